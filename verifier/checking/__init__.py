@@ -1,0 +1,1 @@
+"""Carries one check from a spec and its program to a result."""

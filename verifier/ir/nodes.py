@@ -1,0 +1,407 @@
+"""The statements and expressions that every front end lowers to.
+
+Nodes mean what their Python namesakes do. `Primitive` adds the exact and fixed-width arithmetic
+of other languages.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeVar, dataclass_transform
+
+from verifier.source import Span
+
+T = TypeVar("T")
+
+
+@dataclass_transform(eq_default=False)
+def node(cls: type[T]) -> type[T]:
+    """A dataclass with nothing but `__init__`, since each generated method costs start-up time."""
+    return dataclass(cls, eq=False, repr=False)
+
+
+@node
+class Node:
+    span: Span
+
+
+class Expression(Node):
+    pass
+
+
+class Statement(Node):
+    pass
+
+
+class Pattern(Node):
+    pass
+
+
+Block = tuple[Statement, ...]
+
+
+@node
+class Unsupported(Expression, Statement, Pattern):
+    """A construct outside the subset. It is refused if the entry reaches its function."""
+
+    message: str
+    hint: str = ""
+
+
+@node
+class Constant(Expression):
+    value: object
+    """None, Ellipsis, or a bool, int, float, str or Fraction."""
+
+
+@node
+class ExactNumber(Expression):
+    """A number with a point in a spec: exact, except beside a float."""
+
+    digits: str
+
+
+@node
+class Name(Expression):
+    name: str
+
+
+@node
+class Attribute(Expression):
+    value: Expression
+    name: str
+
+
+@node
+class Subscript(Expression):
+    value: Expression
+    index: Expression
+
+
+@node
+class Slice(Expression):
+    start: Expression | None
+    stop: Expression | None
+    step: Expression | None
+
+
+@node
+class Unary(Expression):
+    operator: str
+    """`-`, `+`, `~` or `not`."""
+    operand: Expression
+
+
+@node
+class Binary(Expression):
+    operator: str
+    left: Expression
+    right: Expression
+
+
+@node
+class Logical(Expression):
+    operator: Literal["and", "or"]
+    operands: tuple[Expression, ...]
+
+
+@node
+class Compare(Expression):
+    first: Expression
+    rest: tuple[tuple[str, Expression], ...]
+    """Operators as written, with `not in` and `is not` as two words."""
+
+
+@node
+class Conditional(Expression):
+    test: Expression
+    then: Expression
+    otherwise: Expression
+
+
+@node
+class Starred(Expression):
+    value: Expression
+
+
+@node
+class Call(Expression):
+    function: Expression
+    arguments: tuple[Expression, ...]
+    keywords: tuple[tuple[str | None, Expression], ...] = ()
+    """No name stands for `**mapping`."""
+
+
+@node
+class Display(Expression):
+    kind: Literal["tuple", "list", "set"]
+    items: tuple[Expression, ...]
+
+
+@node
+class DictDisplay(Expression):
+    items: tuple[tuple[Expression | None, Expression], ...]
+    """No key stands for `**mapping`."""
+
+
+@node
+class Clause(Node):
+    target: Expression
+    iterable: Expression
+    conditions: tuple[Expression, ...]
+
+
+@node
+class Comprehension(Expression):
+    kind: Literal["list", "set", "dict", "generator"]
+    element: Expression
+    """For a dict, a tuple display of the key and the value."""
+    clauses: tuple[Clause, ...]
+
+
+@node
+class Walrus(Expression):
+    target: Name
+    value: Expression
+
+
+@node
+class Formatted(Expression):
+    """One replacement field of an f-string."""
+
+    value: Expression
+    conversion: Literal["", "r", "s", "a"]
+    format: Expression | None
+
+
+@node
+class FormatString(Expression):
+    parts: tuple[Expression, ...]
+    """String constants and `Formatted` fields."""
+
+
+@node
+class Primitive(Expression):
+    """An operation that Python has no operator for. Exact numbers are Fractions.
+
+    | name | arguments | value |
+    | --- | --- | --- |
+    | `exact` | an int, Decimal, Fraction or finite float | its exact value |
+    | `shortest` | a finite float | the exact value of the shortest decimal that names it |
+    | `nearest` | an int, Decimal, Fraction or float | the nearest float, or an infinity |
+    | `finite` | a float | whether it is neither infinite nor NaN |
+    | `round` | an exact number or int, and a constant `terms.Rounding` value | an int |
+    | `terminates` | an exact number | whether it is a finite decimal |
+    | `wrap` | an int and a constant width | its two's-complement value at that width |
+    | `divide` | two floats | their IEEE quotient, also by zero |
+    | `require` | a bool, a constant exception name, a value | the value, or else it raises |
+    """
+
+    name: str
+    arguments: tuple[Expression, ...]
+
+
+@node
+class Parameter(Node):
+    name: str
+    kind: Literal["positional", "either", "keyword", "*", "**"] = "either"
+    annotation: Expression | None = None
+    default: Expression | None = None
+
+
+@node
+class Function(Expression):
+    """A lambda, or the function that a `def` makes. Its span is its header."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    body: Block
+
+
+@node
+class Evaluate(Statement):
+    value: Expression
+
+
+@node
+class Assign(Statement):
+    targets: tuple[Expression, ...]
+    value: Expression
+
+
+@node
+class Annotate(Statement):
+    target: Expression
+    annotation: Expression
+    value: Expression | None
+
+
+@node
+class Update(Statement):
+    """An augmented assignment; the operator is written without its `=`."""
+
+    target: Expression
+    operator: str
+    value: Expression
+
+
+@node
+class Delete(Statement):
+    targets: tuple[Expression, ...]
+
+
+@node
+class If(Statement):
+    test: Expression
+    then: Block
+    otherwise: Block
+
+
+@node
+class While(Statement):
+    test: Expression
+    body: Block
+    otherwise: Block
+
+
+@node
+class For(Statement):
+    target: Expression
+    iterable: Expression
+    body: Block
+    otherwise: Block
+
+
+class Pass(Statement):
+    pass
+
+
+class Break(Statement):
+    pass
+
+
+class Continue(Statement):
+    pass
+
+
+@node
+class Return(Statement):
+    value: Expression | None
+
+
+@node
+class Raise(Statement):
+    exception: Expression | None
+    cause: Expression | None
+
+
+@node
+class Assert(Statement):
+    test: Expression
+    message: Expression | None
+
+
+@node
+class Handler(Node):
+    exception: Expression | None
+    name: str | None
+    body: Block
+
+
+@node
+class Try(Statement):
+    body: Block
+    handlers: tuple[Handler, ...]
+    otherwise: Block
+    final: Block
+
+
+@node
+class ValuePattern(Pattern):
+    """A literal or a dotted name. None, True and False match by identity."""
+
+    value: Expression
+
+
+@node
+class CapturePattern(Pattern):
+    """`name`, `_` (no name), or `pattern as name`."""
+
+    name: str | None
+    pattern: Pattern | None = None
+
+
+@node
+class StarPattern(Pattern):
+    name: str | None
+
+
+@node
+class OrPattern(Pattern):
+    options: tuple[Pattern, ...]
+
+
+@node
+class SequencePattern(Pattern):
+    items: tuple[Pattern, ...]
+
+
+@node
+class MappingPattern(Pattern):
+    items: tuple[tuple[Expression, Pattern], ...]
+    rest: str | None
+
+
+@node
+class ClassPattern(Pattern):
+    cls: Expression
+    positional: tuple[Pattern, ...]
+    keywords: tuple[tuple[str, Pattern], ...]
+
+
+@node
+class Case(Node):
+    pattern: Pattern
+    guard: Expression | None
+    body: Block
+
+
+@node
+class Match(Statement):
+    subject: Expression
+    cases: tuple[Case, ...]
+
+
+@node
+class Define(Statement):
+    function: Function
+    decorators: tuple[Expression, ...] = ()
+
+
+@node
+class DefineClass(Statement):
+    name: str
+    bases: tuple[Expression, ...]
+    keywords: tuple[tuple[str | None, Expression], ...]
+    body: Block
+    decorators: tuple[Expression, ...]
+
+
+@node
+class Import(Statement):
+    modules: tuple[tuple[str, str | None], ...]
+    """Dotted names with their aliases."""
+
+
+@node
+class ImportFrom(Statement):
+    module: str
+    level: int
+    names: tuple[tuple[str, str | None], ...]
+    """Names, or `*`, with their aliases."""
+
+
+@node
+class Declare(Statement):
+    scope: Literal["global", "nonlocal"]
+    names: tuple[str, ...]

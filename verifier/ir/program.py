@@ -1,0 +1,61 @@
+"""Modules and whole programs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from verifier.ir.nodes import Statement
+from verifier.source import SourceFile
+
+
+class Footprint(NamedTuple):
+    """All that a top-level statement could touch, whether or not it is in the subset."""
+
+    binds: frozenset[str] = frozenset()
+    """Module-level names that running it may bind or delete; `*` for a star import."""
+    runs: frozenset[str] = frozenset()
+    """Names and attribute names in the code that it runs, so not in the bodies of its `def`s."""
+    mentions: frozenset[str] = frozenset()
+    """Names and attribute names anywhere in it."""
+    declares_global: frozenset[str] = frozenset()
+    """Names in `global` statements anywhere in it."""
+    stores: frozenset[str] = frozenset()
+    """Attribute names that it assigns or deletes, anywhere in it."""
+    imports: tuple[tuple[str, int], ...] = ()
+    """Modules imported anywhere in it, with their levels. `from a import b` gives `a` and `a.b`."""
+    mutates: bool = False
+    """Whether it holds `nonlocal`, an augmented assignment, or a store to an item or attribute."""
+
+
+class TopLevel(NamedTuple):
+    statement: Statement
+    footprint: Callable[[], Footprint] = Footprint
+
+
+class Module(NamedTuple):
+    source: SourceFile
+    body: tuple[TopLevel, ...]
+
+
+class Field(NamedTuple):
+    """An input that the file format declares."""
+
+    name: str
+    type: str
+    """The spec type that it has unless the spec narrows it: `int`, `float`, `decimal`, `bool`."""
+    bits: int | None = None
+    """The width of a fixed-width integer."""
+
+
+class Interface(NamedTuple):
+    """What a format with one fixed entry declares. The entry returns a dict of its outputs."""
+
+    entry: str
+    inputs: tuple[Field, ...]
+    outputs: tuple[str, ...]
+
+
+class Program(NamedTuple):
+    main: Module
+    interface: Interface | None = None
+    load: Callable[[str], Module] | None = None
+    """Reads the module at a path, in languages that have imports."""

@@ -1,0 +1,14 @@
+"""Every limit on the size of a problem. docs/limits.md says what happens past each."""
+
+FILE_BYTES = 20_000_000
+NESTING = 5_000
+CALL_DEPTH = 200
+SYMBOLIC_ITERATIONS = 512
+CONCRETE_STEPS = 5_000_000
+INTEGER_BITS = 100_000
+COLLECTION_ITEMS = 1_000_000
+INPUTS = 20_000
+WORKER_MEMORY_BYTES = 4 * 2**30
+
+# Front ends and the interpreter recurse over syntax, several Python frames for each level.
+PYTHON_FRAMES = 40 * NESTING

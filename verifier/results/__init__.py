@@ -1,0 +1,1 @@
+"""What the verifier found, as plain data. Every report format is a function of these."""

@@ -1,0 +1,183 @@
+"""The results of checks and of flow maps."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from verifier.results.values import Outcome
+from verifier.source import Diagnostic
+
+Verdict = Literal["proved", "violated", "vacuous", "unknown", "measured"]
+Inputs = dict[str, object]
+"""Plain values by full path, such as `applicant.age` or `input[3]`."""
+
+
+class Location(NamedTuple):
+    file: str
+    line: int
+    text: str = ""
+
+
+class Step(NamedTuple):
+    """A branch or assignment that carries the difference, with what each run saw there."""
+
+    location: Location
+    kind: Literal["branch", "assignment", "return", "raise"]
+    subject: str
+    first: str | None
+    """None where this run did not get here."""
+    second: str | None
+    folded_before: int = 0
+    """Steps left out before this one: the same in both runs, or without effect on the outcome."""
+
+
+class Explanation(NamedTuple):
+    steps: tuple[Step, ...]
+    """The first is where the runs part."""
+    relevant_inputs: tuple[str, ...] | None = None
+    """The low inputs that matter to this pair; None unless that was asked for."""
+    condition: str | None = None
+    """A condition on low inputs under which the solver showed that these two groups differ."""
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Two runs that were replayed and seen to differ."""
+
+    g1: Inputs
+    g2: Inputs
+    u: Inputs
+    outcome1: Outcome
+    outcome2: Outcome
+    arguments1: dict[str, object] = field(default_factory=dict)
+    """What the entry is called with, by parameter."""
+    arguments2: dict[str, object] = field(default_factory=dict)
+    derived1: Inputs = field(default_factory=dict)
+    """The value of each `let`."""
+    derived2: Inputs = field(default_factory=dict)
+    factual: Inputs | None = None
+    explanation: Explanation | None = None
+
+
+class Rate(NamedTuple):
+    group: Inputs
+    outcome: Outcome
+    probability: Fraction
+
+
+class Estimate(NamedTuple):
+    """A sampled figure, given when exact counting ran out of time."""
+
+    value: float
+    low: float
+    high: float
+    confidence: float
+    samples: int
+
+
+class Invariant(NamedTuple):
+    loop: Location
+    text: str
+
+
+class FileDigest(NamedTuple):
+    path: str
+    sha256: str
+    text: str
+
+
+class Target(NamedTuple):
+    """The code that was checked."""
+
+    program: str
+    entry: Location
+    function: str | None = None
+    """None for a program that Python cannot call."""
+    module: str = ""
+    import_root: str = ""
+    """The folder from which `module` can be imported."""
+    positional_only: tuple[str, ...] = ()
+    sources: tuple[FileDigest, ...] = ()
+    """The spec, and then each source file that was read."""
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    spec: str
+    name: str
+    kind: Literal["noninterference", "spread", "parity"]
+    verdict: Verdict
+    expected: str
+    line: int = 0
+    statement: str = ""
+    """The check as written, after its colon."""
+    high: tuple[str, ...] = ()
+    of: tuple[str, ...] = ()
+    unless: str | None = None
+    within: str | None = None
+    holding: tuple[str, ...] = ()
+    at_most: Fraction | None = None
+    causal: bool = False
+    """Whether the spec has `let` equations."""
+    exception_is_low: bool = False
+    """Whether the `unless` condition mentions low inputs only."""
+    assumptions: tuple[str, ...] = ()
+    stage: str | None = None
+    """The stage or counting method that decided."""
+    reason: str | None = None
+    """Why it is unknown or vacuous, and what to try."""
+    counterexample: Counterexample | None = None
+    invariants: tuple[Invariant, ...] = ()
+    spread: Fraction | None = None
+    vulnerability: Fraction | None = None
+    count: int | None = None
+    estimate: Estimate | None = None
+    rates: tuple[Rate, ...] = ()
+    target: Target | None = None
+    smt: tuple[tuple[str, str], ...] = ()
+    """Standalone SMT-LIB scripts with a name each, when they were asked for."""
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == self.expected
+
+
+@dataclass(frozen=True)
+class Report:
+    checks: tuple[CheckResult, ...] = ()
+    errors: tuple[Diagnostic, ...] = ()
+
+    @property
+    def exit_code(self) -> int:
+        if self.errors:
+            return 4 if any(error.internal for error in self.errors) else 2
+        missed = {check.verdict for check in self.checks if not check.passed}
+        if missed - {"unknown", "vacuous"}:
+            return 1
+        return 3 if missed else 0
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Whether one input can change one output."""
+
+    input: str
+    output: str
+    verdict: Verdict
+    stage: str | None = None
+    reason: str | None = None
+    counterexample: Counterexample | None = None
+
+
+@dataclass(frozen=True)
+class FlowMap:
+    spec: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    flows: tuple[Flow, ...]
+    assumptions: tuple[str, ...] = ()
+    target: Target | None = None
+
+    @property
+    def exit_code(self) -> int:
+        return 3 if any(flow.verdict == "unknown" for flow in self.flows) else 0

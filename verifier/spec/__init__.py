@@ -1,0 +1,1 @@
+"""Spec files: which inputs are protected, and what to check."""

@@ -1,0 +1,106 @@
+"""A spec file as data, before it meets its program."""
+
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from verifier import ir
+from verifier.source import SourceFile, Span
+
+InputPath = tuple[str | int, ...]
+"""A parameter's name, then field names or string keys, and indices."""
+
+
+class Named(NamedTuple):
+    name: str
+    span: Span
+
+
+class Formula(NamedTuple):
+    """An expression, and its text on one line for reports."""
+
+    node: ir.Expression
+    text: str
+
+
+class TypeName(NamedTuple):
+    """`int`, `decimal(2)`, `float[10]`, or one of the program's own types, possibly dotted."""
+
+    name: str
+    span: Span
+    places: int | None = None
+    lengths: tuple[int, ...] = ()
+    """`int[2][3]` is a list of three `int[2]`, and has the lengths (2, 3)."""
+    optional: bool = False
+    """Written `T | None`."""
+
+
+class Interval(NamedTuple):
+    """An inclusive range; a missing end is open."""
+
+    low: Fraction | None
+    high: Fraction | None
+    step: Fraction | None = None
+    weight: Fraction | None = None
+
+
+class Member(NamedTuple):
+    """One value of a set: a number, string, bool, None or enum member."""
+
+    value: ir.Expression
+    weight: Fraction | None = None
+
+
+class Domain(NamedTuple):
+    parts: tuple[Interval | Member, ...]
+    text: str
+    span: Span
+
+
+class Label(NamedTuple):
+    """One name of a `high` or `low` line."""
+
+    path: InputPath
+    high: bool
+    type: TypeName | None
+    domain: Domain | None
+    span: Span
+
+
+class Let(NamedTuple):
+    name: str
+    value: Formula
+    span: Span
+
+
+class Check(NamedTuple):
+    name: str
+    kind: Literal["noninterference", "spread", "parity"]
+    span: Span
+    text: str
+    """All that follows the colon, on one line."""
+    of: tuple[Formula, ...] = ()
+    holding: tuple[Named, ...] = ()
+    unless: Formula | None = None
+    within: Formula | None = None
+    at_most: Fraction | None = None
+    expect: str | None = None
+
+    @property
+    def expected(self) -> str:
+        if self.expect:
+            return self.expect
+        return "measured" if self.kind == "spread" and self.at_most is None else "proved"
+
+
+class Spec(NamedTuple):
+    source: SourceFile
+    program: Named
+    """The program's path, joined to the spec's folder."""
+    entry: Named | None
+    labels: tuple[Label, ...]
+    rest_is_low: Span | None
+    """Where `low *` stands."""
+    assumptions: tuple[Formula, ...]
+    trusted_decorators: tuple[Named, ...]
+    lets: tuple[Let, ...]
+    checks: tuple[Check, ...]
