@@ -1,0 +1,127 @@
+"""The concrete meaning of terms, compiled to Python for searches that try many inputs."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from verifier.terms import floats, rounding
+from verifier.terms.core import Term, variables_of, walk
+
+Assignment = Mapping[Term, Any]
+"""A bool, int, Fraction, float or str for each variable."""
+
+_TEMPLATES = {
+    "not": "not {0}",
+    "and": "{0} and {1}",
+    "or": "{0} or {1}",
+    "ite": "{1} if {0} else {2}",
+    "eq": "{0} == {1}",
+    "le": "{0} <= {1}",
+    "mul": "{0} * {1}",
+    "div": "rounded_quotient({0}, {1}, {payload})",
+    "mod": "{0} % {1} if {1} else 0",
+    "ratio": "Fraction({0}, {1}) if {1} else 0",
+    "round": "rounded({0}, {payload})",
+    "significant": "to_digits({0}, {payload})",
+    "terminates": "decimal_places({0}.denominator) is not None",
+    "fadd": "{0} + {1}",
+    "fsub": "{0} - {1}",
+    "fmul": "{0} * {1}",
+    "fdiv": "{0} / {1} if {1} else ieee_divide({0}, {1})",
+    "fneg": "-{0}",
+    "fabs": "abs({0})",
+    "fsqrt": "ieee_sqrt({0})",
+    "flt": "{0} < {1}",
+    "fle": "{0} <= {1}",
+    "feq": "{0} == {1}",
+    "isnan": "{0} != {0}",
+    "signbit": "sign_is_set({0})",
+    "to_float": "nearest_float({0})",
+    "to_real": "exact_value({0})",
+    "shortest": "shortest_value({0})",
+}
+_INLINE_QUOTIENTS = {
+    "floor": "{0} // {1}",
+    "ceiling": "-(-{0} // {1})",
+    "down": "{0} // {1} if {0} >= 0 else -(-{0} // {1})",
+    "up": "-(-{0} // {1}) if {0} >= 0 else {0} // {1}",
+}
+_HELPERS: tuple[Any, ...] = (
+    Fraction,
+    rounding.rounded_quotient,
+    rounding.rounded,
+    rounding.to_digits,
+    rounding.decimal_places,
+    floats.ieee_divide,
+    floats.ieee_sqrt,
+    floats.sign_is_set,
+    floats.nearest_float,
+    floats.exact_value,
+    floats.shortest_value,
+)
+
+
+class _Compiler:
+    """Writes source that holds only numbers and generated names, never the user's text."""
+
+    def __init__(self) -> None:
+        self.scope: dict[str, Any] = {helper.__name__: helper for helper in _HELPERS}
+
+    def literal(self, value: object) -> str:
+        if (type(value) is int and value.bit_length() < 512) or (
+            type(value) is float and math.isfinite(value)
+        ):
+            return f"({value!r})"
+        name = f"k{len(self.scope)}"
+        self.scope[name] = value
+        return name
+
+    def name(self, term: Term) -> str:
+        return self.literal(term.payload) if term.op == "const" else f"t{term.id}"
+
+    def expression(self, term: Term) -> str:
+        args = [self.name(argument) for argument in term.args]
+        if term.op == "sum":
+            return self._sum(term, args)
+        if term.op == "call":
+            return f"{self.literal(term.payload.function)}({', '.join(args)})"
+        template = _TEMPLATES[term.op]
+        if term.op == "div" and term.args[1].op == "const":
+            template = _INLINE_QUOTIENTS.get(term.payload, template)
+        return template.format(*args, payload=self.literal(term.payload) if term.payload else "")
+
+    def _sum(self, term: Term, args: list[str]) -> str:
+        coefficients, offset = term.payload
+        denominator = math.lcm(offset.denominator, *(c.denominator for c in coefficients))
+        summands = [
+            name if c * denominator == 1 else f"{self.literal(int(c * denominator))} * {name}"
+            for name, c in zip(args, coefficients, strict=True)
+        ]
+        if offset:
+            summands.append(self.literal(int(offset * denominator)))
+        total = " + ".join(summands)
+        return total if denominator == 1 else f"Fraction({total}, {self.literal(denominator)})"
+
+
+def compile_terms(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[..., list[Any]]:
+    """A function from one value for each variable to the value of each root.
+
+    A real comes back as a Fraction or an int.
+    """
+    compiler = _Compiler()
+    lines = [f"def run({', '.join(map(compiler.name, variables))}):"]
+    for term in walk(roots, stop=set(variables)):
+        if term.op == "var":
+            raise ValueError(f"no value for {term!r}")
+        if term.op != "const":
+            lines.append(f" t{term.id} = {compiler.expression(term)}")
+    lines.append(f" return [{', '.join(map(compiler.name, roots))}]")
+    exec("\n".join(lines), compiler.scope)
+    compiled: Callable[..., list[Any]] = compiler.scope["run"]
+    return compiled
+
+
+def evaluate(roots: Sequence[Term], assignment: Assignment) -> list[Any]:
+    variables = variables_of(roots)
+    return compile_terms(variables, roots)(*(assignment[variable] for variable in variables))

@@ -1,0 +1,45 @@
+"""Functions that proofs know only to be functions, and that concrete runs really call."""
+
+from collections.abc import Callable
+from typing import Any
+
+from verifier.terms.choice import lift
+from verifier.terms.core import Sort, Term, constant, make
+
+
+class Opaque:
+    """A total, pure function. Its name and its arguments' sorts identify it.
+
+    `bounds` maps the argument terms to the `low`, `high` and `nan` of the result.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        sort: Sort,
+        function: Callable[..., Any],
+        bounds: Callable[..., tuple[Any, Any, bool]] | None = None,
+    ) -> None:
+        self.name, self.sort, self.function, self.bounds = name, sort, function, bounds
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Opaque) and self.name == other.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __call__(self, *args: Term) -> Term:
+        values = [argument.payload for argument in args]
+        varying = [i for i, argument in enumerate(args) if argument.op != "const"]
+        if not varying:
+            return constant(self.sort, self.function(*values))
+        if len(varying) == 1:
+            at = varying[0]
+            lifted = lift(
+                args[at],
+                lambda value: self(*args[:at], constant(args[at].sort, value), *args[at + 1 :]),
+            )
+            if lifted is not None:
+                return lifted
+        low, high, nan = self.bounds(*args) if self.bounds else (None, None, False)
+        return make("call", self.sort, args, self, low, high, nan)
