@@ -1,0 +1,59 @@
+"""Tasks for the pool's tests, in a module that a spawned worker can import."""
+
+import ctypes
+import os
+import time
+
+from verifier.source import Diagnostic, InputError
+
+
+def count_to(n, pause=0.0):
+    for number in range(1, n + 1):
+        time.sleep(pause)
+        yield number
+
+
+def hang():
+    yield os.getpid()
+    time.sleep(600)
+
+
+def hang_holding_the_lock():
+    yield os.getpid()
+    ctypes.PyDLL(None).sleep(600)
+
+
+def vanish():
+    os._exit(9)
+
+
+def refuse():
+    raise InputError(Diagnostic("a.spec", 1, 2, "no"))
+
+
+def divide_by_zero():
+    return 1 // 0
+
+
+def allocate(size):
+    return len(bytes(size))
+
+
+def recurse_through_c(depth):
+    return depth and 1 + sum(map(recurse_through_c, [depth - 1]))
+
+
+def recurse(depth):
+    return depth and 1 + recurse(depth - 1)
+
+
+def chatter():
+    os.write(1, b"noise")
+    os.write(2, b"noise")
+    return len(str(10**5000))
+
+
+def interval(seconds):
+    start = time.time()
+    time.sleep(seconds)
+    return start, time.time()

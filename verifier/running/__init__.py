@@ -1,0 +1,1 @@
+"""Runs checks in worker processes, which can be timed, limited and killed."""
