@@ -1,0 +1,23 @@
+"""Front ends: each lowers one source language to the IR."""
+
+import os
+
+from verifier import ir
+from verifier.source import Diagnostic, InputError
+
+
+def load_program(path: str) -> ir.Program:
+    """Reads a program in the language that its suffix names. Only that front end is imported."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix == ".py":
+        from verifier.frontends.python.modules import load_module
+
+        return ir.Program(load_module(path), load=load_module)
+    if suffix == ".xml":
+        from verifier.frontends import wagetax
+
+        return wagetax.load(path)
+    kind = f"a `{suffix}` file" if suffix else "a file without a suffix"
+    message = f"The verifier cannot read {kind} as a program."
+    hint = "A program is a Python file (`.py`) or a wage-tax file (`.xml`)."
+    raise InputError(Diagnostic(path, 0, 0, message, hint))

@@ -1,0 +1,1 @@
+"""The Python front end. Spec files share its scanner and its expressions."""

@@ -1,0 +1,256 @@
+"""Builds statements. Each public function takes the children of the grammar rule of its name.
+
+A compound statement spans its header.
+"""
+
+from typing import Any, NamedTuple
+
+from verifier import ir
+from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matrix_product
+from verifier.frontends.python.mangling import mangle_members
+from verifier.frontends.python.parsing import spanning
+from verifier.frontends.python.scanner import Token, identifier
+from verifier.frontends.python.walking import descendants
+from verifier.source import Span
+
+_JUMPS = {"pass": ir.Pass, "break": ir.Break, "continue": ir.Continue}
+
+
+class _Imported(NamedTuple):
+    span: Span
+    name: str
+    alias: str | None
+
+
+def statements(*children: ir.Statement | ir.Block) -> ir.Block:
+    flat: list[ir.Statement] = []
+    for child in children:
+        flat += child if isinstance(child, tuple) else (child,)
+    return tuple(flat)
+
+
+def line(*children: Any) -> ir.Block:
+    return children[:-1:2]
+
+
+def block(*children: ir.Block) -> ir.Block:
+    return children[0] if len(children) == 1 else children[2]
+
+
+def evaluate(value: ir.Expression) -> ir.Evaluate:
+    return ir.Evaluate(value.span, value)
+
+
+def assign(*children: Any) -> ir.Assign:
+    return ir.Assign(spanning(children[0], children[-1]), children[:-1:2], children[-1])
+
+
+def annotate(target: ir.Expression, _colon: Token, *rest: Any) -> ir.Statement:
+    if isinstance(target, ir.Name) and target.span.text.startswith("("):
+        # Python neither records such an annotation nor always makes the name local.
+        message = "An annotated name in parentheses is not supported."
+        return ir.Unsupported(target.span, message, "Remove the parentheses.")
+    value = rest[2] if len(rest) == 3 else None
+    return ir.Annotate(spanning(target, rest[-1]), target, rest[0], value)
+
+
+def update(target: ir.Expression, operator: Token, value: ir.Expression) -> ir.Statement:
+    if operator.text == "@=":
+        return matrix_product(spanning(target, value))
+    return ir.Update(spanning(target, value), target, operator.text[:-1], value)
+
+
+def delete(word: Token, targets: ir.Expression) -> ir.Delete:
+    return ir.Delete(spanning(word, targets), _deleted(targets))
+
+
+def _deleted(target: ir.Expression) -> tuple[ir.Expression, ...]:
+    if isinstance(target, ir.Display):
+        return tuple(leaf for item in target.items for leaf in _deleted(item))
+    return (target,)
+
+
+def jump(word: Token) -> ir.Statement:
+    return _JUMPS[word.text](word.span)
+
+
+def return_statement(word: Token, value: ir.Expression | None = None) -> ir.Return:
+    return ir.Return(spanning(word, value or word), value)
+
+
+def raise_statement(
+    word: Token,
+    exception: ir.Expression | None = None,
+    _from: Token | None = None,
+    cause: ir.Expression | None = None,
+) -> ir.Raise:
+    return ir.Raise(spanning(word, cause or exception or word), exception, cause)
+
+
+def assert_statement(
+    word: Token,
+    test: ir.Expression,
+    _comma: Token | None = None,
+    message: ir.Expression | None = None,
+) -> ir.Assert:
+    return ir.Assert(spanning(word, message or test), test, message)
+
+
+def declare(word: Token, *names: Token) -> ir.Declare:
+    scope: Any = word.text
+    return ir.Declare(spanning(word, names[-1]), scope, tuple(map(identifier, names[::2])))
+
+
+def imported(*tokens: Token) -> _Imported:
+    words = [identifier(token) for token in tokens]
+    span = spanning(tokens[0], tokens[-1])
+    if len(tokens) > 2 and tokens[-2].text == "as":
+        return _Imported(span, "".join(words[:-2]), words[-1])
+    return _Imported(span, "".join(words), None)
+
+
+def import_statement(word: Token, *rest: _Imported) -> ir.Import:
+    return ir.Import(spanning(word, rest[-1]), tuple((m.name, m.alias) for m in rest[::2]))
+
+
+def origin(*tokens: Token) -> str:
+    return "".join(map(identifier, tokens))
+
+
+def import_from(word: Token, dotted: str, *rest: Token | _Imported) -> ir.ImportFrom:
+    module = dotted.lstrip(".")
+    names = tuple((item.name, item.alias) for item in rest if isinstance(item, _Imported))
+    level = len(dotted) - len(module)
+    return ir.ImportFrom(spanning(word, rest[-1]), module, level, names or (("*", None),))
+
+
+def type_alias(word: Token, *rest: Any) -> ir.Unsupported:
+    message = "`type` statements are not supported."
+    return ir.Unsupported(spanning(word, rest[-1]), message, "Use a plain assignment.")
+
+
+def branch(word: Token, test: ir.Expression, colon: Token, body: ir.Block) -> ir.If:
+    return ir.If(spanning(word, colon), test, body, ())
+
+
+def otherwise(_word: Token, _colon: Token, body: ir.Block) -> ir.Block:
+    return body
+
+
+def if_statement(*children: Any) -> ir.Block:
+    rest: ir.Block = children[-1] or ()
+    for choice in reversed(children[:-1]):
+        choice.otherwise = rest
+        rest = (choice,)
+    return rest
+
+
+def while_statement(
+    word: Token, test: ir.Expression, colon: Token, body: ir.Block, after: ir.Block | None
+) -> ir.While:
+    return ir.While(spanning(word, colon), test, body, after or ())
+
+
+def for_statement(
+    word: Token,
+    target: ir.Expression,
+    _in: Token,
+    iterable: ir.Expression,
+    colon: Token,
+    body: ir.Block,
+    after: ir.Block | None,
+) -> ir.For:
+    return ir.For(spanning(word, colon), target, iterable, body, after or ())
+
+
+def handler(word: Token, *rest: Any) -> ir.Handler | ir.Unsupported:
+    *header, colon, body = rest
+    span = spanning(word, colon)
+    if header and isinstance(header[0], Token):
+        return ir.Unsupported(span, "`except*` is not supported.", "Use a plain `except`.")
+    name = identifier(header[2]) if len(header) == 3 else None
+    return ir.Handler(span, header[0] if header else None, name, body)
+
+
+def handlers(*children: ir.Node) -> tuple[ir.Node, ...]:
+    return children
+
+
+def try_statement(
+    word: Token,
+    colon: Token,
+    body: ir.Block,
+    caught: tuple[Any, ...],
+    after: ir.Block | None,
+    final: ir.Block | None,
+) -> ir.Statement:
+    if caught and isinstance(caught[0], ir.Unsupported):
+        return caught[0]
+    return ir.Try(spanning(word, colon), body, caught, after or (), final or ())
+
+
+def with_statement(word: Token, *rest: Any) -> ir.Unsupported:
+    hint = "Move the decision into a function that needs no context manager, and check that."
+    return ir.Unsupported(spanning(word, rest[-2]), "`with` is not supported.", hint)
+
+
+def async_statement(word: Token, statement: ir.Statement) -> ir.Unsupported:
+    kind = "for" if isinstance(statement, ir.For) else "with"
+    message = f"`async {kind}` is not supported."
+    return ir.Unsupported(spanning(word, statement), message, NO_ASYNC_HINT)
+
+
+def type_parameters(opening: Token, _declared: object, closing: Token) -> ir.Unsupported:
+    message = "Type parameters are not supported."
+    return ir.Unsupported(spanning(opening, closing), message, "Use `typing.TypeVar`.")
+
+
+def define(
+    is_async: Token | None,
+    word: Token,
+    name: Token,
+    generic: ir.Unsupported | None,
+    _opening: Token,
+    declared: tuple[ir.Parameter, ...] | None,
+    _closing: Token,
+    result: ir.Expression | None,
+    colon: Token,
+    body: ir.Block,
+) -> ir.Block:
+    header = spanning(is_async or word, colon)
+    if generic:
+        body = (generic, *body)
+    if is_async:
+        message = "`async def` is not supported."
+        body = (ir.Unsupported(spanning(is_async, word), message, NO_ASYNC_HINT), *body)
+    definition = ir.Define(header, ir.Function(header, identifier(name), declared or (), body))
+    if result and _has_effects(result, top_level=header.column == 1):
+        message = "A return annotation that runs code is not supported."
+        return ir.Unsupported(result.span, message, "Put it in quotes."), definition
+    return (definition,)
+
+
+def _has_effects(annotation: ir.Expression, top_level: bool) -> bool:
+    """The IR drops return annotations. At the top level, the footprint accounts for calls."""
+    effects = (ir.Walrus,) if top_level else (ir.Walrus, ir.Call, ir.Unsupported)
+    return any(isinstance(node, effects) for node in descendants(annotation))
+
+
+def define_class(
+    word: Token,
+    name: Token,
+    generic: ir.Unsupported | None,
+    given: Arguments | None,
+    colon: Token,
+    body: ir.Block,
+) -> ir.Block:
+    bases, keywords = (given.positional, given.keywords) if given else ((), ())
+    definition = ir.DefineClass(spanning(word, colon), identifier(name), bases, keywords, body, ())
+    return (generic or mangle_members(definition),)
+
+
+def decorated(*children: Any) -> ir.Block:
+    definition: ir.Block = children[-1]
+    if isinstance(definition[-1], ir.Define | ir.DefineClass):
+        definition[-1].decorators = children[1:-1:3]
+    return definition

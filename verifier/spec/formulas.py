@@ -1,0 +1,49 @@
+"""Expressions in a spec. CPython never sees them, so what it would refuse is refused here."""
+
+import re
+from collections.abc import Iterator
+
+from verifier import ir
+from verifier.frontends.python.walking import children, descendants, too_deep
+from verifier.source import Diagnostic, InputError, Span
+from verifier.spec.model import Formula
+
+_STRING_OR_GAP = r"""("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')|(?:[\s\\]|#.*)+"""
+
+
+def one_line(span: Span) -> str:
+    """The text without its comments and line breaks."""
+    return re.sub(_STRING_OR_GAP, lambda match: match[1] or " ", span.text)
+
+
+def formula(root: ir.Expression) -> Formula:
+    nodes = [refusal] if (refusal := too_deep(root)) else descendants(root)
+    if faults := [fault for node in nodes for fault in _faults(node)]:
+        raise InputError(*faults)
+    return Formula(root, one_line(root.span))
+
+
+def _faults(node: ir.Node) -> Iterator[Diagnostic]:
+    if isinstance(node, ir.Unsupported):
+        yield Diagnostic.at(node.span, node.message, node.hint)
+    elif isinstance(node, ir.Clause) and not _is_target(node.target):
+        yield Diagnostic.at(node.target.span, "`for` must be followed by names.")
+    elif isinstance(node, ir.Call) and _repeats([name for name, _ in node.keywords if name]):
+        yield Diagnostic.at(node.span, "This call gives one keyword argument twice.")
+    elif isinstance(node, ir.Function) and _repeats([each.name for each in node.parameters]):
+        yield Diagnostic.at(node.span, "This lambda has two parameters of one name.")
+    if not isinstance(node, ir.Display | ir.Call):
+        for child in children(node):
+            if isinstance(child, ir.Starred):
+                yield Diagnostic.at(child.span, "`*` cannot unpack here.")
+
+
+def _is_target(target: ir.Expression) -> bool:
+    return all(
+        isinstance(node, ir.Name | ir.Starred | ir.Display) and getattr(node, "kind", "") != "set"
+        for node in descendants(target)
+    )
+
+
+def _repeats(names: list[str]) -> bool:
+    return len(set(names)) < len(names)

@@ -1,0 +1,117 @@
+"""Reads a spec, and refuses all that is wrong with it whatever its program holds."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from verifier.source import Diagnostic, InputError, SourceFile, Span, did_you_mean
+from verifier.source.reading import read_text
+from verifier.spec.declarations import Declared
+from verifier.spec.mistakes import STATEMENT_WORDS
+from verifier.spec.model import Check, Formula, Label, Let, Named, Spec
+from verifier.spec.syntax import parse_statements
+
+T = TypeVar("T")
+
+# A file that is not a spec at all has an error on every line.
+_MOST_ERRORS = 20
+
+
+def read_spec(path: str) -> Spec:
+    return parse_spec(read_text(path))
+
+
+def parse_spec(source: SourceFile) -> Spec:
+    statements = _Statements(source)
+    errors = [*statements.errors, *_missing(statements), *_conflicts(statements)]
+    if errors:
+        raise InputError(*sorted(errors, key=lambda error: (error.line, error.column)))
+    return Spec(
+        source=source,
+        program=statements.named("program")[0],
+        entry=next(iter(statements.named("entry")), None),
+        labels=statements.of_type(Label),
+        rest_is_low=next((star.span for star in statements.named("low *")), None),
+        assumptions=statements.of_type(Formula),
+        trusted_decorators=statements.named("trust"),
+        lets=statements.of_type(Let),
+        checks=statements.of_type(Check),
+    )
+
+
+class _Statements:
+    def __init__(self, source: SourceFile) -> None:
+        self.source = source
+        self.errors: list[Diagnostic] = []
+        self._built: list[object] = []
+        self._broken: set[str] = set()
+        for word, built in parse_statements(source):
+            if isinstance(built, InputError):
+                self.errors += built.diagnostics
+                self._broken.update([word] if word in STATEMENT_WORDS else STATEMENT_WORDS)
+            else:
+                self._built += built if isinstance(built, list) else [built]
+            if len(self.errors) >= _MOST_ERRORS:
+                raise InputError(*self.errors)
+
+    def of_type(self, kind: type[T]) -> tuple[T, ...]:
+        return tuple(each for each in self._built if isinstance(each, kind))
+
+    def named(self, word: str) -> tuple[Named, ...]:
+        return tuple(each.named for each in self.of_type(Declared) if each.word == word)
+
+    def all_read(self, word: str) -> bool:
+        """Whether no statement with an error can have been one of this kind."""
+        return word not in self._broken
+
+
+def _missing(statements: _Statements) -> Iterator[Diagnostic]:
+    programs, entries = statements.named("program"), statements.named("entry")
+    if not programs:
+        if statements.all_read("program"):
+            hint = 'Add a line such as `program "policy.py"`.'
+            yield Diagnostic.at(Span(statements.source, 1, 1, 1, 2), "No program is named.", hint)
+    elif programs[0].name.lower().endswith(".xml"):
+        if entries:
+            yield Diagnostic.at(entries[0].span, "An XML program has no entry.", "Remove the line.")
+    elif programs[0].name.lower().endswith(".py") and not entries and statements.all_read("entry"):
+        hint = "Name the function to check, as in `entry decide`."
+        yield Diagnostic.at(programs[0].span, "No entry is named for this program.", hint)
+    if statements.all_read("let"):
+        yield from _unknown_holdings(statements.of_type(Check), statements.of_type(Let))
+
+
+def _unknown_holdings(checks: Sequence[Check], lets: Sequence[Let]) -> Iterator[Diagnostic]:
+    names = [let.name for let in lets]
+    for check in checks:
+        for name, span in check.holding:
+            if name not in names:
+                hint = did_you_mean(name, names, f"Define it first: `let {name} = ...`.")
+                yield Diagnostic.at(span, f"`holding` names a `let`, and `{name}` is none.", hint)
+
+
+def _conflicts(statements: _Statements) -> Iterator[Diagnostic]:
+    labels, lets = statements.of_type(Label), statements.of_type(Let)
+    for word in ("program", "entry", "low *"):
+        for span, line in _repeats((word, each.span) for each in statements.named(word)):
+            yield Diagnostic.at(span, f"Line {line} already has `{word}`.", "Keep one of them.")
+    for span, line in _repeats((label.path, label.span) for label in labels):
+        message = f"`{span.text}` is already labelled on line {line}."
+        yield Diagnostic.at(span, message, "Keep one label for each input.")
+    for word, definitions in (("let", lets), ("check", statements.of_type(Check))):
+        for span, line in _repeats((each.name, each.span) for each in definitions):
+            message = f"Line {line} already has a `{word}` named `{span.text}`."
+            yield Diagnostic.at(span, message, "Rename one of them.")
+    inputs = {label.path[0] for label in labels}
+    for let in lets:
+        if let.name in inputs:
+            hint = "A `let` is computed from the inputs, so it takes no label."
+            yield Diagnostic.at(let.span, f"`{let.name}` is both an input and a `let`.", hint)
+
+
+def _repeats(keyed: Iterable[tuple[Hashable, Span]]) -> Iterator[tuple[Span, int]]:
+    """Where a key comes again, with the line of its first use."""
+    first: dict[Hashable, int] = {}
+    for key, span in keyed:
+        if key in first:
+            yield span, first[key]
+        first.setdefault(key, span.line)
