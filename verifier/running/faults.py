@@ -1,9 +1,9 @@
-"""What users are told when a worker, or the verifier itself, fails."""
+"""What users are told when a request, a worker or the verifier itself fails."""
 
 import os
 import signal
 
-from verifier.source import Diagnostic
+from verifier.source import Diagnostic, InputError
 
 _SMALLER = "Narrow the domains, or observe less with `of`."
 OUT_OF_MEMORY = f"It ran out of memory. {_SMALLER}"
@@ -12,6 +12,10 @@ TOO_DEEP = "The program nests too deeply to analyse. Split its deepest expressio
 
 def debugging() -> bool:
     return bool(os.environ.get("VERIFIER_DEBUG"))
+
+
+def usage_error(message: str, hint: str = "") -> InputError:
+    return InputError(Diagnostic("", 0, 0, message, hint))
 
 
 def out_of_time(seconds: float) -> str:
@@ -32,6 +36,6 @@ def internal_error(file: str, error: BaseException) -> Diagnostic:
         traceback.print_exception(error)
     frames = traceback.extract_tb(error.__traceback__)
     where = f" ({os.path.basename(frames[-1].filename)}:{frames[-1].lineno})" if frames else ""
-    message = f"internal error: {type(error).__name__}: {error}{where}"
+    message = f"Internal error: {type(error).__name__}: {error}{where}"
     hint = "This is a bug in the verifier. VERIFIER_DEBUG=1 shows the traceback for a bug report."
     return Diagnostic(file, 0, 0, message, hint, internal=True)

@@ -1,0 +1,44 @@
+"""`verifier run` and `verifier init`."""
+
+import sys
+
+from verifier import api
+from verifier.cli import flags, terminal
+from verifier.reports import destinations
+from verifier.reports.json_format import run_line
+from verifier.source import Diagnostic, SourceFile
+from verifier.source.reading import decode_text, read_text
+
+
+def run_command(
+    spec: str, inputs: str, output: str | None, timeout: str, program: str | None
+) -> int:
+    """A bad line gets an error object in its place, so that line N still answers line N."""
+    errors: list[Diagnostic] = []
+    given = [spec, inputs, program or ""]
+    lines: list[str] = []
+    deliver = terminal.emit if output is None else lines.append
+    with terminal.collecting(errors):
+        if output is not None:
+            destinations.require_writable(output, given)
+        seconds = flags.read_timeout(timeout)
+        for item in api.run_file(spec, _read_inputs(inputs), timeout=seconds, program=program):
+            deliver(f"{run_line(item)}\n")
+            if isinstance(item, Diagnostic):
+                errors.append(item)
+        if output is not None:
+            destinations.write(output, "".join(lines), given)
+    return terminal.give_up(errors) if errors else 0
+
+
+def init_command(program: str, entry: str | None) -> int:
+    errors: list[Diagnostic] = []
+    with terminal.collecting(errors):
+        terminal.emit(api.init(program, entry))
+    return terminal.give_up(errors) if errors else 0
+
+
+def _read_inputs(path: str) -> SourceFile:
+    if path != "-":
+        return read_text(path)
+    return decode_text("<stdin>", sys.stdin.buffer.read())

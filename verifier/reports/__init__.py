@@ -1,0 +1,1 @@
+"""Each report format is a function from results to text."""

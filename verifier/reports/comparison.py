@@ -1,0 +1,110 @@
+"""A pair, and a set of rates, as the rows that every readable format shows."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from verifier.results.checks import Counterexample, Inputs, Rate
+from verifier.results.display import show
+from verifier.results.values import Outcome, Record
+
+Role = Literal["protected", "other", "derived", "outcome"]
+
+
+class Row(NamedTuple):
+    role: Role
+    name: str
+    first: str
+    second: str
+    differs: bool
+
+
+def rows(pair: Counterexample) -> list[Row]:
+    return [
+        *_input_rows("protected", pair.g1, pair.g2),
+        *_input_rows("other", pair.u, pair.u),
+        *_input_rows("derived", pair.derived1, pair.derived2),
+        *_outcome_rows(pair.outcome1, pair.outcome2),
+    ]
+
+
+def assignments(inputs: Inputs) -> str:
+    return ", ".join(f"{name} = {show(value)}" for name, value in inputs.items())
+
+
+def outcome_text(outcome: Outcome) -> str:
+    if outcome.raises:
+        return f"raises {outcome.raises}"
+    if outcome.observed:
+        return ", ".join(show(value) for _, value in outcome.observed)
+    return show(outcome.result)
+
+
+def pair_sentence(pair: Counterexample) -> str:
+    differing = [row for row in rows(pair) if row.role == "outcome" and row.differs]
+    first = ", ".join(f"{row.name} = {row.first}" for row in differing)
+    second = ", ".join(f"{row.name} = {row.second}" for row in differing)
+    shared = f" Both have {assignments(pair.u)}." if pair.u else ""
+    return f"{assignments(pair.g1)} gives {first}; {assignments(pair.g2)} gives {second}.{shared}"
+
+
+def rates_by_group(rates: tuple[Rate, ...]) -> dict[str, dict[str, Fraction]]:
+    """Every group gets every outcome, in one order, with zero where it never has it."""
+    outcomes = dict.fromkeys((outcome_text(rate.outcome) for rate in rates), Fraction(0))
+    table: dict[str, dict[str, Fraction]] = {}
+    for rate in rates:
+        row = table.setdefault(assignments(rate.group), dict(outcomes))
+        row[outcome_text(rate.outcome)] += rate.probability
+    return table
+
+
+def _row(role: Role, name: str, first: object, second: object) -> Row:
+    shown = show(first), show(second)
+    # Equal text covers NaN, and `==` covers 1.0 beside 1.00.
+    return Row(role, name, *shown, differs=shown[0] != shown[1] and first != second)
+
+
+def _input_rows(role: Role, first: Inputs, second: Inputs) -> Iterator[Row]:
+    for name in first | second:
+        if name in first and name in second:
+            yield _row(role, name, first[name], second[name])
+        else:
+            texts = [show(side[name]) if name in side else "-" for side in (first, second)]
+            yield Row(role, name, texts[0], texts[1], differs=True)
+
+
+def _outcome_rows(first: Outcome, second: Outcome) -> Iterator[Row]:
+    if first.raises or second.raises:
+        differs = first.raises != second.raises
+        yield Row("outcome", "outcome", outcome_text(first), outcome_text(second), differs)
+    elif first.observed:
+        for (name, one), (_, other) in zip(first.observed, second.observed, strict=True):
+            yield from _part_rows(name, one, other)
+    elif first.named_outputs and isinstance(first.result, dict) and isinstance(second.result, dict):
+        yield from _input_rows("outcome", first.result, second.result)
+    else:
+        yield from _part_rows("result", first.result, second.result)
+
+
+def _part_rows(name: str, first: object, second: object) -> Iterator[Row]:
+    """Splits two values of one shape, so that the part that differs is the one marked."""
+    ones, others = _parts(first), _parts(second)
+    same_type = type(first) is type(second) and (
+        not isinstance(first, Record) or first.type == getattr(second, "type", None)
+    )
+    if ones and same_type and ones.keys() == others.keys():
+        for suffix in ones:
+            yield from _part_rows(name + suffix, ones[suffix], others[suffix])
+    else:
+        yield _row("outcome", name, first, second)
+
+
+def _parts(value: object) -> dict[str, object]:
+    match value:
+        case Record():
+            return {f".{name}": part for name, part in value.fields}
+        case dict():
+            return {f"[{show(key)}]": part for key, part in value.items()}
+        case list() | tuple():
+            return {f"[{index}]": part for index, part in enumerate(value)}
+    return {}

@@ -1,0 +1,91 @@
+"""Writes files whole or not at all, and never over an input."""
+
+import contextlib
+import os
+import shutil
+from collections.abc import Iterable, Sequence
+
+from verifier.source import Diagnostic, InputError
+
+GENERATED_MARK = (
+    "# Written by `verifier check --emit-tests`, which overwrites a file with this line."
+)
+_HEAD_BYTES = 65536
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Numbers the repeats, also those that differ only in case, which some file systems ignore."""
+    taken: set[str] = set()
+    result = []
+    for name in names:
+        candidate, number = name, 1
+        while candidate.casefold() in taken:
+            number += 1
+            candidate = f"{name}_{number}"
+        taken.add(candidate.casefold())
+        result.append(candidate)
+    return result
+
+
+def require_writable(path: str, inputs: Iterable[str]) -> None:
+    if not path or path.endswith(("/", os.sep)) or os.path.isdir(path):
+        raise _refusal(path, "This is a folder, not a file.")
+    if not os.path.isfile(path):
+        return
+    if any(os.path.exists(given) and os.path.samefile(path, given) for given in inputs):
+        raise _refusal(path, "This file is an input, and will not be overwritten.")
+    if _may_be_an_input(path):
+        raise _refusal(path, "This file may be an input, and will not be overwritten.")
+
+
+def write(path: str, text: str, inputs: Iterable[str]) -> None:
+    require_writable(path, inputs)
+    data = text.encode("utf-8", "backslashreplace")
+    try:
+        if (
+            path.startswith("/dev/fd/")
+            or path in ("/dev/stdout", "/dev/stderr")
+            or _is_device(path)
+        ):
+            with open(path, "ab") as stream:
+                stream.write(data)
+        else:
+            _replace(os.path.realpath(path), data)
+    except OSError as error:
+        raise _refusal(path, f"The file cannot be written: {error.strerror}.") from None
+
+
+def _is_device(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _replace(path: str, data: bytes) -> None:
+    folder = os.path.dirname(path)
+    os.makedirs(folder, exist_ok=True)
+    draft = os.path.join(folder, f".verifier-{os.urandom(8).hex()}")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+        if os.path.exists(path):
+            shutil.copymode(path, draft)
+        os.replace(draft, path)
+    finally:
+        with contextlib.suppress(FileNotFoundError):
+            os.remove(draft)
+
+
+def _may_be_an_input(path: str) -> bool:
+    """A check that fails or times out does not tell which modules its program imports."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except OSError:
+        return False
+    suffix = os.path.splitext(os.path.realpath(path))[1].lower()
+    if suffix in (".py", ".spec"):
+        return bool(head.strip()) and not head.startswith(GENERATED_MARK.encode())
+    return suffix == ".xml" and b"<PAP" in head.replace(b"\0", b"")
+
+
+def _refusal(path: str, message: str) -> InputError:
+    return InputError(Diagnostic(path, 0, 0, message, "Choose another name."))

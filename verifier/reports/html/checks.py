@@ -1,0 +1,99 @@
+"""The audit report of a run of checks."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from verifier.reports import wording
+from verifier.reports.comparison import rates_by_group
+from verifier.reports.html.document import assumption_list, document, error_section, record_section
+from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
+from verifier.reports.html.pairs import explanation_part, pair_table
+from verifier.results.checks import CheckResult, Rate, Report
+
+
+def render(report: Report) -> str:
+    numbered = [(f"check-{number}", check) for number, check in enumerate(report.checks, 1)]
+    overview = [
+        row(tag("a", check.name, href=f"#{anchor}"), _badge(check), tag("code", check.spec))
+        for anchor, check in numbered
+    ]
+    return document(
+        "Fairness verification report",
+        wording.summary(report),
+        tag("p", wording.SCOPE),
+        error_section(report.errors),
+        table(["Check", "Verdict", "Spec"], overview, "overview") if overview else None,
+        (
+            tag("article", _check(check), id=anchor, class_=f"card {wording.standing(check)}")
+            for anchor, check in numbered
+        ),
+        record_section(check.target for check in report.checks),
+    )
+
+
+def _badge(check: CheckResult) -> Markup:
+    # An expected violation passes, but green would tell an auditor that the program is fair.
+    look: str = wording.standing(check)
+    if check.passed and check.verdict != "proved":
+        look = "noted"
+    return tag("span", wording.verdict_words(check), class_=f"badge {look}")
+
+
+def _check(check: CheckResult) -> Iterator[Content]:
+    yield tag("h2", check.name, " ", _badge(check))
+    yield tag("p", prose(wording.meaning(check)), class_="lead")
+    yield tag("dl", ([tag("dt", name), tag("dd", value)] for name, value in _facts(check)))
+    if check.rates:
+        yield tag("h3", "Rates by group"), _rate_charts(check.rates)
+    if pair := check.counterexample:
+        yield tag("h3", "Two cases that were run, and end differently"), pair_table(pair)
+        yield pair.explanation and explanation_part(pair.explanation, check.target)
+    if check.invariants:
+        loops = [row(wording.place(loop), tag("code", text)) for loop, text in check.invariants]
+        yield tag("h3", "Loop invariants"), table(["Loop", "Holds in every round"], loops)
+    if claim := wording.implies(check):
+        yield tag("h3", "What it implies"), tag("p", prose(claim))
+    if caveat := wording.does_not_imply(check):
+        yield tag("h3", "What it does not imply"), tag("p", prose(caveat))
+    if check.verdict != "unknown":
+        yield tag("h3", "What it assumes"), assumption_list(check.assumptions)
+
+
+def _facts(check: CheckResult) -> Iterator[tuple[str, Content]]:
+    yield from ((name.capitalize(), value) for name, value in wording.figures(check))
+    as_written = {
+        "Check": check.statement,
+        "Spec": f"{check.spec}:{check.line}",
+        "Program": check.target and check.target.program,
+        "Function": check.target and check.target.function,
+        "Protected inputs": ", ".join(check.high),
+        "Exempt: cases where": check.unless,
+        "Exempt: cases that differ in": check.within,
+        "Exempt: influence through": ", ".join(check.holding),
+    }
+    yield from ((name, tag("code", text)) for name, text in as_written.items() if text)
+    if check.stage:
+        yield "Method", check.stage
+
+
+def _rate_charts(rates: tuple[Rate, ...]) -> Markup:
+    """One chart for each outcome, on one scale, so that unequal groups show as unequal bars."""
+    by_group = rates_by_group(rates)
+    charts = (
+        table(
+            ["Group", ["Outcome ", tag("code", outcome)], "Rate"],
+            (
+                row(tag("code", group), _bar(shares[outcome]), wording.probability(shares[outcome]))
+                for group, shares in by_group.items()
+            ),
+            "rates",
+        )
+        for outcome in next(iter(by_group.values()))
+    )
+    return tag("div", charts, class_="charts")
+
+
+def _bar(share: Fraction) -> Markup:
+    track = tag("rect", width="100%", height="100%", class_="track")
+    bar = tag("rect", width=f"{float(share) * 100:.2f}%", height="100%", class_="bar")
+    return tag("svg", track, bar, role="img", aria_label=wording.percent(share))

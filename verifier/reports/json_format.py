@@ -1,0 +1,219 @@
+"""Results as strict JSON. docs/reports.md lists the keys, which may be added to but not changed."""
+
+import contextlib
+import json
+import math
+import sys
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from verifier.reports import wording
+from verifier.results.checks import (
+    CheckResult,
+    Counterexample,
+    Explanation,
+    Flow,
+    FlowMap,
+    Rate,
+    Report,
+    Target,
+)
+from verifier.results.display import decimal_text, fraction_text, in_order
+from verifier.results.values import Member, Outcome, Record
+from verifier.source import Diagnostic
+from verifier.version import __version__
+
+SCHEMA = 1
+Json = dict[str, object]
+
+
+def render(report: Report) -> str:
+    return _document({"checks": [_check(check) for check in report.checks]}, report.errors)
+
+
+def render_flows(flows: FlowMap) -> str:
+    body = {
+        "spec": flows.spec,
+        "inputs": flows.inputs,
+        "outputs": flows.outputs,
+        "assumptions": flows.assumptions,
+        **_target(flows.target),
+        "flows": [_flow(flow) for flow in flows.flows],
+    }
+    return _document(body, ())
+
+
+def render_flow_errors(errors: tuple[Diagnostic, ...]) -> str:
+    return _document({"flows": []}, errors)
+
+
+def run_line(item: Outcome | Diagnostic) -> str:
+    return dumps({"error": _error(item)} if isinstance(item, Diagnostic) else _outcome(item))
+
+
+def dumps(data: object, indent: int | None = None) -> str:
+    with _any_number_of_digits():
+        return json.dumps(data, indent=indent, allow_nan=False)
+
+
+def plain(value: object) -> object:
+    """A value of the program in JSON's terms."""
+    match value:
+        case float() if not math.isfinite(value):
+            return json.dumps(value)
+        case Decimal():
+            return decimal_text(value)
+        case Fraction():
+            return fraction_text(value)
+        case Member():
+            return value.name
+        case Record():
+            return plain(dict(value.fields))
+        case tuple() | list():
+            return [plain(item) for item in value]
+        case frozenset() | set():
+            return plain(in_order(value))
+        case dict():
+            keyed = {_key(key): plain(item) for key, item in value.items()}
+            # `1` and `"1"` would become one key, and an entry would be lost.
+            return keyed if len(keyed) == len(value) else plain(list(value.items()))
+    return value
+
+
+def _key(key: object) -> str:
+    converted = plain(key)
+    return converted if isinstance(converted, str) else dumps(converted)
+
+
+@contextlib.contextmanager
+def _any_number_of_digits() -> Iterator[None]:
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
+def _document(body: Json, errors: tuple[Diagnostic, ...]) -> str:
+    head = {"schema": SCHEMA, "version": __version__}
+    return dumps({**head, **body, "errors": [_error(error) for error in errors]}, 2) + "\n"
+
+
+def _present(**fields: object) -> Json:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _check(check: CheckResult) -> Json:
+    return _present(
+        spec=check.spec,
+        name=check.name,
+        kind=check.kind,
+        verdict=check.verdict,
+        expected=check.expected,
+        passed=check.passed,
+        line=check.line,
+        statement=check.statement,
+        high=check.high,
+        meaning=wording.meaning(check),
+        implies=wording.implies(check),
+        assumptions=check.assumptions,
+        stage=check.stage,
+        reason=check.reason,
+        counterexample=check.counterexample and _counterexample(check.counterexample),
+        invariants=[
+            {"file": loop.file, "line": loop.line, "text": text} for loop, text in check.invariants
+        ]
+        or None,
+        at_most=plain(check.at_most),
+        spread=plain(check.spread),
+        vulnerability=plain(check.vulnerability),
+        count=check.count,
+        estimate=check.estimate and check.estimate._asdict(),
+        rates=[_rate(rate) for rate in check.rates] or None,
+        **_target(check.target),
+    )
+
+
+def _target(target: Target | None) -> Json:
+    if target is None:
+        return {}
+    sources = [{"file": source.path, "sha256": source.sha256} for source in target.sources]
+    return _present(program=target.program, entry=target.function, sources=sources)
+
+
+def _flow(flow: Flow) -> Json:
+    return _present(
+        input=flow.input,
+        output=flow.output,
+        verdict=flow.verdict,
+        stage=flow.stage,
+        reason=flow.reason,
+        counterexample=flow.counterexample and _counterexample(flow.counterexample),
+    )
+
+
+def _counterexample(pair: Counterexample) -> Json:
+    return _present(
+        g1=plain(pair.g1),
+        g2=plain(pair.g2),
+        u=plain(pair.u),
+        outcome1=_outcome(pair.outcome1),
+        outcome2=_outcome(pair.outcome2),
+        observed1=plain(dict(pair.outcome1.observed)) or None,
+        observed2=plain(dict(pair.outcome2.observed)) or None,
+        derived1=plain(pair.derived1) or None,
+        derived2=plain(pair.derived2) or None,
+        factual=plain(pair.factual),
+        explanation=pair.explanation and _explanation(pair.explanation),
+    )
+
+
+def _outcome(outcome: Outcome) -> object:
+    if outcome.raises:
+        return {"raises": outcome.raises}
+    return plain(outcome.result if outcome.named_outputs else {"result": outcome.result})
+
+
+def _explanation(explanation: Explanation) -> Json:
+    steps = [
+        {
+            "file": step.location.file,
+            "line": step.location.line,
+            "kind": step.kind,
+            "subject": step.subject,
+            "first": step.first,
+            "second": step.second,
+            "folded_before": step.folded_before,
+        }
+        for step in explanation.steps
+    ]
+    return _present(
+        steps=steps, relevant_inputs=explanation.relevant_inputs, condition=explanation.condition
+    )
+
+
+def _rate(rate: Rate) -> Json:
+    outcome, observed = rate.outcome, [value for _, value in rate.outcome.observed]
+    value = outcome.result
+    if outcome.raises:
+        value = {"raises": outcome.raises}
+    elif observed:
+        value = observed[0] if len(observed) == 1 else observed
+    return {
+        "group": plain(rate.group),
+        "outcome": plain(value),
+        "probability": plain(rate.probability),
+    }
+
+
+def _error(error: Diagnostic) -> Json:
+    return _present(
+        file=error.file,
+        line=error.line,
+        column=error.column,
+        message=error.message,
+        hint=error.hint or None,
+        internal=error.internal or None,
+    )

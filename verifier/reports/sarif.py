@@ -1,0 +1,102 @@
+"""SARIF 2.1.0, for code-scanning services. A check that holds as expected raises no alert."""
+
+import hashlib
+from pathlib import Path
+from urllib.parse import quote
+
+from verifier.reports import wording
+from verifier.reports.comparison import pair_sentence
+from verifier.reports.json_format import Json, dumps
+from verifier.reports.safety import printable, shortened
+from verifier.results.checks import CheckResult, Report, Step
+from verifier.source import Diagnostic
+from verifier.version import __version__
+
+_RULES = {
+    "noninterference": "A protected input must not change the outcome.",
+    "spread": "The share of cases that a protected input can change must stay within its bound.",
+    "parity": "All groups must have the same rate for each outcome.",
+    "error": "A spec and its program must be fit to check.",
+}
+_LEVELS = {"passed": "note", "failed": "error", "undecided": "warning"}
+_LONGEST_MESSAGE = 2000
+
+
+def render(report: Report) -> str:
+    alerts = [check for check in report.checks if not check.passed or check.verdict == "violated"]
+    rules = [{"id": rule, "shortDescription": {"text": text}} for rule, text in _RULES.items()]
+    run = {
+        "tool": {
+            "driver": {"name": "noninterference-verifier", "version": __version__, "rules": rules}
+        },
+        "columnKind": "unicodeCodePoints",
+        "invocations": [
+            {
+                "executionSuccessful": not report.errors,
+                "exitCode": report.exit_code,
+                "toolExecutionNotifications": [_error(e) for e in report.errors],
+            }
+        ],
+        "results": [
+            *map(_result, alerts),
+            *({"ruleId": "error", **_error(error)} for error in report.errors if error.file),
+        ],
+    }
+    schema = "https://json.schemastore.org/sarif-2.1.0.json"
+    return dumps({"$schema": schema, "version": "2.1.0", "runs": [run]}, 2) + "\n"
+
+
+def _result(check: CheckResult) -> Json:
+    pair = check.counterexample
+    steps = pair.explanation.steps if pair and pair.explanation else ()
+    text = f"{check.name}: {wording.verdict_words(check)}. {wording.meaning(check)}"
+    in_spec = _location(check.spec, check.line)
+    # The same check stays the same alert when its lines move, or its pair changes.
+    identity = hashlib.sha256(f"{_uri(check.spec)} {check.name}".encode()).hexdigest()
+    result: Json = {
+        "ruleId": check.kind,
+        "level": _LEVELS[wording.standing(check)],
+        "message": _message(f"{text} {pair_sentence(pair)}" if pair else text),
+        "locations": [in_spec],
+        "partialFingerprints": {"check/v1": identity},
+        "properties": {"check": check.name, "verdict": check.verdict, "expected": check.expected},
+    }
+    if steps:
+        result["locations"] = [_location(steps[0].location.file, steps[0].location.line)]
+        result["relatedLocations"] = [{"id": 1, **in_spec, "message": _message("The check")}]
+        result["codeFlows"] = [{"threadFlows": [{"locations": list(map(_step, steps))}]}]
+    return result
+
+
+def _step(step: Step) -> Json:
+    first, second = wording.seen(step.first), wording.seen(step.second)
+    text = f"{wording.step_subject(step)}: {first} in the first case, {second} in the second"
+    location = _location(step.location.file, step.location.line)
+    return {"location": {**location, "message": _message(text)}}
+
+
+def _error(error: Diagnostic) -> Json:
+    text = f"{wording.sentence(error.message)} {error.hint}".strip()
+    locations = [_location(error.file, error.line, error.column)] if error.file else []
+    return {"level": "error", "message": _message(text), "locations": locations}
+
+
+def _message(text: str) -> Json:
+    text = shortened(printable(text), _LONGEST_MESSAGE)
+    # In a SARIF message `[text](target)` is a link.
+    if "](" in text:
+        text = text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]")
+    return {"text": text}
+
+
+def _location(file: str, line: int, column: int = 0) -> Json:
+    region = {"startLine": max(line, 1)} | ({"startColumn": column} if column else {})
+    return {"physicalLocation": {"artifactLocation": {"uri": _uri(file)}, "region": region}}
+
+
+def _uri(file: str) -> str:
+    """Relative to the working folder, which services take for the repository's root."""
+    path, here = Path(file).resolve(), Path.cwd().resolve()
+    if path.is_relative_to(here):
+        return quote(path.relative_to(here).as_posix(), errors="surrogateescape")
+    return path.as_uri()

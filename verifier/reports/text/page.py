@@ -1,0 +1,75 @@
+"""Lays out text with rich, which is only ever handed `Text`, so nothing is read as markup."""
+
+import io
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console, RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from verifier.reports.look import Look
+from verifier.reports.safety import printable, shortened
+
+_LONGEST_CELL = 300
+
+
+def styled(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+class Page:
+    def __init__(self, look: Look) -> None:
+        self.width = look.width
+        self._buffer = io.StringIO()
+        self._console = Console(
+            file=self._buffer,
+            width=look.width,
+            height=25,
+            color_system="standard" if look.colour else None,
+            force_terminal=look.colour,
+            force_jupyter=False,
+            legacy_windows=False,
+        )
+
+    def text(self) -> str:
+        return "".join(f"{line.rstrip()}\n" for line in self._buffer.getvalue().splitlines())
+
+    def gap(self) -> None:
+        """One blank line, unless there is one already."""
+        written = self._buffer.getvalue()
+        if written and not written.endswith("\n\n"):
+            self._buffer.write("\n")
+
+    def line(self, *parts: Text | str, indent: int = 0) -> None:
+        """Never wrapped, so that a path stays whole and an underline stays in place."""
+        self._console.print(_joined([" " * indent, *parts]), soft_wrap=True)
+
+    def paragraph(self, *parts: Text | str, indent: int = 0) -> None:
+        self._indented(_joined(parts), indent)
+
+    def labelled(self, label: Text | str, *parts: Text | str, indent: int = 0) -> None:
+        """A paragraph that hangs from its label."""
+        self.table([[label, _joined(parts)]], indent=indent, spacing=1)
+
+    def table(
+        self, rows: Iterable[Sequence[Text | str]], indent: int = 0, spacing: int = 3
+    ) -> None:
+        cells = [[_joined([cell]) for cell in row] for row in rows]
+        grid = Table.grid(padding=(0, spacing, 0, 0))
+        for _ in cells[0]:
+            grid.add_column(overflow="fold")
+        for row in cells:
+            grid.add_row(*row)
+        self._indented(grid, indent)
+
+    def _indented(self, content: RenderableType, indent: int) -> None:
+        self._console.print(Padding(content, (0, 0, 0, indent), expand=False))
+
+
+def cell(text: str, style: str = "") -> Text:
+    return styled(shortened(text, _LONGEST_CELL), style)
+
+
+def _joined(parts: Iterable[Text | str]) -> Text:
+    return Text.assemble(*(styled(part) if isinstance(part, str) else part for part in parts))

@@ -1,0 +1,223 @@
+"""Every sentence about what a verdict means. All formats take them from here."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Literal
+
+from verifier.results.checks import CheckResult, FlowMap, Location, Report, Step, Verdict
+from verifier.results.display import decimal_text, fraction_text, show
+from verifier.source import Diagnostic
+
+_INDEPENDENT = "if the protected inputs are independent of the other inputs"
+_VERDICT_ORDER: tuple[Verdict, ...] = ("proved", "violated", "measured", "vacuous", "unknown")
+_NAMES_LISTED = 8
+
+SCOPE = (
+    "Each verdict is about the code named here, for the inputs that its spec admits, and under "
+    "the assumptions listed with it. It is no seal of fairness, and should not be quoted "
+    "without them. An outcome is a run's result, or the type of exception that it raises."
+)
+FLOW_MEANINGS = {
+    "violated": "can change the output",
+    "proved": "proved never to change it",
+    "vacuous": "nothing to compare",
+    "unknown": "not decided",
+}
+
+
+def standing(check: CheckResult) -> Literal["passed", "failed", "undecided"]:
+    if check.passed:
+        return "passed"
+    return "undecided" if check.verdict in ("unknown", "vacuous") else "failed"
+
+
+def verdict_words(check: CheckResult) -> str:
+    """The verdict, and the expectation where the verdict alone does not tell if it passed."""
+    verdict = check.verdict.upper()
+    if check.expected in ("proved", "measured"):
+        return verdict
+    return f"{verdict} as expected" if check.passed else f"{verdict} but expected {check.expected}"
+
+
+def meaning(check: CheckResult) -> str:
+    if check.verdict == "unknown":
+        return f"Not decided, so nothing is claimed. {sentence(check.reason)}".strip()
+    if check.verdict == "vacuous":
+        return (
+            f"This holds for an empty reason, and shows nothing. {sentence(check.reason)}".strip()
+        )
+    if check.kind == "spread":
+        return _spread_meaning(check)
+    high, observed = _listed(check.high, "or") or "the protected inputs", _observed(check)
+    if check.kind == "parity":
+        scope = f", leaving out the cases where `{check.unless}`" if check.unless else ""
+        rates = "the same" if check.verdict == "proved" else "different"
+        return f"The groups by {_listed(check.high)} have {rates} rates for {observed}{scope}."
+    effect = "never changes" if check.verdict == "proved" else "can change"
+    return f"Changing only {high} {effect} {observed}{_scope(check)}."
+
+
+def implies(check: CheckResult) -> str | None:
+    """What follows from a proof, beyond its own statement."""
+    if check.verdict != "proved" or check.kind != "noninterference":
+        return None
+    if check.within or check.holding:
+        return None
+    about = f" for {_observed(check)}" if check.of else ""
+    if check.unless:
+        if not check.exception_is_low:
+            return None
+        return (
+            "The exception mentions no protected input, so this implies demographic parity"
+            f"{about} among the cases outside it, {_INDEPENDENT}."
+        )
+    if check.causal:
+        return (
+            f"This implies counterfactual fairness{about} under the spec's causal model, "
+            f"and demographic parity {_INDEPENDENT}."
+        )
+    return f"This implies demographic parity{about} {_INDEPENDENT}."
+
+
+def does_not_imply(check: CheckResult) -> str | None:
+    """The conclusion that a reader is most likely to draw in error."""
+    if check.verdict in ("unknown", "vacuous"):
+        return None
+    if check.kind != "noninterference":
+        weights = "The figures rest on the spec's domains and weights, not on real data."
+        if check.kind == "parity" and check.verdict == "proved":
+            return f"Equal rates do not mean that like cases are treated alike. {weights}"
+        return weights
+    if check.verdict == "violated":
+        return "A pair does not show how often this happens, or that the groups' rates differ."
+    if implies(check):
+        if check.unless:
+            return "It says nothing about the cases inside the exception."
+        return "It says nothing about proxies that the spec does not model."
+    return (
+        "This says where the protected inputs cannot matter, and no more. It does not imply "
+        "demographic parity, not even conditional parity; a `parity` check computes the rates."
+    )
+
+
+def figures(check: CheckResult) -> list[tuple[str, str]]:
+    rows = []
+    if check.spread is not None:
+        rows.append(("spread", probability(check.spread)))
+    if check.vulnerability is not None:
+        rows.append(("vulnerability", probability(check.vulnerability)))
+    if check.count is not None:
+        rows.append(("count", show(check.count)))
+    if estimate := check.estimate:
+        text = (
+            f"about {estimate.value:.4g}, between {estimate.low:.4g} and {estimate.high:.4g} with "
+            f"{estimate.confidence * 100:g}% confidence; from {estimate.samples} samples, not exact"
+        )
+        rows.append(("estimate", text))
+    return rows
+
+
+def probability(value: Fraction) -> str:
+    return f"{fraction_text(value)} ({percent(value)})"
+
+
+def percent(value: Fraction) -> str:
+    rounded = Context(prec=4).divide(Decimal(value.numerator * 100), Decimal(value.denominator))
+    text = decimal_text(rounded) if rounded.adjusted() > -7 else f"{rounded:e}"
+    return f"{'' if Fraction(rounded) == value * 100 else 'about '}{text}%"
+
+
+def summary(report: Report) -> str:
+    verdicts = Counter(check.verdict for check in report.checks)
+    standings = Counter(standing(check) for check in report.checks)
+    counts = ", ".join(f"{n} {verdict}" for verdict, n in _in_order(verdicts))
+    found = f"{plural(len(report.checks), 'check')}: {counts}." if counts else "No check was run."
+    trouble = [f"{standings[word]} {word}" for word in ("failed", "undecided") if standings[word]]
+    if report.errors:
+        trouble.append(plural(len(report.errors), "error"))
+    if trouble:
+        return f"{found} {', '.join(trouble)}."
+    return f"{found} All passed." if counts else found
+
+
+def flow_summary(flows: FlowMap) -> str:
+    words = {"violated": "with a flow", "proved": "proved to have none"}
+    verdicts = _in_order(Counter(flow.verdict for flow in flows.flows))
+    counts = ", ".join(f"{n} {words.get(verdict, verdict)}" for verdict, n in verdicts)
+    return f"{plural(len(flows.flows), 'cell')}: {counts or 'nothing to decide'}."
+
+
+def place(location: Location) -> str:
+    return f"{location.file}:{location.line}"
+
+
+def step_subject(step: Step) -> str:
+    if step.kind == "branch" and step.subject in step.location.text:
+        return "the test"
+    return step.subject or step.kind
+
+
+def seen(value: str | None) -> str:
+    return "not reached" if value is None else value
+
+
+def error_line(error: Diagnostic) -> str:
+    where = ":".join(str(part) for part in (error.file, error.line, error.column) if part)
+    return f"{where}: error: {error.message}" if where else f"error: {error.message}"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def sentence(text: str | None) -> str:
+    if not text:
+        return ""
+    # Only a plain word is capitalised: the first may be one of the program's names.
+    if text.split()[0] in ("a", "an", "the", "no", "every", "this", "it", "there"):
+        text = text[0].upper() + text[1:]
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
+def _spread_meaning(check: CheckResult) -> str:
+    if check.spread is None:
+        return sentence(check.reason)
+    high = _listed(check.high, "or")
+    text = (
+        f"In {percent(check.spread)} of cases, changing only {high} can change "
+        f"{_observed(check)}{_scope(check)}."
+    )
+    if check.at_most is None:
+        return text
+    side = "within" if check.verdict == "proved" else "above"
+    return f"{text} That is {side} the bound of {percent(check.at_most)}."
+
+
+def _observed(check: CheckResult) -> str:
+    return _listed(check.of, "or") or "the outcome"
+
+
+def _scope(check: CheckResult) -> str:
+    clauses = []
+    if check.holding:
+        clauses.append(f"with {_listed(check.holding)} held as it is for the factual group")
+    if check.unless:
+        clauses.append(f"where `{check.unless}` is false for both cases")
+    if check.within:
+        clauses.append(f"between cases that agree on `{check.within}`")
+    return "".join(f", {clause}" for clause in clauses)
+
+
+def _listed(names: Sequence[str], conjunction: str = "and") -> str:
+    quoted = [f"`{name}`" for name in names]
+    if len(quoted) > _NAMES_LISTED:
+        quoted[_NAMES_LISTED - 1 :] = [f"{len(quoted) - _NAMES_LISTED + 1} more"]
+    if len(quoted) < 2:
+        return "".join(quoted)
+    return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"
+
+
+def _in_order(verdicts: Counter[Verdict]) -> list[tuple[Verdict, int]]:
+    return [(verdict, verdicts[verdict]) for verdict in _VERDICT_ORDER if verdicts[verdict]]

@@ -1,0 +1,49 @@
+"""Decides many checks, each in a worker of its own."""
+
+from collections.abc import Callable, Iterator
+
+from verifier.checking.check import run_check, undecided
+from verifier.checking.options import Options
+from verifier.results.checks import CheckResult, Report
+from verifier.running.pool import Ended, Pool, Sent, Task
+from verifier.running.selection import Selected, Selection
+
+OnProgress = Callable[[int, int], None]
+"""Told how many are done, of how many, several times a second."""
+
+
+def run_checks(
+    selection: Selection,
+    options: Options,
+    *,
+    jobs: int | None,
+    thorough: bool,
+    on_progress: OnProgress,
+) -> Report:
+    """The results and errors are in the order of the specs, whatever the number of jobs."""
+    latest: dict[int, CheckResult] = {}
+    ends: dict[int, Ended] = {}
+    with Pool(jobs) as pool:
+        for selected in selection.checks:
+            args = (selected, options, thorough)
+            pool.submit(Task(_decide, args, options.timeout, thorough, selected.spec.source.path))
+        for event in pool.events(lambda: on_progress(len(ends), len(selection.checks))):
+            if isinstance(event, Sent):
+                latest[event.task] = event.value
+            else:
+                ends[event.task] = event
+    results, errors = [], list(selection.errors)
+    for number, (spec, check) in enumerate(selection.checks):
+        end = ends[number]
+        errors += end.errors
+        if number in latest:
+            results.append(latest[number])
+        elif end.stopped:
+            results.append(undecided(spec, check, end.stopped))
+    return Report(tuple(results), tuple(dict.fromkeys(errors)))
+
+
+def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:
+    """Sends the verdict first, so that a slow explanation cannot cost it."""
+    spec, check = selected
+    yield run_check(spec, check, options)
