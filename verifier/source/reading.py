@@ -68,6 +68,16 @@ def read_python(path: str) -> SourceFile:
     return SourceFile(path, text, hashlib.sha256(data).hexdigest())
 
 
+def read_xml(path: str) -> SourceFile:
+    """Reads a file by its byte-order mark, else by its XML declaration, else as UTF-8."""
+    data = read_bytes(path)
+    declared = re.match(rb"""<\?xml[^>]*?\sencoding\s*=\s*["']([A-Za-z][\w.-]*)["']""", data)
+    encoding = _unicode_encoding(data) or (declared[1].decode() if declared else "utf-8")
+    hint = 'Save the file as UTF-8, or declare its encoding: `<?xml version="1.0" encoding=...?>`.'
+    text = _with_line_feeds(_decode(path, data, encoding, hint))
+    return SourceFile(path, text, hashlib.sha256(data).hexdigest())
+
+
 def _declared_encoding(path: str, data: bytes) -> str:
     import tokenize
 
