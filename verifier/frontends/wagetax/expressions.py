@@ -39,7 +39,7 @@ _OPERATOR_ACCEPTING = {
 
 class Scope(NamedTuple):
     class_names: frozenset[str]
-    """What may qualify a constant."""
+    """What may stand before the name of a variable or constant."""
     constants: Mapping[str, Value]
     variables: Mapping[str, str]
     """The type of each."""
@@ -120,13 +120,11 @@ class Expressions:
         if first in self.scope.variables or first in self.scope.constants:
             return ""
         spelt = type_name(".".join([first, *reversed(names)]))
-        return spelt if spelt in (DECIMAL, MODE, "this", *self.scope.class_names) else ""
+        return spelt if spelt in (DECIMAL, MODE, *self.scope.class_names) else ""
 
     def _field(self, build: Builder, owner: Syntax, _dot: str, name: lark.Token) -> Value:
         qualifier = self._qualifier(owner)
-        if qualifier == "this" or (
-            qualifier in self.scope.class_names and name in self.scope.constants
-        ):
+        if qualifier in self.scope.class_names:
             return self._name(build, name)
         fields: Mapping[str, Value] = {}
         if qualifier in (DECIMAL, MODE):

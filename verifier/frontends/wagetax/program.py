@@ -136,7 +136,7 @@ class _Assembly:
 
 def _class_names(root: Element) -> frozenset[str]:
     """The Java class is named after the program or after its file."""
-    names = {os.path.splitext(os.path.basename(root.span.source.path))[0]}
+    names = {"this", os.path.splitext(os.path.basename(root.span.source.path))[0]}
     if "name" in root.attributes:
         names.add(root.attributes["name"].value)
     return frozenset(names)

@@ -16,8 +16,9 @@ class _Shape(NamedTuple):
 # Some years write ELSE after its IF, not inside it.
 _STATEMENTS = ("EVAL", "EXECUTE", "IF", "ELSE")
 
-# These describe the ministry's web form or are misspelt in its files; its Java ignores them.
-_INERT_ON_INPUTS = ("regex_test", "regex_transform", "defaul")
+# Official files have these two, always empty, and a misspelt `default`. Their Java ignores all.
+_EMPTY = ("regex_test", "regex_transform")
+_INERT_ON_INPUTS = (*_EMPTY, "defaul")
 
 _SHAPES = {
     "PAP": _Shape(("VARIABLES", "CONSTANTS", "METHODS"), (), ("name", "version", "versionNummer")),
@@ -72,6 +73,8 @@ def _attribute_faults(element: Element, shape: _Shape) -> Iterator[Diagnostic]:
             message = f"The attribute `{name}` of `<{element.tag}>` is not understood."
             spelt_well = (option for option in known if option not in _INERT_ON_INPUTS)
             yield Diagnostic.at(attribute.name_span, message, did_you_mean(name, spelt_well))
+        elif name in _EMPTY and attribute.value:
+            yield Diagnostic.at(attribute.span, f"`{name}` is understood only when it is empty.")
     for name in shape.required:
         if name not in element.attributes:
             yield Diagnostic.at(element.span, f"`<{element.tag}>` needs the attribute `{name}`.")

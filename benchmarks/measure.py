@@ -1,0 +1,83 @@
+"""Times a command as a whole process, and prints the figures beside their targets."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Measurement(NamedTuple):
+    seconds: float
+    cpu_seconds: float | None
+    """Of the process and its workers. None on systems without `wait4`."""
+    megabytes: float | None
+    """The peak resident memory of the largest of those processes."""
+    exit_code: int
+    output: str
+
+
+def verifier(*arguments: object) -> list[str]:
+    return [sys.executable, "-m", "verifier", *map(str, arguments)]
+
+
+def measure(command: Sequence[str], repeats: int = 1) -> Measurement:
+    """The run with the median time."""
+    runs = sorted((_run(command) for _ in range(repeats)), key=lambda run: run.seconds)
+    return runs[len(runs) // 2]
+
+
+def _run(command: Sequence[str]) -> Measurement:
+    cpu_seconds = megabytes = None
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, cwd=ROOT)
+        if hasattr(os, "wait4"):
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            cpu_seconds = usage.ru_utime + usage.ru_stime
+            megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+        exit_code = process.wait()
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        return Measurement(seconds, cpu_seconds, megabytes, exit_code, output.read())
+
+
+class Table:
+    """A Markdown table, printed row by row."""
+
+    def __init__(self) -> None:
+        self.missed = 0
+        print(
+            f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n"
+        )
+        print("| work | time | CPU | memory | target | met |\n" + "| --- " * 6 + "|")
+
+    def row(
+        self,
+        work: str,
+        run: Measurement,
+        *,
+        correct: bool,
+        seconds: float,
+        megabytes: float | None = None,
+    ) -> None:
+        """A wrong answer misses its target, however quick it was."""
+        small = megabytes is None or run.megabytes is None or run.megabytes < megabytes
+        met = correct and small and run.seconds < seconds
+        self.missed += not met
+        cells = (
+            work,
+            f"{run.seconds:.2f} s",
+            "" if run.cpu_seconds is None else f"{run.cpu_seconds:.2f} s",
+            "" if run.megabytes is None else f"{run.megabytes:.0f} MB",
+            f"{seconds:g} s" + (f", {megabytes:g} MB" if megabytes else ""),
+            "yes" if met else "no" if correct else "wrong answer",
+        )
+        print("|", " | ".join(cells), "|", flush=True)
