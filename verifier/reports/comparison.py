@@ -48,14 +48,24 @@ def pair_sentence(pair: Counterexample) -> str:
     return f"{assignments(pair.g1)} gives {first}; {assignments(pair.g2)} gives {second}.{shared}"
 
 
-def rates_by_group(rates: tuple[Rate, ...]) -> dict[str, dict[str, Fraction]]:
-    """Every group gets every outcome, in one order, with zero where it never has it."""
-    outcomes = dict.fromkeys((outcome_text(rate.outcome) for rate in rates), Fraction(0))
-    table: dict[str, dict[str, Fraction]] = {}
-    for rate in rates:
-        row = table.setdefault(assignments(rate.group), dict(outcomes))
-        row[outcome_text(rate.outcome)] += rate.probability
-    return table
+class RateTable:
+    """Rates by the texts of group and outcome. Outcomes with unequal rates come first."""
+
+    def __init__(self, rates: tuple[Rate, ...]) -> None:
+        self.groups = list(dict.fromkeys(assignments(rate.group) for rate in rates))
+        self._shares: dict[str, dict[str, Fraction]] = {}
+        for rate in rates:
+            shares = self._shares.setdefault(outcome_text(rate.outcome), {})
+            group = assignments(rate.group)
+            shares[group] = shares.get(group, 0) + rate.probability
+        self.outcomes = sorted(self._shares, key=self._is_equal)
+
+    def rate(self, group: str, outcome: str) -> Fraction:
+        return self._shares[outcome].get(group, Fraction(0))
+
+    def _is_equal(self, outcome: str) -> bool:
+        shares = self._shares[outcome]
+        return len(shares) == len(self.groups) and len(set(shares.values())) == 1
 
 
 def _row(role: Role, name: str, first: object, second: object) -> Row:

@@ -28,13 +28,14 @@ def distinct(names: Sequence[str]) -> list[str]:
 
 
 def require_writable(path: str, inputs: Iterable[str]) -> None:
-    if not path or path.endswith(("/", os.sep)) or os.path.isdir(path):
+    real = os.path.realpath(path)
+    if path.endswith(("/", os.sep)) or os.path.isdir(real):
         raise _refusal(path, "This is a folder, not a file.")
-    if not os.path.isfile(path):
+    if not os.path.isfile(real):
         return
-    if any(os.path.exists(given) and os.path.samefile(path, given) for given in inputs):
+    if any(os.path.exists(given) and os.path.samefile(real, given) for given in inputs):
         raise _refusal(path, "This file is an input, and will not be overwritten.")
-    if _may_be_an_input(path):
+    if _may_be_an_input(real):
         raise _refusal(path, "This file may be an input, and will not be overwritten.")
 
 
@@ -81,7 +82,7 @@ def _may_be_an_input(path: str) -> bool:
             head = file.read(_HEAD_BYTES)
     except OSError:
         return False
-    suffix = os.path.splitext(os.path.realpath(path))[1].lower()
+    suffix = os.path.splitext(path)[1].lower()
     if suffix in (".py", ".spec"):
         return bool(head.strip()) and not head.startswith(GENERATED_MARK.encode())
     return suffix == ".xml" and b"<PAP" in head.replace(b"\0", b"")

@@ -52,7 +52,7 @@ def _result(check: CheckResult) -> Json:
     text = f"{check.name}: {wording.verdict_words(check)}. {wording.meaning(check)}"
     in_spec = _location(check.spec, check.line)
     # The same check stays the same alert when its lines move, or its pair changes.
-    identity = hashlib.sha256(f"{_uri(check.spec)} {check.name}".encode()).hexdigest()
+    identity = hashlib.sha256(f"{_uri(check.spec)} {check.name!a}".encode()).hexdigest()
     result: Json = {
         "ruleId": check.kind,
         "level": _LEVELS[wording.standing(check)],

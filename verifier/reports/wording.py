@@ -50,11 +50,12 @@ def meaning(check: CheckResult) -> str:
         )
     if check.kind == "spread":
         return _spread_meaning(check)
-    high, observed = _listed(check.high, "or") or "the protected inputs", _observed(check)
+    high, observed = _protected(check), _observed(check)
     if check.kind == "parity":
-        scope = f", leaving out the cases where `{check.unless}`" if check.unless else ""
         rates = "the same" if check.verdict == "proved" else "different"
-        return f"The groups by {_listed(check.high)} have {rates} rates for {observed}{scope}."
+        return (
+            f"The groups by {_listed(check.high)} have {rates} rates for {observed}{_scope(check)}."
+        )
     effect = "never changes" if check.verdict == "proved" else "can change"
     return f"Changing only {high} {effect} {observed}{_scope(check)}."
 
@@ -129,6 +130,13 @@ def percent(value: Fraction) -> str:
     return f"{'' if Fraction(rounded) == value * 100 else 'about '}{text}%"
 
 
+def left_out(groups: int, outcomes: int) -> str:
+    counts = [
+        plural(n, f"more {noun}") for n, noun in ((groups, "group"), (outcomes, "outcome")) if n
+    ]
+    return f"The JSON report has {' and '.join(counts)}." if counts else ""
+
+
 def summary(report: Report) -> str:
     verdicts = Counter(check.verdict for check in report.checks)
     standings = Counter(standing(check) for check in report.checks)
@@ -184,7 +192,7 @@ def sentence(text: str | None) -> str:
 def _spread_meaning(check: CheckResult) -> str:
     if check.spread is None:
         return sentence(check.reason)
-    high = _listed(check.high, "or")
+    high = _protected(check)
     text = (
         f"In {percent(check.spread)} of cases, changing only {high} can change "
         f"{_observed(check)}{_scope(check)}."
@@ -195,6 +203,12 @@ def _spread_meaning(check: CheckResult) -> str:
     return f"{text} That is {side} the bound of {percent(check.at_most)}."
 
 
+def _protected(check: CheckResult) -> str:
+    if len(check.high) == 1:
+        return _listed(check.high)
+    return f"the protected inputs ({_listed(check.high)})" if check.high else "the protected inputs"
+
+
 def _observed(check: CheckResult) -> str:
     return _listed(check.of, "or") or "the outcome"
 
@@ -203,7 +217,9 @@ def _scope(check: CheckResult) -> str:
     clauses = []
     if check.holding:
         clauses.append(f"with {_listed(check.holding)} held as it is for the factual group")
-    if check.unless:
+    if check.unless and check.kind == "parity":
+        clauses.append(f"leaving out the cases where `{check.unless}`")
+    elif check.unless:
         clauses.append(f"where `{check.unless}` is false for both cases")
     if check.within:
         clauses.append(f"between cases that agree on `{check.within}`")

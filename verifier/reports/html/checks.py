@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from verifier.reports import wording
-from verifier.reports.comparison import rates_by_group
+from verifier.reports.comparison import RateTable
 from verifier.reports.html.document import assumption_list, document, error_section, record_section
 from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
 from verifier.reports.html.pairs import explanation_part, pair_table
-from verifier.results.checks import CheckResult, Rate, Report
+from verifier.results.checks import CheckResult, Report
+
+_MOST_GROUPS = 500
+_MOST_CHARTS = 20
 
 
 def render(report: Report) -> str:
     numbered = [(f"check-{number}", check) for number, check in enumerate(report.checks, 1)]
     overview = [
-        row(tag("a", check.name, href=f"#{anchor}"), _badge(check), tag("code", check.spec))
+        row([tag("a", check.name, href=f"#{anchor}"), tag("small", check.spec)], _badge(check))
         for anchor, check in numbered
     ]
     return document(
@@ -22,7 +25,7 @@ def render(report: Report) -> str:
         wording.summary(report),
         tag("p", wording.SCOPE),
         error_section(report.errors),
-        table(["Check", "Verdict", "Spec"], overview, "overview") if overview else None,
+        table(["Check", "Verdict"], overview, "overview") if overview else None,
         (
             tag("article", _check(check), id=anchor, class_=f"card {wording.standing(check)}")
             for anchor, check in numbered
@@ -44,7 +47,7 @@ def _check(check: CheckResult) -> Iterator[Content]:
     yield tag("p", prose(wording.meaning(check)), class_="lead")
     yield tag("dl", ([tag("dt", name), tag("dd", value)] for name, value in _facts(check)))
     if check.rates:
-        yield tag("h3", "Rates by group"), _rate_charts(check.rates)
+        yield tag("h3", "Rates by group"), _rate_charts(RateTable(check.rates))
     if pair := check.counterexample:
         yield tag("h3", "Two cases that were run, and end differently"), pair_table(pair)
         yield pair.explanation and explanation_part(pair.explanation, check.target)
@@ -76,21 +79,23 @@ def _facts(check: CheckResult) -> Iterator[tuple[str, Content]]:
         yield "Method", check.stage
 
 
-def _rate_charts(rates: tuple[Rate, ...]) -> Markup:
+def _rate_charts(rates: RateTable) -> Content:
     """One chart for each outcome, on one scale, so that unequal groups show as unequal bars."""
-    by_group = rates_by_group(rates)
+    groups, outcomes = rates.groups[:_MOST_GROUPS], rates.outcomes[:_MOST_CHARTS]
     charts = (
         table(
             ["Group", ["Outcome ", tag("code", outcome)], "Rate"],
-            (
-                row(tag("code", group), _bar(shares[outcome]), wording.probability(shares[outcome]))
-                for group, shares in by_group.items()
-            ),
+            (_rate_row(group, rates.rate(group, outcome)) for group in groups),
             "rates",
         )
-        for outcome in next(iter(by_group.values()))
+        for outcome in outcomes
     )
-    return tag("div", charts, class_="charts")
+    note = wording.left_out(len(rates.groups) - len(groups), len(rates.outcomes) - len(outcomes))
+    return tag("div", charts, class_="charts"), tag("p", note, class_="quiet") if note else None
+
+
+def _rate_row(group: str, share: Fraction) -> Markup:
+    return row(tag("code", group), _bar(share), wording.probability(share))
 
 
 def _bar(share: Fraction) -> Markup:

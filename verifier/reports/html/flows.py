@@ -72,7 +72,7 @@ def _detail(anchor: str, flow: Flow) -> Markup:
         tag("h2", tag("code", flow.input), " to ", tag("code", flow.output)),
         tag("p", f"{wording.FLOW_MEANINGS[flow.verdict].capitalize()}."),
         tag("p", prose(wording.sentence(flow.reason))) if flow.reason else None,
-        pair_table(flow.counterexample) if flow.counterexample else None,
+        pair_table(flow.counterexample, labelled=False) if flow.counterexample else None,
         id=anchor,
         class_="card detail",
     )

@@ -14,14 +14,15 @@ _CONTEXT_LINES = 2
 _LONGEST_LINE = 400
 
 
-def pair_table(pair: Counterexample) -> Content:
+def pair_table(pair: Counterexample, *, labelled: bool = True) -> Content:
+    """A flow map ignores the spec's labels, so it calls no input protected."""
     every = rows(pair)
     shared = [entry for entry in every if entry.role == "other"]
     fold = len(shared) > _SHARED_ROWS
-    shown = [_pair_row(entry) for entry in every if not (fold and entry.role == "other")]
+    shown = [_pair_row(entry, labelled) for entry in every if not (fold and entry.role == "other")]
     return [
         table(["", "First case", "Second case"], shown, "pair"),
-        _fact("Both have", assignments(pair.u)) if fold else None,
+        tag("p", "Both have: ", map(_shared_value, shared)) if fold else None,
         _fact("Factual group", assignments(pair.factual)) if pair.factual else None,
     ]
 
@@ -48,8 +49,12 @@ def _fact(label: str, value: str) -> Markup:
     return tag("p", f"{label}: ", tag("code", value))
 
 
-def _pair_row(entry: Row) -> Markup:
-    notes: list[str] = [entry.role] if entry.role != "other" else []
+def _shared_value(entry: Row) -> Markup:
+    return tag("code", f"{entry.name} = {entry.first}", class_="shared")
+
+
+def _pair_row(entry: Row, labelled: bool) -> Markup:
+    notes: list[str] = [entry.role] if labelled and entry.role != "other" else []
     notes += ["differs"] if entry.differs else []
     name = [tag("code", entry.name), " ", tag("small", ", ".join(notes))]
     values = tag("code", entry.first), tag("code", entry.second)

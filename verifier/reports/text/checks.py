@@ -1,20 +1,21 @@
 """The verdicts of checks."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
 from rich.text import Text
 
 from verifier.reports import wording
-from verifier.reports.comparison import rates_by_group
+from verifier.reports.comparison import RateTable
 from verifier.reports.look import Look
 from verifier.reports.text.page import Page, cell, styled
 from verifier.reports.text.pairs import write_pair
 from verifier.results.checks import CheckResult, Report
 
 _INDENT = 4
-_MOST_RATES = 60
-_MOST_OUTCOME_COLUMNS = 3
+_MOST_GROUPS = 60
+_MOST_OUTCOMES = 4
 _COLOURS = {"passed": "bold green", "failed": "bold red", "undecided": "bold yellow"}
 
 
@@ -51,7 +52,8 @@ def render_digest(report: Report, look: Look) -> str:
 
 
 def write_assumptions(page: Page, assumptions: Sequence[str], indent: int) -> None:
-    text = "; ".join(assumption.removesuffix(".") for assumption in assumptions)
+    # A sentence loses its full stop, but `age in 0..` keeps its points.
+    text = "; ".join(re.sub(r"(?<=[^.\d])\.$", "", assumption) for assumption in assumptions)
     page.labelled("Assumes:", text or "nothing beyond the inputs' types", indent=indent)
 
 
@@ -72,7 +74,7 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
         page.table(figures, _INDENT + 2)
         page.gap()
     if check.rates:
-        _write_rates(page, check)
+        _write_rates(page, RateTable(check.rates))
     if check.counterexample:
         page.paragraph("These two cases were run, and end differently:", indent=_INDENT)
         write_pair(page, check.counterexample, _INDENT, explained=explained)
@@ -90,23 +92,17 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
         page.paragraph(styled(f"Method: {check.stage}", "dim"), indent=_INDENT)
 
 
-def _write_rates(page: Page, check: CheckResult) -> None:
-    by_group = rates_by_group(check.rates)
-    outcomes = list(next(iter(by_group.values())))
-    if len(outcomes) <= _MOST_OUTCOME_COLUMNS:
-        header = ["group", *outcomes]
-        body = [[group, *map(wording.probability, row.values())] for group, row in by_group.items()]
-    else:
-        header = ["group", "outcome", "rate"]
-        body = [
-            [group, outcome, wording.probability(rate)]
-            for group, row in by_group.items()
-            for outcome, rate in row.items()
-            if rate
-        ]
-    shown = [list(map(cell, row)) for row in body[:_MOST_RATES]]
+def _write_rates(page: Page, rates: RateTable) -> None:
+    groups, outcomes = rates.groups[:_MOST_GROUPS], rates.outcomes[:_MOST_OUTCOMES]
+    header = [cell(title, "underline") for title in ("rate of", *outcomes)]
+    body = [
+        [cell(group), *(cell(wording.probability(rates.rate(group, each))) for each in outcomes)]
+        for group in groups
+    ]
     page.gap()
-    page.table([[cell(title, "underline") for title in header], *shown], _INDENT + 2)
-    if len(body) > _MOST_RATES:
-        page.line(f"... and {len(body) - _MOST_RATES} more (see --format json)", indent=_INDENT + 2)
+    page.table([header, *body], _INDENT + 2)
+    if note := wording.left_out(
+        len(rates.groups) - len(groups), len(rates.outcomes) - len(outcomes)
+    ):
+        page.paragraph(note, indent=_INDENT + 2)
     page.gap()
