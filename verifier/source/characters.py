@@ -28,8 +28,8 @@ def advice_on(character: str) -> str:
         return ""
     for lookalikes, plain in _PLAIN_FORMS.items():
         if character in lookalikes:
-            kind = " is a typographic quote" if plain in "\"'" else " only looks right"
-            return f"{describe(character)}{kind}. Type `{plain}` in its place."
+            kind = "quote" if plain in "\"'" else "character"
+            return f"This is a typographic {kind}. Type `{plain}` in its place."
     if not character.isascii() and unicodedata.category(character) in ("Zs", "Cf"):
-        return f"{describe(character)} is invisible. Delete it, or type a plain space."
+        return "This character is invisible. Delete it, or type a plain space."
     return ""

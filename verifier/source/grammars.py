@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import io
 import os
 import pickle
 import re
@@ -11,10 +10,12 @@ from typing import Any, Self
 
 import lark
 from lark.grammar import Rule
+from lark.lexer import TerminalDef
 from lark.parsers.lalr_analysis import IntParseTable, Reduce, Shift
 from lark.parsers.lalr_parser import LALR_Parser, _Parser
+from lark.utils import SerializeMemoizer
 
-_CACHE_FORMAT = 1
+_CACHE_FORMAT = 2
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 # These options hold live objects: they are given again on each load, and never stored.
@@ -85,9 +86,7 @@ def _load(cache: str, key: bytes, live: dict[str, Any]) -> lark.Lark | None:
 def _store(cache: str, key: bytes, parser: lark.Lark) -> None:
     import tempfile
 
-    buffer = io.BytesIO()
-    parser.save(buffer, _LIVE_OPTIONS)
-    tables = buffer.getvalue()
+    tables = _pickled(parser)
     with contextlib.suppress(OSError):
         os.makedirs(os.path.dirname(cache), mode=0o700, exist_ok=True)
         descriptor, draft = tempfile.mkstemp(dir=os.path.dirname(cache))
@@ -98,6 +97,14 @@ def _store(cache: str, key: bytes, parser: lark.Lark) -> None:
         except BaseException:
             os.remove(draft)
             raise
+
+
+def _pickled(parser: lark.Lark) -> bytes:
+    """What `Lark.save` writes, but with the rules as objects, which load several times faster."""
+    data, described = parser.memo_serialize([TerminalDef, Rule])
+    data["options"] = {k: v for k, v in data["options"].items() if k not in _LIVE_OPTIONS}
+    memo = SerializeMemoizer.deserialize(described, {"Rule": Rule, "TerminalDef": TerminalDef}, {})
+    return pickle.dumps({"data": data, "memo": memo}, pickle.HIGHEST_PROTOCOL)
 
 
 class _CompactTables(LALR_Parser):
@@ -117,7 +124,9 @@ class _CompactTables(LALR_Parser):
         return {"rows": rows, "actions": actions, "ends": (table.start_states, table.end_states)}
 
     @classmethod
-    def deserialize(cls, data: Any, memo: Any, callbacks: Any, debug: bool = False) -> Self:
+    def deserialize(  # type: ignore[override]
+        cls, data: Any, memo: Any, callbacks: Any, debug: bool = False
+    ) -> Self:
         actions = [
             (Shift, to) if isinstance(to, int) else (Reduce, Rule.deserialize(to, memo))
             for to in data["actions"]
@@ -127,6 +136,6 @@ class _CompactTables(LALR_Parser):
             for state, (symbols, numbers) in data["rows"].items()
         }
         parser = cls.__new__(cls)
-        parser._parse_table = IntParseTable(states, *data["ends"])  # type: ignore[no-untyped-call]
-        parser.parser = _Parser(parser._parse_table, callbacks, debug)
+        table: Any = IntParseTable(states, *data["ends"])  # type: ignore[no-untyped-call]
+        parser._parse_table, parser.parser = table, _Parser(table, callbacks, debug)
         return parser
