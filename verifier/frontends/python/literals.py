@@ -93,9 +93,9 @@ def field(
     if equals:
         after = (conversion or format or closing).span
         echo = span._replace(end_line=after.line, end_column=after.column).text[1:]
-    if "#" in echo or "\\" in echo:
-        # Versions of CPython disagree on what this prints.
-        value = ir.Unsupported(span, "A field with `=` cannot hold `#` or a backslash.")
+    if re.search(r"[#\\]", echo) or (format and re.search(r"\\|\{\{", format.span.text)):
+        hint = "Compute the value and its format before the f-string."
+        value = ir.Unsupported(span, "Versions of Python disagree on what this field prints.", hint)
     return _Field(span, echo, value, letter, format)
 
 

@@ -10,7 +10,7 @@ from verifier import ir, limits
 from verifier.frontends.python import expressions, literals, patterns, statements
 from verifier.frontends.python.footprints import footprint
 from verifier.frontends.python.layout import lay_out
-from verifier.frontends.python.parsing import Grammar, Unexpected
+from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
 from verifier.frontends.python.scanner import Token
 from verifier.frontends.python.screening import character_column, top_level_statements
 from verifier.frontends.python.walking import too_deep
@@ -53,7 +53,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 def _lower(node: ast.stmt, stretch: Span) -> ir.Statement:
-    parse = _grammar().start()
+    parse = Parse(_grammar())
     count = 0
     try:
         for token in lay_out(_grammar().scanner(stretch).tokens()):

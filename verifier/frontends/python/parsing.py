@@ -1,10 +1,11 @@
-"""Feeds tokens to a Lark parser that builds nodes as it goes."""
+"""Runs a Lark grammar over tokens, and builds nodes as its rules complete."""
 
 from collections.abc import Callable, Collection
 from types import ModuleType
 from typing import Any, Protocol
 
-from lark import UnexpectedToken
+from lark.grammar import Rule
+from lark.parsers.lalr_analysis import Shift
 
 from verifier.frontends.python.scanner import Scanner, Token, Vocabulary
 from verifier.source import Span
@@ -48,33 +49,67 @@ class _Builders:
 
 class Grammar:
     def __init__(self, name: str, start: str, *builders: ModuleType) -> None:
-        self._lark = load_parser(
+        parser = load_parser(
             name, start=start, lexer="basic", keep_all_tokens=True, transformer=_Builders(builders)
         )
-        self.vocabulary = Vocabulary(self._lark.terminals)
+        self.vocabulary = Vocabulary(parser.terminals)
+        self.tables = parser.parse_interactive().parser_state.parse_conf
+        self.shortcuts: dict[tuple[int, int, str], int] = {}
 
     def scanner(self, within: Span) -> Scanner:
         return Scanner(self.vocabulary, within)
 
-    def start(self) -> "Parse":
-        return Parse(self._lark.parse_interactive().parser_state)
+    def find_shortcut(self, below: int, top: int, terminal: str) -> int:
+        """The state after all the reductions that only hand a value on."""
+        rows, state = self.tables.states, top
+        while terminal in rows[state]:
+            action, rule = rows[state][terminal]
+            if action is Shift or not _hands_on(rule):
+                break
+            state = rows[below][rule.origin.name][1]
+        self.shortcuts[below, top, terminal] = state
+        return state
+
+
+def _hands_on(rule: Rule) -> bool:
+    """Whether this is a `?rule` with one child, such as `sum: term`."""
+    if not rule.options.expand1 or rule.alias or any(rule.options.empty_indices):
+        return False
+    return len(rule.expansion) == 1 and not rule.expansion[0].name.startswith("_")
 
 
 class Parse:
-    """One parse under way."""
+    """One parse under way.
 
-    def __init__(self, state: Any) -> None:
-        self._state = state
+    Lark's own loop takes each operand through fifteen levels of precedence, one at a time, which
+    is most of its work on a large file. This one runs the same tables and jumps over them.
+    """
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._grammar = grammar
+        self._states: list[int] = [grammar.tables.start_state]
+        self._values: list[Any] = []
 
     @property
     def expected(self) -> Collection[str]:
         """The terminals that may come next. LALR tables can list some that fail a step later."""
-        row: dict[str, object] = self._state.parse_conf.states[self._state.position]
-        return row
+        return self._grammar.tables.states[self._states[-1]].keys()
 
     def feed(self, token: Token) -> Any:
         """After the token `$END`, returns what was built."""
-        try:
-            return self._state.feed_token(token, token.type == "$END")
-        except UnexpectedToken as error:
-            raise Unexpected(token, error.expected) from None
+        grammar, states, values, terminal = self._grammar, self._states, self._values, token.type
+        tables = grammar.tables
+        rows: dict[int, dict[str, Any]] = tables.states
+        while terminal != "$END" or states[-1] != tables.end_state:
+            if terminal not in rows[states[-1]]:
+                raise Unexpected(token, self.expected)
+            action, target = rows[states[-1]][terminal]
+            if action is Shift:
+                states.append(target)
+                values.append(token)
+                return None
+            kept = len(values) - len(target.expansion)
+            values[kept:] = (tables.callbacks[target](values[kept:]),)
+            step = (states[kept], rows[states[kept]][target.origin.name][1], terminal)
+            states[kept + 1 :] = (grammar.shortcuts.get(step) or grammar.find_shortcut(*step),)
+        return values[-1]

@@ -71,7 +71,7 @@ def _syntax_error(source: SourceFile, error: SyntaxError) -> InputError:
     else:
         version = ".".join(map(str, sys.version_info[:2]))
         hint = advice_on(span.text[:1]) or f"The verifier reads the syntax of Python {version}."
-    return InputError.at(span, f"This is not valid Python: {error.msg.rstrip('.')}.", hint)
+    return InputError.at(span, f"This is not valid Python: {error.msg.rstrip('.?')}.", hint)
 
 
 def _character(source: SourceFile, line: int, column: int) -> Span:

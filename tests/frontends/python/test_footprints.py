@@ -1,0 +1,78 @@
+import symtable
+
+import pytest
+
+from tests.support.lowering import lower
+
+
+def footprint(text):
+    (top,) = lower(text).body
+    return top.footprint()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a, [b, *c] = d = e.f = g[h] = 1",
+        "if (a := 1):\n try: b += 1\n except C as d: del e\n finally: f: int = 1",
+        "for a in b:\n with c as (d, e): import f.g, h.i as j",
+        "match a:\n case [b, *c] | {1: b, **c}: pass\n case D(e=f) as g: from h import i, j as k",
+        "def a(b=(c := 1)):\n d = 1",
+        "class A((b := C)):\n d = 1\n def e(): pass",
+        "a = lambda b: (c := b)",
+    ],
+)
+def test_binds_is_what_cpython_binds_in_the_module(text):
+    symbols = symtable.symtable(text, "program.py", "exec").get_symbols()
+    bound = {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
+    assert footprint(text).binds == bound
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("[(a := b) for b in c]", {"a"}),
+        ("from a import *", {"*"}),
+        ("class A:\n global b, __c\n b = __c = 1", {"A", "b", "__c", "_A__c"}),
+        ("if a:\n def b():\n  global c\n  c = 1\n b()", {"b", "c"}),
+        ("@a\ndef b():\n global c", {"b", "c"}),
+        ("def b():\n global c", {"b"}),
+    ],
+)
+def test_binds_sees_through_inner_scopes(text, names):
+    assert footprint(text).binds == names
+
+
+def test_only_the_bodies_of_defs_do_not_run():
+    found = footprint("@a\nclass B(c):\n d = lambda: e.f\n @g\n def h(i: j = k) -> m: n.o")
+    assert found.runs == set("acdefgjkm")
+    assert found.mentions == found.runs | {"n", "o"}
+
+
+def test_an_alias_does_not_hide_a_name():
+    assert "exec" in footprint("from builtins import exec as run").runs
+
+
+def test_stores_and_imports_are_found_inside_unsupported_code():
+    found = footprint(
+        "class A:\n async def f():\n  with b as c.d:\n   del e.__g\n   global h\n"
+        "   import i.j\n   from ..k import m\n   from . import n"
+    )
+    assert found.stores == {"d", "__g", "_A__g"}
+    assert found.declares_global == {"h"}
+    assert set(found.imports) == {("i.j", 0), ("k", 2), ("k.m", 2), ("", 1), ("n", 1)}
+
+
+@pytest.mark.parametrize(
+    ("body", "mutates"),
+    [
+        ("a = b.c[d]", False),
+        ("a += 1", True),
+        ("a[0] = 1", True),
+        ("del a[0]", True),
+        ("for a.b in c: pass", True),
+        ("def g(): nonlocal a", True),
+    ],
+)
+def test_mutates(body, mutates):
+    assert footprint(f"def f(a):\n {body}").mutates is mutates
