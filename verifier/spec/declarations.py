@@ -44,8 +44,10 @@ def program(_word: Token, quoted: Token) -> Declared:
 def _tidied(path: str) -> str:
     """Without `.` and `..`, unless a link makes that another file."""
     tidy = os.path.normpath(path)
-    same = "\0" in path or os.path.realpath(tidy) == os.path.realpath(path)
-    return tidy if same else path
+    try:
+        return tidy if os.path.realpath(tidy) == os.path.realpath(path) else path
+    except ValueError:  # Reading the file will say that its name is not valid.
+        return path
 
 
 def dotted_name(*tokens: Token) -> Named:

@@ -28,8 +28,8 @@ def interval(
     stride: ir.Expression | None = None,
 ) -> _Part:
     span = spanning(start or dots, stride or end or dots)
-    low, high = (bound and value_of(bound, "A bound") for bound in (start, end))
-    step = stride and value_of(stride, "A step")
+    low, high = (value_of(bound, "A bound") if bound else None for bound in (start, end))
+    step = value_of(stride, "A step") if stride else None
     if low is None and high is None:
         hint = "To admit every value, leave out `in`."
         raise InputError.at(span, "A range needs at least one end.", hint)

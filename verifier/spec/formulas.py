@@ -18,7 +18,8 @@ def one_line(span: Span) -> str:
 
 def formula(root: ir.Expression) -> Formula:
     nodes = [refusal] if (refusal := too_deep(root)) else descendants(root)
-    if faults := [fault for node in nodes for fault in _faults(node)]:
+    faults = [*_unpacking([root]), *(fault for node in nodes for fault in _faults(node))]
+    if faults:
         raise InputError(*faults)
     return Formula(root, one_line(root.span))
 
@@ -33,9 +34,13 @@ def _faults(node: ir.Node) -> Iterator[Diagnostic]:
     elif isinstance(node, ir.Function) and _repeats([each.name for each in node.parameters]):
         yield Diagnostic.at(node.span, "This lambda has two parameters of one name.")
     if not isinstance(node, ir.Display | ir.Call):
-        for child in children(node):
-            if isinstance(child, ir.Starred):
-                yield Diagnostic.at(child.span, "`*` cannot unpack here.")
+        yield from _unpacking(children(node))
+
+
+def _unpacking(nodes: list[ir.Node]) -> Iterator[Diagnostic]:
+    for node in nodes:
+        if isinstance(node, ir.Starred):
+            yield Diagnostic.at(node.span, "`*` cannot unpack here.")
 
 
 def _is_target(target: ir.Expression) -> bool:

@@ -18,7 +18,8 @@ _EXAMPLES = {
     "check": "check fair: noninterference of result unless age < 18 expect proved",
 }
 STATEMENT_WORDS = tuple(_EXAMPLES)
-CLAUSE_WORDS = ("of", "holding", "unless", "within", "at", "most", "expect", "step")
+CLAUSE_WORDS = ("of", "holding", "unless", "within", "at", "most", "expect")
+_INNER_WORDS = {"check": CLAUSE_WORDS, "trust": ["decorator"], "high": ["step"], "low": ["step"]}
 
 _BY_TEXT = {
     "=": "Compare with `==`.",
@@ -72,11 +73,12 @@ def _not_a_statement(token: Token) -> InputError:
 
 def _advice(error: Unexpected, before: Sequence[Token]) -> str:
     token, previous, word = error.token, before[-1], before[0].text
+    texts = [each.text for each in before]
     if word == "program" and len(before) == 1:
         return 'Put the path in quotes, as in `program "policy.py"`.'
     if previous.text == "*" and len(before) == 2:
         return "`low *` stands alone. To give an input a type or a domain, name it."
-    if previous.text == "%":
+    if word == "check" and "%" in texts[-2:] and "most" in texts:
         return "Write 20% as `0.2`."
     if previous.text.lower() == "not" != previous.text:
         return "Write `not` in lower case."
@@ -84,9 +86,10 @@ def _advice(error: Unexpected, before: Sequence[Token]) -> str:
         return "Numbers have no commas: write `1_000` and `0.5`."
     if token.text == "-" and previous.type == "NAME" and "PLUS" not in error.expected:
         return "Names have no hyphens: write `equal_treatment`, and `noninterference`."
+    if word in ("high", "low") and "in" in texts and not {"..", "{"} & set(texts):
+        return "A domain is a range such as `0..9`, or a set such as `{0, 9}`."
     if token.text == "=" and word in ("high", "low", "program", "entry"):
         return ""
-    if token.type == "NAME":
-        possible = [each for each in (*CLAUSE_WORDS, "decorator") if each.upper() in error.expected]
-        return did_you_mean(token.text, possible)
+    if token.type == "NAME" and token.text.lower() not in CLAUSE_WORDS:
+        return did_you_mean(token.text, _INNER_WORDS.get(word, ()))
     return _BY_TEXT.get(token.text, "")

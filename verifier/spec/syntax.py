@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from verifier.frontends.python import expressions, literals
-from verifier.frontends.python.parsing import Grammar, Unexpected
+from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
 from verifier.frontends.python.scanner import CLOSING, OPENING, Token
 from verifier.source import InputError, SourceFile, Span
 from verifier.spec import checks, declarations, domains, numbers
@@ -54,7 +54,7 @@ def _lines(source: SourceFile) -> Iterator[list[Token]]:
 
 class _Statement:
     def __init__(self) -> None:
-        self._parse = _grammar().start()
+        self._parse = Parse(_grammar())
         self._tokens: list[Token] = []
         self._brackets: list[Token] = []
         self._error: InputError | None = None
@@ -101,7 +101,9 @@ class _Statement:
 
 def _is_plain_name(token: Token) -> bool:
     word = token.text.lower()
-    return word.isidentifier() and not keyword.iskeyword(word) and word not in CLAUSE_WORDS
+    return (
+        word.isidentifier() and not keyword.iskeyword(word) and word not in (*CLAUSE_WORDS, "step")
+    )
 
 
 def _classify(token: Token, expected: Collection[str]) -> None:
