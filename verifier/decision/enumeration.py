@@ -1,0 +1,106 @@
+"""The stage that tries every case, when the variables that matter have few."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise, product
+from typing import Any
+
+from verifier.decision.inquiry import Decision, Inquiry
+from verifier.decision.problem import Problem
+from verifier.decision.values import allows, fresh_strings, neighbours
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Term
+
+_STEPS_PER_EFFORT = 1_000_000
+_STEPS_PER_CASE = 20
+_MOST_VALUES = 10**12
+_MOST_REJECTIONS = 16
+_COMPARISONS = ("le", "eq", "fle", "flt", "feq")
+
+
+def _thresholds(problem: Problem) -> dict[Term, list[Any] | None]:
+    """For each variable, the constants that it is compared with; None if it has other uses."""
+    found: dict[Term, list[Any] | None] = defaultdict(list)
+    for term in problem.nodes:
+        for position, argument in enumerate(term.args):
+            if argument.op != "var" or (limits := found[argument]) is None:
+                continue
+            if term.op in _COMPARISONS and term.args[1 - position].op == "const":
+                limits.append(term.args[1 - position].payload)
+            else:
+                found[argument] = None
+    return found
+
+
+def _between(low: Fraction, high: Fraction) -> Fraction:
+    """A finite decimal strictly between two numbers."""
+    unit = Fraction(1)
+    while (inside := (math.floor(low / unit) + 1) * unit) >= high:
+        unit /= 10
+    return inside
+
+
+def _representatives(variable: Term, limits: list[Any]) -> list[Any]:
+    """A value from each stretch in which no comparison with these limits changes."""
+    if variable.sort is not REAL:
+        finite = [limit for limit in limits if variable.sort is INT or math.isfinite(limit)]
+        return sorted({value for limit in (0, *finite) for value in neighbours(variable, limit)})
+    ends = (bound for bound in (variable.low, variable.high) if bound is not None)
+    marks = sorted({Fraction(0), *limits, *map(Fraction, ends)})
+    inner = (_between(low, high) for low, high in pairwise([marks[0] - 2, *marks, marks[-1] + 2]))
+    return sorted(value for value in (*marks, *inner) if allows(variable, value))
+
+
+def _strings(problem: Problem) -> list[str] | None:
+    """Enough strings to make every pattern of equalities, unless a function looks inside them."""
+    strings = [term for term in problem.nodes if term.sort is STR]
+    calls = (term for term in problem.nodes if term.op == "call")
+    if any(part.sort is STR for call in calls for part in (call, *call.args)):
+        return None
+    known = [term.payload for term in strings if term.op == "const"]
+    return known + fresh_strings(known, sum(term.op == "var" for term in strings))
+
+
+def cases(problem: Problem) -> list[Sequence[Any]] | None:
+    """For each variable, values that stand for all of its own; None if one needs too many."""
+    thresholds, columns = _thresholds(problem), list[Sequence[Any]]()
+    for variable in problem.variables:
+        limits, low, high = thresholds[variable], variable.low, variable.high
+        values: Sequence[Any] | None = None
+        if variable.sort is BOOL:
+            values = (False, True)
+        elif variable.sort is STR:
+            values = _strings(problem) if limits is None else limits + fresh_strings(limits, 1)
+        elif variable.sort is FLOAT and (variable.nan or math.isinf(low) or math.isinf(high)):
+            return None
+        elif limits is not None:
+            values = _representatives(variable, limits)
+        elif variable.sort is INT and None not in (low, high) and high - low < _MOST_VALUES:
+            values = range(low, high + 1)
+        if values is None:
+            return None
+        columns.append(values)
+    return columns
+
+
+def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
+    problem = inquiry.problem
+    columns = cases(problem)
+    if columns is None:
+        return None
+    steps = math.prod(map(len, columns)) * (len(problem.nodes) + _STEPS_PER_CASE)
+    if steps > effort * _STEPS_PER_EFFORT:
+        return None
+    holds, satisfied = problem.holds, 0
+    for number, values in enumerate(product(*columns)):
+        if holds(*values)[0]:
+            if decision := inquiry.offer(dict(zip(problem.variables, values, strict=True))):
+                return decision
+            satisfied += 1
+        if satisfied > _MOST_REJECTIONS * effort or (number % 256 == 255 and inquiry.expired()):
+            return None
+    if satisfied:
+        inquiry.retire()
+        return None
+    return inquiry.proved()

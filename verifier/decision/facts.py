@@ -1,0 +1,206 @@
+"""Rewriting a problem with what its own conjuncts say: bounds, equalities and known conditions."""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from verifier.decision.problem import Problem
+from verifier.terms import (
+    BOOL,
+    FALSE,
+    FLOAT,
+    INT,
+    REAL,
+    STR,
+    TRUE,
+    Term,
+    all_of,
+    and_,
+    conjuncts,
+    constant,
+    eq,
+    feq,
+    fle,
+    le,
+    rebuild,
+    terminates,
+    variable,
+    walk,
+    weighted_sum,
+)
+
+Range = tuple[Any, Any]
+Ranges = dict[Term, Range]
+Definition = Callable[[Mapping[Term, Term]], Term]
+"""What a term equals, built from the images of terms that are older than it."""
+
+
+def _atom_ranges(atom: Term, truth: bool) -> Ranges:
+    if atom.op not in ("le", "eq", "fle", "flt", "feq"):
+        return {}
+    subject, limit = atom.args
+    flipped = subject.op == "const"
+    if flipped:
+        subject, limit = limit, subject
+    if limit.op != "const" or subject.sort is STR or subject.sort is BOOL or subject.nan:
+        return {}
+    bound = limit.payload
+    if subject.op == "sum" and subject.payload == ((-1,), 0) and subject.sort is REAL:
+        subject, bound, flipped = subject.args[0], -bound, True
+    if subject.op != "var" or subject.sort is not limit.sort or limit.nan:
+        return {}
+    if atom.op in ("eq", "feq"):
+        if truth:
+            return {subject: (bound, bound)}
+        if bound != subject.low and bound != subject.high:
+            return {}
+        is_upper, strict = bound == subject.high, True
+    else:
+        is_upper, strict = truth != flipped, truth == (atom.op == "flt")
+    if strict and subject.sort is FLOAT:
+        bound = math.nextafter(bound, -math.inf if is_upper else math.inf)
+    elif strict and subject.sort is INT:
+        bound += -1 if is_upper else 1
+    return {subject: (None, bound) if is_upper else (bound, None)}
+
+
+def _meet(a: Range, b: Range) -> Range:
+    lows, highs = ([x for x in ends if x is not None] for ends in zip(a, b, strict=True))
+    return max(lows, default=None), min(highs, default=None)
+
+
+def _hull(a: Range, b: Range) -> Range:
+    lows, highs = zip(a, b, strict=True)
+    return None if None in lows else min(lows), None if None in highs else max(highs)
+
+
+def _both(a: Ranges, b: Ranges) -> Ranges:
+    return {**a, **b, **{term: _meet(a[term], b[term]) for term in b if term in a}}
+
+
+def _either(a: Ranges, b: Ranges) -> Ranges:
+    return {term: _hull(a[term], b[term]) for term in a if term in b}
+
+
+class _Logic:
+    """The terms below which `walk` need not go to see a formula's connectives."""
+
+    def __contains__(self, term: object) -> bool:
+        return isinstance(term, Term) and term.sort is not BOOL
+
+
+def implied_ranges(facts: list[Term]) -> Ranges:
+    """Bounds on variables that hold wherever the facts do."""
+    when_true: dict[Term, Ranges] = {}
+    when_false: dict[Term, Ranges] = {}
+    for term in walk(facts, stop=_Logic()):
+        if term.op == "not":
+            true, false = when_false[term.args[0]], when_true[term.args[0]]
+        elif term.op == "and" or term.op == "or":
+            (a, b), joins = term.args, (_both, _either) if term.op == "and" else (_either, _both)
+            true = joins[0](when_true[a], when_true[b])
+            false = joins[1](when_false[a], when_false[b])
+        else:
+            true, false = _atom_ranges(term, True), _atom_ranges(term, False)
+        when_true[term], when_false[term] = true, false
+    ranges: Ranges = {}
+    for fact in facts:
+        for subject, bounds in when_true[fact].items():
+            ranges[subject] = _meet(ranges.get(subject, (None, None)), bounds)
+    return ranges
+
+
+def narrow(problem: Problem) -> Problem:
+    """Replaces variables by ones with tighter bounds, so that the constructors can use them."""
+    names = {term.payload.name for term in problem.goal.variables + tuple(problem.variables)}
+    images: dict[Term, Term] = {}
+    for old, bounds in implied_ranges(conjuncts(problem.formula)).items():
+        low, high = _meet((old.low, old.high), bounds)
+        if low is not None and high is not None and low > high:
+            return problem.rewritten(FALSE, FALSE, {})
+        if low is not None and low == high and not (low == 0 and old in problem.signed):
+            if old.payload.decimal and terminates(constant(REAL, low)) is FALSE:
+                return problem.rewritten(FALSE, FALSE, {})
+            images[old] = constant(old.sort, low)
+        elif (low, high) != (old.low, old.high):
+            name = old.payload.name
+            while name in names:
+                name += "*"
+            names.add(name)
+            images[old] = variable(name, old.sort, low, high, decimal=old.payload.decimal)
+    if not images:
+        return problem
+    for term in problem.nodes:
+        if term not in images:
+            images[term] = rebuild(term, [images[argument] for argument in term.args])
+    return problem.rewritten(images[problem.admitted], images[problem.wanted], images)
+
+
+def _solve_sum(total: Term, value: Any) -> tuple[Term, Definition] | None:
+    """Solves `total == value` for its newest summand."""
+    coefficients, offset = total.payload
+    *others, (subject, weight) = zip(total.args, coefficients, strict=True)
+    weights = [Fraction(-other, weight) for _, other in others]
+    rest = Fraction(value - offset, weight)
+    whole = total.sort is INT and all(number.denominator == 1 for number in (*weights, rest))
+    if subject.sort is INT and not whole:
+        return None
+    return subject, lambda images: weighted_sum(
+        subject.sort, zip((images[part] for part, _ in others), weights, strict=True), rest
+    )
+
+
+def _definition(fact: Term, problem: Problem) -> tuple[Term, Definition]:
+    """A term and what it equals, which together say just what the fact says."""
+    if fact.op == "not":
+        return fact.args[0], lambda _: FALSE
+    if fact.op == "eq" or (fact.op == "feq" and not any(side.nan for side in fact.args)):
+        older, newer = sorted(fact.args, key=lambda side: -1 if side.op == "const" else side.id)
+        if newer.op == "sum" and older.op == "const":
+            if solved := _solve_sum(newer, older.payload):
+                return solved
+        elif newer.sort is not FLOAT or newer not in problem.signed:
+            return newer, lambda images: older if older.op == "const" else images[older]
+    return fact, lambda _: TRUE
+
+
+def _can_take(subject: Term, value: Term) -> Term:
+    """Whether a variable can take a term's value."""
+    at_most = fle if subject.sort is FLOAT else le
+    demands = [terminates(value)] if subject.payload.decimal else []
+    if subject.low is not None:
+        demands.append(at_most(constant(subject.sort, subject.low), value))
+    if subject.high is not None:
+        demands.append(at_most(value, constant(subject.sort, subject.high)))
+    return all_of(demands)
+
+
+def propagate(problem: Problem) -> Problem:
+    """Replaces each term that a conjunct defines, and keeps the equation itself.
+
+    A term is replaced only by older ones, so no two equations can justify each other.
+    """
+    definitions: dict[Term, Definition] = {}
+    facts, assumed = conjuncts(problem.formula), set(conjuncts(problem.admitted))
+    is_assumed: dict[Term, bool] = {}
+    for fact in facts:
+        subject, definition = _definition(fact, problem)
+        if subject not in definitions:
+            definitions[subject], is_assumed[subject] = definition, fact in assumed
+    images: dict[Term, Term] = {}
+    equations: dict[bool, list[Term]] = {True: [], False: []}
+    for term in problem.nodes:
+        image = rebuild(term, [images[argument] for argument in term.args])
+        if term in definitions:
+            value = definitions[term](images)
+            equals = feq if term.sort is FLOAT else eq
+            equation = _can_take(term, value) if term.op == "var" else equals(image, value)
+            equations[is_assumed[term]].append(equation)
+            image = value
+        images[term] = image
+    admitted = and_(images[problem.admitted], all_of(equations[True]))
+    wanted = and_(images[problem.wanted], all_of(equations[False]))
+    if set(conjuncts(and_(admitted, wanted))) == set(facts):
+        return problem
+    return problem.rewritten(admitted, wanted, images)

@@ -1,0 +1,126 @@
+"""A goal as the stages have rewritten it so far, and the way back to its own variables."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any
+
+from verifier.decision.values import plainest
+from verifier.query.goal import Goal
+from verifier.terms import (
+    FLOAT,
+    Assignment,
+    Substitution,
+    Term,
+    and_,
+    compile_terms,
+    evaluate,
+    variables_of,
+    walk,
+)
+
+
+class Problem:
+    """`admitted` and `wanted` can both hold exactly when the goal's can."""
+
+    def __init__(
+        self,
+        goal: Goal,
+        admitted: Term | None = None,
+        wanted: Term | None = None,
+        history: tuple[Mapping[Term, Term], ...] = (),
+        origins: Mapping[Term, Term] | None = None,
+    ) -> None:
+        self.goal = goal
+        self.admitted = goal.admitted if admitted is None else admitted
+        self.wanted = goal.wanted if wanted is None else wanted
+        self.formula = and_(self.admitted, self.wanted)
+        self._history = history
+        self._origins = {v: v for v in goal.variables} if origins is None else origins
+
+    def rewritten(self, admitted: Term, wanted: Term, images: Mapping[Term, Term]) -> "Problem":
+        """The problem after each term in `images` has become its image."""
+        replaced = {old: new for old, new in images.items() if old.op == "var" and old is not new}
+        origins = self._origins
+        if replaced:
+            origins = dict(zip(origins, Substitution(replaced).each(origins.values()), strict=True))
+        return Problem(self.goal, admitted, wanted, (*self._history, images), origins)
+
+    @cached_property
+    def nodes(self) -> list[Term]:
+        return walk((self.admitted, self.wanted))
+
+    @cached_property
+    def variables(self) -> list[Term]:
+        return [term for term in self.nodes if term.op == "var"]
+
+    @cached_property
+    def twins(self) -> dict[Term, Term]:
+        """The high variables that still occur and still have a twin of their own."""
+        origins, present = self._origins, set(self.variables)
+        pairs = ((origins.get(a, a), origins.get(b, b)) for a, b in self.goal.twins.items())
+        return {a: b for a, b in pairs if a is not b and a in present and b in present}
+
+    @cached_property
+    def sensitive(self) -> set[Term]:
+        """The terms that depend on a high variable of either run."""
+        highs = (*self.goal.twins, *self.goal.twins.values())
+        found = set(variables_of(self._origins.get(high, high) for high in highs))
+        for term in self.nodes:
+            if not found.isdisjoint(term.args):
+                found.add(term)
+        return found
+
+    @cached_property
+    def pairs(self) -> list[tuple[Term, Term]]:
+        """Distinct terms that play the same part in the two runs, older first. Only a hint."""
+        pairs = _mirrored(self.goal)
+        for images in self._history:
+            pairs = [(images[a], images[b]) for a, b in pairs if a in images and b in images]
+        present = set(self.nodes)
+        ordered = (
+            (a, b) if a.id < b.id else (b, a)
+            for a, b in pairs
+            if a is not b and a in present and b in present
+        )
+        return list(dict.fromkeys(ordered))
+
+    @cached_property
+    def signed(self) -> set[Term]:
+        """The floats for which the sign of a zero may matter."""
+        found: set[Term] = set()
+        for term in reversed(self.nodes):
+            if term in found:
+                found.update(argument for argument in term.args if argument.sort is FLOAT)
+            if term.op in ("signbit", "fdiv") and term.args[-1].low <= 0 <= term.args[-1].high:
+                found.add(term.args[-1])
+        return found
+
+    @cached_property
+    def holds(self) -> Callable[..., list[Any]]:
+        """Evaluates `formula` on one value for each of `variables`."""
+        return compile_terms(self.variables, [self.formula])
+
+    def restore(self, assignment: Assignment) -> dict[Term, Any]:
+        """An assignment of the goal's variables, from one of the problem's."""
+        origins = list(self._origins.values())
+        given = {
+            v: assignment[v] if v in assignment else plainest(v) for v in variables_of(origins)
+        }
+        if all(origin.op == "var" for origin in origins):
+            return {variable: given[origin] for variable, origin in self._origins.items()}
+        return dict(zip(self._origins, evaluate(origins, given), strict=True))
+
+
+def _mirrored(goal: Goal) -> list[tuple[Term, Term]]:
+    """Each term of the first run that depends on a high variable, with the second run's."""
+    first, second = set(goal.twins), set(goal.twins.values())
+    roots = list(goal.twins)
+    nodes = walk((goal.admitted, goal.wanted)) if first else []
+    for term in nodes:
+        if not second.isdisjoint(term.args):
+            second.add(term)
+        elif not first.isdisjoint(term.args):
+            first.add(term)
+            roots.append(term)
+    unchanged = {term: term for term in nodes if term not in first}
+    return list(zip(roots, Substitution({**unchanged, **goal.twins}).each(roots), strict=True))

@@ -1,0 +1,68 @@
+"""The order of the stages, and their budgets."""
+
+from collections.abc import Callable, Iterable
+
+from verifier.decision import abstraction, enumeration, exact, search, simplification, sweeping
+from verifier.decision.inquiry import Confirm, Decision, Inquiry
+from verifier.query.goal import Goal
+
+_STAGES: dict[str, Callable[[Inquiry, int], Decision | None]] = {
+    "simplification": simplification.attempt,
+    "enumeration": enumeration.attempt,
+    "search": search.attempt,
+    "abstraction": abstraction.attempt,
+    "sweeping": sweeping.attempt,
+    "exact": exact.attempt,
+}
+STAGES = tuple(_STAGES)
+_EFFORTS = tuple(4**power for power in range(8))
+
+
+def decide(
+    goal: Goal, confirm: Confirm, deadline: float, stages: Iterable[str] | None = None
+) -> Decision:
+    """Proves the goal impossible or finds a confirmed witness, before `time.monotonic()` passes
+    the deadline. The stages take turns with growing effort, so that none starves a later one."""
+    chosen = set(STAGES if stages is None else stages)
+    if unknown := chosen.difference(STAGES):
+        raise ValueError(f"no such stage: {', '.join(sorted(unknown))}")
+    inquiry = Inquiry(goal, confirm, deadline)
+    for effort in _EFFORTS:
+        for name in STAGES:
+            if name not in chosen or name in inquiry.retired:
+                continue
+            inquiry.stage = name
+            decision = _STAGES[name](inquiry, effort)
+            if decision is not None:
+                return decision
+            if inquiry.expired():
+                return _left_open(inquiry)
+    return _left_open(inquiry)
+
+
+def _left_open(inquiry: Inquiry) -> Decision:
+    if inquiry.rejected:
+        reason = (
+            "some inputs looked like an answer but did not behave so when they were run; "
+            "try narrower domains"
+        )
+        return Decision("open", None, {}, reason)
+    reason = "neither a proof nor an example was found"
+    advice = "narrower domains"
+    if inquiry.expired():
+        reason, advice = f"{reason} in time", f"a longer --timeout or {advice}"
+    if obstacle := _obstacle(inquiry):
+        reason += f"; the outcome depends on {obstacle}"
+    return Decision("open", None, {}, f"{reason}; try {advice}")
+
+
+def _obstacle(inquiry: Inquiry) -> str | None:
+    nodes = inquiry.problem.nodes
+    if calls := sorted({term.payload.name for term in nodes if term.op == "call"}):
+        return f"{', '.join(calls)}, of which a proof knows little"
+    operators = {term.op for term in nodes if term.args and term.args[-1].op != "const"}
+    if operators & {"fadd", "fsub", "fmul", "fdiv", "fsqrt", "to_float"}:
+        return "the rounding of floats"
+    if operators & {"mul", "div", "mod", "ratio"}:
+        return "products or quotients of inputs"
+    return None

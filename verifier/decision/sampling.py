@@ -1,0 +1,191 @@
+"""Seeded random inputs that are admitted, look real, and lean towards a program's edges."""
+
+import math
+import random
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+from verifier.decision.problem import Problem
+from verifier.decision.values import fit, fresh_strings, neighbours, plainest
+from verifier.terms import (
+    BOOL,
+    FLOAT,
+    INT,
+    STR,
+    Assignment,
+    Term,
+    compile_terms,
+    conjuncts,
+    variables_of,
+)
+
+Point = list[Any]
+"""One value for each of a problem's variables."""
+
+COMPARISONS = ("le", "eq", "fle", "flt", "feq")
+_REPAIRS = 24
+_ZERO_SHARES = (0.0, 0.0, 0.2, 0.5, 0.8)
+_DIGITS = (1, 2, 3, 5, 6, 7, 7, 8, 9, 12, 20)
+
+
+def _solved_for_variable(term: Term, value: Any) -> tuple[Term, Any] | None:
+    """The variable that a term merely rescales, and about where the term has this value."""
+    while term.op != "var":
+        if term.op == "sum" and len(term.args) == 1:
+            value = (Fraction(value) - term.payload[1]) / term.payload[0][0]
+        elif term.op == "div" and term.args[1].op == "const":
+            value = Fraction(value) * term.args[1].payload
+        elif term.op not in ("to_float", "to_real", "shortest", "round", "significant"):
+            return None
+        term = term.args[0]
+    return term, value
+
+
+def _is_finite_number(term: Term) -> bool:
+    if term.op != "const" or term.sort is BOOL or term.sort is STR:
+        return False
+    return term.sort is not FLOAT or math.isfinite(term.payload)
+
+
+class Sampler:
+    def __init__(self, problem: Problem, seed: int = 0) -> None:
+        self.problem, self.variables = problem, problem.variables
+        self.random = random.Random(seed)
+        self.index = {variable: at for at, variable in enumerate(self.variables)}
+        self.twins = [(self.index[a], self.index[b]) for a, b in problem.twins.items()]
+        self._plain = [plainest(variable) for variable in self.variables]
+        self._landmarks: dict[Term, list[Any]] = defaultdict(list)
+        self._numbers: list[Any] = [1]
+        self._strings: list[str] = []
+        self._survey()
+        demands = conjuncts(problem.admitted)
+        self._met = compile_terms(self.variables, demands) if demands else lambda *_: []
+        self._demands = demands
+        self._involved: dict[Term, list[int]] = {}
+
+    def _survey(self) -> None:
+        for term in self.problem.nodes:
+            if term.op == "const" and term.sort is STR:
+                self._strings.append(term.payload)
+            elif _is_finite_number(term):
+                self._numbers.append(term.payload)
+            elif term.op in COMPARISONS:
+                for subject, limit in (term.args, term.args[::-1]):
+                    if limit.op == "const" and limit.sort is STR:
+                        self._landmarks[subject].append(limit.payload)
+                    elif _is_finite_number(limit) and (
+                        solved := _solved_for_variable(subject, limit.payload)
+                    ):
+                        self._landmarks[solved[0]].append(solved[1])
+        self._strings += fresh_strings(self._strings, 2)
+        if "" not in self._strings:
+            self._strings.append("")
+
+    def value(self, at: int) -> Any:
+        """A random value for the variable at this position."""
+        variable, rng = self.variables[at], self.random
+        roll, landmarks = rng.random(), self._landmarks.get(variable)
+        if variable.sort is BOOL:
+            return roll < 0.5
+        if variable.sort is STR:
+            return rng.choice(landmarks if landmarks and roll < 0.7 else self._strings)
+        low, high = variable.low, variable.high
+        if variable.sort is INT and low is not None and high is not None and high - low < 16:
+            return low + int(roll * (high - low + 1))
+        if landmarks and roll < 0.4:
+            return rng.choice(neighbours(variable, rng.choice(landmarks)))
+        roll = rng.random()
+        if roll < 0.08:
+            return rng.choice(neighbours(variable, rng.choice(self._numbers)))
+        if roll < 0.14 and (edge := rng.choice((low, high))) is not None:
+            return fit(variable, edge)
+        if roll < 0.55 and low is not None and high is not None and high < low + 10**15:
+            return self._plausible(variable, low, high - low)
+        return self._of_any_size(variable)
+
+    def _plausible(self, variable: Term, start: Any, span: Any) -> Any:
+        """A value between `start` and `start + span`, with as many places as people write."""
+        rng = self.random
+        if variable.sort is INT:
+            return fit(variable, start + int(span * rng.random()))
+        if variable.sort is FLOAT:
+            number = start + span * rng.random()
+            return fit(
+                variable, round(number, rng.choice((0, 2, 2, 400)) if abs(span) > 9 else 400)
+            )
+        unit = 10 ** rng.choice((0, 2, 2, 4) if abs(span) > 9 else (2, 4, 9))
+        return fit(variable, start + Fraction(int(span * unit * rng.random()), unit))
+
+    def _of_any_size(self, variable: Term) -> Any:
+        rng, start = self.random, self._plain[self.index[variable]]
+        digits = rng.uniform(0, rng.choice(_DIGITS))
+        if variable.sort is FLOAT and rng.random() < 0.06:
+            digits = rng.uniform(-320, 308)
+        downward = variable.low is None or variable.low < start
+        upward = variable.high is None or variable.high > start
+        negative = downward and (not upward or rng.random() < 0.2)
+        edge, span = variable.low if negative else variable.high, 10**digits
+        if edge is not None and abs(edge - start) < span:
+            span = float(abs(edge - start)) * 10 ** rng.uniform(-3, 0)
+        return self._plausible(variable, start, -span if negative else span)
+
+    def point(self, given: Assignment | None = None) -> Point:
+        """A random point, admitted if that could be arranged, that starts from the given values."""
+        rng = self.random
+        zeros = rng.choice(_ZERO_SHARES)
+        point = [
+            plain if rng.random() < zeros else self.value(at)
+            for at, plain in enumerate(self._plain)
+        ]
+        self._part_twins(point)
+        for variable, value in (given or {}).items():
+            if variable in self.index:
+                point[self.index[variable]] = value
+        return self.admit(point)
+
+    def _part_twins(self, point: Point) -> None:
+        """Makes one or all of the high variables differ between the runs."""
+        if not self.twins:
+            return
+        chosen = self.random.choice(self.twins)
+        if len(self.twins) > 1 and self.random.random() < 0.6:
+            for first, second in self.twins:
+                point[second] = point[first]
+        for _ in range(4):
+            if point[chosen[0]] == point[chosen[1]]:
+                point[chosen[1]] = self.value(chosen[1])
+
+    def varied(self, point: Point) -> Point:
+        """The point with other values for a variable or two, high ones more often than not."""
+        rng, point = self.random, list(point)
+        for _ in range(rng.choice((1, 1, 2)) if point else 0):
+            high = self.twins and rng.random() < 0.6
+            at = rng.choice(rng.choice(self.twins)) if high else rng.randrange(len(point))
+            point[at] = self.value(at)
+        return self.admit(point)
+
+    def is_admitted(self, point: Point) -> bool:
+        return all(self._met(*point))
+
+    def admit(self, point: Point) -> Point:
+        """Redraws variables of each assumption that fails, a limited number of times."""
+        for _ in range(_REPAIRS):
+            met = self._met(*point)
+            if all(met):
+                break
+            for demand, holds in zip(self._demands, met, strict=True):
+                if not holds:
+                    self._redraw(point, demand)
+        return point
+
+    def _redraw(self, point: Point, demand: Term) -> None:
+        if demand not in self._involved:
+            self._involved[demand] = [self.index[v] for v in variables_of([demand])]
+        involved = self._involved[demand]
+        if involved:
+            at = self.random.choice(involved)
+            point[at] = self.value(at)
+
+    def assignment(self, point: Point) -> dict[Term, Any]:
+        return dict(zip(self.variables, point, strict=True))

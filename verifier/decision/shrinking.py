@@ -1,0 +1,175 @@
+"""Making a witness easy to read: small round values, and two runs that are as alike as can be."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from verifier.decision.inquiry import Confirm
+from verifier.decision.values import allows, fit, fresh_strings, plainest
+from verifier.query.goal import Goal
+from verifier.terms import BOOL, STR, Assignment, Term, and_, compile_terms, walk
+
+Witness = dict[Term, Any]
+
+_PASSES = 3
+_STEPS = 12_000_000
+_MOST_REPLAYS = 300
+_MOST_DIGITS = 17
+_MOST_HALVINGS = 80
+_SMALL = 12
+
+
+def shrink(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
+    """A simpler witness, confirmed like the one given.
+
+    The terms guide the work and one replay checks its result. Only if they misled it is the work
+    done again with a replay at each step.
+    """
+    start = {variable: witness[variable] for variable in goal.variables}
+    formula = and_(goal.admitted, goal.wanted)
+    nodes = walk([formula])
+    run = compile_terms(goal.variables, [formula])
+    tries = max(_STEPS // len(nodes), 8 * len(start))
+
+    def satisfies(candidate: Witness) -> bool:
+        nonlocal tries
+        tries -= 1
+        return tries > 0 and time.monotonic() < deadline and run(*candidate.values())[0]
+
+    shrunk = _Shrinker(goal, nodes, start, satisfies).run()
+    if shrunk is start or confirm(shrunk):
+        return shrunk
+    tries = _MOST_REPLAYS
+    return _Shrinker(goal, nodes, start, lambda x: satisfies(x) and confirm(x)).run()
+
+
+def _magnitude(number: Fraction) -> int:
+    """About the exponent of the leading decimal digit."""
+    return math.floor(math.log10(abs(number.numerator)) - math.log10(number.denominator))
+
+
+def _roundings(number: Fraction) -> Iterator[Fraction]:
+    """The numbers on either side with one significant digit, then two, and so on."""
+    unit = Fraction(10) ** _magnitude(number)
+    for _ in range(_MOST_DIGITS):
+        steps = number / unit
+        yield from (unit * n for n in sorted({math.floor(steps), math.ceil(steps)}, key=abs))
+        unit /= 10
+
+
+def _round_numbers(number: Fraction) -> Iterator[Fraction]:
+    """1, 2, 5, 10, 20 and so on up to the number's size, or down to it if it is below 1."""
+    sign, size = 1 if number > 0 else -1, _magnitude(number)
+    exponents = range(size + 1) if size >= 0 else range(0, size - 1, -1)
+    for exponent in exponents:
+        if abs(exponent) <= 20 or exponent % 20 == 0 or exponent == size:
+            leads = (1, 2, 5) if 0 <= exponent <= 9 else (1,)
+            yield from (sign * lead * Fraction(10) ** exponent for lead in leads)
+
+
+class _Shrinker:
+    def __init__(
+        self, goal: Goal, nodes: list[Term], start: Witness, accepts: Callable[[Witness], bool]
+    ) -> None:
+        self._twins, self._current, self._accepts = goal.twins, start, accepts
+        self._relevant = {term for term in nodes if term.op == "var"}
+        self._strings = [term.payload for term in nodes if term.op == "const" and term.sort is STR]
+        highs = {*goal.twins, *goal.twins.values()}
+        self._lows = [variable for variable in start if variable not in highs]
+
+    def run(self) -> Witness:
+        for _ in range(_PASSES):
+            before = self._current
+            self._apply_most([{b: self._current[a]} for a, b in self._twins.items()])
+            self._apply_most([{low: plainest(low)} for low in self._lows])
+            alike = [pair for pair in self._twins.items() if not self._differs(*pair)]
+            self._apply_most([dict.fromkeys(pair, plainest(pair[0])) for pair in alike])
+            self._put_in_order()
+            for first, second in self._twins.items():
+                self._shrink_pair(first, second)
+            for low in self._lows:
+                self._simplify((low,))
+            if self._current == before:
+                break
+        return self._current
+
+    def _differs(self, first: Term, second: Term) -> bool:
+        return bool(self._current[first] != self._current[second])
+
+    def _apply(self, change: Witness) -> bool:
+        if all(repr(self._current[key]) == repr(value) for key, value in change.items()):
+            return True
+        candidate = {**self._current, **change}
+        if not all(map(allows, change, change.values())) or not self._accepts(candidate):
+            return False
+        self._current = candidate
+        return True
+
+    def _apply_most(self, changes: list[Witness]) -> None:
+        """Applies all the changes at once if it can, or else each half of them, and so on."""
+        if not self._apply({key: value for change in changes for key, value in change.items()}):
+            middle = len(changes) // 2
+            if middle:
+                self._apply_most(changes[:middle])
+                self._apply_most(changes[middle:])
+
+    def _put_in_order(self) -> None:
+        current = self._current
+        differing = next((pair for pair in self._twins.items() if self._differs(*pair)), None)
+        if differing and current[differing[0]] > current[differing[1]]:
+            swapped = {a: current[b] for a, b in self._twins.items()}
+            self._apply(swapped | {b: current[a] for a, b in self._twins.items()})
+
+    def _shrink_pair(self, first: Term, second: Term) -> None:
+        if not self._differs(first, second):
+            self._simplify((first, second))
+        elif first.sort is not BOOL:
+            self._simplify((first,))
+            self._simplify((second,))
+            self._put_in_order()
+            if first.sort is not STR:
+                self._approach(second, self._current[first])
+                self._approach(first, self._current[second])
+
+    def _simplify(self, variables: tuple[Term, ...]) -> None:
+        """Gives variables that share a value the first simpler one that works."""
+        variable = variables[0]
+        value = self._current[variable]
+        for candidate in self._simpler(variable, value):
+            if self._apply(dict.fromkeys(variables, candidate)):
+                return
+
+    def _simpler(self, variable: Term, value: Any) -> Iterator[Any]:
+        if variable.sort is STR:
+            yield from islice(self._strings, 64)
+            yield from fresh_strings(self._strings, 2)
+            return
+        plain = plainest(variable)
+        yield plain
+        if variable.sort is BOOL or not value:
+            return
+        number = Fraction(value)
+        sign = 1 if number > 0 else -1
+        small = range(1, _SMALL + 1 if abs(number) <= _SMALL else 2)
+        candidates = (
+            *(step for step in small if step <= -number),
+            *(Fraction(plain) + sign * step for step in small if step <= abs(number)),
+            *(x for x in _round_numbers(number) if abs(x) <= max(abs(number), 1)),
+        )
+        yield from dict.fromkeys(fit(variable, candidate) for candidate in candidates)
+        yield from dict.fromkeys(fit(variable, candidate) for candidate in _roundings(number))
+
+    def _approach(self, variable: Term, target: Any) -> None:
+        """Moves a value towards a target by whole steps, as far as halving the distance leads."""
+        good, bad = Fraction(self._current[variable]), Fraction(target)
+        for _ in range(_MOST_HALVINGS):
+            middle = Fraction(math.floor((good + bad) / 2))
+            if not min(good, bad) < middle < max(good, bad):
+                return
+            if self._apply({variable: fit(variable, middle)}):
+                good = middle
+            else:
+                bad = middle

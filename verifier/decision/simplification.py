@@ -1,0 +1,40 @@
+"""The stage that only rewrites."""
+
+from verifier.decision import facts
+from verifier.decision.inquiry import Decision, Inquiry
+from verifier.decision.merging import Differences, merge
+from verifier.decision.problem import Problem
+from verifier.terms import FALSE, TRUE
+
+_MOST_PASSES = 6
+
+
+def simplify(problem: Problem) -> Problem:
+    """An equivalent problem, rewritten with what its conjuncts say."""
+    for _ in range(_MOST_PASSES):
+        before = problem
+        for step in (facts.narrow, facts.propagate):
+            if problem.formula.op == "const":
+                return problem
+            problem = step(problem)
+        if problem is before:
+            break
+    return problem
+
+
+def conclude(inquiry: Inquiry) -> Decision | None:
+    """The decision, if rewriting has left a constant."""
+    formula = inquiry.problem.formula
+    if formula is FALSE:
+        return inquiry.proved()
+    return inquiry.offer({}) if formula is TRUE else None
+
+
+def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
+    inquiry.retire()
+    problem = simplify(inquiry.problem)
+    if problem.formula.op != "const" and problem.pairs:
+        merged = merge(problem, Differences().vanish)
+        problem = problem if merged is problem else simplify(merged)
+    inquiry.problem = problem
+    return conclude(inquiry)

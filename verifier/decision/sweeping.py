@@ -1,0 +1,102 @@
+"""The stage that proves early terms of the two runs equal, one pair at a time, and merges them."""
+
+import heapq
+
+from verifier.decision import abstraction, search, simplification
+from verifier.decision.inquiry import Decision, Inquiry
+from verifier.decision.merging import merge
+from verifier.decision.sampling import Point
+from verifier.smt import Engine
+from verifier.terms import FLOAT, Term, and_, compile_terms, eq, not_, same_float, signbit
+
+_FAILURES_PER_EFFORT = 6
+
+
+def _unshared(a: Term, b: Term) -> set[Term]:
+    """The terms under just one of two, found without walking all that they share."""
+    sides = {a: 1, b: 2}
+    newest_first = sorted((-term.id, term) for term in sides)
+    found, open_ends = set(), 2
+    while open_ends:
+        _, term = heapq.heappop(newest_first)
+        side = sides[term]
+        if side != 3:
+            found.add(term)
+            open_ends -= 1
+        for part in term.args:
+            if not part.args:
+                continue
+            before = sides.get(part, 0)
+            sides[part] = before | side
+            open_ends += (sides[part] != 3) - (before in (1, 2))
+            if not before:
+                heapq.heappush(newest_first, (-part.id, part))
+    return found
+
+
+class _Sweep:
+    def __init__(self, inquiry: Inquiry, effort: int) -> None:
+        self._inquiry, self._effort, self._engine = inquiry, effort, Engine()
+        self._failures_left = _FAILURES_PER_EFFORT * effort
+        problem = inquiry.problem
+        self._pairs = problem.pairs
+        self._alike = dict.fromkeys(range(len(self._pairs)))
+        self._position = {pair: at for at, pair in enumerate(self._pairs)}
+        sides = [side for pair in self._pairs for side in pair]
+        self._simulate = compile_terms(
+            problem.variables, [*sides, problem.admitted, problem.wanted]
+        )
+        self.promising: list[Point] = []
+
+    def observe(self, point: Point) -> None:
+        """Drops the pairs that differ at a point."""
+        values = self._simulate(*point)
+        if not values[-2]:
+            return
+        if values[-1]:
+            self.promising.append(point)
+        for at in list(self._alike):
+            a, b = values[2 * at], values[2 * at + 1]
+            if a != b and (a == a or b == b):
+                del self._alike[at]
+
+    def equal(self, a: Term, b: Term, originals: tuple[Term, Term]) -> bool:
+        inquiry = self._inquiry
+        if self._position[originals] not in self._alike or self.promising:
+            return False
+        if not self._failures_left or inquiry.expired():
+            return False
+        same = same_float(a, b) if a.sort is FLOAT else eq(a, b)
+        if originals[1] in inquiry.problem.signed:
+            same = and_(same, eq(signbit(a), signbit(b)))
+        formula = and_(inquiry.problem.admitted, not_(same))
+        kept = _unshared(a, b).__contains__
+        effort = self._effort / 8
+        for answer in abstraction.answers(formula, kept, effort, inquiry.deadline, self._engine):
+            if answer.status == "unsat":
+                return True
+            if answer.model is not None:
+                for _ in range(4):
+                    self.observe(inquiry.sampler.point(answer.model))
+            if self._position[originals] not in self._alike:
+                return False
+        self._failures_left -= 1
+        return False
+
+
+def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
+    problem = inquiry.problem
+    if not problem.pairs:
+        inquiry.retire()
+        return simplification.conclude(inquiry)
+    sweep = _Sweep(inquiry, effort)
+    for _ in range(search.points_for(inquiry, effort)):
+        if sweep.promising or inquiry.expired():
+            break
+        sweep.observe(inquiry.sampler.point())
+    merged = merge(problem, sweep.equal)
+    if decision := search.try_points(inquiry, sweep.promising, effort):
+        return decision
+    if merged is not problem:
+        inquiry.problem = simplification.simplify(merged)
+    return simplification.conclude(inquiry)

@@ -1,0 +1,216 @@
+"""Terms as SMT-LIB commands.
+
+Below full precision an encoding says less than the terms mean, never something else: every real
+assignment is still a model. So `unsat` is a proof at any precision.
+"""
+
+from collections.abc import Container
+from enum import IntEnum
+from typing import Any
+
+from verifier.smt import floats, numbers, rewriting
+from verifier.smt.syntax import int_literal, real_literal
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Sort, Term, as_scaled
+
+
+class Precision(IntEnum):
+    """What is written exactly. Any other operator is an uninterpreted function with bounds."""
+
+    ORDER = 0
+    """Logic, sums, and the order of floats."""
+    LINEAR = 1
+    """Also rounding to ints, and products and quotients in which one side has few values."""
+    ARITHMETIC = 2
+    """Also all other products and quotients."""
+    BITS = 3
+    """Also floats, bit by bit."""
+
+
+_CONNECTIVES = {"not": "not", "and": "and", "or": "or", "ite": "ite", "eq": "=", "le": "<="}
+_NEVER_EXACT = ("call", "shortest", "terminates", "significant")
+_PRODUCTS = ("mul", "div", "mod", "ratio")
+_FLOAT_ARITHMETIC = ("fadd", "fsub", "fmul", "fdiv")
+_WIDEST_BIT_VECTOR = 128
+
+
+class Encoder:
+    """Writes each term once, under a generated name: the user's text never reaches the solver.
+
+    A term in `cuts` is written as a variable with the term's bounds. A string is an int: each
+    constant has its own, and the other ints stand for all other strings.
+    """
+
+    def __init__(self, precision: Precision, cuts: Container[Term] = ()) -> None:
+        self.precision, self._cuts = precision, cuts
+        self._floats = floats.Bits() if precision is Precision.BITS else floats.Line()
+        self._commands: list[str] = []
+        self._functions: dict[tuple[object, ...], str] = {}
+        self._declared = 0
+        self.names: dict[Term, str] = {}
+        self.strings: dict[str, int] = {}
+        self.free: list[Term] = []
+        """The variables and cuts."""
+        self.uninterpreted: list[Term] = []
+
+    def require(self, formula: Term) -> None:
+        self._commands.append(f"(assert {self.name(formula)})")
+
+    def take_commands(self) -> str:
+        """What was written since the last call."""
+        text = "\n".join(self._commands)
+        self._commands.clear()
+        return text
+
+    def name(self, root: Term) -> str:
+        names = self.names
+        pending = [root]
+        while pending:
+            term = pending[-1]
+            if term in names:
+                pending.pop()
+            elif term.op == "const":
+                names[term] = self._literal(term.sort, term.payload)
+            elif term.op == "var" or term in self._cuts:
+                names[term] = self._bounded(term, self._declare(self._sort(term.sort)))
+                self.free.append(term)
+            elif missing := [argument for argument in term.args if argument not in names]:
+                pending += reversed(missing)
+            else:
+                names[term] = self._encode(term, [names[argument] for argument in term.args])
+        return names[root]
+
+    def _sort(self, sort: Sort) -> str:
+        return self._floats.sort if sort is FLOAT else _SORTS[sort]
+
+    def _literal(self, sort: Sort, value: Any) -> str:
+        if sort is BOOL:
+            return "true" if value else "false"
+        if sort is STR:
+            return str(self.strings.setdefault(value, len(self.strings)))
+        if sort is FLOAT:
+            return self._floats.literal(value)
+        return int_literal(int(value)) if sort is INT else real_literal(value)
+
+    def _fresh_name(self) -> str:
+        self._declared += 1
+        return f"t{self._declared}"
+
+    def _declare(self, sort: str) -> str:
+        name = self._fresh_name()
+        self._commands.append(f"(declare-const {name} {sort})")
+        return name
+
+    def _define(self, term: Term, expression: str) -> str:
+        name = self._fresh_name()
+        self._commands.append(f"(define-fun {name} () {self._sort(term.sort)} {expression})")
+        return name
+
+    def _bounded(self, term: Term, name: str) -> str:
+        if term.sort is FLOAT:
+            self._commands.append(f"(assert {self._floats.within_bounds(term, name)})")
+            return name
+        for relation, bound in ((">=", term.low), ("<=", term.high)):
+            if bound is not None:
+                limit = self._literal(term.sort, bound)
+                self._commands.append(f"(assert ({relation} {name} {limit}))")
+        return name
+
+    def _encode(self, term: Term, args: list[str]) -> str:
+        op = term.op
+        if op in _CONNECTIVES:
+            return self._define(term, f"({_CONNECTIVES[op]} {' '.join(args)})")
+        if op == "sum":
+            return self._define(term, self._sum(term, args))
+        if op in _NEVER_EXACT:
+            return self._uninterpreted(term, args)
+        if op in _PRODUCTS or op == "round":
+            return self._arithmetic(term, args)
+        if op == "to_float":
+            return self._to_float(term, args[0])
+        if self.precision is not Precision.BITS:
+            if op in _FLOAT_ARITHMETIC:
+                return self._bounded(term, self.name(rewriting.as_rounding(term)))
+            if op == "fsqrt":
+                return self._uninterpreted(term, args)
+            if op == "signbit":
+                negative_zero = f"(and (= {args[0]} 0.0) {self._declare('Bool')})"
+                return self._define(term, f"(or (< {args[0]} 0.0) {negative_zero})")
+        return self._define(term, self._floats.expression(term, args))
+
+    def _sum(self, term: Term, args: list[str]) -> str:
+        coefficients, offset = term.payload
+        if term.sort is REAL:
+            args = list(map(_real, term.args, args))
+        summands = [
+            name if weight == 1 else f"(* {self._literal(term.sort, weight)} {name})"
+            for name, weight in zip(args, coefficients, strict=True)
+        ]
+        if offset:
+            summands.append(self._literal(term.sort, offset))
+        return summands[0] if len(summands) == 1 else f"(+ {' '.join(summands)})"
+
+    def _arithmetic(self, term: Term, args: list[str]) -> str:
+        if self.precision is Precision.ORDER:
+            return self._uninterpreted(term, args)
+        if term.op == "round":
+            return self._define(term, numbers.nearest_int(term, args[0]))
+        if term.args[1].op != "const":
+            linear = rewriting.linearised(term)
+            if linear is not None:
+                return self.name(linear)
+            if self.precision is Precision.LINEAR:
+                return self._uninterpreted(term, args)
+        if term.op == "mul":
+            return self._define(term, f"(* {args[0]} {args[1]})")
+        if term.op == "ratio":
+            a, b = map(_real, term.args, args)
+            return self._define(term, f"(ite (= {b} 0.0) 0.0 (/ {a} {b}))")
+        write = numbers.quotient if term.op == "div" else numbers.remainder
+        return self._define(term, write(term, *args))
+
+    def _to_float(self, term: Term, name: str) -> str:
+        (number,) = term.args
+        size = _numerator_bits(number)
+        if self.precision is not Precision.BITS:
+            if size is not None and size <= 53:
+                return self._define(term, _real(number, name))
+            return self._uninterpreted(term, [name])
+        if number.sort is not INT or size is None or size >= _WIDEST_BIT_VECTOR:
+            return self._define(term, f"((_ to_fp 11 53) RNE {_real(number, name)})")
+        # Solvers convert bit-vectors to floats far better than they convert reals.
+        bits = self._declare(f"(_ BitVec {size + 1})")
+        sign = f"(ite (bvslt {bits} (_ bv0 {size + 1})) {2 ** (size + 1)} 0)"
+        self._commands.append(f"(assert (= {name} (- (bv2nat {bits}) {sign})))")
+        return self._define(term, f"((_ to_fp 11 53) RNE {bits})")
+
+    def _uninterpreted(self, term: Term, args: list[str]) -> str:
+        sorts = [argument.sort for argument in term.args]
+        if term.op == "to_float" or term.op == "ratio":
+            args, sorts = list(map(_real, term.args, args)), [REAL] * len(args)
+        key = (term.op, term.payload, term.sort, *sorts)
+        if key not in self._functions:
+            self._functions[key] = f"f{len(self._functions)}"
+            signature = f"({' '.join(map(self._sort, sorts))}) {self._sort(term.sort)}"
+            self._commands.append(f"(declare-fun {self._functions[key]} {signature})")
+        function = self._functions[key]
+        name = self._define(term, f"({function} {' '.join(args)})")
+        if term.op == "mul":
+            self._commands.append(f"(assert (= {name} ({function} {args[1]} {args[0]})))")
+        self.uninterpreted.append(term)
+        return self._bounded(term, name)
+
+
+_SORTS = {BOOL: "Bool", INT: "Int", REAL: "Real", STR: "Int"}
+
+
+def _real(term: Term, name: str) -> str:
+    return f"(to_real {name})" if term.sort is INT else name
+
+
+def _numerator_bits(number: Term) -> int | None:
+    """The bits that a bounded int over a modest power of two needs; None for other numbers."""
+    scaled = as_scaled(number)
+    if scaled is None or scaled[1].bit_count() != 1 or scaled[1] > 2**1000:
+        return None
+    low, high = scaled[0].low, scaled[0].high
+    return None if low is None or high is None else int(max(-low, high)).bit_length()

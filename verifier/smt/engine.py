@@ -1,0 +1,66 @@
+"""A conversation with Z3 in SMT-LIB text, which is far quicker than building its objects."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from verifier.smt.syntax import read_values
+
+# Z3 counts its own steps, so a limit on them gives the same answer on every machine. The clock is
+# a backstop for the procedures that count too little.
+_STEPS_PER_EFFORT = 400_000
+_SECONDS_PER_EFFORT = 2.0
+_LARGEST_LIMIT = 2**31 - 1
+_INTERRUPTIONS = ("canceled", "max. resource limit exceeded", "timeout")
+
+
+class Engine:
+    """One Z3 context, made at the first command. Not for use from several threads."""
+
+    def __init__(self) -> None:
+        self._context: Any = None
+
+    def run(self, commands: str) -> str:
+        import z3
+
+        if self._context is None:
+            self._context = z3.Context()
+        return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
+
+    def check(self, effort: float, deadline: float = math.inf) -> bool | None:
+        """Whether the assertions are satisfiable; None if Z3 gave up."""
+        import z3
+
+        seconds = min(deadline - time.monotonic(), _SECONDS_PER_EFFORT * max(effort, 1))
+        if seconds <= 0:
+            return None
+        steps = min(math.ceil(effort * _STEPS_PER_EFFORT), _LARGEST_LIMIT)
+        self.run(_limits(steps, min(math.ceil(seconds * 1000), _LARGEST_LIMIT)))
+        try:
+            reply = self.run("(check-sat)").strip()
+        except z3.Z3Exception as error:
+            if not any(cause in str(error) for cause in _INTERRUPTIONS):
+                raise
+            return None
+        finally:
+            self.run(_limits(0, 2**32 - 1))
+        return {"sat": True, "unsat": False, "unknown": None}[reply]
+
+    def values(self, expressions: Sequence[str]) -> list[Any]:
+        """Their values in the last model. An irrational one comes as a rational close to it."""
+        if not expressions:
+            return []
+        question = f"(get-value ({' '.join(expressions)}))"
+        values = read_values(self.run(question))
+        if any(value is None for value in values):
+            reply = self.run(
+                f"(set-option :pp.decimal true) {question} (set-option :pp.decimal false)"
+            )
+            near = read_values(reply.replace("?", ""))
+            values = [b if a is None else a for a, b in zip(values, near, strict=True)]
+        return values
+
+
+def _limits(steps: int, milliseconds: int) -> str:
+    return f"(set-option :rlimit {steps}) (set-option :timeout {milliseconds})"

@@ -1,0 +1,70 @@
+"""SMT-LIB for quotients, remainders and rounding, whose built-in meanings are not ours."""
+
+from collections.abc import Callable
+
+from verifier.smt.syntax import int_literal
+from verifier.terms import Rounding, Term
+
+Floor = Callable[[bool, bool], str]
+"""Writes the floor of a number: negated first if asked, and with a half added if asked."""
+
+
+def _rounded(mode: Rounding, floor: Floor, not_negative: str, odd_tie: str) -> str:
+    down, up = floor(False, False), f"(- {floor(True, False)})"
+    half_up, half_down = floor(False, True), f"(- {floor(True, True)})"
+    if mode is Rounding.FLOOR or mode is Rounding.CEILING:
+        return down if mode is Rounding.FLOOR else up
+    if mode is Rounding.HALF_EVEN:
+        return f"(- {half_up} (ite {odd_tie} 1 0))"
+    above_zero, below_zero = {
+        Rounding.DOWN: (down, up),
+        Rounding.UP: (up, down),
+        Rounding.HALF_UP: (half_up, half_down),
+        Rounding.HALF_DOWN: (half_down, half_up),
+    }[mode]
+    if not_negative == "true":
+        return above_zero
+    return f"(ite {not_negative} {above_zero} {below_zero})"
+
+
+def _not_negative(term: Term, name: str, zero: str) -> str:
+    return "true" if term.low is not None and term.low >= 0 else f"(>= {name} {zero})"
+
+
+def _positive_quotient(
+    mode: Rounding, a: str, not_negative: str, times: Callable[[int], str]
+) -> str:
+    """`a` over a positive divisor, whose multiples `times` writes."""
+
+    def floor(negated: bool, half: bool) -> str:
+        top = f"(- {a})" if negated else a
+        return f"(div (+ (* 2 {top}) {times(1)}) {times(2)})" if half else f"(div {top} {times(1)})"
+
+    odd_tie = f"(= (mod (+ (* 2 {a}) {times(1)}) {times(4)}) {times(2)})"
+    return _rounded(mode, floor, not_negative, odd_tie)
+
+
+def quotient(term: Term, a: str, b: str) -> str:
+    dividend, divisor = term.args
+    if divisor.op == "const" and divisor.payload > 0:
+        sign = _not_negative(dividend, a, "0")
+        return _positive_quotient(term.payload, a, sign, lambda n: int_literal(n * divisor.payload))
+    body = _positive_quotient(term.payload, "a", "(>= a 0)", lambda n: f"(* {n} b)")
+    return f"(ite (= {b} 0) 0 (let ((a (ite (< {b} 0) (- {a}) {a})) (b (abs {b}))) {body}))"
+
+
+def remainder(term: Term, a: str, b: str) -> str:
+    divisor = term.args[1]
+    if divisor.low is not None and divisor.low > 0:
+        return f"(mod {a} {b})"
+    return f"(ite (= {b} 0) 0 (ite (> {b} 0) (mod {a} {b}) (- (mod (- {a}) {b}))))"
+
+
+def nearest_int(term: Term, a: str) -> str:
+    def floor(negated: bool, half: bool) -> str:
+        number = f"(- {a})" if negated else a
+        return f"(to_int (+ {number} 0.5))" if half else f"(to_int {number})"
+
+    above = floor(False, True)
+    odd_tie = f"(and (= (to_real {above}) (+ {a} 0.5)) (= (mod {above} 2) 1))"
+    return _rounded(term.payload, floor, _not_negative(term.args[0], a, "0.0"), odd_tie)

@@ -1,0 +1,21 @@
+"""A query as a file that any SMT solver can check."""
+
+from verifier.smt.encoding import Encoder, Precision
+from verifier.terms import Term
+
+
+def _comment(text: str) -> str:
+    return "; " + (text if text.isascii() and text.isprintable() else ascii(text))
+
+
+def script(formula: Term, comment: str) -> str:
+    """Standalone SMT-LIB that is `unsat` only if no assignment satisfies the formula."""
+    encoder = Encoder(Precision.BITS)
+    encoder.require(formula)
+    notes = comment.splitlines()
+    notes += (f"{encoder.names[term]} is {term.payload.name}" for term in encoder.free)
+    notes += (f"{code} stands for the string {text!r}" for text, code in encoder.strings.items())
+    if encoder.uninterpreted:
+        notes.append("Some functions are uninterpreted, so sat alone does not show a real input.")
+    lines = [*map(_comment, notes), "(set-logic ALL)", encoder.take_commands(), "(check-sat)"]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,79 @@
+"""Satisfiability of a formula, with models that have been evaluated and seen to satisfy it."""
+
+import math
+from collections.abc import Container
+from typing import Any, Literal, NamedTuple
+
+from verifier.smt.encoding import Encoder, Precision
+from verifier.smt.engine import Engine
+from verifier.smt.models import Model
+from verifier.smt.refinement import Refiner
+from verifier.terms import FALSE, TRUE, Term, compile_terms
+
+
+class Answer(NamedTuple):
+    status: Literal["unsat", "sat", "unknown"]
+    model: dict[Term, Any] | None = None
+    """With `sat`, a value for each of the formula's variables. With `unknown`, perhaps a guess at
+    some of them; there is none if the solver ran out of effort."""
+
+
+def solve(
+    formula: Term,
+    effort: float = 1.0,
+    deadline: float = math.inf,
+    *,
+    precision: Precision = Precision.ARITHMETIC,
+    cuts: Container[Term] = (),
+    refinements: int = 8,
+    engine: Engine | None = None,
+) -> Answer:
+    """Asks Z3, and answers each spurious model with lemmas that rule it out.
+
+    One unit of effort is about a fifth of a second. A term in `cuts` is taken for an unknown
+    within its bounds. Many small queries are quicker if they share an `engine`.
+    """
+    if formula.op == "const":
+        return Answer("sat", {}) if formula is TRUE else Answer("unsat")
+    encoder = Encoder(precision, cuts)
+    encoder.require(formula)
+    if engine is None:
+        return _refine(formula, encoder, Engine(), effort, deadline, refinements)
+    engine.run("(push)")
+    try:
+        return _refine(formula, encoder, engine, effort, deadline, refinements)
+    finally:
+        engine.run("(pop)")
+
+
+def _refine(
+    formula: Term, encoder: Encoder, engine: Engine, effort: float, deadline: float, rounds: int
+) -> Answer:
+    complete = all(term.op == "var" for term in encoder.free)
+    variables = [term for term in encoder.free if term.op == "var"]
+    refiner, holds = Refiner(encoder), None
+    for remaining in range(rounds, -1, -1):
+        engine.run(encoder.take_commands())
+        satisfied = engine.check(effort, deadline)
+        if not satisfied:
+            return Answer("unknown" if satisfied is None else "unsat")
+        model = Model(encoder, engine)
+        guesses = model.assignments(variables)
+        if complete:
+            holds = holds or compile_terms(variables, [formula])
+            for guess in guesses:
+                if holds(*guess.values())[0]:
+                    return Answer("sat", guess)
+        lemmas = refiner.lemmas_against(model) if remaining else []
+        if not lemmas:
+            break
+        for lemma in lemmas:
+            encoder.require(lemma)
+    return Answer("unknown", guesses[0])
+
+
+def satisfiable(formula: Term, effort: float = 1.0) -> bool | None:
+    """False is a proof and True rests on a checked model. None is neither."""
+    if formula.op == "const":
+        return formula is not FALSE
+    return {"sat": True, "unsat": False, "unknown": None}[solve(formula, effort).status]
