@@ -8,7 +8,7 @@ import warnings
 
 from verifier import ir
 from verifier.frontends.python.modules import parse_module
-from verifier.frontends.python.walking import descendants
+from verifier.ir.scopes import descendants
 from verifier.source import SourceFile
 
 REFUSED = ("Unsupported",)
@@ -47,7 +47,7 @@ def lower(text):
 
 
 def nodes_of(text):
-    return [node for top in lower(text).body for node in descendants(top.statement)]
+    return [node for top in lower(text).body for node in descendants([top.statement])]
 
 
 def cpython_tree(text):
@@ -76,7 +76,7 @@ def assert_lowered_as_cpython(text):
 def assert_spans_hold_their_expressions(module):
     """Parsed by CPython on its own, the text under an expression gives that expression."""
     for top in module.body:
-        for node in descendants(top.statement):
+        for node in descendants([top.statement]):
             if isinstance(node, ir.Name | ir.Call | ir.Binary | ir.Compare | ir.Subscript):
                 alone = cpython_tree(f"({node.span.text}\n)").body[0].value
                 assert Expected().of(alone) == shape(node)

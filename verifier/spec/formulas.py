@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from verifier import ir
-from verifier.frontends.python.walking import children, descendants, too_deep
+from verifier.frontends.python.nesting import too_deep
+from verifier.ir.scopes import children, descendants
 from verifier.source import Diagnostic, InputError, Span
 from verifier.spec.model import Formula
 
@@ -17,7 +18,7 @@ def one_line(span: Span) -> str:
 
 
 def formula(root: ir.Expression) -> Formula:
-    nodes = [refusal] if (refusal := too_deep(root)) else descendants(root)
+    nodes = [refusal] if (refusal := too_deep(root)) else descendants([root])
     faults = [*_unpacking([root]), *(fault for node in nodes for fault in _faults(node))]
     if faults:
         raise InputError(*faults)
@@ -46,7 +47,7 @@ def _unpacking(nodes: list[ir.Node]) -> Iterator[Diagnostic]:
 def _is_target(target: ir.Expression) -> bool:
     return all(
         isinstance(node, ir.Name | ir.Starred | ir.Display) and getattr(node, "kind", "") != "set"
-        for node in descendants(target)
+        for node in descendants([target])
     )
 
 

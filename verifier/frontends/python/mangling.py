@@ -1,7 +1,7 @@
 """Private names: inside `class Loan`, `__rate` stands for `_Loan__rate`."""
 
 from verifier import ir
-from verifier.frontends.python.walking import children
+from verifier.ir.scopes import children
 
 _NAMED = (
     ir.Name,

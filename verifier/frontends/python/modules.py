@@ -10,10 +10,10 @@ from verifier import ir, limits
 from verifier.frontends.python import expressions, literals, patterns, statements
 from verifier.frontends.python.footprints import footprint
 from verifier.frontends.python.layout import lay_out
+from verifier.frontends.python.nesting import too_deep
 from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
 from verifier.frontends.python.scanner import Token
 from verifier.frontends.python.screening import character_column, top_level_statements
-from verifier.frontends.python.walking import too_deep
 from verifier.source import SourceFile, Span
 from verifier.source.reading import read_python
 

@@ -10,7 +10,7 @@ from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matr
 from verifier.frontends.python.mangling import mangle_members
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token, identifier
-from verifier.frontends.python.walking import descendants
+from verifier.ir.scopes import descendants
 from verifier.source import Span
 
 _JUMPS = {"pass": ir.Pass, "break": ir.Break, "continue": ir.Continue}
@@ -233,7 +233,7 @@ def define(
 def _has_effects(annotation: ir.Expression, top_level: bool) -> bool:
     """The IR drops return annotations. At the top level, the footprint accounts for calls."""
     effects = (ir.Walrus,) if top_level else (ir.Walrus, ir.Call, ir.Unsupported)
-    return any(isinstance(node, effects) for node in descendants(annotation))
+    return any(isinstance(node, effects) for node in descendants([annotation]))
 
 
 def define_class(

@@ -1,0 +1,15 @@
+"""The limit on how deeply syntax may nest."""
+
+from verifier import ir, limits
+from verifier.ir.scopes import children
+
+
+def too_deep(root: ir.Node) -> ir.Unsupported | None:
+    """The refusal of a tree that nests more deeply than later steps can follow."""
+    level = [root]
+    for _ in range(limits.NESTING):
+        level = [child for node in level for child in children(node)]
+        if not level:
+            return None
+    message = f"This nests more deeply than the limit of {limits.NESTING:,} levels."
+    return ir.Unsupported(level[0].span, message, "Split it into smaller parts.")
