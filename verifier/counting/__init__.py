@@ -1,0 +1,1 @@
+"""Exact measures over finite populations. `measures` is the way in."""

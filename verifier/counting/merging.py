@@ -1,0 +1,77 @@
+"""Finds the values of an input that some terms cannot tell apart."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+
+from verifier.counting.budget import Budget
+from verifier.counting.space import Range, Values, canonical, size
+from verifier.terms import Term, compile_terms, walk
+
+_MOST_SCANNING_STEPS = 20_000_000
+
+
+def cuts_of(term: Term) -> tuple[int, ...]:
+    """If the term compares a variable with a constant, the values after which it changes."""
+    if term.op not in ("le", "eq") or term.args[0].op != "var" or term.args[1].op != "const":
+        return ()
+    limit = term.args[1].payload
+    return (limit,) if term.op == "le" else (limit - 1, limit)
+
+
+def ranges_between(variable: Term, cuts: Iterable[int]) -> list[Range]:
+    ends = sorted({cut for cut in cuts if variable.low <= cut < variable.high} | {variable.high})
+    return list(zip([variable.low, *(end + 1 for end in ends)], ends, strict=False))
+
+
+def topmost_comparison(roots: Sequence[Term]) -> Term | None:
+    """Splitting on the comparison nearest the roots follows the shape of a decision tree."""
+    pending, seen = deque(roots), set(roots)
+    while pending:
+        term = pending.popleft()
+        if cuts_of(term):
+            return term
+        for argument in term.args:
+            if argument not in seen:
+                seen.add(argument)
+                pending.append(argument)
+    return None
+
+
+def views_of(variable: Term, roots: Sequence[Term]) -> list[Term]:
+    """The largest terms of this variable alone. The roots see it only through them."""
+    own = {variable}
+    foreign: set[Term] = set()
+    views = dict.fromkeys(root for root in roots if root is variable)
+    for term in walk(roots):
+        if (term.op == "var" and term is not variable) or not foreign.isdisjoint(term.args):
+            foreign.add(term)
+            views.update((argument, None) for argument in term.args if argument in own)
+        elif not own.isdisjoint(term.args):
+            own.add(term)
+    views.update((root, None) for root in roots if root in own)
+    return list(views)
+
+
+def classes_of(variable: Term, roots: Sequence[Term], budget: Budget) -> list[list[Range]] | None:
+    """Sets of values that the roots treat alike, or None if no merging is in sight."""
+    views = views_of(variable, roots)
+    terms = walk(views)
+    if variable in views:
+        return None
+    if all(cuts_of(term) for term in terms if variable in term.args):
+        ranges = ranges_between(variable, (cut for term in terms for cut in cuts_of(term)))
+    elif size(variable) * len(terms) <= _MOST_SCANNING_STEPS:
+        ranges = [(value, value) for value in range(variable.low, variable.high + 1)]
+    else:
+        return None
+    budget.check()
+    look = compile_terms([variable], views)
+    classes: dict[Values, list[Range]] = {}
+    for low, high in ranges:
+        # As text, because 0.0 and -0.0 are equal and yet can lead to different outcomes.
+        seen = canonical(v.hex() if isinstance(v, float) else v for v in look(low))
+        members = classes.setdefault(seen, [])
+        if members and members[-1][1] == low - 1:
+            low = members.pop()[0]
+        members.append((low, high))
+    return list(classes.values())

@@ -1,0 +1,60 @@
+"""Shows that the two ends of a range give every outcome that the range gives."""
+
+import math
+from collections.abc import Sequence
+
+from verifier.terms import BOOL, FLOAT, Term, walk
+
+_RISING = {"and", "or", "round", "significant", "fadd", "to_float", "to_real", "shortest"}
+_FALLING = {"not", "fneg"}
+_SLOPES = {"le": (-1, 1), "fle": (-1, 1), "flt": (-1, 1), "fsub": (1, -1)}
+Direction = int | None
+"""1 for never falling, -1 for never rising, 0 for constant, None for unknown."""
+
+
+def is_finite(term: Term) -> bool:
+    return term.sort is not FLOAT or (not term.nan and math.isfinite(term.high - term.low))
+
+
+def _sign(term: Term) -> Direction:
+    if term.low is not None and term.low >= 0:
+        return 1
+    return -1 if term.high is not None and term.high <= 0 else None
+
+
+def _slopes(term: Term) -> Sequence[Direction]:
+    """How the term moves when one of its arguments rises."""
+    if not all(map(is_finite, (term, *term.args))):
+        return [None] * len(term.args)
+    if term.op in _RISING or term.op in _FALLING:
+        return [1 if term.op in _RISING else -1] * len(term.args)
+    if term.op == "sum":
+        return [1 if coefficient > 0 else -1 for coefficient in term.payload[0]]
+    if term.op in ("mul", "fmul"):
+        return _sign(term.args[1]), _sign(term.args[0])
+    if term.op in ("div", "ratio", "fdiv"):
+        return _sign(term.args[1]), None
+    if term.op == "ite":
+        return None, 1, 1
+    return _SLOPES.get(term.op, [None] * len(term.args))
+
+
+def directions(variable: Term, roots: Sequence[Term]) -> dict[Term, Direction]:
+    found: dict[Term, Direction] = {}
+    for term in walk(roots):
+        pulls = {
+            slope * way if slope and way else None
+            for way, slope in zip(map(found.get, term.args), _slopes(term), strict=True)
+            if way != 0
+        }
+        found[term] = None if len(pulls) > 1 else next(iter(pulls), int(term is variable))
+    return found
+
+
+def ends_suffice(variable: Term, roots: Sequence[Term]) -> bool:
+    """Whether the roots see the variable only through one condition that flips at most once."""
+    ways = directions(variable, roots)
+    switches = {t for t, way in ways.items() if way and t.sort is BOOL and t.op != "not"}
+    above = walk(roots, stop=switches)
+    reached = switches.intersection([*roots, *(part for term in above for part in term.args)])
+    return len(reached) <= 1 and variable not in above

@@ -1,0 +1,182 @@
+"""Counting in closed form over two inputs, when every condition on them is a line.
+
+Between the places where lines cross, they lie one above the other in a fixed order, and the
+number of lattice points between two of them is a difference of two sums of floors.
+"""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+
+from verifier.counting.budget import Budget
+from verifier.counting.lines import Line, LineReader
+from verifier.counting.merging import ranges_between
+from verifier.counting.space import Values, canonical
+from verifier.terms import Term, compile_terms
+
+_MOST_LINES = 120
+_STEPS_PER_DOUBT = 50
+_FEW_LEVELS = 16
+Point = tuple[int, int]
+Sides = tuple[bool, ...]
+"""For each line, whether its condition holds."""
+
+
+def floor_sum(n: int, slope: int, offset: int, divisor: int) -> int:
+    """The sum of `(slope * i + offset) // divisor` for i in `range(n)`, by Euclid's algorithm."""
+    total = 0
+    while n:
+        whole_slope, slope = divmod(slope, divisor)
+        whole_offset, offset = divmod(offset, divisor)
+        total += whole_slope * (n * (n - 1) // 2) + whole_offset * n
+        n, offset = divmod(slope * n + offset, divisor)
+        slope, divisor = divisor, slope
+    return total
+
+
+def _under(a: int, b: int, c: int, left: int, right: int) -> int:
+    """The sum, from `left` to `right`, of the greatest y with `a*x + b*y <= c`. b is positive."""
+    return floor_sum(right - left + 1, -a, c - a * left, b)
+
+
+def lines_of(
+    roots: Sequence[Term], x: Term, y: Term, skip: Container[Term] = ()
+) -> dict[Term, Line] | None:
+    """The comparisons through which the roots see the two inputs, if all are lines."""
+    reader = LineReader(x, y)
+    lines: dict[Term, Line] = {}
+    pending, seen = list(roots), set(roots)
+    while pending:
+        term = pending.pop()
+        if term.op == "var" or len(lines) > _MOST_LINES:
+            return None
+        if line := reader.line(term):
+            lines[term] = line
+        elif term not in skip:
+            pending += (part for part in dict.fromkeys(term.args) if part not in seen)
+            seen.update(term.args)
+    return lines
+
+
+class Plane:
+    def __init__(self, x: Term, y: Term) -> None:
+        self._x, self._y = x, y
+        self._strays: dict[Term, list[Point]] = {}
+
+    def count(self, roots: Sequence[Term], budget: Budget) -> Counter[Values] | None:
+        """How many points give each combination of the roots' values; None if not linear."""
+        lines = lines_of(roots, self._x, self._y)
+        if lines is None or sum(map(self._doubts, lines.values())) > budget.steps:
+            return None
+        regions = self._regions(list(lines.values()), budget)
+        self._move_strays(lines, regions, budget)
+        decide = compile_terms(list(lines), roots)
+        counts: Counter[Values] = Counter()
+        for sides, points in regions.items():
+            counts[canonical(decide(*sides))] += points
+        return +counts
+
+    def _regions(self, lines: list[Line], budget: Budget) -> Counter[Sides]:
+        # Each as `y <= (c - a*x) / b`; the last two are the bottom and the top of the range.
+        upright = [(a, b, c) if b >= 0 else (-a, -b, -c - 1) for a, b, c, _ in lines]
+        upright += ((0, 1, self._y.low - 1), (0, 1, self._y.high))
+        cuts = [(c if a > 0 else c + 1) // a for a, b, c in upright if not b]
+        for (a, b, c), (d, e, f) in itertools.combinations(upright, 2):
+            if b and e and a * e != b * d:
+                cuts.append((c * e - b * f) // (a * e - b * d))
+        common = math.lcm(*(b for _, b, _ in upright if b))
+        regions: Counter[Sides] = Counter()
+        for left, right in ranges_between(self._x, cuts):
+            budget.check()
+            heights = sorted(
+                ((2 * c - a * (left + right)) * (common // b), number)
+                for number, (a, b, c) in enumerate(upright)
+                if b
+            )
+            sides = [b > 0 if b else a * left <= c for a, b, c, _ in lines]
+            below = None
+            for _, number in heights:
+                if below is not None or number == len(lines):
+                    reached = _under(*upright[number], left, right)
+                    if below is not None:
+                        regions[tuple(sides)] += reached - below
+                    below = reached
+                if number > len(lines):
+                    break
+                if number < len(lines):
+                    sides[number] = not sides[number]
+        return regions
+
+    def _doubts(self, line: Line) -> int:
+        """Roughly the steps that it takes to try the points in a line's strip."""
+        levels = line.doubtful.stop - line.doubtful.start
+        width, height = (v.high - v.low + 1 for v in (self._x, self._y))
+        along = min(
+            span * levels // abs(step) for span, step in ((width, line.b), (height, line.a)) if step
+        )
+        return int(along * _STEPS_PER_DOUBT)
+
+    def _move_strays(
+        self, lines: dict[Term, Line], regions: Counter[Sides], budget: Budget
+    ) -> None:
+        """Moves each point that rounding puts on the other side of a line to its true region."""
+        strays: set[Point] = set()
+        for comparison, line in lines.items():
+            if line.doubtful:
+                strays.update(self._strays_of(comparison, line, budget))
+        if strays:
+            true_sides = compile_terms([self._x, self._y], list(lines))
+            regions.update(map(tuple, itertools.starmap(true_sides, strays)))
+            guesses = ([a * x + b * y <= c for x, y in strays] for a, b, c, _ in lines.values())
+            regions.subtract(Counter(zip(*guesses, strict=True)))
+
+    def _strays_of(self, comparison: Term, line: Line, budget: Budget) -> list[Point]:
+        if comparison not in self._strays:
+            holds = compile_terms([self._x, self._y], [comparison])
+            a, b, c, _ = line
+            strays: list[Point] = []
+            points = self._strip(line)
+            while batch := list(itertools.islice(points, 4096)):
+                budget.check()
+                strays += ((x, y) for x, y in batch if holds(x, y)[0] != (a * x + b * y <= c))
+            if len(self._strays) > _MOST_LINES // 4:
+                self._strays.clear()
+            self._strays[comparison] = strays
+        return self._strays[comparison]
+
+    def _strip(self, line: Line) -> Iterator[Point]:
+        a, b, first, last = line.a, line.b, line.doubtful.start, line.doubtful.stop - 1
+        if b < 0 or (not b and a < 0):
+            a, b, first, last = -a, -b, -last, -first
+        bottom, top = self._y.low, self._y.high
+        left, right = self._x.low, self._x.high
+        if a:
+            ends = (first - b * top, last - b * bottom)
+            low, high = ends if a > 0 else ends[::-1]
+            left, right = max(left, -(-low // a)), min(right, high // a)
+        if not b:
+            yield from itertools.product(range(left, right + 1), range(bottom, top + 1))
+        elif last - first < _FEW_LEVELS:
+            for level in range(first, last + 1):
+                start = left + (level * pow(a, -1, b) - left) % b
+                points = ((x, (level - a * x) // b) for x in range(start, right + 1, b))
+                yield from (point for point in points if bottom <= point[1] <= top)
+        else:
+            for x in _occupied_columns(a, b, first, last, left, right):
+                lowest, highest = -((a * x - first) // b), (last - a * x) // b
+                yield from ((x, y) for y in range(max(lowest, bottom), min(highest, top) + 1))
+
+
+def _occupied_columns(
+    a: int, b: int, first: int, last: int, left: int, right: int
+) -> Iterator[int]:
+    """Each x for which some y puts `a*x + b*y` between `first` and `last`, and a few more."""
+    if left > right or _under(a, b, last, left, right) == _under(a, b, first - 1, left, right):
+        return
+    if right - left < 32:
+        yield from range(left, right + 1)
+    else:
+        middle = (left + right) // 2
+        yield from _occupied_columns(a, b, first, last, left, middle)
+        yield from _occupied_columns(a, b, first, last, middle + 1, right)
