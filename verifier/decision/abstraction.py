@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from verifier.decision import search
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.smt import Answer, Engine, Precision, solve
-from verifier.terms import BOOL, Term
+from verifier.terms import BOOL, TRUE, Term, all_of, and_, any_of, conjuncts, not_
 
 # How far to look into shared terms, and how exactly; None is all the way.
 _LEVELS = (
@@ -15,6 +15,8 @@ _LEVELS = (
     (None, Precision.LINEAR),
 )
 _REFINEMENTS = 6
+_MOST_CASES = 24
+_MOST_FAILURES = 3
 
 
 def cuts_below(roots: Iterable[Term], kept: Callable[[Term], bool], depth: int) -> set[Term]:
@@ -58,16 +60,48 @@ def follow(inquiry: Inquiry, answer: Answer, effort: int) -> Decision | None:
         return None
     if answer.status == "sat" and (decision := inquiry.offer(answer.model)):
         return decision
-    inquiry.hints.append(answer.model)
-    return search.try_points(inquiry, search.near_hints(inquiry), effort)
+    return search.try_points(inquiry, search.near(inquiry.sampler, answer.model), effort)
+
+
+def _options(term: Term) -> list[Term]:
+    return [not_(part) for part in conjuncts(not_(term))]
+
+
+def _cases(wanted: Term) -> list[Term]:
+    """Terms of which one holds exactly when `wanted` does: as a rule, one for each output."""
+    cases: list[Term] = []
+    for option in _options(wanted):
+        parts = conjuncts(option)
+        widest = max(parts, key=lambda part: len(_options(part)), default=TRUE)
+        rest = all_of(part for part in parts if part is not widest)
+        cases += (and_(rest, choice) for choice in _options(widest))
+    size = -(-len(cases) // _MOST_CASES) or 1
+    return [any_of(cases[start : start + size]) for start in range(0, len(cases), size)]
+
+
+def by_cases(
+    inquiry: Inquiry, effort: int, ask: Callable[[Term], Iterable[Answer]]
+) -> Decision | None:
+    """Asks about each way in which `wanted` can hold, and drops those that are impossible."""
+    problem = inquiry.problem
+    cases, left = _cases(problem.wanted), list[Term]()
+    for case in cases:
+        for answer in ask(and_(problem.admitted, case)) if len(left) < _MOST_FAILURES else ():
+            if answer.status == "unsat":
+                break
+            if decision := follow(inquiry, answer, effort):
+                return decision
+        else:
+            left.append(case)
+    if not left:
+        return inquiry.proved()
+    if len(left) < len(cases):
+        inquiry.problem = problem.rewritten(problem.admitted, any_of(left), None)
+    return None
 
 
 def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
-    problem = inquiry.problem
-    kept = problem.sensitive.__contains__
-    for answer in answers(problem.formula, kept, effort / 4, inquiry.deadline, Engine()):
-        if answer.status == "unsat":
-            return inquiry.proved()
-        if decision := follow(inquiry, answer, effort):
-            return decision
-    return None
+    kept, engine = inquiry.problem.sensitive.__contains__, Engine()
+    return by_cases(
+        inquiry, effort, lambda case: answers(case, kept, effort / 4, inquiry.deadline, engine)
+    )

@@ -9,6 +9,7 @@ from typing import Any
 
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
+from verifier.decision.sampling import COMPARISONS
 from verifier.decision.values import allows, fresh_strings, neighbours
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Term
 
@@ -16,7 +17,6 @@ _STEPS_PER_EFFORT = 1_000_000
 _STEPS_PER_CASE = 20
 _MOST_VALUES = 10**12
 _MOST_REJECTIONS = 16
-_COMPARISONS = ("le", "eq", "fle", "flt", "feq")
 
 
 def _thresholds(problem: Problem) -> dict[Term, list[Any] | None]:
@@ -26,7 +26,7 @@ def _thresholds(problem: Problem) -> dict[Term, list[Any] | None]:
         for position, argument in enumerate(term.args):
             if argument.op != "var" or (limits := found[argument]) is None:
                 continue
-            if term.op in _COMPARISONS and term.args[1 - position].op == "const":
+            if term.op in COMPARISONS and term.args[1 - position].op == "const":
                 limits.append(term.args[1 - position].payload)
             else:
                 found[argument] = None

@@ -1,24 +1,47 @@
-"""The stage that hands Z3 the whole query."""
+"""The stage that hands Z3 the whole query, and slices of it in which most inputs are pinned."""
 
-from verifier.decision.abstraction import follow
+from collections.abc import Iterator
+
+from verifier.decision.abstraction import by_cases, follow
 from verifier.decision.inquiry import Decision, Inquiry
-from verifier.smt import Precision, solve
-from verifier.terms import FLOAT
+from verifier.smt import Answer, Engine, Precision, solve
+from verifier.terms import FLOAT, Substitution, Term, constant, walk
 
 _REFINEMENTS = 8
+_SLICES = 3
+
+
+def _answers(formula: Term, effort: float, deadline: float) -> Iterator[Answer]:
+    """Floats are turned into bits only after their order and error bounds have failed."""
+    rounds = _REFINEMENTS + int(effort)
+    yield solve(formula, effort, deadline, refinements=rounds)
+    if any(term.sort is FLOAT for term in walk([formula])):
+        yield solve(formula, effort, deadline, precision=Precision.BITS, refinements=_REFINEMENTS)
+
+
+def _in_a_slice(inquiry: Inquiry, effort: float, engine: Engine) -> Decision | None:
+    """Pins all but a few inputs to random values. That can show a witness, but proves nothing."""
+    problem, sampler = inquiry.problem, inquiry.sampler
+    rng, pinned = sampler.random, sampler.assignment(sampler.point())
+    highs = [high for pair in problem.twins.items() for high in pair]
+    wide = [v for v in pinned if v.low is None or v.high is None or v.high - v.low > 100]
+    free = rng.sample(wide, min(len(wide), rng.choice((1, 1, 2, 3))))
+    for variable in (*free, *(highs if rng.random() < 0.7 else ())):
+        pinned.pop(variable, None)
+    if not pinned:
+        return None
+    sliced = Substitution({v: constant(v.sort, x) for v, x in pinned.items()})(problem.formula)
+    answer = solve(sliced, effort, inquiry.deadline, engine=engine)
+    if answer.model is None:
+        return None
+    return follow(inquiry, Answer("unknown", pinned | answer.model), 1)
 
 
 def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
-    problem = inquiry.problem
-    precisions = [Precision.ARITHMETIC]
-    if any(term.sort is FLOAT for term in problem.nodes):
-        precisions.append(Precision.BITS)
-    for precision in precisions:
-        answer = solve(
-            problem.formula, effort, inquiry.deadline, precision=precision, refinements=_REFINEMENTS
-        )
-        if answer.status == "unsat":
-            return inquiry.proved()
-        if decision := follow(inquiry, answer, effort):
-            return decision
-    return None
+    decision = by_cases(inquiry, effort, lambda case: _answers(case, effort, inquiry.deadline))
+    engine = Engine()
+    for _ in range(_SLICES * effort):
+        if decision or inquiry.expired():
+            break
+        decision = _in_a_slice(inquiry, 0.5, engine)
+    return decision

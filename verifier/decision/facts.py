@@ -118,10 +118,10 @@ def narrow(problem: Problem) -> Problem:
     for old, bounds in implied_ranges(conjuncts(problem.formula)).items():
         low, high = _meet((old.low, old.high), bounds)
         if low is not None and high is not None and low > high:
-            return problem.rewritten(FALSE, FALSE, {})
+            return problem.rewritten(FALSE, FALSE, None)
         if low is not None and low == high and not (low == 0 and old in problem.signed):
             if old.payload.decimal and terminates(constant(REAL, low)) is FALSE:
-                return problem.rewritten(FALSE, FALSE, {})
+                return problem.rewritten(FALSE, FALSE, None)
             images[old] = constant(old.sort, low)
         elif (low, high) != (old.low, old.high):
             name = old.payload.name

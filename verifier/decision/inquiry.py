@@ -32,8 +32,6 @@ class Inquiry:
         """The name of the stage at work."""
         self.retired: set[str] = set()
         """The stages that more effort would not help."""
-        self.hints: list[Assignment] = []
-        """Partial assignments near which a search may be lucky."""
         self.rejected = 0
         """How many assignments satisfied the terms but failed their replay."""
         self._confirm = confirm

@@ -37,8 +37,12 @@ class Problem:
         self._history = history
         self._origins = {v: v for v in goal.variables} if origins is None else origins
 
-    def rewritten(self, admitted: Term, wanted: Term, images: Mapping[Term, Term]) -> "Problem":
-        """The problem after each term in `images` has become its image."""
+    def rewritten(
+        self, admitted: Term, wanted: Term, images: Mapping[Term, Term] | None
+    ) -> "Problem":
+        """The problem after each term in `images`, if there are any, has become its image."""
+        if images is None:
+            return Problem(self.goal, admitted, wanted, self._history, self._origins)
         replaced = {old: new for old, new in images.items() if old.op == "var" and old is not new}
         origins = self._origins
         if replaced:

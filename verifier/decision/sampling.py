@@ -29,7 +29,7 @@ _ZERO_SHARES = (0.0, 0.0, 0.2, 0.5, 0.8)
 _DIGITS = (1, 2, 3, 5, 6, 7, 7, 8, 9, 12, 20)
 
 
-def _solved_for_variable(term: Term, value: Any) -> tuple[Term, Any] | None:
+def solved_for_variable(term: Term, value: Any) -> tuple[Term, Any] | None:
     """The variable that a term merely rescales, and about where the term has this value."""
     while term.op != "var":
         if term.op == "sum" and len(term.args) == 1:
@@ -75,7 +75,7 @@ class Sampler:
                     if limit.op == "const" and limit.sort is STR:
                         self._landmarks[subject].append(limit.payload)
                     elif _is_finite_number(limit) and (
-                        solved := _solved_for_variable(subject, limit.payload)
+                        solved := solved_for_variable(subject, limit.payload)
                     ):
                         self._landmarks[solved[0]].append(solved[1])
         self._strings += fresh_strings(self._strings, 2)
@@ -94,7 +94,8 @@ class Sampler:
         if variable.sort is INT and low is not None and high is not None and high - low < 16:
             return low + int(roll * (high - low + 1))
         if landmarks and roll < 0.4:
-            return rng.choice(neighbours(variable, rng.choice(landmarks)))
+            around = neighbours(variable, rng.choice(landmarks))
+            return around[0] if roll < 0.15 else rng.choice(around)
         roll = rng.random()
         if roll < 0.08:
             return rng.choice(neighbours(variable, rng.choice(self._numbers)))

@@ -1,15 +1,18 @@
 """The stage that tries inputs. It can only find witnesses."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from verifier.decision.inquiry import Decision, Inquiry
-from verifier.decision.sampling import Point
+from verifier.decision.sampling import Point, Sampler
+from verifier.decision.steering import Steering
+from verifier.terms import Assignment
 
 _STEPS_PER_EFFORT = 1_000_000
 _STEPS_PER_VARIABLE = 150
 _MOST_POINTS_PER_EFFORT = 300
 _FEWEST_POINTS_PER_EFFORT = 40
-_POINTS_PER_HINT = 8
+_POINTS_PER_GUESS = 8
 _MOST_REJECTIONS = 4
 
 
@@ -21,10 +24,11 @@ def points_for(inquiry: Inquiry, effort: int) -> int:
     return effort * max(affordable, _FEWEST_POINTS_PER_EFFORT)
 
 
-def try_points(inquiry: Inquiry, points: Iterable[Point], effort: int) -> Decision | None:
+def try_points(inquiry: Inquiry, points: Iterable[Point | None], effort: int) -> Decision | None:
+    """Replays the points that satisfy the problem. None stands for one known not to."""
     holds, patience = inquiry.problem.holds, _MOST_REJECTIONS * effort
     for point in points:
-        if holds(*point)[0]:
+        if point is not None and holds(*point)[0]:
             if decision := inquiry.offer(inquiry.sampler.assignment(point)):
                 return decision
             patience -= 1
@@ -33,17 +37,17 @@ def try_points(inquiry: Inquiry, points: Iterable[Point], effort: int) -> Decisi
     return None
 
 
-def near_hints(inquiry: Inquiry) -> Iterator[Point]:
-    """Points that complete or vary the solver's guesses, which are then forgotten."""
-    while inquiry.hints:
-        hint, sampler = inquiry.hints.pop(), inquiry.sampler
-        for _ in range(_POINTS_PER_HINT):
-            point = sampler.point(hint)
-            yield point
-            yield sampler.varied(point)
+def near(sampler: Sampler, guess: Assignment) -> Iterator[Point]:
+    """Points that complete or vary a solver's guess."""
+    for _ in range(_POINTS_PER_GUESS):
+        point = sampler.point(guess)
+        yield point
+        yield sampler.varied(point)
 
 
 def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
-    sampler = inquiry.sampler
-    points = (sampler.point() for _ in range(points_for(inquiry, effort)))
-    return try_points(inquiry, points, effort)
+    sampler, budget = inquiry.sampler, points_for(inquiry, effort)
+    decision = try_points(inquiry, (sampler.point() for _ in range(budget)), effort)
+    if decision or inquiry.expired():
+        return decision
+    return try_points(inquiry, islice(Steering(sampler).points(), 2 * budget), effort)

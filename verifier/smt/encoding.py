@@ -28,8 +28,6 @@ class Precision(IntEnum):
 
 _CONNECTIVES = {"not": "not", "and": "and", "or": "or", "ite": "ite", "eq": "=", "le": "<="}
 _NEVER_EXACT = ("call", "shortest", "terminates", "significant")
-_PRODUCTS = ("mul", "div", "mod", "ratio")
-_FLOAT_ARITHMETIC = ("fadd", "fsub", "fmul", "fdiv")
 _WIDEST_BIT_VECTOR = 128
 
 
@@ -123,12 +121,12 @@ class Encoder:
             return self._define(term, self._sum(term, args))
         if op in _NEVER_EXACT:
             return self._uninterpreted(term, args)
-        if op in _PRODUCTS or op == "round":
+        if op in rewriting.PRODUCTS or op == "round":
             return self._arithmetic(term, args)
         if op == "to_float":
             return self._to_float(term, args[0])
         if self.precision is not Precision.BITS:
-            if op in _FLOAT_ARITHMETIC:
+            if op in rewriting.ROUNDED:
                 return self._bounded(term, self.name(rewriting.as_rounding(term)))
             if op == "fsqrt":
                 return self._uninterpreted(term, args)

@@ -32,6 +32,8 @@ from verifier.terms import (
     weighted_sum,
 )
 
+PRODUCTS = ("mul", "div", "mod", "ratio")
+ROUNDED = ("fadd", "fsub", "fmul", "fdiv")
 _MOST_CASES = 64
 _MOST_VALUES = 16
 

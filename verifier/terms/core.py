@@ -166,8 +166,8 @@ def variable(
 ) -> Term:
     """An input. A float input is finite. Variables that differ in their bounds are distinct."""
     if sort is FLOAT:
-        low = -sys.float_info.max if low is None else low
-        high = sys.float_info.max if high is None else high
+        low = -sys.float_info.max if low is None else float(low)
+        high = sys.float_info.max if high is None else float(high)
     payload = Variable(name, decimal)
     key = ("var", sort, payload, low, high)
     term = _table.get(key)

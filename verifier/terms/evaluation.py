@@ -11,6 +11,7 @@ from verifier.terms.core import Term, variables_of, walk
 Assignment = Mapping[Term, Any]
 """A bool, int, Fraction, float or str for each variable."""
 
+_LONGEST_CHAIN = 50
 _TEMPLATES = {
     "not": "not {0}",
     "and": "{0} and {1}",
@@ -100,7 +101,9 @@ class _Compiler:
         ]
         if offset:
             summands.append(self.literal(int(offset * denominator)))
-        total = " + ".join(summands)
+        # Python's compiler recurses over a chain of additions.
+        is_long = len(summands) > _LONGEST_CHAIN
+        total = f"sum([{', '.join(summands)}])" if is_long else " + ".join(summands)
         return total if denominator == 1 else f"Fraction({total}, {self.literal(denominator)})"
 
 

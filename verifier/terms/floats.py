@@ -88,11 +88,13 @@ def _binary(op: str, function: Callable[[float, float], float], a: Term, b: Term
         return lifted
     if op in ("fadd", "fmul") and a.id > b.id:
         a, b = b, a
+    if op == "fdiv" and _may_be_zero(b):
+        return make(op, FLOAT, (a, b))
     # Rounding is monotone, so the extremes lie at the corners.
     corners = [function(x, y) for x in (a.low, a.high) for y in (b.low, b.high)]
-    if any(map(math.isnan, corners)) or (op == "fdiv" and _may_be_zero(b)):
-        return make(op, FLOAT, (a, b))
-    nan = a.nan or b.nan
+    nan = a.nan or b.nan or any(map(math.isnan, corners))
+    # Beside a corner that is NaN, a product or quotient is zero, or lies towards another corner.
+    corners = [0.0 if math.isnan(corner) else corner for corner in corners]
     low = min(corners)
     if op == "fmul":
         nan = nan or any(_may_be_infinite(x) and _may_be_zero(y) for x, y in ((a, b), (b, a)))

@@ -1,0 +1,94 @@
+"""Each stage alone, and all together, against trying every input in plain Python."""
+
+import time
+from fractions import Fraction
+from itertools import product
+
+import pytest
+
+from tests.support.goals import same, two_runs
+from tests.support.random_terms import alike, grow, seeded
+from verifier import terms as t
+from verifier.decision import STAGES, decide, shrink
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR
+
+MIXES = [(BOOL, INT), (BOOL, INT), (BOOL, INT, REAL), (BOOL, FLOAT), (BOOL, INT, REAL, FLOAT, STR)]
+LISTED = {
+    REAL: [Fraction(-1, 2), Fraction(0), Fraction(3, 10), Fraction(7)],
+    FLOAT: [-0.0, 0.0, 0.1, -2.5, 1e308],
+    STR: ["f", "m", "x"],
+}
+
+
+def _input(rng, name, sort):
+    """A variable, all of its values, and the assumption that keeps it to them."""
+    if sort is BOOL:
+        return t.variable(name, sort), [False, True], t.TRUE
+    if sort is INT:
+        low = rng.randint(-4, 2)
+        values = list(range(low, low + rng.randint(2, 5)))
+        return t.variable(name, sort, values[0], values[-1]), values, t.TRUE
+    variable = t.variable(name, sort)
+    listed = t.any_of(same(variable, t.constant(sort, value)) for value in LISTED[sort])
+    return variable, LISTED[sort], listed
+
+
+def _key(values):
+    return tuple(value.hex() if isinstance(value, float) else value for value in values)
+
+
+def random_goal(rng):
+    """A goal, and the set of all its witnesses."""
+    sorts = rng.choice(MIXES)
+    made = [_input(rng, name, rng.choice([*sorts, sorts[-1]])) for name in ("h", "l", "m")]
+    variables, domains, listed = zip(*made, strict=True)
+    rows = list(product(*domains))
+    pool = grow(rng, variables, rows, rng.choice((6, 12, 24)), sorts)
+    always = pool[0]._replace(term=t.TRUE, values=[True] * len(rows))
+    conditions = [known for known in pool if known.term.sort is BOOL and any(known.values)]
+    assume, within = rng.choice([always, *conditions]), rng.choice([always] * len(pool) + pool)
+    sensitive = [known for known in pool if variables[0] in t.variables_of([known.term])]
+    outputs = [rng.choice(sensitive[-6:]) for _ in range(rng.choice((1, 1, 2)))]
+    goal = two_runs(
+        variables[:1],
+        variables[1:],
+        [output.term for output in outputs],
+        t.all_of([*listed, assume.term]),
+        within.term,
+    )
+    witnesses = {
+        _key((rows[i][0], *rows[j]))
+        for i, j in product(range(len(rows)), repeat=2)
+        if _key(rows[i][1:]) == _key(rows[j][1:])
+        and assume.values[i]
+        and assume.values[j]
+        and alike(within.values[i], within.values[j])
+        and not all(alike(output.values[i], output.values[j]) for output in outputs)
+    }
+    return goal, witnesses
+
+
+def _judge(goal, witnesses):
+    return lambda witness: _key(witness[variable] for variable in goal.variables) in witnesses
+
+
+@seeded(200)
+def test_all_stages_together_decide(rng):
+    goal, witnesses = random_goal(rng)
+    confirm, deadline = _judge(goal, witnesses), time.monotonic() + 60
+    decision = decide(goal, confirm, deadline)
+    assert decision.status == ("found" if witnesses else "impossible")
+    if witnesses:
+        assert confirm(decision.witness)
+        assert confirm(shrink(goal, decision.witness, confirm, deadline))
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@seeded(100)
+def test_a_stage_alone_is_never_wrong(stage, rng):
+    goal, witnesses = random_goal(rng)
+    confirm = _judge(goal, witnesses)
+    decision = decide(goal, confirm, time.monotonic() + 0.1, [stage])
+    assert decision.status != ("impossible" if witnesses else "found")
+    assert decision.stage == (None if decision.status == "open" else stage)
+    assert decision.status != "found" or confirm(decision.witness)

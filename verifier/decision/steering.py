@@ -1,0 +1,147 @@
+"""Steering inputs onto the edge of a computed condition, which chance alone would never hit.
+
+Two points on either side of a comparison are brought together by halving. That lands on needles
+such as `tax == 123456`, and on thresholds so near that a slight difference between the runs shows.
+"""
+
+import math
+import struct
+from collections import Counter
+from collections.abc import Generator, Iterator
+from fractions import Fraction
+from typing import Any
+
+from verifier.decision.sampling import COMPARISONS, Point, Sampler, solved_for_variable
+from verifier.decision.values import fit
+from verifier.terms import BOOL, FLOAT, INT, STR, Term, compile_terms
+
+_SURVEYED = 48
+_KEPT = 160
+_HALVINGS = 70
+_CLIMBS = 40
+_VARIATIONS = 16
+
+
+def _ordinal(number: float) -> int:
+    size: int = struct.unpack(">q", struct.pack(">d", abs(number)))[0]
+    return size if number >= 0 else -size
+
+
+def _midpoint(variable: Term, a: Any, b: Any) -> Any:
+    if variable.sort is BOOL or variable.sort is STR:
+        return a
+    if variable.sort is INT:
+        return (a + b) // 2
+    if variable.sort is FLOAT:
+        middle = (_ordinal(a) + _ordinal(b)) // 2
+        return math.copysign(struct.unpack(">d", struct.pack(">q", abs(middle)))[0], middle)
+    # A short decimal near the middle, so that a round needle is met exactly.
+    unit = Fraction(1)
+    while unit * 4 > abs(a - b):
+        unit /= 10
+    return fit(variable, round((a + b) / 2 / unit) * unit)
+
+
+def _is_computed(atom: Term) -> bool:
+    a, b = atom.args
+    if a.sort is BOOL or a.sort is STR:
+        return False
+    subject = b if a.op == "const" else a if b.op == "const" else None
+    return subject is None or solved_for_variable(subject, 0) is None
+
+
+class Steering:
+    def __init__(self, sampler: Sampler) -> None:
+        self._sampler = sampler
+        problem = sampler.problem
+        self._atoms = [t for t in problem.nodes if t.op in COMPARISONS and _is_computed(t)]
+        sides = [side for atom in self._atoms for side in atom.args]
+        self._trace = compile_terms(problem.variables, [*sides, problem.formula])
+        self._known: list[tuple[Point, list[Any]]] = []
+        self._seen: list[set[int]] = [set() for _ in self._atoms]
+        self._visits = Counter[int]()
+
+    def points(self) -> Iterator[Point | None]:
+        """An endless supply: each point tried if it satisfies the formula, else None."""
+        while self._atoms:
+            for _ in range(2 if self._known else _SURVEYED):
+                yield from self._remember(self._sampler.point())
+            at = min(range(len(self._atoms)), key=self._rank)
+            self._visits[at] += 1
+            edge = yield from self._approach(at)
+            yield from self._remember(edge)
+            for _ in range(_VARIATIONS):
+                yield from self._try(self._sampler.varied(edge))
+
+    def _rank(self, at: int) -> tuple[int, int]:
+        """Atoms that were never true come first, then those that the runs may see differently."""
+        atom, seen = self._atoms[at], self._seen[at]
+        straddled = {-1, 1} <= seen
+        if atom.op in ("eq", "feq") and 0 not in seen:
+            cost = 1 if straddled else 6
+        elif straddled:
+            cost = 8 if atom in self._sampler.problem.sensitive else 24
+        else:
+            cost = 12
+        return (self._visits[at] + 1) * cost, -at
+
+    def _try(self, point: Point) -> Generator[Point | None, None, list[Any]]:
+        trace = self._trace(*point)
+        yield point if trace[-1] else None
+        return trace
+
+    def _remember(self, point: Point) -> Iterator[Point | None]:
+        trace = yield from self._try(point)
+        if len(self._known) >= _KEPT:
+            self._known.pop(self._sampler.random.randrange(_KEPT))
+        self._known.append((point, trace))
+        if len(self._known) <= _SURVEYED:
+            for at, seen in enumerate(self._seen):
+                seen.add(_side(trace, at))
+
+    def _approach(self, at: int) -> Generator[Point | None, None, Point]:
+        """A point as near to the atom's edge as could be found."""
+        rng = self._sampler.random
+        below, above = (
+            [point for point, trace in self._known if _side(trace, at) == side] for side in (-1, 1)
+        )
+        if below and above:
+            return (yield from self._bisect(at, rng.choice(below), rng.choice(above)))
+        point, trace = min(self._known, key=lambda known: _distance(known[1], at))
+        for _ in range(_CLIMBS):
+            other = self._sampler.varied(point)
+            other_trace = yield from self._try(other)
+            if _side(other_trace, at) != _side(trace, at):
+                return other
+            if _distance(other_trace, at) <= _distance(trace, at):
+                point, trace = other, other_trace
+        return point
+
+    def _bisect(self, at: int, below: Point, above: Point) -> Generator[Point | None, None, Point]:
+        """Halves the set of variables in which the points differ, and then the last one's gap."""
+        rng, variables = self._sampler.random, self._sampler.variables
+        for _ in range(_HALVINGS):
+            differing = [i for i, value in enumerate(below) if value != above[i]]
+            middle = list(below)
+            if len(differing) > 1:
+                for i in rng.sample(differing, len(differing) // 2):
+                    middle[i] = above[i]
+            for i in differing if len(differing) == 1 else ():
+                middle[i] = _midpoint(variables[i], below[i], above[i])
+            if middle in (below, above):
+                break
+            side = _side((yield from self._try(middle)), at)
+            if side == 0:
+                return middle
+            below, above = (middle, above) if side < 0 else (below, middle)
+        return rng.choice((below, above))
+
+
+def _side(trace: list[Any], at: int) -> int:
+    a, b = trace[2 * at], trace[2 * at + 1]
+    return 0 if a == b else -1 if a < b else 1
+
+
+def _distance(trace: list[Any], at: int) -> Any:
+    gap = abs(trace[2 * at] - trace[2 * at + 1])
+    return gap if gap == gap else math.inf
