@@ -1,0 +1,102 @@
+"""What can be told of code without running it: its children, and the names that it binds."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from verifier.ir import nodes as ir
+
+
+def children(node: ir.Node) -> list[ir.Node]:
+    found: list[ir.Node] = []
+    pending = [value for name, value in vars(node).items() if name != "span"]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, ir.Node):
+            found.append(value)
+        elif type(value) is tuple:
+            pending += value
+    found.reverse()
+    return found
+
+
+def descendants(roots: Iterable[ir.Node], *, enter_definitions: bool = True) -> Iterator[ir.Node]:
+    """The roots and all under them, in source order."""
+    pending = list(roots)[::-1]
+    while pending:
+        node = pending.pop()
+        yield node
+        below = children(node)
+        if not enter_definitions and isinstance(node, ir.Function | ir.DefineClass):
+            body = set(node.body)
+            below = [child for child in below if child not in body]
+        pending += reversed(below)
+
+
+def target_names(target: ir.Expression) -> Iterator[str]:
+    if isinstance(target, ir.Name):
+        yield target.name
+    elif isinstance(target, ir.Starred):
+        yield from target_names(target.value)
+    elif isinstance(target, ir.Display):
+        for item in target.items:
+            yield from target_names(item)
+
+
+def names_bound_by(node: ir.Node) -> Iterable[str | None]:
+    """The names that this node binds by itself, not through its children."""
+    match node:
+        case ir.Assign() | ir.Delete():
+            return [name for target in node.targets for name in target_names(target)]
+        case ir.Annotate() | ir.Update() | ir.For() | ir.Walrus():
+            return target_names(node.target)
+        case ir.Define():
+            return (node.function.name,)
+        case ir.DefineClass() | ir.Handler() | ir.CapturePattern() | ir.StarPattern():
+            return (node.name,)
+        case ir.MappingPattern():
+            return (node.rest,)
+        case ir.Import():
+            return [alias or name.partition(".")[0] for name, alias in node.modules]
+        case ir.ImportFrom():
+            return [alias or name for name, alias in node.names]
+    return ()
+
+
+class Scope(NamedTuple):
+    local: frozenset[str]
+    declared_global: frozenset[str]
+    outlives_return: bool
+    """Whether a closure or a `finally` may read its locals after a `return`."""
+    unsupported: tuple[ir.Unsupported, ...]
+
+
+_PLAIN = frozenset((ir.Name, ir.Constant, ir.Binary, ir.Compare, ir.Subscript, ir.Display, ir.If))
+_scopes: WeakKeyDictionary[ir.Node, Scope] = WeakKeyDictionary()
+
+
+def scope_of(definition: ir.Function | ir.DefineClass) -> Scope:
+    if definition not in _scopes:
+        _scopes[definition] = _analyse(definition)
+    return _scopes[definition]
+
+
+def _analyse(definition: ir.Function | ir.DefineClass) -> Scope:
+    parameters = definition.parameters if isinstance(definition, ir.Function) else ()
+    bound: set[str | None] = {parameter.name for parameter in parameters}
+    declared: dict[str, set[str]] = {"global": set(), "nonlocal": set()}
+    unsupported = []
+    outlives = False
+    for node in descendants(definition.body, enter_definitions=False):
+        if type(node) in _PLAIN:
+            continue
+        bound.update(names_bound_by(node))
+        match node:
+            case ir.Declare():
+                declared[node.scope].update(node.names)
+            case ir.Unsupported():
+                unsupported.append(node)
+            case ir.Function() | ir.Comprehension(kind="generator") | ir.Try(final=(_, *_)):
+                outlives = True
+    local = {name for name in bound if name} - declared["global"] - declared["nonlocal"]
+    return Scope(frozenset(local), frozenset(declared["global"]), outlives, tuple(unsupported))
