@@ -112,8 +112,8 @@ def _lines(program: str, signature: Signature) -> Iterator[str]:
 
 def _labels(label: str, inputs: Sequence[InputSummary]) -> Iterator[str]:
     for given in inputs:
-        if given.type:
-            yield f"{label} {given.path}: {given.type}"
+        if given.type is not None:
+            yield f"{label} {given.path}: {given.type}".removesuffix(": ")
         elif given.has_default and label == "low":
             yield f"# low {given.path}: int  # Fixed at its default until it is given a type here."
         else:
