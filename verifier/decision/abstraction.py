@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from verifier.decision import search
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.smt import Answer, Engine, Precision, solve
-from verifier.terms import BOOL, TRUE, Term, all_of, and_, any_of, conjuncts, not_
+from verifier.smt.rewriting import ROUNDED
+from verifier.terms import BOOL, TRUE, Term, all_of, and_, any_of, conjuncts, not_, walk
 
 # How far to look into shared terms, and how exactly; None is all the way.
 _LEVELS = (
@@ -15,6 +16,8 @@ _LEVELS = (
     (None, Precision.LINEAR),
 )
 _REFINEMENTS = 6
+_NODES_PER_EFFORT = 12_000
+_NODES_PER_FLOAT_OPERATION = 40
 _MOST_CASES = 24
 _MOST_FAILURES = 3
 
@@ -34,24 +37,41 @@ def cuts_below(roots: Iterable[Term], kept: Callable[[Term], bool], depth: int) 
     return set(layer)
 
 
-def answers(
-    formula: Term, kept: Callable[[Term], bool], effort: float, deadline: float, engine: Engine
-) -> Iterator[Answer]:
-    """Z3's answers to ever finer abstractions of a formula."""
-    for depth, precision in _LEVELS:
-        cuts = set() if depth is None else cuts_below([formula], kept, depth)
-        if depth is not None and not cuts:
-            continue
-        refinements = 0 if precision is Precision.ORDER else _REFINEMENTS
-        yield solve(
-            formula,
-            effort,
-            deadline,
-            precision=precision,
-            cuts=cuts,
-            refinements=refinements,
-            engine=engine,
-        )
+def affordable(nodes: list[Term], effort: float) -> bool:
+    """Writing and reading a query takes time too, which Z3's own limit does not count."""
+    floats = sum(term.op in ROUNDED for term in nodes)
+    return len(nodes) + _NODES_PER_FLOAT_OPERATION * floats <= _NODES_PER_EFFORT * effort
+
+
+class Abstractions:
+    """Asks about ever finer abstractions of a formula, or first at the level that last worked."""
+
+    def __init__(self, effort: float, deadline: float) -> None:
+        self._effort, self._deadline, self._engine = effort, deadline, Engine()
+        self._levels = list(_LEVELS)
+
+    def answers(self, formula: Term, kept: Callable[[Term], bool]) -> Iterator[Answer]:
+        asked: list[tuple[set[Term], Precision]] = []
+        for level in tuple(self._levels):
+            depth, precision = level
+            cuts = set() if depth is None else cuts_below([formula], kept, depth)
+            if (cuts, precision) in asked or not affordable(walk([formula], cuts), self._effort):
+                continue
+            asked.append((cuts, precision))
+            answer = solve(
+                formula,
+                self._effort,
+                self._deadline,
+                precision=precision,
+                cuts=cuts,
+                refinements=0 if precision is Precision.ORDER else _REFINEMENTS,
+                engine=self._engine,
+            )
+            if answer.status == "unsat" and depth is not None:
+                self._levels = [level, *(other for other in _LEVELS if other != level)]
+            yield answer
+            if answer.status != "unknown":
+                return
 
 
 def follow(inquiry: Inquiry, answer: Answer, effort: int) -> Decision | None:
@@ -101,7 +121,6 @@ def by_cases(
 
 
 def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
-    kept, engine = inquiry.problem.sensitive.__contains__, Engine()
-    return by_cases(
-        inquiry, effort, lambda case: answers(case, kept, effort / 4, inquiry.deadline, engine)
-    )
+    kept = inquiry.problem.sensitive.__contains__
+    abstractions = Abstractions(effort / 4, inquiry.deadline)
+    return by_cases(inquiry, effort, lambda case: abstractions.answers(case, kept))

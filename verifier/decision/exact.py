@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from verifier.decision.abstraction import by_cases, follow
+from verifier.decision.abstraction import affordable, by_cases, follow
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.smt import Answer, Engine, Precision, solve
 from verifier.terms import FLOAT, Substitution, Term, constant, walk
@@ -13,9 +13,11 @@ _SLICES = 3
 
 def _answers(formula: Term, effort: float, deadline: float) -> Iterator[Answer]:
     """Floats are turned into bits only after their order and error bounds have failed."""
-    rounds = _REFINEMENTS + int(effort)
+    nodes, rounds = walk([formula]), _REFINEMENTS + int(effort)
+    if not affordable(nodes, effort):
+        return
     yield solve(formula, effort, deadline, refinements=rounds)
-    if any(term.sort is FLOAT for term in walk([formula])):
+    if any(term.sort is FLOAT for term in nodes):
         yield solve(formula, effort, deadline, precision=Precision.BITS, refinements=_REFINEMENTS)
 
 

@@ -129,12 +129,7 @@ def narrow(problem: Problem) -> Problem:
                 name += "*"
             names.add(name)
             images[old] = variable(name, old.sort, low, high, decimal=old.payload.decimal)
-    if not images:
-        return problem
-    for term in problem.nodes:
-        if term not in images:
-            images[term] = rebuild(term, [images[argument] for argument in term.args])
-    return problem.rewritten(images[problem.admitted], images[problem.wanted], images)
+    return problem.substituted(images) if images else problem
 
 
 def _solve_sum(total: Term, value: Any) -> tuple[Term, Definition] | None:

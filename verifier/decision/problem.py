@@ -49,6 +49,11 @@ class Problem:
             origins = dict(zip(origins, Substitution(replaced).each(origins.values()), strict=True))
         return Problem(self.goal, admitted, wanted, (*self._history, images), origins)
 
+    def substituted(self, replacements: Mapping[Term, Term]) -> "Problem":
+        substitution = Substitution(replacements)
+        admitted, wanted = substitution.each((self.admitted, self.wanted))
+        return self.rewritten(admitted, wanted, substitution.images)
+
     @cached_property
     def nodes(self) -> list[Term]:
         return walk((self.admitted, self.wanted))

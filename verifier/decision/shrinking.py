@@ -7,10 +7,12 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from verifier.decision.inquiry import Confirm
+from verifier.decision import search
+from verifier.decision.inquiry import Confirm, Inquiry
 from verifier.decision.values import allows, fit, fresh_strings, plainest
 from verifier.query.goal import Goal
-from verifier.terms import BOOL, STR, Assignment, Term, and_, compile_terms, walk
+from verifier.terms import BOOL, FALSE, STR, Assignment, Term, and_, compile_terms, constant, walk
+from verifier.terms.floats import nearest_float
 
 Witness = dict[Term, Any]
 
@@ -20,14 +22,50 @@ _MOST_REPLAYS = 300
 _MOST_DIGITS = 17
 _MOST_HALVINGS = 80
 _SMALL = 12
+_READABLE_DIGITS = 3
+_MOST_SEARCHES = 4
 
 
 def shrink(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
-    """A simpler witness, confirmed like the one given.
+    """A simpler witness, confirmed like the one given."""
+    shrunk = _polish(goal, witness, confirm, deadline)
+    awkward = [low for low in _lows(goal) if shrunk[low] != plainest(low)]
+    if len(awkward) > 1 and _digits(shrunk, awkward) > _READABLE_DIGITS * len(awkward):
+        sparse = _sparse_witness(goal, awkward, confirm, deadline)
+        if sparse is not None:
+            return _polish(goal, sparse, confirm, deadline)
+    return shrunk
 
-    The terms guide the work and one replay checks its result. Only if they misled it is the work
-    done again with a replay at each step.
+
+def _lows(goal: Goal) -> list[Term]:
+    highs = {*goal.twins, *goal.twins.values()}
+    return [variable for variable in goal.variables if variable not in highs]
+
+
+def _digits(witness: Witness, variables: list[Term]) -> int:
+    numbers = (witness[v] for v in variables if v.sort is not BOOL and v.sort is not STR)
+    return sum(len(f"{nearest_float(Fraction(x)):e}".split("e")[0].strip("-0")) for x in numbers)
+
+
+def _sparse_witness(
+    goal: Goal, awkward: list[Term], confirm: Confirm, deadline: float
+) -> Witness | None:
+    """Searches afresh with one low variable free.
+
+    Where the runs differ only along a thin edge, no variable can move without another.
     """
+    for free in awkward[:_MOST_SEARCHES]:
+        pinned = {low: constant(low.sort, plainest(low)) for low in _lows(goal) if low is not free}
+        inquiry = Inquiry(goal, confirm, deadline)
+        inquiry.problem = inquiry.problem.substituted(pinned)
+        if inquiry.problem.formula is not FALSE and (found := search.attempt(inquiry, 1)):
+            return found.witness
+    return None
+
+
+def _polish(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
+    """The terms guide the work and one replay checks its result. Only if they misled it is the
+    work done again with a replay at each step."""
     start = {variable: witness[variable] for variable in goal.variables}
     formula = and_(goal.admitted, goal.wanted)
     nodes = walk([formula])
@@ -75,10 +113,8 @@ class _Shrinker:
         self, goal: Goal, nodes: list[Term], start: Witness, accepts: Callable[[Witness], bool]
     ) -> None:
         self._twins, self._current, self._accepts = goal.twins, start, accepts
-        self._relevant = {term for term in nodes if term.op == "var"}
         self._strings = [term.payload for term in nodes if term.op == "const" and term.sort is STR]
-        highs = {*goal.twins, *goal.twins.values()}
-        self._lows = [variable for variable in start if variable not in highs]
+        self._lows = _lows(goal)
 
     def run(self) -> Witness:
         for _ in range(_PASSES):
@@ -157,7 +193,7 @@ class _Shrinker:
         candidates = (
             *(step for step in small if step <= -number),
             *(Fraction(plain) + sign * step for step in small if step <= abs(number)),
-            *(x for x in _round_numbers(number) if abs(x) <= max(abs(number), 1)),
+            *(x for x in _round_numbers(number) if abs(x) <= abs(number) or x == sign),
         )
         yield from dict.fromkeys(fit(variable, candidate) for candidate in candidates)
         yield from dict.fromkeys(fit(variable, candidate) for candidate in _roundings(number))

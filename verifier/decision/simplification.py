@@ -1,8 +1,8 @@
 """The stage that only rewrites."""
 
 from verifier.decision import facts
+from verifier.decision.cancellation import cancel
 from verifier.decision.inquiry import Decision, Inquiry
-from verifier.decision.merging import Differences, merge
 from verifier.decision.problem import Problem
 from verifier.terms import FALSE, TRUE
 
@@ -13,7 +13,7 @@ def simplify(problem: Problem) -> Problem:
     """An equivalent problem, rewritten with what its conjuncts say."""
     for _ in range(_MOST_PASSES):
         before = problem
-        for step in (facts.narrow, facts.propagate):
+        for step in (facts.narrow, facts.propagate, cancel):
             if problem.formula.op == "const":
                 return problem
             problem = step(problem)
@@ -32,9 +32,5 @@ def conclude(inquiry: Inquiry) -> Decision | None:
 
 def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
     inquiry.retire()
-    problem = simplify(inquiry.problem)
-    if problem.formula.op != "const" and problem.pairs:
-        merged = merge(problem, Differences().vanish)
-        problem = problem if merged is problem else simplify(merged)
-    inquiry.problem = problem
+    inquiry.problem = simplify(inquiry.problem)
     return conclude(inquiry)

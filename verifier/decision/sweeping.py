@@ -4,10 +4,9 @@ import heapq
 
 from verifier.decision import abstraction, search, simplification
 from verifier.decision.inquiry import Decision, Inquiry
-from verifier.decision.merging import merge
+from verifier.decision.problem import Problem
 from verifier.decision.sampling import Point
-from verifier.smt import Engine
-from verifier.terms import FLOAT, Term, and_, compile_terms, eq, not_, same_float, signbit
+from verifier.terms import FLOAT, Term, and_, compile_terms, eq, not_, rebuild, same_float, signbit
 
 _FAILURES_PER_EFFORT = 6
 
@@ -36,7 +35,8 @@ def _unshared(a: Term, b: Term) -> set[Term]:
 
 class _Sweep:
     def __init__(self, inquiry: Inquiry, effort: int) -> None:
-        self._inquiry, self._effort, self._engine = inquiry, effort, Engine()
+        self._inquiry = inquiry
+        self._abstractions = abstraction.Abstractions(effort / 8, inquiry.deadline)
         self._failures_left = _FAILURES_PER_EFFORT * effort
         problem = inquiry.problem
         self._pairs = problem.pairs
@@ -60,7 +60,26 @@ class _Sweep:
             if a != b and (a == a or b == b):
                 del self._alike[at]
 
-    def equal(self, a: Term, b: Term, originals: tuple[Term, Term]) -> bool:
+    def merged(self) -> Problem:
+        """Replaces terms of `wanted` by older ones that are shown equal, inputs first.
+
+        `admitted` is left as it is, because the equalities may rest on it.
+        """
+        problem = self._inquiry.problem
+        partners = {self._pairs[at][1]: self._pairs[at][0] for at in reversed(self._alike)}
+        images: dict[Term, Term] = {}
+        for term in problem.nodes:
+            image = rebuild(term, [images[argument] for argument in term.args])
+            if term in partners and term.op != "var":
+                older = images[partners[term]]
+                if older is not image and self._equal(older, image, (partners[term], term)):
+                    image = older
+            images[term] = image
+        if images[problem.wanted] is problem.wanted:
+            return problem
+        return problem.rewritten(problem.admitted, images[problem.wanted], images)
+
+    def _equal(self, a: Term, b: Term, originals: tuple[Term, Term]) -> bool:
         inquiry = self._inquiry
         if self._position[originals] not in self._alike or self.promising:
             return False
@@ -70,9 +89,7 @@ class _Sweep:
         if originals[1] in inquiry.problem.signed:
             same = and_(same, eq(signbit(a), signbit(b)))
         formula = and_(inquiry.problem.admitted, not_(same))
-        kept = _unshared(a, b).__contains__
-        effort = self._effort / 8
-        for answer in abstraction.answers(formula, kept, effort, inquiry.deadline, self._engine):
+        for answer in self._abstractions.answers(formula, _unshared(a, b).__contains__):
             if answer.status == "unsat":
                 return True
             if answer.model is not None:
@@ -94,7 +111,7 @@ def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
         if sweep.promising or inquiry.expired():
             break
         sweep.observe(inquiry.sampler.point())
-    merged = merge(problem, sweep.equal)
+    merged = sweep.merged()
     if decision := search.try_points(inquiry, sweep.promising, effort):
         return decision
     if merged is not problem:

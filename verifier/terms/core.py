@@ -188,6 +188,7 @@ def integer(value: int) -> Term:
 
 TRUE = constant(BOOL, True)
 FALSE = constant(BOOL, False)
+ZERO, ONE = integer(0), integer(1)
 _permanent = dict(_table)
 
 
@@ -196,7 +197,7 @@ def boolean(value: bool) -> Term:
 
 
 def forget_terms() -> None:
-    """Frees every term but TRUE and FALSE. Older terms must not meet newer ones afterwards."""
+    """Frees every term but those named above. Older terms must not meet newer ones after it."""
     _table.clear()
     _table.update(_permanent)
 
