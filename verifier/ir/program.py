@@ -1,6 +1,7 @@
 """Modules and whole programs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from verifier.ir.nodes import Statement
@@ -12,8 +13,8 @@ class Footprint(NamedTuple):
 
     binds: frozenset[str] = frozenset()
     """Module-level names that running it may bind or delete; `*` for a star import."""
-    runs: frozenset[str] = frozenset()
-    """Names and attribute names in the code that it runs, so not in the bodies of its `def`s."""
+    exposes: Mapping[str, int] = MappingProxyType({})
+    """For a name, how many subscripts deep it could first change, or hand on, what it holds."""
     mentions: frozenset[str] = frozenset()
     """Names and attribute names anywhere in it."""
     declares_global: frozenset[str] = frozenset()
@@ -22,8 +23,6 @@ class Footprint(NamedTuple):
     """Attribute names that it assigns or deletes, anywhere in it."""
     imports: tuple[tuple[str, int], ...] = ()
     """Modules imported anywhere in it, with their levels. `from a import b` gives `a` and `a.b`."""
-    mutates: bool = False
-    """Whether it holds `nonlocal`, an augmented assignment, or a store to an item or attribute."""
 
 
 class TopLevel(NamedTuple):

@@ -114,6 +114,8 @@ def _labels(label: str, inputs: Sequence[InputSummary]) -> Iterator[str]:
     for given in inputs:
         if given.type is not None:
             yield f"{label} {given.path}: {given.type}".removesuffix(": ")
+        elif given.type is not None:
+            yield f"{label} {given.path}"
         elif given.has_default and label == "low":
             yield f"# low {given.path}: int  # Fixed at its default until it is given a type here."
         else:

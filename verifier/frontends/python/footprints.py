@@ -16,7 +16,6 @@ _NAMED_BINDERS = (*_FUNCTIONS, ast.ClassDef, ast.ExceptHandler, ast.MatchAs, ast
 
 class _Place(NamedTuple):
     module_scope: bool = True
-    runs: bool = True
     owner: str = ""
     """The innermost class, which mangles private names."""
 
@@ -27,18 +26,19 @@ def footprint(statement: ast.stmt) -> ir.Footprint:
     while pending:
         node, place = pending.pop()
         collector.visit(node, place)
-        pending += _children(node, place)
+        for child, inner in _children(node, place):
+            collector.parents[child] = node
+            pending.append((child, inner))
     if not isinstance(statement, _FUNCTIONS) or statement.decorator_list:
         # It may call the functions that it defines.
         collector.binds |= collector.declares_global
     return ir.Footprint(
         binds=frozenset(collector.binds),
-        runs=frozenset(collector.runs),
+        exposes=collector.exposes,
         mentions=frozenset(collector.mentions),
         declares_global=frozenset(collector.declares_global),
         stores=frozenset(collector.stores),
         imports=tuple(sorted(collector.imports)),
-        mutates=collector.mutates,
     )
 
 
@@ -53,7 +53,7 @@ def _children(node: ast.AST, place: _Place) -> Iterator[tuple[ast.AST, _Place]]:
 
 def _place_of(node: ast.AST, field: str, place: _Place) -> _Place:
     if isinstance(node, _FUNCTIONS):
-        return place._replace(module_scope=False, runs=False)
+        return place._replace(module_scope=False)
     if isinstance(node, ast.ClassDef):
         return place._replace(module_scope=False, owner=node.name)
     if isinstance(node, ast.Lambda | ast.comprehension):
@@ -64,30 +64,46 @@ def _place_of(node: ast.AST, field: str, place: _Place) -> _Place:
 class _Collector:
     def __init__(self) -> None:
         self.binds: set[str] = set()
-        self.runs: set[str] = set()
+        self.exposes: dict[str, int] = {}
+        self.parents: dict[ast.AST, ast.AST] = {}
         self.mentions: set[str] = set()
         self.declares_global: set[str] = set()
         self.stores: set[str] = set()
         self.imports: set[tuple[str, int]] = set()
-        self.mutates = False
 
     def visit(self, node: ast.AST, place: _Place) -> None:
         for name in _used_names(node):
             self.mentions |= _spellings(name, place)
-            if place.runs:
-                self.runs |= _spellings(name, place)
+            depth = _exposed_depth(node, self.parents)
+            for spelling in _spellings(name, place) if depth is not None else ():
+                self.exposes[spelling] = min(depth or 0, self.exposes.get(spelling, depth or 0))
         if place.module_scope:
             self.binds.update(_bound_names(node))
         if isinstance(node, ast.Global):
             self.declares_global.update(*(_spellings(name, place) for name in node.names))
-        elif isinstance(node, ast.Nonlocal | ast.AugAssign):
-            self.mutates = True
-        elif isinstance(node, ast.Attribute | ast.Subscript) and type(node.ctx) is not ast.Load:
-            self.mutates = True
-            if isinstance(node, ast.Attribute):
-                self.stores |= _spellings(node.attr, place)
+        elif isinstance(node, ast.Attribute) and type(node.ctx) is not ast.Load:
+            self.stores |= _spellings(node.attr, place)
         elif isinstance(node, ast.Import | ast.ImportFrom):
             self.imports.update(_imported_modules(node, place))
+
+
+def _exposed_depth(node: ast.AST, parents: dict[ast.AST, ast.AST]) -> int | None:
+    """How many subscripts are applied to a name before anything could change the result."""
+    depth = 0
+    while True:
+        match parents.get(node):
+            case ast.Compare():
+                return None
+            case ast.For(iter=iterable) | ast.comprehension(iter=iterable) if iterable is node:
+                return depth + 1
+            case ast.Subscript(value=value, slice=index, ctx=ast.Load()) as user if value is node:
+                if isinstance(index, ast.Slice):
+                    return depth + 1
+                node, depth = user, depth + 1
+            case ast.Attribute(attr="get" | "items" | "keys" | "values" | "copy"):
+                return depth + 1
+            case _:
+                return depth
 
 
 def _spellings(name: str, place: _Place) -> set[str]:

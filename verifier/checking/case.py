@@ -1,0 +1,216 @@
+"""One check of one spec, with what every kind of check needs: runs, replays and a result."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from verifier import smt
+from verifier import terms as t
+from verifier.checking.options import Options
+from verifier.checking.records import assumptions_of, blank_result, spelled_value, target_of
+from verifier.decision import Confirm, Decision, decide, shrink
+from verifier.execution.core.exceptions import exception_name
+from verifier.execution.core.machine import Policy
+from verifier.execution.core.merging import forget_tags
+from verifier.execution.core.signals import Exhausted
+from verifier.execution.exporting import plain
+from verifier.execution.shapes import shape_of, terms_of
+from verifier.query.goal import Goal
+from verifier.query.inputs import Input, Values
+from verifier.query.properties import SelfComposition, single_run
+from verifier.query.runs import ConcreteRun, SymbolicRun, run_concretely, run_symbolically
+from verifier.query.subject import Subject, copies_of, known_values, symbolic_values
+from verifier.query.world import Fault
+from verifier.results.checks import CheckResult, Counterexample, Verdict
+from verifier.source import InputError
+from verifier.spec.model import Check, Spec
+from verifier.terms import Assignment, Term
+
+NO_TWO_GROUPS = (
+    "the spec admits no two runs that differ in a high input, so there is nothing to compare; "
+    "loosen its domains, `assume`, `unless` or `within`"
+)
+
+
+class Case:
+    """Only one case can be alive in a process, as each starts the table of terms afresh."""
+
+    def __init__(self, spec: Spec, check: Check, options: Options) -> None:
+        self.deadline = time.monotonic() + options.timeout
+        t.forget_terms()
+        forget_tags()
+        self.spec, self.check, self.options = spec, check, options
+        self.subject = Subject(spec, options.program, self.deadline)
+        self.twins = copies_of(self.subject.high, "'")
+        self._replays: dict[str, ConcreteRun | None] = {}
+
+    def share_of_time(self, share: float) -> float:
+        """A deadline that leaves the rest of the remaining time to later work."""
+        now = time.monotonic()
+        return now + max(self.deadline - now, 0.0) * share
+
+    def policy(self) -> Policy:
+        policy = Policy()
+        policy.deadline = self.deadline
+        policy.possible = lambda condition: smt.satisfiable(condition) is not False
+        return policy
+
+    def run(self, policy: Policy | None = None) -> SymbolicRun:
+        return run_symbolically(self.subject, self.check, policy or self.policy())
+
+    def decide(self, goal: Goal, confirm: Confirm, share: float = 1.0) -> Decision:
+        """With all stages, whatever the options say: those choose the stages for the property."""
+        return decide(goal, confirm, self.share_of_time(share))
+
+    def replay(
+        self, run: SymbolicRun, assignment: Assignment, *, second: bool = False
+    ) -> ConcreteRun | None:
+        """The concrete run under an assignment; None if it does not end."""
+        subject = self.subject
+        values = known_values(subject.inputs, assignment, self.twins if second else None)
+        factual = known_values(subject.high, assignment, run.factual) if run.factual else {}
+        return self.replay_values(values, factual)
+
+    def replay_values(self, values: Values, factual: Values) -> ConcreteRun | None:
+        key = repr((*values.values(), *factual.values()))
+        if key not in self._replays:
+            policy = self.policy()
+            policy.deadline = self.share_of_time(0.5)
+            try:
+                self._replays[key] = run_concretely(
+                    self.subject, self.check, values, factual, policy
+                )
+            except Exhausted:
+                self._replays[key] = None
+        return self._replays[key]
+
+    def comparable_runs(
+        self, run: SymbolicRun, assignment: Assignment
+    ) -> tuple[ConcreteRun, ConcreteRun] | None:
+        """Both runs, if they end and the check demands that they agree."""
+        runs = []
+        for second in (False, True):
+            one = self.replay(run, assignment, second=second)
+            if one is None or not one.admitted or one.exempt or one.faults:
+                return None
+            runs.append(one)
+        return (runs[0], runs[1]) if runs[0].within == runs[1].within else None
+
+    def differs(self, run: SymbolicRun, assignment: Assignment) -> bool:
+        pair = self.comparable_runs(run, assignment)
+        return pair is not None and pair[0].seen != pair[1].seen
+
+    def shown(
+        self,
+        inputs: list[Input],
+        assignment: Assignment,
+        renamed: Mapping[Term, Term] | None = None,
+    ) -> dict[str, object]:
+        values = known_values(inputs, assignment, renamed)
+        return {name: plain(self.subject.machine, value) for name, value in values.items()}
+
+    def counterexample(
+        self, run: SymbolicRun, goal: Goal, witness: dict[Term, Any]
+    ) -> Counterexample:
+        """Shrinks a witness that `differs` has confirmed."""
+        small = shrink(goal, witness, lambda pair: self.differs(run, pair), self.share_of_time(0.5))
+        return self.pair(run, small)
+
+    def pair(self, run: SymbolicRun, assignment: Assignment) -> Counterexample:
+        runs, high = self.comparable_runs(run, assignment), self.subject.high
+        assert runs is not None and runs[0].seen != runs[1].seen
+        first, second = runs
+        return Counterexample(
+            g1=self.shown(high, assignment),
+            g2=self.shown(high, assignment, self.twins),
+            u=self.shown(self.subject.low, assignment),
+            outcome1=first.outcome,
+            outcome2=second.outcome,
+            arguments1=first.arguments,
+            arguments2=second.arguments,
+            derived1=first.derived,
+            derived2=second.derived,
+            factual=self.shown(high, assignment, run.factual) if run.factual else None,
+        )
+
+    def doubt_about_spec(self, run: SymbolicRun) -> str | None:
+        """Raises if a spec expression can fail; says so if that could not be ruled out."""
+        doubts = [self._doubt_about(run, fault) for fault in run.faults]
+        return next(filter(None, doubts), None)
+
+    def _doubt_about(self, run: SymbolicRun, fault: Fault) -> str | None:
+        def raised(assignment: Assignment) -> str:
+            one = self.replay(run, assignment)
+            faults = one.faults if one and one.admitted else ()
+            return next((f.exception.payload for f in faults if f.formula is fault.formula), "")
+
+        found = self.decide(single_run(run, fault.condition), lambda a: bool(raised(a)), 0.3)
+        if found.status == "open":
+            return f"it is not known whether `{fault.formula.text}` can fail: {found.reason}"
+        if found.status == "impossible":
+            return None
+        used = set(t.variables_of((fault.condition,)))
+        causes = [each for each in self.subject.inputs if used & set(each.encoding.variables)]
+        values = self.shown(causes[:8], found.witness)
+        example = ", ".join(f"{name} = {spelled_value(value)}" for name, value in values.items())
+        name = exception_name(raised(found.witness))
+        raise InputError.at(
+            fault.formula.node.span,
+            f"this expression raises {name} on an admitted input",
+            f"It does when {example}. Correct it, or exclude such inputs with `assume`."
+            if example
+            else "Check its spelling against what the program takes and returns.",
+        )
+
+    def dead_end(self, run: SymbolicRun) -> str | None:
+        """Why the run does not cover every admitted input, if it does not."""
+        if run.stuck is t.FALSE:
+            return None
+        goal = single_run(run, t.and_(run.stuck, t.not_(run.exempt)))
+        found = self.decide(goal, lambda assignment: True, 0.3)
+        if found.status == "found":
+            return str(t.evaluate([run.reason], found.witness)[0])
+        return None if found.status == "impossible" else str(t.leaves_of(run.reason)[0].payload)
+
+    def vacuity(self, pairs: SelfComposition) -> tuple[Verdict, str] | None:
+        """What stands in the way of calling a property that holds `proved`."""
+        run, m = pairs.run, self.subject.machine
+        identity = terms_of(shape_of(m, tuple(symbolic_values(self.subject.high).values())))
+
+        def ends(assignment: Assignment, returning: bool) -> bool:
+            runs = self.comparable_runs(run, assignment)
+            return runs is not None and not (returning and runs[0].outcome.raises)
+
+        found = self.decide(pairs.two_groups(identity, returning=True), lambda a: ends(a, True))
+        if found.status == "found":
+            return None
+        if found.status == "open":
+            return (
+                "unknown",
+                f"no pair differs, but it is not known whether the spec admits any: {found.reason}",
+            )
+        found = self.decide(pairs.two_groups(identity, returning=False), lambda a: ends(a, False))
+        runs = self.comparable_runs(run, found.witness) if found.status == "found" else None
+        if runs is None:
+            return "vacuous", NO_TWO_GROUPS
+        return "vacuous", (
+            f"every admitted run raises an exception ({runs[0].outcome.raises}, for one), "
+            "so no decision is ever made; check the types and domains of the inputs"
+        )
+
+    def result(self, run: SymbolicRun | None, verdict: Verdict, **details: Any) -> CheckResult:
+        """`details` are further fields of the result."""
+        notes = (*(run.notes if run else ()), *details.pop("notes", ()))
+        return replace(
+            blank_result(self.spec, self.check, verdict),
+            high=tuple(each.name for each in self.subject.high),
+            assumptions=assumptions_of(self.subject, notes),
+            target=target_of(self.subject),
+            exception_is_low=run is not None and self._exception_is_low(run),
+            **details,
+        )
+
+    def _exception_is_low(self, run: SymbolicRun) -> bool:
+        used = t.variables_of((run.exempt,))
+        return self.check.unless is not None and not any(v in self.twins for v in used)

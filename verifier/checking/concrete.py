@@ -1,0 +1,128 @@
+"""Running the program on inputs from a file of JSON lines."""
+
+import json
+import time
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from verifier import limits
+from verifier.checking.options import Options
+from verifier.execution.core.machine import Policy
+from verifier.execution.core.signals import Exhausted
+from verifier.execution.core.values import EnumMember, Value
+from verifier.query.inputs import Input, Values, path_text
+from verifier.query.runs import run_concretely
+from verifier.query.subject import Subject
+from verifier.query.types import Type, spelled
+from verifier.results.values import Outcome
+from verifier.source import Diagnostic, InputError, SourceFile, Span, did_you_mean
+from verifier.spec.model import Check, InputPath, Spec
+
+
+class _BadLine(Exception):
+    """Its arguments are a message and a hint."""
+
+
+def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
+    subject = Subject(spec, options.program)
+    subject.spec = spec._replace(assumptions=())
+    check = Check("run", "noninterference", spec.program.span, "")
+    for number, line in enumerate(inputs.lines, start=1):
+        if not line.strip():
+            continue
+        span = Span(inputs, number, 1, number, len(line) + 1)
+        try:
+            policy = Policy()
+            policy.deadline = time.monotonic() + options.timeout
+            run = run_concretely(subject, check, _values(subject, line), {}, policy, compare=False)
+        except (_BadLine, Exhausted) as problem:
+            yield Diagnostic.at(span, *problem.args)
+        except InputError as error:
+            yield error.diagnostics[0]
+        else:
+            yield (
+                Diagnostic.at(span, "a `let` or an input's class raises on these inputs")
+                if run.faults or not run.admitted
+                else run.outcome
+            )
+
+
+def _flatten(value: Any, path: InputPath, into: dict[str, Any]) -> None:
+    if isinstance(value, dict | list):
+        for step, part in value.items() if isinstance(value, dict) else enumerate(value):
+            _flatten(part, (*path, step), into)
+    else:
+        into[path_text(path)] = value
+
+
+def _values(subject: Subject, line: str) -> Values:
+    try:
+        document = json.loads(line, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise _BadLine(f"this line is not JSON: {getattr(error, 'msg', error)}") from None
+    if not isinstance(document, dict):
+        raise _BadLine("this line is not a JSON object", 'Write it as {"name": value, ...}.')
+    if isinstance(document.get("inputs"), dict) and "inputs" not in subject.builders:
+        document = document["inputs"]
+    given: dict[str, Any] = {}
+    _flatten(document, (), given)
+    names = [each.name for each in subject.inputs]
+    for name in sorted(given.keys() - set(names)):
+        hint = "Label it in the spec." if name in subject.fixed else did_you_mean(name, names)
+        raise _BadLine(f"`{name}` is not an input", hint)
+    return {each.name: _value(subject, each, given) for each in subject.inputs}
+
+
+def _value(subject: Subject, wanted: Input, given: dict[str, Any]) -> Value:
+    if wanted.name in given:
+        try:
+            return _converted(wanted.type, given[wanted.name])
+        except (ArithmeticError, TypeError, ValueError):
+            raise _BadLine(
+                f"the value of `{wanted.name}` is not of type `{spelled(wanted.type) or 'Literal'}`"
+            ) from None
+    if any(name.startswith((f"{wanted.name}.", f"{wanted.name}[")) for name in given):
+        return True
+    if any(given.get(path_text(wanted.path[:n]), 0) is None for n in range(1, len(wanted.path))):
+        return None
+    if wanted.name in subject.entry.function.defaults:
+        return subject.entry.function.defaults[wanted.name]
+    raise _BadLine(f"the input `{wanted.name}` is missing")
+
+
+def _converted(type_: Type, raw: Any) -> Value:
+    if raw is None and type_.optional:
+        return None
+    if type_.kind == "choice":
+        return _choice(type_, raw)
+    if type_.kind in ("bool", "str"):
+        if type(raw).__name__ != type_.kind:
+            raise TypeError
+        return raw
+    if isinstance(raw, bool):
+        raise TypeError
+    written = Fraction(raw) if isinstance(raw, str) and "/" in raw else Decimal(raw)
+    if isinstance(written, Decimal) and abs(written.adjusted()) * 4 > limits.INTEGER_BITS:
+        raise ValueError
+    amount = Fraction(written)
+    if type_.kind == "float":
+        return float(amount) if amount else float(written)
+    places = 0 if type_.kind == "int" else type_.places
+    if places is not None and (amount * 10**places).denominator != 1:
+        raise ValueError
+    if type_.bits and not -(2 ** (type_.bits - 1)) <= amount < 2 ** (type_.bits - 1):
+        raise ValueError
+    return int(amount) if type_.kind == "int" else amount if type_.kind == "real" else Decimal(raw)
+
+
+def _choice(type_: Type, raw: Any) -> Value:
+    raw = float(raw) if isinstance(raw, Decimal) else raw
+    members = [choice for choice in type_.choices if type(choice) is EnumMember]
+    options: list[tuple[object, Value]] = [(member.name, member) for member in members]
+    options += [(getattr(choice, "value", choice), choice) for choice in type_.choices]
+    for spelling, choice in options:
+        if type(spelling) is type(raw) and spelling == raw:
+            return choice
+    raise ValueError

@@ -1,0 +1,79 @@
+"""The parts of a result that describe the question, not the answer."""
+
+import os
+from collections.abc import Iterable
+
+from verifier.execution.exporting import plain
+from verifier.query.inputs import path_text
+from verifier.query.subject import Subject
+from verifier.results.checks import CheckResult, FileDigest, Location, Target, Verdict
+from verifier.results.values import Member
+from verifier.source import Span
+from verifier.spec.model import Check, Spec
+
+
+def blank_result(spec: Spec, check: Check, verdict: Verdict) -> CheckResult:
+    return CheckResult(
+        spec=spec.source.path,
+        name=check.name,
+        kind=check.kind,
+        verdict=verdict,
+        expected=check.expected,
+        line=check.span.line,
+        statement=check.text,
+        high=tuple(path_text(label.path) for label in spec.labels if label.high),
+        of=tuple(formula.text for formula in check.of),
+        unless=check.unless.text if check.unless else None,
+        within=check.within.text if check.within else None,
+        holding=tuple(held.name for held in check.holding),
+        at_most=check.at_most,
+        causal=bool(spec.lets),
+    )
+
+
+def location(span: Span) -> Location:
+    return Location(span.source.path, span.line, span.source.line(span.line))
+
+
+def assumptions_of(subject: Subject, notes: Iterable[str] = ()) -> tuple[str, ...]:
+    spec, entry = subject.spec, subject.entry
+    found = [
+        f"{path_text(label.path)} in {label.domain.text}" for label in spec.labels if label.domain
+    ]
+    found += (
+        f"{path_text(label.path)} has at most {label.type.places} decimal places"
+        for label in spec.labels
+        if label.type and label.type.places is not None
+    )
+    found += (assumption.text for assumption in spec.assumptions)
+    found += (f"let {let.name} = {let.value.text}" for let in spec.lets)
+    for name in subject.fixed:
+        default = plain(subject.machine, entry.function.defaults[name])
+        found.append(f"{name} is fixed at its default, {spelled_value(default)}")
+    found += (
+        f"the decorator {d.name} does not change what a function does"
+        for d in spec.trusted_decorators
+    )
+    if foreign := ", ".join(subject.machine.importer.foreign):
+        found.append(f"importing {foreign} does not change the program's own modules")
+    return tuple(dict.fromkeys((*found, *subject.notes, *notes)))
+
+
+def spelled_value(value: object) -> str:
+    if isinstance(value, Member):
+        return f"{value.type}.{value.name}"
+    return repr(value) if isinstance(value, str) else str(value)
+
+
+def target_of(subject: Subject) -> Target:
+    entry, importer = subject.entry, subject.machine.importer
+    sources = (subject.spec.source, *importer.sources)
+    return Target(
+        program=entry.program.main.source.path,
+        entry=location(entry.function.node.span),
+        function=None if entry.interface else entry.name,
+        module=importer.layout.name,
+        import_root=os.path.normpath(importer.layout.root),
+        positional_only=tuple(p.name for p in entry.parameters if p.positional_only),
+        sources=tuple(FileDigest(source.path, source.sha256, source.text) for source in sources),
+    )

@@ -1,0 +1,1 @@
+"""Values, and the machine that forks and merges state."""

@@ -1,0 +1,1 @@
+"""What Python's operators do to numbers, strings and containers."""

@@ -1,0 +1,132 @@
+"""The interpreter, put together."""
+
+import decimal
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from verifier import ir
+from verifier import terms as t
+from verifier.execution.core.machine import Machine
+from verifier.execution.core.paths import RAISE, STUCK, Action
+from verifier.execution.core.signals import Refusal
+from verifier.execution.core.values import Frame, Tainted, Value, term_of
+from verifier.execution.data.decimals import default_context
+from verifier.execution.language import calls
+from verifier.execution.language.assignment import bind
+from verifier.execution.language.attributes import get_attribute
+from verifier.execution.language.expressions import EXPRESSIONS
+from verifier.execution.language.modules import Importer
+from verifier.execution.language.statements import STATEMENTS
+from verifier.ir.scopes import children, names_bound_by
+from verifier.source import InputError, Span
+from verifier.terms import FALSE, Term
+
+_REFUSED = Tainted(None)
+
+
+class Attempt(NamedTuple):
+    """How some work ended, on all paths at once."""
+
+    value: Value
+    """Meaningful where the work neither is stuck nor raises."""
+    completes: bool
+    """False if it is stuck or raises on every path, and there is no value."""
+    raises: Term
+    exception: Term
+    """The label of the exception's type, where it raises."""
+    stuck: Term
+    """Where the further course is not known. The other fields mean nothing there."""
+    reason: Term
+
+
+class Interpreter(Machine):
+    """Imports a program once. Work done through `attempt` leaves that state as it found it."""
+
+    def __init__(
+        self, program: ir.Program, trusted_decorators: frozenset[str] = frozenset()
+    ) -> None:
+        super().__init__()
+        decimal.setcontext(default_context())
+        self.trusted_decorators = trusted_decorators
+        self.span = Span(program.main.source, 1, 1, 1, 1)
+        self.importer = Importer(self, program)
+        self._statements = STATEMENTS | {
+            ir.Import: lambda m, node, frame: self.importer.import_statement(node, frame),
+            ir.ImportFrom: lambda m, node, frame: self.importer.import_from(node, frame),
+        }
+
+    def attempt(self, action: Action, *, keep_writes: bool = False) -> Attempt:
+        try:
+            region = self.enter(action)
+        except Refusal as refusal:
+            if not refusal.silent:
+                self.refusals.append(refusal.diagnostic(self.span))
+            raise self.refused() from None
+        raised, stuck = region.exits.pop(RAISE, None), region.exits.pop(STUCK, None)
+        self.keep(region) if keep_writes else self.undo(region)
+        nothing = term_of("")
+        return Attempt(
+            region.value,
+            region.alive,
+            raised.guard if raised else FALSE,
+            term_of(raised.value) if raised else nothing,
+            stuck.guard if stuck else FALSE,
+            term_of(stuck.value) if stuck else nothing,
+        )
+
+    def refused(self) -> InputError:
+        unique = dict.fromkeys(self.refusals)
+        return InputError(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
+
+    def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
+        try:
+            return EXPRESSIONS[type(node)](self, node, frame)
+        except Refusal as refusal:
+            refusal.span = refusal.span or node.span
+            raise
+
+    def execute(self, block: ir.Block, frame: Frame) -> None:
+        for node in block:
+            self.span = node.span
+            self.tick()
+            try:
+                self._statements[type(node)](self, node, frame)
+            except Refusal as refusal:
+                refusal.span = refusal.span or node.span
+                if self.birth is not None or frame.kind != "function":
+                    raise
+                if not refusal.silent:
+                    self.refusals.append(refusal.diagnostic(node.span))
+                self._look_past(node, frame)
+
+    def _look_past(self, node: ir.Statement, frame: Frame) -> None:
+        """Goes on after a refusal, only so that the run's other refusals are found too."""
+        if isinstance(node, ir.Return):
+            self.leave_if(t.TRUE, frame.return_label, _REFUSED)
+        for name in filter(None, names_bound_by(node)):
+            bind(self, frame, name, _REFUSED)
+        if isinstance(node, ir.If | ir.While | ir.For | ir.Try):
+            inner = [child for child in children(node) if isinstance(child, ir.Statement)]
+            self.catch(partial(self._look_inside, tuple(inner), frame))
+
+    def _look_inside(self, block: ir.Block, frame: Frame, label: int) -> None:
+        outer = frame.break_label, frame.continue_label
+        frame.break_label = frame.continue_label = label
+        try:
+            for node in block:
+                maybe = t.placeholder(f"refused {self.clock}", t.BOOL)
+                self.branch(maybe, partial(self.execute, (node,), frame))
+        finally:
+            frame.break_label, frame.continue_label = outer
+
+    def call(
+        self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
+    ) -> Value:
+        result = calls.call(self, callee, arguments, keywords or {})
+        if type(result) is Tainted:
+            raise Refusal("", silent=True)
+        return result
+
+    def attribute(self, value: Value, name: str) -> Value:
+        return get_attribute(self, value, name)

@@ -1,0 +1,138 @@
+"""Calling things."""
+
+from collections.abc import Mapping, Sequence
+
+from verifier import ir, limits
+from verifier import terms as t
+from verifier.execution.core.machine import Machine
+from verifier.execution.core.signals import Refusal
+from verifier.execution.core.values import (
+    Builtin,
+    Class,
+    Descriptor,
+    External,
+    Frame,
+    Function,
+    Method,
+    Union,
+    Value,
+)
+from verifier.execution.data import looping, tables
+from verifier.execution.data.objects import special_method
+from verifier.execution.data.scalars import reject
+from verifier.execution.language.classes import instantiate
+from verifier.execution.library.registry import call_on_options
+from verifier.ir.scopes import scope_of
+from verifier.source import Diagnostic
+
+
+def call(
+    m: Machine, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> Value:
+    match callee:
+        case Function():
+            return call_function(m, callee, bind_arguments(m, callee, arguments, keywords))
+        case Builtin():
+            return _call_builtin(m, callee, arguments, keywords)
+        case Method():
+            return call(m, callee.function, (callee.receiver, *arguments), keywords)
+        case Class():
+            return instantiate(m, callee, arguments, keywords)
+        case Union():
+            return m.split(callee, lambda option: call(m, option, arguments, keywords))
+        case Descriptor(kind="static"):
+            return call(m, callee.function, arguments, keywords)
+        case External():
+            raise Refusal(
+                f"`{callee.name}` is code that the verifier does not read",
+                "Call it outside the entry and pass its result in as an input.",
+            )
+    if method := special_method(m, callee, "__call__"):
+        return call(m, method, (callee, *arguments), keywords)
+    return reject(m, callee)
+
+
+def _call_builtin(
+    m: Machine, builtin: Builtin, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> Value:
+    try:
+        if builtin.scalar:
+            return call_on_options(m, builtin.run, list(arguments), dict(keywords))
+        return builtin.run(m, *arguments, **keywords)
+    except TypeError:
+        from inspect import signature  # Slow to import, and needed only here.
+
+        try:
+            signature(builtin.run).bind(m, *arguments, **keywords)
+        except TypeError:
+            raise Refusal(f"`{builtin.name}` is not supported with these arguments") from None
+        raise
+
+
+def bind_arguments(
+    m: Machine, function: Function, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> dict[str, Value]:
+    bound: dict[str, Value] = {}
+    spare, position = dict(keywords), 0
+    for parameter in function.node.parameters:
+        name, kind = parameter.name, parameter.kind
+        if kind == "*":
+            bound[name], position = tuple(arguments[position:]), len(arguments)
+        elif kind == "**":
+            bound[name], spare = tables.from_pairs(m, dict, list(spare.items())), {}
+        elif kind != "keyword" and position < len(arguments):
+            if kind == "either" and name in spare:
+                m.fail(TypeError)
+            bound[name] = arguments[position]
+            position += 1
+        elif kind != "positional" and name in spare:
+            bound[name] = spare.pop(name)
+        else:
+            bound[name] = (
+                function.defaults[name] if name in function.defaults else m.fail(TypeError)
+            )
+    if spare or position < len(arguments):
+        m.fail(TypeError)
+    return bound
+
+
+def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
+    scope = scope_of(function.node)
+    for node in scope.unsupported:
+        m.refusals.append(Diagnostic.at(node.span, node.message, node.hint))
+    if function in m.calls or len(m.calls) > limits.CALL_DEPTH:
+        _limit_recursion(m, function)
+    frame = Frame("function", function.frame.module, m.now, scope, function.frame)
+    frame.function = function
+    for name, value in bound.items():
+        frame.cell(name).value = value
+
+    def run(label: int) -> None:
+        frame.return_label = label
+        m.execute(function.node.body, frame)
+
+    caller = m.span
+    m.calls.append(function)
+    outer_forks, m.forks_at_call[function] = m.forks_at_call.get(function, 0), m.forks
+    try:
+        return m.catch(run)
+    finally:
+        m.calls.pop()
+        m.forks_at_call[function] = outer_forks
+        m.span = caller
+
+
+def _limit_recursion(m: Machine, function: Function) -> None:
+    span = function.node.span
+    if len(m.calls) > limits.CALL_DEPTH:
+        m.give_up_if(t.TRUE, f"calls nest more than {limits.CALL_DEPTH} deep here", span)
+    if m.forks > m.forks_at_call[function]:
+        depth = m.calls.count(function)
+        if looping.over_budget(m) or depth > m.policy.unrolling:
+            looping.cut_off(m, f"the recursion of `{function.node.name}`", span)
+        looping.stop_if_impossible(m, depth)
+
+
+def define(m: Machine, node: ir.Function, frame: Frame) -> Function:
+    defaults = {p.name: m.evaluate(p.default, frame) for p in node.parameters if p.default}
+    return Function(node, frame, defaults)

@@ -1,0 +1,207 @@
+"""Evaluating expressions."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from verifier import ir
+from verifier.execution.core.machine import Machine
+from verifier.execution.core.merging import without
+from verifier.execution.core.signals import Refusal
+from verifier.execution.core.values import UNBOUND, Frame, Union, Value, type_of, value_of
+from verifier.execution.data import iteration, operators, relations, sequences, tables, text
+from verifier.execution.data.scalars import reject
+from verifier.execution.language import calls, literals, names
+from verifier.execution.language.assignment import bind, index_of
+from verifier.execution.language.attributes import Super
+from verifier.execution.language.comprehensions import comprehension
+from verifier.execution.language.primitives import apply_primitive
+from verifier.terms import FALSE, TRUE, not_
+
+_UNARY = {"-": "neg", "+": "pos", "~": "invert"}
+
+
+def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
+    raise Refusal(node.message, node.hint)
+
+
+def _subscript(m: Machine, node: ir.Subscript, frame: Frame) -> Value:
+    container = m.evaluate(node.value, frame)
+    return operators.get_item(m, container, index_of(m, node.index, frame))
+
+
+def _misplaced(m: Machine, node: ir.Expression, frame: Frame) -> Value:
+    raise Refusal("a slice or `*` is not supported here")
+
+
+def _unary(m: Machine, node: ir.Unary, frame: Frame) -> Value:
+    operand = m.evaluate(node.operand, frame)
+    if node.operator == "not":
+        return value_of(not_(relations.truth(m, operand)))
+    return operators.unary(m, _UNARY[node.operator], operand)
+
+
+def _binary(m: Machine, node: ir.Binary, frame: Frame) -> Value:
+    left, right = m.evaluate(node.left, frame), m.evaluate(node.right, frame)
+    if frame.exact_numbers:
+        return literals.apply(
+            m, operators.binary, node.operator, (node.left, left), (node.right, right)
+        )
+    return operators.binary(m, node.operator, left, right)
+
+
+def _logical(m: Machine, node: ir.Logical, frame: Frame, index: int = 0) -> Value:
+    value = m.evaluate(node.operands[index], frame)
+    if index == len(node.operands) - 1:
+        return value
+    test = relations.truth(m, value)
+    stops = test if node.operator == "or" else not_(test)
+    if type_of(value) is bool:
+        value = node.operator == "or"
+    elif type(value) is Union and node.operator == "or":
+        value = without(value, None)
+    return m.branch(stops, lambda: value, lambda: _logical(m, node, frame, index + 1))
+
+
+def _compare(m: Machine, node: ir.Compare, frame: Frame) -> Value:
+    def link(index: int, left: literals.Operand) -> Value:
+        symbol, operand = node.rest[index]
+        right = (operand, m.evaluate(operand, frame))
+        if frame.exact_numbers:
+            result = literals.apply(m, operators.compare, symbol, left, right)
+        else:
+            result = operators.compare(m, symbol, left[1], right[1])
+        if index == len(node.rest) - 1:
+            return result
+        failure = False if type_of(result) is bool else result
+        return m.branch(relations.truth(m, result), lambda: link(index + 1, right), lambda: failure)
+
+    return link(0, (node.first, m.evaluate(node.first, frame)))
+
+
+def _conditional(m: Machine, node: ir.Conditional, frame: Frame) -> Value:
+    return m.branch(
+        relations.truth(m, m.evaluate(node.test, frame)),
+        lambda: m.evaluate(node.then, frame),
+        lambda: m.evaluate(node.otherwise, frame),
+    )
+
+
+def _items(m: Machine, nodes: Sequence[ir.Expression], frame: Frame) -> Value:
+    """A tuple of values, or a union of tuples if a starred one has no fixed length."""
+    if not any(type(node) is ir.Starred for node in nodes):
+        return tuple([m.evaluate(node, frame) for node in nodes])
+    items: Value = ()
+    for node in nodes:
+        if isinstance(node, ir.Starred):
+            more = iteration.items_of(m, m.evaluate(node.value, frame))
+        else:
+            more = (m.evaluate(node, frame),)
+        items = sequences.concatenate(items, more)
+    return items
+
+
+def _keywords(m: Machine, node: ir.Call, frame: Frame) -> dict[str, Value]:
+    keywords: dict[str, Value] = {}
+    for name, expression in node.keywords:
+        value = m.evaluate(expression, frame)
+        for key, item in [(name, value)] if name else _spread_keywords(m, value):
+            keywords[key] = m.fail(TypeError) if key in keywords else item
+    return keywords
+
+
+def _spread_keywords(m: Machine, mapping: Value) -> list[tuple[str, Value]]:
+    if type_of(mapping) is dict:
+        entries = [entry for entry in m.read(mapping).items if entry.present is not FALSE]
+        if all(type(entry.key) is str and entry.present is TRUE for entry in entries):
+            return [(entry.key, entry.value) for entry in entries]
+    raise Refusal("`**` in a call needs a dict whose keys are known strings")
+
+
+def _super(m: Machine, frame: Frame) -> Super:
+    owner = frame.parent and frame.parent.defines
+    if owner and not owner.options.get("slots") and frame.function:
+        first = frame.function.node.parameters[:1]
+        receiver = names.load(m, frame, first[0].name) if first else None
+        if owner in getattr(getattr(receiver, "cls", receiver), "ancestors", ()):
+            return Super(owner, receiver)
+    raise Refusal("`super()` is not supported here")
+
+
+def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
+    function = node.function
+    is_super = isinstance(function, ir.Name) and function.name == "super" and not node.arguments
+    if is_super and names.cell_for(frame, "super").value is UNBOUND:
+        return _super(m, frame)
+    callee = m.evaluate(function, frame)
+    arguments = _items(m, node.arguments, frame)
+    keywords = _keywords(m, node, frame) if node.keywords else {}
+    if frame.exact_numbers and type(arguments) is tuple and len(arguments) == len(node.arguments):
+        arguments = literals.beside_each_other(list(zip(node.arguments, arguments, strict=True)))
+    return m.split(arguments, lambda given: m.call(callee, given, keywords))
+
+
+def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
+    items = _items(m, node.items, frame)
+    if node.kind == "set":
+        return m.split(items, lambda row: tables.from_pairs(m, set, [(key, None) for key in row]))
+    return m.new_list(items) if node.kind == "list" else items
+
+
+def _dict(m: Machine, node: ir.DictDisplay, frame: Frame) -> Value:
+    if all(key for key, _ in node.items):
+        pairs = [(m.evaluate(k, frame), m.evaluate(v, frame)) for k, v in node.items if k]
+        return tables.from_pairs(m, dict, pairs)
+    table = m.new_table(dict)
+
+    def spread(other: Value) -> None:
+        tables.update(m, table, other) if type_of(other) is dict else reject(m, other)
+
+    for key, value in node.items:
+        if key:
+            tables.store(m, table, m.evaluate(key, frame), m.evaluate(value, frame))
+        else:
+            m.split(m.evaluate(value, frame), spread)
+    return table
+
+
+def _walrus(m: Machine, node: ir.Walrus, frame: Frame) -> Value:
+    value = m.evaluate(node.value, frame)
+    bind(m, frame, node.target.name, value)
+    return value
+
+
+def _formatted(m: Machine, node: ir.Formatted, frame: Frame) -> Value:
+    value = m.evaluate(node.value, frame)
+    spec = m.evaluate(node.format, frame) if node.format else ""
+    return text.formatted(
+        m, text.convert(m, value, node.conversion) if node.conversion else value, spec
+    )
+
+
+EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
+    ir.Constant: lambda m, node, frame: node.value,
+    ir.ExactNumber: lambda m, node, frame: Fraction(node.digits),
+    ir.Name: lambda m, node, frame: names.load(m, frame, node.name),
+    ir.Attribute: lambda m, node, frame: m.attribute(m.evaluate(node.value, frame), node.name),
+    ir.Subscript: _subscript,
+    ir.Slice: _misplaced,
+    ir.Starred: _misplaced,
+    ir.Unary: _unary,
+    ir.Binary: _binary,
+    ir.Logical: _logical,
+    ir.Compare: _compare,
+    ir.Conditional: _conditional,
+    ir.Call: _call,
+    ir.Display: _display,
+    ir.DictDisplay: _dict,
+    ir.Comprehension: comprehension,
+    ir.Walrus: _walrus,
+    ir.Formatted: _formatted,
+    ir.FormatString: lambda m, node, frame: text.join([m.evaluate(p, frame) for p in node.parts]),
+    ir.Function: calls.define,
+    ir.Primitive: lambda m, node, frame: apply_primitive(
+        m, node.name, [m.evaluate(argument, frame) for argument in node.arguments]
+    ),
+    ir.Unsupported: _unsupported,
+}

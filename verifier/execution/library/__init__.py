@@ -1,0 +1,1 @@
+"""The built-in functions and standard modules that are modelled."""

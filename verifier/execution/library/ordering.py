@@ -1,0 +1,134 @@
+"""`min`, `max` and `sorted`."""
+
+from contextlib import suppress
+
+from verifier import terms as t
+from verifier.execution.core.entries import known_key
+from verifier.execution.core.machine import Machine
+from verifier.execution.core.merging import merge, options_of
+from verifier.execution.core.signals import Refusal
+from verifier.execution.core.values import (
+    SCALARS,
+    UNBOUND,
+    Cell,
+    List,
+    Value,
+    type_of,
+    unwrap,
+)
+from verifier.execution.data import iteration, numbers, relations, sequences
+from verifier.execution.data.iteration import iterate
+from verifier.execution.data.objects import compared_fields, has_option, special_method
+from verifier.execution.data.scalars import as_index, by_cases
+from verifier.execution.library.registry import Library
+
+BUILTINS = Library()
+
+
+def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, default: Value) -> Value:
+    if not given or (len(given) > 1 and default is not UNBOUND):
+        m.fail(TypeError)
+    items = _in_some_order(m, given[0] if len(given) == 1 else given, key)
+    best = Cell((), m.now)
+
+    def consider(item: Value) -> None:
+        rank = item if key is None else m.call(key, (item,))
+
+        def contest(holder: sequences.Items) -> Value:
+            if not holder:
+                return item, rank
+            wins = relations.truth(m, relations.ordered(m, symbol, rank, holder[1]))
+            return merge(m.known(wins), (item, rank), holder)
+
+        m.write(best, m.split(best.value, contest))
+
+    def winner(holder: sequences.Items) -> Value:
+        return holder[0] if holder else m.fail(ValueError) if default is UNBOUND else default
+
+    iterate(m, items, consider)
+    return m.split(best.value, winner)
+
+
+def _in_some_order(m: Machine, items: Value, key: Value) -> Value:
+    """The order of a set cannot show if none of its items tie or are incomparable."""
+    if not iteration.is_unordered(m, items):
+        return items
+    gathered = iteration.items_in_any_order(m, items)
+    if key is not None or not _is_totally_ordered(gathered):
+        raise Refusal("the order of a set's items is not defined, and this may depend on it")
+    return gathered
+
+
+def _is_totally_ordered(value: Value) -> bool:
+    return all(
+        all(map(_is_totally_ordered, option))
+        if type(option) is tuple
+        else type_of(unwrap(option)) in SCALARS and numbers.is_nan(option) is t.FALSE
+        for option in options_of(value)
+    )
+
+
+@BUILTINS.function("min")
+def _min(m: Machine, /, *given: Value, key: Value = None, default: Value = UNBOUND) -> Value:
+    return _extreme(m, "<", given, key, default)
+
+
+@BUILTINS.function("max")
+def _max(m: Machine, /, *given: Value, key: Value = None, default: Value = UNBOUND) -> Value:
+    return _extreme(m, ">", given, key, default)
+
+
+@BUILTINS.function("sorted")
+def sorted_list(m: Machine, items: Value, /, *, key: Value = None, reverse: Value = False) -> List:
+    def sort(unsorted: sequences.Items, descending: Value) -> Value:
+        pairs = [(item if key is None else m.call(key, (item,)), item) for item in unsorted]
+        reason = "what `sorted` does with items that do not compare is not modelled"
+        return m.without_effects(lambda: _stable_sort(m, pairs, bool(descending)), reason)
+
+    gathered = iteration.items_of(m, _in_some_order(m, items, key))
+    return m.new_list(by_cases(m, (gathered, as_index(m, reverse)), sort, "`reverse`"))
+
+
+def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool) -> sequences.Items:
+    if len(pairs) > 1 and not all(_is_totally_ordered(rank) for rank, _ in pairs):
+        for rank, _ in pairs:
+            _require_comparable(m, rank)
+    known = [known_key(rank) for rank, _ in pairs]
+    if None not in known and all(_is_totally_ordered(rank) for rank, _ in pairs):
+        with suppress(TypeError):
+            order = sorted(range(len(pairs)), key=lambda i: known[i] or (), reverse=descending)
+            return tuple(pairs[i][1] for i in order)
+    for end in range(1, len(pairs)):
+        for at in range(end, 0, -1):
+            m.tick()
+            left, right = pairs[at - 1], pairs[at]
+            a, b = (left, right) if descending else (right, left)
+            swap = relations.truth(m, relations.ordered(m, "<", a[0], b[0]))
+            if swap is t.FALSE:
+                break
+            pairs[at - 1], pairs[at] = merge(swap, right, left), merge(swap, left, right)
+    return tuple(item for _, item in pairs)
+
+
+def _require_comparable(m: Machine, rank: Value) -> None:
+    """Any stable sort gives the same list, provided that the order is total."""
+
+    def check_each(parts: sequences.Items) -> None:
+        for part in parts:
+            _require_comparable(m, part)
+
+    def check(option: Value) -> None:
+        if sequences.is_sequence(option):
+            m.split(sequences.contents(m, option), check_each)
+        elif has_option(option, "order"):
+            _require_comparable(m, compared_fields(m, option))
+        elif type_of(option) in (set, frozenset) or any(
+            special_method(m, option, name) for name in ("__lt__", "__gt__")
+        ):
+            raise Refusal(
+                "sorting by an order that may be partial is not supported", "Pass a `key`."
+            )
+        else:
+            m.give_up_if(numbers.is_nan(option), "a NaN may be sorted")
+
+    m.split(rank, check)

@@ -1,0 +1,39 @@
+"""Declaring modelled functions."""
+
+from collections.abc import Callable
+
+from verifier.execution.core.machine import Machine
+from verifier.execution.core.values import Builtin, Union, Value, unwrap
+
+Model = Callable[..., Value]
+
+
+class Library(dict[str, Value]):
+    """Names and what they stand for. A model takes the machine, then the call's arguments."""
+
+    def function(
+        self, *names: str, type_: type | None = None, scalar: bool = False
+    ) -> Callable[[Model], Model]:
+        """With `scalar`, the model is spared unions and members of int or str enums."""
+
+        def register(model: Model) -> Model:
+            for name in names:
+                self[name] = Builtin(name, model, type_)
+                self[name].scalar = scalar
+            return model
+
+        return register
+
+
+def call_on_options(
+    m: Machine, model: Model, arguments: list[Value], keywords: dict[str, Value]
+) -> Value:
+    for index, argument in enumerate(arguments):
+        if type(argument) is Union:
+            before, after = arguments[:index], arguments[index + 1 :]
+            break
+    else:
+        return model(m, *map(unwrap, arguments), **keywords)
+    return m.split(
+        argument, lambda one: call_on_options(m, model, [*before, one, *after], keywords)
+    )
