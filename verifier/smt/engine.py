@@ -15,6 +15,11 @@ _LARGEST_LIMIT = 2**31 - 1
 _INTERRUPTIONS = ("canceled", "max. resource limit exceeded", "timeout")
 
 
+def load_solver() -> None:
+    """Lets a process pay for the import once, before it forks many workers. It starts no thread."""
+    import z3  # noqa: F401
+
+
 class Engine:
     """One Z3 context, made at the first command. Not for use from several threads."""
 
