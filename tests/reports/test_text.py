@@ -55,6 +55,19 @@ def test_an_exception_is_an_outcome():
     assert re.search(r"outcome +True +raises KeyError +<- differs", text)
 
 
+def test_long_names_and_values_are_not_broken():
+    pair = replace(PAIR, u={"applicant.employment_status": "PERMANENT_FULL_TIME"})
+    text = text_of(pair)
+    assert re.search(r"applicant.employment_status +'PERMANENT_FULL_TIME' +\(same\)", text)
+    assert re.findall(r"^ +\* +(\w+)", text, re.MULTILINE) == ["group", "result", "differs"]
+
+
+def test_an_assumption_stays_on_one_line():
+    assumptions = tuple(f"input{n} in 0..{10**n}" for n in range(12))
+    text = render_report(Report((replace(PROVED, assumptions=assumptions),)), "text")
+    assert all(assumption in text for assumption in assumptions)
+
+
 def test_many_inputs_are_all_named_in_few_lines():
     pair = replace(PAIR, u={f"input{n}": n for n in range(35)})
     text = text_of(pair)

@@ -57,3 +57,22 @@ def interval(seconds):
     start = time.time()
     time.sleep(seconds)
     return start, time.time()
+
+
+def act_out_the_name(selected, options, thorough):
+    """Stands in for the deciding of a check."""
+    from verifier.checking.check import undecided
+
+    name = selected.check.name
+    if name == "slow":
+        time.sleep(0.3)
+    if name.startswith("answer") or name == "slow":
+        yield undecided(selected.spec, selected.check, "answered")
+    if name.endswith("hang"):
+        time.sleep(600)
+    if name == "vanish":
+        vanish()
+    if name.startswith("refuse"):
+        refuse()
+    if name == "bug":
+        divide_by_zero()

@@ -7,6 +7,8 @@ import sys
 
 
 def main() -> None:
+    # Imports make many objects and no garbage; collecting among them slows every start.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -18,6 +20,12 @@ def main() -> None:
         app(prog_name="verifier")
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
+    except Exception as error:
+        from verifier.running.faults import internal_error
+
+        # Python's own exit code would be 1, which means that a check failed.
+        fault = internal_error("", error)
+        print(f"error: {fault.message}\n  hint: {fault.hint}", file=sys.stderr)
+        sys.exit(4)
     finally:
-        # Collecting every module's objects at exit is a tenth of a small check's time.
-        gc.freeze()
+        gc.freeze()  # Spares the last collection, at exit.

@@ -1,10 +1,11 @@
 """A pytest file that calls the user's real function on each pair."""
 
 import ast
+import functools
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from importlib import resources
@@ -15,6 +16,7 @@ from verifier.results.checks import CheckResult, Counterexample, Report, Target
 from verifier.results.display import in_order
 from verifier.results.values import Member, Record
 
+_LONGEST_ONE_LINER = 60
 _HEADER = f'''{GENERATED_MARK}
 """Each test calls the real function on two cases that differ only in protected inputs.
 
@@ -117,15 +119,26 @@ def _calls(check: CheckResult, pair: Counterexample) -> list[str]:
 
 
 def _builder(values: Mapping[str, object]) -> str:
-    return f"lambda find: {_literal(dict(values))}"
+    return f"lambda find: {_literal(dict(values), indent=8)}"
 
 
-def _literal(value: object) -> str:
+def _bracketed(opening: str, items: Iterable[str], closing: str, indent: int) -> str:
+    """On one line if that is short, else an item to a line."""
+    items = list(items)
+    if len(joined := ", ".join(items)) <= _LONGEST_ONE_LINER and "\n" not in joined:
+        return f"{opening}{joined}{closing}"
+    lines = "".join(f"{' ' * (indent + 4)}{item},\n" for item in items)
+    return f"{opening}\n{lines}{' ' * indent}{closing}"
+
+
+def _literal(value: object, indent: int = 0) -> str:
+    inner = functools.partial(_literal, indent=indent + 4)
     match value:
         case Member():
             return f"find({value.module!r}, {value.type!r})[{value.name!r}]"
         case Record():
-            return f"find({value.module!r}, {value.type!r})(**{_literal(dict(value.fields))})"
+            fields = _literal(dict(value.fields), indent)
+            return f"find({value.module!r}, {value.type!r})(**{fields})"
         case int() if value.bit_length() > 2000:
             # Python refuses a very long decimal literal.
             return hex(value)
@@ -136,11 +149,12 @@ def _literal(value: object) -> str:
         case tuple():
             return f"({''.join(f'{_literal(item)}, ' for item in value)})"
         case list():
-            return f"[{', '.join(map(_literal, value))}]"
+            return _bracketed("[", map(inner, value), "]", indent)
         case frozenset():
             return f"frozenset({_literal(in_order(value))})"
         case dict():
-            return f"{{{', '.join(f'{_literal(k)}: {_literal(v)}' for k, v in value.items())}}}"
+            items = (f"{inner(key)}: {inner(item)}" for key, item in value.items())
+            return _bracketed("{", items, "}", indent)
     return repr(value)
 
 

@@ -91,18 +91,22 @@ def _comparable(value: Any) -> Any:
     """Makes NaN equal to NaN, and objects of two imports of one class equal to each other."""
     if isinstance(value, enum.Enum):
         mixed_in = isinstance(value, int | float | str)
-        return value.value if mixed_in else (..., type(value).__qualname__, value.name)
+        return value.value if mixed_in else (_label(value), value.name)
     if isinstance(value, float | Decimal) and Decimal(value).is_nan():
-        return ..., "NaN"
+        return "<NaN>"
     if dataclasses.is_dataclass(value):
         parts = [getattr(value, field.name) for field in dataclasses.fields(value) if field.compare]
-        return ..., type(value).__qualname__, *map(_comparable, parts)
+        return _label(value), *map(_comparable, parts)
     if isinstance(value, dict):
         return {_comparable(key): _comparable(item) for key, item in value.items()}
     for container in (tuple, list, set, frozenset):
         if isinstance(value, container):
             return container(map(_comparable, value))
     return value
+
+
+def _label(value: object) -> str:
+    return f"<{type(value).__qualname__}>"
 
 
 class Exact(Fraction):

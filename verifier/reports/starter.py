@@ -1,6 +1,5 @@
 """A first spec for a program, with a guess at which inputs are protected."""
 
-import json
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -90,7 +89,9 @@ def starter_spec(program: str, signature: Signature) -> str:
 def _lines(program: str, signature: Signature) -> Iterator[str]:
     high = [given for given in signature.inputs if is_likely_protected(given.path)]
     yield "# The path is relative to this file."
-    yield f"program {json.dumps(program, ensure_ascii=False)}"
+    # A spec reads a backslash in a path as a separator, so a quote cannot be escaped.
+    quote = "'" if '"' in program else '"'
+    yield f"program {quote}{program}{quote}"
     if signature.entry:
         yield f"entry {signature.entry}"
     yield ""

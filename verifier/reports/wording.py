@@ -13,6 +13,14 @@ from verifier.source import Diagnostic
 _INDEPENDENT = "if the protected inputs are independent of the other inputs"
 _VERDICT_ORDER: tuple[Verdict, ...] = ("proved", "violated", "measured", "vacuous", "unknown")
 _NAMES_LISTED = 8
+_METHODS = {
+    "simplification": "following which values depend on which",
+    "enumeration": "trying every case",
+    "search": "trying likely cases",
+    "abstraction": "solving a simplified form",
+    "sweeping": "matching the two runs step by step",
+    "exact": "solving the whole problem",
+}
 
 SCOPE = (
     "Each verdict is about the code named here, for the inputs that its spec admits, and under "
@@ -66,7 +74,7 @@ def implies(check: CheckResult) -> str | None:
         return None
     if check.within or check.holding:
         return None
-    about = f" for {_observed(check)}" if check.of else ""
+    about = f" for {_listed(check.of)}" if check.of else ""
     if check.unless:
         if not check.exception_is_low:
             return None
@@ -101,6 +109,10 @@ def does_not_imply(check: CheckResult) -> str | None:
         "This says where the protected inputs cannot matter, and no more. It does not imply "
         "demographic parity, not even conditional parity; a `parity` check computes the rates."
     )
+
+
+def method(stage: str) -> str:
+    return f"{stage} ({_METHODS[stage]})" if stage in _METHODS else stage
 
 
 def figures(check: CheckResult) -> list[tuple[str, str]]:

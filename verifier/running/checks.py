@@ -1,11 +1,11 @@
 """Decides many checks, each in a worker of its own."""
 
+import importlib
 from collections.abc import Callable, Iterator
 
-from verifier.checking.check import run_check, undecided
 from verifier.checking.options import Options
 from verifier.results.checks import CheckResult, Report
-from verifier.running.pool import Ended, Pool, Sent, Task
+from verifier.running.pool import Ended, Pool, Sent, Task, start_method
 from verifier.running.selection import Selected, Selection
 
 OnProgress = Callable[[int, int], None]
@@ -16,13 +16,15 @@ def run_checks(
     selection: Selection,
     options: Options,
     *,
-    jobs: int | None,
+    jobs: int,
     thorough: bool,
     on_progress: OnProgress,
 ) -> Report:
     """The results and errors are in the order of the specs, whatever the number of jobs."""
     latest: dict[int, CheckResult] = {}
     ends: dict[int, Ended] = {}
+    if len(selection.checks) > jobs and start_method() == "fork":
+        _load_engine()
     with Pool(jobs) as pool:
         for selected in selection.checks:
             args = (selected, options, thorough)
@@ -39,11 +41,23 @@ def run_checks(
         if number in latest:
             results.append(latest[number])
         elif end.stopped:
+            from verifier.checking.check import undecided
+
             results.append(undecided(spec, check, end.stopped))
     return Report(tuple(results), tuple(dict.fromkeys(errors)))
 
 
+def _load_engine() -> None:
+    """Once for many workers. A few load it themselves, while the parent prepares to report."""
+    from verifier.smt import load_solver
+
+    importlib.import_module("verifier.checking.check")
+    load_solver()
+
+
 def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:
     """Sends the verdict first, so that a slow explanation cannot cost it."""
+    from verifier.checking.check import run_check
+
     spec, check = selected
     yield run_check(spec, check, options)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from verifier.checking.check import validate
 from verifier.running.faults import internal_error, usage_error
 from verifier.source import Diagnostic, InputError, SourceFile, did_you_mean
 from verifier.spec.model import Check, Spec
@@ -36,7 +35,11 @@ def select(paths: Sequence[str], only: Sequence[str], shard: tuple[int, int] | N
     for path in _spec_files(paths, errors):
         try:
             spec = read_spec(path)
-            validate(spec)
+            if not spec.checks:
+                # No worker will see this spec. For the others, they load the engine and validate.
+                from verifier.checking.check import validate
+
+                validate(spec)
             checks += [Selected(spec, check) for check in spec.checks]
         except InputError as error:
             errors += error.diagnostics

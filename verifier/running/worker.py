@@ -1,6 +1,7 @@
 """What happens inside a worker process."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -33,6 +34,9 @@ def work(
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _die_with_parent()
     _silence()
+    # Terms are many and long-lived, and the collector would scan them again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
     sys.set_int_max_str_digits(0)
     sys.setrecursionlimit(limits.PYTHON_FRAMES)
 

@@ -76,7 +76,7 @@ def _facts(check: CheckResult) -> Iterator[tuple[str, Content]]:
     }
     yield from ((name, tag("code", text)) for name, text in as_written.items() if text)
     if check.stage:
-        yield "Method", check.stage
+        yield "Method", wording.method(check.stage)
 
 
 def _rate_charts(rates: RateTable) -> Content:

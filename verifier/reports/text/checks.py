@@ -9,7 +9,7 @@ from rich.text import Text
 from verifier.reports import wording
 from verifier.reports.comparison import RateTable
 from verifier.reports.look import Look
-from verifier.reports.text.page import Page, cell, styled
+from verifier.reports.text.page import Page, cell, prose, styled, unbroken
 from verifier.reports.text.pairs import write_pair
 from verifier.results.checks import CheckResult, Report
 
@@ -53,7 +53,7 @@ def render_digest(report: Report, look: Look) -> str:
 
 def write_assumptions(page: Page, assumptions: Sequence[str], indent: int) -> None:
     # A sentence loses its full stop, but `age in 0..` keeps its points.
-    text = "; ".join(re.sub(r"(?<=[^.\d])\.$", "", assumption) for assumption in assumptions)
+    text = Text("; ").join(unbroken(re.sub(r"(?<=[^.\d])\.$", "", each)) for each in assumptions)
     page.labelled("Assumes:", text or "nothing beyond the inputs' types", indent=indent)
 
 
@@ -68,7 +68,7 @@ def _verdict(check: CheckResult) -> Text:
 
 def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], explained: bool) -> None:
     page.paragraph(_verdict(check), "  ", styled(check.name, "bold"), indent=2)
-    page.paragraph(wording.meaning(check), indent=_INDENT)
+    page.paragraph(prose(wording.meaning(check)), indent=_INDENT)
     if figures := wording.figures(check):
         page.gap()
         page.table(figures, _INDENT + 2)
@@ -84,12 +84,12 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
     if check.verdict == "proved" or check.kind != "noninterference":
         claims = " ".join(filter(None, [wording.implies(check), wording.does_not_imply(check)]))
         if claims:
-            page.paragraph(claims, indent=_INDENT)
+            page.paragraph(prose(claims), indent=_INDENT)
     if check.verdict != "unknown":
         repeated = check.assumptions == assumed and len("; ".join(assumed)) > page.width
         write_assumptions(page, ["the same as above"] if repeated else check.assumptions, _INDENT)
     if check.stage:
-        page.paragraph(styled(f"Method: {check.stage}", "dim"), indent=_INDENT)
+        page.paragraph(styled(f"Method: {wording.method(check.stage)}", "dim"), indent=_INDENT)
 
 
 def _write_rates(page: Page, rates: RateTable) -> None:

@@ -1,6 +1,7 @@
 """Lays out text with rich, which is only ever handed `Text`, so nothing is read as markup."""
 
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 from rich.console import Console, RenderableType
@@ -12,6 +13,9 @@ from verifier.reports.look import Look
 from verifier.reports.safety import printable, shortened
 
 _LONGEST_CELL = 300
+_LONGEST_UNBROKEN = 56
+# Stands for a space at which no line may break. `printable` lets no user's text hold it.
+_GLUE = "\ue000"
 
 
 def styled(text: str, style: str = "") -> Text:
@@ -33,7 +37,8 @@ class Page:
         )
 
     def text(self) -> str:
-        return "".join(f"{line.rstrip()}\n" for line in self._buffer.getvalue().splitlines())
+        lines = self._buffer.getvalue().replace(_GLUE, " ").splitlines()
+        return "".join(f"{line.rstrip()}\n" for line in lines)
 
     def gap(self) -> None:
         """One blank line, unless there is one already."""
@@ -65,6 +70,18 @@ class Page:
 
     def _indented(self, content: RenderableType, indent: int) -> None:
         self._console.print(Padding(content, (0, 0, 0, indent), expand=False))
+
+
+def unbroken(text: str) -> Text:
+    """A phrase that moves to the next line whole, if it is short."""
+    shown = printable(text)
+    return Text(shown.replace(" ", _GLUE) if len(shown) <= _LONGEST_UNBROKEN else shown)
+
+
+def prose(text: str) -> Text:
+    """Keeps what stands in backquotes on one line."""
+    parts = re.split(r"(`[^`]*`)", text)
+    return _joined(unbroken(part) if number % 2 else part for number, part in enumerate(parts))
 
 
 def cell(text: str, style: str = "") -> Text:

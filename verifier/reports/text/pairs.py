@@ -20,9 +20,8 @@ def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool
     explanation = pair.explanation
     relevant = explanation.relevant_inputs if explanation and explained else None
     shown, folded = _fold(rows(pair), relevant)
-    header = [styled(title, "underline") for title in ("", "first", "second", "")]
     page.gap()
-    page.table([header, *map(_cells, shown)], indent + 2)
+    _write_rows(page, shown, indent)
     page.gap()
     _write_folded(page, folded, indent, briefly=relevant is not None)
     if pair.factual is not None:
@@ -49,12 +48,33 @@ def _fold(every: list[Row], relevant: tuple[str, ...] | None) -> tuple[list[Row]
     return shown, folded
 
 
-def _cells(row: Row) -> list[Text]:
+def _write_rows(page: Page, shown: list[Row], indent: int) -> None:
+    header = [styled(title, "underline") for title in ("", "first", "second")]
+    marks = [styled("<- differs" if row.differs else "", _DIFFERS) for row in shown]
+    table = [[*header, Text()], *([*_cells(r), m] for r, m in zip(shown, marks, strict=True))]
+    widths = [max(entry.cell_len for entry in column) for column in zip(*table, strict=True)]
+    if indent + 2 + sum(widths) + 3 * len(widths[1:]) <= page.width:
+        page.table(table, indent + 2)
+        return
+    # Long names and values need the room that the marks and the repeated values take.
+    compact = [
+        [styled("*" if row.differs else "", _DIFFERS), *_cells(row, abbreviated=True)]
+        for row in shown
+    ]
+    page.table([[Text(), *header], *compact], indent, spacing=2)
+    page.line(styled("*  differs", _DIFFERS), indent=indent)
+
+
+def _cells(row: Row, *, abbreviated: bool = False) -> list[Text]:
     style = _DIFFERS if row.differs else ""
     note = f" ({row.role})" if row.role in ("protected", "derived") else ""
     name = Text.assemble(cell(row.name, "bold" if row.role == "outcome" else ""), (note, "dim"))
-    mark = styled("<- differs" if row.differs else "", style)
-    return [name, cell(row.first, style), cell(row.second, style), mark]
+    same = abbreviated and row.first == row.second
+    return [
+        name,
+        cell(row.first, style),
+        cell("(same)", "dim") if same else cell(row.second, style),
+    ]
 
 
 def _write_folded(page: Page, folded: list[Row], indent: int, *, briefly: bool) -> None:
