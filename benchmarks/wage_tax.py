@@ -1,0 +1,76 @@
+"""Times checks and the flow map on the official wage-tax programs.
+
+    WAGE_TAX_FILES=FOLDER python -m benchmarks.wage_tax
+
+The folder holds `Lohnsteuer<year>.xml`. docs/wage-tax.md says where to get them.
+"""
+
+import json
+import os
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.measure import Table, measure, verifier
+
+
+class Question(NamedTuple):
+    name: str
+    high: str
+    check: str
+    assumption: str = "True"
+
+    def spec(self, program: Path) -> str:
+        return (
+            f'program "{program.as_posix()}"\nhigh {self.high}\nlow *\n'
+            f"assume {self.assumption}\ncheck {self.name}: noninterference {self.check}\n"
+        )
+
+
+EVERY_YEAR = (
+    Question("wage_tax", "R in 0..", "of LSTLZZ"),
+    Question("church_tax_base", "R in 0..", "of BK expect violated"),
+    Question("membership_only", "R in 0..", "within R > 0"),
+)
+ONLY_2023 = (
+    Question("under_64", "AJAHR", "of LSTLZZ", "ALTER1 == 0"),
+    Question("relief_has_ended", "AJAHR", "of LSTLZZ", "AJAHR >= 2040"),
+    Question("privately_insured", "PVZ", "of LSTLZZ", "PKV == 1"),
+)
+FLOW_SPEC = "wage-tax-2023.spec"
+
+
+def time_checks(table: Table, folder: Path, spec: Path) -> None:
+    for program in sorted(folder.glob("Lohnsteuer*.xml")):
+        for question in EVERY_YEAR:
+            spec.write_text(question.spec(program), encoding="utf-8")
+            run = measure(verifier("check", spec), repeats=3)
+            work = f"{program.stem}: {question.name}"
+            table.row(work, run, correct=run.exit_code == 0, seconds=2, megabytes=300)
+    for question in ONLY_2023:
+        spec.write_text(question.spec(folder / "Lohnsteuer2023.xml"), encoding="utf-8")
+        run = measure(verifier("check", spec), repeats=3)
+        table.row(f"Lohnsteuer2023: {question.name}", run, correct=run.exit_code == 0, seconds=5)
+
+
+def time_flows(table: Table, spec: Path, program: Path) -> None:
+    run = measure(verifier("flows", spec, "--program", program, "--jobs", 2, "--format", "json"))
+    verdicts = Counter(flow["verdict"] for flow in json.loads(run.output).get("flows", ()))
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdicts.items()))
+    table.row(f"{program.stem}: flows ({counts})", run, correct=run.exit_code == 0, seconds=60)
+
+
+def main() -> int:
+    if "WAGE_TAX_FILES" not in os.environ:
+        sys.exit(__doc__)
+    folder, table = Path(os.environ["WAGE_TAX_FILES"]).resolve(), Table()
+    with tempfile.TemporaryDirectory() as scratch:
+        time_checks(table, folder, Path(scratch) / "question.spec")
+    time_flows(table, folder / FLOW_SPEC, folder / "Lohnsteuer2023.xml")
+    return 1 if table.missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
