@@ -134,11 +134,23 @@ class Expected:
                 conversion = chr(node.conversion) if node.conversion > 0 else ""
                 return ("Formatted", of(node.value), conversion, of(node.format_spec))
             case ast.Lambda():
-                return ("Function", "<lambda>", self.parameters(node), of([ast.Return(node.body)]))
+                return (
+                    "Function",
+                    "<lambda>",
+                    self.parameters(node),
+                    of([ast.Return(node.body)]),
+                    None,
+                )
             case ast.FunctionDef() | ast.AsyncFunctionDef():
                 refusals = (kind != "FunctionDef") + bool(getattr(node, "type_params", ()))
                 body = (REFUSED,) * refusals + of(node.body)
-                function = ("Function", of(node.name), self.parameters(node), body)
+                function = (
+                    "Function",
+                    of(node.name),
+                    self.parameters(node),
+                    body,
+                    of(node.returns),
+                )
                 return ("Define", function, of(node.decorator_list))
             case ast.ClassDef():
                 header = (of(node.name), of(node.bases), self.keywords(node))

@@ -216,6 +216,7 @@ class Function(Expression):
     name: str
     parameters: tuple[Parameter, ...]
     body: Block
+    returns: Expression | None = None
 
 
 @node

@@ -21,8 +21,10 @@ def conditions_of(check: Check) -> list[Formula]:
     return [formula for formula in (check.unless, check.within) if formula]
 
 
-def mistakes_in(formulas: Iterable[Formula], known: Collection[str]) -> list[Diagnostic]:
-    found = []
+def mistakes_in(
+    formulas: Iterable[Formula], own: Collection[str], others: Collection[str]
+) -> list[Diagnostic]:
+    found, known = [], {*own, *others}
     for formula in formulas:
         for node in descendants((formula.node,)):
             if isinstance(node, ir.Unsupported):
@@ -32,7 +34,11 @@ def mistakes_in(formulas: Iterable[Formula], known: Collection[str]) -> list[Dia
                 usual = "Only `of` can look at the result." if name.name == "result" else ""
                 message = f"`{name.name}` is not an input, a `let` or a name in the program"
                 found.append(
-                    Diagnostic.at(name.span, message, usual or did_you_mean(name.name, known))
+                    Diagnostic.at(
+                        name.span,
+                        message,
+                        usual or did_you_mean(name.name, own) or did_you_mean(name.name, known),
+                    )
                 )
     return found
 

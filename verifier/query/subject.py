@@ -79,13 +79,13 @@ class Subject:
         spec, module, interface = self.spec, self.entry.frame.module, self.entry.interface
         derived = [let.name for let in self.lets]
         own = () if interface else (n for n in module.cells if module.peek(n) is not UNBOUND)
-        known = {*self.builders, *self.fixed, *derived, *own, *BUILTINS, *SPEC_NAMES}
+        known, others = {*self.builders, *self.fixed, *derived}, {*own, *BUILTINS, *SPEC_NAMES}
         formulas = [*spec.assumptions, *(let.value for let in self.lets)]
         formulas += (formula for check in spec.checks for formula in conditions_of(check))
-        errors = mistakes_in(formulas, known)
+        errors = mistakes_in(formulas, known, others)
         observed = [formula for check in spec.checks for formula in check.of]
         errors += mistakes_in(
-            observed, {*known, "result", *(interface.outputs if interface else ())}
+            observed, {*known, "result", *(interface.outputs if interface else ())}, others
         )
         for held in (held for check in spec.checks for held in check.holding):
             if held.name not in derived:

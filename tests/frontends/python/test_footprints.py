@@ -43,14 +43,13 @@ def test_binds_sees_through_inner_scopes(text, names):
     assert footprint(text).binds == names
 
 
-def test_only_the_bodies_of_defs_do_not_run():
+def test_every_name_is_mentioned():
     found = footprint("@a\nclass B(c):\n d = lambda: e.f\n @g\n def h(i: j = k) -> m: n.o")
-    assert found.runs == set("acdefgjkm")
-    assert found.mentions == found.runs | {"n", "o"}
+    assert found.mentions == set("acdefgjkmno")
 
 
 def test_an_alias_does_not_hide_a_name():
-    assert "exec" in footprint("from builtins import exec as run").runs
+    assert "exec" in footprint("from builtins import exec as run").mentions
 
 
 def test_stores_and_imports_are_found_inside_unsupported_code():
@@ -64,15 +63,21 @@ def test_stores_and_imports_are_found_inside_unsupported_code():
 
 
 @pytest.mark.parametrize(
-    ("body", "mutates"),
+    ("body", "depth"),
     [
-        ("a = b.c[d]", False),
-        ("a += 1", True),
-        ("a[0] = 1", True),
-        ("del a[0]", True),
-        ("for a.b in c: pass", True),
-        ("def g(): nonlocal a", True),
+        ("b in a", None),
+        ("a[0] > 1", None),
+        ("return a", 0),
+        ("a += 1", 0),
+        ("a[0] = 1", 0),
+        ("del a[0]", 0),
+        ("a.sort()", 0),
+        ("a[0][1] = 1", 1),
+        ("b = a[:]", 1),
+        ("a.get(0)", 1),
+        ("for b in a: pass", 1),
+        ("g(a[0][1])", 2),
     ],
 )
-def test_mutates(body, mutates):
-    assert footprint(f"def f(a):\n {body}").mutates is mutates
+def test_exposes(body, depth):
+    assert footprint(f"def f():\n {body}").exposes.get("a") == depth

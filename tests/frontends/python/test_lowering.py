@@ -75,7 +75,7 @@ if sys.version_info >= (3, 12):
     ]
 
 # Rare forms of supported constructs, which test_refusals.py covers.
-OUT_OF_CAUTION = "in parentheses|disagree|runs code|private name"
+OUT_OF_CAUTION = "in parentheses|disagree|private name"
 PIECES = sorted({piece for text in SNIPPETS for piece in re.findall(r"\w+|\s+|.", text)})
 
 
@@ -126,7 +126,7 @@ def test_edited_programs_are_read_as_cpython_reads_them(text):
         assume(not any(re.search(OUT_OF_CAUTION, message) for message in messages))
         for top in assert_lowered_as_cpython(text).body:
             footprint = top.footprint()
-            assert footprint.runs <= footprint.mentions
+            assert footprint.exposes.keys() <= footprint.mentions
     else:
         with pytest.raises(InputError):
             lower(text)
@@ -140,4 +140,4 @@ def test_long_chains_work():
         (branch,), term = branch.otherwise, term.left
     assert shape(branch.otherwise[0].test.rest) == (("==", ("Constant", "1999")),)
     assert shape(term) == ("Name", "x")
-    assert chain.footprint().runs == {"x", "y"}
+    assert chain.footprint().mentions == {"x", "y"}

@@ -22,8 +22,6 @@ def refused_texts(text):
         ("try: a\nexcept* B: c", ["except* B:"]),
         (r"rf'{a:\n}'", [r"{a:\n}"]),
         ("(a): int", ["(a)"]),
-        ("def f():\n def g() -> h(): pass", ["h()"]),
-        ("def f() -> (a := 1): pass", ["(a := 1)"]),
         ("class A:\n import __b", ["import __b"]),
     ],
 )

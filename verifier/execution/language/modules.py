@@ -2,7 +2,6 @@
 
 import os
 import sys
-from functools import cache
 
 from verifier import ir
 from verifier.execution.core.exceptions import exception_name
@@ -24,7 +23,7 @@ class Importer:
         self.layout = Layout(program.main.source.path)
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
-        self._foreseen: set[str] = set()
+        self._taint = Taint(self._foresee)
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
 
@@ -81,10 +80,10 @@ class Importer:
         m, frame = self._m, Frame("module", module, module.born)
         caller = m.span
         for statement, footprint in parsed.body:
-            module.footprint = cache(footprint)
+            module.footprint = footprint
             cause = self._run_statement(statement, frame)
             if cause:
-                Taint(cause, self._foresee).spread(module, module.footprint())
+                self._taint.spread(module, module.footprint(), cause)
         m.span = caller
 
     def _run_statement(self, node: ir.Statement, frame: Frame) -> Diagnostic | None:
@@ -112,18 +111,15 @@ class Importer:
 
     def _foresee(
         self, module: Module, footprint: ir.Footprint
-    ) -> tuple[list[Module], list[ir.Footprint]]:
-        loaded, statements = [], []
+    ) -> tuple[list[Module], dict[str, list[ir.Footprint]]]:
+        loaded, unloaded = [], {}
         for dotted, level in footprint.imports:
             for path in self._files_of(module, dotted, level):
-                key = os.path.realpath(path)
-                if key in self._modules:
+                if (key := os.path.realpath(path)) in self._modules:
                     loaded.append(self._modules[key])
-                elif key not in self._foreseen and os.path.isfile(path):
-                    self._foreseen.add(key)
-                    statements += [top.footprint() for top in self._parse(path).body]
-        # What the unloaded modules import in turn is not traced: it may be any loaded module.
-        return self.modules if statements else loaded, statements
+                elif os.path.isfile(path):
+                    unloaded[path] = [top.footprint() for top in self._parse(path).body]
+        return loaded, unloaded
 
     def _files_of(self, module: Module, dotted: str, level: int) -> list[str]:
         parts = dotted.split(".") if dotted else []
@@ -165,9 +161,9 @@ class Importer:
         path = self.layout.find(name)
         if path:
             return self._load(path, name)
+        if self._m.handlers and name not in MODULES:
+            raise Refusal(f"what happens here depends on whether `{name}` is installed")
         if name not in sys.stdlib_module_names and name != "typing_extensions":
-            if self._m.handlers:
-                raise Refusal(f"what happens here depends on whether `{name}` is installed")
             self.foreign[name] = None
         return External(name)
 

@@ -139,6 +139,7 @@ def _decorated(m: Machine, nodes: tuple[ir.Expression, ...], frame: Frame, make:
 def _define(m: Machine, node: ir.Define, frame: Frame) -> None:
     for parameter in node.function.parameters:
         _require_inert(parameter.annotation, frame)
+    _require_inert(node.function.returns, frame)
     function = _decorated(m, node.decorators, frame, lambda: calls.define(m, node.function, frame))
     bind(m, frame, node.function.name, function)
 

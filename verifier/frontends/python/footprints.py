@@ -92,8 +92,10 @@ def _exposed_depth(node: ast.AST, parents: dict[ast.AST, ast.AST]) -> int | None
     depth = 0
     while True:
         match parents.get(node):
-            case ast.Compare():
+            case ast.Compare() | ast.arg():
                 return None
+            case ast.Call(func=callee) if callee is node and isinstance(node, ast.Name):
+                return depth + 1
             case ast.For(iter=iterable) | ast.comprehension(iter=iterable) if iterable is node:
                 return depth + 1
             case ast.Subscript(value=value, slice=index, ctx=ast.Load()) as user if value is node:

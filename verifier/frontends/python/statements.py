@@ -10,7 +10,6 @@ from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matr
 from verifier.frontends.python.mangling import mangle_members
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token, identifier
-from verifier.ir.scopes import descendants
 from verifier.source import Span
 
 _JUMPS = {"pass": ir.Pass, "break": ir.Break, "continue": ir.Continue}
@@ -223,17 +222,7 @@ def define(
     if is_async:
         message = "`async def` is not supported."
         body = (ir.Unsupported(spanning(is_async, word), message, NO_ASYNC_HINT), *body)
-    definition = ir.Define(header, ir.Function(header, identifier(name), declared or (), body))
-    if result and _has_effects(result, top_level=header.column == 1):
-        message = "A return annotation that runs code is not supported."
-        return ir.Unsupported(result.span, message, "Put it in quotes."), definition
-    return (definition,)
-
-
-def _has_effects(annotation: ir.Expression, top_level: bool) -> bool:
-    """The IR drops return annotations. At the top level, the footprint accounts for calls."""
-    effects = (ir.Walrus,) if top_level else (ir.Walrus, ir.Call, ir.Unsupported)
-    return any(isinstance(node, effects) for node in descendants([annotation]))
+    return (ir.Define(header, ir.Function(header, identifier(name), declared or (), body, result)),)
 
 
 def define_class(
