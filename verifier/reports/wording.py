@@ -61,9 +61,8 @@ def meaning(check: CheckResult) -> str:
     high, observed = _protected(check), _observed(check)
     if check.kind == "parity":
         rates = "the same" if check.verdict == "proved" else "different"
-        return (
-            f"The groups by {_listed(check.high)} have {rates} rates for {observed}{_scope(check)}."
-        )
+        groups = f"The groups by {_listed(check.high)} have {rates} rates"
+        return f"{groups} for {observed}{_scope(check)}. {sentence(check.reason)}".strip()
     effect = "never changes" if check.verdict == "proved" else "can change"
     return f"Changing only {high} {effect} {observed}{_scope(check)}."
 
@@ -120,9 +119,10 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
     if check.spread is not None:
         rows.append(("spread", probability(check.spread)))
     if check.vulnerability is not None:
-        rows.append(("vulnerability", probability(check.vulnerability)))
+        gloss = "the chance of guessing the group from the outcome and the other inputs"
+        rows.append(("vulnerability", f"{probability(check.vulnerability)}, {gloss}"))
     if check.count is not None:
-        rows.append(("count", show(check.count)))
+        rows.append(("count", f"{show(check.count)} combinations of other inputs and an outcome"))
     if estimate := check.estimate:
         text = (
             f"about {estimate.value:.4g}, between {estimate.low:.4g} and {estimate.high:.4g} with "
