@@ -1,8 +1,9 @@
 """Looks for the cheapest moves after which a count has a closed form."""
 
 import heapq
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from verifier.counting.merging import cuts_of
 from verifier.counting.moves import Move
@@ -16,7 +17,7 @@ _CASES_PER_PLANE = 6
 
 def _effort_after(
     moves: Sequence[Move], roots: Sequence[Term], straightener: Straightener
-) -> float:
+) -> int | None:
     """The cost of a typical case, if it is lines in a plane and comparisons with constants."""
     for move in moves:
         roots = Substitution(move.typical).each(roots)
@@ -27,24 +28,45 @@ def _effort_after(
         return 1
     if len(used) <= 2 and lines_of(roots, used[0], used[-1], skip=easy) is not None:
         return _CASES_PER_PLANE
-    return math.inf
+    return None
 
 
-def best_move(
-    moves: Sequence[Move], roots: Sequence[Term], straightener: Straightener, limit: float
-) -> tuple[Move | None, float]:
-    """The first move of the best plan, and the plan's cost in cases. `moves` is sorted by cost."""
-    best: Move | None = None
+def _evident_plans(moves: Sequence[Move]) -> Iterator[list[Move]]:
+    """Plans too long for the search to reach: a total or nothing, then all inputs but two."""
+    for start in ([], *([move] for move in moves if len(move.variables) > 1)):
+        taken = {variable for move in start for variable in move.variables}
+        whole = {m.variables[0]: m for m in moves if len(m.variables) == 1}
+        rest = [move for variable, move in whole.items() if variable not in taken]
+        yield start + sorted(rest, key=lambda move: move.number)[:-2]
+
+
+def _cheapest_plans(moves: Sequence[Move]) -> Iterator[list[Move]]:
     plans: list[tuple[int, tuple[int, ...]]] = [(1, ())]
-    for _ in range(_MOST_PROBES):
-        if not plans or plans[0][0] >= limit:
-            break
+    while plans:
         cases, plan = heapq.heappop(plans)
-        chosen = [moves[at] for at in plan]
-        if chosen and (cost := cases * _effort_after(chosen, roots, straightener)) < limit:
-            best, limit = chosen[0], cost
-        taken = {variable for move in chosen for variable in move.variables}
+        yield [moves[at] for at in plan]
+        taken = {variable for at in plan for variable in moves[at].variables}
         for at in range(plan[-1] + 1 if plan else 0, len(moves)):
             if taken.isdisjoint(moves[at].variables):
                 heapq.heappush(plans, (cases * moves[at].number, (*plan, at)))
+
+
+def best_move(
+    moves: Sequence[Move], roots: Sequence[Term], straightener: Straightener, limit: int
+) -> tuple[Move | None, int]:
+    """The first move of the best plan, and the plan's cost in cases. `moves` is sorted by cost."""
+    best: Move | None = None
+
+    def is_short(plan: Sequence[Move]) -> bool:
+        return _cases(plan) < limit
+
+    searched = itertools.islice(itertools.takewhile(is_short, _cheapest_plans(moves)), _MOST_PROBES)
+    for plan in itertools.chain(filter(is_short, _evident_plans(moves)), searched):
+        effort = _effort_after(plan, roots, straightener) if plan else None
+        if effort and effort * _cases(plan) < limit:
+            best, limit = plan[0], effort * _cases(plan)
     return best, limit
+
+
+def _cases(plan: Sequence[Move]) -> int:
+    return math.prod(move.number for move in plan)

@@ -3,7 +3,8 @@
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator
 from statistics import NormalDist
 
 from verifier.counting.budget import Budget, GaveUp
@@ -11,21 +12,22 @@ from verifier.counting.groups import treatments
 from verifier.counting.space import Space, Values, canonical
 from verifier.query.goal import Population
 from verifier.results.checks import Estimate
-from verifier.terms import Term, compile_terms
+from verifier.terms import Term, compile_terms, variables_of
 
 CONFIDENCE = 0.99
 _SAMPLES = 100_000
 _FEWEST_SAMPLES = 100
+_MOST_OUTCOMES = 100
 
 
-def interval(hits: int, samples: int) -> Estimate:
+def interval(hits: int, samples: int, confidence: float = CONFIDENCE) -> Estimate:
     """Wilson's score interval, which stays honest near 0 and 1."""
-    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
     centre = (hits + z * z / 2) / (samples + z * z)
     half = z * math.sqrt(hits * (samples - hits) / samples + z * z / 4) / (samples + z * z)
     low = max(0.0, centre - half) if hits else 0.0
     high = min(1.0, centre + half) if hits < samples else 1.0
-    return Estimate(hits / samples, low, high, CONFIDENCE, samples)
+    return Estimate(hits / samples, low, high, confidence, samples)
 
 
 def _drawer(space: Space, variable: Term, source: random.Random) -> Callable[[], int]:
@@ -40,29 +42,61 @@ def _drawer(space: Space, variable: Term, source: random.Random) -> Callable[[],
     return draw
 
 
-def _sample(space: Space, budget: Budget, samples: int) -> Iterator[list[Values]]:
-    """For each admitted person drawn, the outcome in each kind of group that is not exempt."""
-    kinds: Sequence[tuple[Term, ...]] = list(treatments(space, budget, merge=True, extremes=True))
+def _sample(
+    population: Population, seconds: float, samples: int, *, extremes: bool
+) -> Iterator[list[Values | None]]:
+    """For each admitted person drawn, the outcome in each kind of group; None where exempt."""
+    space, budget = Space(population), Budget(seconds)
+    try:
+        kinds = treatments(space, budget, merge=True, extremes=extremes)
+    except GaveUp:
+        return
     width = 1 + len(space.outcome)
-    run = compile_terms(space.low, [space.admitted_low, *itertools.chain(*kinds)])
+    roots = [space.admitted_low, *itertools.chain(*kinds)]
+    used = variables_of(roots)
+    run = compile_terms(used, roots)
     source = random.Random(0)
-    drawers = [_drawer(space, variable, source) for variable in space.low]
+    drawers = [_drawer(space, variable, source) for variable in used]
     for _ in range(samples):
         if not budget.left():
             return
         values = run(*(draw() for draw in drawers))
         if values[0]:
             starts = range(1, len(values), width)
-            yield [canonical(values[at + 1 : at + width]) for at in starts if values[at]]
+            yield [canonical(values[at + 1 : at + width]) if values[at] else None for at in starts]
 
 
 def estimate_spread(
     population: Population, seconds: float, samples: int = _SAMPLES
 ) -> Estimate | None:
     """None if too few people could be tried in every group."""
-    try:
-        people = _sample(Space(population), Budget(seconds), samples)
-        unequal = [len(set(outcomes)) > 1 for outcomes in people]
-    except GaveUp:
-        return None
+    people = _sample(population, seconds, samples, extremes=True)
+    unequal = [len(set(outcomes) - {None}) > 1 for outcomes in people]
     return interval(sum(unequal), len(unequal)) if len(unequal) >= _FEWEST_SAMPLES else None
+
+
+def estimate_gap(
+    population: Population, seconds: float, samples: int = _SAMPLES
+) -> Estimate | None:
+    """The largest difference between two groups' rates of one outcome."""
+    by_kind: dict[int, Counter[Values]] = {}
+    drawn = 0
+    for outcomes in _sample(population, seconds, samples, extremes=False):
+        drawn += 1
+        for kind, outcome in enumerate(outcomes):
+            tally = by_kind.setdefault(kind, Counter())
+            if outcome is not None:
+                tally[outcome] += 1
+    tallies = [(tally, tally.total()) for tally in by_kind.values()]
+    seen = {outcome for tally, _ in tallies for outcome in tally}
+    if not 0 < len(seen) <= _MOST_OUTCOMES or any(n < _FEWEST_SAMPLES for _, n in tallies):
+        return None
+    # All the rates must be in their intervals at once.
+    confidence = 1 - (1 - CONFIDENCE) / (len(seen) * len(tallies))
+    value = low = high = 0.0
+    for outcome in seen:
+        rates = [interval(tally[outcome], total, confidence) for tally, total in tallies]
+        value = max(value, max(r.value for r in rates) - min(r.value for r in rates))
+        low = max(low, max(r.low for r in rates) - min(r.high for r in rates))
+        high = max(high, max(r.high for r in rates) - min(r.low for r in rates))
+    return Estimate(value, low, high, CONFIDENCE, drawn)

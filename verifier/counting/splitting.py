@@ -42,6 +42,7 @@ class Splitter:
         self._known: dict[Roots, tuple[Tally, list[Term]]] = {}
         self._planes: dict[tuple[Term, Term], Plane] = {}
         self._straightener = Straightener(lift=True)
+        self._gentle = Straightener(lift=True, floors=False)
         self._rebuilt = 0
 
     def tally(self, roots: Sequence[Term], variables: Iterable[Term]) -> Tally:
@@ -78,7 +79,8 @@ class Splitter:
             return self._split(roots, used, cut, ranges_between(cut, cuts_of(comparison)))
         used = sorted(used, key=size)
         if "closed form" in self._methods:
-            if (straight := self._straightener.each(roots)) != roots:
+            straightener = self._straightener if len(used) <= 2 else self._gentle
+            if (straight := straightener.each(roots)) != roots:
                 return self.tally(straight, used)
             if len(used) <= 2 and (tally := self._in_plane(roots, used)) is not None:
                 return tally
@@ -124,7 +126,7 @@ class Splitter:
             moves = possible_moves(self._space, roots, used)
             limit = min(steps, self.budget.steps + 1) // per_case + 1
             move, cases = best_move(moves, roots, self._straightener, limit)
-            steps = steps if move is None else int(cases) * per_case
+            steps = steps if move is None else cases * per_case
         if enumerates and "intervals" in self._methods and (move is None or steps > _WORTH_MERGING):
             classes = {term: classes_of(term, roots, self.budget) for term in used}
             merged = terms * math.prod(len(c) if c else size(v) for v, c in classes.items())

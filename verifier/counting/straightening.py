@@ -27,10 +27,13 @@ def _real(number: Exact) -> Term:
 
 
 class Straightener:
-    """With `lift`, a choice between numbers also moves out of the comparison that holds it."""
+    """With `lift`, a choice between numbers also moves out of the comparison that holds it.
 
-    def __init__(self, *, lift: bool) -> None:
-        self._lift = lift
+    With `floors`, a whole quotient in a sum goes too, and can then no longer be split on.
+    """
+
+    def __init__(self, *, lift: bool, floors: bool = True) -> None:
+        self._lift, self._floors = lift, floors
         self._images: dict[Term, Term] = {}
 
     def each(self, roots: Sequence[Term]) -> tuple[Term, ...]:
@@ -49,13 +52,15 @@ class Straightener:
             return _without_multiples(term)
         if term.op == "round":
             return _rounded_once(term)
+        if term.op == "sum" and term.sort is INT and any(part.op == "sum" for part in term.args):
+            return _flattened(term)
         if term.op not in ("le", "eq", "fle", "flt", "feq") or term.args[0].sort is BOOL:
             return None
         if self._lift and (lifted := _lift_choice(term)) is not None:
             return lifted
         a, b = term.args
         if term.op == "le":
-            return _exact_comparison(a, b.payload)
+            return _exact_comparison(a, b.payload, floors=self._floors)
         if term.op == "feq":
             return t.and_(t.fle(a, b), t.fle(b, a))
         if term.op != "eq":
@@ -63,6 +68,19 @@ class Straightener:
         if a.op == "var" or a.sort not in (INT, REAL):
             return None
         return t.and_(t.le(a, b), t.le(b, a))
+
+
+def _flattened(total: Term) -> Term:
+    """Wide sums are built nested, which hides that their inputs appear in one sum only."""
+    weighted: list[tuple[Term, Exact]] = []
+    coefficients, offset = total.payload
+    for part, weight in zip(total.args, coefficients, strict=True):
+        if part.op == "sum":
+            weighted += zip(part.args, (weight * inner for inner in part.payload[0]), strict=True)
+            offset += weight * part.payload[1]
+        else:
+            weighted.append((part, weight))
+    return t.weighted_sum(total.sort, weighted, offset)
 
 
 def _without_multiples(quotient: Term) -> Term | None:
@@ -125,11 +143,13 @@ def _lift_choice(comparison: Term) -> Term | None:
     return t.ite(test, *arms)
 
 
-def _exact_comparison(term: Term, limit: Exact) -> Term | None:
+def _exact_comparison(term: Term, limit: Exact, *, floors: bool) -> Term | None:
     """`term <= limit`, with one operator less."""
+    if term.op == "sum" and term.payload[1]:
+        bare = t.weighted_sum(term.sort, zip(term.args, term.payload[0], strict=True))
+        return t.le(bare, _real(limit - term.payload[1]))
     parts, offset = collect([(term, 1)])
-    # Among several quotients, each is worth more as it stands: its values can be taken in turn.
-    lone = len(parts) > 1 and sum(part.op == "div" for part in parts) == 1
+    lone = floors and len(parts) > 1 and sum(part.op == "div" for part in parts) == 1
     for part, weight in parts.items():
         rest = t.weighted_sum(term.sort, [(term, 1), (part, -weight)], -limit)
         if part.op == "ratio":

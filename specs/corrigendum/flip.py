@@ -1,0 +1,3 @@
+def decide(g, u):
+    flipped = g != u
+    return not u if flipped else u

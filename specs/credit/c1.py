@@ -1,0 +1,3 @@
+def decide(group, score):
+    """Turns one group away, whatever its score."""
+    return group != 0

@@ -1,0 +1,3 @@
+def decide(group, score):
+    """One threshold for everybody."""
+    return score >= 8
