@@ -12,6 +12,7 @@ from importlib import resources
 from pathlib import Path
 
 from verifier.reports.destinations import GENERATED_MARK, distinct
+from verifier.reports.safety import printable
 from verifier.results.checks import CheckResult, Counterexample, Report, Target
 from verifier.results.display import in_order
 from verifier.results.values import Member, Record
@@ -61,7 +62,7 @@ def render(report: Report, destination: str) -> str:
 
 def _test(name: str, check: CheckResult, folder: Path) -> str:
     about = f"{check.name} in {os.path.basename(check.spec)}: {check.statement}"
-    lines = [f"def {name}():", f"    {about!r}"]
+    lines = [f"def {name}():", f"    {printable(about)!r}"]
     pair, target = check.counterexample, check.target
     if pair and target and target.function:
         lines += [
