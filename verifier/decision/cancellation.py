@@ -5,6 +5,7 @@ additions is one flat sum, in which a high input that was added and later taken 
 """
 
 import heapq
+from contextlib import suppress
 from typing import TypeVar
 
 from verifier.decision.problem import Problem
@@ -18,9 +19,13 @@ _STEPS_PER_NODE = 12
 _DEEPEST_NESTING = 40
 
 
+class _OutOfSteps(Exception):
+    """Branches that do more than add make the flat sum grow exponentially."""
+
+
 class _Expander:
     def __init__(self, steps: int) -> None:
-        self.steps = steps
+        self._steps = steps
         self.opened: set[Term] = set()
         self._gains: dict[Term, Form] = {}
 
@@ -44,7 +49,7 @@ class _Expander:
             if term not in pending:
                 continue
             weight = pending.pop(term)
-            self.steps -= 1
+            self._spend(1)
             if term.op == "sum":
                 self.opened.add(term)
                 _add(form, (integer(1),), weight * term.payload[1])
@@ -52,7 +57,7 @@ class _Expander:
                     add(part, weight * coefficient)
             elif term.op == "ite" and self._worth_opening(term, depth, alone=not pending):
                 gain = self._gain(term, depth)
-                self.steps -= len(gain)
+                self._spend(len(gain))
                 for summand, coefficient in gain.items():
                     _add(form, summand, weight * coefficient)
                 add(term.args[2], weight)
@@ -60,9 +65,14 @@ class _Expander:
                 _add(form, (term,), weight)
         return form
 
+    def _spend(self, steps: int) -> None:
+        self._steps -= steps
+        if self._steps < 0:
+            raise _OutOfSteps
+
     def _worth_opening(self, term: Term, depth: int, alone: bool) -> bool:
         has_use = not alone or depth == 0 or 0 < term.leaves < _DEEPEST_NESTING
-        return has_use and self.steps > 0 and depth < _DEEPEST_NESTING
+        return has_use and depth < _DEEPEST_NESTING
 
     def _gain(self, choice: Term, depth: int) -> Form:
         """What a choice adds to its second arm."""
@@ -91,14 +101,12 @@ def cancel(problem: Problem) -> Problem:
     sensitive = problem.sensitive
     expander = _Expander(_STEPS_PER_NODE * len(problem.nodes))
     replacements = {}
-    for term in reversed(problem.nodes):
-        if expander.steps <= 0:
-            break
-        if term.op == "sum" and len(term.args) > 1 and term in sensitive:
-            if term in expander.opened:
-                continue
-            form = expander.expand({term: 1})
-            if all(map(sensitive.isdisjoint, form)):
-                summands = ((_gated(summand), weight) for summand, weight in form.items())
-                replacements[term] = weighted_sum(term.sort, summands)
+    sums = (term for term in reversed(problem.nodes) if term.op == "sum" and len(term.args) > 1)
+    with suppress(_OutOfSteps):
+        for term in sums:
+            if term in sensitive and term not in expander.opened:
+                form = expander.expand({term: 1})
+                if all(map(sensitive.isdisjoint, form)):
+                    summands = ((_gated(summand), weight) for summand, weight in form.items())
+                    replacements[term] = weighted_sum(term.sort, summands)
     return problem.substituted(replacements) if replacements else problem

@@ -9,7 +9,7 @@ from typing import Any
 
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
-from verifier.decision.sampling import COMPARISONS
+from verifier.decision.ranges import COMPARISONS
 from verifier.decision.values import allows, fresh_strings, neighbours
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Term
 

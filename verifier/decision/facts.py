@@ -1,11 +1,11 @@
 """Rewriting a problem with what its own conjuncts say: bounds, equalities and known conditions."""
 
-import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from verifier.decision.problem import Problem
+from verifier.decision.ranges import Implications, Ranges, is_empty, meet
 from verifier.terms import (
     BOOL,
     FALSE,
@@ -26,98 +26,28 @@ from verifier.terms import (
     rebuild,
     terminates,
     variable,
-    walk,
     weighted_sum,
 )
 
-Range = tuple[Any, Any]
-Ranges = dict[Term, Range]
 Definition = Callable[[Mapping[Term, Term]], Term]
 """What a term equals, built from the images of terms that are older than it."""
 
 
-def _atom_ranges(atom: Term, truth: bool) -> Ranges:
-    if atom.op not in ("le", "eq", "fle", "flt", "feq"):
-        return {}
-    subject, limit = atom.args
-    flipped = subject.op == "const"
-    if flipped:
-        subject, limit = limit, subject
-    if limit.op != "const" or subject.sort is STR or subject.sort is BOOL or subject.nan:
-        return {}
-    bound = limit.payload
-    if subject.op == "sum" and subject.payload == ((-1,), 0) and subject.sort is REAL:
-        subject, bound, flipped = subject.args[0], -bound, True
-    if subject.op != "var" or subject.sort is not limit.sort or limit.nan:
-        return {}
-    if atom.op in ("eq", "feq"):
-        if truth:
-            return {subject: (bound, bound)}
-        if bound != subject.low and bound != subject.high:
-            return {}
-        is_upper, strict = bound == subject.high, True
-    else:
-        is_upper, strict = truth != flipped, truth == (atom.op == "flt")
-    if strict and subject.sort is FLOAT:
-        bound = math.nextafter(bound, -math.inf if is_upper else math.inf)
-    elif strict and subject.sort is INT:
-        bound += -1 if is_upper else 1
-    return {subject: (None, bound) if is_upper else (bound, None)}
-
-
-def _meet(a: Range, b: Range) -> Range:
-    lows, highs = ([x for x in ends if x is not None] for ends in zip(a, b, strict=True))
-    return max(lows, default=None), min(highs, default=None)
-
-
-def _hull(a: Range, b: Range) -> Range:
-    lows, highs = zip(a, b, strict=True)
-    return None if None in lows else min(lows), None if None in highs else max(highs)
-
-
-def _both(a: Ranges, b: Ranges) -> Ranges:
-    return {**a, **b, **{term: _meet(a[term], b[term]) for term in b if term in a}}
-
-
-def _either(a: Ranges, b: Ranges) -> Ranges:
-    return {term: _hull(a[term], b[term]) for term in a if term in b}
-
-
-class _Logic:
-    """The terms below which `walk` need not go to see a formula's connectives."""
-
-    def __contains__(self, term: object) -> bool:
-        return isinstance(term, Term) and term.sort is not BOOL
-
-
-def implied_ranges(facts: list[Term]) -> Ranges:
-    """Bounds on variables that hold wherever the facts do."""
-    when_true: dict[Term, Ranges] = {}
-    when_false: dict[Term, Ranges] = {}
-    for term in walk(facts, stop=_Logic()):
-        if term.op == "not":
-            true, false = when_false[term.args[0]], when_true[term.args[0]]
-        elif term.op == "and" or term.op == "or":
-            (a, b), joins = term.args, (_both, _either) if term.op == "and" else (_either, _both)
-            true = joins[0](when_true[a], when_true[b])
-            false = joins[1](when_false[a], when_false[b])
-        else:
-            true, false = _atom_ranges(term, True), _atom_ranges(term, False)
-        when_true[term], when_false[term] = true, false
-    ranges: Ranges = {}
-    for fact in facts:
-        for subject, bounds in when_true[fact].items():
-            ranges[subject] = _meet(ranges.get(subject, (None, None)), bounds)
-    return ranges
+def _implied_bounds(problem: Problem) -> Ranges:
+    implications, found = Implications(), Ranges()
+    for fact in conjuncts(problem.formula):
+        for subject, bounds in implications.of(fact).items():
+            if subject.sort is not BOOL and subject.sort is not STR:
+                found[subject] = meet(found.get(subject, (subject.low, subject.high)), bounds)
+    return found
 
 
 def narrow(problem: Problem) -> Problem:
     """Replaces variables by ones with tighter bounds, so that the constructors can use them."""
     names = {term.payload.name for term in problem.goal.variables + tuple(problem.variables)}
     images: dict[Term, Term] = {}
-    for old, bounds in implied_ranges(conjuncts(problem.formula)).items():
-        low, high = _meet((old.low, old.high), bounds)
-        if low is not None and high is not None and low > high:
+    for old, (low, high) in _implied_bounds(problem).items():
+        if is_empty((low, high)):
             return problem.rewritten(FALSE, FALSE, None)
         if low is not None and low == high and not (low == 0 and old in problem.signed):
             if old.payload.decimal and terminates(constant(REAL, low)) is FALSE:

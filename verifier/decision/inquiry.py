@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from verifier.decision.problem import Problem
 from verifier.decision.sampling import Sampler
+from verifier.decision.steering import Steering
 from verifier.decision.values import allows
 from verifier.query.goal import Goal
 from verifier.terms import REAL, Assignment, Term
@@ -37,12 +38,19 @@ class Inquiry:
         self._confirm = confirm
         self._tried: set[tuple[object, ...]] = set()
         self._sampler: Sampler | None = None
+        self._steering: Steering | None = None
 
     @property
     def sampler(self) -> Sampler:
         if self._sampler is None or self._sampler.problem is not self.problem:
             self._sampler = Sampler(self.problem)
         return self._sampler
+
+    @property
+    def steering(self) -> Steering:
+        if self._steering is None or self._steering.sampler is not self.sampler:
+            self._steering = Steering(self.sampler)
+        return self._steering
 
     def expired(self) -> bool:
         return time.monotonic() >= self.deadline

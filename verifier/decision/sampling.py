@@ -4,9 +4,12 @@ import math
 import random
 from collections import defaultdict
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+from verifier.decision.gates import Gates
 from verifier.decision.problem import Problem
+from verifier.decision.ranges import COMPARISONS, Ranges, clamp
 from verifier.decision.values import fit, fresh_strings, neighbours, plainest
 from verifier.terms import (
     BOOL,
@@ -23,8 +26,8 @@ from verifier.terms import (
 Point = list[Any]
 """One value for each of a problem's variables."""
 
-COMPARISONS = ("le", "eq", "fle", "flt", "feq")
 _REPAIRS = 24
+_ORDINARY_POINTS = 16
 _ZERO_SHARES = (0.0, 0.0, 0.2, 0.5, 0.8)
 _DIGITS = (1, 2, 3, 5, 6, 7, 7, 8, 9, 12, 20)
 
@@ -59,6 +62,7 @@ class Sampler:
         self._numbers: list[Any] = [1]
         self._strings: list[str] = []
         self._survey()
+        self._drawn, self._unusual = 0, False
         demands = conjuncts(problem.admitted)
         self._met = compile_terms(self.variables, demands) if demands else lambda *_: []
         self._demands = demands
@@ -98,8 +102,9 @@ class Sampler:
             return around[0] if roll < 0.15 else rng.choice(around)
         roll = rng.random()
         if roll < 0.08:
-            return rng.choice(neighbours(variable, rng.choice(self._numbers)))
-        if roll < 0.14 and (edge := rng.choice((low, high))) is not None:
+            number = rng.choice(self._numbers)
+            return rng.choice(neighbours(variable, number if self._unusual else abs(number)))
+        if roll < 0.14 and self._unusual and (edge := rng.choice((low, high))) is not None:
             return fit(variable, edge)
         if roll < 0.55 and low is not None and high is not None and high < low + 10**15:
             return self._plausible(variable, low, high - low)
@@ -125,7 +130,7 @@ class Sampler:
             digits = rng.uniform(-320, 308)
         downward = variable.low is None or variable.low < start
         upward = variable.high is None or variable.high > start
-        negative = downward and (not upward or rng.random() < 0.2)
+        negative = downward and (not upward or (self._unusual and rng.random() < 0.4))
         edge, span = variable.low if negative else variable.high, 10**digits
         if edge is not None and abs(edge - start) < span:
             span = float(abs(edge - start)) * 10 ** rng.uniform(-3, 0)
@@ -134,12 +139,18 @@ class Sampler:
     def point(self, given: Assignment | None = None) -> Point:
         """A random point, admitted if that could be arranged, that starts from the given values."""
         rng = self.random
+        self._drawn += 1
+        # The first points are ordinary, so that a witness among them is easy to believe.
+        self._unusual = self._drawn > _ORDINARY_POINTS and rng.random() < 0.5
         zeros = rng.choice(_ZERO_SHARES)
         point = [
             plain if rng.random() < zeros else self.value(at)
             for at, plain in enumerate(self._plain)
         ]
         self._part_twins(point)
+        if self._drawn > _ORDINARY_POINTS and self.twins and rng.random() < 0.5:
+            high = self.variables[rng.choice(self.twins)[0]]
+            point = self.confined(point, self.gates.opening(high))
         for variable, value in (given or {}).items():
             if variable in self.index:
                 point[self.index[variable]] = value
@@ -157,6 +168,20 @@ class Sampler:
             if point[chosen[0]] == point[chosen[1]]:
                 point[chosen[1]] = self.value(chosen[1])
 
+    @cached_property
+    def gates(self) -> Gates:
+        return Gates(self.problem, self.random)
+
+    def confined(self, point: Point, ranges: Ranges) -> Point:
+        """The point with each value that lies outside its range moved inside."""
+        point = list(point)
+        for variable, bounds in ranges.items():
+            at = self.index[variable]
+            if clamp(point[at], bounds) != point[at]:
+                inside = clamp(self.value(at), bounds)
+                point[at] = inside if variable.sort in (BOOL, STR) else fit(variable, inside)
+        return point
+
     def varied(self, point: Point) -> Point:
         """The point with other values for a variable or two, high ones more often than not."""
         rng, point = self.random, list(point)
@@ -165,9 +190,6 @@ class Sampler:
             at = rng.choice(rng.choice(self.twins)) if high else rng.randrange(len(point))
             point[at] = self.value(at)
         return self.admit(point)
-
-    def is_admitted(self, point: Point) -> bool:
-        return all(self._met(*point))
 
     def admit(self, point: Point) -> Point:
         """Redraws variables of each assumption that fails, a limited number of times."""

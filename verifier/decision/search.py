@@ -5,7 +5,6 @@ from itertools import islice
 
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.sampling import Point, Sampler
-from verifier.decision.steering import Steering
 from verifier.terms import Assignment
 
 _STEPS_PER_EFFORT = 1_000_000
@@ -50,4 +49,4 @@ def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
     decision = try_points(inquiry, (sampler.point() for _ in range(budget)), effort)
     if decision or inquiry.expired():
         return decision
-    return try_points(inquiry, islice(Steering(sampler).points(), 2 * budget), effort)
+    return try_points(inquiry, islice(inquiry.steering.points(), 4 * budget), effort)

@@ -9,9 +9,19 @@ from typing import Any
 
 from verifier.decision import search
 from verifier.decision.inquiry import Confirm, Inquiry
-from verifier.decision.values import allows, fit, fresh_strings, plainest
+from verifier.decision.values import allows, fit, fresh_strings, is_amount, plainest
 from verifier.query.goal import Goal
-from verifier.terms import BOOL, FALSE, STR, Assignment, Term, and_, compile_terms, constant, walk
+from verifier.terms import (
+    BOOL,
+    FALSE,
+    STR,
+    Assignment,
+    Term,
+    and_,
+    compile_terms,
+    constant,
+    walk,
+)
 from verifier.terms.floats import nearest_float
 
 Witness = dict[Term, Any]
@@ -22,18 +32,19 @@ _MOST_REPLAYS = 300
 _MOST_DIGITS = 17
 _MOST_HALVINGS = 80
 _SMALL = 12
-_READABLE_DIGITS = 3
-_MOST_SEARCHES = 4
+_READABLE_DIGITS = 6
+_MOST_SEARCHES = 3
 
 
 def shrink(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
     """A simpler witness, confirmed like the one given."""
     shrunk = _polish(goal, witness, confirm, deadline)
-    awkward = [low for low in _lows(goal) if shrunk[low] != plainest(low)]
-    if len(awkward) > 1 and _digits(shrunk, awkward) > _READABLE_DIGITS * len(awkward):
-        sparse = _sparse_witness(goal, awkward, confirm, deadline)
+    amounts = [v for v in (*_lows(goal), *goal.twins) if is_amount(v) and shrunk[v] != plainest(v)]
+    if len(amounts) > 1 and _digits(shrunk, amounts) > _READABLE_DIGITS:
+        sparse = _sparse_witness(goal, shrunk, amounts, confirm, deadline)
         if sparse is not None:
-            return _polish(goal, sparse, confirm, deadline)
+            sparse = _polish(goal, sparse, confirm, deadline)
+            return min(shrunk, sparse, key=lambda each: _digits(each, list(each)))
     return shrunk
 
 
@@ -43,20 +54,23 @@ def _lows(goal: Goal) -> list[Term]:
 
 
 def _digits(witness: Witness, variables: list[Term]) -> int:
-    numbers = (witness[v] for v in variables if v.sort is not BOOL and v.sort is not STR)
-    return sum(len(f"{nearest_float(Fraction(x)):e}".split("e")[0].strip("-0")) for x in numbers)
+    """How many significant digits these amounts have together."""
+    numbers = (nearest_float(Fraction(witness[v])) for v in variables if is_amount(v))
+    return sum(len(f"{x:.14e}".split("e")[0].replace(".", "").strip("-0")) for x in numbers)
 
 
 def _sparse_witness(
-    goal: Goal, awkward: list[Term], confirm: Confirm, deadline: float
+    goal: Goal, witness: Witness, amounts: list[Term], confirm: Confirm, deadline: float
 ) -> Witness | None:
-    """Searches afresh with one low variable free.
+    """Searches afresh with just one of the amounts free.
 
     Where the runs differ only along a thin edge, no variable can move without another.
     """
-    for free in awkward[:_MOST_SEARCHES]:
-        pinned = {low: constant(low.sort, plainest(low)) for low in _lows(goal) if low is not free}
+    for free in sorted(amounts, key=lambda v: (v in goal.twins, -abs(witness[v])))[:_MOST_SEARCHES]:
+        values = {v: witness[v] for v in _lows(goal)} | {v: plainest(v) for v in amounts}
+        del values[free]
         inquiry = Inquiry(goal, confirm, deadline)
+        pinned = {variable: constant(variable.sort, value) for variable, value in values.items()}
         inquiry.problem = inquiry.problem.substituted(pinned)
         if inquiry.problem.formula is not FALSE and (found := search.attempt(inquiry, 1)):
             return found.witness

@@ -11,13 +11,16 @@ from collections.abc import Generator, Iterator
 from fractions import Fraction
 from typing import Any
 
-from verifier.decision.sampling import COMPARISONS, Point, Sampler, solved_for_variable
-from verifier.decision.values import fit
+from verifier.decision.problem import Problem
+from verifier.decision.ranges import COMPARISONS
+from verifier.decision.sampling import Point, Sampler, solved_for_variable
+from verifier.decision.values import fit, is_amount
 from verifier.terms import BOOL, FLOAT, INT, STR, Term, compile_terms
 
 _SURVEYED = 48
 _KEPT = 160
 _HALVINGS = 70
+_STARTS = 3
 _CLIMBS = 40
 _VARIATIONS = 16
 
@@ -44,19 +47,29 @@ def _midpoint(variable: Term, a: Any, b: Any) -> Any:
 
 def _is_computed(atom: Term) -> bool:
     a, b = atom.args
-    if a.sort is BOOL or a.sort is STR:
+    if not is_amount(a) and not is_amount(b):
         return False
     subject = b if a.op == "const" else a if b.op == "const" else None
     return subject is None or solved_for_variable(subject, 0) is None
 
 
+def _guards(problem: Problem) -> set[Term]:
+    """The conditions that a high input feeds, or whose truth meets one."""
+    found = set(problem.sensitive)
+    for term in reversed(problem.nodes):
+        if term in found:
+            found.update(part for part in term.args if part.sort is BOOL)
+    return found
+
+
 class Steering:
     def __init__(self, sampler: Sampler) -> None:
-        self._sampler = sampler
+        self.sampler = sampler
         problem = sampler.problem
         self._atoms = [t for t in problem.nodes if t.op in COMPARISONS and _is_computed(t)]
         sides = [side for atom in self._atoms for side in atom.args]
         self._trace = compile_terms(problem.variables, [*sides, problem.formula])
+        self._guards = _guards(problem)
         self._known: list[tuple[Point, list[Any]]] = []
         self._seen: list[set[int]] = [set() for _ in self._atoms]
         self._visits = Counter[int]()
@@ -65,24 +78,24 @@ class Steering:
         """An endless supply: each point tried if it satisfies the formula, else None."""
         while self._atoms:
             for _ in range(2 if self._known else _SURVEYED):
-                yield from self._remember(self._sampler.point())
+                yield from self._remember(self.sampler.point())
             at = min(range(len(self._atoms)), key=self._rank)
             self._visits[at] += 1
             edge = yield from self._approach(at)
             yield from self._remember(edge)
             for _ in range(_VARIATIONS):
-                yield from self._try(self._sampler.varied(edge))
+                yield from self._try(self.sampler.varied(edge))
 
     def _rank(self, at: int) -> tuple[int, int]:
-        """Atoms that were never true come first, then those that the runs may see differently."""
+        """Needles come first, and atoms that a high input meets before the others."""
         atom, seen = self._atoms[at], self._seen[at]
         straddled = {-1, 1} <= seen
         if atom.op in ("eq", "feq") and 0 not in seen:
-            cost = 1 if straddled else 6
-        elif straddled:
-            cost = 8 if atom in self._sampler.problem.sensitive else 24
+            cost = 1 if straddled else 8
         else:
-            cost = 12
+            cost = 8 if straddled and atom in self.sampler.problem.sensitive else 16
+        if atom not in self._guards:
+            cost *= 6
         return (self._visits[at] + 1) * cost, -at
 
     def _try(self, point: Point) -> Generator[Point | None, None, list[Any]]:
@@ -93,7 +106,7 @@ class Steering:
     def _remember(self, point: Point) -> Iterator[Point | None]:
         trace = yield from self._try(point)
         if len(self._known) >= _KEPT:
-            self._known.pop(self._sampler.random.randrange(_KEPT))
+            self._known.pop(self.sampler.random.randrange(_KEPT))
         self._known.append((point, trace))
         if len(self._known) <= _SURVEYED:
             for at, seen in enumerate(self._seen):
@@ -101,15 +114,20 @@ class Steering:
 
     def _approach(self, at: int) -> Generator[Point | None, None, Point]:
         """A point as near to the atom's edge as could be found."""
-        rng = self._sampler.random
-        below, above = (
-            [point for point, trace in self._known if _side(trace, at) == side] for side in (-1, 1)
-        )
-        if below and above:
-            return (yield from self._bisect(at, rng.choice(below), rng.choice(above)))
+        sampler = self.sampler
+        gates = sampler.gates.opening(self._atoms[at])
+        for ranges in (gates, {}):
+            ends = {}
+            for side in (-1, 1):
+                starts = [point for point, trace in self._known if _side(trace, at) == side]
+                for start in sampler.random.sample(starts, min(len(starts), _STARTS)):
+                    point = sampler.confined(start, ranges)
+                    ends[_side((yield from self._try(point)), at)] = point
+            if -1 in ends and 1 in ends:
+                return (yield from self._bisect(at, ends[-1], ends[1]))
         point, trace = min(self._known, key=lambda known: _distance(known[1], at))
         for _ in range(_CLIMBS):
-            other = self._sampler.varied(point)
+            other = self.sampler.varied(point)
             other_trace = yield from self._try(other)
             if _side(other_trace, at) != _side(trace, at):
                 return other
@@ -119,17 +137,23 @@ class Steering:
 
     def _bisect(self, at: int, below: Point, above: Point) -> Generator[Point | None, None, Point]:
         """Halves the set of variables in which the points differ, and then the last one's gap."""
-        rng, variables = self._sampler.random, self._sampler.variables
-        for _ in range(_HALVINGS):
+        rng, variables = self.sampler.random, self.sampler.variables
+        amounts = list(map(is_amount, variables))
+        for step in range(_HALVINGS):
             differing = [i for i, value in enumerate(below) if value != above[i]]
             middle = list(below)
-            if len(differing) > 1:
+            if step < 2:
+                # A gap that only amounts make can be closed; one that a category makes cannot.
+                for i in differing:
+                    middle[i] = above[i] if amounts[i] == bool(step) else below[i]
+            elif len(differing) > 1:
                 for i in rng.sample(differing, len(differing) // 2):
                     middle[i] = above[i]
-            for i in differing if len(differing) == 1 else ():
-                middle[i] = _midpoint(variables[i], below[i], above[i])
-            if middle in (below, above):
-                break
+            else:
+                for i in differing:
+                    middle[i] = _midpoint(variables[i], below[i], above[i])
+                if middle in (below, above):
+                    break
             side = _side((yield from self._try(middle)), at)
             if side == 0:
                 return middle

@@ -4,19 +4,18 @@ import math
 from fractions import Fraction
 from typing import Any
 
+from verifier.decision.ranges import clamp
 from verifier.terms import BOOL, FLOAT, INT, STR, Term
 from verifier.terms.floats import nearest_float
 from verifier.terms.rounding import decimal_places
 
 _DECIMAL_PLACES = 12
+_MOST_CATEGORIES = 64
 
 
 def fit(variable: Term, number: Any) -> Any:
     """A value of a numeric variable at or near a finite number."""
-    if variable.low is not None and number < variable.low:
-        number = variable.low
-    elif variable.high is not None and number > variable.high:
-        number = variable.high
+    number = clamp(number, (variable.low, variable.high))
     if variable.sort is FLOAT:
         value = number if isinstance(number, float) else nearest_float(number)
         return value if math.isfinite(value) else math.nextafter(value, 0.0)
@@ -47,6 +46,13 @@ def allows(variable: Term, value: Any) -> bool:
         return False
     above = variable.low is None or value >= variable.low
     return bool(above and (variable.high is None or value <= variable.high))
+
+
+def is_amount(term: Term) -> bool:
+    """Whether it has too many values for chance to hit a given one."""
+    if term.sort is INT and term.low is not None and term.high is not None:
+        return bool(term.high - term.low > _MOST_CATEGORIES)
+    return term.sort is not BOOL and term.sort is not STR and term.op != "const"
 
 
 def plainest(variable: Term) -> Any:

@@ -105,4 +105,7 @@ def eq(a: Term, b: Term) -> Term:
         or (term.high is not None and value > term.high)
     ):
         return FALSE
+    # At the end of a range, `x == 0` and `x <= 0` should be one term.
+    if term.sort is INT and not term.leaves and value in (term.low, term.high):
+        return _at_most(term, value) if value == term.low else not_(_at_most(term, value - 1))
     return _equals_constant(term, constant(term.sort, value))

@@ -56,6 +56,8 @@ def any_of(terms: Iterable[Term]) -> Term:
 
 
 def iff(a: Term, b: Term) -> Term:
+    if a.op == "not" and b.op == "not":
+        a, b = a.args[0], b.args[0]
     if a.id > b.id:
         a, b = b, a
     if a is b:
