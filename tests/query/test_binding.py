@@ -203,14 +203,22 @@ def test_open_ended_unions_leave_out_their_gap(tmp_path, kind):
     "exception", ["l == 0.1", "l in (0.1, 7)", "-l == -0.1", "min(l, 0.1) == max(l, 0.1)"]
 )
 def test_a_number_with_a_point_is_exact_except_beside_a_float(tmp_path, kind, literal, exception):
-    program = f"from decimal import Decimal\nfrom fractions import Fraction\ndef f(h, l): return h and l == {literal}"
+    imports = "from decimal import Decimal\nfrom fractions import Fraction\n"
+    program = f"{imports}def f(h, l): return h and l == {literal}"
     spec = f"high h: bool\nlow l: {kind} in 0..1\ncheck c: noninterference unless "
     assert check(tmp_path, program, spec + exception).verdict == "proved"
     assert check(tmp_path, program, spec + exception.replace("0.1", "0.2")).verdict == "violated"
 
 
 def test_spec_expressions_call_the_program_without_changing_its_state(tmp_path):
-    program = "SEEN = []\ndef band(x):\n    SEEN.append(x)\n    return x > 5\ndef f(h, l):\n    return band(h), SEEN[1:]"
+    program = """
+    SEEN = []
+    def band(x):
+        SEEN.append(x)
+        return x > 5
+    def f(h, l):
+        return band(h), SEEN[1:]
+    """
     assert (
         check(tmp_path, program, INTS + "check c: noninterference within band(h)").verdict
         == "proved"
