@@ -87,6 +87,8 @@ class _Compiler:
             return self._sum(term, args)
         if term.op == "call":
             return f"{self.literal(term.payload.function)}({', '.join(args)})"
+        if term.op == "to_float" and term.args[0].op == "var" and term.high - term.low < math.inf:
+            return f"float({args[0]})"
         template = _TEMPLATES[term.op]
         if term.op == "div" and term.args[1].op == "const":
             template = _INLINE_QUOTIENTS.get(term.payload, template)
