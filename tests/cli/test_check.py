@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -166,6 +167,14 @@ def test_emitted_tests_fail_on_the_leak_and_pass_once_it_is_mended(tmp_path):
     assert "1 failed" in pytest_says()
     (tmp_path / "p.py").write_text(FAIR)
     assert "1 passed" in pytest_says()
+
+
+def test_check_names_the_line_and_explain_shows_the_chain(tmp_path):
+    write_case(tmp_path, "p", LEAKY, "c: noninterference", "other: noninterference")
+    assert "The runs part at p.py:2\n" in verifier(tmp_path, "check", "p.spec").stdout
+    done = verifier(tmp_path, "explain", "p.spec", "c")
+    assert (done.returncode, done.stdout.count("VIOLATED")) == (1, 1)
+    assert re.search(r"3 +return score >= 8 +result +not reached +False", done.stdout)
 
 
 def test_queries_are_written(tmp_path):

@@ -68,6 +68,12 @@ def test_a_signal_leaves_no_process_and_no_file(how, code, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["p.py", "p.spec"]
 
 
+def test_closed_streams_do_not_change_the_exit_code(tmp_path):
+    write_case(tmp_path, "p", FAIR)
+    command = ["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *COMMAND, "check", "."]
+    assert subprocess.run(command, cwd=tmp_path, env=environment()).returncode == 0
+
+
 def test_a_reader_that_leaves_does_not_change_the_exit_code(tmp_path):
     write_case(tmp_path, "p", FAIR)
     reader, writer = os.pipe()

@@ -11,7 +11,7 @@ from verifier.reports.formats import render_flow_map, render_report
 from verifier.reports.look import Look
 from verifier.reports.text.checks import render
 from verifier.reports.text.errors import render_errors
-from verifier.results.checks import Rate, Report
+from verifier.results.checks import Explanation, Location, Rate, Report, Step
 from verifier.results.values import Outcome, Record
 
 
@@ -68,6 +68,12 @@ def test_an_assumption_stays_on_one_line():
     assert all(assumption in text for assumption in assumptions)
 
 
+def test_many_like_assumptions_are_said_once():
+    assumptions = (*(f"x[{n}] in 0..1" for n in range(8)), "y in 0..", "y > 2", "z in 0..1")
+    text = render_report(Report((replace(PROVED, assumptions=assumptions),)), "text")
+    assert "x[6], x[7], z in 0..1; y in 0..; y > 2 Method" in " ".join(text.split())
+
+
 def test_many_inputs_are_all_named_in_few_lines():
     pair = replace(PAIR, u={f"input{n}": n for n in range(35)})
     text = text_of(pair)
@@ -80,6 +86,21 @@ def test_an_explanation_has_the_chain_the_inputs_and_the_condition():
     assert re.search(r"3 +needed = 8 +needed +not reached +8\n +\.\.\. 2 steps folded", text)
     assert "Other inputs that matter: score" in text
     assert "6 <= score <= 7" in text
+
+
+def test_a_long_line_of_the_chain_stands_above_its_values():
+    source = "return RETIREMENT_AGE + EXPECTED_RETIREMENT[self.gender] - self.age"
+    step = Step(Location("a.py", 43, source), "return", "planning_horizon()", "19", "16")
+    text = text_of(replace(PAIR, explanation=Explanation((step,) * 100)), explained=True)
+    assert re.search(rf"43 +{re.escape(source)}\n +planning_horizon\(\) +19 +16\n", text)
+    assert "76 more steps" in text
+
+
+def test_a_repeated_step_and_an_unconditional_leak_are_put_in_words():
+    step = PAIR.explanation.steps[1]._replace(times=30)
+    text = text_of(replace(PAIR, explanation=Explanation((step,), (), "True")), explained=True)
+    assert "needed (last of 30)" in text
+    assert "differ for all admitted values" in text
 
 
 def test_an_open_range_keeps_its_points():

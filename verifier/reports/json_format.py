@@ -186,6 +186,7 @@ def _explanation(explanation: Explanation) -> Json:
             "first": step.first,
             "second": step.second,
             "folded_before": step.folded_before,
+            "times": step.times,
         }
         for step in explanation.steps
     ]

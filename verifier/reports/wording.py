@@ -174,9 +174,15 @@ def place(location: Location) -> str:
 
 
 def step_subject(step: Step) -> str:
-    if step.kind == "branch" and step.subject in step.location.text:
-        return "the test"
-    return step.subject or step.kind
+    is_the_line = step.kind == "branch" and step.subject in step.location.text
+    subject = "the test" if is_the_line else step.subject or step.kind
+    return subject if step.times == 1 else f"{subject} (last of {step.times})"
+
+
+def leak_condition(condition: str) -> str:
+    if condition == "True":
+        return "These two groups differ for all admitted values of the other inputs."
+    return f"These two groups differ whenever `{condition}`."
 
 
 def seen(value: str | None) -> str:

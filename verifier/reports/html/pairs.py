@@ -5,7 +5,7 @@ from itertools import groupby
 
 from verifier.reports import wording
 from verifier.reports.comparison import Row, assignments, rows
-from verifier.reports.html.markup import Content, Markup, row, table, tag
+from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
 from verifier.reports.safety import shortened
 from verifier.results.checks import Counterexample, Explanation, Step, Target
 
@@ -31,7 +31,7 @@ def explanation_part(explanation: Explanation, target: Target | None) -> Iterato
     if explanation.relevant_inputs is not None:
         yield _fact("Other inputs that matter", ", ".join(explanation.relevant_inputs) or "none")
     if explanation.condition:
-        yield _fact("These two groups differ whenever", explanation.condition)
+        yield tag("p", prose(wording.leak_condition(explanation.condition)))
     if not explanation.steps:
         return
     start = wording.place(explanation.steps[0].location)

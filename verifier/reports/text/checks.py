@@ -14,6 +14,7 @@ from verifier.reports.text.pairs import write_pair
 from verifier.results.checks import CheckResult, Report
 
 _INDENT = 4
+_FEW = 8
 _MOST_GROUPS = 60
 _MOST_OUTCOMES = 4
 _COLOURS = {"passed": "bold green", "failed": "bold red", "undecided": "bold yellow"}
@@ -29,7 +30,7 @@ def render(report: Report, look: Look, *, explained: bool = False) -> str:
         for check in checks:
             page.gap()
             _write_check(page, check, assumed, explained)
-            assumed = assumed if check.verdict == "unknown" else check.assumptions
+            assumed = check.assumptions if _lists_assumptions(check, explained) else assumed
     page.gap()
     page.paragraph(_summary(report))
     return page.text()
@@ -53,8 +54,23 @@ def render_digest(report: Report, look: Look) -> str:
 
 def write_assumptions(page: Page, assumptions: Sequence[str], indent: int) -> None:
     # A sentence loses its full stop, but `age in 0..` keeps its points.
-    text = Text("; ").join(unbroken(re.sub(r"(?<=[^.\d])\.$", "", each)) for each in assumptions)
+    phrases = [re.sub(r"(?<=[^.\d])\.$", "", assumption) for assumption in assumptions]
+    text = Text("; ").join(map(unbroken, _merged(phrases) if len(phrases) > _FEW else phrases))
     page.labelled("Assumes:", text or "nothing beyond the inputs' types", indent=indent)
+
+
+def _merged(phrases: list[str]) -> list[str]:
+    """Says once what is assumed of several inputs: `a, b in 0..1`."""
+    names_by_claim: dict[str, list[str]] = {}
+    for phrase in phrases:
+        match = re.fullmatch(r"([\w.\[\]]+) (in [-\d{.].*|has at most .*)", phrase)
+        names_by_claim.setdefault(match[2] if match else phrase, []).extend(
+            [match[1]] if match else []
+        )
+    return [
+        f"{', '.join(names)} {re.sub('^has', 'have', claim) if names[1:] else claim}".lstrip()
+        for claim, names in names_by_claim.items()
+    ]
 
 
 def _summary(report: Report) -> Text:
@@ -64,6 +80,12 @@ def _summary(report: Report) -> Text:
 
 def _verdict(check: CheckResult) -> Text:
     return styled(wording.verdict_words(check), _COLOURS[wording.standing(check)])
+
+
+def _lists_assumptions(check: CheckResult, explained: bool) -> bool:
+    """An explained pair is for mending the program, and should fit one screen."""
+    refuted = check.kind == "noninterference" and check.verdict == "violated"
+    return check.verdict != "unknown" and not (explained and refuted)
 
 
 def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], explained: bool) -> None:
@@ -85,7 +107,7 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
         claims = " ".join(filter(None, [wording.implies(check), wording.does_not_imply(check)]))
         if claims:
             page.paragraph(prose(claims), indent=_INDENT)
-    if check.verdict != "unknown":
+    if _lists_assumptions(check, explained):
         repeated = check.assumptions == assumed and len("; ".join(assumed)) > page.width
         write_assumptions(page, ["the same as above"] if repeated else check.assumptions, _INDENT)
     if check.stage:

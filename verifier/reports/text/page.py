@@ -12,10 +12,18 @@ from rich.text import Text
 from verifier.reports.look import Look
 from verifier.reports.safety import printable, shortened
 
+DIFFERS = "bold yellow"
 _LONGEST_CELL = 300
 _LONGEST_UNBROKEN = 56
 # Stands for a space at which no line may break. `printable` lets no user's text hold it.
 _GLUE = "\ue000"
+
+
+Rows = Sequence[Sequence[Text | str]]
+
+
+def column_widths(rows: Rows) -> list[int]:
+    return [max(_joined([each]).cell_len for each in column) for column in zip(*rows, strict=True)]
 
 
 def styled(text: str, style: str = "") -> Text:
@@ -58,15 +66,19 @@ class Page:
         self.table([[label, _joined(parts)]], indent=indent, spacing=1)
 
     def table(
-        self, rows: Iterable[Sequence[Text | str]], indent: int = 0, spacing: int = 3
+        self, rows: Rows, indent: int = 0, spacing: int = 3, widths: Sequence[int] = ()
     ) -> None:
-        cells = [[_joined([cell]) for cell in row] for row in rows]
         grid = Table.grid(padding=(0, spacing, 0, 0))
-        for _ in cells[0]:
-            grid.add_column(overflow="fold")
-        for row in cells:
-            grid.add_row(*row)
+        for number in range(len(rows[0])):
+            grid.add_column(overflow="fold", width=widths[number] if widths else None)
+        for row in rows:
+            grid.add_row(*(_joined([entry]) for entry in row))
         self._indented(grid, indent)
+
+    def fits(self, rows: Rows, indent: int = 0, spacing: int = 3) -> bool:
+        """Whether the table needs no wrapping."""
+        widths = column_widths(rows)
+        return indent + sum(widths) + spacing * (len(widths) - 1) <= self.width
 
     def _indented(self, content: RenderableType, indent: int) -> None:
         self._console.print(Padding(content, (0, 0, 0, indent), expand=False))
