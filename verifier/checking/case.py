@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from verifier import smt
 from verifier import terms as t
@@ -33,6 +33,14 @@ NO_TWO_GROUPS = (
 )
 
 
+class Witness(NamedTuple):
+    """A pair, with the run and the assignment that it was made from."""
+
+    pair: Counterexample
+    run: SymbolicRun
+    assignment: Assignment
+
+
 class Case:
     """Only one case can be alive in a process, as each starts the table of terms afresh."""
 
@@ -43,6 +51,7 @@ class Case:
         self.spec, self.check, self.options = spec, check, options
         self.subject = Subject(spec, options.program, self.deadline)
         self.twins = copies_of(self.subject.high, "'")
+        self.witnesses: list[Witness] = []
         self._replays: dict[str, ConcreteRun | None] = {}
 
     def share_of_time(self, share: float) -> float:
@@ -115,7 +124,8 @@ class Case:
     ) -> Counterexample:
         """Shrinks a witness that `differs` has confirmed."""
         small = shrink(goal, witness, lambda pair: self.differs(run, pair), self.share_of_time(0.5))
-        return self.pair(run, small)
+        self.witnesses.append(Witness(self.pair(run, small), run, small))
+        return self.witnesses[-1].pair
 
     def pair(self, run: SymbolicRun, assignment: Assignment) -> Counterexample:
         runs, high = self.comparable_runs(run, assignment), self.subject.high

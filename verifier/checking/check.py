@@ -1,5 +1,6 @@
 """Deciding one check."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from verifier.checking.case import Case
@@ -29,10 +30,14 @@ def undecided(spec: Spec, check: Check, reason: str) -> CheckResult:
     return replace(blank_result(spec, check, "unknown"), reason=reason)
 
 
-def run_check(spec: Spec, check: Check, options: Options) -> CheckResult:
+def run_check(
+    spec: Spec, check: Check, options: Options, keep: Callable[[Case], None] = lambda case: None
+) -> CheckResult:
+    """`keep` is handed the loaded case, with which a pair can be explained afterwards."""
     validate(spec)
     try:
         case = Case(spec, check, options)
+        keep(case)
         if not case.subject.high:
             label = next(label for label in spec.labels if label.high)
             raise InputError.at(

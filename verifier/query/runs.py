@@ -139,7 +139,7 @@ def run_concretely(
     m, named_outputs = subject.machine, subject.entry.interface is not None
 
     def show(value: Value) -> object:
-        return _with_decimals(plain(m, value)) if named_outputs else plain(m, value)
+        return with_decimals(plain(m, value)) if named_outputs else plain(m, value)
 
     def both(value: Value) -> tuple[object, Hashable]:
         return show(value), comparable(m, value)
@@ -173,10 +173,10 @@ def run_concretely(
     return _in_world(subject, check, values, factual, policy, work)
 
 
-def _with_decimals(value: object) -> object:
+def with_decimals(value: object) -> object:
     """Other languages' decimals are Fractions inside, and are shown as decimals."""
     if isinstance(value, dict):
-        return {name: _with_decimals(part) for name, part in value.items()}
+        return {name: with_decimals(part) for name, part in value.items()}
     if isinstance(value, Fraction) and decimal_places(value.denominator) is not None:
         return decimal_from(value)
     return value

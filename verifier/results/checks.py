@@ -29,6 +29,10 @@ class Step(NamedTuple):
     second: str | None
     folded_before: int = 0
     """Steps left out before this one: the same in both runs, or without effect on the outcome."""
+    times: int = 1
+    """Above 1, this stands for so many repeats of the step, and has each run's last value."""
+    code: str = ""
+    """The statement or test on one line, without the markup of its file."""
 
 
 class Explanation(NamedTuple):
@@ -37,7 +41,8 @@ class Explanation(NamedTuple):
     relevant_inputs: tuple[str, ...] | None = None
     """The low inputs that matter to this pair; None unless that was asked for."""
     condition: str | None = None
-    """A condition on low inputs under which the solver showed that these two groups differ."""
+    """A condition on low inputs under which the solver showed that these two groups differ.
+    It is `True` if they always do."""
 
 
 @dataclass(frozen=True)

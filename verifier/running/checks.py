@@ -1,10 +1,12 @@
 """Decides many checks, each in a worker of its own."""
 
+import contextlib
 import importlib
 from collections.abc import Callable, Iterator
 
 from verifier.checking.options import Options
 from verifier.results.checks import CheckResult, Report
+from verifier.running.faults import debugging
 from verifier.running.pool import Ended, Pool, Sent, Task, start_method
 from verifier.running.selection import Selected, Selection
 
@@ -57,7 +59,16 @@ def _load_engine() -> None:
 
 def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:
     """Sends the verdict first, so that a slow explanation cannot cost it."""
+    from verifier.checking.case import Case
     from verifier.checking.check import run_check
 
     spec, check = selected
-    yield run_check(spec, check, options)
+    cases: list[Case] = []
+    result = run_check(spec, check, options, cases.append)
+    yield result
+    if result.counterexample:
+        from verifier.explaining import explain
+
+        # The verdict stands without an explanation, so a fault here must not fail the check.
+        with contextlib.suppress(*(() if debugging() else (Exception,))):
+            yield from explain(cases[0], result, thorough=thorough)

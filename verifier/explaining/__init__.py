@@ -1,0 +1,5 @@
+"""Says why the two runs of a pair end differently. docs/explanations.md has the method."""
+
+from verifier.explaining.stages import explain
+
+__all__ = ["explain"]

@@ -1,0 +1,96 @@
+"""From the pair to a short condition on low inputs under which its two groups always differ.
+
+The search starts from the condition that pins every input to its value in the pair, and weakens it
+for as long as the solver proves that the leak still follows.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+
+from verifier import terms as t
+from verifier.execution.core.signals import Exhausted
+from verifier.explaining.clauses import Clause, Relation, pin
+from verifier.explaining.events import Trace
+from verifier.explaining.leak import Leak
+from verifier.explaining.relations import relations_of
+
+_MOST_CLAUSES = 5
+_LONGEST = 150
+
+
+def condition_of(leak: Leak, relevant: Sequence[str], traces: Iterable[Trace]) -> str | None:
+    if len(relevant) > _MOST_CLAUSES + 1:
+        return None
+    constants = [term for term in t.walk((leak.occurs,)) if term.op == "const"]
+    used = [each for each in leak.case.subject.low if leak.variables & {*each.encoding.variables}]
+    pins = {each.name: pin(leak, each, constants) for each in used}
+    likely = [pins[name] for name in relevant]
+    idle = [clause for name, clause in pins.items() if name not in relevant]
+    with suppress(Exhausted):
+        relations = relations_of(leak, traces)
+        # With many relations the condition may be too long, where plain bounds would be short.
+        for candidates in dict.fromkeys((tuple(relations), ())):
+            search = _Search(leak, candidates)
+            if search.start(likely) or search.start(idle + likely):
+                search.weaken()
+            if text := search.result():
+                return text
+    return None
+
+
+class _Search:
+    """`clauses` is None, or else a condition from which the leak was proved to follow."""
+
+    def __init__(self, leak: Leak, relations: Sequence[Relation]) -> None:
+        self._leak, self._relations = leak, relations
+        self.clauses: list[Clause] | None = None
+
+    def _suffices(self, texts: Iterable[str]) -> bool:
+        terms = [self._leak.meaning(text) for text in texts]
+        known = [term for term in terms if term is not None]
+        return len(known) == len(terms) and self._leak.follows_from(t.all_of(known))
+
+    def start(self, pins: list[Clause]) -> bool:
+        clauses = [*pins, *self._relations]
+        if self._suffices(clause.text for clause in clauses):
+            self.clauses = clauses
+        return self.clauses is not None
+
+    def weaken(self) -> None:
+        """Relations are dropped last, since they may let bounds go that would otherwise stay."""
+        self._drop(self._bounds())
+        if len(self._bounds()) > _MOST_CLAUSES:
+            return
+        for clause in self._bounds():
+            others = self._others(clause)
+            self._put(clause, clause.widened(partial(self._suffices_with, others)))
+        self._drop((self.clauses or [])[::-1])
+
+    def _suffices_with(self, others: list[str], text: str) -> bool:
+        return self._suffices([*others, text])
+
+    def _bounds(self) -> list[Clause]:
+        return [clause for clause in self.clauses or () if clause not in self._relations]
+
+    def _others(self, clause: Clause) -> list[str]:
+        return [other.text for other in self.clauses or () if other is not clause]
+
+    def _put(self, old: Clause, *new: Clause) -> None:
+        self.clauses = [c for each in self.clauses or () for c in (new if each is old else (each,))]
+
+    def _drop(self, clauses: list[Clause]) -> None:
+        for clause in clauses:
+            if self._suffices(self._others(clause)):
+                self._put(clause)
+
+    def result(self) -> str | None:
+        if self.clauses is None:
+            return None
+        texts = [clause.text for clause in self.clauses if clause.text != "True"]
+        text = " and ".join(texts) or "True"
+        if len(texts) > _MOST_CLAUSES or len(text) > _LONGEST:
+            return None
+        term = self._leak.meaning(text)
+        proved = term is not None and self._leak.at_the_pair(term) and self._suffices([text])
+        return text if proved else None

@@ -1,0 +1,96 @@
+"""Where, among the low inputs, the two groups of a pair are treated differently."""
+
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from verifier import terms as t
+from verifier.checking.case import Case, Witness
+from verifier.decision import Decision, decide
+from verifier.execution.core.signals import Exhausted
+from verifier.query.goal import Goal
+from verifier.query.inputs import Input
+from verifier.query.properties import SelfComposition
+from verifier.query.subject import symbolic_values, variables_in
+from verifier.query.world import World
+from verifier.source import InputError, SourceFile
+from verifier.spec.parser import parse_spec
+from verifier.terms import Substitution, Term
+
+_MOST_QUESTIONS = 600
+_SECONDS_EACH = 1.0
+_MOST_UNANSWERED = 4
+
+
+class Leak:
+    """Asks a bounded number of questions. One that is not answered counts against a claim."""
+
+    def __init__(self, case: Case, witness: Witness, deadline: float) -> None:
+        self.case, self.assignment, self._deadline = case, witness.assignment, deadline
+        pairs = SelfComposition(witness.run, case.twins)
+        goal = pairs.interference()
+        self.low = frozenset(variables_in(case.subject.low))
+        groups = self._pinned(v for v in goal.variables if v not in self.low)
+        self.admitted = groups(pairs.both(witness.run.admitted))
+        self.occurs = groups(t.and_(goal.admitted, goal.wanted))
+        self.variables = frozenset(t.variables_of((self.occurs,)))
+        self._questions = self._unanswered = 0
+        self._meanings: dict[str, Term | None] = {}
+
+    def _pinned(self, variables: Iterable[Term]) -> Substitution:
+        return Substitution({v: t.constant(v.sort, self.assignment[v]) for v in variables})
+
+    def _ask(self, where: Term, pinned: Substitution) -> Decision:
+        """For admitted inputs in a region at which the leak does not occur."""
+        self._questions += 1
+        spent = self._questions > _MOST_QUESTIONS or self._unanswered >= _MOST_UNANSWERED
+        if spent or time.monotonic() > self._deadline:
+            raise Exhausted("the explanation has asked enough")
+        admitted, wanted = pinned.each((t.and_(self.admitted, where), t.not_(self.occurs)))
+        goal = Goal(tuple(t.variables_of((admitted, wanted))), admitted, wanted)
+        deadline = min(self._deadline, time.monotonic() + _SECONDS_EACH)
+        found = decide(goal, lambda assignment: True, deadline)
+        self._unanswered += found.status == "open"
+        return found
+
+    def follows_from(self, condition: Term) -> bool:
+        return self._ask(condition, Substitution({})).status == "impossible"
+
+    def turns_on(self, wanted: Input) -> bool:
+        """Whether changing this input alone may end the leak."""
+        own = set(wanted.encoding.variables)
+        if not own & self.variables:
+            return False
+        found = self._ask(t.TRUE, self._pinned(self.low - own))
+        # One hard input should not cost the answers about the others.
+        self._unanswered = 0
+        return found.status != "impossible"
+
+    def at_the_pair(self, term: Term) -> Any:
+        return t.evaluate([term], self.assignment)[0]
+
+    def meaning(self, text: str) -> Term | None:
+        """Where a condition holds, as a spec would read it; None unless it is about low inputs.
+
+        Every condition goes this way, so what is proved is the very text that is shown.
+        """
+        if text not in self._meanings:
+            try:
+                term = self._evaluate(text)
+            except InputError:
+                term = None
+            about_low = term is not None and self.low.issuperset(t.variables_of((term,)))
+            self._meanings[text] = term if about_low else None
+        return self._meanings[text]
+
+    def _evaluate(self, text: str) -> Term | None:
+        source = SourceFile("condition", f'program "p.xml"\nassume {text}\n')
+        (formula,) = parse_spec(source).assumptions
+        subject, policy = self.case.subject, self.case.policy()
+        policy.deadline = self._deadline
+        subject.machine.begin(policy)
+        values = symbolic_values(subject.inputs)
+        term: Term | None = subject.machine.attempt(
+            lambda: World(subject, values).condition(formula)
+        ).value
+        return None if subject.machine.refusals else term

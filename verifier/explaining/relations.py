@@ -1,0 +1,103 @@
+"""Comparisons that involve several inputs, or a remainder, as candidates for a condition."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from verifier import ir
+from verifier import terms as t
+from verifier.execution.core.values import SymbolicDecimal
+from verifier.explaining.clauses import Relation
+from verifier.explaining.events import Trace
+from verifier.explaining.leak import Leak
+from verifier.query.subject import symbolic_values
+from verifier.spec.formulas import one_line
+from verifier.terms import Term
+from verifier.terms.linear import collect
+
+_MOST_RELATIONS = 12
+_MOST_TRIED = 60
+_MOST_SUMMANDS = 3
+_LONGEST = 60
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+_FLIPPED = {"<=": ">=", ">": "<", "==": "==", "!=": "!="}
+
+Scales = dict[Term, tuple[str, Fraction, Fraction]]
+"""For a variable, the input that is a multiple of it plus a constant, and those two numbers."""
+
+
+def relations_of(leak: Leak, traces: Iterable[Trace]) -> list[Relation]:
+    """Each holds for the pair. Of two that mean the same, the program's own words are kept."""
+    found: dict[Term, Relation] = {}
+    written = list(dict.fromkeys(_as_written(traces)))
+    for text in (*written[:_MOST_TRIED], *list(_as_computed(leak))[:_MOST_TRIED]):
+        term = leak.meaning(text) if len(text) <= _LONGEST else None
+        if term is not None and _says_more_than_bounds(term) and leak.at_the_pair(term):
+            found.setdefault(term, Relation(text))
+    return list(found.values())[:_MOST_RELATIONS]
+
+
+def _says_more_than_bounds(term: Term) -> bool:
+    nodes = list(t.walk((term,)))
+    several = sum(node.op == "var" for node in nodes) > 1
+    return several or any(node.op == "mod" for node in nodes)
+
+
+def _as_written(traces: Iterable[Trace]) -> Iterator[str]:
+    """The comparisons that the runs made. Those that speak of local variables mean nothing in a
+    spec, and are dropped by the caller."""
+    made = {
+        (event.node, event.value): None
+        for trace in traces
+        for event in trace.events.values()
+        if type(event.node) is ir.Compare and type(event.value) is bool
+    }
+    for node, held in made:
+        (symbol, right), *more = node.rest
+        if held:
+            yield one_line(node.span)
+        elif not more and symbol in _OPPOSITE:
+            yield f"{one_line(node.first.span)} {_OPPOSITE[symbol]} {one_line(right.span)}"
+
+
+def _as_computed(leak: Leak) -> Iterator[str]:
+    """The linear comparisons that the leak rests on, whatever helpers and variables built them."""
+    scales = _scales(leak)
+    for term in t.walk((leak.occurs,)):
+        if term.op not in ("le", "eq") or term.args[0].sort not in (t.INT, t.REAL):
+            continue
+        parts, offset = collect(((term.args[0], 1), (term.args[1], -1)))
+        if 1 < len(parts) <= _MOST_SUMMANDS and parts.keys() <= scales.keys():
+            symbol = "<=" if term.op == "le" else "=="
+            weights = {scales[v][0]: Fraction(w) / scales[v][1] for v, w in parts.items()}
+            limit = sum(weights[scales[v][0]] * scales[v][2] for v in parts) - Fraction(offset)
+            yield _linear(weights, symbol if leak.at_the_pair(term) else _OPPOSITE[symbol], limit)
+
+
+def _scales(leak: Leak) -> Scales:
+    scales: Scales = {}
+    for name, value in symbolic_values(leak.case.subject.low).items():
+        amount = value.value if type(value) is SymbolicDecimal else value
+        if type(amount) is Term and amount.sort in (t.INT, t.REAL):
+            parts, offset = collect(((amount, 1),))
+            if len(parts) == 1:
+                ((variable, weight),) = parts.items()
+                scales[variable] = name, Fraction(weight), Fraction(offset)
+    return scales
+
+
+def _linear(weights: dict[str, Fraction], symbol: str, limit: Fraction) -> str:
+    """The weighted sum of the inputs against the limit, in whole numbers and without a minus."""
+    if all(weight < 0 for weight in weights.values()):
+        return _linear({n: -w for n, w in weights.items()}, _FLIPPED[symbol], -limit)
+    numbers = (*weights.values(), limit)
+    factor = Fraction(math.lcm(*(number.denominator for number in numbers)))
+    factor /= math.gcd(*(int(number * factor) for number in numbers))
+    sides: tuple[list[str], list[str]] = [], []
+    for name, weight in weights.items():
+        size = abs(weight * factor)
+        sides[weight < 0].append(name if size == 1 else f"{size} * {name}")
+    if limit or not sides[1]:
+        sides[1].append(str(limit * factor))
+    left, right = (" + ".join(side).replace("+ -", "- ") for side in sides)
+    return f"{left} {symbol} {right}"
