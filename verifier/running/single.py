@@ -16,12 +16,12 @@ def outcomes(
     spec: SourceFile, inputs: SourceFile, options: Options
 ) -> Iterator[Outcome | Diagnostic]:
     args = (spec, inputs, options)
-    return _alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
+    return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
 
 
 def signature(program: str, entry: str | None) -> Signature:
     described: list[Signature] = list(
-        _alone(Task(describe, (program, entry), Options().timeout, file=program))
+        run_alone(Task(describe, (program, entry), Options().timeout, file=program))
     )
     return described[0]
 
@@ -32,7 +32,7 @@ def _run_lines(
     return run_lines(parse_spec(spec), inputs, options)
 
 
-def _alone(task: Task) -> Iterator[Any]:
+def run_alone(task: Task) -> Iterator[Any]:
     """Yields what the task sends, and raises `InputError` if it does not finish."""
     with Pool(1) as pool:
         pool.submit(task)

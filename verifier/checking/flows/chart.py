@@ -1,0 +1,42 @@
+"""A spec without its labels: any one input can be made the only high one."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from verifier.checking.case import Case
+from verifier.checking.options import Options
+from verifier.query.runs import SymbolicRun
+from verifier.query.subject import copies_of
+from verifier.spec.model import Check, Formula, Spec
+
+
+class Chart(Case):
+    def __init__(self, spec: Spec, outputs: Sequence[Formula], options: Options) -> None:
+        check = Check("flows", "noninterference", spec.program.span, "", tuple(outputs))
+        super().__init__(spec, check, options)
+
+    def restart_clock(self) -> None:
+        self.deadline = time.monotonic() + self.options.timeout
+
+    def run_for_all_cells(self) -> SymbolicRun:
+        policy = self.policy()
+        policy.assume_digits = True
+        return self.run(policy)
+
+    def focus(self, row: int) -> None:
+        subject = self.subject
+        subject.inputs = tuple(
+            each._replace(high=number == row) for number, each in enumerate(subject.inputs)
+        )
+        self.twins = copies_of(subject.high, "'")
+
+    @contextmanager
+    def observing(self, column: int) -> Iterator[None]:
+        """Makes this the check of one cell. Replays record what they observe, so none is kept."""
+        check = self.check
+        self.check, self._replays = check._replace(of=(check.of[column],)), {}
+        try:
+            yield
+        finally:
+            self.check, self._replays = check, {}
