@@ -84,7 +84,7 @@ def test_a_rounded_percentage_says_so_and_is_never_zero(value, text):
 
 def test_the_summary_says_all_passed_only_if_all_did():
     assert wording.summary(Report((PROVED, EXPECTED))) == (
-        "2 checks: 1 proved, 1 violated. All passed."
+        "2 checks: 1 proved, 1 violated as expected. All passed."
     )
     assert wording.summary(Report((UNKNOWN,))) == "1 check: 1 unknown. 1 undecided."
     assert wording.summary(Report()) == "No check was run."

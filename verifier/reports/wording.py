@@ -152,7 +152,10 @@ def left_out(groups: int, outcomes: int) -> str:
 def summary(report: Report) -> str:
     verdicts = Counter(check.verdict for check in report.checks)
     standings = Counter(standing(check) for check in report.checks)
-    counts = ", ".join(f"{n} {verdict}" for verdict, n in _in_order(verdicts))
+    # "Violated. All passed." would puzzle a reader who has not seen the spec.
+    foreseen = all(check.passed for check in report.checks if check.verdict == "violated")
+    words = {"violated": "violated as expected"} if foreseen else {}
+    counts = ", ".join(f"{n} {words.get(verdict, verdict)}" for verdict, n in _in_order(verdicts))
     found = f"{plural(len(report.checks), 'check')}: {counts}." if counts else "No check was run."
     trouble = [f"{standings[word]} {word}" for word in ("failed", "undecided") if standings[word]]
     if report.errors:
