@@ -7,11 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from tests.support.commands import FAIR, LABELS, LEAKY, write_case
-from verifier.checking.check import run_check
-from verifier.checking.options import Options
+from tests.support.commands import FAIR, LABELS, LEAKY
+from tests.support.verdicts import check
 from verifier.source import InputError
-from verifier.spec.parser import read_spec
 
 GROUP = "high group: int in 0..9\n"
 SCORE = "low score: int in 1..10\n"
@@ -20,9 +18,8 @@ EXTRA = "def decide(group, score, extra):\n    return score >= (8 if group >= 6 
 
 @pytest.fixture
 def decide(tmp_path):
-    def run(program, check, labels=LABELS, timeout=120):
-        spec = read_spec(str(write_case(tmp_path, "case", program, f"c: {check}", labels=labels)))
-        return run_check(spec, spec.checks[0], Options(timeout=timeout))
+    def run(program, kind, labels=LABELS):
+        return check(tmp_path, program, f"entry decide\n{labels}check c: {kind}\n", timeout=120)
 
     return run
 
@@ -248,6 +245,18 @@ def test_parity_follows_from_noninterference_when_rates_are_out_of_reach(decide)
 
 
 def test_rates_show_the_programs_own_values(decide):
-    program = "from decimal import Decimal\ndef decide(group, score):\n    return {'fee': Decimal('1.50') * (score > 5)}\n"
-    rates = decide(program, "parity").rates
+    program = FAIR.replace("score >= 8", "{'fee': Decimal('1.50') * (score > 5)}")
+    rates = decide(f"from decimal import Decimal\n{program}", "parity").rates
     assert [rate.outcome.result for rate in rates[:2]] == [{"fee": 0}, {"fee": Decimal("1.50")}]
+
+
+def test_one_outcome_among_very_many_refutes_parity(decide):
+    program = "def decide(group, a, b, c):\n    return 0 if group and c < 10**8 else a + b + 1\n"
+    found = decide(program, "parity", WIDE)
+    assert found.verdict == "violated"
+    rates = [(rate.group["group"], rate.outcome.result, rate.probability) for rate in found.rates]
+    assert rates[0][1] == rates[1][1]
+    assert rates[1][2] / (rates[0][2] or 1) in (
+        Fraction(10**8, 10**9 + 1),
+        1 - Fraction(10**8, 10**9 + 1),
+    )

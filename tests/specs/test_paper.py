@@ -123,7 +123,7 @@ def test_no_report_claims_parity_from_a_restricted_or_conditional_proof(format):
         ("credit/c3", "outside_the_exception"),
         ("credit/c3", "within_each_class"),
     )
-    assert "within_each_class" in limited
+    assert "equal_rates_in_a_class" in limited
     assert not re.search(r"(?<!not )impl(y|ies) (conditional )?(demographic )?parity", limited)
     if format in ("text", "json", "html"):
         assert claim in words(("credit/c2", "equal_treatment"))

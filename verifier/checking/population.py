@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from verifier import terms as t
@@ -14,16 +15,27 @@ from verifier.execution.shapes import filler
 from verifier.query.formulas import free_names
 from verifier.query.goal import Goal, Population
 from verifier.query.inputs import Input
+from verifier.query.properties import SelfComposition
 from verifier.query.runs import SymbolicRun
 from verifier.query.subject import copies_of
 from verifier.source import Diagnostic, InputError, Span
 from verifier.terms import Assignment, Term
 
+SHARE_FOR_COUNTING = 0.8
+TRY_INSTEAD = "try a longer --timeout, narrower domains or a larger `step`"
 _QUICK_SECONDS = 3.0
 
 
 def quick_deadline(case: Case) -> float:
     return min(time.monotonic() + _QUICK_SECONDS, case.share_of_time(0.15))
+
+
+def seconds_for(case: Case, share: float) -> float:
+    return case.share_of_time(share) - time.monotonic()
+
+
+def interference(case: Case, pairs: SelfComposition, deadline: float) -> Decision:
+    return decide(pairs.interference(), partial(case.differs, pairs.run), deadline)
 
 
 def outcome_of(run: SymbolicRun) -> tuple[Term, ...]:
@@ -39,10 +51,7 @@ def without_the_weightless(case: Case, run: SymbolicRun) -> SymbolicRun:
         for low, high, weight in each.encoding.weights:
             if counted is None or weight:
                 continue
-            index = (
-                t.ite(counted, t.integer(1), t.integer(0)) if counted.sort is t.BOOL else counted
-            )
-            outside = t.or_(t.lt(index, t.integer(low)), t.lt(t.integer(high), index))
+            outside = t.or_(t.lt(counted, t.integer(low)), t.lt(t.integer(high), counted))
             admitted = t.and_(admitted, outside)
     return run._replace(admitted=admitted)
 

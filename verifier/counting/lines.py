@@ -45,7 +45,7 @@ def _combine(weighted: Iterable[tuple[_Form, Exact]], offset: Exact = 0) -> _For
     error: Exact = 0
     for form, weight in weighted:
         a, b, offset = a + weight * form.a, b + weight * form.b, offset + weight * form.offset
-        error += abs(weight) * form.error
+        error += max(weight, -weight) * form.error
     return _Form(a, b, offset, error)
 
 

@@ -7,13 +7,15 @@ number of lattice points between two of them is a difference of two sums of floo
 import itertools
 import math
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any
 
+from verifier import terms as t
 from verifier.counting.budget import Budget
 from verifier.counting.lines import Line, LineReader
 from verifier.counting.merging import ranges_between
 from verifier.counting.space import Values, canonical
-from verifier.terms import Term, compile_terms
+from verifier.terms import Term
 
 _MOST_LINES = 120
 _STEPS_PER_DOUBT = 50
@@ -59,6 +61,17 @@ def lines_of(
     return lines
 
 
+def _compile_quickly(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[..., list[Any]]:
+    """Divides small ints as floats, which gives the same double as Fractions do, far sooner."""
+    divisions = {}
+    for term in t.walk(roots):
+        if term.op == "to_float" and (scaled := t.as_scaled(term.args[0])):
+            dividend, divisor = scaled
+            if max(-dividend.low, dividend.high, divisor) < 2**53:
+                divisions[term] = t.fdiv(t.to_float(dividend), t.double(float(divisor)))
+    return t.compile_terms(variables, t.Substitution(divisions).each(roots))
+
+
 class Plane:
     def __init__(self, x: Term, y: Term) -> None:
         self._x, self._y = x, y
@@ -71,7 +84,7 @@ class Plane:
             return None
         regions = self._regions(list(lines.values()), budget)
         self._move_strays(lines, regions, budget)
-        decide = compile_terms(list(lines), roots)
+        decide = t.compile_terms(list(lines), roots)
         counts: Counter[Values] = Counter()
         for sides, points in regions.items():
             counts[canonical(decide(*sides))] += points
@@ -126,46 +139,63 @@ class Plane:
             if line.doubtful:
                 strays.update(self._strays_of(comparison, line, budget))
         if strays:
-            true_sides = compile_terms([self._x, self._y], list(lines))
+            true_sides = _compile_quickly([self._x, self._y], list(lines))
             regions.update(map(tuple, itertools.starmap(true_sides, strays)))
             guesses = ([a * x + b * y <= c for x, y in strays] for a, b, c, _ in lines.values())
             regions.subtract(Counter(zip(*guesses, strict=True)))
 
     def _strays_of(self, comparison: Term, line: Line, budget: Budget) -> list[Point]:
         if comparison not in self._strays:
-            holds = compile_terms([self._x, self._y], [comparison])
+            holds = _compile_quickly([self._x, self._y], [comparison])
             a, b, c, _ = line
             strays: list[Point] = []
-            points = self._strip(line)
-            while batch := list(itertools.islice(points, 4096)):
-                budget.check()
-                strays += ((x, y) for x, y in batch if holds(x, y)[0] != (a * x + b * y <= c))
+            for points in self._strip(line):
+                while batch := list(itertools.islice(points, 4096)):
+                    budget.check()
+                    wrong = [a * batch[0][0] + b * batch[0][1] > c]
+                    answers = itertools.starmap(holds, batch)
+                    strays += itertools.compress(batch, map(wrong.__eq__, answers))
             if len(self._strays) > _MOST_LINES // 4:
                 self._strays.clear()
             self._strays[comparison] = strays
         return self._strays[comparison]
 
-    def _strip(self, line: Line) -> Iterator[Point]:
-        a, b, first, last = line.a, line.b, line.doubtful.start, line.doubtful.stop - 1
+    def _strip(self, line: Line) -> Iterator[Iterator[Point]]:
+        """The doubtful points on each side of the line."""
+        first, last = line.doubtful.start, line.doubtful.stop - 1
+        for low, high in ((first, min(last, line.c)), (max(first, line.c + 1), last)):
+            if low <= high:
+                yield self._between(line.a, line.b, low, high)
+
+    def _between(self, a: int, b: int, first: int, last: int) -> Iterator[Point]:
         if b < 0 or (not b and a < 0):
             a, b, first, last = -a, -b, -last, -first
         bottom, top = self._y.low, self._y.high
-        left, right = self._x.low, self._x.high
-        if a:
-            ends = (first - b * top, last - b * bottom)
-            low, high = ends if a > 0 else ends[::-1]
-            left, right = max(left, -(-low // a)), min(right, high // a)
         if not b:
-            yield from itertools.product(range(left, right + 1), range(bottom, top + 1))
-        elif last - first < _FEW_LEVELS:
-            for level in range(first, last + 1):
-                start = left + (level * pow(a, -1, b) - left) % b
-                points = ((x, (level - a * x) // b) for x in range(start, right + 1, b))
-                yield from (point for point in points if bottom <= point[1] <= top)
-        else:
-            for x in _occupied_columns(a, b, first, last, left, right):
-                lowest, highest = -((a * x - first) // b), (last - a * x) // b
-                yield from ((x, y) for y in range(max(lowest, bottom), min(highest, top) + 1))
+            return itertools.product(self._columns(a, b, first, last), range(bottom, top + 1))
+        if last - first < _FEW_LEVELS:
+            levels = (self._on_line(a, b, level) for level in range(first, last + 1))
+            return itertools.chain.from_iterable(levels)
+        columns = self._columns(a, b, first, last)
+        return (
+            (x, y)
+            for x in _occupied_columns(a, b, first, last, columns.start, columns.stop - 1)
+            for y in range(max(-((a * x - first) // b), bottom), min((last - a * x) // b, top) + 1)
+        )
+
+    def _columns(self, a: int, b: int, first: int, last: int) -> range:
+        """Where the strip passes through the range of y."""
+        low, high = first - b * self._y.high, last - b * self._y.low
+        if not a:
+            return range(self._x.low, self._x.high + 1) if low <= 0 <= high else range(0)
+        low, high = (low, high) if a > 0 else (high, low)
+        return range(max(self._x.low, -(-low // a)), min(self._x.high, high // a) + 1)
+
+    def _on_line(self, a: int, b: int, level: int) -> Iterator[Point]:
+        columns = self._columns(a, b, level, level)
+        start = columns.start + (level * pow(a, -1, b) - columns.start) % b
+        heights = itertools.count((level - a * start) // b, -a)
+        return zip(range(start, columns.stop, b), heights, strict=False)
 
 
 def _occupied_columns(
