@@ -14,6 +14,8 @@ from verifier.source import Diagnostic, InputError, did_you_mean
 from verifier.spec.model import Spec
 from verifier.terms import Assignment, Term
 
+_NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
+
 
 class Subject:
     """Raises InputError unless every input has a label and a type, and every name is known."""
@@ -39,6 +41,8 @@ class Subject:
         """What makes each labelled parameter and background variable from the inputs' values."""
         self.fixed: list[str] = []
         """The parameters that are left at their defaults."""
+        if self.entry.interface:
+            _require_numbers(spec, {field.name for field in self.entry.interface.inputs})
         labelling = Labelling(self.machine, self.entry.frame, spec)
         self._bind(labelling)
         self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
@@ -111,6 +115,14 @@ class Subject:
     @property
     def low(self) -> list[Input]:
         return [each for each in self.inputs if not each.high]
+
+
+def _require_numbers(spec: Spec, declared: set[str]) -> None:
+    """A format that declares its inputs has numbers and truth values only."""
+    for given in (label.type for label in spec.labels if label.type and label.path[0] in declared):
+        if given.lengths or given.optional or given.name not in _NUMBER_TYPES:
+            hint = "Leave the type out, or narrow it, as in `decimal(2)`."
+            raise InputError.at(given.span, "this program's inputs are plain numbers", hint)
 
 
 def variables_in(inputs: Iterable[Input]) -> list[Term]:
