@@ -27,6 +27,8 @@ def run_checks(
     ends: dict[int, Ended] = {}
     if len(selection.checks) > jobs and start_method() == "fork":
         _load_engine()
+        if any(check.kind != "noninterference" for _, check in selection.checks):
+            importlib.import_module("verifier.checking.measures")
     with Pool(jobs) as pool:
         for selected in selection.checks:
             args = (selected, options, thorough)
