@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from tests.support.goals import same, two_runs
-from tests.support.random_terms import alike, grow, seeded
+from tests.support.random_terms import alike, grow, random_variable, seeded
 from verifier import terms as t
 from verifier.decision import STAGES, decide, shrink
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR
@@ -92,3 +92,28 @@ def test_a_stage_alone_is_never_wrong(stage, rng):
     assert decision.status != ("impossible" if witnesses else "found")
     assert decision.stage == (None if decision.status == "open" else stage)
     assert decision.status != "found" or confirm(decision.witness)
+
+
+def goal_with_a_witness(rng):
+    """A goal over infinite domains that is built around one pair of runs; None if they agree."""
+    sorts = rng.choice(MIXES)
+    made = [random_variable(rng, name, rng.choice(sorts)) for name in ("h", "k", "l", "m")]
+    variables = [variable for variable, _ in made]
+    first, second = ([rng.choice(values) for _, values in made] for _ in range(2))
+    pool = grow(rng, variables, [first, second[:2] + first[2:]], rng.choice((4, 12, 24)), sorts)
+    agreeing = [known for known in pool if alike(*known.values)]
+    outputs = [known.term for known in pool if not alike(*known.values)]
+    if not outputs:
+        return None
+    facts = [same(known.term, t.constant(known.term.sort, known.values[0])) for known in agreeing]
+    assume = t.all_of(fact for fact in facts if rng.random() < 0.3)
+    within = rng.choice(agreeing).term
+    return two_runs(variables[:2], variables[2:], outputs[-rng.choice((1, 3)) :], assume, within)
+
+
+@pytest.mark.parametrize("stages", [STAGES, *([stage] for stage in STAGES)], ids="+".join)
+@seeded(100)
+def test_a_goal_with_a_witness_is_never_impossible(stages, rng):
+    goal = goal_with_a_witness(rng)
+    if goal is not None:
+        assert decide(goal, lambda _: False, time.monotonic() + 0.03, stages).status == "open"

@@ -13,6 +13,8 @@ def same(a, b):
 
 def twin(variable):
     name, decimal = variable.payload
+    if variable.nan:
+        return t.placeholder(f"{name}'", variable.sort)
     return t.variable(f"{name}'", variable.sort, variable.low, variable.high, decimal=decimal)
 
 

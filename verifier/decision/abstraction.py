@@ -15,9 +15,10 @@ _LEVELS = (
     (None, Precision.ORDER),
     (None, Precision.LINEAR),
 )
-_REFINEMENTS = 6
+_REFINEMENTS = 4
+_LINEAR_COST = 10
 _NODES_PER_EFFORT = 12_000
-_NODES_PER_FLOAT_OPERATION = 40
+_NODES_PER_FLOAT_OPERATION = 20
 _MOST_CASES = 24
 _MOST_FAILURES = 3
 
@@ -52,10 +53,14 @@ class Abstractions:
 
     def answers(self, formula: Term, kept: Callable[[Term], bool]) -> Iterator[Answer]:
         asked: list[tuple[set[Term], Precision]] = []
+        too_hard: set[Precision] = set()
         for level in tuple(self._levels):
             depth, precision = level
+            if precision in too_hard:
+                continue
             cuts = set() if depth is None else cuts_below([formula], kept, depth)
-            if (cuts, precision) in asked or not affordable(walk([formula], cuts), self._effort):
+            share = self._effort if precision is Precision.ORDER else self._effort / _LINEAR_COST
+            if (cuts, precision) in asked or not affordable(walk([formula], cuts), share):
                 continue
             asked.append((cuts, precision))
             answer = solve(
@@ -72,6 +77,8 @@ class Abstractions:
             yield answer
             if answer.status != "unknown":
                 return
+            if answer.model is None:
+                too_hard.add(precision)
 
 
 def follow(inquiry: Inquiry, answer: Answer, effort: int) -> Decision | None:

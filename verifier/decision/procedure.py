@@ -19,15 +19,20 @@ _EFFORTS = tuple(4**power for power in range(8))
 
 
 def decide(
-    goal: Goal, confirm: Confirm, deadline: float, stages: Iterable[str] | None = None
+    goal: Goal,
+    confirm: Confirm,
+    deadline: float,
+    stages: Iterable[str] | None = None,
+    rounds: int = len(_EFFORTS),
 ) -> Decision:
     """Proves the goal impossible or finds a confirmed witness, before `time.monotonic()` passes
-    the deadline. The stages take turns with growing effort, so that none starves a later one."""
+    the deadline. The stages take turns with growing effort, so that none starves a later one.
+    Fewer `rounds` of turns bound the work without regard to the clock."""
     chosen = set(STAGES if stages is None else stages)
     if unknown := chosen.difference(STAGES):
         raise ValueError(f"no such stage: {', '.join(sorted(unknown))}")
     inquiry = Inquiry(goal, confirm, deadline)
-    for effort in _EFFORTS:
+    for effort in _EFFORTS[:rounds]:
         for name in STAGES:
             if name not in chosen or name in inquiry.retired:
                 continue

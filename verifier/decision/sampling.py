@@ -10,7 +10,7 @@ from typing import Any
 from verifier.decision.gates import Gates
 from verifier.decision.problem import Problem
 from verifier.decision.ranges import COMPARISONS, Ranges, clamp
-from verifier.decision.values import fit, fresh_strings, neighbours, plainest
+from verifier.decision.values import fit, fresh_strings, is_amount, neighbours, plainest
 from verifier.terms import (
     BOOL,
     FLOAT,
@@ -188,8 +188,19 @@ class Sampler:
         for _ in range(rng.choice((1, 1, 2)) if point else 0):
             high = self.twins and rng.random() < 0.6
             at = rng.choice(rng.choice(self.twins)) if high else rng.randrange(len(point))
-            point[at] = self.value(at)
+            nudge = is_amount(self.variables[at]) and rng.random() < 0.3
+            point[at] = self._nudged(self.variables[at], point[at]) if nudge else self.value(at)
         return self.admit(point)
+
+    def _nudged(self, variable: Term, value: Any) -> Any:
+        """A value so near that only rounding is likely to notice."""
+        rng = self.random
+        step: Any = rng.choice((-3, -2, -1, 1, 2, 3))
+        if variable.sort is FLOAT:
+            return fit(variable, value + step * math.ulp(value))
+        if variable.sort is not INT:
+            step = Fraction(step, 10 ** rng.choice((2, 6, 24, 26, 28, 32)))
+        return fit(variable, value + step)
 
     def admit(self, point: Point) -> Point:
         """Redraws variables of each assumption that fails, a limited number of times."""

@@ -4,16 +4,26 @@ from verifier.decision import facts
 from verifier.decision.cancellation import cancel
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
+from verifier.smt.errors import Estimates
 from verifier.terms import FALSE, TRUE
 
 _MOST_PASSES = 6
+
+
+def _settle_roundings(problem: Problem) -> Problem:
+    """Replaces each rounding of a float that the float's error cannot change."""
+    estimates, replacements = Estimates(), {}
+    for term in problem.nodes:
+        if term.op == "round" and (settled := estimates.settle(term)) and settled[0] is TRUE:
+            replacements[term] = settled[1]
+    return problem.substituted(replacements) if replacements else problem
 
 
 def simplify(problem: Problem) -> Problem:
     """An equivalent problem, rewritten with what its conjuncts say."""
     for _ in range(_MOST_PASSES):
         before = problem
-        for step in (facts.narrow, facts.propagate, cancel):
+        for step in (facts.narrow, facts.propagate, cancel, _settle_roundings):
             if problem.formula.op == "const":
                 return problem
             problem = step(problem)

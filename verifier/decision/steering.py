@@ -15,7 +15,7 @@ from verifier.decision.problem import Problem
 from verifier.decision.ranges import COMPARISONS
 from verifier.decision.sampling import Point, Sampler, solved_for_variable
 from verifier.decision.values import fit, is_amount
-from verifier.terms import BOOL, FLOAT, INT, STR, Term, compile_terms
+from verifier.terms import BOOL, FLOAT, INT, STR, Term, compile_terms, integer
 
 _SURVEYED = 48
 _KEPT = 160
@@ -68,6 +68,11 @@ class Steering:
         problem = sampler.problem
         self._atoms = [t for t in problem.nodes if t.op in COMPARISONS and _is_computed(t)]
         sides = [side for atom in self._atoms for side in atom.args]
+        steps = [t for t in problem.nodes if t.op in ("round", "div") and t in problem.sensitive]
+        self._atoms += steps
+        sides += (side for step in steps for side in (step, integer(0)))
+        self._shifts: dict[int, Fraction] = {}
+        """A rounding has an edge at every step. For each, the one that is aimed at now."""
         self._trace = compile_terms(problem.variables, [*sides, problem.formula])
         self._guards = _guards(problem)
         self._known: list[tuple[Point, list[Any]]] = []
@@ -90,7 +95,9 @@ class Steering:
         """Needles come first, and atoms that a high input meets before the others."""
         atom, seen = self._atoms[at], self._seen[at]
         straddled = {-1, 1} <= seen
-        if atom.op in ("eq", "feq") and 0 not in seen:
+        if atom.sort is INT:
+            cost = 12
+        elif atom.op in ("eq", "feq") and 0 not in seen:
             cost = 1 if straddled else 8
         else:
             cost = 8 if straddled and atom in self.sampler.problem.sensitive else 16
@@ -110,28 +117,30 @@ class Steering:
         self._known.append((point, trace))
         if len(self._known) <= _SURVEYED:
             for at, seen in enumerate(self._seen):
-                seen.add(_side(trace, at))
+                seen.add(self._side(trace, at))
 
     def _approach(self, at: int) -> Generator[Point | None, None, Point]:
         """A point as near to the atom's edge as could be found."""
         sampler = self.sampler
+        if self._atoms[at].sort is INT:
+            self._shifts[at] = sampler.random.choice(self._known)[1][2 * at] + Fraction(1, 2)
         gates = sampler.gates.opening(self._atoms[at])
         for ranges in (gates, {}):
             ends = {}
             for side in (-1, 1):
-                starts = [point for point, trace in self._known if _side(trace, at) == side]
+                starts = [point for point, trace in self._known if self._side(trace, at) == side]
                 for start in sampler.random.sample(starts, min(len(starts), _STARTS)):
                     point = sampler.confined(start, ranges)
-                    ends[_side((yield from self._try(point)), at)] = point
+                    ends[self._side((yield from self._try(point)), at)] = point
             if -1 in ends and 1 in ends:
                 return (yield from self._bisect(at, ends[-1], ends[1]))
-        point, trace = min(self._known, key=lambda known: _distance(known[1], at))
+        point, trace = min(self._known, key=lambda known: self._distance(known[1], at))
         for _ in range(_CLIMBS):
             other = self.sampler.varied(point)
             other_trace = yield from self._try(other)
-            if _side(other_trace, at) != _side(trace, at):
+            if self._side(other_trace, at) != self._side(trace, at):
                 return other
-            if _distance(other_trace, at) <= _distance(trace, at):
+            if self._distance(other_trace, at) <= self._distance(trace, at):
                 point, trace = other, other_trace
         return point
 
@@ -154,18 +163,19 @@ class Steering:
                     middle[i] = _midpoint(variables[i], below[i], above[i])
                 if middle in (below, above):
                     break
-            side = _side((yield from self._try(middle)), at)
+            side = self._side((yield from self._try(middle)), at)
             if side == 0:
                 return middle
             below, above = (middle, above) if side < 0 else (below, middle)
         return rng.choice((below, above))
 
+    def _sides(self, trace: list[Any], at: int) -> tuple[Any, Any]:
+        return trace[2 * at], self._shifts.get(at, trace[2 * at + 1])
 
-def _side(trace: list[Any], at: int) -> int:
-    a, b = trace[2 * at], trace[2 * at + 1]
-    return 0 if a == b else -1 if a < b else 1
+    def _side(self, trace: list[Any], at: int) -> int:
+        a, b = self._sides(trace, at)
+        return 0 if a == b else -1 if a < b else 1
 
-
-def _distance(trace: list[Any], at: int) -> Any:
-    gap = abs(trace[2 * at] - trace[2 * at + 1])
-    return gap if gap == gap else math.inf
+    def _distance(self, trace: list[Any], at: int) -> Any:
+        a, b = self._sides(trace, at)
+        return abs(a - b) if a - b == a - b else math.inf

@@ -36,7 +36,7 @@ def _unshared(a: Term, b: Term) -> set[Term]:
 class _Sweep:
     def __init__(self, inquiry: Inquiry, effort: int) -> None:
         self._inquiry = inquiry
-        self._abstractions = abstraction.Abstractions(effort / 8, inquiry.deadline)
+        self._abstractions = abstraction.Abstractions(effort / 4, inquiry.deadline)
         self._failures_left = _FAILURES_PER_EFFORT * effort
         problem = inquiry.problem
         self._pairs = problem.pairs

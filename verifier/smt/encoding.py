@@ -9,6 +9,7 @@ from enum import IntEnum
 from typing import Any
 
 from verifier.smt import floats, numbers, rewriting
+from verifier.smt.errors import Estimates
 from verifier.smt.syntax import int_literal, real_literal
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Sort, Term, as_scaled
 
@@ -44,6 +45,7 @@ class Encoder:
         self._commands: list[str] = []
         self._functions: dict[tuple[object, ...], str] = {}
         self._declared = 0
+        self._estimates = Estimates()
         self.names: dict[Term, str] = {}
         self.strings: dict[str, int] = {}
         self.free: list[Term] = []
@@ -151,7 +153,10 @@ class Encoder:
         if self.precision is Precision.ORDER:
             return self._uninterpreted(term, args)
         if term.op == "round":
-            return self._define(term, numbers.nearest_int(term, args[0]))
+            rounded = numbers.nearest_int(term, args[0])
+            if self.precision is not Precision.BITS and (settled := self._estimates.settle(term)):
+                rounded = f"(ite {self.name(settled[0])} {self.name(settled[1])} {rounded})"
+            return self._define(term, rounded)
         if term.args[1].op != "const":
             linear = rewriting.linearised(term)
             if linear is not None:

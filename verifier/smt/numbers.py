@@ -49,15 +49,29 @@ def quotient(term: Term, a: str, b: str) -> str:
     if divisor.op == "const" and divisor.payload > 0:
         sign = _not_negative(dividend, a, "0")
         return _positive_quotient(term.payload, a, sign, lambda n: int_literal(n * divisor.payload))
-    body = _positive_quotient(term.payload, "a", "(>= a 0)", lambda n: f"(* {n} b)")
-    return f"(ite (= {b} 0) 0 (let ((a (ite (< {b} 0) (- {a}) {a})) (b (abs {b}))) {body}))"
+
+    def over(top: str, bottom: str) -> str:
+        sign = f"(>= {top} 0)"
+        return _positive_quotient(
+            term.payload, top, sign, lambda n: bottom if n == 1 else f"(* {n} {bottom})"
+        )
+
+    return _by_sign(divisor, b, over(a, b), over(f"(- {a})", f"(- {b})"))
+
+
+def _by_sign(divisor: Term, name: str, positive: str, negative: str) -> str:
+    if divisor.low is not None and divisor.low > 0:
+        return positive
+    return f"(ite (> {name} 0) {positive} (ite (= {name} 0) 0 {negative}))"
 
 
 def remainder(term: Term, a: str, b: str) -> str:
     divisor = term.args[1]
-    if divisor.low is not None and divisor.low > 0:
-        return f"(mod {a} {b})"
-    return f"(ite (= {b} 0) 0 (ite (> {b} 0) (mod {a} {b}) (- (mod (- {a}) {b}))))"
+    if divisor.op == "const":
+        return f"(mod {a} {b})" if divisor.payload > 0 else f"(- (mod (- {a}) {b}))"
+    # Written with the quotient, so that the solver sees how the two belong together.
+    floors = (f"(div {a} {b})", f"(div (- {a}) (- {b}))")
+    return _by_sign(divisor, b, *(f"(- {a} (* {b} {floor}))" for floor in floors))
 
 
 def nearest_int(term: Term, a: str) -> str:

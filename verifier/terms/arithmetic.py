@@ -151,6 +151,11 @@ def modulo(a: Term, b: Term) -> Term:
         a = assemble(INT, {part: w for part, w in parts.items() if w % divisor}, offset)
         if a.low is not None and a.high is not None and a.low // divisor == a.high // divisor:
             return weighted_sum(INT, ((a, 1),), -(a.low // divisor) * divisor)
+    else:
+        parts, offset = collect(((a, 1),))
+        multiples = [part for part in parts if part is b or (part.op == "mul" and b in part.args)]
+        if multiples:
+            a = assemble(INT, {x: w for x, w in parts.items() if x not in multiples}, offset)
     low = None if b.low is None else min(0, b.low + 1)
     high = None if b.high is None else max(0, b.high - 1)
     return make("mod", INT, (a, b), None, low, high)
