@@ -83,23 +83,39 @@ def test_many_inputs_are_all_named_in_few_lines():
 
 def test_an_explanation_has_the_chain_the_inputs_and_the_condition():
     text = text_of(PAIR, explained=True)
-    assert re.search(r"3 +needed = 8 +needed +not reached +8\n +\.\.\. 2 steps folded", text)
+    assert re.search(r"3 +needed = 8 +not reached +8\n", text)
+    assert "(2 other steps folded)" in text
     assert "Other inputs that matter: score" in text
     assert "6 <= score <= 7" in text
 
 
-def test_a_long_line_of_the_chain_stands_above_its_values():
+def test_a_long_chain_has_one_line_for_each_step():
     source = "return RETIREMENT_AGE + EXPECTED_RETIREMENT[self.gender] - self.age"
     step = Step(Location("a.py", 43, source), "return", "planning_horizon()", "19", "16")
     text = text_of(replace(PAIR, explanation=Explanation((step,) * 100)), explained=True)
-    assert re.search(rf"43 +{re.escape(source)}\n +planning_horizon\(\) +19 +16\n", text)
-    assert "76 more steps" in text
+    assert len(re.findall(r"43 +return RETIREMENT_AGE .*\.\.\. +19 +16\n", text)) == 18
+    assert "82 more steps" in text
+
+
+def test_a_short_chain_keeps_its_code_whole_and_names_what_the_code_does_not():
+    source = "first, second = both(EXPECTED_RETIREMENT[self.gender], RETIREMENT_AGE - self.age)"
+    step = Step(Location("a.py", 43, source), "assignment", "second", "19", "16")
+    text = text_of(replace(PAIR, explanation=Explanation((step,))), explained=True)
+    assert all(word in text for word in (*source.split(), "[second]"))
+
+
+def test_wide_values_stand_under_their_code():
+    step = Step(
+        Location("a.py", 7, "x = 1 // h"), "raise", "1 // h", "raises ZeroDivisionError", "1"
+    )
+    text = text_of(replace(PAIR, explanation=Explanation((step,))), explained=True)
+    assert re.search(r"7 +x = 1 // h\n +first: +raises ZeroDivisionError\n +second: 1\n", text)
 
 
 def test_a_repeated_step_and_an_unconditional_leak_are_put_in_words():
     step = PAIR.explanation.steps[1]._replace(times=30)
     text = text_of(replace(PAIR, explanation=Explanation((step,), (), "True")), explained=True)
-    assert "needed (last of 30)" in text
+    assert "needed = 8  [last of 30]" in text
     assert "differ for all admitted values" in text
 
 

@@ -185,7 +185,8 @@ def pin(leak: Leak, wanted: Input, constants: Sequence[t.Term]) -> Clause:
     value = known_values([wanted], leak.assignment)[wanted.name]
     if wanted.type.choices == (None, True):
         return Relation(f"{wanted.name} {'is' if value is None else 'is not'} None")
-    if options := _options(wanted, constants):
+    if has_few_values(wanted):
+        options = _options(wanted, constants)
         module = leak.case.subject.entry.frame.module
         enums = {option.cls for option in options if type(option) is EnumMember}
         visible = all(module.peek(cls.name) is cls for cls in enums)
@@ -201,17 +202,21 @@ def pin(leak: Leak, wanted: Input, constants: Sequence[t.Term]) -> Clause:
     return Within(wanted.name, *ends, unit or Fraction(1, 100), dense, wanted.type.optional)
 
 
+def has_few_values(wanted: Input) -> bool:
+    """Few that the program can tell apart, so that they can be listed."""
+    variable = wanted.encoding.variables[0]
+    if wanted.type.kind in ("str", "choice", "bool"):
+        return True
+    return wanted.encoding.finite and bool(variable.high - variable.low < _MOST_LISTED)
+
+
 def _options(wanted: Input, constants: Sequence[t.Term]) -> tuple[Value, ...]:
-    """All the values of an input, unless it is a number with many."""
     variable = wanted.encoding.variables[0]
     if variable.sort is t.BOOL:
         return False, True
     if wanted.type.kind == "str" and not wanted.encoding.finite:
         mentioned = sorted({constant.payload for constant in constants if constant.sort is t.STR})
         return (*([None] if wanted.type.optional else []), *mentioned, _ANOTHER)
-    numeric = wanted.type.kind not in ("str", "choice", "bool")
-    if not wanted.encoding.finite or (numeric and variable.high - variable.low >= _MOST_LISTED):
-        return ()
     indices = range(variable.low, variable.high + 1)
     return tuple(wanted.encoding.value(t.integer(index)) for index in indices)
 

@@ -5,17 +5,16 @@ for as long as the solver proves that the leak still follows.
 """
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from functools import partial
 
 from verifier import terms as t
-from verifier.execution.core.signals import Exhausted
 from verifier.explaining.clauses import Clause, Relation, pin
 from verifier.explaining.events import Trace
 from verifier.explaining.leak import Leak
 from verifier.explaining.relations import relations_of
 
 _MOST_CLAUSES = 5
+_MOST_IDLE = 12
 _LONGEST = 150
 
 
@@ -27,15 +26,14 @@ def condition_of(leak: Leak, relevant: Sequence[str], traces: Iterable[Trace]) -
     pins = {each.name: pin(leak, each, constants) for each in used}
     likely = [pins[name] for name in relevant]
     idle = [clause for name, clause in pins.items() if name not in relevant]
-    with suppress(Exhausted):
-        relations = relations_of(leak, traces)
-        # With many relations the condition may be too long, where plain bounds would be short.
-        for candidates in dict.fromkeys((tuple(relations), ())):
-            search = _Search(leak, candidates)
-            if search.start(likely) or search.start(idle + likely):
-                search.weaken()
-            if text := search.result():
-                return text
+    relations = relations_of(leak, traces)
+    # With many relations the condition may be too long, where plain bounds would be short.
+    for candidates in dict.fromkeys((tuple(relations), ())):
+        search = _Search(leak, candidates)
+        if search.start(likely) or (0 < len(idle) <= _MOST_IDLE and search.start(likely + idle)):
+            search.weaken()
+        if text := search.result():
+            return text
     return None
 
 
@@ -59,13 +57,16 @@ class _Search:
 
     def weaken(self) -> None:
         """Relations are dropped last, since they may let bounds go that would otherwise stay."""
-        self._drop(self._bounds())
-        if len(self._bounds()) > _MOST_CLAUSES:
-            return
+        needed = 0
+        for clause in self._bounds()[::-1]:
+            needed += not self._drop(clause)
+            if needed > _MOST_CLAUSES:
+                return
         for clause in self._bounds():
             others = self._others(clause)
             self._put(clause, clause.widened(partial(self._suffices_with, others)))
-        self._drop((self.clauses or [])[::-1])
+        for clause in reversed(self.clauses or []):
+            self._drop(clause)
 
     def _suffices_with(self, others: list[str], text: str) -> bool:
         return self._suffices([*others, text])
@@ -79,10 +80,10 @@ class _Search:
     def _put(self, old: Clause, *new: Clause) -> None:
         self.clauses = [c for each in self.clauses or () for c in (new if each is old else (each,))]
 
-    def _drop(self, clauses: list[Clause]) -> None:
-        for clause in clauses:
-            if self._suffices(self._others(clause)):
-                self._put(clause)
+    def _drop(self, clause: Clause) -> bool:
+        if spare := self._suffices(self._others(clause)):
+            self._put(clause)
+        return spare
 
     def result(self) -> str | None:
         if self.clauses is None:
@@ -92,5 +93,4 @@ class _Search:
         if len(texts) > _MOST_CLAUSES or len(text) > _LONGEST:
             return None
         term = self._leak.meaning(text)
-        proved = term is not None and self._leak.at_the_pair(term) and self._suffices([text])
-        return text if proved else None
+        return text if term is not None and self._leak.at_the_pair(term) else None

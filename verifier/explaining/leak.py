@@ -8,6 +8,7 @@ from verifier import terms as t
 from verifier.checking.case import Case, Witness
 from verifier.decision import Decision, decide
 from verifier.execution.core.signals import Exhausted
+from verifier.execution.data.decimals import FITS_NOTE
 from verifier.query.goal import Goal
 from verifier.query.inputs import Input
 from verifier.query.properties import SelfComposition
@@ -18,8 +19,8 @@ from verifier.spec.parser import parse_spec
 from verifier.terms import Substitution, Term
 
 _MOST_QUESTIONS = 600
-_SECONDS_EACH = 1.0
-_MOST_UNANSWERED = 4
+_MOST_UNANSWERED = 2
+_ROUNDS = 1
 
 
 class Leak:
@@ -34,6 +35,7 @@ class Leak:
         self.admitted = groups(pairs.both(witness.run.admitted))
         self.occurs = groups(t.and_(goal.admitted, goal.wanted))
         self.variables = frozenset(t.variables_of((self.occurs,)))
+        self._assume_digits = FITS_NOTE in witness.run.notes
         self._questions = self._unanswered = 0
         self._meanings: dict[str, Term | None] = {}
 
@@ -42,29 +44,26 @@ class Leak:
 
     def _ask(self, where: Term, pinned: Substitution) -> Decision:
         """For admitted inputs in a region at which the leak does not occur."""
-        self._questions += 1
-        spent = self._questions > _MOST_QUESTIONS or self._unanswered >= _MOST_UNANSWERED
-        if spent or time.monotonic() > self._deadline:
-            raise Exhausted("the explanation has asked enough")
+        if time.monotonic() > self._deadline:
+            raise Exhausted("time ran out for the explanation")
         admitted, wanted = pinned.each((t.and_(self.admitted, where), t.not_(self.occurs)))
         goal = Goal(tuple(t.variables_of((admitted, wanted))), admitted, wanted)
-        deadline = min(self._deadline, time.monotonic() + _SECONDS_EACH)
-        found = decide(goal, lambda assignment: True, deadline)
-        self._unanswered += found.status == "open"
-        return found
+        return decide(goal, lambda assignment: True, self._deadline, rounds=_ROUNDS)
 
     def follows_from(self, condition: Term) -> bool:
-        return self._ask(condition, Substitution({})).status == "impossible"
+        if self._questions >= _MOST_QUESTIONS or self._unanswered >= _MOST_UNANSWERED:
+            return False
+        status = self._ask(condition, Substitution({})).status
+        self._questions += 1
+        self._unanswered += status == "open"
+        return status == "impossible"
 
     def turns_on(self, wanted: Input) -> bool:
         """Whether changing this input alone may end the leak."""
         own = set(wanted.encoding.variables)
         if not own & self.variables:
             return False
-        found = self._ask(t.TRUE, self._pinned(self.low - own))
-        # One hard input should not cost the answers about the others.
-        self._unanswered = 0
-        return found.status != "impossible"
+        return self._ask(t.TRUE, self._pinned(self.low - own)).status != "impossible"
 
     def at_the_pair(self, term: Term) -> Any:
         return t.evaluate([term], self.assignment)[0]
@@ -87,7 +86,7 @@ class Leak:
         source = SourceFile("condition", f'program "p.xml"\nassume {text}\n')
         (formula,) = parse_spec(source).assumptions
         subject, policy = self.case.subject, self.case.policy()
-        policy.deadline = self._deadline
+        policy.deadline, policy.assume_digits = self._deadline, self._assume_digits
         subject.machine.begin(policy)
         values = symbolic_values(subject.inputs)
         term: Term | None = subject.machine.attempt(

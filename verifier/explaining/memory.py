@@ -12,7 +12,9 @@ from verifier.execution.core.values import (
     Method,
     Table,
     Value,
+    type_of,
 )
+from verifier.execution.library.caching import CacheTable
 from verifier.explaining.dependence import operands_of, selection_of, stored_by, targets_of, whole
 from verifier.explaining.events import Event, Use, Words, copied
 from verifier.explaining.recorder import Open, Recorder
@@ -47,6 +49,8 @@ class Memory:
         if selection and selection[0].raw is cell:
             return [copied(stores[selection[1]])] if selection[1] in stores else []
         self._recorder.spend(len(stores) // 16)
+        if type(cell) is CacheTable:
+            return whole([each for each in stores.values() if each.raw is event.raw])
         return whole(list(stores.values()))
 
     def store_variable(self, cell: Cell) -> Event | None:
@@ -83,6 +87,10 @@ class Memory:
         """After a write to a list, dict or set, which held `old`."""
         opened = self._recorder.stack[-1]
         node = opened.event.node
+        if type(container) is CacheTable:
+            # What the cached function returned has just been run inside this event.
+            body = [child.exit for child in opened.event.children if child.exit]
+            self._items.setdefault(container, {}).update({each.key: each for each in body})
         if node is None or not _is_operand(container, opened.event):
             return
         if subscript := _subscript_into(container, opened.event):
@@ -115,11 +123,8 @@ class Memory:
         operands = operands_of(opened.event)
         uses = whole([each for each in operands if _receiver(each.raw) is not container])
         uses += self.loaded(opened) + ([] if appends else whole(operands[:1]))
-        items = list(changes) if getattr(container, "type", None) is set else list(changes.values())
-        new = items[0] if len(items) == 1 else tuple(items)
-        store = self._store(node, "items", new, uses)
-        if any(item is UNBOUND for item in changes.values()):
-            store.value = _REMOVED if len(changes) == 1 else snapshot(container)
+        store = self._store(node, "items", None, uses)
+        store.value = _summary(container, changes)
         store.kind = "assignment"
         store.subject = one_line((operands[0].node or node).span)
         stores = self._items.setdefault(container, {})
@@ -131,6 +136,24 @@ class Memory:
         store.raw, store.uses = value, uses
         store.value = _REMOVED if value is UNBOUND else snapshot(value)
         return store
+
+
+def _summary(container: Cell, changes: dict[Value, Value]) -> object:
+    """The one new item of a list or set, or else words for what changed."""
+    removed = [key for key, item in changes.items() if item is UNBOUND]
+    if type(container) is List:
+        new = snapshot(container if removed else tuple(changes.values()))
+    elif type_of(container) is dict and not removed:
+        new = snapshot(tuple(changes.items()))
+    else:
+        new = snapshot(tuple(removed or changes))
+    if not isinstance(new, tuple):
+        return new if new is OPAQUE else Words(show(new))
+    if removed:
+        return Words(f"removes {', '.join(map(show, new))}")
+    if type_of(container) is dict:
+        return Words(show(dict(new)) if new else "no change")
+    return new[0] if len(new) == 1 else Words(show(list(new)) if new else "no change")
 
 
 def _receiver(value: Value) -> Value:

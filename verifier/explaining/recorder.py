@@ -11,8 +11,6 @@ from verifier.execution.core.signals import Exhausted
 from verifier.execution.core.values import Cell
 from verifier.explaining.events import Event, Trace
 
-MOST_EVENTS = 300_000
-
 Keys = dict[Hashable, int]
 """Shared by the recorders of both runs."""
 
@@ -38,15 +36,15 @@ class Open:
 
 
 class Recorder:
-    def __init__(self, keys: Keys) -> None:
+    def __init__(self, keys: Keys, most_events: int) -> None:
         self.trace = Trace()
         self._keys = keys
-        self._spent = 0
+        self._allowance = most_events
         self.stack = [Open(Event(-1, None, None))]
 
     def spend(self, amount: int) -> None:
-        self._spent += amount
-        if self._spent > MOST_EVENTS:
+        self._allowance -= amount
+        if self._allowance < 0:
             raise Exhausted("the run is too long to be traced")
 
     def open(self, node: ir.Node | None, code: Hashable) -> Open:

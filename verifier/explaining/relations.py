@@ -1,15 +1,17 @@
-"""Comparisons that involve several inputs, or a remainder, as candidates for a condition."""
+"""Comparisons that bounds on single inputs cannot express, as candidates for a condition."""
 
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import islice
 
 from verifier import ir
 from verifier import terms as t
 from verifier.execution.core.values import SymbolicDecimal
-from verifier.explaining.clauses import Relation
+from verifier.explaining.clauses import Relation, has_few_values
 from verifier.explaining.events import Trace
 from verifier.explaining.leak import Leak
+from verifier.ir.scopes import descendants
 from verifier.query.subject import symbolic_values
 from verifier.spec.formulas import one_line
 from verifier.terms import Term
@@ -29,18 +31,23 @@ Scales = dict[Term, tuple[str, Fraction, Fraction]]
 def relations_of(leak: Leak, traces: Iterable[Trace]) -> list[Relation]:
     """Each holds for the pair. Of two that mean the same, the program's own words are kept."""
     found: dict[Term, Relation] = {}
-    written = list(dict.fromkeys(_as_written(traces)))
-    for text in (*written[:_MOST_TRIED], *list(_as_computed(leak))[:_MOST_TRIED]):
+    for text in (
+        *islice(_as_written(traces), _MOST_TRIED),
+        *islice(_as_computed(leak), _MOST_TRIED),
+    ):
         term = leak.meaning(text) if len(text) <= _LONGEST else None
-        if term is not None and _says_more_than_bounds(term) and leak.at_the_pair(term):
+        if term is not None and _says_more_than_bounds(leak, term) and leak.at_the_pair(term):
             found.setdefault(term, Relation(text))
     return list(found.values())[:_MOST_RELATIONS]
 
 
-def _says_more_than_bounds(term: Term) -> bool:
-    nodes = list(t.walk((term,)))
-    several = sum(node.op == "var" for node in nodes) > 1
-    return several or any(node.op == "mod" for node in nodes)
+def _says_more_than_bounds(leak: Leak, term: Term) -> bool:
+    nodes = set(t.walk((term,)))
+    inputs = [each for each in leak.case.subject.low if nodes & {*each.encoding.variables}]
+    if len(inputs) != 1:
+        return bool(inputs)
+    leaves_a_gap = term.op == "not" and term.args[0].op in ("eq", "feq")
+    return not has_few_values(inputs[0]) and (leaves_a_gap or any(n.op == "mod" for n in nodes))
 
 
 def _as_written(traces: Iterable[Trace]) -> Iterator[str]:
@@ -54,6 +61,8 @@ def _as_written(traces: Iterable[Trace]) -> Iterator[str]:
     }
     for node, held in made:
         (symbol, right), *more = node.rest
+        if any(type(part) is ir.Walrus for part in descendants((node,))):
+            continue
         if held:
             yield one_line(node.span)
         elif not more and symbol in _OPPOSITE:
@@ -67,7 +76,8 @@ def _as_computed(leak: Leak) -> Iterator[str]:
         if term.op not in ("le", "eq") or term.args[0].sort not in (t.INT, t.REAL):
             continue
         parts, offset = collect(((term.args[0], 1), (term.args[1], -1)))
-        if 1 < len(parts) <= _MOST_SUMMANDS and parts.keys() <= scales.keys():
+        fewest = 1 if term.op == "eq" else 2
+        if fewest <= len(parts) <= _MOST_SUMMANDS and parts.keys() <= scales.keys():
             symbol = "<=" if term.op == "le" else "=="
             weights = {scales[v][0]: Fraction(w) / scales[v][1] for v, w in parts.items()}
             limit = sum(weights[scales[v][0]] * scales[v][2] for v in parts) - Fraction(offset)

@@ -8,15 +8,16 @@ from dataclasses import replace
 from verifier.checking.case import Case, Witness
 from verifier.execution.core.signals import Exhausted
 from verifier.explaining.events import Trace
-from verifier.explaining.recorder import Keys
+from verifier.explaining.recorder import Keys, Recorder
 from verifier.explaining.slicing import Slice
 from verifier.explaining.steps import steps_of
 from verifier.explaining.tracer import trace_run
-from verifier.query.runs import with_decimals
 from verifier.query.subject import known_values
 from verifier.results.checks import CheckResult, Explanation
 
-_MOST_SECONDS = 15.0
+QUICK_EVENTS = 50_000
+MOST_EVENTS = 500_000
+_MOST_SECONDS = 20.0
 
 
 def explain(case: Case, result: CheckResult, *, thorough: bool) -> Iterator[CheckResult]:
@@ -30,9 +31,11 @@ def explain(case: Case, result: CheckResult, *, thorough: bool) -> Iterator[Chec
 
 
 def _explanations(case: Case, witness: Witness, thorough: bool) -> Iterator[Explanation]:
-    traces = _traces(case, witness)
-    export = with_decimals if case.subject.entry.interface else lambda value: value
-    explanation = Explanation(steps_of(Slice(*traces), export))
+    for most_events in (MOST_EVENTS,) if thorough else (QUICK_EVENTS, MOST_EVENTS):
+        traces = _traces(case, witness, most_events)
+        explanation = Explanation(steps_of(Slice(*traces), xml=bool(case.subject.entry.interface)))
+        if explanation.steps:
+            break
     yield explanation
     if not thorough:
         return
@@ -51,13 +54,17 @@ def _deadline(case: Case) -> float:
     return time.monotonic() + min(case.options.timeout, _MOST_SECONDS)
 
 
-def _traces(case: Case, witness: Witness) -> tuple[Trace, Trace]:
+def _traces(case: Case, witness: Witness, most_events: int) -> tuple[Trace, Trace]:
     subject, (_, run, assignment) = case.subject, witness
     factual = known_values(subject.high, assignment, run.factual) if run.factual else {}
     keys: Keys = {}
     first, second = (
         trace_run(
-            case, known_values(subject.inputs, assignment, renamed), factual, keys, _deadline(case)
+            case,
+            known_values(subject.inputs, assignment, renamed),
+            factual,
+            Recorder(keys, most_events),
+            _deadline(case),
         )
         for renamed in (None, case.twins)
     )

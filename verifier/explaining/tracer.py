@@ -23,7 +23,7 @@ from verifier.execution.interpreter import Interpreter
 from verifier.explaining.dependence import operands_of, passed_to, uses_of, whole
 from verifier.explaining.events import Event, Trace, Use, Words, copied
 from verifier.explaining.memory import Memory
-from verifier.explaining.recorder import Keys, Mark, Open, Recorder
+from verifier.explaining.recorder import Mark, Open, Recorder
 from verifier.explaining.snapshots import snapshot
 from verifier.query.inputs import Values
 from verifier.query.runs import run_concretely
@@ -33,25 +33,27 @@ from verifier.terms import TRUE, Term
 _JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue"}
 
 
-def trace_run(case: Case, values: Values, factual: Values, keys: Keys, deadline: float) -> Trace:
+def trace_run(
+    case: Case, values: Values, factual: Values, recorder: Recorder, deadline: float
+) -> Trace:
     """The machine that has imported the program turns into a tracer for one run, since all that
     was made at import refers to it."""
     machine, policy = case.subject.machine, case.policy()
     policy.deadline = deadline
     own_class, machine.__class__ = type(machine), Tracer
-    trace = cast(Tracer, machine).start(case, keys)
+    cast(Tracer, machine).start(case, recorder)
     try:
         run_concretely(case.subject, case.check, values, factual, policy)
     except Exhausted:
-        trace.outcomes.clear()
+        recorder.trace.outcomes.clear()
     finally:
         machine.__class__ = own_class
-    return trace
+    return recorder.trace
 
 
 class Tracer(Interpreter):
-    def start(self, case: Case, keys: Keys) -> Trace:
-        self._recorder = Recorder(keys)
+    def start(self, case: Case, recorder: Recorder) -> None:
+        self._recorder = recorder
         self._memory = Memory(self._recorder)
         self._stack = self._recorder.stack
         self._entry = case.subject.entry
@@ -61,7 +63,6 @@ class Tracer(Interpreter):
         self._tests: dict[ir.Node, bool] = {}
         """The expressions that are run for their truth, and whether each is shown as a branch."""
         self._leaving: Event | None = None
-        return self._recorder.trace
 
     def _within(self, opened: Open, action: Callable[[], Value]) -> Event:
         """Runs an action as an event, and ends the event."""
@@ -97,7 +98,6 @@ class Tracer(Interpreter):
         if test is TRUE and event.node and not isinstance(event.node, ir.Try):
             event.value = Words(f"raises {exception_name(exception.cls.label)}")
             event.kind, self._leaving = "raise", event
-            event.subject = one_line(event.node.span) if _is_expression(event) else ""
         super().throw(exception, test)
 
     def read(self, cell: Cell) -> Value:
@@ -250,7 +250,3 @@ class Tracer(Interpreter):
         choice.kind, choice.steers, choice.value = "branch", True, Words(words)
         choice.subject = "the loop" if loops else "the match"
         choice.uses = whole(operands) + self._memory.loaded(self._stack[-1])
-
-
-def _is_expression(event: Event) -> bool:
-    return isinstance(event.node, ir.Expression)

@@ -182,6 +182,7 @@ def _explanation(explanation: Explanation) -> Json:
             "file": step.location.file,
             "line": step.location.line,
             "kind": step.kind,
+            "code": step.code,
             "subject": step.subject,
             "first": step.first,
             "second": step.second,

@@ -16,11 +16,11 @@ _MOST_LISTED = 60
 def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool) -> None:
     explanation = pair.explanation
     relevant = explanation.relevant_inputs if explanation and explained else None
-    shown, folded = _fold(rows(pair), relevant)
+    shown, folded = _fold(rows(pair))
     page.gap()
     _write_rows(page, shown, indent)
     page.gap()
-    _write_folded(page, folded, indent, briefly=relevant is not None)
+    _write_folded(page, folded, indent, relevant)
     if pair.factual is not None:
         page.labelled("Factual group:", assignments(pair.factual), indent=indent)
     if explanation and explained:
@@ -33,15 +33,14 @@ def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool
         page.paragraph("No trace of these runs could be made.", indent=indent)
 
 
-def _fold(every: list[Row], relevant: tuple[str, ...] | None) -> tuple[list[Row], list[Row]]:
-    """Of a long run of rows, the table keeps those that differ or are known to matter."""
+def _fold(every: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Of a long run of rows, the table keeps those that differ."""
     shown: list[Row] = []
     folded: list[Row] = []
     for role in dict.fromkeys(row.role for row in every):
         group = [row for row in every if row.role == role]
         for row in group:
-            matters = row.differs or (role == "other" and row.name in (relevant or ()))
-            (shown if matters or len(group) <= _ROWS_BEFORE_FOLDING else folded).append(row)
+            (shown if row.differs or len(group) <= _ROWS_BEFORE_FOLDING else folded).append(row)
     return shown, folded
 
 
@@ -73,19 +72,19 @@ def _cells(row: Row, *, abbreviated: bool = False) -> list[Text]:
     ]
 
 
-def _write_folded(page: Page, folded: list[Row], indent: int, *, briefly: bool) -> None:
+def _write_folded(
+    page: Page, folded: list[Row], indent: int, relevant: tuple[str, ...] | None
+) -> None:
     inputs = [row for row in folded if row.role != "outcome"]
-    if inputs and briefly:
-        page.paragraph(
-            f"The same in both: {wording.plural(len(inputs), 'more input')}.", indent=indent
-        )
-    elif inputs:
+    if inputs:
         # Shrinking leaves most inputs at zero, so the others are the news.
         inputs.sort(key=lambda row: not row.first.strip("0."))
-        listed = ", ".join(f"{row.name}={row.first}" for row in inputs[:_MOST_LISTED])
-        more = len(inputs) - _MOST_LISTED
-        rest = f", and {more} more (see --format json)" if more > 0 else ""
-        page.labelled("Both have:", listed, rest, indent=indent)
+        named = [row for row in inputs if relevant is None or row.name in relevant][:_MOST_LISTED]
+        listed = [f"{row.name}={row.first}" for row in named]
+        if more := len(inputs) - len(named):
+            listed.append(f"and {more} more" if named else wording.plural(more, "input"))
+        rest = " (see --format json)" if more else ""
+        page.labelled("Both have:", ", ".join(listed), rest, indent=indent)
     if outputs := len(folded) - len(inputs):
         page.paragraph(f"Unchanged: {wording.plural(outputs, 'other output')}.", indent=indent)
 

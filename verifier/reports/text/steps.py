@@ -1,50 +1,82 @@
 """The lines that carry a pair's difference, with what each run saw there."""
 
 import os
+import re
 
 from rich.text import Text
 
 from verifier.reports import wording
 from verifier.reports.safety import shortened
-from verifier.reports.text.page import DIFFERS, Page, cell, styled
+from verifier.reports.text.page import DIFFERS, Page, styled
 from verifier.results.checks import Step
 
-_MOST_STEPS = 24
+_MOST_STEPS = 18
+_MOST_STEPS_IN_FULL = 8
+_WIDEST_VALUE = 16
 _SPACING = 2
+_SIDES = ("first", "second")
 
 
 def write_steps(page: Page, steps: tuple[Step, ...], indent: int) -> None:
-    """Where the source does not fit beside the values, it stands above them."""
-    several_files = len({step.location.file for step in steps}) > 1
-    rows = [[styled(title, "underline") for title in ("line", "source", "value of")]]
-    rows[0] += [styled(title, "underline") for title in ("first", "second")]
+    """A long chain gets one line for each step, so that it fits a screen."""
+    columns = zip(_SIDES, *filter(None, map(_short_values, steps)), strict=True)
+    numbers = max(len("line"), *(len(str(step.location.line)) for step in steps))
+    taken = indent + numbers + sum(max(map(len, column)) for column in columns) + 3 * _SPACING
+    lines_each = 3 if len(steps) <= _MOST_STEPS_IN_FULL else 1
+    room = max(page.width - taken, _WIDEST_VALUE) * lines_each
+    table = [[styled(title, "underline") for title in ("line", "code", *_SIDES)]]
     left_out = range(_MOST_STEPS // 2, len(steps) - _MOST_STEPS // 2)
+    file = None if len({step.location.file for step in steps}) > 1 else steps[0].location.file
     for number, step in enumerate(steps):
         if len(left_out) > 1 and number in left_out:
             if number == left_out.start:
-                rows.append(_note(f"... {len(left_out)} more steps (see --format html)"))
+                table.append(_note(f"... {len(left_out)} more steps (see --format html)"))
             continue
-        if step.folded_before:
-            rows.append(_note(f"... {wording.plural(step.folded_before, 'step')} folded"))
-        file, line, source = step.location
-        where = f"{os.path.basename(file)}:{line}" if several_files else str(line)
-        values = [cell(wording.seen(value), DIFFERS) for value in (step.first, step.second)]
-        subject = cell(wording.step_subject(step))
-        rows.append([styled(where, "cyan"), styled(source.strip()), subject, *values])
-    widths = [max(entry.cell_len for entry in column) for column in zip(*rows, strict=True)]
-    if indent + sum(widths) + _SPACING * len(widths[1:]) <= page.width:
-        page.table(rows, indent, spacing=_SPACING)
-    else:
-        _write_stacked(page, rows[1:], indent, widths[0] + _SPACING)
+        if step.location.file != file:
+            file = step.location.file
+            table.append(_note(f"in {os.path.basename(file)}"))
+        table += _rows(step, room)
+    page.table(table, indent, spacing=_SPACING)
+    if folded := sum(step.folded_before for step in steps):
+        page.line(styled(f"({wording.plural(folded, 'other step')} folded)", "dim"), indent=indent)
 
 
-def _write_stacked(page: Page, rows: list[list[Text]], indent: int, gutter: int) -> None:
-    for where, source, *values in rows:
-        text = shortened(source.plain, max(page.width - indent - gutter, 20))
-        page.line(where, " " * (gutter - where.cell_len), Text(text, source.style), indent=indent)
-        if where:
-            page.table([values], indent + gutter + _SPACING, spacing=_SPACING)
+def _short_values(step: Step) -> tuple[str, str] | None:
+    values = wording.seen(step.first), wording.seen(step.second)
+    return values if max(map(len, values)) <= _WIDEST_VALUE else None
 
 
-def _note(text: str) -> list[Text]:
-    return [Text(), styled(text, "dim"), Text(), Text(), Text()]
+def _rows(step: Step, room: int) -> list[list[Text]]:
+    """Values that are too wide for their columns stand under the code."""
+    start = [styled(str(step.location.line), "cyan"), _code(step, room)]
+    if values := _short_values(step):
+        return [[*start, *map(_value, values)]]
+    under = (
+        _note(f"  {side + ':':8}", _value(shortened(wording.seen(value), room - 10)))
+        for side, value in zip(_SIDES, (step.first, step.second), strict=True)
+    )
+    return [[*start, Text(), Text()], *under]
+
+
+def _code(step: Step, room: int) -> Text:
+    code = step.code or step.location.text.strip()
+    notes = [] if _names_its_subject(step, code) else [step.subject]
+    notes += [f"last of {step.times}"] if step.times > 1 else []
+    note = shortened(f"  [{', '.join(notes)}]", room // 2) if notes else ""
+    if len(code) > room - len(note):
+        code = f"{code[: room - len(note) - 3]}..."
+    return Text.assemble(styled(code), styled(note, "dim"))
+
+
+def _names_its_subject(step: Step, code: str) -> bool:
+    if step.kind == "assignment":
+        return bool(re.match(rf"(let |for |del )?{re.escape(step.subject)} ?[^ ,]", code))
+    return step.kind != "return" or step.subject == "result" or step.subject.endswith("()")
+
+
+def _value(text: str) -> Text:
+    return styled(text, "dim" if text == wording.seen(None) else DIFFERS)
+
+
+def _note(text: str, *more: Text) -> list[Text]:
+    return [Text(), Text.assemble(styled(text, "dim"), *more), Text(), Text()]
