@@ -26,9 +26,7 @@ def run_checks(
     latest: dict[int, CheckResult] = {}
     ends: dict[int, Ended] = {}
     if len(selection.checks) > jobs and start_method() == "fork":
-        _load_engine()
-        if any(check.kind != "noninterference" for _, check in selection.checks):
-            importlib.import_module("verifier.checking.measures")
+        _load_engine(selection)
     with Pool(jobs) as pool:
         for selected in selection.checks:
             args = (selected, options, thorough)
@@ -51,12 +49,18 @@ def run_checks(
     return Report(tuple(results), tuple(dict.fromkeys(errors)))
 
 
-def _load_engine() -> None:
+def _load_engine(selection: Selection) -> None:
     """Once for many workers. A few load it themselves, while the parent prepares to report."""
     from verifier.smt import load_solver
 
     importlib.import_module("verifier.checking.check")
     load_solver()
+    if any(check.kind != "noninterference" for _, check in selection.checks):
+        importlib.import_module("verifier.checking.measures")
+    if any(spec.program.name.endswith(".py") for spec, _ in selection.checks):
+        from verifier.frontends.python.modules import prepare
+
+        prepare()
 
 
 def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:

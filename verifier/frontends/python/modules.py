@@ -35,6 +35,11 @@ def parse_module(source: SourceFile) -> ir.Module:
     return ir.Module(source, tuple(body))
 
 
+def prepare() -> None:
+    """Loads the grammar ahead of its use, so that forked workers share it."""
+    _grammar()
+
+
 @cache
 def _grammar() -> Grammar:
     return Grammar("python", "statements", statements, patterns, expressions, literals)
