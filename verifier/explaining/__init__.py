@@ -1,4 +1,4 @@
-"""Says why the two runs of a pair end differently. docs/explanations.md has the method."""
+"""Says why the two runs of a pair end differently. docs/commands.md has the method."""
 
 from verifier.explaining.stages import explain
 

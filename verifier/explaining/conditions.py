@@ -62,6 +62,10 @@ class _Search:
             needed += not self._drop(clause)
             if needed > _MOST_CLAUSES:
                 return
+        # What is needed now stays needed, as the other clauses only get weaker.
+        needed += sum(not self._suffices(self._others(each)) for each in self._relations)
+        if needed > _MOST_CLAUSES:
+            return
         for clause in self._bounds():
             others = self._others(clause)
             self._put(clause, clause.widened(partial(self._suffices_with, others)))

@@ -1,0 +1,73 @@
+"""Follows docs/tutorial.md, and compares what each command prints with the page.
+
+`python -m tests.test_tutorial` writes the real output into the page.
+"""
+
+import re
+import shlex
+import tempfile
+from pathlib import Path
+
+from tests.support.commands import ROOT, verifier
+
+PATH = ROOT / "docs" / "tutorial.md"
+PAGE = PATH.read_text(encoding="utf-8")
+# A block of code, and the file that the sentence before it names last, if it does.
+BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+
+def patch(path, diff):
+    def side(sign):
+        lines = diff.splitlines(keepends=True)
+        return "".join(line[1:] for line in lines if line[0] in (" ", sign))
+
+    text = path.read_text(encoding="utf-8")
+    assert text.count(side("-")) == 1, diff
+    path.write_text(text.replace(side("-"), side("+")), encoding="utf-8")
+
+
+def session(folder, text):
+    """The session as it really goes."""
+    transcript, status = "", None
+    for command in re.findall(r"^\$ (.*)$", text, re.MULTILINE):
+        program, *arguments = shlex.split(command)
+        if program == "echo":
+            output = f"{status}\n"
+        elif program == "cat":
+            output = (folder / arguments[0]).read_text(encoding="utf-8")
+        else:
+            done = verifier(
+                folder, *arguments[: arguments.index(">") if ">" in arguments else None]
+            )
+            output, status = done.stdout + done.stderr, done.returncode
+            if ">" in arguments:
+                (folder / arguments[-1]).write_text(done.stdout, encoding="utf-8")
+                output = done.stderr
+        transcript += f"$ {command}\n{output}"
+    return transcript
+
+
+def follow(folder):
+    """Each session on the page, with the real one."""
+    for name, language, text in BLOCK.findall(PAGE):
+        if language == "console":
+            yield text, session(folder, text)
+        elif language == "diff":
+            patch(folder / name, text)
+        else:
+            (folder / name).write_text(text, encoding="utf-8")
+
+
+def test_the_tutorial_goes_as_the_page_says(tmp_path):
+    sessions = list(follow(tmp_path))
+    assert len(sessions) == PAGE.count("```console") > 0
+    for shown, real in sessions:
+        assert shown == real
+    assert 'failures="0"' in (tmp_path / "fairness.xml").read_text(encoding="utf-8")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        real = (f"```console\n{text}```" for _, text in follow(Path(scratch)))
+        page = re.sub(r"```console\n.*?```", lambda _: next(real), PAGE, flags=re.DOTALL)
+    PATH.write_text(page, encoding="utf-8")
