@@ -2,12 +2,15 @@
 
 import os
 from collections import Counter
+from fractions import Fraction
 
 import pytest
 
 from tests.support.populations import Generator, by_definition, comparable
+from verifier import terms as t
 from verifier.counting import outcomes
 from verifier.counting.measures import METHODS, measure_rates, measure_spread
+from verifier.query.goal import Population, Weight
 
 ROUNDS = int(os.environ.get("VERIFIER_ROUNDS", "1"))
 EVERYTHING = ("linear", "quotients", "decimals", "floats")
@@ -52,9 +55,23 @@ def test_methods_agree_with_the_definitions(methods, kinds):
 def test_bit_blasting_agrees_with_the_definitions(kinds):
     pytest.importorskip("pyganak")
     used = Counter()
-    for seed in range(12 * ROUNDS):
+    for seed in range(30 * ROUNDS):
         print("seed", seed)
         population = Generator(seed, kinds, widest=6).population()
         few = len(population.high) == 1 and outcomes.possible_values(population.outcome)
         used.update(agrees(population, ["bit-blasting"], rates=bool(few) and len(few) <= 2))
     assert used["bit-blasting"] >= 5
+
+
+@pytest.mark.parametrize("mode", [*t.Rounding, "modulo", "product"])
+def test_bit_blasting_many_outcomes_of_signed_arithmetic(mode):
+    pytest.importorskip("pyganak")
+    group, a, b = (
+        t.variable(name, t.INT, -5, high) for name, high in zip("gab", (4, 12, 1), strict=True)
+    )
+    operation = {"modulo": t.modulo, "product": t.multiply}.get(mode)
+    value = operation(a, group) if operation else t.divide(a, group, mode)
+    outcome = t.ite(t.le(value, b), b, value)
+    weights = {a: (Weight(-5, -2, Fraction(1, 8)), Weight(3, 12, Fraction(1, 20)))}
+    population = Population((group,), (a, b), (outcome,), weights, exempt=t.eq(a, group))
+    assert agrees(population, ["bit-blasting"], rates=False) == ["bit-blasting"]
