@@ -54,6 +54,11 @@ def test_an_exception_is_a_value(tmp_path):
     assert rows(pair)[-1] == (4, "l // divisor", "raises ZeroDivisionError", "0")
 
 
+def test_stores_to_different_items_say_which(tmp_path):
+    pair = explained(tmp_path, CASES["a_store_to_another_item"]["program"], TWO_GROUPS)
+    assert rows(pair)[1] == (4, "counts[index]", "counts[1] = 1", "counts[0] = 1")
+
+
 LONG_LOOP = """\
 def f(h, l):
     total = 0

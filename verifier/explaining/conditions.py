@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from verifier import terms as t
-from verifier.explaining.clauses import Clause, Relation, pin
+from verifier.explaining.clauses import Clause, Relation, Within, pin
 from verifier.explaining.events import Trace
 from verifier.explaining.leak import Leak
 from verifier.explaining.relations import relations_of
@@ -19,7 +19,7 @@ _LONGEST = 150
 
 
 def condition_of(leak: Leak, relevant: Sequence[str], traces: Iterable[Trace]) -> str | None:
-    if len(relevant) > _MOST_CLAUSES + 1:
+    if leak.gave_up or len(relevant) > _MOST_CLAUSES + 1:
         return None
     constants = [term for term in t.walk((leak.occurs,)) if term.op == "const"]
     used = [each for each in leak.case.subject.low if leak.variables & {*each.encoding.variables}]
@@ -91,6 +91,10 @@ class _Search:
 
     def result(self) -> str | None:
         if self.clauses is None:
+            return None
+        # A single amount that there was no time to widen would only repeat the pair.
+        pinned = any(type(c) is Within and c.low and c.low == c.high for c in self.clauses)
+        if pinned and self._leak.gave_up:
             return None
         texts = [clause.text for clause in self.clauses if clause.text != "True"]
         text = " and ".join(texts) or "True"

@@ -5,7 +5,8 @@ from itertools import takewhile
 
 from verifier import ir
 from verifier.checking.records import location
-from verifier.explaining.events import Event, Words
+from verifier.execution.core.values import Function
+from verifier.explaining.events import Event, Kind, Words
 from verifier.explaining.slicing import Twins
 from verifier.explaining.snapshots import ABSENT, OPAQUE, Path, alike, part_at, plain_parts
 from verifier.query.runs import with_decimals
@@ -27,11 +28,14 @@ def describe(twins: Twins, paths: list[Path], *, xml: bool) -> Step:
     suffix, path = _narrowed(twins, tuple(steps[0] for steps in shared))
     values = [each and part_at(each.value, path) for each in twins]
     first, second = (
-        _text(_without_shared(value, other), xml=xml) if each else None
+        _text(each, _without_shared(value, other), event.kind, xml=xml) if each else None
         for each, value, other in zip(twins, values, values[::-1], strict=True)
     )
     is_expression = isinstance(event.node, ir.Expression)
     subject = event.subject or (_source(event.node.span, xml=xml) if is_expression else "")
+    if twins.store_to_different_items:
+        subject, suffix = _source(event.node.span, xml=xml), ""
+        first, second = (_item_stored(each) for each in shown)
     where, code = location(event.node.span), _code(event, event.node, xml=xml)
     return Step(where, event.kind, subject + suffix, first, second, code=code)
 
@@ -87,9 +91,15 @@ def _without_shared(value: object, other: object) -> object:
     return Words(f"{text[:-1]}, ...{text[-1]}")
 
 
-def _text(value: object, *, xml: bool) -> str:
+def _item_stored(store: Event) -> str:
+    return f"{store.subject} = {_text(store, store.value, 'assignment', xml=False)}"
+
+
+def _text(event: Event, value: object, kind: Kind, *, xml: bool) -> str:
     if isinstance(value, Words):
         return value.text
-    if value is ABSENT or value is OPAQUE:
-        return "missing" if value is ABSENT else "..."
-    return show(with_decimals(value) if xml else value)
+    if type(event.raw) is Function:
+        return event.raw.node.name
+    if value is OPAQUE:
+        return "no exception" if kind == "raise" else "(not shown)"
+    return "missing" if value is ABSENT else show(with_decimals(value) if xml else value)

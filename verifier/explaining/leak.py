@@ -19,6 +19,8 @@ from verifier.spec.parser import parse_spec
 from verifier.terms import Substitution, Term
 
 _MOST_QUESTIONS = 600
+_MOST_TERMS_ASKED_ABOUT = 200_000
+_FEWEST_USEFUL = 30
 _MOST_UNANSWERED = 2
 _ROUNDS = 1
 
@@ -36,7 +38,10 @@ class Leak:
         self.occurs = groups(t.and_(goal.admitted, goal.wanted))
         self.variables = frozenset(t.variables_of((self.occurs,)))
         self._assume_digits = FITS_NOTE in witness.run.notes
-        self._questions = self._unanswered = 0
+        size = sum(1 for _ in t.walk((self.occurs,)))
+        affordable = min(_MOST_QUESTIONS, _MOST_TERMS_ASKED_ABOUT // size)
+        self._questions_left = affordable if affordable >= _FEWEST_USEFUL else 0
+        self._unanswered = 0
         self._meanings: dict[str, Term | None] = {}
 
     def _pinned(self, variables: Iterable[Term]) -> Substitution:
@@ -50,11 +55,15 @@ class Leak:
         goal = Goal(tuple(t.variables_of((admitted, wanted))), admitted, wanted)
         return decide(goal, lambda assignment: True, self._deadline, rounds=_ROUNDS)
 
+    @property
+    def gave_up(self) -> bool:
+        return self._questions_left <= 0 or self._unanswered >= _MOST_UNANSWERED
+
     def follows_from(self, condition: Term) -> bool:
-        if self._questions >= _MOST_QUESTIONS or self._unanswered >= _MOST_UNANSWERED:
+        if self.gave_up:
             return False
         status = self._ask(condition, Substitution({})).status
-        self._questions += 1
+        self._questions_left -= 1
         self._unanswered += status == "open"
         return status == "impossible"
 

@@ -23,6 +23,7 @@ from verifier.results.display import show
 from verifier.spec.formulas import one_line
 
 _REMOVED = Words("removed")
+_NO_STEP_OF_THEIR_OWN = (ir.Define, ir.DefineClass, ir.Import, ir.ImportFrom, ir.Try, ir.Match)
 
 
 class Memory:
@@ -70,7 +71,7 @@ class Memory:
         target = next((each for each in targets if vars(each)["name"] == name), None)
         uses = self._sources(opened, target, owner)
         store = self.variables[cell] = self._store(node, name, cell.value, uses)
-        if not passing and not isinstance(node, ir.Define | ir.DefineClass | ir.Try):
+        if not passing and not isinstance(node, _NO_STEP_OF_THEIR_OWN):
             store.kind, store.subject = "assignment", one_line(target.span) if target else name
         return store
 
@@ -111,8 +112,7 @@ class Memory:
             item = container.value[index.raw]
         else:
             item = next(part for key, part in parts_of(container) if key == index.raw)
-        # Stores to different items are no twins, as when only one run makes a store.
-        store = stores[slot] = self._store(target, (target, slot), item, uses)
+        store = stores[slot] = self._store(target, target, item, uses)
         store.kind, store.subject = "assignment", f"{one_line(target.value.span)}[{show(slot)}]"
 
     def _store_changes(self, opened: Open, node: ir.Node, container: Cell, old: Value) -> None:

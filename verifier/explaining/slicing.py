@@ -30,9 +30,13 @@ class Twins(NamedTuple):
         assert event is not None
         return event
 
+    @property
+    def store_to_different_items(self) -> bool:
+        return len({event.subject for event in self if event and event.kind == "assignment"}) > 1
+
     def differ(self, path: Path = ()) -> bool | None:
         """None if the snapshots do not tell."""
-        if self.first is None or self.second is None:
+        if self.first is None or self.second is None or self.store_to_different_items:
             return True
         one, other = part_at(self.first.value, path), part_at(self.second.value, path)
         if one is ABSENT and other is ABSENT:

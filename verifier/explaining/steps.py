@@ -12,7 +12,9 @@ MOST_STEPS = 14
 
 
 def steps_of(found: Slice, *, xml: bool) -> tuple[Step, ...]:
-    order = _in_order(found)
+    merged = _in_order(found)
+    _show_first_short_circuit(found, merged)
+    order = [key for key in merged if _is_step(found.twins(key))]
     keys = [key for key in order if key in found.paths]
     if not keys:
         # The runs were cut off, so nothing is known about what reaches the outcome.
@@ -35,6 +37,22 @@ def steps_of(found: Slice, *, xml: bool) -> tuple[Step, ...]:
     return tuple(steps)
 
 
+def _is_step(twins: Twins) -> bool:
+    return any(event and event.kind for event in twins)
+
+
+def _show_first_short_circuit(found: Slice, merged: list[int]) -> None:
+    """The operand of an `and` or `or` is a step only if the runs part there."""
+    operand = None
+    for twins in (found.twins(key) for key in merged if key in found.paths):
+        if _is_step(twins):
+            if operand and not all(twins):
+                operand.kind = "branch"
+            return
+        if twins.either.steers and all(twins):
+            operand = twins.either
+
+
 def _counterparts(found: Slice, keys: list[int], way: set[int]) -> set[int]:
     """Where one run alone sets a variable, the other's store to it in the other arm."""
     shared_before, arms = 0, dict[Hashable, list[int]]()
@@ -54,7 +72,7 @@ def _both_differ(twins: Twins) -> bool:
 
 
 def _in_order(found: Slice) -> list[int]:
-    """The keys of both runs' steps. Between two shared events, the first run's own come first."""
+    """The keys of both runs' events. Between two shared ones, the first run's own come first."""
     first, second = found.first.events, found.second.events
     waiting: dict[int | None, list[int]] = {}
     own: list[int] = []
@@ -63,8 +81,7 @@ def _in_order(found: Slice) -> list[int]:
             own.append(key)
         elif own:
             waiting[key], own = own, []
-    merged = [each for key in first for each in (*waiting.get(key, ()), key)] + own
-    return [key for key in merged if any(event and event.kind for event in found.twins(key))]
+    return [each for key in first for each in (*waiting.get(key, ()), key)] + own
 
 
 class _Row(NamedTuple):

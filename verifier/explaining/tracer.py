@@ -10,9 +10,11 @@ from verifier.execution.core.exceptions import exception_name
 from verifier.execution.core.signals import Exhausted, Halt
 from verifier.execution.core.values import (
     Cell,
+    External,
     Frame,
     Function,
     List,
+    Marker,
     Module,
     Table,
     Value,
@@ -139,7 +141,7 @@ class Tracer(Interpreter):
 
     def _value_of(self, node: ir.Expression, frame: Frame, event: Event) -> Value:
         value = super().evaluate(node, frame)
-        if self._tests.get(node):
+        if self._tests.get(node) and not isinstance(value, External | Marker):
             event.value = relations.truth(self, value) is TRUE
         elif type(value) is Function:
             event.value = value.node
