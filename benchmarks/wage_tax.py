@@ -39,7 +39,7 @@ ONLY_2023 = (
     Question("relief_has_ended", "AJAHR", "of LSTLZZ", "AJAHR >= 2040"),
     Question("privately_insured", "PVZ", "of LSTLZZ", "PKV == 1"),
 )
-FLOW_SPEC = "wage-tax-2023.spec"
+FLOW_SPEC = Path(__file__).resolve().with_name("wage_tax_2023.spec")
 
 
 def time_checks(table: Table, folder: Path, spec: Path) -> None:
@@ -55,8 +55,9 @@ def time_checks(table: Table, folder: Path, spec: Path) -> None:
         table.row(f"Lohnsteuer2023: {question.name}", run, correct=run.exit_code == 0, seconds=5)
 
 
-def time_flows(table: Table, spec: Path, program: Path) -> None:
-    run = measure(verifier("flows", spec, "--program", program, "--jobs", 2, "--format", "json"))
+def time_flows(table: Table, program: Path) -> None:
+    options = ("--program", program, "--jobs", 2, "--format", "json")
+    run = measure(verifier("flows", FLOW_SPEC, *options))
     verdicts = Counter(flow["verdict"] for flow in json.loads(run.output).get("flows", ()))
     counts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdicts.items()))
     table.row(f"{program.stem}: flows ({counts})", run, correct=run.exit_code == 0, seconds=60)
@@ -68,7 +69,7 @@ def main() -> int:
     folder, table = Path(os.environ["WAGE_TAX_FILES"]).resolve(), Table()
     with tempfile.TemporaryDirectory() as scratch:
         time_checks(table, folder, Path(scratch) / "question.spec")
-    time_flows(table, folder / FLOW_SPEC, folder / "Lohnsteuer2023.xml")
+    time_flows(table, folder / "Lohnsteuer2023.xml")
     return 1 if table.missed else 0
 
 

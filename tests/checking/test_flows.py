@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.wage_tax import FLOW_SPEC
-from tests.support.official import FOLDER, needs_official_files
+from tests.support.official import FOLDER, needs_official_files, official
 from tests.support.verdicts import write_spec
 from verifier import api
 from verifier.checking.flows.outline import outline_of
@@ -30,7 +30,8 @@ def flows_here(spec, rows=None, **settings):
     outline = outline_of(spec, options)
     inputs, columns = outline.blank.inputs, range(len(outline.outputs))
     cells = {inputs.index(name): columns for name in rows or inputs}
-    return [e.flow for e in decide_cells(outline, cells, options) if isinstance(e, Decided)]
+    decided = [e for e in decide_cells(outline, cells, options) if isinstance(e, Decided)]
+    return [each.flow for each in sorted(decided, key=lambda each: (each.row, each.column))]
 
 
 def mapped(folder, program, spec=AB, **settings):
@@ -127,9 +128,9 @@ def f(a, b):
     ],
 )
 def test_outputs_are_the_parts_of_the_result(tmp_path, result, outputs, a, b):
-    flow_map = mapped(tmp_path, RECORDS + result)
-    assert list(flow_map.outputs) == outputs
-    assert picture(flow_map) == {"a": a, "b": b}
+    flows = flows_here(write_spec(tmp_path, RECORDS + result, AB))
+    assert [flow.output for flow in flows] == outputs * 2
+    assert "".join(MARKS[flow.verdict] for flow in flows) == a + b
 
 
 def test_a_result_that_cannot_be_compared_is_observed_as_the_checks_do(tmp_path):
@@ -195,7 +196,8 @@ def test_the_map_is_the_same_for_any_number_of_jobs():
 def test_rows_of_the_2023_wage_tax():
     with open(FOLDER / "flows-2023.csv") as file:
         known = {row["input"]: row for row in csv.DictReader(file)}
-    flows = flows_here(read_spec(str(FOLDER / FLOW_SPEC)), ["KRV", "LZZ", "PVZ", "R", "ZKF"])
+    rows = ["KRV", "LZZ", "PVZ", "R", "ZKF"]
+    flows = flows_here(read_spec(str(FLOW_SPEC)), rows, program=str(official(2023)))
     assert len(flows) == 5 * 17
     for flow in flows:
         has_flow = known[flow.input][flow.output] == "flow"

@@ -12,7 +12,7 @@ from verifier.checking.case import Case
 from verifier.checking.concrete import run_lines
 from verifier.checking.options import Options
 from verifier.execution.core.exceptions import exception_name
-from verifier.source import SourceFile
+from verifier.source import InputError, SourceFile
 from verifier.spec.parser import read_spec
 
 RECORDED = json.loads((java_oracle.FOLDER / "recorded.json").read_text())
@@ -21,9 +21,10 @@ READERS = {"double": float, "boolean": json.loads, "int": int, "long": int, "Big
 every_statement = pytest.mark.parametrize(("type", "statement"), java_oracle.statements())
 
 
-def write_spec(folder, program):
+def write_spec(folder, program, labels=""):
     (folder / "program.xml").write_text(program, encoding="utf-8")
-    (folder / "test.spec").write_text('program "program.xml"\nlow *\ncheck c: noninterference\n')
+    spec = f'program "program.xml"\n{labels}\nlow *\ncheck c: noninterference\n'
+    (folder / "test.spec").write_text(spec)
     return read_spec(str(folder / "test.spec"))
 
 
@@ -96,3 +97,10 @@ def test_names_clash_neither_with_each_other_nor_with_python(tmp_path):
     main = '<EXECUTE method="abs"/>' + pap.evaluate("lambda_ += abs")
     program = pap.program(variables, main, methods=method).replace("lambda_", "lambda")
     assert results(tmp_path, program, {"abs": 5, "MAIN": 2}) == [{"lambda": 3}]
+
+
+@pytest.mark.parametrize("type", ["str", "int[2]", "decimal | None"])
+def test_a_spec_cannot_give_an_input_a_type_that_java_would_not_take(tmp_path, type):
+    spec = write_spec(tmp_path, java_oracle.as_xml("int", "out = a.signum()"), f"low a: {type}")
+    with pytest.raises(InputError, match="plain numbers"):
+        run(spec, java_oracle.ROWS[0])

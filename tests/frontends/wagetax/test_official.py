@@ -10,6 +10,9 @@ from benchmarks.wage_tax import EVERY_YEAR, ONLY_2023
 from tests.support import pap
 from tests.support.official import YEARS, needs_official_files, official
 from verifier import api
+from verifier.checking.check import run_check
+from verifier.checking.options import Options
+from verifier.spec.parser import read_spec
 
 pytestmark = needs_official_files
 
@@ -25,9 +28,8 @@ def write(folder, question, program):
 
 
 def ask(folder, question, program):
-    report = api.check(write(folder, question, program))
-    assert not report.errors
-    return report.checks[0]
+    spec = read_spec(str(write(folder, question, program)))
+    return run_check(spec, spec.checks[0], Options())
 
 
 def planted(folder, year, statements):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support import pap
+from verifier import limits
 from verifier.frontends.wagetax import load
 from verifier.source import InputError
 
@@ -136,6 +137,16 @@ def test_declarations(tmp_path, variables, constants, text, message):
 def test_a_document_type_is_refused_before_it_declares_anything(tmp_path):
     content = '<!DOCTYPE PAP [<!ENTITY one "1">]>\n' + pap.program(VARIABLES, "&one;")
     assert_refused(tmp_path, content, "<!DOCTYPE", "document type")
+
+
+def test_nesting_past_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "NESTING", 20)
+    for main in (
+        pap.evaluate("i = " + "(" * 30 + "1" + ")" * 30),
+        pap.evaluate("a = a" + ".b" * 30),
+        '<IF expr="true"><THEN>' * 15 + "</THEN></IF>" * 15,
+    ):
+        assert "limit of 20" in refusals(tmp_path, pap.program(VARIABLES, main))[0].message
 
 
 def test_other_xml_is_not_a_program(tmp_path):

@@ -14,7 +14,7 @@ from verifier.checking.noninterference import check_noninterference
 from verifier.checking.options import Options
 from verifier.checking.records import assumptions_of
 from verifier.decision import decide, shrink
-from verifier.execution.shapes import terms_of
+from verifier.execution.shapes import Shape, terms_of
 from verifier.query.goal import Goal
 from verifier.query.properties import SelfComposition, single_run
 from verifier.query.runs import SymbolicRun
@@ -62,7 +62,8 @@ class _Row:
     def __init__(self, chart: Chart, run: SymbolicRun, row: int, columns: Sequence[int]) -> None:
         self.chart, self.run, self.row = chart, run, row
         self.pairs = SelfComposition(run, chart.twins)
-        shapes = run.shapes or [{} for _ in chart.check.of]  # None if no run returns.
+        nothing: Shape = {}
+        shapes = run.shapes or (nothing,) * len(chart.check.of)  # There are none if all runs raise.
         self.goals = {c: self.pairs.interference(terms_of(shapes[c])) for c in columns}
         """Those of the cells that are still to be decided."""
         self.assumptions = assumptions_of(chart.subject, run.notes)

@@ -31,6 +31,7 @@ _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_PACKAGE = "java.math."
 _SIGNS = (-1, 0, 1)
 _OPERATOR_ACCEPTING = {
     tuple(holds(sign, 0) for sign in _SIGNS): name for name, holds in _COMPARISONS.items()
@@ -46,7 +47,7 @@ class Scope(NamedTuple):
 
 
 def type_name(written: str) -> str:
-    return "".join(written.split()).removeprefix("java.math.")
+    return "".join(written.split()).removeprefix(_PACKAGE)
 
 
 class Expressions:
@@ -111,7 +112,7 @@ class Expressions:
     def _qualifier(self, syntax: Syntax) -> str:
         """The class that these dotted names spell, if they do. A variable hides a class."""
         names: list[str] = []
-        while syntax.rule == "field":
+        while syntax.rule == "field" and len(names) < _PACKAGE.count("."):
             syntax, _, name = syntax.children
             names.append(name)
         if syntax.rule != "name":

@@ -1,0 +1,13 @@
+"""A flow-map worker that ends abruptly, in a module that a spawned worker can import."""
+
+import os
+
+from verifier.checking.flows.rows import decide_cells
+
+
+def decide_until(fatal, *arguments):
+    """Ends once it has sent the fatal message; any message, if that is None."""
+    for message in decide_cells(*arguments):
+        yield message
+        if fatal is None or message == fatal:
+            os._exit(1)
