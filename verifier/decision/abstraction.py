@@ -6,7 +6,7 @@ from verifier.decision import search
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.smt import Answer, Engine, Precision, solve
 from verifier.smt.rewriting import ROUNDED
-from verifier.terms import BOOL, TRUE, Term, all_of, and_, any_of, conjuncts, not_, walk
+from verifier.terms import BOOL, TRUE, Term, all_of, and_, any_of, conjuncts, disjuncts, walk
 
 # How far to look into shared terms, and how exactly; None is all the way.
 _LEVELS = (
@@ -90,18 +90,14 @@ def follow(inquiry: Inquiry, answer: Answer, effort: int) -> Decision | None:
     return search.try_points(inquiry, search.near(inquiry.sampler, answer.model), effort)
 
 
-def _options(term: Term) -> list[Term]:
-    return [not_(part) for part in conjuncts(not_(term))]
-
-
 def _cases(wanted: Term) -> list[Term]:
     """Terms of which one holds exactly when `wanted` does: as a rule, one for each output."""
     cases: list[Term] = []
-    for option in _options(wanted):
+    for option in disjuncts(wanted):
         parts = conjuncts(option)
-        widest = max(parts, key=lambda part: len(_options(part)), default=TRUE)
+        widest = max(parts, key=lambda part: len(disjuncts(part)), default=TRUE)
         rest = all_of(part for part in parts if part is not widest)
-        cases += (and_(rest, choice) for choice in _options(widest))
+        cases += (and_(rest, choice) for choice in disjuncts(widest))
     size = -(-len(cases) // _MOST_CASES) or 1
     return [any_of(cases[start : start + size]) for start in range(0, len(cases), size)]
 

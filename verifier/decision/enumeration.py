@@ -11,7 +11,7 @@ from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
 from verifier.decision.ranges import COMPARISONS
 from verifier.decision.values import allows, fresh_strings, neighbours
-from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Term
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Term, conjuncts, disjuncts
 
 _STEPS_PER_EFFORT = 1_000_000
 _STEPS_PER_CASE = 20
@@ -23,13 +23,39 @@ def _thresholds(problem: Problem) -> dict[Term, list[Any] | None]:
     """For each variable, the constants that it is compared with; None if it has other uses."""
     found: dict[Term, list[Any] | None] = defaultdict(list)
     for term in problem.nodes:
-        for position, argument in enumerate(term.args):
-            if argument.op != "var" or (limits := found[argument]) is None:
+        for position, argument in enumerate(() if _is_negation(term) else term.args):
+            variable = argument.args[0] if _is_negation(argument) else argument
+            if variable.op != "var" or (limits := found[variable]) is None:
                 continue
-            if term.op in COMPARISONS and term.args[1 - position].op == "const":
-                limits.append(term.args[1 - position].payload)
+            if term.op in COMPARISONS and (limit := term.args[1 - position]).op == "const":
+                limits.append(limit.payload if argument is variable else -limit.payload)
             else:
-                found[argument] = None
+                found[variable] = None
+    return found
+
+
+def _is_negation(term: Term) -> bool:
+    """A real `x >= c` is written `-x <= -c`."""
+    return (
+        term.op == "sum"
+        and term.payload == ((-1,), 0)
+        and term.args[0].op == "var"
+        and term.args[0].sort is REAL
+    )
+
+
+def _listed(problem: Problem) -> dict[Term, list[Any]]:
+    """The variables that a conjunct such as `x in (1, 50, 2500)` keeps to a list of values."""
+    found = {}
+    for fact in conjuncts(problem.admitted):
+        options = disjuncts(fact)
+        if not options or any(option.op not in ("eq", "feq") for option in options):
+            continue
+        sides = [sorted(option.args, key=lambda side: side.op == "const") for option in options]
+        variable = sides[0][0]
+        if variable.op == "var" and all(a is variable and b.op == "const" for a, b in sides):
+            values = [b.payload for _, b in sides]
+            found[variable] = values + [-x for x in values if variable.sort is FLOAT and not x]
     return found
 
 
@@ -64,16 +90,18 @@ def _strings(problem: Problem) -> list[str] | None:
 
 def cases(problem: Problem) -> list[Sequence[Any]] | None:
     """For each variable, values that stand for all of its own; None if one needs too many."""
-    thresholds, columns = _thresholds(problem), list[Sequence[Any]]()
+    thresholds, listed, columns = _thresholds(problem), _listed(problem), list[Sequence[Any]]()
     for variable in problem.variables:
         limits, low, high = thresholds[variable], variable.low, variable.high
         values: Sequence[Any] | None = None
         if variable.sort is BOOL:
             values = (False, True)
-        elif variable.sort is STR:
+        elif variable.sort is STR and variable not in listed:
             values = _strings(problem) if limits is None else limits + fresh_strings(limits, 1)
         elif variable.sort is FLOAT and (variable.nan or math.isinf(low) or math.isinf(high)):
             return None
+        elif variable in listed:
+            values = [value for value in listed[variable] if allows(variable, value)]
         elif limits is not None:
             values = _representatives(variable, limits)
         elif variable.sort is INT and None not in (low, high) and high - low < _MOST_VALUES:
@@ -92,9 +120,9 @@ def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
     steps = math.prod(map(len, columns)) * (len(problem.nodes) + _STEPS_PER_CASE)
     if steps > effort * _STEPS_PER_EFFORT:
         return None
-    holds, satisfied = problem.holds, 0
+    simulate, satisfied = problem.simulate, 0
     for number, values in enumerate(product(*columns)):
-        if holds(*values)[0]:
+        if simulate(*values)[-1]:
             if decision := inquiry.offer(dict(zip(problem.variables, values, strict=True))):
                 return decision
             satisfied += 1

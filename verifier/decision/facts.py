@@ -17,6 +17,7 @@ from verifier.terms import (
     Term,
     all_of,
     and_,
+    boolean,
     conjuncts,
     constant,
     eq,
@@ -60,6 +61,17 @@ def narrow(problem: Problem) -> Problem:
             names.add(name)
             images[old] = variable(name, old.sort, low, high, decimal=old.payload.decimal)
     return problem.substituted(images) if images else problem
+
+
+def settle_conditions(problem: Problem) -> Problem:
+    """Replaces conditions such as `x > 5 and x < 3`, and their opposites, by constants."""
+    implications, replacements = Implications(), {}
+    for term in problem.nodes:
+        if term.op == "and" or term.op == "or":
+            truth = term.op == "and"
+            if any(map(is_empty, implications.of(term, truth).values())):
+                replacements[term] = boolean(not truth)
+    return problem.substituted(replacements) if replacements else problem
 
 
 def _solve_sum(total: Term, value: Any) -> tuple[Term, Definition] | None:

@@ -7,7 +7,7 @@ from verifier.decision.problem import Problem
 from verifier.decision.ranges import Implications, Ranges, is_empty, meet
 from verifier.terms import Term, walk
 
-_LONGEST_WAY = 400
+_LONGEST_WAY = 150
 
 
 class Gates:

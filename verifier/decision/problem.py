@@ -105,9 +105,16 @@ class Problem:
         return found
 
     @cached_property
-    def holds(self) -> Callable[..., list[Any]]:
-        """Evaluates `formula` on one value for each of `variables`."""
-        return compile_terms(self.variables, [self.formula])
+    def positions(self) -> dict[Term, int]:
+        return {term: at for at, term in enumerate(self.nodes)}
+
+    @cached_property
+    def simulate(self) -> Callable[..., list[Any]]:
+        """From a value for each of `variables`, those of `nodes` and last that of `formula`.
+
+        Compiling costs as much as a hundred runs, so all stages share this one function.
+        """
+        return compile_terms(self.variables, [*self.nodes, self.formula])
 
     def restore(self, assignment: Assignment) -> dict[Term, Any]:
         """An assignment of the goal's variables, from one of the problem's."""

@@ -1,9 +1,10 @@
 """What a condition implies about the ranges of single variables."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
-from verifier.terms import FLOAT, INT, REAL, Term
+from verifier.terms import FLOAT, INT, Term, weighted_sum
 
 Range = tuple[Any, Any]
 """Inclusive ends, None where open. Bools and strings have their usual order."""
@@ -11,6 +12,39 @@ Ranges = dict[Term, Range]
 
 COMPARISONS = ("le", "eq", "fle", "flt", "feq")
 _MOST_VARIABLES = 64
+_WIDEST_SUM = 6
+_INWARD = (math.ceil, math.floor)
+
+
+def _float_ranges(atom: Term, truth: bool) -> Ranges:
+    a, b = atom.args
+    if not truth and (a.nan or b.nan or atom.op == "feq"):
+        return {}
+    if atom.op == "feq":
+        ranges = {a: (b.low, b.high), b: (a.low, a.high)}
+    else:
+        lesser, greater = (a, b) if truth else (b, a)
+        high, low = greater.high, lesser.low
+        if truth == (atom.op == "flt"):
+            high, low = math.nextafter(high, -math.inf), math.nextafter(low, math.inf)
+        ranges = {lesser: (None, high), greater: (low, None)}
+    return {term: ends for term, ends in ranges.items() if term.op == "var" and not term.nan}
+
+
+def _sum_ranges(total: Term, low: Any, high: Any) -> Ranges:
+    """What bounds on a sum leave for each variable in it, given the other summands' bounds."""
+    ranges: Ranges = {}
+    for part, weight in zip(total.args, total.payload[0], strict=True):
+        if part.op != "var":
+            continue
+        rest = weighted_sum(total.sort, ((total, 1), (part, -weight)))
+        least = None if low is None or rest.high is None else Fraction(low - rest.high, weight)
+        most = None if high is None or rest.low is None else Fraction(high - rest.low, weight)
+        ends: list[Any] = [least, most] if weight > 0 else [most, least]
+        if part.sort is INT:
+            ends = [x if x is None else to_int(x) for x, to_int in zip(ends, _INWARD, strict=True)]
+        ranges[part] = ends[0], ends[1]
+    return ranges
 
 
 def _atom_ranges(atom: Term, truth: bool) -> Ranges:
@@ -19,29 +53,16 @@ def _atom_ranges(atom: Term, truth: bool) -> Ranges:
     if atom.op not in COMPARISONS:
         return {}
     subject, limit = atom.args
-    flipped = subject.op == "const"
-    if flipped:
-        subject, limit = limit, subject
-    if limit.op != "const" or subject.nan:
+    if subject.sort is FLOAT:
+        return _float_ranges(atom, truth)
+    if limit.op != "const" or (atom.op == "eq" and not truth):
         return {}
-    bound = limit.payload
-    if subject.op == "sum" and subject.payload == ((-1,), 0) and subject.sort is REAL:
-        subject, bound, flipped = subject.args[0], -bound, True
-    if subject.op != "var" or subject.sort is not limit.sort or limit.nan:
-        return {}
-    if atom.op in ("eq", "feq"):
-        if truth:
-            return {subject: (bound, bound)}
-        if bound != subject.low and bound != subject.high:
-            return {}
-        is_upper, strict = bound == subject.high, True
-    else:
-        is_upper, strict = truth != flipped, truth == (atom.op == "flt")
-    if strict and subject.sort is FLOAT:
-        bound = math.nextafter(bound, -math.inf if is_upper else math.inf)
-    elif strict and subject.sort is INT:
-        bound += -1 if is_upper else 1
-    return {subject: (None, bound) if is_upper else (bound, None)}
+    low = high = limit.payload
+    if atom.op == "le":
+        low, high = (None, high) if truth else (low + (subject.sort is INT), None)
+    if subject.op == "sum" and len(subject.args) <= _WIDEST_SUM:
+        return _sum_ranges(subject, low, high)
+    return {subject: (low, high)} if subject.op == "var" else {}
 
 
 def meet(a: Range, b: Range) -> Range:

@@ -97,6 +97,8 @@ class Sampler:
         low, high = variable.low, variable.high
         if variable.sort is INT and low is not None and high is not None and high - low < 16:
             return low + int(roll * (high - low + 1))
+        if roll > 0.9 and variable.sort is FLOAT and variable in self.problem.signed:
+            return fit(variable, rng.choice((0.0, -0.0)))
         if landmarks and roll < 0.4:
             around = neighbours(variable, rng.choice(landmarks))
             return around[0] if roll < 0.15 else rng.choice(around)
@@ -147,6 +149,8 @@ class Sampler:
             plain if rng.random() < zeros else self.value(at)
             for at, plain in enumerate(self._plain)
         ]
+        if point and self._unusual and rng.random() < 0.1:
+            self._level(point)
         self._part_twins(point)
         if self._drawn > _ORDINARY_POINTS and self.twins and rng.random() < 0.5:
             high = self.variables[rng.choice(self.twins)[0]]
@@ -155,6 +159,14 @@ class Sampler:
             if variable in self.index:
                 point[self.index[variable]] = value
         return self.admit(point)
+
+    def _level(self, point: Point) -> None:
+        """Gives all variables of one sort the same value, as in a form with every box ticked."""
+        at = self.random.randrange(len(point))
+        sort, value = self.variables[at].sort, self.value(at)
+        for at, variable in enumerate(self.variables):
+            if variable.sort is sort:
+                point[at] = value if sort is BOOL or sort is STR else fit(variable, value)
 
     def _part_twins(self, point: Point) -> None:
         """Makes one or all of the high variables differ between the runs."""
@@ -182,11 +194,11 @@ class Sampler:
                 point[at] = inside if variable.sort in (BOOL, STR) else fit(variable, inside)
         return point
 
-    def varied(self, point: Point) -> Point:
-        """The point with other values for a variable or two, high ones more often than not."""
+    def varied(self, point: Point, high_share: float = 0.6) -> Point:
+        """The point with other values for a variable or two."""
         rng, point = self.random, list(point)
         for _ in range(rng.choice((1, 1, 2)) if point else 0):
-            high = self.twins and rng.random() < 0.6
+            high = self.twins and rng.random() < high_share
             at = rng.choice(rng.choice(self.twins)) if high else rng.randrange(len(point))
             nudge = is_amount(self.variables[at]) and rng.random() < 0.3
             point[at] = self._nudged(self.variables[at], point[at]) if nudge else self.value(at)

@@ -12,6 +12,7 @@ _STEPS_PER_VARIABLE = 150
 _MOST_POINTS_PER_EFFORT = 300
 _FEWEST_POINTS_PER_EFFORT = 40
 _POINTS_PER_GUESS = 8
+_STEERED_PER_RANDOM = 5
 _MOST_REJECTIONS = 4
 
 
@@ -25,9 +26,9 @@ def points_for(inquiry: Inquiry, effort: int) -> int:
 
 def try_points(inquiry: Inquiry, points: Iterable[Point | None], effort: int) -> Decision | None:
     """Replays the points that satisfy the problem. None stands for one known not to."""
-    holds, patience = inquiry.problem.holds, _MOST_REJECTIONS * effort
+    simulate, patience = inquiry.problem.simulate, _MOST_REJECTIONS * effort
     for point in points:
-        if point is not None and holds(*point)[0]:
+        if point is not None and simulate(*point)[-1]:
             if decision := inquiry.offer(inquiry.sampler.assignment(point)):
                 return decision
             patience -= 1
@@ -49,4 +50,6 @@ def attempt(inquiry: Inquiry, effort: int) -> Decision | None:
     decision = try_points(inquiry, (sampler.point() for _ in range(budget)), effort)
     if decision or inquiry.expired():
         return decision
-    return try_points(inquiry, islice(inquiry.steering.points(), 4 * budget), effort)
+    # Steering is dear, so most of it waits until the proving stages have had their first turn.
+    steered = budget if effort == 1 else _STEERED_PER_RANDOM * budget
+    return try_points(inquiry, islice(inquiry.steering.points(), steered), effort)

@@ -28,6 +28,7 @@ Witness = dict[Term, Any]
 
 _PASSES = 3
 _STEPS = 12_000_000
+_FEWEST_TRIES = 1000
 _MOST_REPLAYS = 300
 _MOST_DIGITS = 17
 _MOST_HALVINGS = 80
@@ -84,7 +85,7 @@ def _polish(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) 
     formula = and_(goal.admitted, goal.wanted)
     nodes = walk([formula])
     run = compile_terms(goal.variables, [formula])
-    tries = max(_STEPS // len(nodes), 8 * len(start))
+    tries = max(_STEPS // len(nodes), _FEWEST_TRIES)
 
     def satisfies(candidate: Witness) -> bool:
         nonlocal tries

@@ -23,7 +23,13 @@ def simplify(problem: Problem) -> Problem:
     """An equivalent problem, rewritten with what its conjuncts say."""
     for _ in range(_MOST_PASSES):
         before = problem
-        for step in (facts.narrow, facts.propagate, cancel, _settle_roundings):
+        for step in (
+            facts.narrow,
+            facts.propagate,
+            facts.settle_conditions,
+            cancel,
+            _settle_roundings,
+        ):
             if problem.formula.op == "const":
                 return problem
             problem = step(problem)

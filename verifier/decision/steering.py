@@ -9,19 +9,20 @@ import struct
 from collections import Counter
 from collections.abc import Generator, Iterator
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 from verifier.decision.problem import Problem
 from verifier.decision.ranges import COMPARISONS
 from verifier.decision.sampling import Point, Sampler, solved_for_variable
 from verifier.decision.values import fit, is_amount
-from verifier.terms import BOOL, FLOAT, INT, STR, Term, compile_terms, integer
+from verifier.terms import BOOL, FLOAT, INT, STR, Term
 
 _SURVEYED = 48
 _KEPT = 160
 _HALVINGS = 70
 _STARTS = 3
-_CLIMBS = 40
+_CLIMBS = 16
 _VARIATIONS = 16
 
 
@@ -70,10 +71,10 @@ class Steering:
         sides = [side for atom in self._atoms for side in atom.args]
         steps = [t for t in problem.nodes if t.op in ("round", "div") and t in problem.sensitive]
         self._atoms += steps
-        sides += (side for step in steps for side in (step, integer(0)))
+        sides += (side for step in steps for side in (step, step))
         self._shifts: dict[int, Fraction] = {}
         """A rounding has an edge at every step. For each, the one that is aimed at now."""
-        self._trace = compile_terms(problem.variables, [*sides, problem.formula])
+        self._pick = itemgetter(*(problem.positions[side] for side in sides), -1)
         self._guards = _guards(problem)
         self._known: list[tuple[Point, list[Any]]] = []
         self._seen: list[set[int]] = [set() for _ in self._atoms]
@@ -102,11 +103,11 @@ class Steering:
         else:
             cost = 8 if straddled and atom in self.sampler.problem.sensitive else 16
         if atom not in self._guards:
-            cost *= 6
+            cost *= 20
         return (self._visits[at] + 1) * cost, -at
 
     def _try(self, point: Point) -> Generator[Point | None, None, list[Any]]:
-        trace = self._trace(*point)
+        trace = list(self._pick(self.sampler.problem.simulate(*point)))
         yield point if trace[-1] else None
         return trace
 
@@ -128,19 +129,34 @@ class Steering:
         for ranges in (gates, {}):
             ends = {}
             for side in (-1, 1):
-                starts = [point for point, trace in self._known if self._side(trace, at) == side]
-                for start in sampler.random.sample(starts, min(len(starts), _STARTS)):
+                for start in self._starts(at, side):
                     point = sampler.confined(start, ranges)
                     ends[self._side((yield from self._try(point)), at)] = point
             if -1 in ends and 1 in ends:
                 return (yield from self._bisect(at, ends[-1], ends[1]))
+        return (yield from self._climb(at))
+
+    def _starts(self, at: int, side: int) -> list[Point]:
+        """A few known points on one side of an edge, the nearest last."""
+        known = [each for each in self._known if self._side(each[1], at) == side]
+        chosen = self.sampler.random.sample(known, min(len(known), _STARTS))
+        chosen.sort(key=lambda each: -self._distance(each[1], at))
+        return [point for point, _ in chosen]
+
+    def _climb(self, at: int) -> Generator[Point | None, None, Point]:
+        """With no point on the far side to halve towards, keeps each change that gets nearer."""
         point, trace = min(self._known, key=lambda known: self._distance(known[1], at))
-        for _ in range(_CLIMBS):
-            other = self.sampler.varied(point)
+        failures = 0
+        for _ in range(_CLIMBS * len(point)):
+            other = self.sampler.varied(point, high_share=0.1)
             other_trace = yield from self._try(other)
             if self._side(other_trace, at) != self._side(trace, at):
                 return other
-            if self._distance(other_trace, at) <= self._distance(trace, at):
+            before, after = self._distance(trace, at), self._distance(other_trace, at)
+            failures = 0 if after < before else failures + 1
+            if failures > _CLIMBS + len(point):
+                break
+            if after <= before:
                 point, trace = other, other_trace
         return point
 

@@ -6,7 +6,7 @@ from verifier.decision import abstraction, search, simplification
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
 from verifier.decision.sampling import Point
-from verifier.terms import FLOAT, Term, and_, compile_terms, eq, not_, rebuild, same_float, signbit
+from verifier.terms import FLOAT, Term, and_, eq, not_, rebuild, same_float, signbit
 
 _FAILURES_PER_EFFORT = 6
 
@@ -39,26 +39,21 @@ class _Sweep:
         self._abstractions = abstraction.Abstractions(effort / 4, inquiry.deadline)
         self._failures_left = _FAILURES_PER_EFFORT * effort
         problem = inquiry.problem
-        self._pairs = problem.pairs
-        self._alike = dict.fromkeys(range(len(self._pairs)))
-        self._position = {pair: at for at, pair in enumerate(self._pairs)}
-        sides = [side for pair in self._pairs for side in pair]
-        self._simulate = compile_terms(
-            problem.variables, [*sides, problem.admitted, problem.wanted]
-        )
+        at = problem.positions
+        self._alike = {pair: (at[pair[0]], at[pair[1]]) for pair in problem.pairs}
+        """The pairs not yet seen to differ, with their places in a simulation."""
         self.promising: list[Point] = []
 
     def observe(self, point: Point) -> None:
         """Drops the pairs that differ at a point."""
-        values = self._simulate(*point)
-        if not values[-2]:
-            return
+        problem = self._inquiry.problem
+        values = problem.simulate(*point)
         if values[-1]:
             self.promising.append(point)
-        for at in list(self._alike):
-            a, b = values[2 * at], values[2 * at + 1]
-            if a != b and (a == a or b == b):
-                del self._alike[at]
+        if values[problem.positions[problem.admitted]]:
+            for pair in [pair for pair, (i, j) in self._alike.items() if values[i] != values[j]]:
+                if any(values[at] == values[at] for at in self._alike[pair]):
+                    del self._alike[pair]
 
     def merged(self) -> Problem:
         """Replaces terms of `wanted` by older ones that are shown equal, inputs first.
@@ -66,7 +61,7 @@ class _Sweep:
         `admitted` is left as it is, because the equalities may rest on it.
         """
         problem = self._inquiry.problem
-        partners = {self._pairs[at][1]: self._pairs[at][0] for at in reversed(self._alike)}
+        partners = {newer: older for older, newer in reversed(self._alike)}
         images: dict[Term, Term] = {}
         for term in problem.nodes:
             image = rebuild(term, [images[argument] for argument in term.args])
@@ -81,7 +76,7 @@ class _Sweep:
 
     def _equal(self, a: Term, b: Term, originals: tuple[Term, Term]) -> bool:
         inquiry = self._inquiry
-        if self._position[originals] not in self._alike or self.promising:
+        if originals not in self._alike or self.promising:
             return False
         if not self._failures_left or inquiry.expired():
             return False
@@ -95,7 +90,7 @@ class _Sweep:
             if answer.model is not None:
                 for _ in range(4):
                     self.observe(inquiry.sampler.point(answer.model))
-            if self._position[originals] not in self._alike:
+            if originals not in self._alike:
                 return False
         self._failures_left -= 1
         return False

@@ -57,7 +57,7 @@ from verifier.terms.floats import (
     to_real,
 )
 from verifier.terms.linear import add, as_real, as_scaled, negate, scale, subtract, weighted_sum
-from verifier.terms.logic import all_of, and_, any_of, conjuncts, not_, or_
+from verifier.terms.logic import all_of, and_, any_of, conjuncts, disjuncts, not_, or_
 from verifier.terms.opaque import Opaque
 from verifier.terms.rounding import Rounding
 from verifier.terms.substitution import Substitution, rebuild
@@ -88,6 +88,7 @@ __all__ = [
     "compile_terms",
     "conjuncts",
     "constant",
+    "disjuncts",
     "divide",
     "double",
     "eq",

@@ -67,6 +67,11 @@ def iff(a: Term, b: Term) -> Term:
     return FALSE if _opposite(a, b) else make("eq", BOOL, (a, b))
 
 
+def disjuncts(term: Term) -> list[Term]:
+    """The parts of which one holds exactly when the term does."""
+    return [not_(part) for part in conjuncts(not_(term))]
+
+
 def conjuncts(term: Term) -> list[Term]:
     """The parts that all hold exactly when the term does."""
     parts: dict[Term, None] = {}
