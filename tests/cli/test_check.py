@@ -174,7 +174,7 @@ def test_check_names_the_line_and_explain_shows_the_chain(tmp_path):
     assert "The runs part at p.py:2\n" in verifier(tmp_path, "check", "p.spec").stdout
     done = verifier(tmp_path, "explain", "p.spec", "c")
     assert (done.returncode, done.stdout.count("VIOLATED")) == (1, 1)
-    assert re.search(r"3 +return score >= 8 +result +not reached +False", done.stdout)
+    assert re.search(r"3 +return score >= 8 +not reached +False", done.stdout)
 
 
 def test_queries_are_written(tmp_path):

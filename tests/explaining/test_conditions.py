@@ -118,3 +118,19 @@ def test_conditions_and_relevant_inputs_agree_with_enumeration(tmp_path, seed):
     condition = pair.explanation.condition
     assert eval(condition, dict(pair.u)), program
     assert not any(eval(condition, dict(u)) for u in fair), program
+
+
+def test_no_input_is_cleared_by_terms_that_end_before_the_pair_does(tmp_path):
+    program = """
+    def f(h, n, late):
+        total = i = 0
+        while i < n:
+            i += 1
+            if i == 600 and late:
+                total += h
+        return total
+    """
+    spec = "high h: int in 0..1\nlow n: int in 0..\nlow late: bool\n"
+    found = explained(tmp_path, program, spec, thorough=True).explanation
+    assert found.steps[0].location.line == 7
+    assert found.relevant_inputs in (None, ("n", "late"))

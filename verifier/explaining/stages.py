@@ -44,6 +44,8 @@ def _explanations(case: Case, witness: Witness, thorough: bool) -> Iterator[Expl
 
     with suppress(Exhausted):
         leak = Leak(case, witness, _deadline(case))
+        if not leak.at_the_pair(leak.occurs):
+            return  # The pair goes round a loop more often than the terms do.
         relevant = tuple(each.name for each in case.subject.low if leak.turns_on(each))
         explanation = explanation._replace(relevant_inputs=relevant)
         yield explanation
