@@ -127,6 +127,14 @@ def test_sweeping_proves_a_forest_tree_by_tree():
     assert verdict(goal_of(forest(x, 15), x[0])) == "found"
 
 
+def test_sweeping_does_not_merge_zeros_that_a_division_tells_apart():
+    zero = t.fmul(t.variable("x", FLOAT, 1.0, 2.0), double(0.0))
+    rare = t.eq(t.add(t.multiply(HIGH, integer(3)), LOW), integer(987_654))
+    needle = t.all_of([rare, above(HIGH, 5000), above(LOW, 5000)])
+    output = t.fdiv(double(1.0), t.ite(needle, t.fneg(zero), zero))
+    assert verdict(goal_of(output), "sweeping") == "found"
+
+
 def test_the_exact_query_knows_products():
     other = t.variable("m", INT)
     output = t.subtract(t.multiply(t.add(LOW, HIGH), other), t.multiply(HIGH, other))

@@ -4,26 +4,15 @@ import subprocess
 import sys
 from itertools import product
 
-import cvc5
 import pytest
 
 from tests.support.random_terms import grow, random_pool, seeded
+from tests.support.second_solver import cvc5_says
 from verifier import terms as t
 from verifier.smt import script
 from verifier.terms import BOOL, FLOAT, INT, STR
 
 HOSTILE = ['a| (assert false) |"', "x\n(assert false)\r(exit)", "größe\u2028\\", "t1", "assert"]
-
-
-def cvc5_says(text):
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("tlimit-per", "20000")
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, text, "query")
-    output = ""
-    while not (command := parser.nextCommand()).isNull():
-        output += command.invoke(solver, parser.getSymbolManager())
-    return output.strip()
 
 
 @seeded(40)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from verifier.decision.problem import Problem
-from verifier.terms import Exact, Term, constant, integer, ite, weighted_sum
+from verifier.terms import Exact, Term, constant, integer, ite, multiply, weighted_sum
 
 Key = TypeVar("Key")
 Form = dict[tuple[Term, ...], Exact]
@@ -109,4 +109,26 @@ def cancel(problem: Problem) -> Problem:
                 if all(map(sensitive.isdisjoint, form)):
                     summands = ((_gated(summand), weight) for summand, weight in form.items())
                     replacements[term] = weighted_sum(term.sort, summands)
+    return problem.substituted(replacements) if replacements else problem
+
+
+def factor_out(problem: Problem) -> Problem:
+    """Rewrites `w * a + w * (n - a)` to `w * n`, where that leaves no high input in the product."""
+    sensitive, replacements = problem.sensitive, {}
+    for term in problem.nodes:
+        if term.op != "sum" or term not in sensitive:
+            continue
+        weights = dict(zip(term.args, term.payload[0], strict=True))
+        shares: dict[Term, dict[Term, Term]] = {}
+        for product in (part for part in term.args if part.op == "mul" and part in sensitive):
+            for factor, other in (product.args, product.args[::-1]):
+                if factor not in sensitive:
+                    shares.setdefault(factor, {})[product] = other
+        for factor, others in shares.items():
+            rest = weighted_sum(term.sort, ((other, weights[p]) for p, other in others.items()))
+            if sensitive.isdisjoint((rest, *rest.args)):
+                kept = (pair for pair in weights.items() if pair[0] not in others)
+                summands = (*kept, (multiply(factor, rest), 1))
+                replacements[term] = weighted_sum(term.sort, summands, term.payload[1])
+                break
     return problem.substituted(replacements) if replacements else problem

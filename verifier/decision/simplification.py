@@ -1,7 +1,7 @@
 """The stage that only rewrites."""
 
 from verifier.decision import facts
-from verifier.decision.cancellation import cancel
+from verifier.decision.cancellation import cancel, factor_out
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
 from verifier.smt.errors import Estimates
@@ -28,6 +28,7 @@ def simplify(problem: Problem) -> Problem:
             facts.propagate,
             facts.settle_conditions,
             cancel,
+            factor_out,
             _settle_roundings,
         ):
             if problem.formula.op == "const":
