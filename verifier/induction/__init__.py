@@ -1,0 +1,1 @@
+"""Proofs about summarised loops: invariants, their checking, and termination."""
