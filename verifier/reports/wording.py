@@ -20,6 +20,10 @@ _METHODS = {
     "abstraction": "solving a simplified form",
     "sweeping": "matching the two runs step by step",
     "exact": "solving the whole problem",
+    "loop summaries": "equal values into a loop give equal values out",
+    "loop invariants": "finding what every round keeps true",
+    "loop invariants by cases": "finding what each kind of round keeps true",
+    "Horn clauses": "having the solver find what every round keeps true",
 }
 
 SCOPE = (

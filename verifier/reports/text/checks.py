@@ -100,9 +100,12 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
     if check.counterexample:
         page.paragraph("These two cases were run, and end differently:", indent=_INDENT)
         write_pair(page, check.counterexample, _INDENT, explained=explained)
-    for loop, invariant in check.invariants:
+    for loop, invariants in groupby(check.invariants, key=lambda invariant: invariant.loop):
         page.line(f"Invariant of the loop at {wording.place(loop)}:", indent=_INDENT)
-        page.paragraph(invariant, indent=_INDENT + 2)
+        for invariant in invariants:
+            page.paragraph(invariant.text, indent=_INDENT + 2)
+    if any("'" in invariant.text for invariant in check.invariants):
+        page.paragraph(styled("A name with ' is that of the second run.", "dim"), indent=_INDENT)
     if check.verdict == "proved" or check.kind != "noninterference":
         claims = " ".join(filter(None, [wording.implies(check), wording.does_not_imply(check)]))
         if claims:
