@@ -38,7 +38,7 @@ RENAMED = {
     "MatchOr": "OrPattern patterns", "MatchSequence": "SequencePattern patterns",
     "Import": "Import names", "comprehension": "Clause target iter ifs",
 }  # fmt: skip
-OUTSIDE = {"Await", "Yield", "YieldFrom", "With", "AsyncWith", "AsyncFor", "TryStar", "TypeAlias"}
+OUTSIDE = {"Await", "With", "AsyncWith", "AsyncFor", "TryStar", "TypeAlias"}
 COMPREHENSIONS = {"ListComp": "list", "SetComp": "set", "GeneratorExp": "generator"}
 
 
@@ -99,6 +99,8 @@ class Expected:
             return OPERATORS[kind]
         if is_refused(value):
             return REFUSED
+        if kind in ("Yield", "YieldFrom"):
+            return ("Yield", self.of(value.value), kind == "YieldFrom")
         if kind in RENAMED:
             name, *fields = RENAMED[kind].split()
             return (name, *(self.of(getattr(value, field)) for field in fields))

@@ -1,9 +1,13 @@
 """Known values, taken out of the interpreter."""
 
 from collections.abc import Hashable
+from decimal import Decimal
 
+from verifier import limits
+from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.values import (
+    HIDDEN_TEXT,
     SCALARS,
     UNBOUND,
     EnumMember,
@@ -16,26 +20,25 @@ from verifier.execution.core.values import (
     unwrap,
 )
 from verifier.execution.data.objects import compared_fields, has_option
-from verifier.execution.shapes import not_comparable
+from verifier.execution.shapes import HIDDEN_OUTCOME, not_comparable
 from verifier.results import values as plain_values
 from verifier.terms import TRUE
-
-_DEEPEST = 100
 
 
 def _entries(m: Machine, table: Table) -> list[tuple[Value, Value]]:
     return [(entry.key, entry.value) for entry in m.read(table).items if entry.present is TRUE]
 
 
-def plain(m: Machine, value: Value, depth: int = 0) -> object:
+def plain(m: Machine, value: Value, around: tuple[int, ...] = ()) -> object:
     """The value as a report shows it."""
 
     def inner(part: Value) -> object:
-        return plain(m, part, depth + 1)
+        return plain(m, part, (*around, id(value)))
 
     if type(value) in SCALARS:
         return value
-    if depth > _DEEPEST:
+    m.tick()
+    if len(around) > limits.OUTCOME_DEPTH or id(value) in around:
         return "..."
     if type(value) is EnumMember:
         return plain_values.Member(value.cls.module, value.cls.name, value.name)
@@ -62,7 +65,9 @@ def comparable(m: Machine, value: Value) -> Hashable:
     """A Python object that equals another exactly when the two values count as the same."""
     value = unwrap(value)
     if type(value) in SCALARS:
-        return value if value == value else ("nan",)
+        is_nan = value.is_nan() if type(value) is Decimal else value != value
+        return ("nan",) if is_nan else value
+    m.give_up_if(t.boolean(value is HIDDEN_TEXT), HIDDEN_OUTCOME)
     if type(value) is EnumMember:
         return ("member", value.cls.label, value.name)
     if isinstance(value, tuple | List):

@@ -2,7 +2,6 @@
 
 import decimal
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from verifier import ir
@@ -10,19 +9,16 @@ from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.paths import RAISE, STUCK, Action
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import Frame, Tainted, Value, term_of
+from verifier.execution.core.values import Cell, Frame, Tainted, Value, term_of
 from verifier.execution.data.decimals import default_context
 from verifier.execution.language import calls
-from verifier.execution.language.assignment import bind
 from verifier.execution.language.attributes import get_attribute
 from verifier.execution.language.expressions import EXPRESSIONS
 from verifier.execution.language.modules import Importer
+from verifier.execution.language.recovering import look_past
 from verifier.execution.language.statements import STATEMENTS
-from verifier.ir.scopes import children, names_bound_by
 from verifier.source import InputError, Span
 from verifier.terms import FALSE, Term
-
-_REFUSED = Tainted(None)
 
 
 class Attempt(NamedTuple):
@@ -60,11 +56,12 @@ class Interpreter(Machine):
         try:
             region = self.enter(action)
         except Refusal as refusal:
-            if not refusal.silent:
-                self.refusals.append(refusal.diagnostic(self.span))
+            self.record(refusal, self.span)
             raise self.refused() from None
         raised, stuck = region.exits.pop(RAISE, None), region.exits.pop(STUCK, None)
         self.keep(region) if keep_writes else self.undo(region)
+        if keep_writes:
+            self.spoiled = t.any_of((self.spoiled, *(x.guard for x in (raised, stuck) if x)))
         nothing = term_of("")
         return Attempt(
             region.value,
@@ -96,36 +93,15 @@ class Interpreter(Machine):
                 refusal.span = refusal.span or node.span
                 if self.birth is not None or frame.kind != "function":
                     raise
-                if not refusal.silent:
-                    self.refusals.append(refusal.diagnostic(node.span))
-                self._look_past(node, frame)
-
-    def _look_past(self, node: ir.Statement, frame: Frame) -> None:
-        """Goes on after a refusal, only so that the run's other refusals are found too."""
-        if isinstance(node, ir.Return):
-            self.leave_if(t.TRUE, frame.return_label, _REFUSED)
-        for name in filter(None, names_bound_by(node)):
-            bind(self, frame, name, _REFUSED)
-        if isinstance(node, ir.If | ir.While | ir.For | ir.Try):
-            inner = [child for child in children(node) if isinstance(child, ir.Statement)]
-            self.catch(partial(self._look_inside, tuple(inner), frame))
-
-    def _look_inside(self, block: ir.Block, frame: Frame, label: int) -> None:
-        outer = frame.break_label, frame.continue_label
-        frame.break_label = frame.continue_label = label
-        try:
-            for node in block:
-                maybe = t.placeholder(f"refused {self.clock}", t.BOOL)
-                self.branch(maybe, partial(self.execute, (node,), frame))
-        finally:
-            frame.break_label, frame.continue_label = outer
+                self.record(refusal, node.span)
+                look_past(self, node, frame, refusal.span)
 
     def call(
         self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
     ) -> Value:
         result = calls.call(self, callee, arguments, keywords or {})
         if type(result) is Tainted:
-            raise Refusal("", silent=True)
+            self.read(Cell(result, 0))
         return result
 
     def attribute(self, value: Value, name: str) -> Value:

@@ -5,12 +5,14 @@ from collections.abc import Hashable
 from decimal import Decimal
 from itertools import product
 
+from verifier import limits
 from verifier import terms as t
 from verifier.execution.core.entries import known_key
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.merging import fold, options_of
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
+    HIDDEN_TEXT,
     NUMBERS,
     EnumMember,
     List,
@@ -27,6 +29,7 @@ from verifier.execution.data import tables
 from verifier.execution.data.numbers import lossless_float
 from verifier.execution.data.objects import has_option
 from verifier.execution.data.scalars import exact, few_values
+from verifier.execution.summaries import lists
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
 
@@ -35,7 +38,7 @@ Slot = tuple[Hashable, ...]
 Shape = dict[Slot, tuple[Term, ...]]
 """A slot that one alternative lacks holds a filler there. The `kind` slots tell them apart."""
 
-_DEEPEST = 100
+HIDDEN_OUTCOME = "the outcome holds text that is not modelled"
 _FILLERS = {t.BOOL: False, t.INT: 0, t.REAL: 0, t.FLOAT: 0.0, t.STR: ""}
 
 
@@ -53,20 +56,30 @@ def same(a: Term, b: Term) -> Term:
 
 def not_comparable(value: Value) -> Refusal:
     if isinstance(value, Marker):
-        return Refusal(
-            "the outcome holds text that is not modelled", "Observe its other parts with `of`."
-        )
+        return Refusal(HIDDEN_OUTCOME, "Observe its other parts with `of`.")
+    if type(value) is Table:
+        return Refusal("the outcome holds a `Counter`", "Return `dict(...)` of it.")
     return Refusal(
         f"the outcome holds a `{type_name(value)}`, which `==` does not compare by value",
         "Make it a dataclass, or name the parts to observe with `of`.",
     )
 
 
-def shape_of(m: Machine, value: Value, at: Slot = ()) -> Shape:
-    if len(at) > _DEEPEST:
+def shape_of(m: Machine, value: Value) -> Shape:
+    shape = _shape(m, value, ())
+    hidden = t.any_of(shape.pop(slot)[0] for slot in list(shape) if slot[-1] == "hidden")
+    if hidden is t.TRUE:
+        raise not_comparable(HIDDEN_TEXT)
+    m.give_up_if(hidden, HIDDEN_OUTCOME)
+    return shape
+
+
+def _shape(m: Machine, value: Value, at: Slot) -> Shape:
+    m.tick()
+    if len(at) > limits.OUTCOME_DEPTH:
         raise Refusal("the outcome contains itself, or is nested too deeply")
     if type(value) is Union:
-        shape: Shape = fold(value, lambda option: shape_of(m, option, at), _join)
+        shape: Shape = fold(value, lambda option: _shape(m, option, at), _join)
         return shape
     value = unwrap(value)
     type_ = type_of(value)
@@ -74,10 +87,14 @@ def shape_of(m: Machine, value: Value, at: Slot = ()) -> Shape:
         return _kind(at, "number") | {(*at, "number"): (_number(value),)}
     if type_ is str:
         return _kind(at, "str") | {(*at, "text"): (term_of(value),)}
+    if value is HIDDEN_TEXT:
+        return {(*at, "hidden"): (t.TRUE,)}
     if value is None:
         return _kind(at, "None")
     if type_ is EnumMember:
         return _kind(at, f"{value.cls.label}.{value.name}")
+    if grown := lists.growing(m, value):
+        return _kind(at, "list") | {(*at, "items"): (grown.identity(),)}
     if type_ is tuple or type(value) is List:
         items = m.read(value) if type(value) is List else tuple(value)
         rows: Shape = fold(
@@ -86,7 +103,7 @@ def shape_of(m: Machine, value: Value, at: Slot = ()) -> Shape:
             _join,
         )
         return rows
-    if type(value) is Table:
+    if type(value) is Table and value.variant != "Counter":
         return _table(m, value, at)
     if has_option(value, "eq"):
         fields = {f.name: m.attribute(value, f.name) for f in value.cls.fields if f.compare}
@@ -101,7 +118,7 @@ def _kind(at: Slot, kind: str) -> Shape:
 def _parts(m: Machine, at: Slot, kind: str, parts: dict[Value, Value]) -> Shape:
     shape = _kind(at, kind)
     for step, part in parts.items():
-        shape |= shape_of(m, part, (*at, step))
+        shape |= _shape(m, part, (*at, step))
     return shape
 
 
@@ -117,7 +134,7 @@ def _table(m: Machine, table: Table, at: Slot) -> Shape:
     for known, key in keys.items():
         present, value = tables.lookup(m, table, key)
         if present is not t.FALSE:
-            shape |= _join(present, shape_of(m, value, (*at, known)), {})
+            shape |= _join(present, _shape(m, value, (*at, known)), {})
     return shape
 
 

@@ -60,10 +60,12 @@ from verifier.ir.nodes import (
     ValuePattern,
     Walrus,
     While,
+    Yield,
 )
-from verifier.ir.program import Field, Footprint, Interface, Module, Program, TopLevel
+from verifier.ir.program import USED, Field, Footprint, Interface, Module, Program, TopLevel
 
 __all__ = [
+    "USED",
     "Annotate",
     "Assert",
     "Assign",
@@ -129,4 +131,5 @@ __all__ = [
     "ValuePattern",
     "Walrus",
     "While",
+    "Yield",
 ]

@@ -166,6 +166,13 @@ class Walrus(Expression):
 
 
 @node
+class Yield(Expression):
+    value: Expression | None
+    delegates: bool
+    """Whether it is `yield from`."""
+
+
+@node
 class Formatted(Expression):
     """One replacement field of an f-string."""
 

@@ -69,6 +69,7 @@ class Scope(NamedTuple):
     outlives_return: bool
     """Whether a closure or a `finally` may read its locals after a `return`."""
     unsupported: tuple[ir.Unsupported, ...]
+    yields: bool
 
 
 _PLAIN = frozenset((ir.Name, ir.Constant, ir.Binary, ir.Compare, ir.Subscript, ir.Display, ir.If))
@@ -86,7 +87,7 @@ def _analyse(definition: ir.Function | ir.DefineClass) -> Scope:
     bound: set[str | None] = {parameter.name for parameter in parameters}
     declared: dict[str, set[str]] = {"global": set(), "nonlocal": set()}
     unsupported = []
-    outlives = False
+    outlives = yields = False
     for node in descendants(definition.body, enter_definitions=False):
         if type(node) in _PLAIN:
             continue
@@ -96,7 +97,27 @@ def _analyse(definition: ir.Function | ir.DefineClass) -> Scope:
                 declared[node.scope].update(node.names)
             case ir.Unsupported():
                 unsupported.append(node)
-            case ir.Function() | ir.Comprehension(kind="generator") | ir.Try(final=(_, *_)):
+            case ir.Yield():
+                yields = True
+            case ir.Function() | ir.DefineClass() | ir.Comprehension(kind="generator"):
+                outlives = True
+            case ir.Try(final=(_, *_)):
                 outlives = True
     local = {name for name in bound if name} - declared["global"] - declared["nonlocal"]
-    return Scope(frozenset(local), frozenset(declared["global"]), outlives, tuple(unsupported))
+    unsupported += _misplaced_yields(definition.body) if yields else ()
+    declared_global = frozenset(declared["global"])
+    return Scope(frozenset(local), declared_global, outlives, tuple(unsupported), yields)
+
+
+def _misplaced_yields(body: ir.Block) -> list[ir.Unsupported]:
+    """A generator hands its items to their consumer, so it can take in no value or exception."""
+    nodes = list(descendants(body, enter_definitions=False))
+    tries = [node for node in nodes if isinstance(node, ir.Try)]
+    plain = {node.value for node in nodes if isinstance(node, ir.Evaluate)}
+    plain -= set(descendants(tries, enter_definitions=False))
+    message = "`yield` is supported only as a statement, outside `try`."
+    return [
+        ir.Unsupported(node.span, message, "Build a list and return it.")
+        for node in nodes
+        if isinstance(node, ir.Yield) and node not in plain
+    ]

@@ -13,12 +13,15 @@ from verifier import ir, limits
 from verifier import terms as t
 from verifier.execution.core.entries import EMPTY, Entries
 from verifier.execution.core.exceptions import exception_class
+from verifier.execution.core.loops import Loop
 from verifier.execution.core.merging import fold
-from verifier.execution.core.paths import RAISE, STUCK, Action, Paths
+from verifier.execution.core.paths import RAISE, STUCK, Action, Paths, Region
 from verifier.execution.core.signals import Exhausted, Halt, Refusal
 from verifier.execution.core.values import (
+    ABANDONED,
     HIDDEN_TEXT,
     Cell,
+    Class,
     Frame,
     Function,
     Instance,
@@ -31,7 +34,7 @@ from verifier.execution.core.values import (
 from verifier.source import Diagnostic, Span
 from verifier.terms import TRUE, Term
 
-Raisable = type[BaseException] | str
+Raisable = type[BaseException] | str | Class
 
 
 class Policy:
@@ -46,6 +49,18 @@ class Policy:
         """False only if no admitted input satisfies the condition."""
         self.assume_digits = False
         """Whether Decimals that only absurd inputs push past 28 digits are taken to be exact."""
+        self.longest_range = limits.BOUNDED_RANGE
+        """A range of unknown length is followed to its end if it is at most this long."""
+        self.known_rounds = math.inf
+        """A loop with more rounds than this is treated as if their number were unknown."""
+        self.summarise = False
+        """Whether loops and recursion of unknown length are summarised, and not unrolled."""
+
+
+class _ImportDate(int):
+    """A date before any run, which also tells what the import made before and after it."""
+
+    clock: int
 
 
 class Machine(Paths, ABC):
@@ -62,6 +77,11 @@ class Machine(Paths, ABC):
         self.trusted_decorators: frozenset[str] = frozenset()
         self.handling: list[Value] = []
         """The exceptions whose handlers are running."""
+        self.printing: list[Value] = []
+        """The containers whose text is being made."""
+        self._class_labels: set[str] = set()
+        self.spec_fractions: dict[str, bool] = {}
+        """The spec's names that hold fractions, and whether those only stem from its literals."""
         self._watched: list[Cell] | None = None
         self.begin(Policy())
 
@@ -70,11 +90,21 @@ class Machine(Paths, ABC):
         self.steps = 0
         self.unrolled = 0
         """Iterations and recursive calls so far whose number depends on the inputs."""
+        self.bounded_rounds = self.longest_loop = 0
+        self.cut_short = False
+        """Whether a loop or recursion was given up before its end."""
+        self.loops: list[Loop] = []
+        self.summaries: list[object] = []
+        """The recursions that are being summarised, and None for each such loop."""
+        self.sealed: set[object] = set()
+        """Objects of which a summary keeps a copy, and those that were made from such a copy."""
+        self.spoiled = t.FALSE
+        """Where the run goes on with the leavings of work that raised or was stuck."""
         self.refusals: list[Diagnostic] = []
         self.notes: dict[str, None] = {}
         """What a proof about this run assumes."""
-        self.numerals: dict[Term, Value] = {}
-        """The number behind each unknown string that `str()` made from one."""
+        self.numerals: dict[Term, tuple[Value, int | None]] = {}
+        """The number behind each unknown string made from one, and its places if fixed."""
 
     @abstractmethod
     def evaluate(self, node: ir.Expression, frame: Frame) -> Value: ...
@@ -92,7 +122,15 @@ class Machine(Paths, ABC):
 
     @property
     def now(self) -> int:
-        return self.clock if self.birth is None else self.birth
+        if self.birth is None:
+            return self.clock
+        date = _ImportDate(self.birth)
+        date.clock = self.clock
+        return date
+
+    @staticmethod
+    def is_older(cell: Cell, region: Region) -> bool:
+        return getattr(cell.born, "clock", cell.born) < region.start
 
     def tick(self) -> None:
         self.steps += 1
@@ -102,11 +140,33 @@ class Machine(Paths, ABC):
             if time.monotonic() > self.policy.deadline:
                 raise Exhausted("time ran out while the program was being followed")
 
-    def read(self, cell: Cell) -> Value:
+    def write(self, cell: Cell, value: Value) -> None:
+        if self.sealed and (cell in self.sealed or cell.owner in self.sealed):
+            raise Refusal("an object is changed after a round of a loop has handed it on")
+        super().write(cell, value)
+
+    def reached_intact(self) -> Term:
+        return t.and_(t.not_(self.spoiled), self.reached())
+
+    @contextmanager
+    def summarising(self, recursion: object) -> Generator[list[Loop]]:
+        """Collects apart the loops that are summarised meanwhile."""
+        outer, self.loops = self.loops, []
+        self.summaries.append(recursion)
+        try:
+            yield self.loops
+        finally:
+            self.summaries.pop()
+            self.loops = outer
+
+    def watch(self, cell: Cell) -> None:
         if self._watched is not None:
             self._watched.append(cell)
+
+    def read(self, cell: Cell) -> Value:
+        self.watch(cell)
         value = cell.value
-        if type(value) is Tainted:
+        if isinstance(value, Tainted):
             refusal = Refusal("", silent=value.cause is None)
             refusal.cause = value.cause
             raise refusal
@@ -124,6 +184,18 @@ class Machine(Paths, ABC):
             if outer is not None:
                 outer += cells
 
+    def record(self, refusal: Refusal, fallback: Span) -> None:
+        if not refusal.silent:
+            self.refusals.append(refusal.diagnostic(fallback))
+
+    def class_label(self, name: str, module: str, line: int) -> str:
+        """One statement can make several classes while a module is imported."""
+        label = f"{name} {module}:{line}"
+        if self.birth is not None:
+            label += f":{len(self._class_labels)}" if label in self._class_labels else ""
+            self._class_labels.add(label)
+        return label
+
     def new_list(self, items: Value) -> List:
         return List(items, self.now)
 
@@ -133,18 +205,27 @@ class Machine(Paths, ABC):
     def throw(self, exception: Value, test: Term = TRUE) -> None:
         """Raises an exception object. If nothing can catch it, only its type is kept."""
         if not self.handlers:
-            exception = fold(exception, lambda option: option.cls.label)
+            exception = fold(exception, lambda one: "" if type(one) is Tainted else one.cls.label)
         self.leave_if(test, RAISE, exception)
 
-    def fail_if(self, test: Term, type_: Raisable) -> None:
+    def fail_if(self, test: Term, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> None:
         if test is not t.FALSE:
-            exception = Instance(exception_class(type_), self.now)
-            exception.cell("args").value = HIDDEN_TEXT
+            cls = type_ if isinstance(type_, Class) else exception_class(type_)
+            exception = Instance(cls, self.now)
+            exception.cell("args").value = arguments
             self.throw(exception, test)
 
-    def fail(self, type_: Raisable) -> NoReturn:
-        self.fail_if(TRUE, type_)
+    def fail(self, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> NoReturn:
+        self.fail_if(TRUE, type_, arguments)
         raise Halt
+
+    def fail_like(self, test: Term, function: Callable[..., Value], *samples: Value) -> None:
+        """Raises, message and all, what CPython raises on the samples."""
+        if test is not t.FALSE:
+            try:
+                function(*samples)
+            except ArithmeticError as error:
+                self.fail_if(test, type(error), error.args)
 
     def give_up_if(self, test: Term, reason: str, span: Span | None = None) -> None:
         """No proof can be given unless the paths on which the test holds are impossible."""
@@ -152,23 +233,33 @@ class Machine(Paths, ABC):
             span = span or self.span
             self.leave_if(test, STUCK, f"{span.source.path}:{span.line}: {reason}")
 
-    def natively(self, function: Callable[..., Value], *arguments: Value) -> Value:
-        """Lets CPython work on known scalars; what it raises, the program raises."""
+    def natively(
+        self, function: Callable[..., Value], *arguments: Value, verbatim: bool = False
+    ) -> Value:
+        """Lets CPython work on known scalars; what it raises, the program raises.
+
+        With `verbatim`, this is just the call that the program makes, so the message is the same.
+        """
         try:
             return function(*arguments)
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            raised = type(error)
-        self.fail(raised)
+            raised, message = type(error), error.args
+        known = verbatim and all(type(part) is str for part in message)
+        self.fail(raised, message if known else HIDDEN_TEXT)
 
     def without_effects(self, action: Action, reason: str) -> Value:
         """For work whose order is not modelled: the paths on which that could show are given up."""
         region = self.enter(action)
         changed = any(
-            cell.value is not old and type(cell) is not Iterator
+            cell.value is not old and type(cell) is not Iterator and self.is_older(cell, region)
             for cell, old in region.journal.items()
         )
         raised = region.exits.pop(RAISE, None)
         self.keep(region)
+        for cell in region.journal:
+            # It may have been taken further than the program takes it.
+            if type(cell) is Iterator:
+                self.write(cell, ABANDONED)
         self.give_up_if(TRUE if changed else raised.guard if raised else t.FALSE, reason)
         if not region.alive:
             raise Halt

@@ -45,7 +45,7 @@ def as_symbolic_decimal(value: Decimal | SymbolicDecimal) -> SymbolicDecimal:
     return SymbolicDecimal(t.constant(t.REAL, value), t.constant(t.STR, str(value)), places)
 
 
-def _as_union(value: Value) -> Union:
+def as_union(value: Value) -> Union:
     if type(value) is Union:
         return value
     tag = _tags.setdefault(_kind(value), len(_tags))
@@ -58,9 +58,13 @@ def merge(test: Term, a: Value, b: Value) -> Value:
         return a
     if test is FALSE or type(b) is Tainted:
         return b
+    if isinstance(a, Tainted):
+        return a.unless(t.not_(test), b)
+    if isinstance(b, Tainted):
+        return b.unless(test, a)
     if type(a) is not Union and type(b) is not Union and _kind(a) == _kind(b):
         return _merge_alike(test, a, b)
-    first, second = _as_union(a), _as_union(b)
+    first, second = as_union(a), as_union(b)
     tag = t.ite(test, first.tag, second.tag)
     options = first.options | second.options
     for shared in first.options.keys() & second.options.keys():

@@ -23,6 +23,7 @@ STUCK = 0
 RAISE = 1
 
 Action = Callable[[], Value]
+_FEW_VALUES = 16
 _NOBODY = Namespace(0)
 
 
@@ -102,7 +103,23 @@ class Paths:
         if depth and test.op in ("and", "or"):
             settled = t.rebuild(test, [self.known(part, depth - 1) for part in test.args])
             return settled if settled.op == "const" else test
-        return test
+        return self._by_elimination(test) if test.op == "le" and self._facts else test
+
+    def _by_elimination(self, test: Term) -> Term:
+        """Settles a bound on a small int whose values are ruled out one by one: `while n`."""
+        number, limit = test.args
+        low, high = number.low, number.high
+        if number.sort is not t.INT or low is None or high is None or high - low > _FEW_VALUES:
+            return test
+
+        def ruled_out(value: int) -> bool:
+            fact = t.eq(number, t.integer(value))
+            negated = fact.op == "not"
+            return self._facts.get(fact.args[0] if negated else fact) is t.boolean(negated)
+
+        if all(map(ruled_out, range(low, limit.payload + 1))):
+            return FALSE
+        return TRUE if all(map(ruled_out, range(limit.payload + 1, high + 1))) else test
 
     def _open_regions(self) -> Iterator[Region]:
         region: Region | None = self.region

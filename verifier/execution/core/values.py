@@ -41,6 +41,10 @@ class Tainted:
     def __init__(self, cause: Diagnostic | None) -> None:
         self.cause = cause
 
+    def unless(self, test: Term, other: Value) -> Value:
+        """What a cell holds that has the other value where the test holds, and else this."""
+        return self
+
 
 class SymbolicDecimal:
     """`text` is its `str()`, which equal values need not share. `places` is a typical scale."""
@@ -76,18 +80,19 @@ class List(Cell):
 
 
 class Table(Cell):
-    """A dict, set or frozenset."""
+    """A dict, set or frozenset. `variant` names a subclass of dict: `defaultdict` or `Counter`."""
 
-    __slots__ = ("type",)
+    __slots__ = ("factory", "type", "variant")
     value: Entries
 
     def __init__(self, type_: type, entries: Entries, born: int) -> None:
         super().__init__(entries, born)
-        self.type = type_
+        self.type, self.variant = type_, ""
+        self.factory: Value = None
 
 
 class View:
-    """The `keys`, `values` or `items` of a dict."""
+    """The `keys`, `values` or `items` of a dict, or a read-only `mapping` of it."""
 
     def __init__(self, table: Table, part: str) -> None:
         self.table, self.part = table, part
@@ -98,19 +103,23 @@ class Range:
         self.start, self.stop, self.step = start, stop, step
 
 
-class Iterator(Cell):
-    """A generator, or what `zip` and its like return. It holds whether it has been used.
+ABANDONED, SPENT = -1, -2
 
-    `push` calls its argument with each item in turn.
+
+class Iterator(Cell):
+    """A generator, or what `zip` and its like return. `push` calls its argument with each item.
+
+    It holds `ABANDONED` once it was left half-way, `SPENT` after its end, and else its position,
+    which only one that `resumes` counts up from zero.
     """
 
-    __slots__ = ("push", "unordered")
+    __slots__ = ("push", "resumes", "unordered")
 
     def __init__(
         self, push: Callable[[Callable[[Value], object]], None], born: int, unordered: bool = False
     ) -> None:
-        super().__init__(False, born)
-        self.push, self.unordered = push, unordered
+        super().__init__(0, born)
+        self.push, self.unordered, self.resumes = push, unordered, False
 
 
 class Namespace:
@@ -164,7 +173,9 @@ class Frame(Namespace):
 
 
 class Function:
-    def __init__(self, node: ir.Function, frame: Frame, defaults: dict[str, Value]) -> None:
+    def __init__(
+        self, node: ir.Function, frame: Frame, defaults: dict[str, Value], born: int
+    ) -> None:
         self.node, self.frame, self.defaults = node, frame, defaults
         enclosing: Frame | None = frame
         while enclosing and not enclosing.function:
@@ -175,6 +186,8 @@ class Function:
             else frame.module.footprint
         )
         self.abstract = False
+        self.name = Cell(HIDDEN_TEXT if "__" in node.name else node.name, born)
+        """A private name may have been mangled, and `functools.wraps` sets another."""
 
 
 class Builtin:
@@ -215,6 +228,7 @@ class RecordField(NamedTuple):
     init: bool = True
     compare: bool = True
     keyword_only: bool = False
+    shown: bool = True
 
 
 class Class(Namespace):
@@ -234,6 +248,11 @@ class Class(Namespace):
         self.mixin: type | None = None
         self.prints_value = False
         """Whether `str()` of an enum member is that of its value."""
+
+    @property
+    def is_top_level(self) -> bool:
+        """Whether its qualified name is just its name."""
+        return not (self.frame and self.frame.parent and self.frame.parent.kind != "module")
 
 
 class Instance(Namespace):
@@ -262,6 +281,7 @@ def record(cls: Class, items: Any) -> Record:
 
 SORTS = {bool: t.BOOL, int: t.INT, Fraction: t.REAL, float: t.FLOAT, str: t.STR}
 _TYPES = {sort: type_ for type_, sort in SORTS.items()}
+PLAIN_NUMBERS = frozenset((int, float))
 NUMBERS = frozenset((bool, int, Fraction, float, Decimal))
 SCALARS = NUMBERS | {str, NoneType}
 
@@ -283,6 +303,10 @@ def type_name(value: Value) -> str:
         return value.cls.name
     if isinstance(value, External | Marker | Builtin | Class | Module):
         return value.name
+    if type(value) is Table and value.variant:
+        return value.variant
+    if type(value) is Union:
+        return "value of varying type"
     return "None" if value is None else type_of(value).__name__.lower()
 
 
@@ -295,5 +319,5 @@ def value_of(term: Term) -> Value:
 
 
 def unwrap(value: Value) -> Value:
-    """A member of an int or str enum acts as its value."""
+    """A member of an enum of numbers or strings acts as its value."""
     return value.value if type(value) is EnumMember and value.cls.mixin else value

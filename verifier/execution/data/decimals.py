@@ -79,7 +79,7 @@ def _can_assume_fit(m: Machine, value: Term, places: int) -> bool:
     return value.low is None or value.high is None or t.places_of(value) is None
 
 
-def _in_context(m: Machine, value: Term, text: Term, places: int) -> SymbolicDecimal:
+def in_context(m: Machine, value: Term, text: Term, places: int) -> SymbolicDecimal:
     value = t.as_real(value)
     rounded = t.significant(value, DIGITS)
     if rounded.op != "significant":
@@ -105,21 +105,21 @@ def arithmetic(m: Machine, symbol: str, left: Value, right: Value) -> Value:
     text = _spelling(symbol, _OPERATORS[symbol], a, b)
     x, y, widest = a.value, b.value, max(a.places, b.places)
     if symbol in ("+", "-"):
-        return _in_context(m, (t.add if symbol == "+" else t.subtract)(x, y), text, widest)
+        return in_context(m, (t.add if symbol == "+" else t.subtract)(x, y), text, widest)
     if symbol == "*":
-        return _in_context(m, t.multiply(x, y), text, a.places + b.places)
+        return in_context(m, t.multiply(x, y), text, a.places + b.places)
     undefined = t.TRUE if symbol == "%" else t.eq(x, ZERO)
     m.fail_if(t.and_(t.eq(y, ZERO), undefined), decimal.InvalidOperation)
     m.fail_if(t.eq(y, ZERO), decimal.DivisionByZero)
     quotient = t.ratio(x, y)
     if symbol == "/":
         extra = decimal_places(y.payload.numerator or 1) if y.op == "const" and y.low > 0 else None
-        return _in_context(m, quotient, text, INEXACT if extra is None else a.places + extra)
+        return in_context(m, quotient, text, INEXACT if extra is None else a.places + extra)
     whole = t.round_to_int(quotient, Rounding.DOWN)
     _require_fit(m, whole, 0)
     if symbol == "//":
         return SymbolicDecimal(t.as_real(whole), text, 0)
-    return _in_context(m, t.subtract(x, t.multiply(whole, y)), text, widest)
+    return in_context(m, t.subtract(x, t.multiply(whole, y)), text, widest)
 
 
 def _power(m: Machine, base: SymbolicDecimal, exponent: SymbolicDecimal) -> SymbolicDecimal:
@@ -129,7 +129,7 @@ def _power(m: Machine, base: SymbolicDecimal, exponent: SymbolicDecimal) -> Symb
         for _ in range(int(n.payload) - 1):
             product = t.multiply(product, x)
         text = _spelling("**", operator.pow, base, exponent)
-        result = _in_context(m, product, text, base.places * int(n.payload))
+        result = in_context(m, product, text, base.places * int(n.payload))
         if result.value is product:
             return result
     m.give_up_if(t.and_(t.eq(x, ZERO), t.lt(n, ZERO)), "this power can be infinite")
@@ -163,7 +163,13 @@ def unary(m: Machine, name: str, a: SymbolicDecimal) -> SymbolicDecimal:
     """`neg`, `pos`, `abs` or `normalize`, each of which rounds to the context."""
     value = {"neg": t.negate, "abs": t.absolute}.get(name, t.as_real)(a.value)
     function = Decimal.normalize if name == "normalize" else getattr(operator, name)
-    return _in_context(m, value, _spelling(name, function, a), a.places)
+    return in_context(m, value, _spelling(name, function, a), a.places)
+
+
+def with_sign(a: SymbolicDecimal, name: str) -> SymbolicDecimal:
+    """`copy_abs` or `copy_negate`, which do not round."""
+    value = t.absolute(a.value) if name == "copy_abs" else t.negate(a.value)
+    return SymbolicDecimal(value, _spelling(name, getattr(Decimal, name), a), a.places)
 
 
 def _rounding(m: Machine, name: Value) -> Rounding:

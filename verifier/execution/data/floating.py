@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
+from operator import floordiv, mod, truediv
 
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.terms import Opaque, Rounding, Term
 
 _ANYTHING = (-math.inf, math.inf, True)
+_DIVISIONS = {"/": truediv, "//": floordiv, "%": mod}
 _IEEE = {"+": t.fadd, "-": t.fsub, "*": t.fmul, "/": t.fdiv}
 
 
@@ -63,8 +65,8 @@ def _quotient_bounds(a: Term, b: Term) -> tuple[float, float, bool]:
 
 
 _POWER = Opaque("pow", t.FLOAT, totalised(math.pow), _power_bounds)
-_QUOTIENT = Opaque("float //", t.FLOAT, totalised(lambda a, b: a // b), _quotient_bounds)
-_REMAINDER = Opaque("float %", t.FLOAT, totalised(lambda a, b: a % b), _remainder_bounds)
+_QUOTIENT = Opaque("float //", t.FLOAT, totalised(floordiv), _quotient_bounds)
+_REMAINDER = Opaque("float %", t.FLOAT, totalised(mod), _remainder_bounds)
 
 
 def is_zero(a: Term) -> Term:
@@ -85,8 +87,8 @@ def is_whole(a: Term) -> Term:
 def arithmetic(m: Machine, operator: str, a: Term, b: Term) -> Term:
     if operator == "**":
         return power(m, a, b, from_math=False)
-    if operator in ("/", "//", "%"):
-        m.fail_if(is_zero(b), ZeroDivisionError)
+    if operator in _DIVISIONS:
+        m.fail_like(is_zero(b), _DIVISIONS[operator], 1.0, 0.0)
     if operator in _IEEE:
         return _IEEE[operator](a, b)
     return (_QUOTIENT if operator == "//" else _REMAINDER)(a, b)
@@ -111,7 +113,7 @@ def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Term:
 def divide_ints(m: Machine, a: Term, b: Term) -> Term:
     """CPython rounds the exact quotient once; it does not convert the ints first."""
     zero = t.integer(0)
-    m.fail_if(t.eq(b, zero), ZeroDivisionError)
+    m.fail_like(t.eq(b, zero), truediv, 1, 0)
     quotient = t.to_float(t.ratio(a, b))
     m.fail_if(t.isinf(quotient), OverflowError)
     return t.ite(t.and_(t.eq(a, zero), t.lt(b, zero)), t.double(-0.0), quotient)

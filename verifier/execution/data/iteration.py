@@ -5,16 +5,20 @@ Items are pushed to a visitor, which runs under the condition that the item exis
 
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 
 from verifier import terms as t
 from verifier.execution.core.entries import Entry
 from verifier.execution.core.machine import Machine
-from verifier.execution.core.merging import fold, holds, options_of
+from verifier.execution.core.merging import fold, holds, merge, options_of
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
+    ABANDONED,
+    SPENT,
     Cell,
     Class,
     Iterator,
+    List,
     Range,
     Table,
     Union,
@@ -24,17 +28,20 @@ from verifier.execution.core.values import (
     unwrap,
     value_of,
 )
-from verifier.execution.data import sequences
-from verifier.execution.data.looping import repeat
+from verifier.execution.data import sequences, tables
+from verifier.execution.data.likeness import may_differ
+from verifier.execution.data.looping import is_followed, repeat
 from verifier.execution.data.objects import special_method
+from verifier.execution.data.relations import same_item
 from verifier.execution.data.scalars import by_cases, exact, reject
+from verifier.execution.summaries import lists
+from verifier.execution.summaries.rounds import Counter
 from verifier.source import Span
 from verifier.terms import Term
 from verifier.terms.core import ZERO
 
 Visitor = Callable[[Value], object]
-_LONGEST_BOUNDED_RANGE = 4096
-_SET_ORDER = "the order of a set's items is not defined"
+SET_ORDER = "the order of a set's items is not defined"
 
 
 def is_unordered(m: Machine, iterable: Value) -> bool:
@@ -48,69 +55,120 @@ def is_unordered(m: Machine, iterable: Value) -> bool:
 
 def iterate(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
     if is_unordered(m, iterable):
-        raise Refusal(_SET_ORDER, "Iterate over `sorted(...)`, or use a tuple.")
+        raise Refusal(SET_ORDER, "Iterate over `sorted(...)`, or use a tuple.")
     push_items(m, iterable, visit, span)
 
 
 def iterate_in_any_order(m: Machine, iterable: Value, visit: Visitor) -> None:
     """For a visitor that gives the same result in any order, and writes only what it made."""
     if is_unordered(m, iterable):
-        iterable = m.without_effects(lambda: _gather(m, iterable, push_items), _SET_ORDER)
+        iterable = m.without_effects(lambda: _gather(m, iterable, push_items), SET_ORDER)
     push_items(m, iterable, visit)
 
 
 def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
-    if sequences.is_sequence(iterable):
+    if items := lists.growing(m, iterable):
+        _push_growing(m, iterable, items, visit, span or m.span)
+    elif sequences.is_sequence(iterable):
         _push_sequence(m, iterable, visit)
     elif type(iterable) is Union:
         m.split(iterable, lambda option: push_items(m, option, visit, span))
     elif type(iterable) is Range:
         _push_range(m, iterable, visit, span or m.span)
     elif type(iterable) is Iterator:
-        if m.read(iterable) is not False:
-            raise Refusal("an iterator is used a second time", "Turn it into a list first.")
-        m.write(iterable, True)
-        m.open_iterators += 1
-        try:
-            iterable.push(visit)
-        finally:
-            m.open_iterators -= 1
+        _push_iterator(m, iterable, visit)
     elif isinstance(iterable, Table | View):
         _push_entries(m, iterable if isinstance(iterable, View) else View(iterable, "keys"), visit)
     elif type_of(unwrap(iterable)) is str:
         letters = by_cases(m, (unwrap(iterable),), tuple, "a string that is iterated")
         _push_sequence(m, letters, visit)
     else:
-        _push_sequence(m, _other_items(m, iterable), visit)
+        iterate(m, _other_items(m, iterable), visit, span)
+
+
+def _push_iterator(m: Machine, iterator: Iterator, visit: Visitor) -> None:
+    def start() -> None:
+        m.write(iterator, ABANDONED)
+        m.open_iterators += 1
+        try:
+            iterator.push(visit)
+        finally:
+            m.open_iterators -= 1
+        m.write(iterator, SPENT)
+
+    if iterator.resumes:
+        iterator.push(visit)
+    else:
+        m.branch(t.not_(_is_spent(m, iterator)), start)
+
+
+def _is_spent(m: Machine, iterator: Iterator) -> Term:
+    state = exact(m.read(iterator))
+    if m.known(t.eq(state, t.integer(ABANDONED))) is not t.FALSE:
+        raise Refusal("an iterator is taken up where it was left", "Turn it into a list first.")
+    return t.eq(state, t.integer(SPENT))
+
+
+def _resumable(m: Machine, sequence: Value) -> Iterator:
+    def take(position: int, done: int) -> Value:
+        present, item = (t.FALSE, None) if position < 0 else item_if_any(m, sequence, position)
+        m.write(iterator, merge(present, position + 1, SPENT))
+        m.leave_if(t.not_(present), done)
+        return item
+
+    def run(visit: Visitor, done: int) -> None:
+        while True:
+            m.tick()
+            m.leave_if(_is_spent(m, iterator), done)
+            visit(by_cases(m, (iterator.value, done), take, "the position of this iterator"))
+
+    iterator = Iterator(lambda visit: m.catch(partial(run, visit)), m.now)
+    iterator.resumes = True
+    return iterator
+
+
+def iterator_of(m: Machine, iterable: Value) -> Value:
+    """`iter(iterable)`."""
+
+    def make(option: Value) -> Value:
+        if type(option) is Iterator:
+            return option
+        if sequences.is_sequence(option) and not lists.growing(m, option):
+            return _resumable(m, option)
+        return Iterator(partial(push_items, m, option), m.now, is_unordered(m, option))
+
+    return m.split(opened(m, iterable), make)
 
 
 def _other_items(m: Machine, iterable: Value) -> Value:
     if type(iterable) is Class and iterable.kind == "enum":
         return tuple(dict.fromkeys(iterable.members.values()))
+    if method := special_method(m, iterable, "__iter__"):
+        items = m.call(method, (iterable,))
+        return m.split(items, lambda one: one if type(one) is Iterator else reject(m, one))
     if special_method(m, iterable, "__getitem__"):
         raise Refusal("iterating over an object through `__getitem__` is not supported")
     return reject(m, iterable)
 
 
-def require_iterable(m: Machine, iterable: Value) -> None:
-    """Raises where `iter()` would."""
+def opened(m: Machine, iterable: Value) -> Value:
+    """Does now what `iter()` does, and gives what to go through later."""
 
-    def check(option: Value) -> None:
-        if type_of(unwrap(option)) not in (
-            list,
-            tuple,
-            dict,
-            set,
-            frozenset,
-            str,
-            Range,
-            Iterator,
-            View,
-        ):
-            _other_items(m, option)
+    def open_option(option: Value) -> Value:
+        if isinstance(option, Table | View):
+            table = option.table if isinstance(option, View) else option
+            original = m.read(table)
 
-    if not sequences.is_sequence(iterable):
-        m.split(iterable, check)
+            def push(visit: Visitor) -> None:
+                tables.require_same_keys(m, table, original)
+                push_items(m, option, visit)
+
+            return Iterator(push, m.now, is_unordered(m, option))
+        if type_of(unwrap(option)) in (list, tuple, str, Range, Iterator):
+            return option
+        return _other_items(m, option)
+
+    return iterable if sequences.is_sequence(iterable) else m.split(iterable, open_option)
 
 
 def item_if_any(m: Machine, sequence: Value, index: int) -> tuple[Term, Value]:
@@ -138,6 +196,15 @@ def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
     m.catch(run)
 
 
+def _push_growing(m: Machine, cell: List, items: lists.Growing, visit: Visitor, span: Span) -> None:
+    def visit_at(index: Value) -> None:
+        visit(items.item(m, exact(index)))
+        if cell.value is not items:
+            raise Refusal("a list of unknown length is changed while it is iterated over")
+
+    _push_range(m, Range(0, value_of(items.length), 1), visit_at, span)
+
+
 def range_length(span: Range) -> Term:
     gap = t.subtract(exact(span.stop), exact(span.start))
     count = t.divide(gap, t.integer(span.step), t.Rounding.CEILING)
@@ -145,7 +212,8 @@ def range_length(span: Range) -> Term:
 
 
 def _push_range(m: Machine, numbers: Range, visit: Visitor, span: Span) -> None:
-    if type(numbers.start) is int and type(numbers.stop) is int:
+    length = range_length(numbers)
+    if type(numbers.start) is int and type(numbers.stop) is int and is_followed(m, length.payload):
         for number in range(numbers.start, numbers.stop, numbers.step):
             m.tick()
             visit(number)
@@ -160,25 +228,28 @@ def _push_range(m: Machine, numbers: Range, visit: Visitor, span: Span) -> None:
         visit(value_of(current))
         return more
 
-    most = range_length(numbers).high
-    repeat(m, span, step, most if most is not None and most <= _LONGEST_BOUNDED_RANGE else None)
+    repeat(m, span, step, Counter(position, _positions(numbers), length.high))
+
+
+def _positions(numbers: Range) -> tuple[int | None, int | None]:
+    """Bounds on a range's items, and on the position at which it is found to be over."""
+    start, past = exact(numbers.start), t.add(exact(numbers.stop), t.integer(numbers.step))
+    if numbers.step > 0:
+        is_open = None in (start.high, past.high)
+        return start.low, None if is_open else max(start.high, past.high - 1)
+    return None if None in (start.low, past.low) else min(start.low, past.low + 1), start.high
 
 
 def _push_entries(m: Machine, view: View, visit: Visitor) -> None:
     table = view.table
-    original = m.read(table).items
+    original = m.read(table)
 
     def visit_entry(position: int, entry: Entry) -> None:
-        value = table.value.items[position].value
-        visit({"keys": entry.key, "values": value, "items": (entry.key, value)}[view.part])
-        now = m.read(table).items
-        if now is not original and (
-            len(now) != len(original)
-            or any(a.present is not b.present for a, b in zip(now, original, strict=True))
-        ):
-            raise Refusal("keys are added or removed while they are being iterated over")
+        value = m.read(table).items[position].value
+        visit({"values": value, "items": (entry.key, value)}.get(view.part, entry.key))
+        tables.require_same_keys(m, table, original)
 
-    for position, entry in enumerate(original):
+    for position, entry in enumerate(original.items):
         m.tick()
         m.branch(entry.present, partial(visit_entry, position, entry))
 
@@ -190,8 +261,17 @@ def _gather(m: Machine, iterable: Value, push: Callable[[Machine, Value, Visitor
         sequences.require_items(range_length(iterable).payload)
         return tuple(range(iterable.start, iterable.stop, iterable.step))
     gathered = m.new_list(())
-    push(m, iterable, lambda item: sequences.append(m, gathered, item))
-    return gathered.value
+    push(m, iterable, partial(sequences.append, m, gathered))
+    return m.read(gathered)
+
+
+def list_of(m: Machine, iterable: Value) -> List:
+    """Unlike a tuple, it can be of unknown length."""
+    if not m.policy.summarise:
+        return m.new_list(items_of(m, iterable))
+    gathered = m.new_list(())
+    iterate(m, iterable, partial(sequences.append, m, gathered))
+    return gathered
 
 
 def items_of(m: Machine, iterable: Value) -> Value:
@@ -200,7 +280,17 @@ def items_of(m: Machine, iterable: Value) -> Value:
 
 
 def items_in_any_order(m: Machine, iterable: Value) -> Value:
-    return _gather(m, iterable, iterate_in_any_order)
+    """For a use in which only the order of equal items could show."""
+    items = _gather(m, iterable, iterate_in_any_order)
+    if is_unordered(m, iterable) and type(iterable) is not Table:
+        m.split(items, partial(_require_alike_ties, m))
+    return items
+
+
+def _require_alike_ties(m: Machine, items: sequences.Items) -> None:
+    for a, b in combinations(items, 2):
+        m.tick()
+        m.give_up_if(t.and_(same_item(m, a, b), may_differ(a, b)), SET_ORDER)
 
 
 def read_ahead(m: Machine, iterable: Value) -> tuple[Value, Callable[[], None]]:
@@ -223,7 +313,7 @@ def first_items(m: Machine, iterable: Value, most: int) -> Value:
 
     def take(item: Value, enough: int) -> None:
         sequences.append(m, gathered, item)
-        m.leave_if(holds(gathered.value, lambda items: len(items) >= most), enough)
+        m.leave_if(holds(m.read(gathered), lambda items: len(items) >= most), enough)
 
     m.catch(lambda enough: iterate(m, iterable, lambda item: take(item, enough)))
-    return gathered.value
+    return m.read(gathered)

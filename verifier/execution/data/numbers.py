@@ -59,7 +59,7 @@ def known_arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
             _require_size((_bits(a) - 1) * abs(b))
         elif symbol == "<<" and a:
             _require_size(b)
-    result = m.natively(OPERATORS[symbol], a, b)
+    result = m.natively(OPERATORS[symbol], a, b, verbatim=Fraction not in (type(a), type(b)))
     if type(result) is complex:
         m.give_up_if(t.TRUE, "this power is a complex number")
     return result
@@ -74,6 +74,8 @@ def arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if Decimal in types:
         if types & {float, Fraction}:
             m.fail(TypeError)
+        if symbol in _RING and (_is_floating(a) or _is_floating(b)):
+            return _beside_infinity(m, symbol, a, b)
         return decimals.arithmetic(m, symbol, a, b)
     if float in types:
         return value_of(floating.arithmetic(m, symbol, as_float(m, a), as_float(m, b)))
@@ -82,15 +84,27 @@ def arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     return value_of(_exact_arithmetic(m, symbol, exact(a), exact(b)))
 
 
+def _beside_infinity(m: Machine, symbol: str, a: Value, b: Value) -> Value:
+    """Of a finite Decimal's value, only the sign matters beside an infinity or NaN."""
+    special, finite = (a, exact(b)) if _is_floating(a) else (b, exact(a))
+
+    def with_sign(sign: int) -> Value:
+        return known_arithmetic(m, symbol, *((special, sign) if special is a else (sign, special)))
+
+    sign = t.ite(t.lt(finite, ZERO), t.integer(-1), t.ite(t.eq(finite, ZERO), ZERO, ONE))
+    return m.each_leaf(sign if symbol == "*" else ONE, with_sign)
+
+
 def _exact_arithmetic(m: Machine, symbol: str, a: Term, b: Term) -> Term:
     if symbol in _RING:
         return _RING[symbol](a, b)
     whole = a.sort is t.INT and b.sort is t.INT
     if whole and symbol == "/":
         return floating.divide_ints(m, a, b)
-    m.fail_if(t.eq(b, ZERO), ZeroDivisionError)
     if whole:
+        m.fail_like(t.eq(b, ZERO), OPERATORS[symbol], 1, 0)
         return t.divide(a, b) if symbol == "//" else t.modulo(a, b)
+    m.fail_if(t.eq(b, ZERO), ZeroDivisionError)
     if symbol == "/":
         return t.ratio(a, b)
     quotient = t.round_to_int(t.ratio(a, b), Rounding.FLOOR)

@@ -8,8 +8,10 @@ from verifier.execution.core.merging import fold
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
     NUMBERS,
+    PLAIN_NUMBERS,
     Builtin,
     Class,
+    EnumMember,
     External,
     List,
     Range,
@@ -24,7 +26,8 @@ from verifier.execution.core.values import (
 )
 from verifier.execution.data import iteration, numbers, relations, sequences, tables, text
 from verifier.execution.data.objects import special_method
-from verifier.execution.data.scalars import as_index, by_cases, exact, reject
+from verifier.execution.data.scalars import as_index, by_cases, exact, has_few_values, reject
+from verifier.execution.summaries import lists
 from verifier.terms import Term
 from verifier.terms.core import ZERO
 
@@ -36,10 +39,25 @@ METHOD_NAMES = {
     "//": "floordiv",
     "%": "mod",
 }
+COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
 _SETS = (set, frozenset)
 
 
 def binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
+    if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS and symbol in METHOD_NAMES:
+        try:  # Long concrete runs spend much of their time here.
+            result = numbers.OPERATORS[symbol](a, b)
+            if type(result) is float or result.bit_length() < 64:
+                return result
+        except ArithmeticError:
+            pass
     if type_of(a) in NUMBERS and type_of(b) in NUMBERS:
         return numbers.arithmetic(m, symbol, a, b)
     if type(a) is Union:
@@ -70,9 +88,12 @@ def _container_binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
         return m.new_list(joined) if x is list else joined
     if symbol == "*" and {x, y} & {int, bool} and {x, y} & {list, tuple, str}:
         return _repeated(m, a, b) if y in (int, bool) else _repeated(m, b, a)
-    if symbol in ("|", "&", "-", "^") and x in _SETS and y in _SETS:
-        return tables.combine(m, symbol, a, b)
-    if symbol == "|" and x is y is dict:
+    if symbol in ("|", "&", "-", "^"):
+        first, second = tables.keys_as_set(m, a), tables.keys_as_set(m, b)
+        if type_of(first) in _SETS and type_of(second) in _SETS:
+            combined = tables.combine(m, symbol, first, second)
+            return m.new_table(set, combined.value) if y is View else combined
+    if symbol == "|" and x is y is dict and not (a.variant or b.variant):
         return tables.combine(m, symbol, a, b)
     if symbol == "|" and _is_type(a) and _is_type(b):
         return External("typing.Union", (a, b))
@@ -85,22 +106,39 @@ def _is_type(value: Value) -> bool:
     return value is None or type(value) is Class or (type(value) is Builtin and bool(value.type))
 
 
+def _is_generic(cls: Value) -> bool:
+    return type(cls) is Builtin and cls.type in (list, tuple, dict, *_SETS)
+
+
 def _repeated(m: Machine, sequence: Value, count: Value) -> Value:
     def repeat(items: Value, times: int) -> Value:
         sequences.require_items(max(len(items), 1) * abs(times))
         return items * times
 
+    if type_of(sequence) is str and not (has_few_values(sequence) and has_few_values(count)):
+        return text.repeated(m, sequence, exact(count))
     items = sequence if type_of(sequence) is str else sequences.contents(m, sequence)
     result = by_cases(m, (items, count), repeat, "the length of this sequence")
     return m.new_list(result) if type(sequence) is List else result
 
 
 def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
+    if type(a) in PLAIN_NUMBERS:
+        return binary(m, symbol, a, b)
     if type(a) is Union:
         return m.split(a, lambda option: in_place(m, symbol, option, b))
+    if type(b) is Union and type(a) in (List, Table):
+        return m.split(b, lambda option: in_place(m, symbol, a, option))
+    if special_method(m, b, f"__r{METHOD_NAMES.get(symbol)}__") or (
+        type(b) is View and type(a) is Table
+    ):
+        return binary(m, symbol, a, b)
     if type(a) is List and symbol == "+":
-        extra = iteration.items_of(m, b)
-        m.write(a, sequences.concatenate(m.read(a), extra))
+        if lists.growing(m, a) or not sequences.is_sequence(b):
+            extra = sequences.contents(m, b) if sequences.is_sequence(b) else b
+            iteration.iterate(m, extra, lambda item: sequences.append(m, a, item))
+        else:
+            m.write(a, sequences.concatenate(m.read(a), sequences.contents(m, b)))
     elif type_of(a) in (list, set, dict):
         if type_of(a) is dict and type_of(b) is not dict:
             raise Refusal("a dict can be updated in place only from another dict")
@@ -121,6 +159,10 @@ def unary(m: Machine, name: str, value: Value) -> Value:
 
 
 def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
+    if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS and symbol in COMPARISONS:
+        return COMPARISONS[symbol](a, b)
+    if (type(a) is View or type(b) is View) and symbol in COMPARISONS:
+        a, b = tables.keys_as_set(m, a), tables.keys_as_set(m, b)
     if symbol in ("<", "<=", ">", ">="):
         result = relations.ordered(m, symbol, a, b)
         return value_of(result) if type(result) is Term else result
@@ -137,8 +179,10 @@ def _contains(m: Machine, container: Value, item: Value) -> Term:
     if method := special_method(m, container, "__contains__"):
         return relations.truth(m, m.call(method, (container, item)))
     container = unwrap(container)
-    if type(container) is View and container.part == "keys":
+    if type(container) is View and container.part in ("keys", "mapping"):
         container = container.table
+    if type(item) is Union and (type(container) in (Range, Class) or type_of(container) in _SETS):
+        return term_of(m.split(item, lambda option: _contains(m, container, option)))
     if type(container) is Table:
         if container.type is not dict and type_of(item) is set:
             item = m.new_table(frozenset, m.read(item))
@@ -150,6 +194,8 @@ def _contains(m: Machine, container: Value, item: Value) -> Term:
         position = t.divide(offset, step)
         inside = t.and_(t.le(ZERO, position), t.lt(position, iteration.range_length(container)))
         return t.and_(inside, t.eq(t.modulo(offset, step), ZERO))
+    if type(item) is EnumMember and item.cls is container:
+        return t.TRUE
     if type(container) is Class or (type(container) is View and container.part == "items"):
         raise Refusal("this use of `in` is not supported")
 
@@ -188,21 +234,36 @@ def length(m: Machine, value: Value) -> Value:
 
 
 def get_item(m: Machine, container: Value, index: Value) -> Value:
+    if type(index) is not slice and (grown := lists.growing(m, container)):
+        return lists.item_at(m, grown, exact(as_index(m, index)))
     if type(index) is not slice and sequences.is_sequence(container):
         items = sequences.contents(m, container)
         return m.split(items, lambda option: sequences.item_at(m, option, index))
     if type(container) is Union:
         return m.split(container, lambda option: get_item(m, option, index))
     if type(container) is Class and container.kind == "enum":
-        return tables.get_item(m, tables.from_pairs(m, dict, [*container.members.items()]), index)
+        return tables.get_item(
+            m, tables.from_pairs(m, dict, [*container.members.items()]), _key(index)
+        )
     if container is not None and _is_type(container):
+        if m.calls and type(container) is not External and not _is_generic(container):
+            raise Refusal(f"subscripting the class `{container.name}` is not supported")
         name = container.name if type(container) is External else f"typing.{container.name}"
         return External(name, index if type(index) is tuple else (index,))
     if method := special_method(m, container, "__getitem__"):
         return m.call(method, (container, _key(index)))
+    if type(container) is View and container.part == "mapping":
+        container = container.table
     if type_of(container) is dict:
-        return tables.get_item(m, container, _key(index))
+        return tables.subscript(m, container, _key(index))
+    if type(container) is Range and type(index) is not slice:
+        return _number_at(m, container, exact(as_index(m, index)))
     return _part_of_sequence(m, unwrap(container), index)
+
+
+def _number_at(m: Machine, span: Range, index: Term) -> Value:
+    position = sequences.position_in(m, iteration.range_length(span), index)
+    return value_of(t.weighted_sum(t.INT, ((exact(span.start), 1), (position, span.step))))
 
 
 def _part_of_sequence(m: Machine, sequence: Value, index: Value) -> Value:
@@ -212,6 +273,8 @@ def _part_of_sequence(m: Machine, sequence: Value, index: Value) -> Value:
         return m.new_list(part) if type(sequence) is List else part
     if type_of(sequence) is not str:
         return reject(m, sequence)
+    if type(index) is not slice and not has_few_values(sequence):
+        return text.letter_at(m, sequence, exact(as_index(m, index)))
     if type(index) is not slice:
         return by_cases(
             m, (sequence,), lambda s: sequences.item_at(m, tuple(s), index), "this string"
@@ -251,7 +314,8 @@ def delete_item(m: Machine, container: Value, index: Value) -> None:
     elif type(container) is List:
         sequences.edit(m, container, lambda items: sequences.without(m, items, index))
     elif type_of(container) is dict:
-        tables.get_item(m, container, _key(index))
+        if container.variant != "Counter":
+            tables.get_item(m, container, _key(index))
         tables.remove(m, container, index)
     else:
         reject(m, container)

@@ -11,7 +11,9 @@ from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
     NUMBERS,
     SCALARS,
+    Cell,
     External,
+    Instance,
     List,
     Marker,
     Method,
@@ -28,6 +30,7 @@ from verifier.execution.core.values import (
 from verifier.execution.data import numbers
 from verifier.execution.data.objects import compared_fields, has_option, special_method
 from verifier.execution.data.scalars import exact, reject
+from verifier.execution.summaries import lists
 from verifier.terms import FALSE, TRUE, Opaque, Term
 
 _REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
@@ -55,6 +58,8 @@ def truth(m: Machine, value: Value) -> Term:
             return _truth_from(m, name, m.call(method, (value,)))
     if unwrap(value) is not value:
         return truth(m, unwrap(value))
+    if grown := lists.growing(m, value):
+        return t.lt(t.integer(0), grown.length)
     if isinstance(value, List | tuple):
         return holds(m.read(value) if type(value) is List else value, bool)
     if isinstance(value, Table | View):
@@ -91,6 +96,8 @@ def identical(m: Machine, a: Value, b: Value) -> Term:
         raise Refusal(
             f"`is` on two values of type {type_name(a)} depends on CPython's caches", "Use `==`."
         )
+    if a is not b and any(isinstance(x, Cell | Instance) and x in m.sealed for x in (a, b)):
+        raise Refusal("`is` on an object that a round of a loop has handed on")
     return t.boolean(a is b)
 
 
@@ -98,20 +105,49 @@ def same_item(m: Machine, a: Value, b: Value) -> Term:
     """How containers compare their items: by identity first, which matters for NaN alone."""
     a_nan, b_nan = fold(a, numbers.is_nan, t.ite), fold(b, numbers.is_nan, t.ite)
     m.give_up_if(t.and_(a_nan, b_nan), "whether two NaNs in containers match depends on identity")
-    return equal(m, a, b)
+    return equal(m, a, b, as_items=True)
 
 
-def equal(m: Machine, a: Value, b: Value) -> Term:
-    a, b = unwrap(a), unwrap(b)
+def _own_equality(m: Machine, a: Value, b: Value) -> Term:
+    if not special_method(m, a, "__eq__"):
+        a, b = b, a
+    if type(b) in (Marker, External, View) or has_option(b, "eq"):
+        raise Refusal(f"comparing a {type_name(a)} with a {type_name(b)} is not supported")
+    require_no_override(m, a, b, "__eq__")
+    result = m.call(special_method(m, a, "__eq__"), (a, b))
+    if type_of(result) is not bool:
+        raise Refusal(f"`__eq__` returns a {type_name(result)}")
+    return term_of(result)
+
+
+def _equal_objects_as_items(m: Machine, a: Value, b: Value) -> Term:
+    """Which of two items a container asks, and whether at all, is not modelled."""
+    reason = "a container compares objects whose `__eq__` has effects or is one-sided"
+    one, other = m.without_effects(lambda: (_own_equality(m, a, b), _own_equality(m, b, a)), reason)
+    m.give_up_if(t.not_(t.eq(one, other)), reason)
+    return term_of(one)
+
+
+def equal(m: Machine, a: Value, b: Value, *, as_items: bool = False) -> Term:
+    if type(a) is Union:
+        return _over_options(m, a, lambda option: equal(m, option, b, as_items=as_items))
+    if type(b) is Union:
+        return _over_options(m, b, lambda option: equal(m, a, option, as_items=as_items))
+    if special_method(m, a, "__eq__") or special_method(m, b, "__eq__"):
+        if not as_items:
+            return _own_equality(m, a, b)
+        return TRUE if a is b else _equal_objects_as_items(m, a, b)
+    return _built_in_equality(m, unwrap(a), unwrap(b))
+
+
+def _built_in_equality(m: Machine, a: Value, b: Value) -> Term:
     if type(a) in SCALARS and type(b) in SCALARS:
         return t.boolean(m.natively(operator.eq, a, b))
-    if type(a) is Union:
-        return _over_options(m, a, lambda option: equal(m, option, b))
-    if type(b) is Union:
-        return _over_options(m, b, lambda option: equal(m, a, option))
     x, y = type_of(a), type_of(b)
     if x in NUMBERS and y in NUMBERS:
         return numbers.compare("==", a, b)
+    if x is y is dict and a.variant == b.variant == "Counter":
+        raise Refusal("comparing two Counters is not supported", "Compare `dict(...)` of each.")
     if {x, y} & {Marker, External, View} or (x is y and x in (Range, Method)):
         raise Refusal(f"comparing a {type_name(a)} with a {type_name(b)} is not supported")
     if x is not y and {x, y} != {set, frozenset}:
@@ -218,6 +254,8 @@ def require_hashable(m: Machine, key: Value) -> None:
         if isinstance(option, tuple):
             for item in option:
                 require_hashable(m, item)
+        elif special_method(m, option, "__eq__") or special_method(m, option, "__hash__"):
+            raise Refusal("an object with its own `__eq__` or `__hash__` cannot be a key here")
         elif has_option(option, "eq"):
             if not has_option(option, "hash"):
                 m.fail(TypeError)

@@ -13,6 +13,7 @@ from verifier.execution.core.values import (
     Marker,
     Range,
     SymbolicDecimal,
+    Table,
     Union,
     Value,
     View,
@@ -79,7 +80,7 @@ def reject(m: Machine, *values: Value) -> Value:
             raise Refusal("this text is not modelled, so it can only be printed or raised")
         if isinstance(value, External):
             raise Refusal(f"`{value.name}` is in code that the verifier does not read")
-        if isinstance(value, View | Range):
+        if isinstance(value, View | Range | Union) or (type(value) is Table and value.variant):
             raise Refusal(f"this use of a {type_name(value)} is not supported")
     m.fail(TypeError)
 

@@ -7,15 +7,18 @@ from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.merging import fold, merge, options_of, select
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import List, Value
+from verifier.execution.core.values import List, Union, Value, value_of
 from verifier.execution.data.scalars import as_index, by_cases, exact
+from verifier.execution.summaries import lists
 from verifier.terms import Term
 
 Items = tuple[Value, ...]
 
 
 def is_sequence(value: Value) -> bool:
-    return all(isinstance(option, List | tuple) for option in options_of(value))
+    if type(value) is not Union:
+        return isinstance(value, (List, tuple))
+    return all(map(is_sequence, options_of(value)))
 
 
 def contents(m: Machine, sequence: Value) -> Value:
@@ -24,6 +27,8 @@ def contents(m: Machine, sequence: Value) -> Value:
 
 
 def length(m: Machine, sequence: Value) -> Value:
+    if items := lists.growing(m, sequence):
+        return value_of(items.length)
     return fold(contents(m, sequence), len)
 
 
@@ -37,7 +42,10 @@ def edit(m: Machine, target: List, change: Callable[[Items], Items]) -> None:
 
 
 def append(m: Machine, target: List, item: Value) -> None:
-    m.write(target, fold(m.read(target), lambda items: (*items, item)))
+    if grown := lists.growing(m, target):
+        lists.append(m, target, grown, item)
+    else:
+        m.write(target, fold(m.read(target), lambda items: (*items, item)))
 
 
 def concatenate(a: Value, b: Value) -> Value:
@@ -46,6 +54,12 @@ def concatenate(a: Value, b: Value) -> Value:
         return (*x, *y)
 
     return fold(a, lambda x: fold(b, lambda y: join(x, y)))
+
+
+def position_in(m: Machine, count: Term, index: Term) -> Term:
+    """Where an index points, counted from the start."""
+    m.fail_if(t.not_(t.and_(t.le(t.negate(count), index), t.lt(index, count))), IndexError)
+    return t.ite(t.lt(index, t.integer(0)), t.add(index, count), index)
 
 
 def positions(m: Machine, count: int, index: Value) -> list[tuple[Term, int]]:

@@ -1,10 +1,11 @@
 """Dicts and sets, whose keys may be unknown and whose entries may be conditional."""
 
 from verifier import terms as t
-from verifier.execution.core.entries import EMPTY, Entry, known_key
+from verifier.execution.core.entries import EMPTY, Entries, Entry, known_key
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.merging import merge, select
-from verifier.execution.core.values import Table, Value, value_of
+from verifier.execution.core.values import Table, Tainted, Value, View, type_of, value_of
+from verifier.execution.data.likeness import may_differ
 from verifier.execution.data.relations import matches, require_hashable
 from verifier.terms import TRUE, Term
 from verifier.terms.core import ONE, ZERO
@@ -25,11 +26,48 @@ def lookup(m: Machine, table: Table, key: Value) -> tuple[Term, Value]:
 
 def get_item(m: Machine, table: Table, key: Value) -> Value:
     present, value = lookup(m, table, key)
-    m.fail_if(t.not_(present), KeyError)
+    m.fail_if(t.not_(present), KeyError, (key,))
     return value
 
 
+def subscript(m: Machine, table: Table, key: Value) -> Value:
+    """`table[key]`, which a `Counter` or `defaultdict` answers for a missing key too."""
+    if table.variant != "Counter" and table.factory is None:
+        return get_item(m, table, key)
+    present, value = lookup(m, table, key)
+
+    def missing() -> Value:
+        if table.factory is None:
+            return 0
+        made = m.call(table.factory, ())
+        store(m, table, key, made)
+        return made
+
+    return m.branch(present, lambda: value, missing)
+
+
+def keys_as_set(m: Machine, value: Value) -> Value:
+    """Any value but the keys of a dict stays as it is."""
+    if type(value) is not View or value.part != "keys":
+        return value
+    entries = m.read(value.table)
+    return m.new_table(set, entries.updated(e._replace(value=None) for e in entries.items))
+
+
+def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
+    """What an iterator checks before each item."""
+    now = m.read(table)
+    if now is original:
+        return
+    m.fail_if(t.not_(t.eq(_count(now), _count(original))), RuntimeError)
+    kept = [(e.key, e.present) for e in now.items[: len(original.items)]]
+    moved = may_differ(tuple(kept), tuple((e.key, e.present) for e in original.items))
+    m.give_up_if(moved, "keys are replaced while they are being iterated over")
+
+
 def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
+    if m.policy.summarise and type(table.value) is Tainted and type_of(key) in (int, str):
+        return  # A summarised loop fills it. That does no harm as long as no one reads it.
     found, present = _find(m, table, key)
     items = list(table.value.items)
     for at, guard in found:
@@ -50,9 +88,12 @@ def remove(m: Machine, table: Table, key: Value) -> None:
     m.write(table, table.value.updated(items))
 
 
+def _count(entries: Entries) -> Term:
+    return t.weighted_sum(t.INT, ((t.ite(entry.present, ONE, ZERO), 1) for entry in entries.items))
+
+
 def size(m: Machine, table: Table) -> Value:
-    counted = ((t.ite(entry.present, ONE, ZERO), 1) for entry in m.read(table).items)
-    return value_of(t.weighted_sum(t.INT, counted))
+    return value_of(_count(m.read(table)))
 
 
 def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Table:
@@ -66,7 +107,9 @@ def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Tab
 
 
 def copy(m: Machine, table: Table) -> Table:
-    return m.new_table(table.type, m.read(table))
+    twin = m.new_table(table.type, m.read(table))
+    twin.variant, twin.factory = table.variant, table.factory
+    return twin
 
 
 def update(m: Machine, table: Table, other: Table) -> None:
@@ -91,7 +134,18 @@ def filtered(m: Machine, table: Table, other: Table, *, inside: bool) -> Table:
 
 def combine(m: Machine, symbol: str, a: Table, b: Table) -> Table:
     """`|`, `&`, `-` or `^`."""
+    if symbol == "&":
+        _require_alike_where_shared(m, a, b)
     result = copy(m, a) if symbol == "|" else filtered(m, a, b, inside=symbol == "&")
     if symbol in "|^":
         update(m, result, b if symbol == "|" else filtered(m, b, a, inside=False))
     return result
+
+
+def _require_alike_where_shared(m: Machine, a: Table, b: Table) -> None:
+    """CPython takes a shared member from either set, which shows if one has 1 and the other 1.0."""
+    others = m.read(b).items
+    for key, present, _ in m.read(a).items:
+        for at, guard in matches(m, b, key):
+            unlike = t.all_of((guard, may_differ(key, others[at].key), present))
+            m.give_up_if(unlike, "these sets may share a member that each spells differently")

@@ -3,8 +3,9 @@
 from verifier import ir
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import UNBOUND, Frame, Value
+from verifier.execution.core.values import UNBOUND, External, Frame, Value
 from verifier.execution.data import iteration, operators, sequences
+from verifier.execution.data.decimals import default_context
 from verifier.execution.language import names
 from verifier.execution.language.attributes import set_attribute
 
@@ -16,13 +17,15 @@ def index_of(m: Machine, node: ir.Expression, frame: Frame) -> Value:
 
 
 def bind(m: Machine, frame: Frame, name: str, value: Value) -> None:
-    m.write(names.cell_for(frame, name), value)
+    m.write(frame.cells.get(name) or names.cell_for(frame, name), value)
 
 
 def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> None:
     match target:
         case ir.Name():
             bind(m, frame, target.name, value)
+        case ir.Attribute() if _keeps_decimal_context(m, target, value, frame):
+            pass
         case ir.Attribute():
             set_attribute(m, m.evaluate(target.value, frame), target.name, value)
         case ir.Subscript():
@@ -33,6 +36,20 @@ def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> Non
         case _:
             m.evaluate(target, frame)
             raise Refusal("this cannot be assigned to")
+
+
+def _keeps_decimal_context(m: Machine, target: ir.Attribute, value: Value, frame: Frame) -> bool:
+    """`getcontext().prec = 28` restates a default. The context itself is never handed out."""
+    call = target.value
+    if not isinstance(call, ir.Call) or call.arguments or call.keywords:
+        return False
+    root = call.function.value if isinstance(call.function, ir.Attribute) else call.function
+    holder = names.cell_for(frame, root.name).value if isinstance(root, ir.Name) else None
+    if type(holder) is not External or target.name not in ("prec", "rounding"):
+        return False
+    default = getattr(default_context(), target.name)
+    is_context = getattr(m.evaluate(call.function, frame), "name", "") == "decimal.getcontext"
+    return is_context and type(value) is type(default) and value == default
 
 
 def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame: Frame) -> None:
@@ -80,7 +97,7 @@ def delete(m: Machine, target: ir.Expression, frame: Frame) -> None:
     elif isinstance(target, ir.Name):
         cell = names.cell_for(frame, target.name)
         local = cell.owner is frame and frame.kind == "function"
-        names.or_else(m, cell.value, lambda: m.fail(UnboundLocalError if local else NameError))
+        names.or_else(m, m.read(cell), lambda: m.fail(UnboundLocalError if local else NameError))
         m.write(cell, UNBOUND)
     else:
         raise Refusal("deleting an attribute is not supported")

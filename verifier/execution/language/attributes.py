@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from verifier.execution.core.machine import Machine
+from verifier.execution.core.merging import options_of
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
     HIDDEN_TEXT,
@@ -24,6 +25,7 @@ from verifier.execution.core.values import (
     Record,
     Union,
     Value,
+    View,
     type_name,
     type_of,
     unwrap,
@@ -31,7 +33,13 @@ from verifier.execution.core.values import (
 from verifier.execution.data import tables
 from verifier.execution.data.objects import has_option, inherited
 from verifier.execution.language.names import or_else
-from verifier.execution.library import container_methods, records, scalar_methods
+from verifier.execution.library import (
+    combinators,
+    container_methods,
+    mappings,
+    records,
+    scalar_methods,
+)
 from verifier.execution.library.introspection import OBJECT
 from verifier.execution.library.standard import external_attribute
 
@@ -42,6 +50,9 @@ _METHODS = {
     set: container_methods.SET,
     frozenset: container_methods.FROZENSET,
     str: scalar_methods.STR,
+    bool: scalar_methods.INT,
+    int: scalar_methods.INT,
+    Fraction: scalar_methods.FRACTION,
     float: scalar_methods.FLOAT,
     Decimal: scalar_methods.DECIMAL,
 }
@@ -75,7 +86,9 @@ def get_attribute(m: Machine, value: Value, name: str) -> Value:
                 "setter", lambda m, setter, /: Descriptor("property", value.function, setter)
             )
         case Function() if name == "__name__":
-            return HIDDEN_TEXT  # `functools.wraps` may have changed it.
+            return m.read(value.name)
+        case View(part="mapping") if name in ("copy", "get", "items", "keys", "values"):
+            return get_attribute(m, value.table, name)
         case Builtin():
             return _type_attribute(value, name)
     return _builtin_attribute(m, value, name)
@@ -92,6 +105,8 @@ def _type_attribute(value: Builtin, name: str) -> Value:
         return value.name
     if value.type is dict and name == "fromkeys":
         return Builtin(name, container_methods.from_keys)
+    if value is combinators.ITERTOOLS["chain"] and name in combinators.CHAIN:
+        return combinators.CHAIN[name]
     if value.type is str and name in _METHODS[str]:
         return Builtin(name, lambda m, text, /, *rest: _on_string(m, text, name, rest))
     raise _unsupported(value, name)
@@ -108,11 +123,13 @@ def _on_string(m: Machine, text: Value, name: str, arguments: tuple[Value, ...])
 
 def _builtin_attribute(m: Machine, value: Value, name: str) -> Value:
     type_ = type_of(value)
-    if name in _METHODS.get(type_, ()):
-        return Method(_METHODS[type_][name], value)
-    if type(value) in (int, Fraction) and name in ("numerator", "denominator"):
-        return getattr(value, name)
-    if (type_ in SCALARS or type_ in _METHODS) and not hasattr(type_, name):
+    variant = getattr(value, "variant", "")
+    methods = mappings.COUNTER if variant == "Counter" else _METHODS.get(type_)
+    if methods and name in methods:
+        return Method(methods[name], value)
+    if type_ in (bool, int, Fraction) and name in ("numerator", "denominator"):
+        return scalar_methods.part_of_ratio(value, name)
+    if (type_ in SCALARS or type_ in _METHODS) and not (variant or hasattr(type_, name)):
         m.fail(AttributeError)
     raise _unsupported(value, name)
 
@@ -158,7 +175,7 @@ def _instance_attribute(m: Machine, instance: Instance | Record, name: str) -> V
     ):
         return getattr(instance, name)
     own = m.read(instance.cell(name))
-    if cls.kind == "exception" and name == "args" and own is HIDDEN_TEXT:
+    if cls.kind == "exception" and name == "args" and HIDDEN_TEXT in options_of(own):
         raise _unsupported(instance, name)
     return or_else(m, own, from_class)
 
@@ -192,7 +209,7 @@ def _class_attribute(m: Machine, cls: Class, name: str) -> Value:
         cls.options.get("slots") and any(f.name == name for f in cls.fields)
     ):
         return _bound(m, found, None, cls, name)
-    if name == "__name__":
+    if name == "__name__" or (name == "__qualname__" and cls.is_top_level):
         return cls.name
     if name == "__members__" and cls.kind == "enum":
         return tables.from_pairs(m, dict, [*cls.members.items()])
@@ -242,7 +259,9 @@ def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
         if type(target) is Class and any(field.name == name for field in target.fields):
             raise Refusal(f"assigning to the field `{name}` of a class is not supported")
         m.write(target.cell(name), value)
-    elif type_of(target) in SCALARS or type_of(target) in _METHODS:
+    elif (type_of(target) in SCALARS or type_of(target) in _METHODS) and not getattr(
+        target, "variant", ""
+    ):
         m.fail(AttributeError)
     else:
         raise Refusal(f"assigning to an attribute of `{type_name(target)}` is not supported")

@@ -1,29 +1,36 @@
 """Calling things."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from verifier import ir, limits
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
+    UNBOUND,
     Builtin,
     Class,
     Descriptor,
     External,
     Frame,
     Function,
+    Iterator,
     Method,
     Union,
     Value,
 )
 from verifier.execution.data import looping, tables
+from verifier.execution.data.iteration import Visitor, iterate
 from verifier.execution.data.objects import special_method
 from verifier.execution.data.scalars import reject
 from verifier.execution.language.classes import instantiate
 from verifier.execution.library.registry import call_on_options
+from verifier.execution.summaries.recursion import Recursion
 from verifier.ir.scopes import scope_of
 from verifier.source import Diagnostic
+
+_CONSUMER = "yield"
 
 
 def call(
@@ -31,7 +38,8 @@ def call(
 ) -> Value:
     match callee:
         case Function():
-            return call_function(m, callee, bind_arguments(m, callee, arguments, keywords))
+            run = _generator if scope_of(callee.node).yields else call_function
+            return run(m, callee, bind_arguments(m, callee, arguments, keywords))
         case Builtin():
             return _call_builtin(m, callee, arguments, keywords)
         case Method():
@@ -96,12 +104,43 @@ def bind_arguments(
     return bound
 
 
+def _generator(m: Machine, function: Function, bound: Mapping[str, Value]) -> Iterator:
+    """The body runs when items are asked for, and finds their consumer under a reserved word."""
+
+    def push(visit: Visitor) -> None:
+        if function in m.calls or len(m.calls) > limits.CALL_DEPTH:
+            _limit_recursion(m, function)
+        _run_body(m, function, {**bound, _CONSUMER: visit})
+
+    return Iterator(push, m.now)
+
+
+def hand_over(m: Machine, node: ir.Yield, frame: Frame) -> None:
+    value, visit = m.evaluate(node.value, frame) if node.value else None, frame.peek(_CONSUMER)
+    if visit is UNBOUND:
+        raise Refusal("`yield` is not supported here")
+    iterate(m, value, visit, node.span) if node.delegates else visit(value)
+
+
 def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
+    if m.policy.summarise and function in m.calls and m.birth is None:
+        recursions = [each for each in m.summaries if isinstance(each, Recursion)]
+        for recursion in recursions:
+            if recursion.function is function:
+                return recursion.call(bound)
+        # Functions that call each other are followed as part of the one that is summarised.
+        since = m.calls[recursions[-1].depth :] if recursions else m.calls
+        if function in since and m.forks > m.forks_at_call[function]:
+            return Recursion(m, function, partial(_run_body, m, function)).summarise(bound)
+    if function in m.calls or len(m.calls) > limits.CALL_DEPTH:
+        _limit_recursion(m, function)
+    return _run_body(m, function, bound)
+
+
+def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
     scope = scope_of(function.node)
     for node in scope.unsupported:
         m.refusals.append(Diagnostic.at(node.span, node.message, node.hint))
-    if function in m.calls or len(m.calls) > limits.CALL_DEPTH:
-        _limit_recursion(m, function)
     frame = Frame("function", function.frame.module, m.now, scope, function.frame)
     frame.function = function
     for name, value in bound.items():
@@ -135,4 +174,4 @@ def _limit_recursion(m: Machine, function: Function) -> None:
 
 def define(m: Machine, node: ir.Function, frame: Frame) -> Function:
     defaults = {p.name: m.evaluate(p.default, frame) for p in node.parameters if p.default}
-    return Function(node, frame, defaults)
+    return Function(node, frame, defaults, m.now)

@@ -1,6 +1,7 @@
 """Defining classes and making their instances."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from verifier import ir
 from verifier.execution.core.machine import Machine
@@ -11,6 +12,7 @@ from verifier.execution.core.values import (
     Builtin,
     Class,
     Descriptor,
+    External,
     Frame,
     Function,
     Instance,
@@ -22,7 +24,7 @@ from verifier.execution.data.objects import inherited
 from verifier.execution.data.operators import METHOD_NAMES
 from verifier.execution.library import enums, records
 from verifier.execution.library.introspection import OBJECT
-from verifier.execution.library.standard import ABC, BUILTINS, NAMED_TUPLE
+from verifier.execution.library.standard import ABC, BUILTINS, NAMED_TUPLE, PROTOCOL
 from verifier.ir.scopes import scope_of
 
 _ALWAYS = {"doc", "repr", "str", "slots", "match_args", "call"}
@@ -31,9 +33,10 @@ _OPERATORS = {
     *(f"r{name}" for name in METHOD_NAMES.values()),
     *("neg", "pos", "abs", "lt", "le", "gt", "ge", "bool"),
 }
-_PROTOCOLS = {"len", "getitem", "contains"}
+_PROTOCOLS = {"len", "getitem", "contains", "iter"}
+_MIXINS = (int, str, float, Decimal)
 _SPECIAL = {
-    "plain": _ALWAYS | _OPERATORS | _PROTOCOLS | {"init", "post_init"},
+    "plain": _ALWAYS | _OPERATORS | _PROTOCOLS | {"init", "post_init", "eq", "hash"},
     "exception": _ALWAYS | {"init"},
     "enum": _ALWAYS | {"init", "lt", "le", "gt", "ge"},
     "namedtuple": _ALWAYS,
@@ -56,9 +59,19 @@ def _linearise(bases: Sequence[Class]) -> tuple[Class, ...]:
     return tuple(order)
 
 
+def _is_external(value: Value, name: str) -> bool:
+    return type(value) is External and value.name == name
+
+
 def _new_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
     given = [m.evaluate(base, frame) for base in node.bases]
-    mixins = [base.type for base in given if type(base) is Builtin and base.type in (int, str)]
+    given = [base for base in given if not _is_external(base, "typing.Generic")]
+    given = [PROTOCOL if _is_external(base, "typing.Protocol") else base for base in given]
+    keywords = {name: m.evaluate(value, frame) for name, value in node.keywords}
+    if _is_external(keywords.get("metaclass"), "abc.ABCMeta"):
+        del keywords["metaclass"]
+        given.append(ABC["ABC"])
+    mixins = [base.type for base in given if type(base) is Builtin and base.type in _MIXINS]
     bases = [base for base in given if type(base) is Class and base is not OBJECT]
     special = {base.kind for base in bases} - {"plain", "dataclass"}
     for base in given:
@@ -66,20 +79,24 @@ def _new_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
             special == {"enum"} and mixins == [getattr(base, "type", 0)]
         ):
             raise Refusal(f"inheriting from `{type_name(base)}` is not supported")
-    if len(special) > 1 or (node.keywords and special != {"typeddict"}):
+    if len(special) > 1 or (keywords and special != {"typeddict"}):
         raise Refusal("this class header is not supported")
     if special == {"namedtuple"} and bases != [NAMED_TUPLE]:
         raise Refusal("inheriting from a named tuple is not supported")
     if special and special != {"exception"} and any(base.kind not in special for base in bases):
         raise Refusal("mixing a plain class into this kind of class is not supported")
     cls = Class(node.name, frame.module.name, m.now, _linearise(bases))
-    cls.label = f"{node.name} {frame.module.name}:{node.span.line}"
+    cls.label = m.class_label(node.name, frame.module.name, node.span.line)
     record_base = next((base for base in cls.ancestors[1:] if base.kind == "dataclass"), None)
     if record_base:
         cls.kind, cls.fields, cls.options = "dataclass", record_base.fields, record_base.options
     if special:
         cls.kind = special.pop()
     cls.mixin = next((kind for kind in (*mixins, *(base.mixin for base in bases)) if kind), None)
+    if cls.kind == "typeddict":
+        cls.options = {"total": keywords.get("total", True) is True}
+    if PROTOCOL in bases:
+        cls.options = {"protocol": True}
     cls.prints_value = any(base.prints_value for base in bases)
     return cls
 
@@ -97,6 +114,7 @@ def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
             is_data = name in ("__doc__", "__slots__", "__match_args__")
             if name[2:-2] not in allowed or not (is_data or type(value) is Function):
                 raise Refusal(f"the class `{cls.name}` defines `{name}`, which is not supported")
+    records.require_generated_equality(m, cls)
     body.defines = cls
     if cls.kind == "enum":
         enums.finish_enum(m, cls)
@@ -109,7 +127,7 @@ def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
 
 
 def _is_abstract(m: Machine, cls: Class) -> bool:
-    if ABC["ABC"] not in cls.ancestors:
+    if ABC["ABC"] not in cls.ancestors and PROTOCOL not in cls.ancestors:
         return False
     names = {name for base in cls.ancestors for name in base.cells}
     found = (inherited(m, cls.ancestors, name) for name in names)
@@ -126,7 +144,9 @@ def instantiate(
         return record(cls, records.bind_fields(m, cls.fields, arguments, keywords).values())
     if cls.kind == "enum" and cls.members and len(arguments) == 1 and not keywords:
         return enums.member_with_value(m, cls, arguments[0])
-    if cls.kind in ("enum", "namedtuple", "typeddict"):
+    if cls.kind == "enum" and cls.frame is None and len(arguments) == 2 and not keywords:
+        return enums.from_names(m, cls, *arguments)
+    if cls.kind in ("enum", "namedtuple", "typeddict") or cls.options.get("protocol"):
         raise Refusal(f"this call of `{cls.name}` is not supported", "Use a `class` statement.")
     if _is_abstract(m, cls):
         m.fail(TypeError)

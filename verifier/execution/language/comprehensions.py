@@ -11,8 +11,7 @@ from verifier.ir.scopes import target_names
 
 
 def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
-    source = m.evaluate(node.clauses[0].iterable, outer)
-    iteration.require_iterable(m, source)
+    source = iteration.opened(m, m.evaluate(node.clauses[0].iterable, outer))
     unordered = node.kind in ("generator", "set") and iteration.is_unordered(m, source)
 
     def push(visit: Visitor) -> None:
@@ -43,7 +42,7 @@ def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
     if node.kind == "generator":
         return items
     if node.kind == "list":
-        return m.new_list(iteration.items_of(m, items))
+        return iteration.list_of(m, items)
     if node.kind == "set":
         return set_of(m, items)
     table = m.new_table(dict)

@@ -25,6 +25,13 @@ def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
     raise Refusal(node.message, node.hint)
 
 
+def _name(m: Machine, node: ir.Name, frame: Frame) -> Value:
+    cell = frame.cells.get(node.name)
+    if cell is not None and cell.value is not UNBOUND and type(cell.value) is not Union:
+        return m.read(cell)
+    return names.load(m, frame, node.name)
+
+
 def _subscript(m: Machine, node: ir.Subscript, frame: Frame) -> Value:
     container = m.evaluate(node.value, frame)
     return operators.get_item(m, container, index_of(m, node.index, frame))
@@ -64,6 +71,13 @@ def _logical(m: Machine, node: ir.Logical, frame: Frame, index: int = 0) -> Valu
 
 
 def _compare(m: Machine, node: ir.Compare, frame: Frame) -> Value:
+    if len(node.rest) > 1 or frame.exact_numbers:
+        return _chain(m, node, frame)
+    symbol, right = node.rest[0]
+    return operators.compare(m, symbol, m.evaluate(node.first, frame), m.evaluate(right, frame))
+
+
+def _chain(m: Machine, node: ir.Compare, frame: Frame) -> Value:
     def link(index: int, left: literals.Operand) -> Value:
         symbol, operand = node.rest[index]
         right = (operand, m.evaluate(operand, frame))
@@ -89,7 +103,7 @@ def _conditional(m: Machine, node: ir.Conditional, frame: Frame) -> Value:
 
 def _items(m: Machine, nodes: Sequence[ir.Expression], frame: Frame) -> Value:
     """A tuple of values, or a union of tuples if a starred one has no fixed length."""
-    if not any(type(node) is ir.Starred for node in nodes):
+    if ir.Starred not in map(type, nodes):
         return tuple([m.evaluate(node, frame) for node in nodes])
     items: Value = ()
     for node in nodes:
@@ -118,26 +132,33 @@ def _spread_keywords(m: Machine, mapping: Value) -> list[tuple[str, Value]]:
     raise Refusal("`**` in a call needs a dict whose keys are known strings")
 
 
-def _super(m: Machine, frame: Frame) -> Super:
-    owner = frame.parent and frame.parent.defines
-    if owner and not owner.options.get("slots") and frame.function:
-        first = frame.function.node.parameters[:1]
-        receiver = names.load(m, frame, first[0].name) if first else None
-        if owner in getattr(getattr(receiver, "cls", receiver), "ancestors", ()):
-            return Super(owner, receiver)
+def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
+    owner = receiver = None
+    if len(node.arguments) == 2 and not node.keywords:
+        owner, receiver = (m.evaluate(argument, frame) for argument in node.arguments)
+    elif not (node.arguments or node.keywords) and frame.function and frame.parent:
+        owner, first = frame.parent.defines, frame.function.node.parameters[:1]
+        # `slots=True` makes a second class, which a bare `super()` does not know of.
+        if owner and first and not owner.options.get("slots"):
+            receiver = names.load(m, frame, first[0].name)
+    if any(owner is cls for cls in getattr(getattr(receiver, "cls", receiver), "ancestors", ())):
+        assert owner is not None
+        return Super(owner, receiver)
     raise Refusal("`super()` is not supported here")
 
 
 def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
     function = node.function
-    is_super = isinstance(function, ir.Name) and function.name == "super" and not node.arguments
+    is_super = type(function) is ir.Name and function.name == "super"
     if is_super and names.cell_for(frame, "super").value is UNBOUND:
-        return _super(m, frame)
+        return _super(m, node, frame)
     callee = m.evaluate(function, frame)
     arguments = _items(m, node.arguments, frame)
     keywords = _keywords(m, node, frame) if node.keywords else {}
     if frame.exact_numbers and type(arguments) is tuple and len(arguments) == len(node.arguments):
-        arguments = literals.beside_each_other(list(zip(node.arguments, arguments, strict=True)))
+        arguments, keywords = literals.for_call(m, callee, node, arguments, keywords)
+    if type(arguments) is tuple:
+        return m.call(callee, arguments, keywords)
     return m.split(arguments, lambda given: m.call(callee, given, keywords))
 
 
@@ -182,7 +203,7 @@ def _formatted(m: Machine, node: ir.Formatted, frame: Frame) -> Value:
 EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.Constant: lambda m, node, frame: node.value,
     ir.ExactNumber: lambda m, node, frame: Fraction(node.digits),
-    ir.Name: lambda m, node, frame: names.load(m, frame, node.name),
+    ir.Name: _name,
     ir.Attribute: lambda m, node, frame: m.attribute(m.evaluate(node.value, frame), node.name),
     ir.Subscript: _subscript,
     ir.Slice: _misplaced,
@@ -197,6 +218,7 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.DictDisplay: _dict,
     ir.Comprehension: comprehension,
     ir.Walrus: _walrus,
+    ir.Yield: calls.hand_over,
     ir.Formatted: _formatted,
     ir.FormatString: lambda m, node, frame: text.join([m.evaluate(p, frame) for p in node.parts]),
     ir.Function: calls.define,

@@ -20,6 +20,7 @@ from verifier.execution.core.values import (
     Range,
     Union,
     Value,
+    View,
     term_of,
     type_of,
 )
@@ -101,7 +102,7 @@ class _Matcher:
         )
 
     def _structure(self, pattern: ir.Pattern, value: Value) -> Value:
-        if isinstance(value, External | Range):
+        if isinstance(value, External | Range | View):
             raise Refusal("matching this value against a pattern is not supported")
         if isinstance(pattern, ir.ClassPattern):
             return self._instance(pattern, value)
@@ -129,7 +130,7 @@ class _Matcher:
 
     def _mapping(self, pattern: ir.MappingPattern, table: Value) -> Value:
         m = self.m
-        rest, pairs, complete = tables.copy(m, table), [], TRUE
+        rest, pairs, complete = m.new_table(dict, m.read(table)), [], TRUE
         for key_node, part in pattern.items:
             key = m.evaluate(key_node, self.frame)
             present, value = tables.lookup(m, table, key)

@@ -5,10 +5,11 @@ from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.paths import RAISE, Action
 from verifier.execution.core.signals import Halt, Refusal
-from verifier.execution.core.values import UNBOUND, Class, Frame, Instance, Value
+from verifier.execution.core.values import UNBOUND, Class, Frame, Instance, Tainted, Value
 from verifier.execution.data import relations
 from verifier.execution.data.scalars import reject
 from verifier.execution.language.assignment import bind
+from verifier.execution.language.recovering import maybe
 from verifier.execution.library.introspection import BUILTINS, is_exception
 
 
@@ -86,8 +87,9 @@ def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
         if index == len(node.handlers):
             m.throw(exception)
         handler = node.handlers[index]
+        types = _caught_types(m, handler, frame)
         m.branch(
-            is_exception(m, exception, _caught_types(m, handler, frame)),
+            maybe(m) if type(exception) is Tainted else is_exception(m, exception, types),
             lambda: run_handler(handler, exception),
             lambda: dispatch(exception, index + 1),
         )

@@ -8,11 +8,12 @@ from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.paths import Action
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import Builtin, Class, External, Frame, Marker, Value
-from verifier.execution.data import iteration, looping, relations
+from verifier.execution.core.values import Builtin, Class, External, Frame, Function, Marker, Value
+from verifier.execution.data import looping, permuting, relations
 from verifier.execution.language import assignment, calls, classes, patterns, raising
 from verifier.execution.language.assignment import assign, bind
 from verifier.execution.language.names import cell_for
+from verifier.execution.library import output
 from verifier.ir.scopes import descendants
 
 
@@ -22,12 +23,18 @@ def _assign(m: Machine, node: ir.Assign, frame: Frame) -> None:
         assign(m, target, value, frame)
 
 
+def _runs_own_code(callee: Value) -> bool:
+    if type(callee) is not Class:
+        return not isinstance(callee, External | Marker)
+    hooks = (base.peek(name) for base in callee.ancestors for name in ("__init__", "__post_init__"))
+    return any(type(hook) is Function for hook in hooks)
+
+
 def _require_inert(annotation: ir.Expression | None, frame: Frame) -> None:
     """Annotations are not evaluated, so they must not run the program's own code."""
     for node in descendants((annotation,) if annotation else ()):
         root = _dotted(node).partition(".")[0] if isinstance(node, ir.Call) else None
-        own = root and not isinstance(cell_for(frame, root).value, External | Marker | Class)
-        if own or isinstance(node, ir.Walrus):
+        if isinstance(node, ir.Walrus) or (root and _runs_own_code(cell_for(frame, root).value)):
             raise Refusal("an annotation that runs the program's code is not supported")
 
 
@@ -48,11 +55,17 @@ def _delete(m: Machine, node: ir.Delete, frame: Frame) -> None:
 
 
 def _if(m: Machine, node: ir.If, frame: Frame) -> None:
-    m.branch(
-        relations.truth(m, m.evaluate(node.test, frame)),
-        lambda: m.execute(node.then, frame),
-        lambda: m.execute(node.otherwise, frame),
-    )
+    value = m.evaluate(node.test, frame)
+    if value is output.LOGGING_IS_ON and not node.otherwise:
+        output.perhaps(m, lambda: m.execute(node.then, frame), node.test.span)
+        return
+    test = relations.truth(m, value)
+    if test.op == "const":
+        m.execute(node.then if test is t.TRUE else node.otherwise, frame)
+    else:
+        m.branch(
+            test, lambda: m.execute(node.then, frame), lambda: m.execute(node.otherwise, frame)
+        )
 
 
 def _loop(m: Machine, node: ir.While | ir.For, frame: Frame, run: Callable[[Action], None]) -> None:
@@ -92,7 +105,7 @@ def _for(m: Machine, node: ir.For, frame: Frame) -> None:
             assign(m, node.target, item, frame)
             body()
 
-        iteration.iterate(m, m.evaluate(node.iterable, frame), visit, node.span)
+        permuting.for_each(m, m.evaluate(node.iterable, frame), visit, node.span)
 
     _loop(m, node, frame, run)
 

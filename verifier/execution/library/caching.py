@@ -4,38 +4,38 @@ A cache is invisible only while its function is pure and its results cannot be c
 with known arguments go through a model of the cache, and others must be shown to be of that kind.
 """
 
-from collections.abc import Hashable
-
-from verifier.execution.core.entries import EMPTY, known_key
+from verifier import terms as t
+from verifier.execution.core.entries import EMPTY, Entry, known_key
 from verifier.execution.core.machine import Machine
-from verifier.execution.core.merging import options_of
+from verifier.execution.core.merging import fold, merge, options_of
 from verifier.execution.core.signals import Halt, Refusal
 from verifier.execution.core.values import (
-    NUMBERS,
     SCALARS,
     Builtin,
     Cell,
     EnumMember,
     Function,
+    Instance,
     Table,
     Value,
+    type_name,
     type_of,
-    unwrap,
 )
 from verifier.execution.data import relations, tables
+from verifier.execution.data.likeness import may_differ
 from verifier.execution.data.objects import has_option
 
 _HINT = "The cache then changes what the function does. Remove the decorator, or the effect."
 
 
-def _parts(value: Value) -> list[Value]:
+def _parts(value: Value, open_records: bool = True) -> list[Value]:
     """The innermost values of options, tuples and frozen dataclasses."""
     found = []
     for option in options_of(value):
-        if has_option(option, "frozen"):
+        if open_records and has_option(option, "frozen"):
             option = tuple(option.peek(field.name) for field in option.cls.fields)
         if isinstance(option, tuple):
-            found += [part for item in option for part in _parts(item)]
+            found += [part for item in option for part in _parts(item, open_records)]
         else:
             found.append(option)
     return found
@@ -51,25 +51,22 @@ class CacheTable(Table):
     __slots__ = ()
 
 
-class _Cached:
-    def __init__(self, m: Machine, function: Value, size: int | None) -> None:
-        self.function, self.size = function, size
+class Cached:
+    def __init__(self, m: Machine, function: Value, size: int | None, typed: bool) -> None:
+        self.function, self.size, self.typed = function, size, typed
         self.results = CacheTable(dict, EMPTY, m.now)
-        self.shapes: dict[Hashable, Hashable] = {}
-        """For each way to call it, the types of the arguments: 1 and 1.0 share a cache entry."""
         self.reads: dict[Cell, Value] = {}
         self.pure = True
         self.bypassed = False
 
     def __call__(self, m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
-        key = (arguments, tuple(keywords.items()))
+        key = self._key(arguments, keywords)
         relations.require_hashable(m, key)
-        self._require_same_types(key)
-        if known_key(key) is None or (
-            self.size is not None and len(self.results.value.items) >= self.size
-        ):
+        entries = self.results.value
+        full = self.size is not None and len(entries.items) >= self.size
+        if m.summaries or full or known_key(key) is None or None in entries.positions:
             self.bypassed = True
-            return self._compute(m, arguments, keywords)
+            return self._reconcile(m, key, self._compute(m, arguments, keywords), full)
         present, result = tables.lookup(m, self.results, key)
 
         def miss() -> Value:
@@ -79,12 +76,38 @@ class _Cached:
 
         return m.branch(present, lambda: result, miss)
 
-    def _require_same_types(self, key: Value) -> None:
-        parts = _parts(key)
-        shape = tuple(type_of(unwrap(part)) in NUMBERS or type_of(unwrap(part)) for part in parts)
-        types = tuple(getattr(part, "cls", None) or type_of(part) for part in parts)
-        if self.shapes.setdefault(shape, types) != types:
-            raise Refusal("a cached function is called with equal values of different types")
+    def called_unseen(self, cells: list[Cell]) -> None:
+        """Code that is not followed may have filled the cache from what these cells hold now."""
+        self.bypassed = True
+        self.reads = {cell: cell.value for cell in cells} | self.reads
+
+    def _key(self, arguments: tuple[Value, ...], keywords: dict[str, Value]) -> Value:
+        """As in CPython, a lone int or str is never taken for an equal value of another type."""
+        given = (*arguments, *keywords.values())
+        kinds = [fold(value, type_name) for value in given if self.typed]
+        if len(arguments) == len(given) == 1:
+            kinds.append(fold(given[0], lambda option: type_of(option) in (int, str)))
+        return given, tuple(keywords), tuple(kinds)
+
+    def _reconcile(self, m: Machine, key: Value, result: Value, full: bool) -> Value:
+        """Even a pure function shows its cache: called with 0.0, it then gives that for -0.0."""
+        entries = self.results.value
+        if m.summaries:
+            earlier = [part for entry in entries.items for part in _parts(entry.key[0])]
+            if not {type_of(part) for part in (*earlier, *_parts(key[0]))} <= {int, str}:
+                raise Refusal("a cache of other values than ints and strings is used in this loop")
+            return result
+        found = relations.matches(m, self.results, key)
+        has_identity = any(type(one) is Instance for one in _parts(result, open_records=False))
+        for at, guard in found:
+            shows = t.TRUE if has_identity else may_differ(key, entries.items[at].key)
+            confused = t.and_(guard, shows)
+            m.give_up_if(confused if full else t.FALSE, "this depends on what a cache has dropped")
+            result = merge(confused, entries.items[at].value, result)
+        is_new = t.not_(t.any_of(guard for _, guard in found))
+        if is_new is not t.FALSE:
+            m.write(self.results, entries.updated((*entries.items, Entry(key, is_new, result))))
+        return result
 
     def _compute(
         self, m: Machine, arguments: tuple[Value, ...], keywords: dict[str, Value]
@@ -92,8 +115,10 @@ class _Cached:
         with m.watching_reads() as cells:
             region = m.enter(lambda: m.call(self.function, arguments, keywords))
         m.keep(region)
-        own = [c for c in region.journal if not isinstance(c, CacheTable)]
-        outer = [c for c in cells if c.born < region.start and not isinstance(c, CacheTable)]
+        own, outer = (
+            [c for c in group if m.is_older(c, region) and not isinstance(c, CacheTable)]
+            for group in (region.journal, cells)
+        )
         stale = any(self.reads.setdefault(cell, cell.value) is not cell.value for cell in outer)
         self.pure = self.pure and not own and not stale and _is_immutable(region.value)
         if self.bypassed and not self.pure:
@@ -103,15 +128,15 @@ class _Cached:
         return region.value
 
 
-def cached(m: Machine, function: Value, size: int | None) -> Builtin:
-    wrapper = Builtin("cached function", _Cached(m, function, size))
+def cached(m: Machine, function: Value, size: int | None, typed: bool = False) -> Builtin:
+    wrapper = Builtin("cached function", Cached(m, function, size, typed))
     wrapper.wrapped, wrapper.binds = (function,), True
     return wrapper
 
 
 def lru_cache(m: Machine, maxsize: Value = 128, typed: Value = False) -> Value:
     if type(maxsize) is Function:
-        return cached(m, maxsize, 128)
-    if maxsize is not None and type(maxsize) is not int:
+        return cached(m, maxsize, 128, typed is True)
+    if (maxsize is not None and type(maxsize) is not int) or type(typed) is not bool:
         raise Refusal("this use of `lru_cache` is not supported")
-    return Builtin("lru_cache", lambda m, function, /: cached(m, function, maxsize))
+    return Builtin("lru_cache", lambda m, function, /: cached(m, function, maxsize, typed))

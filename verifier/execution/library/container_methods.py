@@ -1,13 +1,26 @@
 """Methods of lists, tuples, dicts and sets."""
 
+import sys
+from functools import partial
+
 from verifier import terms as t
 from verifier.execution.core.entries import EMPTY
 from verifier.execution.core.machine import Machine
-from verifier.execution.core.merging import fold, merge
+from verifier.execution.core.merging import fold, holds, merge, options_of
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import UNBOUND, List, Table, Value, View, type_of, value_of
+from verifier.execution.core.values import (
+    UNBOUND,
+    Instance,
+    Iterator,
+    List,
+    Table,
+    Value,
+    View,
+    type_of,
+    value_of,
+)
 from verifier.execution.data import iteration, operators, relations, sequences, tables
-from verifier.execution.data.scalars import as_index
+from verifier.execution.data.scalars import as_index, exact
 from verifier.execution.data.sequences import Items
 from verifier.execution.library.aggregates import set_of, update_dict
 from verifier.execution.library.ordering import sorted_list
@@ -49,14 +62,21 @@ def _extend(m: Machine, target: List, items: Value, /) -> None:
     operators.in_place(m, "+", target, items)
 
 
+def _require_machine_word(m: Machine, index: Value) -> None:
+    least, most = t.integer(-sys.maxsize - 1), t.integer(sys.maxsize)
+    m.fail_if(t.or_(t.lt(exact(index), least), t.lt(most, exact(index))), OverflowError)
+
+
 @LIST.function("insert")
 def _insert(m: Machine, target: List, index: Value, item: Value, /) -> None:
     index = as_index(m, index)
+    _require_machine_word(m, index)
     operators.set_item(m, target, slice(index, index), (item,))
 
 
 @LIST.function("pop")
 def _pop(m: Machine, target: List, index: Value = -1, /) -> Value:
+    _require_machine_word(m, as_index(m, index))
     item = operators.get_item(m, target, index)
     operators.delete_item(m, target, index)
     return item
@@ -78,7 +98,9 @@ def _sort(m: Machine, target: List, /, *, key: Value = None, reverse: Value = Fa
     m.write(target, ())  # As in CPython, the list looks empty to the key function.
 
     def sort() -> None:
-        m.write(target, sorted_list(m, items, key=key, reverse=reverse).value)
+        result = sorted_list(m, items, key, reverse, may_raise=False).value
+        m.give_up_if(holds(m.read(target), bool), "a list is changed while it is sorted")
+        m.write(target, result)
 
     def restore(label: int, exception: Value) -> None:
         m.write(target, items)
@@ -113,7 +135,7 @@ def _setdefault(m: Machine, table: Table, key: Value, default: Value = None, /) 
 @DICT.function("pop")
 def _pop_key(m: Machine, table: Table, key: Value, default: Value = UNBOUND, /) -> Value:
     if not m.read(table).items:
-        return m.fail(KeyError) if default is UNBOUND else default
+        return m.fail(KeyError, (key,)) if default is UNBOUND else default
     value = tables.get_item(m, table, key) if default is UNBOUND else _get(m, table, key, default)
     tables.remove(m, table, key)
     return value
@@ -125,37 +147,58 @@ def from_keys(m: Machine, keys: Value, value: Value = None, /) -> Value:
     return table
 
 
-def _declare_combination(name: str, symbol: str, mutator: str) -> None:
+def _all_at_once(m: Machine, items: Value) -> Table:
+    """For methods that stop taking items once they know their answer."""
+    if not any(type(option) in (Iterator, Instance) for option in options_of(items)):
+        return set_of(m, items)
+    table: Table = m.without_effects(lambda: set_of(m, items), "making these items has effects")
+    return table
+
+
+def _declare_combination(name: str, symbol: str) -> None:
     def combined(m: Machine, table: Table, /, *others: Value) -> Table:
         result = tables.copy(m, table)
         for other in others:
-            result = tables.combine(m, symbol, result, set_of(m, other))
+            result = tables.combine(m, symbol, result, _all_at_once(m, other))
         return result
 
+    def change(m: Machine, table: Table, /, *others: Value) -> None:
+        for other in others:
+            if symbol in "|-" and other is not table:  # Each item takes effect as it comes.
+                apply = tables.store if symbol == "|" else tables.remove
+                iteration.iterate_in_any_order(m, other, partial(apply, m, table))
+            else:
+                m.write(table, combined(m, table, other).value)
+
     FROZENSET.function(name)(combined)
-    SET.function(mutator)(
-        lambda m, table, /, *others: m.write(table, combined(m, table, *others).value)
-    )
+    SET.function(f"{name}_update" if symbol != "|" else "update")(change)
 
 
-_declare_combination("union", "|", "update")
-_declare_combination("intersection", "&", "intersection_update")
-_declare_combination("difference", "-", "difference_update")
+_declare_combination("union", "|")
+_declare_combination("intersection", "&")
+_declare_combination("difference", "-")
+
+
+@FROZENSET.function("symmetric_difference")
+def _symmetric_difference(m: Machine, table: Table, other: Value, /) -> Value:
+    return tables.combine(m, "^", table, set_of(m, other))
 
 
 @FROZENSET.function("issubset")
 def _issubset(m: Machine, table: Table, other: Value, /) -> Value:
-    return value_of(relations.included(m, table, set_of(m, other)))
+    return value_of(relations.included(m, table, _all_at_once(m, other)))
 
 
 @FROZENSET.function("issuperset")
 def _issuperset(m: Machine, table: Table, other: Value, /) -> Value:
-    return value_of(relations.included(m, set_of(m, other), table))
+    return value_of(relations.included(m, _all_at_once(m, other), table))
 
 
 @FROZENSET.function("isdisjoint")
 def _isdisjoint(m: Machine, table: Table, other: Value, /) -> Value:
-    return value_of(t.not_(relations.truth(m, tables.combine(m, "&", table, set_of(m, other)))))
+    return value_of(
+        t.not_(relations.truth(m, tables.filtered(m, table, _all_at_once(m, other), inside=True)))
+    )
 
 
 SET.update(FROZENSET)
@@ -171,5 +214,7 @@ def _discard(m: Machine, table: Table, item: Value, /) -> None:
 
 @SET.function("remove")
 def _remove_member(m: Machine, table: Table, item: Value, /) -> None:
-    m.fail_if(t.not_(relations.truth(m, operators.compare(m, "in", item, table))), KeyError)
+    m.fail_if(
+        t.not_(relations.truth(m, operators.compare(m, "in", item, table))), KeyError, (item,)
+    )
     _discard(m, table, item)

@@ -1,8 +1,10 @@
 """The numeric types as functions, and `round`, `abs`, `divmod` and `pow`."""
 
 import decimal
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
@@ -10,18 +12,20 @@ from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
     NUMBERS,
     SCALARS,
+    SORTS,
     SymbolicDecimal,
     Value,
     type_of,
     value_of,
 )
-from verifier.execution.data import decimals, floating, operators, relations, text
+from verifier.execution.data import decimals, floating, numbers, operators, relations, text
 from verifier.execution.data.scalars import (
     as_float,
     as_index,
     by_cases,
     exact,
     finite_value,
+    has_few_values,
     reject,
 )
 from verifier.execution.library.registry import Library
@@ -46,9 +50,23 @@ def _parsed(m: Machine, type_: type, *arguments: Value) -> Value:
             raise Refusal(f"these arguments of `{type_.__name__}` are not supported")
         if type_ is Fraction and type(known[0]) is str and "e" in known[0].lower():
             exact(m.natively(Decimal, known[0]))
-        return m.natively(type_, *known)
+        return m.natively(type_, *known, verbatim=True)
 
+    if type_ in (int, float) and len(arguments) == 1 and not has_few_values(arguments[0]):
+        return _parsed_unknown(m, type_, arguments[0])
     return by_cases(m, arguments, parse, "a string that is parsed as a number")
+
+
+def _parsed_unknown(m: Machine, type_: type, spelled: t.Term) -> Value:
+    def parse(known: str, default: Value = None) -> Value:
+        try:
+            return type_(known)
+        except ValueError:
+            return default
+
+    name = type_.__name__
+    m.fail_if(Opaque(f"no {name}", t.BOOL, lambda s: parse(s) is None)(spelled), ValueError)
+    return value_of(Opaque(f"{name} of str", SORTS[type_], lambda s: parse(s, type_()))(spelled))
 
 
 def _needs_parsing(value: Value) -> bool:
@@ -68,7 +86,7 @@ def _int(m: Machine, value: Value = 0, /, *base: Value) -> Value:
 
 
 @BUILTINS.function("float", type_=float, scalar=True)
-def _float(m: Machine, value: Value = 0.0, /) -> Value:
+def to_float(m: Machine, value: Value = 0.0, /) -> Value:
     if type(value) in SCALARS or _needs_parsing(value):
         return _parsed(m, float, value)
     if type_of(value) not in NUMBERS:
@@ -89,7 +107,10 @@ def _str(m: Machine, value: Value = "", /) -> Value:
 @DECIMAL.function("Decimal", type_=Decimal, scalar=True)
 def _decimal(m: Machine, value: Value = "0") -> Value:
     if type(value) is t.Term and value in m.numerals:
-        return _decimal_from_numeral(m, value, m.numerals[value])
+        return _decimal_from_numeral(m, value, *m.numerals[value])
+    if type(value) is t.Term and value.sort is t.STR and value.op == "ite" and not value.leaves:
+        test, *arms = value.args
+        return m.branch(test, *(partial(_decimal, m, value_of(arm)) for arm in arms))
     if type(value) in SCALARS or type_of(value) in (str, tuple, list):
         return _parsed(m, Decimal, value)
     if type_of(value) is float:
@@ -107,16 +128,21 @@ def _require_finite(m: Machine, value: Value) -> None:
     m.give_up_if(t.not_(t.isfinite(value)), "an infinity or NaN may be turned into a Decimal")
 
 
-def _decimal_from_numeral(m: Machine, numeral: t.Term, number: Value) -> Value:
-    """`Decimal(str(number))`."""
-    if type_of(number) in (int, Decimal):
+def _decimal_from_numeral(m: Machine, numeral: t.Term, number: Value, places: int | None) -> Value:
+    """`Decimal(str(number))`, or with places `Decimal(f"{number:.2f}")`."""
+    if type_of(number) in (int, Decimal) and places is None:
         return decimals.symbolic(number)
-    if type_of(number) is not float:
+    if type_of(number) not in (float, Decimal):
         return _parsed(m, Decimal, numeral)
-    _require_finite(m, number)
-    value = t.shortest(number)
+    if type_of(number) is float:
+        _require_finite(m, number)
+    if places is None:
+        value = t.shortest(number)
+        places = t.places_of(value)
+    else:
+        amount = t.to_real(number) if type_of(number) is float else exact(number)
+        value = t.as_real(t.round_to_places(amount, places, Rounding.HALF_EVEN))
     spelled = Opaque("decimal of numeral", t.STR, lambda digits: str(Decimal(digits)))(numeral)
-    places = t.places_of(value)
     return SymbolicDecimal(value, spelled, decimals.INEXACT if places is None else places)
 
 
@@ -166,6 +192,10 @@ def _abs(m: Machine, number: Value, /) -> Value:
 def _divmod(m: Machine, a: Value, b: Value, /) -> Value:
     if not {type_of(a), type_of(b)} <= NUMBERS:
         reject(m, a, b)
+    if float in (type_of(a), type_of(b)) and Decimal not in (type_of(a), type_of(b)):
+        a, b = (value_of(as_float(m, number)) for number in (a, b))
+    if Decimal not in (type_of(a), type_of(b)):
+        m.fail_if(numbers.compare("==", b, 0), ZeroDivisionError)
     # The remainder comes first: its error is the one that `divmod` of a Decimal by zero raises.
     remainder = operators.binary(m, "%", a, b)
     return operators.binary(m, "//", a, b), remainder
@@ -179,6 +209,19 @@ def _pow(m: Machine, base: Value, exp: Value) -> Value:
 @BUILTINS.function("format")
 def _format(m: Machine, value: Value, spec: Value = "", /) -> Value:
     return m.split(spec, lambda option: text.formatted(m, value, option))
+
+
+def _declare_on_few_values(function: Callable[..., Value]) -> None:
+    def apply(m: Machine, known: Value) -> Value:
+        return m.natively(function, known) if type(known) in SCALARS else reject(m, known)
+
+    BUILTINS.function(function.__name__, scalar=True)(
+        lambda m, value, /: by_cases(m, (value,), partial(apply, m), "this argument")
+    )
+
+
+for _function in (chr, ord):
+    _declare_on_few_values(_function)
 
 
 @BUILTINS.function("repr")

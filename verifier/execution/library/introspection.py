@@ -7,7 +7,7 @@ from fractions import Fraction
 from verifier import terms as t
 from verifier.execution.core.exceptions import exception_class
 from verifier.execution.core.machine import Machine
-from verifier.execution.core.merging import holds, options_of
+from verifier.execution.core.merging import holds
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
     HIDDEN_TEXT,
@@ -21,20 +21,21 @@ from verifier.execution.core.values import (
     Instance,
     Method,
     NoneType,
+    Range,
     Record,
+    Table,
     Value,
+    View,
     type_name,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.execution.data import relations, text
+from verifier.execution.data import relations
 from verifier.execution.data.objects import special_method
 from verifier.execution.data.scalars import by_cases, reject
 from verifier.execution.library import aggregates, conversions
 from verifier.execution.library.registry import Library
-
-OUTPUT_NOTE = "what `print` and `logging` write is not observed"
 
 BUILTINS = Library(
     {
@@ -64,6 +65,8 @@ _ABSTRACT = {
     "numbers.Number": (int, float, Fraction, Decimal),
     "numbers.Real": (int, float, Fraction),
     "numbers.Integral": (int,),
+    **dict.fromkeys(("collections.abc.Mapping", "typing.Mapping"), (dict,)),
+    **dict.fromkeys(("collections.abc.Sequence", "typing.Sequence"), (list, tuple, str, Range)),
 }
 
 
@@ -72,7 +75,7 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         reject(m, value)
     if type(cls) is tuple:
         return any(is_instance(m, value, option) for option in cls)
-    if type(cls) is Class and cls.kind != "typeddict":
+    if type(cls) is Class and cls.kind != "typeddict" and not cls.options.get("protocol"):
         return cls is OBJECT or (
             isinstance(value, Instance | Record) and cls in value.cls.ancestors
         )
@@ -80,6 +83,8 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
     if type(cls) is Builtin and cls.type:
         return issubclass(actual, cls.type)
     if type(cls) is External and cls.name in _ABSTRACT:
+        if type(value) is View and value.part == "mapping":
+            actual = dict
         return issubclass(actual, _ABSTRACT[cls.name])
     if type(cls) is External and cls.name == "typing.Union":
         return any(value is None if c is None else is_instance(m, value, c) for c in cls.arguments)
@@ -88,7 +93,7 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
 
 @BUILTINS.function("isinstance")
 def _isinstance(m: Machine, value: Value, cls: Value, /) -> Value:
-    return m.split(value, lambda option: is_instance(m, option, cls))
+    return m.split(value, lambda one: m.split(cls, lambda kind: is_instance(m, one, kind)))
 
 
 @BUILTINS.function("type")
@@ -96,7 +101,7 @@ def type_object(m: Machine, value: Value, /) -> Value:
     def of(option: Value) -> Value:
         if isinstance(option, Instance | Record):
             return option.cls
-        if type_of(option) not in _TYPES:
+        if type_of(option) not in _TYPES or (type(option) is Table and option.variant):
             raise Refusal(f"`type` of a {type_name(option)} is not supported")
         return _TYPES[type_of(option)]
 
@@ -109,6 +114,7 @@ def _callable(m: Machine, value: Value, /) -> Value:
         if isinstance(option, External):
             reject(m, option)
         known = isinstance(option, Function | Builtin | Method | Class)
+        known |= type(option) is Descriptor and option.kind == "static"
         return known or special_method(m, option, "__call__") is not None
 
     return m.split(value, test)
@@ -144,25 +150,6 @@ def _getattr(m: Machine, value: Value, name: Value, default: Value = UNBOUND, /)
 def _hasattr(m: Machine, value: Value, name: Value, /) -> Value:
     missing = Instance(OBJECT, m.now)
     return value_of(holds(_getattr(m, value, name, missing), lambda found: found is not missing))
-
-
-@BUILTINS.function("print")
-def _print(
-    m: Machine,
-    /,
-    *values: Value,
-    sep: Value = " ",
-    end: Value = "\n",
-    file: Value = None,
-    flush: Value = False,
-) -> None:
-    if file is not None and getattr(file, "name", None) not in ("sys.stdout", "sys.stderr"):
-        raise Refusal("printing to a file is not supported")
-    if not all(part is None or text.is_text(part) for part in (*options_of(sep), *options_of(end))):
-        raise Refusal("`sep` and `end` must be strings")
-    m.notes[OUTPUT_NOTE] = None
-    for value in values:
-        text.convert(m, value)
 
 
 BUILTINS.function("staticmethod")(lambda m, function, /: Descriptor("static", function))

@@ -7,10 +7,10 @@ from functools import partial
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import NUMBERS, Cell, Value, type_of, value_of
+from verifier.execution.core.values import NUMBERS, Cell, Value, term_of, type_of, unwrap, value_of
 from verifier.execution.data import floating, iteration, operators
-from verifier.execution.data.scalars import as_float, by_cases, exact, reject
-from verifier.execution.library.conversions import to_integer
+from verifier.execution.data.scalars import by_cases, exact, reject
+from verifier.execution.library.conversions import to_float, to_integer
 from verifier.execution.library.registry import Library
 from verifier.terms import Opaque, Rounding, Term
 
@@ -53,7 +53,7 @@ _OTHERS = {
 def _argument(m: Machine, value: Value) -> Term:
     if type(value) in NUMBERS:
         return t.double(m.natively(float, value))
-    return as_float(m, value) if type_of(value) in NUMBERS else reject(m, value)
+    return term_of(to_float(m, value)) if type_of(value) in NUMBERS else reject(m, value)
 
 
 def _transcendental(m: Machine, name: str, value: Value) -> Value:
@@ -150,23 +150,29 @@ def _prod(m: Machine, factors: Value, /, *, start: Value = 1) -> Value:
 
 @MATH.function("fsum")
 def _fsum(m: Machine, summands: Value, /) -> Value:
+    return value_of(t.to_float(exact_sum(m, summands)))
+
+
+def exact_sum(m: Machine, summands: Value) -> Term:
+    """Of the floats nearest to the summands."""
     total = Cell(t.constant(t.REAL, 0), m.now)
 
     def add(summand: Value) -> None:
-        x = m.split(summand, lambda option: _argument(m, option))
-        x = x if type(x) is Term else t.double(x)
-        m.give_up_if(t.not_(t.fle(t.fabs(x), t.double(1e300))), "`fsum` may overflow")
+        x = term_of(m.split(summand, lambda option: _argument(m, unwrap(option))))
+        m.give_up_if(
+            t.not_(t.fle(t.fabs(x), t.double(1e300))), "this exact sum of floats may overflow"
+        )
         m.write(total, t.add(exact(total.value), t.to_real(x)))
 
     iteration.iterate(m, summands, add)
-    return value_of(t.to_float(exact(total.value)))
+    return exact(total.value)
 
 
 def _declare_on_small_ints(name: str) -> None:
     def compute(m: Machine, *known: Value) -> Value:
         if not all(type(value) in NUMBERS for value in known):
             reject(m, *known)
-        if name in ("factorial", "comb") and abs(known[0]) > 5_000:
+        if name in ("factorial", "comb") and type(known[0]) is int and known[0] > 5_000:
             raise Refusal(f"the argument of `{name}` is too large")
         return m.natively(getattr(math, name), *known)
 

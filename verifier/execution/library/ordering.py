@@ -8,6 +8,7 @@ from verifier.execution.core.machine import Machine
 from verifier.execution.core.merging import merge, options_of
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
+    PLAIN_NUMBERS,
     SCALARS,
     UNBOUND,
     Cell,
@@ -28,6 +29,8 @@ BUILTINS = Library()
 def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, default: Value) -> Value:
     if not given or (len(given) > 1 and default is not UNBOUND):
         m.fail(TypeError)
+    if len(given) > 1 and key is None and PLAIN_NUMBERS.issuperset(map(type, given)):
+        return min(given) if symbol == "<" else max(given)
     items = _in_some_order(m, given[0] if len(given) == 1 else given, key)
     best = Cell((), m.now)
 
@@ -79,9 +82,18 @@ def _max(m: Machine, /, *given: Value, key: Value = None, default: Value = UNBOU
 
 
 @BUILTINS.function("sorted")
-def sorted_list(m: Machine, items: Value, /, *, key: Value = None, reverse: Value = False) -> List:
+def _sorted(m: Machine, items: Value, /, *, key: Value = None, reverse: Value = False) -> List:
+    return sorted_list(m, items, key, reverse, may_raise=True)
+
+
+def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_raise: bool) -> List:
+    """Any sort meets a TypeError among scalars, but `list.sort` is then left half done."""
+
     def sort(unsorted: sequences.Items, descending: Value) -> Value:
         pairs = [(item if key is None else m.call(key, (item,)), item) for item in unsorted]
+        ranks = (option for rank, _ in pairs for option in options_of(rank))
+        if may_raise and all(type_of(unwrap(rank)) in SCALARS for rank in ranks):
+            return _stable_sort(m, pairs, bool(descending))
         reason = "what `sorted` does with items that do not compare is not modelled"
         return m.without_effects(lambda: _stable_sort(m, pairs, bool(descending)), reason)
 
@@ -94,7 +106,11 @@ def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool)
         for rank, _ in pairs:
             _require_comparable(m, rank)
     known = [known_key(rank) for rank, _ in pairs]
-    if None not in known and all(_is_totally_ordered(rank) for rank, _ in pairs):
+    if (
+        None not in known
+        and (None,) not in known
+        and all(_is_totally_ordered(rank) for rank, _ in pairs)
+    ):
         with suppress(TypeError):
             order = sorted(range(len(pairs)), key=lambda i: known[i] or (), reverse=descending)
             return tuple(pairs[i][1] for i in order)

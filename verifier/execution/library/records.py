@@ -19,14 +19,16 @@ from verifier.execution.core.values import (
     Record,
     RecordField,
     Table,
+    Union,
     Value,
     View,
     record,
     type_name,
     type_of,
 )
-from verifier.execution.data import iteration, tables
+from verifier.execution.data import iteration, tables, text
 from verifier.execution.data.objects import inherited, special_method
+from verifier.execution.data.scalars import reject
 from verifier.execution.library.registry import Library
 
 DATACLASSES, NAMED_TUPLE = Library(), Library()
@@ -42,6 +44,8 @@ _OPTIONS = {
     "kw_only",
     "slots",
 }
+
+_ORDER = ("__lt__", "__le__", "__gt__", "__ge__")
 
 
 class FieldOptions:
@@ -108,6 +112,11 @@ def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[
     return fields
 
 
+def require_generated_equality(m: Machine, cls: Class) -> None:
+    if cls.kind == "dataclass" and inherited(m, cls.ancestors, "__eq__") is not UNBOUND:
+        raise Refusal("a dataclass with an `__eq__` of its own is not supported")
+
+
 def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if type(cls) is not Class or cls.kind not in ("plain", "dataclass") or cls.frame is None:
         raise Refusal("only a plain class can be made a dataclass")
@@ -118,6 +127,7 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     fields = {field.name: field for base in cls.ancestors[:0:-1] for field in base.fields}
     fields.update((f.name, f) for f in declared_fields(m, cls, options.get("kw_only", False)))
     cls.kind, cls.fields = "dataclass", tuple(fields.values())
+    require_generated_equality(m, cls)
     cls.options = {"eq": True, **options}
     cls.options["hash"] = options.get("frozen", False) or options.get("unsafe_hash", False)
     if options.get("match_args", True) and cls.peek("__match_args__") is UNBOUND:
@@ -125,6 +135,13 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
         cls.cell("__match_args__").value = tuple(names)
     if options.get("init", True) and cls.peek("__init__") is UNBOUND:
         cls.cell("__init__").value = _initialiser(m, cls)
+    if options.get("repr", True) and cls.peek("__repr__") is UNBOUND:
+        printer = Builtin("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
+        printer.binds, cls.cell("__repr__").value = True, printer
+    if options.get("order") and any(
+        inherited(m, cls.ancestors, name) is not UNBOUND for name in _ORDER
+    ):
+        raise Refusal("a dataclass with `order=True` cannot have comparison methods of its own")
     return cls
 
 
@@ -133,6 +150,8 @@ def _initialiser(m: Machine, cls: Class) -> Builtin:
 
     def initialise(m: Machine, instance: Instance, /, *arguments: Value, **keywords: Value) -> None:
         for name, value in bind_fields(m, cls.fields, arguments, keywords).items():
+            if type(inherited(m, instance.cls.ancestors, name)) is Descriptor:
+                raise Refusal(f"the field `{name}` has the name of a property")
             m.write(instance.cell(name), value)
         if finishes:
             m.call(special_method(m, instance, "__post_init__"), (instance,))
@@ -163,7 +182,9 @@ def _field(
     repr: Value = True,
     metadata: Value = None,
 ) -> FieldOptions:
-    field = RecordField("", None, None, default, default_factory, bool(init), bool(compare))
+    if not all(type(flag) is bool for flag in (init, compare, repr, kw_only is None or kw_only)):
+        raise Refusal("the options of a `field` must be known")
+    field = RecordField("", None, None, default, default_factory, init, compare, shown=repr)
     return FieldOptions(field, kw_only)
 
 
@@ -171,8 +192,10 @@ def _is_dataclass(value: Value) -> bool:
     return type(value) is Instance and value.cls.kind == "dataclass"
 
 
-@DATACLASSES.function("replace", scalar=True)
+@DATACLASSES.function("replace")
 def _replace(m: Machine, original: Value, /, **changes: Value) -> Value:
+    if type(original) is Union:
+        return m.split(original, lambda option: _replace(m, option, **changes))
     if not _is_dataclass(original):
         m.fail(TypeError)
     if any(not field.init and field.name in changes for field in original.cls.fields):
@@ -207,7 +230,7 @@ def deep_copy(m: Machine, value: Value, *, as_dicts: bool) -> Value:
 def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lambda v: v) -> Value:
     if type(value) is List:
         return m.new_list(m.split(m.read(value), lambda items: tuple(map(part, items))))
-    if type(value) is Table:
+    if type(value) is Table and not value.variant:
         entries = m.read(value)
         copied = (entry._replace(value=part(entry.value)) for entry in entries.items)
         return m.new_table(value.type, entries.updated(copied))
@@ -216,7 +239,7 @@ def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lamb
         for name, cell in list(value.cells.items()):
             twin.cell(name).value = part(m.read(cell))
         return twin
-    if isinstance(value, Iterator | External | View) or type(value) is Instance:
+    if isinstance(value, Iterator | External | View | Table) or type(value) is Instance:
         raise Refusal(f"a {type_name(value)} cannot be copied")
     return value
 
@@ -224,6 +247,21 @@ def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lamb
 @DATACLASSES.function("asdict", scalar=True)
 def _asdict(m: Machine, value: Value, /) -> Value:
     return deep_copy(m, value, as_dicts=True) if _is_dataclass(value) else m.fail(TypeError)
+
+
+_FIELD = Class("Field", "dataclasses", 0)
+
+
+@DATACLASSES.function("fields", scalar=True)
+def _fields(m: Machine, value: Value, /) -> Value:
+    """Of a field, only the name can be read."""
+    cls = value.cls if type(value) is Instance else value
+    if type(cls) is not Class or cls.kind != "dataclass":
+        return reject(m, value)
+    described = tuple(Instance(_FIELD, m.now) for _ in cls.fields)
+    for description, field in zip(described, cls.fields, strict=True):
+        description.cell("name").value = field.name
+    return described
 
 
 def finish_named_tuple(cls: Class, fields: Sequence[RecordField]) -> Class:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from verifier.execution.core.machine import Machine
-from verifier.execution.core.values import Builtin, Union, Value, unwrap
+from verifier.execution.core.values import Builtin, Value, unwrap
 
 Model = Callable[..., Value]
 
@@ -28,12 +28,11 @@ class Library(dict[str, Value]):
 def call_on_options(
     m: Machine, model: Model, arguments: list[Value], keywords: dict[str, Value]
 ) -> Value:
-    for index, argument in enumerate(arguments):
-        if type(argument) is Union:
-            before, after = arguments[:index], arguments[index + 1 :]
-            break
-    else:
-        return model(m, *map(unwrap, arguments), **keywords)
-    return m.split(
-        argument, lambda one: call_on_options(m, model, [*before, one, *after], keywords)
-    )
+    values, count = [*arguments, *keywords.values()], len(arguments)
+
+    def proceed(chosen: list[Value]) -> Value:
+        if len(chosen) < len(values):
+            return m.split(values[len(chosen)], lambda one: proceed([*chosen, unwrap(one)]))
+        return model(m, *chosen[:count], **dict(zip(keywords, chosen[count:], strict=True)))
+
+    return proceed([])

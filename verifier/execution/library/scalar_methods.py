@@ -2,9 +2,12 @@
 
 import decimal
 import string
+import sys
 from collections.abc import Callable
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
+from operator import attrgetter
 
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
@@ -19,19 +22,19 @@ from verifier.execution.core.values import (
     value_of,
 )
 from verifier.execution.data import decimals, floating, iteration, numbers, text
-from verifier.execution.data.scalars import by_cases, has_few_values, reject
+from verifier.execution.data.scalars import by_cases, exact, has_few_values, reject
 from verifier.execution.library.registry import Library
-from verifier.terms import Opaque
+from verifier.terms import Opaque, Rounding
 
-STR, FLOAT, DECIMAL = Library(), Library(), Library()
+STR, INT, FRACTION, FLOAT, DECIMAL = (Library() for _ in range(5))
 
 _RESULT_SORTS = {
     t.STR: "capitalize casefold lower lstrip removeprefix removesuffix replace rstrip strip "
-    "swapcase title upper",
+    "swapcase title upper center ljust rjust zfill",
+    t.INT: "count find rfind",
     t.BOOL: "endswith isalnum isalpha isdecimal isdigit islower isnumeric isspace isupper "
-    "startswith",
-    None: "center count find index ljust partition rfind rjust rpartition rsplit split "
-    "splitlines zfill",
+    "startswith isascii",
+    None: "index partition rpartition rsplit split splitlines",
 }
 """Methods under None work only on strings that can take few values."""
 
@@ -109,6 +112,44 @@ def _format(m: Machine, template: Value, /, *arguments: Value, **named: Value) -
     return by_cases(m, (template,), fill, "this format string")
 
 
+def part_of_ratio(number: Value, name: str) -> Value:
+    """`numerator` or `denominator`."""
+    term = exact(number)
+    if term.sort is t.INT:
+        return value_of(term) if name == "numerator" else 1
+    least = 1 if name == "denominator" else None
+    return value_of(Opaque(name, t.INT, attrgetter(name), lambda _: (least, None, False))(term))
+
+
+@INT.function("as_integer_ratio")
+@FRACTION.function("as_integer_ratio")
+def _as_integer_ratio(m: Machine, number: Value, /) -> Value:
+    return part_of_ratio(number, "numerator"), part_of_ratio(number, "denominator")
+
+
+@FRACTION.function("limit_denominator")
+def _limit_denominator(m: Machine, number: Value, /, max_denominator: Value = 10**6) -> Value:
+    if type(max_denominator) is not int or max_denominator < 1:
+        raise Refusal("`limit_denominator` needs a known, positive limit")
+    name = f"limit_denominator({max_denominator})"
+    nearest = Opaque(name, t.REAL, lambda x: Fraction(x).limit_denominator(max_denominator))
+    return value_of(nearest(exact(number)))
+
+
+def _declare_bit_count(name: str) -> None:
+    count = Opaque(name, t.INT, getattr(int, name), lambda _: (0, None, False))
+    INT.function(name)(lambda m, number, /: value_of(count(exact(number))))
+
+
+for _name in ("bit_count", "bit_length"):
+    _declare_bit_count(_name)
+if sys.version_info >= (3, 12):
+    for _library in (INT, FRACTION):
+        _library.function("is_integer")(
+            lambda m, number, /: value_of(
+                t.eq(exact(number), t.round_to_int(exact(number), Rounding.FLOOR))
+            )
+        )
 FLOAT.function("is_integer")(lambda m, number, /: value_of(floating.is_whole(term_of(number))))
 
 
@@ -166,6 +207,8 @@ def _declare_opaque(name: str) -> None:
 for _name in ("exp", "ln", "log10", "sqrt"):
     _declare_opaque(_name)
 _declare_decimal_method("normalize", lambda m, number: decimals.unary(m, "normalize", number))
+_declare_decimal_method("copy_abs", lambda m, number: decimals.with_sign(number, "copy_abs"))
+_declare_decimal_method("copy_negate", lambda m, number: decimals.with_sign(number, "copy_negate"))
 _declare_decimal_method("is_zero", lambda m, number: value_of(numbers.compare("==", number, 0)))
 _declare_decimal_method("is_finite", lambda m, number: True)
 _declare_decimal_method("is_nan", lambda m, number: False)

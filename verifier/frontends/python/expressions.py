@@ -106,9 +106,9 @@ def awaited(word: Token, value: ir.Expression) -> ir.Unsupported:
     return ir.Unsupported(spanning(word, value), "`await` is not supported.", NO_ASYNC_HINT)
 
 
-def yield_expression(*children: Token | ir.Expression) -> ir.Unsupported:
-    span = spanning(children[0], children[-1])
-    return ir.Unsupported(span, "`yield` is not supported.", "Build a list and return it.")
+def yield_expression(*children: Token | ir.Expression) -> ir.Yield:
+    value = children[-1] if isinstance(children[-1], ir.Expression) else None
+    return ir.Yield(spanning(children[0], children[-1]), value, delegates=len(children) == 3)
 
 
 def bare_tuple(*children: Any) -> ir.Display:
