@@ -1,0 +1,33 @@
+"""The quick random comparison with CPython. benchmarks/soundness.py is the long one."""
+
+from collections import Counter
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, note, settings
+from hypothesis import strategies as st
+
+from tests.support.random_programs import judge, random_program
+
+
+@pytest.mark.parametrize(("wide", "programs"), [(False, 60), (True, 40)], ids=["small", "wide"])
+def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
+    verdicts = Counter()
+
+    @settings(
+        max_examples=programs,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.randoms(use_true_random=True))
+    def agree(random):
+        sample = random_program(random, wide)
+        note(str(sample))
+        found = judge(tmp_path, sample, wide)
+        verdicts[found.verdict if found else "refused"] += 1
+
+    agree()
+    assert min(verdicts["proved"], verdicts["violated"]) >= programs // 8, verdicts
+    assert verdicts["refused"] + verdicts["vacuous"] <= programs // 4, verdicts

@@ -1,0 +1,89 @@
+"""What is not modelled is refused, at its own text."""
+
+from textwrap import indent
+
+import pytest
+
+from tests.support.verdicts import errors, underlined
+
+IMPORTS = """\
+import collections, datetime, decimal, functools, logging, random, typing, warnings
+from dataclasses import dataclass
+"""
+
+
+def refusals(folder, body, top=""):
+    return errors(folder, f"{IMPORTS}{top}\ndef f(h, l):\n{indent(body, '    ')}\n")
+
+
+@pytest.mark.parametrize(
+    ("body", "text", "words"),
+    [
+        ("return l + random.random()", "random.random()", "does not read"),
+        ("return datetime.date.today().year", "datetime.date.today()", "does not read"),
+        ("return eval('h')", "eval", "built-in `eval`"),
+        ("return hash(l)", "hash", "built-in `hash`"),
+        ("with l as x:\n    return x", "with l as x:", "`with`"),
+        ("return 1 + 2j", "2j", "Complex"),
+        ("return 1 + (h is l)", "(h is l)", "Use `==`"),
+        ("return 1 + list({h, l})[0]", "list({h, l})", "order of a set"),
+        ("for x in {h, l}:\n    y = x\nreturn y", "for x in {h, l}:", "order of a set"),
+        ("for x in set(range(9)):\n    pass", "for x in set(range(9)):", "more than 5"),
+        ("g = (x for x in (h, l))\nnext(g)\nreturn 1 + next(g)", "next(g)", "taken up"),
+        ("g = (x for x in (h, l))\n[*zip(g, [1])]\nreturn list(g)", "list(g)", "taken up"),
+        ("return [[0] * h]", "[0] * h", "too many values"),
+        ("return 9**9**9**9", "9**9**9", "bits"),
+        ("return pow(l, 2, 3)", "pow(l, 2, 3)", "these arguments"),
+        ("return str({1, l}) == ''", "str({1, l}) == ''", "not supported"),
+        ("xs = []\nxs.append(xs)\nprint(xs)", "print(xs)", "contains itself"),
+        ("decimal.getcontext().prec = 5", "decimal.getcontext()", "does not read"),
+        ("c = collections.Counter()\nreturn c + c", "c + c", "Counter"),
+        ("c = collections.Counter()\nreturn c == c.copy()", "c == c.copy()", "Counter"),
+        ("return logging.getLogger().isEnabledFor(1) or h", None, "does not read"),
+        (
+            "if logging.getLogger().isEnabledFor(1):\n    l = h\nreturn l",
+            "logging.getLogger().isEnabledFor(1)",
+            "logging is on",
+        ),
+    ],
+)
+def test_a_refusal_underlines_its_cause(tmp_path, body, text, words):
+    (found,) = refusals(tmp_path, body)
+    assert underlined(found) == (text or body.removeprefix("return "))
+    assert words in f"{found.message} {found.hint}"
+
+
+@pytest.mark.parametrize(
+    ("top", "text", "words"),
+    [
+        ("def g(x):\n    y = yield x", "yield x", "only as a statement"),
+        ("def g(x):\n    try:\n        yield x\n    finally:\n        pass", "yield x", "`try`"),
+        ("def twice(f):\n    return f\n@twice\ndef g(x):\n    return [x]", "twice", "trust"),
+        ("@functools.cache\ndef g(x):\n    return [x]", "g(l)", "cached function"),
+        ("class g:\n    def __getattr__(self, name):\n        pass", "class g:", "`__getattr__`"),
+        ("class g(dict):\n    pass", "class g(dict):", "inheriting"),
+        ("class g(typing.Protocol):\n    pass", "g(l)", "call of `g`"),
+        ("warnings.simplefilter('error')\ng = range", "warnings.simplefilter('error')", "change"),
+        ("decimal.getcontext().prec = 5\ng = range", "decimal.getcontext()", "could change"),
+    ],
+)
+def test_a_refused_definition_is_underlined(tmp_path, top, text, words):
+    (found,) = refusals(tmp_path, "return list(g(l))", top)
+    assert underlined(found) == text
+    assert words in f"{found.message} {found.hint}"
+
+
+def test_all_refusals_are_listed_in_order_and_none_twice(tmp_path):
+    body = """\
+noise = random.random()
+total = noise + l
+for _ in range(3):
+    total += helper(l)
+if total > 0:
+    return id(l)
+try:
+    return b"x"
+except ValueError:
+    return hash(l)"""
+    found = refusals(tmp_path, body, "def helper(x):\n    return input()")
+    assert [*map(underlined, found)] == ["input", "random.random()", "id", 'b"x"', "hash"]

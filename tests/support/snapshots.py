@@ -1,0 +1,68 @@
+"""A symbolic result as a function of the inputs, exact down to types and trailing zeros."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from verifier import terms as t
+from verifier.execution.core import values as v
+from verifier.execution.exporting import plain
+from verifier.query.subject import symbolic_values
+from verifier.query.world import World
+from verifier.results.values import Record
+
+
+def _decimal(text, amount):
+    assert Fraction(Decimal(text)) == amount, f"a Decimal spelled {text} has the value {amount}"
+    return Decimal(text)
+
+
+def _reader(m, value, terms):
+    """A function from the values of `terms`, to which it adds its own, to a plain value."""
+
+    def part(inner):
+        return _reader(m, inner, terms)
+
+    match value:
+        case t.Term():
+            at = len(terms)
+            terms.append(value)
+            return lambda got: Fraction(got[at]) if value.sort is t.REAL else got[at]
+        case v.SymbolicDecimal():
+            text, amount = part(value.text), part(value.value)
+            return lambda got: _decimal(text(got), amount(got))
+        case v.Union():
+            tag, options = part(value.tag), {n: part(one) for n, one in value.options.items()}
+            return lambda got: options[tag(got)](got)
+        case v.List():
+            items = part(value.value)
+            return lambda got: list(items(got))
+        case v.Table():
+            entries = [tuple(map(part, entry)) for entry in value.value.items]
+            make = dict if value.type is dict else lambda pairs: frozenset(dict(pairs))
+            return lambda got: make((k(got), x(got)) for k, there, x in entries if there(got))
+        case v.Record() | v.Instance() if value.cls.fields:
+            names = [field.name for field in value.cls.fields]
+            fields = part(tuple(value if type(value) is v.Record else map(value.peek, names)))
+            return lambda got: Record(
+                "", value.cls.name, tuple(zip(names, fields(got), strict=True))
+            )
+        case tuple():
+            parts = [part(item) for item in value]
+            return lambda got: tuple(each(got) for each in parts)
+    known = plain(m, value)
+    return lambda got: known
+
+
+def symbolic_results(case, variables):
+    """A function from a value for each variable to what the one symbolic run returns there."""
+    subject, terms = case.subject, []
+    m = subject.machine
+    m.begin(case.policy())
+
+    def run():
+        world = World(subject, symbolic_values(subject.inputs))
+        return world.call((), lambda result: _reader(m, result, terms), None)
+
+    call = m.attempt(run).value
+    evaluate = t.compile_terms(variables, terms)
+    return lambda point: call.value[0](evaluate(*point))
