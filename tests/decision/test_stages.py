@@ -129,10 +129,25 @@ def test_sweeping_proves_a_forest_tree_by_tree():
 
 def test_sweeping_does_not_merge_zeros_that_a_division_tells_apart():
     zero = t.fmul(t.variable("x", FLOAT, 1.0, 2.0), double(0.0))
-    rare = t.eq(t.add(t.multiply(HIGH, integer(3)), LOW), integer(987_654))
-    needle = t.all_of([rare, above(HIGH, 5000), above(LOW, 5000)])
-    output = t.fdiv(double(1.0), t.ite(needle, t.fneg(zero), zero))
-    assert verdict(goal_of(output), "sweeping") == "found"
+    other = t.variable("m", INT)
+    rare = t.eq(t.add(t.multiply(other, integer(3)), LOW), integer(987_654))
+    needle = t.all_of([rare, above(other, 5000), above(LOW, 5000)])
+    quotient = t.fdiv(double(1.0), t.ite(above(HIGH, 0), t.fneg(zero), zero))
+    goal = goal_of(t.ite(needle, quotient, zero))
+    assert decided(goal, ["sweeping"], seconds=1).status != "impossible"
+    assert verdict(goal) == "found"
+
+
+def test_sweeping_merges_what_is_equal_under_its_guard():
+    def goal(guard):
+        total = LOW
+        for n in range(2, 30):
+            share = t.ite(above(LOW, 0), t.modulo(LOW, integer(n)), HIGH)
+            total = t.divide(t.multiply(total, share), t.add(total, integer(n)))
+        return goal_of(t.ite(above(LOW, guard), total, integer(0)))
+
+    assert verdict(goal(5), "sweeping") == "impossible"
+    assert decided(goal(-5), ["sweeping"], seconds=1).status != "impossible"
 
 
 def test_the_exact_query_knows_products():

@@ -20,7 +20,7 @@ _LINEAR_COST = 10
 _NODES_PER_EFFORT = 12_000
 _NODES_PER_FLOAT_OPERATION = 20
 _MOST_CASES = 24
-_MOST_FAILURES = 3
+_FAILURES_PER_EFFORT = 3
 
 
 def cuts_below(roots: Iterable[Term], kept: Callable[[Term], bool], depth: int) -> set[Term]:
@@ -109,7 +109,9 @@ def by_cases(
     problem = inquiry.problem
     cases, left = _cases(problem.wanted), list[Term]()
     for case in cases:
-        for answer in ask(and_(problem.admitted, case)) if len(left) < _MOST_FAILURES else ():
+        for answer in (
+            ask(and_(problem.admitted, case)) if len(left) < _FAILURES_PER_EFFORT * effort else ()
+        ):
             if answer.status == "unsat":
                 break
             if decision := follow(inquiry, answer, effort):

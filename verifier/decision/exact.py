@@ -9,6 +9,7 @@ from verifier.terms import FLOAT, Substitution, Term, constant, walk
 
 _REFINEMENTS = 8
 _SLICES = 3
+_COST_OF_BITS = 64
 
 
 def _answers(formula: Term, effort: float, deadline: float) -> Iterator[Answer]:
@@ -17,7 +18,7 @@ def _answers(formula: Term, effort: float, deadline: float) -> Iterator[Answer]:
     if not affordable(nodes, effort):
         return
     yield solve(formula, effort, deadline, refinements=rounds)
-    if any(term.sort is FLOAT for term in nodes):
+    if any(term.sort is FLOAT for term in nodes) and affordable(nodes, effort / _COST_OF_BITS):
         yield solve(formula, effort, deadline, precision=Precision.BITS, refinements=_REFINEMENTS)
 
 

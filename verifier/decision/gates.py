@@ -7,7 +7,35 @@ from verifier.decision.problem import Problem
 from verifier.decision.ranges import Implications, Ranges, is_empty, meet
 from verifier.terms import Term, walk
 
+Gate = tuple[Term, bool]
+"""A condition and a truth value."""
+
 _LONGEST_WAY = 150
+_MOST_GUARDS = 8
+
+
+def _gate(user: Term, used: Term) -> Gate | None:
+    """What must hold for an argument to have any effect on its user."""
+    if user.op == "and" or user.op == "or":
+        return user.args[used is user.args[0]], user.op == "and"
+    if user.op == "ite" and used is not user.args[0]:
+        return user.args[0], used is user.args[1]
+    return None
+
+
+def guards(problem: Problem) -> dict[Term, tuple[Gate, ...]]:
+    """For sensitive terms, low conditions without which their value cannot affect `wanted`."""
+    sensitive = problem.sensitive
+    found: dict[Term, tuple[Gate, ...]] = {problem.wanted: ()}
+    for user in reversed(problem.nodes):
+        for used in user.args if user in found else ():
+            if used not in sensitive:
+                continue
+            way, gate = found[user], _gate(user, used)
+            if gate and gate[0] not in sensitive:
+                way = (*way[-_MOST_GUARDS:], gate)
+            found[used] = tuple(x for x in way if x in found[used]) if used in found else way
+    return found
 
 
 class Gates:
@@ -28,16 +56,10 @@ class Gates:
             if term not in self._users:
                 break
             user = self._random.choice(self._users[term])
-            for variable, bounds in self._needs(user, term).items():
+            gate = _gate(user, term)
+            for variable, bounds in self._implications.of(*gate).items() if gate else ():
                 narrower = meet(ranges.get(variable, (variable.low, variable.high)), bounds)
                 if not is_empty(narrower):
                     ranges[variable] = narrower
             term = user
         return ranges
-
-    def _needs(self, user: Term, used: Term) -> Ranges:
-        if user.op == "and" or user.op == "or":
-            return self._implications.of(user.args[used is user.args[0]], user.op == "and")
-        if user.op == "ite" and used is not user.args[0]:
-            return self._implications.of(user.args[0], used is user.args[1])
-        return {}

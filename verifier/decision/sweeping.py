@@ -1,14 +1,19 @@
 """The stage that proves early terms of the two runs equal, one pair at a time, and merges them."""
 
 import heapq
+from collections import Counter
 
 from verifier.decision import abstraction, search, simplification
+from verifier.decision.gates import Gate, guards
 from verifier.decision.inquiry import Decision, Inquiry
 from verifier.decision.problem import Problem
 from verifier.decision.sampling import Point
-from verifier.terms import FLOAT, Term, and_, eq, not_, rebuild, same_float, signbit
+from verifier.terms import FLOAT, Term, all_of, and_, eq, not_, rebuild, same_float, signbit
+
+Pair = tuple[Term, Term]
 
 _FAILURES_PER_EFFORT = 6
+_FEWEST_PASSES = 12
 
 
 def _unshared(a: Term, b: Term) -> set[Term]:
@@ -42,23 +47,37 @@ class _Sweep:
         at = problem.positions
         self._alike = {pair: (at[pair[0]], at[pair[1]]) for pair in problem.pairs}
         """The pairs not yet seen to differ, with their places in a simulation."""
+        self._guards = guards(problem)
+        self._guarded: set[Pair] = set()
+        """Those of them that differ only where their guards fail."""
+        self._passed = Counter[tuple[Gate, ...]]()
+        """How often each set of guards was seen to hold."""
+        self._ways = {self._guards.get(newer, ()) for _, newer in self._alike}
         self.promising: list[Point] = []
 
     def observe(self, point: Point) -> None:
-        """Drops the pairs that differ at a point."""
+        """Drops the pairs that differ at a point where they matter."""
         problem = self._inquiry.problem
-        values = problem.simulate(*point)
+        values, at = problem.simulate(*point), problem.positions
         if values[-1]:
             self.promising.append(point)
-        if values[problem.positions[problem.admitted]]:
-            for pair in [pair for pair, (i, j) in self._alike.items() if values[i] != values[j]]:
-                if any(values[at] == values[at] for at in self._alike[pair]):
-                    del self._alike[pair]
+        if not values[at[problem.admitted]]:
+            return
+        passed = {way for way in self._ways if all(values[at[c]] == truth for c, truth in way)}
+        self._passed.update(passed)
+        for pair in [pair for pair, (i, j) in self._alike.items() if values[i] != values[j]]:
+            if all(values[side] != values[side] for side in self._alike[pair]):
+                continue
+            if self._guards.get(pair[1], ()) in passed:
+                del self._alike[pair]
+            else:
+                self._guarded.add(pair)
 
     def merged(self) -> Problem:
         """Replaces terms of `wanted` by older ones that are shown equal, inputs first.
 
-        `admitted` is left as it is, because the equalities may rest on it.
+        `admitted` is left as it is, because the equalities may rest on it. A term need be equal
+        only under its guards, which are low conditions and so keep their values.
         """
         problem = self._inquiry.problem
         partners = {newer: older for older, newer in reversed(self._alike)}
@@ -74,23 +93,29 @@ class _Sweep:
             return problem
         return problem.rewritten(problem.admitted, images[problem.wanted], images)
 
-    def _equal(self, a: Term, b: Term, originals: tuple[Term, Term]) -> bool:
+    def _equal(self, a: Term, b: Term, originals: Pair) -> bool:
         inquiry = self._inquiry
         if originals not in self._alike or self.promising:
             return False
         if not self._failures_left or inquiry.expired():
             return False
+        way = self._guards[originals[1]] if originals in self._guarded else ()
+        if way and self._passed[way] < _FEWEST_PASSES:
+            return False
         same = same_float(a, b) if a.sort is FLOAT else eq(a, b)
         if originals[1] in inquiry.problem.signed:
             same = and_(same, eq(signbit(a), signbit(b)))
-        formula = and_(inquiry.problem.admitted, not_(same))
+        matters = all_of(condition if truth else not_(condition) for condition, truth in way)
+        formula = all_of((inquiry.problem.admitted, matters, not_(same)))
         for answer in self._abstractions.answers(formula, _unshared(a, b).__contains__):
             if answer.status == "unsat":
                 return True
             if answer.model is not None:
                 for _ in range(4):
                     self.observe(inquiry.sampler.point(answer.model))
-            if originals not in self._alike:
+            if not way and originals in self._guarded:
+                return self._equal(a, b, originals)
+            if answer.status == "sat" or originals not in self._alike:
                 return False
         self._failures_left -= 1
         return False

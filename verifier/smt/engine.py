@@ -45,6 +45,8 @@ class Engine:
         try:
             reply = self.run("(check-sat)").strip()
         except z3.Z3Exception as error:
+            if "out of memory" in str(error):
+                raise MemoryError from error
             if not any(cause in str(error) for cause in _INTERRUPTIONS):
                 raise
             return None
