@@ -178,6 +178,18 @@ def test_a_flow_beyond_the_loop_bound_is_not_proved_absent(tmp_path):
     assert picture(mapped(tmp_path, program, timeout=2))["a"] in "?x"
 
 
+def test_a_loop_without_a_bound_is_mapped(tmp_path):
+    program = """
+        def f(a, b):
+            squares, total = 0, a
+            for i in range(b):
+                squares += i * i
+                total += 2
+            return squares, total, total - a
+    """
+    assert picture(mapped(tmp_path, program)) == {"a": ".x.", "b": "xxx"}
+
+
 def test_a_cell_out_of_time_costs_no_other(tmp_path):
     program = "def f(a, b):\n    return a * a * a - b * b * b == 10**40 + 7 * a * b, a"
     flow_map = mapped(tmp_path, program, "low a, b: int in 2..\n", timeout=2)

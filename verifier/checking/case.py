@@ -1,14 +1,15 @@
 """One check of one spec, with what every kind of check needs: runs, replays and a result."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from verifier import smt
+from verifier import limits, smt
 from verifier import terms as t
 from verifier.checking.options import Options
-from verifier.checking.records import assumptions_of, blank_result, spelled_value, target_of
+from verifier.checking.records import assumptions_of, blank_result, target_of
 from verifier.decision import Confirm, Decision, decide, shrink
 from verifier.execution.core.exceptions import exception_name
 from verifier.execution.core.machine import Policy
@@ -23,6 +24,7 @@ from verifier.query.runs import ConcreteRun, SymbolicRun, run_concretely, run_sy
 from verifier.query.subject import Subject, copies_of, known_values, symbolic_values
 from verifier.query.world import Fault
 from verifier.results.checks import CheckResult, Counterexample, Verdict
+from verifier.results.display import show
 from verifier.source import InputError
 from verifier.spec.model import Check, Spec
 from verifier.terms import Assignment, Term
@@ -52,12 +54,24 @@ class Case:
         self.subject = Subject(spec, options.program, self.deadline)
         self.twins = copies_of(self.subject.high, "'")
         self.witnesses: list[Witness] = []
+        self.replay_steps = limits.CONCRETE_STEPS
         self._replays: dict[str, ConcreteRun | None] = {}
 
     def share_of_time(self, share: float) -> float:
         """A deadline that leaves the rest of the remaining time to later work."""
         now = time.monotonic()
         return now + max(self.deadline - now, 0.0) * share
+
+    @contextmanager
+    def limited(self, share: float, replay_steps: int | None = None) -> Iterator[None]:
+        """For work that may use only a share of the remaining time, and short replays."""
+        before = self.deadline, self.replay_steps
+        self.deadline = self.share_of_time(share)
+        self.replay_steps = replay_steps or self.replay_steps
+        try:
+            yield
+        finally:
+            self.deadline, self.replay_steps = before
 
     def policy(self) -> Policy:
         policy = Policy()
@@ -82,10 +96,10 @@ class Case:
         return self.replay_values(values, factual)
 
     def replay_values(self, values: Values, factual: Values) -> ConcreteRun | None:
-        key = repr((*values.values(), *factual.values()))
+        key = repr((self.replay_steps, *values.values(), *factual.values()))
         if key not in self._replays:
             policy = self.policy()
-            policy.deadline = self.share_of_time(0.5)
+            policy.deadline, policy.steps = self.share_of_time(0.5), self.replay_steps
             try:
                 self._replays[key] = run_concretely(
                     self.subject, self.check, values, factual, policy
@@ -163,7 +177,7 @@ class Case:
         used = set(t.variables_of((fault.condition,)))
         causes = [each for each in self.subject.inputs if used & set(each.encoding.variables)]
         values = self.shown(causes[:8], found.witness)
-        example = ", ".join(f"{name} = {spelled_value(value)}" for name, value in values.items())
+        example = ", ".join(f"{name} = {show(value)}" for name, value in values.items())
         name = exception_name(raised(found.witness))
         raise InputError.at(
             fault.formula.node.span,
@@ -183,7 +197,9 @@ class Case:
             return str(t.evaluate([run.reason], found.witness)[0])
         return None if found.status == "impossible" else str(t.leaves_of(run.reason)[0].payload)
 
-    def vacuity(self, pairs: SelfComposition) -> tuple[Verdict, str] | None:
+    def vacuity(
+        self, pairs: SelfComposition, *, replayed: bool = True
+    ) -> tuple[Verdict, str] | None:
         """What stands in the way of calling a property that holds `proved`."""
         run, m = pairs.run, self.subject.machine
         identity = terms_of(shape_of(m, tuple(symbolic_values(self.subject.high).values())))
@@ -192,7 +208,8 @@ class Case:
             runs = self.comparable_runs(run, assignment)
             return runs is not None and not (returning and runs[0].outcome.raises)
 
-        found = self.decide(pairs.two_groups(identity, returning=True), lambda a: ends(a, True))
+        returning = pairs.two_groups(identity, returning=True)
+        found = self.decide(returning, lambda a: not replayed or ends(a, True))
         if found.status == "found":
             return None
         if found.status == "open":

@@ -1,69 +1,39 @@
 """Unconditional, conditional and restricted noninterference."""
 
-from functools import partial
-
-from verifier import smt
+from verifier import limits
 from verifier import terms as t
 from verifier.checking.case import Case
-from verifier.decision import decide
-from verifier.execution.data.decimals import FITS_NOTE
-from verifier.query.properties import SelfComposition
+from verifier.checking.unrolled import check_unrolled
 from verifier.query.runs import SymbolicRun
 from verifier.results.checks import CheckResult
+from verifier.smt.rewriting import ROUNDED
+
+
+def shallow_run(case: Case) -> SymbolicRun:
+    """Loops are unrolled only a little at first. If that is all they need, nothing else is paid."""
+    policy = case.policy()
+    policy.assume_digits = True
+    policy.unrolling = limits.FIRST_ITERATIONS if case.options.unroll else 0
+    policy.longest_range = limits.SHORT_LOOP if case.options.unroll else 0
+    policy.known_rounds = limits.KNOWN_ROUNDS
+    possible = policy.possible
+    policy.possible = lambda condition: possible(_without_rounding(condition))
+    return case.run(policy)
 
 
 def check_noninterference(case: Case) -> CheckResult:
-    policy = case.policy()
-    policy.assume_digits = True
-    run = case.run(policy)
-    result = judge(case, run, 0.7 if FITS_NOTE in run.notes else 1.0)
-    if FITS_NOTE not in run.notes or result.verdict == "violated":
-        return result
-    # Decimal's limit on digits was set aside. See whether the answer can do without that.
-    if result.verdict == "proved":
-        exact = case.run()
-        goal = SelfComposition(exact, case.twins).interference()
-        if (
-            exact.stuck is t.FALSE
-            and decide(goal, lambda _: False, case.deadline, ("simplification",)).status
-            == "impossible"
-        ):
-            return judge(case, exact)
-        return result
-    return judge(case, case.run())
+    run, machine = shallow_run(case), case.subject.machine
+    if not machine.cut_short and machine.longest_loop <= limits.SHORT_LOOP:
+        return check_unrolled(case, run)
+    from verifier.checking.loops.schedule import check_with_loops
+
+    return check_with_loops(case, run, complete=not machine.cut_short)
 
 
-def judge(case: Case, run: SymbolicRun, share: float = 1.0) -> CheckResult:
-    doubt = case.doubt_about_spec(run)
-    pairs = SelfComposition(run, case.twins)
-    goal = pairs.interference()
-    found = decide(
-        goal, partial(case.differs, run), case.share_of_time(0.9 * share), case.options.stages
-    )
-    result = partial(case.result, run, smt=_scripts(case, pairs) if case.options.emit_smt else ())
-    if found.status == "found":
-        return result(
-            "violated",
-            stage=found.stage,
-            counterexample=case.counterexample(run, goal, found.witness),
-        )
-    reason = case.dead_end(run) or doubt or (found.reason if found.status == "open" else None)
-    if reason or found.status == "open":
-        return result("unknown", reason=reason)
-    if obstacle := case.vacuity(pairs):
-        return result(obstacle[0], reason=obstacle[1])
-    return result("proved", stage=found.stage)
-
-
-def _scripts(case: Case, pairs: SelfComposition) -> tuple[tuple[str, str], ...]:
-    goal, run = pairs.interference(), pairs.run
-    about = f"{case.spec.source.path}, check {case.check.name}"
-    question = f"{about}: are there two admitted runs whose outcomes differ? unsat means no."
-    scripts = [("", smt.script(t.and_(goal.admitted, goal.wanted), question))]
-    if run.stuck is not t.FALSE:
-        uncovered = t.all_of((run.admitted, t.not_(run.exempt), run.stuck))
-        question = (
-            f"{about}: is there an admitted run that the query does not cover? unsat means no."
-        )
-        scripts.append(("coverage", smt.script(uncovered, question)))
-    return tuple(scripts)
+def _without_rounding(condition: t.Term) -> t.Term:
+    """A weaker condition. Float arithmetic makes a question slow, and seldom settles it."""
+    parts, rounded = t.conjuncts(condition), set[t.Term]()
+    for term in t.walk(parts):
+        if term.op in ROUNDED or not rounded.isdisjoint(term.args):
+            rounded.add(term)
+    return t.all_of(part for part in parts if part not in rounded)

@@ -9,6 +9,9 @@ from verifier.checking.options import Options
 from verifier.query.runs import SymbolicRun
 from verifier.query.subject import copies_of
 from verifier.spec.model import Check, Formula, Spec
+from verifier.terms import walk
+
+_SMALL = 100
 
 
 class Chart(Case):
@@ -19,9 +22,12 @@ class Chart(Case):
     def restart_clock(self) -> None:
         self.deadline = time.monotonic() + self.options.timeout
 
-    def run_for_all_cells(self) -> SymbolicRun:
+    def run_for_its_shape(self) -> SymbolicRun:
         policy = self.policy()
         policy.assume_digits = True
+        # Asking whether a long loop can go on costs more than following it.
+        possible = policy.possible
+        policy.possible = lambda condition: len(walk((condition,))) > _SMALL or possible(condition)
         return self.run(policy)
 
     def focus(self, row: int) -> None:

@@ -55,7 +55,7 @@ def _outputs(chart: Chart) -> tuple[Formula, ...]:
     if interface := chart.subject.entry.interface:
         return tuple(_named(span, name) for name in interface.outputs)
     try:
-        run = chart.run_for_all_cells()
+        run = chart.run_for_its_shape()
     except (Exhausted, RecursionError):
         return (_named(span, "result"),)
     except InputError:

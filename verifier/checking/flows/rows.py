@@ -10,7 +10,7 @@ from verifier.checking.case import NO_TWO_GROUPS
 from verifier.checking.flows.chart import Chart
 from verifier.checking.flows.outline import Outline
 from verifier.checking.flows.survey import survey
-from verifier.checking.noninterference import check_noninterference
+from verifier.checking.noninterference import check_noninterference, shallow_run
 from verifier.checking.options import Options
 from verifier.checking.records import assumptions_of
 from verifier.decision import decide, shrink
@@ -43,7 +43,7 @@ class Decided(NamedTuple):
 def decide_cells(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided]:
     """Raises Exhausted if the program cannot be run on all inputs at once."""
     chart = Chart(outline.spec, outline.outputs, options)
-    run = chart.run_for_all_cells()
+    run = shallow_run(chart)
     doubt = chart.doubt_about_spec(run)
     covered = chart.dead_end(run) is None
     run = _without_impossible_exceptions(chart, run)

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
+from verifier.execution.core.paths import RAISE
 from verifier.execution.core.signals import Halt
+from verifier.execution.summaries.rounds import Counter, skip_to_last_round
 from verifier.source import Span
 from verifier.terms import Term
 
@@ -12,6 +14,7 @@ Step = Callable[[int], Term]
 """Runs one iteration, or leaves by the label. It returns the test that let the iteration start."""
 
 _NESTED_ALLOWANCE = 8
+_RANGES_IN_A_RANGE = 32
 
 
 def stop_if_impossible(m: Machine, count: int) -> None:
@@ -23,6 +26,7 @@ def stop_if_impossible(m: Machine, count: int) -> None:
 def cut_off(m: Machine, what: str, span: Span) -> None:
     if not m.policy.possible(m.reached()):
         raise Halt
+    m.cut_short = True
     m.give_up_if(t.TRUE, f"{what} may go on for longer than it was unrolled", span)
 
 
@@ -32,22 +36,72 @@ def over_budget(m: Machine) -> bool:
     return m.unrolled > _NESTED_ALLOWANCE * m.policy.unrolling
 
 
-def repeat(m: Machine, span: Span, step: Step, most: int | None = None) -> None:
-    """Repeats a step until every path has left. `most` is a known limit on the iterations."""
+def is_followed(m: Machine, known_rounds: int) -> bool:
+    """Whether a loop is simply run, when its number of rounds does not depend on the inputs."""
+    m.longest_loop = max(m.longest_loop, known_rounds)
+    return m.birth is not None or known_rounds <= m.policy.known_rounds
 
-    def run(done: int) -> None:
-        open_ended = 0
-        while True:
-            m.tick()
-            before = dict(m.region.exits)
-            test = step(done)
-            if most is not None or (test is t.TRUE and m.region.exits == before):
+
+def repeat(m: Machine, span: Span, step: Step, counter: Counter | None = None) -> None:
+    """Repeats a step until every path has left."""
+    most = counter.most if counter else None
+    if most is not None and most > m.policy.longest_range:
+        most = None
+    if m.policy.summarise and m.birth is None and most is None:
+        m.catch(lambda done: _summarise(m, span, lambda: step(done), counter))
+    else:
+        m.catch(lambda done: _unroll(m, span, lambda: step(done), bounded=most is not None))
+
+
+def _unroll(m: Machine, span: Span, step: Callable[[], Term], *, bounded: bool) -> None:
+    open_ended = known = 0
+    while True:
+        m.tick()
+        before = dict(m.region.exits)
+        test = step()
+        if bounded:
+            m.bounded_rounds += 1
+            if (
+                m.policy.summarise
+                or m.bounded_rounds <= _RANGES_IN_A_RANGE * m.policy.longest_range
+            ):
                 continue
-            open_ended += 1
-            # A loop whose own test is known often has a known end, whatever leaves it early.
-            allowed = m.policy.unrolling * (_NESTED_ALLOWANCE if test is t.TRUE else 1)
-            if over_budget(m) or open_ended > allowed:
-                cut_off(m, "this loop", span)
-            stop_if_impossible(m, open_ended)
+        elif test is t.TRUE and m.region.exits == before:
+            known += 1
+            if is_followed(m, known):
+                continue
+            cut_off(m, "this loop", span)
+        open_ended += 1
+        # A loop whose own test is known often has a known end, whatever leaves it early.
+        allowed = m.policy.unrolling * (_NESTED_ALLOWANCE if test is t.TRUE else 1)
+        if over_budget(m) or open_ended > allowed:
+            cut_off(m, "this loop", span)
+        stop_if_impossible(m, open_ended)
 
-    m.catch(run)
+
+def _summarise(m: Machine, span: Span, step: Callable[[], Term], counter: Counter | None) -> None:
+    if counter or not _ends_at_a_known_round(m, step):
+        skip_to_last_round(m, span, step, counter)
+        step()
+    raise Halt
+
+
+def _ends_at_a_known_round(m: Machine, step: Callable[[], Term]) -> bool:
+    """Runs the loop if that is so, and else leaves no trace."""
+
+    def run() -> None:
+        known = 0
+        while step() is t.TRUE and all(label <= RAISE for label in m.region.exits):
+            m.tick()
+            known += 1
+            if not is_followed(m, known):
+                break
+
+    recorded = len(m.loops)
+    region = m.enter(run)
+    if region.alive:
+        m.undo(region)
+        del m.loops[recorded:]
+    else:
+        m.keep(region)
+    return not region.alive

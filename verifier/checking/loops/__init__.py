@@ -1,0 +1,1 @@
+"""Noninterference of programs whose loops are long, or have no bound."""
