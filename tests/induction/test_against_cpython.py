@@ -1,11 +1,13 @@
 """With unrolling off, summaries and invariants are all that a proof can rest on."""
 
+import sys
 from collections import Counter
 
 from tests.support.looping_programs import SPEC, leaks, looping_program, outcomes_in_cpython
 from tests.support.proofs import has_proof
 from tests.support.random_terms import seeded
 from tests.support.verdicts import check
+from verifier import limits
 
 
 def judged(folder, program):
@@ -37,6 +39,7 @@ def test_verdicts_agree_with_enumeration(tmp_path):
         seen[verdict] += 1
         assert not (is_leaky and has_proof(tmp_path, program, SPEC)), program
 
+    sys.setrecursionlimit(limits.PYTHON_FRAMES)  # Hypothesis warns if a check changes it.
     sample()
     assert seen["proved"] >= 20, seen
     assert seen["violated"] >= 5, seen
