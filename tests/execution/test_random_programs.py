@@ -1,5 +1,6 @@
 """The quick random comparison with CPython. benchmarks/soundness.py is the long one."""
 
+import sys
 from collections import Counter
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, Phase, given, note, settings
 from hypothesis import strategies as st
 
 from tests.support.random_programs import judge, random_program
+from verifier import limits
 
 
 @pytest.mark.parametrize(("wide", "programs"), [(False, 60), (True, 40)], ids=["small", "wide"])
@@ -28,6 +30,7 @@ def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
         found = judge(tmp_path, sample, wide)
         verdicts[found.verdict if found else "refused"] += 1
 
+    sys.setrecursionlimit(limits.PYTHON_FRAMES)  # Hypothesis warns if it changes later.
     agree()
     assert min(verdicts["proved"], verdicts["violated"]) >= programs // 8, verdicts
     assert verdicts["refused"] + verdicts["vacuous"] <= programs // 4, verdicts

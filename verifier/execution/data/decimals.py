@@ -166,6 +166,11 @@ def unary(m: Machine, name: str, a: SymbolicDecimal) -> SymbolicDecimal:
     return in_context(m, value, _spelling(name, function, a), a.places)
 
 
+def shifted(m: Machine, a: SymbolicDecimal, digits: int) -> SymbolicDecimal:
+    text = _spelling(f"scaleb {digits}", lambda x: x.scaleb(digits), a)
+    return in_context(m, t.scale(a.value, Fraction(10) ** digits), text, max(a.places - digits, 0))
+
+
 def with_sign(a: SymbolicDecimal, name: str) -> SymbolicDecimal:
     """`copy_abs` or `copy_negate`, which do not round."""
     value = t.absolute(a.value) if name == "copy_abs" else t.negate(a.value)

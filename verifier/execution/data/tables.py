@@ -66,7 +66,7 @@ def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
 
 
 def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
-    if m.policy.summarise and type(table.value) is Tainted and type_of(key) in (int, str):
+    if m.policy.summarise and type_of(table.value) is Tainted and type_of(key) in (int, str):
         return  # A summarised loop fills it. That does no harm as long as no one reads it.
     found, present = _find(m, table, key)
     items = list(table.value.items)

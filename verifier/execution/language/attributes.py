@@ -107,6 +107,8 @@ def _type_attribute(value: Builtin, name: str) -> Value:
         return Builtin(name, container_methods.from_keys)
     if value is combinators.ITERTOOLS["chain"] and name in combinators.CHAIN:
         return combinators.CHAIN[name]
+    if value.type is Decimal and name == "from_float":
+        return scalar_methods.DECIMAL_CLASS[name]
     if value.type is str and name in _METHODS[str]:
         return Builtin(name, lambda m, text, /, *rest: _on_string(m, text, name, rest))
     raise _unsupported(value, name)

@@ -86,8 +86,9 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         if type(value) is View and value.part == "mapping":
             actual = dict
         return issubclass(actual, _ABSTRACT[cls.name])
-    if type(cls) is External and cls.name == "typing.Union":
-        return any(value is None if c is None else is_instance(m, value, c) for c in cls.arguments)
+    if type(cls) is External and cls.name in ("typing.Union", "typing.Optional") and cls.arguments:
+        kinds = (*cls.arguments, None) if cls.name == "typing.Optional" else cls.arguments
+        return any(value is None if c is None else is_instance(m, value, c) for c in kinds)
     raise Refusal(f"testing for an instance of `{type_name(cls)}` is not supported")
 
 

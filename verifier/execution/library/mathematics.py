@@ -9,7 +9,7 @@ from verifier.execution.core.machine import Machine
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import NUMBERS, Cell, Value, term_of, type_of, unwrap, value_of
 from verifier.execution.data import floating, iteration, operators
-from verifier.execution.data.scalars import by_cases, exact, reject
+from verifier.execution.data.scalars import by_cases, exact, has_few_values, reject
 from verifier.execution.library.conversions import to_float, to_integer
 from verifier.execution.library.registry import Library
 from verifier.terms import Opaque, Rounding, Term
@@ -176,11 +176,15 @@ def _declare_on_small_ints(name: str) -> None:
             raise Refusal(f"the argument of `{name}` is too large")
         return m.natively(getattr(math, name), *known)
 
-    MATH.function(name, scalar=True)(
-        lambda m, first, /, *rest: by_cases(
-            m, (first, *rest), partial(compute, m), f"an argument of `{name}`"
-        )
-    )
+    def model(m: Machine, first: Value, /, *rest: Value) -> Value:
+        given = (first, *rest)
+        many = all(type_of(n) is int for n in given) and not all(map(has_few_values, given))
+        if many and name in ("gcd", "lcm"):
+            function = Opaque(name, t.INT, getattr(math, name), lambda *_: (0, None, False))
+            return value_of(function(*map(exact, given)))
+        return by_cases(m, given, partial(compute, m), f"an argument of `{name}`")
+
+    MATH.function(name, scalar=True)(model)
 
 
 for _name in ("comb", "factorial", "gcd", "isqrt", "lcm"):

@@ -11,6 +11,7 @@ from operator import attrgetter
 
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
+from verifier.execution.core.merging import select
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import (
     HIDDEN_TEXT,
@@ -23,10 +24,11 @@ from verifier.execution.core.values import (
 )
 from verifier.execution.data import decimals, floating, iteration, numbers, text
 from verifier.execution.data.scalars import by_cases, exact, has_few_values, reject
+from verifier.execution.library import conversions
 from verifier.execution.library.registry import Library
 from verifier.terms import Opaque, Rounding
 
-STR, INT, FRACTION, FLOAT, DECIMAL = (Library() for _ in range(5))
+STR, INT, FRACTION, FLOAT, DECIMAL, DECIMAL_CLASS = (Library() for _ in range(6))
 
 _RESULT_SORTS = {
     t.STR: "capitalize casefold lower lstrip removeprefix removesuffix replace rstrip strip "
@@ -34,7 +36,7 @@ _RESULT_SORTS = {
     t.INT: "count find rfind",
     t.BOOL: "endswith isalnum isalpha isdecimal isdigit islower isnumeric isspace isupper "
     "startswith isascii",
-    None: "index partition rpartition rsplit split splitlines",
+    None: "index rsplit split splitlines",
 }
 """Methods under None work only on strings that can take few values."""
 
@@ -69,6 +71,28 @@ def _declare_string_method(name: str, sort: t.Sort | None) -> None:
 for _sort, _names in _RESULT_SORTS.items():
     for _name in _names.split():
         _declare_string_method(_name, _sort)
+
+
+def _declare_partition(name: str) -> None:
+    def parts(m: Machine, receiver: Value, separator: Value) -> Value:
+        _known_string_method(m, name, "", separator)
+
+        def part(at: int) -> Value:
+            label = f"str.{name}({separator!r})[{at}]"
+            cut = Opaque(label, t.STR, lambda s: getattr(s, name)(separator)[at])
+            return value_of(cut(term_of(receiver)))
+
+        return part(0), part(1), part(2)
+
+    STR.function(name, scalar=True)(
+        lambda m, receiver, separator, /: by_cases(
+            m, (separator,), partial(parts, m, receiver), "this separator"
+        )
+    )
+
+
+for _name in ("partition", "rpartition"):
+    _declare_partition(_name)
 
 
 @STR.function("join")
@@ -112,11 +136,23 @@ def _format(m: Machine, template: Value, /, *arguments: Value, **named: Value) -
     return by_cases(m, (template,), fill, "this format string")
 
 
+def _part_of_scaled(numerator: t.Term, denominator: int, name: str) -> Value:
+    def reduced(factor: int) -> tuple[t.Term, Value]:
+        divides = t.eq(t.modulo(numerator, t.integer(factor)), t.integer(0))
+        part = numerator if name == "numerator" else t.integer(denominator)
+        return divides, value_of(t.divide(part, t.integer(factor)))
+
+    return select([reduced(n) for n in range(denominator, 0, -1) if denominator % n == 0])
+
+
 def part_of_ratio(number: Value, name: str) -> Value:
     """`numerator` or `denominator`."""
     term = exact(number)
     if term.sort is t.INT:
         return value_of(term) if name == "numerator" else 1
+    scaled = t.as_scaled(term)
+    if scaled and scaled[1] <= 100:
+        return _part_of_scaled(*scaled, name)
     least = 1 if name == "denominator" else None
     return value_of(Opaque(name, t.INT, attrgetter(name), lambda _: (least, None, False))(term))
 
@@ -180,6 +216,21 @@ def _to_integral(m: Machine, number: Value, /, rounding: Value = None) -> Value:
         return decimals.to_integral(m, decimals.symbolic(number), _mode(unwrap(mode)))
 
     return by_cases(m, (rounding,), apply, "the rounding mode")
+
+
+@DECIMAL.function("scaleb")
+def _scaleb(m: Machine, number: Value, /, other: Value) -> Value:
+    if type(other) is not int or abs(other) > decimals.DIGITS:
+        raise Refusal("`scaleb` needs a small, known int")
+    if type(number) is Decimal:
+        return m.natively(number.scaleb, other)
+    return decimals.shifted(m, number, other)
+
+
+@DECIMAL_CLASS.function("from_float", scalar=True)
+def _from_float(m: Machine, number: Value, /) -> Value:
+    is_accepted = type_of(number) in (bool, int, float)
+    return m.call(conversions.DECIMAL["Decimal"], (number,)) if is_accepted else reject(m, number)
 
 
 def _declare_decimal_method(name: str, unknown: Callable[[Machine, Value], Value]) -> None:

@@ -1,6 +1,7 @@
 """The built-in names, and the standard modules that are modelled in whole or in part."""
 
 import decimal
+import sys
 from dataclasses import FrozenInstanceError
 
 from verifier.execution.core.exceptions import exception_class
@@ -36,6 +37,8 @@ for _part in (aggregates, conversions, introspection, iterators, ordering, outpu
     BUILTINS.update(_part.BUILTINS)
 
 ABC, COPY, TYPING = (Library() for _ in range(3))
+SYS = Library({"maxsize": sys.maxsize})
+SYS.function("exit")(lambda m, status=None, /: m.fail(SystemExit))
 
 
 def _unchanged(m: Machine, value: Value, /) -> Value:
@@ -97,6 +100,7 @@ MODULES: dict[str, Library] = {
     "math": mathematics.MATH,
     "operator": functional.OPERATOR,
     "statistics": averages.STATISTICS,
+    "sys": SYS,
     "types": mappings.TYPES,
     "typing": TYPING,
     "warnings": output.WARNINGS,
