@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from tests.support.verdicts import check, errors, underlined
+from verifier import limits
 from verifier.source import InputError
 
 USE = "\ndef f(h, l):\n    return l + {} * h\n"
@@ -205,6 +206,84 @@ HIDDEN = {
     ),
     "return_annotation": (TABLE + "def g(): T[0] = 1\ndef k() -> g(): pass", {}),
 }
+RATES = {"rates.py": "W = 0\nT = [0]"}
+HOLDER = "class C:\n    w = 0\n    T = [0]\n"
+PARSER = "import argparse\np = argparse.ArgumentParser()\np.add_argument('-w', type=int)\n"
+CACHED = "import functools\n@functools.cache\ndef g(): return "
+HIDDEN |= {
+    name: (before + WITH + hidden + USE.format(weight), RATES)
+    for name, (before, hidden, weight) in {
+        "getattr_of_a_module": ("import rates\n", "getattr(rates, 'T')[0] = 1", "rates.T[0]"),
+        "getattr_of_a_class": (HOLDER, "getattr(C, 'T')[0] = 1", "C.T[0]"),
+        "getattr_of_an_object": (HOLDER + "c = C()\n", "getattr(c, 'T')[0] = 1", "C.T[0]"),
+        "getattr_of_a_function": (
+            "W = 0\ndef g(): pass\n",
+            "getattr(g, '__globals__')['W'] = 1",
+            "W",
+        ),
+        "setattr_of_a_class": (HOLDER, "setattr(C, 'w', 1)", "C.w"),
+        "setattr_of_self": (
+            HOLDER + "    def up(me): setattr(me, 'w', 1)\nc = C()\n",
+            "c.up()",
+            "c.w",
+        ),
+        "setattr_hides_a_builtin": (
+            "import program\n",
+            "setattr(program, 'min', max)",
+            "min(0, 1)",
+        ),
+        "setattr_of_a_standard_module": (
+            "import math\n",
+            "setattr(math, 'floor', math.ceil)",
+            "math.floor(0.5)",
+        ),
+        "dict_of_a_module": ("import rates\n", "rates.__dict__['W'] = 1", "rates.W"),
+        "vars_at_the_top": ("W = 0\n", "vars()['W'] = 1", "W"),
+        "filled_by_a_library": (
+            HOLDER + "c = C()\n" + PARSER,
+            "p.parse_args(['-w', '1'], c)",
+            "c.w",
+        ),
+        "imported_again": ("", "import rates; rates.W = 1\nimport rates", "rates.W"),
+        "advanced_iterator": ("I = iter([0, 1])\n", "0 in I\nW = next(I)", "W"),
+        "generator": ("T = [0]\ndef g():\n    T[0] = 1\n    yield\nG = g()\n", "list(G)", "T[0]"),
+        "read_defaultdict": (
+            "import collections\nD = collections.defaultdict(int)\n",
+            "D['a'] == 1",
+            "len(D)",
+        ),
+        "cached_list": (CACHED + "[0]\n", "g()[0] = 1", "g()[0]"),
+        "stale_cache": ("W = 1\n" + CACHED + "W\n", "g()\nW = 0", "g()"),
+        "enum_value": (
+            "import enum\nclass E(enum.Enum):\n    A = [0]\n",
+            "for e in E: e.value[0] = 1",
+            "E.A.value[0]",
+        ),
+        "base_class": (HOLDER + "class D(C): pass\n", "D.mro()[1].w = 1", "C.w"),
+        "local_alias": ("T = [[0]]\ndef g():\n    x = T[0]\n    x[0] = 1\n", "g()", "T[0][0]"),
+        "local_loop": (
+            "T = [[0]]\ndef g():\n    for i, x in enumerate(sorted(T)): x[i] = 1\n",
+            "g()",
+            "T[0][0]",
+        ),
+        "shadowed_reader": ("T = [0]\ndef len(x): x[0] = 1\n", "len(T)", "T[0]"),
+        "reader_shadowed_unseen": (
+            "T = [0]\ndef k(x): x[0] = 1\ndef g():\n    global len\n    len = k\ndef j(): len(T)\n",
+            "g(); j()",
+            "T[0]",
+        ),
+    }.items()
+}
+HIDDEN["class_in_an_annotation"] = (
+    TABLE + "class C:\n    def __init__(self): T[0] = 1\nx: C() = 1",
+    {},
+)
+HIDDEN["warnings_as_errors"] = (
+    "import warnings\nwarnings.simplefilter('error')\n"
+    "def f(h, l):\n    try:\n        warnings.warn('x')\n"
+    "    except UserWarning:\n        return h\n    return l",
+    {},
+)
 
 
 @pytest.mark.parametrize("case", HIDDEN.values(), ids=HIDDEN)
@@ -215,6 +294,88 @@ def test_a_leak_behind_unsupported_code_is_never_proved(tmp_path, case):
         verdict = "refused"
     assert leaks_in_cpython(tmp_path)
     assert verdict in ("refused", "violated")
+
+
+RULES = """
+from dataclasses import dataclass
+@dataclass
+class Policy:
+    floor: int
+    steps: list
+POLICY = Policy(1, [1, 2])
+BANDS = [[10, 1], [20, 2]]
+RATES = {"a": {"w": 1}, "b": {"w": 2}}
+def f(h, l):
+    row = RATES["a" if l else "b"]
+    for i, (top, rate) in enumerate(BANDS):
+        if l < top:
+            return rate * row["w"] + len(BANDS) + max(POLICY.steps) + i
+    return sum(r["w"] for r in RATES.values()) + POLICY.floor
+"""
+NEIGHBOURS = {
+    "flask": """
+from flask import Flask, jsonify, request
+app = Flask(__name__)
+@app.route("/", methods=["POST"])
+def view():
+    return jsonify(ok=f(request.json["h"], request.json["l"]))
+""",
+    "fastapi": """
+from fastapi import Depends, FastAPI
+from pydantic import BaseModel, Field
+app = FastAPI()
+class Body(BaseModel):
+    h: int = Field(ge=0)
+@app.post("/")
+async def view(body: Body, db=Depends(dict)):
+    return f(**body.__dict__)
+""",
+    "orm": """
+from database import Base
+class Row(Base):
+    def update(self, **given):
+        for name, value in given.items():
+            setattr(self, name, value)
+    def as_dict(self):
+        return {name: getattr(self, name) for name in vars(self)}
+""",
+    "command": """
+import click, torch
+@click.command()
+def main(path):
+    torch.load(path).eval()
+    print(f(1, 2), "{path}".format(**locals()))
+""",
+    "tests": """
+import pytest, unittest, warnings
+warnings.filterwarnings("ignore")
+@pytest.mark.parametrize("l", [1])
+def test_f(l):
+    assert f(0, l) == 1
+class Tests(unittest.TestCase):
+    def test_f(self):
+        self.assertEqual(f(1, 1), 1)
+""",
+}
+
+
+@pytest.mark.parametrize("neighbour", NEIGHBOURS.values(), ids=NEIGHBOURS)
+def test_ordinary_code_beside_the_entry_is_passed_over_and_said_to_be(tmp_path, neighbour):
+    result = check(tmp_path, RULES + neighbour)
+    assert result.verdict == "proved"
+    assert any("not followed" in assumption for assumption in result.assumptions)
+
+
+def test_a_changed_search_path_is_an_assumption(tmp_path):
+    program = "import sys\nsys.path.insert(0, 'lib')\nimport rates" + USE.format("rates.W")
+    result = check(tmp_path, program, modules=RATES)
+    assert any("sys.path" in assumption for assumption in result.assumptions)
+
+
+def test_an_import_that_does_not_end_is_refused_at_its_line(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "IMPORT_STEPS", 1_000)
+    (error,) = errors(tmp_path, "W = 0\nwhile True: W = 0" + USE.format("W"))
+    assert (error.line, "1,000 steps" in error.message) == (2, True)
 
 
 def test_the_entry_may_lie_inside_a_package(tmp_path):

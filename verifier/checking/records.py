@@ -3,11 +3,12 @@
 import os
 from collections.abc import Iterable
 
+from verifier.execution.core.signals import Refusal
 from verifier.execution.exporting import plain
 from verifier.query.inputs import path_text
 from verifier.query.subject import Subject
 from verifier.results.checks import CheckResult, FileDigest, Location, Target, Verdict
-from verifier.results.values import Member
+from verifier.results.display import show
 from verifier.source import Span
 from verifier.spec.model import Check, Spec
 
@@ -36,7 +37,7 @@ def location(span: Span) -> Location:
 
 
 def assumptions_of(subject: Subject, notes: Iterable[str] = ()) -> tuple[str, ...]:
-    spec, entry = subject.spec, subject.entry
+    spec = subject.spec
     found = [
         f"{path_text(label.path)} in {label.domain.text}" for label in spec.labels if label.domain
     ]
@@ -47,22 +48,22 @@ def assumptions_of(subject: Subject, notes: Iterable[str] = ()) -> tuple[str, ..
     )
     found += (assumption.text for assumption in spec.assumptions)
     found += (f"let {let.name} = {let.value.text}" for let in spec.lets)
-    for name in subject.fixed:
-        default = plain(subject.machine, entry.function.defaults[name])
-        found.append(f"{name} is fixed at its default, {spelled_value(default)}")
+    found += (_fixed_at_default(subject, name) for name in subject.fixed)
     found += (
         f"the decorator {d.name} does not change what a function does"
         for d in spec.trusted_decorators
     )
-    if foreign := ", ".join(subject.machine.importer.foreign):
-        found.append(f"importing {foreign} does not change the program's own modules")
+    found += subject.machine.importer.assumptions
     return tuple(dict.fromkeys((*found, *subject.notes, *notes)))
 
 
-def spelled_value(value: object) -> str:
-    if isinstance(value, Member):
-        return f"{value.type}.{value.name}"
-    return repr(value) if isinstance(value, str) else str(value)
+def _fixed_at_default(subject: Subject, name: str) -> str:
+    try:
+        default = plain(subject.machine, subject.entry.function.defaults[name])
+    except Refusal:
+        # Import-time code may have changed it, which only matters if the run reads it.
+        return f"{name} is fixed at its default"
+    return f"{name} is fixed at its default, {show(default)}"
 
 
 def target_of(subject: Subject) -> Target:

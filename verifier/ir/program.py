@@ -7,14 +7,23 @@ from typing import NamedTuple
 from verifier.ir.nodes import Statement
 from verifier.source import SourceFile
 
+USED = 0.5
+"""The exposure of a value whose attributes are used or items set, but that is not handed on."""
+
 
 class Footprint(NamedTuple):
     """All that a top-level statement could touch, whether or not it is in the subset."""
 
     binds: frozenset[str] = frozenset()
     """Module-level names that running it may bind or delete; `*` for a star import."""
-    exposes: Mapping[str, int] = MappingProxyType({})
-    """For a name, how many subscripts deep it could first change, or hand on, what it holds."""
+    exposes: Mapping[str, float] = MappingProxyType({})
+    """For a name: 0 if its value is handed on, or `USED`, plus one for each subscript before."""
+    readers: frozenset[str] = frozenset()
+    """The names that `exposes` takes for built-in functions that change nothing."""
+    variables: frozenset[str] = frozenset()
+    """The mentions that are not just attributes."""
+    strings: frozenset[str] = frozenset()
+    """Its string constants that could be names."""
     mentions: frozenset[str] = frozenset()
     """Names and attribute names anywhere in it."""
     declares_global: frozenset[str] = frozenset()

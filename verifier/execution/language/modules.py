@@ -14,7 +14,7 @@ from verifier.execution.language.assignment import bind
 from verifier.execution.language.locating import Layout, find_in, package_file, parent_of
 from verifier.execution.language.tainting import Taint
 from verifier.execution.library.standard import MODULES
-from verifier.source import Diagnostic, InputError, SourceFile
+from verifier.source import Diagnostic, InputError, SourceFile, Span
 
 
 class Importer:
@@ -24,6 +24,7 @@ class Importer:
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
         self._taint = Taint(self._foresee)
+        self._passed_over: list[Span] = []
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
 
@@ -34,6 +35,33 @@ class Importer:
     @property
     def sources(self) -> list[SourceFile]:
         return [module.source for module in self._parsed.values()]
+
+    @property
+    def assumptions(self) -> list[str]:
+        found = []
+        if foreign := ", ".join(self.foreign):
+            found.append(f"importing {foreign} does not change the program's own modules")
+        if self._passed_over:
+            first, more = self._passed_over[0], len(self._passed_over) - 1
+            where = f"{first.source.path}:{first.line}" + (f" and {more} more" if more else "")
+            found.append(
+                f"the import-time code that is not followed ({where}) "
+                "changes modules, classes and functions only where its text shows it"
+            )
+        if self._taint.names_the_search_path and len(self._parsed) > 1:
+            found.append("changes to sys.path do not make the imports find other files")
+        return found
+
+    def imports_for_annotations(self, module: Module) -> list[ir.Import | ir.ImportFrom]:
+        """The imports that stand under a top-level `if TYPE_CHECKING`."""
+        parsed = self._parsed.get(os.path.realpath(module.path))
+        return [
+            inner
+            for node, _ in (parsed.body if parsed else ())
+            if isinstance(node, ir.If) and getattr(node.test, "name", "") == "TYPE_CHECKING"
+            for inner in node.then
+            if isinstance(inner, ir.Import | ir.ImportFrom)
+        ]
 
     def main(self) -> Module:
         layout = self.layout
@@ -72,6 +100,7 @@ class Importer:
         try:
             if not is_folder:
                 self._run_top_level(module, self._parse(path))
+                self._taint.catch_up(path)
         finally:
             m.birth = outer
         return module
@@ -83,6 +112,7 @@ class Importer:
             module.footprint = footprint
             cause = self._run_statement(statement, frame)
             if cause:
+                self._passed_over.append(statement.span)
                 self._taint.spread(module, module.footprint(), cause)
         m.span = caller
 

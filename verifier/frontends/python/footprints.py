@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from verifier import ir
+from verifier.frontends.python.exposure import READERS, Exposure
 from verifier.frontends.python.mangling import mangled
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
@@ -15,7 +16,7 @@ _NAMED_BINDERS = (*_FUNCTIONS, ast.ClassDef, ast.ExceptHandler, ast.MatchAs, ast
 
 
 class _Place(NamedTuple):
-    module_scope: bool = True
+    scope: str = "module"
     owner: str = ""
     """The innermost class, which mangles private names."""
 
@@ -32,9 +33,13 @@ def footprint(statement: ast.stmt) -> ir.Footprint:
     if not isinstance(statement, _FUNCTIONS) or statement.decorator_list:
         # It may call the functions that it defines.
         collector.binds |= collector.declares_global
+    readers = READERS.intersection(collector.variables) - collector.bound_anywhere
     return ir.Footprint(
         binds=frozenset(collector.binds),
-        exposes=collector.exposes,
+        exposes=Exposure(collector.parents, collector.followed(), readers).of_names(collector.uses),
+        readers=readers,
+        variables=frozenset(collector.variables),
+        strings=frozenset(collector.strings),
         mentions=frozenset(collector.mentions),
         declares_global=frozenset(collector.declares_global),
         stores=frozenset(collector.stores),
@@ -52,60 +57,72 @@ def _children(node: ast.AST, place: _Place) -> Iterator[tuple[ast.AST, _Place]]:
 
 
 def _place_of(node: ast.AST, field: str, place: _Place) -> _Place:
-    if isinstance(node, _FUNCTIONS):
-        return place._replace(module_scope=False)
     if isinstance(node, ast.ClassDef):
-        return place._replace(module_scope=False, owner=node.name)
-    if isinstance(node, ast.Lambda | ast.comprehension):
-        return place._replace(module_scope=False)
+        return _Place("class", node.name)
+    if isinstance(node, (*_FUNCTIONS, ast.Lambda, ast.comprehension)):
+        return place._replace(scope="function")
     return place
 
 
 class _Collector:
     def __init__(self) -> None:
         self.binds: set[str] = set()
-        self.exposes: dict[str, int] = {}
+        self.bound_anywhere: set[str] = set()
+        self.uses: list[tuple[str, ast.AST]] = []
         self.parents: dict[ast.AST, ast.AST] = {}
         self.mentions: set[str] = set()
+        self.variables: set[str] = set()
+        self.strings: set[str] = set()
         self.declares_global: set[str] = set()
         self.stores: set[str] = set()
         self.imports: set[tuple[str, int]] = set()
+        self._local_bindings: dict[ast.AST, str] = {}
+        self._shared: set[str] = set()
+        self._lists_locals = False
 
     def visit(self, node: ast.AST, place: _Place) -> None:
         for name in _used_names(node):
-            self.mentions |= _spellings(name, place)
-            depth = _exposed_depth(node, self.parents)
-            for spelling in _spellings(name, place) if depth is not None else ():
-                self.exposes[spelling] = min(depth or 0, self.exposes.get(spelling, depth or 0))
-        if place.module_scope:
-            self.binds.update(_bound_names(node))
-        if isinstance(node, ast.Global):
-            self.declares_global.update(*(_spellings(name, place) for name in node.names))
-        elif isinstance(node, ast.Attribute) and type(node.ctx) is not ast.Load:
-            self.stores |= _spellings(node.attr, place)
-        elif isinstance(node, ast.Import | ast.ImportFrom):
-            self.imports.update(_imported_modules(node, place))
+            spellings = _spellings(name, place)
+            self.mentions |= spellings
+            self.uses += ((spelling, node) for spelling in spellings)
+            if not isinstance(node, ast.Attribute):
+                self.variables |= spellings
+        for name in _bound_names(node):
+            self.bound_anywhere.add(name)
+            if place.scope == "module":
+                self.binds.add(name)
+            elif place.scope == "function":
+                self._local_bindings[node] = name
+        match node:
+            case ast.Global() | ast.Nonlocal():
+                self._shared.update(node.names)
+                for name in node.names if isinstance(node, ast.Global) else ():
+                    self.declares_global |= _spellings(name, place)
+            case ast.Attribute(ctx=ast.Store() | ast.Del()):
+                self.stores |= _spellings(node.attr, place)
+            case ast.Import() | ast.ImportFrom():
+                self.imports.update(_imported_modules(node, place))
+            case ast.arg():
+                self.bound_anywhere.add(node.arg)
+            case ast.Constant(value=str(text)) if text.isidentifier():
+                self.strings.add(text)
+            case ast.Name(id="locals" | "vars", ctx=ast.Load()):
+                self._visit_listing(node, place)
 
+    def _visit_listing(self, node: ast.Name, place: _Place) -> None:
+        """Outside a function, `locals()` and `vars()` are `globals()`."""
+        call = self.parents[node]
+        if not isinstance(call, ast.Call) or call.func is not node:
+            self.variables.add("globals")
+        elif not call.args or isinstance(call.args[0], ast.Starred):
+            self._lists_locals = True
+            if place.scope != "function":
+                self.variables.add("globals")
 
-def _exposed_depth(node: ast.AST, parents: dict[ast.AST, ast.AST]) -> int | None:
-    """How many subscripts are applied to a name before anything could change the result."""
-    depth = 0
-    while True:
-        match parents.get(node):
-            case ast.Compare() | ast.arg():
-                return None
-            case ast.Call(func=callee) if callee is node and isinstance(node, ast.Name):
-                return depth + 1
-            case ast.For(iter=iterable) | ast.comprehension(iter=iterable) if iterable is node:
-                return depth + 1
-            case ast.Subscript(value=value, slice=index, ctx=ast.Load()) as user if value is node:
-                if isinstance(index, ast.Slice):
-                    return depth + 1
-                node, depth = user, depth + 1
-            case ast.Attribute(attr="get" | "items" | "keys" | "values" | "copy"):
-                return depth + 1
-            case _:
-                return depth
+    def followed(self) -> set[ast.AST]:
+        """The bindings of names all of whose uses are in sight."""
+        bindings = {} if self._lists_locals else self._local_bindings
+        return {node for node, name in bindings.items() if name not in self._shared}
 
 
 def _spellings(name: str, place: _Place) -> set[str]:
