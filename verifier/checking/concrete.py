@@ -3,11 +3,12 @@
 import json
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from verifier import limits
+from verifier import ir, limits
 from verifier.checking.options import Options
 from verifier.execution.core.machine import Policy
 from verifier.execution.core.signals import Exhausted
@@ -69,7 +70,10 @@ def _values(subject: Subject, line: str) -> Values:
     given: dict[str, Any] = {}
     _flatten(document, (), given)
     names = [each.name for each in subject.inputs]
+    unread = tuple(f"{name}{step}" for name in subject.unread for step in ".[")
     for name in sorted(given.keys() - set(names)):
+        if f"{name}.".startswith(unread):
+            continue
         hint = "Label it in the spec." if name in subject.fixed else did_you_mean(name, names)
         raise _BadLine(f"`{name}` is not an input", hint)
     return {each.name: _value(subject, each, given) for each in subject.inputs}
@@ -77,24 +81,55 @@ def _values(subject: Subject, line: str) -> Values:
 
 def _value(subject: Subject, wanted: Input, given: dict[str, Any]) -> Value:
     if wanted.name in given:
+        if given[wanted.name] is None and _lists_none(wanted):
+            return None
         try:
             return _converted(wanted.type, given[wanted.name])
         except (ArithmeticError, TypeError, ValueError):
-            raise _BadLine(
-                f"the value of `{wanted.name}` is not of type `{spelled(wanted.type) or 'Literal'}`"
-            ) from None
-    if any(name.startswith((f"{wanted.name}.", f"{wanted.name}[")) for name in given):
+            name = spelled(wanted.type)
+            expected = f"of type `{name}`" if name else "one that the program declares"
+            raise _BadLine(f"the value of `{wanted.name}` is not {expected}") from None
+    if _has_parts(wanted.name, given):
         return True
-    if any(given.get(path_text(wanted.path[:n]), 0) is None for n in range(1, len(wanted.path))):
+    owners = [path_text(wanted.path[:n]) for n in range(1, len(wanted.path))]
+    if any(_is_none(subject, owner, given) for owner in owners):
         return None
-    if wanted.name in subject.entry.function.defaults:
-        return subject.entry.function.defaults[wanted.name]
+    if wanted.name in subject.defaults:
+        return subject.defaults[wanted.name]
     raise _BadLine(f"the input `{wanted.name}` is missing")
+
+
+def _has_parts(name: str, given: dict[str, Any]) -> bool:
+    return any(other.startswith((f"{name}.", f"{name}[")) for other in given)
+
+
+def _is_none(subject: Subject, name: str, given: dict[str, Any]) -> bool:
+    if name in given:
+        return given[name] is None
+    return subject.defaults.get(name, False) is None and not _has_parts(name, given)
+
+
+def _lists_none(wanted: Input) -> bool:
+    members = (
+        (getattr(part, "value", None) for part in wanted.domain.parts) if wanted.domain else ()
+    )
+    return any(isinstance(node, ir.Constant) and node.value is None for node in members)
+
+
+def _of_union(type_: Type, raw: Any) -> Value:
+    """JSON's own type decides where it can, so that 1 is an int and 1.0 a float."""
+    own = "float" if isinstance(raw, Decimal) else type(raw).__name__
+    for option in sorted(filter(None, type_.items or ()), key=lambda option: option.kind != own):
+        with suppress(ArithmeticError, TypeError, ValueError):
+            return _converted(option, raw)
+    raise ValueError
 
 
 def _converted(type_: Type, raw: Any) -> Value:
     if raw is None and type_.optional:
         return None
+    if type_.kind == "union":
+        return _of_union(type_, raw)
     if type_.kind == "choice":
         return _choice(type_, raw)
     if type_.kind in ("bool", "str"):

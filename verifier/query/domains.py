@@ -92,7 +92,7 @@ def encode(name: str, type_: Type, parts: Sequence[Part]) -> Encoding:
     names = [name] if count == 1 else [f"{name} (part {n + 1})" for n in range(count)]
     encodings = [_indexed(names.pop(0), type_, group) for group in groups]
     encodings += [_dense(names.pop(0), type_, part) for part in dense]
-    return encodings[0] if count == 1 else _alternatives(name, encodings)
+    return encodings[0] if count == 1 else alternatives(name, encodings)
 
 
 def _dense(name: str, type_: Type, part: Continuum) -> Encoding:
@@ -106,7 +106,7 @@ def _dense(name: str, type_: Type, part: Continuum) -> Encoding:
     return Encoding((variable,), lambda amount: number(type_, amount), finite=False)
 
 
-def _alternatives(name: str, encodings: Sequence[Encoding]) -> Encoding:
+def alternatives(name: str, encodings: Sequence[Encoding]) -> Encoding:
     def value(selector: Term, *terms: Term) -> Value:
         choices, rest = [], list(terms)
         for n, encoding in enumerate(encodings):

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from verifier import ir
-from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import UNBOUND, Builtin, Frame, Function, Method, Value
+from verifier import ir, limits
+from verifier.execution.core.signals import Exhausted, Refusal
+from verifier.execution.core.values import UNBOUND, Builtin, Class, Frame, Function, Method, Value
 from verifier.execution.interpreter import Interpreter
 from verifier.frontends import load_program
 from verifier.query.types import Type, type_from_annotation
@@ -32,11 +32,17 @@ class Entry:
     ) -> None:
         self.program = load_program(path)
         m = self.machine = Interpreter(self.program, trusted)
-        m.policy.deadline = deadline
+        m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS
         try:
             module = m.importer.main()
         except Refusal as refusal:
             raise InputError(refusal.diagnostic(m.span)) from None
+        except Exhausted:
+            if m.steps <= limits.IMPORT_STEPS:
+                raise
+            message = f"importing the program takes more than {limits.IMPORT_STEPS:,} steps"
+            hint = 'Move this work into a function, or under `if __name__ == "__main__":`.'
+            raise InputError.at(m.span, message, hint) from None
         self.frame = Frame("module", module, module.born)
         self.interface = self.program.interface
         if self.interface and name:
@@ -74,7 +80,9 @@ class Entry:
         if self.frame.module.peek(first) is UNBOUND:
             hint = did_you_mean(first, self.functions(), self._functions_hint())
             raise InputError.at(
-                name.span, f"{self.program.main.source.path} has no function `{first}`", hint
+                name.span,
+                f"there is no function `{first}` in {self.program.main.source.path}",
+                hint,
             )
         node: ir.Expression = ir.Name(name.span, first)
         for part in rest:
@@ -91,7 +99,7 @@ class Entry:
         if self.interface:
             field = next(field for field in self.interface.inputs if field.name == node.name)
             type_: Type | None = Type(field.type, bits=field.bits)
-        elif frame.defines and frame.defines.fields and node.name == "self" and not node.annotation:
+        elif node.name == "self" and not node.annotation and _is_made_from_fields(frame.defines):
             type_ = Type("record", cls=frame.defines)
         else:
             type_ = type_from_annotation(self.machine, node.annotation, frame)
@@ -100,6 +108,13 @@ class Entry:
         return Parameter(
             node.name, type_, node.default is not None, node.kind == "positional", node.span
         )
+
+
+def _is_made_from_fields(cls: Class | None) -> bool:
+    """A plain class without an `__init__` has none, and so has no state."""
+    if cls is None or cls.fields:
+        return cls is not None
+    return cls.kind == "plain" and all(base.peek("__init__") is UNBOUND for base in cls.ancestors)
 
 
 def _function_in(callee: Value, name: Named) -> tuple[Function, int]:

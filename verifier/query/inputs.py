@@ -1,16 +1,25 @@
 """Matching a spec's labels with a program's parameters, down to single scalar inputs."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from verifier import limits
-from verifier.execution.core.values import Frame, Value
-from verifier.execution.data import relations, tables
+from verifier.execution.core.values import Frame, Tainted, Value
+from verifier.execution.data import relations
 from verifier.execution.interpreter import Interpreter
-from verifier.query.domains import Encoding, encode
-from verifier.query.ranges import parts_of
-from verifier.query.types import Type, field_type, type_from_spec
+from verifier.query.domains import Encoding
+from verifier.query.ranges import encoding_of, leaves_none_in
+from verifier.query.structures import (
+    assemble,
+    class_notes,
+    defaults_of,
+    namespace_class,
+    parts_by_type,
+)
+from verifier.query.types import Type, type_from_spec
 from verifier.source import Diagnostic, InputError, Span, did_you_mean
 from verifier.spec.model import Domain, InputPath, Label, Member, Spec
 
@@ -18,7 +27,6 @@ Values = Mapping[str, Value]
 """A value for each input, by its full path."""
 Builder = Callable[[Values], Value]
 
-_DEEPEST = 12
 _PRESENCE = Type("choice", choices=(None, True))
 
 
@@ -42,13 +50,6 @@ def path_text(path: InputPath) -> str:
     return f"{path[0]}{''.join(steps)}"
 
 
-def parts_by_type(m: Interpreter, type_: Type) -> dict[str | int, Type | None] | None:
-    """The types of a structure's parts; None where only a spec can list them."""
-    if type_.cls:
-        return {field.name: field_type(m, field) for field in type_.cls.fields if field.init}
-    return None if type_.items is None else dict(enumerate(type_.items))
-
-
 class Labelling:
     """Collects the inputs under each parameter, and every mistake in their labels."""
 
@@ -64,6 +65,9 @@ class Labelling:
         self.inputs: list[Input] = []
         self.errors: list[Diagnostic] = []
         self.notes: list[str] = []
+        self.defaults: dict[str, Value] = {}
+        self.unread: list[str] = []
+        """The low fields that have no value, as no input can have their type."""
 
     @property
     def roots(self) -> dict[str, Label]:
@@ -84,6 +88,8 @@ class Labelling:
     ) -> Builder:
         own = self._labels.get(path)
         type_ = self._narrowed(declared, own) if own and own.type else declared
+        if own and own.type and type_ and declared and not _is_as_wide(type_, declared):
+            self.notes.append(f"{path_text(path)} is of type {own.type.span.text}")
         label = own or outer
         if own and outer and not own.type and not own.domain:
             label = own._replace(domain=outer.domain)
@@ -92,13 +98,8 @@ class Labelling:
         if type_ is None:
             if label is None and self._spec.rest_is_low is None:
                 raise self._unlabelled(path, span)
-            name = path_text(path)
-            raise InputError.at(
-                span,
-                f"the type of `{name}` is not known",
-                f"Give it in the spec, as in `low {name}: int`.",
-            )
-        if len(path) > _DEEPEST or len(self.inputs) > limits.INPUTS:
+            raise InputError(_untyped(path, None, span))
+        if len(path) > limits.INPUT_DEPTH or len(self.inputs) > limits.INPUTS:
             raise InputError.at(span, f"`{path[0]}` is nested too deeply, or has too many parts")
         if type_.is_leaf:
             self._require_known_parts(path, ())
@@ -130,12 +131,25 @@ class Labelling:
 
     def _evident_type(self, path: InputPath, label: Label | None) -> Type | None:
         if path in self._below and all(isinstance(step, str) for step in self._below[path]):
-            return Type("dict")
+            return Type("record" if self._names_attributes(path) else "dict")
         parts = label.domain.parts if label and label.domain else ()
         kinds = {
             type(getattr(p.value, "value", p)) if isinstance(p, Member) else Type for p in parts
         }
         return Type(kinds.pop().__name__) if kinds in ({str}, {bool}) else None
+
+    def _names_attributes(self, path: InputPath) -> bool:
+        """Whether both the spec and the program reach one of its parts with a dot."""
+        return any(
+            f".{step}" in label.span.text and f".{step}" in self._words
+            for step, label in self._below[path].items()
+        )
+
+    @cached_property
+    def _words(self) -> set[str]:
+        """The words in the program, each with the dot before it if it has one."""
+        texts = (source.text for source in self._m.importer.sources)
+        return {word for text in texts for word in re.findall(r"\.?\w+", text)}
 
     def _unlabelled(self, path: InputPath, span: Span) -> InputError:
         name = path_text(path)
@@ -146,7 +160,9 @@ class Labelling:
         if label is None and self._spec.rest_is_low is None:
             raise self._unlabelled(path, span)
         name, domain = path_text(path), label.domain if label else None
-        encoding = encode(name, type_, parts_of(type_, domain))
+        encoding = encoding_of(name, type_, domain)
+        if domain and leaves_none_in(type_, domain):
+            self.notes.append(f"{name} can also be None")
         high = bool(label and label.high)
         self.inputs.append(
             Input(name, path, type_, high, domain, encoding, label.span if label else span)
@@ -166,29 +182,64 @@ class Labelling:
     def _structure(self, path: InputPath, type_: Type, label: Label | None, span: Span) -> Builder:
         m, name = self._m, path_text(path)
         parts = parts_by_type(m, type_)
-        if parts is None and type_.kind == "dict" and path in self._below:
+        if parts is None and type_.kind in ("dict", "record") and path in self._below:
             parts = dict.fromkeys(self._below[path], type_.item)
-            self.notes.append(f"{name} has exactly the keys {', '.join(map(repr, parts))}")
+            what = "keys" if type_.kind == "dict" else "attributes"
+            self.notes.append(f"{name} has exactly the {what} {', '.join(map(repr, parts))}")
         if parts is None:
-            example = f'{name}["age"]: int' if type_.kind == "dict" else f"{name}: float[3]"
-            raise InputError.at(
-                span,
-                f"the shape of `{name}` is not known",
-                f"Give it in the spec, as in `low {example}`.",
-            )
+            raise InputError(_untyped(path, type_, span))
+        if type_.cls:
+            self.notes += class_notes(m, name, type_.cls)
+            self.defaults |= {path_text((*path, n)): v for n, v in defaults_of(type_.cls).items()}
+        elif type_.kind in ("list", "tuple") and path in self._labels and self._labels[path].type:
+            self.notes.append(f"{name} has exactly {len(parts)} item{'s' * (len(parts) != 1)}")
+        if type_.kind == "record" and not type_.cls:
+            words = {word.lstrip(".") for word in self._words}.difference(parts)
+            cls = namespace_class(words, lambda word: _untyped((*path, word), None, span))
+            type_ = type_._replace(cls=cls)
         self._require_known_parts(path, parts)
         builders = {
-            step: self.expand((*path, step), part, span, label) for step, part in parts.items()
+            step: self._unread((*path, step), part, type_, span, label)
+            or self.expand((*path, step), part, span, label)
+            for step, part in parts.items()
         }
+        return lambda values: assemble(
+            m, type_, {step: build(values) for step, build in builders.items()}
+        )
 
-        def build(values: Values) -> Value:
-            built = {step: builder(values) for step, builder in builders.items()}
-            if type_.cls:
-                return m.call(type_.cls, (), {str(step): part for step, part in built.items()})
-            if type_.kind == "dict":
-                return tables.from_pairs(m, dict, list(built.items()))
-            return (
-                m.new_list(tuple(built.values())) if type_.kind == "list" else tuple(built.values())
-            )
+    def _unread(
+        self, path: InputPath, type_: Type | None, owner: Type, span: Span, outer: Label | None
+    ) -> Builder | None:
+        """A low field of a type that no input can have is refused only where it is read."""
+        label = self._labels.get(path) or outer
+        is_low = not label.high if label else self._spec.rest_is_low is not None
+        own = self._labels.get(path)
+        described = path in self._below or (own and (own.type or own.domain))
+        has_shape = type_ and (type_.is_leaf or parts_by_type(self._m, type_) is not None)
+        if (
+            has_shape
+            or described
+            or not is_low
+            or not (owner.cls and owner.cls.kind == "dataclass")
+        ):
+            return None
+        self.unread.append(path_text(path))
+        unknown = Tainted(_untyped(path, type_, span))
+        return lambda values: unknown
 
-        return build
+
+def _untyped(path: InputPath, type_: Type | None, span: Span) -> Diagnostic:
+    name, what = path_text(path), "shape" if type_ else "type"
+    example = {None: ": int", "dict": '["age"]: int'}.get(type_ and type_.kind, ": float[3]")
+    hint = f"Give it in the spec, as in `low {name}{example}`."
+    return Diagnostic.at(span, f"the {what} of `{name}` is not known", hint)
+
+
+def _is_as_wide(given: Type, declared: Type) -> bool:
+    """Lengths and decimal places are listed as assumptions in their own words."""
+    if declared.optional and not given.optional:
+        return False
+    if given.kind in ("list", "tuple") and declared.kind in ("list", "tuple"):
+        items = declared.items or (declared.item,)
+        return all(_is_as_wide(a, b) for a in (given.items or ())[:1] if a for b in items if b)
+    return (given.kind, given.cls) == (declared.kind, declared.cls)

@@ -3,19 +3,58 @@
 import math
 from fractions import Fraction
 
-from verifier import ir
+from verifier import ir, limits
 from verifier.execution.core.values import EnumMember, Value
-from verifier.query.domains import Continuum, Part, Progression, Single
+from verifier.query.domains import (
+    Continuum,
+    Encoding,
+    Part,
+    Progression,
+    Single,
+    alternatives,
+    encode,
+)
 from verifier.query.types import Type, spelled
 from verifier.source import InputError, did_you_mean
 from verifier.spec.model import Domain, Interval, Member
 from verifier.terms.rounding import decimal_places
 
 _NUMERIC = ("int", "real", "float", "decimal")
-_MOST_LISTED = 10_000
 
 
-def parts_of(type_: Type, domain: Domain | None) -> list[Part]:
+def encoding_of(name: str, type_: Type, domain: Domain | None) -> Encoding:
+    if type_.kind != "union":
+        return encode(name, type_, _parts_of(type_, domain))
+    first, *rest = filter(None, type_.items or ())
+    options = [first._replace(optional=type_.optional), *rest]
+    for part in domain.parts if domain else ():
+        if domain and not any(_fits(option, part, domain) for option in options):
+            raise InputError.at(domain.span, f"a part of this domain fits no type of `{name}`")
+    encodings = []
+    for number, option in enumerate(options, start=1):
+        own = domain and domain._replace(
+            parts=tuple(part for part in domain.parts if _fits(option, part, domain))
+        )
+        if own is None or own.parts:
+            encodings.append(encoding_of(f"{name} (type {number})", option, own))
+    return encodings[0] if len(encodings) == 1 else alternatives(name, encodings)
+
+
+def _fits(type_: Type, part: Interval | Member, domain: Domain) -> bool:
+    try:
+        _parts_of(type_, domain._replace(parts=(part,)))
+    except InputError:
+        return False
+    return True
+
+
+def leaves_none_in(type_: Type, domain: Domain) -> bool:
+    """A plain range bounds the numbers of an optional input, and says nothing about None."""
+    ranges = all(isinstance(part, Interval) and part.weight is None for part in domain.parts)
+    return ranges and type_.optional and type_.kind not in ("bool", "choice")
+
+
+def _parts_of(type_: Type, domain: Domain | None) -> list[Part]:
     if type_.kind in ("bool", "choice"):
         return _among_choices(type_, domain)
     if domain is None:
@@ -28,11 +67,7 @@ def parts_of(type_: Type, domain: Domain | None) -> list[Part]:
         for part in domain.parts
     ]
     singles = {part.value: part for part in parts if isinstance(part, Single)}
-    if (
-        type_.optional
-        and None not in singles
-        and all(isinstance(p, Interval) and p.weight is None for p in domain.parts)
-    ):
+    if leaves_none_in(type_, domain):
         singles[None] = Single(None)
     progressions = _disjoint([part for part in parts if isinstance(part, Progression)], domain)
     return [*singles.values(), *progressions, *(p for p in parts if isinstance(p, Continuum))]
@@ -120,7 +155,11 @@ def _listed(parts: list[Progression], domain: Domain) -> list[Progression]:
     """Interleaved parts, value by value."""
     weights: dict[Fraction, Fraction | None] = {}
     for part in parts:
-        if part.first is None or part.last is None or part.last - part.first > _MOST_LISTED:
+        if (
+            part.first is None
+            or part.last is None
+            or part.last - part.first > limits.OVERLAPPING_VALUES
+        ):
             raise InputError.at(
                 domain.span, "the parts of this domain overlap", "Make them disjoint."
             )

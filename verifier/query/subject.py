@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from verifier import terms as t
 from verifier.execution.core.values import UNBOUND
+from verifier.execution.language.literals import is_written
 from verifier.execution.library.standard import BUILTINS, SPEC_NAMES
 from verifier.query.entry import Entry
 from verifier.query.formulas import conditions_of, free_names, in_causal_order, mistakes_in
@@ -46,10 +47,21 @@ class Subject:
         labelling = Labelling(self.machine, self.entry.frame, spec)
         self._bind(labelling)
         self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
-        self.notes = labelling.notes
+        self.notes, self.unread = labelling.notes, labelling.unread
+        self.defaults = self.entry.function.defaults | labelling.defaults
         errors = labelling.errors or self._mistakes_in_formulas()
         if errors:
             raise InputError(*dict.fromkeys(errors))
+        self._trace_fractions()
+
+    def _trace_fractions(self) -> None:
+        known = self.machine.spec_fractions
+        known.update((str(each.path[0]), False) for each in self.inputs if each.type.kind == "real")
+        for let in self.lets:
+            if any(known.get(name.name) is False for name in free_names(let.value)):
+                known[let.name] = False
+            elif is_written(self.machine, let.value.node):
+                known[let.name] = True
 
     def _bind(self, labelling: Labelling) -> None:
         derived, roots = {let.name for let in self.lets}, labelling.roots

@@ -1,5 +1,6 @@
 """The types of inputs, from a spec's type names or a program's annotations."""
 
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from verifier import ir, limits
 from verifier.execution.core.values import (
     SCALARS,
+    UNBOUND,
     Builtin,
     Class,
     EnumMember,
@@ -16,6 +18,8 @@ from verifier.execution.core.values import (
     Value,
 )
 from verifier.execution.interpreter import Interpreter
+from verifier.execution.language.names import cell_for
+from verifier.ir.scopes import descendants
 from verifier.source import InputError, SourceFile, did_you_mean
 from verifier.spec.model import TypeName
 
@@ -27,13 +31,13 @@ _SCALAR_NAMES = {
     Fraction: "real",
     Decimal: "decimal",
 }
-_TRANSPARENT = ("Annotated", "Final", "Required", "ReadOnly")
+_TRANSPARENT = ("Annotated", "Final", "Required", "NotRequired", "ReadOnly")
 _LISTS = ("list", "List", "Sequence", "Iterable", "Collection")
 _DICTS = ("dict", "Dict", "Mapping")
 
 
 class Type(NamedTuple):
-    """`kind` is a scalar's spec name, or `choice`, `record`, `list`, `tuple` or `dict`."""
+    """`kind` is a scalar's spec name, or `choice`, `union`, `record`, `list`, `tuple`, `dict`."""
 
     kind: str
     places: int | None = None
@@ -42,7 +46,7 @@ class Type(NamedTuple):
     choices: tuple[Value, ...] = ()
     cls: Class | None = None
     items: tuple["Type | None", ...] | None = None
-    """The type of each item, where their number is known."""
+    """The type of each item, where their number is known; or a union's alternatives."""
     item: "Type | None" = None
     """The type of every item or dict value."""
 
@@ -96,8 +100,9 @@ def type_from_annotation(
     """None where the program does not say, or says something that no input can be."""
     if node is None or frame is None:
         return None
+    bare = _without_metadata(node)
     try:
-        attempt = m.attempt(lambda: m.evaluate(node, frame))
+        attempt = m.attempt(lambda: m.evaluate(bare, _with_deferred_imports(m, bare, frame)))
     except InputError:
         if strict:
             raise
@@ -106,15 +111,58 @@ def type_from_annotation(
     return _interpret(m, attempt.value, frame) if attempt.completes else None
 
 
+def _without_metadata(node: ir.Expression) -> ir.Expression:
+    """What `Annotated` adds to a type is often a call into a library."""
+    span = node.span
+    match node:
+        case ir.Subscript(value=head, index=ir.Display(items=[first, *_])) if (
+            getattr(head, "name", "") == "Annotated"
+        ):
+            return _without_metadata(first)
+        case ir.Subscript():
+            return ir.Subscript(span, node.value, _without_metadata(node.index))
+        case ir.Display():
+            return ir.Display(span, node.kind, tuple(map(_without_metadata, node.items)))
+        case ir.Binary():
+            sides = _without_metadata(node.left), _without_metadata(node.right)
+            return ir.Binary(span, node.operator, *sides)
+    return node
+
+
+def _with_deferred_imports(m: Interpreter, node: ir.Expression, frame: Frame) -> Frame:
+    """A frame that also has those of the annotation's names that only type checkers import."""
+    names = {part.name for part in descendants((node,)) if isinstance(part, ir.Name)}
+    missing = {name for name in names if cell_for(frame, name).value is UNBOUND}
+    for statement in m.importer.imports_for_annotations(frame.module) if missing else ():
+        pairs = statement.modules if isinstance(statement, ir.Import) else statement.names
+        bound = frozenset(alias or name.partition(".")[0] for name, alias in pairs)
+        if not bound.isdisjoint(missing):
+            frame = Frame("spec", frame.module, m.now, parent=frame)
+            frame.local = bound
+            m.execute((statement,), frame)
+    return frame
+
+
 def field_type(m: Interpreter, field: RecordField) -> Type | None:
-    return type_from_annotation(m, field.annotation, field.frame and field.frame.parent)
+    """The class's own names come last, as a field's default may have the name of its type."""
+    found = type_from_annotation(m, field.annotation, field.frame and field.frame.parent)
+    return found or type_from_annotation(m, field.annotation, field.frame)
+
+
+def may_be_missing(field: RecordField) -> bool:
+    """Whether a `TypedDict` can do without this key."""
+    owner = field.frame and field.frame.defines
+    if not owner or owner.kind != "typeddict" or not field.annotation:
+        return False
+    words = re.findall(r"\w+", field.annotation.span.text)
+    return "NotRequired" in words or not (owner.options["total"] or "Required" in words)
 
 
 def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
     if type(value) is str:
         return _quoted(m, value, frame)
     if type(value) is Class:
-        if value.kind == "enum":
+        if value.kind == "enum" and value.members:
             return Type("choice", choices=tuple(dict.fromkeys(value.members.values())), cls=value)
         return Type("record", cls=value) if value.fields else None
     if type(value) is Builtin:
@@ -165,12 +213,17 @@ def _union(parts: list[Type | None], *, optional: bool) -> Type | None:
         return Type(
             "choice", choices=tuple(c for part in known for c in part.choices), optional=optional
         )
-    return known[0]._replace(optional=optional) if len(known) == 1 else None
+    if len(known) == 1:
+        return known[0]._replace(optional=optional)
+    if not all(part.is_leaf for part in known):
+        return None
+    parts = [each for part in known for each in part.items or (part._replace(optional=False),)]
+    return Type("union", items=tuple(dict.fromkeys(parts)), optional=optional)
 
 
 def spelled(type_: Type | None) -> str | None:
     """How a spec writes a leaf's type; None if only the program can say it."""
-    if type_ is None or not type_.is_leaf or (type_.kind == "choice" and type_.cls is None):
+    if type_ is None or not type_.is_leaf or (type_.kind in ("choice", "union") and not type_.cls):
         return None
     name = type_.cls.name if type_.cls else type_.kind
     name += "" if type_.places is None else f"({type_.places})"

@@ -4,25 +4,30 @@ The same code serves unknown and known values, so a replay means what the proof 
 """
 
 from collections.abc import Callable, Collection, Iterable
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 from verifier import terms as t
-from verifier.execution.core.signals import Halt
-from verifier.execution.core.values import UNBOUND, Frame, Value
+from verifier.execution.core.signals import Halt, Refusal
+from verifier.execution.core.values import UNBOUND, Frame, Value, type_of
 from verifier.execution.data import relations, tables
 from verifier.execution.interpreter import Attempt
+from verifier.execution.language import literals
+from verifier.execution.library.caching import CacheTable
 from verifier.execution.library.standard import SPEC_NAMES
 from verifier.query.formulas import free_names
 from verifier.query.inputs import Values
 from verifier.query.subject import Subject
-from verifier.spec.model import Formula
+from verifier.spec.model import Formula, Let
 from verifier.terms import FALSE, Term
 
 View = Callable[[Value], Value]
 """Takes a value out of the interpreter while the state that it refers to still stands."""
 
 VALID_OBJECTS_NOTE = "the inputs are ones that their own classes accept"
+_NUMBER_TYPES: dict[str, type] = {"int": int, "float": float, "decimal": Decimal}
 
 
 class Fault(NamedTuple):
@@ -70,14 +75,33 @@ class World:
                     factual._doubtful[let.name],
                 )
             else:
-                value, self._doubtful[let.name] = self._evaluate(
-                    let.value, lambda value: value, keep=True
-                )
+                value, self._doubtful[let.name] = self._derive(let)
             self.names[let.name] = self._frame.cell(let.name).value = value
         for assumption in subject.spec.assumptions:
             holds, doubtful = self._evaluate(assumption, self._truth)
             if holds is not UNBOUND:
                 self.excluded = t.or_(self.excluded, t.and_(t.not_(holds), t.not_(doubtful)))
+
+    def _derive(self, let: Let) -> tuple[Value, Term]:
+        m = self._m
+        declared = next((p.type for p in self.subject.entry.parameters if p.name == let.name), None)
+        wanted = _NUMBER_TYPES.get(declared.kind) if declared else None
+
+        def as_declared(value: Value) -> Value:
+            is_written = type_of(value) is Fraction and m.spec_fractions.get(let.name)
+            if wanted and (is_written or (wanted, type_of(value)) == (Decimal, int)):
+                return literals.as_type(m, value, wanted)
+            return value
+
+        def view(value: Value) -> Value:
+            if any(c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal):
+                raise Refusal(
+                    "this `let` changes the program's module-level state",
+                    "The entry is checked on its first call, so its causes can have no effects.",
+                )
+            return m.split(value, as_declared)
+
+        return self._evaluate(let.value, view, keep=True)
 
     def _truth(self, value: Value) -> Term:
         return relations.truth(self._m, value)

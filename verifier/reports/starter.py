@@ -115,12 +115,13 @@ def _labels(label: str, inputs: Sequence[InputSummary]) -> Iterator[str]:
     for given in inputs:
         if given.type is not None:
             yield f"{label} {given.path}: {given.type}".removesuffix(": ")
-        elif given.type is not None:
-            yield f"{label} {given.path}"
         elif given.has_default and label == "low":
-            yield f"# low {given.path}: int  # Fixed at its default until it is given a type here."
+            note = "Fixed at its default until it is given a type here."
+            yield f"# low {given.path}{given.guess}  # {note}"
         else:
-            yield f"{label} {given.path}: int  # The program declares no type. Review this guess."
+            what = "type" if given.guess == ": int" else "shape"
+            note = f"The program declares no {what}. Review this guess."
+            yield f"{label} {given.path}{given.guess}  # {note}"
 
 
 def _comment(text: str) -> list[str]:

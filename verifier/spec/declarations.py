@@ -16,8 +16,6 @@ from verifier.spec.formulas import formula
 from verifier.spec.model import Domain, Formula, InputPath, Label, Let, Named, TypeName
 from verifier.spec.numbers import whole_value_of
 
-_DECIMAL_PLACES = 1_000
-
 
 class Declared(NamedTuple):
     """A statement that gives a name: `program`, `entry`, `trust` or `low *`."""
@@ -129,7 +127,7 @@ def declared_type(
         raise InputError.at(span, f"This is more than the limit of {limits.INPUTS:,} inputs.")
     if not digits:
         return TypeName(name.name, span, None, sizes, bool(none))
-    count = whole_value_of(digits[1], "The number of places", _DECIMAL_PLACES)
+    count = whole_value_of(digits[1], "The number of places", limits.DECIMAL_PLACES)
     return TypeName("decimal", span, count, sizes, bool(none))
 
 

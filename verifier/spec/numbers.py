@@ -10,7 +10,6 @@ from verifier.frontends.python.scanner import Token
 from verifier.source import InputError
 
 # Within this, a number converts to and from text on any interpreter's default settings.
-_DIGITS = 4_000
 _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction | int | float]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -28,8 +27,13 @@ def number(token: Token) -> ir.Expression:
         raise InputError.at(token.span, "A whole number cannot start with a zero.", hint)
     exact = literals.has_point(digits) and digits[-1] not in "jJ"
     exponent = digits.lower().partition("e")[2] if exact else ""
-    if len(digits) > _DIGITS or len(digits) + abs(int(exponent or 0)) > _DIGITS:
-        message = f"Written out, this number has more than the limit of {_DIGITS:,} digits."
+    if (
+        len(digits) > limits.SPEC_DIGITS
+        or len(digits) + abs(int(exponent or 0)) > limits.SPEC_DIGITS
+    ):
+        message = (
+            f"Written out, this number has more than the limit of {limits.SPEC_DIGITS:,} digits."
+        )
         raise InputError.at(token.span, message, "For a range without an end, write `0..`.")
     return ir.ExactNumber(token.span, digits) if exact else literals.number(token)
 
@@ -67,7 +71,9 @@ def _value(node: ir.Expression, role: str) -> Fraction:
 
 
 def _combined(node: ir.Binary, left: Fraction, right: Fraction) -> Fraction:
-    too_large = InputError.at(node.span, f"This has more than the limit of {_DIGITS:,} digits.")
+    too_large = InputError.at(
+        node.span, f"This has more than the limit of {limits.SPEC_DIGITS:,} digits."
+    )
     if node.operator == "**":
         if right.denominator != 1:
             raise InputError.at(node.right.span, "This exponent must be a whole number.")
@@ -77,7 +83,7 @@ def _combined(node: ir.Binary, left: Fraction, right: Fraction) -> Fraction:
         value = Fraction(_ARITHMETIC[node.operator](left, right))
     except ZeroDivisionError:
         raise InputError.at(node.span, "This divides by zero.") from None
-    if max(abs(value.numerator), value.denominator) >= 10**_DIGITS:
+    if max(abs(value.numerator), value.denominator) >= 10**limits.SPEC_DIGITS:
         raise too_large
     return value
 
