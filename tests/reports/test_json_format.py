@@ -76,7 +76,8 @@ def test_a_rate_names_what_was_observed():
 
 def test_users_text_survives_unchanged():
     document = strictly(render_report(results.nasty_report(), "json"))
-    assert document["checks"][0]["name"] == document["errors"][0]["message"] == results.NASTY
+    assert document["checks"][0]["name"] == results.NASTY
+    assert document["errors"][0]["message"] == f"{results.NASTY}."
 
 
 def test_a_flow_map_has_a_pair_for_each_flow():

@@ -8,6 +8,7 @@ from tests.support.results import EXPECTED, PARITY, PROVED, SPREAD, UNKNOWN, VAC
 from verifier.reports import wording
 from verifier.reports.formats import render_report
 from verifier.results.checks import Report
+from verifier.source import Diagnostic
 
 FORMATS = ["text", "json", "junit", "html", "sarif"]
 
@@ -88,3 +89,15 @@ def test_the_summary_says_all_passed_only_if_all_did():
     )
     assert wording.summary(Report((UNKNOWN,))) == "1 check: 1 unknown. 1 undecided."
     assert wording.summary(Report()) == "No check was run."
+
+
+@pytest.mark.parametrize(
+    "message, shown",
+    [
+        ("the input `x` is missing", "The input `x` is missing."),
+        ("`x` is not an input", "`x` is not an input."),
+        ("There is no such file.", "There is no such file."),
+    ],
+)
+def test_every_error_reads_as_a_sentence(message, shown):
+    assert wording.error_message(Diagnostic("a.spec", 1, 1, message)) == shown

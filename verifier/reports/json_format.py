@@ -215,7 +215,7 @@ def _error(error: Diagnostic) -> Json:
         file=error.file,
         line=error.line,
         column=error.column,
-        message=error.message,
+        message=wording.error_message(error),
         hint=error.hint or None,
         internal=error.internal or None,
     )

@@ -48,6 +48,6 @@ def _error_case(error: Diagnostic) -> Element:
         classname=printable(error.file) or "usage",
     )
     kind = "internal" if error.internal else "input"
-    body = SubElement(case, "error", type=kind, message=printable(error.message))
+    body = SubElement(case, "error", type=kind, message=printable(wording.error_message(error)))
     body.text = render_errors([error], Look())
     return case

@@ -76,7 +76,7 @@ def _step(step: Step) -> Json:
 
 
 def _error(error: Diagnostic) -> Json:
-    text = f"{wording.sentence(error.message)} {error.hint}".strip()
+    text = f"{wording.error_message(error)} {error.hint}".strip()
     locations = [_location(error.file, error.line, error.column)] if error.file else []
     return {"level": "error", "message": _message(text), "locations": locations}
 

@@ -198,7 +198,15 @@ def seen(value: str | None) -> str:
 
 def error_line(error: Diagnostic) -> str:
     where = ":".join(str(part) for part in (error.file, error.line, error.column) if part)
-    return f"{where}: error: {error.message}" if where else f"error: {error.message}"
+    return f"{where}: error: {error_message(error)}" if where else f"error: {error_message(error)}"
+
+
+def error_message(error: Diagnostic) -> str:
+    """Every message is shown as a sentence. The user's own names are in backticks."""
+    text = error.message
+    if text.partition(" ")[0].isalpha():
+        text = text[0].upper() + text[1:]
+    return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
 def plural(count: int, noun: str) -> str:
