@@ -266,6 +266,17 @@ HIDDEN |= {
             "g()",
             "T[0][0]",
         ),
+        "slice_object": ("T = [[0]]\ns = slice(None)\n", "T[s][0][0] = 1", "T[0][0]"),
+        "starred_zip": (
+            "T = [[0]]\ndef g():\n    for a, b, c in zip(*['a', 'b'], T): c[0] = 1\n",
+            "g()",
+            "T[0][0]",
+        ),
+        "items_view": (
+            "D = {1: [0]}\nV = D.items()\ndef g():\n    for k, x in V: x[0] = 1\n",
+            "g()",
+            "D[1][0]",
+        ),
         "shadowed_reader": ("T = [0]\ndef len(x): x[0] = 1\n", "len(T)", "T[0]"),
         "reader_shadowed_unseen": (
             "T = [0]\ndef k(x): x[0] = 1\ndef g():\n    global len\n    len = k\ndef j(): len(T)\n",

@@ -207,6 +207,9 @@ class _Reach:
             for value, depth in list(self.values.values()):
                 if isinstance(value, Module | Class | Instance):
                     self._take_members(value, depth)
+                if "slice" in self._mentions and depth < _UNTOUCHED:
+                    # Any subscript may then give the same items again.
+                    self.take(value, 1)
         reached = [value for value, _ in self.values.values()]
         for value, depth in self.values.values():
             if type(value) is External:
@@ -297,7 +300,7 @@ def _parts(value: Value, depth: float) -> Iterable[tuple[Value, float]]:
         case Cell():
             yield value.value, depth
         case View():
-            yield value.table, max(depth, 1)
+            yield value.table, max(inner, 1)
         case Instance():
             # Otherwise its attributes are reached by their names.
             yield from ((cell.value, 0) for cell in value.cells.values() if depth == 0)

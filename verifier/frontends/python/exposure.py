@@ -82,7 +82,7 @@ class Exposure:
             return math.inf
         if function in _PICKING and len(call.args) > 1:
             return 0
-        if call.keywords:
+        if call.keywords or any(isinstance(each, ast.Starred) for each in call.args):
             return 1
         if function == "enumerate":
             return self._of_column(call, 1)
