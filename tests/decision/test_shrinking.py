@@ -54,3 +54,12 @@ def test_the_replay_has_the_last_word():
     high, low = t.variable("h", INT), t.variable("l", INT)
     goal = two_runs([high], [low], [high])
     assert shrunk(goal, [3, 9, 987], lambda x: by_evaluation(goal)(x) and x[low] > 40) == [0, 1, 50]
+
+
+def test_a_rounding_tie_is_moved_to_a_short_number():
+    high, cents = t.variable("h", t.BOOL), t.variable("cents", INT)
+    up, even = (
+        t.divide(cents, integer(1000), t.Rounding(mode)) for mode in ("half_up", "half_even")
+    )
+    goal = two_runs([high], [cents], [t.ite(high, up, even)])
+    assert shrunk(goal, [True, False, 77_886_500]) == [False, True, 500]

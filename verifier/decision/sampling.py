@@ -10,7 +10,7 @@ from typing import Any
 from verifier.decision.gates import Gates
 from verifier.decision.problem import Problem
 from verifier.decision.ranges import COMPARISONS, Ranges, clamp
-from verifier.decision.values import fit, fresh_strings, is_amount, neighbours, plainest
+from verifier.decision.values import fit, fresh_strings, is_amount, magnitude, neighbours, plainest
 from verifier.terms import (
     BOOL,
     FLOAT,
@@ -29,6 +29,7 @@ Point = list[Any]
 _REPAIRS = 24
 _ORDINARY_POINTS = 16
 _ZERO_SHARES = (0.0, 0.0, 0.2, 0.5, 0.8)
+_NUDGED_DIGITS = (4, 8, 26, 27, 28, 29, 32)  # Decimal keeps 28.
 _DIGITS = (1, 2, 3, 5, 6, 7, 7, 8, 9, 12, 20)
 
 
@@ -120,9 +121,9 @@ class Sampler:
         if variable.sort is FLOAT:
             number = start + span * rng.random()
             return fit(
-                variable, round(number, rng.choice((0, 2, 2, 400)) if abs(span) > 9 else 400)
+                variable, round(number, rng.choice((0, 1, 2, 2, 400)) if abs(span) > 9 else 400)
             )
-        unit = 10 ** rng.choice((0, 2, 2, 4) if abs(span) > 9 else (2, 4, 9))
+        unit = 10 ** rng.choice((0, 1, 2, 2, 4) if abs(span) > 9 else (2, 4, 9))
         return fit(variable, start + Fraction(int(span * unit * rng.random()), unit))
 
     def _of_any_size(self, variable: Term) -> Any:
@@ -211,7 +212,7 @@ class Sampler:
         if variable.sort is FLOAT:
             return fit(variable, value + step * math.ulp(value))
         if variable.sort is not INT:
-            step = Fraction(step, 10 ** rng.choice((2, 6, 24, 26, 28, 32)))
+            step *= Fraction(10) ** (magnitude(value or 1) - rng.choice(_NUDGED_DIGITS))
         return fit(variable, value + step)
 
     def admit(self, point: Point) -> Point:

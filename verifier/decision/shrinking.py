@@ -4,16 +4,17 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from verifier.decision import search
 from verifier.decision.inquiry import Confirm, Inquiry
-from verifier.decision.values import allows, fit, fresh_strings, is_amount, plainest
+from verifier.decision.values import allows, fit, fresh_strings, is_amount, magnitude, plainest
 from verifier.query.goal import Goal
 from verifier.terms import (
     BOOL,
     FALSE,
+    INT,
     STR,
     Assignment,
     Term,
@@ -33,6 +34,9 @@ _MOST_REPLAYS = 300
 _MOST_DIGITS = 17
 _MOST_HALVINGS = 80
 _SMALL = 12
+_SHORT_ROUNDINGS = 4
+_SHORT_NUMBERS = 200
+_SMALL_GOAL = 400
 _READABLE_DIGITS = 6
 _MOST_SEARCHES = 3
 
@@ -99,28 +103,38 @@ def _polish(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) 
     return _Shrinker(goal, nodes, start, lambda x: satisfies(x) and confirm(x)).run()
 
 
-def _magnitude(number: Fraction) -> int:
-    """About the exponent of the leading decimal digit."""
-    return math.floor(math.log10(abs(number.numerator)) - math.log10(number.denominator))
-
-
 def _roundings(number: Fraction) -> Iterator[Fraction]:
     """The numbers on either side with one significant digit, then two, and so on."""
-    unit = Fraction(10) ** _magnitude(number)
+    unit = Fraction(10) ** magnitude(number)
     for _ in range(_MOST_DIGITS):
         steps = number / unit
         yield from (unit * n for n in sorted({math.floor(steps), math.ceil(steps)}, key=abs))
         unit /= 10
 
 
-def _round_numbers(number: Fraction) -> Iterator[Fraction]:
-    """1, 2, 5, 10, 20 and so on up to the number's size, or down to it if it is below 1."""
-    sign, size = 1 if number > 0 else -1, _magnitude(number)
-    exponents = range(size + 1) if size >= 0 else range(0, size - 1, -1)
-    for exponent in exponents:
+def _smaller(number: Fraction, plain: Fraction) -> Iterator[Fraction]:
+    """First steps from the plainest value, then 1, 2, 5, 10 and so on towards the number."""
+    sign, size = 1 if number > 0 else -1, magnitude(number)
+    steps = range(1, math.ceil(abs(number)) + 1 if abs(number) <= _SMALL else 2)
+    if sign < 0:
+        yield from map(Fraction, steps)
+    yield from (plain + sign * step for step in steps)
+    for exponent in range(size + 1) if size >= 0 else range(-1, size - 1, -1):
         if abs(exponent) <= 20 or exponent % 20 == 0 or exponent == size:
-            leads = (1, 2, 5) if 0 <= exponent <= 9 else (1,)
-            yield from (sign * lead * Fraction(10) ** exponent for lead in leads)
+            rounds = (lead * Fraction(10) ** exponent for lead in (1, 2, 5))
+            yield from (sign * x for x in rounds if x <= max(abs(number), Fraction(1)))
+
+
+def _short_numbers(variable: Term) -> Iterator[Fraction]:
+    """Differences of rounding are scattered, so the only way to a short one is to try many."""
+    for unit in (1,) if variable.sort is INT else (1, 10, 100):
+        yield from (Fraction(steps, unit) for steps in range(1, _SHORT_NUMBERS))
+
+
+def _tails(number: Fraction) -> Iterator[Fraction]:
+    """The number without its leading digits, which keeps it on a rounding tie."""
+    for digits in range(min(magnitude(number) + 1, _MOST_DIGITS)):
+        yield abs(number) % 10**digits * (1 if number > 0 else -1)
 
 
 class _Shrinker:
@@ -130,6 +144,7 @@ class _Shrinker:
         self._twins, self._current, self._accepts = goal.twins, start, accepts
         self._strings = [term.payload for term in nodes if term.op == "const" and term.sort is STR]
         self._lows = _lows(goal)
+        self._is_small = len(nodes) <= _SMALL_GOAL
 
     def run(self) -> Witness:
         for _ in range(_PASSES):
@@ -203,15 +218,19 @@ class _Shrinker:
         if variable.sort is BOOL or not value:
             return
         number = Fraction(value)
-        sign = 1 if number > 0 else -1
-        small = range(1, _SMALL + 1 if abs(number) <= _SMALL else 2)
-        candidates = (
-            *(step for step in small if step <= -number),
-            *(Fraction(plain) + sign * step for step in small if step <= abs(number)),
-            *(x for x in _round_numbers(number) if abs(x) <= abs(number) or x == sign),
+        roundings = list(_roundings(number))
+        candidates = chain(
+            _smaller(number, Fraction(plain)),
+            roundings[:_SHORT_ROUNDINGS],
+            _short_numbers(variable) if self._is_small else (),
+            _tails(number),
+            roundings[_SHORT_ROUNDINGS:],
         )
-        yield from dict.fromkeys(fit(variable, candidate) for candidate in candidates)
-        yield from dict.fromkeys(fit(variable, candidate) for candidate in _roundings(number))
+        tried = {plain}
+        for candidate in candidates:
+            if (fitted := fit(variable, candidate)) not in tried:
+                tried.add(fitted)
+                yield fitted
 
     def _approach(self, variable: Term, target: Any) -> None:
         """Moves a value towards a target by whole steps, as far as halving the distance leads."""

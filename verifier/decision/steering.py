@@ -20,7 +20,7 @@ from verifier.terms import BOOL, FLOAT, INT, STR, Term
 
 _SURVEYED = 48
 _KEPT = 160
-_HALVINGS = 70
+_HALVINGS = 80
 _STARTS = 3
 _CLIMBS = 16
 _VARIATIONS = 16

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from verifier.decision.ranges import clamp
-from verifier.terms import BOOL, FLOAT, INT, STR, Term
+from verifier.terms import BOOL, FLOAT, INT, STR, Exact, Term
 from verifier.terms.floats import nearest_float
 from verifier.terms.rounding import decimal_places
 
@@ -53,6 +53,11 @@ def is_amount(term: Term) -> bool:
     if term.sort is INT and term.low is not None and term.high is not None:
         return bool(term.high - term.low > _MOST_CATEGORIES)
     return term.sort is not BOOL and term.sort is not STR and term.op != "const"
+
+
+def magnitude(number: Exact) -> int:
+    """About the exponent of the leading decimal digit."""
+    return math.floor(math.log10(abs(number.numerator)) - math.log10(number.denominator))
 
 
 def plainest(variable: Term) -> Any:

@@ -1,6 +1,7 @@
 """Other ways to write a term that a solver finds easier. Each keeps the term's value."""
 
 import math
+from collections.abc import Callable
 
 from verifier.terms import (
     INT,
@@ -9,7 +10,6 @@ from verifier.terms import (
     all_of,
     and_,
     any_of,
-    constant,
     double,
     eq,
     feq,
@@ -27,9 +27,9 @@ from verifier.terms import (
     ratio,
     rebuild,
     signbit,
+    subtract,
     to_float,
     to_real,
-    weighted_sum,
 )
 
 PRODUCTS = ("mul", "div", "mod", "ratio")
@@ -38,65 +38,57 @@ _MOST_CASES = 64
 _MOST_VALUES = 16
 
 
-def _as_tree(term: Term) -> Term | None:
-    """The term as a small tree of `ite`s over constants."""
+def _values_of(term: Term) -> Term | None:
+    """The term as a small tree of `ite`s over constants, if it has few values."""
     if 0 < term.leaves <= _MOST_CASES:
         return term
-    if term.op == "sum" and (trees := _as_trees(term.args)) is not None:
-        if math.prod(tree.leaves for tree in trees) > _MOST_CASES:
-            return None
-        return _by_cases(term, trees, [])
-    if term.sort is not INT or term.low is None or term.high is None:
-        return None
-    if term.high - term.low >= _MOST_VALUES:
+    if (
+        term.sort is not INT
+        or None in (term.low, term.high)
+        or term.high - term.low >= _MOST_VALUES
+    ):
         return None
     tree = integer(term.high)
     for value in range(int(term.low), int(term.high)):
         tree = ite(eq(term, integer(value)), integer(value), tree)
-    return tree if tree.leaves else None
+    return tree
 
 
-def _as_trees(terms: tuple[Term, ...]) -> list[Term] | None:
-    trees = []
-    for term in terms:
-        tree = None if term.op == "sum" else _as_tree(term)
-        if tree is None:
-            return None
-        trees.append(tree)
-    return trees
+def _by_cases(factor: Term, build: Callable[[Term], Term]) -> Term | None:
+    """Builds a term for each value of a factor that has few, or is a sum of such terms."""
+    parts = factor.args if factor.op == "sum" else (factor,)
+    trees = [tree for part in parts if (tree := _values_of(part)) is not None]
+    if len(trees) < len(parts) or math.prod(tree.leaves for tree in trees) > _MOST_CASES:
+        return None
 
-
-def _by_cases(term: Term, trees: list[Term], chosen: list[Term]) -> Term | None:
     def cases(chosen: list[Term]) -> Term:
-        if len(chosen) == len(trees):
-            return rebuild(term, chosen)
-        return fold_leaves(trees[len(chosen)], lambda leaf: cases([*chosen, leaf]), ite)
+        if len(chosen) < len(trees):
+            return fold_leaves(trees[len(chosen)], lambda leaf: cases([*chosen, leaf]), ite)
+        return build(rebuild(factor, chosen) if factor.op == "sum" else chosen[0])
 
-    tree = cases(chosen)
-    return tree if tree.leaves else None
+    return cases([])
 
 
 def linearised(term: Term) -> Term | None:
     """A product or quotient as a choice among linear terms, if a factor has few values."""
     a, b = term.args
-    if (tree := _as_tree(b)) is not None:
-        return fold_leaves(tree, lambda leaf: rebuild(term, (a, leaf)), ite)
-    if term.op == "mul" and (tree := _as_tree(a)) is not None:
-        return fold_leaves(tree, lambda leaf: rebuild(term, (leaf, b)), ite)
-    return None
+    linear = _by_cases(b, lambda value: rebuild(term, (a, value)))
+    if linear is None and term.op == "mul":
+        return _by_cases(a, lambda value: rebuild(term, (value, b)))
+    return linear
 
 
 def as_rounding(term: Term) -> Term:
     """Float arithmetic as one rounding of an exact result, up to the sign of a zero."""
     a, b = term.args
     if term.op == "fsub":
-        exact = weighted_sum(to_real(a).sort, ((to_real(a), 1), (to_real(b), -1)))
+        exact = subtract(to_real(a), to_real(b))
         b = fneg(b)
     elif term.op == "fadd":
         exact = add(to_real(a), to_real(b))
     else:
         exact = (multiply if term.op == "fmul" else ratio)(to_real(a), to_real(b))
-    zero = constant(a.sort, 0.0)
+    zero = double(0.0)
     ordinary = all_of((isfinite(a), isfinite(b)))
     infinity = ite(eq(flt(a, zero), signbit(b)), double(math.inf), double(-math.inf))
     if term.op == "fmul":
