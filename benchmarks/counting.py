@@ -1,11 +1,6 @@
-"""Times the paper's examples, and exact spreads over 10^13 people.
-
-python -m benchmarks.counting
-"""
+"""The paper's examples, and exact spreads over 10^13 people."""
 
 import json
-import sys
-import tempfile
 from pathlib import Path
 
 from benchmarks.measure import ROOT, Table, measure, verifier
@@ -74,13 +69,6 @@ def time_rules(table: Table, folder: Path) -> None:
         table.row(name, run, correct=exact, seconds=20)
 
 
-def main() -> int:
-    table = Table()
+def run(table: Table, folder: Path) -> None:
     time_examples(table)
-    with tempfile.TemporaryDirectory() as folder:
-        time_rules(table, Path(folder))
-    return 1 if table.missed else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    time_rules(table, folder)

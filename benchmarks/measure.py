@@ -1,5 +1,6 @@
 """Times a command as a whole process, and prints the figures beside their targets."""
 
+import json
 import os
 import platform
 import subprocess
@@ -34,10 +35,19 @@ def measure(command: Sequence[str], repeats: int = 1) -> Measurement:
 
 
 def _run(command: Sequence[str]) -> Measurement:
+    # A child's peak memory starts at its parent's, so a small process has to start the command.
+    launcher = [sys.executable, "-m", "benchmarks.measure", *command]
+    # An installed package has its bytecode cached.
+    variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    done = subprocess.run(launcher, stdout=subprocess.PIPE, cwd=ROOT, env=variables, check=True)
+    return Measurement(*json.loads(done.stdout))
+
+
+def _time(command: Sequence[str]) -> Measurement:
     cpu_seconds = megabytes = None
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, cwd=ROOT)
+        process = subprocess.Popen(command, stdout=output)
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
@@ -72,12 +82,28 @@ class Table:
         small = megabytes is None or run.megabytes is None or run.megabytes < megabytes
         met = correct and small and run.seconds < seconds
         self.missed += not met
-        cells = (
-            work,
-            f"{run.seconds:.2f} s",
-            "" if run.cpu_seconds is None else f"{run.cpu_seconds:.2f} s",
-            "" if run.megabytes is None else f"{run.megabytes:.0f} MB",
-            f"{seconds:g} s" + (f", {megabytes:g} MB" if megabytes else ""),
-            "yes" if met else "no" if correct else "wrong answer",
-        )
-        print("|", " | ".join(cells), "|", flush=True)
+        target = f"{seconds:g} s" + (f", {megabytes:g} MB" if megabytes else "")
+        _print_row(work, run, target, "yes" if met else "no" if correct else "wrong answer")
+
+    def peer(self, work: str, run: Measurement, *, answered: bool) -> None:
+        _print_row(work, run, "", "" if answered else "no answer")
+
+
+def _print_row(work: str, run: Measurement, target: str, remark: str) -> None:
+    cpu = "" if run.cpu_seconds is None else f"{run.cpu_seconds:.2f} s"
+    memory = "" if run.megabytes is None else f"{run.megabytes:.0f} MB"
+    print(f"| {work} | {run.seconds:.2f} s | {cpu} | {memory} | {target} | {remark} |", flush=True)
+
+
+def time_check(
+    table: Table, work: str, spec: Path, verdict: str, repeats: int = 1, **targets: float
+) -> Measurement:
+    """Times a spec with one check, which must get that verdict."""
+    run = measure(verifier("check", spec, "--format", "json"), repeats)
+    verdicts = [check["verdict"] for check in json.loads(run.output)["checks"]]
+    table.row(f"{work}: {verdict}", run, correct=verdicts == [verdict], **targets)
+    return run
+
+
+if __name__ == "__main__":
+    print(json.dumps(_time(sys.argv[1:])))

@@ -1,14 +1,6 @@
-"""Times trained models exported by m2cgen, and a tax library from the package index.
-
-python -m benchmarks.models [FOLDER]
-
-With a folder, the generated programs and specs are kept there.
-"""
+"""Trained models exported by m2cgen, and a published tax library."""
 
 import importlib.util
-import json
-import sys
-import tempfile
 from pathlib import Path
 
 import m2cgen
@@ -17,7 +9,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.tree import DecisionTreeClassifier
 
-from benchmarks.measure import Table, measure, verifier
+from benchmarks.measure import time_check
 
 FEATURES = 10
 MODEL_SPEC = f"""\
@@ -90,12 +82,6 @@ def confined_forest():
     return model
 
 
-def time_check(table, work, spec, verdict, **targets):
-    run = measure(verifier("check", spec, "--format", "json"))
-    verdicts = [check["verdict"] for check in json.loads(run.output)["checks"]]
-    table.row(f"{work}: {verdict}", run, correct=verdicts == [verdict], **targets)
-
-
 def time_models(table, folder):
     for number, (work, model, assume, verdict) in enumerate(models()):
         name, code = f"model{number}", m2cgen.export_to_python(model)
@@ -125,10 +111,3 @@ def time_tax_library(table, folder):
 def run(table, folder):
     time_tax_library(table, folder)
     time_models(table, folder)
-
-
-if __name__ == "__main__":
-    results = Table()
-    with tempfile.TemporaryDirectory() as scratch:
-        run(results, Path(sys.argv[1] if sys.argv[1:] else scratch).resolve())
-    sys.exit(results.missed > 0)

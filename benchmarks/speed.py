@@ -1,14 +1,8 @@
-"""Times start-up and growth, beside CrossHair and beside plain self-composition in Z3.
+"""Start-up and growth, beside CrossHair and beside plain self-composition in Z3."""
 
-python -m benchmarks.speed
-"""
-
-import json
 import sys
-import tempfile
-from pathlib import Path
 
-from benchmarks.measure import ROOT, Table, measure, verifier
+from benchmarks.measure import ROOT, measure, time_check, verifier
 
 PEER_SECONDS = 120
 REPEATS = 7
@@ -25,6 +19,12 @@ SHAPES = {
         "s = t = 0",
         "if {x} > h:\n        s += {i}\n    else:\n        t += {i}",
         "s + t",
+    ),
+    "each needs its own proof": (
+        "s = 0",
+        "if h > {i}:\n        s += max({x}, {i}) + min({x}, {i})\n"
+        "    else:\n        s += {x} + {i}",
+        "s",
     ),
     "a leak in the last branch": ("s = 0", "if {x} > {i}:\n        s += 1", "s + ({x} == h)"),
 }
@@ -70,13 +70,12 @@ def branching(shape, count):
     return "\n    ".join([head, *lines]) + "\n", names
 
 
-def ours(folder, shape, count):
+def ours(table, folder, shape, count, **targets):
     (folder / "f.py").write_text(branching(shape, count)[0])
     spec = folder / "f.spec"
     spec.write_text('program "f.py"\nentry f\nhigh h\nlow *\ncheck c: noninterference\n')
-    run = measure(verifier("check", spec, "--format", "json"), REPEATS if count < 2000 else 3)
-    verdicts = [check["verdict"] for check in json.loads(run.output)["checks"]]
-    return run, verdicts == ["violated" if "leak" in shape else "proved"]
+    verdict, repeats = "violated" if "leak" in shape else "proved", REPEATS if count < 2000 else 3
+    return time_check(table, f"{count:,} branches, {shape}", spec, verdict, repeats, **targets)
 
 
 def crosshair(folder, program, entry, names, pre="True", repeats=1):
@@ -107,8 +106,7 @@ def time_paths(table, folder):
     program, names = branching(shape, 12)
     peer = crosshair(folder, program, "f", names)
     table.peer("12 branches, CrossHair", peer, answered="Confirmed over all paths" in peer.output)
-    run, correct = ours(folder, shape, 12)
-    table.row("12 branches", run, correct=correct, seconds=round(peer.seconds / 50, 2))
+    ours(table, folder, shape, 12, seconds=round(peer.seconds / 50, 2))
     for count in (12, 200, 2000):
         plain = plain_z3(PLAIN_BRANCHES.format(count=count, seconds=PEER_SECONDS // 2), repeats=1)
         table.peer(f"{count:,} branches, plain Z3", plain, answered=plain.output.strip() == "unsat")
@@ -116,26 +114,13 @@ def time_paths(table, folder):
 
 def time_growth(table, folder):
     for shape in SHAPES:
-        small, correct = ours(folder, shape, 200)
-        table.row(f"200 branches, {shape}", small, correct=correct, seconds=2)
-        large, correct = ours(folder, shape, 2000)
-        table.row(
-            f"2,000 branches, {shape}",
-            large,
-            correct=correct,
-            seconds=round(min(5, 10 * small.seconds), 1),
-            megabytes=small.megabytes and round(10 * small.megabytes),
-        )
+        small = ours(table, folder, shape, 200, seconds=2)
+        seconds = round(min(5, 10 * small.seconds), 1)
+        megabytes = small.megabytes and round(10 * small.megabytes)
+        ours(table, folder, shape, 2000, seconds=seconds, megabytes=megabytes)
 
 
 def run(table, folder):
     time_start_up(table, folder)
     time_paths(table, folder)
     time_growth(table, folder)
-
-
-if __name__ == "__main__":
-    results = Table()
-    with tempfile.TemporaryDirectory() as scratch:
-        run(results, Path(scratch))
-    sys.exit(results.missed > 0)

@@ -1,14 +1,8 @@
-"""Times checks and the flow map on the official wage-tax programs.
-
-    WAGE_TAX_FILES=FOLDER python -m benchmarks.wage_tax
-
-The folder holds `Lohnsteuer<year>.xml`. docs/wage-tax.md says where to get them.
-"""
+"""Checks and the flow map on the official wage-tax programs in the folder `WAGE_TAX_FILES`."""
 
 import json
 import os
 import sys
-import tempfile
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -39,6 +33,14 @@ ONLY_2023 = (
     Question("relief_has_ended", "AJAHR", "of LSTLZZ", "AJAHR >= 2040"),
     Question("privately_insured", "PVZ", "of LSTLZZ", "PKV == 1"),
 )
+PLAIN_Z3 = """
+import os, sys, threading, z3
+threading.Timer(20, os._exit, [0]).start()
+solver = z3.Solver()
+solver.from_file(sys.argv[1])
+print(solver.check(), flush=True)
+os._exit(0)
+"""
 FLOW_SPEC = Path(__file__).resolve().with_name("wage_tax_2023.spec")
 
 
@@ -63,15 +65,23 @@ def time_flows(table: Table, program: Path) -> None:
     table.row(f"{program.stem}: flows ({counts})", run, correct=run.exit_code == 0, seconds=60)
 
 
-def main() -> int:
+def time_plain_z3(table: Table, program: Path, scratch: Path) -> None:
+    """Hands Z3 the two-run query as it is before any deciding stage."""
+    for question in (*EVERY_YEAR, *ONLY_2023):
+        spec, scripts = scratch / "question.spec", scratch / question.name
+        spec.write_text(question.spec(program), encoding="utf-8")
+        measure(verifier("check", spec, "--emit-smt", scripts))
+        script = min(scripts.glob("*.smt2"), key=lambda path: len(path.name))
+        run = measure([sys.executable, "-c", PLAIN_Z3, str(script)])
+        answered = run.output.strip() in ("sat", "unsat")
+        table.peer(f"{program.stem}: {question.name}, plain Z3", run, answered=answered)
+
+
+def run(table: Table, scratch: Path) -> None:
     if "WAGE_TAX_FILES" not in os.environ:
-        sys.exit(__doc__)
-    folder, table = Path(os.environ["WAGE_TAX_FILES"]).resolve(), Table()
-    with tempfile.TemporaryDirectory() as scratch:
-        time_checks(table, folder, Path(scratch) / "question.spec")
+        print("The wage tax is left out: WAGE_TAX_FILES is not set.", file=sys.stderr)
+        return
+    folder = Path(os.environ["WAGE_TAX_FILES"]).resolve()
+    time_checks(table, folder, scratch / "question.spec")
     time_flows(table, folder / "Lohnsteuer2023.xml")
-    return 1 if table.missed else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    time_plain_z3(table, folder / "Lohnsteuer2023.xml", scratch)
