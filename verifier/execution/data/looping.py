@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from verifier import limits
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.paths import RAISE
@@ -68,6 +69,9 @@ def _unroll(m: Machine, span: Span, step: Callable[[], Term], *, bounded: bool) 
                 continue
         elif test is t.TRUE and m.region.exits == before:
             known += 1
+            if open_ended or known > limits.SYMBOLIC_ITERATIONS:
+                # On a path that no input takes, a test can be true for ever.
+                stop_if_impossible(m, known)
             if is_followed(m, known):
                 continue
             cut_off(m, "this loop", span)
