@@ -16,8 +16,6 @@ from verifier.terms.core import ONE, ZERO
 
 _MOST_PAIRED = 4
 _SMALLEST_FALL = Fraction(1, 10**6)
-# Python allows about 1,000 frames, and one round of a recursion can take a few.
-_DEEPEST_RECURSION = 250
 
 
 def _all_counted(loops: Sequence[Loop]) -> bool:
@@ -70,5 +68,5 @@ def _failures(claim: Claim, known: Term) -> Iterator[Term]:
         falls = t.le(least, t.subtract(amount, system.after_a_round(amount)))
         enough = t.and_(falls, t.le(ZERO, amount))
         if system.loops[0].recursive:
-            enough = t.and_(enough, t.le(amount, t.integer(_DEEPEST_RECURSION)))
+            enough = t.and_(enough, t.le(amount, t.integer(system.loops[0].safe_depth)))
         yield t.and_(claim.going_on(known), t.not_(enough))

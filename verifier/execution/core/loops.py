@@ -40,3 +40,5 @@ class Loop(NamedTuple):
     recursive: bool = False
     passing: tuple[Term, ...] = ()
     """Further placeholders, which are new in each round."""
+    safe_depth: int = 0
+    """How deep a recursion can go without the risk of a RecursionError."""

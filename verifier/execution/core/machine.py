@@ -74,6 +74,8 @@ class Machine(Paths, ABC):
         self.calls: list[Function] = []
         self.forks_at_call: dict[Function, int] = {}
         self.open_iterators = 0
+        self.hidden_frames = 0
+        """What CPython's own code adds to the stack on its way to the program's functions."""
         self.trusted_decorators: frozenset[str] = frozenset()
         self.handling: list[Value] = []
         """The exceptions whose handlers are running."""
@@ -127,6 +129,11 @@ class Machine(Paths, ABC):
         date = _ImportDate(self.birth)
         date.clock = self.clock
         return date
+
+    @property
+    def frames(self) -> int:
+        """At least what CPython counts towards its recursion limit."""
+        return len(self.calls) + self.open_iterators + self.hidden_frames
 
     @staticmethod
     def is_older(cell: Cell, region: Region) -> bool:

@@ -21,6 +21,10 @@ FITS_NOTE = (
     f"no Decimal sum, product or quantized amount needs more than {DIGITS} digits "
     "(give the inputs fixed places and both bounds to have this proved)"
 )
+RANGE_NOTE = (
+    "no Decimal result overflows or underflows, as it would beyond 1E+999999 or 1E-999999 "
+    "(give the inputs fixed places and both bounds to have this proved)"
+)
 INEXACT = 2 * DIGITS
 """The typical places of a value that uses up all its digits."""
 
@@ -87,6 +91,10 @@ def in_context(m: Machine, value: Term, text: Term, places: int) -> SymbolicDeci
     if _can_assume_fit(m, value, places):
         m.notes[FITS_NOTE] = None
         return SymbolicDecimal(value, text, places)
+    # Without fixed places, a value is as small as it likes, unless a division took them away.
+    can_be_tiny = places < INEXACT and t.places_of(value) is None
+    if can_be_tiny or value.low is None or value.high is None:
+        m.notes[RANGE_NOTE] = None
     return SymbolicDecimal(rounded, text, INEXACT)
 
 

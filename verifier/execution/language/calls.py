@@ -31,6 +31,7 @@ from verifier.ir.scopes import scope_of
 from verifier.source import Diagnostic
 
 _CONSUMER = "yield"
+_FRAMES_BEFORE_A_SPECIAL_METHOD = 2
 
 
 def call(
@@ -63,6 +64,7 @@ def call(
 def _call_builtin(
     m: Machine, builtin: Builtin, arguments: Sequence[Value], keywords: Mapping[str, Value]
 ) -> Value:
+    m.hidden_frames += 1
     try:
         if builtin.scalar:
             return call_on_options(m, builtin.run, list(arguments), dict(keywords))
@@ -75,6 +77,8 @@ def _call_builtin(
         except TypeError:
             raise Refusal(f"`{builtin.name}` is not supported with these arguments") from None
         raise
+    finally:
+        m.hidden_frames -= 1
 
 
 def bind_arguments(
@@ -108,7 +112,7 @@ def _generator(m: Machine, function: Function, bound: Mapping[str, Value]) -> It
     """The body runs when items are asked for, and finds their consumer under a reserved word."""
 
     def push(visit: Visitor) -> None:
-        if function in m.calls or len(m.calls) > limits.CALL_DEPTH:
+        if function in m.calls or m.frames > limits.CALL_DEPTH:
             _limit_recursion(m, function)
         _run_body(m, function, {**bound, _CONSUMER: visit})
 
@@ -132,7 +136,7 @@ def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) ->
         since = m.calls[recursions[-1].depth :] if recursions else m.calls
         if function in since and m.forks > m.forks_at_call[function]:
             return Recursion(m, function, partial(_run_body, m, function)).summarise(bound)
-    if function in m.calls or len(m.calls) > limits.CALL_DEPTH:
+    if function in m.calls or m.frames > limits.CALL_DEPTH:
         _limit_recursion(m, function)
     return _run_body(m, function, bound)
 
@@ -151,19 +155,22 @@ def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Val
         m.execute(function.node.body, frame)
 
     caller = m.span
+    hidden = _FRAMES_BEFORE_A_SPECIAL_METHOD if function.node.name.endswith("__") else 0
+    m.hidden_frames += hidden
     m.calls.append(function)
     outer_forks, m.forks_at_call[function] = m.forks_at_call.get(function, 0), m.forks
     try:
         return m.catch(run)
     finally:
         m.calls.pop()
+        m.hidden_frames -= hidden
         m.forks_at_call[function] = outer_forks
         m.span = caller
 
 
 def _limit_recursion(m: Machine, function: Function) -> None:
     span = function.node.span
-    if len(m.calls) > limits.CALL_DEPTH:
+    if m.frames > limits.CALL_DEPTH:
         m.give_up_if(t.TRUE, f"calls nest more than {limits.CALL_DEPTH} deep here", span)
     if m.forks > m.forks_at_call[function]:
         depth = m.calls.count(function)

@@ -46,5 +46,5 @@ def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
     if node.kind == "set":
         return set_of(m, items)
     table = m.new_table(dict)
-    push(lambda pair: tables.store(m, table, *pair))
+    iteration.iterate(m, items, lambda pair: tables.store(m, table, *pair))
     return table

@@ -24,6 +24,7 @@ from verifier.execution.core.values import (
 from verifier.execution.data import relations, tables
 from verifier.execution.data.likeness import may_differ
 from verifier.execution.data.objects import has_option
+from verifier.execution.summaries.snapshots import sealed_snapshot
 
 _HINT = "The cache then changes what the function does. Remove the decorator, or the effect."
 
@@ -45,6 +46,10 @@ def _is_immutable(value: Value) -> bool:
     return all(type_of(part) in (*SCALARS, frozenset, EnumMember) for part in _parts(value))
 
 
+def _has_identity(value: Value) -> bool:
+    return any(type(part) is Instance for part in _parts(value, open_records=False))
+
+
 class CacheTable(Table):
     """Filling it is no effect of the function that makes the call."""
 
@@ -58,15 +63,22 @@ class Cached:
         self.reads: dict[Cell, Value] = {}
         self.pure = True
         self.bypassed = False
+        self.summarised = False
+        """Whether a summarised loop makes calls, of which the model of the cache knows nothing."""
 
     def __call__(self, m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
         key = self._key(arguments, keywords)
         relations.require_hashable(m, key)
         entries = self.results.value
         full = self.size is not None and len(entries.items) >= self.size
-        if m.summaries or full or known_key(key) is None or None in entries.positions:
+        self.summarised = self.summarised or bool(m.summaries)
+        unseen = self.summarised and m.policy.summarise
+        if unseen or full or known_key(key) is None or None in entries.positions:
             self.bypassed = True
-            return self._reconcile(m, key, self._compute(m, arguments, keywords), full)
+            result = self._compute(m, arguments, keywords)
+            if unseen:
+                self._require_invisible(m, key, result)
+            return result if unseen else self._reconcile(m, key, result, full)
         present, result = tables.lookup(m, self.results, key)
 
         def miss() -> Value:
@@ -89,16 +101,19 @@ class Cached:
             kinds.append(fold(given[0], lambda option: type_of(option) in (int, str)))
         return given, tuple(keywords), tuple(kinds)
 
+    def _require_invisible(self, m: Machine, key: Value, result: Value) -> None:
+        """It must not matter whether the call is answered from the cache."""
+        earlier = [part for entry in self.results.value.items for part in _parts(entry.key[0])]
+        if not {type_of(part) for part in (*earlier, *_parts(key[0]))} <= {int, str}:
+            raise Refusal("a cache of other values than ints and strings is used in this loop")
+        if _has_identity(sealed_snapshot(m, result)):
+            raise Refusal("a cache of objects that `==` tells apart is used in this loop")
+
     def _reconcile(self, m: Machine, key: Value, result: Value, full: bool) -> Value:
         """Even a pure function shows its cache: called with 0.0, it then gives that for -0.0."""
         entries = self.results.value
-        if m.summaries:
-            earlier = [part for entry in entries.items for part in _parts(entry.key[0])]
-            if not {type_of(part) for part in (*earlier, *_parts(key[0]))} <= {int, str}:
-                raise Refusal("a cache of other values than ints and strings is used in this loop")
-            return result
         found = relations.matches(m, self.results, key)
-        has_identity = any(type(one) is Instance for one in _parts(result, open_records=False))
+        has_identity = _has_identity(result)
         for at, guard in found:
             shows = t.TRUE if has_identity else may_differ(key, entries.items[at].key)
             confused = t.and_(guard, shows)

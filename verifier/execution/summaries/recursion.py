@@ -8,6 +8,7 @@ scalar depends on. That holds for every call that ends, by induction on the dept
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
+from verifier import limits
 from verifier import terms as t
 from verifier.execution.core.loops import Loop, Slot
 from verifier.execution.core.machine import Machine
@@ -18,17 +19,23 @@ from verifier.execution.core.values import Cell, Class, Function, Instance, Tain
 from verifier.execution.summaries.covers import MOST_WIDENINGS, Cover, filler, fresh
 from verifier.execution.summaries.functions import Equations
 from verifier.execution.summaries.leaves import Path
+from verifier.execution.summaries.snapshots import sealed_snapshot
 from verifier.source import Diagnostic
 from verifier.terms import Term
 
 Arguments = Mapping[str, Value]
 States = dict[Path, Term]
 
+_SHARES = 3
+"""A recursion gets one part in so many of the stack, and one inside it a part of that part."""
+
 
 class _Call(NamedTuple):
     reached: Term
     arguments: Arguments
     outcome: States
+    frames: int
+    """How much deeper the stack is than at the call that makes this one."""
 
 
 class Recursion:
@@ -40,6 +47,7 @@ class Recursion:
         self._cause = Diagnostic.at(node.span, f"`{node.name}` passes on an object that it makes")
         self._since, self._born = fresh(m, t.BOOL), m.clock + 1
         self.depth, self._handling = len(m.calls), len(m.handling)
+        self._frames = m.frames
         self._outcome = self._cover()
         self._calls: list[_Call] = []
         self._attributes: dict[str, None] = {}
@@ -53,10 +61,12 @@ class Recursion:
             covers[name].admit(value)
         for _ in range(MOST_WIDENINGS):
             states = {name: cover.placeholders(self._m) for name, cover in covers.items()}
+            attributes = len(self._attributes)
             ends, outcome, inner = self._try(
                 {n: covers[n].value(self._m, states[n]) for n in covers}
             )
             changes = [covers[n].admit(call.arguments[n]) for call in self._calls for n in covers]
+            changes.append(len(self._attributes) > attributes)
             if not any((ends and self._outcome.admit(outcome), *changes)):
                 break
         else:
@@ -120,8 +130,9 @@ class Recursion:
             self._require_own(region.journal)
             region = region.parent
         states = self._outcome.placeholders(m)
-        given = {name: self._outcome.taken(value) for name, value in arguments.items()}
-        self._calls.append(_Call(m.reached_intact(), given, states))
+        # The call may hand a copy back, which would not follow a later change of the original.
+        given = {name: sealed_snapshot(m, value, self._born) for name, value in arguments.items()}
+        self._calls.append(_Call(m.reached_intact(), given, states, m.frames - self._frames))
         if self._outcome.lost:
             raise Refusal(self._cause.message)
         return self._act(None if self._outcome.empty else states)
@@ -168,8 +179,14 @@ class Recursion:
                 inner,
                 recursive=True,
                 passing=passing,
+                safe_depth=self._safe_depth(),
             )
         )
+
+    def _safe_depth(self) -> int:
+        enclosing = sum(isinstance(each, Recursion) for each in self._m.summaries)
+        room = (limits.CALL_DEPTH - self._frames) // _SHARES ** (enclosing + 1)
+        return int(room // max((call.frames for call in self._calls), default=1))
 
     def _act(self, states: States | None) -> Value:
         """Returns, raises or is stuck, as the outcome with these scalars says."""

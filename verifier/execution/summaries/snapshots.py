@@ -4,6 +4,7 @@ A snapshot is a record of an object's parts. It says nothing of which object tha
 that is made from one is sealed: changing it, or asking for its identity, is refused.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache
 
@@ -71,10 +72,12 @@ def snapshot(value: Value, wanted: Callable[[Value], bool], depth: int = 0) -> V
     return fold(value, take)
 
 
-def sealed_snapshot(m: Machine, value: Value) -> Value:
-    """For objects that the program may still hold."""
+def sealed_snapshot(m: Machine, value: Value, since: float = -math.inf) -> Value:
+    """For objects that the program may still hold. Those made before `since` stay as they are."""
 
     def seal(option: Value) -> bool:
+        if option.born < since:
+            return False
         m.sealed.add(option)
         return True
 
