@@ -146,10 +146,10 @@ def test_a_needle_within_the_unrolling_is_found_by_the_solver(tmp_path):
 def test_a_loop_without_a_summary_is_named_with_the_cause(tmp_path):
     program = """
     def f(h, l):
-        seen = set()
+        groups = {}
         for i in range(l):
-            seen.add(i * i % 1000)
-        return len(seen)
+            groups.setdefault(i % 1000, []).append(i)
+        return len(groups)
     """
     result = check(tmp_path, program, timeout=5, unroll=False)
     assert result.verdict == "unknown"

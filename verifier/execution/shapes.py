@@ -29,7 +29,7 @@ from verifier.execution.data import tables
 from verifier.execution.data.numbers import lossless_float
 from verifier.execution.data.objects import has_option
 from verifier.execution.data.scalars import exact, few_values
-from verifier.execution.summaries import lists
+from verifier.execution.summaries import lists, mappings
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
 
@@ -130,6 +130,8 @@ def _number(value: Value) -> Term:
 
 def _table(m: Machine, table: Table, at: Slot) -> Shape:
     shape = _kind(at, "dict" if table.type is dict else "set")
+    if changes := mappings.changes_of(m, table):
+        return shape | {(*at, "items"): (changes.identity(),)}
     keys = {known_key(key): key for entry in m.read(table).items for key in _possible(entry.key)}
     for known, key in keys.items():
         present, value = tables.lookup(m, table, key)

@@ -27,7 +27,7 @@ def guesses(system: System) -> list[Term]:
 
 def cases(system: System) -> list[Term]:
     """Conditions under which a round may do something else: the tests that it makes."""
-    found = []
+    found: list[Term] = []
     for loop in system.loops:
         tests = comparisons(system, loop, [slot.following for slot in loop.slots])
         found += (side for test in tests[:_MOST_CASES] for side in (test, t.not_(test)))

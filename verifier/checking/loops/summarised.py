@@ -11,7 +11,7 @@ from verifier.checking.unrolled import COVERAGE, DIFFERENCE, script
 from verifier.execution.core.loops import Loop
 from verifier.execution.core.signals import Exhausted
 from verifier.execution.summaries.functions import is_summary
-from verifier.execution.summaries.lists import SAME_ITEMS
+from verifier.execution.summaries.lists import is_identity
 from verifier.induction.claims import obligations
 from verifier.induction.proving import METHODS, Proof, Prover
 from verifier.induction.spelling import equal_in_both_runs, input_names, spelled
@@ -55,8 +55,8 @@ class Summarised:
             raise Unsummarised(f"it has no summary: {cause.message} (line {cause.line})") from None
         except Exhausted as exhausted:
             raise Unsummarised(f"it has no summary: {exhausted}") from None
-        if any(term.payload is SAME_ITEMS for term in t.walk(run.within)):
-            raise Unsummarised("`within` cannot compare lists of unknown length")
+        if any(map(is_identity, t.walk(run.within))):
+            raise Unsummarised("`within` cannot compare collections of unknown size")
         self._case, self.run, self.loops = case, run, tuple(case.subject.machine.loops)
         self._pairs = pairs = _Pairs(run, case.twins)
         self._goal = pairs.interference()

@@ -36,7 +36,7 @@ class Loop(NamedTuple):
     inner: tuple[Loop, ...]
     """The loops that a round runs, over this loop's placeholders."""
     counted: bool = False
-    """Whether it ends because it goes through a range."""
+    """Whether it needs no proof that it ends, as when it goes through a range."""
     recursive: bool = False
     passing: tuple[Term, ...] = ()
     """Further placeholders, which are new in each round."""

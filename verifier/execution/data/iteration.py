@@ -34,7 +34,7 @@ from verifier.execution.data.looping import is_followed, repeat
 from verifier.execution.data.objects import special_method
 from verifier.execution.data.relations import same_item
 from verifier.execution.data.scalars import by_cases, exact, reject
-from verifier.execution.summaries import lists
+from verifier.execution.summaries import lists, mappings
 from verifier.execution.summaries.rounds import Counter
 from verifier.source import Span
 from verifier.terms import Term
@@ -68,7 +68,7 @@ def iterate_in_any_order(m: Machine, iterable: Value, visit: Visitor) -> None:
 
 def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
     if items := lists.growing(m, iterable):
-        _push_growing(m, iterable, items, visit, span or m.span)
+        _push_unknown(m, iterable, items.length, partial(items.item, m), visit, span or m.span)
     elif sequences.is_sequence(iterable):
         _push_sequence(m, iterable, visit)
     elif type(iterable) is Union:
@@ -78,7 +78,8 @@ def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = 
     elif type(iterable) is Iterator:
         _push_iterator(m, iterable, visit)
     elif isinstance(iterable, Table | View):
-        _push_entries(m, iterable if isinstance(iterable, View) else View(iterable, "keys"), visit)
+        view = iterable if isinstance(iterable, View) else View(iterable, "keys")
+        _push_entries(m, view, visit, span or m.span)
     elif type_of(unwrap(iterable)) is str:
         letters = by_cases(m, (unwrap(iterable),), tuple, "a string that is iterated")
         _push_sequence(m, letters, visit)
@@ -157,10 +158,13 @@ def opened(m: Machine, iterable: Value) -> Value:
     def open_option(option: Value) -> Value:
         if isinstance(option, Table | View):
             table = option.table if isinstance(option, View) else option
-            original = m.read(table)
+            original = mappings.changes_of(m, table) or m.read(table)
 
             def push(visit: Visitor) -> None:
-                tables.require_same_keys(m, table, original)
+                if isinstance(original, lists.Growing):
+                    _require_unchanged(table, original)
+                else:
+                    tables.require_same_keys(m, table, original)
                 push_items(m, option, visit)
 
             return Iterator(push, m.now, is_unordered(m, option))
@@ -196,13 +200,22 @@ def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
     m.catch(run)
 
 
-def _push_growing(m: Machine, cell: List, items: lists.Growing, visit: Visitor, span: Span) -> None:
-    def visit_at(index: Value) -> None:
-        visit(items.item(m, exact(index)))
-        if cell.value is not items:
-            raise Refusal("a list of unknown length is changed while it is iterated over")
+def _push_unknown(
+    m: Machine, cell: Cell, size: Term, item: Callable[[Term], Value], visit: Visitor, span: Span
+) -> None:
+    """For a collection whose size a summarised loop has changed."""
+    contents = cell.value
 
-    _push_range(m, Range(0, value_of(items.length), 1), visit_at, span)
+    def visit_at(index: Value) -> None:
+        visit(item(exact(index)))
+        _require_unchanged(cell, contents)
+
+    _push_range(m, Range(0, value_of(size), 1), visit_at, span)
+
+
+def _require_unchanged(cell: Cell, contents: Value) -> None:
+    if cell.value is not contents:
+        raise Refusal("a collection of unknown size is changed while it is iterated over")
 
 
 def range_length(span: Range) -> Term:
@@ -240,13 +253,20 @@ def _positions(numbers: Range) -> tuple[int | None, int | None]:
     return None if None in (start.low, past.low) else min(start.low, past.low + 1), start.high
 
 
-def _push_entries(m: Machine, view: View, visit: Visitor) -> None:
+def _push_entries(m: Machine, view: View, visit: Visitor, span: Span) -> None:
     table = view.table
+
+    def part(key: Value, value: Value) -> Value:
+        return {"values": value, "items": (key, value)}.get(view.part, key)
+
+    if table.type is dict and (changes := mappings.changes_of(m, table)):
+        size, pair = mappings.size(changes), partial(mappings.pair_at, m, changes)
+        _push_unknown(m, table, size, lambda index: part(*pair(index)), visit, span)
+        return
     original = m.read(table)
 
     def visit_entry(position: int, entry: Entry) -> None:
-        value = m.read(table).items[position].value
-        visit({"values": value, "items": (entry.key, value)}.get(view.part, entry.key))
+        visit(part(entry.key, m.read(table).items[position].value))
         tables.require_same_keys(m, table, original)
 
     for position, entry in enumerate(original.items):

@@ -1,6 +1,7 @@
 """Binary and unary operators, subscripts, `in` and `len`, by the types of their operands."""
 
 import operator
+from types import NoneType
 
 from verifier import terms as t
 from verifier.execution.core.machine import Machine
@@ -234,8 +235,10 @@ def length(m: Machine, value: Value) -> Value:
 
 
 def get_item(m: Machine, container: Value, index: Value) -> Value:
-    if type(index) is not slice and (grown := lists.growing(m, container)):
-        return lists.item_at(m, grown, exact(as_index(m, index)))
+    if grown := lists.growing(m, container):
+        if type(index) is slice:
+            return m.new_list(lists.sliced(grown, _slice_bounds(m, index)))
+        return grown.item(m, _position(m, grown, index))
     if type(index) is not slice and sequences.is_sequence(container):
         items = sequences.contents(m, container)
         return m.split(items, lambda option: sequences.item_at(m, option, index))
@@ -259,6 +262,19 @@ def get_item(m: Machine, container: Value, index: Value) -> Value:
     if type(container) is Range and type(index) is not slice:
         return _number_at(m, container, exact(as_index(m, index)))
     return _part_of_sequence(m, unwrap(container), index)
+
+
+def _position(m: Machine, items: lists.Growing, index: Value) -> Term:
+    return sequences.position_in(m, items.length, exact(as_index(m, index)))
+
+
+def _slice_bounds(m: Machine, bounds: slice) -> list[Term | None]:
+    parts = (bounds.start, bounds.stop, bounds.step)
+    if any(type_of(part) not in (int, NoneType) for part in parts):
+        raise Refusal("a list of unknown length can be sliced only with ints")
+    if bounds.step is not None:
+        m.fail_if(t.eq(exact(bounds.step), ZERO), ValueError)
+    return [None if part is None else exact(part) for part in parts]
 
 
 def _number_at(m: Machine, span: Range, index: Term) -> Value:
@@ -298,6 +314,8 @@ def set_item(m: Machine, container: Value, index: Value, value: Value) -> None:
     elif type(container) is List and type(index) is slice:
         new = iteration.items_of(m, value)
         m.split(new, lambda items: _edit_slice(m, container, index, operator.setitem, items))
+    elif grown := lists.growing(m, container):
+        lists.replace(m, container, grown, _position(m, grown, index), value)
     elif type(container) is List:
         sequences.edit(m, container, lambda items: sequences.replaced(m, items, index, value))
     elif type_of(container) is dict:
@@ -311,6 +329,8 @@ def delete_item(m: Machine, container: Value, index: Value) -> None:
         m.split(container, lambda option: delete_item(m, option, index))
     elif type(container) is List and type(index) is slice:
         _edit_slice(m, container, index, operator.delitem)
+    elif grown := lists.growing(m, container):
+        lists.delete(m, container, grown, _position(m, grown, index))
     elif type(container) is List:
         sequences.edit(m, container, lambda items: sequences.without(m, items, index))
     elif type_of(container) is dict:

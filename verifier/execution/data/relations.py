@@ -30,7 +30,7 @@ from verifier.execution.core.values import (
 from verifier.execution.data import numbers
 from verifier.execution.data.objects import compared_fields, has_option, special_method
 from verifier.execution.data.scalars import exact, reject
-from verifier.execution.summaries import lists
+from verifier.execution.summaries import lists, mappings
 from verifier.terms import FALSE, TRUE, Opaque, Term
 
 _REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
@@ -60,6 +60,8 @@ def truth(m: Machine, value: Value) -> Term:
         return truth(m, unwrap(value))
     if grown := lists.growing(m, value):
         return t.lt(t.integer(0), grown.length)
+    if changes := mappings.changes_of(m, value):
+        return t.lt(t.integer(0), mappings.size(changes))
     if isinstance(value, List | tuple):
         return holds(m.read(value) if type(value) is List else value, bool)
     if isinstance(value, Table | View):

@@ -7,6 +7,7 @@ from verifier.execution.core.merging import merge, select
 from verifier.execution.core.values import Table, Tainted, Value, View, type_of, value_of
 from verifier.execution.data.likeness import may_differ
 from verifier.execution.data.relations import matches, require_hashable
+from verifier.execution.summaries import mappings
 from verifier.terms import TRUE, Term
 from verifier.terms.core import ONE, ZERO
 
@@ -19,6 +20,9 @@ def _find(m: Machine, table: Table, key: Value) -> tuple[list[tuple[int, Term]],
 
 def lookup(m: Machine, table: Table, key: Value) -> tuple[Term, Value]:
     """Whether the key is there, and its value if so."""
+    if changes := mappings.changes_of(m, table):
+        require_hashable(m, key)
+        return mappings.lookup(m, changes, key)
     found, present = _find(m, table, key)
     items = table.value.items
     return present, select([(guard, items[at].value) for at, guard in found]) if found else None
@@ -65,9 +69,19 @@ def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
     m.give_up_if(moved, "keys are replaced while they are being iterated over")
 
 
+def _noted(m: Machine, table: Table, key: Value, *value: Value) -> bool:
+    """Whether the table only keeps a list of its changes, to which this one is then added."""
+    if changes := mappings.changes_of(m, table):
+        require_hashable(m, key)
+        m.write(table, changes.noted(key, *value))
+    return changes is not None
+
+
 def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
     if m.policy.summarise and type_of(table.value) is Tainted and type_of(key) in (int, str):
         return  # A summarised loop fills it. That does no harm as long as no one reads it.
+    if _noted(m, table, key, value):
+        return
     found, present = _find(m, table, key)
     items = list(table.value.items)
     for at, guard in found:
@@ -81,6 +95,8 @@ def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
 
 
 def remove(m: Machine, table: Table, key: Value) -> None:
+    if _noted(m, table, key):
+        return
     found, _ = _find(m, table, key)
     items = list(table.value.items)
     for at, guard in found:
@@ -93,7 +109,8 @@ def _count(entries: Entries) -> Term:
 
 
 def size(m: Machine, table: Table) -> Value:
-    return value_of(_count(m.read(table)))
+    changes = mappings.changes_of(m, table)
+    return value_of(mappings.size(changes) if changes else _count(m.read(table)))
 
 
 def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Table:

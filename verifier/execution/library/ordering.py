@@ -13,6 +13,7 @@ from verifier.execution.core.values import (
     UNBOUND,
     Cell,
     List,
+    NoneType,
     Value,
     type_of,
     unwrap,
@@ -20,8 +21,9 @@ from verifier.execution.core.values import (
 from verifier.execution.data import iteration, numbers, relations, sequences
 from verifier.execution.data.iteration import iterate
 from verifier.execution.data.objects import compared_fields, has_option, special_method
-from verifier.execution.data.scalars import as_index, by_cases
+from verifier.execution.data.scalars import as_index, by_cases, exact
 from verifier.execution.library.registry import Library
+from verifier.execution.summaries import lists
 
 BUILTINS = Library()
 
@@ -97,8 +99,39 @@ def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_rai
         reason = "what `sorted` does with items that do not compare is not modelled"
         return m.without_effects(lambda: _stable_sort(m, pairs, bool(descending)), reason)
 
-    gathered = iteration.items_of(m, _in_some_order(m, items, key))
+    items = _in_some_order(m, items, key)
+    if m.policy.summarise:
+        items = iteration.list_of(m, items)
+        if grown := lists.growing(m, items):
+            return m.new_list(_in_unknown_order(m, items, grown, key, as_index(m, reverse)))
+    gathered = iteration.items_of(m, items)
     return m.new_list(by_cases(m, (gathered, as_index(m, reverse)), sort, "`reverse`"))
+
+
+def _in_unknown_order(
+    m: Machine, source: List, items: lists.Growing, key: Value, reverse: Value
+) -> lists.Growing:
+    """The ranks of a list of unknown length determine its order, if they are all alike."""
+    listed = m.new_list(lists.Growing.of((), items.cause))
+
+    def rank(item: Value) -> None:
+        sequences.append(m, listed, item if key is None else m.call(key, (item,)))
+
+    iterate(m, source, rank)
+    ranks = lists.growing(m, listed) or m.read(listed)
+    order = ranks.determined("order", t.INT)
+    if ranks.sample is not lists.NO_ITEM and not _always_compare(ranks.sample, alone=True):
+        raise Refusal("a list of unknown length is sorted by values that may not compare")
+    return items.rearranged("sorted", items.length, order, exact(reverse))
+
+
+def _always_compare(rank: Value, *, alone: bool = False) -> bool:
+    """How NaNs in tuples compare depends on their identity."""
+    if type(rank) is tuple:
+        return all(map(_always_compare, rank))
+    if type_of(rank) is float:
+        return alone
+    return type_of(rank) in SCALARS - {NoneType} and lists.is_plain_key(rank)
 
 
 def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool) -> sequences.Items:

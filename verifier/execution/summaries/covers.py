@@ -7,9 +7,12 @@ from verifier.execution.core.entries import Entries
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.merging import options_of
 from verifier.execution.core.values import (
+    Cell,
+    List,
     Method,
     Range,
     SymbolicDecimal,
+    Table,
     Tainted,
     Value,
     View,
@@ -18,12 +21,14 @@ from verifier.execution.data.decimals import INEXACT
 from verifier.execution.summaries.functions import Bounds
 from verifier.execution.summaries.leaves import Path, leaves, options_in, rebuilt
 from verifier.execution.summaries.lists import Growing, either
+from verifier.execution.summaries.mappings import is_of_value
 from verifier.execution.summaries.snapshots import restored, snapshot
 from verifier.source import Diagnostic
 from verifier.terms import Term
 
 MOST_WIDENINGS = 64
 _MOST_NEW_FORMS = 5
+_LENGTH = ("length",)
 _FILLERS = {t.BOOL: False, t.FLOAT: 0.0, t.STR: ""}
 
 
@@ -41,7 +46,7 @@ def filler(state: Term) -> Term:
 
 def _leaves(value: Value) -> dict[Path, Term]:
     if type(value) is Growing:
-        return {("length",): value.length, ("history",): value.history}
+        return {_LENGTH: value.length, **value.columns}
     return leaves(value)
 
 
@@ -61,11 +66,11 @@ class Cover:
     """Widens with each value that it admits. What it cannot stand for makes it tainted.
 
     `since` is a placeholder that is older than all that belongs to one round, and `born` the time
-    from which objects do.
+    from which objects do. `holder` is the type of the cell, if it is that of a collection.
     """
 
-    def __init__(self, cause: Diagnostic, since: Term, born: int, *, is_list: bool = False) -> None:
-        self._cause, self._since, self._born, self._is_list = cause, since, born, is_list
+    def __init__(self, cause: Diagnostic, since: Term, born: int, holder: type = Cell) -> None:
+        self._cause, self._since, self._born, self._holder = cause, since, born, holder
         self.empty, self.lost = True, False
         self._sample: Value = None
         self._fixed: dict[Path, Term] = {}
@@ -105,7 +110,7 @@ class Cover:
             return type(value) is Tainted
         if self._new_forms > _MOST_NEW_FORMS:
             return True
-        if not self.empty and self._is_list and self._grows(value):
+        if not self.empty and self._grows(value):
             return False
         if not self.empty and _keys(value) != _keys(self._sample):
             return True
@@ -118,21 +123,24 @@ class Cover:
         return type(option) is Tainted or getattr(option, "born", -1) >= self._born
 
     def _grows(self, value: Value) -> bool:
+        if self._holder not in (List, Table):
+            return False
         if Growing in (type(value), type(self._sample)):
             return True
+        if self._holder is Table:
+            return _keys(value) != _keys(self._sample)
         lengths = {len(items) for items in options_of(self._sample)}
         return any(len(items) not in lengths for items in options_of(value))
 
     def _admit_form(self, value: Value) -> tuple[Value, bool]:
         old = self._sample
-        if self._is_list and self._grows(value):
+        if self._grows(value):
             value = Growing.of(value, self._cause)
             self._sample = either(old, value)
             if type(old) is not Growing:
-                self._fixed, self._varying = (
-                    {},
-                    {("length",): (0, None), ("history",): (None, None)},
-                )
+                self._fixed = {}
+                self._varying = dict.fromkeys(self._sample.columns, (None, None))
+                self._varying[_LENGTH] = 0, None
                 return value, True
             return value, self._note_form(old)
         self._sample = either(old, value)
@@ -194,7 +202,7 @@ class Cover:
             return Tainted(self._cause)
         given, sample = {**self._fixed, **varying}, self._sample
         if type(sample) is Growing:
-            return Growing(self._cause, given["length",], given["history",], sample.sample)
+            return Growing(self._cause, given.pop(_LENGTH), given, sample.sample)
         return restored(m, rebuilt(sample, lambda path, _: given[path]))
 
     def terms_in(self, value: Value, states: Mapping[Path, Term]) -> dict[Term, Term]:
@@ -209,17 +217,33 @@ class Cover:
 
     def describe(self, name: str, path: Path) -> str:
         """How the program would spell a leaf."""
-        if type(self._sample) is Growing:
-            return f"len({name})" if path == ("length",) else name
-        options = dict(options_in(self._sample))
-        for depth in range(1, len(path) - 1, 2):
-            holder, position = options[path[:depth]], path[depth]
-            assert isinstance(position, int)
-            if type(holder) is Entries:
-                name += f"[{holder.items[position].key!r}]"
-            elif hasattr(holder, "cls"):
-                name += f".{holder.cls.fields[position].name}"
-            else:
-                name += f"[{position}]"
-        spellings = {"kind": "type({})", "text": "str({})", "present": "exists({})"}
-        return spellings.get(str(path[-1]), "{}").format(name)
+        if type(self._sample) is not Growing:
+            return _spelled(name, self._sample, path)
+        if path == _LENGTH:
+            return f"len({name})" if self._holder is List else f"changes({name})"
+        sample = self._sample.sample
+        if type(sample) is Tainted:
+            return f"type({name})"
+        if self._holder is List:
+            return _spelled(name if len(path) <= 2 else f"{name}[*]", sample, path)
+        part = "values" if is_of_value(path) else "keys"
+        return _spelled(f"{name}.{part}()", sample, path, skipped=1)
+
+
+def _spelled(name: str, sample: Value, path: Path, skipped: int = 0) -> str:
+    options = dict(options_in(sample))
+    for depth in range(1 + 2 * skipped, len(path) - 1, 2):
+        holder, position = options[path[:depth]], path[depth]
+        assert isinstance(position, int)
+        if type(holder) is Entries:
+            name += f"[{holder.items[position].key!r}]"
+        elif hasattr(holder, "cls"):
+            field = holder.cls.fields[position].name
+            is_attribute = holder.cls.kind not in ("dict", "list")
+            name += (
+                f".{field}" if is_attribute else f"[{field if field.isdigit() else repr(field)}]"
+            )
+        else:
+            name += f"[{position}]"
+    spellings = {"kind": "type({})", "text": "str({})", "present": "exists({})"}
+    return spellings.get(str(path[-1]), "{}").format(name)

@@ -19,6 +19,7 @@ class Summary(Opaque):
 
     def __init__(self, definition: Hashable, sort: t.Sort, bounds: Bounds = (None, None)) -> None:
         self.name, self.sort, self._range = "a loop", sort, bounds
+        self.definition = definition
         self._key = (definition, sort, bounds)
         self._hash = hash(self._key)
 

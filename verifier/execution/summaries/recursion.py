@@ -20,6 +20,7 @@ from verifier.execution.summaries.covers import MOST_WIDENINGS, Cover, filler, f
 from verifier.execution.summaries.functions import Equations
 from verifier.execution.summaries.leaves import Path
 from verifier.execution.summaries.snapshots import sealed_snapshot
+from verifier.execution.summaries.tails import as_loop
 from verifier.source import Diagnostic
 from verifier.terms import Term
 
@@ -83,7 +84,10 @@ class Recursion:
             for values, call in zip(passed, self._calls, strict=True):
                 values |= fillers | cover.terms_in(call.arguments[name], own)
         self._record(names, initial, passed, inner)
-        return self._act(self._solve(outcome, initial, passed) if ends else None)
+        if not ends:
+            return self._act(None)
+        tail = None if inner else self._solve_as_loop(outcome, names, initial, passed)
+        return self._act(tail or self._solve(outcome, initial, passed))
 
     def _try(self, arguments: Arguments) -> tuple[bool, Value, tuple[Loop, ...]]:
         m = self._m
@@ -150,6 +154,27 @@ class Recursion:
             definitions |= {x: (number, [results[path]]) for path, x in call.outcome.items()}
         equations = Equations(definitions, initial, results.values())
         return {path: equations.solution(like, results[path]) for path, like in shapes.items()}
+
+    def _solve_as_loop(
+        self,
+        outcome: Value,
+        names: dict[Term, str],
+        initial: dict[Term, Term],
+        passed: list[dict[Term, Term]],
+    ) -> States | None:
+        if len(self._calls) != 1 or len(states := self._calls[0].outcome) != 1:
+            return None
+        ((path, inner),) = states.items()
+        result = self._outcome.terms_in(outcome, states).get(inner)
+        if result is None or path[-1] != "value":
+            return None
+        tail = as_loop(self._m, result, inner, names, initial, passed[0])
+        if tail is None:
+            return None
+        # It ends if the recursion does, which is on record before it.
+        loop = self._m.loops[-1]._replace(slots=tail.slots, stops=tail.stops, passing=())
+        self._m.loops.append(loop._replace(counted=True, recursive=False))
+        return {path: tail.result}
 
     def _record(
         self,

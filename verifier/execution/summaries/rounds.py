@@ -4,7 +4,7 @@ The step is tried on ever more general states until it leads to nothing new. Eac
 changes then becomes a function of what that scalar, and the loop's end, depend on.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from verifier import terms as t
@@ -68,7 +68,7 @@ class _Covers:
         if cell not in self.cells:
             what = f"`{_own_name(cell)}`" if cell.owner else "a collection"
             cause = Diagnostic.at(self._span, f"{what} grows, or is a new object, in each round")
-            cover = Cover(cause, self._since, self._born, is_list=type(cell) is List)
+            cover = Cover(cause, self._since, self._born, type(cell))
             cover.admit(cell.value)
             self.cells[cell] = cover
         return self.cells[cell]
@@ -114,9 +114,18 @@ def _slots(covers: dict[Cell, Cover], tried: _Round, counter: Counter | None) ->
     if counter:
         (position,) = tried.states[counter.cell].values()
         _name_counter(position, names, following)
-    equations = Equations({x: ("state", (following[x],)) for x in names}, initial, (tried.stops,))
+    return solved(names, initial, following, tried.stops)
+
+
+def solved(
+    names: Mapping[Term, str],
+    initial: Mapping[Term, Term],
+    following: Mapping[Term, Term],
+    stops: Term,
+) -> tuple[Slot, ...]:
+    equations = Equations({x: ("state", (following[x],)) for x in names}, initial, (stops,))
     return tuple(
-        Slot(name, x, initial[x], following[x], equations.solution(x, x, tried.stops))
+        Slot(name, x, initial[x], following[x], equations.solution(x, x, stops))
         for x, name in names.items()
     )
 
