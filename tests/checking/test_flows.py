@@ -214,3 +214,18 @@ def test_rows_of_the_2023_wage_tax():
     for flow in flows:
         has_flow = known[flow.input][flow.output] == "flow"
         assert flow.verdict == ("violated" if has_flow else "proved"), flow
+
+
+@pytest.mark.parametrize(
+    ("late", "has_whole"), [("return [b, 1]", True), ("return b, 1, 2", True), ("b = 0", False)]
+)
+def test_a_result_whose_form_changes_late_in_a_loop_is_mapped_whole(tmp_path, late, has_whole):
+    program = f"""
+    def f(a, b):
+        for i in range(a):
+            if i == 100_000:
+                {late}
+        return b, 1
+    """
+    outline = outline_of(write_spec(tmp_path, program, AB), Options())
+    assert outline.blank.outputs == ("result[0]", "result[1]", *["result"] * has_whole)

@@ -64,8 +64,26 @@ def _outputs(chart: Chart) -> tuple[Formula, ...]:
         if not observed:
             raise
         return tuple(observed.values())
+    cut_short = chart.subject.machine.cut_short
     parts, complete = _parts(chart, run)
+    complete = complete and (not cut_short or _keeps_its_form(chart, run))
     return parts if parts and complete else (*parts, _named(span, "result"))
+
+
+def _keeps_its_form(chart: Chart, unrolled: SymbolicRun) -> bool:
+    """Whether the result has the same parts after more rounds of a loop than were unrolled."""
+    policy = chart.policy()
+    policy.summarise = policy.assume_digits = True
+    policy.longest_range = 0
+    try:
+        shapes = chart.run(policy).shapes[0], unrolled.shapes[0]
+    except (Exhausted, InputError, RecursionError):
+        return False
+    later, earlier = (
+        (_kinds(shape, ()), {step: "" in _kinds(shape, (step,)) for step in _steps(shape)})
+        for shape in shapes
+    )
+    return later == earlier and ("items",) not in shapes[0]
 
 
 def _named(span: Span, name: str) -> Formula:
@@ -78,11 +96,15 @@ def _parts(chart: Chart, run: SymbolicRun) -> tuple[tuple[Formula, ...], bool]:
     kinds = _kinds(shape, ())
     if len(kinds) != 1 or kinds == {"set"}:
         return (), False
-    steps = [slot[0] for slot in shape if len(slot) == 2 and slot[1] == "kind"]
+    steps = _steps(shape)
     names = _field_names(chart, run) if kinds == {f"tuple {len(steps)}"} else {}
     found = [_part(span, names.get(s, s)) for s in steps if "" not in _kinds(shape, (s,))]
     parts = tuple(part for part in found if part)
     return parts, len(parts) == len(steps)
+
+
+def _steps(shape: Shape) -> list[Hashable]:
+    return [slot[0] for slot in shape if len(slot) == 2 and slot[1] == "kind"]
 
 
 def _kinds(shape: Shape, at: tuple[Hashable, ...]) -> set[str]:
