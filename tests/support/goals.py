@@ -24,7 +24,7 @@ def two_runs(highs, lows, outputs, assume=t.TRUE, within=t.TRUE):
     second = t.Substitution(twins)
     admitted = t.all_of([assume, second(assume), same(within, second(within))])
     wanted = t.any_of(t.not_(same(output, second(output))) for output in outputs)
-    return Goal((*highs, *twins.values(), *lows), admitted, wanted, twins, tuple(outputs))
+    return Goal((*highs, *twins.values(), *lows), admitted, wanted, twins)
 
 
 def by_evaluation(goal):

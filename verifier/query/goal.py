@@ -21,8 +21,6 @@ class Goal(NamedTuple):
     wanted: Term
     twins: Mapping[Term, Term] = MappingProxyType({})
     """Each high variable, with its copy in the second run."""
-    first: tuple[Term, ...] = ()
-    """The terms that make up the first run's outcome: hints for sweeping and searching."""
 
 
 class Weight(NamedTuple):

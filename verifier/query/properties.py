@@ -26,10 +26,10 @@ class SelfComposition:
         terms = list(terms)
         return t.all_of(map(same, terms, self.second.each(terms)))
 
-    def _goal(self, wanted: Term, first: Sequence[Term] = ()) -> Goal:
+    def _goal(self, wanted: Term) -> Goal:
         variables = (*self.run.variables, *self.twins.values())
         admitted = t.and_(self.comparable, self.both(t.not_(self.run.stuck)))
-        return Goal(variables, admitted, wanted, self.twins, tuple(first))
+        return Goal(variables, admitted, wanted, self.twins)
 
     def interference(self, observed: Sequence[Term] | None = None) -> Goal:
         """Two comparable runs with different outcomes."""
@@ -37,7 +37,7 @@ class SelfComposition:
         observed = run.observed if observed is None else observed
         results_differ = t.and_(run.returns, t.not_(self.agree(observed)))
         differ = t.or_(t.not_(self.agree((run.exception,))), results_differ)
-        return self._goal(differ, (run.exception, *observed))
+        return self._goal(differ)
 
     def two_groups(self, identity: Sequence[Term], *, returning: bool) -> Goal:
         """Two comparable runs with different high inputs, which `identity` tells apart."""
