@@ -204,6 +204,15 @@ HIDDEN = {
         + "C().up()",
         {},
     ),
+    "imported_earlier_than_it_seems": (
+        "W = 1\n" + WITH + "import other\nW = 0\nimport other" + USE.format("other.V"),
+        {"other.py": "from program import W as V"},
+    ),
+    "imported_earlier_than_it_is_called": (
+        "W = 1\n" + WITH + "import other\nW = 0\n"
+        "def f(h, l):\n    import other\n    return l + other.V * h",
+        {"other.py": "import program\nV = program.W"},
+    ),
     "return_annotation": (TABLE + "def g(): T[0] = 1\ndef k() -> g(): pass", {}),
 }
 RATES = {"rates.py": "W = 0\nT = [0]"}

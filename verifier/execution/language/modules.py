@@ -8,7 +8,7 @@ from verifier.execution.core.exceptions import exception_name
 from verifier.execution.core.machine import Machine
 from verifier.execution.core.paths import RAISE, STUCK
 from verifier.execution.core.signals import Refusal
-from verifier.execution.core.values import UNBOUND, External, Frame, Module, Tainted, Value
+from verifier.execution.core.values import UNBOUND, Cell, External, Frame, Module, Tainted, Value
 from verifier.execution.data import iteration
 from verifier.execution.language.assignment import bind
 from verifier.execution.language.locating import Layout, find_in, package_file, parent_of
@@ -25,6 +25,7 @@ class Importer:
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
         self._taint = Taint(self._foresee)
         self._passed_over: list[Span] = []
+        self._early_reads: dict[str, dict[Cell, Value]] = {}
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
 
@@ -93,6 +94,7 @@ class Importer:
             raise Refusal(
                 f"`{name}` is first imported after the run has changed module-level state"
             )
+        self._require_same_state(key, name)
         birth = m.birth = outer or -len(self._modules) - 1
         is_package = is_folder or os.path.basename(path) == "__init__.py"
         module = self._modules[key] = Module(name, path, birth, is_package=is_package)
@@ -149,7 +151,25 @@ class Importer:
                     loaded.append(self._modules[key])
                 elif os.path.isfile(path):
                     unloaded[path] = [top.footprint() for top in self._parse(path).body]
+                    self._note_what_it_would_read(key, unloaded[path])
         return loaded, unloaded
+
+    def _note_what_it_would_read(self, key: str, statements: list[ir.Footprint]) -> None:
+        """Code that is passed over may import a module now, which is interpreted only later."""
+        names = {name for statement in statements for name in statement.mentions}
+        cells = (home.cells[name] for home in self.modules for name in names & home.cells.keys())
+        seen = self._early_reads.setdefault(key, {})
+        for cell in cells:
+            if cell.value is not UNBOUND:
+                seen.setdefault(cell, cell.value)
+
+    def _require_same_state(self, key: str, name: str) -> None:
+        for cell, then in self._early_reads.get(key, {}).items():
+            if cell.value is not then and type(cell.value) is not Tainted:
+                raise Refusal(
+                    f"`{name}` may have been imported earlier, by code that is passed over",
+                    "Import it before that code.",
+                )
 
     def _files_of(self, module: Module, dotted: str, level: int) -> list[str]:
         parts = dotted.split(".") if dotted else []
