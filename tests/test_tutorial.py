@@ -26,8 +26,8 @@ def patch(path, diff):
     path.write_text(text.replace(side("-"), side("+")), encoding="utf-8")
 
 
-def session(folder, text):
-    """The session as it really goes."""
+def transcript_of(folder, text):
+    """The commands of a console block, with what they really print."""
     transcript, status = "", None
     for command in re.findall(r"^\$ (.*)$", text, re.MULTILINE):
         program, *arguments = shlex.split(command)
@@ -48,10 +48,10 @@ def session(folder, text):
 
 
 def follow(folder):
-    """Each session on the page, with the real one."""
+    """Each console block on the page, with the real one."""
     for name, language, text in BLOCK.findall(PAGE):
         if language == "console":
-            yield text, session(folder, text)
+            yield text, transcript_of(folder, text)
         elif language == "diff":
             patch(folder / name, text)
         else:
@@ -59,11 +59,17 @@ def follow(folder):
 
 
 def test_the_tutorial_goes_as_the_page_says(tmp_path):
-    sessions = list(follow(tmp_path))
-    assert len(sessions) == PAGE.count("```console") > 0
-    for shown, real in sessions:
+    blocks = list(follow(tmp_path))
+    assert len(blocks) == PAGE.count("```console") > 0
+    for shown, real in blocks:
         assert shown == real
     assert 'failures="0"' in (tmp_path / "fairness.xml").read_text(encoding="utf-8")
+
+
+def test_the_readme_shows_real_output():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    (shown,) = [text for _, language, text in BLOCK.findall(readme) if language == "console"]
+    assert shown == transcript_of(ROOT, shown)
 
 
 if __name__ == "__main__":
