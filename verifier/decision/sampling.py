@@ -52,6 +52,13 @@ def _is_finite_number(term: Term) -> bool:
     return term.sort is not FLOAT or math.isfinite(term.payload)
 
 
+def _respelled(words: list[str], numbers: list[Any]) -> list[str]:
+    """Strings that get past case tests, prefixes, suffixes and lengths."""
+    forms = [form for w in words for form in (w, w.lower(), w.upper(), f"{w}a", f"a{w}", f" {w}")]
+    lengths = [int(n) + extra for n in numbers if 0 <= n <= 100 for extra in (0, 1)]
+    return list(dict.fromkeys((*forms, "0", "A", *("a" * length for length in lengths))))
+
+
 class Sampler:
     def __init__(self, problem: Problem, seed: int = 0) -> None:
         self.problem, self.variables = problem, problem.variables
@@ -83,6 +90,10 @@ class Sampler:
                         solved := solved_for_variable(subject, limit.payload)
                     ):
                         self._landmarks[solved[0]].append(solved[1])
+        calls = [term for term in self.problem.nodes if term.op == "call"]
+        if any(argument.sort is STR for call in calls for argument in call.args):
+            hints = [hint for call in calls for hint in call.payload.hints]
+            self._strings = _respelled([*self._strings, *hints], self._numbers)
         self._strings += fresh_strings(self._strings, 2)
         if "" not in self._strings:
             self._strings.append("")

@@ -13,6 +13,9 @@ class Opaque:
     `bounds` maps the argument terms to the `low`, `high` and `nan` of the result.
     """
 
+    hints: tuple[str, ...] = ()
+    """Strings that the function looks for, and that a search should therefore try."""
+
     def __init__(
         self,
         name: str,

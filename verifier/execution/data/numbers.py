@@ -20,6 +20,7 @@ from verifier.execution.core.values import (
 )
 from verifier.execution.data import decimals, floating
 from verifier.execution.data.scalars import as_float, by_cases, exact, has_few_values
+from verifier.execution.summaries.functions import Summary
 from verifier.terms import Opaque, Rounding, Term
 from verifier.terms.core import ONE, ZERO
 
@@ -138,16 +139,20 @@ def _capped_power(base: int | Fraction, exponent: int) -> int | Fraction:
 
 
 def _natural_power(m: Machine, base: Term, exponent: Term) -> Term:
+    name, least = f"{base.sort.value} power", 1 if base.low is not None and base.low >= 1 else None
+    too_large = t.lt(t.integer(limits.EXPONENT), exponent)
+    if too_large.op != "const":
+        # Such a power is a loop of multiplications that has no bound.
+        if m.policy.summarise:
+            return Summary(name, base.sort, (least, None))(base, exponent)
+        m.cut_short = True
     m.give_up_if(
-        t.lt(t.integer(limits.EXPONENT), exponent),
+        too_large,
         f"this exponent can exceed {limits.EXPONENT:,}; give the inputs behind it an upper bound",
     )
     if exponent.op != "const":
-        least = 1 if base.low is not None and base.low >= 1 else None
-        name = f"{base.sort.value} power"
-        return Opaque(name, base.sort, _capped_power, lambda *_: (least, None, False))(
-            base, exponent
-        )
+        power = Opaque(name, base.sort, _capped_power, lambda *_: (least, None, False))
+        return power(base, exponent)
     result = t.constant(base.sort, 1)
     for bit in bin(exponent.payload)[2:]:
         result = t.multiply(result, result)

@@ -57,6 +57,8 @@ def _declare_string_method(name: str, sort: t.Sort | None) -> None:
         _known_string_method(m, name, "", *arguments)
         assert sort is not None
         function = Opaque(f"str.{name}{arguments!r}", sort, lambda s: getattr(s, name)(*arguments))
+        parts = (part for a in arguments for part in (a if type(a) is tuple else (a,)))
+        function.hints = tuple(part for part in parts if type(part) is str)
         return value_of(function(receiver))
 
     def model(m: Machine, receiver: Value, /, *arguments: Value) -> Value:
@@ -80,6 +82,7 @@ def _declare_partition(name: str) -> None:
         def part(at: int) -> Value:
             label = f"str.{name}({separator!r})[{at}]"
             cut = Opaque(label, t.STR, lambda s: getattr(s, name)(separator)[at])
+            cut.hints = (separator,)
             return value_of(cut(term_of(receiver)))
 
         return part(0), part(1), part(2)
