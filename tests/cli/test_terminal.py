@@ -87,3 +87,14 @@ def test_a_reader_that_leaves_does_not_change_the_exit_code(tmp_path):
     )
     os.close(writer)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_an_interrupt_inside_generated_code_has_the_same_exit_code(tmp_path):
+    (tmp_path / "interrupted.py").write_text(
+        "import signal, verifier.cli.app\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "verifier.cli.app.app = lambda **_: exec('signal.raise_signal(signal.SIGINT)')\n"
+        "verifier.cli.main()\n"
+    )
+    command = [COMMAND[0], "-m", "interrupted"]
+    assert subprocess.run(command, cwd=tmp_path, env=environment()).returncode == 130

@@ -12,13 +12,14 @@ def main() -> None:
     gc.set_threshold(200_000)
     _prepare_streams()
     # As an exception, so that workers are stopped and drafts of files removed on the way out.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    signal.signal(signal.SIGTERM, _leave)
+    # A KeyboardInterrupt inside any `exec` makes CPython end by the signal, even if it is caught.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _leave)
     try:
         from verifier.cli.app import app
 
         app(prog_name="verifier")
-    except KeyboardInterrupt:
-        sys.exit(128 + signal.SIGINT)
     except Exception as error:
         from verifier.running.faults import internal_error
 
@@ -28,6 +29,10 @@ def main() -> None:
         sys.exit(4)
     finally:
         gc.freeze()  # Spares the last collection, at exit.
+
+
+def _leave(number: int, frame: object) -> None:
+    sys.exit(128 + number)
 
 
 def _prepare_streams() -> None:
