@@ -1,6 +1,5 @@
 """Values as rows of terms that are pairwise equal exactly when the values are `==`."""
 
-import math
 from collections.abc import Hashable
 from decimal import Decimal
 from itertools import product
@@ -28,7 +27,7 @@ from verifier.execution.core.values import (
 from verifier.execution.data import tables
 from verifier.execution.data.numbers import lossless_float
 from verifier.execution.data.objects import has_option
-from verifier.execution.data.scalars import exact, few_values
+from verifier.execution.data.scalars import exact, few_values, special_float
 from verifier.execution.summaries import lists, mappings
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
@@ -124,7 +123,7 @@ def _parts(m: Machine, at: Slot, kind: str, parts: dict[Value, Value]) -> Shape:
 
 def _number(value: Value) -> Term:
     if type(value) is Decimal and not value.is_finite():
-        return t.double(math.nan if value.is_nan() else float(value))
+        return special_float(value)
     return term_of(value) if type_of(value) in (bool, float) else exact(value)
 
 

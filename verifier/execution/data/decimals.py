@@ -11,7 +11,7 @@ from verifier.execution.core.machine import Machine
 from verifier.execution.core.merging import as_symbolic_decimal
 from verifier.execution.core.signals import Refusal
 from verifier.execution.core.values import SymbolicDecimal, Value, type_of
-from verifier.execution.data.scalars import exact
+from verifier.execution.data.scalars import OPERATORS, exact
 from verifier.terms import Opaque, Rounding, Term
 from verifier.terms.core import ZERO
 from verifier.terms.rounding import decimal_places
@@ -28,14 +28,6 @@ RANGE_NOTE = (
 INEXACT = 2 * DIGITS
 """The typical places of a value that uses up all its digits."""
 
-_OPERATORS: dict[str, Callable[..., Decimal]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "//": operator.floordiv,
-    "%": operator.mod,
-}
 _ERRORS = (decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow)
 
 
@@ -110,7 +102,7 @@ def arithmetic(m: Machine, symbol: str, left: Value, right: Value) -> Value:
     a, b = symbolic(left), symbolic(right)
     if symbol == "**":
         return _power(m, a, b)
-    text = _spelling(symbol, _OPERATORS[symbol], a, b)
+    text = _spelling(symbol, OPERATORS[symbol], a, b)
     x, y, widest = a.value, b.value, max(a.places, b.places)
     if symbol in ("+", "-"):
         return in_context(m, (t.add if symbol == "+" else t.subtract)(x, y), text, widest)

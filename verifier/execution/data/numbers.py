@@ -1,8 +1,6 @@
 """Python's numeric tower: which type an operation is done in, and ints and Fractions."""
 
-import math
 import operator
-from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -19,25 +17,18 @@ from verifier.execution.core.values import (
     value_of,
 )
 from verifier.execution.data import decimals, floating
-from verifier.execution.data.scalars import as_float, by_cases, exact, has_few_values
+from verifier.execution.data.scalars import (
+    OPERATORS,
+    as_float,
+    by_cases,
+    exact,
+    has_few_values,
+    special_float,
+)
 from verifier.execution.summaries.functions import Summary
 from verifier.terms import Opaque, Rounding, Term
 from verifier.terms.core import ONE, ZERO
 
-OPERATORS: dict[str, Callable[[Value, Value], Value]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "//": operator.floordiv,
-    "%": operator.mod,
-    "**": operator.pow,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-}
 _BITWISE = frozenset(("&", "|", "^", "<<", ">>"))
 _RING = {"+": t.add, "-": t.subtract, "*": t.multiply}
 _INTEGRAL = (bool, int)
@@ -212,7 +203,7 @@ def is_nan(number: Value) -> Term:
 def _as_same_float(number: Value) -> Term | None:
     """The number as a float, if that changes no value."""
     if type(number) is Decimal and not number.is_finite():
-        return t.double(math.nan if number.is_nan() else float(number))
+        return special_float(number)
     return term_of(number) if type_of(number) is float else lossless_float(exact(number))
 
 

@@ -27,7 +27,14 @@ from verifier.execution.core.values import (
 )
 from verifier.execution.data import iteration, numbers, relations, sequences, tables, text
 from verifier.execution.data.objects import special_method
-from verifier.execution.data.scalars import as_index, by_cases, exact, has_few_values, reject
+from verifier.execution.data.scalars import (
+    OPERATORS,
+    as_index,
+    by_cases,
+    exact,
+    has_few_values,
+    reject,
+)
 from verifier.execution.summaries import lists
 from verifier.terms import Term
 from verifier.terms.core import ZERO
@@ -54,7 +61,7 @@ _SETS = (set, frozenset)
 def binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS and symbol in METHOD_NAMES:
         try:  # Long concrete runs spend much of their time here.
-            result = numbers.OPERATORS[symbol](a, b)
+            result = OPERATORS[symbol](a, b)
             if type(result) is float or result.bit_length() < 64:
                 return result
         except ArithmeticError:

@@ -1,5 +1,7 @@
 """Conversions between numbers and terms, and case splits over small unknowns."""
 
+import math
+import operator
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -25,6 +27,20 @@ from verifier.execution.core.values import (
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
 
+OPERATORS: dict[str, Callable[[Value, Value], Value]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "//": operator.floordiv,
+    "%": operator.mod,
+    "**": operator.pow,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "<<": operator.lshift,
+    ">>": operator.rshift,
+}
 _MOST_CASES = 512
 
 
@@ -40,6 +56,11 @@ def exact(number: Value) -> Term:
         return t.constant(t.REAL, Fraction(number))
     term = term_of(number)
     return t.ite(term, ONE, ZERO) if term.sort is t.BOOL else term
+
+
+def special_float(number: Decimal) -> Term:
+    """An infinite or NaN Decimal as the float that compares alike."""
+    return t.double(math.nan if number.is_nan() else float(number))
 
 
 def as_float(m: Machine, number: Value) -> Term:

@@ -17,8 +17,9 @@ from verifier.execution.core.values import (
     type_of,
     value_of,
 )
-from verifier.execution.data import iteration, numbers, operators, relations, sequences
+from verifier.execution.data import iteration, operators, relations, sequences
 from verifier.execution.data.objects import inherited, special_method
+from verifier.execution.data.scalars import OPERATORS
 from verifier.execution.library import (
     caching,
 )
@@ -96,7 +97,7 @@ def _reduce(m: Machine, function: Value, items: Value, initial: Value = UNBOUND,
 
 
 def _declare_operator(name: str, symbol: str) -> None:
-    apply = operators.binary if symbol in numbers.OPERATORS else operators.compare
+    apply = operators.binary if symbol in OPERATORS else operators.compare
     OPERATOR.function(name)(lambda m, a, b, /: apply(m, symbol, a, b))
 
 
