@@ -14,6 +14,8 @@ from verifier.terms import Term
 SORTS = {t.BOOL: "Bool", t.INT: "Int", t.REAL: "Real"}
 """Those that a predicate's arguments can have."""
 _STEPS_PER_EFFORT = 400_000
+# Spacer has crashed under a short time-out, so the step limit gets a chance to stop it first.
+_LEAST_MILLISECONDS = 2_000
 
 
 class Application(NamedTuple):
@@ -50,6 +52,7 @@ def solve_horn(
     milliseconds = int(1000 * min(deadline - time.monotonic(), 3600))
     if milliseconds <= 0:
         return None
+    milliseconds = max(milliseconds, _LEAST_MILLISECONDS)
     context = z3.Context()
     sorts = {
         t.BOOL: z3.BoolSort(context),
