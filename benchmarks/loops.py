@@ -6,7 +6,7 @@ from benchmarks.measure import ROOT, measure, time_check, verifier
 
 
 def run(table, folder):
-    cases = tomllib.loads((ROOT / "tests/checking/cases/loops.toml").read_text(encoding="utf-8"))
+    cases = tomllib.loads((ROOT / "tests/driver/cases/loops.toml").read_text(encoding="utf-8"))
     for name, case in cases.items():
         (folder / "f.py").write_text(case["program"])
         (folder / "f.spec").write_text(f'program "f.py"\nentry f\n{case["spec"]}')

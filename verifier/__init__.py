@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from verifier.api import check, flows, init, render, run
     from verifier.results.checks import CheckResult, Counterexample, Flow, FlowMap, Report
     from verifier.results.values import Member, Outcome, Record
-    from verifier.source import Diagnostic, InputError
+    from verifier.syntax import Diagnostic, InputError
 
 __all__ = [
     "CheckResult",

@@ -3,17 +3,17 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from verifier.checking.options import Options
+from verifier.driver.options import Options
 from verifier.reports.formats import Format, render_flow_map, render_report
 from verifier.results.checks import FlowMap, Report
 from verifier.results.values import Outcome
-from verifier.running.checks import run_checks
-from verifier.running.faults import usage_error
-from verifier.running.pool import available_cores
-from verifier.running.selection import select
-from verifier.source import Diagnostic, InputError, SourceFile
-from verifier.source.reading import read_text
 from verifier.spec.parser import read_spec
+from verifier.syntax import Diagnostic, InputError, SourceFile
+from verifier.syntax.reading import read_text
+from verifier.workers.checks import run_checks
+from verifier.workers.faults import usage_error
+from verifier.workers.pool import available_cores
+from verifier.workers.selection import select
 
 Path = str | os.PathLike[str]
 _LONGEST_TIMEOUT = 1_000_000
@@ -58,7 +58,7 @@ def flows(
     on_progress: Callable[[int, int], None] = _quietly,
 ) -> FlowMap:
     """Decides for each input and output whether the one can change the other."""
-    from verifier.running.flows import map_flows
+    from verifier.workers.flows import map_flows
 
     options, workers = _options(timeout, program), _workers(jobs)
     return map_flows(read_spec(os.fspath(spec)), options, workers, on_progress)
@@ -87,7 +87,7 @@ def run_file(
     spec: Path, inputs: SourceFile, *, timeout: float, program: Path | None
 ) -> Iterator[Outcome | Diagnostic]:
     """One item for each line of JSON that is not blank. The time limit is for each line."""
-    from verifier.running.single import outcomes
+    from verifier.workers.single import outcomes
 
     options = _options(timeout, program)
     return outcomes(read_text(os.fspath(spec)), inputs, options)
@@ -96,7 +96,7 @@ def run_file(
 def init(program: Path, entry: str | None = None) -> str:
     """The text of a starter spec, which names the program by the path given here."""
     from verifier.reports.starter import starter_spec
-    from verifier.running.single import signature
+    from verifier.workers.single import signature
 
     path = os.fspath(program)
     return starter_spec(path.replace(os.sep, "/"), signature(path, entry))

@@ -10,7 +10,8 @@ from tests.support.populations import Generator, by_definition, comparable
 from verifier import terms as t
 from verifier.counting import outcomes
 from verifier.counting.measures import METHODS, measure_rates, measure_spread
-from verifier.query.goal import Population, Weight
+from verifier.counting.population import Population
+from verifier.harness.domains import Weight
 
 ROUNDS = int(os.environ.get("VERIFIER_ROUNDS", "1"))
 EVERYTHING = ("linear", "quotients", "decimals", "floats")

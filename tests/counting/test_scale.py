@@ -10,8 +10,9 @@ from tests.support.populations import by_definition
 from verifier import terms as t
 from verifier.counting.budget import GaveUp
 from verifier.counting.measures import measure_rates, measure_spread
-from verifier.counting.sampling import estimate_spread, interval
-from verifier.query.goal import Population, Weight
+from verifier.counting.monte_carlo import estimate_spread, interval
+from verifier.counting.population import Population
+from verifier.harness.domains import Weight
 
 
 def number(name, low, high):

@@ -6,9 +6,10 @@ from tests.support.proofs import has_proof
 from tests.support.second_solver import cvc5_says
 from tests.support.verdicts import INTS, check
 from verifier import terms as t
-from verifier.induction import inference, proving
-from verifier.induction.claims import Claim
-from verifier.induction.proving import INVARIANTS
+from verifier.driver.loops import induction
+from verifier.driver.loops.induction import INVARIANTS
+from verifier.provers.induction.claims import Claim
+from verifier.search.invariants import houdini
 
 LATE_LEAK = """
 def f(h, l):
@@ -45,10 +46,10 @@ def test_a_corrupted_invariant_is_rejected(tmp_path, monkeypatch, start, later):
         return [Claim(x, [equality_of_x(x)] if len(x.loops) == 2 else [], ()) for x in systems]
 
     program = LATE_LEAK.format(start=start, later=later)
-    monkeypatch.setattr(inference, "infer", corrupted)
+    monkeypatch.setattr(houdini, "infer", corrupted)
     assert not has_proof(tmp_path, program, timeout=2)
     # It is the final check that stands in the way.
-    monkeypatch.setattr(inference, "certified", lambda *_: True)
+    monkeypatch.setattr(houdini, "certified", lambda *_: True)
     assert has_proof(tmp_path, program, timeout=60)
 
 
@@ -59,7 +60,7 @@ def test_a_wrong_answer_from_spacer_is_rejected(tmp_path, monkeypatch):
         asked.append(claims)
         return {claim.system: [t.FALSE] for claim in claims}
 
-    monkeypatch.setattr(proving, "hints_from_spacer", wrong)
+    monkeypatch.setattr(induction, "hints_from_spacer", wrong)
     assert not has_proof(tmp_path, LATE_LEAK.format(start=0, later="h"), timeout=60)
     assert asked
 

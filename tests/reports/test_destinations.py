@@ -7,7 +7,7 @@ from tests.support.results import PROVED
 from verifier.reports import destinations
 from verifier.reports.smt_files import smt_files
 from verifier.results.checks import Report
-from verifier.source import InputError
+from verifier.syntax import InputError
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
 

@@ -1,9 +1,9 @@
 import pytest
 
-from verifier.checking.signature import InputSummary, Signature
+from verifier.driver.signature import InputSummary, Signature
 from verifier.reports.starter import is_likely_protected, starter_spec
-from verifier.source import SourceFile
 from verifier.spec.parser import parse_spec
+from verifier.syntax import SourceFile
 
 
 @pytest.mark.parametrize(

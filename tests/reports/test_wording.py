@@ -8,7 +8,7 @@ from tests.support.results import EXPECTED, PARITY, PROVED, SPREAD, UNKNOWN, VAC
 from verifier.reports import wording
 from verifier.reports.formats import render_report
 from verifier.results.checks import Report
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 FORMATS = ["text", "json", "junit", "html", "sarif"]
 

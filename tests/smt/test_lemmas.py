@@ -5,7 +5,7 @@ import math
 from tests.support.random_terms import alike, random_pool, seeded
 from verifier import terms as t
 from verifier.smt import lemmas, rewriting
-from verifier.terms import FLOAT
+from verifier.terms import FLOAT, Op
 
 UNINTERPRETED = (*lemmas.MONOTONE, "call", "terminates", "mul", "div", "mod", "ratio", "round")
 
@@ -29,7 +29,7 @@ def test_lemmas_always_hold(rng):
         if term.op in lemmas.MONOTONE:
             other = rng.choice([node for node in nodes if node.op == term.op])
             claims.append(lemmas.in_order(term.op, (term.args[0], term), (other.args[0], other)))
-        if term.op == "to_float":
+        if term.op is Op.TO_FLOAT:
             claims += lemmas.keeps_order_of_float(term, rng.choice(floats))
     claims += (lemmas.no_float_after(x, values[x]) for x in floats if not math.isnan(values[x]))
     run = t.compile_terms(variables, claims)

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from tests.support.lowering import Expected, cpython_tree, shape
 from verifier import ir
-from verifier.source import InputError, SourceFile
 from verifier.spec.mistakes import CLAUSE_WORDS, STATEMENT_WORDS
 from verifier.spec.model import Interval
 from verifier.spec.parser import parse_spec, read_spec
+from verifier.syntax import InputError, SourceFile
 
 HEAD = 'program "p.py"\nentry f\n'
 FULL = """\

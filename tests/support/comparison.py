@@ -21,17 +21,17 @@ from tests.support.snapshots import symbolic_results
 from tests.support.verdicts import write_spec
 from verifier import limits, smt
 from verifier import terms as t
-from verifier.checking.case import Case
-from verifier.checking.check import run_check
-from verifier.checking.options import Options
-from verifier.decision import STAGES, decide
-from verifier.execution.core.exceptions import exception_name
-from verifier.execution.core.signals import Exhausted
-from verifier.execution.data.decimals import FITS_NOTE
-from verifier.execution.shapes import same
-from verifier.query.properties import SelfComposition
-from verifier.query.runs import run_concretely
-from verifier.query.subject import known_values, variables_in
+from verifier.driver.check import run_check
+from verifier.driver.context import CheckContext
+from verifier.driver.options import Options
+from verifier.driver.portfolio import STAGES, decide
+from verifier.harness.binding import known_values, variables_in
+from verifier.harness.runs import run_concretely
+from verifier.kernel.self_composition import SelfComposition
+from verifier.results.assumptions import Assumption
+from verifier.symex.core.exceptions import exception_name
+from verifier.symex.core.signals import Exhausted
+from verifier.symex.outcome_encoding import same
 
 MOST_INPUTS = 120
 SECONDS_ALONE = 0.15
@@ -95,11 +95,11 @@ def _grid(high, low, text, extreme):
     return [[u | g for g in points(high, 4)] for u in points(low, 10)], exhaustive
 
 
-def _concrete_truth(case, judge, assignment):
+def _concrete_truth(ctx, judge, assignment):
     """What CPython does, once the concrete run is seen to do the same; None if that gives up."""
-    values = known_values(case.subject.inputs, assignment)
+    values = known_values(ctx.harness.inputs, assignment)
     try:
-        run = run_concretely(case.subject, case.check, values, {}, case.policy())
+        run = run_concretely(ctx.harness, ctx.check, values, {}, ctx.policy())
     except Exhausted:
         return None
     if not run.admitted:
@@ -113,9 +113,9 @@ def _concrete_truth(case, judge, assignment):
     return truth, run
 
 
-def _compare_terms(case, run, known):
+def _compare_terms(ctx, run, known):
     """`known` holds an assignment, CPython's answer and the concrete run for each input."""
-    results = symbolic_results(case, run.variables)
+    results = symbolic_results(ctx, run.variables)
     roots = [run.admitted, run.stuck, run.exempt, run.exception, *run.within, *run.observed]
     evaluate = t.compile_terms(run.variables, roots)
     views = []
@@ -166,16 +166,16 @@ def _differ(judge, first, second):
     return all(truth.counts for truth in pair) and _leaks([pair])
 
 
-def _stages_alone(case, run, judge, leaks):
-    goal = SelfComposition(run, case.twins).interference()
+def _stages_alone(ctx, run, judge, leaks):
+    goal = SelfComposition(run, ctx.primed).interference()
     for stage in STAGES:
         deadline = time.monotonic() + SECONDS_ALONE
-        found = decide(goal, partial(case.differs, run), deadline, (stage,))
-        assert not (found.status == "impossible" and leaks), f"false proof by {stage} alone"
-        if found.status == "found":
-            first, second = case.comparable_runs(run, found.witness)
+        found = decide(goal, partial(ctx.differs, run), deadline, (stage,))
+        assert not (found.status == "unsat" and leaks), f"false proof by {stage} alone"
+        if found.status == "sat":
+            first, second = ctx.comparable_runs(run, found.witness)
             assert _differ(judge, first.arguments, second.arguments), f"false pair by {stage}"
-        if found.status != "open":
+        if found.status != "unknown":
             yield stage
 
 
@@ -184,25 +184,25 @@ def compare(folder, program, spec, *, extreme=False, stages_alone=False, timeout
     sys.setrecursionlimit(limits.PYTHON_FRAMES)
     parsed = write_spec(folder, program, spec)
     check, judge = parsed.checks[0], CPython(dedent(program), parsed)
-    case = Case(parsed, check, Options(timeout=10 * timeout))
-    run = case.run()
-    high, low = variables_in(case.subject.high), variables_in(case.subject.low)
+    ctx = CheckContext(parsed, check, Options(timeout=10 * timeout))
+    run = ctx.run()
+    high, low = variables_in(ctx.harness.high), variables_in(ctx.harness.low)
     grid, exhaustive = _grid(high, low, program, extreme)
     rows = [
-        [(point, *found) for point in row if (found := _concrete_truth(case, judge, point))]
+        [(point, *found) for point in row if (found := _concrete_truth(ctx, judge, point))]
         for row in grid
     ]
     known = [entry for row in rows for entry in row]
-    stuck = _compare_terms(case, run, known)
+    stuck = _compare_terms(ctx, run, known)
     _compare_encoding(run, [point for point, _, _ in known[:: len(known) // 3 + 1]])
     leaks = _leaks([truth for _, truth, _ in row if truth.counts] for row in rows)
-    alone = tuple(_stages_alone(case, run, judge, leaks and not stuck)) if stages_alone else ()
-    declined = case.dead_end(run) is not None
+    alone = tuple(_stages_alone(ctx, run, judge, leaks and not stuck)) if stages_alone else ()
+    declined = ctx.dead_end(run) is not None
 
     result = run_check(parsed, check, Options(timeout=timeout))
     if pair := result.counterexample:
         assert _differ(judge, pair.arguments1, pair.arguments2), f"false pair: {pair}"
-    set_aside = extreme and FITS_NOTE in result.assumptions
+    set_aside = extreme and Assumption.DECIMAL_DIGITS.value in result.assumptions
     if result.verdict in ("proved", "vacuous") and not set_aside:
         assert not leaks, f"false proof by {result.stage}"
     if result.verdict in ("proved", "vacuous"):

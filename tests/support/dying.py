@@ -2,7 +2,7 @@
 
 import os
 
-from verifier.checking.flows.rows import decide_cells
+from verifier.driver.flows.rows import decide_cells
 
 
 def decide_until(fatal, *arguments):

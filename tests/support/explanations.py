@@ -4,9 +4,9 @@ import sys
 
 from tests.support.verdicts import INTS, write_spec
 from verifier import limits
-from verifier.checking.check import run_check
-from verifier.checking.options import Options
-from verifier.explaining import explain
+from verifier.driver.check import run_check
+from verifier.driver.options import Options
+from verifier.explain import explain
 
 TWO_GROUPS = "high h: int in 0..1\nlow l: int in 0..9\n"
 

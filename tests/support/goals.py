@@ -3,8 +3,8 @@
 import time
 
 from verifier import terms as t
-from verifier.decision import decide
-from verifier.query.goal import Goal
+from verifier.driver.portfolio import decide
+from verifier.kernel.goal import Goal
 
 
 def same(a, b):
@@ -20,16 +20,16 @@ def twin(variable):
 
 def two_runs(highs, lows, outputs, assume=t.TRUE, within=t.TRUE):
     """Can the outputs differ, where `assume` holds in both runs and `within` is the same?"""
-    twins = {high: twin(high) for high in highs}
-    second = t.Substitution(twins)
+    primed = {high: twin(high) for high in highs}
+    second = t.Substitution(primed)
     admitted = t.all_of([assume, second(assume), same(within, second(within))])
     wanted = t.any_of(t.not_(same(output, second(output))) for output in outputs)
-    return Goal((*highs, *twins.values(), *lows), admitted, wanted, twins)
+    return Goal((*highs, *primed.values(), *lows), admitted, wanted, primed)
 
 
 def by_evaluation(goal):
     """A `confirm` that takes the goal's terms at their word."""
-    run = t.compile_terms(goal.variables, [goal.admitted, goal.wanted])
+    run = t.compile_terms(goal.variables, [goal.assumptions, goal.violation])
     return lambda witness: all(run(*(witness[variable] for variable in goal.variables)))
 
 

@@ -9,7 +9,7 @@ import warnings
 from verifier import ir
 from verifier.frontends.python.modules import parse_module
 from verifier.ir.scopes import descendants
-from verifier.source import SourceFile
+from verifier.syntax import SourceFile
 
 REFUSED = ("Unsupported",)
 

@@ -7,7 +7,8 @@ from collections import Counter
 from fractions import Fraction
 
 from verifier import terms as t
-from verifier.query.goal import Population, Weight
+from verifier.counting.population import Population
+from verifier.harness.domains import Weight
 
 FLOATS = (0.1, 0.35, 0.5, -0.7, 3.0, 0.123456789, 1 / 3)
 

@@ -1,17 +1,17 @@
 """Looking for a proof about loops alone. In a whole check, a pair would hide a wrong proof."""
 
 from tests.support.verdicts import INTS, write_spec
-from verifier.checking.case import Case
-from verifier.checking.loops.summarised import Summarised, Unsummarised
-from verifier.checking.options import Options
-from verifier.induction.proving import METHODS
+from verifier.driver.context import CheckContext
+from verifier.driver.loops.induction import METHODS
+from verifier.driver.loops.summarised import Summarised, Unsummarised
+from verifier.driver.options import Options
 
 
 def has_proof(folder, program, spec=INTS, timeout=4):
     parsed = write_spec(folder, program, spec)
-    case = Case(parsed, parsed.checks[0], Options(timeout=timeout, unroll=False))
+    ctx = CheckContext(parsed, parsed.checks[0], Options(timeout=timeout, unroll=False))
     try:
-        summarised = Summarised(case, known_rounds=64, assume_digits=False)
+        summarised = Summarised(ctx, known_rounds=64, assume_digits=False)
     except Unsummarised:
         return False
-    return any(summarised.proves(method, case.share_of_time(0.5)) for method in METHODS)
+    return any(summarised.proves(method, ctx.share_of_time(0.5)) for method in METHODS)

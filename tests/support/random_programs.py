@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tests.support import phrases
 from tests.support.comparison import compare
-from verifier.source import InputError
+from verifier.syntax import InputError
 
 _HOLE = re.compile(r"<(\$?[a-z][a-z ]*|\^)>")
 _ATTEMPTS = 4

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from verifier import terms as t
-from verifier.terms import BOOL, FLOAT, INT, REAL, STR
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op
 
 LARGEST = sys.float_info.max
 FINITE_FLOATS = [0.0, -0.0, 1.0, -1.0, 0.1, 0.5, 2.5, -3.0, 1e16, 2.0**53, 5e-324, LARGEST, -1e308]
@@ -173,7 +173,9 @@ def grow(rng, variables, rows, size, sorts=tuple(CONSTANTS)):
     operations = [each for each in OPERATIONS if {each[0], *each[1]} <= set(sorts)]
 
     def pick(sort):
-        options = [known for known in pool if known.term.sort is sort and known.term.op != "const"]
+        options = [
+            known for known in pool if known.term.sort is sort and known.term.op is not Op.CONST
+        ]
         if options and rng.random() < 0.72:
             return rng.choice(options[-rng.choice((2, 4, 99)) :])
         value = rng.choice(CONSTANTS[sort])

@@ -19,7 +19,7 @@ from verifier.results.checks import (
     Target,
 )
 from verifier.results.values import Member, Outcome
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 PROGRAM = """\
 def decide(group, score):

@@ -4,11 +4,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from verifier import terms as t
-from verifier.execution.core import values as v
-from verifier.execution.exporting import plain
-from verifier.query.subject import symbolic_values
-from verifier.query.world import World
+from verifier.harness.binding import symbolic_values
+from verifier.harness.environment import SpecEnvironment
 from verifier.results.values import Record
+from verifier.symex.core import values as v
+from verifier.symex.exporting import plain
 
 
 def _decimal(text, amount):
@@ -53,15 +53,15 @@ def _reader(m, value, terms):
     return lambda got: known
 
 
-def symbolic_results(case, variables):
+def symbolic_results(ctx, variables):
     """A function from a value for each variable to what the one symbolic run returns there."""
-    subject, terms = case.subject, []
-    m = subject.machine
-    m.begin(case.policy())
+    harness, terms = ctx.harness, []
+    m = harness.machine
+    m.begin(ctx.policy())
 
     def run():
-        world = World(subject, symbolic_values(subject.inputs))
-        return world.call((), lambda result: _reader(m, result, terms), None)
+        env = SpecEnvironment(harness, symbolic_values(harness.inputs))
+        return env.call((), lambda result: _reader(m, result, terms), None)
 
     call = m.attempt(run).value
     evaluate = t.compile_terms(variables, terms)

@@ -4,7 +4,7 @@ import ctypes
 import os
 import time
 
-from verifier.source import Diagnostic, InputError
+from verifier.syntax import Diagnostic, InputError
 
 
 def count_to(n, pause=0.0):
@@ -61,7 +61,7 @@ def interval(seconds):
 
 def act_out_the_name(selected, options, thorough):
     """Stands in for the deciding of a check."""
-    from verifier.checking.check import undecided
+    from verifier.driver.check import undecided
 
     name = selected.check.name
     if name == "slow":

@@ -6,10 +6,10 @@ from textwrap import dedent
 import pytest
 
 from verifier import limits
-from verifier.checking.check import run_check
-from verifier.checking.options import Options
-from verifier.source import InputError
+from verifier.driver.check import run_check
+from verifier.driver.options import Options
 from verifier.spec.parser import read_spec
+from verifier.syntax import InputError
 
 INTS = "high h: int\nlow l: int\n"
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.random_terms import identical, random_pool, seeded
 from verifier import terms as t
-from verifier.terms import BOOL, FLOAT, INT, REAL, STR
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op
 
 MIXES = [(BOOL, INT), (BOOL, INT, REAL), (BOOL, FLOAT), (BOOL, INT, REAL, FLOAT, STR)]
 each_mix = pytest.mark.parametrize("sorts", MIXES, ids=lambda mix: "-".join(s.value for s in mix))
@@ -47,7 +47,7 @@ def test_substituting_values_gives_the_same_result(sorts, rng):
         some = {variable: value for variable, value in fixed.items() if rng.random() < 0.5}
         partly = t.Substitution(some).each(known.term for known in pool)
         for known, image in zip(pool, t.Substitution(fixed).each(partly), strict=True):
-            assert image.op == "const" and image.sort is known.term.sort
+            assert image.op is Op.CONST and image.sort is known.term.sort
             assert identical(known.values[at], image.payload), known.term
 
 

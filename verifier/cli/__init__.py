@@ -21,7 +21,7 @@ def main() -> None:
 
         app(prog_name="verifier")
     except Exception as error:
-        from verifier.running.faults import internal_error
+        from verifier.workers.faults import internal_error
 
         # Python's own exit code would be 1, which means that a check failed.
         fault = internal_error("", error)

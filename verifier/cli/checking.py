@@ -10,8 +10,8 @@ from verifier.cli import flags, terminal
 from verifier.reports import destinations
 from verifier.reports.formats import Format, render_report
 from verifier.results.checks import Report
-from verifier.running.faults import usage_error
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
+from verifier.workers.faults import usage_error
 
 
 class Request(NamedTuple):

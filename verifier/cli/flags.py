@@ -3,8 +3,8 @@
 import re
 from typing import TypeVar
 
-from verifier.running.faults import usage_error
-from verifier.source import did_you_mean
+from verifier.syntax import did_you_mean
+from verifier.workers.faults import usage_error
 
 Choice = TypeVar("Choice", bound=str)
 

@@ -8,7 +8,7 @@ from verifier.cli import flags, terminal
 from verifier.reports import destinations, wording
 from verifier.reports.formats import FlowFormat, render_failed_flow_map, render_flow_map
 from verifier.results.checks import FlowMap
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 
 def flows_command(

@@ -6,8 +6,8 @@ from verifier import api
 from verifier.cli import flags, terminal
 from verifier.reports import destinations
 from verifier.reports.json_format import run_line
-from verifier.source import Diagnostic, SourceFile
-from verifier.source.reading import decode_text, read_text
+from verifier.syntax import Diagnostic, SourceFile
+from verifier.syntax.reading import decode_text, read_text
 
 
 def run_command(

@@ -9,8 +9,8 @@ from typing import TextIO
 
 from verifier.reports.look import Look
 from verifier.results.checks import Report
-from verifier.running.faults import internal_error
-from verifier.source import Diagnostic, InputError
+from verifier.syntax import Diagnostic, InputError
+from verifier.workers.faults import internal_error
 
 _NARROWEST, _WIDEST = 40, 120
 _PROGRESS_DELAY_SECONDS = 0.5

@@ -7,9 +7,9 @@ from verifier import terms as t
 from verifier.counting.budget import Budget, GaveUp
 from verifier.counting.circuit import OFF, ON, Circuit, Word, constant_word, resized, width_for
 from verifier.counting.ganak import count_models
+from verifier.counting.linearize import Straightener
 from verifier.counting.space import Space, canonical
-from verifier.counting.straightening import Straightener
-from verifier.terms import BOOL, INT, REAL, Rounding, Term
+from verifier.terms import BOOL, INT, REAL, Op, Rounding, Term
 
 _ZERO, _ONE = t.integer(0), t.integer(1)
 
@@ -37,11 +37,11 @@ class Blaster:
     def _encode(self, term: Term) -> Word:
         circuit, op = self.circuit, term.op
         args = [self._words[argument] for argument in term.args]
-        if op == "const":
+        if op is Op.CONST:
             return self._constant(term)
         if term.sort is BOOL:
             return [self._truth(term, args)]
-        if op == "ite" and term.sort is not INT:
+        if op is Op.ITE and term.sort is not INT:
             return circuit.choose_word(args[0][0], args[1], args[2])
         if term.sort is not INT or term.low is None or term.high is None:
             raise _unsupported()
@@ -58,27 +58,27 @@ class Blaster:
 
     def _truth(self, term: Term, args: list[Word]) -> int:
         circuit, op = self.circuit, term.op
-        if op == "not":
+        if op is Op.NOT:
             return -args[0][0]
-        if op == "and" or op == "or":
-            return (circuit.both if op == "and" else circuit.either)(args[0][0], args[1][0])
-        if op == "ite":
+        if op is Op.AND or op is Op.OR:
+            return (circuit.both if op is Op.AND else circuit.either)(args[0][0], args[1][0])
+        if op is Op.ITE:
             return circuit.choose(args[0][0], args[1][0], args[2][0])
-        if op == "eq":
+        if op is Op.EQ:
             return circuit.equal(args[0], args[1])
-        if op == "le" and term.args[0].sort is INT:
+        if op is Op.LE and term.args[0].sort is INT:
             return circuit.at_most(args[0], args[1])
         raise _unsupported()
 
     def _number(self, term: Term, args: list[Word], width: int) -> Word:
         circuit, op = self.circuit, term.op
-        if op == "var":
+        if op is Op.VAR:
             return self._input(term, width)
-        if op == "ite":
+        if op is Op.ITE:
             return circuit.choose_word(args[0][0], args[1], args[2])
-        if op == "mul":
+        if op is Op.MUL:
             return circuit.multiply(args[0], args[1], width)
-        if op == "sum":
+        if op is Op.SUM:
             coefficients, offset = term.payload
             total = constant_word(offset)
             for part, word, weight in zip(term.args, args, coefficients, strict=True):
@@ -86,11 +86,11 @@ class Blaster:
                 product = circuit.multiply(word, constant_word(abs(weight)), min(width, needed))
                 total = circuit.add(total, product, width, subtract=weight < 0)
             return total
-        if op not in ("div", "mod"):
+        if op not in (Op.DIV, Op.MOD):
             raise _unsupported()
         a, b = term.args
-        if a.low >= 0 and b.low > 0 and (op == "mod" or term.payload is Rounding.FLOOR):
-            return circuit.divide(args[0], args[1])[op == "mod"]
+        if a.low >= 0 and b.low > 0 and (op is Op.MOD or term.payload is Rounding.FLOOR):
+            return circuit.divide(args[0], args[1])[op is Op.MOD]
         return self._signed_division(term)
 
     def _input(self, term: Term, width: int) -> Word:
@@ -103,7 +103,7 @@ class Blaster:
 
     def _signed_division(self, term: Term) -> Word:
         a, b = term.args
-        if term.op == "mod":
+        if term.op is Op.MOD:
             rest = t.subtract(a, t.multiply(t.divide(a, b), b))
             return self.word(t.ite(t.eq(b, _ZERO), _ZERO, rest))
         top, bottom = (self._magnitude(part, least) for part, least in ((a, 0), (b, 1)))

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.counting.monotony import is_finite
-from verifier.terms import FLOAT, Exact, Term
+from verifier.terms import FLOAT, Exact, Op, Term
 
 _RELATIVE_ERROR = Fraction(1, 2**51)
 _UNDERFLOW = Fraction(1, 2**200)
@@ -62,7 +62,7 @@ class LineReader:
         self._forms: dict[Term, _Form] = {x: _Form(a=1), y: _Form(b=1)}
 
     def line(self, comparison: Term) -> Line | None:
-        if comparison.op not in ("le", "fle", "flt"):
+        if comparison.op not in (Op.LE, Op.FLE, Op.FLT):
             return None
         try:
             gap = self._gap(*comparison.args)
@@ -75,14 +75,18 @@ class LineReader:
             math.gcd(gap.a.numerator, gap.b.numerator),
         )
         limit, error = -gap.offset * unit, gap.error * unit
-        c = math.ceil(limit) - 1 if comparison.op == "flt" else math.floor(limit)
+        c = math.ceil(limit) - 1 if comparison.op is Op.FLT else math.floor(limit)
         doubtful = range(math.ceil(limit - error), math.floor(limit + error) + 1)
         return Line(int(gap.a * unit), int(gap.b * unit), c, doubtful if error else range(0))
 
     def _gap(self, left: Term, right: Term) -> _Form:
         """Something with the sign of `left - right`."""
         for quotient, limit, sign in ((left, right, 1), (right, left, -1)):
-            if quotient.op == "fdiv" and quotient.args[1].op != "const" and limit.op == "const":
+            if (
+                quotient.op is Op.FDIV
+                and quotient.args[1].op is not Op.CONST
+                and limit.op is Op.CONST
+            ):
                 dividend, divisor = quotient.args
                 if divisor.low <= 0 <= divisor.high:
                     raise _NotLinear
@@ -97,30 +101,30 @@ class LineReader:
             if not is_finite(term):
                 raise _NotLinear
             form = self._before_rounding(term)
-            if term.op == "significant":
+            if term.op is Op.SIGNIFICANT:
                 form = _widened(form, _largest(term) / 10 ** (term.payload - 1))
-            elif (term.sort is FLOAT and term.op != "const") or term.op == "shortest":
+            elif (term.sort is FLOAT and term.op is not Op.CONST) or term.op is Op.SHORTEST:
                 form = _widened(form, _largest(term) * _RELATIVE_ERROR + _UNDERFLOW)
             self._forms[term] = form
         return self._forms[term]
 
     def _before_rounding(self, term: Term) -> _Form:
         op, args = term.op, term.args
-        if op == "const":
+        if op is Op.CONST:
             # The decimal that was written keeps the line's coefficients small.
             written = Fraction(repr(term.payload)) if term.sort is FLOAT else term.payload
             return _Form(offset=written, error=abs(written - Fraction(term.payload)))
-        if op == "sum":
+        if op is Op.SUM:
             coefficients, offset = term.payload
             return _combine(zip(map(self._form, args), coefficients, strict=True), offset)
-        if op in ("to_float", "to_real", "shortest", "significant"):
+        if op in (Op.TO_FLOAT, Op.TO_REAL, Op.SHORTEST, Op.SIGNIFICANT):
             return self._form(args[0])
-        if op in ("fadd", "fsub", "fneg"):
+        if op in (Op.FADD, Op.FSUB, Op.FNEG):
             signs = {"fadd": (1, 1), "fsub": (1, -1), "fneg": (-1,)}[op]
             return _combine(zip(map(self._form, args), signs, strict=True))
-        if op == "fmul" and "const" in (args[0].op, args[1].op):
-            return self._times(*(args if args[1].op == "const" else args[::-1]))
-        if op == "fdiv" and args[1].op == "const" and is_finite(args[1]):
+        if op is Op.FMUL and "const" in (args[0].op, args[1].op):
+            return self._times(*(args if args[1].op is Op.CONST else args[::-1]))
+        if op is Op.FDIV and args[1].op is Op.CONST and is_finite(args[1]):
             return _combine([(self._form(args[0]), 1 / Fraction(args[1].payload))])
         raise _NotLinear
 

@@ -10,11 +10,11 @@ from verifier import terms as t
 from verifier.counting.budget import Budget, GaveUp, OutOfTime
 from verifier.counting.groups import treatments
 from verifier.counting.outcomes import equals, number_of_outcomes, possible_values, same
+from verifier.counting.population import Population
 from verifier.counting.space import NOBODY, Mass, Space, Tally, Values, add_to, size
 from verifier.counting.splitting import Splitter
 from verifier.limits import LISTED_GROUPS
-from verifier.query.goal import Population
-from verifier.terms import Term
+from verifier.terms import Op, Term
 
 METHODS = ("intervals", "enumeration", "closed form", "bit-blasting")
 _SHARE_BEFORE_BLASTING = 0.6
@@ -95,7 +95,7 @@ class _Counter:
     def blast(self, condition: Term, outcome: Sequence[Term] = ()) -> Mass:
         from verifier.counting.blasting import count_people
 
-        if condition.op == "const" and not outcome:
+        if condition.op is Op.CONST and not outcome:
             return self.space.mass_of_unused(self.space.low) if condition is t.TRUE else NOBODY
         people = weight = count_people(self.space, condition, self.budget, outcome=outcome)
         if people and any(map(self.space.is_weighted, self.space.low)):

@@ -5,17 +5,21 @@ from collections.abc import Iterable, Sequence
 
 from verifier.counting.budget import Budget
 from verifier.counting.space import Range, Values, canonical, size
-from verifier.terms import Term, compile_terms, walk
+from verifier.terms import Op, Term, compile_terms, walk
 
 _MOST_SCANNING_STEPS = 20_000_000
 
 
 def cuts_of(term: Term) -> tuple[int, ...]:
     """If the term compares a variable with a constant, the values after which it changes."""
-    if term.op not in ("le", "eq") or term.args[0].op != "var" or term.args[1].op != "const":
+    if (
+        term.op not in (Op.LE, Op.EQ)
+        or term.args[0].op is not Op.VAR
+        or term.args[1].op is not Op.CONST
+    ):
         return ()
     limit = term.args[1].payload
-    return (limit,) if term.op == "le" else (limit - 1, limit)
+    return (limit,) if term.op is Op.LE else (limit - 1, limit)
 
 
 def ranges_between(variable: Term, cuts: Iterable[int]) -> list[Range]:
@@ -43,7 +47,7 @@ def views_of(variable: Term, roots: Sequence[Term]) -> list[Term]:
     foreign: set[Term] = set()
     views = dict.fromkeys(root for root in roots if root is variable)
     for term in walk(roots):
-        if (term.op == "var" and term is not variable) or not foreign.isdisjoint(term.args):
+        if (term.op is Op.VAR and term is not variable) or not foreign.isdisjoint(term.args):
             foreign.add(term)
             views.update((argument, None) for argument in term.args if argument in own)
         elif not own.isdisjoint(term.args):

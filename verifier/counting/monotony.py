@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from verifier.terms import BOOL, FLOAT, Term, walk
+from verifier.terms import BOOL, FLOAT, Op, Term, walk
 
 _RISING = {"and", "or", "round", "significant", "fadd", "to_float", "to_real", "shortest"}
 _FALLING = {"not", "fneg"}
@@ -28,13 +28,13 @@ def _slopes(term: Term) -> Sequence[Direction]:
         return [None] * len(term.args)
     if term.op in _RISING or term.op in _FALLING:
         return [1 if term.op in _RISING else -1] * len(term.args)
-    if term.op == "sum":
+    if term.op is Op.SUM:
         return [1 if coefficient > 0 else -1 for coefficient in term.payload[0]]
-    if term.op in ("mul", "fmul"):
+    if term.op in (Op.MUL, Op.FMUL):
         return _sign(term.args[1]), _sign(term.args[0])
-    if term.op in ("div", "ratio", "fdiv"):
+    if term.op in (Op.DIV, Op.RATIO, Op.FDIV):
         return _sign(term.args[1]), None
-    if term.op == "ite":
+    if term.op is Op.ITE:
         return None, 1, 1
     return _SLOPES.get(term.op, [None] * len(term.args))
 
@@ -54,7 +54,7 @@ def directions(variable: Term, roots: Sequence[Term]) -> dict[Term, Direction]:
 def ends_suffice(variable: Term, roots: Sequence[Term]) -> bool:
     """Whether the roots see the variable only through one condition that flips at most once."""
     ways = directions(variable, roots)
-    switches = {t for t, way in ways.items() if way and t.sort is BOOL and t.op != "not"}
+    switches = {t for t, way in ways.items() if way and t.sort is BOOL and t.op is not Op.NOT}
     above = walk(roots, stop=switches)
     reached = switches.intersection([*roots, *(part for term in above for part in term.args)])
     return len(reached) <= 1 and variable not in above

@@ -7,7 +7,7 @@ from typing import Any
 
 from verifier import terms as t
 from verifier.counting.space import Values, canonical
-from verifier.terms import BOOL, FLOAT, INT, Term
+from verifier.terms import BOOL, FLOAT, INT, Op, Term
 
 Roots = tuple[Term, ...]
 _FEW_OUTCOMES = 64
@@ -25,11 +25,11 @@ def equals(outcome: Sequence[Term], values: Values) -> Term:
 
 
 def _possible(term: Term) -> Sequence[Any] | None:
-    if term.sort is BOOL and term.op != "const":
+    if term.sort is BOOL and term.op is not Op.CONST:
         return False, True
     if term.leaves:
         return [leaf.payload for leaf in t.leaves_of(term)]
-    if term.op == "sum" and len(term.args) == 1 and (inner := _possible(term.args[0])):
+    if term.op is Op.SUM and len(term.args) == 1 and (inner := _possible(term.args[0])):
         (weight,), offset = term.payload
         return [weight * value + offset for value in inner]
     if term.sort is INT and None not in (term.low, term.high):

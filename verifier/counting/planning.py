@@ -5,11 +5,11 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+from verifier.counting.case_splits import Move
+from verifier.counting.lattice_points import lines_of
+from verifier.counting.linearize import Straightener
 from verifier.counting.merging import cuts_of
-from verifier.counting.moves import Move
-from verifier.counting.plane import lines_of
-from verifier.counting.straightening import Straightener
-from verifier.terms import Substitution, Term, walk
+from verifier.terms import Op, Substitution, Term, walk
 
 _MOST_PROBES = 200
 _CASES_PER_PLANE = 6
@@ -23,7 +23,7 @@ def _effort_after(
         roots = Substitution(move.typical).each(roots)
     roots = straightener.each(roots)
     easy = {term for term in walk(roots) if cuts_of(term)}
-    used = [term for term in walk(roots, stop=easy) if term.op == "var"]
+    used = [term for term in walk(roots, stop=easy) if term.op is Op.VAR]
     if not used:
         return 1
     if len(used) <= 2 and lines_of(roots, used[0], used[-1], skip=easy) is not None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from verifier.query.goal import Population
+from verifier.counting.population import Population
 from verifier.terms import BOOL, INT, Substitution, Term, integer, le, variable
 
 

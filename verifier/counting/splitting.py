@@ -8,10 +8,11 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 
 from verifier.counting.budget import Budget, GaveUp
+from verifier.counting.case_splits import Case, by_value, in_ranges, possible_moves
 from verifier.counting.enumeration import check_outcomes, enumerate_people
+from verifier.counting.lattice_points import Plane, lines_of
+from verifier.counting.linearize import Straightener
 from verifier.counting.merging import classes_of, cuts_of, ranges_between, topmost_comparison
-from verifier.counting.moves import Case, by_value, in_ranges, possible_moves
-from verifier.counting.plane import Plane, lines_of
 from verifier.counting.planning import best_move
 from verifier.counting.space import (
     ONE,
@@ -23,8 +24,7 @@ from verifier.counting.space import (
     canonical,
     size,
 )
-from verifier.counting.straightening import Straightener
-from verifier.terms import FALSE, INT, Substitution, Term, variable, walk
+from verifier.terms import FALSE, INT, Op, Substitution, Term, variable, walk
 
 Roots = tuple[Term, ...]
 _FEW_PEOPLE = 256
@@ -60,7 +60,7 @@ class Splitter:
             self._rebuilt += len(terms)
             if self._rebuilt > _MOST_REBUILT_TERMS:
                 raise GaveUp("exact counting needs too many cases")
-            used = [term for term in terms if term.op == "var"]
+            used = [term for term in terms if term.op is Op.VAR]
             self._known[roots] = self._count(roots, used, len(terms)), used
         tally, used = self._known[roots]
         factor = factor.times(self._space.mass_of_unused(variables, used))

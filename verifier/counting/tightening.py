@@ -3,20 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 from verifier import terms as t
-from verifier.terms import INT, Term
+from verifier.terms import INT, Op, Term
 from verifier.terms.linear import collect
 
 
 def _never_positive(conditions: Sequence[Term]) -> Iterator[Term]:
     """Ints that are at most zero wherever the conditions hold."""
     for condition in conditions:
-        comparison = condition.args[0] if condition.op == "not" else condition
-        if comparison.op not in ("le", "eq") or comparison.args[0].sort is not INT:
+        comparison = condition.args[0] if condition.op is Op.NOT else condition
+        if comparison.op not in (Op.LE, Op.EQ) or comparison.args[0].sort is not INT:
             continue
         gap = t.subtract(*comparison.args)
         if comparison is condition:
-            yield from (gap, t.negate(gap)) if comparison.op == "eq" else (gap,)
-        elif comparison.op == "le":
+            yield from (gap, t.negate(gap)) if comparison.op is Op.EQ else (gap,)
+        elif comparison.op is Op.LE:
             yield t.subtract(t.integer(1), gap)
 
 

@@ -3,7 +3,7 @@
 import os
 
 from verifier import ir
-from verifier.source import Diagnostic, InputError
+from verifier.syntax import Diagnostic, InputError
 
 
 def load_program(path: str) -> ir.Program:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeVar, dataclass_transform
 
-from verifier.source import Span
+from verifier.syntax import Span
 
 T = TypeVar("T")
 

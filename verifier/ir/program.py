@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from verifier.ir.nodes import Statement
-from verifier.source import SourceFile
+from verifier.syntax import SourceFile
 
 USED = 0.5
 """The exposure of a value whose attributes are used or items set, but that is not handed on."""

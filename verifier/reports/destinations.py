@@ -5,7 +5,7 @@ import os
 import shutil
 from collections.abc import Iterable, Sequence
 
-from verifier.source import Diagnostic, InputError
+from verifier.syntax import Diagnostic, InputError
 
 GENERATED_MARK = (
     "# Written by `verifier check --emit-tests`, which overwrites a file with this line."

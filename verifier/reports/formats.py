@@ -4,7 +4,7 @@ from typing import Literal
 
 from verifier.reports.look import Look
 from verifier.results.checks import FlowMap, Report
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 Format = Literal["text", "json", "sarif", "junit", "html"]
 FlowFormat = Literal["text", "json", "html"]

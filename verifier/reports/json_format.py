@@ -21,7 +21,7 @@ from verifier.results.checks import (
 )
 from verifier.results.display import decimal_text, fraction_text, in_order
 from verifier.results.values import Member, Outcome, Record
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 from verifier.version import __version__
 
 SCHEMA = 1

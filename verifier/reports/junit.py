@@ -9,7 +9,7 @@ from verifier.reports.safety import printable
 from verifier.reports.text.checks import render_check
 from verifier.reports.text.errors import render_errors
 from verifier.results.checks import CheckResult, Report
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 # An undecided check is no skipped test, which a dashboard would show as fine.
 _TAGS = {"passed": "system-out", "failed": "failure", "undecided": "error"}

@@ -9,7 +9,7 @@ from verifier.reports.comparison import pair_sentence
 from verifier.reports.json_format import Json, dumps
 from verifier.reports.safety import printable, shortened
 from verifier.results.checks import CheckResult, Report, Step
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 from verifier.version import __version__
 
 _RULES = {

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from verifier.checking.signature import InputSummary, Signature
+from verifier.driver.signature import InputSummary, Signature
 from verifier.reports.safety import printable
 
 _WORDS = frozenset(

@@ -8,7 +8,7 @@ from typing import Literal
 
 from verifier.results.checks import CheckResult, FlowMap, Location, Report, Step, Verdict
 from verifier.results.display import decimal_text, fraction_text, show
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 _INDEPENDENT = "if the protected inputs are independent of the other inputs"
 _VERDICT_ORDER: tuple[Verdict, ...] = ("proved", "violated", "measured", "vacuous", "unknown")

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from verifier.results.values import Outcome
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 Verdict = Literal["proved", "violated", "vacuous", "unknown", "measured"]
 Inputs = dict[str, object]

@@ -9,9 +9,9 @@ from enum import IntEnum
 from typing import Any
 
 from verifier.smt import floats, numbers, rewriting
-from verifier.smt.errors import Estimates
+from verifier.smt.roundoff import Estimates
 from verifier.smt.syntax import int_literal, real_literal
-from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Sort, Term, as_scaled
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op, Sort, Term, as_scaled
 
 
 class Precision(IntEnum):
@@ -28,7 +28,7 @@ class Precision(IntEnum):
 
 
 _CONNECTIVES = {"not": "not", "and": "and", "or": "or", "ite": "ite", "eq": "=", "le": "<="}
-_NEVER_EXACT = ("call", "shortest", "terminates", "significant")
+_NEVER_EXACT = (Op.CALL, Op.SHORTEST, Op.TERMINATES, Op.SIGNIFICANT)
 _WIDEST_BIT_VECTOR = 128
 
 
@@ -68,9 +68,9 @@ class Encoder:
             term = pending[-1]
             if term in names:
                 pending.pop()
-            elif term.op == "const":
+            elif term.op is Op.CONST:
                 names[term] = self._literal(term.sort, term.payload)
-            elif term.op == "var" or term in self._cuts:
+            elif term.op is Op.VAR or term in self._cuts:
                 names[term] = self._bounded(term, self._declare(self._sort(term.sort)))
                 self.free.append(term)
             elif missing := [argument for argument in term.args if argument not in names]:
@@ -119,20 +119,20 @@ class Encoder:
         op = term.op
         if op in _CONNECTIVES:
             return self._define(term, f"({_CONNECTIVES[op]} {' '.join(args)})")
-        if op == "sum":
+        if op is Op.SUM:
             return self._define(term, self._sum(term, args))
         if op in _NEVER_EXACT:
             return self._uninterpreted(term, args)
-        if op in rewriting.PRODUCTS or op == "round":
+        if op in rewriting.PRODUCTS or op is Op.ROUND:
             return self._arithmetic(term, args)
-        if op == "to_float":
+        if op is Op.TO_FLOAT:
             return self._to_float(term, args[0])
         if self.precision is not Precision.BITS:
             if op in rewriting.ROUNDED:
                 return self._bounded(term, self.name(rewriting.as_rounding(term)))
-            if op == "fsqrt":
+            if op is Op.FSQRT:
                 return self._uninterpreted(term, args)
-            if op == "signbit":
+            if op is Op.SIGNBIT:
                 negative_zero = f"(and (= {args[0]} 0.0) {self._declare('Bool')})"
                 return self._define(term, f"(or (< {args[0]} 0.0) {negative_zero})")
         return self._define(term, self._floats.expression(term, args))
@@ -152,23 +152,23 @@ class Encoder:
     def _arithmetic(self, term: Term, args: list[str]) -> str:
         if self.precision is Precision.ORDER:
             return self._uninterpreted(term, args)
-        if term.op == "round":
+        if term.op is Op.ROUND:
             rounded = numbers.nearest_int(term, args[0])
             if self.precision is not Precision.BITS and (settled := self._estimates.settle(term)):
                 rounded = f"(ite {self.name(settled[0])} {self.name(settled[1])} {rounded})"
             return self._define(term, rounded)
-        if term.args[1].op != "const":
+        if term.args[1].op is not Op.CONST:
             linear = rewriting.linearised(term)
             if linear is not None:
                 return self.name(linear)
             if self.precision is Precision.LINEAR:
                 return self._uninterpreted(term, args)
-        if term.op == "mul":
+        if term.op is Op.MUL:
             return self._define(term, f"(* {args[0]} {args[1]})")
-        if term.op == "ratio":
+        if term.op is Op.RATIO:
             a, b = map(_real, term.args, args)
             return self._define(term, f"(ite (= {b} 0.0) 0.0 (/ {a} {b}))")
-        write = numbers.quotient if term.op == "div" else numbers.remainder
+        write = numbers.quotient if term.op is Op.DIV else numbers.remainder
         return self._define(term, write(term, *args))
 
     def _to_float(self, term: Term, name: str) -> str:
@@ -188,7 +188,7 @@ class Encoder:
 
     def _uninterpreted(self, term: Term, args: list[str]) -> str:
         sorts = [argument.sort for argument in term.args]
-        if term.op == "to_float" or term.op == "ratio":
+        if term.op is Op.TO_FLOAT or term.op is Op.RATIO:
             args, sorts = list(map(_real, term.args, args)), [REAL] * len(args)
         key = (term.op, term.payload, term.sort, *sorts)
         if key not in self._functions:
@@ -197,7 +197,7 @@ class Encoder:
             self._commands.append(f"(declare-fun {self._functions[key]} {signature})")
         function = self._functions[key]
         name = self._define(term, f"({function} {' '.join(args)})")
-        if term.op == "mul":
+        if term.op is Op.MUL:
             self._commands.append(f"(assert (= {name} ({function} {args[1]} {args[0]})))")
         self.uninterpreted.append(term)
         return self._bounded(term, name)

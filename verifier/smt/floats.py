@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from verifier.smt.syntax import float_literal, real_literal
-from verifier.terms import Term
+from verifier.terms import Op, Term
 
 # On the line, the infinities lie just past the largest floats, and NaN lies past everything.
 INFINITY = Fraction(2**1024)
@@ -73,15 +73,15 @@ class Line:
         a, last = args[0], term.args[-1]
         is_number = f"(<= {args[-1]} {self._infinity})"
         match term.op:
-            case "isnan":
+            case Op.ISNAN:
                 return f"(not {is_number})"
-            case "fabs":
+            case Op.FABS:
                 return f"(ite (< {a} 0.0) (- {a}) {a})"
-            case "fneg":
+            case Op.FNEG:
                 return f"(ite {is_number} (- {a}) {a})" if last.nan else f"(- {a})"
-            case "to_real" if _may_be_special(last):
+            case Op.TO_REAL if _may_be_special(last):
                 return f"(ite (< (- {self._infinity}) {a} {self._infinity}) {a} 0.0)"
-            case "to_real":
+            case Op.TO_REAL:
                 return a
         relation = {"flt": "<", "fle": "<=", "feq": "="}[term.op]
         ordered = f"({relation} {a} {args[1]})"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from verifier import terms as t
 from verifier.smt.encoding import Encoder, Precision
-from verifier.terms import Term
+from verifier.terms import Op, Term
 
 SORTS = {t.BOOL: "Bool", t.INT: "Int", t.REAL: "Real"}
 """Those that a predicate's arguments can have."""
@@ -32,9 +32,9 @@ class Clause(NamedTuple):
 
 def is_atomic(term: Term) -> bool:
     """Whether Spacer takes it for an unknown, as it knows only linear arithmetic."""
-    if term.op in ("div", "mod"):
-        return term.args[1].op != "const"
-    linear = term.op in ("const", "not", "and", "or", "ite", "eq", "le", "sum")
+    if term.op in (Op.DIV, Op.MOD):
+        return term.args[1].op is not Op.CONST
+    linear = term.op in (Op.CONST, Op.NOT, Op.AND, Op.OR, Op.ITE, Op.EQ, Op.LE, Op.SUM)
     return not linear or term.sort is t.FLOAT
 
 

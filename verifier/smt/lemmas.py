@@ -13,6 +13,7 @@ from verifier.terms import (
     FLOAT,
     REAL,
     TRUE,
+    Op,
     Term,
     add,
     all_of,
@@ -37,7 +38,7 @@ from verifier.terms import (
 )
 from verifier.terms.core import make
 
-MONOTONE = ("to_float", "significant", "shortest", "fsqrt")
+MONOTONE = (Op.TO_FLOAT, Op.SIGNIFICANT, Op.SHORTEST, Op.FSQRT)
 _UNIT_ROUNDOFF = Fraction(1, 2**53)
 # Above the error of a subnormal result, and short enough not to slow the solver down.
 _UNDERFLOW = Fraction(1, 2**128)
@@ -49,7 +50,7 @@ def implies(premise: Term, conclusion: Term) -> Term:
 
 def at_most(a: Term, b: Term) -> Term:
     """`a <= b`, about these very terms: `fle` would restate a rounded number by its argument."""
-    return make("fle", BOOL, (a, b)) if a.sort is FLOAT else le(a, b)
+    return make(Op.FLE, BOOL, (a, b)) if a.sort is FLOAT else le(a, b)
 
 
 def _real(number: int | float | Fraction) -> Term:
@@ -76,7 +77,7 @@ def _exact_up_to(result: Term, exact: Term, limit: Fraction) -> Term:
 def _about_to_float(term: Term) -> list[Term]:
     exact, largest = as_real(term.args[0]), sys.float_info.max
     result, finite = (
-        make("to_real", REAL, (term,)),
+        make(Op.TO_REAL, REAL, (term,)),
         _between(double(-largest), term, double(largest)),
     )
     lemmas = [
@@ -124,15 +125,15 @@ def _about_product(term: Term) -> list[Term]:
 def in_general(term: Term) -> list[Term]:
     """Signs and error bounds."""
     match term.op:
-        case "to_float":
+        case Op.TO_FLOAT:
             return _about_to_float(term)
-        case "significant":
+        case Op.SIGNIFICANT:
             return _about_significant(term)
-        case "shortest":
+        case Op.SHORTEST:
             return [_close(term, to_real(term.args[0]), _UNIT_ROUNDOFF, _UNDERFLOW)]
-        case "fsqrt":
+        case Op.FSQRT:
             return _about_square_root(term)
-        case "mul" | "ratio":
+        case Op.MUL | Op.RATIO:
             return _about_product(term)
     return []
 
@@ -140,17 +141,17 @@ def in_general(term: Term) -> list[Term]:
 def _equal(a: Term, b: Term) -> Term:
     if a.sort is not FLOAT:
         return eq(a, b)
-    return isnan(a) if b.op == "const" and b.nan else _between(b, a, b)
+    return isnan(a) if b.op is Op.CONST and b.nan else _between(b, a, b)
 
 
 def at_point(term: Term, values: list[Any]) -> list[Term]:
     """What the term is where its arguments have these values, and around there."""
     point = [constant(arg.sort, value) for arg, value in zip(term.args, values, strict=True)]
     result = rebuild(term, point)
-    if term.op == "to_float":
+    if term.op is Op.TO_FLOAT:
         limits = (result.payload, math.nextafter(result.payload, -math.inf))
         return [_rounds_below(term, limit) for limit in limits]
-    if term.op == "mul":
+    if term.op is Op.MUL:
         (a, b), (x, y) = term.args, point
         return [
             implies(eq(a, x), eq(term, multiply(x, b))),
@@ -163,12 +164,12 @@ def at_point(term: Term, values: list[Any]) -> list[Term]:
     return lemmas
 
 
-def in_order(op: str, lesser: tuple[Term, Term], greater: tuple[Term, Term]) -> Term:
+def in_order(op: Op, lesser: tuple[Term, Term], greater: tuple[Term, Term]) -> Term:
     """A monotone operator keeps the order of two (argument, result) pairs."""
     defined = TRUE
-    if op == "shortest":
+    if op is Op.SHORTEST:
         defined = and_(isfinite(lesser[0]), isfinite(greater[0]))
-    elif op == "fsqrt":
+    elif op is Op.FSQRT:
         defined = fle(double(0.0), lesser[0])
     return implies(and_(defined, at_most(lesser[0], greater[0])), at_most(lesser[1], greater[1]))
 
@@ -176,7 +177,7 @@ def in_order(op: str, lesser: tuple[Term, Term], greater: tuple[Term, Term]) -> 
 def keeps_order_of_float(rounded: Term, other: Term) -> list[Term]:
     """A float is its own rounding, so rounding does not carry a number across it."""
     here, there = (rounded.args[0], rounded), (to_real(other), other)
-    both = (in_order("to_float", here, there), in_order("to_float", there, here))
+    both = (in_order(Op.TO_FLOAT, here, there), in_order(Op.TO_FLOAT, there, here))
     return [implies(isfinite(other), lemma) for lemma in both]
 
 

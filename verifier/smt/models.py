@@ -8,7 +8,7 @@ from typing import Any
 from verifier.smt import floats
 from verifier.smt.encoding import Encoder
 from verifier.smt.engine import Engine
-from verifier.terms import FLOAT, INT, REAL, STR, Term
+from verifier.terms import FLOAT, INT, REAL, STR, Op, Term
 from verifier.terms.floats import nearest_float
 from verifier.terms.rounding import decimal_places
 
@@ -69,7 +69,7 @@ class Model:
 
 def is_endless(variable: Term, value: Any) -> bool:
     """Whether a variable that takes only finite decimals was given another number."""
-    decimal = variable.sort is REAL and variable.op == "var" and variable.payload.decimal
+    decimal = variable.sort is REAL and variable.op is Op.VAR and variable.payload.decimal
     return bool(decimal and decimal_places(value.denominator) is None)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from verifier.smt.syntax import int_literal
-from verifier.terms import Rounding, Term
+from verifier.terms import Op, Rounding, Term
 
 Floor = Callable[[bool, bool], str]
 """Writes the floor of a number: negated first if asked, and with a half added if asked."""
@@ -46,7 +46,7 @@ def _positive_quotient(
 
 def quotient(term: Term, a: str, b: str) -> str:
     dividend, divisor = term.args
-    if divisor.op == "const" and divisor.payload > 0:
+    if divisor.op is Op.CONST and divisor.payload > 0:
         sign = _not_negative(dividend, a, "0")
         return _positive_quotient(term.payload, a, sign, lambda n: int_literal(n * divisor.payload))
 
@@ -67,7 +67,7 @@ def _by_sign(divisor: Term, name: str, positive: str, negative: str) -> str:
 
 def remainder(term: Term, a: str, b: str) -> str:
     divisor = term.args[1]
-    if divisor.op == "const":
+    if divisor.op is Op.CONST:
         return f"(mod {a} {b})" if divisor.payload > 0 else f"(- (mod (- {a}) {b}))"
     # Written with the quotient, so that the solver sees how the two belong together.
     floors = (f"(div {a} {b})", f"(div (- {a}) (- {b}))")

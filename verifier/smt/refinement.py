@@ -10,7 +10,7 @@ from typing import Any
 from verifier.smt import floats, lemmas
 from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.models import Model, is_endless
-from verifier.terms import FLOAT, REAL, TRUE, Term, constant, eq, not_, rebuild
+from verifier.terms import FLOAT, REAL, TRUE, Op, Term, constant, eq, not_, rebuild
 
 
 class Refiner:
@@ -56,7 +56,7 @@ def _position(raw: Any) -> Any:
 
 def _disorders(terms: list[Term], free: list[Term], model: Model) -> Iterator[Term]:
     """Lemmas for neighbours whose results the model puts in the wrong order."""
-    families: dict[tuple[str, object], list[Term]] = defaultdict(list)
+    families: dict[tuple[Op, object], list[Term]] = defaultdict(list)
     for term in terms:
         if term.op in lemmas.MONOTONE:
             families[term.op, term.payload].append(term)
@@ -67,7 +67,7 @@ def _disorders(terms: list[Term], free: list[Term], model: Model) -> Iterator[Te
             if raw[a] > raw[b]:
                 yield lemmas.in_order(op, (a.args[0], a), (b.args[0], b))
     known = [term for term in (*free, *terms) if term.sort is FLOAT]
-    for rounded in families.get(("to_float", None), ()):
+    for rounded in families.get((Op.TO_FLOAT, None), ()):
         exact, result = raw[rounded.args[0]], raw[rounded]
         if exact != result:
             low, high = sorted((exact, result))

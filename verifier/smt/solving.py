@@ -8,7 +8,7 @@ from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.engine import Engine
 from verifier.smt.models import Model, is_endless
 from verifier.smt.refinement import Refiner
-from verifier.terms import FALSE, TRUE, Term, compile_terms
+from verifier.terms import FALSE, TRUE, Op, Term, compile_terms
 
 
 class Answer(NamedTuple):
@@ -33,7 +33,7 @@ def solve(
     One unit of effort is about a fifth of a second. A term in `cuts` is taken for an unknown
     within its bounds. Many small queries are quicker if they share an `engine`.
     """
-    if formula.op == "const":
+    if formula.op is Op.CONST:
         return Answer("sat", {}) if formula is TRUE else Answer("unsat")
     encoder = Encoder(precision, cuts)
     encoder.require(formula)
@@ -49,8 +49,8 @@ def solve(
 def _refine(
     formula: Term, encoder: Encoder, engine: Engine, effort: float, deadline: float, rounds: int
 ) -> Answer:
-    complete = all(term.op == "var" for term in encoder.free)
-    variables = [term for term in encoder.free if term.op == "var"]
+    complete = all(term.op is Op.VAR for term in encoder.free)
+    variables = [term for term in encoder.free if term.op is Op.VAR]
     refiner, holds = Refiner(encoder), None
     for remaining in range(rounds, -1, -1):
         engine.run(encoder.take_commands())
@@ -74,6 +74,6 @@ def _refine(
 
 def satisfiable(formula: Term, effort: float = 1.0) -> bool | None:
     """False is a proof and True rests on a checked model. None is neither."""
-    if formula.op == "const":
+    if formula.op is Op.CONST:
         return formula is not FALSE
     return {"sat": True, "unsat": False, "unknown": None}[solve(formula, effort).status]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from verifier import ir
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token, identifier
-from verifier.source import InputError, Span, did_you_mean
 from verifier.spec.formulas import formula, one_line
 from verifier.spec.model import Check, Named
 from verifier.spec.numbers import value_of
+from verifier.syntax import InputError, Span, did_you_mean
 
 _KINDS = ("noninterference", "spread", "parity")
 _VERDICTS = ("proved", "violated", "vacuous", "unknown", "measured")

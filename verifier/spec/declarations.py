@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from verifier import ir, limits
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token, identifier
-from verifier.source import InputError, Span
 from verifier.spec.domains import misfit
 from verifier.spec.formulas import formula
 from verifier.spec.model import Domain, Formula, InputPath, Label, Let, Named, TypeName
 from verifier.spec.numbers import whole_value_of
+from verifier.syntax import InputError, Span
 
 
 class Declared(NamedTuple):

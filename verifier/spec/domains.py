@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from verifier import ir
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token
-from verifier.source import InputError, Span
 from verifier.spec.formulas import one_line
 from verifier.spec.model import Domain, Interval, Member
 from verifier.spec.numbers import value_of
+from verifier.syntax import InputError, Span
 
 
 class _Part(NamedTuple):

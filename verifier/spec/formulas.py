@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from verifier import ir
 from verifier.frontends.python.nesting import too_deep
 from verifier.ir.scopes import children, descendants
-from verifier.source import Diagnostic, InputError, Span
 from verifier.spec.model import Formula
+from verifier.syntax import Diagnostic, InputError, Span
 
 _STRING_OR_GAP = r"""("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')|(?:[\s\\]|#.*)+"""
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from verifier.frontends.python.parsing import Unexpected
 from verifier.frontends.python.scanner import Token
-from verifier.source import InputError, did_you_mean
-from verifier.source.characters import advice_on, describe
+from verifier.syntax import InputError, did_you_mean
+from verifier.syntax.characters import advice_on, describe
 
 _EXAMPLES = {
     "program": 'program "policy.py"',

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from verifier import ir
-from verifier.source import SourceFile, Span
+from verifier.syntax import SourceFile, Span
 
 InputPath = tuple[str | int, ...]
 """A parameter's name, then field names or string keys, and indices."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 from verifier import ir, limits
 from verifier.frontends.python import literals
 from verifier.frontends.python.scanner import Token
-from verifier.source import InputError
+from verifier.syntax import InputError
 
 # Within this, a number converts to and from text on any interpreter's default settings.
 _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction | int | float]] = {

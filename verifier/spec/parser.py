@@ -3,12 +3,12 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from verifier.source import Diagnostic, InputError, SourceFile, Span, did_you_mean
-from verifier.source.reading import read_text
 from verifier.spec.declarations import Declared
 from verifier.spec.mistakes import STATEMENT_WORDS
 from verifier.spec.model import Check, Formula, Label, Let, Named, Spec
 from verifier.spec.syntax import parse_statements
+from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_mean
+from verifier.syntax.reading import read_text
 
 T = TypeVar("T")
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from verifier.frontends.python import expressions, literals
 from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
 from verifier.frontends.python.scanner import CLOSING, OPENING, Token
-from verifier.source import InputError, SourceFile, Span
 from verifier.spec import checks, declarations, domains, numbers
 from verifier.spec.mistakes import CLAUSE_WORDS, STATEMENT_WORDS, explain
+from verifier.syntax import InputError, SourceFile, Span
 
 
 class Parsed(NamedTuple):

@@ -12,6 +12,7 @@ from verifier.terms.core import (
     REAL,
     TRUE,
     Exact,
+    Op,
     Term,
     boolean,
     constant,
@@ -79,15 +80,15 @@ def _quotient_bounds(a: Term, b: Term) -> Bounds:
 
 def _common_factor(a: Term) -> tuple[Term, Exact]:
     """Splits `3 * x` into `x` and 3, so that `(3 * x) * y` and `x * (3 * y)` are one term."""
-    if a.op == "sum" and len(a.args) == 1 and not a.payload[1] and a.args[0].sort is a.sort:
+    if a.op is Op.SUM and len(a.args) == 1 and not a.payload[1] and a.args[0].sort is a.sort:
         return a.args[0], a.payload[0][0]
     return a, 1
 
 
 def multiply(a: Term, b: Term) -> Term:
     sort = INT if a.sort is INT and b.sort is INT else REAL
-    if a.op == "const" or b.op == "const":
-        return weighted_sum(sort, ((b, a.payload) if a.op == "const" else (a, b.payload),))
+    if a.op is Op.CONST or b.op is Op.CONST:
+        return weighted_sum(sort, ((b, a.payload) if a.op is Op.CONST else (a, b.payload),))
     if sort is REAL:
         if (first := as_scaled(a)) and (second := as_scaled(b)):
             return unscaled(multiply(first[0], second[0]), first[1] * second[1])
@@ -96,7 +97,7 @@ def multiply(a: Term, b: Term) -> Term:
     low, high = _product_bounds((a.low, a.high), (b.low, b.high))
     if a is b and (low is None or low < 0):
         low = 0
-    product = make("mul", sort, (a, b) if a.id < b.id else (b, a), None, low, high)
+    product = make(Op.MUL, sort, (a, b) if a.id < b.id else (b, a), None, low, high)
     return weighted_sum(sort, ((product, a_factor * b_factor),))
 
 
@@ -111,12 +112,12 @@ def _simplest_mode(mode: Rounding, a: Term) -> Rounding:
 
 
 def divide(a: Term, b: Term, mode: Rounding = Rounding.FLOOR) -> Term:
-    if b.op == "const":
+    if b.op is Op.CONST:
         return _divide_by_constant(a, b.payload, mode)
     if _never_negative(b):
         mode = _simplest_mode(mode, a)
     bounds = _monotone(_quotient_bounds(a, b), lambda bound: rounded(bound, mode))
-    return make("div", INT, (a, b), mode, *bounds)
+    return make(Op.DIV, INT, (a, b), mode, *bounds)
 
 
 def _divide_by_constant(a: Term, divisor: int, mode: Rounding) -> Term:
@@ -136,11 +137,11 @@ def _divide_by_constant(a: Term, divisor: int, mode: Rounding) -> Term:
     if divisor == 1:
         return a
     bounds = _monotone((a.low, a.high), lambda bound: rounded_quotient(int(bound), divisor, mode))
-    return make("div", INT, (a, integer(divisor)), mode, *bounds)
+    return make(Op.DIV, INT, (a, integer(divisor)), mode, *bounds)
 
 
 def modulo(a: Term, b: Term) -> Term:
-    if b.op == "const":
+    if b.op is Op.CONST:
         divisor = b.payload
         if divisor == 0:
             return b
@@ -153,18 +154,18 @@ def modulo(a: Term, b: Term) -> Term:
             return weighted_sum(INT, ((a, 1),), -(a.low // divisor) * divisor)
     else:
         parts, offset = collect(((a, 1),))
-        multiples = [part for part in parts if part is b or (part.op == "mul" and b in part.args)]
+        multiples = [part for part in parts if part is b or (part.op is Op.MUL and b in part.args)]
         if multiples:
             a = assemble(INT, {x: w for x, w in parts.items() if x not in multiples}, offset)
     low = None if b.low is None else min(0, b.low + 1)
     high = None if b.high is None else max(0, b.high - 1)
-    return make("mod", INT, (a, b), None, low, high)
+    return make(Op.MOD, INT, (a, b), None, low, high)
 
 
 def ratio(a: Term, b: Term) -> Term:
-    if b.op == "const":
+    if b.op is Op.CONST:
         return scale(a, Fraction(1, b.payload) if b.payload else 0)
-    if a.op == "const" and not a.payload:
+    if a.op is Op.CONST and not a.payload:
         return constant(REAL, 0)
     lifted = lift(b, lambda value: ratio(a, constant(REAL, value)), 16)
     if lifted is not None:
@@ -172,19 +173,19 @@ def ratio(a: Term, b: Term) -> Term:
     if (first := as_scaled(a)) and (second := as_scaled(b)):
         common = math.gcd(first[1], second[1])
         a, b = times(first[0], second[1] // common), times(second[0], first[1] // common)
-    return make("ratio", REAL, (a, b), None, *_quotient_bounds(a, b))
+    return make(Op.RATIO, REAL, (a, b), None, *_quotient_bounds(a, b))
 
 
 def round_to_int(a: Term, mode: Rounding) -> Term:
     if scaled := as_scaled(a):
         return _divide_by_constant(*scaled, mode)
     core, factor = _common_factor(a)
-    if core.op == "ratio" and all(part.sort is INT for part in core.args):
+    if core.op is Op.RATIO and all(part.sort is INT for part in core.args):
         dividend, divisor = core.args
         return divide(times(dividend, factor.numerator), times(divisor, factor.denominator), mode)
     mode = _simplest_mode(mode, a)
     bounds = _monotone((a.low, a.high), lambda bound: rounded(bound, mode))
-    return make("round", INT, (a,), mode, *bounds)
+    return make(Op.ROUND, INT, (a,), mode, *bounds)
 
 
 def round_to_places(a: Term, places: int, mode: Rounding) -> Term:
@@ -207,7 +208,7 @@ def significant(a: Term, digits: int) -> Term:
     if places is not None and bounded and max(-a.low, a.high) * 10**places <= 10**digits:
         return a
     bounds = _monotone((a.low, a.high), lambda bound: to_digits(bound, digits))
-    return make("significant", REAL, (a,), digits, *bounds)
+    return make(Op.SIGNIFICANT, REAL, (a,), digits, *bounds)
 
 
 def _evidently_decimal(a: Term) -> bool:
@@ -215,13 +216,13 @@ def _evidently_decimal(a: Term) -> bool:
     pending = [a]
     while pending:
         term = pending.pop()
-        if term.sort is not REAL or term.op in ("significant", "to_real", "shortest"):
+        if term.sort is not REAL or term.op in (Op.SIGNIFICANT, Op.TO_REAL, Op.SHORTEST):
             continue
-        if term.op == "sum" or term.op == "const":
+        if term.op is Op.SUM or term.op is Op.CONST:
             numbers = (*term.payload[0], term.payload[1]) if term.args else (term.payload,)
             if any(decimal_places(number.denominator) is None for number in numbers):
                 return False
-        elif not (term.payload.decimal if term.op == "var" else term.op in ("ite", "mul")):
+        elif not (term.payload.decimal if term.op is Op.VAR else term.op in (Op.ITE, Op.MUL)):
             return False
         pending += (part for part in term.args if part not in seen)
         seen.update(term.args)
@@ -236,7 +237,7 @@ def terminates(a: Term) -> Term:
         numerator, denominator = scaled
         awkward = denominator // math.gcd(denominator, 10 ** denominator.bit_length())
         return eq(modulo(numerator, integer(awkward)), integer(0))
-    return TRUE if _evidently_decimal(a) else make("terminates", BOOL, (a,))
+    return TRUE if _evidently_decimal(a) else make(Op.TERMINATES, BOOL, (a,))
 
 
 def absolute(a: Term) -> Term:

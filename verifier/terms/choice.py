@@ -12,6 +12,7 @@ from verifier.terms.core import (
     REAL,
     STR,
     TRUE,
+    Op,
     Term,
     existing,
     make,
@@ -28,11 +29,11 @@ def ite(test: Term, then: Term, otherwise: Term) -> Term:
         return then
     if test is FALSE:
         return otherwise
-    if test.op == "not":
+    if test.op is Op.NOT:
         test, then, otherwise = test.args[0], otherwise, then
-    if then.op == "ite" and then.args[0] is test:
+    if then.op is Op.ITE and then.args[0] is test:
         return ite(test, then.args[1], otherwise)
-    if otherwise.op == "ite" and otherwise.args[0] is test:
+    if otherwise.op is Op.ITE and otherwise.args[0] is test:
         return ite(test, then, otherwise.args[2])
     sort = then.sort
     if sort is not otherwise.sort:
@@ -46,11 +47,11 @@ def ite(test: Term, then: Term, otherwise: Term) -> Term:
         )
         return unscaled(ite(test, *arms), common)
     args = (test, then, otherwise)
-    term = existing("ite", sort, args)
+    term = existing(Op.ITE, sort, args)
     if term is None:
         low, high = _bounds(test, then, otherwise)
-        term = make("ite", sort, args, None, low, high, then.nan or otherwise.nan)
-        if then.leaves and otherwise.leaves and term.op == "ite":
+        term = make(Op.ITE, sort, args, None, low, high, then.nan or otherwise.nan)
+        if then.leaves and otherwise.leaves and term.op is Op.ITE:
             term.leaves = min(then.leaves + otherwise.leaves, _MANY_LEAVES)
     return term
 
@@ -64,7 +65,7 @@ def _boolean_ite(test: Term, then: Term, otherwise: Term) -> Term:
         return or_(not_(test), then)
     if otherwise is FALSE or otherwise is test:
         return and_(test, then)
-    return make("ite", BOOL, (test, then, otherwise))
+    return make(Op.ITE, BOOL, (test, then, otherwise))
 
 
 def _bounds(test: Term, then: Term, otherwise: Term) -> tuple[Any, Any]:
@@ -84,12 +85,12 @@ def _bounds(test: Term, then: Term, otherwise: Term) -> tuple[Any, Any]:
 def _picks(test: Term, then: Term, otherwise: Term) -> str | None:
     """Recognises a minimum or maximum, whose bounds are tighter than those of its two arms."""
     if then.sort is FLOAT:
-        if test.op not in ("flt", "fle") or then.nan or otherwise.nan:
+        if test.op not in (Op.FLT, Op.FLE) or then.nan or otherwise.nan:
             return None
         return {(then, otherwise): "min", (otherwise, then): "max"}.get(
             (test.args[0], test.args[1])
         )
-    if test.op != "le":
+    if test.op is not Op.LE:
         return None
     tested, limit = test.args
     gap, offset = collect(((then, 1), (otherwise, -1)))
@@ -117,7 +118,7 @@ def fold_leaves(tree: Term, leaf: Callable[[Term], T], join: Callable[[Term, T, 
         term = pending[-1]
         if term in done:
             pending.pop()
-        elif term.op != "ite":
+        elif term.op is not Op.ITE:
             done[term] = leaf(term)
         elif term.args[1] in done and term.args[2] in done:
             done[term] = join(term.args[0], done[term.args[1]], done[term.args[2]])
@@ -136,7 +137,7 @@ def lift(term: Term, operation: Callable[[Any], Term], most_leaves: int = 256) -
     """Applies an operation to each value of a term that picks among few constants."""
     if 0 < term.leaves <= most_leaves:
         return fold_leaves(term, lambda leaf: operation(leaf.payload), ite)
-    if term.op == "sum" and len(term.args) == 1 and 0 < term.args[0].leaves <= most_leaves:
+    if term.op is Op.SUM and len(term.args) == 1 and 0 < term.args[0].leaves <= most_leaves:
         (weight,), offset = term.payload
         return fold_leaves(
             term.args[0], lambda leaf: operation(leaf.payload * weight + offset), ite

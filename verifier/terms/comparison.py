@@ -13,6 +13,7 @@ from verifier.terms.core import (
     STR,
     TRUE,
     Exact,
+    Op,
     Term,
     boolean,
     constant,
@@ -53,7 +54,7 @@ def _at_most(term: Term, limit: Exact) -> Term:
     if term.low is not None and term.low > limit:
         return FALSE
     lifted = lift(term, lambda value: boolean(value <= limit))
-    return make("le", BOOL, (term, constant(term.sort, limit))) if lifted is None else lifted
+    return make(Op.LE, BOOL, (term, constant(term.sort, limit))) if lifted is None else lifted
 
 
 def le(a: Term, b: Term) -> Term:
@@ -78,11 +79,11 @@ def lt(a: Term, b: Term) -> Term:
 
 
 def _equals_constant(term: Term, value: Term) -> Term:
-    known = existing("eq", BOOL, (term, value))
+    known = existing(Op.EQ, BOOL, (term, value))
     if known is not None:
         return known
     lifted = lift(term, lambda leaf: boolean(leaf == value.payload), _MOST_LEAVES)
-    return make("eq", BOOL, (term, value)) if lifted is None else lifted
+    return make(Op.EQ, BOOL, (term, value)) if lifted is None else lifted
 
 
 def eq(a: Term, b: Term) -> Term:
@@ -93,9 +94,9 @@ def eq(a: Term, b: Term) -> Term:
     if a.sort is BOOL:
         return iff(a, b)
     if a.sort is STR:
-        if a.op == "const" or b.op == "const":
-            return _equals_constant(b, a) if a.op == "const" else _equals_constant(a, b)
-        return make("eq", BOOL, (a, b) if a.id < b.id else (b, a))
+        if a.op is Op.CONST or b.op is Op.CONST:
+            return _equals_constant(b, a) if a.op is Op.CONST else _equals_constant(a, b)
+        return make(Op.EQ, BOOL, (a, b) if a.id < b.id else (b, a))
     term, value, _ = _gap(a, b)
     if term is None:
         return boolean(value == 0)

@@ -34,7 +34,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Container, Iterable
-from enum import Enum
+from enum import Enum, StrEnum
 from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
@@ -55,6 +55,41 @@ class Sort(Enum):
 BOOL, INT, REAL, FLOAT, STR = Sort.BOOL, Sort.INT, Sort.REAL, Sort.FLOAT, Sort.STR
 
 
+class Op(StrEnum):
+    CONST = "const"
+    VAR = "var"
+    NOT = "not"
+    AND = "and"
+    OR = "or"
+    ITE = "ite"
+    EQ = "eq"
+    LE = "le"
+    SUM = "sum"
+    MUL = "mul"
+    DIV = "div"
+    MOD = "mod"
+    RATIO = "ratio"
+    ROUND = "round"
+    SIGNIFICANT = "significant"
+    TERMINATES = "terminates"
+    FADD = "fadd"
+    FSUB = "fsub"
+    FMUL = "fmul"
+    FDIV = "fdiv"
+    FNEG = "fneg"
+    FABS = "fabs"
+    FSQRT = "fsqrt"
+    FLT = "flt"
+    FLE = "fle"
+    FEQ = "feq"
+    ISNAN = "isnan"
+    SIGNBIT = "signbit"
+    TO_FLOAT = "to_float"
+    TO_REAL = "to_real"
+    SHORTEST = "shortest"
+    CALL = "call"
+
+
 class Variable(NamedTuple):
     name: str
     decimal: bool = False
@@ -73,7 +108,7 @@ class Term:
 
     __slots__ = ("args", "high", "id", "leaves", "low", "nan", "op", "payload", "sort")
 
-    op: str
+    op: Op
     sort: Sort
     args: tuple[Term, ...]
     payload: Any
@@ -87,9 +122,9 @@ class Term:
         raise TypeError("a term has no truth value; compare it with TRUE or FALSE")
 
     def __repr__(self) -> str:
-        if self.op == "var":
+        if self.op is Op.VAR:
             return str(self.payload.name)
-        return repr(self.payload) if self.op == "const" else f"<{self.op} #{self.id}>"
+        return repr(self.payload) if self.op is Op.CONST else f"<{self.op} #{self.id}>"
 
 
 _table: dict[tuple[object, ...], Term] = {}
@@ -98,7 +133,7 @@ _WIDEST_BOUND_BITS = 2400
 
 
 def _register(
-    key: tuple[object, ...], op: str, sort: Sort, args: tuple[Term, ...], payload: object
+    key: tuple[object, ...], op: Op, sort: Sort, args: tuple[Term, ...], payload: object
 ) -> Term:
     term = _table[key] = Term()
     term.op, term.sort, term.args, term.payload, term.id = op, sort, args, payload, next(_ids)
@@ -118,12 +153,12 @@ def _coarsen(bound: Exact | None, upward: bool) -> Exact | None:
     return bound
 
 
-def existing(op: str, sort: Sort, args: tuple[Term, ...], payload: object = None) -> Term | None:
+def existing(op: Op, sort: Sort, args: tuple[Term, ...], payload: object = None) -> Term | None:
     return _table.get((op, sort, args, payload))
 
 
 def make(
-    op: str,
+    op: Op,
     sort: Sort,
     args: tuple[Term, ...],
     payload: object = None,
@@ -152,7 +187,7 @@ def constant(sort: Sort, value: Any) -> Term:
     term = _table.get(key)
     if term is None:
         value = Fraction(value) if sort is REAL else int(value) if sort is INT else value
-        term = _register(key, "const", sort, (), value)
+        term = _register(key, Op.CONST, sort, (), value)
         term.leaves = 1
         if sort is FLOAT and math.isnan(value):
             term.low, term.high, term.nan = 0.0, 0.0, True
@@ -169,17 +204,17 @@ def variable(
         low = -sys.float_info.max if low is None else float(low)
         high = sys.float_info.max if high is None else float(high)
     payload = Variable(name, decimal)
-    key = ("var", sort, payload, low, high)
+    key = (Op.VAR, sort, payload, low, high)
     term = _table.get(key)
     if term is None:
-        term = _register(key, "var", sort, (), payload)
+        term = _register(key, Op.VAR, sort, (), payload)
         term.low, term.high = low, high
     return term
 
 
 def placeholder(name: str, sort: Sort) -> Term:
     """A variable that stands for any value of its sort, infinities and NaN included."""
-    return make("var", sort, (), Variable(name))
+    return make(Op.VAR, sort, (), Variable(name))
 
 
 def integer(value: int) -> Term:
@@ -215,4 +250,4 @@ def walk(roots: Iterable[Term], stop: Container[Term] = ()) -> list[Term]:
 
 
 def variables_of(roots: Iterable[Term]) -> list[Term]:
-    return [term for term in walk(roots) if term.op == "var"]
+    return [term for term in walk(roots) if term.op is Op.VAR]

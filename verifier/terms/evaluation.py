@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from verifier.terms import floats, rounding
-from verifier.terms.core import Term, variables_of, walk
+from verifier.terms.core import Op, Term, variables_of, walk
 
 Assignment = Mapping[Term, Any]
 """A bool, int, Fraction, float or str for each variable."""
@@ -79,18 +79,18 @@ class _Compiler:
         return name
 
     def name(self, term: Term) -> str:
-        return self.literal(term.payload) if term.op == "const" else f"t{term.id}"
+        return self.literal(term.payload) if term.op is Op.CONST else f"t{term.id}"
 
     def expression(self, term: Term) -> str:
         args = [self.name(argument) for argument in term.args]
-        if term.op == "sum":
+        if term.op is Op.SUM:
             return self._sum(term, args)
-        if term.op == "call":
+        if term.op is Op.CALL:
             return f"{self.literal(term.payload.function)}({', '.join(args)})"
-        if term.op == "to_float" and term.args[0].op == "var" and term.high - term.low < math.inf:
+        if term.op is Op.TO_FLOAT and term.args[0].op is Op.VAR and term.high - term.low < math.inf:
             return f"float({args[0]})"
         template = _TEMPLATES[term.op]
-        if term.op == "div" and term.args[1].op == "const":
+        if term.op is Op.DIV and term.args[1].op is Op.CONST:
             template = _INLINE_QUOTIENTS.get(term.payload, template)
         return template.format(*args, payload=self.literal(term.payload) if term.payload else "")
 
@@ -117,9 +117,9 @@ def compile_terms(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[
     compiler = _Compiler()
     lines = [f"def run({', '.join(map(compiler.name, variables))}):"]
     for term in walk(roots, stop=set(variables)):
-        if term.op == "var":
+        if term.op is Op.VAR:
             raise ValueError(f"no value for {term!r}")
-        if term.op != "const":
+        if term.op is not Op.CONST:
             lines.append(f" t{term.id} = {compiler.expression(term)}")
     lines.append(f" return [{', '.join(map(compiler.name, roots))}]")
     exec("\n".join(lines), compiler.scope)

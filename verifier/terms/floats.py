@@ -17,6 +17,7 @@ from verifier.terms.core import (
     REAL,
     TRUE,
     Exact,
+    Op,
     Term,
     boolean,
     constant,
@@ -82,13 +83,13 @@ def _lift_pair(
     return lift(a, row, most)
 
 
-def _binary(op: str, function: Callable[[float, float], float], a: Term, b: Term) -> Term:
+def _binary(op: Op, function: Callable[[float, float], float], a: Term, b: Term) -> Term:
     lifted = _lift_pair(a, b, lambda x, y: double(function(x, y)), _LIFTED_LEAVES)
     if lifted is not None:
         return lifted
-    if op in ("fadd", "fmul") and a.id > b.id:
+    if op in (Op.FADD, Op.FMUL) and a.id > b.id:
         a, b = b, a
-    if op == "fdiv" and _may_be_zero(b):
+    if op is Op.FDIV and _may_be_zero(b):
         return make(op, FLOAT, (a, b))
     # Rounding is monotone, so the extremes lie at the corners.
     corners = [function(x, y) for x in (a.low, a.high) for y in (b.low, b.high)]
@@ -96,59 +97,59 @@ def _binary(op: str, function: Callable[[float, float], float], a: Term, b: Term
     # Beside a corner that is NaN, a product or quotient is zero, or lies towards another corner.
     corners = [0.0 if math.isnan(corner) else corner for corner in corners]
     low = min(corners)
-    if op == "fmul":
+    if op is Op.FMUL:
         nan = nan or any(_may_be_infinite(x) and _may_be_zero(y) for x, y in ((a, b), (b, a)))
         low = max(low, 0.0) if a is b else low
     return make(op, FLOAT, (a, b), None, low, max(corners), nan)
 
 
 def _is_one(a: Term) -> bool:
-    return a.op == "const" and a.payload == 1.0
+    return a.op is Op.CONST and a.payload == 1.0
 
 
 def fadd(a: Term, b: Term) -> Term:
-    return _binary("fadd", operator.add, a, b)
+    return _binary(Op.FADD, operator.add, a, b)
 
 
 def fsub(a: Term, b: Term) -> Term:
     if a is b and not a.nan and not _may_be_infinite(a):
         return double(0.0)
-    return _binary("fsub", operator.sub, a, b)
+    return _binary(Op.FSUB, operator.sub, a, b)
 
 
 def fmul(a: Term, b: Term) -> Term:
-    return b if _is_one(a) else a if _is_one(b) else _binary("fmul", operator.mul, a, b)
+    return b if _is_one(a) else a if _is_one(b) else _binary(Op.FMUL, operator.mul, a, b)
 
 
 def fdiv(a: Term, b: Term) -> Term:
-    return a if _is_one(b) else _binary("fdiv", ieee_divide, a, b)
+    return a if _is_one(b) else _binary(Op.FDIV, ieee_divide, a, b)
 
 
-def _unary(op: str, function: Callable[[float], float], a: Term, *bounds: float, nan: bool) -> Term:
+def _unary(op: Op, function: Callable[[float], float], a: Term, *bounds: float, nan: bool) -> Term:
     lifted = lift(a, lambda value: double(function(value)))
     return make(op, FLOAT, (a,), None, bounds[0], bounds[1], nan) if lifted is None else lifted
 
 
 def fneg(a: Term) -> Term:
-    if a.op == "fneg":
+    if a.op is Op.FNEG:
         return a.args[0]
-    return _unary("fneg", operator.neg, a, -a.high, -a.low, nan=a.nan)
+    return _unary(Op.FNEG, operator.neg, a, -a.high, -a.low, nan=a.nan)
 
 
 def fabs(a: Term) -> Term:
-    return _unary("fabs", abs, a, max(0.0, a.low, -a.high), max(-a.low, a.high), nan=a.nan)
+    return _unary(Op.FABS, abs, a, max(0.0, a.low, -a.high), max(-a.low, a.high), nan=a.nan)
 
 
 def fsqrt(a: Term) -> Term:
     low, high = (math.sqrt(max(0.0, bound)) for bound in (a.low, a.high))
-    return _unary("fsqrt", ieee_sqrt, a, low, high, nan=a.nan or a.low < 0)
+    return _unary(Op.FSQRT, ieee_sqrt, a, low, high, nan=a.nan or a.low < 0)
 
 
 def isnan(a: Term) -> Term:
     if not a.nan:
         return FALSE
     lifted = lift(a, lambda value: boolean(math.isnan(value)))
-    return make("isnan", BOOL, (a,)) if lifted is None else lifted
+    return make(Op.ISNAN, BOOL, (a,)) if lifted is None else lifted
 
 
 def isinf(a: Term) -> Term:
@@ -163,7 +164,7 @@ def signbit(a: Term) -> Term:
     if a.low > 0:
         return FALSE
     lifted = lift(a, lambda value: boolean(sign_is_set(value)))
-    return make("signbit", BOOL, (a,)) if lifted is None else lifted
+    return make(Op.SIGNBIT, BOOL, (a,)) if lifted is None else lifted
 
 
 def _rounds_to_at_most(number: Term, limit: float) -> Term:
@@ -180,17 +181,17 @@ def _exact_le(a: Term, b: Term) -> Term | None:
     """`a <= b` without floats, for rounded exact numbers and constants that are not NaN."""
     if a.nan or b.nan:
         return None
-    if a.op == "to_float" and b.op == "const":
+    if a.op is Op.TO_FLOAT and b.op is Op.CONST:
         return _rounds_to_at_most(a.args[0], b.payload)
-    if a.op == "const" and b.op == "to_float":
+    if a.op is Op.CONST and b.op is Op.TO_FLOAT:
         if a.payload == -math.inf:
             return TRUE
         return not_(_rounds_to_at_most(b.args[0], math.nextafter(a.payload, -math.inf)))
     return le(a.args[0], b.args[0]) if _is_exact_int(a) and _is_exact_int(b) else None
 
 
-def _compare(op: str, function: Callable[[float, float], bool], a: Term, b: Term) -> Term:
-    if (a.op == "const" and a.nan) or (b.op == "const" and b.nan):
+def _compare(op: Op, function: Callable[[float, float], bool], a: Term, b: Term) -> Term:
+    if (a.op is Op.CONST and a.nan) or (b.op is Op.CONST and b.nan):
         return FALSE
     lifted = _lift_pair(a, b, lambda x, y: boolean(function(x, y)), 256)
     return make(op, BOOL, (a, b)) if lifted is None else lifted
@@ -202,7 +203,7 @@ def fle(a: Term, b: Term) -> Term:
     if a is b or a.high <= b.low:
         return not_(or_(isnan(a), isnan(b)))
     exact = _exact_le(a, b)
-    return _compare("fle", operator.le, a, b) if exact is None else exact
+    return _compare(Op.FLE, operator.le, a, b) if exact is None else exact
 
 
 def flt(a: Term, b: Term) -> Term:
@@ -211,7 +212,7 @@ def flt(a: Term, b: Term) -> Term:
     if a.high < b.low:
         return not_(or_(isnan(a), isnan(b)))
     exact = _exact_le(b, a)
-    return _compare("flt", operator.lt, a, b) if exact is None else not_(exact)
+    return _compare(Op.FLT, operator.lt, a, b) if exact is None else not_(exact)
 
 
 def feq(a: Term, b: Term) -> Term:
@@ -221,7 +222,7 @@ def feq(a: Term, b: Term) -> Term:
         return not_(or_(isnan(a), isnan(b)))
     if (below := _exact_le(a, b)) is not None and (above := _exact_le(b, a)) is not None:
         return and_(below, above)
-    return _compare("feq", operator.eq, *((a, b) if a.id < b.id else (b, a)))
+    return _compare(Op.FEQ, operator.eq, *((a, b) if a.id < b.id else (b, a)))
 
 
 def same_float(a: Term, b: Term) -> Term:
@@ -238,14 +239,14 @@ def to_float(number: Term) -> Term:
         number = scaled[0]
     low = -math.inf if number.low is None else nearest_float(number.low)
     high = math.inf if number.high is None else nearest_float(number.high)
-    return make("to_float", FLOAT, (number,), None, low, high)
+    return make(Op.TO_FLOAT, FLOAT, (number,), None, low, high)
 
 
 def _is_exact_int(a: Term) -> bool:
-    return a.op == "to_float" and a.args[0].sort is INT and max(-a.low, a.high) < 2**53
+    return a.op is Op.TO_FLOAT and a.args[0].sort is INT and max(-a.low, a.high) < 2**53
 
 
-def _to_exact(op: str, function: Callable[[float], Fraction], a: Term) -> Term:
+def _to_exact(op: Op, function: Callable[[float], Fraction], a: Term) -> Term:
     lifted = lift(a, lambda value: constant(REAL, function(value)))
     if lifted is not None:
         return lifted
@@ -256,15 +257,15 @@ def _to_exact(op: str, function: Callable[[float], Fraction], a: Term) -> Term:
 
 
 def to_real(a: Term) -> Term:
-    return as_real(a.args[0]) if _is_exact_int(a) else _to_exact("to_real", exact_value, a)
+    return as_real(a.args[0]) if _is_exact_int(a) else _to_exact(Op.TO_REAL, exact_value, a)
 
 
 def shortest(a: Term) -> Term:
-    if a.op == "to_float":
+    if a.op is Op.TO_FLOAT:
         # A decimal of at most 15 digits survives the round trip through a double.
         places = places_of(a.args[0])
         if places is not None and places <= 15 and max(-a.low, a.high) < 10 ** (15 - places):
             return as_real(a.args[0])
-    if a.op == "ite" and not a.leaves and all(arm.op != "ite" for arm in a.args[1:]):
+    if a.op is Op.ITE and not a.leaves and all(arm.op is not Op.ITE for arm in a.args[1:]):
         return ite(a.args[0], shortest(a.args[1]), shortest(a.args[2]))
-    return _to_exact("shortest", shortest_value, a)
+    return _to_exact(Op.SHORTEST, shortest_value, a)

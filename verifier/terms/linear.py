@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from verifier.terms.core import INT, REAL, Exact, Sort, Term, constant, existing, make
+from verifier.terms.core import INT, REAL, Exact, Op, Sort, Term, constant, existing, make
 
 # A wider sum is not flattened into its users, so that a long chain of additions costs linear time.
 _WIDEST_FLATTENED = 16
@@ -21,9 +21,9 @@ def collect(weighted: Iterable[tuple[Term, Exact]]) -> tuple[Parts, Exact]:
     parts: Parts = {}
     offset: Exact = 0
     for term, weight in weighted:
-        if term.op == "const":
+        if term.op is Op.CONST:
             offset += weight * term.payload
-        elif term.op == "sum" and len(term.args) <= _WIDEST_FLATTENED:
+        elif term.op is Op.SUM and len(term.args) <= _WIDEST_FLATTENED:
             coefficients, own_offset = term.payload
             if own_offset:
                 offset += weight * own_offset
@@ -52,7 +52,7 @@ def assemble(sort: Sort, parts: Parts, offset: Exact) -> Term:
     if coefficients == (1,) and not offset and args[0].sort is sort:
         return args[0]
     payload = (coefficients, _plain(offset))
-    known = existing("sum", sort, args, payload)
+    known = existing(Op.SUM, sort, args, payload)
     if known is not None:
         return known
     low: Exact | None = payload[1]
@@ -61,7 +61,7 @@ def assemble(sort: Sort, parts: Parts, offset: Exact) -> Term:
         least, most = (part.low, part.high) if weight > 0 else (part.high, part.low)
         low = None if low is None or least is None else low + weight * least
         high = None if high is None or most is None else high + weight * most
-    return make("sum", sort, args, payload, low, high)
+    return make(Op.SUM, sort, args, payload, low, high)
 
 
 def weighted_sum(sort: Sort, weighted: Iterable[tuple[Term, Exact]], offset: Exact = 0) -> Term:
@@ -98,9 +98,9 @@ def as_scaled(a: Term) -> tuple[Term, int] | None:
     """An int term and a positive denominator whose quotient is `a`, if `a` is scaled."""
     if a.sort is INT:
         return a, 1
-    if a.op == "const":
+    if a.op is Op.CONST:
         return constant(INT, a.payload.numerator), a.payload.denominator
-    if a.op != "sum" or any(part.sort is not INT for part in a.args):
+    if a.op is not Op.SUM or any(part.sort is not INT for part in a.args):
         return None
     coefficients, offset = a.payload
     denominator = math.lcm(offset.denominator, *(c.denominator for c in coefficients))

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterable
 
-from verifier.terms.core import BOOL, FALSE, TRUE, Term, make
+from verifier.terms.core import BOOL, FALSE, TRUE, Op, Term, make
 
 
 def not_(a: Term) -> Term:
-    if a.op == "const":
+    if a.op is Op.CONST:
         return FALSE if a is TRUE else TRUE
-    return a.args[0] if a.op == "not" else make("not", BOOL, (a,))
+    return a.args[0] if a.op is Op.NOT else make(Op.NOT, BOOL, (a,))
 
 
 def _opposite(a: Term, b: Term) -> bool:
-    return (a.op == "not" and a.args[0] is b) or (b.op == "not" and b.args[0] is a)
+    return (a.op is Op.NOT and a.args[0] is b) or (b.op is Op.NOT and b.args[0] is a)
 
 
-def _connect(op: str, dual: str, neutral: Term, absorbing: Term, a: Term, b: Term) -> Term:
+def _connect(op: Op, dual: Op, neutral: Term, absorbing: Term, a: Term, b: Term) -> Term:
     if a is neutral or a is b or b is absorbing:
         return b
     if b is neutral or a is absorbing:
@@ -34,11 +34,11 @@ def _connect(op: str, dual: str, neutral: Term, absorbing: Term, a: Term, b: Ter
 
 
 def and_(a: Term, b: Term) -> Term:
-    return _connect("and", "or", TRUE, FALSE, a, b)
+    return _connect(Op.AND, Op.OR, TRUE, FALSE, a, b)
 
 
 def or_(a: Term, b: Term) -> Term:
-    return _connect("or", "and", FALSE, TRUE, a, b)
+    return _connect(Op.OR, Op.AND, FALSE, TRUE, a, b)
 
 
 def all_of(terms: Iterable[Term]) -> Term:
@@ -56,15 +56,15 @@ def any_of(terms: Iterable[Term]) -> Term:
 
 
 def iff(a: Term, b: Term) -> Term:
-    if a.op == "not" and b.op == "not":
+    if a.op is Op.NOT and b.op is Op.NOT:
         a, b = a.args[0], b.args[0]
     if a.id > b.id:
         a, b = b, a
     if a is b:
         return TRUE
-    if a.op == "const":
+    if a.op is Op.CONST:
         return b if a is TRUE else not_(b)
-    return FALSE if _opposite(a, b) else make("eq", BOOL, (a, b))
+    return FALSE if _opposite(a, b) else make(Op.EQ, BOOL, (a, b))
 
 
 def disjuncts(term: Term) -> list[Term]:
@@ -82,9 +82,9 @@ def conjuncts(term: Term) -> list[Term]:
         if part in seen or part is TRUE:
             continue
         seen.add(part)
-        if part.op == "and":
+        if part.op is Op.AND:
             pending.extend(reversed(part.args))
-        elif part.op == "not" and part.args[0].op == "or":
+        elif part.op is Op.NOT and part.args[0].op is Op.OR:
             pending.extend(not_(option) for option in reversed(part.args[0].args))
         else:
             parts[part] = None

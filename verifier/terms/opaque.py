@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from verifier.terms.choice import lift
-from verifier.terms.core import Sort, Term, constant, make
+from verifier.terms.core import Op, Sort, Term, constant, make
 
 
 class Opaque:
@@ -33,7 +33,7 @@ class Opaque:
 
     def __call__(self, *args: Term) -> Term:
         values = [argument.payload for argument in args]
-        varying = [i for i, argument in enumerate(args) if argument.op != "const"]
+        varying = [i for i, argument in enumerate(args) if argument.op is not Op.CONST]
         if not varying:
             return constant(self.sort, self.function(*values))
         if len(varying) == 1:
@@ -45,4 +45,4 @@ class Opaque:
             if lifted is not None:
                 return lifted
         low, high, nan = self.bounds(*args) if self.bounds else (None, None, False)
-        return make("call", self.sort, args, self, low, high, nan)
+        return make(Op.CALL, self.sort, args, self, low, high, nan)

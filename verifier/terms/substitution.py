@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from verifier.terms import arithmetic, choice, comparison, floats, linear, logic
-from verifier.terms.core import Term, walk
+from verifier.terms.core import Op, Term, walk
 
 _CONSTRUCTORS: dict[str, Callable[..., Term]] = {
     "not": logic.not_,
@@ -41,10 +41,10 @@ def rebuild(term: Term, args: Sequence[Term]) -> Term:
     """The same operator on other arguments of the same sorts."""
     if all(new is old for new, old in zip(args, term.args, strict=True)):
         return term
-    if term.op == "sum":
+    if term.op is Op.SUM:
         coefficients, offset = term.payload
         return linear.weighted_sum(term.sort, zip(args, coefficients, strict=True), offset)
-    if term.op == "call":
+    if term.op is Op.CALL:
         called: Term = term.payload(*args)
         return called
     if term.payload is None:

@@ -16,7 +16,7 @@ from tests.support.lowering import (
     shape,
 )
 from verifier import ir
-from verifier.source import InputError
+from verifier.syntax import InputError
 
 SNIPPETS = [
     "-2**2; 2**-1**2; -a**-b; ~a * b; a - b - c; a / b // c % d * e",

@@ -6,7 +6,7 @@ from tests.support.lowering import lower, nodes_of
 from verifier import ir, limits
 from verifier.frontends import load_program
 from verifier.frontends.python import modules
-from verifier.source import InputError
+from verifier.syntax import InputError
 
 
 def refused_texts(text):

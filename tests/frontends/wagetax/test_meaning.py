@@ -8,12 +8,12 @@ import pytest
 
 from tests.support import java_oracle, pap
 from verifier import terms as t
-from verifier.checking.case import Case
-from verifier.checking.concrete import run_lines
-from verifier.checking.options import Options
-from verifier.execution.core.exceptions import exception_name
-from verifier.source import InputError, SourceFile
+from verifier.driver.concrete import run_lines
+from verifier.driver.context import CheckContext
+from verifier.driver.options import Options
 from verifier.spec.parser import read_spec
+from verifier.symex.core.exceptions import exception_name
+from verifier.syntax import InputError, SourceFile
 
 RECORDED = json.loads((java_oracle.FOLDER / "recorded.json").read_text())
 READERS = {"double": float, "boolean": json.loads, "int": int, "long": int, "BigDecimal": Fraction}
@@ -53,7 +53,7 @@ def test_runs_agree_with_java(tmp_path, type, statement):
 @every_statement
 def test_terms_agree_with_java(tmp_path, type, statement):
     spec = write_spec(tmp_path, java_oracle.as_xml(type, statement))
-    symbolic = Case(spec, spec.checks[0], Options()).run()
+    symbolic = CheckContext(spec, spec.checks[0], Options()).run()
     assert symbolic.stuck is t.FALSE
     number = [row[0] for slot, row in symbolic.shapes[0].items() if slot[-1] == "number"]
     evaluate = t.compile_terms(symbolic.variables, [symbolic.exception, *number])

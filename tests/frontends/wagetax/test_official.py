@@ -10,8 +10,8 @@ from benchmarks.wage_tax import EVERY_YEAR, ONLY_2023
 from tests.support import pap
 from tests.support.official import YEARS, needs_official_files, official
 from verifier import api
-from verifier.checking.check import run_check
-from verifier.checking.options import Options
+from verifier.driver.check import run_check
+from verifier.driver.options import Options
 from verifier.spec.parser import read_spec
 
 pytestmark = needs_official_files

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tests.support import pap
 from verifier import limits
 from verifier.frontends.wagetax import load
-from verifier.source import InputError
+from verifier.syntax import InputError
 
 VARIABLES = pap.declare("INPUT", i="int", n="long", x="double", a="BigDecimal", b="BigDecimal")
 CONSTANTS = pap.constant("T", "int[]", "{1, 2}") + pap.constant("K", "int", "2")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from verifier import ir
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token, identifier
-from verifier.source import Span
+from verifier.syntax import Span
 
 _DISPLAYS: dict[str, Any] = {"(": "tuple", "[": "list", "{": "set"}
 _COMPREHENSIONS: dict[str, Any] = {**_DISPLAYS, "(": "generator"}

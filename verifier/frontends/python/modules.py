@@ -14,8 +14,8 @@ from verifier.frontends.python.nesting import too_deep
 from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
 from verifier.frontends.python.scanner import Token
 from verifier.frontends.python.screening import character_column, top_level_statements
-from verifier.source import SourceFile, Span
-from verifier.source.reading import read_python
+from verifier.syntax import SourceFile, Span
+from verifier.syntax.reading import read_python
 
 
 def load_module(path: str) -> ir.Module:

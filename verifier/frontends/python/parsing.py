@@ -8,8 +8,8 @@ from lark.grammar import Rule
 from lark.parsers.lalr_analysis import Shift
 
 from verifier.frontends.python.scanner import Scanner, Token, Vocabulary
-from verifier.source import Span
-from verifier.source.grammars import load_parser
+from verifier.syntax import Span
+from verifier.syntax.grammars import load_parser
 
 
 class Located(Protocol):

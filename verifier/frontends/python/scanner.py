@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from lark.lexer import TerminalDef
 
-from verifier.source import SourceFile, Span
+from verifier.syntax import SourceFile, Span
 
 OPENING = frozenset("([{")
 CLOSING = frozenset(")]}")

@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Iterator
 
 from verifier import limits
-from verifier.source import Diagnostic, InputError, SourceFile, Span
-from verifier.source.characters import advice_on
+from verifier.syntax import Diagnostic, InputError, SourceFile, Span
+from verifier.syntax.characters import advice_on
 
 # No such file exists, so CPython takes the lines of its errors from the decoded text.
 _FILE_NAME = "<program>"

@@ -10,7 +10,7 @@ from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matr
 from verifier.frontends.python.mangling import mangle_members
 from verifier.frontends.python.parsing import spanning
 from verifier.frontends.python.scanner import Token, identifier
-from verifier.source import Span
+from verifier.syntax import Span
 
 _JUMPS = {"pass": ir.Pass, "break": ir.Break, "continue": ir.Continue}
 

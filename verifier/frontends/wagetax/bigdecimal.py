@@ -23,7 +23,7 @@ from verifier.frontends.wagetax.values import (
     expect,
     literal,
 )
-from verifier.source import InputError, Span, did_you_mean
+from verifier.syntax import InputError, Span, did_you_mean
 
 # In the order of the numbers that `BigDecimal.ROUND_UP` and its fellows stand for.
 MODES = ("UP", "DOWN", "CEILING", "FLOOR", "HALF_UP", "HALF_DOWN", "HALF_EVEN", "UNNECESSARY")

@@ -18,7 +18,7 @@ from verifier.frontends.wagetax.values import (
     Value,
     literal,
 )
-from verifier.source import InputError, Span, did_you_mean
+from verifier.syntax import InputError, Span, did_you_mean
 
 _ZEROS: dict[str, Known] = {INT: 0, LONG: 0, DOUBLE: 0.0, BOOLEAN: False, DECIMAL: Fraction(0)}
 _IDENTIFIER = re.compile(r"([^\W\d]|\$)[\w$]*")

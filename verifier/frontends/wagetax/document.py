@@ -7,7 +7,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from verifier import limits
-from verifier.source import InputError, SourceFile, Span
+from verifier.syntax import InputError, SourceFile, Span
 
 _ATTRIBUTE = re.compile(r"""[ \t\n]+([^ \t\n=]+)[ \t\n]*=[ \t\n]*(?:"([^"]*)"|'([^']*)')""")
 _CHARACTER = re.compile(r"&[^;]*;|.", re.DOTALL)

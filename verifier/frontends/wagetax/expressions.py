@@ -21,7 +21,7 @@ from verifier.frontends.wagetax.values import (
     expect,
     literal,
 )
-from verifier.source import InputError, Span, did_you_mean
+from verifier.syntax import InputError, Span, did_you_mean
 
 _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
     "==": operator.eq,

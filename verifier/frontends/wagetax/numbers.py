@@ -13,7 +13,7 @@ from verifier.frontends.wagetax.values import (
     expect,
     literal,
 )
-from verifier.source import InputError, Span
+from verifier.syntax import InputError, Span
 
 NUMERIC = (INT, LONG, DOUBLE)
 """Each widens to those after it."""

@@ -16,8 +16,8 @@ from verifier.frontends.wagetax.document import Element, read_tree
 from verifier.frontends.wagetax.expressions import Scope
 from verifier.frontends.wagetax.statements import Body, Faults
 from verifier.frontends.wagetax.values import BITS, BOOLEAN, DECIMAL, DOUBLE, Builder, Value
-from verifier.source import InputError, Span
-from verifier.source.reading import read_xml
+from verifier.syntax import InputError, Span
+from verifier.syntax.reading import read_xml
 
 # No Java name has angle brackets, so these clash with nothing in the file.
 _ENTRY, _START, _MAIN = "<PAP>", "<INPUTS>", "<MAIN>"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from verifier.frontends.wagetax.document import Element
-from verifier.source import Diagnostic, did_you_mean
+from verifier.syntax import Diagnostic, did_you_mean
 
 
 class _Shape(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any, Literal, cast
 import lark
 
 from verifier.frontends.wagetax.document import Attribute
-from verifier.source import InputError
-from verifier.source.grammars import load_parser
+from verifier.syntax import InputError
+from verifier.syntax.grammars import load_parser
 
 Start = Literal["statements", "initial", "expression"]
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from verifier import ir
-from verifier.source import InputError, Span
+from verifier.syntax import InputError, Span
 
 INT, LONG, DOUBLE, BOOLEAN = "int", "long", "double", "boolean"
 DECIMAL, MODE, STRING = "BigDecimal", "RoundingMode", "String"

@@ -7,7 +7,7 @@ from importlib import metadata, resources
 from verifier.reports import wording
 from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
 from verifier.results.checks import Target
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 from verifier.version import __version__
 
 _HEAD = Markup(

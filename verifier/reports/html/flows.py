@@ -5,7 +5,7 @@ from verifier.reports.html.document import assumption_list, document, error_sect
 from verifier.reports.html.markup import Content, Markup, prose, table, tag
 from verifier.reports.html.pairs import pair_table
 from verifier.results.checks import Flow, FlowMap
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 _TITLE = "Which input can change which output"
 _MARKS = {

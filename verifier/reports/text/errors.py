@@ -8,7 +8,7 @@ from verifier.reports.look import Look
 from verifier.reports.safety import printable
 from verifier.reports.text.page import Page, styled
 from verifier.reports.wording import error_line
-from verifier.source import Diagnostic
+from verifier.syntax import Diagnostic
 
 _CONTEXT_BEFORE = 30
 

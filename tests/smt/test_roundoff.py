@@ -1,0 +1,52 @@
+"""Float computations on ints and short constants, against CPython's own floats."""
+
+import operator
+from fractions import Fraction
+
+from tests.support.random_terms import seeded
+from verifier import terms as t
+from verifier.smt.roundoff import Estimates
+from verifier.terms import Op
+from verifier.terms.rounding import rounded
+
+CONSTANTS = (0.1, 0.19, 0.5, 1.0, 3.0, -0.07, 12.0, 100.0, 1 / 3, 1e-5, 0.25, 1e9, 2.675)
+OPERATIONS = (
+    (t.fadd, operator.add),
+    (t.fsub, operator.sub),
+    (t.fmul, operator.mul),
+    (lambda a, b: t.ite(t.flt(a, b), t.fabs(b), t.fneg(a)), lambda a, b: abs(b) if a < b else -a),
+)
+
+
+@seeded(300)
+def test_estimates_hold_and_settled_roundings_are_right(rng):
+    size = rng.choice((50, 10**4, 10**9, 2**50, 2**56))
+    n, unit = t.variable("n", t.INT, -size, size), rng.choice((1, 1, 4, 12, 100))
+    inputs = [*range(-25, 26), *(rng.randint(-size, size) for _ in range(30))]
+    pool = [(t.to_float(t.scale(n, Fraction(1, unit))), [x / unit for x in inputs])]
+    for _ in range(4):
+        (a, xs), number = rng.choice(pool), rng.choice(CONSTANTS)
+        b, ys = t.double(number), [number] * len(inputs)
+        build, compute = rng.choice((*OPERATIONS, (t.fdiv, operator.truediv)))
+        if build is not t.fdiv and rng.random() < 0.4:
+            b, ys = rng.choice(pool)
+        pool.append((build(a, b), list(map(compute, xs, ys))))
+    estimates = Estimates()
+    for term, values in pool:
+        if (estimate := estimates.of(term)) is None:
+            continue
+        mode, factor = rng.choice(list(t.Rounding)), rng.choice((1, 1, 100))
+        rounding = t.round_to_int(t.scale(t.to_real(term), factor), mode)
+        settled = estimates.settle(rounding) if rounding.op is Op.ROUND else None
+        run = t.compile_terms([n], [estimate.exact, *(settled or (t.FALSE, n))])
+        for x, value in zip(inputs, values, strict=True):
+            exact, applies, result = run(x)
+            assert abs(Fraction(value) - exact) <= estimate.error
+            assert not applies or result == rounded(Fraction(value) * factor, mode)
+
+
+def test_cents_come_back_from_a_float():
+    cents = t.variable("cents", t.INT, 0, 10**9)
+    euros = t.fsub(t.fadd(t.fdiv(t.to_float(cents), t.double(100.0)), t.double(0.1)), t.double(0.1))
+    back = t.round_to_int(t.scale(t.to_real(euros), 100), t.Rounding.HALF_EVEN)
+    assert Estimates().settle(back) == (t.TRUE, cents)

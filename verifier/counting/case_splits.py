@@ -1,0 +1,171 @@
+"""Ways to divide a count into simpler cases."""
+
+import bisect
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from verifier import terms as t
+from verifier.counting.merging import ranges_between
+from verifier.counting.monotony import directions
+from verifier.counting.space import ONE, Mass, Range, Space, narrowed, size
+from verifier.terms import INT, Op, Rounding, Term
+from verifier.terms.linear import collect
+
+_WIDEST_POOL = 5_000_000
+
+
+class Case(NamedTuple):
+    replacements: dict[Term, Term]
+    left: Sequence[Term] = ()
+    """The variables that take the place of the move's own."""
+    mass: Mass = ONE
+    """What each assignment to the variables that are left stands for."""
+
+
+class Move(NamedTuple):
+    variables: Sequence[Term]
+    number: int
+    """Of cases, at most."""
+    typical: dict[Term, Term]
+    cases: Callable[[], Iterable[Case]]
+
+
+def in_ranges(space: Space, variable: Term, ranges: Iterable[Range]) -> Iterator[Case]:
+    for low, high in ranges:
+        part = narrowed(variable, low, high)
+        if low == high:
+            yield Case({variable: part}, (), space.mass(variable, low, high))
+        else:
+            yield Case({variable: part}, [part])
+
+
+def _middle(term: Term) -> int:
+    return int(term.low + term.high + 1) // 2
+
+
+def by_value(space: Space, variable: Term) -> Move:
+    values = range(variable.low, variable.high + 1)
+    return Move(
+        [variable],
+        size(variable),
+        {variable: t.integer(_middle(variable))},
+        lambda: in_ranges(space, variable, zip(values, values, strict=True)),
+    )
+
+
+def by_step(space: Space, variable: Term, step: Term) -> Move:
+    """One case for each value of a term such as `income // 1000`, which never turns back."""
+    run = t.compile_terms([variable], [step])
+
+    def last_like(start: int) -> int:
+        value, low, high = run(start), start, variable.high
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if run(middle) == value else (low, middle - 1)
+        return low
+
+    def cases(start: int = variable.low) -> Iterator[Case]:
+        while start <= variable.high:
+            end = last_like(start)
+            for case in in_ranges(space, variable, [(start, end)]):
+                case.replacements[step] = t.integer(run(start)[0])
+                yield case
+            start = end + 1
+
+    typical = next(cases(min(last_like(_middle(variable)) + 1, variable.high)))
+    return Move([variable], size(step), typical.replacements, cases)
+
+
+def by_remainder(space: Space, variable: Term, modulus: int) -> Move:
+    """With the variable as `modulus * q + r`, a division by the modulus becomes a sum."""
+
+    def cases() -> Iterator[Case]:
+        for low, high, each in space.pieces(variable):
+            for first in range(low, min(low + modulus, high + 1)):
+                q = t.variable(f"{variable.payload.name}/", INT, 0, (high - first) // modulus)
+                value = t.weighted_sum(INT, [(narrowed(q, 0, q.high), modulus)], first)
+                yield Case({variable: value}, [q], Mass(1, each))
+
+    number = modulus * len(space.pieces(variable))
+    return Move([variable], number, next(cases()).replacements, cases)
+
+
+def by_total(space: Space, whole: Term, pooled: Sequence[Term], users: Sequence[Term]) -> Move:
+    """One case for each total of some inputs that appear nowhere but in this sum."""
+    weights = dict(zip(whole.args, whole.payload[0], strict=True))
+    total = t.weighted_sum(INT, [(variable, weights[variable]) for variable in pooled])
+    rest = t.weighted_sum(INT, [(term, w) for term, w in weights.items() if term not in pooled])
+    rest = t.add(rest, t.integer(whole.payload[1]))
+    cuts: Sequence[int] = range(total.low, total.high)
+    if rest.op is Op.CONST and all(user.op is Op.LE for user in users):
+        cuts = [user.args[1].payload - rest.payload for user in users]
+
+    def cases() -> Iterator[Case]:
+        people = _ways([(weights[v], [(v.low, v.high, 1)]) for v in pooled])
+        weighed = people
+        if any(map(space.is_weighted, pooled)):
+            weighed = _ways([(weights[v], space.pieces(v)) for v in pooled])
+        for low, high in ranges_between(total, cuts):
+            part = slice(low - total.low, high - total.low + 1)
+            if number := sum(people[part]):
+                mass = Mass(number, sum(weighed[part]))
+                yield Case({whole: t.add(rest, t.integer(low))}, (), mass)
+
+    number = len(cuts) + 1 + size(total) // 1000
+    return Move(pooled, number, {whole: t.add(rest, t.integer(_middle(total)))}, cases)
+
+
+def _ways(summands: Iterable[tuple[int, Sequence[tuple[int, int, int]]]]) -> list[int]:
+    """The weight of each total from the least up, given each factor and its input's pieces."""
+    ways = [1]
+    for factor, pieces in summands:
+        stride, least, most = abs(factor), pieces[0][0], pieces[-1][1]
+        running = ways + [0] * (stride * (most - least))
+        for start in range(stride):
+            running[start::stride] = itertools.accumulate(running[start::stride])
+        ways = [0] * len(running)
+        for low, high, each in pieces:
+            first, last = (low - least, high - least) if factor > 0 else (most - high, most - low)
+            for shift, sign in ((first * stride, each), ((last + 1) * stride, -each)):
+                ways[shift:] = map(operator.add, ways[shift:], (sign * n for n in running))
+    return ways
+
+
+def possible_moves(space: Space, roots: Sequence[Term], used: Sequence[Term]) -> list[Move]:
+    """The cheapest first. `used` holds the roots' variables, the narrowest first."""
+    terms = t.walk(roots)
+    moves = [by_value(space, variable) for variable in used]
+    moves += _rounding_moves(space, terms)
+    users: dict[Term, list[Term]] = {root: [root] for root in roots}
+    for term in terms:
+        for argument in term.args:
+            users.setdefault(argument, []).append(term)
+    for whole in (term for term in terms if term.op is Op.SUM and term.sort is INT):
+        weights = dict(zip(whole.args, whole.payload[0], strict=True))
+        private = [variable for variable in used if users[variable] == [whole]]
+        widths = list(itertools.accumulate(abs(weights[v]) * size(v) for v in private))
+        fitting = bisect.bisect(widths, _WIDEST_POOL)
+        for end in range(max(2, len(private) - 2), fitting + 1):
+            moves.append(by_total(space, whole, private[:end], users[whole]))
+    return sorted(moves, key=lambda move: move.number)
+
+
+def _rounding_moves(space: Space, terms: Sequence[Term]) -> Iterator[Move]:
+    moduli: dict[Term, set[int]] = {}
+    for term in (term for term in terms if term.op in (Op.DIV, Op.MOD, Op.ROUND)):
+        variable, *others = t.variables_of([term])
+        bounded = None not in (term.low, term.high)
+        if not others and bounded and directions(variable, [term])[term]:
+            yield by_step(space, variable, term)
+        if term.op is not Op.ROUND and term.args[1].op is Op.CONST:
+            period = abs(term.args[1].payload) * (2 if term.payload is Rounding.HALF_EVEN else 1)
+            for part, weight in collect([(term.args[0], 1)])[0].items():
+                if part.op is Op.VAR:
+                    moduli.setdefault(part, set()).add(period // math.gcd(period, int(weight)))
+    for variable, found in moduli.items():
+        for modulus in sorted({*found, math.lcm(*found)}):
+            if 1 < modulus < size(variable):
+                yield by_remainder(space, variable, modulus)

@@ -1,0 +1,212 @@
+"""Counting in closed form over two inputs, when every condition on them is a line.
+
+Between the places where lines cross, they lie one above the other in a fixed order, and the
+number of lattice points between two of them is a difference of two sums of floors.
+"""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any
+
+from verifier import terms as t
+from verifier.counting.budget import Budget
+from verifier.counting.lines import Line, LineReader
+from verifier.counting.merging import ranges_between
+from verifier.counting.space import Values, canonical
+from verifier.terms import Op, Term
+
+_MOST_LINES = 120
+_STEPS_PER_DOUBT = 50
+_FEW_LEVELS = 16
+Point = tuple[int, int]
+Sides = tuple[bool, ...]
+"""For each line, whether its condition holds."""
+
+
+def floor_sum(n: int, slope: int, offset: int, divisor: int) -> int:
+    """The sum of `(slope * i + offset) // divisor` for i in `range(n)`, by Euclid's algorithm."""
+    total = 0
+    while n:
+        whole_slope, slope = divmod(slope, divisor)
+        whole_offset, offset = divmod(offset, divisor)
+        total += whole_slope * (n * (n - 1) // 2) + whole_offset * n
+        n, offset = divmod(slope * n + offset, divisor)
+        slope, divisor = divisor, slope
+    return total
+
+
+def _under(a: int, b: int, c: int, left: int, right: int) -> int:
+    """The sum, from `left` to `right`, of the greatest y with `a*x + b*y <= c`. b is positive."""
+    return floor_sum(right - left + 1, -a, c - a * left, b)
+
+
+def lines_of(
+    roots: Sequence[Term], x: Term, y: Term, skip: Container[Term] = ()
+) -> dict[Term, Line] | None:
+    """The comparisons through which the roots see the two inputs, if all are lines."""
+    reader = LineReader(x, y)
+    lines: dict[Term, Line] = {}
+    pending, seen = list(roots), set(roots)
+    while pending:
+        term = pending.pop()
+        if term.op is Op.VAR or len(lines) > _MOST_LINES:
+            return None
+        if line := reader.line(term):
+            lines[term] = line
+        elif term not in skip:
+            pending += (part for part in dict.fromkeys(term.args) if part not in seen)
+            seen.update(term.args)
+    return lines
+
+
+def _compile_quickly(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[..., list[Any]]:
+    """Divides small ints as floats, which gives the same double as Fractions do, far sooner."""
+    divisions = {}
+    for term in t.walk(roots):
+        if term.op is Op.TO_FLOAT and (scaled := t.as_scaled(term.args[0])):
+            dividend, divisor = scaled
+            if max(-dividend.low, dividend.high, divisor) < 2**53:
+                divisions[term] = t.fdiv(t.to_float(dividend), t.double(float(divisor)))
+    return t.compile_terms(variables, t.Substitution(divisions).each(roots))
+
+
+class Plane:
+    def __init__(self, x: Term, y: Term) -> None:
+        self._x, self._y = x, y
+        self._strays: dict[Term, list[Point]] = {}
+
+    def count(self, roots: Sequence[Term], budget: Budget) -> Counter[Values] | None:
+        """How many points give each combination of the roots' values; None if not linear."""
+        lines = lines_of(roots, self._x, self._y)
+        if lines is None or sum(map(self._doubts, lines.values())) > budget.steps:
+            return None
+        regions = self._regions(list(lines.values()), budget)
+        self._move_strays(lines, regions, budget)
+        decide = t.compile_terms(list(lines), roots)
+        counts: Counter[Values] = Counter()
+        for sides, points in regions.items():
+            counts[canonical(decide(*sides))] += points
+        return +counts
+
+    def _regions(self, lines: list[Line], budget: Budget) -> Counter[Sides]:
+        # Each as `y <= (c - a*x) / b`; the last two are the bottom and the top of the range.
+        upright = [(a, b, c) if b >= 0 else (-a, -b, -c - 1) for a, b, c, _ in lines]
+        upright += ((0, 1, self._y.low - 1), (0, 1, self._y.high))
+        cuts = [(c if a > 0 else c + 1) // a for a, b, c in upright if not b]
+        for (a, b, c), (d, e, f) in itertools.combinations(upright, 2):
+            if b and e and a * e != b * d:
+                cuts.append((c * e - b * f) // (a * e - b * d))
+        common = math.lcm(*(b for _, b, _ in upright if b))
+        regions: Counter[Sides] = Counter()
+        for left, right in ranges_between(self._x, cuts):
+            budget.check()
+            heights = sorted(
+                ((2 * c - a * (left + right)) * (common // b), number)
+                for number, (a, b, c) in enumerate(upright)
+                if b
+            )
+            sides = [b > 0 if b else a * left <= c for a, b, c, _ in lines]
+            below = None
+            for _, number in heights:
+                if below is not None or number == len(lines):
+                    reached = _under(*upright[number], left, right)
+                    if below is not None:
+                        regions[tuple(sides)] += reached - below
+                    below = reached
+                if number > len(lines):
+                    break
+                if number < len(lines):
+                    sides[number] = not sides[number]
+        return regions
+
+    def _doubts(self, line: Line) -> int:
+        """Roughly the steps that it takes to try the points in a line's strip."""
+        levels = line.doubtful.stop - line.doubtful.start
+        width, height = (v.high - v.low + 1 for v in (self._x, self._y))
+        along = min(
+            span * levels // abs(step) for span, step in ((width, line.b), (height, line.a)) if step
+        )
+        return int(along * _STEPS_PER_DOUBT)
+
+    def _move_strays(
+        self, lines: dict[Term, Line], regions: Counter[Sides], budget: Budget
+    ) -> None:
+        """Moves each point that rounding puts on the other side of a line to its true region."""
+        strays: set[Point] = set()
+        for comparison, line in lines.items():
+            if line.doubtful:
+                strays.update(self._strays_of(comparison, line, budget))
+        if strays:
+            true_sides = _compile_quickly([self._x, self._y], list(lines))
+            regions.update(map(tuple, itertools.starmap(true_sides, strays)))
+            guesses = ([a * x + b * y <= c for x, y in strays] for a, b, c, _ in lines.values())
+            regions.subtract(Counter(zip(*guesses, strict=True)))
+
+    def _strays_of(self, comparison: Term, line: Line, budget: Budget) -> list[Point]:
+        if comparison not in self._strays:
+            holds = _compile_quickly([self._x, self._y], [comparison])
+            a, b, c, _ = line
+            strays: list[Point] = []
+            for points in self._strip(line):
+                while batch := list(itertools.islice(points, 4096)):
+                    budget.check()
+                    wrong = [a * batch[0][0] + b * batch[0][1] > c]
+                    answers = itertools.starmap(holds, batch)
+                    strays += itertools.compress(batch, map(wrong.__eq__, answers))
+            if len(self._strays) > _MOST_LINES // 4:
+                self._strays.clear()
+            self._strays[comparison] = strays
+        return self._strays[comparison]
+
+    def _strip(self, line: Line) -> Iterator[Iterator[Point]]:
+        """The doubtful points on each side of the line."""
+        first, last = line.doubtful.start, line.doubtful.stop - 1
+        for low, high in ((first, min(last, line.c)), (max(first, line.c + 1), last)):
+            if low <= high:
+                yield self._between(line.a, line.b, low, high)
+
+    def _between(self, a: int, b: int, first: int, last: int) -> Iterator[Point]:
+        if b < 0 or (not b and a < 0):
+            a, b, first, last = -a, -b, -last, -first
+        bottom, top = self._y.low, self._y.high
+        if not b:
+            return itertools.product(self._columns(a, b, first, last), range(bottom, top + 1))
+        if last - first < _FEW_LEVELS:
+            levels = (self._on_line(a, b, level) for level in range(first, last + 1))
+            return itertools.chain.from_iterable(levels)
+        columns = self._columns(a, b, first, last)
+        return (
+            (x, y)
+            for x in _occupied_columns(a, b, first, last, columns.start, columns.stop - 1)
+            for y in range(max(-((a * x - first) // b), bottom), min((last - a * x) // b, top) + 1)
+        )
+
+    def _columns(self, a: int, b: int, first: int, last: int) -> range:
+        """Where the strip passes through the range of y."""
+        low, high = first - b * self._y.high, last - b * self._y.low
+        if not a:
+            return range(self._x.low, self._x.high + 1) if low <= 0 <= high else range(0)
+        low, high = (low, high) if a > 0 else (high, low)
+        return range(max(self._x.low, -(-low // a)), min(self._x.high, high // a) + 1)
+
+    def _on_line(self, a: int, b: int, level: int) -> Iterator[Point]:
+        columns = self._columns(a, b, level, level)
+        start = columns.start + (level * pow(a, -1, b) - columns.start) % b
+        heights = itertools.count((level - a * start) // b, -a)
+        return zip(range(start, columns.stop, b), heights, strict=False)
+
+
+def _occupied_columns(
+    a: int, b: int, first: int, last: int, left: int, right: int
+) -> Iterator[int]:
+    """Each x for which some y puts `a*x + b*y` between `first` and `last`, and a few more."""
+    if left > right or _under(a, b, last, left, right) == _under(a, b, first - 1, left, right):
+        return
+    if right - left < 32:
+        yield from range(left, right + 1)
+    else:
+        middle = (left + right) // 2
+        yield from _occupied_columns(a, b, first, last, left, middle)
+        yield from _occupied_columns(a, b, first, last, middle + 1, right)

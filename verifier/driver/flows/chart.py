@@ -1,0 +1,48 @@
+"""A spec without its labels: any one input can be made the only high one."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from verifier.driver.context import CheckContext
+from verifier.driver.options import Options
+from verifier.harness.binding import copies_of
+from verifier.harness.runs import SymbolicRun
+from verifier.spec.model import Check, Formula, Spec
+from verifier.terms import walk
+
+_SMALL = 100
+
+
+class Chart(CheckContext):
+    def __init__(self, spec: Spec, outputs: Sequence[Formula], options: Options) -> None:
+        check = Check("flows", "noninterference", spec.program.span, "", tuple(outputs))
+        super().__init__(spec, check, options)
+
+    def restart_clock(self) -> None:
+        self.deadline = time.monotonic() + self.options.timeout
+
+    def run_for_its_shape(self) -> SymbolicRun:
+        policy = self.policy()
+        policy.assume_digits = True
+        # Asking whether a long loop can go on costs more than following it.
+        possible = policy.possible
+        policy.possible = lambda condition: len(walk((condition,))) > _SMALL or possible(condition)
+        return self.run(policy)
+
+    def focus(self, row: int) -> None:
+        harness = self.harness
+        harness.inputs = tuple(
+            each._replace(high=number == row) for number, each in enumerate(harness.inputs)
+        )
+        self.primed = copies_of(harness.high, "'")
+
+    @contextmanager
+    def observing(self, column: int) -> Iterator[None]:
+        """Makes this the check of one cell. Replays record what they observe, so none is kept."""
+        check = self.check
+        self.check, self._replays = check._replace(of=(check.of[column],)), {}
+        try:
+            yield
+        finally:
+            self.check, self._replays = check, {}

@@ -1,0 +1,134 @@
+"""The rows and columns of a flow map."""
+
+import json
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from verifier import ir
+from verifier import terms as t
+from verifier.driver.flows.chart import Chart
+from verifier.driver.options import Options
+from verifier.driver.records import assumptions_of, target_of
+from verifier.harness.runs import SymbolicRun
+from verifier.kernel.self_composition import single_run
+from verifier.results.checks import FlowMap
+from verifier.results.values import Record
+from verifier.spec.model import Formula, Spec
+from verifier.symex.core.signals import Exhausted
+from verifier.symex.outcome_encoding import Shape
+from verifier.syntax import InputError, Span
+
+
+class Outline(NamedTuple):
+    spec: Spec
+    outputs: tuple[Formula, ...]
+    blank: FlowMap
+    """The map without its cells."""
+
+
+def outline_of(spec: Spec, options: Options) -> Outline:
+    try:
+        chart = Chart(spec, (), options)
+    except Exhausted as exhausted:
+        raise InputError.at(
+            spec.program.span, f"the program cannot be loaded: {exhausted}"
+        ) from None
+    except InputError:
+        if spec.rest_is_low is not None:
+            raise
+        # Labels do not count here, so neither does the lack of one.
+        return outline_of(spec._replace(rest_is_low=spec.program.span), options)
+    outputs, harness = _outputs(chart), chart.harness
+    blank = FlowMap(
+        spec=spec.source.path,
+        inputs=tuple(each.name for each in harness.inputs),
+        outputs=tuple(output.text for output in outputs),
+        flows=(),
+        assumptions=assumptions_of(harness),
+        target=target_of(harness),
+    )
+    return Outline(spec, outputs, blank)
+
+
+def _outputs(chart: Chart) -> tuple[Formula, ...]:
+    span = chart.spec.program.span
+    if interface := chart.harness.entry.interface:
+        return tuple(_named(span, name) for name in interface.outputs)
+    try:
+        run = chart.run_for_its_shape()
+    except (Exhausted, RecursionError):
+        return (_named(span, "result"),)
+    except InputError:
+        # A result that cannot be compared as a whole may have parts that can.
+        observed = {formula.text: formula for check in chart.spec.checks for formula in check.of}
+        if not observed:
+            raise
+        return tuple(observed.values())
+    cut_short = chart.harness.machine.cut_short
+    parts, complete = _parts(chart, run)
+    complete = complete and (not cut_short or _keeps_its_form(chart, run))
+    return parts if parts and complete else (*parts, _named(span, "result"))
+
+
+def _keeps_its_form(chart: Chart, unrolled: SymbolicRun) -> bool:
+    """Whether the result has the same parts after more rounds of a loop than were unrolled."""
+    policy = chart.policy()
+    policy.summarise = policy.assume_digits = True
+    policy.longest_range = 0
+    try:
+        shapes = chart.run(policy).shapes[0], unrolled.shapes[0]
+    except (Exhausted, InputError, RecursionError):
+        return False
+    later, earlier = (
+        (_kinds(shape, ()), {step: "" in _kinds(shape, (step,)) for step in _steps(shape)})
+        for shape in shapes
+    )
+    return later == earlier and ("items",) not in shapes[0]
+
+
+def _named(span: Span, name: str) -> Formula:
+    return Formula(ir.Name(span, name), name)
+
+
+def _parts(chart: Chart, run: SymbolicRun) -> tuple[tuple[Formula, ...], bool]:
+    """The parts that every result has, and whether they make up all of it."""
+    shape, span = run.shapes[0], chart.spec.program.span
+    kinds = _kinds(shape, ())
+    if len(kinds) != 1 or kinds == {"set"}:
+        return (), False
+    steps = _steps(shape)
+    names = _field_names(chart, run) if kinds == {f"tuple {len(steps)}"} else {}
+    found = [_part(span, names.get(s, s)) for s in steps if "" not in _kinds(shape, (s,))]
+    parts = tuple(part for part in found if part)
+    return parts, len(parts) == len(steps)
+
+
+def _steps(shape: Shape) -> list[Hashable]:
+    return [slot[0] for slot in shape if len(slot) == 2 and slot[1] == "kind"]
+
+
+def _kinds(shape: Shape, at: tuple[Hashable, ...]) -> set[str]:
+    """What may stand at a place in the result; the empty string if nothing may."""
+    return {leaf.payload for kind in shape.get((*at, "kind"), ()) for leaf in t.leaves_of(kind)}
+
+
+def _field_names(chart: Chart, run: SymbolicRun) -> dict[Hashable, str]:
+    """A named tuple has the shape of any tuple, so its names come from a run."""
+    found = chart.decide(
+        single_run(run, t.and_(run.returns, t.not_(run.stuck))), lambda _: True, 0.3
+    )
+    sample = chart.replay(run, found.witness) if found.status == "sat" else None
+    result = sample.outcome.result if sample else None
+    return dict(enumerate(name for name, _ in result.fields)) if isinstance(result, Record) else {}
+
+
+def _part(span: Span, step: Hashable) -> Formula | None:
+    """None for a key that a spec cannot write as a literal."""
+    result = ir.Name(span, "result")
+    if isinstance(step, str):
+        return Formula(ir.Attribute(span, result, step), f"result.{step}")
+    key = step[0] if isinstance(step, tuple) else step
+    if not isinstance(key, int | str):
+        return None
+    written = json.dumps(key, ensure_ascii=False) if isinstance(key, str) else key
+    return Formula(ir.Subscript(span, result, ir.Constant(span, key)), f"result[{written}]")

@@ -1,0 +1,39 @@
+"""Unconditional, conditional and restricted noninterference."""
+
+from verifier import limits
+from verifier import terms as t
+from verifier.driver.context import CheckContext
+from verifier.driver.unrolled import check_unrolled
+from verifier.harness.runs import SymbolicRun
+from verifier.results.checks import CheckResult
+from verifier.smt.rewriting import ROUNDED
+
+
+def shallow_run(ctx: CheckContext) -> SymbolicRun:
+    """Loops are unrolled only a little at first. If that is all they need, nothing else is paid."""
+    policy = ctx.policy()
+    policy.assume_digits = True
+    policy.unrolling = limits.FIRST_ITERATIONS if ctx.options.unroll else 0
+    policy.longest_range = limits.SHORT_LOOP if ctx.options.unroll else 0
+    policy.known_rounds = limits.KNOWN_ROUNDS
+    possible = policy.possible
+    policy.possible = lambda condition: possible(_without_rounding(condition))
+    return ctx.run(policy)
+
+
+def check_noninterference(ctx: CheckContext) -> CheckResult:
+    run, machine = shallow_run(ctx), ctx.harness.machine
+    if not machine.cut_short and machine.longest_loop <= limits.SHORT_LOOP:
+        return check_unrolled(ctx, run)
+    from verifier.driver.loops.schedule import check_with_loops
+
+    return check_with_loops(ctx, run, complete=not machine.cut_short)
+
+
+def _without_rounding(condition: t.Term) -> t.Term:
+    """A weaker condition. Float arithmetic makes a question slow, and seldom settles it."""
+    parts, rounded = t.conjuncts(condition), set[t.Term]()
+    for term in t.walk(parts):
+        if term.op in ROUNDED or not rounded.isdisjoint(term.args):
+            rounded.add(term)
+    return t.all_of(part for part in parts if part not in rounded)

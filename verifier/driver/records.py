@@ -1,0 +1,80 @@
+"""The parts of a result that describe the question, not the answer."""
+
+import os
+from collections.abc import Iterable
+
+from verifier.harness.binding import Harness
+from verifier.harness.inputs import path_text
+from verifier.results.checks import CheckResult, FileDigest, Location, Target, Verdict
+from verifier.results.display import show
+from verifier.spec.model import Check, Spec
+from verifier.symex.core.signals import Refusal
+from verifier.symex.exporting import plain
+from verifier.syntax import Span
+
+
+def blank_result(spec: Spec, check: Check, verdict: Verdict) -> CheckResult:
+    return CheckResult(
+        spec=spec.source.path,
+        name=check.name,
+        kind=check.kind,
+        verdict=verdict,
+        expected=check.expected,
+        line=check.span.line,
+        statement=check.text,
+        high=tuple(path_text(label.path) for label in spec.labels if label.high),
+        of=tuple(formula.text for formula in check.of),
+        unless=check.unless.text if check.unless else None,
+        within=check.within.text if check.within else None,
+        holding=tuple(held.name for held in check.holding),
+        at_most=check.at_most,
+        causal=bool(spec.lets),
+    )
+
+
+def location(span: Span) -> Location:
+    return Location(span.source.path, span.line, span.source.line(span.line))
+
+
+def assumptions_of(harness: Harness, notes: Iterable[str] = ()) -> tuple[str, ...]:
+    spec = harness.spec
+    found = [
+        f"{path_text(label.path)} in {label.domain.text}" for label in spec.labels if label.domain
+    ]
+    found += (
+        f"{path_text(label.path)} has at most {label.type.places} decimal places"
+        for label in spec.labels
+        if label.type and label.type.places is not None
+    )
+    found += (assumption.text for assumption in spec.assumptions)
+    found += (f"let {let.name} = {let.value.text}" for let in spec.lets)
+    found += (_fixed_at_default(harness, name) for name in harness.fixed)
+    found += (
+        f"the decorator {d.name} does not change what a function does"
+        for d in spec.trusted_decorators
+    )
+    found += harness.machine.importer.assumptions
+    return tuple(dict.fromkeys((*found, *harness.notes, *notes)))
+
+
+def _fixed_at_default(harness: Harness, name: str) -> str:
+    try:
+        default = plain(harness.machine, harness.entry.function.defaults[name])
+    except Refusal:
+        # Import-time code may have changed it, which only matters if the run reads it.
+        return f"{name} is fixed at its default"
+    return f"{name} is fixed at its default, {show(default)}"
+
+
+def target_of(harness: Harness) -> Target:
+    entry, importer = harness.entry, harness.machine.importer
+    sources = (harness.spec.source, *importer.sources)
+    return Target(
+        program=entry.program.main.source.path,
+        entry=location(entry.function.node.span),
+        function=None if entry.interface else entry.name,
+        module=importer.layout.name,
+        import_root=os.path.normpath(importer.layout.root),
+        positional_only=tuple(p.name for p in entry.parameters if p.positional_only),
+        sources=tuple(FileDigest(source.path, source.sha256, source.text) for source in sources),
+    )

@@ -1,0 +1,254 @@
+"""The interpreter, recording what it does with known values."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import cast
+
+from verifier import ir
+from verifier.driver.context import CheckContext
+from verifier.explain.dependence import operands_of, passed_to, uses_of, whole
+from verifier.explain.events import Event, Trace, Use, Words, copied
+from verifier.explain.memory import Memory
+from verifier.explain.recorder import Mark, Open, Recorder
+from verifier.explain.snapshots import snapshot
+from verifier.harness.inputs import Values
+from verifier.harness.runs import run_concretely
+from verifier.spec.formulas import one_line
+from verifier.symex.core.exceptions import exception_name
+from verifier.symex.core.signals import Exhausted, Halt
+from verifier.symex.core.values import (
+    Cell,
+    External,
+    Frame,
+    Function,
+    List,
+    Marker,
+    Module,
+    Table,
+    Value,
+)
+from verifier.symex.data import relations
+from verifier.symex.exporting import comparable
+from verifier.symex.interpreter import Interpreter
+from verifier.terms import TRUE, Term
+
+_JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue"}
+
+
+def trace_run(
+    ctx: CheckContext, values: Values, factual: Values, recorder: Recorder, deadline: float
+) -> Trace:
+    """The machine that has imported the program turns into a tracer for one run, since all that
+    was made at import refers to it."""
+    machine, policy = ctx.harness.machine, ctx.policy()
+    policy.deadline = deadline
+    own_class, machine.__class__ = type(machine), Tracer
+    cast(Tracer, machine).start(ctx, recorder)
+    try:
+        run_concretely(ctx.harness, ctx.check, values, factual, policy)
+    except Exhausted:
+        recorder.trace.outcomes.clear()
+    finally:
+        machine.__class__ = own_class
+    return recorder.trace
+
+
+class Tracer(Interpreter):
+    def start(self, ctx: CheckContext, recorder: Recorder) -> None:
+        self._recorder = recorder
+        self._memory = Memory(self._recorder)
+        self._stack = self._recorder.stack
+        self._entry = ctx.harness.entry
+        self._lets = {let.value.node: let.name for let in ctx.harness.lets}
+        self._observed = {formula.node for formula in ctx.check.of}
+        self._spec_names: dict[str, Use] = {}
+        self._tests: dict[ir.Node, bool] = {}
+        """The expressions that are run for their truth, and whether each is shown as a branch."""
+        self._leaving: Event | None = None
+
+    def _within(self, opened: Open, action: Callable[[], Value]) -> Event:
+        """Runs an action as an event, and ends the event."""
+        event = opened.event
+        try:
+            event.raw = action()
+        except Halt:
+            self._cut_short(opened)
+            self._recorder.close()
+            raise
+        return self._recorder.close()
+
+    def _cut_short(self, opened: Open) -> None:
+        event, node = opened.event, opened.event.node
+        if isinstance(node, ir.Return) and not (event.children and event.children[-1].exit):
+            event.raw = event.children[0].raw if node.value else None
+            event.value = snapshot(event.raw)
+            event.uses = [copied(child) for child in event.children]
+            event.kind, self._leaving = None if self._entry.interface else "return", event
+            function = self.calls[-1]
+            entry = function is self._entry.function and len(self.calls) == 1
+            event.subject = "result" if entry else f"{function.node.name.strip('<>')}()"
+        elif type(node) in _JUMPS:
+            event.value, self._leaving = Words(_JUMPS[type(node)]), event
+        elif isinstance(node, ir.Try):
+            self._leaving = next(child.exit for child in reversed(event.children) if child.exit)
+        event.exit = self._leaving
+        if event.exit is event and event.kind == "raise":
+            event.uses = whole(operands_of(event)) + self._memory.loaded(opened)
+
+    def throw(self, exception: Value, test: Term = TRUE) -> None:
+        event = self._stack[-1].event
+        if test is TRUE and event.node and not isinstance(event.node, ir.Try):
+            event.value = Words(f"raises {exception_name(exception.cls.label)}")
+            event.kind, self._leaving = "raise", event
+        super().throw(exception, test)
+
+    def read(self, cell: Cell) -> Value:
+        self._stack[-1].read[cell] = None
+        return super().read(cell)
+
+    def write(self, cell: Cell, value: Value) -> None:
+        old = cell.value
+        super().write(cell, value)
+        if self.birth is not None:
+            return
+        if isinstance(cell, List | Table):
+            self._memory.store_items(cell, old)
+            return
+        if cell.owner:
+            self._begin_pass(cell)
+        store = self._memory.store_variable(cell)
+        # In other languages, functions with parameters are the front end's own.
+        if store and self._entry.interface and self.calls[-1].node.parameters:
+            store.kind = None
+
+    def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
+        if self.birth is not None:
+            return super().evaluate(node, frame)
+        self._note_tests(node)
+        opened = self._recorder.open(node, node)
+        event = self._within(opened, lambda: self._value_of(node, frame, opened.event))
+        event.kind = None
+        event.uses += self._memory.loaded(opened)
+        if event.children:
+            event.uses += uses_of(event)
+        elif isinstance(node, ir.Name) and frame.kind == "spec" and node.name in self._spec_names:
+            event.uses.append(self._spec_names[node.name])
+        if node in self._tests:
+            event.steers, event.kind = True, "branch" if self._tests[node] else None
+        if len(self._stack) == 1:
+            self._end_formula(node, event)
+        return event.raw
+
+    def _value_of(self, node: ir.Expression, frame: Frame, event: Event) -> Value:
+        value = super().evaluate(node, frame)
+        if self._tests.get(node) and not isinstance(value, External | Marker):
+            event.value = relations.truth(self, value) is TRUE
+        elif type(value) is Function:
+            event.value = value.node
+        else:
+            event.value = snapshot(value, 0)
+        return value
+
+    def _note_tests(self, node: ir.Node) -> None:
+        tests, python = self._tests, not self._entry.interface
+        if isinstance(node, ir.If | ir.While | ir.Assert):
+            tests[node.test] = True
+        elif isinstance(node, ir.Conditional):
+            tests[node.test] = python
+        elif isinstance(node, ir.Logical):
+            tests.update(dict.fromkeys(node.operands[:-1], False))
+        elif isinstance(node, ir.Comprehension):
+            tests.update((test, True) for clause in node.clauses for test in clause.conditions)
+
+    def _end_formula(self, node: ir.Expression, event: Event) -> None:
+        if name := self._lets.get(node):
+            event.kind, event.subject, event.value = "assignment", name, snapshot(event.raw)
+            self._spec_names[name] = copied(event)
+        elif node in self._observed:
+            self._observe(event)
+
+    def _observe(self, source: Event) -> None:
+        """Comparing a value reads all that it holds."""
+        opened = self._recorder.open(Mark(self.span), "outcome")
+        outcome = self._within(opened, lambda: comparable(self, source.raw))
+        outcome.value = outcome.raw
+        outcome.uses = [copied(source), *self._memory.loaded(opened)]
+        self._recorder.trace.outcomes.append(outcome)
+
+    def call(
+        self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
+    ) -> Value:
+        call = super().call
+        if len(self._stack) > 1 or callee is not self._entry.callee:
+            return call(callee, arguments, keywords)
+        opened = self._recorder.open(Mark(self.span), "entry")
+        try:
+            event = self._within(opened, lambda: call(callee, arguments, keywords))
+        except Halt:
+            self._recorder.trace.outcomes += filter(None, [opened.event.exit])
+            raise
+        event.uses = [copied(body.exit) for body in event.children if body.exit]
+        outputs = self._entry.interface.outputs if self._entry.interface else ()
+        self._spec_names |= {"result": copied(event)} | {n: copied(event, n) for n in outputs}
+        if not self._observed:
+            self._observe(event)
+        return event.raw
+
+    def execute(self, block: ir.Block, frame: Frame) -> None:
+        if self.birth is not None:
+            return super().execute(block, frame)
+        outer = self._stack[-1].event
+        self._note_choice(outer, block)
+        opened = self._recorder.open(None, block[0] if block else ())
+        if frame.function and block is frame.function.node.body:
+            self._pass_arguments(frame.function, frame, outer)
+        self._within(opened, lambda: self._run(block, frame))
+        return None
+
+    def _run(self, block: Iterable[ir.Statement], frame: Frame) -> None:
+        for node in block:
+            self._note_tests(node)
+            opened = self._recorder.open(node, node)
+            self._within(opened, partial(self._statement, node, frame))
+
+    def _statement(self, node: ir.Statement, frame: Frame) -> None:
+        super().execute((node,), frame)
+        event = self._stack[-1].event
+        if isinstance(node, ir.Match) and event.children[-1].node is not None:
+            self._choose(event, "no case")
+
+    def _pass_arguments(self, function: Function, frame: Frame, caller: Event) -> None:
+        if isinstance(caller.node, Mark):
+            sources = {name: [use] for name, use in self._spec_names.items()}
+        else:
+            sources = passed_to(function, caller)
+        for name, cell in frame.cells.items():
+            passed = self._memory.variables[cell] = self._recorder.mark(function.node, name)
+            passed.value, passed.uses = snapshot(cell.value, 0), sources.get(name, [])
+
+    def _begin_pass(self, cell: Cell) -> None:
+        """A `for` has found another item when it stores to its first target."""
+        loop = self._stack[-1].event
+        if isinstance(loop.node, ir.For) and isinstance(cell.owner, Frame | Module):
+            last = loop.children[-1]
+            if last.node is None or last is loop.children[0]:
+                self._choose(loop, "goes on")
+
+    def _note_choice(self, outer: Event, block: ir.Block) -> None:
+        node = outer.node
+        if isinstance(node, ir.For) and block is node.otherwise:
+            self._choose(outer, "ends")
+        elif isinstance(node, ir.Match):
+            for case in node.cases:
+                if case.body is block:
+                    self._choose(outer, f"case {one_line(case.pattern.span)}")
+
+    def _choose(self, statement: Event, words: str) -> None:
+        """The branch that a `for` or `match` takes, which has no test of its own."""
+        assert statement.node is not None
+        loops = isinstance(statement.node, ir.For)
+        operands = statement.children[: 1 if loops else None]
+        choice = self._recorder.mark(statement.node, "choice")
+        choice.kind, choice.steers, choice.value = "branch", True, Words(words)
+        choice.subject = "the loop" if loops else "the match"
+        choice.uses = whole(operands) + self._memory.loaded(self._stack[-1])

@@ -1,5 +1,0 @@
-"""Says why the two runs of a pair end differently. docs/commands.md has the method."""
-
-from verifier.explaining.stages import explain
-
-__all__ = ["explain"]

@@ -1,0 +1,166 @@
+"""A spec bound to its program."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+
+from verifier import terms as t
+from verifier.harness.entry import Entry
+from verifier.harness.formulas import conditions_of, free_names, in_causal_order, mistakes_in
+from verifier.harness.inputs import Builder, Input, Labelling, Values
+from verifier.spec.model import Spec
+from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
+from verifier.symex.core.values import UNBOUND
+from verifier.symex.language.literals import is_written
+from verifier.syntax import Diagnostic, InputError, did_you_mean
+from verifier.terms import Assignment, Term
+
+_NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
+
+
+class Harness:
+    """Raises InputError unless every input has a label and a type, and every name is known."""
+
+    def __init__(self, spec: Spec, program: str | None = None, deadline: float = math.inf) -> None:
+        self.spec = spec
+        path = program or spec.program.name
+        if program is None and not os.path.isfile(path):
+            folder = os.path.dirname(path) or os.curdir
+            hint = did_you_mean(
+                os.path.basename(path), os.listdir(folder) if os.path.isdir(folder) else ()
+            )
+            raise InputError.at(
+                spec.program.span,
+                f"there is no file {path}",
+                hint or "Paths are relative to the spec file.",
+            )
+        trusted = frozenset(decorator.name for decorator in spec.trusted_decorators)
+        self.entry = Entry(path, spec.entry, trusted, deadline, asked_at=spec.program.span)
+        self.machine = self.entry.machine
+        self.lets = in_causal_order(spec.lets)
+        self.builders: dict[str, Builder] = {}
+        """What makes each labelled parameter and background variable from the inputs' values."""
+        self.fixed: list[str] = []
+        """The parameters that are left at their defaults."""
+        if self.entry.interface:
+            _require_numbers(spec, {field.name for field in self.entry.interface.inputs})
+        labelling = Labelling(self.machine, self.entry.frame, spec)
+        self._bind(labelling)
+        self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
+        self.notes, self.unread = labelling.notes, labelling.unread
+        self.defaults = self.entry.function.defaults | labelling.defaults
+        errors = labelling.errors or self._mistakes_in_formulas()
+        if errors:
+            raise InputError(*dict.fromkeys(errors))
+        self._trace_fractions()
+
+    def _trace_fractions(self) -> None:
+        known = self.machine.spec_fractions
+        known.update((str(each.path[0]), False) for each in self.inputs if each.type.kind == "real")
+        for let in self.lets:
+            if any(known.get(name.name) is False for name in free_names(let.value)):
+                known[let.name] = False
+            elif is_written(self.machine, let.value.node):
+                known[let.name] = True
+
+    def _bind(self, labelling: Labelling) -> None:
+        derived, roots = {let.name for let in self.lets}, labelling.roots
+        parameters = {parameter.name: parameter for parameter in self.entry.parameters}
+        causes = {name.name for let in self.lets for name in free_names(let.value)}
+        for name, label in roots.items():
+            if name in derived:
+                labelling.errors.append(
+                    Diagnostic.at(
+                        label.span, f"`{name}` is defined by a `let`, so it is not an input"
+                    )
+                )
+            elif name not in parameters and name not in causes:
+                message = f"`{name}` is neither an input of the program nor used by a `let`"
+                hint = did_you_mean(
+                    name, parameters, f"Its inputs are {', '.join(parameters) or 'none'}."
+                )
+                labelling.errors.append(Diagnostic.at(label.span, message, hint))
+        for name, parameter in parameters.items():
+            if name in derived:
+                continue
+            if parameter.has_default and name not in roots and self.spec.rest_is_low is None:
+                self.fixed.append(name)
+            else:
+                self.builders[name] = labelling.expand((name,), parameter.type, parameter.span)
+        for name, label in roots.items():
+            if name in causes and name not in parameters and name not in derived:
+                self.builders[name] = labelling.expand((name,), None, label.span)
+
+    def _mistakes_in_formulas(self) -> list[Diagnostic]:
+        spec, module, interface = self.spec, self.entry.frame.module, self.entry.interface
+        derived = [let.name for let in self.lets]
+        own = () if interface else (n for n in module.cells if module.peek(n) is not UNBOUND)
+        known, others = {*self.builders, *self.fixed, *derived}, {*own, *BUILTINS, *SPEC_NAMES}
+        formulas = [*spec.assumptions, *(let.value for let in self.lets)]
+        formulas += (formula for check in spec.checks for formula in conditions_of(check))
+        errors = mistakes_in(formulas, known, others)
+        observed = [formula for check in spec.checks for formula in check.of]
+        errors += mistakes_in(
+            observed, {*known, "result", *(interface.outputs if interface else ())}, others
+        )
+        for held in (held for check in spec.checks for held in check.holding):
+            if held.name not in derived:
+                errors.append(
+                    Diagnostic.at(
+                        held.span, f"`{held.name}` is not a `let`", did_you_mean(held.name, derived)
+                    )
+                )
+        mentioned = {
+            name.name for formula in (*formulas, *observed) for name in free_names(formula)
+        }
+        parameters = [parameter.name for parameter in self.entry.parameters]
+        for let in self.lets:
+            if let.name not in mentioned and let.name not in parameters:
+                message = f"`{let.name}` is neither a parameter of the entry nor used in the spec"
+                errors.append(Diagnostic.at(let.span, message, did_you_mean(let.name, parameters)))
+        return errors
+
+    @property
+    def high(self) -> list[Input]:
+        return [each for each in self.inputs if each.high]
+
+    @property
+    def low(self) -> list[Input]:
+        return [each for each in self.inputs if not each.high]
+
+
+def _require_numbers(spec: Spec, declared: set[str]) -> None:
+    """A format that declares its inputs has numbers and truth values only."""
+    for given in (label.type for label in spec.labels if label.type and label.path[0] in declared):
+        if given.lengths or given.optional or given.name not in _NUMBER_TYPES:
+            hint = "Leave the type out, or narrow it, as in `decimal(2)`."
+            raise InputError.at(given.span, "this program's inputs are plain numbers", hint)
+
+
+def variables_in(inputs: Iterable[Input]) -> list[Term]:
+    return [variable for each in inputs for variable in each.encoding.variables]
+
+
+def copies_of(inputs: Iterable[Input], mark: str) -> dict[Term, Term]:
+    """A variable of its own for each variable of the inputs, with the same range."""
+    return {
+        v: t.variable(f"{v.payload.name}{mark}", v.sort, v.low, v.high, decimal=v.payload.decimal)
+        for v in variables_in(inputs)
+    }
+
+
+def symbolic_values(inputs: Iterable[Input], renamed: Mapping[Term, Term] | None = None) -> Values:
+    names = renamed or {}
+    return {
+        each.name: each.encoding.value(*(names.get(v, v) for v in each.encoding.variables))
+        for each in inputs
+    }
+
+
+def known_values(
+    inputs: Iterable[Input], assignment: Assignment, renamed: Mapping[Term, Term] | None = None
+) -> Values:
+    """The inputs' values where each variable, or its copy if it has one, is as assigned."""
+    inputs, names = list(inputs), renamed or {}
+    constants = {v: t.constant(v.sort, assignment[names.get(v, v)]) for v in variables_in(inputs)}
+    return symbolic_values(inputs, constants)

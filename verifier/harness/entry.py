@@ -1,0 +1,128 @@
+"""A program, imported, and the function to check in it."""
+
+import math
+from typing import NamedTuple
+
+from verifier import ir, limits
+from verifier.frontends import load_program
+from verifier.harness.types import Type, type_from_annotation
+from verifier.spec.model import Named
+from verifier.symex.core.signals import Exhausted, Refusal
+from verifier.symex.core.values import UNBOUND, Builtin, Class, Frame, Function, Method, Value
+from verifier.symex.interpreter import Interpreter
+from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
+
+
+class Parameter(NamedTuple):
+    name: str
+    type: Type | None
+    has_default: bool
+    positional_only: bool
+    span: Span
+
+
+class Entry:
+    def __init__(
+        self,
+        path: str,
+        name: Named | None,
+        trusted: frozenset[str] = frozenset(),
+        deadline: float = math.inf,
+        asked_at: Span | None = None,
+    ) -> None:
+        self.program = load_program(path)
+        m = self.machine = Interpreter(self.program, trusted)
+        m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS
+        try:
+            module = m.importer.main()
+        except Refusal as refusal:
+            raise InputError(refusal.diagnostic(m.span)) from None
+        except Exhausted:
+            if m.steps <= limits.IMPORT_STEPS:
+                raise
+            message = f"importing the program takes more than {limits.IMPORT_STEPS:,} steps"
+            hint = 'Move this work into a function, or under `if __name__ == "__main__":`.'
+            raise InputError.at(m.span, message, hint) from None
+        self.frame = Frame("module", module, module.born)
+        self.interface = self.program.interface
+        if self.interface and name:
+            raise InputError.at(
+                name.span, "this kind of program has no entry to choose", "Remove the line."
+            )
+        if self.interface:
+            name = Named(self.interface.entry, m.span)
+        if name is None:
+            name = self._only_function(asked_at)
+        self.name = name.name
+        self.callee = self._find(name)
+        self.function, skipped = _function_in(self.callee, name)
+        self.parameters = tuple(map(self._parameter, self.function.node.parameters[skipped:]))
+
+    def functions(self) -> list[str]:
+        """The functions that the main module defines."""
+        statements = (top.statement for top in self.program.main.body)
+        return [node.function.name for node in statements if isinstance(node, ir.Define)]
+
+    def _functions_hint(self) -> str:
+        return f"It defines {', '.join(self.functions()) or 'no function'}."
+
+    def _only_function(self, asked_at: Span | None) -> Named:
+        """A spec must name its entry; elsewhere a module's one public function will do."""
+        public = [name for name in self.functions() if not name.startswith("_")]
+        if asked_at is None and len(public) == 1:
+            return Named(public[0], self.machine.span)
+        message, hint = "no entry is named for this program", self._functions_hint()
+        whole_file = Diagnostic(self.program.main.source.path, 0, 0, message, hint)
+        raise InputError(Diagnostic.at(asked_at, message, hint) if asked_at else whole_file)
+
+    def _find(self, name: Named) -> Value:
+        m, (first, *rest) = self.machine, name.name.split(".")
+        if self.frame.module.peek(first) is UNBOUND:
+            hint = did_you_mean(first, self.functions(), self._functions_hint())
+            raise InputError.at(
+                name.span,
+                f"there is no function `{first}` in {self.program.main.source.path}",
+                hint,
+            )
+        node: ir.Expression = ir.Name(name.span, first)
+        for part in rest:
+            node = ir.Attribute(name.span, node, part)
+        return m.attempt(lambda: m.evaluate(node, self.frame)).value
+
+    def _parameter(self, node: ir.Parameter) -> Parameter:
+        if node.kind in ("*", "**"):
+            message = f"the entry takes `{node.kind}{node.name}`, whose inputs cannot be listed"
+            raise InputError.at(
+                node.span, message, "Check a function with named parameters that calls it."
+            )
+        frame = self.function.frame
+        if self.interface:
+            field = next(field for field in self.interface.inputs if field.name == node.name)
+            type_: Type | None = Type(field.type, bits=field.bits)
+        elif node.name == "self" and not node.annotation and _is_made_from_fields(frame.defines):
+            type_ = Type("record", cls=frame.defines)
+        else:
+            type_ = type_from_annotation(self.machine, node.annotation, frame)
+        if type_ and self.function.defaults.get(node.name, UNBOUND) is None:
+            type_ = type_._replace(optional=True)
+        return Parameter(
+            node.name, type_, node.default is not None, node.kind == "positional", node.span
+        )
+
+
+def _is_made_from_fields(cls: Class | None) -> bool:
+    """A plain class without an `__init__` has none, and so has no state."""
+    if cls is None or cls.fields:
+        return cls is not None
+    return cls.kind == "plain" and all(base.peek("__init__") is UNBOUND for base in cls.ancestors)
+
+
+def _function_in(callee: Value, name: Named) -> tuple[Function, int]:
+    """The `def` behind a callable, and how many of its parameters are bound already."""
+    if type(callee) is Method:
+        return _function_in(callee.function, name)[0], 1
+    if type(callee) is Builtin and callee.binds and callee.wrapped:
+        return _function_in(callee.wrapped[0], name)
+    if type(callee) is not Function:
+        raise InputError.at(name.span, f"`{name.name}` is not a function that the program defines")
+    return callee, 0

@@ -1,0 +1,184 @@
+"""One person's inputs, the values that the causal model derives from them, and the entry's call.
+
+The same code serves unknown and known values, so a replay means what the proof does.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from verifier import terms as t
+from verifier.harness.binding import Harness
+from verifier.harness.formulas import free_names
+from verifier.harness.inputs import Values
+from verifier.results.assumptions import Assumption
+from verifier.spec.model import Formula, Let
+from verifier.stdlib.caching import CacheTable
+from verifier.stdlib.standard import SPEC_NAMES
+from verifier.symex.core.signals import Halt, Refusal
+from verifier.symex.core.values import UNBOUND, Frame, Value, type_of
+from verifier.symex.data import relations, tables
+from verifier.symex.interpreter import Attempt
+from verifier.symex.language import literals
+from verifier.terms import FALSE, Term
+
+View = Callable[[Value], Value]
+"""Takes a value out of the interpreter while the state that it refers to still stands."""
+
+_NUMBER_TYPES: dict[str, type] = {"int": int, "float": float, "decimal": Decimal}
+
+
+class Fault(NamedTuple):
+    """A spec expression that raises where the condition holds."""
+
+    formula: Formula
+    condition: Term
+    exception: Term
+
+
+class SpecEnvironment:
+    """Lives inside one `Interpreter.attempt`."""
+
+    def __init__(
+        self,
+        harness: Harness,
+        values: Values,
+        factual: "SpecEnvironment | None" = None,
+        held: Collection[str] = (),
+    ) -> None:
+        self.harness = harness
+        m = self._m = harness.machine
+        self.faults: list[Fault] = factual.faults if factual else []
+        self.dead_ends: list[tuple[Term, Term]] = factual.dead_ends if factual else []
+        """Where the course of a run is not known, and why."""
+        self.excluded: Term = factual.excluded if factual else FALSE
+        """Where the spec does not admit the inputs."""
+        self.names: dict[str, Value] = {
+            n: harness.entry.function.defaults[n] for n in harness.fixed
+        }
+        self._doubtful: dict[str, Term] = {}
+        """Where each name has no value."""
+        for name, build in harness.builders.items():
+            built = self._note(m.attempt(partial(build, values), keep_writes=True))
+            self.names[name] = built.value if built.completes else UNBOUND
+            self._doubtful[name] = t.or_(built.raises, built.stuck)
+            self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
+            if built.raises is not FALSE:
+                m.assume(Assumption.VALID_OBJECTS)
+        self._frame = self._new_frame(self.names)
+        for let in harness.lets:
+            if factual and let.name in held:
+                value, self._doubtful[let.name] = (
+                    factual.names[let.name],
+                    factual._doubtful[let.name],
+                )
+            else:
+                value, self._doubtful[let.name] = self._derive(let)
+            self.names[let.name] = self._frame.cell(let.name).value = value
+        for assumption in harness.spec.assumptions:
+            holds, doubtful = self._evaluate(assumption, self._truth)
+            if holds is not UNBOUND:
+                self.excluded = t.or_(self.excluded, t.and_(t.not_(holds), t.not_(doubtful)))
+
+    def _derive(self, let: Let) -> tuple[Value, Term]:
+        m = self._m
+        declared = next((p.type for p in self.harness.entry.parameters if p.name == let.name), None)
+        wanted = _NUMBER_TYPES.get(declared.kind) if declared else None
+
+        def as_declared(value: Value) -> Value:
+            is_written = type_of(value) is Fraction and m.spec_fractions.get(let.name)
+            if wanted and (is_written or (wanted, type_of(value)) == (Decimal, int)):
+                return literals.as_type(m, value, wanted)
+            return value
+
+        def view(value: Value) -> Value:
+            if any(c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal):
+                raise Refusal(
+                    "this `let` changes the program's module-level state",
+                    "The entry is checked on its first call, so its causes can have no effects.",
+                )
+            return m.split(value, as_declared)
+
+        return self._evaluate(let.value, view, keep=True)
+
+    def _truth(self, value: Value) -> Term:
+        return relations.truth(self._m, value)
+
+    def _new_frame(self, names: dict[str, Value], parent: Frame | None = None) -> Frame:
+        module = self.harness.entry.frame.module
+        if parent is None:
+            names = {n: v for n, v in SPEC_NAMES.items() if module.peek(n) is UNBOUND} | names
+        frame = Frame("spec", module, self._m.now, parent=parent)
+        frame.exact_numbers = True
+        frame.local = frozenset(
+            (*names, *(() if parent else (let.name for let in self.harness.lets)))
+        )
+        for name, value in names.items():
+            frame.cell(name).value = value
+        return frame
+
+    def _note(self, attempt: Attempt, where: Term = t.TRUE) -> Attempt:
+        if attempt.stuck is not FALSE:
+            self.dead_ends.append((t.and_(where, attempt.stuck), attempt.reason))
+        return attempt
+
+    def _evaluate(
+        self, formula: Formula, view: View, frame: Frame | None = None, *, keep: bool = False
+    ) -> tuple[Value, Term]:
+        """The formula's value, UNBOUND if it never has one, and where it has none."""
+        m, scope = self._m, frame or self._frame
+        m.span, reached = formula.node.span, m.path_condition()
+        attempt = m.attempt(lambda: view(m.evaluate(formula.node, scope)), keep_writes=keep)
+        self._note(attempt, reached)
+        inherited = t.any_of(self._doubtful.get(name.name, FALSE) for name in free_names(formula))
+        own = t.all_of((reached, attempt.raises, t.not_(attempt.stuck), t.not_(inherited)))
+        if own is not FALSE:
+            self.faults.append(Fault(formula, own, attempt.exception))
+        doubtful = t.any_of((inherited, attempt.raises, attempt.stuck))
+        return attempt.value if attempt.completes else UNBOUND, doubtful
+
+    def value(self, formula: Formula, view: View) -> Value:
+        """None if the formula fails on every path."""
+        value, _ = self._evaluate(formula, view)
+        return None if value is UNBOUND else value
+
+    def condition(self, formula: Formula | None) -> Term:
+        if formula is None:
+            return FALSE
+        holds, doubtful = self._evaluate(formula, self._truth)
+        return FALSE if holds is UNBOUND else t.and_(holds, t.not_(doubtful))
+
+    @property
+    def arguments(self) -> dict[str, Value]:
+        return {
+            parameter.name: self.names[parameter.name]
+            for parameter in self.harness.entry.parameters
+        }
+
+    def call(self, of: Iterable[Formula], whole: View | None, part: View) -> Attempt:
+        """Calls the entry. The value is the view of its result, and that of each formula."""
+        m, entry, arguments = self._m, self.harness.entry, self.arguments
+
+        def run() -> tuple[Value, list[Value]]:
+            if any(value is UNBOUND for value in arguments.values()):
+                raise Halt
+            positional = [arguments[p.name] for p in entry.parameters if p.positional_only]
+            named = {p.name: arguments[p.name] for p in entry.parameters if not p.positional_only}
+            m.span = entry.function.node.span
+            result = m.call(entry.callee, positional, named)
+            if m.refusals:
+                raise m.refused()
+            outputs = entry.interface.outputs if entry.interface else ()
+            frame = self._new_frame(
+                {"result": result, **{n: tables.get_item(m, result, n) for n in outputs}},
+                self._frame,
+            )
+            parts = [self._evaluate(formula, part, frame)[0] for formula in of]
+            return whole(result) if whole else None, [None if p is UNBOUND else p for p in parts]
+
+        attempt = self._note(m.attempt(run))
+        if m.refusals:
+            raise m.refused()
+        return attempt

@@ -1,0 +1,245 @@
+"""Matching a spec's labels with a program's parameters, down to single scalar inputs."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from verifier import limits
+from verifier.harness.domains import Encoding
+from verifier.harness.ranges import encoding_of, leaves_none_in
+from verifier.harness.structures import (
+    assemble,
+    class_notes,
+    defaults_of,
+    namespace_class,
+    parts_by_type,
+)
+from verifier.harness.types import Type, type_from_spec
+from verifier.spec.model import Domain, InputPath, Label, Member, Spec
+from verifier.symex.core.values import Frame, Tainted, Value
+from verifier.symex.data import relations
+from verifier.symex.interpreter import Interpreter
+from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
+
+Values = Mapping[str, Value]
+"""A value for each input, by its full path."""
+Builder = Callable[[Values], Value]
+
+_PRESENCE = Type("choice", choices=(None, True))
+
+
+class Input(NamedTuple):
+    name: str
+    path: InputPath
+    type: Type
+    high: bool
+    domain: Domain | None
+    encoding: Encoding
+    span: Span
+
+
+def path_text(path: InputPath) -> str:
+    steps = (
+        f".{step}"
+        if isinstance(step, str) and step.isidentifier()
+        else f"[{json.dumps(step, ensure_ascii=False)}]"
+        for step in path[1:]
+    )
+    return f"{path[0]}{''.join(steps)}"
+
+
+class Labelling:
+    """Collects the inputs under each parameter, and every mistake in their labels."""
+
+    def __init__(self, m: Interpreter, frame: Frame, spec: Spec) -> None:
+        self._m, self._frame, self._spec = m, frame, spec
+        self._labels = {label.path: label for label in spec.labels}
+        self._below: dict[InputPath, dict[str | int, Label]] = {}
+        for label in spec.labels:
+            for length in range(len(label.path)):
+                self._below.setdefault(label.path[:length], {}).setdefault(
+                    label.path[length], label
+                )
+        self.inputs: list[Input] = []
+        self.errors: list[Diagnostic] = []
+        self.notes: list[str] = []
+        self.defaults: dict[str, Value] = {}
+        self.unread: list[str] = []
+        """The low fields that have no value, as no input can have their type."""
+
+    @property
+    def roots(self) -> dict[str, Label]:
+        return {str(name): label for name, label in self._below.get((), {}).items()}
+
+    def expand(
+        self, path: InputPath, declared: Type | None, span: Span, outer: Label | None = None
+    ) -> Builder:
+        """Adds the inputs at and under a path, and returns what puts their values together."""
+        try:
+            return self._expand(path, declared, span, outer)
+        except InputError as error:
+            self.errors += error.diagnostics
+            return lambda values: None
+
+    def _expand(
+        self, path: InputPath, declared: Type | None, span: Span, outer: Label | None
+    ) -> Builder:
+        own = self._labels.get(path)
+        type_ = self._narrowed(declared, own) if own and own.type else declared
+        if own and own.type and type_ and declared and not _is_as_wide(type_, declared):
+            self.notes.append(f"{path_text(path)} is of type {own.type.span.text}")
+        label = own or outer
+        if own and outer and not own.type and not own.domain:
+            label = own._replace(domain=outer.domain)
+        span = own.span if own else span
+        type_ = type_ or self._evident_type(path, label)
+        if type_ is None:
+            if label is None and self._spec.rest_is_low is None:
+                raise self._unlabelled(path, span)
+            raise InputError(_untyped(path, None, span))
+        if len(path) > limits.INPUT_DEPTH or len(self.inputs) > limits.INPUTS:
+            raise InputError.at(span, f"`{path[0]}` is nested too deeply, or has too many parts")
+        if type_.is_leaf:
+            self._require_known_parts(path, ())
+            return self._leaf(path, type_, label, span)
+        build = self._structure(path, type_, label, span)
+        if not type_.optional:
+            return build
+        present = self._leaf(path, _PRESENCE, label and label._replace(domain=None), span)
+        return lambda values: self._m.branch(
+            relations.truth(self._m, present(values)), lambda: build(values)
+        )
+
+    def _narrowed(self, declared: Type | None, label: Label) -> Type:
+        assert label.type is not None
+        given = type_from_spec(self._m, self._frame, label.type)
+        if declared and declared.kind == "tuple" and given.kind == "list":
+            return given._replace(kind="tuple")
+        if declared and declared.bits:
+            if given.kind not in ("int", "bool") and given[:2] != ("decimal", 0):
+                raise InputError.at(
+                    label.type.span, f"the program declares `{path_text(label.path)}` an integer"
+                )
+            return (
+                given._replace(kind="int", places=None, bits=declared.bits)
+                if given.kind != "bool"
+                else given
+            )
+        return given
+
+    def _evident_type(self, path: InputPath, label: Label | None) -> Type | None:
+        if path in self._below and all(isinstance(step, str) for step in self._below[path]):
+            return Type("record" if self._names_attributes(path) else "dict")
+        parts = label.domain.parts if label and label.domain else ()
+        kinds = {
+            type(getattr(p.value, "value", p)) if isinstance(p, Member) else Type for p in parts
+        }
+        return Type(kinds.pop().__name__) if kinds in ({str}, {bool}) else None
+
+    def _names_attributes(self, path: InputPath) -> bool:
+        """Whether both the spec and the program reach one of its parts with a dot."""
+        return any(
+            f".{step}" in label.span.text and f".{step}" in self._words
+            for step, label in self._below[path].items()
+        )
+
+    @cached_property
+    def _words(self) -> set[str]:
+        """The words in the program, each with the dot before it if it has one."""
+        texts = (source.text for source in self._m.importer.sources)
+        return {word for text in texts for word in re.findall(r"\.?\w+", text)}
+
+    def _unlabelled(self, path: InputPath, span: Span) -> InputError:
+        name = path_text(path)
+        hint = f"Add `high {name}`, `low {name}` or `low *` to {self._spec.source.path}."
+        return InputError.at(span, f"the input `{name}` is labelled neither high nor low", hint)
+
+    def _leaf(self, path: InputPath, type_: Type, label: Label | None, span: Span) -> Builder:
+        if label is None and self._spec.rest_is_low is None:
+            raise self._unlabelled(path, span)
+        name, domain = path_text(path), label.domain if label else None
+        encoding = encoding_of(name, type_, domain)
+        if domain and leaves_none_in(type_, domain):
+            self.notes.append(f"{name} can also be None")
+        high = bool(label and label.high)
+        self.inputs.append(
+            Input(name, path, type_, high, domain, encoding, label.span if label else span)
+        )
+        return lambda values: values[name]
+
+    def _require_known_parts(self, path: InputPath, steps: Iterable[str | int]) -> None:
+        known = dict.fromkeys(steps)
+        for step, label in self._below.get(path, {}).items():
+            if step not in known:
+                name = path_text((*path, step))
+                hint = did_you_mean(name, [path_text((*path, other)) for other in known])
+                self.errors.append(
+                    Diagnostic.at(label.span, f"`{name}` is not an input of the program", hint)
+                )
+
+    def _structure(self, path: InputPath, type_: Type, label: Label | None, span: Span) -> Builder:
+        m, name = self._m, path_text(path)
+        parts = parts_by_type(m, type_)
+        if parts is None and type_.kind in ("dict", "record") and path in self._below:
+            parts = dict.fromkeys(self._below[path], type_.item)
+            what = "keys" if type_.kind == "dict" else "attributes"
+            self.notes.append(f"{name} has exactly the {what} {', '.join(map(repr, parts))}")
+        if parts is None:
+            raise InputError(_untyped(path, type_, span))
+        if type_.cls:
+            self.notes += class_notes(m, name, type_.cls)
+            self.defaults |= {path_text((*path, n)): v for n, v in defaults_of(type_.cls).items()}
+        elif type_.kind in ("list", "tuple") and path in self._labels and self._labels[path].type:
+            self.notes.append(f"{name} has exactly {len(parts)} item{'s' * (len(parts) != 1)}")
+        if type_.kind == "record" and not type_.cls:
+            words = {word.lstrip(".") for word in self._words}.difference(parts)
+            cls = namespace_class(words, lambda word: _untyped((*path, word), None, span))
+            type_ = type_._replace(cls=cls)
+        self._require_known_parts(path, parts)
+        builders = {
+            step: self._unread((*path, step), part, type_, span, label)
+            or self.expand((*path, step), part, span, label)
+            for step, part in parts.items()
+        }
+        return lambda values: assemble(
+            m, type_, {step: build(values) for step, build in builders.items()}
+        )
+
+    def _unread(
+        self, path: InputPath, type_: Type | None, owner: Type, span: Span, outer: Label | None
+    ) -> Builder | None:
+        """A low field of a type that no input can have is refused only where it is read."""
+        label = self._labels.get(path) or outer
+        is_low = not label.high if label else self._spec.rest_is_low is not None
+        own = self._labels.get(path)
+        described = path in self._below or (own and (own.type or own.domain))
+        has_shape = type_ and (type_.is_leaf or parts_by_type(self._m, type_) is not None)
+        if (
+            has_shape
+            or described
+            or not is_low
+            or not (owner.cls and owner.cls.kind == "dataclass")
+        ):
+            return None
+        self.unread.append(path_text(path))
+        unknown = Tainted(_untyped(path, type_, span))
+        return lambda values: unknown
+
+
+def _untyped(path: InputPath, type_: Type | None, span: Span) -> Diagnostic:
+    name, what = path_text(path), "shape" if type_ else "type"
+    example = {None: ": int", "dict": '["age"]: int'}.get(type_ and type_.kind, ": float[3]")
+    hint = f"Give it in the spec, as in `low {name}{example}`."
+    return Diagnostic.at(span, f"the {what} of `{name}` is not known", hint)
+
+
+def _is_as_wide(given: Type, declared: Type) -> bool:
+    """Lengths and decimal places are listed as assumptions in their own words."""
+    if declared.optional and not given.optional:
+        return False
+    if given.kind in ("list", "tuple") and declared.kind in ("list", "tuple"):
+        items = declared.items or (declared.item,)
+        return all(_is_as_wide(a, b) for a in (given.items or ())[:1] if a for b in items if b)
+    return (given.kind, given.cls) == (declared.kind, declared.cls)

@@ -1,0 +1,74 @@
+"""Inputs with parts: which parts they have, and how they are put together."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from verifier import terms as t
+from verifier.harness.types import Type, field_type, may_be_missing
+from verifier.symex.core.merging import holds
+from verifier.symex.core.values import UNBOUND, Class, Instance, Tainted, Value
+from verifier.symex.data import tables
+from verifier.symex.interpreter import Interpreter
+from verifier.syntax import Diagnostic
+
+
+def parts_by_type(m: Interpreter, type_: Type) -> dict[str | int, Type | None] | None:
+    """The types of a structure's parts; None where only a spec can list them."""
+    if type_.cls:
+        parts: dict[str | int, Type | None] = {}
+        for field in (field for field in type_.cls.fields if field.init):
+            part = field_type(m, field)
+            # None stands for a missing key.
+            parts[field.name] = (
+                part._replace(optional=True) if part and may_be_missing(field) else part
+            )
+        return parts
+    return None if type_.items is None or type_.is_leaf else dict(enumerate(type_.items))
+
+
+def defaults_of(cls: Class) -> dict[str, Value]:
+    """What the fields that can be left out are then."""
+    defaults = {f.name: None if may_be_missing(f) else f.default for f in cls.fields}
+    return {name: value for name, value in defaults.items() if value is not UNBOUND}
+
+
+def namespace_class(words: Iterable[str], unlisted: Callable[[str], Diagnostic]) -> Class:
+    """The class of an object that only the spec describes. Its other attributes are refused."""
+    cls = Class("SimpleNamespace", "types", 0)
+    for word in words:
+        if not word.startswith("__"):
+            cls.cell(word).value = Tainted(unlisted(word))
+    return cls
+
+
+def class_notes(m: Interpreter, name: str, cls: Class) -> list[str]:
+    values = (cell.value for module in m.importer.modules for cell in module.cells.values())
+    notes = [
+        f"the key {field.name!r} of {name} is missing where it is None"
+        for field in cls.fields
+        if may_be_missing(field) and (found := field_type(m, field)) and found.optional
+    ]
+    derived = any(type(value) is Class and cls in value.ancestors[1:] for value in values)
+    if derived:
+        notes.append(f"{name} is of the class {cls.name} itself, and not of a subclass")
+    return notes
+
+
+def assemble(m: Interpreter, type_: Type, parts: dict[str | int, Value]) -> Value:
+    if type_.cls and type_.cls.kind == "typeddict":
+        table = m.new_table(dict)
+        for field in type_.cls.fields:
+            value = parts[field.name]
+            given = holds(value, lambda one: one is not None) if may_be_missing(field) else t.TRUE
+            m.branch(given, partial(tables.store, m, table, field.name, value))
+        return table
+    if type_.cls and type_.cls.frame is None and not type_.cls.fields:
+        instance = Instance(type_.cls, m.now)
+        for step, part in parts.items():
+            instance.cell(str(step)).value = part
+        return instance
+    if type_.cls:
+        return m.call(type_.cls, (), {str(step): part for step, part in parts.items()})
+    if type_.kind == "dict":
+        return tables.from_pairs(m, dict, list(parts.items()))
+    return m.new_list(tuple(parts.values())) if type_.kind == "list" else tuple(parts.values())

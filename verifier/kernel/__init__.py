@@ -1,0 +1,1 @@
+"""Says when a property is proved."""

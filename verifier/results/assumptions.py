@@ -1,0 +1,20 @@
+"""The assumptions that following a program can add to those that its spec states."""
+
+from enum import Enum
+
+_HOW_TO_PROVE = "(give the inputs fixed places and both bounds to have this proved)"
+
+
+class Assumption(Enum):
+    """Each value is the sentence that reports list."""
+
+    VALID_OBJECTS = "the inputs are ones that their own classes accept"
+    OUTPUT_UNOBSERVED = "what `print` and `logging` write is not observed"
+    INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
+    DECIMAL_DIGITS = (
+        f"no Decimal sum, product or quantized amount needs more than 28 digits {_HOW_TO_PROVE}"
+    )
+    DECIMAL_RANGE = (
+        "no Decimal result overflows or underflows, as it would beyond 1E+999999 or 1E-999999 "
+        f"{_HOW_TO_PROVE}"
+    )

@@ -1,0 +1,1 @@
+"""Looks for counterexamples and invariants. Nothing here is trusted: all it finds is checked."""

@@ -1,0 +1,1 @@
+"""Guesses loop invariants, which `provers.induction` then checks."""

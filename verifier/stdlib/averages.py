@@ -1,0 +1,94 @@
+"""The `statistics` module's averages."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from verifier import terms as t
+from verifier.stdlib.mathematics import exact_sum
+from verifier.stdlib.ordering import sorted_list
+from verifier.stdlib.registry import Library
+from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import Class, Value, term_of, type_of, value_of
+from verifier.symex.data import decimals, iteration, operators
+from verifier.symex.data.scalars import as_float, exact, finite_value
+from verifier.symex.data.sequences import Items
+from verifier.terms import Op, Opaque, Rounding, Term
+
+STATISTICS = Library()
+_ERROR = Class("StatisticsError", "statistics", 0, exception_class(ValueError).ancestors)
+_ERROR.kind, STATISTICS["StatisticsError"] = "exception", _ERROR
+_RANKS = {bool: 0, int: 0, Fraction: 1, float: 2, Decimal: 3}
+"""A mean has the highest type among its data. Decimals mix with ints alone."""
+
+
+def _require_data(m: Machine, items: Items) -> None:
+    m.fail_if(t.boolean(not items), _ERROR)
+
+
+def _exact_and_rank(m: Machine, number: Value) -> tuple[Value, int]:
+    if type_of(number) not in _RANKS:
+        raise Refusal("`mean` is supported only for numbers")
+    if type_of(number) is float:
+        m.give_up_if(t.not_(t.isfinite(term_of(number))), "an infinity or NaN may be averaged")
+    return value_of(t.as_real(finite_value(m, number))), _RANKS[type_of(number)]
+
+
+def _as_decimal(m: Machine, mean: Term) -> Value:
+    def divide(number: Fraction) -> Decimal:
+        return Decimal(number.numerator) / Decimal(number.denominator)
+
+    if mean.op is Op.CONST:
+        return divide(mean.payload)
+    text = Opaque("decimal mean", t.STR, lambda number: str(divide(number)))(mean)
+    return decimals.in_context(m, mean, text, decimals.INEXACT)
+
+
+@STATISTICS.function("mean")
+def _mean(m: Machine, data: Value) -> Value:
+    def average(items: Items) -> Value:
+        _require_data(m, items)
+        rows = [m.split(item, lambda number: _exact_and_rank(m, number)) for item in items]
+        mean = t.weighted_sum(t.REAL, ((exact(row[0]), Fraction(1, len(rows))) for row in rows))
+        has = [t.any_of(t.eq(exact(row[1]), t.integer(n)) for row in rows) for n in range(4)]
+        m.fail_if(t.and_(has[3], t.or_(has[1], has[2])), TypeError)
+
+        def of_ints() -> Value:
+            whole = t.round_to_int(mean, Rounding.FLOOR)
+            return m.branch(t.eq(mean, whole), lambda: value_of(whole), nearest)
+
+        def nearest() -> Value:
+            return value_of(as_float(m, value_of(mean)))
+
+        def of_exact_numbers() -> Value:
+            return m.branch(has[1], lambda: value_of(mean), of_ints)
+
+        return m.branch(
+            has[3],
+            lambda: _as_decimal(m, mean),
+            lambda: m.branch(has[2], nearest, of_exact_numbers),
+        )
+
+    return m.split(iteration.items_in_any_order(m, data), average)
+
+
+@STATISTICS.function("fmean")
+def _fmean(m: Machine, data: Value) -> Value:
+    def average(items: Items) -> Value:
+        _require_data(m, items)
+        return operators.binary(m, "/", value_of(t.to_float(exact_sum(m, items))), len(items))
+
+    return m.split(iteration.items_in_any_order(m, data), average)
+
+
+@STATISTICS.function("median")
+def _median(m: Machine, data: Value) -> Value:
+    def middle(items: Items) -> Value:
+        _require_data(m, items)
+        half = len(items) // 2
+        if len(items) % 2:
+            return items[half]
+        return operators.binary(m, "/", operators.binary(m, "+", items[half - 1], items[half]), 2)
+
+    return m.split(sorted_list(m, data, None, False, may_raise=True).value, middle)

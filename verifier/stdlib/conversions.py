@@ -1,0 +1,229 @@
+"""The numeric types as functions, and `round`, `abs`, `divmod` and `pow`."""
+
+import decimal
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from verifier import terms as t
+from verifier.stdlib.registry import Library
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    NUMBERS,
+    SCALARS,
+    SORTS,
+    SymbolicDecimal,
+    Value,
+    type_of,
+    value_of,
+)
+from verifier.symex.data import decimals, floating, numbers, operators, relations, text
+from verifier.symex.data.scalars import (
+    as_float,
+    as_index,
+    by_cases,
+    exact,
+    finite_value,
+    has_few_values,
+    reject,
+)
+from verifier.terms import Op, Opaque, Rounding
+
+BUILTINS = Library()
+DECIMAL = Library({name: name for name in dir(decimal) if name.startswith("ROUND_")})
+FRACTIONS = Library()
+
+
+def to_integer(m: Machine, number: Value, mode: Rounding) -> Value:
+    if type_of(number) not in NUMBERS:
+        reject(m, number)
+    if type(number) is Decimal and not number.is_finite():
+        m.natively(int, number)
+    return value_of(t.round_to_int(finite_value(m, number), mode))
+
+
+def _parsed(m: Machine, type_: type, *arguments: Value) -> Value:
+    def parse(*known: Value) -> Value:
+        if not all(type(value) in SCALARS for value in known):
+            raise Refusal(f"these arguments of `{type_.__name__}` are not supported")
+        if type_ is Fraction and type(known[0]) is str and "e" in known[0].lower():
+            exact(m.natively(Decimal, known[0]))
+        return m.natively(type_, *known, verbatim=True)
+
+    if type_ in (int, float) and len(arguments) == 1 and not has_few_values(arguments[0]):
+        return _parsed_unknown(m, type_, arguments[0])
+    return by_cases(m, arguments, parse, "a string that is parsed as a number")
+
+
+def _parsed_unknown(m: Machine, type_: type, spelled: t.Term) -> Value:
+    def parse(known: str, default: Value = None) -> Value:
+        try:
+            return type_(known)
+        except ValueError:
+            return default
+
+    name = type_.__name__
+    m.fail_if(Opaque(f"no {name}", t.BOOL, lambda s: parse(s) is None)(spelled), ValueError)
+    return value_of(Opaque(f"{name} of str", SORTS[type_], lambda s: parse(s, type_()))(spelled))
+
+
+def _needs_parsing(value: Value) -> bool:
+    return type_of(value) is str or (type(value) is Decimal and not value.is_finite())
+
+
+@BUILTINS.function("bool", type_=bool)
+def _bool(m: Machine, value: Value = False, /) -> Value:
+    return value_of(relations.truth(m, value))
+
+
+@BUILTINS.function("int", type_=int, scalar=True)
+def _int(m: Machine, value: Value = 0, /, *base: Value) -> Value:
+    if base or _needs_parsing(value):
+        return _parsed(m, int, value, *base)
+    return to_integer(m, value, Rounding.DOWN)
+
+
+@BUILTINS.function("float", type_=float, scalar=True)
+def to_float(m: Machine, value: Value = 0.0, /) -> Value:
+    if type(value) in SCALARS or _needs_parsing(value):
+        return _parsed(m, float, value)
+    if type_of(value) not in NUMBERS:
+        reject(m, value)
+    result = as_float(m, value)
+    if type(value) is SymbolicDecimal:
+        signed = Opaque("decimal sign", t.BOOL, lambda spelled: spelled.startswith("-"))(value.text)
+        zero = t.ite(signed, t.double(-0.0), t.double(0.0))
+        result = t.ite(t.eq(value.value, t.integer(0)), zero, result)
+    return value_of(result)
+
+
+@BUILTINS.function("str", type_=str)
+def _str(m: Machine, value: Value = "", /) -> Value:
+    return text.convert(m, value)
+
+
+@DECIMAL.function("Decimal", type_=Decimal, scalar=True)
+def _decimal(m: Machine, value: Value = "0") -> Value:
+    if type(value) is t.Term and value in m.numerals:
+        return _decimal_from_numeral(m, value, *m.numerals[value])
+    if type(value) is t.Term and value.sort is t.STR and value.op is Op.ITE and not value.leaves:
+        test, *arms = value.args
+        return m.branch(test, *(partial(_decimal, m, value_of(arm)) for arm in arms))
+    if type(value) in SCALARS or type_of(value) in (str, tuple, list):
+        return _parsed(m, Decimal, value)
+    if type_of(value) is float:
+        _require_finite(m, value)
+        spell = Opaque("decimal of float", t.STR, _spell_float)
+        return SymbolicDecimal(t.to_real(value), spell(value, t.signbit(value)), decimals.INEXACT)
+    return decimals.symbolic(value) if type_of(value) in (bool, int, Decimal) else reject(m, value)
+
+
+def _spell_float(value: float, negative: bool) -> str:
+    return str(Decimal(value)) if value else "-0" if negative else "0"
+
+
+def _require_finite(m: Machine, value: Value) -> None:
+    m.give_up_if(t.not_(t.isfinite(value)), "an infinity or NaN may be turned into a Decimal")
+
+
+def _decimal_from_numeral(m: Machine, numeral: t.Term, number: Value, places: int | None) -> Value:
+    """`Decimal(str(number))`, or with places `Decimal(f"{number:.2f}")`."""
+    if type_of(number) in (int, Decimal) and places is None:
+        return decimals.symbolic(number)
+    if type_of(number) not in (float, Decimal):
+        return _parsed(m, Decimal, numeral)
+    if type_of(number) is float:
+        _require_finite(m, number)
+    if places is None:
+        value = t.shortest(number)
+        places = t.places_of(value)
+    else:
+        amount = t.to_real(number) if type_of(number) is float else exact(number)
+        value = t.as_real(t.round_to_places(amount, places, Rounding.HALF_EVEN))
+    spelled = Opaque("decimal of numeral", t.STR, lambda digits: str(Decimal(digits)))(numeral)
+    return SymbolicDecimal(value, spelled, decimals.INEXACT if places is None else places)
+
+
+@FRACTIONS.function("Fraction", type_=Fraction, scalar=True)
+def _fraction(m: Machine, numerator: Value = 0, denominator: Value = None) -> Value:
+    if denominator is None:
+        if _needs_parsing(numerator):
+            return _parsed(m, Fraction, numerator)
+        if type_of(numerator) not in NUMBERS:
+            reject(m, numerator)
+        return value_of(t.as_real(finite_value(m, numerator)))
+    if not {type_of(numerator), type_of(denominator)} <= {bool, int, Fraction}:
+        reject(m, numerator, denominator)
+    return operators.binary(m, "/", value_of(t.as_real(exact(numerator))), denominator)
+
+
+@BUILTINS.function("round", scalar=True)
+def _round(m: Machine, number: Value, ndigits: Value = None) -> Value:
+    if ndigits is None:
+        return to_integer(m, number, Rounding.HALF_EVEN)
+    if type_of(number) not in NUMBERS:
+        reject(m, number)
+    digits = as_index(m, ndigits)
+    return by_cases(m, (digits,), lambda known: _round_to(m, number, known), "the number of digits")
+
+
+def _round_to(m: Machine, number: Value, digits: int) -> Value:
+    if abs(digits) > 1000:
+        raise Refusal("rounding to more than 1,000 digits is not supported")
+    if type(number) in NUMBERS:
+        return m.natively(round, number, digits)
+    if type(number) is SymbolicDecimal:
+        return decimals.quantize(m, number, Decimal(1).scaleb(-digits), decimal.ROUND_HALF_EVEN)
+    if type_of(number) is float:
+        return value_of(floating.round_to_digits(m, number, digits))
+    rounded = t.round_to_places(exact(number), digits, Rounding.HALF_EVEN)
+    whole = type_of(number) is not Fraction
+    return value_of(t.round_to_int(rounded, Rounding.FLOOR) if whole else rounded)
+
+
+@BUILTINS.function("abs")
+def _abs(m: Machine, number: Value, /) -> Value:
+    return operators.unary(m, "abs", number)
+
+
+@BUILTINS.function("divmod", scalar=True)
+def _divmod(m: Machine, a: Value, b: Value, /) -> Value:
+    if not {type_of(a), type_of(b)} <= NUMBERS:
+        reject(m, a, b)
+    if float in (type_of(a), type_of(b)) and Decimal not in (type_of(a), type_of(b)):
+        a, b = (value_of(as_float(m, number)) for number in (a, b))
+    if Decimal not in (type_of(a), type_of(b)):
+        m.fail_if(numbers.compare("==", b, 0), ZeroDivisionError)
+    # The remainder comes first: its error is the one that `divmod` of a Decimal by zero raises.
+    remainder = operators.binary(m, "%", a, b)
+    return operators.binary(m, "//", a, b), remainder
+
+
+@BUILTINS.function("pow", scalar=True)
+def _pow(m: Machine, base: Value, exp: Value) -> Value:
+    return operators.binary(m, "**", base, exp)
+
+
+@BUILTINS.function("format")
+def _format(m: Machine, value: Value, spec: Value = "", /) -> Value:
+    return m.split(spec, lambda option: text.formatted(m, value, option))
+
+
+def _declare_on_few_values(function: Callable[..., Value]) -> None:
+    def apply(m: Machine, known: Value) -> Value:
+        return m.natively(function, known) if type(known) in SCALARS else reject(m, known)
+
+    BUILTINS.function(function.__name__, scalar=True)(
+        lambda m, value, /: by_cases(m, (value,), partial(apply, m), "this argument")
+    )
+
+
+for _function in (chr, ord):
+    _declare_on_few_values(_function)
+
+
+@BUILTINS.function("repr")
+def _repr(m: Machine, value: Value, /) -> Value:
+    return text.convert(m, value, "r")

@@ -1,0 +1,140 @@
+"""Enums."""
+
+import os
+
+from verifier import terms as t
+from verifier.stdlib.registry import Library
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import select
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    SCALARS,
+    UNBOUND,
+    Builtin,
+    Class,
+    Descriptor,
+    EnumMember,
+    Function,
+    Marker,
+    SymbolicDecimal,
+    Union,
+    Value,
+    View,
+    type_of,
+)
+from verifier.symex.data import iteration, relations, text
+from verifier.symex.data.objects import inherited
+from verifier.terms import Term
+
+ENUM = Library()
+_AUTO = Marker("auto()")
+
+
+def _base(name: str, mixin: type | None, *bases: Class) -> Class:
+    cls = ENUM[name] = Class(name, "enum", 0, bases)
+    cls.kind, cls.mixin, cls.prints_value = "enum", mixin, mixin is not None
+    return cls
+
+
+_ROOT = _base("Enum", None)
+_base("IntEnum", int, _ROOT)
+_base("StrEnum", str, _ROOT)
+ENUM.function("auto")(lambda m: _AUTO)
+ENUM.function("unique")(lambda m, cls, /: cls)
+
+
+def _next_value(cls: Class, name: str) -> Value:
+    if ENUM["StrEnum"] in cls.ancestors:
+        return name.lower()
+    earlier = [member.value for member in cls.members.values()]
+    if (
+        cls.mixin not in (None, int)
+        or not all(type(value) is int for value in earlier)
+        or earlier != sorted(earlier)
+    ):
+        raise Refusal("`auto()` is supported only after rising ints")
+    return max(earlier, default=0) + 1
+
+
+def finish_enum(m: Machine, cls: Class) -> None:
+    """Turns the plain attributes of a class body into members."""
+    initialiser = inherited(m, cls.ancestors, "__init__")
+    for name, cell in list(cls.cells.items()):
+        value = m.read(cell)
+        if name == "_missing_" and type(value) is Descriptor:
+            continue
+        if name.startswith("_") and name.endswith("_") and not name.startswith("__"):
+            raise Refusal(f"`{name}` is not supported in an enum")
+        is_method = isinstance(value, Function | Descriptor) or (
+            type(value) is Builtin and value.binds
+        )
+        if is_method or value is UNBOUND or name.startswith(("__", f"_{cls.name}__")):
+            continue
+        if type(value) in (Term, Union, SymbolicDecimal) or (
+            type(value) is tuple and _AUTO in value
+        ):
+            raise Refusal(f"the value of the enum member `{name}` is not supported")
+        if value is _AUTO:
+            value = _next_value(cls, name)
+        if (cls.mixin and type(value) is not cls.mixin) or type(value) is Class:
+            raise Refusal(f"the value of the enum member `{name}` is not supported")
+        member = next(
+            (o for o in cls.members.values() if relations.equal(m, o.value, value) is t.TRUE), None
+        )
+        if member is None:
+            member = EnumMember(cls, name, value, m.now)
+            if initialiser is not UNBOUND:
+                m.call(initialiser, (member, *(value if type(value) is tuple else (value,))))
+        cell.value = cls.members[name] = member
+
+
+def from_names(m: Machine, base: Class, name: Value, members: Value) -> Class:
+    """`Enum("Colour", "RED GREEN")`, also with a list of names or a dict."""
+    if type(members) is str:
+        members = tuple(members.replace(",", " ").split())
+    listed = iteration.items_of(m, View(members, "items") if type_of(members) is dict else members)
+    rows = listed if type(listed) is tuple else ((),)
+    pairs = [row if type(row) is tuple else (row, _AUTO) for row in rows]
+    known = all(len(pair) == 2 and type(pair[0]) is str for pair in pairs)
+    if type(name) is not str or not known or len(dict(pairs)) < len(pairs):
+        raise Refusal("this call of an enum class is not supported", "Use a `class` statement.")
+    module = os.path.splitext(os.path.basename(m.span.source.path))[0]
+    cls = Class(name, module, m.now, base.ancestors)
+    cls.kind, cls.mixin, cls.prints_value = "enum", base.mixin, base.prints_value
+    cls.label = m.class_label(name, module, m.span.line)
+    for member, value in pairs:
+        cls.cell(member).value = value
+    finish_enum(m, cls)
+    return cls
+
+
+def _complaint(m: Machine, cls: Class, value: Value) -> Value:
+    if not (m.handlers and type_of(value) in SCALARS and cls.is_top_level):
+        return HIDDEN_TEXT
+    return (text.concatenate(text.convert(m, value, "r"), f" is not a valid {cls.name}"),)
+
+
+def member_with_value(m: Machine, cls: Class, value: Value) -> Value:
+    def find(option: Value) -> Value:
+        if type(option) is EnumMember and option.cls is cls:
+            return option
+        choices = [
+            (relations.equal(m, option, member.value), member) for member in cls.members.values()
+        ]
+        found = [choice for choice in choices if choice[0] is not t.FALSE]
+        missing = t.not_(t.any_of(guard for guard, _ in found))
+        if inherited(m, cls.ancestors, "_missing_") is not UNBOUND:
+            return m.branch(missing, lambda: ask_class(option), lambda: select(found))
+        m.fail_if(missing, ValueError, _complaint(m, cls, option))
+        return select(found)
+
+    def ask_class(option: Value) -> Value:
+        def check(answer: Value) -> Value:
+            if answer is None:
+                m.fail(ValueError, _complaint(m, cls, option))
+            return answer if type(answer) is EnumMember and answer.cls is cls else m.fail(TypeError)
+
+        return m.split(m.call(m.attribute(cls, "_missing_"), (option,)), check)
+
+    return m.split(value, find)

@@ -1,0 +1,183 @@
+"""`min`, `max` and `sorted`."""
+
+from contextlib import suppress
+
+from verifier import terms as t
+from verifier.stdlib.registry import Library
+from verifier.symex.core.entries import known_key
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import merge, options_of
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    PLAIN_NUMBERS,
+    SCALARS,
+    UNBOUND,
+    Cell,
+    List,
+    NoneType,
+    Value,
+    type_of,
+    unwrap,
+)
+from verifier.symex.data import iteration, numbers, relations, sequences
+from verifier.symex.data.iteration import iterate
+from verifier.symex.data.objects import compared_fields, has_option, special_method
+from verifier.symex.data.scalars import as_index, by_cases, exact
+from verifier.symex.summaries import lists
+
+BUILTINS = Library()
+
+
+def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, default: Value) -> Value:
+    if not given or (len(given) > 1 and default is not UNBOUND):
+        m.fail(TypeError)
+    if len(given) > 1 and key is None and PLAIN_NUMBERS.issuperset(map(type, given)):
+        return min(given) if symbol == "<" else max(given)
+    items = _in_some_order(m, given[0] if len(given) == 1 else given, key)
+    best = Cell((), m.now)
+
+    def consider(item: Value) -> None:
+        rank = item if key is None else m.call(key, (item,))
+
+        def contest(holder: sequences.Items) -> Value:
+            if not holder:
+                return item, rank
+            wins = relations.truth(m, relations.ordered(m, symbol, rank, holder[1]))
+            return merge(m.known(wins), (item, rank), holder)
+
+        m.write(best, m.split(best.value, contest))
+
+    def winner(holder: sequences.Items) -> Value:
+        return holder[0] if holder else m.fail(ValueError) if default is UNBOUND else default
+
+    iterate(m, items, consider)
+    return m.split(best.value, winner)
+
+
+def _in_some_order(m: Machine, items: Value, key: Value) -> Value:
+    """The order of a set cannot show if none of its items tie or are incomparable."""
+    if not iteration.is_unordered(m, items):
+        return items
+    gathered = iteration.items_in_any_order(m, items)
+    if key is not None or not _is_totally_ordered(gathered):
+        raise Refusal("the order of a set's items is not defined, and this may depend on it")
+    return gathered
+
+
+def _is_totally_ordered(value: Value) -> bool:
+    return all(
+        all(map(_is_totally_ordered, option))
+        if type(option) is tuple
+        else type_of(unwrap(option)) in SCALARS and numbers.is_nan(option) is t.FALSE
+        for option in options_of(value)
+    )
+
+
+@BUILTINS.function("min")
+def _min(m: Machine, /, *given: Value, key: Value = None, default: Value = UNBOUND) -> Value:
+    return _extreme(m, "<", given, key, default)
+
+
+@BUILTINS.function("max")
+def _max(m: Machine, /, *given: Value, key: Value = None, default: Value = UNBOUND) -> Value:
+    return _extreme(m, ">", given, key, default)
+
+
+@BUILTINS.function("sorted")
+def _sorted(m: Machine, items: Value, /, *, key: Value = None, reverse: Value = False) -> List:
+    return sorted_list(m, items, key, reverse, may_raise=True)
+
+
+def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_raise: bool) -> List:
+    """Any sort meets a TypeError among scalars, but `list.sort` is then left half done."""
+
+    def sort(unsorted: sequences.Items, descending: Value) -> Value:
+        pairs = [(item if key is None else m.call(key, (item,)), item) for item in unsorted]
+        ranks = (option for rank, _ in pairs for option in options_of(rank))
+        if may_raise and all(type_of(unwrap(rank)) in SCALARS for rank in ranks):
+            return _stable_sort(m, pairs, bool(descending))
+        reason = "what `sorted` does with items that do not compare is not modelled"
+        return m.without_effects(lambda: _stable_sort(m, pairs, bool(descending)), reason)
+
+    items = _in_some_order(m, items, key)
+    if m.policy.summarise:
+        items = iteration.list_of(m, items)
+        if grown := lists.growing(m, items):
+            return m.new_list(_in_unknown_order(m, items, grown, key, as_index(m, reverse)))
+    gathered = iteration.items_of(m, items)
+    return m.new_list(by_cases(m, (gathered, as_index(m, reverse)), sort, "`reverse`"))
+
+
+def _in_unknown_order(
+    m: Machine, source: List, items: lists.Growing, key: Value, reverse: Value
+) -> lists.Growing:
+    """The ranks of a list of unknown length determine its order, if they are all alike."""
+    listed = m.new_list(lists.Growing.of((), items.cause))
+
+    def rank(item: Value) -> None:
+        sequences.append(m, listed, item if key is None else m.call(key, (item,)))
+
+    iterate(m, source, rank)
+    ranks = lists.growing(m, listed) or m.read(listed)
+    order = ranks.determined("order", t.INT)
+    if ranks.sample is not lists.NO_ITEM and not _always_compare(ranks.sample, alone=True):
+        raise Refusal("a list of unknown length is sorted by values that may not compare")
+    return items.rearranged("sorted", items.length, order, exact(reverse))
+
+
+def _always_compare(rank: Value, *, alone: bool = False) -> bool:
+    """How NaNs in tuples compare depends on their identity."""
+    if type(rank) is tuple:
+        return all(map(_always_compare, rank))
+    if type_of(rank) is float:
+        return alone
+    return type_of(rank) in SCALARS - {NoneType} and lists.is_plain_key(rank)
+
+
+def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool) -> sequences.Items:
+    if len(pairs) > 1 and not all(_is_totally_ordered(rank) for rank, _ in pairs):
+        for rank, _ in pairs:
+            _require_comparable(m, rank)
+    known = [known_key(rank) for rank, _ in pairs]
+    if (
+        None not in known
+        and (None,) not in known
+        and all(_is_totally_ordered(rank) for rank, _ in pairs)
+    ):
+        with suppress(TypeError):
+            order = sorted(range(len(pairs)), key=lambda i: known[i] or (), reverse=descending)
+            return tuple(pairs[i][1] for i in order)
+    for end in range(1, len(pairs)):
+        for at in range(end, 0, -1):
+            m.tick()
+            left, right = pairs[at - 1], pairs[at]
+            a, b = (left, right) if descending else (right, left)
+            swap = relations.truth(m, relations.ordered(m, "<", a[0], b[0]))
+            if swap is t.FALSE:
+                break
+            pairs[at - 1], pairs[at] = merge(swap, right, left), merge(swap, left, right)
+    return tuple(item for _, item in pairs)
+
+
+def _require_comparable(m: Machine, rank: Value) -> None:
+    """Any stable sort gives the same list, provided that the order is total."""
+
+    def check_each(parts: sequences.Items) -> None:
+        for part in parts:
+            _require_comparable(m, part)
+
+    def check(option: Value) -> None:
+        if sequences.is_sequence(option):
+            m.split(sequences.contents(m, option), check_each)
+        elif has_option(option, "order"):
+            _require_comparable(m, compared_fields(m, option))
+        elif type_of(option) in (set, frozenset) or any(
+            special_method(m, option, name) for name in ("__lt__", "__gt__")
+        ):
+            raise Refusal(
+                "sorting by an order that may be partial is not supported", "Pass a `key`."
+            )
+        else:
+            m.give_up_if(numbers.is_nan(option), "a NaN may be sorted")
+
+    m.split(rank, check)

@@ -1,0 +1,306 @@
+"""Dataclasses and named tuples."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from verifier import ir
+from verifier.stdlib.registry import Library
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    UNBOUND,
+    Builtin,
+    Cell,
+    Class,
+    Descriptor,
+    External,
+    Function,
+    Instance,
+    Iterator,
+    List,
+    Record,
+    RecordField,
+    Table,
+    Union,
+    Value,
+    View,
+    record,
+    type_name,
+    type_of,
+)
+from verifier.symex.data import iteration, tables, text
+from verifier.symex.data.objects import inherited, special_method
+from verifier.symex.data.scalars import reject
+
+DATACLASSES, NAMED_TUPLE = Library(), Library()
+
+_OPTIONS = {
+    "init",
+    "repr",
+    "eq",
+    "order",
+    "unsafe_hash",
+    "frozen",
+    "match_args",
+    "kw_only",
+    "slots",
+}
+
+_ORDER = ("__lt__", "__le__", "__gt__", "__ge__")
+
+
+class FieldOptions:
+    """What `field()` returns."""
+
+    def __init__(self, field: RecordField, keyword_only: bool | None) -> None:
+        self.field, self.keyword_only = field, keyword_only
+
+
+def bind_fields(
+    m: Machine,
+    fields: Sequence[RecordField],
+    arguments: Sequence[Value],
+    keywords: Mapping[str, Value],
+) -> dict[str, Value]:
+    """The value of each field that has one, for a call of a generated constructor."""
+    positional = [field.name for field in fields if field.init and not field.keyword_only]
+    given = dict(zip(positional, arguments, strict=False))
+    accepted = {field.name for field in fields if field.init} - given.keys()
+    if len(arguments) > len(positional) or not keywords.keys() <= accepted:
+        m.fail(TypeError)
+    given.update(keywords)
+    unset = [field for field in fields if field.name not in given]
+    if any(field.init and field.default is UNBOUND and field.factory is None for field in unset):
+        m.fail(TypeError)
+    for field in unset:
+        given[field.name] = field.default if field.factory is None else m.call(field.factory, ())
+    return {f.name: given[f.name] for f in fields if given[f.name] is not UNBOUND}
+
+
+def _marker(cls: Class, annotation: ir.Expression) -> str:
+    """`ClassVar`, `InitVar` or `KW_ONLY`, if the annotation starts with one."""
+    head = annotation.value if isinstance(annotation, ir.Subscript) else annotation
+    if isinstance(head, ir.Constant):
+        return str(head.value).partition("[")[0].rpartition(".")[2].strip()
+    if isinstance(head, ir.Name) and cls.frame:
+        return getattr(cls.frame.module.peek(head.name), "name", head.name).rpartition(".")[2]
+    return head.name if isinstance(head, ir.Attribute) else ""
+
+
+def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[RecordField]:
+    assert cls.frame is not None
+    fields = []
+    for name, annotation in cls.frame.annotations.items():
+        marker = _marker(cls, annotation)
+        if marker == "InitVar":
+            raise Refusal("`InitVar` is not supported")
+        keyword_only = keyword_only or marker == "KW_ONLY"
+        if marker in ("ClassVar", "KW_ONLY"):
+            continue
+        default = inherited(m, cls.ancestors, name)
+        field = RecordField(name, annotation, cls.frame, default, keyword_only=keyword_only)
+        if type(default) is FieldOptions:
+            own = keyword_only if default.keyword_only is None else default.keyword_only
+            field = default.field._replace(
+                name=name, annotation=annotation, frame=cls.frame, keyword_only=own
+            )
+            cls.cell(name).value = field.default
+        if type_of(field.default) in (list, dict, set):
+            m.fail(ValueError)
+        if isinstance(field.default, Descriptor | Function):
+            raise Refusal(f"the field `{name}` has the name of a method or property")
+        fields.append(field)
+    return fields
+
+
+def require_generated_equality(m: Machine, cls: Class) -> None:
+    if cls.kind == "dataclass" and inherited(m, cls.ancestors, "__eq__") is not UNBOUND:
+        raise Refusal("a dataclass with an `__eq__` of its own is not supported")
+
+
+def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
+    if type(cls) is not Class or cls.kind not in ("plain", "dataclass") or cls.frame is None:
+        raise Refusal("only a plain class can be made a dataclass")
+    if not options.get("eq", True) and cls.options.get("eq"):
+        raise Refusal("a dataclass with `eq=False` cannot inherit from one with `eq=True`")
+    if cls.options.get("order") and not options.get("order"):
+        raise Refusal("a dataclass that inherits from an ordered one must have `order=True` too")
+    fields = {field.name: field for base in cls.ancestors[:0:-1] for field in base.fields}
+    fields.update((f.name, f) for f in declared_fields(m, cls, options.get("kw_only", False)))
+    cls.kind, cls.fields = "dataclass", tuple(fields.values())
+    require_generated_equality(m, cls)
+    cls.options = {"eq": True, **options}
+    cls.options["hash"] = options.get("frozen", False) or options.get("unsafe_hash", False)
+    if options.get("match_args", True) and cls.peek("__match_args__") is UNBOUND:
+        names = (field.name for field in cls.fields if field.init and not field.keyword_only)
+        cls.cell("__match_args__").value = tuple(names)
+    if options.get("init", True) and cls.peek("__init__") is UNBOUND:
+        cls.cell("__init__").value = _initialiser(m, cls)
+    if options.get("repr", True) and cls.peek("__repr__") is UNBOUND:
+        printer = Builtin("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
+        printer.binds, cls.cell("__repr__").value = True, printer
+    if options.get("order") and any(
+        inherited(m, cls.ancestors, name) is not UNBOUND for name in _ORDER
+    ):
+        raise Refusal("a dataclass with `order=True` cannot have comparison methods of its own")
+    return cls
+
+
+def _initialiser(m: Machine, cls: Class) -> Builtin:
+    finishes = inherited(m, cls.ancestors, "__post_init__") is not UNBOUND
+
+    def initialise(m: Machine, instance: Instance, /, *arguments: Value, **keywords: Value) -> None:
+        for name, value in bind_fields(m, cls.fields, arguments, keywords).items():
+            if type(inherited(m, instance.cls.ancestors, name)) is Descriptor:
+                raise Refusal(f"the field `{name}` has the name of a property")
+            m.write(instance.cell(name), value)
+        if finishes:
+            m.call(special_method(m, instance, "__post_init__"), (instance,))
+
+    initialiser = Builtin("__init__", initialise)
+    initialiser.binds = True
+    return initialiser
+
+
+@DATACLASSES.function("dataclass")
+def _dataclass(m: Machine, cls: Value = None, /, **options: Value) -> Value:
+    if not options.keys() <= _OPTIONS or not all(type(flag) is bool for flag in options.values()):
+        raise Refusal("these options of `dataclass` are not supported")
+    if cls is None:
+        return Builtin("dataclass", lambda m, cls, /: _make_dataclass(m, cls, options))
+    return _make_dataclass(m, cls, options)
+
+
+@DATACLASSES.function("field")
+def _field(
+    m: Machine,
+    *,
+    default: Value = UNBOUND,
+    default_factory: Value = None,
+    init: Value = True,
+    compare: Value = True,
+    kw_only: Value = None,
+    repr: Value = True,
+    metadata: Value = None,
+) -> FieldOptions:
+    if not all(type(flag) is bool for flag in (init, compare, repr, kw_only is None or kw_only)):
+        raise Refusal("the options of a `field` must be known")
+    field = RecordField("", None, None, default, default_factory, init, compare, shown=repr)
+    return FieldOptions(field, kw_only)
+
+
+def _is_dataclass(value: Value) -> bool:
+    return type(value) is Instance and value.cls.kind == "dataclass"
+
+
+@DATACLASSES.function("replace")
+def _replace(m: Machine, original: Value, /, **changes: Value) -> Value:
+    if type(original) is Union:
+        return m.split(original, lambda option: _replace(m, option, **changes))
+    if not _is_dataclass(original):
+        m.fail(TypeError)
+    if any(not field.init and field.name in changes for field in original.cls.fields):
+        raise Refusal("`replace` is given a field with `init=False`")
+    kept = [f.name for f in original.cls.fields if f.init and f.name not in changes]
+    return m.call(original.cls, (), {name: m.attribute(original, name) for name in kept} | changes)
+
+
+def deep_copy(m: Machine, value: Value, *, as_dicts: bool) -> Value:
+    """For `asdict`, and for `deepcopy` of a value that holds no object twice."""
+    seen: set[int] = set()
+
+    def copy(item: Value) -> Value:
+        return m.split(item, copy_option)
+
+    def copy_option(item: Value) -> Value:
+        if isinstance(item, Cell) or type(item) is Instance:
+            if id(item) in seen and not as_dicts:
+                raise Refusal("`deepcopy` of a value that holds one object twice is not supported")
+            seen.add(id(item))
+        if _is_dataclass(item) and as_dicts:
+            pairs = [(f.name, copy(m.attribute(item, f.name))) for f in item.cls.fields]
+            return tables.from_pairs(m, dict, pairs)
+        if isinstance(item, tuple):
+            parts = map(copy, item)
+            return record(item.cls, parts) if type(item) is Record else tuple(parts)
+        return shallow_copy(m, item, copy)
+
+    return copy(value)
+
+
+def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lambda v: v) -> Value:
+    if type(value) is List:
+        return m.new_list(m.split(m.read(value), lambda items: tuple(map(part, items))))
+    if type(value) is Table and not value.variant:
+        entries = m.read(value)
+        copied = (entry._replace(value=part(entry.value)) for entry in entries.items)
+        return m.new_table(value.type, entries.updated(copied))
+    if type(value) is Instance and value.cls.kind != "exception":
+        twin = Instance(value.cls, m.now)
+        for name, cell in list(value.cells.items()):
+            twin.cell(name).value = part(m.read(cell))
+        return twin
+    if isinstance(value, Iterator | External | View | Table) or type(value) is Instance:
+        raise Refusal(f"a {type_name(value)} cannot be copied")
+    return value
+
+
+@DATACLASSES.function("asdict", scalar=True)
+def _asdict(m: Machine, value: Value, /) -> Value:
+    return deep_copy(m, value, as_dicts=True) if _is_dataclass(value) else m.fail(TypeError)
+
+
+_FIELD = Class("Field", "dataclasses", 0)
+
+
+@DATACLASSES.function("fields", scalar=True)
+def _fields(m: Machine, value: Value, /) -> Value:
+    """Of a field, only the name can be read."""
+    cls = value.cls if type(value) is Instance else value
+    if type(cls) is not Class or cls.kind != "dataclass":
+        return reject(m, value)
+    described = tuple(Instance(_FIELD, m.now) for _ in cls.fields)
+    for description, field in zip(described, cls.fields, strict=True):
+        description.cell("name").value = field.name
+    return described
+
+
+def finish_named_tuple(cls: Class, fields: Sequence[RecordField]) -> Class:
+    cls.kind, cls.fields = "namedtuple", tuple(fields)
+    for field in fields:
+        cls.cells.pop(field.name, None)
+    for name in ("_fields", "__match_args__"):
+        cls.cell(name).value = tuple(field.name for field in fields)
+    return cls
+
+
+def namedtuple(m: Machine, typename: Value, field_names: Value, *, defaults: Value = None) -> Class:
+    if type(field_names) is str:
+        names = field_names.replace(",", " ").split()
+    else:
+        names = iteration.items_of(m, field_names)
+    given = () if defaults is None else iteration.items_of(m, defaults)
+    if not (
+        type(given) is tuple
+        and isinstance(names, list | tuple)
+        and all(type(n) is str for n in (typename, *names))
+    ):
+        raise Refusal("the names of a named tuple must be known strings")
+    padded = (UNBOUND,) * (len(names) - len(given)) + given
+    fields = [
+        RecordField(name, None, None, value) for name, value in zip(names, padded, strict=False)
+    ]
+    return finish_named_tuple(Class(typename, "", m.now), fields)
+
+
+@NAMED_TUPLE.function("_replace")
+def _replace_items(m: Machine, original: Record, /, **changes: Value) -> Value:
+    items = dict(zip((field.name for field in original.cls.fields), original, strict=True))
+    if not changes.keys() <= items.keys():
+        raise Refusal("`_replace` is given a name that is not a field")
+    return record(original.cls, (items | changes).values())
+
+
+@NAMED_TUPLE.function("_asdict")
+def _tuple_as_dict(m: Machine, original: Record, /) -> Value:
+    names = (field.name for field in original.cls.fields)
+    return tables.from_pairs(m, dict, list(zip(names, original, strict=True)))

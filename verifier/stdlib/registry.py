@@ -1,0 +1,38 @@
+"""Declaring modelled functions."""
+
+from collections.abc import Callable
+
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.values import Builtin, Value, unwrap
+
+Model = Callable[..., Value]
+
+
+class Library(dict[str, Value]):
+    """Names and what they stand for. A model takes the machine, then the call's arguments."""
+
+    def function(
+        self, *names: str, type_: type | None = None, scalar: bool = False
+    ) -> Callable[[Model], Model]:
+        """With `scalar`, the model is spared unions and members of int or str enums."""
+
+        def register(model: Model) -> Model:
+            for name in names:
+                self[name] = Builtin(name, model, type_)
+                self[name].scalar = scalar
+            return model
+
+        return register
+
+
+def call_on_options(
+    m: Machine, model: Model, arguments: list[Value], keywords: dict[str, Value]
+) -> Value:
+    values, count = [*arguments, *keywords.values()], len(arguments)
+
+    def proceed(chosen: list[Value]) -> Value:
+        if len(chosen) < len(values):
+            return m.split(values[len(chosen)], lambda one: proceed([*chosen, unwrap(one)]))
+        return model(m, *chosen[:count], **dict(zip(keywords, chosen[count:], strict=True)))
+
+    return proceed([])

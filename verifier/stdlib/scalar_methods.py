@@ -1,0 +1,269 @@
+"""Methods of strings and numbers."""
+
+import decimal
+import string
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from operator import attrgetter
+
+from verifier import terms as t
+from verifier.stdlib import conversions
+from verifier.stdlib.registry import Library
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import select
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    SCALARS,
+    Value,
+    term_of,
+    type_of,
+    unwrap,
+    value_of,
+)
+from verifier.symex.data import decimals, floating, iteration, numbers, text
+from verifier.symex.data.scalars import by_cases, exact, has_few_values, reject
+from verifier.terms import Opaque, Rounding
+
+STR, INT, FRACTION, FLOAT, DECIMAL, DECIMAL_CLASS = (Library() for _ in range(6))
+
+_RESULT_SORTS = {
+    t.STR: "capitalize casefold lower lstrip removeprefix removesuffix replace rstrip strip "
+    "swapcase title upper center ljust rjust zfill",
+    t.INT: "count find rfind",
+    t.BOOL: "endswith isalnum isalpha isdecimal isdigit islower isnumeric isspace isupper "
+    "startswith isascii",
+    None: "index rsplit split splitlines",
+}
+"""Methods under None work only on strings that can take few values."""
+
+
+def _known_string_method(m: Machine, name: str, *arguments: Value) -> Value:
+    for argument in arguments:
+        parts = argument if type(argument) is tuple else (argument,)
+        if not all(type(part) in SCALARS for part in parts):
+            raise Refusal(f"these arguments of `{name}` are not supported")
+        if type(argument) is int and argument > 100_000:
+            raise Refusal(f"this argument of `{name}` is too large")
+    result = m.natively(getattr(str, name), *arguments)
+    return m.new_list(tuple(result)) if type(result) is list else result
+
+
+def _declare_string_method(name: str, sort: t.Sort | None) -> None:
+    def on_unknown(m: Machine, receiver: Value, *arguments: Value) -> Value:
+        _known_string_method(m, name, "", *arguments)
+        assert sort is not None
+        function = Opaque(f"str.{name}{arguments!r}", sort, lambda s: getattr(s, name)(*arguments))
+        parts = (part for a in arguments for part in (a if type(a) is tuple else (a,)))
+        function.hints = tuple(part for part in parts if type(part) is str)
+        return value_of(function(receiver))
+
+    def model(m: Machine, receiver: Value, /, *arguments: Value) -> Value:
+        what = f"a string in this call of `{name}`"
+        if sort is None or has_few_values(receiver):
+            return by_cases(m, (receiver, *arguments), partial(_known_string_method, m, name), what)
+        return by_cases(m, arguments, partial(on_unknown, m, receiver), what)
+
+    STR.function(name, scalar=True)(model)
+
+
+for _sort, _names in _RESULT_SORTS.items():
+    for _name in _names.split():
+        _declare_string_method(_name, _sort)
+
+
+def _declare_partition(name: str) -> None:
+    def parts(m: Machine, receiver: Value, separator: Value) -> Value:
+        _known_string_method(m, name, "", separator)
+
+        def part(at: int) -> Value:
+            label = f"str.{name}({separator!r})[{at}]"
+            cut = Opaque(label, t.STR, lambda s: getattr(s, name)(separator)[at])
+            cut.hints = (separator,)
+            return value_of(cut(term_of(receiver)))
+
+        return part(0), part(1), part(2)
+
+    STR.function(name, scalar=True)(
+        lambda m, receiver, separator, /: by_cases(
+            m, (separator,), partial(parts, m, receiver), "this separator"
+        )
+    )
+
+
+for _name in ("partition", "rpartition"):
+    _declare_partition(_name)
+
+
+@STR.function("join")
+def _join(m: Machine, separator: Value, parts: Value, /) -> Value:
+    def checked(part: Value) -> Value:
+        return unwrap(part) if text.is_text(unwrap(part)) else reject(m, part)
+
+    def join(items: tuple[Value, ...]) -> Value:
+        pieces = [piece for item in items for piece in (separator, m.split(item, checked))]
+        return text.join(pieces[1:])
+
+    if iteration.is_unordered(m, parts):
+        m.split(iteration.items_in_any_order(m, parts), join)
+        return HIDDEN_TEXT
+    return m.split(iteration.items_of(m, parts), join)
+
+
+@STR.function("format")
+def _format(m: Machine, template: Value, /, *arguments: Value, **named: Value) -> Value:
+    def fill(known: str) -> Value:
+        fields = m.natively(lambda: list(string.Formatter().parse(known)))
+        names = [name for _, name, _, _ in fields if name is not None]
+        if "" in names and any(map(str.isdigit, names)):
+            raise Refusal("a format string mixes `{}` with numbered fields")
+        parts, position = [], 0
+        for literal, name, spec, conversion in fields:
+            parts.append(literal)
+            if name is None:
+                continue
+            if "{" in spec or "." in name or "[" in name or conversion not in (None, "r", "s", "a"):
+                raise Refusal("this format string is not supported", "Use an f-string.")
+            if name and not name.isdecimal():
+                value = m.natively(named.__getitem__, name)
+            else:
+                value = m.natively(arguments.__getitem__, int(name or position))
+                position += 1
+            value = text.convert(m, value, conversion) if conversion else value
+            parts.append(text.formatted(m, value, spec))
+        return text.join(parts)
+
+    return by_cases(m, (template,), fill, "this format string")
+
+
+def _part_of_scaled(numerator: t.Term, denominator: int, name: str) -> Value:
+    def reduced(factor: int) -> tuple[t.Term, Value]:
+        divides = t.eq(t.modulo(numerator, t.integer(factor)), t.integer(0))
+        part = numerator if name == "numerator" else t.integer(denominator)
+        return divides, value_of(t.divide(part, t.integer(factor)))
+
+    return select([reduced(n) for n in range(denominator, 0, -1) if denominator % n == 0])
+
+
+def part_of_ratio(number: Value, name: str) -> Value:
+    """`numerator` or `denominator`."""
+    term = exact(number)
+    if term.sort is t.INT:
+        return value_of(term) if name == "numerator" else 1
+    scaled = t.as_scaled(term)
+    if scaled and scaled[1] <= 100:
+        return _part_of_scaled(*scaled, name)
+    least = 1 if name == "denominator" else None
+    return value_of(Opaque(name, t.INT, attrgetter(name), lambda _: (least, None, False))(term))
+
+
+@INT.function("as_integer_ratio")
+@FRACTION.function("as_integer_ratio")
+def _as_integer_ratio(m: Machine, number: Value, /) -> Value:
+    return part_of_ratio(number, "numerator"), part_of_ratio(number, "denominator")
+
+
+@FRACTION.function("limit_denominator")
+def _limit_denominator(m: Machine, number: Value, /, max_denominator: Value = 10**6) -> Value:
+    if type(max_denominator) is not int or max_denominator < 1:
+        raise Refusal("`limit_denominator` needs a known, positive limit")
+    name = f"limit_denominator({max_denominator})"
+    nearest = Opaque(name, t.REAL, lambda x: Fraction(x).limit_denominator(max_denominator))
+    return value_of(nearest(exact(number)))
+
+
+def _declare_bit_count(name: str) -> None:
+    count = Opaque(name, t.INT, getattr(int, name), lambda _: (0, None, False))
+    INT.function(name)(lambda m, number, /: value_of(count(exact(number))))
+
+
+for _name in ("bit_count", "bit_length"):
+    _declare_bit_count(_name)
+if sys.version_info >= (3, 12):
+    for _library in (INT, FRACTION):
+        _library.function("is_integer")(
+            lambda m, number, /: value_of(
+                t.eq(exact(number), t.round_to_int(exact(number), Rounding.FLOOR))
+            )
+        )
+FLOAT.function("is_integer")(lambda m, number, /: value_of(floating.is_whole(term_of(number))))
+
+
+def _mode(rounding: Value) -> Value:
+    return decimal.ROUND_HALF_EVEN if rounding is None else rounding
+
+
+@DECIMAL.function("quantize")
+def _quantize(m: Machine, number: Value, /, exp: Value, rounding: Value = None) -> Value:
+    def apply(unit: Value, mode: Value) -> Value:
+        if (
+            type_of(unit := unwrap(unit)) not in (Decimal, int, bool)
+            or type(mode := unwrap(mode)) not in SCALARS
+        ):
+            reject(m, unit, mode)
+        if type(number) is Decimal:
+            return m.natively(number.quantize, unit, mode)
+        return decimals.quantize(m, number, Decimal(unit), _mode(mode))
+
+    return by_cases(m, (exp, rounding), apply, "an argument of `quantize`")
+
+
+@DECIMAL.function("to_integral_value", "to_integral")
+def _to_integral(m: Machine, number: Value, /, rounding: Value = None) -> Value:
+    def apply(mode: Value) -> Value:
+        if type(number) is Decimal and type(mode) in SCALARS:
+            return m.natively(number.to_integral_value, mode)
+        return decimals.to_integral(m, decimals.symbolic(number), _mode(unwrap(mode)))
+
+    return by_cases(m, (rounding,), apply, "the rounding mode")
+
+
+@DECIMAL.function("scaleb")
+def _scaleb(m: Machine, number: Value, /, other: Value) -> Value:
+    if type(other) is not int or abs(other) > decimals.DIGITS:
+        raise Refusal("`scaleb` needs a small, known int")
+    if type(number) is Decimal:
+        return m.natively(number.scaleb, other)
+    return decimals.shifted(m, number, other)
+
+
+@DECIMAL_CLASS.function("from_float", scalar=True)
+def _from_float(m: Machine, number: Value, /) -> Value:
+    is_accepted = type_of(number) in (bool, int, float)
+    return m.call(conversions.DECIMAL["Decimal"], (number,)) if is_accepted else reject(m, number)
+
+
+def _declare_decimal_method(name: str, unknown: Callable[[Machine, Value], Value]) -> None:
+    def model(m: Machine, number: Value, /) -> Value:
+        return m.natively(getattr(number, name)) if type(number) is Decimal else unknown(m, number)
+
+    DECIMAL.function(name)(model)
+
+
+def _declare_opaque(name: str) -> None:
+    def unknown(m: Machine, number: Value) -> Value:
+        zero = numbers.compare("==", number, 0)
+        if name in ("ln", "log10"):
+            m.give_up_if(zero, "the logarithm of a zero Decimal is infinite")
+        if name == "exp":
+            m.give_up_if(numbers.compare("<", 1000, number), "this `exp` can be enormous")
+            m.give_up_if(numbers.compare("<", number, -1000), "this `exp` can be minute")
+        else:
+            m.fail_if(numbers.compare("<", number, 0), decimal.InvalidOperation)
+        return decimals.opaque(m, name, getattr(Decimal, name), number, can_fail=False)
+
+    _declare_decimal_method(name, unknown)
+
+
+for _name in ("exp", "ln", "log10", "sqrt"):
+    _declare_opaque(_name)
+_declare_decimal_method("normalize", lambda m, number: decimals.unary(m, "normalize", number))
+_declare_decimal_method("copy_abs", lambda m, number: decimals.with_sign(number, "copy_abs"))
+_declare_decimal_method("copy_negate", lambda m, number: decimals.with_sign(number, "copy_negate"))
+_declare_decimal_method("is_zero", lambda m, number: value_of(numbers.compare("==", number, 0)))
+_declare_decimal_method("is_finite", lambda m, number: True)
+_declare_decimal_method("is_nan", lambda m, number: False)
+_declare_decimal_method("is_infinite", lambda m, number: False)

@@ -1,0 +1,114 @@
+"""The built-in names, and the standard modules that are modelled in whole or in part."""
+
+import decimal
+import sys
+from dataclasses import FrozenInstanceError
+
+from verifier.stdlib import (
+    aggregates,
+    averages,
+    combinators,
+    conversions,
+    enums,
+    functional,
+    introspection,
+    iterators,
+    mappings,
+    mathematics,
+    ordering,
+    output,
+    records,
+    summing,
+)
+from verifier.stdlib.registry import Library
+from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import Builtin, Class, External, Function, Value
+
+BUILTINS = Library()
+for _part in (aggregates, conversions, introspection, iterators, ordering, output, summing):
+    BUILTINS.update(_part.BUILTINS)
+
+ABC, COPY, TYPING = (Library() for _ in range(3))
+SYS = Library({"maxsize": sys.maxsize})
+SYS.function("exit")(lambda m, status=None, /: m.fail(SystemExit))
+
+
+def _unchanged(m: Machine, value: Value, /) -> Value:
+    return value
+
+
+def _base(name: str, kind: str) -> Class:
+    cls = Class(name, "typing", 0)
+    cls.kind = kind
+    return cls
+
+
+NAMED_TUPLE = TYPING["NamedTuple"] = _base("NamedTuple", "namedtuple")
+TYPING["TypedDict"] = _base("TypedDict", "typeddict")
+PROTOCOL = TYPING["Protocol"] = _base("Protocol", "plain")
+TYPING["TYPE_CHECKING"] = False
+TYPING.function("final", "override", "no_type_check", "overload", "runtime_checkable")(_unchanged)
+TYPING.function("cast")(lambda m, typ, val: val)
+TYPING.function("TypeVar")(lambda m, /, *arguments, **options: External("typing.Any"))
+TYPING.function("assert_never")(lambda m, value, /: m.fail(AssertionError))
+
+
+@TYPING.function("NewType")
+def _new_type(m: Machine, name: Value, tp: Value) -> Value:
+    alias = Builtin("NewType", _unchanged)
+    alias.wrapped = (tp,)
+    return alias
+
+
+ABC["ABC"] = _base("ABC", "plain")
+COPY.function("copy")(lambda m, value, /: m.split(value, lambda one: records.shallow_copy(m, one)))
+COPY.function("deepcopy")(lambda m, value, /: records.deep_copy(m, value, as_dicts=False))
+
+
+@ABC.function("abstractmethod")
+def _abstract(m: Machine, function: Value, /) -> Value:
+    if type(function) is not Function:
+        raise Refusal("`abstractmethod` must be the innermost decorator")
+    function.abstract = True
+    return function
+
+
+_DECIMAL_ERRORS = ("DecimalException", "DivisionByZero", "InvalidOperation", "Overflow", "Inexact")
+conversions.DECIMAL.update((n, exception_class(getattr(decimal, n))) for n in _DECIMAL_ERRORS)
+records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError)
+
+MODULES: dict[str, Library] = {
+    "abc": ABC,
+    "bisect": functional.BISECT,
+    "collections": mappings.COLLECTIONS,
+    "copy": COPY,
+    "dataclasses": records.DATACLASSES,
+    "decimal": conversions.DECIMAL,
+    "enum": enums.ENUM,
+    "fractions": conversions.FRACTIONS,
+    "functools": functional.FUNCTOOLS,
+    "itertools": combinators.ITERTOOLS,
+    "logging": output.LOGGING,
+    "math": mathematics.MATH,
+    "operator": functional.OPERATOR,
+    "statistics": averages.STATISTICS,
+    "sys": SYS,
+    "types": mappings.TYPES,
+    "typing": TYPING,
+    "warnings": output.WARNINGS,
+}
+
+SPEC_NAMES = {
+    "Decimal": conversions.DECIMAL["Decimal"],
+    "Fraction": conversions.FRACTIONS["Fraction"],
+    "math": External("math"),
+}
+"""What a spec expression may use whether or not the program imports it."""
+
+
+def external_attribute(holder: External, name: str) -> Value:
+    module = "typing" if holder.name == "typing_extensions" else holder.name
+    known = MODULES.get(module, Library())
+    return known[name] if name in known else External(f"{module}.{name}")

@@ -1,0 +1,90 @@
+"""`sum`, which treats floats differently from one version of CPython to the next."""
+
+import struct
+import sys
+from fractions import Fraction
+from functools import partial
+
+from verifier import terms as t
+from verifier.stdlib.registry import Library
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import holds, options_of
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import Cell, Value, term_of, type_of, unwrap, value_of
+from verifier.symex.data import iteration, operators
+from verifier.symex.data.iteration import iterate_in_any_order
+from verifier.symex.data.scalars import as_float, exact
+from verifier.terms import Term
+
+BUILTINS = Library()
+_COMPENSATES = sys.version_info >= (3, 12)
+_LONG = 2 ** (8 * struct.calcsize("l") - 1)
+
+
+@BUILTINS.function("sum")
+def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
+    if any(type_of(unwrap(option)) is str for option in options_of(start)):
+        m.fail(TypeError)
+    unordered = iteration.is_unordered(m, items)
+    state = Cell((start, 0.0, m.split(start, _suits_fast_loop)), m.now)
+
+    def add(item: Value) -> None:
+        kinds = {type_of(unwrap(one)) for value in (item, start) for one in options_of(value)}
+        if unordered and not kinds <= {int, bool, Fraction}:
+            raise Refusal("the order of a set's items is not defined, and this sum depends on it")
+        total, error, fast = state.value
+        if _COMPENSATES:
+            step = partial(_add, m, term_of(error), term_of(fast))
+            m.write(state, m.split(total, lambda a: m.split(item, lambda b: step(a, b))))
+        else:
+            m.write(state, (operators.binary(m, "+", total, item), error, fast))
+
+    iterate_in_any_order(m, items, add)
+    total, error, _ = state.value
+    return m.split(total, lambda option: _compensated(option, error))
+
+
+def _fits_long(number: Value) -> Term:
+    value = exact(number)
+    return t.and_(t.le(t.integer(-_LONG), value), t.lt(value, t.integer(_LONG)))
+
+
+def _suits_fast_loop(total: Value) -> Value:
+    return value_of(_fits_long(total)) if type_of(total) is int else type_of(total) is float
+
+
+def _compensated(total: Value, error: Value) -> Value:
+    if type_of(total) is not float:
+        return total
+    x, c = term_of(total), term_of(error)
+    useful = t.and_(t.isfinite(c), t.not_(t.feq(c, t.double(0.0))))
+    return value_of(t.ite(useful, t.fadd(x, c), x))
+
+
+def _add(m: Machine, error: Term, fast: Term, total: Value, item: Value) -> tuple[Value, ...]:
+    """CPython's fast loop carries the rounding error of floats along (Neumaier).
+
+    It is left for good at the first item or int total that is neither a float nor a C long.
+    """
+    if type_of(total) is not float:
+        result = operators.binary(m, "+", total, item)
+        is_int = type_of(item) in (int, bool)
+        suits = term_of(m.split(result, _suits_fast_loop))
+        is_float = holds(result, lambda option: type_of(option) is float)
+        stays = t.and_(suits, _fits_long(item)) if is_int else is_float
+        return result, 0.0, value_of(t.and_(fast, stays))
+    if type_of(item) is not float and type_of(unwrap(item)) not in (int, bool):
+        return operators.binary(m, "+", _compensated(total, error), item), 0.0, False
+    stays = fast if type_of(item) is float else t.and_(fast, _fits_long(unwrap(item)))
+    a, b = term_of(total), as_float(m, unwrap(item))
+    if stays is not fast:
+        a = t.ite(stays, a, term_of(_compensated(total, error)))
+    rounded = t.fadd(a, b)
+    if type_of(item) is float or sys.version_info >= (3, 14):
+        lost = t.ite(
+            t.fle(t.fabs(b), t.fabs(a)),
+            t.fadd(t.fsub(a, rounded), b),
+            t.fadd(t.fsub(b, rounded), a),
+        )
+        error = t.fadd(error, lost)
+    return value_of(rounded), value_of(t.ite(stays, error, t.double(0.0))), value_of(stays)

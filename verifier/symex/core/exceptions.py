@@ -1,0 +1,22 @@
+"""The classes of the exceptions that Python itself defines."""
+
+from verifier.symex.core.values import Class
+
+_classes: dict[type[BaseException] | str, Class] = {}
+
+
+def exception_class(native: type[BaseException] | str) -> Class:
+    """A name stands for an exception of another language, which no Python code catches."""
+    if native not in _classes:
+        if isinstance(native, str):
+            cls = Class(native, "", 0)
+        else:
+            above = [base for base in native.__mro__[1:] if issubclass(base, BaseException)]
+            cls = Class(native.__name__, "builtins", 0, tuple(map(exception_class, above)))
+        cls.kind = "exception"
+        _classes[native] = cls
+    return _classes[native]
+
+
+def exception_name(label: str) -> str:
+    return label.partition(" ")[0]

@@ -1,0 +1,288 @@
+"""The services that every part of the interpreter uses."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
+
+from verifier import ir, limits
+from verifier import terms as t
+from verifier.results.assumptions import Assumption
+from verifier.results.reasons import Reason, Unknown
+from verifier.symex.core.entries import EMPTY, Entries
+from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.loops import Loop
+from verifier.symex.core.merging import fold
+from verifier.symex.core.paths import RAISE, STUCK, Action, Paths, Region
+from verifier.symex.core.signals import Exhausted, Halt, Refusal
+from verifier.symex.core.values import (
+    ABANDONED,
+    HIDDEN_TEXT,
+    Cell,
+    Class,
+    Frame,
+    Function,
+    Instance,
+    Iterator,
+    List,
+    Table,
+    Tainted,
+    Value,
+)
+from verifier.syntax import Diagnostic, Span
+from verifier.terms import TRUE, Term
+
+Raisable = type[BaseException] | str | Class
+
+
+class Policy:
+    """The choices of one run."""
+
+    def __init__(self) -> None:
+        self.deadline = math.inf
+        self.steps = limits.CONCRETE_STEPS
+        self.unrolling = limits.SYMBOLIC_ITERATIONS
+        """How often a loop or recursion whose end depends on the inputs is unrolled."""
+        self.possible: Callable[[Term], bool] = lambda condition: True
+        """False only if no admitted input satisfies the condition."""
+        self.assume_digits = False
+        """Whether Decimals that only absurd inputs push past 28 digits are taken to be exact."""
+        self.longest_range = limits.BOUNDED_RANGE
+        """A range of unknown length is followed to its end if it is at most this long."""
+        self.known_rounds = math.inf
+        """A loop with more rounds than this is treated as if their number were unknown."""
+        self.summarise = False
+        """Whether loops and recursion of unknown length are summarised, and not unrolled."""
+
+
+class _ImportDate(int):
+    """A date before any run, which also tells what the import made before and after it."""
+
+    clock: int
+
+
+class Machine(Paths, ABC):
+    span: Span
+    """The statement that is running."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.birth: int | None = None
+        """While a module is imported, the date of all that it makes: before any run."""
+        self.calls: list[Function] = []
+        self.forks_at_call: dict[Function, int] = {}
+        self.open_iterators = 0
+        self.hidden_frames = 0
+        """What CPython's own code adds to the stack on its way to the program's functions."""
+        self.trusted_decorators: frozenset[str] = frozenset()
+        self.handling: list[Value] = []
+        """The exceptions whose handlers are running."""
+        self.printing: list[Value] = []
+        """The containers whose text is being made."""
+        self._class_labels: set[str] = set()
+        self.spec_fractions: dict[str, bool] = {}
+        """The spec's names that hold fractions, and whether those only stem from its literals."""
+        self.reasons: dict[str, Reason] = {}
+        """The reason behind each label with which a path was given up."""
+        self._watched: list[Cell] | None = None
+        self.begin(Policy())
+
+    def begin(self, policy: Policy) -> None:
+        self.policy = policy
+        self.steps = 0
+        self.unrolled = 0
+        """Iterations and recursive calls so far whose number depends on the inputs."""
+        self.bounded_rounds = self.longest_loop = 0
+        self.cut_short = False
+        """Whether a loop or recursion was given up before its end."""
+        self.loops: list[Loop] = []
+        self.summaries: list[object] = []
+        """The recursions that are being summarised, and None for each such loop."""
+        self.sealed: set[object] = set()
+        """Objects of which a summary keeps a copy, and those that were made from such a copy."""
+        self.spoiled = t.FALSE
+        """Where the run goes on with the leavings of work that raised or was stuck."""
+        self.refusals: list[Diagnostic] = []
+        self.assumptions: dict[Assumption, None] = {}
+        """What a proof about this run assumes."""
+        self.numerals: dict[Term, tuple[Value, int | None]] = {}
+        """The number behind each unknown string made from one, and its places if fixed."""
+
+    @abstractmethod
+    def evaluate(self, node: ir.Expression, frame: Frame) -> Value: ...
+
+    @abstractmethod
+    def execute(self, block: ir.Block, frame: Frame) -> None: ...
+
+    @abstractmethod
+    def call(
+        self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
+    ) -> Value: ...
+
+    @abstractmethod
+    def attribute(self, value: Value, name: str) -> Value: ...
+
+    @property
+    def now(self) -> int:
+        if self.birth is None:
+            return self.clock
+        date = _ImportDate(self.birth)
+        date.clock = self.clock
+        return date
+
+    @property
+    def frames(self) -> int:
+        """At least what CPython counts towards its recursion limit."""
+        return len(self.calls) + self.open_iterators + self.hidden_frames
+
+    @staticmethod
+    def is_older(cell: Cell, region: Region) -> bool:
+        return getattr(cell.born, "clock", cell.born) < region.start
+
+    def tick(self) -> None:
+        self.steps += 1
+        if not self.steps % 128:
+            if self.steps > self.policy.steps:
+                raise Exhausted(f"the program ran for more than {self.policy.steps:,} steps")
+            if time.monotonic() > self.policy.deadline:
+                raise Exhausted("time ran out while the program was being followed")
+
+    def write(self, cell: Cell, value: Value) -> None:
+        if self.sealed and (cell in self.sealed or cell.owner in self.sealed):
+            raise Refusal("an object is changed after a round of a loop has handed it on")
+        super().write(cell, value)
+
+    def intact_path_condition(self) -> Term:
+        return t.and_(t.not_(self.spoiled), self.path_condition())
+
+    @contextmanager
+    def summarising(self, recursion: object) -> Generator[list[Loop]]:
+        """Collects apart the loops that are summarised meanwhile."""
+        outer, self.loops = self.loops, []
+        self.summaries.append(recursion)
+        try:
+            yield self.loops
+        finally:
+            self.summaries.pop()
+            self.loops = outer
+
+    def watch(self, cell: Cell) -> None:
+        if self._watched is not None:
+            self._watched.append(cell)
+
+    def read(self, cell: Cell) -> Value:
+        self.watch(cell)
+        value = cell.value
+        if isinstance(value, Tainted):
+            refusal = Refusal("", silent=value.cause is None)
+            refusal.cause = value.cause
+            raise refusal
+        return value
+
+    @contextmanager
+    def watching_reads(self) -> Generator[list[Cell]]:
+        outer = self._watched
+        cells: list[Cell] = []
+        self._watched = cells
+        try:
+            yield cells
+        finally:
+            self._watched = outer
+            if outer is not None:
+                outer += cells
+
+    def assume(self, assumption: Assumption) -> None:
+        self.assumptions[assumption] = None
+
+    def record(self, refusal: Refusal, fallback: Span) -> None:
+        if not refusal.silent:
+            self.refusals.append(refusal.diagnostic(fallback))
+
+    def class_label(self, name: str, module: str, line: int) -> str:
+        """One statement can make several classes while a module is imported."""
+        label = f"{name} {module}:{line}"
+        if self.birth is not None:
+            label += f":{len(self._class_labels)}" if label in self._class_labels else ""
+            self._class_labels.add(label)
+        return label
+
+    def new_list(self, items: Value) -> List:
+        return List(items, self.now)
+
+    def new_table(self, type_: type, entries: Entries = EMPTY) -> Table:
+        return Table(type_, entries, self.now)
+
+    def throw(self, exception: Value, test: Term = TRUE) -> None:
+        """Raises an exception object. If nothing can catch it, only its type is kept."""
+        if not self.handlers:
+            exception = fold(exception, lambda one: "" if type(one) is Tainted else one.cls.label)
+        self.leave_if(test, RAISE, exception)
+
+    def fail_if(self, test: Term, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> None:
+        if test is not t.FALSE:
+            cls = type_ if isinstance(type_, Class) else exception_class(type_)
+            exception = Instance(cls, self.now)
+            exception.cell("args").value = arguments
+            self.throw(exception, test)
+
+    def fail(self, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> NoReturn:
+        self.fail_if(TRUE, type_, arguments)
+        raise Halt
+
+    def fail_like(self, test: Term, function: Callable[..., Value], *samples: Value) -> None:
+        """Raises, message and all, what CPython raises on the samples."""
+        if test is not t.FALSE:
+            try:
+                function(*samples)
+            except ArithmeticError as error:
+                self.fail_if(test, type(error), error.args)
+
+    def give_up_if(
+        self,
+        test: Term,
+        reason: str,
+        span: Span | None = None,
+        kind: Unknown = Unknown.NOT_MODELLED,
+    ) -> None:
+        """No proof can be given unless the paths on which the test holds are impossible."""
+        if test is not t.FALSE:
+            span = span or self.span
+            label = f"{span.source.path}:{span.line}: {reason}"
+            self.reasons[label] = Reason(kind, label)
+            self.leave_if(test, STUCK, label)
+
+    def natively(
+        self, function: Callable[..., Value], *arguments: Value, verbatim: bool = False
+    ) -> Value:
+        """Lets CPython work on known scalars; what it raises, the program raises.
+
+        With `verbatim`, this is just the call that the program makes, so the message is the same.
+        """
+        try:
+            return function(*arguments)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            raised, message = type(error), error.args
+        known = verbatim and all(type(part) is str for part in message)
+        self.fail(raised, message if known else HIDDEN_TEXT)
+
+    def without_effects(self, action: Action, reason: str) -> Value:
+        """For work whose order is not modelled: the paths on which that could show are given up."""
+        region = self.enter(action)
+        changed = any(
+            cell.value is not old and type(cell) is not Iterator and self.is_older(cell, region)
+            for cell, old in region.journal.items()
+        )
+        raised = region.exits.pop(RAISE, None)
+        self.keep(region)
+        for cell in region.journal:
+            # It may have been taken further than the program takes it.
+            if type(cell) is Iterator:
+                self.write(cell, ABANDONED)
+        self.give_up_if(TRUE if changed else raised.guard if raised else t.FALSE, reason)
+        if not region.alive:
+            raise Halt
+        return region.value

@@ -1,0 +1,27 @@
+"""The ways in which interpretation stops short."""
+
+from verifier.syntax import Diagnostic, Span
+
+
+class Halt(Exception):
+    """No path goes on from here. The exits that the paths took are on record."""
+
+
+class Exhausted(Exception):
+    """The run has used up its steps or its time."""
+
+
+class Refusal(Exception):
+    """The program does something that is not modelled.
+
+    A silent one only follows from a refusal that is on record already.
+    """
+
+    def __init__(self, message: str, hint: str = "", *, silent: bool = False) -> None:
+        super().__init__(message)
+        self.message, self.hint, self.silent = message, hint, silent
+        self.span: Span | None = None
+        self.cause: Diagnostic | None = None
+
+    def diagnostic(self, fallback: Span) -> Diagnostic:
+        return self.cause or Diagnostic.at(self.span or fallback, self.message, self.hint)

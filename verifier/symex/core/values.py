@@ -1,0 +1,323 @@
+"""What a variable can hold.
+
+A known scalar is the Python object itself, and CPython's own operators work on it. An unknown
+bool, int, Fraction, float or str is a `Term` of that sort. A tuple is a tuple of values. Where
+paths that hold different kinds of value meet, the result is a `Union`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from verifier import ir
+from verifier import terms as t
+from verifier.ir.scopes import Scope
+from verifier.syntax import Diagnostic
+from verifier.terms import Op, Term
+
+if TYPE_CHECKING:
+    from verifier.symex.core.entries import Entries
+
+Value = Any
+NoneType = type(None)
+
+
+class Marker:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+
+UNBOUND = Marker("unbound")
+HIDDEN_TEXT = Marker("text")
+"""A string whose content is not modelled. It can be printed or raised, and nothing else."""
+
+
+class Tainted:
+    """Stands where code that was refused may have left a value. Reading it is refused in turn."""
+
+    def __init__(self, cause: Diagnostic | None) -> None:
+        self.cause = cause
+
+    def unless(self, test: Term, other: Value) -> Value:
+        """What a cell holds that has the other value where the test holds, and else this."""
+        return self
+
+
+class SymbolicDecimal:
+    """`text` is its `str()`, which equal values need not share. `places` is a typical scale."""
+
+    __slots__ = ("places", "text", "value")
+
+    def __init__(self, value: Term, text: Term, places: int) -> None:
+        self.value, self.text, self.places = value, text, places
+
+
+class Union:
+    """`tag` is a tree of `ite`s over the keys of `options`, none of which is a union itself."""
+
+    __slots__ = ("options", "tag")
+
+    def __init__(self, tag: Term, options: dict[int, Value]) -> None:
+        self.tag, self.options = tag, options
+
+
+class Cell:
+    """The only mutable thing. `born` tells which open branches could have seen it."""
+
+    __slots__ = ("born", "owner", "value")
+
+    def __init__(self, value: Value, born: int, owner: Namespace | None = None) -> None:
+        self.value, self.born, self.owner = value, born, owner
+
+
+class List(Cell):
+    """Holds a tuple, or a union of tuples of different lengths."""
+
+    __slots__ = ()
+
+
+class Table(Cell):
+    """A dict, set or frozenset. `variant` names a subclass of dict: `defaultdict` or `Counter`."""
+
+    __slots__ = ("factory", "type", "variant")
+    value: Entries
+
+    def __init__(self, type_: type, entries: Entries, born: int) -> None:
+        super().__init__(entries, born)
+        self.type, self.variant = type_, ""
+        self.factory: Value = None
+
+
+class View:
+    """The `keys`, `values` or `items` of a dict, or a read-only `mapping` of it."""
+
+    def __init__(self, table: Table, part: str) -> None:
+        self.table, self.part = table, part
+
+
+class Range:
+    def __init__(self, start: Value, stop: Value, step: int) -> None:
+        self.start, self.stop, self.step = start, stop, step
+
+
+ABANDONED, SPENT = -1, -2
+
+
+class Iterator(Cell):
+    """A generator, or what `zip` and its like return. `push` calls its argument with each item.
+
+    It holds `ABANDONED` once it was left half-way, `SPENT` after its end, and else its position,
+    which only one that `resumes` counts up from zero.
+    """
+
+    __slots__ = ("push", "resumes", "unordered")
+
+    def __init__(
+        self, push: Callable[[Callable[[Value], object]], None], born: int, unordered: bool = False
+    ) -> None:
+        super().__init__(0, born)
+        self.push, self.unordered, self.resumes = push, unordered, False
+
+
+class Namespace:
+    def __init__(self, born: int) -> None:
+        self.born = born
+        self.cells: dict[str, Cell] = {}
+
+    def cell(self, name: str) -> Cell:
+        cell = self.cells.get(name)
+        if cell is None:
+            cell = self.cells[name] = Cell(UNBOUND, self.born, self)
+        return cell
+
+    def peek(self, name: str) -> Value:
+        cell = self.cells.get(name)
+        return UNBOUND if cell is None else cell.value
+
+
+class Module(Namespace):
+    def __init__(self, name: str, path: str, born: int, *, is_package: bool = False) -> None:
+        super().__init__(born)
+        self.name, self.path, self.is_package = name, path, is_package
+        self.footprint: Callable[[], ir.Footprint] = ir.Footprint
+        """That of the top-level statement that is running."""
+        self.unknown_names: Diagnostic | None = None
+        """Set once something may have bound names here that the verifier cannot list."""
+
+
+class Frame(Namespace):
+    """The variables of a call, class body or comprehension, or the way to those of a module."""
+
+    def __init__(
+        self,
+        kind: str,
+        module: Module,
+        born: int,
+        scope: Scope | None = None,
+        parent: Frame | None = None,
+    ) -> None:
+        self.born, self.cells = born, {}
+        self.kind, self.module, self.parent = kind, module, parent
+        self.local = scope.local if scope else frozenset()
+        self.declared_global = scope.declared_global if scope else frozenset()
+        self.outlives_return = scope.outlives_return if scope else True
+        self.function: Function | None = None
+        self.defines: Class | None = None
+        self.exact_numbers: bool = parent.exact_numbers if parent else False
+        """Whether this is the frame of a spec expression."""
+        self.return_label = self.break_label = self.continue_label = 0
+        self.annotations: dict[str, ir.Expression] = {}
+
+
+class Function:
+    def __init__(
+        self, node: ir.Function, frame: Frame, defaults: dict[str, Value], born: int
+    ) -> None:
+        self.node, self.frame, self.defaults = node, frame, defaults
+        enclosing: Frame | None = frame
+        while enclosing and not enclosing.function:
+            enclosing = enclosing.parent
+        self.footprint: Callable[[], ir.Footprint] = (
+            enclosing.function.footprint
+            if enclosing and enclosing.function
+            else frame.module.footprint
+        )
+        self.abstract = False
+        self.name = Cell(HIDDEN_TEXT if "__" in node.name else node.name, born)
+        """A private name may have been mangled, and `functools.wraps` sets another."""
+
+
+class Builtin:
+    """A modelled function: `run(machine, *arguments, **keywords)`. `type` is set for a class."""
+
+    def __init__(self, name: str, run: Callable[..., Value], type_: type | None = None) -> None:
+        self.name, self.run, self.type = name, run, type_
+        self.wrapped: tuple[Value, ...] = ()
+        """The program's own values that it holds on to."""
+        self.scalar = False
+        self.binds = False
+        """Whether, like a `def`, it becomes a method when a class holds it."""
+
+
+class Method:
+    def __init__(self, function: Value, receiver: Value) -> None:
+        self.function, self.receiver = function, receiver
+
+
+class Descriptor:
+    def __init__(self, kind: str, function: Value, setter: Value = None) -> None:
+        self.kind, self.function, self.setter = kind, function, setter
+
+
+class External:
+    """Something from a module that is not read. It can be passed around, but not used."""
+
+    def __init__(self, name: str, arguments: tuple[Value, ...] = ()) -> None:
+        self.name, self.arguments = name, arguments
+
+
+class RecordField(NamedTuple):
+    name: str
+    annotation: ir.Expression | None
+    frame: Frame | None
+    default: Value = UNBOUND
+    factory: Value = None
+    init: bool = True
+    compare: bool = True
+    keyword_only: bool = False
+    shown: bool = True
+
+
+class Class(Namespace):
+    """`kind` is `plain`, `dataclass`, `namedtuple`, `enum`, `typeddict` or `exception`."""
+
+    def __init__(self, name: str, module: str, born: int, bases: tuple[Class, ...] = ()) -> None:
+        super().__init__(born)
+        self.name, self.module = name, module
+        self.ancestors: tuple[Class, ...] = (self, *bases)
+        self.kind = "plain"
+        self.label = name
+        """Tells exception types apart in outcomes."""
+        self.frame: Frame | None = None
+        self.fields: tuple[RecordField, ...] = ()
+        self.options: dict[str, bool] = {}
+        self.members: dict[str, EnumMember] = {}
+        self.mixin: type | None = None
+        self.prints_value = False
+        """Whether `str()` of an enum member is that of its value."""
+
+    @property
+    def is_top_level(self) -> bool:
+        """Whether its qualified name is just its name."""
+        return not (self.frame and self.frame.parent and self.frame.parent.kind != "module")
+
+
+class Instance(Namespace):
+    def __init__(self, cls: Class, born: int) -> None:
+        super().__init__(born)
+        self.cls = cls
+
+
+class EnumMember(Instance):
+    def __init__(self, cls: Class, name: str, value: Value, born: int) -> None:
+        super().__init__(cls, born)
+        self.name, self.value = name, value
+
+
+class Record(tuple[Value, ...]):
+    """An instance of a named tuple."""
+
+    cls: Class
+
+
+def record(cls: Class, items: Any) -> Record:
+    made = Record(items)
+    made.cls = cls
+    return made
+
+
+SORTS = {bool: t.BOOL, int: t.INT, Fraction: t.REAL, float: t.FLOAT, str: t.STR}
+_TYPES = {sort: type_ for type_, sort in SORTS.items()}
+PLAIN_NUMBERS = frozenset((int, float))
+NUMBERS = frozenset((bool, int, Fraction, float, Decimal))
+SCALARS = NUMBERS | {str, NoneType}
+
+
+def type_of(value: Value) -> type:
+    """The Python type that a value stands for, or else the class that models it."""
+    own = type(value)
+    if own is Term:
+        return _TYPES[value.sort]
+    if own is SymbolicDecimal:
+        return Decimal
+    if own is Table:
+        return value.type  # type: ignore[no-any-return]
+    return list if own is List else tuple if own is Record else own
+
+
+def type_name(value: Value) -> str:
+    if isinstance(value, Instance | Record):
+        return value.cls.name
+    if isinstance(value, External | Marker | Builtin | Class | Module):
+        return value.name
+    if type(value) is Table and value.variant:
+        return value.variant
+    if type(value) is Union:
+        return "value of varying type"
+    return "None" if value is None else type_of(value).__name__.lower()
+
+
+def term_of(value: Value) -> Term:
+    return value if type(value) is Term else t.constant(SORTS[type(value)], value)
+
+
+def value_of(term: Term) -> Value:
+    return term.payload if term.op is Op.CONST else term
+
+
+def unwrap(value: Value) -> Value:
+    """A member of an enum of numbers or strings acts as its value."""
+    return value.value if type(value) is EnumMember and value.cls.mixin else value

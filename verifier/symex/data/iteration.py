@@ -1,0 +1,339 @@
+"""Going through the items of anything iterable.
+
+Items are pushed to a visitor, which runs under the condition that the item exists.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations
+
+from verifier import terms as t
+from verifier.symex.core.entries import Entry
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import fold, holds, merge, options_of
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    ABANDONED,
+    SPENT,
+    Cell,
+    Class,
+    Iterator,
+    List,
+    Range,
+    Table,
+    Union,
+    Value,
+    View,
+    type_of,
+    unwrap,
+    value_of,
+)
+from verifier.symex.data import sequences, tables
+from verifier.symex.data.likeness import may_differ
+from verifier.symex.data.looping import is_followed, repeat
+from verifier.symex.data.objects import special_method
+from verifier.symex.data.relations import same_item
+from verifier.symex.data.scalars import by_cases, exact, reject
+from verifier.symex.summaries import lists, mappings
+from verifier.symex.summaries.rounds import Counter
+from verifier.syntax import Span
+from verifier.terms import Term
+from verifier.terms.core import ZERO
+
+Visitor = Callable[[Value], object]
+SET_ORDER = "the order of a set's items is not defined"
+
+
+def is_unordered(m: Machine, iterable: Value) -> bool:
+    return any(
+        option.unordered
+        if type(option) is Iterator
+        else type_of(option) in (set, frozenset) and len(m.read(option).items) > 1
+        for option in options_of(iterable)
+    )
+
+
+def iterate(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
+    if is_unordered(m, iterable):
+        raise Refusal(SET_ORDER, "Iterate over `sorted(...)`, or use a tuple.")
+    push_items(m, iterable, visit, span)
+
+
+def iterate_in_any_order(m: Machine, iterable: Value, visit: Visitor) -> None:
+    """For a visitor that gives the same result in any order, and writes only what it made."""
+    if is_unordered(m, iterable):
+        iterable = m.without_effects(lambda: _gather(m, iterable, push_items), SET_ORDER)
+    push_items(m, iterable, visit)
+
+
+def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
+    if items := lists.growing(m, iterable):
+        _push_unknown(m, iterable, items.length, partial(items.item, m), visit, span or m.span)
+    elif sequences.is_sequence(iterable):
+        _push_sequence(m, iterable, visit)
+    elif type(iterable) is Union:
+        m.split(iterable, lambda option: push_items(m, option, visit, span))
+    elif type(iterable) is Range:
+        _push_range(m, iterable, visit, span or m.span)
+    elif type(iterable) is Iterator:
+        _push_iterator(m, iterable, visit)
+    elif isinstance(iterable, Table | View):
+        view = iterable if isinstance(iterable, View) else View(iterable, "keys")
+        _push_entries(m, view, visit, span or m.span)
+    elif type_of(unwrap(iterable)) is str:
+        letters = by_cases(m, (unwrap(iterable),), tuple, "a string that is iterated")
+        _push_sequence(m, letters, visit)
+    else:
+        iterate(m, _other_items(m, iterable), visit, span)
+
+
+def _push_iterator(m: Machine, iterator: Iterator, visit: Visitor) -> None:
+    def start() -> None:
+        m.write(iterator, ABANDONED)
+        m.open_iterators += 1
+        try:
+            iterator.push(visit)
+        finally:
+            m.open_iterators -= 1
+        m.write(iterator, SPENT)
+
+    if iterator.resumes:
+        iterator.push(visit)
+    else:
+        m.branch(t.not_(_is_spent(m, iterator)), start)
+
+
+def _is_spent(m: Machine, iterator: Iterator) -> Term:
+    state = exact(m.read(iterator))
+    if m.known(t.eq(state, t.integer(ABANDONED))) is not t.FALSE:
+        raise Refusal("an iterator is taken up where it was left", "Turn it into a list first.")
+    return t.eq(state, t.integer(SPENT))
+
+
+def _resumable(m: Machine, sequence: Value) -> Iterator:
+    def take(position: int, done: int) -> Value:
+        present, item = (t.FALSE, None) if position < 0 else item_if_any(m, sequence, position)
+        m.write(iterator, merge(present, position + 1, SPENT))
+        m.leave_if(t.not_(present), done)
+        return item
+
+    def run(visit: Visitor, done: int) -> None:
+        while True:
+            m.tick()
+            m.leave_if(_is_spent(m, iterator), done)
+            visit(by_cases(m, (iterator.value, done), take, "the position of this iterator"))
+
+    iterator = Iterator(lambda visit: m.catch(partial(run, visit)), m.now)
+    iterator.resumes = True
+    return iterator
+
+
+def iterator_of(m: Machine, iterable: Value) -> Value:
+    """`iter(iterable)`."""
+
+    def make(option: Value) -> Value:
+        if type(option) is Iterator:
+            return option
+        if sequences.is_sequence(option) and not lists.growing(m, option):
+            return _resumable(m, option)
+        return Iterator(partial(push_items, m, option), m.now, is_unordered(m, option))
+
+    return m.split(opened(m, iterable), make)
+
+
+def _other_items(m: Machine, iterable: Value) -> Value:
+    if type(iterable) is Class and iterable.kind == "enum":
+        return tuple(dict.fromkeys(iterable.members.values()))
+    if method := special_method(m, iterable, "__iter__"):
+        items = m.call(method, (iterable,))
+        return m.split(items, lambda one: one if type(one) is Iterator else reject(m, one))
+    if special_method(m, iterable, "__getitem__"):
+        raise Refusal("iterating over an object through `__getitem__` is not supported")
+    return reject(m, iterable)
+
+
+def opened(m: Machine, iterable: Value) -> Value:
+    """Does now what `iter()` does, and gives what to go through later."""
+
+    def open_option(option: Value) -> Value:
+        if isinstance(option, Table | View):
+            table = option.table if isinstance(option, View) else option
+            original = mappings.changes_of(m, table) or m.read(table)
+
+            def push(visit: Visitor) -> None:
+                if isinstance(original, lists.Growing):
+                    _require_unchanged(table, original)
+                else:
+                    tables.require_same_keys(m, table, original)
+                push_items(m, option, visit)
+
+            return Iterator(push, m.now, is_unordered(m, option))
+        if type_of(unwrap(option)) in (list, tuple, str, Range, Iterator):
+            return option
+        return _other_items(m, option)
+
+    return iterable if sequences.is_sequence(iterable) else m.split(iterable, open_option)
+
+
+def item_if_any(m: Machine, sequence: Value, index: int) -> tuple[Term, Value]:
+    """Whether a sequence, as it is now, has an item at a known index, and that item."""
+    items = sequences.contents(m, sequence)
+    if type(items) is not Union:
+        return (t.TRUE, items[index]) if index < len(items) else (t.FALSE, None)
+    long_enough = [option for option in options_of(items) if index < len(option)]
+    if not long_enough:
+        return t.FALSE, None
+    item = fold(items, lambda option: (option if index < len(option) else long_enough[0])[index])
+    return holds(items, lambda option: index < len(option)), item
+
+
+def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
+    def run(done: int) -> None:
+        index = 0
+        while True:
+            m.tick()
+            present, item = item_if_any(m, sequence, index)
+            m.leave_if(t.not_(present), done)
+            visit(item)
+            index += 1
+
+    m.catch(run)
+
+
+def _push_unknown(
+    m: Machine, cell: Cell, size: Term, item: Callable[[Term], Value], visit: Visitor, span: Span
+) -> None:
+    """For a collection whose size a summarised loop has changed."""
+    contents = cell.value
+
+    def visit_at(index: Value) -> None:
+        visit(item(exact(index)))
+        _require_unchanged(cell, contents)
+
+    _push_range(m, Range(0, value_of(size), 1), visit_at, span)
+
+
+def _require_unchanged(cell: Cell, contents: Value) -> None:
+    if cell.value is not contents:
+        raise Refusal("a collection of unknown size is changed while it is iterated over")
+
+
+def range_length(span: Range) -> Term:
+    gap = t.subtract(exact(span.stop), exact(span.start))
+    count = t.divide(gap, t.integer(span.step), t.Rounding.CEILING)
+    return t.ite(t.le(count, ZERO), ZERO, count)
+
+
+def _push_range(m: Machine, numbers: Range, visit: Visitor, span: Span) -> None:
+    length = range_length(numbers)
+    if type(numbers.start) is int and type(numbers.stop) is int and is_followed(m, length.payload):
+        for number in range(numbers.start, numbers.stop, numbers.step):
+            m.tick()
+            visit(number)
+        return
+    position, stop = Cell(numbers.start, m.now), exact(numbers.stop)
+
+    def step(done: int) -> Term:
+        current = exact(position.value)
+        more = t.lt(current, stop) if numbers.step > 0 else t.lt(stop, current)
+        m.leave_if(t.not_(more), done)
+        m.write(position, value_of(t.add(current, t.integer(numbers.step))))
+        visit(value_of(current))
+        return more
+
+    repeat(m, span, step, Counter(position, _positions(numbers), length.high))
+
+
+def _positions(numbers: Range) -> tuple[int | None, int | None]:
+    """Bounds on a range's items, and on the position at which it is found to be over."""
+    start, past = exact(numbers.start), t.add(exact(numbers.stop), t.integer(numbers.step))
+    if numbers.step > 0:
+        is_open = None in (start.high, past.high)
+        return start.low, None if is_open else max(start.high, past.high - 1)
+    return None if None in (start.low, past.low) else min(start.low, past.low + 1), start.high
+
+
+def _push_entries(m: Machine, view: View, visit: Visitor, span: Span) -> None:
+    table = view.table
+
+    def part(key: Value, value: Value) -> Value:
+        return {"values": value, "items": (key, value)}.get(view.part, key)
+
+    if table.type is dict and (changes := mappings.changes_of(m, table)):
+        size, pair = mappings.size(changes), partial(mappings.pair_at, m, changes)
+        _push_unknown(m, table, size, lambda index: part(*pair(index)), visit, span)
+        return
+    original = m.read(table)
+
+    def visit_entry(position: int, entry: Entry) -> None:
+        visit(part(entry.key, m.read(table).items[position].value))
+        tables.require_same_keys(m, table, original)
+
+    for position, entry in enumerate(original.items):
+        m.tick()
+        m.branch(entry.present, partial(visit_entry, position, entry))
+
+
+def _gather(m: Machine, iterable: Value, push: Callable[[Machine, Value, Visitor], None]) -> Value:
+    if sequences.is_sequence(iterable):
+        return sequences.contents(m, iterable)
+    if type(iterable) is Range and type(iterable.start) is int and type(iterable.stop) is int:
+        sequences.require_items(range_length(iterable).payload)
+        return tuple(range(iterable.start, iterable.stop, iterable.step))
+    gathered = m.new_list(())
+    push(m, iterable, partial(sequences.append, m, gathered))
+    return m.read(gathered)
+
+
+def list_of(m: Machine, iterable: Value) -> List:
+    """Unlike a tuple, it can be of unknown length."""
+    if not m.policy.summarise:
+        return m.new_list(items_of(m, iterable))
+    gathered = m.new_list(())
+    iterate(m, iterable, partial(sequences.append, m, gathered))
+    return gathered
+
+
+def items_of(m: Machine, iterable: Value) -> Value:
+    """A tuple of the items, or a union of tuples."""
+    return _gather(m, iterable, iterate)
+
+
+def items_in_any_order(m: Machine, iterable: Value) -> Value:
+    """For a use in which only the order of equal items could show."""
+    items = _gather(m, iterable, iterate_in_any_order)
+    if is_unordered(m, iterable) and type(iterable) is not Table:
+        m.split(items, partial(_require_alike_ties, m))
+    return items
+
+
+def _require_alike_ties(m: Machine, items: sequences.Items) -> None:
+    for a, b in combinations(items, 2):
+        m.tick()
+        m.give_up_if(t.and_(same_item(m, a, b), may_differ(a, b)), SET_ORDER)
+
+
+def read_ahead(m: Machine, iterable: Value) -> tuple[Value, Callable[[], None]]:
+    """All the items at once, and a function that refuses if they might by now be different."""
+    reason = "this needs items one by one from code that has effects"
+    with m.watching_reads() as cells:
+        items = m.without_effects(lambda: items_of(m, iterable), reason)
+    seen = {cell: cell.value for cell in cells}
+
+    def require_unchanged() -> None:
+        if any(cell.value is not old for cell, old in seen.items()):
+            raise Refusal("something is changed while items that depend on it are iterated over")
+
+    return items, require_unchanged
+
+
+def first_items(m: Machine, iterable: Value, most: int) -> Value:
+    """Like `items_of`, but it asks for no more than that many."""
+    gathered = m.new_list(())
+
+    def take(item: Value, enough: int) -> None:
+        sequences.append(m, gathered, item)
+        m.leave_if(holds(m.read(gathered), lambda items: len(items) >= most), enough)
+
+    m.catch(lambda enough: iterate(m, iterable, lambda item: take(item, enough)))
+    return m.read(gathered)

@@ -1,0 +1,168 @@
+"""Dicts and sets, whose keys may be unknown and whose entries may be conditional."""
+
+from verifier import terms as t
+from verifier.symex.core.entries import EMPTY, Entries, Entry, known_key
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import merge, select
+from verifier.symex.core.values import Table, Tainted, Value, View, type_of, value_of
+from verifier.symex.data.likeness import may_differ
+from verifier.symex.data.relations import matches, require_hashable
+from verifier.symex.summaries import mappings
+from verifier.terms import TRUE, Term
+from verifier.terms.core import ONE, ZERO
+
+
+def _find(m: Machine, table: Table, key: Value) -> tuple[list[tuple[int, Term]], Term]:
+    require_hashable(m, key)
+    found = matches(m, table, key)
+    return found, m.known(t.any_of(guard for _, guard in found))
+
+
+def lookup(m: Machine, table: Table, key: Value) -> tuple[Term, Value]:
+    """Whether the key is there, and its value if so."""
+    if changes := mappings.changes_of(m, table):
+        require_hashable(m, key)
+        return mappings.lookup(m, changes, key)
+    found, present = _find(m, table, key)
+    items = table.value.items
+    return present, select([(guard, items[at].value) for at, guard in found]) if found else None
+
+
+def get_item(m: Machine, table: Table, key: Value) -> Value:
+    present, value = lookup(m, table, key)
+    m.fail_if(t.not_(present), KeyError, (key,))
+    return value
+
+
+def subscript(m: Machine, table: Table, key: Value) -> Value:
+    """`table[key]`, which a `Counter` or `defaultdict` answers for a missing key too."""
+    if table.variant != "Counter" and table.factory is None:
+        return get_item(m, table, key)
+    present, value = lookup(m, table, key)
+
+    def missing() -> Value:
+        if table.factory is None:
+            return 0
+        made = m.call(table.factory, ())
+        store(m, table, key, made)
+        return made
+
+    return m.branch(present, lambda: value, missing)
+
+
+def keys_as_set(m: Machine, value: Value) -> Value:
+    """Any value but the keys of a dict stays as it is."""
+    if type(value) is not View or value.part != "keys":
+        return value
+    entries = m.read(value.table)
+    return m.new_table(set, entries.updated(e._replace(value=None) for e in entries.items))
+
+
+def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
+    """What an iterator checks before each item."""
+    now = m.read(table)
+    if now is original:
+        return
+    m.fail_if(t.not_(t.eq(_count(now), _count(original))), RuntimeError)
+    kept = [(e.key, e.present) for e in now.items[: len(original.items)]]
+    moved = may_differ(tuple(kept), tuple((e.key, e.present) for e in original.items))
+    m.give_up_if(moved, "keys are replaced while they are being iterated over")
+
+
+def _noted(m: Machine, table: Table, key: Value, *value: Value) -> bool:
+    """Whether the table only keeps a list of its changes, to which this one is then added."""
+    if changes := mappings.changes_of(m, table):
+        require_hashable(m, key)
+        m.write(table, changes.noted(key, *value))
+    return changes is not None
+
+
+def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
+    if m.policy.summarise and type_of(table.value) is Tainted and type_of(key) in (int, str):
+        return  # A summarised loop fills it. That does no harm as long as no one reads it.
+    if _noted(m, table, key, value):
+        return
+    found, present = _find(m, table, key)
+    items = list(table.value.items)
+    for at, guard in found:
+        certain = len(found) == 1 and present is TRUE
+        items[at] = items[at]._replace(
+            value=merge(TRUE if certain else guard, value, items[at].value)
+        )
+    if present is not TRUE:
+        items.append(Entry(key, t.not_(present), value))
+    m.write(table, table.value.updated(items))
+
+
+def remove(m: Machine, table: Table, key: Value) -> None:
+    if _noted(m, table, key):
+        return
+    found, _ = _find(m, table, key)
+    items = list(table.value.items)
+    for at, guard in found:
+        items[at] = items[at]._replace(present=t.and_(items[at].present, t.not_(guard)))
+    m.write(table, table.value.updated(items))
+
+
+def _count(entries: Entries) -> Term:
+    return t.weighted_sum(t.INT, ((t.ite(entry.present, ONE, ZERO), 1) for entry in entries.items))
+
+
+def size(m: Machine, table: Table) -> Value:
+    changes = mappings.changes_of(m, table)
+    return value_of(mappings.size(changes) if changes else _count(m.read(table)))
+
+
+def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Table:
+    keys = {known_key(key) for key, _ in pairs}
+    if len(keys) == len(pairs) and None not in keys:
+        return m.new_table(type_, EMPTY.updated(Entry(key, TRUE, value) for key, value in pairs))
+    table = m.new_table(type_)
+    for key, value in pairs:
+        store(m, table, key, value)
+    return table
+
+
+def copy(m: Machine, table: Table) -> Table:
+    twin = m.new_table(table.type, m.read(table))
+    twin.variant, twin.factory = table.variant, table.factory
+    return twin
+
+
+def update(m: Machine, table: Table, other: Table) -> None:
+    def add(entry: Entry) -> None:
+        m.branch(entry.present, lambda: store(m, table, entry.key, entry.value))
+
+    for entry in m.read(other).items:
+        add(entry)
+
+
+def filtered(m: Machine, table: Table, other: Table, *, inside: bool) -> Table:
+    """The entries whose keys are, or are not, in the other table."""
+    entries = m.read(table)
+    kept = []
+    for entry in entries.items:
+        shared, _ = lookup(m, other, entry.key)
+        kept.append(
+            entry._replace(present=t.and_(entry.present, shared if inside else t.not_(shared)))
+        )
+    return m.new_table(table.type, entries.updated(kept))
+
+
+def combine(m: Machine, symbol: str, a: Table, b: Table) -> Table:
+    """`|`, `&`, `-` or `^`."""
+    if symbol == "&":
+        _require_alike_where_shared(m, a, b)
+    result = copy(m, a) if symbol == "|" else filtered(m, a, b, inside=symbol == "&")
+    if symbol in "|^":
+        update(m, result, b if symbol == "|" else filtered(m, b, a, inside=False))
+    return result
+
+
+def _require_alike_where_shared(m: Machine, a: Table, b: Table) -> None:
+    """CPython takes a shared member from either set, which shows if one has 1 and the other 1.0."""
+    others = m.read(b).items
+    for key, present, _ in m.read(a).items:
+        for at, guard in matches(m, b, key):
+            unlike = t.all_of((guard, may_differ(key, others[at].key), present))
+            m.give_up_if(unlike, "these sets may share a member that each spells differently")

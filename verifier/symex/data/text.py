@@ -1,0 +1,300 @@
+"""Strings. An unknown one is a category: all but equality is an opaque function of it."""
+
+import operator
+import re
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from verifier import limits
+from verifier import terms as t
+from verifier.results.assumptions import Assumption
+from verifier.symex.core.entries import Entry
+from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import fold
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    NUMBERS,
+    SCALARS,
+    EnumMember,
+    Instance,
+    List,
+    Range,
+    Record,
+    RecordField,
+    SymbolicDecimal,
+    Table,
+    Union,
+    Value,
+    View,
+    term_of,
+    type_of,
+    unwrap,
+    value_of,
+)
+from verifier.symex.data import sequences
+from verifier.symex.data.objects import special_method
+from verifier.symex.data.scalars import as_float, by_cases, finite_value, reject
+from verifier.terms import Opaque, Term
+
+_CONCATENATE = Opaque("str +", t.STR, operator.add)
+_CONVERSIONS: dict[str, Callable[[Value], str]] = {"s": str, "r": repr, "a": ascii}
+_SAMPLES = {bool: True, int: 1, float: 1.0, str: "a", Fraction: Fraction(1), Decimal: Decimal(1)}
+_MOST_COMBINATIONS = 256
+_FIXED = re.compile(r"\.[0-9]f")
+
+
+def is_text(value: Value) -> bool:
+    return value is HIDDEN_TEXT or type_of(value) is str
+
+
+def concatenate(a: Value, b: Value) -> Value:
+    if type(a) is Union or type(b) is Union:
+        return fold(a, lambda x: fold(b, lambda y: concatenate(x, y)))
+    if a is HIDDEN_TEXT or b is HIDDEN_TEXT:
+        return HIDDEN_TEXT
+    if type(a) is str and type(b) is str:
+        if len(a) + len(b) > limits.FILE_BYTES:
+            raise Refusal(f"this string has more than {limits.FILE_BYTES:,} characters")
+        return a + b
+    if "" in (a, b):
+        return b if type(a) is str else a
+    x, y = term_of(a), term_of(b)
+    if 0 < x.leaves * y.leaves <= _MOST_COMBINATIONS:
+        return value_of(t.fold_leaves(x, lambda leaf: _CONCATENATE(leaf, y), t.ite))
+    return value_of(_CONCATENATE(x, y))
+
+
+def join(parts: Sequence[Value]) -> Value:
+    result: Value = ""
+    for part in parts:
+        result = concatenate(result, part)
+    return result
+
+
+def _rendered(m: Machine, name: str, render: Callable[[Value], str], scalar: Value) -> Value:
+    """The text of a scalar. Whether rendering fails must depend on its type alone."""
+    if type(scalar) in SCALARS:
+        return m.natively(render, scalar)
+    type_ = type_of(scalar)
+    m.natively(render, _SAMPLES[type_])
+    if type_ in (int, Fraction) and None in (scalar.low, scalar.high):
+        m.assume(Assumption.INT_DIGITS)
+
+    def total(value: Value, negative: bool = False) -> str:
+        try:
+            if type_ is float and value == 0:
+                return render(-0.0 if negative else 0.0)
+            return render(type_(value))
+        except (ArithmeticError, ValueError):
+            return ""
+
+    function = Opaque(f"{name} of {type_.__name__}", t.STR, total)
+    if type(scalar) is SymbolicDecimal:
+        return value_of(function(scalar.text))
+    if type_ is bool:
+        return value_of(t.ite(scalar, function(t.TRUE), function(t.FALSE)))
+    if type_ is float:
+        lifted = t.lift(scalar, lambda value: term_of(render(value)))
+        return value_of(function(scalar, t.signbit(scalar)) if lifted is None else lifted)
+    return value_of(function(scalar))
+
+
+def convert(m: Machine, value: Value, conversion: str = "s") -> Value:
+    """`str()`, `repr()` or `ascii()`."""
+    if type(value) is Union:
+        return m.split(value, lambda option: convert(m, option, conversion))
+    if conversion == "s" and is_text(value):
+        return value
+    if type_of(value) in SCALARS:
+        text = _rendered(m, conversion, _CONVERSIONS[conversion], value)
+        if type(text) is Term and conversion == "s" and not text.leaves:
+            m.numerals[text] = (value, None)
+        return text
+    return _object_text(m, value, conversion)
+
+
+def _object_text(m: Machine, value: Value, conversion: str) -> Value:
+    if conversion == "s" and (method := special_method(m, value, "__str__")):
+        return _checked_text(m, m.call(method, (value,)))
+    if conversion == "s" and type(value) is EnumMember:
+        named = f"{value.cls.name}.{value.name}"
+        return convert(m, value.value) if value.cls.prints_value else named
+    if conversion == "s" and type(value) is Instance and value.cls.kind == "exception":
+        return m.split(m.read(value.cell("args")), partial(_message, m, value))
+    method = special_method(m, value, "__repr__")
+    with _inside(m, value):
+        text = _checked_text(m, m.call(method, (value,))) if method else _built_in_repr(m, value)
+    return HIDDEN_TEXT if conversion == "a" else text
+
+
+def _checked_text(m: Machine, result: Value) -> Value:
+    def check(text: Value) -> Value:
+        if is_text(text):
+            return text
+        return HIDDEN_TEXT if is_text(unwrap(text)) else reject(m, text)
+
+    return m.split(result, check)
+
+
+def _message(m: Machine, exception: Instance, arguments: Value) -> Value:
+    if type(arguments) is not tuple or len(arguments) > 1:
+        return convert(m, arguments)
+    is_key = exception_class(KeyError) in exception.cls.ancestors
+    return convert(m, arguments[0], "r" if is_key else "s") if arguments else ""
+
+
+@contextmanager
+def _inside(m: Machine, value: Value) -> Generator[None]:
+    if any(value is outer for outer in m.printing):
+        raise Refusal("printing a value that contains itself is not supported")
+    m.printing.append(value)
+    try:
+        yield
+    finally:
+        m.printing.pop()
+
+
+def _listing(opening: str, parts: Iterable[Value], closing: str) -> Value:
+    return join([opening, *[piece for part in parts for piece in (", ", part)][1:], closing])
+
+
+def record_repr(m: Machine, value: Instance | Record, fields: Iterable[RecordField]) -> Value:
+    def shown(name: str) -> Value:
+        return concatenate(f"{name}=", convert(m, m.attribute(value, name), "r"))
+
+    text = _listing(f"{value.cls.name}(", [shown(f.name) for f in fields if f.shown], ")")
+    return text if value.cls.is_top_level else HIDDEN_TEXT
+
+
+def _built_in_repr(m: Machine, value: Value) -> Value:
+    """Where the text is not modelled, the parts are still converted: that may run their code."""
+    shown = partial(convert, m, conversion="r")
+    match value:
+        case Record():
+            return record_repr(m, value, value.cls.fields)
+        case tuple():
+            return _listing("(", map(shown, value), ",)" if len(value) == 1 else ")")
+        case List():
+            return m.split(m.read(value), lambda items: _listing("[", map(shown, items), "]"))
+        case Table():
+            return _table_repr(m, value)
+        case EnumMember():
+            return join([f"<{value.cls.name}.{value.name}: ", shown(value.value), ">"])
+        case View():
+            m.without_effects(partial(shown, value.table), "printing this view has effects")
+        case Instance() if value.cls.kind == "exception":
+            shown(m.read(value.cell("args")))
+    return HIDDEN_TEXT
+
+
+def _table_repr(m: Machine, table: Table) -> Value:
+    def add(parts: List, entry: Entry) -> None:
+        pieces = [convert(m, entry.key, "r"), ": ", convert(m, entry.value, "r")]
+        sequences.append(m, parts, join(pieces))
+
+    def as_dict() -> Value:
+        parts = m.new_list(())
+        for entry in m.read(table).items:
+            m.branch(entry.present, partial(add, parts, entry))
+        return fold(parts.value, lambda items: _listing("{", items, "}"))
+
+    if table.type is dict and not table.variant:
+        return as_dict()
+    m.without_effects(as_dict, "printing these items has effects, and their order is not known")
+    return HIDDEN_TEXT
+
+
+def formatted(m: Machine, value: Value, spec: Value) -> Value:
+    """`format(value, spec)`."""
+    if type(value) is Union:
+        return m.split(value, lambda option: formatted(m, option, spec))
+    if type(spec) is not str:
+        if not is_text(spec) or spec is HIDDEN_TEXT:
+            reject(m, spec)
+        return by_cases(m, (spec,), lambda known: formatted(m, value, known), "this format")
+    if not spec:
+        return convert(m, value)
+    if any(int(width) > 10_000 for width in re.findall(r"\d+", spec)) or spec[-1] in "cn":
+        raise Refusal(f"the format `{spec}` is not supported")
+    if type(value) is EnumMember:
+        return formatted(m, value.value if value.cls.prints_value else convert(m, value), spec)
+    if value is HIDDEN_TEXT:
+        m.natively(format, "", spec)
+        return value
+    if type_of(value) not in SCALARS:
+        reject(m, value)
+    if type(value) is Term and value.sort is t.INT and spec[-1] in "eEfFgG%":
+        as_float(m, value)
+    text = _rendered(m, f"format {spec}", lambda scalar: format(scalar, spec), value)
+    if type(text) is Term and type_of(value) in (float, Decimal) and _FIXED.fullmatch(spec):
+        m.numerals[text] = (value, int(spec[1:-1]))
+    return text
+
+
+_PERCENT_FIELD = re.compile(r"%([-+ #0]*\d{0,3}(?:\.\d{0,3})?)(.?)", re.DOTALL)
+
+
+def percent(m: Machine, template: Value, arguments: Value) -> Value:
+    """`template % arguments`."""
+    if (
+        type(template) is not str
+        or type_of(arguments) in (dict, View)
+        or special_method(m, arguments, "__getitem__")
+    ):
+        raise Refusal("this use of `%` formatting is not supported", "Use an f-string.")
+    remaining = list(arguments) if isinstance(arguments, Record | tuple) else [arguments]
+    pieces = _PERCENT_FIELD.split(template)
+    parts = [pieces[0]]
+    for flags, kind, literal in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
+        if kind == "%" and not flags:
+            parts.append("%")
+        elif not kind or kind not in "sradifeg":
+            raise Refusal(f"the format `%{flags}{kind}` is not supported", "Use an f-string.")
+        else:
+            value = remaining.pop(0) if remaining else m.fail(TypeError)
+            parts.append(m.split(value, partial(_percent_field, m, flags, kind)))
+        parts.append(literal)
+    # With no field to fill, anything that can be subscripted passes for a mapping.
+    return m.fail(TypeError) if remaining and type(arguments) not in (List, Range) else join(parts)
+
+
+def _percent_field(m: Machine, flags: str, kind: str, value: Value) -> Value:
+    if kind in _CONVERSIONS:
+        value, kind = convert(m, value, kind), "s"
+        if not flags:
+            return value
+        if type_of(value) is not str:
+            return HIDDEN_TEXT
+    elif type_of(value := unwrap(value)) not in NUMBERS:
+        reject(m, value)
+    elif kind in "di":
+        finite_value(m, value)
+    else:
+        as_float(m, value)
+    field = f"%{flags}{kind}"
+    return _rendered(m, field, lambda scalar: field % scalar, value)
+
+
+def length(text: Value) -> Value:
+    return value_of(Opaque("len", t.INT, len, lambda _: (0, None, False))(term_of(text)))
+
+
+def contains(text: Value, part: Value) -> Term:
+    return Opaque("str in", t.BOOL, operator.contains)(term_of(text), term_of(part))
+
+
+def letter_at(m: Machine, text: Term, index: Term) -> Value:
+    position = sequences.position_in(m, term_of(length(text)), index)
+    return value_of(Opaque("letter", t.STR, lambda s, at: s[at : at + 1])(text, position))
+
+
+def repeated(m: Machine, text: Value, count: Term) -> Value:
+    most = limits.COLLECTION_ITEMS
+    m.give_up_if(t.lt(t.integer(most), t.absolute(count)), "this string can be very long")
+    repeat = Opaque("str *", t.STR, lambda s, times: s * min(max(times, 0), most))
+    return value_of(repeat(term_of(text), count))

@@ -1,0 +1,108 @@
+"""The interpreter, put together."""
+
+import decimal
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from verifier import ir
+from verifier import terms as t
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.paths import RAISE, STUCK, Action
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import Cell, Frame, Tainted, Value, term_of
+from verifier.symex.data.decimals import default_context
+from verifier.symex.language import calls
+from verifier.symex.language.attributes import get_attribute
+from verifier.symex.language.expressions import EXPRESSIONS
+from verifier.symex.language.modules import Importer
+from verifier.symex.language.recovering import look_past
+from verifier.symex.language.statements import STATEMENTS
+from verifier.syntax import InputError, Span
+from verifier.terms import FALSE, Term
+
+
+class Attempt(NamedTuple):
+    """How some work ended, on all paths at once."""
+
+    value: Value
+    """Meaningful where the work neither is stuck nor raises."""
+    completes: bool
+    """False if it is stuck or raises on every path, and there is no value."""
+    raises: Term
+    exception: Term
+    """The label of the exception's type, where it raises."""
+    stuck: Term
+    """Where the further course is not known. The other fields mean nothing there."""
+    reason: Term
+
+
+class Interpreter(Machine):
+    """Imports a program once. Work done through `attempt` leaves that state as it found it."""
+
+    def __init__(
+        self, program: ir.Program, trusted_decorators: frozenset[str] = frozenset()
+    ) -> None:
+        super().__init__()
+        decimal.setcontext(default_context())
+        self.trusted_decorators = trusted_decorators
+        self.span = Span(program.main.source, 1, 1, 1, 1)
+        self.importer = Importer(self, program)
+        self._statements = STATEMENTS | {
+            ir.Import: lambda m, node, frame: self.importer.import_statement(node, frame),
+            ir.ImportFrom: lambda m, node, frame: self.importer.import_from(node, frame),
+        }
+
+    def attempt(self, action: Action, *, keep_writes: bool = False) -> Attempt:
+        try:
+            region = self.enter(action)
+        except Refusal as refusal:
+            self.record(refusal, self.span)
+            raise self.refused() from None
+        raised, stuck = region.exits.pop(RAISE, None), region.exits.pop(STUCK, None)
+        self.keep(region) if keep_writes else self.undo(region)
+        if keep_writes:
+            self.spoiled = t.any_of((self.spoiled, *(x.guard for x in (raised, stuck) if x)))
+        nothing = term_of("")
+        return Attempt(
+            region.value,
+            region.alive,
+            raised.guard if raised else FALSE,
+            term_of(raised.value) if raised else nothing,
+            stuck.guard if stuck else FALSE,
+            term_of(stuck.value) if stuck else nothing,
+        )
+
+    def refused(self) -> InputError:
+        unique = dict.fromkeys(self.refusals)
+        return InputError(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
+
+    def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
+        try:
+            return EXPRESSIONS[type(node)](self, node, frame)
+        except Refusal as refusal:
+            refusal.span = refusal.span or node.span
+            raise
+
+    def execute(self, block: ir.Block, frame: Frame) -> None:
+        for node in block:
+            self.span = node.span
+            self.tick()
+            try:
+                self._statements[type(node)](self, node, frame)
+            except Refusal as refusal:
+                refusal.span = refusal.span or node.span
+                if self.birth is not None or frame.kind != "function":
+                    raise
+                self.record(refusal, node.span)
+                look_past(self, node, frame, refusal.span)
+
+    def call(
+        self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
+    ) -> Value:
+        result = calls.call(self, callee, arguments, keywords or {})
+        if type(result) is Tainted:
+            self.read(Cell(result, 0))
+        return result
+
+    def attribute(self, value: Value, name: str) -> Value:
+        return get_attribute(self, value, name)

@@ -1,0 +1,103 @@
+"""Storing into names, attributes, items and unpacking targets."""
+
+from verifier import ir
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import UNBOUND, External, Frame, Value
+from verifier.symex.data import iteration, operators, sequences
+from verifier.symex.data.decimals import default_context
+from verifier.symex.language import names
+from verifier.symex.language.attributes import set_attribute
+
+
+def index_of(m: Machine, node: ir.Expression, frame: Frame) -> Value:
+    if not isinstance(node, ir.Slice):
+        return m.evaluate(node, frame)
+    return slice(*(part and m.evaluate(part, frame) for part in (node.start, node.stop, node.step)))
+
+
+def bind(m: Machine, frame: Frame, name: str, value: Value) -> None:
+    m.write(frame.cells.get(name) or names.cell_for(frame, name), value)
+
+
+def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> None:
+    match target:
+        case ir.Name():
+            bind(m, frame, target.name, value)
+        case ir.Attribute() if _keeps_decimal_context(m, target, value, frame):
+            pass
+        case ir.Attribute():
+            set_attribute(m, m.evaluate(target.value, frame), target.name, value)
+        case ir.Subscript():
+            container = m.evaluate(target.value, frame)
+            operators.set_item(m, container, index_of(m, target.index, frame), value)
+        case ir.Display():
+            _unpack(m, target.items, value, frame)
+        case _:
+            m.evaluate(target, frame)
+            raise Refusal("this cannot be assigned to")
+
+
+def _keeps_decimal_context(m: Machine, target: ir.Attribute, value: Value, frame: Frame) -> bool:
+    """`getcontext().prec = 28` restates a default. The context itself is never handed out."""
+    call = target.value
+    if not isinstance(call, ir.Call) or call.arguments or call.keywords:
+        return False
+    root = call.function.value if isinstance(call.function, ir.Attribute) else call.function
+    holder = names.cell_for(frame, root.name).value if isinstance(root, ir.Name) else None
+    if type(holder) is not External or target.name not in ("prec", "rounding"):
+        return False
+    default = getattr(default_context(), target.name)
+    is_context = getattr(m.evaluate(call.function, frame), "name", "") == "decimal.getcontext"
+    return is_context and type(value) is type(default) and value == default
+
+
+def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame: Frame) -> None:
+    star = next((n for n, target in enumerate(targets) if isinstance(target, ir.Starred)), None)
+
+    def arrange(items: sequences.Items) -> sequences.Items:
+        spare = len(items) - len(targets)
+        if star is None:
+            return m.fail(ValueError) if spare else items
+        if spare < -1:
+            m.fail(ValueError)
+        end = star + spare + 1
+        return (*items[:star], m.new_list(items[star:end]), *items[end:])
+
+    if star is None and not sequences.is_sequence(value):
+        items = iteration.first_items(m, value, len(targets) + 1)
+    else:
+        items = iteration.items_of(m, value)
+    for target, item in zip(targets, m.split(items, arrange), strict=True):
+        assign(m, target.value if isinstance(target, ir.Starred) else target, item, frame)
+
+
+def update(m: Machine, node: ir.Update, frame: Frame) -> None:
+    def combined(old: Value) -> Value:
+        return operators.in_place(m, node.operator, old, m.evaluate(node.value, frame))
+
+    target = node.target
+    if isinstance(target, ir.Attribute):
+        holder = m.evaluate(target.value, frame)
+        set_attribute(m, holder, target.name, combined(m.attribute(holder, target.name)))
+    elif isinstance(target, ir.Subscript):
+        holder, index = m.evaluate(target.value, frame), index_of(m, target.index, frame)
+        operators.set_item(m, holder, index, combined(operators.get_item(m, holder, index)))
+    else:
+        assign(m, target, combined(m.evaluate(target, frame)), frame)
+
+
+def delete(m: Machine, target: ir.Expression, frame: Frame) -> None:
+    if isinstance(target, ir.Display):
+        for item in target.items:
+            delete(m, item, frame)
+    elif isinstance(target, ir.Subscript):
+        container = m.evaluate(target.value, frame)
+        operators.delete_item(m, container, index_of(m, target.index, frame))
+    elif isinstance(target, ir.Name):
+        cell = names.cell_for(frame, target.name)
+        local = cell.owner is frame and frame.kind == "function"
+        names.or_else(m, m.read(cell), lambda: m.fail(UnboundLocalError if local else NameError))
+        m.write(cell, UNBOUND)
+    else:
+        raise Refusal("deleting an attribute is not supported")

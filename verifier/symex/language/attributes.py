@@ -1,0 +1,279 @@
+"""Reading and writing attributes."""
+
+import builtins
+from dataclasses import FrozenInstanceError
+from decimal import Decimal
+from fractions import Fraction
+
+from verifier.stdlib import combinators, container_methods, mappings, records, scalar_methods
+from verifier.stdlib.introspection import OBJECT
+from verifier.stdlib.standard import external_attribute
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    SCALARS,
+    UNBOUND,
+    Builtin,
+    Class,
+    Descriptor,
+    EnumMember,
+    External,
+    Function,
+    Instance,
+    Marker,
+    Method,
+    Module,
+    Record,
+    Union,
+    Value,
+    View,
+    type_name,
+    type_of,
+    unwrap,
+)
+from verifier.symex.data import tables
+from verifier.symex.data.objects import has_option, inherited
+from verifier.symex.language.names import or_else
+
+_METHODS = {
+    list: container_methods.LIST,
+    tuple: container_methods.TUPLE,
+    dict: container_methods.DICT,
+    set: container_methods.SET,
+    frozenset: container_methods.FROZENSET,
+    str: scalar_methods.STR,
+    bool: scalar_methods.INT,
+    int: scalar_methods.INT,
+    Fraction: scalar_methods.FRACTION,
+    float: scalar_methods.FLOAT,
+    Decimal: scalar_methods.DECIMAL,
+}
+
+
+class Super:
+    def __init__(self, owner: Class, receiver: Value) -> None:
+        self.owner, self.receiver = owner, receiver
+
+
+def _unsupported(value: Value, name: str) -> Refusal:
+    return Refusal(f"the attribute `{name}` of `{type_name(value)}` is not supported")
+
+
+def get_attribute(m: Machine, value: Value, name: str) -> Value:
+    match value:
+        case Union():
+            return m.split(value, lambda option: get_attribute(m, option, name))
+        case Instance() | Record():
+            return _instance_attribute(m, value, name)
+        case Class():
+            return _class_attribute(m, value, name)
+        case Module():
+            return or_else(m, m.read(value.cell(name)), lambda: _missing_in_module(m, value, name))
+        case External():
+            return external_attribute(value, name)
+        case Super():
+            return _super_attribute(m, value, name)
+        case Descriptor(kind="property") if name == "setter":
+            return Builtin(
+                "setter", lambda m, setter, /: Descriptor("property", value.function, setter)
+            )
+        case Function() if name == "__name__":
+            return m.read(value.name)
+        case View(part="mapping") if name in ("copy", "get", "items", "keys", "values"):
+            return get_attribute(m, value.table, name)
+        case Builtin():
+            return _type_attribute(value, name)
+    return _builtin_attribute(m, value, name)
+
+
+def _missing_in_module(m: Machine, module: Module, name: str) -> Value:
+    if module.unknown_names or module.peek("__getattr__") is not UNBOUND or name.startswith("__"):
+        raise _unsupported(module, name)
+    m.fail(AttributeError)
+
+
+def _type_attribute(value: Builtin, name: str) -> Value:
+    if value.type and name == "__name__":
+        return value.name
+    if value.type is dict and name == "fromkeys":
+        return Builtin(name, container_methods.from_keys)
+    if value is combinators.ITERTOOLS["chain"] and name in combinators.CHAIN:
+        return combinators.CHAIN[name]
+    if value.type is Decimal and name == "from_float":
+        return scalar_methods.DECIMAL_CLASS[name]
+    if value.type is str and name in _METHODS[str]:
+        return Builtin(name, lambda m, text, /, *rest: _on_string(m, text, name, rest))
+    raise _unsupported(value, name)
+
+
+def _on_string(m: Machine, text: Value, name: str, arguments: tuple[Value, ...]) -> Value:
+    def call(option: Value) -> Value:
+        if type_of(unwrap(option)) is not str:
+            raise Refusal(f"`str.{name}` is applied to a {type_name(option)}")
+        return m.call(_METHODS[str][name], (unwrap(option), *arguments))
+
+    return m.split(text, call)
+
+
+def _builtin_attribute(m: Machine, value: Value, name: str) -> Value:
+    type_ = type_of(value)
+    variant = getattr(value, "variant", "")
+    methods = mappings.COUNTER if variant == "Counter" else _METHODS.get(type_)
+    if methods and name in methods:
+        return Method(methods[name], value)
+    if type_ in (bool, int, Fraction) and name in ("numerator", "denominator"):
+        return scalar_methods.part_of_ratio(value, name)
+    if (type_ in SCALARS or type_ in _METHODS) and not (variant or hasattr(type_, name)):
+        m.fail(AttributeError)
+    raise _unsupported(value, name)
+
+
+def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> Value:
+    """What a class attribute becomes when it is reached through an instance, or else the class."""
+    if type(found) is Union:
+        return m.split(found, lambda option: _bound(m, option, instance, cls, name))
+    if type(found) is Function or (type(found) is Builtin and found.binds):
+        return found if instance is None else Method(found, instance)
+    if type(found) is not Descriptor:
+        return found
+    if found.kind in ("static", "class"):
+        return found.function if found.kind == "static" else Method(found.function, cls)
+    if instance is None:
+        return found
+    result = m.call(found.function, (instance,))
+    if found.kind == "cached":
+        if type(instance) is Record or has_option(instance, "slots"):
+            m.fail(TypeError)
+        m.write(instance.cell(name), result)
+    return result
+
+
+def _instance_attribute(m: Machine, instance: Instance | Record, name: str) -> Value:
+    cls = instance.cls
+    found = inherited(m, cls.ancestors, name)
+
+    def from_class() -> Value:
+        if found is UNBOUND:
+            return _implicit_attribute(m, instance, name)
+        return _bound(m, found, instance, cls, name)
+
+    if isinstance(instance, Record):
+        names = [field.name for field in cls.fields]
+        return instance[names.index(name)] if name in names and found is UNBOUND else from_class()
+    if type(found) is Descriptor and found.kind == "property":
+        return from_class()
+    if (
+        type(instance) is EnumMember
+        and name in ("name", "value")
+        and type(found) in (Marker, EnumMember)
+    ):
+        return getattr(instance, name)
+    own = m.read(instance.cell(name))
+    if cls.kind == "exception" and name == "args" and HIDDEN_TEXT in options_of(own):
+        raise _unsupported(instance, name)
+    return or_else(m, own, from_class)
+
+
+def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> Value:
+    cls = instance.cls
+    if name == "__class__":
+        return cls
+    if isinstance(instance, Record):
+        if name in records.NAMED_TUPLE:
+            return Method(records.NAMED_TUPLE[name], instance)
+        if name != "_make" and name != "_field_defaults":
+            return _builtin_attribute(m, instance, name)
+    elif unwrap(instance) is not instance and not name.startswith("_"):
+        return _builtin_attribute(m, unwrap(instance), name)
+    foreign = cls.kind == "exception" and any(
+        hasattr(getattr(builtins, base.name, None), name) for base in cls.ancestors
+    )
+    if (
+        foreign
+        or cls.frame is None
+        or (name.startswith("_") and (name.endswith("_") or cls.kind == "namedtuple"))
+    ):
+        raise _unsupported(instance, name)
+    m.fail(AttributeError)
+
+
+def _class_attribute(m: Machine, cls: Class, name: str) -> Value:
+    found = inherited(m, cls.ancestors, name)
+    if found is not UNBOUND and not (
+        cls.options.get("slots") and any(f.name == name for f in cls.fields)
+    ):
+        return _bound(m, found, None, cls, name)
+    if name == "__name__" or (name == "__qualname__" and cls.is_top_level):
+        return cls.name
+    if name == "__members__" and cls.kind == "enum":
+        return tables.from_pairs(m, dict, [*cls.members.items()])
+    if name == "__setattr__" and cls is OBJECT:
+        return Builtin(name, _force_attribute)
+    if cls.kind == "enum" and not cls.mixin and name.isupper():
+        m.fail(AttributeError)
+    raise _unsupported(cls, name)
+
+
+def _super_attribute(m: Machine, proxy: Super, name: str) -> Value:
+    receiver = proxy.receiver
+    instance, cls = (None, receiver) if type(receiver) is Class else (receiver, receiver.cls)
+    found = inherited(m, cls.ancestors[cls.ancestors.index(proxy.owner) + 1 :], name)
+    if found is not UNBOUND:
+        return _bound(m, found, instance, cls, name)
+    if name != "__init__" or instance is None or cls.kind == "enum":
+        raise Refusal(f"`super().{name}` is not supported here")
+    if cls.kind == "exception":
+        return Builtin(name, lambda m, /, *arguments: m.write(receiver.cell("args"), arguments))
+    return Builtin(name, lambda m: None)
+
+
+def _force_attribute(m: Machine, instance: Value, name: Value, value: Value, /) -> None:
+    """`object.__setattr__`, with which frozen dataclasses set their own fields."""
+    if type(instance) is not Instance or type(name) is not str:
+        raise Refusal("this use of `object.__setattr__` is not supported")
+    _store(m, instance, name, value)
+
+
+def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
+    if type(target) is Union:
+        m.split(target, lambda option: set_attribute(m, option, name, value))
+    elif name.startswith("__") and name.endswith("__"):
+        raise Refusal(f"assigning to `{name}` is not supported")
+    elif has_option(target, "frozen"):
+        if target.cls.peek("__match_args__") is UNBOUND and all(
+            f.name != name for f in target.cls.fields
+        ):
+            raise _unsupported(target, name)
+        m.fail(FrozenInstanceError)
+    elif isinstance(target, Instance) and (target.cls.frame or target.cls.kind == "exception"):
+        _store(m, target, name, value)
+    elif type(target) is Module or (
+        type(target) is Class and target.frame and target.kind in ("plain", "dataclass")
+    ):
+        if type(target) is Class and any(field.name == name for field in target.fields):
+            raise Refusal(f"assigning to the field `{name}` of a class is not supported")
+        m.write(target.cell(name), value)
+    elif (type_of(target) in SCALARS or type_of(target) in _METHODS) and not getattr(
+        target, "variant", ""
+    ):
+        m.fail(AttributeError)
+    else:
+        raise Refusal(f"assigning to an attribute of `{type_name(target)}` is not supported")
+
+
+def _store(m: Machine, instance: Instance, name: str, value: Value) -> None:
+    found = inherited(m, instance.cls.ancestors, name)
+    if type(found) is Descriptor and found.kind == "property":
+        m.call(found.setter, (instance, value)) if found.setter else m.fail(AttributeError)
+        return
+    slots = inherited(m, instance.cls.ancestors, "__slots__")
+    if has_option(instance, "slots"):
+        slots = tuple(field.name for field in instance.cls.fields)
+    reserved = (type(instance) is EnumMember and name.strip("_") in ("name", "value")) or (
+        instance.cls.kind == "exception" and name == "args"
+    )
+    if reserved or (slots is not UNBOUND and (type(slots) is not tuple or name not in slots)):
+        raise Refusal(f"assigning to the attribute `{name}` of this object is not supported")
+    m.write(instance.cell(name), value)

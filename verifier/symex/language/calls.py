@@ -1,0 +1,184 @@
+"""Calling things."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from verifier import ir, limits
+from verifier import terms as t
+from verifier.ir.scopes import scope_of
+from verifier.stdlib.registry import call_on_options
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    UNBOUND,
+    Builtin,
+    Class,
+    Descriptor,
+    External,
+    Frame,
+    Function,
+    Iterator,
+    Method,
+    Union,
+    Value,
+)
+from verifier.symex.data import looping, tables
+from verifier.symex.data.iteration import Visitor, iterate
+from verifier.symex.data.objects import special_method
+from verifier.symex.data.scalars import reject
+from verifier.symex.language.classes import instantiate
+from verifier.symex.summaries.recursion import Recursion
+from verifier.syntax import Diagnostic
+
+_CONSUMER = "yield"
+_FRAMES_BEFORE_A_SPECIAL_METHOD = 2
+
+
+def call(
+    m: Machine, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> Value:
+    match callee:
+        case Function():
+            run = _generator if scope_of(callee.node).yields else call_function
+            return run(m, callee, bind_arguments(m, callee, arguments, keywords))
+        case Builtin():
+            return _call_builtin(m, callee, arguments, keywords)
+        case Method():
+            return call(m, callee.function, (callee.receiver, *arguments), keywords)
+        case Class():
+            return instantiate(m, callee, arguments, keywords)
+        case Union():
+            return m.split(callee, lambda option: call(m, option, arguments, keywords))
+        case Descriptor(kind="static"):
+            return call(m, callee.function, arguments, keywords)
+        case External():
+            raise Refusal(
+                f"`{callee.name}` is code that the verifier does not read",
+                "Call it outside the entry and pass its result in as an input.",
+            )
+    if method := special_method(m, callee, "__call__"):
+        return call(m, method, (callee, *arguments), keywords)
+    return reject(m, callee)
+
+
+def _call_builtin(
+    m: Machine, builtin: Builtin, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> Value:
+    m.hidden_frames += 1
+    try:
+        if builtin.scalar:
+            return call_on_options(m, builtin.run, list(arguments), dict(keywords))
+        return builtin.run(m, *arguments, **keywords)
+    except TypeError:
+        from inspect import signature  # Slow to import, and needed only here.
+
+        try:
+            signature(builtin.run).bind(m, *arguments, **keywords)
+        except TypeError:
+            raise Refusal(f"`{builtin.name}` is not supported with these arguments") from None
+        raise
+    finally:
+        m.hidden_frames -= 1
+
+
+def bind_arguments(
+    m: Machine, function: Function, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> dict[str, Value]:
+    bound: dict[str, Value] = {}
+    spare, position = dict(keywords), 0
+    for parameter in function.node.parameters:
+        name, kind = parameter.name, parameter.kind
+        if kind == "*":
+            bound[name], position = tuple(arguments[position:]), len(arguments)
+        elif kind == "**":
+            bound[name], spare = tables.from_pairs(m, dict, list(spare.items())), {}
+        elif kind != "keyword" and position < len(arguments):
+            if kind == "either" and name in spare:
+                m.fail(TypeError)
+            bound[name] = arguments[position]
+            position += 1
+        elif kind != "positional" and name in spare:
+            bound[name] = spare.pop(name)
+        else:
+            bound[name] = (
+                function.defaults[name] if name in function.defaults else m.fail(TypeError)
+            )
+    if spare or position < len(arguments):
+        m.fail(TypeError)
+    return bound
+
+
+def _generator(m: Machine, function: Function, bound: Mapping[str, Value]) -> Iterator:
+    """The body runs when items are asked for, and finds their consumer under a reserved word."""
+
+    def push(visit: Visitor) -> None:
+        if function in m.calls or m.frames > limits.CALL_DEPTH:
+            _limit_recursion(m, function)
+        _run_body(m, function, {**bound, _CONSUMER: visit})
+
+    return Iterator(push, m.now)
+
+
+def hand_over(m: Machine, node: ir.Yield, frame: Frame) -> None:
+    value, visit = m.evaluate(node.value, frame) if node.value else None, frame.peek(_CONSUMER)
+    if visit is UNBOUND:
+        raise Refusal("`yield` is not supported here")
+    iterate(m, value, visit, node.span) if node.delegates else visit(value)
+
+
+def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
+    if m.policy.summarise and function in m.calls and m.birth is None:
+        recursions = [each for each in m.summaries if isinstance(each, Recursion)]
+        for recursion in recursions:
+            if recursion.function is function:
+                return recursion.call(bound)
+        # Functions that call each other are followed as part of the one that is summarised.
+        since = m.calls[recursions[-1].depth :] if recursions else m.calls
+        if function in since and m.forks > m.forks_at_call[function]:
+            return Recursion(m, function, partial(_run_body, m, function)).summarise(bound)
+    if function in m.calls or m.frames > limits.CALL_DEPTH:
+        _limit_recursion(m, function)
+    return _run_body(m, function, bound)
+
+
+def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
+    scope = scope_of(function.node)
+    for node in scope.unsupported:
+        m.refusals.append(Diagnostic.at(node.span, node.message, node.hint))
+    frame = Frame("function", function.frame.module, m.now, scope, function.frame)
+    frame.function = function
+    for name, value in bound.items():
+        frame.cell(name).value = value
+
+    def run(label: int) -> None:
+        frame.return_label = label
+        m.execute(function.node.body, frame)
+
+    caller = m.span
+    hidden = _FRAMES_BEFORE_A_SPECIAL_METHOD if function.node.name.endswith("__") else 0
+    m.hidden_frames += hidden
+    m.calls.append(function)
+    outer_forks, m.forks_at_call[function] = m.forks_at_call.get(function, 0), m.forks
+    try:
+        return m.catch(run)
+    finally:
+        m.calls.pop()
+        m.hidden_frames -= hidden
+        m.forks_at_call[function] = outer_forks
+        m.span = caller
+
+
+def _limit_recursion(m: Machine, function: Function) -> None:
+    span = function.node.span
+    if m.frames > limits.CALL_DEPTH:
+        m.give_up_if(t.TRUE, f"calls nest more than {limits.CALL_DEPTH} deep here", span)
+    if m.forks > m.forks_at_call[function]:
+        depth = m.calls.count(function)
+        if looping.over_budget(m) or depth > m.policy.unrolling:
+            looping.cut_off(m, f"the recursion of `{function.node.name}`", span)
+        looping.stop_if_impossible(m, depth)
+
+
+def define(m: Machine, node: ir.Function, frame: Frame) -> Function:
+    defaults = {p.name: m.evaluate(p.default, frame) for p in node.parameters if p.default}
+    return Function(node, frame, defaults, m.now)

@@ -1,0 +1,229 @@
+"""Evaluating expressions."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from verifier import ir
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import without
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import UNBOUND, Frame, Union, Value, type_of, value_of
+from verifier.symex.data import iteration, operators, relations, sequences, tables, text
+from verifier.symex.data.scalars import reject
+from verifier.symex.language import calls, literals, names
+from verifier.symex.language.assignment import bind, index_of
+from verifier.symex.language.attributes import Super
+from verifier.symex.language.comprehensions import comprehension
+from verifier.symex.language.primitives import apply_primitive
+from verifier.terms import FALSE, TRUE, not_
+
+_UNARY = {"-": "neg", "+": "pos", "~": "invert"}
+
+
+def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
+    raise Refusal(node.message, node.hint)
+
+
+def _name(m: Machine, node: ir.Name, frame: Frame) -> Value:
+    cell = frame.cells.get(node.name)
+    if cell is not None and cell.value is not UNBOUND and type(cell.value) is not Union:
+        return m.read(cell)
+    return names.load(m, frame, node.name)
+
+
+def _subscript(m: Machine, node: ir.Subscript, frame: Frame) -> Value:
+    container = m.evaluate(node.value, frame)
+    return operators.get_item(m, container, index_of(m, node.index, frame))
+
+
+def _misplaced(m: Machine, node: ir.Expression, frame: Frame) -> Value:
+    raise Refusal("a slice or `*` is not supported here")
+
+
+def _unary(m: Machine, node: ir.Unary, frame: Frame) -> Value:
+    operand = m.evaluate(node.operand, frame)
+    if node.operator == "not":
+        return value_of(not_(relations.truth(m, operand)))
+    return operators.unary(m, _UNARY[node.operator], operand)
+
+
+def _binary(m: Machine, node: ir.Binary, frame: Frame) -> Value:
+    left, right = m.evaluate(node.left, frame), m.evaluate(node.right, frame)
+    if frame.exact_numbers:
+        return literals.apply(
+            m, operators.binary, node.operator, (node.left, left), (node.right, right)
+        )
+    return operators.binary(m, node.operator, left, right)
+
+
+def _logical(m: Machine, node: ir.Logical, frame: Frame, index: int = 0) -> Value:
+    value = m.evaluate(node.operands[index], frame)
+    if index == len(node.operands) - 1:
+        return value
+    test = relations.truth(m, value)
+    stops = test if node.operator == "or" else not_(test)
+    if type_of(value) is bool:
+        value = node.operator == "or"
+    elif type(value) is Union and node.operator == "or":
+        value = without(value, None)
+    return m.branch(stops, lambda: value, lambda: _logical(m, node, frame, index + 1))
+
+
+def _compare(m: Machine, node: ir.Compare, frame: Frame) -> Value:
+    if len(node.rest) > 1 or frame.exact_numbers:
+        return _chain(m, node, frame)
+    symbol, right = node.rest[0]
+    return operators.compare(m, symbol, m.evaluate(node.first, frame), m.evaluate(right, frame))
+
+
+def _chain(m: Machine, node: ir.Compare, frame: Frame) -> Value:
+    def link(index: int, left: literals.Operand) -> Value:
+        symbol, operand = node.rest[index]
+        right = (operand, m.evaluate(operand, frame))
+        if frame.exact_numbers:
+            result = literals.apply(m, operators.compare, symbol, left, right)
+        else:
+            result = operators.compare(m, symbol, left[1], right[1])
+        if index == len(node.rest) - 1:
+            return result
+        failure = False if type_of(result) is bool else result
+        return m.branch(relations.truth(m, result), lambda: link(index + 1, right), lambda: failure)
+
+    return link(0, (node.first, m.evaluate(node.first, frame)))
+
+
+def _conditional(m: Machine, node: ir.Conditional, frame: Frame) -> Value:
+    return m.branch(
+        relations.truth(m, m.evaluate(node.test, frame)),
+        lambda: m.evaluate(node.then, frame),
+        lambda: m.evaluate(node.otherwise, frame),
+    )
+
+
+def _items(m: Machine, nodes: Sequence[ir.Expression], frame: Frame) -> Value:
+    """A tuple of values, or a union of tuples if a starred one has no fixed length."""
+    if ir.Starred not in map(type, nodes):
+        return tuple([m.evaluate(node, frame) for node in nodes])
+    items: Value = ()
+    for node in nodes:
+        if isinstance(node, ir.Starred):
+            more = iteration.items_of(m, m.evaluate(node.value, frame))
+        else:
+            more = (m.evaluate(node, frame),)
+        items = sequences.concatenate(items, more)
+    return items
+
+
+def _keywords(m: Machine, node: ir.Call, frame: Frame) -> dict[str, Value]:
+    keywords: dict[str, Value] = {}
+    for name, expression in node.keywords:
+        value = m.evaluate(expression, frame)
+        for key, item in [(name, value)] if name else _spread_keywords(m, value):
+            keywords[key] = m.fail(TypeError) if key in keywords else item
+    return keywords
+
+
+def _spread_keywords(m: Machine, mapping: Value) -> list[tuple[str, Value]]:
+    if type_of(mapping) is dict:
+        entries = [entry for entry in m.read(mapping).items if entry.present is not FALSE]
+        if all(type(entry.key) is str and entry.present is TRUE for entry in entries):
+            return [(entry.key, entry.value) for entry in entries]
+    raise Refusal("`**` in a call needs a dict whose keys are known strings")
+
+
+def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
+    owner = receiver = None
+    if len(node.arguments) == 2 and not node.keywords:
+        owner, receiver = (m.evaluate(argument, frame) for argument in node.arguments)
+    elif not (node.arguments or node.keywords) and frame.function and frame.parent:
+        owner, first = frame.parent.defines, frame.function.node.parameters[:1]
+        # `slots=True` makes a second class, which a bare `super()` does not know of.
+        if owner and first and not owner.options.get("slots"):
+            receiver = names.load(m, frame, first[0].name)
+    if any(owner is cls for cls in getattr(getattr(receiver, "cls", receiver), "ancestors", ())):
+        assert owner is not None
+        return Super(owner, receiver)
+    raise Refusal("`super()` is not supported here")
+
+
+def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
+    function = node.function
+    is_super = type(function) is ir.Name and function.name == "super"
+    if is_super and names.cell_for(frame, "super").value is UNBOUND:
+        return _super(m, node, frame)
+    callee = m.evaluate(function, frame)
+    arguments = _items(m, node.arguments, frame)
+    keywords = _keywords(m, node, frame) if node.keywords else {}
+    if frame.exact_numbers and type(arguments) is tuple and len(arguments) == len(node.arguments):
+        arguments, keywords = literals.for_call(m, callee, node, arguments, keywords)
+    if type(arguments) is tuple:
+        return m.call(callee, arguments, keywords)
+    return m.split(arguments, lambda given: m.call(callee, given, keywords))
+
+
+def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
+    items = _items(m, node.items, frame)
+    if node.kind == "set":
+        return m.split(items, lambda row: tables.from_pairs(m, set, [(key, None) for key in row]))
+    return m.new_list(items) if node.kind == "list" else items
+
+
+def _dict(m: Machine, node: ir.DictDisplay, frame: Frame) -> Value:
+    if all(key for key, _ in node.items):
+        pairs = [(m.evaluate(k, frame), m.evaluate(v, frame)) for k, v in node.items if k]
+        return tables.from_pairs(m, dict, pairs)
+    table = m.new_table(dict)
+
+    def spread(other: Value) -> None:
+        tables.update(m, table, other) if type_of(other) is dict else reject(m, other)
+
+    for key, value in node.items:
+        if key:
+            tables.store(m, table, m.evaluate(key, frame), m.evaluate(value, frame))
+        else:
+            m.split(m.evaluate(value, frame), spread)
+    return table
+
+
+def _walrus(m: Machine, node: ir.Walrus, frame: Frame) -> Value:
+    value = m.evaluate(node.value, frame)
+    bind(m, frame, node.target.name, value)
+    return value
+
+
+def _formatted(m: Machine, node: ir.Formatted, frame: Frame) -> Value:
+    value = m.evaluate(node.value, frame)
+    spec = m.evaluate(node.format, frame) if node.format else ""
+    return text.formatted(
+        m, text.convert(m, value, node.conversion) if node.conversion else value, spec
+    )
+
+
+EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
+    ir.Constant: lambda m, node, frame: node.value,
+    ir.ExactNumber: lambda m, node, frame: Fraction(node.digits),
+    ir.Name: _name,
+    ir.Attribute: lambda m, node, frame: m.attribute(m.evaluate(node.value, frame), node.name),
+    ir.Subscript: _subscript,
+    ir.Slice: _misplaced,
+    ir.Starred: _misplaced,
+    ir.Unary: _unary,
+    ir.Binary: _binary,
+    ir.Logical: _logical,
+    ir.Compare: _compare,
+    ir.Conditional: _conditional,
+    ir.Call: _call,
+    ir.Display: _display,
+    ir.DictDisplay: _dict,
+    ir.Comprehension: comprehension,
+    ir.Walrus: _walrus,
+    ir.Yield: calls.hand_over,
+    ir.Formatted: _formatted,
+    ir.FormatString: lambda m, node, frame: text.join([m.evaluate(p, frame) for p in node.parts]),
+    ir.Function: calls.define,
+    ir.Primitive: lambda m, node, frame: apply_primitive(
+        m, node.name, [m.evaluate(argument, frame) for argument in node.arguments]
+    ),
+    ir.Unsupported: _unsupported,
+}

@@ -1,0 +1,324 @@
+"""What becomes of a module when one of its top-level statements is outside the subset.
+
+The statement is passed over, and all that it could have bound or changed is tainted. Only code
+that then reads such a thing is refused.
+"""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Set
+
+from verifier import ir
+from verifier.stdlib.caching import Cached
+from verifier.stdlib.standard import MODULES
+from verifier.symex.core.entries import Entries
+from verifier.symex.core.values import (
+    SCALARS,
+    SPENT,
+    UNBOUND,
+    Builtin,
+    Cell,
+    Class,
+    Descriptor,
+    EnumMember,
+    External,
+    Frame,
+    Function,
+    Instance,
+    Iterator,
+    Method,
+    Module,
+    Namespace,
+    Record,
+    Table,
+    Tainted,
+    Value,
+    View,
+)
+from verifier.syntax import Diagnostic, InputError
+
+_UNBOUNDED_BUILTINS = {"exec", "eval", "globals"}
+_UNBOUNDED = {
+    *("__globals__", "__builtins__", "__bases__", "__mro__", "__subclasses__", "mro"),
+    *("getmodule", "get_objects", "get_referrers", "get_referents", "getclosurevars"),
+    *("__code__", "__defaults__", "__kwdefaults__", "__closure__", "f_globals", "f_locals"),
+    *("__import__", "import_module", "run_path", "run_module", "builtins"),
+    *("getcontext", "setcontext", "DefaultContext"),
+}
+"""Names through which code can change anything at all."""
+_UNBOUNDED_MEMBERS = {"sys": "modules", "importlib": "reload", "mock": "patch", "unittest": "patch"}
+
+_SETTING_BY_NAME = {"setattr", "delattr", "vars", "__setattr__", "__delattr__", "__dict__"}
+_GETTING_BY_NAME = {
+    *_SETTING_BY_NAME,
+    *("getattr", "__getattribute__", "attrgetter", "methodcaller", "getmembers", "getattr_static"),
+}
+_WARNING_FILTERS = {"simplefilter", "filterwarnings"}
+
+_UNTOUCHED = math.inf
+Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[ir.Footprint]]]]
+"""The loaded modules that a statement could import from, and the statements of unloaded ones."""
+
+
+class Taint:
+    """Code that is not followed may keep what it was handed, and use it in any later statement."""
+
+    def __init__(self, imported: Imported) -> None:
+        self._imported = imported
+        self._passed_over: list[tuple[Module, ir.Footprint]] = []
+        self._escaped: dict[int, tuple[Value, float]] = {}
+        self._foreseen: dict[str, Diagnostic] = {}
+
+    @property
+    def names_the_search_path(self) -> bool:
+        return any({"sys", "path"} <= footprint.mentions for _, footprint in self._passed_over)
+
+    def spread(self, module: Module, footprint: ir.Footprint, cause: Diagnostic) -> None:
+        self._passed_over.append((module, footprint))
+        self._doom(cause, module, footprint.binds)
+
+    def catch_up(self, path: str) -> None:
+        """Code that was passed over may have imported this module earlier, and changed it."""
+        if cause := self._foreseen.get(os.path.realpath(path)):
+            self._doom(cause, self._passed_over[-1][0], frozenset())
+
+    def _doom(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
+        reach = _Reach(cause, self._imported)
+        for home, statement in self._passed_over:
+            reach.follow(statement, home)
+        for value, depth in self._escaped.values():
+            reach.take(value, depth)
+        reach.finish()
+        if "*" in binds:
+            module.unknown_names = cause
+            reach.doomed += module.cells.values()
+        self._escaped = reach.values
+        self._foreseen = (
+            dict.fromkeys(map(os.path.realpath, reach.foreseen), cause) | self._foreseen
+        )
+        for cell in (*reach.doomed, *map(module.cell, binds)):
+            if type(cell.value) is not Tainted:
+                # It may not have been rebound after all.
+                self._escaped.setdefault(id(cell.value), (cell.value, 0))
+                cell.value = Tainted(cause)
+        if any(_hides_readers(*trusted) for trusted in reach.trusted):
+            self._doom(cause, module, binds)
+
+
+def _hides_readers(module: Module, footprint: ir.Footprint) -> bool:
+    return any(module.unknown_names or module.peek(n) is not UNBOUND for n in footprint.readers)
+
+
+def _blank_module(path: str, statements: list[ir.Footprint], cause: Diagnostic) -> Module:
+    """Stands for a module that is not loaded: only its names are known."""
+    module = Module("", path, 0)
+    for name in (name for statement in statements for name in statement.binds):
+        module.cell(name).value = Tainted(cause)
+    module.unknown_names = cause if "*" in module.cells else None
+    return module
+
+
+class _Reach:
+    """All that some code could get hold of, and the cells that it could change."""
+
+    def __init__(self, cause: Diagnostic, imported: Imported) -> None:
+        self._cause, self._imported = cause, imported
+        self._mentions: set[str] = set()
+        self._exposes: dict[str, float] = {}
+        self._stores: set[str] = set()
+        self._named: list[Cell] = []
+        self.foreseen: set[str] = set()
+        self.trusted: list[tuple[Module, ir.Footprint]] = []
+        """The code whose calls of built-in functions were taken to change nothing."""
+        self.values: dict[int, tuple[Value, float]] = {}
+        """Each with its exposure, on the scale of `ir.Footprint.exposes`."""
+        self.doomed: list[Cell] = []
+
+    def _fail(self, means: str) -> None:
+        hint = (
+            f"It runs when the module is imported, and through {means} it could change what any "
+            "code means. Move it to a module that the checked code does not import."
+        )
+        raise InputError(self._cause._replace(hint=hint))
+
+    def follow(self, footprint: ir.Footprint, module: Module, frame: Frame | None = None) -> None:
+        """Takes in code that may run."""
+        self._screen_names(footprint, module)
+        exposes = footprint.exposes
+        if _hides_readers(module, footprint):
+            exposes = dict.fromkeys(footprint.mentions, 0)
+        else:
+            self.trusted.append((module, footprint))
+        self._mentions |= footprint.mentions
+        self._stores |= footprint.stores
+        for name, depth in exposes.items():
+            self._exposes[name] = min(depth, self._exposes.get(name, depth))
+        self.doomed += map(module.cell, footprint.declares_global)
+        self._take_names(module, footprint.mentions, exposes)
+        while frame:
+            if frame.kind == "function":
+                self.doomed += (frame.cells[n] for n in footprint.mentions & frame.cells.keys())
+                self._take_names(frame, footprint.mentions, exposes)
+            frame = frame.parent
+        loaded, unloaded = self._imported(module, footprint)
+        modules: list[Module | External] = [*loaded, *(External(n) for n, _ in footprint.imports)]
+        for other in modules:
+            self.take(other, min(ir.USED, exposes.get(other.name.rpartition(".")[2], ir.USED)))
+        for path, statements in unloaded.items():
+            if path not in self.foreseen:
+                self.foreseen.add(path)
+                blank = _blank_module(path, statements, self._cause)
+                for statement in statements:
+                    self.follow(statement, blank)
+
+    def _screen_names(self, footprint: ir.Footprint, module: Module) -> None:
+        found = {*(footprint.mentions & _UNBOUNDED), *(footprint.variables & _UNBOUNDED_BUILTINS)}
+        found.update(text for text in footprint.strings & _UNBOUNDED if text.startswith("__"))
+        if "error" in footprint.strings:
+            found |= footprint.mentions & _WARNING_FILTERS
+        for name in sorted(found):
+            if not isinstance(module.peek(name), Function):
+                self._fail(f"`{name}`")
+
+    def _take_names(self, space: Namespace, names: Set[str], exposes: Mapping[str, float]) -> None:
+        for name in sorted(space.cells.keys() & names):
+            self._named.append(space.cell(name))
+            self.take(space.peek(name), exposes.get(name, _UNTOUCHED))
+
+    def take(self, value: Value, depth: float) -> None:
+        first = id(value) not in self.values
+        if type(value) in SCALARS or (not first and self.values[id(value)][1] <= depth):
+            return
+        self.values[id(value)] = (value, depth)
+        if first and type(value) is Function:
+            self.follow(value.footprint(), value.frame.module, value.frame)
+        if type(value) is Iterator and value.value != SPENT:
+            # What it runs and yields is not on record.
+            self._fail("an iterator")
+        if isinstance(value, Cell) and _can_change(value, depth):
+            self.doomed.append(value)
+        for part, part_depth in _parts(value, depth):
+            self.take(part, part_depth)
+
+    def finish(self) -> None:
+        """An attribute that reached code names may be that of any reached module or object."""
+        before = None
+        while before != (before := [(key, depth) for key, (_, depth) in self.values.items()]):
+            for value, depth in list(self.values.values()):
+                if isinstance(value, Module | Class | Instance):
+                    self._take_members(value, depth)
+                if "slice" in self._mentions and depth < _UNTOUCHED:
+                    # Any subscript may then give the same items again.
+                    self.take(value, 1)
+        reached = [value for value, _ in self.values.values()]
+        for value, depth in self.values.values():
+            if type(value) is External:
+                self._screen(value.name, depth)
+            elif type(value) is Builtin and type(value.run) is Cached:
+                value.run.called_unseen(
+                    [*self._named, *(v for v in reached if isinstance(v, Cell))]
+                )
+            elif self._can_be_assigned_to(value, depth):
+                self.doomed += map(value.cell, (*self._stores, *self._set_by_name(value, depth)))
+
+    def _take_members(self, space: Module | Class | Instance, depth: float) -> None:
+        self._take_names(space, self._mentions, self._exposes)
+        if isinstance(space, Instance) and self._hands_itself_on(space.cls):
+            self.take(space, 0)
+        if depth == 0 and not self._mentions.isdisjoint(_GETTING_BY_NAME):
+            classes = space.cls.ancestors if isinstance(space, Instance) else ()
+            for holder in (space, *classes):
+                self._take_names(holder, holder.cells.keys(), dict.fromkeys(holder.cells, 0))
+
+    def _hands_itself_on(self, cls: Class) -> bool:
+        """Whether a method that may run does more with `self` than use its attributes."""
+        members = [cell.value for base in cls.ancestors for cell in base.cells.values()]
+        members += [part for member in members for part, _ in _parts(member, _UNTOUCHED)]
+        return any(
+            first.kind == "*" or self._exposes.get(first.name) == 0
+            for member in members
+            if type(member) is Function and id(member) in self.values
+            for first in member.node.parameters[:1]
+        )
+
+    def _set_by_name(self, space: Module | Class | Instance, depth: float) -> set[str]:
+        """The attributes that may be set under names that the code does not spell out."""
+        reflective = not self._mentions.isdisjoint(_SETTING_BY_NAME)
+        if isinstance(space, Instance):
+            is_constant = type(space) is EnumMember or space.cls.options.get("frozen")
+            # Libraries fill the objects that they are given, as `argparse` does a namespace.
+            if depth > 0 or (is_constant and not reflective):
+                return set()
+            return {n for holder in (space, *space.cls.ancestors) for n in holder.cells}
+        if not reflective or not (depth == 0 or self._is_found_by_instances(space)):
+            return set()
+        if isinstance(space, Module):
+            space.unknown_names = self._cause
+        return {n for holder in getattr(space, "ancestors", (space,)) for n in holder.cells}
+
+    def _can_be_assigned_to(self, value: Value, depth: float) -> bool:
+        if type(value) is not Class:
+            return isinstance(value, Module | Instance)
+        return value.frame is not None and (depth < 1 or self._is_found_by_instances(value))
+
+    def _is_found_by_instances(self, value: Value) -> bool:
+        if type(value) is not Class:
+            return False
+        members = (cell.value for cls in value.ancestors for cell in cls.cells.values())
+        gets_itself = any(type(found) is Descriptor and found.kind == "class" for found in members)
+        return gets_itself or not self._mentions.isdisjoint(("type", "__class__"))
+
+    def _screen(self, external: str, depth: float) -> None:
+        parts = external.split(".")
+        members = {_UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
+        patched = self._stores.intersection(MODULES.get(external, ()))
+        if depth == 0 and external in MODULES:
+            patched |= self._mentions & _SETTING_BY_NAME
+        for name in sorted(filter(None, {*members, *patched, *_UNBOUNDED.intersection(parts)})):
+            self._fail(f"`{name}`")
+
+
+def _can_change(cell: Cell, depth: float) -> bool:
+    if isinstance(cell, Table):
+        # Even reading a `defaultdict` adds keys.
+        return cell.type is not frozenset and (depth < 1 or cell.factory is not None)
+    return depth < 1
+
+
+def _parts(value: Value, depth: float) -> Iterable[tuple[Value, float]]:
+    inner = max(depth - 1, 0)
+    if isinstance(value, Instance | Record):
+        yield value.cls, _UNTOUCHED
+    match value:
+        case tuple():
+            yield from ((item, inner) for item in value)
+        case Table(value=Entries() as entries):
+            # Only the values of a dict are followed.
+            yield from ((entry.key, 0) for entry in entries.items)
+            yield from ((entry.value, inner) for entry in entries.items)
+            yield value.factory, 0
+        case Cell():
+            yield value.value, depth
+        case View():
+            yield value.table, max(inner, 1)
+        case Instance():
+            # Otherwise its attributes are reached by their names.
+            yield from ((cell.value, 0) for cell in value.cells.values() if depth == 0)
+            if type(value) is EnumMember:
+                yield value.value, 0
+        case Class():
+            yield from ((base, depth) for base in value.ancestors[1:])
+            yield from ((member, inner) for member in value.members.values())
+            yield from ((field.factory, 0) for field in value.fields)
+            # Special methods run without being named.
+            yield from ((c.value, 0) for name, c in value.cells.items() if name.startswith("__"))
+        case Function():
+            yield from ((default, 0) for default in value.defaults.values())
+        case Builtin():
+            yield from ((wrapped, 0) for wrapped in value.wrapped)
+            if type(value.run) is Cached:
+                yield value.run.results, 1
+        case Method():
+            yield from ((value.function, 0), (value.receiver, 0))
+        case Descriptor():
+            yield from ((value.function, 0), (value.setter, 0))

@@ -1,0 +1,270 @@
+"""Imports. The program's own modules are interpreted from source; no module is ever executed."""
+
+import os
+import sys
+
+from verifier import ir
+from verifier.stdlib.standard import MODULES
+from verifier.symex.core.exceptions import exception_name
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.paths import RAISE, STUCK
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Module, Tainted, Value
+from verifier.symex.data import iteration
+from verifier.symex.language.assignment import bind
+from verifier.symex.language.import_havoc import Taint
+from verifier.symex.language.locating import Layout, find_in, package_file, parent_of
+from verifier.syntax import Diagnostic, InputError, SourceFile, Span
+
+
+class Importer:
+    def __init__(self, m: Machine, program: ir.Program) -> None:
+        self._m, self._program = m, program
+        self.layout = Layout(program.main.source.path)
+        self._modules: dict[str, Module] = {}
+        self._parsed = {os.path.realpath(program.main.source.path): program.main}
+        self._taint = Taint(self._foresee)
+        self._passed_over: list[Span] = []
+        self._early_reads: dict[str, dict[Cell, Value]] = {}
+        self.foreign: dict[str, None] = {}
+        """The third-party modules that were imported without being read."""
+
+    @property
+    def modules(self) -> list[Module]:
+        return list(self._modules.values())
+
+    @property
+    def sources(self) -> list[SourceFile]:
+        return [module.source for module in self._parsed.values()]
+
+    @property
+    def assumptions(self) -> list[str]:
+        found = []
+        if foreign := ", ".join(self.foreign):
+            found.append(f"importing {foreign} does not change the program's own modules")
+        if self._passed_over:
+            first, more = self._passed_over[0], len(self._passed_over) - 1
+            where = f"{first.source.path}:{first.line}" + (f" and {more} more" if more else "")
+            found.append(
+                f"the import-time code that is not followed ({where}) "
+                "changes modules, classes and functions only where its text shows it"
+            )
+        if self._taint.names_the_search_path and len(self._parsed) > 1:
+            found.append("changes to sys.path do not make the imports find other files")
+        return found
+
+    def imports_for_annotations(self, module: Module) -> list[ir.Import | ir.ImportFrom]:
+        """The imports that stand under a top-level `if TYPE_CHECKING`."""
+        parsed = self._parsed.get(os.path.realpath(module.path))
+        return [
+            inner
+            for node, _ in (parsed.body if parsed else ())
+            if isinstance(node, ir.If) and getattr(node.test, "name", "") == "TYPE_CHECKING"
+            for inner in node.then
+            if isinstance(inner, ir.Import | ir.ImportFrom)
+        ]
+
+    def main(self) -> Module:
+        layout = self.layout
+        self._m.birth = -1
+        try:
+            if self._program.load and layout.packages:
+                first, *rest = layout.name.split(".")
+                self._descend(
+                    self._load(package_file(os.path.join(layout.root, first)), first), rest
+                )
+            return self._load(self._program.main.source.path, layout.name)
+        finally:
+            self._m.birth = None
+
+    def _parse(self, path: str) -> ir.Module:
+        key = os.path.realpath(path)
+        if key not in self._parsed:
+            assert self._program.load is not None
+            self._parsed[key] = self._program.load(os.path.normpath(path))
+        return self._parsed[key]
+
+    def _load(self, path: str, name: str) -> Module:
+        key = os.path.realpath(path)
+        if key in self._modules:
+            return self._modules[key]
+        m, is_folder = self._m, os.path.isdir(path)
+        outer = m.birth
+        if outer is None and m.module_state_changed():
+            raise Refusal(
+                f"`{name}` is first imported after the run has changed module-level state"
+            )
+        self._require_same_state(key, name)
+        birth = m.birth = outer or -len(self._modules) - 1
+        is_package = is_folder or os.path.basename(path) == "__init__.py"
+        module = self._modules[key] = Module(name, path, birth, is_package=is_package)
+        module.cell("__name__").value = name
+        try:
+            if not is_folder:
+                self._run_top_level(module, self._parse(path))
+                self._taint.catch_up(path)
+        finally:
+            m.birth = outer
+        return module
+
+    def _run_top_level(self, module: Module, parsed: ir.Module) -> None:
+        m, frame = self._m, Frame("module", module, module.born)
+        caller = m.span
+        for statement, footprint in parsed.body:
+            module.footprint = footprint
+            cause = self._run_statement(statement, frame)
+            if cause:
+                self._passed_over.append(statement.span)
+                self._taint.spread(module, module.footprint(), cause)
+        m.span = caller
+
+    def _run_statement(self, node: ir.Statement, frame: Frame) -> Diagnostic | None:
+        """Runs one top-level statement, and returns the reason if it has to be passed over."""
+        m = self._m
+        earlier, m.refusals = m.refusals, []
+        handlers, m.handlers = m.handlers, 0
+        try:
+            region = m.enter(lambda: m.execute((node,), frame))
+        except Refusal as refusal:
+            return refusal.diagnostic(node.span)
+        finally:
+            refused, m.refusals, m.handlers = m.refusals, earlier, handlers
+        if refused or STUCK in region.exits:
+            m.undo(region)
+            reason = str(region.exits[STUCK].value).partition(": ")[2] if not refused else ""
+            return refused[0] if refused else Diagnostic.at(node.span, reason)
+        if RAISE in region.exits:
+            raised = exception_name(region.exits[RAISE].value)
+            raise InputError.at(node.span, f"importing this module raises {raised}")
+        if any(cell.born != m.birth for cell in region.journal):
+            message = "a module that is imported inside a function changes another module"
+            raise InputError.at(node.span, message, "Import it at the top of the file.")
+        return None
+
+    def _foresee(
+        self, module: Module, footprint: ir.Footprint
+    ) -> tuple[list[Module], dict[str, list[ir.Footprint]]]:
+        loaded, unloaded = [], {}
+        for dotted, level in footprint.imports:
+            for path in self._files_of(module, dotted, level):
+                if (key := os.path.realpath(path)) in self._modules:
+                    loaded.append(self._modules[key])
+                elif os.path.isfile(path):
+                    unloaded[path] = [top.footprint() for top in self._parse(path).body]
+                    self._note_what_it_would_read(key, unloaded[path])
+        return loaded, unloaded
+
+    def _note_what_it_would_read(self, key: str, statements: list[ir.Footprint]) -> None:
+        """Code that is passed over may import a module now, which is interpreted only later."""
+        names = {name for statement in statements for name in statement.mentions}
+        cells = (home.cells[name] for home in self.modules for name in names & home.cells.keys())
+        seen = self._early_reads.setdefault(key, {})
+        for cell in cells:
+            if cell.value is not UNBOUND:
+                seen.setdefault(cell, cell.value)
+
+    def _require_same_state(self, key: str, name: str) -> None:
+        for cell, then in self._early_reads.get(key, {}).items():
+            if cell.value is not then and type(cell.value) is not Tainted:
+                raise Refusal(
+                    f"`{name}` may have been imported earlier, by code that is passed over",
+                    "Import it before that code.",
+                )
+
+    def _files_of(self, module: Module, dotted: str, level: int) -> list[str]:
+        parts = dotted.split(".") if dotted else []
+        path = self._package_above(module, level) if level else self.layout.find(parts.pop(0))
+        paths = []
+        while path:
+            paths.append(path)
+            path = find_in(_folder(path), parts.pop(0)) if parts else None
+        return paths
+
+    @staticmethod
+    def _package_above(module: Module, level: int) -> str:
+        folder = _folder(module.path)
+        for _ in range(level - 1):
+            folder = parent_of(folder)
+        return package_file(folder) if os.path.isfile(package_file(folder)) else folder
+
+    def _submodule(self, package: Module, name: str) -> Module | None:
+        path = find_in(_folder(package.path), name) if package.is_package else None
+        if path is None:
+            return None
+        fresh = os.path.realpath(path) not in self._modules
+        module = self._load(path, f"{package.name}.{name}".lstrip("."))
+        if fresh or package.peek(name) is UNBOUND:
+            package.cell(name).value = module
+        return module
+
+    def _descend(self, start: Value, parts: list[str]) -> Value:
+        for part in parts:
+            if type(start) is External:
+                start = External(f"{start.name}.{part}")
+            elif (inner := self._submodule(start, part)) is None:
+                raise Refusal(f"there is no module `{part}` in `{start.name or start.path}`")
+            else:
+                start = inner
+        return start
+
+    def _top(self, name: str) -> Value:
+        path = self.layout.find(name)
+        if path:
+            return self._load(path, name)
+        if self._m.handlers and name not in MODULES:
+            raise Refusal(f"what happens here depends on whether `{name}` is installed")
+        if name not in sys.stdlib_module_names and name != "typing_extensions":
+            self.foreign[name] = None
+        return External(name)
+
+    def import_statement(self, node: ir.Import, frame: Frame) -> None:
+        for dotted, alias in node.modules:
+            first, *rest = dotted.split(".")
+            top = self._top(first)
+            innermost = self._descend(top, rest)
+            bind(self._m, frame, alias or first, innermost if alias else top)
+
+    def import_from(self, node: ir.ImportFrom, frame: Frame) -> None:
+        m = self._m
+        parts = node.module.split(".") if node.module else []
+        if node.level:
+            above = frame.module.name.split(".")[: frame.module.is_package - node.level or None]
+            start = self._load(self._package_above(frame.module, node.level), ".".join(above))
+        else:
+            start = self._top(parts.pop(0))
+        origin = self._descend(start, parts)
+        for name, alias in node.names:
+            for each in self._public_names(origin) if name == "*" else (name,):
+                bind(m, frame, alias or each, self._member(origin, each))
+
+    def _member(self, origin: Value, name: str) -> Value:
+        if type(origin) is External:
+            if self._m.handlers and origin.name not in MODULES:
+                raise Refusal(f"what happens here depends on whether `{origin.name}` has `{name}`")
+            return self._m.attribute(origin, name)
+        value = origin.peek(name)
+        if value is UNBOUND:
+            value = self._submodule(origin, name)
+            if value is None:
+                raise Refusal(f"`{name}` is not defined in `{origin.name}` when it is imported")
+        return (
+            value
+            if type(value) is Tainted or type(value) is Module
+            else self._m.attribute(origin, name)
+        )
+
+    def _public_names(self, origin: Value) -> list[str]:
+        if type(origin) is External and origin.name in MODULES:
+            real = __import__(origin.name)
+            return list(getattr(real, "__all__", None) or (n for n in vars(real) if n[0] != "_"))
+        if type(origin) is External or origin.unknown_names:
+            raise Refusal(
+                f"the names that `*` takes from `{origin.name}` are not known", "List them."
+            )
+        if origin.peek("__all__") is not UNBOUND:
+            return list(iteration.items_of(self._m, self._m.attribute(origin, "__all__")))
+        return [n for n, cell in origin.cells.items() if n[0] != "_" and cell.value is not UNBOUND]
+
+
+def _folder(path: str) -> str:
+    return path if os.path.isdir(path) else os.path.dirname(path) or os.curdir

@@ -1,0 +1,108 @@
+"""`raise`, `assert` and `try`."""
+
+from verifier import ir
+from verifier import terms as t
+from verifier.stdlib.introspection import BUILTINS, is_exception
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.paths import RAISE, Action
+from verifier.symex.core.signals import Halt, Refusal
+from verifier.symex.core.values import UNBOUND, Class, Frame, Instance, Tainted, Value
+from verifier.symex.data import relations
+from verifier.symex.data.scalars import reject
+from verifier.symex.language.assignment import bind
+from verifier.symex.language.recovering import maybe
+
+
+def _as_exception(m: Machine, value: Value) -> Value:
+    if type(value) is Class and value.kind == "exception":
+        return m.call(value, ())
+    return value if type(value) is Instance and value.cls.kind == "exception" else reject(m, value)
+
+
+def raise_statement(m: Machine, node: ir.Raise, frame: Frame) -> None:
+    if node.exception is None:
+        m.throw(m.handling[-1]) if m.handling else m.fail(RuntimeError)
+        return
+    raised = m.evaluate(node.exception, frame)
+    cause = m.evaluate(node.cause, frame) if node.cause else None
+    exception = m.split(raised, lambda option: _as_exception(m, option))
+    m.split(cause, lambda option: option is None or _as_exception(m, option))
+    if m.open_iterators:
+        stops = is_exception(m, exception, BUILTINS["StopIteration"])
+        m.give_up_if(stops, "a `StopIteration` inside an iterator is not modelled")
+    m.throw(exception)
+
+
+def assert_statement(m: Machine, node: ir.Assert, frame: Frame) -> None:
+    def fail() -> None:
+        message = (m.evaluate(node.message, frame),) if node.message else ()
+        m.throw(m.call(BUILTINS["AssertionError"], message))
+
+    m.branch(t.not_(relations.truth(m, m.evaluate(node.test, frame))), fail)
+
+
+def _while_handling(m: Machine, exception: Value, action: Action) -> None:
+    m.handling.append(exception)
+    try:
+        action()
+    finally:
+        m.handling.pop()
+
+
+def _finally(m: Machine, body: Action, final: Action) -> None:
+    def resume(label: int, value: Value) -> None:
+        if label == RAISE:
+            _while_handling(m, value, final)
+            m.throw(value)
+        else:
+            final()
+            m.leave_if(t.TRUE, label, value)
+        raise Halt
+
+    m.intercept(body, resume, final, every_exit=True)
+
+
+def _caught_types(m: Machine, handler: ir.Handler, frame: Frame) -> Value:
+    if handler.exception is None:
+        return BUILTINS["BaseException"]
+    types = m.evaluate(handler.exception, frame)
+    for cls in types if type(types) is tuple else (types,):
+        if type(cls) is not Class or cls.kind != "exception":
+            refusal = Refusal("only built-in exceptions and the program's own can be caught")
+            refusal.span = handler.exception.span
+            raise refusal
+    return types
+
+
+def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
+    def run_handler(handler: ir.Handler, exception: Value) -> None:
+        name = handler.name
+        if name is None:
+            m.execute(handler.body, frame)
+            return
+        bind(m, frame, name, exception)
+        _finally(m, lambda: m.execute(handler.body, frame), lambda: bind(m, frame, name, UNBOUND))
+
+    def dispatch(exception: Value, index: int = 0) -> None:
+        if index == len(node.handlers):
+            m.throw(exception)
+        handler = node.handlers[index]
+        types = _caught_types(m, handler, frame)
+        m.branch(
+            maybe(m) if type(exception) is Tainted else is_exception(m, exception, types),
+            lambda: run_handler(handler, exception),
+            lambda: dispatch(exception, index + 1),
+        )
+
+    def protected() -> None:
+        m.intercept(
+            lambda: m.execute(node.body, frame),
+            lambda label, exception: _while_handling(m, exception, lambda: dispatch(exception)),
+            lambda: m.execute(node.otherwise, frame),
+            every_exit=False,
+        )
+
+    if node.final:
+        _finally(m, protected, lambda: m.execute(node.final, frame))
+    else:
+        protected()

@@ -1,0 +1,192 @@
+"""Values as rows of terms that are pairwise equal exactly when the values are `==`."""
+
+from collections.abc import Hashable
+from decimal import Decimal
+from itertools import product
+
+from verifier import limits
+from verifier import terms as t
+from verifier.symex.core.entries import known_key
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import fold, options_of
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    NUMBERS,
+    EnumMember,
+    List,
+    Marker,
+    Table,
+    Union,
+    Value,
+    term_of,
+    type_name,
+    type_of,
+    unwrap,
+)
+from verifier.symex.data import tables
+from verifier.symex.data.numbers import lossless_float
+from verifier.symex.data.objects import has_option
+from verifier.symex.data.scalars import exact, few_values, special_float
+from verifier.symex.summaries import lists, mappings
+from verifier.terms import Op, Term
+from verifier.terms.core import ONE, ZERO
+
+Slot = tuple[Hashable, ...]
+"""The indices, field names and keys (as `known_key` gives them) on the way, and then a role."""
+Shape = dict[Slot, tuple[Term, ...]]
+"""A slot that one alternative lacks holds a filler there. The `kind` slots tell them apart."""
+
+HIDDEN_OUTCOME = "the outcome holds text that is not modelled"
+_FILLERS = {t.BOOL: False, t.INT: 0, t.REAL: 0, t.FLOAT: 0.0, t.STR: ""}
+
+
+def filler(term: Term) -> Term:
+    return t.constant(term.sort, _FILLERS[term.sort])
+
+
+def terms_of(shape: Shape) -> tuple[Term, ...]:
+    return tuple(term for row in shape.values() for term in row if term.op is not Op.CONST)
+
+
+def same(a: Term, b: Term) -> Term:
+    return t.same_float(a, b) if a.sort is t.FLOAT else t.eq(a, b)
+
+
+def not_comparable(value: Value) -> Refusal:
+    if isinstance(value, Marker):
+        return Refusal(HIDDEN_OUTCOME, "Observe its other parts with `of`.")
+    if type(value) is Table:
+        return Refusal("the outcome holds a `Counter`", "Return `dict(...)` of it.")
+    return Refusal(
+        f"the outcome holds a `{type_name(value)}`, which `==` does not compare by value",
+        "Make it a dataclass, or name the parts to observe with `of`.",
+    )
+
+
+def shape_of(m: Machine, value: Value) -> Shape:
+    shape = _shape(m, value, ())
+    hidden = t.any_of(shape.pop(slot)[0] for slot in list(shape) if slot[-1] == "hidden")
+    if hidden is t.TRUE:
+        raise not_comparable(HIDDEN_TEXT)
+    m.give_up_if(hidden, HIDDEN_OUTCOME)
+    return shape
+
+
+def _shape(m: Machine, value: Value, at: Slot) -> Shape:
+    m.tick()
+    if len(at) > limits.OUTCOME_DEPTH:
+        raise Refusal("the outcome contains itself, or is nested too deeply")
+    if type(value) is Union:
+        shape: Shape = fold(value, lambda option: _shape(m, option, at), _join)
+        return shape
+    value = unwrap(value)
+    type_ = type_of(value)
+    if type_ in NUMBERS:
+        return _kind(at, "number") | {(*at, "number"): (_number(value),)}
+    if type_ is str:
+        return _kind(at, "str") | {(*at, "text"): (term_of(value),)}
+    if value is HIDDEN_TEXT:
+        return {(*at, "hidden"): (t.TRUE,)}
+    if value is None:
+        return _kind(at, "None")
+    if type_ is EnumMember:
+        return _kind(at, f"{value.cls.label}.{value.name}")
+    if grown := lists.growing(m, value):
+        return _kind(at, "list") | {(*at, "items"): (grown.identity(),)}
+    if type_ is tuple or type(value) is List:
+        items = m.read(value) if type(value) is List else tuple(value)
+        rows: Shape = fold(
+            items,
+            lambda row: _parts(m, at, f"{type_.__name__} {len(row)}", dict(enumerate(row))),
+            _join,
+        )
+        return rows
+    if type(value) is Table and value.variant != "Counter":
+        return _table(m, value, at)
+    if has_option(value, "eq"):
+        fields = {f.name: m.attribute(value, f.name) for f in value.cls.fields if f.compare}
+        return _parts(m, at, value.cls.label, fields)
+    raise not_comparable(value)
+
+
+def _kind(at: Slot, kind: str) -> Shape:
+    return {(*at, "kind"): (term_of(kind),)}
+
+
+def _parts(m: Machine, at: Slot, kind: str, parts: dict[Value, Value]) -> Shape:
+    shape = _kind(at, kind)
+    for step, part in parts.items():
+        shape |= _shape(m, part, (*at, step))
+    return shape
+
+
+def _number(value: Value) -> Term:
+    if type(value) is Decimal and not value.is_finite():
+        return special_float(value)
+    return term_of(value) if type_of(value) in (bool, float) else exact(value)
+
+
+def _table(m: Machine, table: Table, at: Slot) -> Shape:
+    shape = _kind(at, "dict" if table.type is dict else "set")
+    if changes := mappings.changes_of(m, table):
+        return shape | {(*at, "items"): (changes.identity(),)}
+    keys = {known_key(key): key for entry in m.read(table).items for key in _possible(entry.key)}
+    for known, key in keys.items():
+        present, value = tables.lookup(m, table, key)
+        if present is not t.FALSE:
+            shape |= _join(present, _shape(m, value, (*at, known)), {})
+    return shape
+
+
+def _possible(key: Value) -> list[Value]:
+    """The known values that a key can have."""
+    found: list[Value] = []
+    for option in options_of(key):
+        if known_key(option):
+            found.append(option)
+        elif type(option) is tuple:
+            found += product(*map(_possible, option))
+        elif type(option) is Term and (values := few_values(option)) is not None:
+            found += values
+        else:
+            raise Refusal(
+                "the outcome has a key or set member that can take too many values",
+                "Give the inputs behind it a small domain, or observe other parts with `of`.",
+            )
+    return found
+
+
+def _join(test: Term, a: Shape, b: Shape) -> Shape:
+    joined = {}
+    for slot in a | b:
+        x = a.get(slot) or tuple(map(filler, b[slot]))
+        y = b.get(slot) or tuple(map(filler, x))
+        if [term.sort for term in x] != [term.sort for term in y]:
+            x, y = _alike(x, y)
+        joined[slot] = tuple(t.ite(test, p, q) for p, q in zip(x, y, strict=True))
+    return joined
+
+
+def _alike(x: tuple[Term, ...], y: tuple[Term, ...]) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
+    """Two numbers in one form."""
+    if len(x) == len(y) == 1:
+        a, b = (t.ite(n, ONE, ZERO) if n.sort is t.BOOL else n for n in (*x, *y))
+        if a.sort is b.sort:
+            return (a,), (b,)
+        if t.FLOAT not in (a.sort, b.sort):
+            return (t.as_real(a),), (t.as_real(b),)
+        p, q = (n if n.sort is t.FLOAT else lossless_float(n) for n in (a, b))
+        if p is not None and q is not None:
+            return (p,), (q,)
+    return _extended(x), _extended(y)
+
+
+def _extended(row: tuple[Term, ...]) -> tuple[Term, ...]:
+    """A float that is zero unless the number is infinite or NaN, and the number's finite value."""
+    if len(row) == 2:
+        return row
+    (number,) = row
+    if number.sort is not t.FLOAT:
+        return t.double(0.0), t.as_real(exact(number))
+    return t.ite(t.isfinite(number), t.double(0.0), number), t.to_real(number)

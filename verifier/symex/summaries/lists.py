@@ -1,0 +1,189 @@
+"""Lists whose length a summarised loop changes, so that it is not known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import reduce
+
+from verifier import terms as t
+from verifier.symex.core.entries import Entries
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import fold, merge
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import SCALARS, EnumMember, List, Tainted, Value, type_of
+from verifier.symex.summaries.functions import Bounds, Summary, is_summary, with_signs
+from verifier.symex.summaries.leaves import Path, leaves, options_in, rebuilt
+from verifier.symex.summaries.snapshots import restored, sealed_snapshot
+from verifier.syntax import Diagnostic
+from verifier.terms import Term
+from verifier.terms.core import ONE, ZERO
+
+NO_ITEM = object()
+_SAME_ITEMS = "same items"
+
+Columns = Mapping[Path, Term]
+
+
+def either(a: Value, b: Value) -> Value:
+    """A value with the options of both. Its leaves mean nothing."""
+    return merge(t.placeholder("either", t.BOOL), a, b)
+
+
+def function_of(
+    name: Hashable, sort: t.Sort, arguments: Iterable[Term], bounds: Bounds = (None, None)
+) -> Term:
+    """Something that the arguments determine."""
+    return Summary(name, sort, bounds)(*with_signs(arguments))
+
+
+class Growing(Tainted):
+    """What such a list holds. Code that does not know of it is refused when it reads the list.
+
+    Each leaf that an item can have has a column: a number that stands for its values at all
+    indices. `sample` has the options that an item can have; it is tainted if an item can change,
+    as the columns then do not tell what the list holds.
+    """
+
+    cause: Diagnostic
+
+    def __init__(self, cause: Diagnostic, length: Term, columns: Columns, sample: Value) -> None:
+        super().__init__(cause)
+        self.length, self.columns, self.sample = length, columns, sample
+
+    @staticmethod
+    def of(contents: Value, cause: Diagnostic) -> Growing:
+        """A dict or set becomes the list of its pairs."""
+        if type(contents) is Growing:
+            return contents
+        grown: Growing = Growing(cause, ZERO, {}, NO_ITEM)
+        if type(contents) is Entries:
+            for key, present, value in contents.items:
+                grown = merge(present, grown.noted(key, value), grown)
+        else:
+            grown = fold(contents, lambda items: reduce(Growing.appended, items, grown))
+        return grown
+
+    def appended(self, item: Value) -> Growing:
+        return self.with_item(self.length, item, t.add(self.length, ONE))
+
+    def noted(self, key: Value, *value: Value) -> Growing:
+        """For a dict or set: a key is given a value, or else is removed."""
+        return self.appended((key, *value) if is_plain_key(key) else Tainted(self.cause))
+
+    def with_item(self, index: Term, item: Value, length: Term) -> Growing:
+        if not all(_is_immutable(option) for _, option in options_in(item)):
+            return Growing(self.cause, length, self.columns, Tainted(self.cause))
+        stored = {
+            path: function_of("store", t.INT, (self.columns.get(path, ZERO), index, leaf))
+            for path, leaf in leaves(item).items()
+        }
+        return Growing(self.cause, length, {**self.columns, **stored}, self._sample_with(item))
+
+    def rearranged(self, how: Hashable, length: Term, *causes: Term) -> Growing:
+        """Some of the items, of which the old length and the causes tell the choice and order."""
+        columns = {
+            path: function_of(how, t.INT, (column, self.length, *causes))
+            for path, column in self.columns.items()
+        }
+        return Growing(self.cause, length, columns, self.sample)
+
+    def _sample_with(self, other: Value) -> Value:
+        if self.sample is NO_ITEM or other is NO_ITEM:
+            return other if self.sample is NO_ITEM else self.sample
+        return either(self.sample, other)
+
+    def unless(self, test: Term, other: Value) -> Value:
+        other = Growing.of(other, self.cause)
+        columns = {
+            path: t.ite(test, other.columns.get(path, ZERO), self.columns.get(path, ZERO))
+            for path in {**self.columns, **other.columns}
+        }
+        length = t.ite(test, other.length, self.length)
+        return Growing(self.cause, length, columns, self._sample_with(other.sample))
+
+    @property
+    def form(self) -> frozenset[Path] | None:
+        if type(self.sample) is Tainted:
+            return None
+        return frozenset(() if self.sample is NO_ITEM else dict(options_in(self.sample)))
+
+    def determined(
+        self,
+        name: Hashable,
+        sort: t.Sort,
+        wanted: Callable[[Path], bool] = lambda path: True,
+        others: Iterable[Term] = (),
+        bounds: Bounds = (None, None),
+    ) -> Term:
+        """Something that the length, the wanted columns and the other terms determine."""
+        self.require_items()
+        paths = sorted(filter(wanted, self.columns), key=str)
+        arguments = (self.length, *(self.columns[path] for path in paths), *others)
+        return function_of((name, *paths), sort, arguments, bounds)
+
+    def identity(self) -> Term:
+        """A number that two lists share only if they are `==`."""
+        return self.determined(_SAME_ITEMS, t.INT)
+
+    def require_items(self) -> None:
+        if type(self.sample) is Tainted:
+            refusal = Refusal("")
+            refusal.cause = self.cause
+            raise refusal
+
+    def item(self, m: Machine, index: Term) -> Value:
+        """Meaningful for an index from zero to below the length."""
+        self.require_items()
+        if self.sample is NO_ITEM:
+            return None
+
+        def leaf(path: Path, old: Term) -> Term:
+            return function_of("item", old.sort, (self.columns.get(path, ZERO), index))
+
+        return restored(m, rebuilt(self.sample, leaf))
+
+
+def is_identity(term: Term) -> bool:
+    return is_summary(term) and term.payload.definition[0] == _SAME_ITEMS
+
+
+def _is_immutable(option: Value) -> bool:
+    return type_of(option) in (*SCALARS, tuple, EnumMember)
+
+
+def is_plain_key(key: Value) -> bool:
+    """Whether its value alone says what it matches. With a NaN, that depends on its identity."""
+    return all(
+        _is_immutable(option) and type_of(option) is not float and option == option
+        for _, option in options_in(key)
+    )
+
+
+def growing(m: Machine, value: Value) -> Growing | None:
+    """What the value holds, if it is a list of unknown length."""
+    if type(value) is List and type(value.value) is Growing:
+        m.watch(value)
+        return value.value
+    return None
+
+
+def append(m: Machine, target: List, items: Growing, item: Value) -> None:
+    m.write(target, items.appended(sealed_snapshot(m, item)))
+
+
+def replace(m: Machine, target: List, items: Growing, position: Term, item: Value) -> None:
+    m.write(target, items.with_item(position, sealed_snapshot(m, item), items.length))
+
+
+def delete(m: Machine, target: List, items: Growing, position: Term) -> None:
+    shorter = t.ite(t.le(items.length, ZERO), ZERO, t.subtract(items.length, ONE))
+    m.write(target, items.rearranged("without", shorter, position))
+
+
+def sliced(items: Growing, bounds: Iterable[Term | None]) -> Growing:
+    """The start, the stop and a step that is not zero."""
+    bounds = tuple(bounds)
+    how = ("slice", *(bound is None for bound in bounds))
+    given = [bound for bound in bounds if bound is not None]
+    length = function_of((*how, "length"), t.INT, (items.length, *given), (0, None))
+    return items.rearranged(how, length, *given)

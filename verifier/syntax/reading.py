@@ -1,0 +1,147 @@
+"""The one place that reads files and decodes them."""
+
+import codecs
+import hashlib
+import os
+import re
+
+from verifier import limits
+from verifier.syntax.diagnostics import Diagnostic, InputError, did_you_mean
+from verifier.syntax.text import SourceFile
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SAVE_AS_UTF8 = "Save the file as UTF-8."
+
+
+def read_bytes(path: str) -> bytes:
+    if os.path.isdir(path):
+        raise _refusal(path, "This is a folder, not a file.")
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (FileNotFoundError, NotADirectoryError):
+        raise _refusal(path, "There is no such file.", _similar_file(path)) from None
+    except OSError as error:
+        raise _refusal(path, f"The file cannot be read: {error.strerror or error}.") from None
+    except ValueError:
+        raise _refusal(path, "This is not a valid file name.") from None
+    if len(data) > limits.FILE_BYTES:
+        raise _refusal(path, f"The file is larger than the limit of {limits.FILE_BYTES:,} bytes.")
+    return data
+
+
+def read_text(path: str) -> SourceFile:
+    """Reads a file that does not declare its encoding."""
+    return decode_text(path, read_bytes(path))
+
+
+def decode_text(path: str, data: bytes) -> SourceFile:
+    """Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, else Windows-1252."""
+    text = _decode(path, data, _unicode_encoding(data) or _byte_encoding(data), _SAVE_AS_UTF8)
+    if "\0" in text:
+        raise _refusal(path, "This is not a text file: it holds null bytes.", _SAVE_AS_UTF8)
+    # Joining files, or appending to one on Windows, leaves marks at the start of later lines.
+    text = re.sub("(?m)^\ufeff+", "", _with_line_feeds(text))
+    return SourceFile(path, text, hashlib.sha256(data).hexdigest())
+
+
+def read_python(path: str) -> SourceFile:
+    """Reads a file as CPython does: as UTF-8, unless a coding line says otherwise."""
+    data = read_bytes(path)
+    wide = _unicode_encoding(data)
+    if wide and wide != "utf-8-sig":
+        message = f"The file is in {wide[:6].upper()}, which Python does not read."
+        raise _refusal(path, message, _SAVE_AS_UTF8)
+    normalised = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    encoding = _declared_encoding(path, normalised)
+    hint = "Save the file as UTF-8, or name its encoding on the first line: `# coding: cp1252`."
+    text = _decode(path, normalised, encoding, hint)
+    if "\r" in text:
+        raise _refusal(path, f"The encoding {encoding} hides line ends.", _SAVE_AS_UTF8)
+    return SourceFile(path, text, hashlib.sha256(data).hexdigest())
+
+
+def read_xml(path: str) -> SourceFile:
+    """Reads a file by its byte-order mark, else by its XML declaration, else as UTF-8."""
+    data = read_bytes(path)
+    declared = re.match(rb"""<\?xml[^>]*?\sencoding\s*=\s*["']([A-Za-z][\w.-]*)["']""", data)
+    encoding = _unicode_encoding(data) or (declared[1].decode() if declared else "utf-8")
+    hint = 'Save the file as UTF-8, or declare its encoding: `<?xml version="1.0" encoding=...?>`.'
+    text = _with_line_feeds(_decode(path, data, encoding, hint))
+    return SourceFile(path, text, hashlib.sha256(data).hexdigest())
+
+
+def _declared_encoding(path: str, data: bytes) -> str:
+    import tokenize
+
+    # CPython finds a coding line among bytes that are not UTF-8; `tokenize` gives up on them.
+    mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
+    first, *others = (
+        line.decode("ascii", "replace").encode("ascii", "replace") + b"\n"
+        for line in data.removeprefix(mark).split(b"\n", 2)[:2]
+    )
+    try:
+        return tokenize.detect_encoding(iter([mark + first, *others]).__next__)[0]
+    except SyntaxError as error:
+        message = f"The coding line cannot be used: {error.msg}."
+        raise InputError(Diagnostic(path, 1, 1, message, _SAVE_AS_UTF8)) from None
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    """What a byte-order mark gives away, or the null bytes beside ASCII characters."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head[1:4] == head[5:8] == b"\0\0\0":
+        return "utf-32-le"
+    if head[:3] == head[4:7] == b"\0\0\0" and head[3]:
+        return "utf-32-be"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(odd - even) * 4 > len(head):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _byte_encoding(data: bytes) -> str:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return "utf-8"
+
+
+def _decode(path: str, data: bytes, encoding: str, hint: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        readable = error.object[: error.start].decode(error.encoding, "replace")
+        before = _with_line_feeds(readable).split("\n")
+        message = f"The file is not valid {encoding.removesuffix('-sig').upper()}."
+        where = Diagnostic(path, len(before), len(before[-1]) + 1, message, hint)
+        raise InputError(where) from None
+    except (UnicodeError, LookupError):
+        raise _refusal(path, f"The file cannot be read as {encoding}.", hint) from None
+
+
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _similar_file(path: str) -> str:
+    folder, name = os.path.split(path)
+    try:
+        return did_you_mean(name, sorted(os.listdir(folder or ".")))
+    except OSError:
+        return ""
+
+
+def _refusal(path: str, message: str, hint: str = "") -> InputError:
+    return InputError(Diagnostic(path, 0, 0, message, hint))

@@ -1,0 +1,80 @@
+"""Decides many checks, each in a worker of its own."""
+
+import contextlib
+import importlib
+from collections.abc import Callable, Iterator
+
+from verifier.driver.options import Options
+from verifier.results.checks import CheckResult, Report
+from verifier.workers.faults import debugging
+from verifier.workers.pool import Ended, Pool, Sent, Task, start_method
+from verifier.workers.selection import Selected, Selection
+
+OnProgress = Callable[[int, int], None]
+"""Told how many are done, of how many, several times a second."""
+
+
+def run_checks(
+    selection: Selection,
+    options: Options,
+    *,
+    jobs: int,
+    thorough: bool,
+    on_progress: OnProgress,
+) -> Report:
+    """The results and errors are in the order of the specs, whatever the number of jobs."""
+    latest: dict[int, CheckResult] = {}
+    ends: dict[int, Ended] = {}
+    if len(selection.checks) > jobs and start_method() == "fork":
+        _load_engine(selection)
+    with Pool(jobs) as pool:
+        for selected in selection.checks:
+            args = (selected, options, thorough)
+            pool.submit(Task(_decide, args, options.timeout, thorough, selected.spec.source.path))
+        for event in pool.events(lambda: on_progress(len(ends), len(selection.checks))):
+            if isinstance(event, Sent):
+                latest[event.task] = event.value
+            else:
+                ends[event.task] = event
+    results, errors = [], list(selection.errors)
+    for number, (spec, check) in enumerate(selection.checks):
+        end = ends[number]
+        errors += end.errors
+        if number in latest:
+            results.append(latest[number])
+        elif end.stopped:
+            from verifier.driver.check import undecided
+
+            results.append(undecided(spec, check, end.stopped))
+    return Report(tuple(results), tuple(dict.fromkeys(errors)))
+
+
+def _load_engine(selection: Selection) -> None:
+    """Once for many workers. A few load it themselves, while the parent prepares to report."""
+    from verifier.smt import load_solver
+
+    importlib.import_module("verifier.driver.check")
+    load_solver()
+    if any(check.kind != "noninterference" for _, check in selection.checks):
+        importlib.import_module("verifier.driver.measures")
+    if any(spec.program.name.endswith(".py") for spec, _ in selection.checks):
+        from verifier.frontends.python.modules import prepare
+
+        prepare()
+
+
+def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:
+    """Sends the verdict first, so that a slow explanation cannot cost it."""
+    from verifier.driver.check import run_check
+    from verifier.driver.context import CheckContext
+
+    spec, check = selected
+    cases: list[CheckContext] = []
+    result = run_check(spec, check, options, cases.append)
+    yield result
+    if result.counterexample:
+        from verifier.explain import explain
+
+        # The verdict stands without an explanation, so a fault here must not fail the check.
+        with contextlib.suppress(*(() if debugging() else (Exception,))):
+            yield from explain(cases[0], result, thorough=thorough)

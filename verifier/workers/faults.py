@@ -1,0 +1,41 @@
+"""What users are told when a request, a worker or the verifier itself fails."""
+
+import os
+import signal
+
+from verifier.syntax import Diagnostic, InputError
+
+_SMALLER = "Narrow the domains, or observe less with `of`."
+OUT_OF_MEMORY = f"It ran out of memory. {_SMALLER}"
+TOO_DEEP = "The program nests too deeply to analyse. Split its deepest expression or function."
+
+
+def debugging() -> bool:
+    return bool(os.environ.get("VERIFIER_DEBUG"))
+
+
+def usage_error(message: str, hint: str = "") -> InputError:
+    return InputError(Diagnostic("", 0, 0, message, hint))
+
+
+def out_of_time(seconds: float) -> str:
+    return f"There was no answer within {seconds:g} s. Raise --timeout, or narrow the domains."
+
+
+def died(exit_code: int | None) -> str:
+    how = f"exit code {exit_code}"
+    if exit_code is not None and exit_code < 0:
+        how = signal.strsignal(-exit_code) or f"signal {-exit_code}"
+    return f"Its worker process ended early ({how}), perhaps for lack of memory. {_SMALLER}"
+
+
+def internal_error(file: str, error: BaseException) -> Diagnostic:
+    import traceback
+
+    if debugging():
+        traceback.print_exception(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" ({os.path.basename(frames[-1].filename)}:{frames[-1].lineno})" if frames else ""
+    message = f"Internal error: {type(error).__name__}: {error}{where}"
+    hint = "This is a bug in the verifier. VERIFIER_DEBUG=1 shows the traceback for a bug report."
+    return Diagnostic(file, 0, 0, message, hint, internal=True)

@@ -1,0 +1,96 @@
+"""Decides the cells of a flow map, a few rows in each worker."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from verifier.driver.flows.outline import Outline, outline_of
+from verifier.driver.flows.rows import Begun, Cells, Decided, decide_cells
+from verifier.driver.options import Options
+from verifier.results.checks import Flow, FlowMap
+from verifier.spec.model import Spec
+from verifier.symex.core.signals import Exhausted
+from verifier.syntax import InputError
+from verifier.workers.checks import OnProgress
+from verifier.workers.pool import Ended, Pool, Sent, Task
+from verifier.workers.single import run_alone
+
+# Each batch runs the program symbolically once. What a worker did before can change which pair
+# it finds, so the batches must not depend on the number of jobs.
+_BATCHES = 8
+
+# Without its rows and columns a map could not even say which cells are undecided.
+_LEAST_OUTLINE_SECONDS = 10
+
+
+def map_flows(spec: Spec, options: Options, jobs: int | None, on_progress: OnProgress) -> FlowMap:
+    patient = options._replace(timeout=max(options.timeout, _LEAST_OUTLINE_SECONDS))
+    [outline] = run_alone(Task(outline_of, (spec, patient), patient.timeout, file=spec.source.path))
+    with Pool(jobs) as pool:
+        return _Mapping(pool, outline, options).run(on_progress)
+
+
+class _Mapping:
+    def __init__(self, pool: Pool, outline: Outline, options: Options) -> None:
+        self.pool, self.outline, self.options = pool, outline, options
+        self.batches: dict[int, Cells] = {}
+        self.begun: dict[int, Begun] = {}
+        self.decided: dict[tuple[int, int], Decided] = {}
+
+    def run(self, on_progress: OnProgress) -> FlowMap:
+        blank = self.outline.blank
+        rows, columns = range(len(blank.inputs)), range(len(blank.outputs))
+        for batch in range(_BATCHES):
+            self._submit(dict.fromkeys(rows[batch::_BATCHES], columns))
+        total = len(rows) * len(columns)
+        for event in self.pool.events(lambda: on_progress(len(self.decided), total)):
+            self._handle(event)
+        on_progress(total, total)
+        cells = [self.decided[row, column] for row in rows for column in columns]
+        assumptions = (text for cell in cells for text in cell.assumptions)
+        return replace(
+            blank,
+            flows=tuple(cell.flow for cell in cells),
+            assumptions=tuple(dict.fromkeys((*blank.assumptions, *assumptions))),
+        )
+
+    def _undecided(self, cells: Cells) -> Cells:
+        left = {row: [c for c in cells[row] if (row, c) not in self.decided] for row in cells}
+        return {row: columns for row, columns in left.items() if columns}
+
+    def _submit(self, cells: Cells) -> None:
+        if cells := self._undecided(cells):
+            arguments = (self.outline, cells, self.options)
+            task = Task(_work, arguments, self.options.timeout, True, self.outline.blank.spec)
+            self.batches[self.pool.submit(task)] = cells
+
+    def _handle(self, event: Sent | Ended) -> None:
+        if isinstance(event, Ended):
+            if event.errors:
+                raise InputError(*event.errors)
+            if event.stopped:
+                self._recover(event.task, event.stopped)
+        elif isinstance(event.value, Begun):
+            self.begun[event.task] = event.value
+        elif isinstance(event.value, Decided):
+            self.decided[event.value.row, event.value.column] = event.value
+        else:
+            self._recover(event.task, event.value)
+
+    def _recover(self, task: int, reason: str) -> None:
+        """A worker that stops costs the cell it was at, or all its cells if it reached none."""
+        cells, blank = self.batches.pop(task, {}), self.outline.blank
+        begun = self.begun.get(task)
+        lost = self._undecided({begun.row: [begun.column]} if begun else cells)
+        for row, columns in lost.items():
+            for column in columns:
+                flow = Flow(blank.inputs[row], blank.outputs[column], "unknown", reason=reason)
+                self.decided[row, column] = Decided(row, column, flow, ())
+        self._submit(cells)
+
+
+def _work(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided | str]:
+    """Ends with a reason if it has to give up."""
+    try:
+        yield from decide_cells(outline, cells, options)
+    except Exhausted as exhausted:
+        yield str(exhausted)

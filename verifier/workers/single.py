@@ -1,0 +1,46 @@
+"""Work that reads a program outside any check. It too needs a worker's stack and limits."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from verifier.driver.concrete import run_lines
+from verifier.driver.options import Options
+from verifier.driver.signature import Signature, describe
+from verifier.results.values import Outcome
+from verifier.spec.parser import parse_spec
+from verifier.syntax import Diagnostic, InputError, SourceFile
+from verifier.workers.pool import Pool, Sent, Task
+
+
+def outcomes(
+    spec: SourceFile, inputs: SourceFile, options: Options
+) -> Iterator[Outcome | Diagnostic]:
+    args = (spec, inputs, options)
+    return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
+
+
+def signature(program: str, entry: str | None) -> Signature:
+    described: list[Signature] = list(
+        run_alone(Task(describe, (program, entry), Options().timeout, file=program))
+    )
+    return described[0]
+
+
+def _run_lines(
+    spec: SourceFile, inputs: SourceFile, options: Options
+) -> Iterator[Outcome | Diagnostic]:
+    return run_lines(parse_spec(spec), inputs, options)
+
+
+def run_alone(task: Task) -> Iterator[Any]:
+    """Yields what the task sends, and raises `InputError` if it does not finish."""
+    with Pool(1) as pool:
+        pool.submit(task)
+        for event in pool.events():
+            if isinstance(event, Sent):
+                yield event.value
+            elif event.errors:
+                raise InputError(*event.errors)
+            elif event.stopped:
+                message = "The work could not be finished."
+                raise InputError(Diagnostic(task.file, 0, 0, message, event.stopped))

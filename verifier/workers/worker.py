@@ -1,0 +1,121 @@
+"""What happens inside a worker process."""
+
+import contextlib
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+from verifier import limits
+from verifier.syntax import Diagnostic, InputError
+from verifier.workers.faults import OUT_OF_MEMORY, TOO_DEEP, debugging, internal_error
+
+STACK_BYTES_PER_FRAME = 2560
+PR_SET_PDEATHSIG = 1
+
+
+class Farewell(NamedTuple):
+    """A worker's last message."""
+
+    stopped: str | None = None
+    errors: tuple[Diagnostic, ...] = ()
+
+
+def work(
+    connection: Connection, function: Callable[..., object], args: tuple[object, ...], file: str
+) -> None:
+    """Runs one task on a thread with a deep stack, while the main thread watches the parent."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _die_with_parent()
+    _silence()
+    # Terms are many and long-lived, and the collector would scan them again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    sys.set_int_max_str_digits(0)
+    sys.setrecursionlimit(limits.PYTHON_FRAMES)
+
+    def run() -> None:
+        try:
+            _limit_memory()
+            connection.send(_run_task(connection, function, args, file))
+        finally:
+            os._exit(0)
+
+    _start_with_deep_stack(run)
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
+
+
+def _run_task(
+    connection: Connection, function: Callable[..., object], args: tuple[object, ...], file: str
+) -> Farewell:
+    try:
+        result = function(*args)
+        for message in result if isinstance(result, Iterator) else [result]:
+            connection.send(message)
+    except InputError as error:
+        return Farewell(errors=error.diagnostics)
+    except MemoryError:
+        return Farewell(OUT_OF_MEMORY)
+    except RecursionError:
+        return Farewell(TOO_DEEP)
+    except Exception as error:
+        # Native libraries report a failed allocation through their own exception types.
+        if "out of memory" in str(error):
+            return Farewell(OUT_OF_MEMORY)
+        return Farewell(errors=(internal_error(file, error),))
+    return Farewell()
+
+
+def _start_with_deep_stack(run: Callable[[], None]) -> None:
+    size = 2 ** (limits.PYTHON_FRAMES * STACK_BYTES_PER_FRAME).bit_length()
+    while True:
+        try:
+            threading.stack_size(size)
+            threading.Thread(target=run, daemon=True).start()
+            return
+        except (ValueError, RuntimeError):
+            # Windows allows less than 256 MB, and a tight `ulimit -v` may allow less still.
+            size //= 2
+            if size < 2**20:
+                raise
+
+
+def _die_with_parent() -> None:
+    """Covers native code that holds the interpreter lock, which stalls the watching thread."""
+    if sys.platform == "linux":
+        with contextlib.suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _silence() -> None:
+    """Native libraries print, and the parent's output may be a JSON document."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    if not debugging():
+        os.dup2(nowhere, 2)
+    os.dup2(2, 1)
+    os.close(nowhere)
+
+
+def _limit_memory() -> None:
+    if sys.platform == "linux":
+        import resource
+
+        with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as statm:
+            # The stack and what came with the fork are reserved already, and mostly untouched.
+            reserved = int(statm.read().split()[0]) * resource.getpagesize()
+            wanted = reserved + limits.WORKER_MEMORY_BYTES
+            soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+            if soft == resource.RLIM_INFINITY or soft > wanted:
+                resource.setrlimit(resource.RLIMIT_AS, (wanted, hard))
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
