@@ -7,7 +7,16 @@ from verifier import terms as t
 from verifier.smt import lemmas, rewriting
 from verifier.terms import FLOAT, Op
 
-UNINTERPRETED = (*lemmas.MONOTONE, "call", "terminates", "mul", "div", "mod", "ratio", "round")
+UNINTERPRETED = (
+    *lemmas.MONOTONE,
+    Op.CALL,
+    Op.TERMINATES,
+    Op.MUL,
+    Op.DIV,
+    Op.MOD,
+    Op.RATIO,
+    Op.ROUND,
+)
 
 
 def _nodes(pool):

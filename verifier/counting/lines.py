@@ -120,9 +120,9 @@ class LineReader:
         if op in (Op.TO_FLOAT, Op.TO_REAL, Op.SHORTEST, Op.SIGNIFICANT):
             return self._form(args[0])
         if op in (Op.FADD, Op.FSUB, Op.FNEG):
-            signs = {"fadd": (1, 1), "fsub": (1, -1), "fneg": (-1,)}[op]
+            signs = {Op.FADD: (1, 1), Op.FSUB: (1, -1), Op.FNEG: (-1,)}[op]
             return _combine(zip(map(self._form, args), signs, strict=True))
-        if op is Op.FMUL and "const" in (args[0].op, args[1].op):
+        if op is Op.FMUL and Op.CONST in (args[0].op, args[1].op):
             return self._times(*(args if args[1].op is Op.CONST else args[::-1]))
         if op is Op.FDIV and args[1].op is Op.CONST and is_finite(args[1]):
             return _combine([(self._form(args[0]), 1 / Fraction(args[1].payload))])

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from verifier.terms import BOOL, FLOAT, Op, Term, walk
 
-_RISING = {"and", "or", "round", "significant", "fadd", "to_float", "to_real", "shortest"}
-_FALLING = {"not", "fneg"}
-_SLOPES = {"le": (-1, 1), "fle": (-1, 1), "flt": (-1, 1), "fsub": (1, -1)}
+_RISING = {Op.AND, Op.OR, Op.ROUND, Op.SIGNIFICANT, Op.FADD, Op.TO_FLOAT, Op.TO_REAL, Op.SHORTEST}
+_FALLING = {Op.NOT, Op.FNEG}
+_SLOPES = {Op.LE: (-1, 1), Op.FLE: (-1, 1), Op.FLT: (-1, 1), Op.FSUB: (1, -1)}
 Direction = int | None
 """1 for never falling, -1 for never rising, 0 for constant, None for unknown."""
 

@@ -68,8 +68,8 @@ def _obstacle(state: PortfolioState) -> str | None:
     if calls := sorted({term.payload.name for term in nodes if term.op is Op.CALL}):
         return f"{', '.join(calls)}, of which a proof knows little"
     operators = {term.op for term in nodes if term.args and term.args[-1].op is not Op.CONST}
-    if operators & {"fadd", "fsub", "fmul", "fdiv", "fsqrt", "to_float"}:
+    if operators & {Op.FADD, Op.FSUB, Op.FMUL, Op.FDIV, Op.FSQRT, Op.TO_FLOAT}:
         return "the rounding of floats"
-    if operators & {"mul", "div", "mod", "ratio"}:
+    if operators & {Op.MUL, Op.DIV, Op.MOD, Op.RATIO}:
         return "products or quotients of inputs"
     return None

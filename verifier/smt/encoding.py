@@ -27,7 +27,7 @@ class Precision(IntEnum):
     """Also floats, bit by bit."""
 
 
-_CONNECTIVES = {"not": "not", "and": "and", "or": "or", "ite": "ite", "eq": "=", "le": "<="}
+_CONNECTIVES = {Op.NOT: "not", Op.AND: "and", Op.OR: "or", Op.ITE: "ite", Op.EQ: "=", Op.LE: "<="}
 _NEVER_EXACT = (Op.CALL, Op.SHORTEST, Op.TERMINATES, Op.SIGNIFICANT)
 _WIDEST_BIT_VECTOR = 128
 

@@ -26,19 +26,19 @@ class Bits:
 
     sort = "(_ FloatingPoint 11 53)"
     _templates = (
-        ("fadd", "(fp.add RNE {0} {1})"),
-        ("fsub", "(fp.sub RNE {0} {1})"),
-        ("fmul", "(fp.mul RNE {0} {1})"),
-        ("fdiv", "(fp.div RNE {0} {1})"),
-        ("fneg", "(fp.neg {0})"),
-        ("fabs", "(fp.abs {0})"),
-        ("fsqrt", "(fp.sqrt RNE {0})"),
-        ("flt", "(fp.lt {0} {1})"),
-        ("fle", "(fp.leq {0} {1})"),
-        ("feq", "(fp.eq {0} {1})"),
-        ("isnan", "(fp.isNaN {0})"),
-        ("signbit", "(fp.isNegative {0})"),
-        ("to_real", "(ite (or (fp.isNaN {0}) (fp.isInfinite {0})) 0.0 (fp.to_real {0}))"),
+        (Op.FADD, "(fp.add RNE {0} {1})"),
+        (Op.FSUB, "(fp.sub RNE {0} {1})"),
+        (Op.FMUL, "(fp.mul RNE {0} {1})"),
+        (Op.FDIV, "(fp.div RNE {0} {1})"),
+        (Op.FNEG, "(fp.neg {0})"),
+        (Op.FABS, "(fp.abs {0})"),
+        (Op.FSQRT, "(fp.sqrt RNE {0})"),
+        (Op.FLT, "(fp.lt {0} {1})"),
+        (Op.FLE, "(fp.leq {0} {1})"),
+        (Op.FEQ, "(fp.eq {0} {1})"),
+        (Op.ISNAN, "(fp.isNaN {0})"),
+        (Op.SIGNBIT, "(fp.isNegative {0})"),
+        (Op.TO_REAL, "(ite (or (fp.isNaN {0}) (fp.isInfinite {0})) 0.0 (fp.to_real {0}))"),
     )
 
     def __init__(self) -> None:
@@ -83,6 +83,6 @@ class Line:
                 return f"(ite (< (- {self._infinity}) {a} {self._infinity}) {a} 0.0)"
             case Op.TO_REAL:
                 return a
-        relation = {"flt": "<", "fle": "<=", "feq": "="}[term.op]
+        relation = {Op.FLT: "<", Op.FLE: "<=", Op.FEQ: "="}[term.op]
         ordered = f"({relation} {a} {args[1]})"
         return f"(and {ordered} {is_number})" if last.nan else ordered

@@ -34,7 +34,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Container, Iterable
-from enum import Enum, StrEnum
+from enum import Enum
 from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
@@ -55,7 +55,7 @@ class Sort(Enum):
 BOOL, INT, REAL, FLOAT, STR = Sort.BOOL, Sort.INT, Sort.REAL, Sort.FLOAT, Sort.STR
 
 
-class Op(StrEnum):
+class Op(Enum):
     CONST = "const"
     VAR = "var"
     NOT = "not"
@@ -88,6 +88,8 @@ class Op(StrEnum):
     TO_REAL = "to_real"
     SHORTEST = "shortest"
     CALL = "call"
+
+    __hash__ = object.__hash__
 
 
 class Variable(NamedTuple):
@@ -124,7 +126,7 @@ class Term:
     def __repr__(self) -> str:
         if self.op is Op.VAR:
             return str(self.payload.name)
-        return repr(self.payload) if self.op is Op.CONST else f"<{self.op} #{self.id}>"
+        return repr(self.payload) if self.op is Op.CONST else f"<{self.op.value} #{self.id}>"
 
 
 _table: dict[tuple[object, ...], Term] = {}

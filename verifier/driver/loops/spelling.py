@@ -14,8 +14,8 @@ from verifier.terms.linear import collect
 
 _DEEPEST = 5
 _INFIX = {
-    "mul": "*", "mod": "%", "ratio": "/", "fadd": "+", "fsub": "-", "fmul": "*", "fdiv": "/",
-    "flt": "<", "fle": "<=", "feq": "==", "eq": "==", "and": "and", "or": "or",
+    Op.MUL: "*", Op.MOD: "%", Op.RATIO: "/", Op.FADD: "+", Op.FSUB: "-", Op.FMUL: "*", Op.FDIV: "/",
+    Op.FLT: "<", Op.FLE: "<=", Op.FEQ: "==", Op.EQ: "==", Op.AND: "and", Op.OR: "or",
 }  # fmt: skip
 
 
@@ -99,7 +99,7 @@ class _Speller:
         if term.op is Op.SUM:
             return self._sum(*collect(((term, 1),)), depth)
         if negated and test.op is Op.AND:
-            return " or ".join(self._part(t.not_(part), depth, "or") for part in t.conjuncts(test))
+            return " or ".join(self._part(t.not_(part), depth, Op.OR) for part in t.conjuncts(test))
         if floats := _same_floats(term):
             return " == ".join(self._part(side, depth) for side in floats)
         return self._operation(term, [self._part(part, depth, term.op) for part in term.args])
@@ -112,13 +112,13 @@ class _Speller:
             return f"{parts[1]} if {parts[0]} else {parts[2]}"
         if term.op is Op.NOT:
             return f"not {parts[0]}"
-        return f"{term.payload.name if term.op is Op.CALL else term.op}({', '.join(parts)})"
+        return f"{term.payload.name if term.op is Op.CALL else term.op.value}({', '.join(parts)})"
 
-    def _part(self, term: Term, depth: int, holder: str = "") -> str:
+    def _part(self, term: Term, depth: int, holder: Op | None = None) -> str:
         text = self.spell(term, depth + (term.sort is not t.BOOL))
-        is_test = holder in ("and", "or") and " and " not in text and " or " not in text
+        is_test = holder in (Op.AND, Op.OR) and " and " not in text and " or " not in text
         is_bare = term in self._names or " " not in text or is_test or term.op == holder is Op.OR
-        is_bare = is_bare or (holder == "sum" and term.op is Op.MUL)
+        is_bare = is_bare or (holder is Op.SUM and term.op is Op.MUL)
         return text if is_bare else f"({text})"
 
     def _comparison(self, test: Term, negated: bool, depth: int) -> str:
@@ -146,7 +146,7 @@ class _Speller:
         summands = [
             (Fraction(weight, self._units[part]), part.payload.name)
             if part in self._units
-            else (weight, self._part(part, depth, "sum"))
+            else (weight, self._part(part, depth, Op.SUM))
             for part, weight in parts.items()
         ]
         summands += [(offset, "")] if offset or not summands else []

@@ -90,7 +90,7 @@ class Paths:
             return
         self._facts[fact] = truth
         self.region.learned.append(fact)
-        if depth and fact.op == ("and" if truth is TRUE else "or"):
+        if depth and fact.op == (Op.AND if truth is TRUE else Op.OR):
             for part in fact.args:
                 self._learn(part, truth, depth - 1)
 
