@@ -1,8 +1,6 @@
-"""The interpreter, recording what it does with known values."""
+"""Records a concrete run as a dynamic dependence graph, by observing the interpreter."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import cast
 
 from verifier import ir
 from verifier.driver.context import CheckContext
@@ -15,6 +13,8 @@ from verifier.harness.inputs import Values
 from verifier.harness.runs import run_concretely
 from verifier.spec.formulas import one_line
 from verifier.symex.core.exceptions import exception_name
+from verifier.symex.core.observer import Execute
+from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Exhausted, Halt
 from verifier.symex.core.values import (
     Cell,
@@ -29,8 +29,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import relations
 from verifier.symex.exporting import comparable
-from verifier.symex.interpreter import Interpreter
-from verifier.terms import TRUE, Term
+from verifier.terms import TRUE
 
 _JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue"}
 
@@ -38,23 +37,24 @@ _JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue"}
 def trace_run(
     ctx: CheckContext, values: Values, factual: Values, recorder: Recorder, deadline: float
 ) -> Trace:
-    """The machine that has imported the program turns into a tracer for one run, since all that
-    was made at import refers to it."""
+    """Runs the program on known values and returns the trace."""
     machine, policy = ctx.harness.machine, ctx.policy()
     policy.deadline = deadline
-    own_class, machine.__class__ = type(machine), Tracer
-    cast(Tracer, machine).start(ctx, recorder)
+    machine.observer = Tracer(ctx, recorder)
     try:
         run_concretely(ctx.harness, ctx.check, values, factual, policy)
     except Exhausted:
         recorder.trace.outcomes.clear()
     finally:
-        machine.__class__ = own_class
+        machine.observer = None
     return recorder.trace
 
 
-class Tracer(Interpreter):
-    def start(self, ctx: CheckContext, recorder: Recorder) -> None:
+class Tracer:
+    """An `Observer` that records an event for each expression, statement, block and store."""
+
+    def __init__(self, ctx: CheckContext, recorder: Recorder) -> None:
+        self._machine = ctx.harness.machine
         self._recorder = recorder
         self._memory = Memory(self._recorder)
         self._stack = self._recorder.stack
@@ -66,7 +66,7 @@ class Tracer(Interpreter):
         """The expressions that are run for their truth, and whether each is shown as a branch."""
         self._leaving: Event | None = None
 
-    def _within(self, opened: Open, action: Callable[[], Value]) -> Event:
+    def _within(self, opened: Open, action: Action) -> Event:
         """Runs an action as an event, and ends the event."""
         event = opened.event
         try:
@@ -84,8 +84,8 @@ class Tracer(Interpreter):
             event.value = snapshot(event.raw)
             event.uses = [copied(child) for child in event.children]
             event.kind, self._leaving = None if self._entry.interface else "return", event
-            function = self.calls[-1]
-            entry = function is self._entry.function and len(self.calls) == 1
+            function = self._machine.calls[-1]
+            entry = function is self._entry.function and len(self._machine.calls) == 1
             event.subject = "result" if entry else f"{function.node.name.strip('<>')}()"
         elif type(node) in _JUMPS:
             event.value, self._leaving = Words(_JUMPS[type(node)]), event
@@ -95,21 +95,17 @@ class Tracer(Interpreter):
         if event.exit is event and event.kind == "raise":
             event.uses = whole(operands_of(event)) + self._memory.loaded(opened)
 
-    def throw(self, exception: Value, test: Term = TRUE) -> None:
+    def raising(self, exception: Value) -> None:
         event = self._stack[-1].event
-        if test is TRUE and event.node and not isinstance(event.node, ir.Try):
+        if event.node and not isinstance(event.node, ir.Try):
             event.value = Words(f"raises {exception_name(exception.cls.label)}")
             event.kind, self._leaving = "raise", event
-        super().throw(exception, test)
 
-    def read(self, cell: Cell) -> Value:
+    def read(self, cell: Cell) -> None:
         self._stack[-1].read[cell] = None
-        return super().read(cell)
 
-    def write(self, cell: Cell, value: Value) -> None:
-        old = cell.value
-        super().write(cell, value)
-        if self.birth is not None:
+    def written(self, cell: Cell, old: Value) -> None:
+        if self._machine.birth is not None:
             return
         if isinstance(cell, List | Table):
             self._memory.store_items(cell, old)
@@ -118,15 +114,15 @@ class Tracer(Interpreter):
             self._begin_pass(cell)
         store = self._memory.store_variable(cell)
         # In other languages, functions with parameters are the front end's own.
-        if store and self._entry.interface and self.calls[-1].node.parameters:
+        if store and self._entry.interface and self._machine.calls[-1].node.parameters:
             store.kind = None
 
-    def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
-        if self.birth is not None:
-            return super().evaluate(node, frame)
+    def expression(self, node: ir.Expression, frame: Frame, run: Action) -> Value:
+        if self._machine.birth is not None:
+            return run()
         self._note_tests(node)
         opened = self._recorder.open(node, node)
-        event = self._within(opened, lambda: self._value_of(node, frame, opened.event))
+        event = self._within(opened, lambda: self._keep_value(node, run(), opened.event))
         event.kind = None
         event.uses += self._memory.loaded(opened)
         if event.children:
@@ -139,10 +135,9 @@ class Tracer(Interpreter):
             self._end_formula(node, event)
         return event.raw
 
-    def _value_of(self, node: ir.Expression, frame: Frame, event: Event) -> Value:
-        value = super().evaluate(node, frame)
+    def _keep_value(self, node: ir.Expression, value: Value, event: Event) -> Value:
         if self._tests.get(node) and not isinstance(value, External | Marker):
-            event.value = relations.truth(self, value) is TRUE
+            event.value = relations.truth(self._machine, value) is TRUE
         elif type(value) is Function:
             event.value = value.node
         else:
@@ -169,21 +164,18 @@ class Tracer(Interpreter):
 
     def _observe(self, source: Event) -> None:
         """Comparing a value reads all that it holds."""
-        opened = self._recorder.open(Mark(self.span), "outcome")
-        outcome = self._within(opened, lambda: comparable(self, source.raw))
+        opened = self._recorder.open(Mark(self._machine.span), "outcome")
+        outcome = self._within(opened, lambda: comparable(self._machine, source.raw))
         outcome.value = outcome.raw
         outcome.uses = [copied(source), *self._memory.loaded(opened)]
         self._recorder.trace.outcomes.append(outcome)
 
-    def call(
-        self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
-    ) -> Value:
-        call = super().call
+    def call(self, callee: Value, run: Action) -> Value:
         if len(self._stack) > 1 or callee is not self._entry.callee:
-            return call(callee, arguments, keywords)
-        opened = self._recorder.open(Mark(self.span), "entry")
+            return run()
+        opened = self._recorder.open(Mark(self._machine.span), "entry")
         try:
-            event = self._within(opened, lambda: call(callee, arguments, keywords))
+            event = self._within(opened, run)
         except Halt:
             self._recorder.trace.outcomes += filter(None, [opened.event.exit])
             raise
@@ -194,25 +186,25 @@ class Tracer(Interpreter):
             self._observe(event)
         return event.raw
 
-    def execute(self, block: ir.Block, frame: Frame) -> None:
-        if self.birth is not None:
-            return super().execute(block, frame)
+    def block(self, block: ir.Block, frame: Frame, run: Execute) -> None:
+        if self._machine.birth is not None:
+            return run(block, frame)
         outer = self._stack[-1].event
         self._note_choice(outer, block)
         opened = self._recorder.open(None, block[0] if block else ())
         if frame.function and block is frame.function.node.body:
             self._pass_arguments(frame.function, frame, outer)
-        self._within(opened, lambda: self._run(block, frame))
+        self._within(opened, partial(self._statements, block, frame, run))
         return None
 
-    def _run(self, block: Iterable[ir.Statement], frame: Frame) -> None:
+    def _statements(self, block: ir.Block, frame: Frame, run: Execute) -> None:
         for node in block:
             self._note_tests(node)
             opened = self._recorder.open(node, node)
-            self._within(opened, partial(self._statement, node, frame))
+            self._within(opened, partial(self._statement, node, frame, run))
 
-    def _statement(self, node: ir.Statement, frame: Frame) -> None:
-        super().execute((node,), frame)
+    def _statement(self, node: ir.Statement, frame: Frame, run: Execute) -> None:
+        run((node,), frame)
         event = self._stack[-1].event
         if isinstance(node, ir.Match) and event.children[-1].node is not None:
             self._choose(event, "no case")

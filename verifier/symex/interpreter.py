@@ -2,6 +2,7 @@
 
 import decimal
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from verifier import ir
@@ -78,12 +79,21 @@ class Interpreter(Machine):
 
     def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
         try:
+            if self.observer:
+                run = partial(EXPRESSIONS[type(node)], self, node, frame)
+                return self.observer.expression(node, frame, run)
             return EXPRESSIONS[type(node)](self, node, frame)
         except Refusal as refusal:
             refusal.span = refusal.span or node.span
             raise
 
     def execute(self, block: ir.Block, frame: Frame) -> None:
+        if self.observer:
+            self.observer.block(block, frame, self._execute)
+        else:
+            self._execute(block, frame)
+
+    def _execute(self, block: ir.Block, frame: Frame) -> None:
         for node in block:
             self.span = node.span
             self.tick()
@@ -99,7 +109,11 @@ class Interpreter(Machine):
     def call(
         self, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value] | None = None
     ) -> Value:
-        result = calls.call(self, callee, arguments, keywords or {})
+        if self.observer:
+            run = partial(calls.call, self, callee, arguments, keywords or {})
+            result = self.observer.call(callee, run)
+        else:
+            result = calls.call(self, callee, arguments, keywords or {})
         if type(result) is Tainted:
             self.read(Cell(result, 0))
         return result

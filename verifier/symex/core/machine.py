@@ -17,6 +17,7 @@ from verifier.symex.core.entries import EMPTY, Entries
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.loops import Loop
 from verifier.symex.core.merging import fold
+from verifier.symex.core.observer import Observer
 from verifier.symex.core.paths import RAISE, STUCK, Action, Paths, Region
 from verifier.symex.core.signals import Exhausted, Halt, Refusal
 from verifier.symex.core.values import (
@@ -89,6 +90,7 @@ class Machine(Paths, ABC):
         self.reasons: dict[str, Reason] = {}
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None
+        self.observer: Observer | None = None
         self.begin(Policy())
 
     def begin(self, policy: Policy) -> None:
@@ -154,7 +156,10 @@ class Machine(Paths, ABC):
     def write(self, cell: Cell, value: Value) -> None:
         if self.sealed and (cell in self.sealed or cell.owner in self.sealed):
             raise Refusal("an object is changed after a round of a loop has handed it on")
+        old = cell.value
         super().write(cell, value)
+        if self.observer:
+            self.observer.written(cell, old)
 
     def intact_path_condition(self) -> Term:
         return t.and_(t.not_(self.spoiled), self.path_condition())
@@ -175,6 +180,8 @@ class Machine(Paths, ABC):
             self._watched.append(cell)
 
     def read(self, cell: Cell) -> Value:
+        if self.observer:
+            self.observer.read(cell)
         self.watch(cell)
         value = cell.value
         if isinstance(value, Tainted):
@@ -218,6 +225,8 @@ class Machine(Paths, ABC):
 
     def throw(self, exception: Value, test: Term = TRUE) -> None:
         """Raises an exception object. If nothing can catch it, only its type is kept."""
+        if self.observer and test is TRUE:
+            self.observer.raising(exception)
         if not self.handlers:
             exception = fold(exception, lambda one: "" if type(one) is Tainted else one.cls.label)
         self.leave_if(test, RAISE, exception)
