@@ -7,8 +7,8 @@ from tests.support.random_terms import random_pool, seeded
 from verifier import terms as t
 from verifier.provers.cancellation import cancel
 from verifier.provers.problem import Problem
-from verifier.provers.ranges import Implications
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, integer
+from verifier.terms.ranges import Implications
 
 
 @seeded(300)

@@ -79,9 +79,8 @@ class Blaster:
         if op is Op.MUL:
             return circuit.multiply(args[0], args[1], width)
         if op is Op.SUM:
-            coefficients, offset = term.payload
-            total = constant_word(offset)
-            for part, word, weight in zip(term.args, args, coefficients, strict=True):
+            total, weights = constant_word(int(term.linear.offset)), term.linear.coefficients
+            for part, word, weight in zip(term.args, args, map(int, weights), strict=True):
                 needed = width_for(part.low * abs(weight), part.high * abs(weight))
                 product = circuit.multiply(word, constant_word(abs(weight)), min(width, needed))
                 total = circuit.add(total, product, width, subtract=weight < 0)
@@ -89,7 +88,7 @@ class Blaster:
         if op not in (Op.DIV, Op.MOD):
             raise _unsupported()
         a, b = term.args
-        if a.low >= 0 and b.low > 0 and (op is Op.MOD or term.payload is Rounding.FLOOR):
+        if a.low >= 0 and b.low > 0 and (op is Op.MOD or term.rounding is Rounding.FLOOR):
             return circuit.divide(args[0], args[1])[op is Op.MOD]
         return self._signed_division(term)
 
@@ -119,7 +118,7 @@ class Blaster:
             Rounding.HALF_UP: t.le(bottom, twice),
             Rounding.HALF_DOWN: t.lt(bottom, twice),
             Rounding.HALF_EVEN: t.or_(t.lt(bottom, twice), t.and_(t.eq(bottom, twice), odd)),
-        }[term.payload]
+        }[term.rounding]
         amount = t.add(whole, t.ite(away, _ONE, _ZERO))
         return self.word(t.ite(t.eq(b, _ZERO), _ZERO, t.ite(negative, t.negate(amount), amount)))
 
@@ -164,7 +163,7 @@ def count_people(
 def _copies(blaster: Blaster, space: Space, term: Term) -> Term:
     """An input that has as many values as the term's value weighs."""
     pieces = space.pieces(term)
-    copy = t.variable(f"copies{term.payload.name}", INT, 0, max(piece.each for piece in pieces))
+    copy = t.variable(f"copies{term.variable.name}", INT, 0, max(piece.each for piece in pieces))
     weight = _ZERO
     for piece in reversed(pieces):
         weight = t.ite(t.le(term, t.integer(piece.high)), t.integer(piece.each), weight)

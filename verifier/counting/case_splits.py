@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from verifier import terms as t
 from verifier.counting.merging import ranges_between
-from verifier.counting.monotony import directions
+from verifier.counting.monotonicity import directions
 from verifier.counting.space import ONE, Mass, Range, Space, narrowed, size
 from verifier.terms import INT, Op, Rounding, Term
 from verifier.terms.linear import collect
@@ -85,7 +85,7 @@ def by_remainder(space: Space, variable: Term, modulus: int) -> Move:
     def cases() -> Iterator[Case]:
         for low, high, each in space.pieces(variable):
             for first in range(low, min(low + modulus, high + 1)):
-                q = t.variable(f"{variable.payload.name}/", INT, 0, (high - first) // modulus)
+                q = t.variable(f"{variable.variable.name}/", INT, 0, (high - first) // modulus)
                 value = t.weighted_sum(INT, [(narrowed(q, 0, q.high), modulus)], first)
                 yield Case({variable: value}, [q], Mass(1, each))
 
@@ -95,10 +95,10 @@ def by_remainder(space: Space, variable: Term, modulus: int) -> Move:
 
 def by_total(space: Space, whole: Term, pooled: Sequence[Term], users: Sequence[Term]) -> Move:
     """One case for each total of some inputs that appear nowhere but in this sum."""
-    weights = dict(zip(whole.args, whole.payload[0], strict=True))
+    weights = {term: int(weight) for term, weight in whole.summands()}
     total = t.weighted_sum(INT, [(variable, weights[variable]) for variable in pooled])
     rest = t.weighted_sum(INT, [(term, w) for term, w in weights.items() if term not in pooled])
-    rest = t.add(rest, t.integer(whole.payload[1]))
+    rest = t.add(rest, t.constant(INT, whole.linear.offset))
     cuts: Sequence[int] = range(total.low, total.high)
     if rest.op is Op.CONST and all(user.op is Op.LE for user in users):
         cuts = [user.args[1].payload - rest.payload for user in users]
@@ -144,7 +144,7 @@ def possible_moves(space: Space, roots: Sequence[Term], used: Sequence[Term]) ->
         for argument in term.args:
             users.setdefault(argument, []).append(term)
     for whole in (term for term in terms if term.op is Op.SUM and term.sort is INT):
-        weights = dict(zip(whole.args, whole.payload[0], strict=True))
+        weights = {term: int(weight) for term, weight in whole.summands()}
         private = [variable for variable in used if users[variable] == [whole]]
         widths = list(itertools.accumulate(abs(weights[v]) * size(v) for v in private))
         fitting = bisect.bisect(widths, _WIDEST_POOL)
@@ -161,7 +161,8 @@ def _rounding_moves(space: Space, terms: Sequence[Term]) -> Iterator[Move]:
         if not others and bounded and directions(variable, [term])[term]:
             yield by_step(space, variable, term)
         if term.op is not Op.ROUND and term.args[1].op is Op.CONST:
-            period = abs(term.args[1].payload) * (2 if term.payload is Rounding.HALF_EVEN else 1)
+            to_even = term.op is Op.DIV and term.rounding is Rounding.HALF_EVEN
+            period = abs(term.args[1].payload) * (2 if to_even else 1)
             for part, weight in collect([(term.args[0], 1)])[0].items():
                 if part.op is Op.VAR:
                     moduli.setdefault(part, set()).add(period // math.gcd(period, int(weight)))

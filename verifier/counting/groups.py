@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from verifier.counting.budget import Budget, GaveUp
 from verifier.counting.merging import classes_of, cuts_of, ranges_between, views_of
-from verifier.counting.monotony import ends_suffice
+from verifier.counting.monotonicity import ends_suffice
 from verifier.counting.space import Range, Space, narrowed, size
 from verifier.limits import GROUP_CLASSES
 from verifier.terms import FALSE, Substitution, Term, integer, not_, walk

@@ -12,10 +12,11 @@ from typing import Any
 
 from verifier import terms as t
 from verifier.counting.budget import Budget
-from verifier.counting.lines import Line, LineReader
+from verifier.counting.half_planes import HalfPlane, half_plane
 from verifier.counting.merging import ranges_between
 from verifier.counting.space import Values, canonical
 from verifier.terms import Op, Term
+from verifier.terms.roundoff import RoundoffAnalysis
 
 _MOST_LINES = 120
 _STEPS_PER_DOUBT = 50
@@ -44,16 +45,16 @@ def _under(a: int, b: int, c: int, left: int, right: int) -> int:
 
 def lines_of(
     roots: Sequence[Term], x: Term, y: Term, skip: Container[Term] = ()
-) -> dict[Term, Line] | None:
+) -> dict[Term, HalfPlane] | None:
     """The comparisons through which the roots see the two inputs, if all are lines."""
-    reader = LineReader(x, y)
-    lines: dict[Term, Line] = {}
+    roundoff = RoundoffAnalysis(fixed_point=False)
+    lines: dict[Term, HalfPlane] = {}
     pending, seen = list(roots), set(roots)
     while pending:
         term = pending.pop()
         if term.op is Op.VAR or len(lines) > _MOST_LINES:
             return None
-        if line := reader.line(term):
+        if line := half_plane(term, x, y, roundoff):
             lines[term] = line
         elif term not in skip:
             pending += (part for part in dict.fromkeys(term.args) if part not in seen)
@@ -90,7 +91,7 @@ class Plane:
             counts[canonical(decide(*sides))] += points
         return +counts
 
-    def _regions(self, lines: list[Line], budget: Budget) -> Counter[Sides]:
+    def _regions(self, lines: list[HalfPlane], budget: Budget) -> Counter[Sides]:
         # Each as `y <= (c - a*x) / b`; the last two are the bottom and the top of the range.
         upright = [(a, b, c) if b >= 0 else (-a, -b, -c - 1) for a, b, c, _ in lines]
         upright += ((0, 1, self._y.low - 1), (0, 1, self._y.high))
@@ -121,9 +122,9 @@ class Plane:
                     sides[number] = not sides[number]
         return regions
 
-    def _doubts(self, line: Line) -> int:
+    def _doubts(self, line: HalfPlane) -> int:
         """Roughly the steps that it takes to try the points in a line's strip."""
-        levels = line.doubtful.stop - line.doubtful.start
+        levels = line.uncertain.stop - line.uncertain.start
         width, height = (v.high - v.low + 1 for v in (self._x, self._y))
         along = min(
             span * levels // abs(step) for span, step in ((width, line.b), (height, line.a)) if step
@@ -131,12 +132,12 @@ class Plane:
         return int(along * _STEPS_PER_DOUBT)
 
     def _move_strays(
-        self, lines: dict[Term, Line], regions: Counter[Sides], budget: Budget
+        self, lines: dict[Term, HalfPlane], regions: Counter[Sides], budget: Budget
     ) -> None:
         """Moves each point that rounding puts on the other side of a line to its true region."""
         strays: set[Point] = set()
         for comparison, line in lines.items():
-            if line.doubtful:
+            if line.uncertain:
                 strays.update(self._strays_of(comparison, line, budget))
         if strays:
             true_sides = _compile_quickly([self._x, self._y], list(lines))
@@ -144,7 +145,7 @@ class Plane:
             guesses = ([a * x + b * y <= c for x, y in strays] for a, b, c, _ in lines.values())
             regions.subtract(Counter(zip(*guesses, strict=True)))
 
-    def _strays_of(self, comparison: Term, line: Line, budget: Budget) -> list[Point]:
+    def _strays_of(self, comparison: Term, line: HalfPlane, budget: Budget) -> list[Point]:
         if comparison not in self._strays:
             holds = _compile_quickly([self._x, self._y], [comparison])
             a, b, c, _ = line
@@ -160,9 +161,9 @@ class Plane:
             self._strays[comparison] = strays
         return self._strays[comparison]
 
-    def _strip(self, line: Line) -> Iterator[Iterator[Point]]:
-        """The doubtful points on each side of the line."""
-        first, last = line.doubtful.start, line.doubtful.stop - 1
+    def _strip(self, line: HalfPlane) -> Iterator[Iterator[Point]]:
+        """The uncertain points on each side of the line."""
+        first, last = line.uncertain.start, line.uncertain.stop - 1
         for low, high in ((first, min(last, line.c)), (max(first, line.c + 1), last)):
             if low <= high:
                 yield self._between(line.a, line.b, low, high)

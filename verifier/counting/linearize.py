@@ -12,8 +12,8 @@ from fractions import Fraction
 from typing import Any
 
 from verifier import terms as t
-from verifier.counting.monotony import is_finite
 from verifier.terms import BOOL, FLOAT, INT, REAL, Exact, Op, Rounding, Term
+from verifier.terms.floats import always_finite
 from verifier.terms.linear import collect
 from verifier.terms.rounding import rounded, to_digits
 
@@ -54,7 +54,7 @@ class Straightener:
             return _rounded_once(term)
         if term.op is Op.SUM and term.sort is INT and any(part.op is Op.SUM for part in term.args):
             return _flattened(term)
-        if term.op not in (Op.LE, Op.EQ, Op.FLE, Op.FLT, Op.FEQ) or term.args[0].sort is BOOL:
+        if term.op not in t.COMPARISONS or term.args[0].sort is BOOL:
             return None
         if self._lift and (lifted := _lift_choice(term)) is not None:
             return lifted
@@ -73,11 +73,11 @@ class Straightener:
 def _flattened(total: Term) -> Term:
     """Wide sums are built nested, which hides that their inputs appear in one sum only."""
     weighted: list[tuple[Term, Exact]] = []
-    coefficients, offset = total.payload
-    for part, weight in zip(total.args, coefficients, strict=True):
+    offset = total.linear.offset
+    for part, weight in total.summands():
         if part.op is Op.SUM:
-            weighted += zip(part.args, (weight * inner for inner in part.payload[0]), strict=True)
-            offset += weight * part.payload[1]
+            weighted += ((inner, weight * factor) for inner, factor in part.summands())
+            offset += weight * part.linear.offset
         else:
             weighted.append((part, weight))
     return t.weighted_sum(total.sort, weighted, offset)
@@ -85,7 +85,7 @@ def _flattened(total: Term) -> Term:
 
 def _without_multiples(quotient: Term) -> Term | None:
     """`(12 * q + r) // 12` as `q + r // 12`."""
-    dividend, divisor, mode = quotient.args[0], quotient.args[1].payload, quotient.payload
+    dividend, divisor, mode = quotient.args[0], quotient.args[1].payload, quotient.rounding
     if mode is Rounding.HALF_UP and dividend.low is not None and dividend.low >= 0:
         return t.divide(t.weighted_sum(INT, [(dividend, 2)], divisor), t.integer(2 * divisor))
     if mode not in (Rounding.FLOOR, Rounding.CEILING, Rounding.HALF_EVEN):
@@ -118,9 +118,9 @@ def _rounded_once(rounding: Term) -> Term | None:
         return None
     if math.inf in (divisor, most := _largest(exact)):
         return None
-    if (most * factor + 1) * divisor * 100 >= 10**inner.payload:
+    if (most * factor + 1) * divisor * 100 >= 10**inner.digits:
         return None
-    return t.round_to_int(t.scale(exact, factor), rounding.payload)
+    return t.round_to_int(t.scale(exact, factor), rounding.rounding)
 
 
 def _largest(term: Term) -> Any:
@@ -145,9 +145,9 @@ def _lift_choice(comparison: Term) -> Term | None:
 
 def _exact_comparison(term: Term, limit: Exact, *, floors: bool) -> Term | None:
     """`term <= limit`, with one operator less."""
-    if term.op is Op.SUM and term.payload[1]:
-        bare = t.weighted_sum(term.sort, zip(term.args, term.payload[0], strict=True))
-        return t.le(bare, _real(limit - term.payload[1]))
+    if term.op is Op.SUM and term.linear.offset:
+        bare = t.weighted_sum(term.sort, term.summands())
+        return t.le(bare, _real(limit - term.linear.offset))
     parts, offset = collect([(term, 1)])
     lone = floors and len(parts) > 1 and sum(part.op is Op.DIV for part in parts) == 1
     for part, weight in parts.items():
@@ -176,9 +176,9 @@ def _without_floor(quotient: Term, sign: int, rest: Term) -> Term | None:
     dividend, divisor = quotient.args
     if divisor.low is None or divisor.low <= 0:
         return None
-    if quotient.payload is Rounding.CEILING:
+    if quotient.rounding is Rounding.CEILING:
         dividend, sign = t.negate(dividend), -sign
-    elif quotient.payload is not Rounding.FLOOR:
+    elif quotient.rounding is not Rounding.FLOOR:
         return None
     if sign > 0:
         return t.lt(dividend, t.multiply(t.subtract(t.integer(1), rest), divisor))
@@ -187,7 +187,7 @@ def _without_floor(quotient: Term, sign: int, rest: Term) -> Term | None:
 
 def _unrounded(term: Term, limit: Fraction, *, at_most: bool) -> Term | None:
     """`term <= limit`, or `term >= limit`, as a comparison of what the term rounds."""
-    if term.op is Op.TO_REAL and is_finite(term.args[0]):
+    if term.op is Op.TO_REAL and always_finite(term.args[0]):
         return _float_threshold(term.args[0], lambda x: x <= limit if at_most else x >= limit)
     if term.op is Op.SIGNIFICANT:
         return _before_digits(term, limit, at_most=at_most)
@@ -195,13 +195,13 @@ def _unrounded(term: Term, limit: Fraction, *, at_most: bool) -> Term | None:
         return None
     exact = term.args[0] if term.op is Op.ROUND else t.ratio(*term.args)
     for edge in (limit, limit + Fraction(1, 2), limit + 1):
-        if rounded(edge + Fraction(1, 4), term.payload) > limit:
+        if rounded(edge + Fraction(1, 4), term.rounding) > limit:
             break
-    return (t.le if rounded(edge, term.payload) <= limit else t.lt)(exact, _real(edge))
+    return (t.le if rounded(edge, term.rounding) <= limit else t.lt)(exact, _real(edge))
 
 
 def _before_digits(term: Term, limit: Fraction, *, at_most: bool) -> Term:
-    exact, digits = term.args[0], term.payload
+    exact, digits = term.args[0], term.digits
     if not at_most:
         exact, limit = t.negate(exact), -limit
     if not limit:
@@ -215,7 +215,7 @@ def _before_digits(term: Term, limit: Fraction, *, at_most: bool) -> Term:
 def _float_comparison(comparison: Term) -> Term | None:
     """Moves a constant factor or summand to the other side, where a constant stands."""
     varying = [side for side in comparison.args if side.op is not Op.CONST]
-    if len(varying) != 1 or not is_finite(side := varying[0]):
+    if len(varying) != 1 or not always_finite(side := varying[0]):
         return None
     operands = [part for part in side.args if part.op is not Op.CONST]
     if side.op is Op.FDIV and all(map(_is_small_int, side.args)) and len(operands) == 2:
@@ -224,7 +224,7 @@ def _float_comparison(comparison: Term) -> Term | None:
     monotone = side.op in (Op.FADD, Op.FSUB, Op.FMUL, Op.FNEG) or (
         side.op is Op.FDIV and side.args[1].op is Op.CONST
     )
-    if not monotone or len(operands) != 1 or not is_finite(operands[0]):
+    if not monotone or len(operands) != 1 or not always_finite(operands[0]):
         return None
     holds = t.compile_terms(operands, [comparison])
     return _float_threshold(operands[0], lambda x: bool(holds(x)[0]))

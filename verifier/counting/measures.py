@@ -166,7 +166,7 @@ def _by_projection(counter: _Counter) -> tuple[int, Mass]:
     space = counter.space
     counted = t.all_of([space.admitted_low, space.admitted_high, t.not_(space.exempt)])
     twin = t.Substitution(
-        {v: t.variable(f"{v.payload.name}'", t.INT, v.low, v.high) for v in space.high}
+        {v: t.variable(f"{v.variable.name}'", t.INT, v.low, v.high) for v in space.high}
     )
     differ = t.not_(same(space.outcome, twin.each(space.outcome)))
     unequal = counter.blast(t.all_of([counted, twin(counted), differ]))

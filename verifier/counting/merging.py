@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from verifier.counting.budget import Budget
 from verifier.counting.space import Range, Values, canonical, size
 from verifier.terms import Op, Term, compile_terms, walk
+from verifier.terms.thresholds import thresholds
 
 _MOST_SCANNING_STEPS = 20_000_000
 
@@ -62,8 +63,8 @@ def classes_of(variable: Term, roots: Sequence[Term], budget: Budget) -> list[li
     terms = walk(views)
     if variable in views:
         return None
-    if all(cuts_of(term) for term in terms if variable in term.args):
-        ranges = ranges_between(variable, (cut for term in terms for cut in cuts_of(term)))
+    if (limits := thresholds(terms)[variable]) is not None:
+        ranges = ranges_between(variable, (cut for limit in limits for cut in (limit - 1, limit)))
     elif size(variable) * len(terms) <= _MOST_SCANNING_STEPS:
         ranges = [(value, value) for value in range(variable.low, variable.high + 1)]
     else:

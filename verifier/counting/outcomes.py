@@ -30,7 +30,7 @@ def _possible(term: Term) -> Sequence[Any] | None:
     if term.leaves:
         return [leaf.payload for leaf in t.leaves_of(term)]
     if term.op is Op.SUM and len(term.args) == 1 and (inner := _possible(term.args[0])):
-        (weight,), offset = term.payload
+        (weight,), offset = term.linear
         return [weight * value + offset for value in inner]
     if term.sort is INT and None not in (term.low, term.high):
         return range(term.low, term.high + 1) if term.high - term.low < _FEW_OUTCOMES else None

@@ -55,7 +55,7 @@ def size(term: Term) -> int:
 
 def narrowed(term: Term, low: int, high: int) -> Term:
     """The same input in a smaller range. Terms rebuilt on it simplify with the new bounds."""
-    return integer(low) if low == high else variable(term.payload.name, INT, low, high)
+    return integer(low) if low == high else variable(term.variable.name, INT, low, high)
 
 
 class Space:
@@ -74,7 +74,7 @@ class Space:
             if weights := population.weights.get(original):
                 unit = math.lcm(*(weight.each.denominator for weight in weights))
                 pieces = [Piece(w.low, w.high, int(w.each * unit)) for w in sorted(weights)]
-                self._pieces[renamed.payload.name] = _without_gaps(pieces, low, high)
+                self._pieces[renamed.variable.name] = _without_gaps(pieces, low, high)
         variables = list(self._originals)
         self.high = variables[: len(population.high)]
         self.low = variables[len(population.high) :]
@@ -86,16 +86,16 @@ class Space:
 
     def pieces(self, term: Term) -> list[Piece]:
         """Those within the bounds of a variable, which may have been narrowed."""
-        whole = self._pieces.get(term.payload.name) or [Piece(term.low, term.high, 1)]
+        whole = self._pieces.get(term.variable.name) or [Piece(term.low, term.high, 1)]
         clipped = (Piece(max(p.low, term.low), min(p.high, term.high), p.each) for p in whole)
         return [piece for piece in clipped if piece.low <= piece.high]
 
     def is_weighted(self, term: Term) -> bool:
-        return term.payload.name in self._pieces
+        return term.variable.name in self._pieces
 
     def mass(self, term: Term, low: int, high: int) -> Mass:
         people = high - low + 1
-        pieces = self._pieces.get(term.payload.name)
+        pieces = self._pieces.get(term.variable.name)
         if pieces is None:
             return Mass(people, people)
         overlaps = (p.each * max(0, min(p.high, high) - max(p.low, low) + 1) for p in pieces)
@@ -103,10 +103,10 @@ class Space:
 
     def mass_of_unused(self, variables: Iterable[Term], used: Sequence[Term] = ()) -> Mass:
         """Slicing: an input that no term mentions multiplies every count alike."""
-        names = {term.payload.name for term in used}
+        names = {term.variable.name for term in used}
         total = ONE
         for term in variables:
-            if term.payload.name not in names:
+            if term.variable.name not in names:
                 total = total.times(self.mass(term, term.low, term.high))
         return total
 

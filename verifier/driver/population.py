@@ -8,7 +8,6 @@ from typing import Any
 from verifier import terms as t
 from verifier.counting.outcomes import same
 from verifier.counting.population import Population
-from verifier.counting.tightening import tightened
 from verifier.driver.context import CheckContext
 from verifier.driver.portfolio import decide
 from verifier.harness.binding import copies_of
@@ -22,6 +21,7 @@ from verifier.symex.core.signals import Exhausted
 from verifier.symex.outcome_encoding import filler
 from verifier.syntax import Diagnostic, InputError, Span
 from verifier.terms import Assignment, Term
+from verifier.terms.ranges import tightened
 
 SHARE_FOR_COUNTING = 0.8
 TRY_INSTEAD = "try a longer --timeout, narrower domains or a larger `step`"

@@ -52,8 +52,8 @@ class _Expander:
             self._spend(1)
             if term.op is Op.SUM:
                 self.opened.add(term)
-                _add(form, (integer(1),), weight * term.payload[1])
-                for part, coefficient in zip(term.args, term.payload[0], strict=True):
+                _add(form, (integer(1),), weight * term.linear.offset)
+                for part, coefficient in term.summands():
                     add(part, weight * coefficient)
             elif term.op is Op.ITE and self._worth_opening(term, depth, alone=not pending):
                 gain = self._gain(term, depth)
@@ -118,7 +118,7 @@ def factor_out(problem: Problem) -> Problem:
     for term in problem.nodes:
         if term.op is not Op.SUM or term not in sensitive:
             continue
-        weights = dict(zip(term.args, term.payload[0], strict=True))
+        weights = dict(term.summands())
         shares: dict[Term, dict[Term, Term]] = {}
         for product in (part for part in term.args if part.op is Op.MUL and part in sensitive):
             for factor, other in (product.args, product.args[::-1]):
@@ -129,6 +129,6 @@ def factor_out(problem: Problem) -> Problem:
             if sensitive.isdisjoint((rest, *rest.args)):
                 kept = (pair for pair in weights.items() if pair[0] not in others)
                 summands = (*kept, (multiply(factor, rest), 1))
-                replacements[term] = weighted_sum(term.sort, summands, term.payload[1])
+                replacements[term] = weighted_sum(term.sort, summands, term.linear.offset)
                 break
     return problem.substituted(replacements) if replacements else problem

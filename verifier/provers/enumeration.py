@@ -1,47 +1,21 @@
 """The stage that tries every case, when the variables that matter have few."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
 from verifier.provers.problem import Problem
-from verifier.provers.ranges import COMPARISONS
 from verifier.provers.state import Decision, PortfolioState
 from verifier.provers.values import allows, fresh_strings, neighbours
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op, Term, conjuncts, disjuncts
+from verifier.terms.thresholds import thresholds
 
 _STEPS_PER_EFFORT = 1_000_000
 _STEPS_PER_CASE = 20
 _MOST_VALUES = 10**12
 _MOST_REJECTIONS = 16
-
-
-def _thresholds(problem: Problem) -> dict[Term, list[Any] | None]:
-    """For each variable, the constants that it is compared with; None if it has other uses."""
-    found: dict[Term, list[Any] | None] = defaultdict(list)
-    for term in problem.nodes:
-        for position, argument in enumerate(() if _is_negation(term) else term.args):
-            variable = argument.args[0] if _is_negation(argument) else argument
-            if variable.op is not Op.VAR or (limits := found[variable]) is None:
-                continue
-            if term.op in COMPARISONS and (limit := term.args[1 - position]).op is Op.CONST:
-                limits.append(limit.payload if argument is variable else -limit.payload)
-            else:
-                found[variable] = None
-    return found
-
-
-def _is_negation(term: Term) -> bool:
-    """A real `x >= c` is written `-x <= -c`."""
-    return (
-        term.op is Op.SUM
-        and term.payload == ((-1,), 0)
-        and term.args[0].op is Op.VAR
-        and term.args[0].sort is REAL
-    )
 
 
 def _listed(problem: Problem) -> dict[Term, list[Any]]:
@@ -81,8 +55,8 @@ def _representatives(variable: Term, limits: list[Any]) -> list[Any]:
 def _strings(problem: Problem) -> list[str] | None:
     """Enough strings to make every pattern of equalities, unless a function looks inside them."""
     strings = [term for term in problem.nodes if term.sort is STR]
-    calls = (term for term in problem.nodes if term.op is Op.CALL)
-    if any(part.sort is STR for call in calls for part in (call, *call.args)):
+    others = (term for term in problem.nodes if term.args and term.op not in (Op.EQ, Op.ITE))
+    if any(part.sort is STR for term in others for part in (term, *term.args)):
         return None
     known = [term.payload for term in strings if term.op is Op.CONST]
     return known + fresh_strings(known, sum(term.op is Op.VAR for term in strings))
@@ -90,9 +64,10 @@ def _strings(problem: Problem) -> list[str] | None:
 
 def cases(problem: Problem) -> list[Sequence[Any]] | None:
     """For each variable, values that stand for all of its own; None if one needs too many."""
-    thresholds, listed, columns = _thresholds(problem), _listed(problem), list[Sequence[Any]]()
+    compared, listed = thresholds(problem.nodes), _listed(problem)
+    columns: list[Sequence[Any]] = []
     for variable in problem.variables:
-        limits, low, high = thresholds[variable], variable.low, variable.high
+        limits, low, high = compared[variable], variable.low, variable.high
         values: Sequence[Any] | None = None
         if variable.sort is BOOL:
             values = (False, True)

@@ -4,8 +4,8 @@ import random
 from collections import defaultdict
 
 from verifier.provers.problem import Problem
-from verifier.provers.ranges import Implications, Ranges, is_empty, meet
 from verifier.terms import Op, Term, walk
+from verifier.terms.ranges import Implications, Ranges, is_empty, meet
 
 Gate = tuple[Term, bool]
 """A condition and a truth value."""

@@ -4,18 +4,19 @@ from verifier.provers import facts
 from verifier.provers.cancellation import cancel, factor_out
 from verifier.provers.problem import Problem
 from verifier.provers.state import Decision, PortfolioState
-from verifier.smt.roundoff import Estimates
 from verifier.terms import FALSE, TRUE, Op
+from verifier.terms.roundoff import RoundoffAnalysis
 
 _MOST_PASSES = 6
 
 
 def _settle_roundings(problem: Problem) -> Problem:
     """Replaces each rounding of a float that the float's error cannot change."""
-    estimates, replacements = Estimates(), {}
+    roundoff, replacements = RoundoffAnalysis(), {}
     for term in problem.nodes:
-        if term.op is Op.ROUND and (settled := estimates.settle(term)) and settled[0] is TRUE:
-            replacements[term] = settled[1]
+        simpler = roundoff.without_floats(term) if term.op is Op.ROUND else None
+        if simpler and simpler[0] is TRUE:
+            replacements[term] = simpler[1]
     return problem.substituted(replacements) if replacements else problem
 
 

@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from verifier.provers.ranges import clamp
 from verifier.terms import BOOL, FLOAT, INT, STR, Exact, Op, Term
 from verifier.terms.floats import nearest_float
+from verifier.terms.ranges import clamp
 from verifier.terms.rounding import decimal_places
 
 _DECIMAL_PLACES = 12

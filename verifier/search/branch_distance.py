@@ -13,10 +13,9 @@ from operator import itemgetter
 from typing import Any
 
 from verifier.provers.problem import Problem
-from verifier.provers.ranges import COMPARISONS
 from verifier.provers.values import fit, is_amount
 from verifier.search.input_generator import Point, Sampler, solved_for_variable
-from verifier.terms import BOOL, FLOAT, INT, STR, Op, Term
+from verifier.terms import BOOL, COMPARISONS, FLOAT, INT, STR, Op, Term
 
 _SURVEYED = 48
 _KEPT = 160

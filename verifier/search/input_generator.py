@@ -9,10 +9,10 @@ from typing import Any
 
 from verifier.provers.observability import Gates
 from verifier.provers.problem import Problem
-from verifier.provers.ranges import COMPARISONS, Ranges, clamp
 from verifier.provers.values import fit, fresh_strings, is_amount, magnitude, neighbours, plainest
 from verifier.terms import (
     BOOL,
+    COMPARISONS,
     FLOAT,
     INT,
     STR,
@@ -23,6 +23,7 @@ from verifier.terms import (
     conjuncts,
     variables_of,
 )
+from verifier.terms.ranges import Ranges, clamp
 
 Point = list[Any]
 """One value for each of a problem's variables."""

@@ -4,14 +4,14 @@ Below full precision an encoding says less than the terms mean, never something 
 assignment is still a model. So `unsat` is a proof at any precision.
 """
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from enum import IntEnum
-from typing import Any
+from typing import Any, assert_never
 
 from verifier.smt import floats, numbers, rewriting
-from verifier.smt.roundoff import Estimates
 from verifier.smt.syntax import int_literal, real_literal
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op, Sort, Term, as_scaled
+from verifier.terms.roundoff import RoundoffAnalysis
 
 
 class Precision(IntEnum):
@@ -27,8 +27,7 @@ class Precision(IntEnum):
     """Also floats, bit by bit."""
 
 
-_CONNECTIVES = {Op.NOT: "not", Op.AND: "and", Op.OR: "or", Op.ITE: "ite", Op.EQ: "=", Op.LE: "<="}
-_NEVER_EXACT = (Op.CALL, Op.SHORTEST, Op.TERMINATES, Op.SIGNIFICANT)
+_SORTS = {BOOL: "Bool", INT: "Int", REAL: "Real", STR: "Int"}
 _WIDEST_BIT_VECTOR = 128
 
 
@@ -41,11 +40,12 @@ class Encoder:
 
     def __init__(self, precision: Precision, cuts: Container[Term] = ()) -> None:
         self.precision, self._cuts = precision, cuts
-        self._floats = floats.Bits() if precision is Precision.BITS else floats.Line()
+        self._has_bits = precision is Precision.BITS
+        self._floats = floats.AsBits() if self._has_bits else floats.AsReals()
         self._commands: list[str] = []
         self._functions: dict[tuple[object, ...], str] = {}
         self._declared = 0
-        self._estimates = Estimates()
+        self._roundoff = RoundoffAnalysis()
         self.names: dict[Term, str] = {}
         self.strings: dict[str, int] = {}
         self.free: list[Term] = []
@@ -68,11 +68,8 @@ class Encoder:
             term = pending[-1]
             if term in names:
                 pending.pop()
-            elif term.op is Op.CONST:
-                names[term] = self._literal(term.sort, term.payload)
-            elif term.op is Op.VAR or term in self._cuts:
-                names[term] = self._bounded(term, self._declare(self._sort(term.sort)))
-                self.free.append(term)
+            elif term.op is not Op.CONST and term in self._cuts:
+                names[term] = self._variable(term)
             elif missing := [argument for argument in term.args if argument not in names]:
                 pending += reversed(missing)
             else:
@@ -115,30 +112,74 @@ class Encoder:
                 self._commands.append(f"(assert ({relation} {name} {limit}))")
         return name
 
+    def _variable(self, term: Term) -> str:
+        self.free.append(term)
+        return self._bounded(term, self._declare(self._sort(term.sort)))
+
     def _encode(self, term: Term, args: list[str]) -> str:
-        op = term.op
-        if op in _CONNECTIVES:
-            return self._define(term, f"({_CONNECTIVES[op]} {' '.join(args)})")
-        if op is Op.SUM:
-            return self._define(term, self._sum(term, args))
-        if op in _NEVER_EXACT:
-            return self._uninterpreted(term, args)
-        if op in rewriting.PRODUCTS or op is Op.ROUND:
-            return self._arithmetic(term, args)
-        if op is Op.TO_FLOAT:
-            return self._to_float(term, args[0])
-        if self.precision is not Precision.BITS:
-            if op in rewriting.ROUNDED:
-                return self._bounded(term, self.name(rewriting.as_rounding(term)))
-            if op is Op.FSQRT:
+        """Writes one operator on named arguments, and returns the name of the result."""
+        match term.op:
+            case Op.CONST:
+                return self._literal(term.sort, term.payload)
+            case Op.VAR:
+                return self._variable(term)
+            case Op.NOT | Op.AND | Op.OR | Op.ITE:
+                return self._define(term, f"({term.op.value} {' '.join(args)})")
+            case Op.EQ:
+                return self._define(term, f"(= {args[0]} {args[1]})")
+            case Op.LE:
+                return self._define(term, f"(<= {args[0]} {args[1]})")
+            case Op.SUM:
+                return self._define(term, self._sum(term, args))
+            case Op.MUL | Op.DIV | Op.MOD | Op.RATIO | Op.ROUND:
+                return self._arithmetic(term, args)
+            case Op.CALL | Op.SHORTEST | Op.TERMINATES | Op.SIGNIFICANT:
                 return self._uninterpreted(term, args)
-            if op is Op.SIGNBIT:
-                negative_zero = f"(and (= {args[0]} 0.0) {self._declare('Bool')})"
-                return self._define(term, f"(or (< {args[0]} 0.0) {negative_zero})")
-        return self._define(term, self._floats.expression(term, args))
+            case Op.TO_FLOAT:
+                return self._to_float(term, args[0])
+            case Op.FADD | Op.FSUB | Op.FMUL | Op.FDIV:
+                name = term.op.value.removeprefix("f")
+                return self._float(term, args, f"(fp.{name} RNE {{0}} {{1}})", self._as_rounding)
+            case Op.FSQRT:
+                return self._float(term, args, "(fp.sqrt RNE {0})", self._uninterpreted)
+            case Op.FNEG:
+                return self._float(term, args, "(fp.neg {0})", self._on_reals)
+            case Op.FABS:
+                return self._float(term, args, "(fp.abs {0})", self._on_reals)
+            case Op.FLT:
+                return self._float(term, args, "(fp.lt {0} {1})", self._on_reals)
+            case Op.FLE:
+                return self._float(term, args, "(fp.leq {0} {1})", self._on_reals)
+            case Op.FEQ:
+                return self._float(term, args, "(fp.eq {0} {1})", self._on_reals)
+            case Op.ISNAN:
+                return self._float(term, args, "(fp.isNaN {0})", self._on_reals)
+            case Op.SIGNBIT:
+                return self._float(term, args, "(fp.isNegative {0})", self._sign_on_reals)
+            case Op.TO_REAL:
+                exact = "(ite (or (fp.isNaN {0}) (fp.isInfinite {0})) 0.0 (fp.to_real {0}))"
+                return self._float(term, args, exact, self._on_reals)
+            case _:
+                assert_never(term.op)
+
+    def _float(
+        self, term: Term, args: list[str], exact: str, relaxed: Callable[[Term, list[str]], str]
+    ) -> str:
+        """Uses the `exact` template where floats are bits, and `relaxed` where they are reals."""
+        return self._define(term, exact.format(*args)) if self._has_bits else relaxed(term, args)
+
+    def _as_rounding(self, term: Term, _: list[str]) -> str:
+        return self._bounded(term, self.name(rewriting.as_rounding(term)))
+
+    def _on_reals(self, term: Term, args: list[str]) -> str:
+        return self._define(term, floats.on_reals(term, args))
+
+    def _sign_on_reals(self, term: Term, args: list[str]) -> str:
+        negative_zero = f"(and (= {args[0]} 0.0) {self._declare('Bool')})"
+        return self._define(term, f"(or (< {args[0]} 0.0) {negative_zero})")
 
     def _sum(self, term: Term, args: list[str]) -> str:
-        coefficients, offset = term.payload
+        coefficients, offset = term.linear
         if term.sort is REAL:
             args = list(map(_real, term.args, args))
         summands = [
@@ -154,8 +195,8 @@ class Encoder:
             return self._uninterpreted(term, args)
         if term.op is Op.ROUND:
             rounded = numbers.nearest_int(term, args[0])
-            if self.precision is not Precision.BITS and (settled := self._estimates.settle(term)):
-                rounded = f"(ite {self.name(settled[0])} {self.name(settled[1])} {rounded})"
+            if not self._has_bits and (simpler := self._roundoff.without_floats(term)):
+                rounded = f"(ite {self.name(simpler[0])} {self.name(simpler[1])} {rounded})"
             return self._define(term, rounded)
         if term.args[1].op is not Op.CONST:
             linear = rewriting.linearised(term)
@@ -174,7 +215,7 @@ class Encoder:
     def _to_float(self, term: Term, name: str) -> str:
         (number,) = term.args
         size = _numerator_bits(number)
-        if self.precision is not Precision.BITS:
+        if not self._has_bits:
             if size is not None and size <= 53:
                 return self._define(term, _real(number, name))
             return self._uninterpreted(term, [name])
@@ -201,9 +242,6 @@ class Encoder:
             self._commands.append(f"(assert (= {name} ({function} {args[1]} {args[0]})))")
         self.uninterpreted.append(term)
         return self._bounded(term, name)
-
-
-_SORTS = {BOOL: "Bool", INT: "Int", REAL: "Real", STR: "Int"}
 
 
 def _real(term: Term, name: str) -> str:

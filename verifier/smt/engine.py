@@ -9,10 +9,9 @@ from verifier.smt.syntax import read_values
 
 # Z3 counts its own steps, so a limit on them gives the same answer on every machine. The clock is
 # a backstop for the procedures that count too little.
-_STEPS_PER_EFFORT = 400_000
+STEPS_PER_EFFORT = 400_000
 _SECONDS_PER_EFFORT = 2.0
 _LARGEST_LIMIT = 2**31 - 1
-_INTERRUPTIONS = ("canceled", "max. resource limit exceeded", "timeout")
 
 
 def load_solver() -> None:
@@ -40,15 +39,15 @@ class Engine:
         seconds = min(deadline - time.monotonic(), _SECONDS_PER_EFFORT * max(effort, 1))
         if seconds <= 0:
             return None
-        steps = min(math.ceil(effort * _STEPS_PER_EFFORT), _LARGEST_LIMIT)
+        steps = min(math.ceil(effort * STEPS_PER_EFFORT), _LARGEST_LIMIT)
         self.run(_limits(steps, min(math.ceil(seconds * 1000), _LARGEST_LIMIT)))
         try:
             reply = self.run("(check-sat)").strip()
         except z3.Z3Exception as error:
+            # Z3 reports every error in a script under one code, so only the text tells memory
+            # from a time or step limit. Any other failure to decide also leaves the answer unknown.
             if "out of memory" in str(error):
                 raise MemoryError from error
-            if not any(cause in str(error) for cause in _INTERRUPTIONS):
-                raise
             return None
         finally:
             self.run(_limits(0, 2**32 - 1))

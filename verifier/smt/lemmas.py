@@ -8,34 +8,8 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-from verifier.terms import (
-    BOOL,
-    FLOAT,
-    REAL,
-    TRUE,
-    Op,
-    Term,
-    add,
-    all_of,
-    and_,
-    as_real,
-    as_scaled,
-    constant,
-    double,
-    eq,
-    fle,
-    isfinite,
-    isnan,
-    ite,
-    le,
-    multiply,
-    not_,
-    or_,
-    places_of,
-    rebuild,
-    scale,
-    to_real,
-)
+from verifier import terms as t
+from verifier.terms import BOOL, FLOAT, REAL, TRUE, Op, Term
 from verifier.terms.core import make
 
 MONOTONE = (Op.TO_FLOAT, Op.SIGNIFICANT, Op.SHORTEST, Op.FSQRT)
@@ -45,81 +19,79 @@ _UNDERFLOW = Fraction(1, 2**128)
 
 
 def implies(premise: Term, conclusion: Term) -> Term:
-    return or_(not_(premise), conclusion)
+    return t.or_(t.not_(premise), conclusion)
 
 
 def at_most(a: Term, b: Term) -> Term:
     """`a <= b`, about these very terms: `fle` would restate a rounded number by its argument."""
-    return make(Op.FLE, BOOL, (a, b)) if a.sort is FLOAT else le(a, b)
+    return make(Op.FLE, BOOL, (a, b)) if a.sort is FLOAT else t.le(a, b)
 
 
 def _real(number: int | float | Fraction) -> Term:
-    return constant(REAL, Fraction(number))
+    return t.constant(REAL, Fraction(number))
 
 
 def _between(low: Term, term: Term, high: Term) -> Term:
-    return and_(at_most(low, term), at_most(term, high))
+    return t.and_(at_most(low, term), at_most(term, high))
 
 
 def _close(result: Term, exact: Term, relative: Fraction, absolute: Fraction) -> Term:
     """The result has the exact number's sign, or is zero, and is near it."""
-    smaller, larger, zero = scale(exact, 1 - relative), scale(exact, 1 + relative), _real(0)
+    smaller, larger, zero = t.scale(exact, 1 - relative), t.scale(exact, 1 + relative), _real(0)
     below, above = _real(-absolute), _real(absolute)
-    positive = and_(le(zero, result), _between(add(smaller, below), result, add(larger, above)))
-    negative = and_(le(result, zero), _between(add(larger, below), result, add(smaller, above)))
-    return and_(implies(le(zero, exact), positive), implies(le(exact, zero), negative))
+    up = t.and_(t.le(zero, result), _between(t.add(smaller, below), result, t.add(larger, above)))
+    down = t.and_(t.le(result, zero), _between(t.add(larger, below), result, t.add(smaller, above)))
+    return t.and_(implies(t.le(zero, exact), up), implies(t.le(exact, zero), down))
 
 
 def _exact_up_to(result: Term, exact: Term, limit: Fraction) -> Term:
-    return implies(_between(_real(-limit), exact, _real(limit)), eq(result, exact))
+    return implies(_between(_real(-limit), exact, _real(limit)), t.eq(result, exact))
 
 
 def _about_to_float(term: Term) -> list[Term]:
-    exact, largest = as_real(term.args[0]), sys.float_info.max
-    result, finite = (
-        make(Op.TO_REAL, REAL, (term,)),
-        _between(double(-largest), term, double(largest)),
-    )
+    exact, largest = t.as_real(term.args[0]), sys.float_info.max
+    result = make(Op.TO_REAL, REAL, (term,))
+    finite = _between(t.double(-largest), term, t.double(largest))
     lemmas = [
         implies(finite, _close(result, exact, _UNIT_ROUNDOFF, _UNDERFLOW)),
         *(_rounds_below(term, limit) for limit in (-math.inf, largest)),
     ]
-    scaled = as_scaled(exact)
+    scaled = t.as_scaled(exact)
     if scaled and scaled[1].bit_count() == 1 and scaled[1] <= 2**1000:
         lemmas.append(_exact_up_to(result, exact, Fraction(2**53, scaled[1])))
     return lemmas
 
 
 def _rounds_below(term: Term, limit: float) -> Term:
-    return eq(at_most(term, double(limit)), fle(term, double(limit)))
+    return t.eq(at_most(term, t.double(limit)), t.fle(term, t.double(limit)))
 
 
 def _about_significant(term: Term) -> list[Term]:
-    (exact,), digits = term.args, term.payload
+    (exact,), digits = term.args, term.digits
     lemmas = [_close(term, exact, Fraction(5, 10**digits), Fraction(0))]
-    places = places_of(exact)
+    places = t.places_of(exact)
     if places is not None:
         lemmas.append(_exact_up_to(term, exact, Fraction(10) ** (digits - places)))
     return lemmas
 
 
 def _about_square_root(term: Term) -> list[Term]:
-    (number,), zero, one = term.args, double(0.0), double(1.0)
+    (number,), zero, one = term.args, t.double(0.0), t.double(1.0)
     return [
-        eq(isnan(term), not_(fle(zero, number))),
-        implies(fle(one, number), _between(one, term, number)),
+        t.eq(t.isnan(term), t.not_(t.fle(zero, number))),
+        implies(t.fle(one, number), _between(one, term, number)),
         implies(_between(zero, number, one), _between(number, term, one)),
-        implies(isfinite(number), or_(isnan(term), isfinite(term))),
+        implies(t.isfinite(number), t.or_(t.isnan(term), t.isfinite(term))),
     ]
 
 
 def _about_product(term: Term) -> list[Term]:
     (a, b), zero = term.args, _real(0)
-    has_zero = or_(eq(a, zero), eq(b, zero))
-    same_sign = eq(le(a, zero), le(b, zero))
-    return [
-        ite(has_zero, eq(term, zero), ite(same_sign, not_(le(term, zero)), not_(le(zero, term))))
-    ]
+    has_zero = t.or_(t.eq(a, zero), t.eq(b, zero))
+    same_sign = t.eq(t.le(a, zero), t.le(b, zero))
+    is_zero = t.eq(term, zero)
+    has_sign = t.ite(same_sign, t.not_(t.le(term, zero)), t.not_(t.le(zero, term)))
+    return [t.ite(has_zero, is_zero, has_sign)]
 
 
 def in_general(term: Term) -> list[Term]:
@@ -130,7 +102,7 @@ def in_general(term: Term) -> list[Term]:
         case Op.SIGNIFICANT:
             return _about_significant(term)
         case Op.SHORTEST:
-            return [_close(term, to_real(term.args[0]), _UNIT_ROUNDOFF, _UNDERFLOW)]
+            return [_close(term, t.to_real(term.args[0]), _UNIT_ROUNDOFF, _UNDERFLOW)]
         case Op.FSQRT:
             return _about_square_root(term)
         case Op.MUL | Op.RATIO:
@@ -140,24 +112,24 @@ def in_general(term: Term) -> list[Term]:
 
 def _equal(a: Term, b: Term) -> Term:
     if a.sort is not FLOAT:
-        return eq(a, b)
-    return isnan(a) if b.op is Op.CONST and b.nan else _between(b, a, b)
+        return t.eq(a, b)
+    return t.isnan(a) if b.op is Op.CONST and b.nan else _between(b, a, b)
 
 
 def at_point(term: Term, values: list[Any]) -> list[Term]:
     """What the term is where its arguments have these values, and around there."""
-    point = [constant(arg.sort, value) for arg, value in zip(term.args, values, strict=True)]
-    result = rebuild(term, point)
+    point = [t.constant(arg.sort, value) for arg, value in zip(term.args, values, strict=True)]
+    result = t.rebuild(term, point)
     if term.op is Op.TO_FLOAT:
         limits = (result.payload, math.nextafter(result.payload, -math.inf))
         return [_rounds_below(term, limit) for limit in limits]
     if term.op is Op.MUL:
         (a, b), (x, y) = term.args, point
         return [
-            implies(eq(a, x), eq(term, multiply(x, b))),
-            implies(eq(b, y), eq(term, multiply(a, y))),
+            implies(t.eq(a, x), t.eq(term, t.multiply(x, b))),
+            implies(t.eq(b, y), t.eq(term, t.multiply(a, y))),
         ]
-    lemmas = [implies(all_of(map(_equal, term.args, point)), _equal(term, result))]
+    lemmas = [implies(t.all_of(map(_equal, term.args, point)), _equal(term, result))]
     if term.op in MONOTONE:
         here, there = (term.args[0], term), (point[0], result)
         lemmas += (in_order(term.op, here, there), in_order(term.op, there, here))
@@ -168,20 +140,21 @@ def in_order(op: Op, lesser: tuple[Term, Term], greater: tuple[Term, Term]) -> T
     """A monotone operator keeps the order of two (argument, result) pairs."""
     defined = TRUE
     if op is Op.SHORTEST:
-        defined = and_(isfinite(lesser[0]), isfinite(greater[0]))
+        defined = t.and_(t.isfinite(lesser[0]), t.isfinite(greater[0]))
     elif op is Op.FSQRT:
-        defined = fle(double(0.0), lesser[0])
-    return implies(and_(defined, at_most(lesser[0], greater[0])), at_most(lesser[1], greater[1]))
+        defined = t.fle(t.double(0.0), lesser[0])
+    return implies(t.and_(defined, at_most(lesser[0], greater[0])), at_most(lesser[1], greater[1]))
 
 
 def keeps_order_of_float(rounded: Term, other: Term) -> list[Term]:
     """A float is its own rounding, so rounding does not carry a number across it."""
-    here, there = (rounded.args[0], rounded), (to_real(other), other)
+    here, there = (rounded.args[0], rounded), (t.to_real(other), other)
     both = (in_order(Op.TO_FLOAT, here, there), in_order(Op.TO_FLOAT, there, here))
-    return [implies(isfinite(other), lemma) for lemma in both]
+    return [implies(t.isfinite(other), lemma) for lemma in both]
 
 
 def no_float_after(term: Term, below: float) -> Term:
     """Nothing lies between a float and the next."""
     above = math.nextafter(below, math.inf)
-    return or_(isnan(term), or_(at_most(term, double(below)), at_most(double(above), term)))
+    is_nan = t.isnan(term)
+    return t.or_(is_nan, t.or_(at_most(term, t.double(below)), at_most(t.double(above), term)))

@@ -10,9 +10,10 @@ from verifier.smt.encoding import Encoder
 from verifier.smt.engine import Engine
 from verifier.terms import FLOAT, INT, REAL, STR, Op, Term
 from verifier.terms.floats import nearest_float
+from verifier.terms.ranges import clamp
 from verifier.terms.rounding import decimal_places
 
-_PLACES_TRIED = (2, 6, 12, 24)
+_DENOMINATORS_TRIED = (10**2, 10**6, 10**12, 10**24)
 
 
 class Model:
@@ -51,29 +52,19 @@ class Model:
         """Assignments at or near the model, each within the variables' bounds and types."""
         self.read(variables)
         values = {variable: self.value(variable) for variable in variables}
-        endless = [variable for variable in variables if is_endless(variable, values[variable])]
+        within = {x: clamp(value, (x.low, x.high)) for x, value in values.items()}
+        endless = [x for x in variables if is_nonterminating(x, values[x])]
         if not endless:
-            return [{variable: _clamped(variable, values[variable]) for variable in variables}]
-        nearby = (
-            {
-                variable: _clamped(variable, Fraction(to_int(value * 10**places), 10**places))
-                if variable in endless
-                else _clamped(variable, value)
-                for variable, value in values.items()
-            }
-            for places in _PLACES_TRIED
+            return [within]
+        return [
+            within
+            | {x: clamp(Fraction(to_int(values[x] * unit), unit), (x.low, x.high)) for x in endless}
+            for unit in _DENOMINATORS_TRIED
             for to_int in (math.floor, math.ceil)
-        )
-        return list(nearby)
+        ]
 
 
-def is_endless(variable: Term, value: Any) -> bool:
+def is_nonterminating(term: Term, value: Any) -> bool:
     """Whether a variable that takes only finite decimals was given another number."""
-    decimal = variable.sort is REAL and variable.op is Op.VAR and variable.payload.decimal
-    return bool(decimal and decimal_places(value.denominator) is None)
-
-
-def _clamped(variable: Term, value: Any) -> Any:
-    if variable.low is not None and value < variable.low:
-        return variable.low
-    return variable.high if variable.high is not None and value > variable.high else value
+    decimal = term.sort is REAL and term.op is Op.VAR and term.variable.decimal
+    return decimal and decimal_places(value.denominator) is None

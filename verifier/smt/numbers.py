@@ -45,16 +45,14 @@ def _positive_quotient(
 
 
 def quotient(term: Term, a: str, b: str) -> str:
-    dividend, divisor = term.args
+    (dividend, divisor), mode = term.args, term.rounding
     if divisor.op is Op.CONST and divisor.payload > 0:
         sign = _not_negative(dividend, a, "0")
-        return _positive_quotient(term.payload, a, sign, lambda n: int_literal(n * divisor.payload))
+        return _positive_quotient(mode, a, sign, lambda n: int_literal(n * divisor.payload))
 
     def over(top: str, bottom: str) -> str:
-        sign = f"(>= {top} 0)"
-        return _positive_quotient(
-            term.payload, top, sign, lambda n: bottom if n == 1 else f"(* {n} {bottom})"
-        )
+        multiples = {1: bottom, 2: f"(* 2 {bottom})", 4: f"(* 4 {bottom})"}
+        return _positive_quotient(mode, top, f"(>= {top} 0)", multiples.__getitem__)
 
     return _by_sign(divisor, b, over(a, b), over(f"(- {a})", f"(- {b})"))
 
@@ -81,4 +79,4 @@ def nearest_int(term: Term, a: str) -> str:
 
     above = floor(False, True)
     odd_tie = f"(and (= (to_real {above}) (+ {a} 0.5)) (= (mod {above} 2) 1))"
-    return _rounded(term.payload, floor, _not_negative(term.args[0], a, "0.0"), odd_tie)
+    return _rounded(term.rounding, floor, _not_negative(term.args[0], a, "0.0"), odd_tie)

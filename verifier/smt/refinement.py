@@ -9,7 +9,7 @@ from typing import Any
 
 from verifier.smt import floats, lemmas
 from verifier.smt.encoding import Encoder, Precision
-from verifier.smt.models import Model, is_endless
+from verifier.smt.models import Model, is_nonterminating
 from verifier.terms import FLOAT, REAL, TRUE, Op, Term, constant, eq, not_, rebuild
 
 
@@ -84,5 +84,5 @@ def _at_points(wrong: list[Term], free: list[Term], model: Model) -> Iterator[Te
         if term.sort is FLOAT and isinstance(raw, Fraction) and floats.position(value) != raw:
             below = value if floats.position(value) < raw else math.nextafter(value, -math.inf)
             yield lemmas.no_float_after(term, below)
-        elif is_endless(term, value):
+        elif is_nonterminating(term, value):
             yield not_(eq(term, constant(REAL, value)))

@@ -3,35 +3,8 @@
 import math
 from collections.abc import Callable
 
-from verifier.terms import (
-    INT,
-    Op,
-    Term,
-    add,
-    all_of,
-    and_,
-    any_of,
-    double,
-    eq,
-    feq,
-    flt,
-    fneg,
-    fold_leaves,
-    integer,
-    isfinite,
-    isinf,
-    isnan,
-    ite,
-    multiply,
-    not_,
-    or_,
-    ratio,
-    rebuild,
-    signbit,
-    subtract,
-    to_float,
-    to_real,
-)
+from verifier import terms as t
+from verifier.terms import INT, Op, Term
 
 PRODUCTS = (Op.MUL, Op.DIV, Op.MOD, Op.RATIO)
 ROUNDED = (Op.FADD, Op.FSUB, Op.FMUL, Op.FDIV)
@@ -49,9 +22,9 @@ def _values_of(term: Term) -> Term | None:
         or term.high - term.low >= _MOST_VALUES
     ):
         return None
-    tree = integer(term.high)
+    tree = t.integer(term.high)
     for value in range(int(term.low), int(term.high)):
-        tree = ite(eq(term, integer(value)), integer(value), tree)
+        tree = t.ite(t.eq(term, t.integer(value)), t.integer(value), tree)
     return tree
 
 
@@ -64,8 +37,8 @@ def _by_cases(factor: Term, build: Callable[[Term], Term]) -> Term | None:
 
     def cases(chosen: list[Term]) -> Term:
         if len(chosen) < len(trees):
-            return fold_leaves(trees[len(chosen)], lambda leaf: cases([*chosen, leaf]), ite)
-        return build(rebuild(factor, chosen) if factor.op is Op.SUM else chosen[0])
+            return t.fold_leaves(trees[len(chosen)], lambda leaf: cases([*chosen, leaf]), t.ite)
+        return build(t.rebuild(factor, chosen) if factor.op is Op.SUM else chosen[0])
 
     return cases([])
 
@@ -73,9 +46,9 @@ def _by_cases(factor: Term, build: Callable[[Term], Term]) -> Term | None:
 def linearised(term: Term) -> Term | None:
     """A product or quotient as a choice among linear terms, if a factor has few values."""
     a, b = term.args
-    linear = _by_cases(b, lambda value: rebuild(term, (a, value)))
+    linear = _by_cases(b, lambda value: t.rebuild(term, (a, value)))
     if linear is None and term.op is Op.MUL:
-        return _by_cases(a, lambda value: rebuild(term, (value, b)))
+        return _by_cases(a, lambda value: t.rebuild(term, (value, b)))
     return linear
 
 
@@ -83,22 +56,22 @@ def as_rounding(term: Term) -> Term:
     """Float arithmetic as one rounding of an exact result, up to the sign of a zero."""
     a, b = term.args
     if term.op is Op.FSUB:
-        exact = subtract(to_real(a), to_real(b))
-        b = fneg(b)
+        exact = t.subtract(t.to_real(a), t.to_real(b))
+        b = t.fneg(b)
     elif term.op is Op.FADD:
-        exact = add(to_real(a), to_real(b))
+        exact = t.add(t.to_real(a), t.to_real(b))
     else:
-        exact = (multiply if term.op is Op.FMUL else ratio)(to_real(a), to_real(b))
-    zero = double(0.0)
-    ordinary = all_of((isfinite(a), isfinite(b)))
-    infinity = ite(eq(flt(a, zero), signbit(b)), double(math.inf), double(-math.inf))
+        exact = (t.multiply if term.op is Op.FMUL else t.ratio)(t.to_real(a), t.to_real(b))
+    zero = t.double(0.0)
+    ordinary = t.all_of((t.isfinite(a), t.isfinite(b)))
+    infinity = t.ite(t.eq(t.flt(a, zero), t.signbit(b)), t.double(math.inf), t.double(-math.inf))
     if term.op is Op.FMUL:
-        invalid, special = or_(feq(a, zero), feq(b, zero)), infinity
+        invalid, special = t.or_(t.feq(a, zero), t.feq(b, zero)), infinity
     elif term.op is Op.FDIV:
-        ordinary = and_(ordinary, not_(feq(b, zero)))
-        invalid = or_(and_(isinf(a), isinf(b)), and_(feq(a, zero), feq(b, zero)))
-        special = ite(isinf(b), zero, infinity)
+        ordinary = t.and_(ordinary, t.not_(t.feq(b, zero)))
+        invalid = t.or_(t.and_(t.isinf(a), t.isinf(b)), t.and_(t.feq(a, zero), t.feq(b, zero)))
+        special = t.ite(t.isinf(b), zero, infinity)
     else:
-        invalid, special = feq(a, fneg(b)), ite(isinf(a), a, b)
-    special = ite(any_of((isnan(a), isnan(b), invalid)), double(math.nan), special)
-    return ite(ordinary, to_float(exact), special)
+        invalid, special = t.feq(a, t.fneg(b)), t.ite(t.isinf(a), a, b)
+    special = t.ite(t.any_of((t.isnan(a), t.isnan(b), invalid)), t.double(math.nan), special)
+    return t.ite(ordinary, t.to_float(exact), special)

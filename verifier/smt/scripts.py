@@ -17,7 +17,7 @@ def script(formula: Term, comment: str) -> str:
         for lemma in in_general(term):
             encoder.require(lemma)
     notes = comment.splitlines()
-    notes += (f"{encoder.names[term]} is {term.payload.name}" for term in encoder.free)
+    notes += (f"{encoder.names[term]} is {term.variable.name}" for term in encoder.free)
     notes += (f"{code} stands for the string {text!r}" for text, code in encoder.strings.items())
     if encoder.uninterpreted:
         notes.append("Some functions are known only by their bounds and errors, so sat is a hint.")

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.engine import Engine
-from verifier.smt.models import Model, is_endless
+from verifier.smt.models import Model, is_nonterminating
 from verifier.smt.refinement import Refiner
 from verifier.terms import FALSE, TRUE, Op, Term, compile_terms
 
@@ -62,7 +62,8 @@ def _refine(
         if complete:
             holds = holds or compile_terms(variables, [formula])
             for guess in guesses:
-                if not any(map(is_endless, guess, guess.values())) and holds(*guess.values())[0]:
+                is_valid = not any(map(is_nonterminating, guess, guess.values()))
+                if is_valid and holds(*guess.values())[0]:
                     return Answer("sat", guess)
         lemmas = refiner.lemmas_against(model) if remaining else []
         if not lemmas:

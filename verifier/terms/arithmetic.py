@@ -6,19 +6,7 @@ from fractions import Fraction
 
 from verifier.terms.choice import ite, lift
 from verifier.terms.comparison import eq, le
-from verifier.terms.core import (
-    BOOL,
-    INT,
-    REAL,
-    TRUE,
-    Exact,
-    Op,
-    Term,
-    boolean,
-    constant,
-    integer,
-    make,
-)
+from verifier.terms.core import BOOL, INT, REAL, TRUE, Exact, Term, boolean, constant, integer, make
 from verifier.terms.linear import (
     as_real,
     as_scaled,
@@ -30,7 +18,8 @@ from verifier.terms.linear import (
     unscaled,
     weighted_sum,
 )
-from verifier.terms.rounding import Rounding, decimal_places, rounded, rounded_quotient, to_digits
+from verifier.terms.operators import Op, Rounding
+from verifier.terms.rounding import decimal_places, rounded, rounded_quotient, to_digits
 
 Bounds = tuple[Exact | None, Exact | None]
 
@@ -80,8 +69,8 @@ def _quotient_bounds(a: Term, b: Term) -> Bounds:
 
 def _common_factor(a: Term) -> tuple[Term, Exact]:
     """Splits `3 * x` into `x` and 3, so that `(3 * x) * y` and `x * (3 * y)` are one term."""
-    if a.op is Op.SUM and len(a.args) == 1 and not a.payload[1] and a.args[0].sort is a.sort:
-        return a.args[0], a.payload[0][0]
+    if a.op is Op.SUM and len(a.args) == 1 and not a.linear.offset and a.args[0].sort is a.sort:
+        return a.args[0], a.linear.coefficients[0]
     return a, 1
 
 
@@ -219,10 +208,10 @@ def _evidently_decimal(a: Term) -> bool:
         if term.sort is not REAL or term.op in (Op.SIGNIFICANT, Op.TO_REAL, Op.SHORTEST):
             continue
         if term.op is Op.SUM or term.op is Op.CONST:
-            numbers = (*term.payload[0], term.payload[1]) if term.args else (term.payload,)
-            if any(decimal_places(number.denominator) is None for number in numbers):
+            weights, offset = term.linear if term.args else ((), term.payload)
+            if any(decimal_places(number.denominator) is None for number in (*weights, offset)):
                 return False
-        elif not (term.payload.decimal if term.op is Op.VAR else term.op in (Op.ITE, Op.MUL)):
+        elif not (term.variable.decimal if term.op is Op.VAR else term.op in (Op.ITE, Op.MUL)):
             return False
         pending += (part for part in term.args if part not in seen)
         seen.update(term.args)

@@ -2,23 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
-from verifier.terms.core import (
-    BOOL,
-    FALSE,
-    FLOAT,
-    INT,
-    REAL,
-    STR,
-    TRUE,
-    Op,
-    Term,
-    existing,
-    make,
-)
+from verifier.terms.core import BOOL, FALSE, FLOAT, INT, REAL, STR, TRUE, Term, existing, make
 from verifier.terms.linear import as_scaled, collect, times, unscaled
 from verifier.terms.logic import and_, not_, or_
+from verifier.terms.operators import Op
 
 T = TypeVar("T")
 _MANY_LEAVES = 10**9
@@ -74,7 +63,7 @@ def _bounds(test: Term, then: Term, otherwise: Term) -> tuple[Any, Any]:
     lows, highs = (then.low, otherwise.low), (then.high, otherwise.high)
     low = None if None in lows else min(lows)
     high = None if None in highs else max(highs)
-    order = _picks(test, then, otherwise)
+    order = _min_or_max(test, then, otherwise)
     if order == "max":
         low = max((bound for bound in lows if bound is not None), default=None)
     elif order == "min":
@@ -82,14 +71,14 @@ def _bounds(test: Term, then: Term, otherwise: Term) -> tuple[Any, Any]:
     return low, high
 
 
-def _picks(test: Term, then: Term, otherwise: Term) -> str | None:
+def _min_or_max(test: Term, then: Term, otherwise: Term) -> Literal["min", "max"] | None:
     """Recognises a minimum or maximum, whose bounds are tighter than those of its two arms."""
     if then.sort is FLOAT:
         if test.op not in (Op.FLT, Op.FLE) or then.nan or otherwise.nan:
             return None
-        return {(then, otherwise): "min", (otherwise, then): "max"}.get(
-            (test.args[0], test.args[1])
-        )
+        if test.args == (then, otherwise):
+            return "min"
+        return "max" if test.args == (otherwise, then) else None
     if test.op is not Op.LE:
         return None
     tested, limit = test.args
@@ -138,7 +127,7 @@ def lift(term: Term, operation: Callable[[Any], Term], most_leaves: int = 256) -
     if 0 < term.leaves <= most_leaves:
         return fold_leaves(term, lambda leaf: operation(leaf.payload), ite)
     if term.op is Op.SUM and len(term.args) == 1 and 0 < term.args[0].leaves <= most_leaves:
-        (weight,), offset = term.payload
+        (weight,), offset = term.linear
         return fold_leaves(
             term.args[0], lambda leaf: operation(leaf.payload * weight + offset), ite
         )

@@ -13,7 +13,6 @@ from verifier.terms.core import (
     STR,
     TRUE,
     Exact,
-    Op,
     Term,
     boolean,
     constant,
@@ -22,6 +21,7 @@ from verifier.terms.core import (
 )
 from verifier.terms.linear import Parts, assemble, collect
 from verifier.terms.logic import iff, not_
+from verifier.terms.operators import Op
 
 _MOST_LEAVES = 4096
 

@@ -1,105 +1,38 @@
-"""The hash-consed DAG: two terms that are built alike are one object.
-
-Every operator is total. Where a program would raise, the interpreter records that apart and the
-term takes a fixed filler value.
-
-| op | sort | meaning |
-| --- | --- | --- |
-| `const`, `var` | any | the payload is the value, or a `Variable` |
-| `not`, `and`, `or` | bool | `and` and `or` are binary |
-| `ite` | any | if-then-else |
-| `eq` | bool | equality of two bools, strings or exact numbers |
-| `le` | bool | an exact number is at most a constant |
-| `sum` | int, real | the payload is (coefficients, constant); a real sum may have int arguments |
-| `mul` | int, real | the product of two terms of its sort |
-| `div` | int | the quotient of two ints, rounded as the payload says; 0 for a zero divisor |
-| `mod` | int | Python's `%`; 0 for a zero divisor |
-| `ratio` | real | the quotient of two exact numbers; 0 for a zero divisor |
-| `round` | int | a real, rounded as the payload says |
-| `significant` | real | a real, rounded half-even to the payload's number of digits |
-| `terminates` | bool | whether a real is a finite decimal |
-| `fadd`, `fsub`, `fmul`, `fdiv`, `fneg`, `fabs`, `fsqrt` | float | IEEE binary64, to nearest even |
-| `flt`, `fle`, `feq`, `isnan` | bool | IEEE comparisons |
-| `signbit` | bool | whether a float that is not NaN has its sign set |
-| `to_float` | float | the float nearest to an exact number, or an infinity |
-| `to_real` | real | a float's exact value; 0 unless it is finite |
-| `shortest` | real | the shortest decimal that names a float; 0 unless it is finite |
-| `call` | any | an `Opaque` function of the arguments' values, blind to the sign of zero |
-
-Only `signbit`, and `fdiv` in its divisor, can tell 0.0 from -0.0 other than by a zero's sign.
-"""
+"""The hash-consed DAG of terms: two terms that are built alike are one object."""
 
 from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Container, Iterable
-from enum import Enum
+from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 from itertools import count
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from verifier.terms.operators import Op, Rounding, Sort
+
+if TYPE_CHECKING:
+    from verifier.terms.opaque import Opaque
 
 Exact = int | Fraction
-
-
-class Sort(Enum):
-    BOOL = "bool"
-    INT = "int"
-    REAL = "real"
-    FLOAT = "float"
-    STR = "str"
-
-    __hash__ = object.__hash__  # Enum's own is slow, and every new term hashes its sort.
-
-
 BOOL, INT, REAL, FLOAT, STR = Sort.BOOL, Sort.INT, Sort.REAL, Sort.FLOAT, Sort.STR
 
 
-class Op(Enum):
-    CONST = "const"
-    VAR = "var"
-    NOT = "not"
-    AND = "and"
-    OR = "or"
-    ITE = "ite"
-    EQ = "eq"
-    LE = "le"
-    SUM = "sum"
-    MUL = "mul"
-    DIV = "div"
-    MOD = "mod"
-    RATIO = "ratio"
-    ROUND = "round"
-    SIGNIFICANT = "significant"
-    TERMINATES = "terminates"
-    FADD = "fadd"
-    FSUB = "fsub"
-    FMUL = "fmul"
-    FDIV = "fdiv"
-    FNEG = "fneg"
-    FABS = "fabs"
-    FSQRT = "fsqrt"
-    FLT = "flt"
-    FLE = "fle"
-    FEQ = "feq"
-    ISNAN = "isnan"
-    SIGNBIT = "signbit"
-    TO_FLOAT = "to_float"
-    TO_REAL = "to_real"
-    SHORTEST = "shortest"
-    CALL = "call"
+class Linear(NamedTuple):
+    """The coefficient of each argument of a sum, and the constant that is added."""
 
-    __hash__ = object.__hash__
+    coefficients: tuple[Exact, ...]
+    offset: Exact
 
 
 class Variable(NamedTuple):
     name: str
     decimal: bool = False
-    """A real that takes only finite decimals."""
+    """Whether it is a real that takes only finite decimals."""
 
 
 class Term:
-    """A node. Arguments have smaller ids than their users.
+    """A node of the DAG. Arguments have smaller ids than their users.
 
     `low` and `high` bound a number's value on every assignment that keeps each variable within
     its own bounds, and the constructors simplify with them. So whoever hands a variable to a
@@ -119,15 +52,28 @@ class Term:
     high: Any
     nan: bool
     leaves: int
+    # `payload` is the value of a CONST. Other operators read it under one of these typed names.
+    variable: Variable  # VAR
+    linear: Linear  # SUM
+    rounding: Rounding  # DIV and ROUND
+    digits: int  # SIGNIFICANT
+    function: Opaque  # CALL
+
+    def summands(self) -> Iterator[tuple[Term, Exact]]:
+        """Each argument of a SUM, with its coefficient."""
+        return zip(self.args, self.linear.coefficients, strict=True)
 
     def __bool__(self) -> bool:
         raise TypeError("a term has no truth value; compare it with TRUE or FALSE")
 
     def __repr__(self) -> str:
         if self.op is Op.VAR:
-            return str(self.payload.name)
+            return self.variable.name
         return repr(self.payload) if self.op is Op.CONST else f"<{self.op.value} #{self.id}>"
 
+
+# As aliases of the slot, the typed names cost nothing to read, which properties would.
+Term.variable = Term.linear = Term.rounding = Term.digits = Term.function = vars(Term)["payload"]
 
 _table: dict[tuple[object, ...], Term] = {}
 _ids = count()

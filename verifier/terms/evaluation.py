@@ -2,72 +2,29 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from typing import Any
 
-from verifier.terms import floats, rounding
-from verifier.terms.core import Op, Term, variables_of, walk
+from verifier.terms.core import Term, variables_of, walk
+from verifier.terms.operators import Op, Rounding
+from verifier.terms.semantics import DEFINITIONS, HELPERS
 
 Assignment = Mapping[Term, Any]
 """A bool, int, Fraction, float or str for each variable."""
 
 _LONGEST_CHAIN = 50
-_TEMPLATES = {
-    Op.NOT: "not {0}",
-    Op.AND: "{0} and {1}",
-    Op.OR: "{0} or {1}",
-    Op.ITE: "{1} if {0} else {2}",
-    Op.EQ: "{0} == {1}",
-    Op.LE: "{0} <= {1}",
-    Op.MUL: "{0} * {1}",
-    Op.DIV: "rounded_quotient({0}, {1}, {payload})",
-    Op.MOD: "{0} % {1} if {1} else 0",
-    Op.RATIO: "Fraction({0}, {1}) if {1} else 0",
-    Op.ROUND: "rounded({0}, {payload})",
-    Op.SIGNIFICANT: "to_digits({0}, {payload})",
-    Op.TERMINATES: "decimal_places({0}.denominator) is not None",
-    Op.FADD: "{0} + {1}",
-    Op.FSUB: "{0} - {1}",
-    Op.FMUL: "{0} * {1}",
-    Op.FDIV: "{0} / {1} if {1} else ieee_divide({0}, {1})",
-    Op.FNEG: "-{0}",
-    Op.FABS: "abs({0})",
-    Op.FSQRT: "ieee_sqrt({0})",
-    Op.FLT: "{0} < {1}",
-    Op.FLE: "{0} <= {1}",
-    Op.FEQ: "{0} == {1}",
-    Op.ISNAN: "{0} != {0}",
-    Op.SIGNBIT: "sign_is_set({0})",
-    Op.TO_FLOAT: "nearest_float({0})",
-    Op.TO_REAL: "exact_value({0})",
-    Op.SHORTEST: "shortest_value({0})",
-}
 _INLINE_QUOTIENTS = {
-    "floor": "{0} // {1}",
-    "ceiling": "-(-{0} // {1})",
-    "down": "{0} // {1} if {0} >= 0 else -(-{0} // {1})",
-    "up": "-(-{0} // {1}) if {0} >= 0 else {0} // {1}",
+    Rounding.FLOOR: "{0} // {1}",
+    Rounding.CEILING: "-(-{0} // {1})",
+    Rounding.DOWN: "{0} // {1} if {0} >= 0 else -(-{0} // {1})",
+    Rounding.UP: "-(-{0} // {1}) if {0} >= 0 else {0} // {1}",
 }
-_HELPERS: tuple[Any, ...] = (
-    Fraction,
-    rounding.rounded_quotient,
-    rounding.rounded,
-    rounding.to_digits,
-    rounding.decimal_places,
-    floats.ieee_divide,
-    floats.ieee_sqrt,
-    floats.sign_is_set,
-    floats.nearest_float,
-    floats.exact_value,
-    floats.shortest_value,
-)
 
 
 class _Compiler:
     """Writes source that holds only numbers and generated names, never the user's text."""
 
     def __init__(self) -> None:
-        self.scope: dict[str, Any] = {helper.__name__: helper for helper in _HELPERS}
+        self.scope: dict[str, Any] = {helper.__name__: helper for helper in HELPERS}
 
     def literal(self, value: object) -> str:
         if (type(value) is int and value.bit_length() < 512) or (
@@ -86,16 +43,16 @@ class _Compiler:
         if term.op is Op.SUM:
             return self._sum(term, args)
         if term.op is Op.CALL:
-            return f"{self.literal(term.payload.function)}({', '.join(args)})"
+            return f"{self.literal(term.function.function)}({', '.join(args)})"
         if term.op is Op.TO_FLOAT and term.args[0].op is Op.VAR and term.high - term.low < math.inf:
             return f"float({args[0]})"
-        template = _TEMPLATES[term.op]
+        template = DEFINITIONS[term.op].python
         if term.op is Op.DIV and term.args[1].op is Op.CONST:
-            template = _INLINE_QUOTIENTS.get(term.payload, template)
+            template = _INLINE_QUOTIENTS.get(term.rounding, template)
         return template.format(*args, payload=self.literal(term.payload) if term.payload else "")
 
     def _sum(self, term: Term, args: list[str]) -> str:
-        coefficients, offset = term.payload
+        coefficients, offset = term.linear
         denominator = math.lcm(offset.denominator, *(c.denominator for c in coefficients))
         summands = [
             name if c * denominator == 1 else f"{self.literal(int(c * denominator))} * {name}"

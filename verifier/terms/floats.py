@@ -17,7 +17,6 @@ from verifier.terms.core import (
     REAL,
     TRUE,
     Exact,
-    Op,
     Term,
     boolean,
     constant,
@@ -25,6 +24,7 @@ from verifier.terms.core import (
 )
 from verifier.terms.linear import as_real, as_scaled
 from verifier.terms.logic import and_, not_, or_
+from verifier.terms.operators import Op
 
 _LARGEST = sys.float_info.max
 _LIFTED_LEAVES = 32
@@ -63,6 +63,11 @@ def double(value: float) -> Term:
 
 def _may_be_infinite(a: Term) -> bool:
     return bool(a.low == -math.inf or a.high == math.inf)
+
+
+def always_finite(a: Term) -> bool:
+    """Whether the bounds rule out NaN and the infinities. An exact number is always finite."""
+    return a.sort is not FLOAT or not (a.nan or math.isinf(a.low) or math.isinf(a.high))
 
 
 def _may_be_zero(a: Term) -> bool:

@@ -8,7 +8,8 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from verifier.terms.core import INT, REAL, Exact, Op, Sort, Term, constant, existing, make
+from verifier.terms.core import INT, REAL, Exact, Linear, Term, constant, existing, make
+from verifier.terms.operators import Op, Sort
 
 # A wider sum is not flattened into its users, so that a long chain of additions costs linear time.
 _WIDEST_FLATTENED = 16
@@ -24,10 +25,9 @@ def collect(weighted: Iterable[tuple[Term, Exact]]) -> tuple[Parts, Exact]:
         if term.op is Op.CONST:
             offset += weight * term.payload
         elif term.op is Op.SUM and len(term.args) <= _WIDEST_FLATTENED:
-            coefficients, own_offset = term.payload
-            if own_offset:
-                offset += weight * own_offset
-            for part, coefficient in zip(term.args, coefficients, strict=True):
+            if term.linear.offset:
+                offset += weight * term.linear.offset
+            for part, coefficient in zip(term.args, term.linear.coefficients, strict=True):
                 scaled = coefficient if weight == 1 else weight * coefficient
                 parts[part] = parts[part] + scaled if part in parts else scaled
         else:
@@ -51,17 +51,17 @@ def assemble(sort: Sort, parts: Parts, offset: Exact) -> Term:
     coefficients = tuple(_plain(parts[part]) for part in args)
     if coefficients == (1,) and not offset and args[0].sort is sort:
         return args[0]
-    payload = (coefficients, _plain(offset))
-    known = existing(Op.SUM, sort, args, payload)
+    offset = _plain(offset)
+    known = existing(Op.SUM, sort, args, (coefficients, offset))
     if known is not None:
         return known
-    low: Exact | None = payload[1]
+    low: Exact | None = offset
     high = low
     for part, weight in zip(args, coefficients, strict=True):
         least, most = (part.low, part.high) if weight > 0 else (part.high, part.low)
         low = None if low is None or least is None else low + weight * least
         high = None if high is None or most is None else high + weight * most
-    return make(Op.SUM, sort, args, payload, low, high)
+    return make(Op.SUM, sort, args, Linear(coefficients, offset), low, high)
 
 
 def weighted_sum(sort: Sort, weighted: Iterable[tuple[Term, Exact]], offset: Exact = 0) -> Term:
@@ -102,9 +102,9 @@ def as_scaled(a: Term) -> tuple[Term, int] | None:
         return constant(INT, a.payload.numerator), a.payload.denominator
     if a.op is not Op.SUM or any(part.sort is not INT for part in a.args):
         return None
-    coefficients, offset = a.payload
+    coefficients, offset = a.linear
     denominator = math.lcm(offset.denominator, *(c.denominator for c in coefficients))
-    parts = {part: c * denominator for part, c in zip(a.args, coefficients, strict=True)}
+    parts = {part: c * denominator for part, c in a.summands()}
     return assemble(INT, parts, offset * denominator), denominator
 
 

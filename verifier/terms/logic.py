@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from verifier.terms.core import BOOL, FALSE, TRUE, Op, Term, make
+from verifier.terms.core import BOOL, FALSE, TRUE, Term, make
+from verifier.terms.operators import Op
 
 
 def not_(a: Term) -> Term:

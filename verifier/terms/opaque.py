@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from verifier.terms.choice import lift
-from verifier.terms.core import Op, Sort, Term, constant, make
+from verifier.terms.core import Term, constant, make
+from verifier.terms.operators import Op, Sort
 
 
 class Opaque:

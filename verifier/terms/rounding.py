@@ -1,43 +1,31 @@
 """Rounding of concrete exact numbers."""
 
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context
-from enum import StrEnum
 from fractions import Fraction
 
 from verifier.terms.core import Exact
+from verifier.terms.operators import Rounding
 
 
-class Rounding(StrEnum):
-    """Named as in Python's `decimal` and Java's `RoundingMode`: DOWN is towards zero."""
-
-    FLOOR = "floor"
-    CEILING = "ceiling"
-    DOWN = "down"
-    UP = "up"
-    HALF_UP = "half_up"
-    HALF_DOWN = "half_down"
-    HALF_EVEN = "half_even"
-
-
-def rounded_quotient(a: int, b: int, mode: str) -> int:
+def rounded_quotient(a: int, b: int, mode: Rounding) -> int:
     if b == 0:
         return 0
     floor, rest = divmod(a, b)
-    if not rest or mode == "floor":
+    if not rest or mode is Rounding.FLOOR:
         return floor
-    if mode == "ceiling":
+    if mode is Rounding.CEILING:
         return floor + 1
-    if mode == "down" or mode == "up":
-        return floor + ((floor < 0) == (mode == "down"))
+    if mode is Rounding.DOWN or mode is Rounding.UP:
+        return floor + ((floor < 0) == (mode is Rounding.DOWN))
     excess = 2 * abs(rest) - abs(b)
     if excess:
         return floor + (excess > 0)
-    if mode == "half_even":
+    if mode is Rounding.HALF_EVEN:
         return floor + floor % 2
-    return floor + ((floor < 0) == (mode == "half_down"))
+    return floor + ((floor < 0) == (mode is Rounding.HALF_DOWN))
 
 
-def rounded(number: Exact, mode: str) -> int:
+def rounded(number: Exact, mode: Rounding) -> int:
     return rounded_quotient(number.numerator, number.denominator, mode)
 
 

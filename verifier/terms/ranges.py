@@ -1,18 +1,19 @@
 """What a condition implies about the ranges of single variables."""
 
 import math
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from verifier.terms import FLOAT, INT, Op, Term, weighted_sum
+from verifier.terms import COMPARISONS, FLOAT, INT, Op, Term, variable, weighted_sum
 
 Range = tuple[Any, Any]
 """Inclusive ends, None where open. Bools and strings have their usual order."""
 Ranges = dict[Term, Range]
 
-COMPARISONS = (Op.LE, Op.EQ, Op.FLE, Op.FLT, Op.FEQ)
 _MOST_VARIABLES = 64
 _WIDEST_SUM = 6
+_WIDEST_TIGHTENING_SUM = 16
 _INWARD = (math.ceil, math.floor)
 
 
@@ -31,13 +32,14 @@ def _float_ranges(atom: Term, truth: bool) -> Ranges:
     return {term: ends for term, ends in ranges.items() if term.op is Op.VAR and not term.nan}
 
 
-def _sum_ranges(total: Term, low: Any, high: Any) -> Ranges:
+def _sum_ranges(total: Term, low: Any, high: Any, narrowed: Mapping[Term, Term]) -> Ranges:
     """What bounds on a sum leave for each variable in it, given the other summands' bounds."""
     ranges: Ranges = {}
-    for part, weight in zip(total.args, total.payload[0], strict=True):
+    for part, weight in total.summands():
         if part.op is not Op.VAR:
             continue
-        rest = weighted_sum(total.sort, ((total, 1), (part, -weight)))
+        others = ((narrowed.get(x, x), w) for x, w in total.summands() if x is not part)
+        rest = weighted_sum(total.sort, others, total.linear.offset)
         least = None if low is None or rest.high is None else Fraction(low - rest.high, weight)
         most = None if high is None or rest.low is None else Fraction(high - rest.low, weight)
         ends: list[Any] = [least, most] if weight > 0 else [most, least]
@@ -47,7 +49,8 @@ def _sum_ranges(total: Term, low: Any, high: Any) -> Ranges:
     return ranges
 
 
-def _atom_ranges(atom: Term, truth: bool) -> Ranges:
+def _atom_ranges(atom: Term, truth: bool, narrowed: Mapping[Term, Term], widest: int) -> Ranges:
+    """The ranges that a comparison implies. It reads sums of at most `widest` summands."""
     if atom.op is Op.VAR:
         return {atom: (truth, truth)}
     if atom.op not in COMPARISONS:
@@ -60,8 +63,8 @@ def _atom_ranges(atom: Term, truth: bool) -> Ranges:
     low = high = limit.payload
     if atom.op is Op.LE:
         low, high = (None, high) if truth else (low + (subject.sort is INT), None)
-    if subject.op is Op.SUM and len(subject.args) <= _WIDEST_SUM:
-        return _sum_ranges(subject, low, high)
+    if subject.op is Op.SUM and len(subject.args) <= widest:
+        return _sum_ranges(subject, low, high, narrowed)
     return {subject: (low, high)} if subject.op is Op.VAR else {}
 
 
@@ -110,7 +113,7 @@ class Implications:
             if key in known:
                 continue
             if term.op not in (Op.NOT, Op.AND, Op.OR):
-                known[key] = _atom_ranges(term, value)
+                known[key] = _atom_ranges(term, value, {}, _WIDEST_SUM)
                 continue
             parts = [(part, value != (term.op is Op.NOT)) for part in term.args]
             if not all(part in known for part in parts):
@@ -121,3 +124,22 @@ class Implications:
                 join = _both if value == (term.op is Op.AND) else _either
                 known[key] = join(known[parts[0]], known[parts[1]])
         return known[condition, truth]
+
+
+def tightened(variables: Sequence[Term], conditions: Sequence[Term]) -> dict[Term, Term]:
+    """For each open-ended int that linear conditions on ints confine, one with both bounds."""
+    current = {v: v for v in variables if v.low is None or v.high is None}
+    literals = [(x.args[0], False) if x.op is Op.NOT else (x, True) for x in conditions]
+    literals = [(atom, truth) for atom, truth in literals if atom.args and atom.args[0].sort is INT]
+    before = None
+    while current and current != before:
+        before = dict(current)
+        for atom, truth in literals:
+            ranges = _atom_ranges(atom, truth, current, _WIDEST_TIGHTENING_SUM)
+            for term, (low, high) in ranges.items():
+                # Only open ends are filled in, so the loop ends.
+                if (old := current.get(term)) is not None:
+                    low = low if old.low is None else old.low
+                    high = high if old.high is None else old.high
+                    current[term] = variable(term.variable.name, INT, low, high)
+    return {v: new for v, new in current.items() if None not in (new.low, new.high)}

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from tests.support.random_terms import seeded
 from verifier import terms as t
-from verifier.smt.roundoff import Estimates
 from verifier.terms import Op
 from verifier.terms.rounding import rounded
+from verifier.terms.roundoff import RoundoffAnalysis
 
 CONSTANTS = (0.1, 0.19, 0.5, 1.0, 3.0, -0.07, 12.0, 100.0, 1 / 3, 1e-5, 0.25, 1e9, 2.675)
 OPERATIONS = (
@@ -31,13 +31,13 @@ def test_estimates_hold_and_settled_roundings_are_right(rng):
         if build is not t.fdiv and rng.random() < 0.4:
             b, ys = rng.choice(pool)
         pool.append((build(a, b), list(map(compute, xs, ys))))
-    estimates = Estimates()
+    roundoff = RoundoffAnalysis()
     for term, values in pool:
-        if (estimate := estimates.of(term)) is None:
+        if (estimate := roundoff.of(term)) is None:
             continue
         mode, factor = rng.choice(list(t.Rounding)), rng.choice((1, 1, 100))
         rounding = t.round_to_int(t.scale(t.to_real(term), factor), mode)
-        settled = estimates.settle(rounding) if rounding.op is Op.ROUND else None
+        settled = roundoff.without_floats(rounding) if rounding.op is Op.ROUND else None
         run = t.compile_terms([n], [estimate.exact, *(settled or (t.FALSE, n))])
         for x, value in zip(inputs, values, strict=True):
             exact, applies, result = run(x)
@@ -49,4 +49,4 @@ def test_cents_come_back_from_a_float():
     cents = t.variable("cents", t.INT, 0, 10**9)
     euros = t.fsub(t.fadd(t.fdiv(t.to_float(cents), t.double(100.0)), t.double(0.1)), t.double(0.1))
     back = t.round_to_int(t.scale(t.to_real(euros), 100), t.Rounding.HALF_EVEN)
-    assert Estimates().settle(back) == (t.TRUE, cents)
+    assert RoundoffAnalysis().without_floats(back) == (t.TRUE, cents)

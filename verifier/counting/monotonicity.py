@@ -1,19 +1,15 @@
 """Shows that the two ends of a range give every outcome that the range gives."""
 
-import math
 from collections.abc import Sequence
 
-from verifier.terms import BOOL, FLOAT, Op, Term, walk
+from verifier.terms import BOOL, Op, Term, walk
+from verifier.terms.floats import always_finite
 
 _RISING = {Op.AND, Op.OR, Op.ROUND, Op.SIGNIFICANT, Op.FADD, Op.TO_FLOAT, Op.TO_REAL, Op.SHORTEST}
 _FALLING = {Op.NOT, Op.FNEG}
 _SLOPES = {Op.LE: (-1, 1), Op.FLE: (-1, 1), Op.FLT: (-1, 1), Op.FSUB: (1, -1)}
 Direction = int | None
 """1 for never falling, -1 for never rising, 0 for constant, None for unknown."""
-
-
-def is_finite(term: Term) -> bool:
-    return term.sort is not FLOAT or (not term.nan and math.isfinite(term.high - term.low))
 
 
 def _sign(term: Term) -> Direction:
@@ -24,12 +20,12 @@ def _sign(term: Term) -> Direction:
 
 def _slopes(term: Term) -> Sequence[Direction]:
     """How the term moves when one of its arguments rises."""
-    if not all(map(is_finite, (term, *term.args))):
+    if not all(map(always_finite, (term, *term.args))):
         return [None] * len(term.args)
     if term.op in _RISING or term.op in _FALLING:
         return [1 if term.op in _RISING else -1] * len(term.args)
     if term.op is Op.SUM:
-        return [1 if coefficient > 0 else -1 for coefficient in term.payload[0]]
+        return [1 if coefficient > 0 else -1 for coefficient in term.linear.coefficients]
     if term.op in (Op.MUL, Op.FMUL):
         return _sign(term.args[1]), _sign(term.args[0])
     if term.op in (Op.DIV, Op.RATIO, Op.FDIV):
