@@ -1,5 +1,10 @@
 """Every limit on the size of a problem. docs/limits.md says what happens past each."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
 FILE_BYTES = 20_000_000
 NESTING = 5_000
 CALL_DEPTH = 900
@@ -27,3 +32,8 @@ WORKER_MEMORY_BYTES = 4 * 2**30
 
 # Front ends and the interpreter recurse over syntax, several Python frames for each level.
 PYTHON_FRAMES = 40 * NESTING
+
+
+def bits_of(number: "int | Fraction") -> int:
+    """The size of a number, as `INTEGER_BITS` limits it."""
+    return max(number.numerator.bit_length(), number.denominator.bit_length())

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeVar, dataclass_transform
 
+from verifier.ir.primitives import PrimitiveName
 from verifier.syntax import Span
 
 T = TypeVar("T")
@@ -197,14 +198,14 @@ class Primitive(Expression):
     | `shortest` | a finite float | the exact value of the shortest decimal that names it |
     | `nearest` | an int, Decimal, Fraction or float | the nearest float, or an infinity |
     | `finite` | a float | whether it is neither infinite nor NaN |
-    | `round` | an exact number or int, and a constant `terms.Rounding` value | an int |
+    | `round` | an exact number or int, and a constant `RoundingMode` | an int |
     | `terminates` | an exact number | whether it is a finite decimal |
     | `wrap` | an int and a constant width | its two's-complement value at that width |
     | `divide` | two floats | their IEEE quotient, also by zero |
     | `require` | a bool, a constant exception name, a value | the value, or else it raises |
     """
 
-    name: str
+    name: PrimitiveName
     arguments: tuple[Expression, ...]
 
 

@@ -9,7 +9,6 @@ from verifier.frontends.python import literals
 from verifier.frontends.python.scanner import Token
 from verifier.syntax import InputError
 
-# Within this, a number converts to and from text on any interpreter's default settings.
 _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction | int | float]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -77,7 +76,7 @@ def _combined(node: ir.Binary, left: Fraction, right: Fraction) -> Fraction:
     if node.operator == "**":
         if right.denominator != 1:
             raise InputError.at(node.right.span, "This exponent must be a whole number.")
-        if _bits(left) * abs(right) > limits.INTEGER_BITS:
+        if limits.bits_of(left) * abs(right) > limits.INTEGER_BITS:
             raise too_large
     try:
         value = Fraction(_ARITHMETIC[node.operator](left, right))
@@ -86,7 +85,3 @@ def _combined(node: ir.Binary, left: Fraction, right: Fraction) -> Fraction:
     if max(abs(value.numerator), value.denominator) >= 10**limits.SPEC_DIGITS:
         raise too_large
     return value
-
-
-def _bits(value: Fraction) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length())

@@ -12,9 +12,11 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Class, Value, term_of, type_of, value_of
 from verifier.symex.data import decimals, iteration, operators
+from verifier.symex.data.numbers import compare
 from verifier.symex.data.scalars import as_float, exact, finite_value
 from verifier.symex.data.sequences import Items
-from verifier.terms import Op, Opaque, Rounding, Term
+from verifier.symex.language.primitives import apply_primitive
+from verifier.terms import Op, Opaque, Term
 
 STATISTICS = Library()
 _ERROR = Class("StatisticsError", "statistics", 0, exception_class(ValueError).ancestors)
@@ -31,8 +33,9 @@ def _exact_and_rank(m: Machine, number: Value) -> tuple[Value, int]:
     if type_of(number) not in _RANKS:
         raise Refusal("`mean` is supported only for numbers")
     if type_of(number) is float:
-        m.give_up_if(t.not_(t.isfinite(term_of(number))), "an infinity or NaN may be averaged")
-    return value_of(t.as_real(finite_value(m, number))), _RANKS[type_of(number)]
+        finite = term_of(apply_primitive(m, "finite", [number]))
+        m.give_up_if(t.not_(finite), "an infinity or NaN may be averaged")
+    return apply_primitive(m, "exact", [value_of(finite_value(m, number))]), _RANKS[type_of(number)]
 
 
 def _as_decimal(m: Machine, mean: Term) -> Value:
@@ -50,13 +53,16 @@ def _mean(m: Machine, data: Value) -> Value:
     def average(items: Items) -> Value:
         _require_data(m, items)
         rows = [m.split(item, lambda number: _exact_and_rank(m, number)) for item in items]
-        mean = t.weighted_sum(t.REAL, ((exact(row[0]), Fraction(1, len(rows))) for row in rows))
-        has = [t.any_of(t.eq(exact(row[1]), t.integer(n)) for row in rows) for n in range(4)]
+        if all(type(row[0]) is Fraction for row in rows):
+            mean = term_of(sum(row[0] for row in rows) / len(rows))
+        else:
+            mean = t.weighted_sum(t.REAL, ((exact(row[0]), Fraction(1, len(rows))) for row in rows))
+        has = [t.any_of(compare("==", row[1], n) for row in rows) for n in range(4)]
         m.fail_if(t.and_(has[3], t.or_(has[1], has[2])), TypeError)
 
         def of_ints() -> Value:
-            whole = t.round_to_int(mean, Rounding.FLOOR)
-            return m.branch(t.eq(mean, whole), lambda: value_of(whole), nearest)
+            whole = apply_primitive(m, "round", [value_of(mean), "floor"])
+            return m.branch(compare("==", value_of(mean), whole), lambda: whole, nearest)
 
         def nearest() -> Value:
             return value_of(as_float(m, value_of(mean)))
@@ -77,7 +83,9 @@ def _mean(m: Machine, data: Value) -> Value:
 def _fmean(m: Machine, data: Value) -> Value:
     def average(items: Items) -> Value:
         _require_data(m, items)
-        return operators.binary(m, "/", value_of(t.to_float(exact_sum(m, items))), len(items))
+        return operators.binary(
+            m, "/", apply_primitive(m, "nearest", [exact_sum(m, items)]), len(items)
+        )
 
     return m.split(iteration.items_in_any_order(m, data), average)
 

@@ -23,9 +23,8 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import iteration, operators, relations, sequences, tables
-from verifier.symex.data.scalars import as_index, exact
+from verifier.symex.data.scalars import as_index, count_true, exact
 from verifier.symex.data.sequences import Items
-from verifier.terms.core import ONE, ZERO
 
 TUPLE, LIST, DICT, FROZENSET, SET = (Library() for _ in range(5))
 
@@ -45,8 +44,7 @@ def _index(m: Machine, sequence: Value, item: Value, /) -> Value:
 @TUPLE.function("count")
 def _count(m: Machine, sequence: Value, item: Value, /) -> Value:
     def tally(items: Items) -> Value:
-        hits = ((t.ite(relations.same_item(m, other, item), ONE, ZERO), 1) for other in items)
-        return value_of(t.weighted_sum(t.INT, hits))
+        return value_of(count_true([relations.same_item(m, other, item) for other in items]))
 
     return m.split(sequences.contents(m, sequence), tally)
 

@@ -29,6 +29,7 @@ from verifier.symex.data.scalars import (
     has_few_values,
     reject,
 )
+from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Op, Opaque, Rounding
 
 BUILTINS = Library()
@@ -41,7 +42,7 @@ def to_integer(m: Machine, number: Value, mode: Rounding) -> Value:
         reject(m, number)
     if type(number) is Decimal and not number.is_finite():
         m.natively(int, number)
-    return value_of(t.round_to_int(finite_value(m, number), mode))
+    return apply_primitive(m, "round", [value_of(finite_value(m, number)), mode.value])
 
 
 def _parsed(m: Machine, type_: type, *arguments: Value) -> Value:
@@ -153,10 +154,10 @@ def _fraction(m: Machine, numerator: Value = 0, denominator: Value = None) -> Va
             return _parsed(m, Fraction, numerator)
         if type_of(numerator) not in NUMBERS:
             reject(m, numerator)
-        return value_of(t.as_real(finite_value(m, numerator)))
+        return apply_primitive(m, "exact", [value_of(finite_value(m, numerator))])
     if not {type_of(numerator), type_of(denominator)} <= {bool, int, Fraction}:
         reject(m, numerator, denominator)
-    return operators.binary(m, "/", value_of(t.as_real(exact(numerator))), denominator)
+    return operators.binary(m, "/", apply_primitive(m, "exact", [numerator]), denominator)
 
 
 @BUILTINS.function("round", scalar=True)

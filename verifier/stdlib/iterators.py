@@ -19,7 +19,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import iteration, numbers, relations, sequences
 from verifier.symex.data.iteration import Visitor, iterate, opened
-from verifier.symex.data.scalars import as_index, exact, reject
+from verifier.symex.data.scalars import as_index, reject
 
 BUILTINS = Library()
 
@@ -105,10 +105,11 @@ def _reversed(m: Machine, items: Value, /) -> Value:
         if type(option) is Instance:
             raise Refusal("`reversed` of an object is not supported")
         if type(option) is Range:
-            last = t.subtract(iteration.range_length(option), t.integer(1))
-            start = t.weighted_sum(t.INT, ((exact(option.start), 1), (last, option.step)))
             stop = numbers.arithmetic(m, "-", option.start, option.step)
-            return _iter(m, Range(value_of(start), stop, -option.step))
+            reach = numbers.arithmetic(
+                m, "*", value_of(iteration.range_length(option)), option.step
+            )
+            return _iter(m, Range(numbers.arithmetic(m, "+", stop, reach), stop, -option.step))
         forwards, require_unchanged = iteration.read_ahead(m, option)
         backwards = fold(forwards, lambda items: items[::-1])
 

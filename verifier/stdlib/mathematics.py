@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 
 from verifier import terms as t
@@ -11,8 +12,10 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import NUMBERS, Cell, Value, term_of, type_of, unwrap, value_of
 from verifier.symex.data import floating, iteration, operators
+from verifier.symex.data.numbers import compare, is_nan
 from verifier.symex.data.scalars import by_cases, exact, has_few_values, reject
-from verifier.terms import Opaque, Rounding, Term
+from verifier.symex.language.primitives import apply_primitive
+from verifier.terms import Op, Opaque, Rounding, Term
 
 MATH = Library({name: getattr(math, name) for name in ("e", "inf", "nan", "pi", "tau")})
 
@@ -86,7 +89,11 @@ def _declare_transcendental(name: str) -> None:
 
 
 def _declare_on_floats(name: str, operation: Callable[[Term], Term]) -> None:
-    _declare(name, lambda m, value: value_of(operation(_argument(m, value))))
+    def model(m: Machine, value: Value) -> Value:
+        x = _argument(m, value)
+        return getattr(math, name)(x.payload) if x.op is Op.CONST else value_of(operation(x))
+
+    _declare(name, model)
 
 
 for _name in (*_RISING, *_OTHERS):
@@ -110,6 +117,8 @@ def _log(m: Machine, value: Value, /, *base: Value) -> Value:
 
 @MATH.function("sqrt", scalar=True)
 def _sqrt(m: Machine, value: Value, /) -> Value:
+    if type(value) in NUMBERS:
+        return m.natively(math.sqrt, value)
     x = _argument(m, value)
     m.fail_if(floating.is_negative(x), ValueError)
     return value_of(t.fsqrt(x))
@@ -117,11 +126,15 @@ def _sqrt(m: Machine, value: Value, /) -> Value:
 
 @MATH.function("pow", scalar=True)
 def _pow(m: Machine, base: Value, exponent: Value, /) -> Value:
+    if NUMBERS.issuperset(map(type, (base, exponent))):
+        return m.natively(math.pow, base, exponent)
     return value_of(floating.power(m, _argument(m, base), _argument(m, exponent), from_math=True))
 
 
 @MATH.function("copysign", scalar=True)
 def _copysign(m: Machine, size: Value, sign: Value, /) -> Value:
+    if NUMBERS.issuperset(map(type, (size, sign))) and is_nan(sign) is t.FALSE:
+        return m.natively(math.copysign, size, sign)
     x, y = t.fabs(_argument(m, size)), _argument(m, sign)
     m.give_up_if(t.isnan(y), "the sign of a NaN is not defined")
     return value_of(t.ite(t.signbit(y), t.fneg(x), x))
@@ -131,6 +144,8 @@ def _copysign(m: Machine, size: Value, sign: Value, /) -> Value:
 def _isclose(
     m: Machine, a: Value, b: Value, *, rel_tol: Value = 1e-9, abs_tol: Value = 0.0
 ) -> Value:
+    if NUMBERS.issuperset(map(type, (a, b, rel_tol, abs_tol))):
+        return m.natively(partial(math.isclose, rel_tol=rel_tol, abs_tol=abs_tol), a, b)
     x, y, relative, absolute = (_argument(m, value) for value in (a, b, rel_tol, abs_tol))
     m.fail_if(t.or_(floating.is_negative(relative), floating.is_negative(absolute)), ValueError)
     gap = t.fabs(t.fsub(y, x))
@@ -150,22 +165,21 @@ def _prod(m: Machine, factors: Value, /, *, start: Value = 1) -> Value:
 
 @MATH.function("fsum")
 def _fsum(m: Machine, summands: Value, /) -> Value:
-    return value_of(t.to_float(exact_sum(m, summands)))
+    return apply_primitive(m, "nearest", [exact_sum(m, summands)])
 
 
-def exact_sum(m: Machine, summands: Value) -> Term:
-    """Of the floats nearest to the summands."""
-    total = Cell(t.constant(t.REAL, 0), m.now)
+def exact_sum(m: Machine, summands: Value) -> Value:
+    """The exact sum of the floats nearest to the summands."""
+    total = Cell(Fraction(), m.now)
 
     def add(summand: Value) -> None:
-        x = term_of(m.split(summand, lambda option: _argument(m, unwrap(option))))
-        m.give_up_if(
-            t.not_(t.fle(t.fabs(x), t.double(1e300))), "this exact sum of floats may overflow"
-        )
-        m.write(total, t.add(exact(total.value), t.to_real(x)))
+        x = value_of(term_of(m.split(summand, lambda option: _argument(m, unwrap(option)))))
+        small = compare("<=", operators.unary(m, "abs", x), 1e300)
+        m.give_up_if(t.not_(small), "this exact sum of floats may overflow")
+        m.write(total, operators.binary(m, "+", total.value, apply_primitive(m, "exact", [x])))
 
     iteration.iterate(m, summands, add)
-    return exact(total.value)
+    return total.value
 
 
 def _declare_on_small_ints(name: str) -> None:

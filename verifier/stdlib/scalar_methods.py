@@ -11,6 +11,7 @@ from operator import attrgetter
 
 from verifier import terms as t
 from verifier.stdlib import conversions
+from verifier.stdlib.conversions import to_integer
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
@@ -25,6 +26,7 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import decimals, floating, iteration, numbers, text
+from verifier.symex.data.numbers import compare
 from verifier.symex.data.scalars import by_cases, exact, has_few_values, reject
 from verifier.terms import Opaque, Rounding
 
@@ -150,6 +152,8 @@ def _part_of_scaled(numerator: t.Term, denominator: int, name: str) -> Value:
 
 def part_of_ratio(number: Value, name: str) -> Value:
     """`numerator` or `denominator`."""
+    if isinstance(number, int | Fraction):
+        return getattr(number, name)
     term = exact(number)
     if term.sort is t.INT:
         return value_of(term) if name == "numerator" else 1
@@ -186,10 +190,14 @@ if sys.version_info >= (3, 12):
     for _library in (INT, FRACTION):
         _library.function("is_integer")(
             lambda m, number, /: value_of(
-                t.eq(exact(number), t.round_to_int(exact(number), Rounding.FLOOR))
+                compare("==", number, to_integer(m, number, Rounding.FLOOR))
             )
         )
-FLOAT.function("is_integer")(lambda m, number, /: value_of(floating.is_whole(term_of(number))))
+
+
+@FLOAT.function("is_integer")
+def _is_integer(m: Machine, number: Value, /) -> Value:
+    return number.is_integer() if type(number) is float else value_of(floating.is_whole(number))
 
 
 def _mode(rounding: Value) -> Value:

@@ -13,7 +13,9 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Cell, Value, term_of, type_of, unwrap, value_of
 from verifier.symex.data import iteration, operators
 from verifier.symex.data.iteration import iterate_in_any_order
-from verifier.symex.data.scalars import as_float, exact
+from verifier.symex.data.numbers import arithmetic, compare, unary
+from verifier.symex.data.scalars import as_float
+from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Term
 
 BUILTINS = Library()
@@ -41,24 +43,24 @@ def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
 
     iterate_in_any_order(m, items, add)
     total, error, _ = state.value
-    return m.split(total, lambda option: _compensated(option, error))
+    return m.split(total, lambda option: _compensated(m, option, error))
 
 
 def _fits_long(number: Value) -> Term:
-    value = exact(number)
-    return t.and_(t.le(t.integer(-_LONG), value), t.lt(value, t.integer(_LONG)))
+    return t.and_(compare("<=", -_LONG, number), compare("<", number, _LONG))
 
 
 def _suits_fast_loop(total: Value) -> Value:
     return value_of(_fits_long(total)) if type_of(total) is int else type_of(total) is float
 
 
-def _compensated(total: Value, error: Value) -> Value:
+def _compensated(m: Machine, total: Value, error: Value) -> Value:
     if type_of(total) is not float:
         return total
-    x, c = term_of(total), term_of(error)
-    useful = t.and_(t.isfinite(c), t.not_(t.feq(c, t.double(0.0))))
-    return value_of(t.ite(useful, t.fadd(x, c), x))
+    error = value_of(term_of(error))
+    finite = term_of(apply_primitive(m, "finite", [error]))
+    useful = t.and_(finite, t.not_(compare("==", error, 0.0)))
+    return value_of(t.ite(useful, term_of(arithmetic(m, "+", total, error)), term_of(total)))
 
 
 def _add(m: Machine, error: Term, fast: Term, total: Value, item: Value) -> tuple[Value, ...]:
@@ -74,17 +76,19 @@ def _add(m: Machine, error: Term, fast: Term, total: Value, item: Value) -> tupl
         stays = t.and_(suits, _fits_long(item)) if is_int else is_float
         return result, 0.0, value_of(t.and_(fast, stays))
     if type_of(item) is not float and type_of(unwrap(item)) not in (int, bool):
-        return operators.binary(m, "+", _compensated(total, error), item), 0.0, False
+        return operators.binary(m, "+", _compensated(m, total, error), item), 0.0, False
     stays = fast if type_of(item) is float else t.and_(fast, _fits_long(unwrap(item)))
     a, b = term_of(total), as_float(m, unwrap(item))
     if stays is not fast:
-        a = t.ite(stays, a, term_of(_compensated(total, error)))
-    rounded = t.fadd(a, b)
+        a = t.ite(stays, a, term_of(_compensated(m, total, error)))
+    x, y = value_of(a), value_of(b)
+    plus, minus = partial(arithmetic, m, "+"), partial(arithmetic, m, "-")
+    rounded = plus(x, y)
     if type_of(item) is float or sys.version_info >= (3, 14):
         lost = t.ite(
-            t.fle(t.fabs(b), t.fabs(a)),
-            t.fadd(t.fsub(a, rounded), b),
-            t.fadd(t.fsub(b, rounded), a),
+            compare("<=", unary(m, "abs", y), unary(m, "abs", x)),
+            term_of(plus(minus(x, rounded), y)),
+            term_of(plus(minus(y, rounded), x)),
         )
-        error = t.fadd(error, lost)
-    return value_of(rounded), value_of(t.ite(stays, error, t.double(0.0))), value_of(stays)
+        error = term_of(plus(value_of(error), value_of(lost)))
+    return rounded, value_of(t.ite(stays, error, t.double(0.0))), value_of(stays)

@@ -23,6 +23,7 @@ from verifier.frontends.wagetax.values import (
     expect,
     literal,
 )
+from verifier.ir.primitives import PrimitiveName
 from verifier.syntax import InputError, Span, did_you_mean
 
 # In the order of the numbers that `BigDecimal.ROUND_UP` and its fellows stand for.
@@ -74,7 +75,7 @@ def _from_integer(build: Builder, integer: Value) -> Value:
     return Value(DECIMAL, build.primitive("exact", integer.code), scale=0)
 
 
-def _from_double(build: Builder, double: Value, reading: str) -> Value:
+def _from_double(build: Builder, double: Value, reading: PrimitiveName) -> Value:
     if isinstance(double.known, float):
         known = Fraction(double.known if reading == "exact" else repr(double.known))
         return literal(build.span, DECIMAL, known)

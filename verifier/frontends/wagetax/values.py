@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from verifier import ir
+from verifier.ir.primitives import PrimitiveName
 from verifier.syntax import InputError, Span
 
 INT, LONG, DOUBLE, BOOLEAN = "int", "long", "double", "boolean"
@@ -56,7 +57,7 @@ class Builder:
     def node(self, operand: Operand) -> ir.Expression:
         return operand if isinstance(operand, ir.Expression) else ir.Constant(self.span, operand)
 
-    def primitive(self, name: str, *arguments: Operand) -> ir.Expression:
+    def primitive(self, name: PrimitiveName, *arguments: Operand) -> ir.Expression:
         return ir.Primitive(self.span, name, tuple(map(self.node, arguments)))
 
     def binary(self, left: Operand, operator: str, right: Operand) -> ir.Expression:

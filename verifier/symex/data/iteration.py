@@ -219,6 +219,8 @@ def _require_unchanged(cell: Cell, contents: Value) -> None:
 
 
 def range_length(span: Range) -> Term:
+    if type(span.start) is int and type(span.stop) is int:
+        return t.integer(max(0, -((span.start - span.stop) // span.step)))
     gap = t.subtract(exact(span.stop), exact(span.start))
     count = t.divide(gap, t.integer(span.step), t.Rounding.CEILING)
     return t.ite(t.le(count, ZERO), ZERO, count)

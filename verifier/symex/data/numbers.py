@@ -27,10 +27,6 @@ _RING = {"+": t.add, "-": t.subtract, "*": t.multiply}
 _INTEGRAL = (bool, int)
 
 
-def _bits(number: int | Fraction) -> int:
-    return max(number.numerator.bit_length(), number.denominator.bit_length())
-
-
 def _require_size(bits: float | Fraction) -> None:
     if bits > limits.INTEGER_BITS:
         raise Refusal(f"this number has more than {limits.INTEGER_BITS:,} bits")
@@ -39,9 +35,9 @@ def _require_size(bits: float | Fraction) -> None:
 def known_arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if type(a) not in (float, Decimal) and type(b) not in (float, Decimal):
         if symbol == "*":
-            _require_size(_bits(a) + _bits(b))
+            _require_size(limits.bits_of(a) + limits.bits_of(b))
         elif symbol == "**" and b.denominator == 1 and (b > 0 or Fraction in (type(a), type(b))):
-            _require_size((_bits(a) - 1) * abs(b))
+            _require_size((limits.bits_of(a) - 1) * abs(b))
         elif symbol == "<<" and a:
             _require_size(b)
     result = m.natively(OPERATORS[symbol], a, b, verbatim=Fraction not in (type(a), type(b)))
@@ -190,7 +186,9 @@ def unary(m: Machine, name: str, number: Value) -> Value:
 def is_nan(number: Value) -> Term:
     if type(number) is Decimal:
         return t.boolean(number.is_nan())
-    return t.isnan(term_of(number)) if type_of(number) is float else t.FALSE
+    if type(number) is float:
+        return t.boolean(number != number)
+    return t.isnan(number) if type_of(number) is float else t.FALSE
 
 
 def _as_same_float(number: Value) -> Term | None:
@@ -214,6 +212,8 @@ def _is_floating(number: Value) -> bool:
 
 def compare(symbol: str, a: Value, b: Value) -> Term:
     """`==`, `<` or `<=`. Python compares numbers of different types by their exact values."""
+    if {type(a), type(b)} <= {bool, int, Fraction, float}:
+        return t.boolean({"==": operator.eq, "<": operator.lt, "<=": operator.le}[symbol](a, b))
     exactly = {"==": t.eq, "<": t.lt, "<=": t.le}[symbol]
     in_floats = {"==": t.feq, "<": t.flt, "<=": t.fle}[symbol]
     if type_of(a) is bool and type_of(b) is bool and symbol == "==":

@@ -191,6 +191,8 @@ def _contains(m: Machine, container: Value, item: Value) -> Term:
     if type_of(container) is str:
         return term_of(m.split(item, lambda part: _has_substring(m, container, unwrap(part))))
     if type(container) is Range and type_of(item) in (int, bool):
+        if Term not in map(type, (item, container.start, container.stop)):
+            return t.boolean(item in range(container.start, container.stop, container.step))
         offset, step = t.subtract(exact(item), exact(container.start)), t.integer(container.step)
         position = t.divide(offset, step)
         inside = t.and_(t.le(ZERO, position), t.lt(position, iteration.range_length(container)))
@@ -279,6 +281,8 @@ def _slice_bounds(m: Machine, bounds: slice) -> list[Term | None]:
 
 def _number_at(m: Machine, span: Range, index: Term) -> Value:
     position = sequences.position_in(m, iteration.range_length(span), index)
+    if type(span.start) is int and position.op is t.Op.CONST:
+        return span.start + position.payload * span.step
     return value_of(t.weighted_sum(t.INT, ((exact(span.start), 1), (position, span.step))))
 
 

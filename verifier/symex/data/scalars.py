@@ -58,6 +58,12 @@ def exact(number: Value) -> Term:
     return t.ite(term, ONE, ZERO) if term.sort is t.BOOL else term
 
 
+def count_true(tests: Sequence[Term]) -> Term:
+    if all(test.op is t.Op.CONST for test in tests):
+        return t.integer(sum(test.payload for test in tests))
+    return t.weighted_sum(t.INT, ((exact(test), 1) for test in tests))
+
+
 def special_float(number: Decimal) -> Term:
     """An infinite or NaN Decimal as the float that compares alike."""
     return t.double(math.nan if number.is_nan() else float(number))
@@ -66,6 +72,8 @@ def special_float(number: Decimal) -> Term:
 def as_float(m: Machine, number: Value) -> Term:
     if type_of(number) is float:
         return term_of(number)
+    if type(number) in (bool, int, Fraction):
+        return t.double(m.natively(float, number))
     converted = t.to_float(exact(number))
     if type_of(number) is not Decimal:
         m.fail_if(t.isinf(converted), OverflowError)
@@ -76,6 +84,8 @@ def finite_value(m: Machine, number: Value) -> Term:
     """The exact value of any number, where Python refuses infinities and NaN."""
     if type_of(number) is not float:
         return exact(number)
+    if type(number) is float:
+        return term_of(m.natively(Fraction, number))
     term = term_of(number)
     m.fail_if(t.isnan(term), ValueError)
     m.fail_if(t.isinf(term), OverflowError)

@@ -58,6 +58,8 @@ def concatenate(a: Value, b: Value) -> Value:
 
 def position_in(m: Machine, count: Term, index: Term) -> Term:
     """Where an index points, counted from the start."""
+    if count.op is index.op is Op.CONST:
+        return t.integer(m.natively(range(count.payload).__getitem__, index.payload))
     m.fail_if(t.not_(t.and_(t.le(t.negate(count), index), t.lt(index, count))), IndexError)
     return t.ite(t.lt(index, t.integer(0)), t.add(index, count), index)
 
@@ -65,10 +67,10 @@ def position_in(m: Machine, count: Term, index: Term) -> Term:
 def positions(m: Machine, count: int, index: Value) -> list[tuple[Term, int]]:
     """Where an index can point in a sequence of that length, with the condition for each."""
     index = exact(as_index(m, index))
+    if index.op is Op.CONST:
+        return [(t.TRUE, position_in(m, t.integer(count), index).payload)]
     inside = t.and_(t.le(t.integer(-count), index), t.lt(index, t.integer(count)))
     m.fail_if(t.not_(inside) if count else t.TRUE, IndexError)
-    if index.op is Op.CONST:
-        return [(t.TRUE, index.payload % count)]
     guards = (
         (t.or_(t.eq(index, t.integer(at)), t.eq(index, t.integer(at - count))), at)
         for at in range(count)

@@ -7,9 +7,9 @@ from verifier.symex.core.merging import merge, select
 from verifier.symex.core.values import Table, Tainted, Value, View, type_of, value_of
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.relations import matches, require_hashable
+from verifier.symex.data.scalars import count_true
 from verifier.symex.summaries import mappings
 from verifier.terms import TRUE, Term
-from verifier.terms.core import ONE, ZERO
 
 
 def _find(m: Machine, table: Table, key: Value) -> tuple[list[tuple[int, Term]], Term]:
@@ -105,7 +105,7 @@ def remove(m: Machine, table: Table, key: Value) -> None:
 
 
 def _count(entries: Entries) -> Term:
-    return t.weighted_sum(t.INT, ((t.ite(entry.present, ONE, ZERO), 1) for entry in entries.items))
+    return count_true([entry.present for entry in entries.items])
 
 
 def size(m: Machine, table: Table) -> Value:

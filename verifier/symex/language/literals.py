@@ -24,8 +24,10 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import tables
 from verifier.symex.data.decimals import decimal_from, from_term
+from verifier.symex.data.numbers import compare
 from verifier.symex.data.scalars import exact
 from verifier.symex.language.names import cell_for
+from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Op
 
 Operand = tuple[ir.Expression, Value]
@@ -47,11 +49,11 @@ def as_type(m: Machine, value: Value, wanted: type) -> Value:
     """An exact number as the nearest float, as a Decimal, or as an int where it is one."""
     amount = t.as_real(exact(value))
     if wanted is float:
-        return value_of(t.to_float(amount))
+        return apply_primitive(m, "nearest", [value_of(amount)])
     if wanted is int:
-        whole = t.round_to_int(amount, t.Rounding.FLOOR)
-        return m.branch(t.eq(t.as_real(whole), amount), lambda: value_of(whole), lambda: value)
-    if t.terminates(amount) is not t.TRUE:
+        whole = apply_primitive(m, "round", [value_of(amount), "floor"])
+        return m.branch(compare("==", whole, value_of(amount)), lambda: whole, lambda: value)
+    if apply_primitive(m, "terminates", [value_of(amount)]) is not True:
         raise Refusal("this number may have no end of digits, so it is no Decimal", "Round it.")
     if amount.op is Op.CONST:
         return decimal_from(amount.payload)
@@ -82,7 +84,7 @@ def _fitted(m: Machine, value: Value, neighbours: Set[type], depth: int = 0) -> 
     def fit(one: Value) -> Value:
         if type_of(one) is Fraction and float in neighbours:
             return as_type(m, one, float)
-        if type_of(one) is Fraction and t.terminates(exact(one)) is t.TRUE:
+        if type_of(one) is Fraction and apply_primitive(m, "terminates", [one]) is True:
             return as_type(m, one, Decimal)
         if type(one) is tuple:
             return tuple(map(inner, one))
