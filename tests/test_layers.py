@@ -1,11 +1,9 @@
-"""The contracts in pyproject.toml: data flows one way, and one subpackage knows Z3."""
+"""The contracts in pyproject.toml: the layers, and who may know Z3 or refute a goal."""
 
 import shutil
 import subprocess
 import sys
 from pathlib import Path
-
-import pytest
 
 ROOT = Path(__file__).parents[1]
 LINT = "from importlinter.cli import lint_imports; raise SystemExit(lint_imports(no_cache=True))"
@@ -20,11 +18,21 @@ def test_the_layers_hold():
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@pytest.mark.parametrize("line", ["import z3", "import verifier.reports"])
-def test_a_breach_is_noticed(tmp_path, line):
+def test_every_breach_is_noticed(tmp_path):
+    breaches = [
+        ("terms", "z3"),
+        ("terms", "verifier.reports"),
+        ("kernel", "verifier.search.shrinking"),
+        ("provers", "verifier.search.input_generator"),
+        ("search", "verifier.kernel.refutation"),
+        ("search", "verifier.provers.state"),
+        ("driver", "verifier.kernel.refutation"),
+    ]
     shutil.copytree(ROOT / "verifier", tmp_path / "verifier")
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
-    (tmp_path / "verifier/terms/stray.py").write_text(line)
+    for number, (package, module) in enumerate(breaches):
+        (tmp_path / f"verifier/{package}/stray{number}.py").write_text(f"import {module}")
     result = lint(tmp_path)
     assert result.returncode == 1
-    assert "verifier.terms.stray" in result.stdout
+    for number, (package, _) in enumerate(breaches):
+        assert f"verifier.{package}.stray{number}" in result.stdout

@@ -15,7 +15,7 @@ from verifier import api
 from verifier.driver.flows.outline import outline_of
 from verifier.driver.flows.rows import Decided, decide_cells
 from verifier.driver.options import Options
-from verifier.driver.portfolio import STAGES
+from verifier.provers.portfolio import STAGES
 from verifier.spec.parser import read_spec
 from verifier.syntax import InputError
 

@@ -7,7 +7,7 @@ from tests.support.second_solver import cvc5_says
 from tests.support.verdicts import INTS, check
 from verifier import terms as t
 from verifier.driver.loops import induction
-from verifier.driver.loops.induction import INVARIANTS
+from verifier.provers.induction import checking
 from verifier.provers.induction.claims import Claim
 from verifier.search.invariants import houdini
 
@@ -49,7 +49,7 @@ def test_a_corrupted_invariant_is_rejected(tmp_path, monkeypatch, start, later):
     monkeypatch.setattr(houdini, "infer", corrupted)
     assert not has_proof(tmp_path, program, timeout=2)
     # It is the final check that stands in the way.
-    monkeypatch.setattr(houdini, "certified", lambda *_: True)
+    monkeypatch.setattr(checking, "certified", lambda *_: True)
     assert has_proof(tmp_path, program, timeout=60)
 
 
@@ -68,7 +68,7 @@ def test_a_wrong_answer_from_spacer_is_rejected(tmp_path, monkeypatch):
 def test_invariants_are_shown_at_their_loops(tmp_path):
     result = check(tmp_path, DIFFERENCE)
     shown = {(loop.line, text) for loop, text in result.invariants}
-    assert result.stage == INVARIANTS
+    assert result.stage == "loop invariants"
     assert (4, "x' - x == h' - h") in shown
     assert (5, "x' - x == initial(x') - initial(x)") in shown
 

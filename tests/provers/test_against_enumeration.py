@@ -9,7 +9,8 @@ import pytest
 from tests.support.goals import same, two_runs
 from tests.support.random_terms import alike, grow, random_variable, seeded
 from verifier import terms as t
-from verifier.driver.portfolio import STAGES, decide
+from verifier.provers.portfolio import STAGES
+from verifier.search.random_testing import decide
 from verifier.search.shrinking import shrink
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR
 

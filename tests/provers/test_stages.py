@@ -10,8 +10,8 @@ import pytest
 
 from tests.support.goals import decided, two_runs
 from verifier import terms as t
-from verifier.driver.portfolio import decide
 from verifier.kernel.goal import Goal
+from verifier.search.random_testing import decide
 from verifier.terms import FLOAT, INT, REAL, double, integer
 
 HIGH, LOW = t.variable("h", INT), t.variable("l", INT)

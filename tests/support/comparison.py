@@ -7,10 +7,8 @@ but cannot confirm a true one.
 import math
 import re
 import sys
-import time
 from collections import defaultdict
 from fractions import Fraction
-from functools import partial
 from itertools import product
 from random import Random
 from textwrap import dedent
@@ -24,17 +22,19 @@ from verifier import terms as t
 from verifier.driver.check import run_check
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
-from verifier.driver.portfolio import STAGES, decide
 from verifier.harness.binding import known_values, variables_in
 from verifier.harness.runs import run_concretely
+from verifier.kernel.properties import Equality, coverage, violation
 from verifier.kernel.self_composition import SelfComposition
+from verifier.kernel.verdict import first_unrefuted
+from verifier.provers.portfolio import STAGES
 from verifier.results.assumptions import Assumption
+from verifier.search.random_testing import decide
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.outcome_encoding import same
 
 MOST_INPUTS = 120
-SECONDS_ALONE = 0.15
 _EVERYDAY = (0, 1, -1, 2, -2, 3, -3, 7, -10, 100, Fraction(1, 2), Fraction(-5, 2), Fraction(1, 10))
 _EXTREME = {
     t.INT: (2**53 + 1, -(2**63), 10**30, 10**309),
@@ -132,7 +132,7 @@ def _compare_terms(ctx, run, known):
     for pairs in (
         {(truth.within, within) for truth, _, within, _ in views},
         {(truth.seen, seen) for truth, _, _, seen in views},
-        {(truth.seen, concrete.seen) for truth, concrete, _, _ in views},
+        {(truth.seen, (concrete.exception, concrete.observed)) for truth, concrete, _, _ in views},
     ):
         sizes = {len(pairs), len(dict(pairs)), len({second for _, second in pairs})}
         assert len(sizes) == 1, f"values are not told apart as `==` does: {pairs}"
@@ -167,13 +167,14 @@ def _differ(judge, first, second):
 
 
 def _stages_alone(ctx, run, judge, leaks):
-    goal = SelfComposition(run, ctx.primed).interference()
+    """Yields the stages that decide in one round, which the clock does not cut short."""
+    pairs = SelfComposition(run, ctx.primed)
+    _, goal, confirm, _ = violation(Equality(), pairs, ctx.replayer)
     for stage in STAGES:
-        deadline = time.monotonic() + SECONDS_ALONE
-        found = decide(goal, partial(ctx.differs, run), deadline, (stage,))
+        found = decide(goal, confirm, math.inf, (stage,), rounds=1)
         assert not (found.status == "unsat" and leaks), f"false proof by {stage} alone"
         if found.status == "sat":
-            first, second = ctx.comparable_runs(run, found.witness)
+            first, second = ctx.replayer.pair(pairs, found.witness)
             assert _differ(judge, first.arguments, second.arguments), f"false pair by {stage}"
         if found.status != "unknown":
             yield stage
@@ -197,7 +198,7 @@ def compare(folder, program, spec, *, extreme=False, stages_alone=False, timeout
     _compare_encoding(run, [point for point, _, _ in known[:: len(known) // 3 + 1]])
     leaks = _leaks([truth for _, truth, _ in row if truth.counts] for row in rows)
     alone = tuple(_stages_alone(ctx, run, judge, leaks and not stuck)) if stages_alone else ()
-    declined = ctx.dead_end(run) is not None
+    declined = first_unrefuted([coverage(run, ctx.replayer)], ctx.discharge) is not None
 
     result = run_check(parsed, check, Options(timeout=timeout))
     if pair := result.counterexample:

@@ -3,8 +3,8 @@
 import time
 
 from verifier import terms as t
-from verifier.driver.portfolio import decide
 from verifier.kernel.goal import Goal
+from verifier.search.random_testing import decide
 
 
 def same(a, b):

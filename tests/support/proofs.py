@@ -5,13 +5,14 @@ from verifier.driver.context import CheckContext
 from verifier.driver.loops.induction import METHODS
 from verifier.driver.loops.summarised import Summarised, Unsummarised
 from verifier.driver.options import Options
+from verifier.kernel.properties import Equality
 
 
 def has_proof(folder, program, spec=INTS, timeout=4):
     parsed = write_spec(folder, program, spec)
     ctx = CheckContext(parsed, parsed.checks[0], Options(timeout=timeout, unroll=False))
     try:
-        summarised = Summarised(ctx, known_rounds=64, assume_digits=False)
+        summarised = Summarised(ctx, Equality(), known_rounds=64, assume_digits=False)
     except Unsummarised:
         return False
     return any(summarised.proves(method, ctx.share_of_time(0.5)) for method in METHODS)

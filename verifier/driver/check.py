@@ -1,13 +1,15 @@
-"""Deciding one check."""
+"""Decides one check with the strategy for its kind."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from verifier.driver.context import CheckContext
-from verifier.driver.noninterference import check_noninterference
 from verifier.driver.options import Options
 from verifier.driver.records import blank_result
+from verifier.driver.two_runs import check_relation
+from verifier.kernel.properties import Equality
+from verifier.kernel.verdict import inconclusive
 from verifier.results.checks import CheckResult
+from verifier.results.reasons import Reason, Unknown
 from verifier.spec.model import Check, Spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import Diagnostic, InputError
@@ -27,7 +29,7 @@ def validate(spec: Spec) -> None:
 
 
 def undecided(spec: Spec, check: Check, reason: str) -> CheckResult:
-    return replace(blank_result(spec, check, "unknown"), reason=reason)
+    return blank_result(spec, check, inconclusive(Reason(Unknown.UNDECIDED, reason)))
 
 
 def run_check(
@@ -36,7 +38,7 @@ def run_check(
     options: Options,
     keep: Callable[[CheckContext], None] = lambda ctx: None,
 ) -> CheckResult:
-    """`keep` is handed the loaded case, with which a pair can be explained afterwards."""
+    """`keep` is handed the check's context, with which a pair can be explained afterwards."""
     validate(spec)
     try:
         ctx = CheckContext(spec, check, options)
@@ -47,10 +49,12 @@ def run_check(
                 label.span, "no input is high: more specific lines make each of its parts low"
             )
         if check.kind == "noninterference":
-            return check_noninterference(ctx)
-        from verifier.driver.measures import check_parity, check_spread
+            return check_relation(ctx, Equality())
+        from verifier.driver.measures.counted import check_measure
+        from verifier.driver.measures.parity import check_parity
+        from verifier.driver.measures.spread import check_spread
 
-        return check_spread(ctx) if check.kind == "spread" else check_parity(ctx)
+        return check_measure(ctx, check_spread if check.kind == "spread" else check_parity)
     except Exhausted as exhausted:
         return undecided(spec, check, str(exhausted))
     except RecursionError:

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 from verifier.harness.binding import Harness
 from verifier.harness.inputs import path_text
-from verifier.results.checks import CheckResult, FileDigest, Location, Target, Verdict
+from verifier.harness.runs import SymbolicRun
+from verifier.kernel.verdict import Judgement
+from verifier.results.checks import CheckResult, FileDigest, Location, Target
 from verifier.results.display import show
 from verifier.spec.model import Check, Spec
 from verifier.symex.core.signals import Refusal
@@ -13,12 +15,16 @@ from verifier.symex.exporting import plain
 from verifier.syntax import Span
 
 
-def blank_result(spec: Spec, check: Check, verdict: Verdict) -> CheckResult:
+def blank_result(
+    spec: Spec, check: Check, judgement: Judgement, note: str | None = None
+) -> CheckResult:
     return CheckResult(
         spec=spec.source.path,
         name=check.name,
         kind=check.kind,
-        verdict=verdict,
+        verdict=judgement.verdict,
+        stage=judgement.stage,
+        reason=judgement.reason.text if judgement.reason else note,
         expected=check.expected,
         line=check.span.line,
         statement=check.text,
@@ -36,7 +42,10 @@ def location(span: Span) -> Location:
     return Location(span.source.path, span.line, span.source.line(span.line))
 
 
-def assumptions_of(harness: Harness, notes: Iterable[str] = ()) -> tuple[str, ...]:
+def assumptions_of(
+    harness: Harness, run: SymbolicRun | None = None, others: Iterable[str] = ()
+) -> tuple[str, ...]:
+    """The sentences that a report lists: those of the spec, of the import and of the run."""
     spec = harness.spec
     found = [
         f"{path_text(label.path)} in {label.domain.text}" for label in spec.labels if label.domain
@@ -54,7 +63,9 @@ def assumptions_of(harness: Harness, notes: Iterable[str] = ()) -> tuple[str, ..
         for d in spec.trusted_decorators
     )
     found += harness.machine.importer.assumptions
-    return tuple(dict.fromkeys((*found, *harness.notes, *notes)))
+    found += harness.notes
+    found += (assumption.value for assumption in (run.assumptions if run else ()))
+    return tuple(dict.fromkeys((*found, *others)))
 
 
 def _fixed_at_default(harness: Harness, name: str) -> str:

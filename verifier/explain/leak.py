@@ -6,14 +6,15 @@ from typing import Any
 
 from verifier import terms as t
 from verifier.driver.context import CheckContext, Witness
-from verifier.driver.portfolio import decide
 from verifier.harness.binding import symbolic_values, variables_in
 from verifier.harness.environment import SpecEnvironment
 from verifier.harness.inputs import Input
 from verifier.kernel.goal import Goal
+from verifier.kernel.obligations import Decision
+from verifier.kernel.properties import Equality, violation_goal
 from verifier.kernel.self_composition import SelfComposition
-from verifier.provers.state import Decision
 from verifier.results.assumptions import Assumption
+from verifier.search.random_testing import decide
 from verifier.spec.parser import parse_spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError, SourceFile
@@ -32,7 +33,7 @@ class Leak:
     def __init__(self, ctx: CheckContext, witness: Witness, deadline: float) -> None:
         self.ctx, self.assignment, self._deadline = ctx, witness.assignment, deadline
         pairs = SelfComposition(witness.run, ctx.primed)
-        goal = pairs.interference()
+        goal = violation_goal(Equality(), pairs)
         self.low = frozenset(variables_in(ctx.harness.low))
         groups = self._pinned(v for v in goal.variables if v not in self.low)
         self.admitted = groups(pairs.both(witness.run.admitted))

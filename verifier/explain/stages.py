@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from verifier import budgets
 from verifier.driver.context import CheckContext, Witness
 from verifier.explain.events import Trace
 from verifier.explain.recorder import Keys, Recorder
@@ -17,7 +18,6 @@ from verifier.symex.core.signals import Exhausted
 
 QUICK_EVENTS = 50_000
 MOST_EVENTS = 500_000
-_MOST_SECONDS = 20.0
 
 
 def explain(ctx: CheckContext, result: CheckResult, *, thorough: bool) -> Iterator[CheckResult]:
@@ -53,7 +53,7 @@ def _explanations(ctx: CheckContext, witness: Witness, thorough: bool) -> Iterat
 
 
 def _deadline(ctx: CheckContext) -> float:
-    return time.monotonic() + min(ctx.options.timeout, _MOST_SECONDS)
+    return time.monotonic() + min(ctx.options.timeout, budgets.EXPLANATION_SECONDS)
 
 
 def _traces(ctx: CheckContext, witness: Witness, most_events: int) -> tuple[Trace, Trace]:

@@ -141,11 +141,11 @@ def variables_in(inputs: Iterable[Input]) -> list[Term]:
     return [variable for each in inputs for variable in each.encoding.variables]
 
 
-def copies_of(inputs: Iterable[Input], mark: str) -> dict[Term, Term]:
-    """A variable of its own for each variable of the inputs, with the same range."""
+def copies_of(variables: Iterable[Term], mark: str) -> dict[Term, Term]:
+    """A new variable for each one, with the same range and the mark after its name."""
     return {
         v: t.variable(f"{v.payload.name}{mark}", v.sort, v.low, v.high, decimal=v.payload.decimal)
-        for v in variables_in(inputs)
+        for v in variables
     }
 
 

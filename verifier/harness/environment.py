@@ -51,7 +51,7 @@ class SpecEnvironment:
         self.harness = harness
         m = self._m = harness.machine
         self.faults: list[Fault] = factual.faults if factual else []
-        self.dead_ends: list[tuple[Term, Term]] = factual.dead_ends if factual else []
+        self.stuck_paths: list[tuple[Term, Term]] = factual.stuck_paths if factual else []
         """Where the course of a run is not known, and why."""
         self.excluded: Term = factual.excluded if factual else FALSE
         """Where the spec does not admit the inputs."""
@@ -121,7 +121,7 @@ class SpecEnvironment:
 
     def _note(self, attempt: Attempt, where: Term = t.TRUE) -> Attempt:
         if attempt.stuck is not FALSE:
-            self.dead_ends.append((t.and_(where, attempt.stuck), attempt.reason))
+            self.stuck_paths.append((t.and_(where, attempt.stuck), attempt.reason))
         return attempt
 
     def _evaluate(

@@ -35,7 +35,7 @@ class SymbolicRun(NamedTuple):
     admitted: Term
     faults: tuple[Fault, ...]
     stuck: Term
-    """Where the run's course is not known; the terms below mean nothing there."""
+    """Where the run was not followed to its end. The terms below mean nothing there."""
     reason: Term
     exempt: Term
     within: tuple[Term, ...]
@@ -50,6 +50,10 @@ class SymbolicRun(NamedTuple):
         return t.eq(self.exception, t.constant(t.STR, ""))
 
     @property
+    def first_reason(self) -> str:
+        return str(t.leaves_of(self.reason)[0].payload)
+
+    @property
     def observed(self) -> tuple[Term, ...]:
         return tuple(dict.fromkeys(term for shape in self.shapes for term in terms_of(shape)))
 
@@ -59,8 +63,10 @@ class ConcreteRun(NamedTuple):
     faults: tuple[Fault, ...]
     exempt: bool
     within: Hashable
-    seen: Hashable
-    """Equal for two runs exactly when their observed outcomes are the same."""
+    exception: str
+    """The label of the type that is raised, or the empty string."""
+    observed: tuple[Hashable, ...]
+    """Each formula under `of`, or else the result, in a form that `==` compares as checks do."""
     outcome: Outcome
     arguments: dict[str, object]
     derived: dict[str, object]
@@ -90,7 +96,7 @@ def _in_environment(
 def run_symbolically(harness: Harness, check: Check, policy: Policy) -> SymbolicRun:
     """`policy.possible` is asked about conditions that already include what the spec assumes."""
     m = harness.machine
-    factual = copies_of(harness.high, " (factual)") if check.holding else {}
+    factual = copies_of(variables_in(harness.high), " (factual)") if check.holding else {}
     view = partial(shape_of, m)
 
     def work(env: SpecEnvironment) -> SymbolicRun:
@@ -107,14 +113,14 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
             for fault in env.faults[before:]
         ]
         nothing = reason = t.constant(t.STR, "")
-        for where, why in reversed(env.dead_ends):
+        for where, why in reversed(env.stuck_paths):
             reason = why if reason is nothing else t.ite(where, why, reason)
         return SymbolicRun(
             variables=(*variables_in(harness.inputs), *factual.values()),
             factual=factual,
             admitted=admitted,
             faults=tuple(faults),
-            stuck=t.any_of(where for where, _ in env.dead_ends),
+            stuck=t.any_of(where for where, _ in env.stuck_paths),
             reason=reason,
             exempt=exempt,
             within=terms_of(within or {}),
@@ -154,7 +160,7 @@ def run_concretely(
         derived = {let.name: plain(m, env.names[let.name]) for let in harness.lets}
         admitted = env.excluded is FALSE
         outcome: Outcome = Outcome(named_outputs=named_outputs)
-        seen: Hashable = None
+        exception, keys = "", tuple[Hashable, ...]()
         if admitted or not compare:
             whole = both if compare and not check.of else lambda value: (show(value), None)
             call = env.call(check.of, whole, both)
@@ -163,14 +169,22 @@ def run_concretely(
                 parts = [part or (None, None) for part in parts]
                 observed = tuple((f.text, part[0]) for f, part in zip(check.of, parts, strict=True))
                 outcome = Outcome(result, None, named_outputs, observed)
-                seen = ("returns", key, *(part[1] for part in parts))
+                keys = tuple(part[1] for part in parts) if check.of else (key,)
             else:
                 outcome = Outcome(None, exception_name(call.exception.payload), named_outputs)
-                seen = ("raises", call.exception.payload)
-        for _, reason in env.dead_ends:
+                exception = call.exception.payload
+        for _, reason in env.stuck_paths:
             raise Exhausted(reason.payload)
         return ConcreteRun(
-            admitted, tuple(env.faults), exempt, within, seen, outcome, arguments, derived
+            admitted,
+            tuple(env.faults),
+            exempt,
+            within,
+            exception,
+            keys,
+            outcome,
+            arguments,
+            derived,
         )
 
     return _in_environment(harness, check, values, factual, policy, work)

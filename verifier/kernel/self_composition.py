@@ -1,23 +1,27 @@
-"""Properties as questions about two runs. Each is a pure function of one symbolic run."""
+"""Self-composition: a run of the program beside a copy of itself.
 
-from collections.abc import Iterable, Sequence
+The program is run once, on variables. The second run is the first with each high variable
+replaced by a primed copy, so whatever does not depend on a high input is one shared term.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from verifier import terms as t
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.goal import Goal
 from verifier.symex.outcome_encoding import same
-from verifier.terms import Substitution, Term
+from verifier.terms import Assignment, Substitution, Term
 
 
 class SelfComposition:
-    """The run beside a copy of itself that has its own high variables, and shares all else."""
-
-    def __init__(self, run: SymbolicRun, primed: dict[Term, Term]) -> None:
+    def __init__(self, run: SymbolicRun, primed: Mapping[Term, Term]) -> None:
         self.run, self.primed = run, primed
         self.second = Substitution(primed)
+        """Gives the second run's term for one of the first run."""
         counts = t.and_(run.admitted, t.not_(run.exempt))
         self.comparable = t.and_(self.both(counts), self.agree(run.within))
-        """Where the check demands that the two runs have the same outcome."""
+        """Both runs are admitted, neither is exempt, and they are in the same `within` class."""
 
     def both(self, condition: Term) -> Term:
         return t.and_(condition, self.second(condition))
@@ -26,24 +30,17 @@ class SelfComposition:
         terms = list(terms)
         return t.all_of(map(same, terms, self.second.each(terms)))
 
-    def _goal(self, wanted: Term) -> Goal:
+    def goal(self, violation: Term) -> Goal:
+        """Asks for two comparable runs. Stuck runs are left to the coverage obligation."""
         variables = (*self.run.variables, *self.primed.values())
-        admitted = t.and_(self.comparable, self.both(t.not_(self.run.stuck)))
-        return Goal(variables, admitted, wanted, self.primed)
+        assumptions = t.and_(self.comparable, self.both(t.not_(self.run.stuck)))
+        return Goal(variables, assumptions, violation, self.primed, self.comparable)
 
-    def interference(self, observed: Sequence[Term] | None = None) -> Goal:
-        """Two comparable runs with different outcomes."""
-        run = self.run
-        observed = run.observed if observed is None else observed
-        results_differ = t.and_(run.returns, t.not_(self.agree(observed)))
-        differ = t.or_(t.not_(self.agree((run.exception,))), results_differ)
-        return self._goal(differ)
-
-    def two_groups(self, identity: Sequence[Term], *, returning: bool) -> Goal:
-        """Two comparable runs with different high inputs, which `identity` tells apart."""
-        different = t.not_(self.agree(identity))
-        return self._goal(t.and_(different, self.run.returns) if returning else different)
+    def second_inputs(self, assignment: Assignment) -> dict[Term, Any]:
+        """The assignment under which the first run's terms describe the second run."""
+        return {**assignment, **{v: assignment[copy] for v, copy in self.primed.items()}}
 
 
-def single_run(run: SymbolicRun, wanted: Term) -> Goal:
-    return Goal(run.variables, run.admitted, wanted)
+def single_run(run: SymbolicRun, condition: Term) -> Goal:
+    """Asks for one admitted run in which the condition holds."""
+    return Goal(run.variables, run.admitted, condition, precondition=run.admitted)

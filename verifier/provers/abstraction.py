@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from verifier.provers.state import Decision, PortfolioState
-from verifier.search import random_testing
+from verifier.kernel.obligations import Decision
+from verifier.provers.state import PortfolioState
 from verifier.smt import Answer, Engine, Precision, solve
 from verifier.smt.rewriting import ROUNDED
 from verifier.terms import BOOL, TRUE, Op, Term, all_of, and_, any_of, conjuncts, disjuncts, walk
@@ -87,9 +87,7 @@ def follow(state: PortfolioState, answer: Answer, effort: int) -> Decision | Non
         return None
     if answer.status == "sat" and (decision := state.offer(answer.model)):
         return decision
-    return random_testing.try_points(
-        state, random_testing.near(state.sampler, answer.model), effort
-    )
+    return state.try_points(state.search.near(answer.model), effort)
 
 
 def _cases(violation: Term) -> list[Term]:

@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
+from verifier.kernel.obligations import Decision
 from verifier.provers.problem import Problem
-from verifier.provers.state import Decision, PortfolioState
+from verifier.provers.state import PortfolioState
 from verifier.provers.values import allows, fresh_strings, neighbours
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op, Term, conjuncts, disjuncts
 from verifier.terms.thresholds import thresholds

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from verifier.kernel.obligations import Decision
 from verifier.provers.abstraction import affordable, by_cases, follow
-from verifier.provers.state import Decision, PortfolioState
+from verifier.provers.state import PortfolioState
 from verifier.smt import Answer, Engine, Precision, solve
 from verifier.terms import FLOAT, Substitution, Term, constant, walk
 
@@ -24,8 +25,8 @@ def _answers(formula: Term, effort: float, deadline: float) -> Iterator[Answer]:
 
 def _in_a_slice(state: PortfolioState, effort: float, engine: Engine) -> Decision | None:
     """Pins all but a few inputs to random values. That can show a witness, but proves nothing."""
-    problem, sampler = state.problem, state.sampler
-    rng, pinned = sampler.random, sampler.assignment(sampler.point())
+    problem, search = state.problem, state.search
+    rng, pinned = search.random, problem.assignment(search.point())
     highs = [high for pair in problem.primed.items() for high in pair]
     wide = [v for v in pinned if v.low is None or v.high is None or v.high - v.low > 100]
     free = rng.sample(wide, min(len(wide), rng.choice((1, 1, 2, 3))))

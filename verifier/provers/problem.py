@@ -19,6 +19,9 @@ from verifier.terms import (
     walk,
 )
 
+Point = list[Any]
+"""One value for each of a problem's variables."""
+
 
 class Problem:
     """`assumptions` and `violation` can both hold exactly when the goal's can."""
@@ -116,6 +119,9 @@ class Problem:
         Compiling costs as much as a hundred runs, so all stages share this one function.
         """
         return compile_terms(self.variables, [*self.nodes, self.formula])
+
+    def assignment(self, point: Point) -> dict[Term, Any]:
+        return dict(zip(self.variables, point, strict=True))
 
     def restore(self, assignment: Assignment) -> dict[Term, Any]:
         """An assignment of the goal's variables, from one of the problem's."""

@@ -1,9 +1,10 @@
 """The stage that only rewrites."""
 
+from verifier.kernel.obligations import Decision
 from verifier.provers import facts
 from verifier.provers.cancellation import cancel, factor_out
 from verifier.provers.problem import Problem
-from verifier.provers.state import Decision, PortfolioState
+from verifier.provers.state import PortfolioState
 from verifier.terms import FALSE, TRUE, Op
 from verifier.terms.roundoff import RoundoffAnalysis
 

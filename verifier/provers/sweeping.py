@@ -3,12 +3,11 @@
 import heapq
 from collections import Counter
 
+from verifier.kernel.obligations import Decision
 from verifier.provers import abstraction, simplification
 from verifier.provers.observability import Gate, guards
-from verifier.provers.problem import Problem
-from verifier.provers.state import Decision, PortfolioState
-from verifier.search import random_testing
-from verifier.search.input_generator import Point
+from verifier.provers.problem import Point, Problem
+from verifier.provers.state import PortfolioState
 from verifier.terms import FLOAT, Op, Term, all_of, and_, eq, not_, rebuild, same_float, signbit
 
 Pair = tuple[Term, Term]
@@ -113,7 +112,7 @@ class _Sweep:
                 return True
             if answer.model is not None:
                 for _ in range(4):
-                    self.observe(state.sampler.point(answer.model))
+                    self.observe(state.search.point(answer.model))
             if not way and originals in self._guarded:
                 return self._equal(a, b, originals)
             if answer.status == "sat" or originals not in self._alike:
@@ -128,12 +127,12 @@ def attempt(state: PortfolioState, effort: int) -> Decision | None:
         state.retire()
         return simplification.conclude(state)
     sweep = _Sweep(state, effort)
-    for _ in range(random_testing.points_for(state, effort)):
+    for _ in range(state.affordable_points(effort)):
         if sweep.promising or state.expired():
             break
-        sweep.observe(state.sampler.point())
+        sweep.observe(state.search.point())
     merged = sweep.merged()
-    if decision := random_testing.try_points(state, sweep.promising, effort):
+    if decision := state.try_points(sweep.promising, effort):
         return decision
     if merged is not problem:
         state.problem = simplification.simplify(merged)

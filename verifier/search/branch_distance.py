@@ -1,4 +1,4 @@
-"""Steering inputs onto the edge of a computed condition, which chance alone would never hit.
+"""Search by branch distance, for edges of computed conditions that chance would never hit.
 
 Two points on either side of a comparison are brought together by halving. That lands on needles
 such as `tax == 123456`, and on thresholds so near that a slight difference between the runs shows.
@@ -12,9 +12,9 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import Any
 
-from verifier.provers.problem import Problem
+from verifier.provers.problem import Point, Problem
 from verifier.provers.values import fit, is_amount
-from verifier.search.input_generator import Point, Sampler, solved_for_variable
+from verifier.search.input_generator import InputGenerator, solved_for_variable
 from verifier.terms import BOOL, COMPARISONS, FLOAT, INT, STR, Op, Term
 
 _SURVEYED = 48
@@ -62,10 +62,10 @@ def _guards(problem: Problem) -> set[Term]:
     return found
 
 
-class Steering:
-    def __init__(self, sampler: Sampler) -> None:
-        self.sampler = sampler
-        problem = sampler.problem
+class BranchDistance:
+    def __init__(self, generator: InputGenerator) -> None:
+        self.generator = generator
+        problem = generator.problem
         self._atoms = [t for t in problem.nodes if t.op in COMPARISONS and _is_computed(t)]
         sides = [side for atom in self._atoms for side in atom.args]
         steps = [t for t in problem.nodes if t.op in (Op.ROUND, Op.DIV) and t in problem.sensitive]
@@ -83,13 +83,13 @@ class Steering:
         """An endless supply: each point tried if it satisfies the formula, else None."""
         while self._atoms:
             for _ in range(2 if self._known else _SURVEYED):
-                yield from self._remember(self.sampler.point())
+                yield from self._remember(self.generator.point())
             at = min(range(len(self._atoms)), key=self._rank)
             self._visits[at] += 1
             edge = yield from self._approach(at)
             yield from self._remember(edge)
             for _ in range(_VARIATIONS):
-                yield from self._try(self.sampler.varied(edge))
+                yield from self._try(self.generator.varied(edge))
 
     def _rank(self, at: int) -> tuple[int, int]:
         """Needles come first, and atoms that a high input meets before the others."""
@@ -100,20 +100,20 @@ class Steering:
         elif atom.op in (Op.EQ, Op.FEQ) and 0 not in seen:
             cost = 1 if straddled else 8
         else:
-            cost = 8 if straddled and atom in self.sampler.problem.sensitive else 16
+            cost = 8 if straddled and atom in self.generator.problem.sensitive else 16
         if atom not in self._guards:
             cost *= 20
         return (self._visits[at] + 1) * cost, -at
 
     def _try(self, point: Point) -> Generator[Point | None, None, list[Any]]:
-        trace = list(self._pick(self.sampler.problem.simulate(*point)))
+        trace = list(self._pick(self.generator.problem.simulate(*point)))
         yield point if trace[-1] else None
         return trace
 
     def _remember(self, point: Point) -> Iterator[Point | None]:
         trace = yield from self._try(point)
         if len(self._known) >= _KEPT:
-            self._known.pop(self.sampler.random.randrange(_KEPT))
+            self._known.pop(self.generator.random.randrange(_KEPT))
         self._known.append((point, trace))
         if len(self._known) <= _SURVEYED:
             for at, seen in enumerate(self._seen):
@@ -121,15 +121,15 @@ class Steering:
 
     def _approach(self, at: int) -> Generator[Point | None, None, Point]:
         """A point as near to the atom's edge as could be found."""
-        sampler = self.sampler
+        generator = self.generator
         if self._atoms[at].sort is INT:
-            self._shifts[at] = sampler.random.choice(self._known)[1][2 * at] + Fraction(1, 2)
-        gates = sampler.gates.opening(self._atoms[at])
-        for ranges in (gates, {}):
+            self._shifts[at] = generator.random.choice(self._known)[1][2 * at] + Fraction(1, 2)
+        sensitized = generator.sensitizer.opening(self._atoms[at])
+        for ranges in (sensitized, {}):
             ends = {}
             for side in (-1, 1):
                 for start in self._starts(at, side):
-                    point = sampler.confined(start, ranges)
+                    point = generator.confined(start, ranges)
                     ends[self._side((yield from self._try(point)), at)] = point
             if -1 in ends and 1 in ends:
                 return (yield from self._bisect(at, ends[-1], ends[1]))
@@ -138,7 +138,7 @@ class Steering:
     def _starts(self, at: int, side: int) -> list[Point]:
         """A few known points on one side of an edge, the nearest last."""
         known = [each for each in self._known if self._side(each[1], at) == side]
-        chosen = self.sampler.random.sample(known, min(len(known), _STARTS))
+        chosen = self.generator.random.sample(known, min(len(known), _STARTS))
         chosen.sort(key=lambda each: -self._distance(each[1], at))
         return [point for point, _ in chosen]
 
@@ -147,7 +147,7 @@ class Steering:
         point, trace = min(self._known, key=lambda known: self._distance(known[1], at))
         failures = 0
         for _ in range(_CLIMBS * len(point)):
-            other = self.sampler.varied(point, high_share=0.1)
+            other = self.generator.varied(point, high_share=0.1)
             other_trace = yield from self._try(other)
             if self._side(other_trace, at) != self._side(trace, at):
                 return other
@@ -161,7 +161,7 @@ class Steering:
 
     def _bisect(self, at: int, below: Point, above: Point) -> Generator[Point | None, None, Point]:
         """Halves the set of variables in which the points differ, and then the last one's gap."""
-        rng, variables = self.sampler.random, self.sampler.variables
+        rng, variables = self.generator.random, self.generator.variables
         amounts = list(map(is_amount, variables))
         for step in range(_HALVINGS):
             differing = [i for i, value in enumerate(below) if value != above[i]]

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from verifier.provers.observability import Gates
-from verifier.provers.problem import Problem
+from verifier.provers.problem import Point, Problem
 from verifier.provers.values import fit, fresh_strings, is_amount, magnitude, neighbours, plainest
+from verifier.search.path_sensitization import PathSensitizer
 from verifier.terms import (
     BOOL,
     COMPARISONS,
@@ -24,9 +24,6 @@ from verifier.terms import (
     variables_of,
 )
 from verifier.terms.ranges import Ranges, clamp
-
-Point = list[Any]
-"""One value for each of a problem's variables."""
 
 _REPAIRS = 24
 _ORDINARY_POINTS = 16
@@ -61,7 +58,7 @@ def _respelled(words: list[str], numbers: list[Any]) -> list[str]:
     return list(dict.fromkeys((*forms, "0", "A", *("a" * length for length in lengths))))
 
 
-class Sampler:
+class InputGenerator:
     def __init__(self, problem: Problem, seed: int = 0) -> None:
         self.problem, self.variables = problem, problem.variables
         self.random = random.Random(seed)
@@ -168,7 +165,7 @@ class Sampler:
         self._separate_runs(point)
         if self._drawn > _ORDINARY_POINTS and self.primed and rng.random() < 0.5:
             high = self.variables[rng.choice(self.primed)[0]]
-            point = self.confined(point, self.gates.opening(high))
+            point = self.confined(point, self.sensitizer.opening(high))
         for variable, value in (given or {}).items():
             if variable in self.index:
                 point[self.index[variable]] = value
@@ -195,8 +192,8 @@ class Sampler:
                 point[chosen[1]] = self.value(chosen[1])
 
     @cached_property
-    def gates(self) -> Gates:
-        return Gates(self.problem, self.random)
+    def sensitizer(self) -> PathSensitizer:
+        return PathSensitizer(self.problem, self.random)
 
     def confined(self, point: Point, ranges: Ranges) -> Point:
         """The point with each value that lies outside its range moved inside."""
@@ -246,6 +243,3 @@ class Sampler:
         if involved:
             at = self.random.choice(involved)
             point[at] = self.value(at)
-
-    def assignment(self, point: Point) -> dict[Term, Any]:
-        return dict(zip(self.variables, point, strict=True))

@@ -4,13 +4,13 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
-from verifier.kernel.goal import Goal
-from verifier.provers.state import Confirm, PortfolioState
+from verifier.kernel.goal import Confirm, Goal
 from verifier.provers.values import allows, fit, fresh_strings, is_amount, magnitude, plainest
-from verifier.search import random_testing
+from verifier.search.random_testing import decide
 from verifier.terms import (
     BOOL,
     FALSE,
@@ -18,6 +18,7 @@ from verifier.terms import (
     STR,
     Assignment,
     Op,
+    Substitution,
     Term,
     and_,
     compile_terms,
@@ -77,12 +78,18 @@ def _sparse_witness(
     ]:
         values = {v: witness[v] for v in _lows(goal)} | {v: plainest(v) for v in amounts}
         del values[free]
-        state = PortfolioState(goal, confirm, deadline)
-        pinned = {variable: constant(variable.sort, value) for variable, value in values.items()}
-        state.problem = state.problem.substituted(pinned)
-        if state.problem.formula is not FALSE and (found := random_testing.attempt(state, 1)):
-            return found.witness
+        pinned = Substitution({v: constant(v.sort, value) for v, value in values.items()})
+        assumptions, violation = pinned.each((goal.assumptions, goal.violation))
+        if and_(assumptions, violation) is not FALSE:
+            rest = goal._replace(assumptions=assumptions, violation=violation)
+            found = decide(rest, partial(_with, values, confirm), deadline, ("search",), rounds=1)
+            if found.status == "sat":
+                return found.witness | values
     return None
+
+
+def _with(values: Witness, confirm: Confirm, witness: Witness) -> bool:
+    return confirm(witness | values)
 
 
 def _polish(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:

@@ -56,7 +56,8 @@ def _load_engine(selection: Selection) -> None:
     importlib.import_module("verifier.driver.check")
     load_solver()
     if any(check.kind != "noninterference" for _, check in selection.checks):
-        importlib.import_module("verifier.driver.measures")
+        importlib.import_module("verifier.driver.measures.spread")
+        importlib.import_module("verifier.driver.measures.parity")
     if any(spec.program.name.endswith(".py") for spec, _ in selection.checks):
         from verifier.frontends.python.modules import prepare
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from verifier import budgets
 from verifier.driver.flows.outline import Outline, outline_of
 from verifier.driver.flows.rows import Begun, Cells, Decided, decide_cells
 from verifier.driver.options import Options
@@ -18,12 +19,9 @@ from verifier.workers.single import run_alone
 # it finds, so the batches must not depend on the number of jobs.
 _BATCHES = 8
 
-# Without its rows and columns a map could not even say which cells are undecided.
-_LEAST_OUTLINE_SECONDS = 10
-
 
 def map_flows(spec: Spec, options: Options, jobs: int | None, on_progress: OnProgress) -> FlowMap:
-    patient = options._replace(timeout=max(options.timeout, _LEAST_OUTLINE_SECONDS))
+    patient = options._replace(timeout=max(options.timeout, budgets.LEAST_OUTLINE_SECONDS))
     [outline] = run_alone(Task(outline_of, (spec, patient), patient.timeout, file=spec.source.path))
     with Pool(jobs) as pool:
         return _Mapping(pool, outline, options).run(on_progress)

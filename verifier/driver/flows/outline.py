@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from verifier import ir
 from verifier import terms as t
-from verifier.driver.flows.chart import Chart
+from verifier.driver.flows.context import FlowContext
 from verifier.driver.options import Options
 from verifier.driver.records import assumptions_of, target_of
 from verifier.harness.runs import SymbolicRun
@@ -28,7 +28,7 @@ class Outline(NamedTuple):
 
 def outline_of(spec: Spec, options: Options) -> Outline:
     try:
-        chart = Chart(spec, (), options)
+        ctx = FlowContext(spec, (), options)
     except Exhausted as exhausted:
         raise InputError.at(
             spec.program.span, f"the program cannot be loaded: {exhausted}"
@@ -38,7 +38,7 @@ def outline_of(spec: Spec, options: Options) -> Outline:
             raise
         # Labels do not count here, so neither does the lack of one.
         return outline_of(spec._replace(rest_is_low=spec.program.span), options)
-    outputs, harness = _outputs(chart), chart.harness
+    outputs, harness = _outputs(ctx), ctx.harness
     blank = FlowMap(
         spec=spec.source.path,
         inputs=tuple(each.name for each in harness.inputs),
@@ -50,33 +50,33 @@ def outline_of(spec: Spec, options: Options) -> Outline:
     return Outline(spec, outputs, blank)
 
 
-def _outputs(chart: Chart) -> tuple[Formula, ...]:
-    span = chart.spec.program.span
-    if interface := chart.harness.entry.interface:
+def _outputs(ctx: FlowContext) -> tuple[Formula, ...]:
+    span = ctx.spec.program.span
+    if interface := ctx.harness.entry.interface:
         return tuple(_named(span, name) for name in interface.outputs)
     try:
-        run = chart.run_for_its_shape()
+        run = ctx.run_for_its_shape()
     except (Exhausted, RecursionError):
         return (_named(span, "result"),)
     except InputError:
         # A result that cannot be compared as a whole may have parts that can.
-        observed = {formula.text: formula for check in chart.spec.checks for formula in check.of}
+        observed = {formula.text: formula for check in ctx.spec.checks for formula in check.of}
         if not observed:
             raise
         return tuple(observed.values())
-    cut_short = chart.harness.machine.cut_short
-    parts, complete = _parts(chart, run)
-    complete = complete and (not cut_short or _keeps_its_form(chart, run))
+    cut_short = ctx.harness.machine.cut_short
+    parts, complete = _parts(ctx, run)
+    complete = complete and (not cut_short or _keeps_its_form(ctx, run))
     return parts if parts and complete else (*parts, _named(span, "result"))
 
 
-def _keeps_its_form(chart: Chart, unrolled: SymbolicRun) -> bool:
+def _keeps_its_form(ctx: FlowContext, unrolled: SymbolicRun) -> bool:
     """Whether the result has the same parts after more rounds of a loop than were unrolled."""
-    policy = chart.policy()
+    policy = ctx.policy()
     policy.summarise = policy.assume_digits = True
     policy.longest_range = 0
     try:
-        shapes = chart.run(policy).shapes[0], unrolled.shapes[0]
+        shapes = ctx.run(policy).shapes[0], unrolled.shapes[0]
     except (Exhausted, InputError, RecursionError):
         return False
     later, earlier = (
@@ -90,14 +90,14 @@ def _named(span: Span, name: str) -> Formula:
     return Formula(ir.Name(span, name), name)
 
 
-def _parts(chart: Chart, run: SymbolicRun) -> tuple[tuple[Formula, ...], bool]:
+def _parts(ctx: FlowContext, run: SymbolicRun) -> tuple[tuple[Formula, ...], bool]:
     """The parts that every result has, and whether they make up all of it."""
-    shape, span = run.shapes[0], chart.spec.program.span
+    shape, span = run.shapes[0], ctx.spec.program.span
     kinds = _kinds(shape, ())
     if len(kinds) != 1 or kinds == {"set"}:
         return (), False
     steps = _steps(shape)
-    names = _field_names(chart, run) if kinds == {f"tuple {len(steps)}"} else {}
+    names = _field_names(ctx, run) if kinds == {f"tuple {len(steps)}"} else {}
     found = [_part(span, names.get(s, s)) for s in steps if "" not in _kinds(shape, (s,))]
     parts = tuple(part for part in found if part)
     return parts, len(parts) == len(steps)
@@ -112,12 +112,10 @@ def _kinds(shape: Shape, at: tuple[Hashable, ...]) -> set[str]:
     return {leaf.payload for kind in shape.get((*at, "kind"), ()) for leaf in t.leaves_of(kind)}
 
 
-def _field_names(chart: Chart, run: SymbolicRun) -> dict[Hashable, str]:
+def _field_names(ctx: FlowContext, run: SymbolicRun) -> dict[Hashable, str]:
     """A named tuple has the shape of any tuple, so its names come from a run."""
-    found = chart.decide(
-        single_run(run, t.and_(run.returns, t.not_(run.stuck))), lambda _: True, 0.3
-    )
-    sample = chart.replay(run, found.witness) if found.status == "sat" else None
+    found = ctx.decide(single_run(run, t.and_(run.returns, t.not_(run.stuck))))
+    sample = ctx.replayer.one(run, found.witness) if found.status == "sat" else None
     result = sample.outcome.result if sample else None
     return dict(enumerate(name for name, _ in result.fields)) if isinstance(result, Record) else {}
 

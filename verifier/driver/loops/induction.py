@@ -1,62 +1,64 @@
-"""Refuting a goal about summarised loops, by ever stronger means."""
+"""Guesses invariants by ever stronger means, until some are found that refute a goal."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from verifier import terms as t
-from verifier.driver.portfolio import decide
+from verifier.budgets import LoopStep
 from verifier.kernel.goal import Goal
+from verifier.kernel.obligations import Decision
 from verifier.provers.induction import systems
-from verifier.provers.induction.claims import Claim, facts
+from verifier.provers.induction.checking import decide_by_induction
+from verifier.provers.induction.claims import Claim
 from verifier.provers.induction.oracle import Oracle
-from verifier.provers.induction.unknowns import without_loops
 from verifier.search.invariants import houdini
 from verifier.search.invariants.candidates import guesses
 from verifier.search.invariants.spacer import hints_from_spacer
+from verifier.search.random_testing import decide
 from verifier.smt import Precision
 from verifier.symex.core.loops import Loop
 from verifier.terms import Op, Term
 
-METHODS = ("loop summaries", "loop invariants", "loop invariants by cases", "Horn clauses")
-SUMMARIES, INVARIANTS, BY_CASES, HORN_CLAUSES = METHODS
+METHODS = {
+    LoopStep.SUMMARIES: "loop summaries",
+    LoopStep.INVARIANTS: "loop invariants",
+    LoopStep.INVARIANTS_BY_CASES: "loop invariants by cases",
+    LoopStep.HORN_CLAUSES: "Horn clauses",
+}
+"""The steps that look for a proof, in order, with the names that reports give them."""
 
 
 class Proof(NamedTuple):
-    method: str
+    step: LoopStep
     claims: Sequence[Claim]
-    """All have been checked with plain queries, under the context."""
-    context: Term
-    refuted: Goal
-    """What was found impossible: the goal, with the facts that the claims give."""
+    decision: Decision
 
 
-class Prover:
-    """`context` is a part of what the goal admits. With twins, the goal is about two runs."""
-
+class InvariantSearch:
     def __init__(
-        self, goal: Goal, context: Term, loops: Sequence[Loop], stages: Iterable[str] | None = None
+        self, goal: Goal, loops: Sequence[Loop], stages: Iterable[str] | None = None
     ) -> None:
-        self._goal, self._context, self._stages = goal, context, stages
-        self._formula = t.and_(goal.assumptions, goal.violation)
-        self._loops = systems.relevant(loops, (self._formula,))
+        self.goal, self._stages = goal, stages
+        self._loops = systems.relevant(loops, (goal.formula,))
         self._claims: list[Claim] = []
         self.proof: Proof | None = None
         self.leads: list[dict[Term, Any]] = []
         """Assignments that stood in the way of a proof. Most are not real."""
 
-    def attempt(self, method: str, deadline: float) -> bool:
-        if self.proof is None and method == SUMMARIES:
-            self._conclude(method, None, (), deadline)
+    def attempt(self, step: LoopStep, deadline: float) -> bool:
+        if self.proof is None and step is LoopStep.SUMMARIES:
+            self._conclude(step, Oracle(deadline), ())
         elif self.proof is None and self._loops:
-            for oracle, claims in self._searches(method, deadline):
-                if self._conclude(method, oracle, claims, deadline):
+            for oracle, claims in self._searches(step, deadline):
+                houdini.shorten(oracle, claims, self.goal.precondition, self.goal.formula)
+                if self._conclude(step, oracle, claims):
                     break
         return self.proof is not None
 
-    def _searches(self, method: str, deadline: float) -> Iterator[tuple[Oracle, list[Claim]]]:
-        oracle, context, primed = Oracle(deadline), self._context, self._goal.primed
-        if method == INVARIANTS:
+    def _searches(self, step: LoopStep, deadline: float) -> Iterator[tuple[Oracle, list[Claim]]]:
+        oracle, context, primed = Oracle(deadline), self.goal.precondition, self.goal.primed
+        if step is LoopStep.INVARIANTS:
             own = (
                 systems.of_two_runs(self._loops, primed, oracle.refutes)
                 if primed
@@ -67,7 +69,7 @@ class Prover:
             if any(map(_has_products, own)):
                 oracle = Oracle(deadline, Precision.ARITHMETIC)
                 yield oracle, houdini.infer(oracle, own, context)
-        elif method == BY_CASES:
+        elif step is LoopStep.INVARIANTS_BY_CASES:
             own = [claim.system for claim in self._claims]
             yield oracle, houdini.infer(oracle, own, context, by_cases=True)
         else:
@@ -75,23 +77,19 @@ class Prover:
             apart = systems.one_by_one(self._loops, primed) if primed else ()
             for claims in (houdini.infer(oracle, apart, context), self._claims):
                 halfway = (time.monotonic() + deadline) / 2
-                if hints := hints_from_spacer(claims, context, self._formula, halfway):
+                if hints := hints_from_spacer(claims, context, self.goal.formula, halfway):
                     own = [claim.system for claim in claims]
                     yield oracle, houdini.infer(oracle, own, context, hints)
 
-    def _conclude(
-        self, method: str, oracle: Oracle | None, claims: Sequence[Claim], deadline: float
-    ) -> bool:
-        if oracle:
-            houdini.shorten(oracle, claims, self._context, self._formula)
-        goal = without_loops(self._goal, facts(claims))
-        found = decide(goal, lambda _: True, deadline, self._stages)
+    def _conclude(self, step: LoopStep, oracle: Oracle, claims: Sequence[Claim]) -> bool:
+        def portfolio(goal: Goal) -> Decision:
+            return decide(goal, lambda _: True, oracle.deadline, self._stages)
+
+        found = decide_by_induction(self.goal, claims, oracle, portfolio)
         if found.status == "sat":
             self.leads.append(found.witness)
-        elif found.status == "unsat" and (
-            oracle is None or houdini.certified(oracle, claims, self._context)
-        ):
-            self.proof = Proof(method, claims, self._context, goal)
+        elif found.status == "unsat":
+            self.proof = Proof(step, claims, found)
         return self.proof is not None
 
 

@@ -1,120 +1,117 @@
-"""The order in which proofs and pairs are looked for, cheapest first."""
+"""Tries summaries, invariants, test runs and unrolling on a program with loops, cheapest first."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
-from verifier import limits
+from verifier import budgets, limits
+from verifier.budgets import LoopStep
 from verifier.driver.context import CheckContext
-from verifier.driver.loops.induction import BY_CASES, HORN_CLAUSES, INVARIANTS, SUMMARIES
+from verifier.driver.loops.induction import METHODS
 from verifier.driver.loops.summarised import Summarised, Unsummarised
-from verifier.driver.loops.trials import BRIEF, LONG, SHORT, Trials
-from verifier.driver.portfolio import decide
-from verifier.driver.unrolled import check_unrolled, violated
+from verifier.driver.loops.trials import Trials
+from verifier.driver.unrolled import Judged, check_unrolled
 from verifier.harness.runs import SymbolicRun
-from verifier.kernel.self_composition import SelfComposition
+from verifier.kernel.properties import Relation, faults
+from verifier.kernel.verdict import first_unrefuted, inconclusive
 from verifier.results.assumptions import Assumption
 from verifier.results.checks import CheckResult
+from verifier.results.reasons import Reason, Unknown
+from verifier.search.long_runs import BRIEF, LONG, SHORT
 from verifier.symex.core.signals import Exhausted
-from verifier.terms import leaves_of
 
 
-def check_with_loops(ctx: CheckContext, shallow: SymbolicRun, *, complete: bool) -> CheckResult:
+def check_with_loops(
+    ctx: CheckContext, relation: Relation, shallow: SymbolicRun, *, complete: bool
+) -> CheckResult:
     """In the shallow run, some loop was cut short; or else it is `complete`, but a long one."""
-    schedule = _Schedule(ctx, shallow, complete)
-    attempts = schedule.for_known_lengths() if complete else schedule.for_unknown_lengths()
-    return next(filter(None, attempts), None) or schedule.undecided()
+    schedule = _Schedule(ctx, relation, shallow, complete)
+    if not complete:
+        with ctx.limited(budgets.EARLY_FAULTS):
+            first_unrefuted(faults(shallow, ctx.replayer), ctx.discharge)
+    for step, share in budgets.LONG_LOOPS if complete else budgets.UNBOUNDED_LOOPS:
+        if result := schedule.attempt(step, share):
+            return result
+    return schedule.undecided()
 
 
 class _Schedule:
-    def __init__(self, ctx: CheckContext, shallow: SymbolicRun, complete: bool) -> None:
-        self._ctx, self._pairs = ctx, SelfComposition(shallow, ctx.primed)
-        self._trials = Trials(ctx, self._pairs)
-        self._known_rounds = limits.SHORT_LOOP if complete else limits.KNOWN_ROUNDS
+    def __init__(
+        self, ctx: CheckContext, relation: Relation, shallow: SymbolicRun, complete: bool
+    ) -> None:
+        self._ctx, self._relation, self._shallow, self._complete = ctx, relation, shallow, complete
+        self._trials = Trials(ctx, relation, shallow)
         self._summaries: list[Summarised] = []
         self._obstacle = ""
-        self._unrolled: CheckResult | None = None
-        self._idle: CheckResult | None = None
+        """Why the loops have no summary."""
+        self._unrolled: Judged | None = None
+        self._maybe_vacuous: CheckResult | None = None
+        """A proof by summary for which no two runs were seen to return."""
 
-    def for_known_lengths(self) -> Iterator[CheckResult | None]:
-        yield self._unroll(0.05, self._pairs.run)
-        self._summarise()
-        yield self._prove(SUMMARIES, 0.05)
-        yield self._prove(INVARIANTS, 0.15)
-        yield self._trials.search(SHORT, 0.1)
-        yield self._unroll(1.0, self._pairs.run)
-
-    def for_unknown_lengths(self) -> Iterator[CheckResult | None]:
-        with self._ctx.limited(0.2):
-            self._ctx.doubt_about_spec(self._pairs.run)
-        self._summarise()
-        yield self._prove(SUMMARIES, 0.1)
-        yield self._shallow_pair(0.04)
-        yield self._prove(INVARIANTS, 0.3)
-        yield self._trials.search(BRIEF, 0.1)
-        yield self._trials.search(SHORT, 0.15)
-        yield self._prove(BY_CASES, 0.15)
-        yield self._prove(HORN_CLAUSES, 0.05)
-        if self._ctx.options.unroll:
-            yield self._unroll(0.75)
-            yield self._idle or self._trials.search(LONG, 0.6)
-        yield self._prove(HORN_CLAUSES, 0.25)
+    def attempt(self, step: LoopStep, share: float) -> CheckResult | None:
+        may_unroll = self._complete or self._ctx.options.unroll
+        if step is LoopStep.SUMMARIES:
+            self._summarise()
+        if step in METHODS:
+            return self._prove(step, share)
+        if step is LoopStep.SHALLOW_PAIR:
+            return self._trials.shallow_pair(share)
+        if step is LoopStep.UNROLLING:
+            return self._unroll(share) if may_unroll else None
+        if step is LoopStep.LONG_RUNS:
+            return (self._maybe_vacuous or self._trials.search(LONG, share)) if may_unroll else None
+        return self._trials.search(BRIEF if step is LoopStep.BRIEF_RUNS else SHORT, share)
 
     def _summarise(self) -> None:
         """A proof that does not assume Decimals to fit their digits is the better one."""
+        known_rounds = limits.SHORT_LOOP if self._complete else limits.KNOWN_ROUNDS
         try:
             for assume_digits in (True, False):
-                with self._ctx.limited(0.3):
-                    summarised = Summarised(self._ctx, self._known_rounds, assume_digits)
+                with self._ctx.limited(budgets.SUMMARISING):
+                    summarised = Summarised(self._ctx, self._relation, known_rounds, assume_digits)
                 self._summaries.insert(0, summarised)
                 if Assumption.DECIMAL_DIGITS not in summarised.run.assumptions:
                     break
         except Unsummarised as obstacle:
             self._obstacle = str(obstacle)
 
-    def _prove(self, method: str, share: float) -> CheckResult | None:
+    def _prove(self, step: LoopStep, share: float) -> CheckResult | None:
         for summarised in self._summaries:
-            if summarised.proves(method, self._ctx.share_of_time(share / len(self._summaries))):
-                result = summarised.result(self._trials.has_two_groups)
+            if summarised.proves(step, self._ctx.share_of_time(share / len(self._summaries))):
+                result = summarised.result(self._trials)
                 if result.verdict != "unknown":
                     return result
                 # Whether any run returns is open. Unrolling may yet tell.
-                self._idle, self._summaries = result, []
+                self._maybe_vacuous, self._summaries = result, []
                 return None
-            self._trials.learn(summarised.run, summarised.loops)
+            self._trials.inputs.learn(summarised.run, summarised.loops)
             if pair := self._trials.follow(summarised.take_leads()):
                 return pair
         return None
 
-    def _shallow_pair(self, share: float) -> CheckResult | None:
-        ctx, goal = self._ctx, self._pairs.interference()
-        differs = partial(ctx.differs, self._pairs.run)
-        found = decide(goal, differs, ctx.share_of_time(share), ctx.options.stages)
-        return violated(ctx, self._pairs, goal, found) if found.status == "sat" else None
-
-    def _unroll(self, share: float, run: SymbolicRun | None = None) -> CheckResult | None:
+    def _unroll(self, share: float) -> CheckResult | None:
         ctx = self._ctx
         with ctx.limited(share):
             policy = ctx.policy()
             policy.assume_digits = True
             try:
-                self._unrolled = check_unrolled(ctx, run or ctx.run(policy))
+                run = self._shallow if self._complete else ctx.run(policy)
+                self._unrolled = check_unrolled(ctx, self._relation, run)
             except Exhausted:
                 return None
-        return None if self._unrolled.verdict == "unknown" else self._unrolled
+        return None if self._unrolled.result.verdict == "unknown" else self._unrolled.result
 
     def undecided(self) -> CheckResult:
-        if self._idle:
-            return self._idle
-        shallow, unrolled = self._pairs.run, self._unrolled
-        result = unrolled or self._ctx.result(shallow, "unknown")
-        reason = result.reason or ""
-        if unrolled and "than it was unrolled" not in reason and not self._summaries:
-            reason = f"{reason}; {self._obstacle}"
-        elif self._summaries:
-            own = self._summaries[-1].obstacle()
-            reason = own if "than it was unrolled" in reason or not reason else f"{reason}; {own}"
+        if self._maybe_vacuous:
+            return self._maybe_vacuous
+        reason = self._unrolled.judgement.reason if self._unrolled else None
+        other = reason.text if reason and reason.kind is not Unknown.UNROLL_BOUND else ""
+        if self._summaries:
+            text = f"{other}; {self._summaries[-1].obstacle()}"
+        elif other:
+            text = f"{other}; {self._obstacle}"
         else:
-            cut = reason or leaves_of(shallow.reason)[0].payload
-            reason = f"{cut}, and {self._obstacle}; give the inputs that it depends on bounds"
-        return replace(result, reason=reason.strip("; "))
+            cut = reason.text if reason else self._shallow.first_reason
+            text = f"{cut}, and {self._obstacle}; give the inputs that it depends on bounds"
+        if self._unrolled:
+            return replace(self._unrolled.result, reason=text.strip("; "))
+        judgement = inconclusive(Reason(Unknown.UNROLL_BOUND, text.strip("; ")))
+        return self._ctx.result(self._shallow, judgement)

@@ -1,22 +1,28 @@
-"""A check of a run whose loops are summarised. It can yield a proof, never a pair."""
+"""The strategy for a run whose loops are summarised. It can yield a proof, never a pair."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from verifier import limits
+from verifier import budgets, limits
 from verifier import terms as t
+from verifier.budgets import LoopStep
 from verifier.driver.context import CheckContext
-from verifier.driver.loops.induction import METHODS, Proof, Prover
+from verifier.driver.loops.induction import METHODS, InvariantSearch, Proof
 from verifier.driver.loops.spelling import equal_in_both_runs, input_names, spelled
+from verifier.driver.loops.trials import Trials
 from verifier.driver.records import location
 from verifier.driver.unrolled import COVERAGE, DIFFERENCE, script
-from verifier.kernel.goal import Goal
-from verifier.kernel.self_composition import SelfComposition, single_run
-from verifier.provers.induction.claims import obligations
+from verifier.kernel.obligations import Decision, Obligation, Role
+from verifier.kernel.properties import Relation, obligations_of, two_groups
+from verifier.kernel.self_composition import SelfComposition
+from verifier.kernel.verdict import judge
+from verifier.provers.induction.claims import conditions, facts
 from verifier.provers.induction.systems import relevant
 from verifier.provers.induction.termination import not_shown_to_end
 from verifier.provers.induction.unknowns import plain_formula, without_loops
-from verifier.results.checks import CheckResult, Invariant, Location, Verdict
+from verifier.results.checks import CheckResult, Invariant, Location
+from verifier.results.reasons import Unknown
+from verifier.search.invariants.houdini import infer
 from verifier.symex.core.loops import Loop
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.summaries.functions import is_summary
@@ -32,17 +38,14 @@ class Unsummarised(Exception):
     """Says why a loop could not be summarised."""
 
 
-class _Pairs(SelfComposition):
-    def two_groups(self, identity: Sequence[Term], *, returning: bool) -> Goal:
-        return without_loops(super().two_groups(identity, returning=returning))
-
-
 def _place(loop: Loop) -> str:
     return f"{loop.title} at {loop.span.source.path}:{loop.span.line}"
 
 
 class Summarised:
-    def __init__(self, ctx: CheckContext, known_rounds: int, assume_digits: bool) -> None:
+    def __init__(
+        self, ctx: CheckContext, relation: Relation, known_rounds: int, assume_digits: bool
+    ) -> None:
         policy = ctx.policy()
         policy.summarise, policy.assume_digits = True, assume_digits
         policy.known_rounds = known_rounds
@@ -58,33 +61,32 @@ class Summarised:
         if any(map(is_identity, t.walk(run.within))):
             raise Unsummarised("`within` cannot compare collections of unknown size")
         self._ctx, self.run, self.loops = ctx, run, tuple(ctx.harness.machine.loops)
-        self._pairs = pairs = _Pairs(run, ctx.primed)
-        self._goal = pairs.interference()
-        self._difference = Prover(self._goal, pairs.comparable, self.loops, ctx.options.stages)
-        stuck = t.and_(run.stuck, t.not_(run.exempt))
-        trouble = t.any_of((stuck, *(fault.condition for fault in run.faults)))
-        self._coverage = Prover(single_run(run, trouble), run.admitted, self.loops)
+        self._pairs = SelfComposition(run, ctx.primed)
+        self._obligations = obligations = obligations_of(relation, self._pairs, ctx.replayer)
+        assert isinstance(obligations.violation, Obligation)
+        self._main = InvariantSearch(obligations.violation.goal, self.loops, ctx.options.stages)
+        others = (obligations.coverage, *obligations.faults)
+        self._searches = [self._main, *(InvariantSearch(x.goal, self.loops) for x in others)]
 
-    def proves(self, method: str, deadline: float) -> bool:
-        """The methods must be tried in their order."""
-        provers = (self._difference, self._coverage)
-        outcomes = [prover.attempt(method, deadline) for prover in provers]
+    def proves(self, step: LoopStep, deadline: float) -> bool:
+        """Whether all is refuted that must be. The steps must be tried in their order."""
+        outcomes = [search.attempt(step, deadline) for search in self._searches]
         return all(outcomes)
 
     def take_leads(self) -> list[dict[Term, Any]]:
-        leads, self._difference.leads = self._difference.leads, []
+        leads, self._main.leads = self._main.leads, []
         return leads
 
     def obstacle(self) -> str:
         """Why there is no proof."""
         run = self.run
-        if self._difference.proof:
+        if self._main.proof:
             reasons = (leaf.payload for leaf in t.leaves_of(run.reason) if leaf.op is Op.CONST)
             faults = (f"`{fault.formula.text}` may fail" for fault in run.faults)
             problem = next(filter(None, (*reasons, *faults)), "")
             return f"no invariant of {self._loops_behind(run.stuck)} rules this out: {problem}"
         return (
-            f"no invariant of {self._loops_behind(self._goal.violation)} shows that the runs "
+            f"no invariant of {self._loops_behind(self._main.goal.violation)} shows that the runs "
             "agree, and no pair was found; give the inputs that it depends on bounds, so that "
             f"it can be unrolled (up to {limits.SYMBOLIC_ITERATIONS} rounds)"
         )
@@ -93,37 +95,44 @@ class Summarised:
         places = dict.fromkeys(map(_place, relevant(self.loops, (term,)) or self.loops))
         return " or ".join(places) or "a loop"
 
-    def result(self, has_two_groups: Callable[[], bool]) -> CheckResult:
-        """For when it is proved, unless it is vacuous. The callable looks for two runs that show
-        that it is not."""
+    def result(self, trials: Trials) -> CheckResult:
+        """Has the kernel judge the proofs that were found."""
         ctx, run = self._ctx, self.run
-        difference, coverage = self._difference.proof, self._coverage.proof
-        assert difference and coverage
+        proofs = [search.proof for search in self._searches if search.proof]
         counts = t.and_(run.admitted, t.not_(run.exempt))
-        endless = not_shown_to_end(self.loops, counts, ctx.share_of_time(0.2))
-        if not has_two_groups() and (obstacle := self._vacuity(all_end=not endless)):
-            return ctx.result(run, obstacle[0], reason=obstacle[1])
+        endless = not_shown_to_end(
+            self.loops, counts, infer, ctx.share_of_time(budgets.TERMINATION)
+        )
+        # Runs that are too long to replay still count, if they end and no loop can bar them.
+        bars = t.walk((self._pairs.comparable, run.stuck, run.exception))
+        replayed = bool(endless) or any(map(is_summary, bars))
+        nonvacuity = (trials.two_groups, two_groups(self._pairs, ctx.replayer, replayed=replayed))
+
+        def discharge(obligation: Obligation) -> Decision:
+            if obligation is trials.two_groups:
+                return trials.find_two_groups()
+            if obligation.role is Role.NONVACUITY:
+                with ctx.limited(budgets.TWO_GROUPS, _VACUITY_STEPS):
+                    return ctx.discharge(obligation._replace(goal=without_loops(obligation.goal)))
+            found = (proof.decision for proof in proofs if proof.decision.refutes(obligation.goal))
+            return next(found, Decision("unknown", None, {}))
+
+        judgement = judge(self._obligations._replace(nonvacuity=nonvacuity), discharge)
+        if reason := judgement.reason:
+            if reason.kind is Unknown.MAY_BE_VACUOUS:
+                reason = reason._replace(
+                    text="no two runs that end can differ, but no two admitted runs were seen to "
+                    f"return a result; see whether {self._loops_behind(t.TRUE)} ends"
+                )
+            return ctx.result(run, judgement._replace(reason=reason))
+        strongest = max((proof.step for proof in proofs), key=list(METHODS).index)
         return ctx.result(
             run,
-            "proved",
-            stage=max(difference.method, coverage.method, key=METHODS.index),
-            notes=map(_termination_note, endless),
-            invariants=self._invariants(difference, coverage),
-            smt=tuple(self._scripts(difference, coverage)) if ctx.options.emit_smt else (),
+            judgement._replace(stage=METHODS[strongest]),
+            assumptions=map(_termination_note, endless),
+            invariants=self._invariants(*proofs),
+            smt=tuple(self._scripts(proofs)) if ctx.options.emit_smt else (),
         )
-
-    def _vacuity(self, *, all_end: bool) -> tuple[Verdict, str] | None:
-        """Runs that are too long to replay still count, if they end and no loop can bar them."""
-        ctx, run = self._ctx, self.run
-        bars = t.walk((self._pairs.comparable, run.stuck, run.exception))
-        with ctx.limited(0.2, _VACUITY_STEPS):
-            obstacle = ctx.vacuity(self._pairs, replayed=not all_end or any(map(is_summary, bars)))
-        if obstacle and obstacle[0] == "unknown":
-            return "unknown", (
-                "no two runs that end can differ, but no two admitted runs were seen to return "
-                f"a result; see whether {self._loops_behind(t.TRUE)} ends"
-            )
-        return obstacle
 
     def _invariants(self, *proofs: Proof) -> tuple[Invariant, ...]:
         observed = (self.run.exception, *self.run.observed)
@@ -135,16 +144,18 @@ class Summarised:
             texts.setdefault(location(loop.span), {})[text] = None
         return tuple(Invariant(place, text) for place, own in texts.items() for text in own)
 
-    def _scripts(self, difference: Proof, coverage: Proof) -> Iterator[tuple[str, str]]:
-        ctx = self._ctx
-        for name, question, proof in (
-            ("", DIFFERENCE, difference),
-            ("coverage", COVERAGE, coverage),
-        ):
-            formula = t.and_(proof.refuted.assumptions, proof.refuted.violation)
+    def _scripts(self, proofs: list[Proof]) -> Iterator[tuple[str, str]]:
+        ctx, questions = self._ctx, [("", DIFFERENCE), ("coverage", COVERAGE)]
+        questions += (
+            (f"fault-{number}", f"can `{fault.formula.text}` fail")
+            for number, fault in enumerate(self.run.faults, 1)
+        )
+        for (name, question), search, proof in zip(questions, self._searches, proofs, strict=True):
+            formula = without_loops(search.goal, facts(proof.claims)).formula
             if not name or formula is not t.FALSE:
                 yield name, script(ctx, formula, f"given the loops' invariants, {question}")
-            own = (x for x in obligations(proof.claims, proof.context) if x.claim.invariants)
+            every = conditions(proof.claims, search.goal.precondition)
+            own = (condition for condition in every if condition.claim.invariants)
             for number, (claim, how, formula) in enumerate(own, 1):
                 asked = f"can the invariant of {_place(claim.system.loops[0])} {how}"
                 part = f"{name}-invariant-{number}".lstrip("-")

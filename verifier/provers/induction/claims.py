@@ -1,4 +1,4 @@
-"""Invariants, what has to be shown of them, and what follows from them."""
+"""Claimed loop invariants, their verification conditions, and the facts that they give."""
 
 from __future__ import annotations
 
@@ -38,11 +38,13 @@ class Claim:
         return t.all_of((self.in_a_round(context), facts(self.inner), t.not_(self.system.stops)))
 
 
-class Obligation(NamedTuple):
+class Condition(NamedTuple):
+    """A verification condition: initiation or consecution of a claim's invariants."""
+
     claim: Claim
     question: str
     formula: Term
-    """It must be impossible."""
+    """It must be unsatisfiable."""
 
 
 def facts(claims: Iterable[Claim]) -> Term:
@@ -57,14 +59,14 @@ def in_context(claims: Iterable[Claim], context: Term) -> Iterator[tuple[Claim, 
         context = t.and_(context, claim.fact)
 
 
-def obligations(claims: Iterable[Claim], context: Term) -> Iterator[Obligation]:
+def conditions(claims: Iterable[Claim], context: Term) -> Iterator[Condition]:
     for claim, known in in_context(claims, context):
         system, invariant = claim.system, t.all_of(claim.invariants)
         at_first = t.all_of(same(a.initial, b.initial) for a, b in system.shared)
         at_first = t.and_(at_first, system.at_start(invariant))
         fails = t.all_of((known, system.entered, t.not_(at_first)))
-        yield Obligation(claim, "fail before the first round", fails)
+        yield Condition(claim, "fail before the first round", fails)
         later = t.all_of(same(a.following, b.following) for a, b in system.shared)
         later = t.and_(later, system.after_a_round(invariant))
         breaks = t.and_(claim.going_on(known), t.not_(later))
-        yield Obligation(claim, "be broken by a round", breaks)
+        yield Condition(claim, "be broken by a round", breaks)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
 
 from verifier import terms as t
 from verifier.provers.induction.unknowns import unknown_like
 from verifier.symex.core.loops import Loop, Slot
 from verifier.symex.summaries.functions import dependants
-from verifier.terms import Substitution, Term
+from verifier.terms import Op, Substitution, Term
 
 Renaming = Mapping[Term, Term]
+
+_MOST_TESTS = 16
 
 
 class System:
@@ -40,6 +43,18 @@ class System:
     def changing(self, roots: Iterable[Term]) -> set[Term]:
         """The terms under the roots that can differ from one round to the next."""
         return dependants([slot.state for slot in self.slots], roots)
+
+
+def is_number(term: Term) -> bool:
+    return term.sort is t.INT or term.sort is t.REAL
+
+
+def comparisons(system: System, loop: Loop, roots: list[Term]) -> list[Term]:
+    """The tests under the roots that depend on the state, and on nothing else that changes."""
+    changing = system.changing(roots)
+    tests = (x for x in t.walk(roots) if x in changing and x.op in (Op.LE, Op.EQ, Op.FLE, Op.FLT))
+    steady = (x for x in tests if set(loop.passing).isdisjoint(t.variables_of((x,))))
+    return list(islice(steady, _MOST_TESTS))
 
 
 def relevant(loops: Sequence[Loop], wanted: Iterable[Term], *, every: bool = False) -> list[Loop]:

@@ -1,15 +1,15 @@
-"""Showing that loops end: some amount that cannot fall far falls in every round."""
+"""Termination by ranking functions: an amount that is bounded below falls in every round."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
 from verifier import terms as t
 from verifier.provers.induction import systems
+from verifier.provers.induction.checking import certified
 from verifier.provers.induction.claims import Claim, in_context
 from verifier.provers.induction.oracle import Oracle
-from verifier.search.invariants import houdini
-from verifier.search.invariants.candidates import comparisons, is_number
+from verifier.provers.induction.systems import System, comparisons, is_number
 from verifier.smt import Precision
 from verifier.symex.core.loops import Loop
 from verifier.terms import Op, Term
@@ -23,17 +23,22 @@ def _all_counted(loops: Sequence[Loop]) -> bool:
     return all(loop.counted and _all_counted(loop.inner) for loop in loops)
 
 
-def not_shown_to_end(loops: Sequence[Loop], context: Term, deadline: float) -> list[Loop]:
-    """A loop that is left out ends, provided that those before it and inside it do."""
+def not_shown_to_end(
+    loops: Sequence[Loop],
+    context: Term,
+    infer: Callable[[Oracle, list[System], Term], list[Claim]],
+    deadline: float,
+) -> list[Loop]:
+    """The loops without a ranking function. Any other ends if those before and inside it do."""
     if _all_counted(loops):
         return []
     own = systems.alone(systems.relevant(loops, (), every=True))
     oracle = Oracle(deadline, Precision.ARITHMETIC)
     doubtful = _doubtful(oracle, [Claim.nothing(system) for system in own], context)
-    if any(_amounts(claim) for claim in doubtful):
+    if any(_ranking_candidates(claim) for claim in doubtful):
         guessing = Oracle(deadline)
-        claims = houdini.infer(guessing, own, context)
-        if houdini.certified(guessing, claims, context):
+        claims = infer(guessing, own, context)
+        if certified(guessing, claims, context):
             still = {claim.system for claim in _doubtful(oracle, claims, context)}
             doubtful = [claim for claim in doubtful if claim.system in still]
     return [claim.system.loops[0] for claim in doubtful]
@@ -48,7 +53,7 @@ def _doubtful(oracle: Oracle, claims: Sequence[Claim], context: Term) -> list[Cl
     ]
 
 
-def _amounts(claim: Claim) -> list[Term]:
+def _ranking_candidates(claim: Claim) -> list[Term]:
     """How far each test that can stop the loop is from turning."""
     (loop,), amounts = claim.system.loops, list[Term]()
     for test in comparisons(claim.system, loop, [loop.stops]):
@@ -63,7 +68,7 @@ def _amounts(claim: Claim) -> list[Term]:
 def _failures(claim: Claim, known: Term) -> Iterator[Term]:
     """For each amount, the condition under which it does not show that the loop ends."""
     system = claim.system
-    for amount in _amounts(claim):
+    for amount in _ranking_candidates(claim):
         is_exact = amount.sort is t.INT or system.loops[0].recursive
         least = ONE if is_exact else t.constant(t.REAL, _SMALLEST_FALL)
         falls = t.le(least, t.subtract(amount, system.after_a_round(amount)))

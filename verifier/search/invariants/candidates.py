@@ -1,21 +1,16 @@
-"""Guesses at invariants. The likeliest to be readable come first."""
+"""Candidate invariants from templates. The likeliest to be readable come first."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import combinations
 
 from verifier import terms as t
-from verifier.provers.induction.systems import System
+from verifier.provers.induction.systems import System, comparisons, is_number
 from verifier.symex.core.loops import Loop, Slot
 from verifier.symex.outcome_encoding import same
 from verifier.terms import Op, Term
 from verifier.terms.core import ONE, ZERO
 
-_MOST_TESTS = 16
 _MOST_CASES = 3
-
-
-def is_number(term: Term) -> bool:
-    return term.sort is t.INT or term.sort is t.REAL
 
 
 def guesses(system: System) -> list[Term]:
@@ -67,14 +62,6 @@ def _about_slots(loop: Loop) -> Iterator[Term]:
 
 def _step(slot: Slot) -> Term:
     return t.subtract(slot.following, slot.state)
-
-
-def comparisons(system: System, loop: Loop, roots: list[Term]) -> list[Term]:
-    """The tests under the roots that depend on the state, and on nothing else that changes."""
-    changing = system.changing(roots)
-    tests = (x for x in t.walk(roots) if x in changing and x.op in (Op.LE, Op.EQ, Op.FLE, Op.FLT))
-    steady = (x for x in tests if set(loop.passing).isdisjoint(t.variables_of((x,))))
-    return list(islice(steady, _MOST_TESTS))
 
 
 def _about_tests(system: System, loop: Loop) -> Iterator[Term]:

@@ -1,4 +1,4 @@
-"""Finding invariants: start from too many, and give up what a counterexample breaks."""
+"""Houdini: start from many candidate invariants, and drop those that are not inductive."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -7,10 +7,10 @@ from types import MappingProxyType
 from typing import Any
 
 from verifier import terms as t
-from verifier.provers.induction.claims import Claim, facts, in_context, obligations
+from verifier.provers.induction.claims import Claim, conditions, facts, in_context
 from verifier.provers.induction.oracle import Oracle
-from verifier.provers.induction.systems import System
-from verifier.search.invariants.candidates import cases, guesses, is_number
+from verifier.provers.induction.systems import System, is_number
+from verifier.search.invariants.candidates import cases, guesses
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
 
@@ -42,7 +42,7 @@ class _Equations:
             ]
 
 
-class _Guesses:
+class _Candidates:
     def __init__(self, system: System, formulas: Iterable[Term], cases: Iterable[Term]) -> None:
         self._formulas = list(dict.fromkeys(formulas))
         self._equations = [_Equations(system, where) for where in (t.TRUE, *cases)]
@@ -55,7 +55,7 @@ class _Guesses:
         return [x for x in dict.fromkeys((*self._formulas, *equations)) if x is not t.TRUE]
 
     def weaken(self, oracle: Oracle, known: Term, moved: Callable[[Term], Term]) -> bool:
-        """Gives up what one state breaks, if there is such a state."""
+        """Drops the candidates that one counterexample to induction falsifies, if there is one."""
         watched = self._formulas + [
             x for each in self._equations for x in (each.where, *each.zeros)
         ]
@@ -91,7 +91,7 @@ def infer(
     *,
     by_cases: bool = False,
 ) -> list[Claim]:
-    """Nothing here is trusted: `certified` has the last word."""
+    """Guesses a claim for each system. None counts until `certified` has checked it."""
     claims = []
     for system in systems:
         claims.append(_infer(oracle, system, context, hints.get(system, ()), by_cases))
@@ -102,7 +102,7 @@ def infer(
 def _infer(
     oracle: Oracle, system: System, context: Term, hints: Sequence[Term], by_cases: bool
 ) -> Claim:
-    left = _Guesses(system, (*guesses(system), *hints), cases(system) if by_cases else ())
+    left = _Candidates(system, (*guesses(system), *hints), cases(system) if by_cases else ())
     while left.weaken(oracle, t.and_(context, system.entered), system.at_start):
         pass
     claim = Claim(system, left.all(), ())
@@ -116,16 +116,12 @@ def _infer(
             return claim
 
 
-def certified(oracle: Oracle, claims: Sequence[Claim], context: Term) -> bool:
-    return all(oracle.certifies(each.formula) for each in obligations(claims, context))
-
-
 def shorten(oracle: Oracle, claims: Sequence[Claim], context: Term, goal: Term) -> None:
     """Drops invariants that are not needed to refute the goal, as far as that is cheap."""
 
     def suffice() -> bool:
         return oracle.refutes(t.and_(goal, facts(claims))) and all(
-            oracle.refutes(each.formula) for each in obligations(claims, context)
+            oracle.refutes(each.formula) for each in conditions(claims, context)
         )
 
     def drop(claim: Claim, some: list[Term]) -> None:

@@ -1,4 +1,4 @@
-"""Asking Spacer for the invariants that refute a goal. Its answers are only further guesses."""
+"""Asks Spacer for invariants that refute a goal. Its answers are only further candidates."""
 
 from collections.abc import Sequence
 

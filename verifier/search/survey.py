@@ -1,4 +1,4 @@
-"""One concrete search for all the cells of a row."""
+"""Random testing for many outputs at once, as a row of a flow map needs it."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -6,8 +6,8 @@ from typing import Any
 
 from verifier import terms as t
 from verifier.kernel.goal import Goal
-from verifier.provers.problem import Problem
-from verifier.search.input_generator import Point, Sampler
+from verifier.provers.problem import Point, Problem
+from verifier.search.input_generator import InputGenerator
 from verifier.terms import Term
 
 _STEPS = 4_000_000
@@ -24,7 +24,7 @@ def survey(
     unshown = set().union(*found)
     while unshown:
         best = max(found, key=lambda shown: len(shown & unshown))
-        assignment = dict(zip(problem.variables, found[best], strict=True))
+        assignment = problem.assignment(found[best])
         yield sorted(best & unshown), problem.restore(assignment)
         unshown -= best
 
@@ -33,7 +33,7 @@ def _search(
     problem: Problem, differences: Mapping[int, Term], deadline: float
 ) -> dict[frozenset[int], Point]:
     """For each set of differences that was seen together, the first point that showed it."""
-    sampler = Sampler(problem)
+    generator = InputGenerator(problem)
     simulate = t.compile_terms(problem.variables, [problem.assumptions, *differences.values()])
     found: dict[frozenset[int], Point] = {}
     leads: list[Point] = []
@@ -43,7 +43,9 @@ def _search(
             break
         # A pair that differs in one output is often a small step from differing in another.
         point = (
-            sampler.varied(sampler.random.choice(leads)) if leads and turn % 2 else sampler.point()
+            generator.varied(generator.random.choice(leads))
+            if leads and turn % 2
+            else generator.point()
         )
         admitted, *differ = simulate(*point)
         shown = frozenset(column for column, does in zip(differences, differ, strict=True) if does)

@@ -1,10 +1,11 @@
-"""Unconditional, conditional and restricted noninterference."""
+"""Checks a relation between two runs, by unrolling alone where the loops are short."""
 
 from verifier import limits
 from verifier import terms as t
 from verifier.driver.context import CheckContext
 from verifier.driver.unrolled import check_unrolled
 from verifier.harness.runs import SymbolicRun
+from verifier.kernel.properties import Relation
 from verifier.results.checks import CheckResult
 from verifier.smt.rewriting import ROUNDED
 
@@ -21,13 +22,13 @@ def shallow_run(ctx: CheckContext) -> SymbolicRun:
     return ctx.run(policy)
 
 
-def check_noninterference(ctx: CheckContext) -> CheckResult:
+def check_relation(ctx: CheckContext, relation: Relation) -> CheckResult:
     run, machine = shallow_run(ctx), ctx.harness.machine
     if not machine.cut_short and machine.longest_loop <= limits.SHORT_LOOP:
-        return check_unrolled(ctx, run)
+        return check_unrolled(ctx, relation, run).result
     from verifier.driver.loops.schedule import check_with_loops
 
-    return check_with_loops(ctx, run, complete=not machine.cut_short)
+    return check_with_loops(ctx, relation, run, complete=not machine.cut_short)
 
 
 def _without_rounding(condition: t.Term) -> t.Term:

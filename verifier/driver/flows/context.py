@@ -1,4 +1,4 @@
-"""A spec without its labels: any one input can be made the only high one."""
+"""The context of a flow map, in which any one input can be made the only high one."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -6,15 +6,16 @@ from contextlib import contextmanager
 
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
-from verifier.harness.binding import copies_of
+from verifier.harness.binding import copies_of, variables_in
 from verifier.harness.runs import SymbolicRun
+from verifier.kernel.replay import Replayer
 from verifier.spec.model import Check, Formula, Spec
 from verifier.terms import walk
 
 _SMALL = 100
 
 
-class Chart(CheckContext):
+class FlowContext(CheckContext):
     def __init__(self, spec: Spec, outputs: Sequence[Formula], options: Options) -> None:
         check = Check("flows", "noninterference", spec.program.span, "", tuple(outputs))
         super().__init__(spec, check, options)
@@ -35,14 +36,15 @@ class Chart(CheckContext):
         harness.inputs = tuple(
             each._replace(high=number == row) for number, each in enumerate(harness.inputs)
         )
-        self.primed = copies_of(harness.high, "'")
+        self.primed = copies_of(variables_in(harness.high), "'")
 
     @contextmanager
     def observing(self, column: int) -> Iterator[None]:
-        """Makes this the check of one cell. Replays record what they observe, so none is kept."""
-        check = self.check
-        self.check, self._replays = check._replace(of=(check.of[column],)), {}
+        """Makes this the check of one cell, which observes only that output."""
+        before = self.check, self.replayer
+        self.check = self.check._replace(of=(self.check.of[column],))
+        self.replayer = Replayer(self.harness, self.check, self._replay_policy)
         try:
             yield
         finally:
-            self.check, self._replays = check, {}
+            self.check, self.replayer = before

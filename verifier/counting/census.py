@@ -1,53 +1,35 @@
 """Turns a run into finite, independent inputs, or says why a measure has no meaning."""
 
 import time
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from verifier import budgets
 from verifier import terms as t
 from verifier.counting.outcomes import same
 from verifier.counting.population import Population
-from verifier.driver.context import CheckContext
-from verifier.driver.portfolio import decide
-from verifier.harness.binding import copies_of
+from verifier.harness.binding import Harness, copies_of, variables_in
 from verifier.harness.formulas import free_names
 from verifier.harness.inputs import Input
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.goal import Goal
-from verifier.kernel.self_composition import SelfComposition
-from verifier.provers.state import Decision
+from verifier.kernel.obligations import Decision
+from verifier.spec.model import Check
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.outcome_encoding import filler
 from verifier.syntax import Diagnostic, InputError, Span
 from verifier.terms import Assignment, Term
 from verifier.terms.ranges import tightened
 
-SHARE_FOR_COUNTING = 0.8
-TRY_INSTEAD = "try a longer --timeout, narrower domains or a larger `step`"
-_QUICK_SECONDS = 3.0
-
-
-def quick_deadline(ctx: CheckContext) -> float:
-    return min(time.monotonic() + _QUICK_SECONDS, ctx.share_of_time(0.15))
-
-
-def seconds_for(ctx: CheckContext, share: float) -> float:
-    return ctx.share_of_time(share) - time.monotonic()
-
-
-def interference(ctx: CheckContext, pairs: SelfComposition, deadline: float) -> Decision:
-    return decide(pairs.interference(), partial(ctx.differs, pairs.run), deadline)
-
 
 def outcome_of(run: SymbolicRun) -> tuple[Term, ...]:
     return run.exception, *(t.ite(run.returns, term, filler(term)) for term in run.observed)
 
 
-def without_the_weightless(ctx: CheckContext, run: SymbolicRun) -> SymbolicRun:
+def without_the_weightless(harness: Harness, run: SymbolicRun) -> SymbolicRun:
     """Leaves out the low values whose weight is zero."""
     admitted = run.admitted
-    for each in ctx.harness.inputs:
+    for each in harness.inputs:
         variable = each.encoding.variables[0]
         counted = run.factual.get(variable) if each.high else variable
         for low, high, weight in each.encoding.weights:
@@ -66,10 +48,17 @@ class Census:
     """
 
     def __init__(
-        self, ctx: CheckContext, run: SymbolicRun, outcome: Sequence[Term], example: Assignment
+        self,
+        harness: Harness,
+        check: Check,
+        run: SymbolicRun,
+        outcome: Sequence[Term],
+        example: Assignment,
+        decide: Callable[[Goal], Decision],
     ) -> None:
-        self._ctx, self._run, self._example = ctx, run, example
-        self._inputs = {v: each for each in ctx.harness.inputs for v in each.encoding.variables}
+        self._harness, self._check, self._decide = harness, check, decide
+        self._run, self._example, self._high = run, example, set(variables_in(harness.high))
+        self._inputs = {v: each for each in harness.inputs for v in each.encoding.variables}
         self._inputs |= {copy: self._inputs[v] for v, copy in run.factual.items()}
         if any(v not in self._inputs for v in t.variables_of((run.admitted, run.exempt, *outcome))):
             raise Exhausted("the outcome depends on a value that is not modelled exactly")
@@ -98,14 +87,14 @@ class Census:
         }
 
     def _is_high(self, variable: Term) -> bool:
-        return variable in self._ctx.primed
+        return variable in self._high
 
     def _sides(self, condition: Term) -> set[bool]:
         return set(map(self._is_high, t.variables_of((condition,))))
 
     def _ask(self, admitted: Term, wanted: Term, copies: dict[Term, Term]) -> Decision:
         goal = Goal((*self._run.variables, *copies.values()), admitted, wanted, copies)
-        return decide(goal, lambda _: True, quick_deadline(self._ctx))
+        return self._decide(goal)
 
     def _independent_conditions(self) -> list[Term]:
         conditions = t.conjuncts(self._run.admitted)
@@ -120,16 +109,16 @@ class Census:
         span = self._assumption_about({str(high.path[0]), str(low.path[0])})
         cause = "this assumption" if span else "a check in the inputs' own class"
         return InputError.at(
-            span or self._ctx.check.span,
+            span or self._check.span,
             f"{cause} ties the high input `{high.name}` to the low input `{low.name}`, "
-            f"and `{self._ctx.check.kind}` needs them to be independent",
+            f"and `{self._check.kind}` needs them to be independent",
             "State the dependence with `let`, as an equation over independent background inputs.",
         )
 
     def _assumption_about(self, roots: set[str]) -> Span | None:
-        for assumption in self._ctx.spec.assumptions:
+        for assumption in self._harness.spec.assumptions:
             names = {name.name for name in free_names(assumption)}
-            for let in reversed(self._ctx.harness.lets):
+            for let in reversed(self._harness.lets):
                 if let.name in names:
                     names.update(name.name for name in free_names(let.value))
             if roots <= names:
@@ -137,13 +126,7 @@ class Census:
         return None
 
     def _can_change(self, variables: Sequence[Term], terms: Sequence[Term]) -> str:
-        inputs = {self._inputs[v].name: self._inputs[v] for v in variables}.values()
-        copies = copies_of(inputs, "*")
-        factual = self._run.factual
-        if factual:
-            others = copies_of(inputs, "**")
-            copies |= {factual[v]: copy for v, copy in others.items() if v in factual}
-        copies = {v: copies[v] for v in variables}
+        copies = copies_of(variables, "*")
         other, admitted = t.Substitution(copies), self._run.admitted
         differ = t.not_(same(terms, other.each(terms)))
         if differ is t.FALSE:
@@ -154,7 +137,7 @@ class Census:
         if not self._fixed or self._can_change(self._fixed, terms) == "unsat":
             return
         conditions = t.conjuncts(self._run.admitted)
-        end = quick_deadline(self._ctx)
+        end = time.monotonic() + budgets.QUICK_QUESTION_SECONDS
         found: dict[str, dict[str, Input]] = {"sat": {}, "unknown": {}, "unsat": {}}
         for variable in self._infinite:
             if not found["sat"] or time.monotonic() < end:
@@ -173,7 +156,7 @@ class Census:
         else:
             hint = f"Give it a range with a `step`, as in `{side} {each.name} in 0..1 step 0.01`."
         message = (
-            f"`{each.name}` {verb} to the check `{self._ctx.check.name}`, "
+            f"`{each.name}` {verb} to the check `{self._check.name}`, "
             "but has an infinite domain, in which people cannot be counted"
         )
         return Diagnostic.at(each.span, message, hint)

@@ -1,17 +1,33 @@
-"""The order of the stages, and their budgets."""
+"""The portfolio: stages that take turns on a goal with growing effort, cheapest first."""
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 
-from verifier.kernel.goal import Goal
+from verifier.kernel.goal import Confirm, Goal
+from verifier.kernel.obligations import Decision
 from verifier.provers import abstraction, enumeration, exact, simplification, sweeping
-from verifier.provers.state import Confirm, Decision, PortfolioState
-from verifier.search import random_testing
+from verifier.provers.problem import Problem
+from verifier.provers.state import PortfolioState, Search
 from verifier.terms import Op
+
+_DIRECTED_PER_RANDOM = 5
+
+
+def _try_inputs(state: PortfolioState, effort: int) -> Decision | None:
+    """The stage that tries what the search suggests. It can only find witnesses."""
+    search, points = state.search, state.affordable_points(effort)
+    decision = state.try_points((search.point() for _ in range(points)), effort)
+    if decision or state.expired():
+        return decision
+    # Directed search is dear, so most of it waits until the provers have had their first turn.
+    directed = points if effort == 1 else _DIRECTED_PER_RANDOM * points
+    return state.try_points(islice(search.directed(), directed), effort)
+
 
 _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {
     "simplification": simplification.attempt,
     "enumeration": enumeration.attempt,
-    "search": random_testing.attempt,
+    "search": _try_inputs,
     "abstraction": abstraction.attempt,
     "sweeping": sweeping.attempt,
     "exact": exact.attempt,
@@ -20,20 +36,22 @@ STAGES = tuple(_STAGES)
 _EFFORTS = tuple(4**power for power in range(8))
 
 
-def decide(
+def run_portfolio(
+    search: Callable[[Problem], Search],
     goal: Goal,
     confirm: Confirm,
     deadline: float,
     stages: Iterable[str] | None = None,
     rounds: int = len(_EFFORTS),
 ) -> Decision:
-    """Proves the goal impossible or finds a confirmed witness, before `time.monotonic()` passes
-    the deadline. The stages take turns with growing effort, so that none starves a later one.
-    Fewer `rounds` of turns bound the work without regard to the clock."""
+    """Refutes the goal or finds a confirmed witness, before `time.monotonic()` passes the deadline.
+
+    Fewer `rounds` of turns bound the work without regard to the clock.
+    """
     chosen = set(STAGES if stages is None else stages)
     if unknown := chosen.difference(STAGES):
         raise ValueError(f"no such stage: {', '.join(sorted(unknown))}")
-    state = PortfolioState(goal, confirm, deadline)
+    state = PortfolioState(goal, confirm, deadline, search)
     for effort in _EFFORTS[:rounds]:
         for name in STAGES:
             if name not in chosen or name in state.retired:
@@ -43,11 +61,11 @@ def decide(
             if decision is not None:
                 return decision
             if state.expired():
-                return _left_open(state)
-    return _left_open(state)
+                return _undecided(state)
+    return _undecided(state)
 
 
-def _left_open(state: PortfolioState) -> Decision:
+def _undecided(state: PortfolioState) -> Decision:
     if state.rejected:
         reason = (
             "some inputs looked like an answer but did not behave so when they were run; "

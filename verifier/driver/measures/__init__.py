@@ -1,0 +1,1 @@
+"""The strategies for spread and parity, which count people."""

@@ -1,0 +1,69 @@
+"""Runs the program on the known values of a witness, without the terms or any solver."""
+
+from collections.abc import Callable, Iterable
+
+from verifier.harness.binding import Harness, known_values
+from verifier.harness.inputs import Input
+from verifier.harness.runs import ConcreteRun, SymbolicRun, run_concretely
+from verifier.kernel.self_composition import SelfComposition
+from verifier.results.checks import Counterexample
+from verifier.spec.model import Check
+from verifier.symex.core.machine import Policy
+from verifier.symex.core.signals import Exhausted
+from verifier.symex.exporting import plain
+from verifier.terms import Assignment
+
+
+class Replayer:
+    def __init__(self, harness: Harness, check: Check, policy: Callable[[], Policy]) -> None:
+        self.harness, self.check, self._policy = harness, check, policy
+        self._ended: dict[str, ConcreteRun] = {}
+        self._exhausted: set[tuple[str, int]] = set()
+
+    def one(self, run: SymbolicRun, assignment: Assignment) -> ConcreteRun | None:
+        """The concrete run under an assignment, or None if it does not end within its limits."""
+        harness, policy = self.harness, self._policy()
+        values = known_values(harness.inputs, assignment)
+        factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
+        key = repr((*values.values(), *factual.values()))
+        if key not in self._ended and (key, policy.steps) not in self._exhausted:
+            try:
+                self._ended[key] = run_concretely(harness, self.check, values, factual, policy)
+            except Exhausted:
+                self._exhausted.add((key, policy.steps))
+        return self._ended.get(key)
+
+    def pair(
+        self, pairs: SelfComposition, assignment: Assignment
+    ) -> tuple[ConcreteRun, ConcreteRun] | None:
+        """Both concrete runs, if they end and the check compares them."""
+        runs = []
+        for inputs in (assignment, pairs.second_inputs(assignment)):
+            one = self.one(pairs.run, inputs)
+            if one is None or not one.admitted or one.exempt or one.faults:
+                return None
+            runs.append(one)
+        return (runs[0], runs[1]) if runs[0].within == runs[1].within else None
+
+    def values(self, inputs: Iterable[Input], assignment: Assignment) -> dict[str, object]:
+        """The inputs' values as a report shows them."""
+        known = known_values(inputs, assignment)
+        return {name: plain(self.harness.machine, value) for name, value in known.items()}
+
+    def counterexample(self, pairs: SelfComposition, witness: Assignment) -> Counterexample:
+        runs, high, factual = self.pair(pairs, witness), self.harness.high, pairs.run.factual
+        assert runs is not None
+        first, second = runs
+        actual = {v: witness[copy] for v, copy in factual.items()}
+        return Counterexample(
+            g1=self.values(high, witness),
+            g2=self.values(high, pairs.second_inputs(witness)),
+            u=self.values(self.harness.low, witness),
+            outcome1=first.outcome,
+            outcome2=second.outcome,
+            arguments1=first.arguments,
+            arguments2=second.arguments,
+            derived1=first.derived,
+            derived2=second.derived,
+            factual=self.values(high, actual) if factual else None,
+        )
