@@ -1,8 +1,11 @@
 """Each stage alone, and all together, against trying every input in plain Python."""
 
+import math
 import time
 from fractions import Fraction
 from itertools import product
+from random import Random
+from statistics import mean
 
 import pytest
 
@@ -85,15 +88,30 @@ def test_all_stages_together_decide(rng):
         assert confirm(shrink(goal, decision.witness, confirm, deadline))
 
 
+# The least share of the goals without and with a witness that each stage decides in one round.
+SHARES = {
+    "simplification": (0.4, 0),
+    "enumeration": (1, 1),
+    "search": (0, 0.95),
+    "abstraction": (0.75, 0.9),
+    "sweeping": (0.5, 0.9),
+    "exact": (0.9, 0.95),
+}
+
+
 @pytest.mark.parametrize("stage", STAGES)
-@seeded(100)
-def test_a_stage_alone_is_never_wrong(stage, rng):
-    goal, witnesses = random_goal(rng)
-    confirm = _judge(goal, witnesses)
-    decision = decide(goal, confirm, time.monotonic() + 0.1, [stage])
-    assert decision.status != ("unsat" if witnesses else "sat")
-    assert decision.stage == (None if decision.status == "unknown" else stage)
-    assert decision.status != "sat" or confirm(decision.witness)
+def test_a_stage_alone_is_never_wrong(stage):
+    decided = {False: [], True: []}
+    for seed in range(100):
+        goal, witnesses = random_goal(Random(seed))
+        confirm = _judge(goal, witnesses)
+        decision = decide(goal, confirm, math.inf, [stage], rounds=1)
+        assert decision.status != ("unsat" if witnesses else "sat"), seed
+        assert decision.stage == (None if decision.status == "unknown" else stage), seed
+        assert decision.status != "sat" or confirm(decision.witness), seed
+        decided[bool(witnesses)].append(decision.status != "unknown")
+    for outcomes, share in zip(decided.values(), SHARES[stage], strict=True):
+        assert mean(outcomes) >= share
 
 
 def goal_with_a_witness(rng):
@@ -113,9 +131,27 @@ def goal_with_a_witness(rng):
     return two_runs(variables[:2], variables[2:], outputs[-rng.choice((1, 3)) :], assume, within)
 
 
-@pytest.mark.parametrize("stages", [STAGES, *([stage] for stage in STAGES)], ids="+".join)
-@seeded(100)
-def test_a_goal_with_a_witness_is_never_impossible(stages, rng):
-    goal = goal_with_a_witness(rng)
-    if goal is not None:
-        assert decide(goal, lambda _: False, time.monotonic() + 0.03, stages).status == "unknown"
+@pytest.mark.parametrize(
+    ("stages", "share"),
+    [
+        pytest.param(STAGES, 0.9, marks=pytest.mark.long),
+        (["simplification"], 0),
+        (["enumeration"], 0.2),
+        (["search"], 0.9),
+        (["abstraction"], 0.9),
+        (["sweeping"], 0.9),
+        pytest.param(["exact"], 0.9, marks=pytest.mark.long),
+    ],
+    ids=str,
+)
+def test_a_goal_with_a_witness_is_never_refuted(stages, share):
+    """Every witness is rejected, so that the stage goes on to the end of its round."""
+    reached = []
+    for seed in range(100):
+        if goal := goal_with_a_witness(Random(seed)):
+            offered = []
+            assert decide(goal, offered.append, math.inf, stages, rounds=1).status == "unknown", (
+                seed
+            )
+            reached.append(bool(offered))
+    assert mean(reached) >= share

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 from tests.support.random_programs import judge, random_program
 from verifier import limits
+from verifier.provers.portfolio import STAGES
 
 
 @pytest.mark.parametrize(("wide", "programs"), [(False, 60), (True, 40)], ids=["small", "wide"])
 def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
-    verdicts = Counter()
+    verdicts, alone = Counter(), Counter()
 
     @settings(
         max_examples=programs,
@@ -29,8 +30,10 @@ def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
         note(str(sample))
         found = judge(tmp_path, sample, wide)
         verdicts[found.verdict if found else "refused"] += 1
+        alone.update(found.decided_alone if found else ())
 
     sys.setrecursionlimit(limits.PYTHON_FRAMES)  # Hypothesis warns if it changes later.
     agree()
     assert min(verdicts["proved"], verdicts["violated"]) >= programs // 8, verdicts
     assert verdicts["refused"] + verdicts["vacuous"] <= programs // 4, verdicts
+    assert all(alone[stage] >= programs // 8 for stage in STAGES), alone
