@@ -1,6 +1,7 @@
 """Z3, given the encoding and the inputs, must find what plain Python computes."""
 
 import math
+import random
 
 import pytest
 
@@ -8,7 +9,11 @@ from tests.support.random_terms import CONSTANTS, OPERATIONS, random_pool, seede
 from verifier import terms as t
 from verifier.smt import Engine, Precision, satisfiable, solve
 from verifier.smt.encoding import Encoder
-from verifier.terms import BOOL, FLOAT, INT, REAL, STR
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op
+
+
+def pools():
+    return (random_pool(random.Random(seed), 25, rows=1)[2] for seed in range(60))
 
 
 def has_value(term, value):
@@ -29,11 +34,11 @@ def check(engine, precision, *formulas):
 
 
 @pytest.mark.parametrize("precision", [Precision.ORDER, Precision.LINEAR, Precision.ARITHMETIC])
-@seeded(40)
-def test_no_precision_loses_a_real_assignment(precision, rng):
-    _, _, pool = random_pool(rng, 25, rows=1)
-    facts = [has_value(known.term, known.values[0]) for known in pool]
-    assert check(Engine(), precision, *facts) is True
+def test_no_precision_loses_a_real_assignment(precision):
+    engine = Engine()
+    for pool in pools():
+        facts = [has_value(known.term, known.values[0]) for known in pool]
+        assert check(engine, precision, *facts) is True
 
 
 @seeded(60)
@@ -77,6 +82,11 @@ def test_each_float_operator_has_pythons_bits(signature, build, compute, rng):
     ]
     engine.run(encoder.take_commands() + "".join(pinned))
     assert engine.check(20) is True
+
+
+def test_the_random_comparisons_cover_every_operator():
+    """A new operator needs an entry in OPERATIONS, with its value in plain Python."""
+    assert {node.op for pool in pools() for node in t.walk(x.term for x in pool)} == set(Op)
 
 
 def test_bounds_are_asserted():

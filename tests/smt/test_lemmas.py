@@ -2,7 +2,7 @@
 
 import math
 
-from tests.support.random_terms import alike, random_pool, seeded
+from tests.support.random_terms import alike, random_pool, seeded_in_two
 from verifier import terms as t
 from verifier.smt import lemmas, rewriting
 from verifier.terms import FLOAT, Op
@@ -25,7 +25,7 @@ def _nodes(pool):
     return t.walk([*nodes, *rounded])
 
 
-@seeded(120)
+@seeded_in_two(120)
 def test_lemmas_always_hold(rng):
     variables, rows, pool = random_pool(rng, 40)
     nodes = _nodes(pool)
@@ -46,7 +46,7 @@ def test_lemmas_always_hold(rng):
         assert all(run(*row))
 
 
-@seeded(150)
+@seeded_in_two(150)
 def test_rewriting_keeps_values(rng):
     variables, rows, pool = random_pool(rng, 50)
     pairs = []

@@ -1,6 +1,8 @@
 """Random terms, each built beside the values that plain Python gives it."""
 
 import decimal
+import functools
+import inspect
 import math
 import operator
 import random
@@ -8,6 +10,7 @@ import sys
 from fractions import Fraction
 from typing import NamedTuple
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -29,6 +32,30 @@ def seeded(examples):
     """Runs a test on this many seeded generators, which it takes as `rng`."""
     quiet = settings(max_examples=examples, derandomize=True, deadline=None, database=None)
     return lambda test: quiet(given(rng=st.integers(0, 2**32).map(random.Random))(test))
+
+
+def quick_and_long(examples):
+    """Ranges of seeds: the first quarter for the default run, and the rest for the long one."""
+    first, rest = range(examples // 4), range(examples // 4, examples)
+    return [pytest.param(first, id="quick"), pytest.param(rest, id="long", marks=pytest.mark.long)]
+
+
+def seeded_in_two(examples):
+    """Like `seeded`, but leaves most of the seeds to the long run."""
+
+    def decorate(test):
+        @functools.wraps(test)
+        def run(seeds, **others):
+            for seed in seeds:
+                print("seed", seed)
+                test(rng=random.Random(seed), **others)
+
+        own = inspect.signature(test).parameters.values()
+        renamed = [each.replace(name="seeds") if each.name == "rng" else each for each in own]
+        run.__signature__ = inspect.Signature(renamed)
+        return pytest.mark.parametrize("seeds", quick_and_long(examples))(run)
+
+    return decorate
 
 
 def identical(a, b):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.support.random_terms import identical, random_pool, seeded
+from tests.support.random_terms import identical, random_pool, seeded_in_two
 from verifier import terms as t
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op
 
@@ -14,7 +14,7 @@ each_mix = pytest.mark.parametrize("sorts", MIXES, ids=lambda mix: "-".join(s.va
 
 
 @each_mix
-@seeded(120)
+@seeded_in_two(120)
 def test_terms_evaluate_as_python_does(sorts, rng):
     variables, rows, pool = random_pool(rng, 60, sorts)
     run = t.compile_terms(variables, [known.term for known in pool])
@@ -24,7 +24,7 @@ def test_terms_evaluate_as_python_does(sorts, rng):
 
 
 @each_mix
-@seeded(120)
+@seeded_in_two(120)
 def test_every_node_keeps_within_its_bounds(sorts, rng):
     variables, rows, pool = random_pool(rng, 60, sorts)
     nodes = t.walk(known.term for known in pool)
@@ -39,7 +39,7 @@ def test_every_node_keeps_within_its_bounds(sorts, rng):
 
 
 @each_mix
-@seeded(80)
+@seeded_in_two(80)
 def test_substituting_values_gives_the_same_result(sorts, rng):
     variables, rows, pool = random_pool(rng, 50, sorts, rows=3)
     for at, row in enumerate(rows):
@@ -51,7 +51,7 @@ def test_substituting_values_gives_the_same_result(sorts, rng):
             assert identical(known.values[at], image.payload), known.term
 
 
-@seeded(60)
+@seeded_in_two(60)
 def test_conjuncts_hold_together_exactly_when_the_term_does(rng):
     variables, rows, pool = random_pool(rng, 30, (BOOL,))
     for known in pool:
