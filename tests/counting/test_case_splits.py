@@ -1,4 +1,4 @@
-"""Every move divides the people into cases that add up, whether or not a plan would pick it."""
+"""Every split divides the people into cases that add up, whether or not a plan would pick it."""
 
 import random
 from collections import Counter
@@ -7,17 +7,17 @@ from fractions import Fraction
 import pytest
 
 from verifier import terms as t
-from verifier.counting.budget import Budget
-from verifier.counting.case_splits import possible_moves
+from verifier.counting.budget import CountingBudget
+from verifier.counting.case_splits import possible_splits
 from verifier.counting.enumeration import enumerate_people
-from verifier.counting.linearize import Straightener
+from verifier.counting.linearize import Linearizer
 from verifier.counting.population import Population
 from verifier.counting.space import Space, add_to, size
 from verifier.harness.domains import Weight
 
 
 def tally(space, roots, variables):
-    return enumerate_people(space, roots, dict.fromkeys(variables), Budget(600))
+    return enumerate_people(space, roots, dict.fromkeys(variables), CountingBudget(600))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -39,12 +39,12 @@ def test_cases_add_up(seed):
     roots = [t.TRUE, *space.outcome]
     expected = tally(space, roots, space.low)
     kinds = Counter()
-    for move in possible_moves(space, roots, sorted(space.low, key=size)):
-        kinds[move.cases.__qualname__.split(".")[0]] += 1
+    for split in possible_splits(space, roots, sorted(space.low, key=size)):
+        kinds[split.cases.__qualname__.split(".")[0]] += 1
         found = {}
-        others = [v for v in space.low if v not in move.variables]
-        for replacements, left, each in move.cases():
-            within = Straightener(lift=True).each(t.Substitution(replacements).each(roots))
+        others = [v for v in space.low if v not in split.variables]
+        for replacements, left, each in split.cases():
+            within = Linearizer(lift=True).each(t.Substitution(replacements).each(roots))
             for values, mass in tally(space, within, [*others, *left]).items():
                 add_to(found, values, mass.times(each))
         assert found == expected

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from verifier.counting.budget import Budget, GaveUp, OutOfTime
+from verifier.counting.budget import CountingBudget, GaveUp, OutOfTime
 from verifier.counting.circuit import OFF, Circuit
 from verifier.counting.ganak import count_models
 
@@ -48,7 +48,7 @@ def eventually(condition):
 def test_a_missing_counter_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(GaveUp, match=r"pip install .*\[count\]"):
-        count_models(Circuit(), [1], Budget(60))
+        count_models(Circuit(), [1], CountingBudget(60))
 
 
 @needs_counter
@@ -56,19 +56,21 @@ def test_bits_in_no_clause_still_count():
     circuit = Circuit()
     bits = [circuit.fresh() for _ in range(100)]
     circuit.clauses.append(bits[:2])
-    assert count_models(circuit, bits, Budget(60)) == 3 * 2**98
+    assert count_models(circuit, bits, CountingBudget(60)) == 3 * 2**98
 
 
 @needs_counter
 def test_it_is_stopped_when_time_is_up():
     with pytest.raises(OutOfTime):
-        count_models(*hopeless(), Budget(0.5))
+        count_models(*hopeless(), CountingBudget(0.5))
 
 
 @needs_counter
 @pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="reads /proc")
 def test_it_does_not_outlive_a_killed_caller():
-    script = "from tests.counting.test_ganak import *; count_models(*hopeless(), Budget(120))"
+    script = (
+        "from tests.counting.test_ganak import *; count_models(*hopeless(), CountingBudget(120))"
+    )
     with subprocess.Popen([sys.executable, "-c", script], cwd=Path(__file__).parents[2]) as caller:
         try:
             eventually(lambda: len(descendants(caller.pid)) == 2)

@@ -53,10 +53,11 @@ def test_methods_agree_with_the_definitions(methods, kinds):
 
 
 @pytest.mark.parametrize("kinds", [("linear",), ("quotients", "decimals")], ids="+".join)
-def test_bit_blasting_agrees_with_the_definitions(kinds):
+@pytest.mark.parametrize("seeds", [18, pytest.param(30, marks=pytest.mark.long)])
+def test_bit_blasting_agrees_with_the_definitions(kinds, seeds):
     pytest.importorskip("pyganak")
     used = Counter()
-    for seed in range(30 * ROUNDS):
+    for seed in range(seeds * ROUNDS):
         print("seed", seed)
         population = Generator(seed, kinds, widest=6).population()
         few = len(population.high) == 1 and outcomes.possible_values(population.outcome)
@@ -64,7 +65,16 @@ def test_bit_blasting_agrees_with_the_definitions(kinds):
     assert used["bit-blasting"] >= 5
 
 
-@pytest.mark.parametrize("mode", [*t.Rounding, "modulo", "product"])
+QUICK_MODES = (t.Rounding.HALF_EVEN, "product")
+
+
+@pytest.mark.parametrize(
+    "mode",
+    [
+        mode if mode in QUICK_MODES else pytest.param(mode, marks=pytest.mark.long)
+        for mode in (*t.Rounding, "modulo", "product")
+    ],
+)
 def test_bit_blasting_many_outcomes_of_signed_arithmetic(mode):
     pytest.importorskip("pyganak")
     group, a, b = (

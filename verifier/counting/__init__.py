@@ -1,1 +1,1 @@
-"""Exact measures over finite populations. `measures` is the way in."""
+"""Exact model counting over finite populations. `measures` has the entry points."""

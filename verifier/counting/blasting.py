@@ -1,17 +1,16 @@
-"""Turns terms into clauses. Each word is as wide as its term's bounds need, so none overflows."""
+"""Bit-blasts terms into clauses, at widths that their bounds show cannot overflow."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from verifier import terms as t
-from verifier.counting.budget import Budget, GaveUp
+from verifier.counting.budget import CountingBudget, GaveUp
 from verifier.counting.circuit import OFF, ON, Circuit, Word, constant_word, resized, width_for
 from verifier.counting.ganak import count_models
-from verifier.counting.linearize import Straightener
+from verifier.counting.linearize import Linearizer
 from verifier.counting.space import Space, canonical
 from verifier.terms import BOOL, INT, REAL, Op, Rounding, Term
-
-_ZERO, _ONE = t.integer(0), t.integer(1)
+from verifier.terms.core import ONE, ZERO
 
 
 def _unsupported() -> GaveUp:
@@ -25,7 +24,7 @@ class Blaster:
         self._codes: dict[Any, int] = {}
 
     def word(self, root: Term) -> Word:
-        """A bool is one literal. A string or float must be a choice among constants."""
+        """The literals of a term. A string or float must be a choice among constants."""
         for term in t.walk([root], stop=self._words):
             if term not in self._words:
                 self._words[term] = self._encode(term)
@@ -104,12 +103,12 @@ class Blaster:
         a, b = term.args
         if term.op is Op.MOD:
             rest = t.subtract(a, t.multiply(t.divide(a, b), b))
-            return self.word(t.ite(t.eq(b, _ZERO), _ZERO, rest))
+            return self.word(t.ite(t.eq(b, ZERO), ZERO, rest))
         top, bottom = (self._magnitude(part, least) for part, least in ((a, 0), (b, 1)))
         whole, rest = t.divide(top, bottom), t.modulo(top, bottom)
-        negative = t.not_(t.eq(t.lt(a, _ZERO), t.lt(b, _ZERO)))
-        inexact, twice = t.lt(_ZERO, rest), t.add(rest, rest)
-        odd = t.eq(t.modulo(whole, t.integer(2)), _ONE)
+        negative = t.not_(t.eq(t.lt(a, ZERO), t.lt(b, ZERO)))
+        inexact, twice = t.lt(ZERO, rest), t.add(rest, rest)
+        odd = t.eq(t.modulo(whole, t.integer(2)), ONE)
         away = {
             Rounding.FLOOR: t.and_(inexact, negative),
             Rounding.CEILING: t.and_(inexact, t.not_(negative)),
@@ -119,8 +118,8 @@ class Blaster:
             Rounding.HALF_DOWN: t.lt(bottom, twice),
             Rounding.HALF_EVEN: t.or_(t.lt(bottom, twice), t.and_(t.eq(bottom, twice), odd)),
         }[term.rounding]
-        amount = t.add(whole, t.ite(away, _ONE, _ZERO))
-        return self.word(t.ite(t.eq(b, _ZERO), _ZERO, t.ite(negative, t.negate(amount), amount)))
+        amount = t.add(whole, t.ite(away, ONE, ZERO))
+        return self.word(t.ite(t.eq(b, ZERO), ZERO, t.ite(negative, t.negate(amount), amount)))
 
     def _magnitude(self, term: Term, least: int) -> Term:
         """`max(abs(term), least)`, as a variable whose bounds say that it is not negative."""
@@ -128,7 +127,7 @@ class Blaster:
             return term
         most = max(-term.low, term.high, least) + 1
         magnitude = t.variable(f"|{term.id}|", INT, least, most)
-        word = self.word(t.ite(t.eq(term, _ZERO), t.integer(least), t.absolute(term)))
+        word = self.word(t.ite(t.eq(term, ZERO), t.integer(least), t.absolute(term)))
         self._words[magnitude] = [*resized(word, width_for(0, most))[:-1], OFF]
         return magnitude
 
@@ -136,18 +135,18 @@ class Blaster:
 def count_people(
     space: Space,
     condition: Term,
-    budget: Budget,
+    budget: CountingBudget,
     *,
     weighted: bool = False,
     outcome: Sequence[Term] = (),
 ) -> int:
-    """The (low inputs, outcome) pairs for which some value of each other variable satisfies.
+    """Counts the pairs of low inputs and outcome for which some high inputs satisfy the condition.
 
-    Weights become extra inputs with as many values each, as only unweighted counts are exact.
+    Weights become extra inputs with that many values, as only unweighted counts are exact.
     """
     scaled = (t.as_scaled(term) if term.sort is REAL else None for term in outcome)
     outcome = [pair[0] if pair else term for pair, term in zip(scaled, outcome, strict=True)]
-    condition, *outcome = Straightener(lift=False).each([condition, *outcome])
+    condition, *outcome = Linearizer(lift=False).each([condition, *outcome])
     mentioned = set(t.variables_of([condition, *outcome]))
     used = [term for term in space.low if term in mentioned]
     unused = space.mass_of_unused(space.low, used)
@@ -161,10 +160,10 @@ def count_people(
 
 
 def _copies(blaster: Blaster, space: Space, term: Term) -> Term:
-    """An input that has as many values as the term's value weighs."""
+    """Adds an input whose number of values is the weight of the term's value."""
     pieces = space.pieces(term)
     copy = t.variable(f"copies{term.variable.name}", INT, 0, max(piece.each for piece in pieces))
-    weight = _ZERO
+    weight = ZERO
     for piece in reversed(pieces):
         weight = t.ite(t.le(term, t.integer(piece.high)), t.integer(piece.each), weight)
     blaster.require(t.lt(copy, weight))

@@ -1,4 +1,4 @@
-"""What a counting method may spend, and how it gives up."""
+"""The time that a counting method may spend, and the exceptions with which it gives up."""
 
 import time
 
@@ -15,7 +15,9 @@ class OutOfTime(GaveUp):
         super().__init__("exact counting ran out of time")
 
 
-class Budget:
+class CountingBudget:
+    """A deadline, and the number of evaluation steps that would fit before it."""
+
     def __init__(self, seconds: float) -> None:
         self.steps = int(min(seconds, 10**9) * STEPS_PER_SECOND)
         self._end = time.monotonic() + seconds
@@ -27,5 +29,5 @@ class Budget:
         if not self.left():
             raise OutOfTime
 
-    def share(self, part: float) -> "Budget":
-        return Budget(self.left() * part)
+    def share(self, part: float) -> "CountingBudget":
+        return CountingBudget(self.left() * part)

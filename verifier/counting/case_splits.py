@@ -1,4 +1,4 @@
-"""Ways to divide a count into simpler cases."""
+"""Case splits: ways to divide a count into simpler subproblems whose counts add up."""
 
 import bisect
 import itertools
@@ -17,38 +17,42 @@ from verifier.terms.linear import collect
 _WIDEST_POOL = 5_000_000
 
 
-class Case(NamedTuple):
+class Subproblem(NamedTuple):
+    """One case of a split, given by the substitution that leads to it."""
+
     replacements: dict[Term, Term]
-    left: Sequence[Term] = ()
-    """The variables that take the place of the move's own."""
+    remaining: Sequence[Term] = ()
+    """The variables that take the place of the split's own."""
     mass: Mass = ONE
-    """What each assignment to the variables that are left stands for."""
+    """The people that each assignment to the remaining variables stands for."""
 
 
-class Move(NamedTuple):
+class CaseSplit(NamedTuple):
+    """Eliminates or narrows some variables. The planner judges it by its `typical` case."""
+
     variables: Sequence[Term]
     number: int
-    """Of cases, at most."""
+    """An upper bound on the number of cases."""
     typical: dict[Term, Term]
-    cases: Callable[[], Iterable[Case]]
+    cases: Callable[[], Iterable[Subproblem]]
 
 
-def in_ranges(space: Space, variable: Term, ranges: Iterable[Range]) -> Iterator[Case]:
+def in_ranges(space: Space, variable: Term, ranges: Iterable[Range]) -> Iterator[Subproblem]:
     for low, high in ranges:
         part = narrowed(variable, low, high)
         if low == high:
-            yield Case({variable: part}, (), space.mass(variable, low, high))
+            yield Subproblem({variable: part}, (), space.mass(variable, low, high))
         else:
-            yield Case({variable: part}, [part])
+            yield Subproblem({variable: part}, [part])
 
 
 def _middle(term: Term) -> int:
     return int(term.low + term.high + 1) // 2
 
 
-def by_value(space: Space, variable: Term) -> Move:
+def by_value(space: Space, variable: Term) -> CaseSplit:
     values = range(variable.low, variable.high + 1)
-    return Move(
+    return CaseSplit(
         [variable],
         size(variable),
         {variable: t.integer(_middle(variable))},
@@ -56,8 +60,8 @@ def by_value(space: Space, variable: Term) -> Move:
     )
 
 
-def by_step(space: Space, variable: Term, step: Term) -> Move:
-    """One case for each value of a term such as `income // 1000`, which never turns back."""
+def by_step(space: Space, variable: Term, step: Term) -> CaseSplit:
+    """One case for each value of a monotone term, such as `income // 1000`."""
     run = t.compile_terms([variable], [step])
 
     def last_like(start: int) -> int:
@@ -67,7 +71,7 @@ def by_step(space: Space, variable: Term, step: Term) -> Move:
             low, high = (middle, high) if run(middle) == value else (low, middle - 1)
         return low
 
-    def cases(start: int = variable.low) -> Iterator[Case]:
+    def cases(start: int = variable.low) -> Iterator[Subproblem]:
         while start <= variable.high:
             end = last_like(start)
             for case in in_ranges(space, variable, [(start, end)]):
@@ -76,24 +80,24 @@ def by_step(space: Space, variable: Term, step: Term) -> Move:
             start = end + 1
 
     typical = next(cases(min(last_like(_middle(variable)) + 1, variable.high)))
-    return Move([variable], size(step), typical.replacements, cases)
+    return CaseSplit([variable], size(step), typical.replacements, cases)
 
 
-def by_remainder(space: Space, variable: Term, modulus: int) -> Move:
-    """With the variable as `modulus * q + r`, a division by the modulus becomes a sum."""
+def by_remainder(space: Space, variable: Term, modulus: int) -> CaseSplit:
+    """One case for each r in `modulus * q + r`, which makes dividing by the modulus linear."""
 
-    def cases() -> Iterator[Case]:
+    def cases() -> Iterator[Subproblem]:
         for low, high, each in space.pieces(variable):
             for first in range(low, min(low + modulus, high + 1)):
                 q = t.variable(f"{variable.variable.name}/", INT, 0, (high - first) // modulus)
                 value = t.weighted_sum(INT, [(narrowed(q, 0, q.high), modulus)], first)
-                yield Case({variable: value}, [q], Mass(1, each))
+                yield Subproblem({variable: value}, [q], Mass(1, each))
 
     number = modulus * len(space.pieces(variable))
-    return Move([variable], number, next(cases()).replacements, cases)
+    return CaseSplit([variable], number, next(cases()).replacements, cases)
 
 
-def by_total(space: Space, whole: Term, pooled: Sequence[Term], users: Sequence[Term]) -> Move:
+def by_total(space: Space, whole: Term, pooled: Sequence[Term], users: Sequence[Term]) -> CaseSplit:
     """One case for each total of some inputs that appear nowhere but in this sum."""
     weights = {term: int(weight) for term, weight in whole.summands()}
     total = t.weighted_sum(INT, [(variable, weights[variable]) for variable in pooled])
@@ -103,7 +107,7 @@ def by_total(space: Space, whole: Term, pooled: Sequence[Term], users: Sequence[
     if rest.op is Op.CONST and all(user.op is Op.LE for user in users):
         cuts = [user.args[1].payload - rest.payload for user in users]
 
-    def cases() -> Iterator[Case]:
+    def cases() -> Iterator[Subproblem]:
         people = _ways([(weights[v], [(v.low, v.high, 1)]) for v in pooled])
         weighed = people
         if any(map(space.is_weighted, pooled)):
@@ -112,10 +116,10 @@ def by_total(space: Space, whole: Term, pooled: Sequence[Term], users: Sequence[
             part = slice(low - total.low, high - total.low + 1)
             if number := sum(people[part]):
                 mass = Mass(number, sum(weighed[part]))
-                yield Case({whole: t.add(rest, t.integer(low))}, (), mass)
+                yield Subproblem({whole: t.add(rest, t.integer(low))}, (), mass)
 
     number = len(cuts) + 1 + size(total) // 1000
-    return Move(pooled, number, {whole: t.add(rest, t.integer(_middle(total)))}, cases)
+    return CaseSplit(pooled, number, {whole: t.add(rest, t.integer(_middle(total)))}, cases)
 
 
 def _ways(summands: Iterable[tuple[int, Sequence[tuple[int, int, int]]]]) -> list[int]:
@@ -134,11 +138,11 @@ def _ways(summands: Iterable[tuple[int, Sequence[tuple[int, int, int]]]]) -> lis
     return ways
 
 
-def possible_moves(space: Space, roots: Sequence[Term], used: Sequence[Term]) -> list[Move]:
-    """The cheapest first. `used` holds the roots' variables, the narrowest first."""
+def possible_splits(space: Space, roots: Sequence[Term], used: Sequence[Term]) -> list[CaseSplit]:
+    """The splits that apply, cheapest first. `used` has the roots' variables, narrowest first."""
     terms = t.walk(roots)
-    moves = [by_value(space, variable) for variable in used]
-    moves += _rounding_moves(space, terms)
+    splits = [by_value(space, variable) for variable in used]
+    splits += _rounding_splits(space, terms)
     users: dict[Term, list[Term]] = {root: [root] for root in roots}
     for term in terms:
         for argument in term.args:
@@ -149,11 +153,11 @@ def possible_moves(space: Space, roots: Sequence[Term], used: Sequence[Term]) ->
         widths = list(itertools.accumulate(abs(weights[v]) * size(v) for v in private))
         fitting = bisect.bisect(widths, _WIDEST_POOL)
         for end in range(max(2, len(private) - 2), fitting + 1):
-            moves.append(by_total(space, whole, private[:end], users[whole]))
-    return sorted(moves, key=lambda move: move.number)
+            splits.append(by_total(space, whole, private[:end], users[whole]))
+    return sorted(splits, key=lambda split: split.number)
 
 
-def _rounding_moves(space: Space, terms: Sequence[Term]) -> Iterator[Move]:
+def _rounding_splits(space: Space, terms: Sequence[Term]) -> Iterator[CaseSplit]:
     moduli: dict[Term, set[int]] = {}
     for term in (term for term in terms if term.op in (Op.DIV, Op.MOD, Op.ROUND)):
         variable, *others = t.variables_of([term])

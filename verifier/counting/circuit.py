@@ -1,4 +1,4 @@
-"""Boolean gates as clauses, and two's-complement arithmetic on them."""
+"""The Tseitin encoding of Boolean gates, and two's-complement arithmetic built from them."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -81,7 +81,7 @@ class Circuit:
         return [self.choose(test, a, b) for a, b in pairs]
 
     def add(self, a: Word, b: Word, width: int, *, subtract: bool = False) -> Word:
-        """Modulo two to the width, which is exact whenever the true result fits."""
+        """Adds modulo `2**width`, which is exact whenever the true result fits."""
         carry, total = ON if subtract else OFF, []
         for x, y in zip(resized(a, width), resized(b, width), strict=True):
             half = self.differ(x, -y if subtract else y)

@@ -1,10 +1,10 @@
-"""Counting by trying every person, or one of each class."""
+"""Counts by evaluating the terms for every person, or for one of each equivalence class."""
 
 import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from verifier.counting.budget import Budget, GaveUp
+from verifier.counting.budget import CountingBudget, GaveUp
 from verifier.counting.space import ONE, Mass, Range, Space, Tally, add_to, canonical
 from verifier.limits import OUTCOMES
 from verifier.terms import Term, compile_terms
@@ -24,7 +24,7 @@ def enumerate_people(
     space: Space,
     roots: Sequence[Term],
     classes: Mapping[Term, list[list[Range]] | None],
-    budget: Budget,
+    budget: CountingBudget,
 ) -> Tally:
     """Tallies the other roots where the first holds. `classes` has a key for each variable."""
     run = compile_terms(list(classes), roots)

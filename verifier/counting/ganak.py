@@ -1,16 +1,12 @@
-"""Runs the exact model counter pyganak, which can be stopped only by ending its process."""
+"""Runs the exact model counter Ganak in a child process, since nothing else can stop it."""
 
-import contextlib
 import importlib.util
-import json
-import subprocess
-import sys
-import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from verifier.counting.budget import Budget, GaveUp
+from verifier.counting.budget import CountingBudget, GaveUp
 from verifier.counting.circuit import Circuit
+from verifier.smt.isolation import run_isolated
 
 NOT_INSTALLED = (
     "the model counter is not installed; "
@@ -18,25 +14,13 @@ NOT_INSTALLED = (
 )
 
 
-def count_models(circuit: Circuit, shown: Sequence[int], budget: Budget) -> int:
+def count_models(circuit: Circuit, shown: Sequence[int], budget: CountingBudget) -> int:
     """The number of assignments to the shown variables that extend to all the clauses."""
     if importlib.util.find_spec("pyganak") is None:
         raise GaveUp(NOT_INSTALLED)
-    budget.check()
-    command = [sys.executable, "-P", str(Path(__file__).with_name("ganak_process.py"))]
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as guard:
-        assert guard.stdin is not None and guard.stdout is not None
-        with contextlib.suppress(OSError):
-            guard.stdin.write(json.dumps([shown, circuit.clauses]).encode() + b"\n")
-            guard.stdin.flush()
-        timer = threading.Timer(min(budget.left(), threading.TIMEOUT_MAX), guard.stdin.close)
-        timer.start()
-        try:
-            answer = guard.stdout.readline()
-        finally:
-            timer.cancel()
-    if not answer.endswith(b"\n"):
+    script = Path(__file__).with_name("ganak_process.py")
+    models = run_isolated(script, budget.left(), circuit.clauses, list(shown))
+    if models is None:
         budget.check()
         raise GaveUp("the model counter stopped without an answer")
-    return int(answer, 16)
+    return int(models)

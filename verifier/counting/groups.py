@@ -1,15 +1,14 @@
-"""Replaces the high inputs by their values, merging the groups that the program treats alike."""
+"""Specializes the outcome to each group: each assignment of values to the high inputs."""
 
 from collections.abc import Sequence
 
-from verifier.counting.budget import Budget, GaveUp
-from verifier.counting.merging import classes_of, cuts_of, ranges_between, views_of
+from verifier.counting.budget import CountingBudget, GaveUp
+from verifier.counting.merging import classes_of, cuts_of, maximal_subterms, ranges_between
 from verifier.counting.monotonicity import ends_suffice
-from verifier.counting.space import Range, Space, narrowed, size
+from verifier.counting.space import Range, Roots, Space, narrowed, size
 from verifier.limits import GROUP_CLASSES
 from verifier.terms import FALSE, Substitution, Term, integer, not_, walk
 
-Roots = tuple[Term, ...]
 Classes = list[list[Range]]
 
 
@@ -23,11 +22,11 @@ def _singly(ranges: Sequence[Range]) -> Classes:
     return [[(value, value)] for low, high in ranges for value in range(low, high + 1)]
 
 
-def _telling_values(variable: Term, roots: Roots, budget: Budget) -> Classes:
-    """Values that, for any person, give between them every outcome that some value gives."""
+def _sufficient_values(variable: Term, roots: Roots, budget: CountingBudget) -> Classes:
+    """Values that together give each person every outcome that any value gives them."""
     cuts = (
         cut
-        for term in walk(views_of(variable, roots))
+        for term in walk(maximal_subterms(variable, roots))
         for cut in cuts_of(term)
         if term.args[0] is variable
     )
@@ -43,21 +42,22 @@ def _telling_values(variable: Term, roots: Roots, budget: Budget) -> Classes:
     return found
 
 
-def _classes(variable: Term, roots: Roots, budget: Budget, extremes: bool) -> Classes:
+def _classes(variable: Term, roots: Roots, budget: CountingBudget, extremes: bool) -> Classes:
     if not extremes or size(variable) <= 2:
         return classes_of(variable, roots, budget) or _singly([(variable.low, variable.high)])
     merged = classes_of(variable, roots, budget)
     if merged is not None and len(merged) <= 16:
         return merged
-    return _telling_values(variable, roots, budget)
+    return _sufficient_values(variable, roots, budget)
 
 
-def treatments(
-    space: Space, budget: Budget, *, merge: bool, extremes: bool = False
+def specializations(
+    space: Space, budget: CountingBudget, *, merge: bool, extremes: bool = False
 ) -> dict[Roots, tuple[int, ...]]:
-    """Each different (not exempt, *outcome) over the low inputs, with the first group to get it.
+    """Maps each distinct (not exempt, *outcome) over the low inputs to the first group that has it.
 
-    With `extremes`, a treatment is left out if its outcome is always that of one that is kept.
+    With `merge`, one value of a high input stands for its equivalence class. With `extremes`, a
+    specialization is left out if, for each person, one that is kept gives the same outcome.
     """
     start = (space.admitted_high, not_(space.exempt), *space.outcome)
     found: dict[Roots, tuple[int, ...]] = {start: ()}

@@ -1,7 +1,7 @@
-"""Counting in closed form over two inputs, when every condition on them is a line.
+"""Counts lattice points in closed form, when every condition on two inputs is a half-plane.
 
-Between the places where lines cross, they lie one above the other in a fixed order, and the
-number of lattice points between two of them is a difference of two sums of floors.
+Between the places where the boundary lines cross, they lie one above the other in a fixed order,
+and the number of lattice points between two of them is a difference of two sums of floors.
 """
 
 import itertools
@@ -11,7 +11,7 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from typing import Any
 
 from verifier import terms as t
-from verifier.counting.budget import Budget
+from verifier.counting.budget import CountingBudget
 from verifier.counting.half_planes import HalfPlane, half_plane
 from verifier.counting.merging import ranges_between
 from verifier.counting.space import Values, canonical
@@ -19,9 +19,9 @@ from verifier.terms import Op, Term
 from verifier.terms.roundoff import RoundoffAnalysis
 
 _MOST_LINES = 120
-_STEPS_PER_DOUBT = 50
+_STEPS_PER_POINT = 50
 _FEW_LEVELS = 16
-Point = tuple[int, int]
+LatticePoint = tuple[int, int]
 Sides = tuple[bool, ...]
 """For each line, whether its condition holds."""
 
@@ -43,10 +43,10 @@ def _under(a: int, b: int, c: int, left: int, right: int) -> int:
     return floor_sum(right - left + 1, -a, c - a * left, b)
 
 
-def lines_of(
+def half_planes_of(
     roots: Sequence[Term], x: Term, y: Term, skip: Container[Term] = ()
 ) -> dict[Term, HalfPlane] | None:
-    """The comparisons through which the roots see the two inputs, if all are lines."""
+    """The half-plane of each comparison under the roots; None if x or y has another use."""
     roundoff = RoundoffAnalysis(fixed_point=False)
     lines: dict[Term, HalfPlane] = {}
     pending, seen = list(roots), set(roots)
@@ -63,7 +63,7 @@ def lines_of(
 
 
 def _compile_quickly(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[..., list[Any]]:
-    """Divides small ints as floats, which gives the same double as Fractions do, far sooner."""
+    """Compiles the roots, dividing small ints as floats, which is as exact and far quicker."""
     divisions = {}
     for term in t.walk(roots):
         if term.op is Op.TO_FLOAT and (scaled := t.as_scaled(term.args[0])):
@@ -73,25 +73,28 @@ def _compile_quickly(variables: Sequence[Term], roots: Sequence[Term]) -> Callab
     return t.compile_terms(variables, t.Substitution(divisions).each(roots))
 
 
-class Plane:
+class LatticeCounter:
+    """Counts the points of the rectangle that the bounds of two int variables span."""
+
     def __init__(self, x: Term, y: Term) -> None:
         self._x, self._y = x, y
-        self._strays: dict[Term, list[Point]] = {}
+        self._misclassified: dict[Term, list[LatticePoint]] = {}
 
-    def count(self, roots: Sequence[Term], budget: Budget) -> Counter[Values] | None:
+    def count(self, roots: Sequence[Term], budget: CountingBudget) -> Counter[Values] | None:
         """How many points give each combination of the roots' values; None if not linear."""
-        lines = lines_of(roots, self._x, self._y)
-        if lines is None or sum(map(self._doubts, lines.values())) > budget.steps:
+        lines = half_planes_of(roots, self._x, self._y)
+        if lines is None or sum(map(self._strip_cost, lines.values())) > budget.steps:
             return None
         regions = self._regions(list(lines.values()), budget)
-        self._move_strays(lines, regions, budget)
+        self._correct_for_rounding(lines, regions, budget)
         decide = t.compile_terms(list(lines), roots)
         counts: Counter[Values] = Counter()
         for sides, points in regions.items():
             counts[canonical(decide(*sides))] += points
         return +counts
 
-    def _regions(self, lines: list[HalfPlane], budget: Budget) -> Counter[Sides]:
+    def _regions(self, lines: list[HalfPlane], budget: CountingBudget) -> Counter[Sides]:
+        """The number of points in each cell of the arrangement of the lines."""
         # Each as `y <= (c - a*x) / b`; the last two are the bottom and the top of the range.
         upright = [(a, b, c) if b >= 0 else (-a, -b, -c - 1) for a, b, c, _ in lines]
         upright += ((0, 1, self._y.low - 1), (0, 1, self._y.high))
@@ -122,53 +125,57 @@ class Plane:
                     sides[number] = not sides[number]
         return regions
 
-    def _doubts(self, line: HalfPlane) -> int:
+    def _strip_cost(self, line: HalfPlane) -> int:
         """Roughly the steps that it takes to try the points in a line's strip."""
         levels = line.uncertain.stop - line.uncertain.start
         width, height = (v.high - v.low + 1 for v in (self._x, self._y))
         along = min(
             span * levels // abs(step) for span, step in ((width, line.b), (height, line.a)) if step
         )
-        return int(along * _STEPS_PER_DOUBT)
+        return int(along * _STEPS_PER_POINT)
 
-    def _move_strays(
-        self, lines: dict[Term, HalfPlane], regions: Counter[Sides], budget: Budget
+    def _correct_for_rounding(
+        self, lines: dict[Term, HalfPlane], regions: Counter[Sides], budget: CountingBudget
     ) -> None:
         """Moves each point that rounding puts on the other side of a line to its true region."""
-        strays: set[Point] = set()
+        misclassified: set[LatticePoint] = set()
         for comparison, line in lines.items():
             if line.uncertain:
-                strays.update(self._strays_of(comparison, line, budget))
-        if strays:
+                misclassified.update(self._misclassified_by(comparison, line, budget))
+        if misclassified:
             true_sides = _compile_quickly([self._x, self._y], list(lines))
-            regions.update(map(tuple, itertools.starmap(true_sides, strays)))
-            guesses = ([a * x + b * y <= c for x, y in strays] for a, b, c, _ in lines.values())
+            regions.update(map(tuple, itertools.starmap(true_sides, misclassified)))
+            guesses = (
+                [a * x + b * y <= c for x, y in misclassified] for a, b, c, _ in lines.values()
+            )
             regions.subtract(Counter(zip(*guesses, strict=True)))
 
-    def _strays_of(self, comparison: Term, line: HalfPlane, budget: Budget) -> list[Point]:
-        if comparison not in self._strays:
+    def _misclassified_by(
+        self, comparison: Term, line: HalfPlane, budget: CountingBudget
+    ) -> list[LatticePoint]:
+        if comparison not in self._misclassified:
             holds = _compile_quickly([self._x, self._y], [comparison])
             a, b, c, _ = line
-            strays: list[Point] = []
+            misclassified: list[LatticePoint] = []
             for points in self._strip(line):
                 while batch := list(itertools.islice(points, 4096)):
                     budget.check()
                     wrong = [a * batch[0][0] + b * batch[0][1] > c]
                     answers = itertools.starmap(holds, batch)
-                    strays += itertools.compress(batch, map(wrong.__eq__, answers))
-            if len(self._strays) > _MOST_LINES // 4:
-                self._strays.clear()
-            self._strays[comparison] = strays
-        return self._strays[comparison]
+                    misclassified += itertools.compress(batch, map(wrong.__eq__, answers))
+            if len(self._misclassified) > _MOST_LINES // 4:
+                self._misclassified.clear()
+            self._misclassified[comparison] = misclassified
+        return self._misclassified[comparison]
 
-    def _strip(self, line: HalfPlane) -> Iterator[Iterator[Point]]:
+    def _strip(self, line: HalfPlane) -> Iterator[Iterator[LatticePoint]]:
         """The uncertain points on each side of the line."""
         first, last = line.uncertain.start, line.uncertain.stop - 1
         for low, high in ((first, min(last, line.c)), (max(first, line.c + 1), last)):
             if low <= high:
                 yield self._between(line.a, line.b, low, high)
 
-    def _between(self, a: int, b: int, first: int, last: int) -> Iterator[Point]:
+    def _between(self, a: int, b: int, first: int, last: int) -> Iterator[LatticePoint]:
         if b < 0 or (not b and a < 0):
             a, b, first, last = -a, -b, -last, -first
         bottom, top = self._y.low, self._y.high
@@ -185,14 +192,14 @@ class Plane:
         )
 
     def _columns(self, a: int, b: int, first: int, last: int) -> range:
-        """Where the strip passes through the range of y."""
+        """The values of x at which the strip passes through the range of y."""
         low, high = first - b * self._y.high, last - b * self._y.low
         if not a:
             return range(self._x.low, self._x.high + 1) if low <= 0 <= high else range(0)
         low, high = (low, high) if a > 0 else (high, low)
         return range(max(self._x.low, -(-low // a)), min(self._x.high, high // a) + 1)
 
-    def _on_line(self, a: int, b: int, level: int) -> Iterator[Point]:
+    def _on_line(self, a: int, b: int, level: int) -> Iterator[LatticePoint]:
         columns = self._columns(a, b, level, level)
         start = columns.start + (level * pow(a, -1, b) - columns.start) % b
         heights = itertools.count((level - a * start) // b, -a)

@@ -13,23 +13,24 @@ from typing import Any
 
 from verifier import terms as t
 from verifier.terms import BOOL, FLOAT, INT, REAL, Exact, Op, Rounding, Term
-from verifier.terms.floats import always_finite
+from verifier.terms.core import ZERO
+from verifier.terms.floats import always_finite, is_exact_int
 from verifier.terms.linear import collect
 from verifier.terms.rounding import rounded, to_digits
 
 _MOST_LIFTED_TESTS = 6
 _POWERS_OF_TEN = {10**places for places in range(13)}
-_ZERO = t.integer(0)
 
 
 def _real(number: Exact) -> Term:
     return t.constant(REAL, number)
 
 
-class Straightener:
-    """With `lift`, a choice between numbers also moves out of the comparison that holds it.
+class Linearizer:
+    """Rewrites comparisons into equivalent linear ones, where it can.
 
-    With `floors`, a whole quotient in a sum goes too, and can then no longer be split on.
+    With `lift`, an if-then-else moves out of the comparison that holds it. With `floors`, an int
+    quotient in a sum is removed too, after which no case split can use it.
     """
 
     def __init__(self, *, lift: bool, floors: bool = True) -> None:
@@ -71,7 +72,7 @@ class Straightener:
 
 
 def _flattened(total: Term) -> Term:
-    """Wide sums are built nested, which hides that their inputs appear in one sum only."""
+    """Flattens the nesting of a wide sum, which hides that its inputs appear in one sum only."""
     weighted: list[tuple[Term, Exact]] = []
     offset = total.linear.offset
     for part, weight in total.summands():
@@ -84,7 +85,7 @@ def _flattened(total: Term) -> Term:
 
 
 def _without_multiples(quotient: Term) -> Term | None:
-    """`(12 * q + r) // 12` as `q + r // 12`."""
+    """Rewrites `(12 * q + r) // 12` as `q + r // 12`."""
     dividend, divisor, mode = quotient.args[0], quotient.args[1].payload, quotient.rounding
     if mode is Rounding.HALF_UP and dividend.low is not None and dividend.low >= 0:
         return t.divide(t.weighted_sum(INT, [(dividend, 2)], divisor), t.integer(2 * divisor))
@@ -144,7 +145,7 @@ def _lift_choice(comparison: Term) -> Term | None:
 
 
 def _exact_comparison(term: Term, limit: Exact, *, floors: bool) -> Term | None:
-    """`term <= limit`, with one operator less."""
+    """Rewrites `term <= limit` with one operator fewer, if it can."""
     if term.op is Op.SUM and term.linear.offset:
         bare = t.weighted_sum(term.sort, term.summands())
         return t.le(bare, _real(limit - term.linear.offset))
@@ -165,14 +166,14 @@ def _exact_comparison(term: Term, limit: Exact, *, floors: bool) -> Term | None:
 
 
 def _without_ratio(dividend: Term, divisor: Term, rest: Term) -> Term:
-    """`dividend / divisor + rest <= 0`."""
+    """Rewrites `dividend / divisor + rest <= 0` without the division."""
     cleared = t.add(dividend, t.multiply(rest, divisor))
-    below_zero = t.ite(t.lt(divisor, _ZERO), t.le(_ZERO, cleared), t.le(rest, _ZERO))
-    return t.ite(t.lt(_ZERO, divisor), t.le(cleared, _ZERO), below_zero)
+    below_zero = t.ite(t.lt(divisor, ZERO), t.le(ZERO, cleared), t.le(rest, ZERO))
+    return t.ite(t.lt(ZERO, divisor), t.le(cleared, ZERO), below_zero)
 
 
 def _without_floor(quotient: Term, sign: int, rest: Term) -> Term | None:
-    """`sign * quotient + rest <= 0`, all in ints."""
+    """Rewrites `sign * quotient + rest <= 0`, all in ints, without the division."""
     dividend, divisor = quotient.args
     if divisor.low is None or divisor.low <= 0:
         return None
@@ -205,7 +206,7 @@ def _before_digits(term: Term, limit: Fraction, *, at_most: bool) -> Term:
     if not at_most:
         exact, limit = t.negate(exact), -limit
     if not limit:
-        return t.le(exact, _ZERO)
+        return t.le(exact, ZERO)
     context = Context(digits, ROUND_FLOOR)
     below = context.divide(limit.numerator, limit.denominator)
     edge = (Fraction(below) + Fraction(context.next_plus(below))) / 2
@@ -218,7 +219,7 @@ def _float_comparison(comparison: Term) -> Term | None:
     if len(varying) != 1 or not always_finite(side := varying[0]):
         return None
     operands = [part for part in side.args if part.op is not Op.CONST]
-    if side.op is Op.FDIV and all(map(_is_small_int, side.args)) and len(operands) == 2:
+    if side.op is Op.FDIV and all(map(is_exact_int, side.args)) and len(operands) == 2:
         quotient = t.to_float(t.ratio(*(part.args[0] for part in side.args)))
         return t.Substitution({side: quotient})(comparison)
     monotone = side.op in (Op.FADD, Op.FSUB, Op.FMUL, Op.FNEG) or (
@@ -228,10 +229,6 @@ def _float_comparison(comparison: Term) -> Term | None:
         return None
     holds = t.compile_terms(operands, [comparison])
     return _float_threshold(operands[0], lambda x: bool(holds(x)[0]))
-
-
-def _is_small_int(term: Term) -> bool:
-    return term.op is Op.TO_FLOAT and term.args[0].sort is INT and _largest(term) < 2**53
 
 
 def _float_threshold(term: Term, holds: Callable[[float], bool]) -> Term:

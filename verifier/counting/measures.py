@@ -1,4 +1,4 @@
-"""Spread and each group's rates, exactly. Each raises `GaveUp` rather than approximate."""
+"""Computes spread and each group's rates exactly, or raises `GaveUp`."""
 
 import itertools
 import math
@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from verifier import terms as t
-from verifier.counting.budget import Budget, GaveUp, OutOfTime
-from verifier.counting.groups import treatments
+from verifier.counting.budget import CountingBudget, GaveUp, OutOfTime
+from verifier.counting.groups import specializations
 from verifier.counting.outcomes import equals, number_of_outcomes, possible_values, same
 from verifier.counting.population import Population
-from verifier.counting.space import NOBODY, Mass, Space, Tally, Values, add_to, size
+from verifier.counting.space import NOBODY, Mass, Roots, Space, Tally, Values, add_to, size
 from verifier.counting.splitting import Splitter
 from verifier.limits import LISTED_GROUPS
 from verifier.terms import Op, Term
@@ -33,14 +33,14 @@ class Spread(NamedTuple):
 class GroupRates(NamedTuple):
     group: dict[Term, Any]
     rates: dict[Values, Fraction]
-    """By the values of the outcome's terms. An outcome that never happens is left out."""
+    """The rate of each outcome that occurs, keyed by the values of its terms."""
 
 
 class Rates(NamedTuple):
     groups: list[GroupRates]
-    """Without those in which everyone is exempt."""
+    """A group in which everyone is exempt is left out."""
     complete: bool
-    """If not, there are too many to list, and each stands for all that are treated like it."""
+    """False if there are too many groups to list. Each then stands for all that are like it."""
     method: str
 
 
@@ -49,7 +49,7 @@ class _Counter:
 
     def __init__(self, population: Population, seconds: float, methods: Collection[str]) -> None:
         self.space = Space(population)
-        self.budget = Budget(seconds)
+        self.budget = CountingBudget(seconds)
         self.merges = "intervals" in methods
         self._blasts = "bit-blasting" in methods
         self._splits = any(method != "bit-blasting" for method in methods)
@@ -121,7 +121,10 @@ class _Counter:
 def measure_spread(
     population: Population, seconds: float, methods: Collection[str] = METHODS
 ) -> Spread | None:
-    """None if nobody is admitted. An exempt run has no outcome."""
+    """Measures the share of people whose outcome depends on their group; None if none is admitted.
+
+    An exempt run has no outcome.
+    """
     counter = _Counter(population, seconds, methods)
     groups = counter.groups()
     everyone = counter.tally(counter.space.admitted_low).get((), NOBODY).weight
@@ -135,7 +138,9 @@ def measure_spread(
 def _unequal_and_pairs(counter: _Counter) -> tuple[int, Mass]:
     space = counter.space
     try:
-        found = treatments(space, counter.budget.share(0.5), merge=counter.merges, extremes=True)
+        found = specializations(
+            space, counter.budget.share(0.5), merge=counter.merges, extremes=True
+        )
         number, obstacle = number_of_outcomes(list(found)), None
     except GaveUp as error:
         number, obstacle = None, error
@@ -162,23 +167,24 @@ def _summed(by_number: Tally) -> tuple[int, Mass]:
 
 
 def _by_projection(counter: _Counter) -> tuple[int, Mass]:
-    """Leaves the groups to the model counter, which asks only whether one exists."""
+    """Uses projected model counting, in which the groups are existentially quantified."""
     space = counter.space
     counted = t.all_of([space.admitted_low, space.admitted_high, t.not_(space.exempt)])
-    twin = t.Substitution(
+    primed = t.Substitution(
         {v: t.variable(f"{v.variable.name}'", t.INT, v.low, v.high) for v in space.high}
     )
-    differ = t.not_(same(space.outcome, twin.each(space.outcome)))
-    unequal = counter.blast(t.all_of([counted, twin(counted), differ]))
+    differ = t.not_(same(space.outcome, primed.each(space.outcome)))
+    unequal = counter.blast(t.all_of([counted, primed(counted), differ]))
     return unequal.weight, counter.blast(counted, space.outcome)
 
 
 def measure_rates(
     population: Population, seconds: float, methods: Collection[str] = METHODS
 ) -> Rates:
+    """Measures how often each group gets each outcome."""
     counter = _Counter(population, seconds, methods)
     space = counter.space
-    known: dict[tuple[Term, ...], dict[Values, Fraction]] = {}
+    known: dict[Roots, dict[Values, Fraction]] = {}
     listed = []
     complete = math.prod(map(size, space.high)) <= LISTED_GROUPS
     for group, roots in _each_group(counter, complete):
@@ -191,12 +197,10 @@ def measure_rates(
     return Rates(listed, complete, counter.method)
 
 
-def _each_group(
-    counter: _Counter, complete: bool
-) -> list[tuple[tuple[int, ...], tuple[Term, ...]]]:
+def _each_group(counter: _Counter, complete: bool) -> list[tuple[tuple[int, ...], Roots]]:
     space = counter.space
     if not complete:
-        found = treatments(space, counter.budget, merge=counter.merges)
+        found = specializations(space, counter.budget, merge=counter.merges)
         return sorted(((group, roots) for roots, group in found.items()), key=lambda p: p[0])
     groups = []
     for group in itertools.product(*(range(v.low, v.high + 1) for v in space.high)):

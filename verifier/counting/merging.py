@@ -1,9 +1,9 @@
-"""Finds the values of an input that some terms cannot tell apart."""
+"""Partitions an input's values into the equivalence classes that some terms induce."""
 
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from verifier.counting.budget import Budget
+from verifier.counting.budget import CountingBudget
 from verifier.counting.space import Range, Values, canonical, size
 from verifier.terms import Op, Term, compile_terms, walk
 from verifier.terms.thresholds import thresholds
@@ -24,12 +24,13 @@ def cuts_of(term: Term) -> tuple[int, ...]:
 
 
 def ranges_between(variable: Term, cuts: Iterable[int]) -> list[Range]:
+    """Divides the variable's range after each cut."""
     ends = sorted({cut for cut in cuts if variable.low <= cut < variable.high} | {variable.high})
     return list(zip([variable.low, *(end + 1 for end in ends)], ends, strict=False))
 
 
 def topmost_comparison(roots: Sequence[Term]) -> Term | None:
-    """Splitting on the comparison nearest the roots follows the shape of a decision tree."""
+    """The comparison of a variable with a constant that is nearest the roots, as in a tree."""
     pending, seen = deque(roots), set(roots)
     while pending:
         term = pending.popleft()
@@ -42,26 +43,28 @@ def topmost_comparison(roots: Sequence[Term]) -> Term | None:
     return None
 
 
-def views_of(variable: Term, roots: Sequence[Term]) -> list[Term]:
-    """The largest terms of this variable alone. The roots see it only through them."""
+def maximal_subterms(variable: Term, roots: Sequence[Term]) -> list[Term]:
+    """The largest subterms that depend on this variable alone. The roots use it only in them."""
     own = {variable}
     foreign: set[Term] = set()
-    views = dict.fromkeys(root for root in roots if root is variable)
+    subterms = dict.fromkeys(root for root in roots if root is variable)
     for term in walk(roots):
         if (term.op is Op.VAR and term is not variable) or not foreign.isdisjoint(term.args):
             foreign.add(term)
-            views.update((argument, None) for argument in term.args if argument in own)
+            subterms.update((argument, None) for argument in term.args if argument in own)
         elif not own.isdisjoint(term.args):
             own.add(term)
-    views.update((root, None) for root in roots if root in own)
-    return list(views)
+    subterms.update((root, None) for root in roots if root in own)
+    return list(subterms)
 
 
-def classes_of(variable: Term, roots: Sequence[Term], budget: Budget) -> list[list[Range]] | None:
-    """Sets of values that the roots treat alike, or None if no merging is in sight."""
-    views = views_of(variable, roots)
-    terms = walk(views)
-    if variable in views:
+def classes_of(
+    variable: Term, roots: Sequence[Term], budget: CountingBudget
+) -> list[list[Range]] | None:
+    """Sets of values for which the roots are equal; None if finding them would cost too much."""
+    subterms = maximal_subterms(variable, roots)
+    terms = walk(subterms)
+    if variable in subterms:
         return None
     if (limits := thresholds(terms)[variable]) is not None:
         ranges = ranges_between(variable, (cut for limit in limits for cut in (limit - 1, limit)))
@@ -70,7 +73,7 @@ def classes_of(variable: Term, roots: Sequence[Term], budget: Budget) -> list[li
     else:
         return None
     budget.check()
-    look = compile_terms([variable], views)
+    look = compile_terms([variable], subterms)
     classes: dict[Values, list[Range]] = {}
     for low, high in ranges:
         # As text, because 0.0 and -0.0 are equal and yet can lead to different outcomes.

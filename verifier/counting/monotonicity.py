@@ -1,4 +1,4 @@
-"""Shows that the two ends of a range give every outcome that the range gives."""
+"""Monotonicity analysis, which can show that the two ends of a range give all its outcomes."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ def _sign(term: Term) -> Direction:
 
 
 def _slopes(term: Term) -> Sequence[Direction]:
-    """How the term moves when one of its arguments rises."""
+    """For each argument, how the term changes as that argument rises."""
     if not all(map(always_finite, (term, *term.args))):
         return [None] * len(term.args)
     if term.op in _RISING or term.op in _FALLING:
@@ -36,6 +36,7 @@ def _slopes(term: Term) -> Sequence[Direction]:
 
 
 def directions(variable: Term, roots: Sequence[Term]) -> dict[Term, Direction]:
+    """For each term under the roots, how it changes as the variable rises."""
     found: dict[Term, Direction] = {}
     for term in walk(roots):
         pulls = {

@@ -1,4 +1,4 @@
-"""Seeded estimates, for when exact counting gives up."""
+"""Seeded Monte Carlo estimates of the measures, for when exact counting gives up."""
 
 import itertools
 import math
@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from statistics import NormalDist
 
-from verifier.counting.budget import Budget, GaveUp
-from verifier.counting.groups import treatments
+from verifier.counting.budget import CountingBudget, GaveUp
+from verifier.counting.groups import specializations
 from verifier.counting.population import Population
 from verifier.counting.space import Space, Values, canonical
 from verifier.results.checks import Estimate
@@ -21,7 +21,7 @@ _MOST_OUTCOMES = 100
 
 
 def interval(hits: int, samples: int, confidence: float = CONFIDENCE) -> Estimate:
-    """Wilson's score interval, which stays honest near 0 and 1."""
+    """Wilson's score interval, which keeps its coverage for rates near 0 and 1."""
     z = NormalDist().inv_cdf((1 + confidence) / 2)
     centre = (hits + z * z / 2) / (samples + z * z)
     half = z * math.sqrt(hits * (samples - hits) / samples + z * z / 4) / (samples + z * z)
@@ -46,9 +46,9 @@ def _sample(
     population: Population, seconds: float, samples: int, *, extremes: bool
 ) -> Iterator[list[Values | None]]:
     """For each admitted person drawn, the outcome in each kind of group; None where exempt."""
-    space, budget = Space(population), Budget(seconds)
+    space, budget = Space(population), CountingBudget(seconds)
     try:
-        kinds = treatments(space, budget, merge=True, extremes=extremes)
+        kinds = specializations(space, budget, merge=True, extremes=extremes)
     except GaveUp:
         return
     width = 1 + len(space.outcome)
@@ -69,7 +69,7 @@ def _sample(
 def estimate_spread(
     population: Population, seconds: float, samples: int = _SAMPLES
 ) -> Estimate | None:
-    """None if too few people could be tried in every group."""
+    """Estimates the spread; None if too few people could be tried in every group."""
     people = _sample(population, seconds, samples, extremes=True)
     unequal = [len(set(outcomes) - {None}) > 1 for outcomes in people]
     return interval(sum(unequal), len(unequal)) if len(unequal) >= _FEWEST_SAMPLES else None
@@ -78,7 +78,7 @@ def estimate_spread(
 def estimate_gap(
     population: Population, seconds: float, samples: int = _SAMPLES
 ) -> Estimate | None:
-    """The largest difference between two groups' rates of one outcome."""
+    """Estimates the largest difference between two groups' rates of one outcome."""
     by_kind: dict[int, Counter[Values]] = {}
     drawn = 0
     for outcomes in _sample(population, seconds, samples, extremes=False):

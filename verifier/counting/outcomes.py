@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from verifier import terms as t
-from verifier.counting.space import Values, canonical
+from verifier.counting.space import Roots, Values, canonical
 from verifier.terms import BOOL, FLOAT, INT, Op, Term
 
-Roots = tuple[Term, ...]
 _FEW_OUTCOMES = 64
-_FEW_TREATMENTS = 12
+_FEW_SPECIALIZATIONS = 12
 _MOST_PAIRED = 40
 
 
@@ -38,27 +37,27 @@ def _possible(term: Term) -> Sequence[Any] | None:
 
 
 def possible_values(outcome: Sequence[Term]) -> list[Values] | None:
-    """All that the outcome can be and perhaps more, if that is evidently little."""
+    """A superset of the values that the outcome can take, if a small one is easy to find."""
     options = [found for term in outcome if (found := _possible(term))]
     if len(options) < len(outcome) or math.prod(map(len, options)) > _FEW_OUTCOMES:
         return None
     return list(dict.fromkeys(map(canonical, itertools.product(*options))))
 
 
-def number_of_outcomes(treatments: Sequence[Roots]) -> Term:
-    """How many different outcomes a person gets. Each treatment is (applies, *outcome)."""
-    if len(treatments) > _FEW_TREATMENTS:
-        options = [possible_values(outcome) for _, *outcome in treatments]
+def number_of_outcomes(specializations: Sequence[Roots]) -> Term:
+    """How many different outcomes a person gets, given each group's (applies, *outcome)."""
+    if len(specializations) > _FEW_SPECIALIZATIONS:
+        options = [possible_values(outcome) for _, *outcome in specializations]
         values = dict.fromkeys(value for option in options for value in option or ())
         if None not in options and len(values) <= _FEW_OUTCOMES:
             return _how_many(
-                [t.any_of(t.and_(r[0], equals(r[1:], v)) for r in treatments) for v in values]
+                [t.any_of(t.and_(r[0], equals(r[1:], v)) for r in specializations) for v in values]
             )
-    if len(treatments) > _MOST_PAIRED:
-        return _counted_when_run(treatments)
+    if len(specializations) > _MOST_PAIRED:
+        return _counted_when_run(specializations)
     firsts = []
-    for number, (applies, *outcome) in enumerate(treatments):
-        repeats = t.any_of(t.and_(r[0], same(r[1:], outcome)) for r in treatments[:number])
+    for number, (applies, *outcome) in enumerate(specializations):
+        repeats = t.any_of(t.and_(r[0], same(r[1:], outcome)) for r in specializations[:number])
         firsts.append(t.and_(applies, t.not_(repeats)))
     return _how_many(firsts)
 
@@ -68,12 +67,12 @@ def _how_many(conditions: Sequence[Term]) -> Term:
     return t.weighted_sum(INT, ((t.ite(condition, one, zero), 1) for condition in conditions))
 
 
-def _counted_when_run(treatments: Sequence[Roots]) -> Term:
-    """Linear in the number of treatments, but only enumeration can see through it."""
-    width = len(treatments[0])
+def _counted_when_run(specializations: Sequence[Roots]) -> Term:
+    """Counts with an uninterpreted function: a small term, but one that only enumeration reads."""
+    width = len(specializations[0])
 
     def count(*values: Any) -> int:
         starts = range(0, len(values), width)
         return len({canonical(values[at : at + width]) for at in starts if values[at]})
 
-    return t.Opaque(f"outcomes of {width}", INT, count)(*itertools.chain(*treatments))
+    return t.Opaque(f"outcomes of {width}", INT, count)(*itertools.chain(*specializations))

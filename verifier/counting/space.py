@@ -1,4 +1,4 @@
-"""The inputs as ranges of ints, and how much a set of people weighs."""
+"""The inputs as ranges of ints, and the number and weight of the people in them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from verifier.terms import BOOL, INT, Substitution, Term, integer, le, variable
 
 
 class Mass(NamedTuple):
-    """A number of people, and their weight in units that only ratios give meaning to."""
+    """A number of people, and their total weight in an arbitrary unit."""
 
     people: int
     weight: int
@@ -26,6 +26,8 @@ Values = tuple[Any, ...]
 Tally = dict[Values, Mass]
 """For each combination of values of some terms, the people who have it."""
 Range = tuple[int, int]
+Roots = tuple[Term, ...]
+"""A condition, followed by the terms whose values are tallied where it holds."""
 
 
 class Piece(NamedTuple):
@@ -37,7 +39,7 @@ class Piece(NamedTuple):
 
 
 def canonical(values: Iterable[Any]) -> Values:
-    """Tuples compare by identity first, so one NaN object makes NaN the same as NaN."""
+    """Replaces each NaN by one shared object, so that tuples that hold NaN compare equal."""
     return tuple(value if value == value else math.nan for value in values)
 
 
@@ -85,7 +87,7 @@ class Space:
         self.exempt = rename(population.exempt)
 
     def pieces(self, term: Term) -> list[Piece]:
-        """Those within the bounds of a variable, which may have been narrowed."""
+        """The ranges of equal weight within a variable's bounds, which may have been narrowed."""
         whole = self._pieces.get(term.variable.name) or [Piece(term.low, term.high, 1)]
         clipped = (Piece(max(p.low, term.low), min(p.high, term.high), p.each) for p in whole)
         return [piece for piece in clipped if piece.low <= piece.high]
@@ -102,7 +104,7 @@ class Space:
         return Mass(people, sum(overlaps))
 
     def mass_of_unused(self, variables: Iterable[Term], used: Sequence[Term] = ()) -> Mass:
-        """Slicing: an input that no term mentions multiplies every count alike."""
+        """The factor by which the variables that no term mentions multiply every count."""
         names = {term.variable.name for term in used}
         total = ONE
         for term in variables:
@@ -111,7 +113,7 @@ class Space:
         return total
 
     def original(self, variables: Sequence[Term], values: Sequence[int]) -> dict[Term, Any]:
-        """An assignment to the population's own variables."""
+        """Translates values back into an assignment to the population's own variables."""
         originals = (self._originals[term] for term in variables)
         return {
             term: bool(value) if term.sort is BOOL else value

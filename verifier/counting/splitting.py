@@ -7,26 +7,16 @@ are counted once. So the cost follows the rules, and not the product of the rang
 import math
 from collections.abc import Collection, Iterable, Sequence
 
-from verifier.counting.budget import Budget, GaveUp
-from verifier.counting.case_splits import Case, by_value, in_ranges, possible_moves
+from verifier.counting.budget import CountingBudget, GaveUp
+from verifier.counting.case_splits import Subproblem, by_value, in_ranges, possible_splits
 from verifier.counting.enumeration import check_outcomes, enumerate_people
-from verifier.counting.lattice_points import Plane, lines_of
-from verifier.counting.linearize import Straightener
+from verifier.counting.lattice_points import LatticeCounter, half_planes_of
+from verifier.counting.linearize import Linearizer
 from verifier.counting.merging import classes_of, cuts_of, ranges_between, topmost_comparison
-from verifier.counting.planning import best_move
-from verifier.counting.space import (
-    ONE,
-    Mass,
-    Range,
-    Space,
-    Tally,
-    add_to,
-    canonical,
-    size,
-)
+from verifier.counting.planning import best_split
+from verifier.counting.space import ONE, Mass, Range, Roots, Space, Tally, add_to, canonical, size
 from verifier.terms import FALSE, INT, Op, Substitution, Term, variable, walk
 
-Roots = tuple[Term, ...]
 _FEW_PEOPLE = 256
 _STEPS_PER_REBUILT_TERM = 80
 _WORTH_MERGING = 3_000_000
@@ -35,14 +25,14 @@ _MOST_REBUILT_TERMS = 6_000_000
 
 
 class Splitter:
-    def __init__(self, space: Space, methods: Collection[str], budget: Budget) -> None:
+    def __init__(self, space: Space, methods: Collection[str], budget: CountingBudget) -> None:
         self.budget = budget
         self.used: set[str] = set()
         self._space, self._methods = space, methods
         self._known: dict[Roots, tuple[Tally, list[Term]]] = {}
-        self._planes: dict[tuple[Term, Term], Plane] = {}
-        self._straightener = Straightener(lift=True)
-        self._gentle = Straightener(lift=True, floors=False)
+        self._lattices: dict[tuple[Term, Term], LatticeCounter] = {}
+        self._linearizer = Linearizer(lift=True)
+        self._keeping_floors = Linearizer(lift=True, floors=False)
         self._rebuilt = 0
 
     def tally(self, roots: Sequence[Term], variables: Iterable[Term]) -> Tally:
@@ -79,10 +69,10 @@ class Splitter:
             return self._split(roots, used, cut, ranges_between(cut, cuts_of(comparison)))
         used = sorted(used, key=size)
         if "closed form" in self._methods:
-            straightener = self._straightener if len(used) <= 2 else self._gentle
-            if (straight := straightener.each(roots)) != roots:
-                return self.tally(straight, used)
-            if len(used) <= 2 and (tally := self._in_plane(roots, used)) is not None:
+            linearizer = self._linearizer if len(used) <= 2 else self._keeping_floors
+            if (linear := linearizer.each(roots)) != roots:
+                return self.tally(linear, used)
+            if len(used) <= 2 and (tally := self._count_lattice_points(roots, used)) is not None:
                 return tally
         return self._by_cases(roots, used, terms)
 
@@ -90,55 +80,59 @@ class Splitter:
         return self._sum(roots, used, [cut], in_ranges(self._space, cut, ranges))
 
     def _sum(
-        self, roots: Roots, used: list[Term], gone: Sequence[Term], cases: Iterable[Case]
+        self, roots: Roots, used: list[Term], gone: Sequence[Term], cases: Iterable[Subproblem]
     ) -> Tally:
         tally: Tally = {}
         others = [term for term in used if term not in gone]
-        for replacements, left, mass in cases:
+        for replacements, remaining, mass in cases:
             self.budget.check()
             within = tuple(Substitution(replacements).each(roots))
-            self._add(tally, within, [*others, *left], mass)
+            self._add(tally, within, [*others, *remaining], mass)
         return tally
 
-    def _in_plane(self, roots: Roots, used: list[Term]) -> Tally | None:
+    def _count_lattice_points(self, roots: Roots, used: list[Term]) -> Tally | None:
         x, y = used if len(used) == 2 else (variable("#", INT, 0, 0), used[0])
         each = 1
         for term in used:
             pieces = self._space.pieces(term)
             if len(pieces) > 1:
-                linear = lines_of(roots, x, y) is not None
+                linear = half_planes_of(roots, x, y) is not None
                 return self._split(roots, used, term, (p[:2] for p in pieces)) if linear else None
             each *= pieces[0].each
-        counts = self._planes.setdefault((x, y), Plane(x, y)).count(roots, self.budget)
+        counts = self._lattices.setdefault((x, y), LatticeCounter(x, y)).count(roots, self.budget)
         if counts is None:
             return None
         self.used.add("closed form")
         return {values[1:]: Mass(n, n * each) for values, n in counts.items() if values[0]}
 
     def _by_cases(self, roots: Roots, used: list[Term], terms: int) -> Tally:
-        """Enumerates everyone, or makes a move towards a closed form, whichever looks cheaper."""
+        """Enumerates everyone, or splits towards a closed form, whichever looks cheaper."""
         classes: dict[Term, list[list[Range]] | None] = dict.fromkeys(used)
         enumerates = "enumeration" in self._methods
         per_person = 1 if enumerates else _STEPS_PER_REBUILT_TERM
         per_case = terms * _STEPS_PER_REBUILT_TERM
-        move, steps = None, terms * per_person * math.prod(map(size, used))
+        split, steps = None, terms * per_person * math.prod(map(size, used))
         if "closed form" in self._methods:
-            moves = possible_moves(self._space, roots, used)
+            splits = possible_splits(self._space, roots, used)
             limit = min(steps, self.budget.steps + 1) // per_case + 1
-            move, cases = best_move(moves, roots, self._straightener, limit)
-            steps = steps if move is None else cases * per_case
-        if enumerates and "intervals" in self._methods and (move is None or steps > _WORTH_MERGING):
+            split, cases = best_split(splits, roots, self._linearizer, limit)
+            steps = steps if split is None else cases * per_case
+        if (
+            enumerates
+            and "intervals" in self._methods
+            and (split is None or steps > _WORTH_MERGING)
+        ):
             classes = {term: classes_of(term, roots, self.budget) for term in used}
             merged = terms * math.prod(len(c) if c else size(v) for v, c in classes.items())
-            move, steps = (None, merged) if merged < steps else (move, steps)
+            split, steps = (None, merged) if merged < steps else (split, steps)
         if steps > self.budget.steps:
             raise GaveUp("there are too many people to count in the time allowed")
-        if move is not None:
+        if split is not None:
             self.used.add("closed form")
         elif enumerates:
             return self._enumerate(roots, classes)
-        move = move or by_value(self._space, used[0])
-        return self._sum(roots, used, move.variables, move.cases())
+        split = split or by_value(self._space, used[0])
+        return self._sum(roots, used, split.variables, split.cases())
 
     def _enumerate(self, roots: Roots, classes: dict[Term, list[list[Range]] | None]) -> Tally:
         self.used.add("enumeration")

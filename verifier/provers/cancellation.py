@@ -1,7 +1,7 @@
-"""Finding what cancels out of a sum across any number of branches.
+"""Finds what cancels out of a sum across any number of branches.
 
-`ite(c, s + x, s)` is `s` plus `x` gated by `c`. Written that way, a long run of conditional
-additions is one flat sum, in which a high input that was added and later taken away is gone.
+`ite(c, s + x, s)` is `s + ite(c, x, 0)`. Written that way, a long run of conditional additions is
+one flat sum, in which a high input that was added and later subtracted is gone.
 """
 
 import heapq
@@ -20,17 +20,17 @@ _DEEPEST_NESTING = 40
 
 
 class _OutOfSteps(Exception):
-    """Branches that do more than add make the flat sum grow exponentially."""
+    """The expansion took too long: branches that do more than add make it grow exponentially."""
 
 
 class _Expander:
     def __init__(self, steps: int) -> None:
         self._steps = steps
-        self.opened: set[Term] = set()
-        self._gains: dict[Term, Form] = {}
+        self.expanded: set[Term] = set()
+        self._differences: dict[Term, Form] = {}
 
     def expand(self, weighted: dict[Term, Exact], depth: int = 0) -> Form:
-        """Opens the newest summand first, so that one that cancels is never opened."""
+        """Flattens a sum, newest summand first, so that one that cancels is never expanded."""
         form: Form = {}
         pending: dict[Term, Exact] = {}
         newest_first: list[tuple[int, Term]] = []
@@ -51,14 +51,14 @@ class _Expander:
             weight = pending.pop(term)
             self._spend(1)
             if term.op is Op.SUM:
-                self.opened.add(term)
+                self.expanded.add(term)
                 _add(form, (integer(1),), weight * term.linear.offset)
                 for part, coefficient in term.summands():
                     add(part, weight * coefficient)
-            elif term.op is Op.ITE and self._worth_opening(term, depth, alone=not pending):
-                gain = self._gain(term, depth)
-                self._spend(len(gain))
-                for summand, coefficient in gain.items():
+            elif term.op is Op.ITE and self._worth_expanding(term, depth, alone=not pending):
+                added = self._difference(term, depth)
+                self._spend(len(added))
+                for summand, coefficient in added.items():
                     _add(form, summand, weight * coefficient)
                 add(term.args[2], weight)
             else:
@@ -70,17 +70,19 @@ class _Expander:
         if self._steps < 0:
             raise _OutOfSteps
 
-    def _worth_opening(self, term: Term, depth: int, alone: bool) -> bool:
+    def _worth_expanding(self, term: Term, depth: int, alone: bool) -> bool:
         has_use = not alone or depth == 0 or 0 < term.leaves < _DEEPEST_NESTING
         return has_use and depth < _DEEPEST_NESTING
 
-    def _gain(self, choice: Term, depth: int) -> Form:
-        """What a choice adds to its second arm."""
-        if choice not in self._gains:
+    def _difference(self, choice: Term, depth: int) -> Form:
+        """The first arm of an if-then-else minus its second, guarded by its condition."""
+        if choice not in self._differences:
             test, then, otherwise = choice.args
             gap = self.expand({then: 1, otherwise: -1}, depth + 1)
-            self._gains[choice] = {(*summand, test): weight for summand, weight in gap.items()}
-        return self._gains[choice]
+            self._differences[choice] = {
+                (*summand, test): weight for summand, weight in gap.items()
+            }
+        return self._differences[choice]
 
 
 def _add(weights: dict[Key, Exact], key: Key, weight: Exact) -> None:
@@ -89,7 +91,7 @@ def _add(weights: dict[Key, Exact], key: Key, weight: Exact) -> None:
         del weights[key]
 
 
-def _gated(summand: tuple[Term, ...]) -> Term:
+def _guarded(summand: tuple[Term, ...]) -> Term:
     term, *tests = summand
     for test in tests:
         term = ite(test, term, constant(term.sort, 0))
@@ -104,10 +106,10 @@ def cancel(problem: Problem) -> Problem:
     sums = (term for term in reversed(problem.nodes) if term.op is Op.SUM and len(term.args) > 1)
     with suppress(_OutOfSteps):
         for term in sums:
-            if term in sensitive and term not in expander.opened:
+            if term in sensitive and term not in expander.expanded:
                 form = expander.expand({term: 1})
                 if all(map(sensitive.isdisjoint, form)):
-                    summands = ((_gated(summand), weight) for summand, weight in form.items())
+                    summands = ((_guarded(summand), weight) for summand, weight in form.items())
                     replacements[term] = weighted_sum(term.sort, summands)
     return problem.substituted(replacements) if replacements else problem
 

@@ -1,4 +1,4 @@
-"""The stage that tries every case, when the variables that matter have few."""
+"""The prover that evaluates every case, when the variables have few distinct values."""
 
 import math
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ def _between(low: Fraction, high: Fraction) -> Fraction:
 
 
 def _representatives(variable: Term, limits: list[Any]) -> list[Any]:
-    """A value from each stretch in which no comparison with these limits changes."""
+    """A value from each interval in which no comparison with these limits changes."""
     if variable.sort is not REAL:
         finite = [limit for limit in limits if variable.sort is INT or math.isfinite(limit)]
         return sorted({value for limit in (0, *finite) for value in neighbours(variable, limit)})
@@ -89,6 +89,7 @@ def cases(problem: Problem) -> list[Sequence[Any]] | None:
 
 
 def attempt(state: PortfolioState, effort: int) -> Decision | None:
+    """Proves the goal if no case satisfies it, and offers each case that does for replay."""
     problem = state.problem
     columns = cases(problem)
     if columns is None:

@@ -1,4 +1,4 @@
-"""Rewriting a problem with what its own conjuncts say: bounds, equalities and known conditions."""
+"""Simplifies a problem with its own conjuncts: bounds, equalities and known conditions."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -67,7 +67,7 @@ def _solve_sum(total: Term, value: Any) -> tuple[Term, Definition] | None:
 
 
 def _definition(fact: Term, problem: Problem) -> tuple[Term, Definition]:
-    """A term and what it equals, which together say just what the fact says."""
+    """Reads a fact as an equivalent equation: a term, and what it equals."""
     if fact.op is Op.NOT:
         return fact.args[0], lambda _: FALSE
     if fact.op is Op.EQ or (fact.op is Op.FEQ and not any(side.nan for side in fact.args)):

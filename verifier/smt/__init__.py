@@ -1,4 +1,4 @@
-"""Terms as SMT-LIB text, and Z3 to answer it. Z3 is loaded only when a query is asked."""
+"""Encodes terms as SMT-LIB text and solves them with Z3, which is loaded at the first query."""
 
 from verifier.smt.encoding import Precision
 from verifier.smt.engine import Engine, load_solver

@@ -1,7 +1,7 @@
-"""Terms as SMT-LIB commands.
+"""Encodes terms as SMT-LIB commands.
 
-Below full precision an encoding says less than the terms mean, never something else: every real
-assignment is still a model. So `unsat` is a proof at any precision.
+Below full precision the encoding is an over-approximation: every assignment that satisfies the
+terms is still a model. So `unsat` is a proof at any precision.
 """
 
 from collections.abc import Callable, Container
@@ -56,12 +56,13 @@ class Encoder:
         self._commands.append(f"(assert {self.name(formula)})")
 
     def take_commands(self) -> str:
-        """What was written since the last call."""
+        """Returns the commands that were written since the last call."""
         text = "\n".join(self._commands)
         self._commands.clear()
         return text
 
     def name(self, root: Term) -> str:
+        """Writes the term, unless it has been written, and returns the name or literal for it."""
         names = self.names
         pending = [root]
         while pending:
@@ -76,7 +77,7 @@ class Encoder:
                 names[term] = self._encode(term, [names[argument] for argument in term.args])
         return names[root]
 
-    def _sort(self, sort: Sort) -> str:
+    def sort_name(self, sort: Sort) -> str:
         return self._floats.sort if sort is FLOAT else _SORTS[sort]
 
     def _literal(self, sort: Sort, value: Any) -> str:
@@ -99,7 +100,7 @@ class Encoder:
 
     def _define(self, term: Term, expression: str) -> str:
         name = self._fresh_name()
-        self._commands.append(f"(define-fun {name} () {self._sort(term.sort)} {expression})")
+        self._commands.append(f"(define-fun {name} () {self.sort_name(term.sort)} {expression})")
         return name
 
     def _bounded(self, term: Term, name: str) -> str:
@@ -114,7 +115,7 @@ class Encoder:
 
     def _variable(self, term: Term) -> str:
         self.free.append(term)
-        return self._bounded(term, self._declare(self._sort(term.sort)))
+        return self._bounded(term, self._declare(self.sort_name(term.sort)))
 
     def _encode(self, term: Term, args: list[str]) -> str:
         """Writes one operator on named arguments, and returns the name of the result."""
@@ -234,7 +235,7 @@ class Encoder:
         key = (term.op, term.payload, term.sort, *sorts)
         if key not in self._functions:
             self._functions[key] = f"f{len(self._functions)}"
-            signature = f"({' '.join(map(self._sort, sorts))}) {self._sort(term.sort)}"
+            signature = f"({' '.join(map(self.sort_name, sorts))}) {self.sort_name(term.sort)}"
             self._commands.append(f"(declare-fun {self._functions[key]} {signature})")
         function = self._functions[key]
         name = self._define(term, f"({function} {' '.join(args)})")

@@ -1,4 +1,4 @@
-"""A conversation with Z3 in SMT-LIB text, which is far quicker than building its objects."""
+"""Drives Z3 with SMT-LIB text, which is far quicker than building its Python objects."""
 
 import math
 import time
@@ -15,7 +15,7 @@ _LARGEST_LIMIT = 2**31 - 1
 
 
 def load_solver() -> None:
-    """Lets a process pay for the import once, before it forks many workers. It starts no thread."""
+    """Imports Z3, so that workers that are forked later share it. This starts no thread."""
     import z3  # noqa: F401
 
 
@@ -54,7 +54,7 @@ class Engine:
         return {"sat": True, "unsat": False, "unknown": None}[reply]
 
     def values(self, expressions: Sequence[str]) -> list[Any]:
-        """Their values in the last model. An irrational one comes as a rational close to it."""
+        """The values of expressions in the last model. An irrational one is approximated."""
         if not expressions:
             return []
         question = f"(get-value ({' '.join(expressions)}))"

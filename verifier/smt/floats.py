@@ -1,4 +1,4 @@
-"""Two ways to write floats: as the bits that they are, and as points on a line."""
+"""The two encodings of floats: exactly, as bits, and approximately, as reals."""
 
 import math
 from fractions import Fraction
@@ -14,13 +14,14 @@ _NAN, _INFINITY = real_literal(NAN), real_literal(INFINITY)
 
 
 def position(number: float) -> Fraction:
+    """The real that stands for a float."""
     if math.isfinite(number):
         return Fraction(number)
     return NAN if math.isnan(number) else INFINITY if number > 0 else -INFINITY
 
 
 class AsBits:
-    """IEEE binary64, exactly."""
+    """Writes floats in SMT-LIB's floating-point theory, which is exact."""
 
     sort = "(_ FloatingPoint 11 53)"
 
@@ -34,7 +35,7 @@ class AsBits:
 
 
 class AsReals:
-    """Each float is its `position`. Order is exact; the zeros are one point; gaps are not known."""
+    """Writes a float as its `position`. Order is kept, but not the sign of zero or the gaps."""
 
     sort = "Real"
 

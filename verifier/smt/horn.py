@@ -1,29 +1,38 @@
-"""Horn clauses for Z3's Spacer engine. Its solutions have been wrong before: check them."""
+"""Solves constrained Horn clauses with Z3's Spacer engine.
+
+Spacer has crashed and has given wrong solutions. So it runs in a child process, and callers must
+check what it returns.
+"""
 
 import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from verifier import terms as t
 from verifier.smt.encoding import Encoder, Precision
+from verifier.smt.engine import STEPS_PER_EFFORT
+from verifier.smt.isolation import run_isolated
 from verifier.terms import Op, Term
 
 SORTS = {t.BOOL: "Bool", t.INT: "Int", t.REAL: "Real"}
-"""Those that a predicate's arguments can have."""
-_STEPS_PER_EFFORT = 400_000
-# Spacer has crashed under a short time-out, so the step limit gets a chance to stop it first.
-_LEAST_MILLISECONDS = 2_000
+"""The sorts that a predicate's arguments can have."""
+_SCRIPT = Path(__file__).with_name("horn_process.py")
 
 
 class Application(NamedTuple):
+    """A predicate, given by its number, applied to arguments."""
+
     predicate: int
     arguments: tuple[Term, ...]
 
 
 class Clause(NamedTuple):
+    """The rule that the premises and the constraint together imply the conclusion."""
+
     premises: tuple[Application, ...]
     constraint: Term
     conclusion: Application | None
@@ -31,7 +40,7 @@ class Clause(NamedTuple):
 
 
 def is_atomic(term: Term) -> bool:
-    """Whether Spacer takes it for an unknown, as it knows only linear arithmetic."""
+    """Whether Spacer, which knows only linear arithmetic, must treat the term as a variable."""
     if term.op in (Op.DIV, Op.MOD):
         return term.args[1].op is not Op.CONST
     linear = term.op in (Op.CONST, Op.NOT, Op.AND, Op.OR, Op.ITE, Op.EQ, Op.LE, Op.SUM)
@@ -46,48 +55,19 @@ class _Atoms:
 def solve_horn(
     parameters: Sequence[Sequence[Term]], clauses: Sequence[Clause], effort: float, deadline: float
 ) -> list[Term] | None:
-    """For each predicate, a formula over its parameters that Spacer says satisfies the clauses."""
-    import z3
+    """For each predicate, a formula over its parameters that Spacer says satisfies the clauses.
 
-    milliseconds = int(1000 * min(deadline - time.monotonic(), 3600))
-    if milliseconds <= 0:
+    None if there is none, or if Spacer gives up or crashes.
+    """
+    signatures = [[SORTS[x.sort] for x in own] for own in parameters]
+    query = signatures, list(map(_written, clauses)), int(effort * STEPS_PER_EFFORT)
+    trees = run_isolated(_SCRIPT, deadline - time.monotonic(), *query)
+    if trees is None:
         return None
-    milliseconds = max(milliseconds, _LEAST_MILLISECONDS)
-    context = z3.Context()
-    sorts = {
-        t.BOOL: z3.BoolSort(context),
-        t.INT: z3.IntSort(context),
-        t.REAL: z3.RealSort(context),
-        t.STR: z3.IntSort(context),
-    }
-    predicates = {
-        f"P{number}": z3.Function(f"P{number}", *(sorts[x.sort] for x in own), sorts[t.BOOL])
-        for number, own in enumerate(parameters)
-    }
-    solver = z3.SolverFor("HORN", ctx=context)
-    solver.set("timeout", milliseconds, "rlimit", int(effort * _STEPS_PER_EFFORT))
-    for rewriting in ("inline_linear", "inline_eager", "slice"):
-        solver.set(f"fp.xform.{rewriting}", False)
-    for clause in clauses:
-        text, free = _written(clause)
-        *body, head = z3.parse_smt2_string(text, decls=predicates, ctx=context)
-        bound = [z3.Const(name, sorts[sort]) for name, sort in free]
-        rule = z3.Implies(z3.And(*body), head)
-        solver.add(z3.ForAll(bound, rule) if bound else rule)
-    try:
-        if solver.check() != z3.sat:
-            return None
-    except z3.Z3Exception:
-        return None
-    solutions = []
-    for predicate, own in zip(predicates.values(), parameters, strict=True):
-        named = {f"p{at}": parameter for at, parameter in enumerate(own)}
-        applied = predicate(*(z3.Const(name, sorts[x.sort]) for name, x in named.items()))
-        solutions.append(_Reader(named).as_much_as_possible(solver.model().eval(applied)))
-    return solutions
+    return [_Reader(own).conjuncts(tree) for own, tree in zip(parameters, trees, strict=True)]
 
 
-def _written(clause: Clause) -> tuple[str, list[tuple[str, t.Sort]]]:
+def _written(clause: Clause) -> tuple[str, list[tuple[str, str]]]:
     """Assertions of which the last is the conclusion, and the constants that they declare."""
     encoder = Encoder(Precision.LINEAR, _Atoms())
     encoder.require(clause.constraint)
@@ -100,7 +80,7 @@ def _written(clause: Clause) -> tuple[str, list[tuple[str, t.Sort]]]:
 
     applications = [applied(each) for each in (*clause.premises, clause.conclusion)]
     text = "\n".join((encoder.take_commands(), *applications))
-    return text, [(encoder.names[term], term.sort) for term in encoder.free]
+    return text, [(encoder.names[term], encoder.sort_name(term.sort)) for term in encoder.free]
 
 
 def _chained(relation: Callable[[Term, Term], Term]) -> Callable[..., Term]:
@@ -130,34 +110,26 @@ _OPERATORS: dict[str, Callable[..., Term]] = {
 
 
 class _Reader:
-    def __init__(self, named: dict[str, Term]) -> None:
-        self._named = named
+    """Turns the trees that the child process returns into terms over a predicate's parameters."""
+
+    def __init__(self, parameters: Sequence[Term]) -> None:
+        self._named = {f"p{at}": parameter for at, parameter in enumerate(parameters)}
         self._read: dict[int, Term | None] = {}
 
-    def as_much_as_possible(self, formula: Any) -> Term:
-        """The conjuncts that terms can express."""
-        import z3
-
-        if z3.is_and(formula):
-            return t.all_of(map(self.as_much_as_possible, formula.children()))
-        term = self._term(formula)
+    def conjuncts(self, tree: tuple[Any, ...]) -> Term:
+        """The conjunction of those conjuncts that terms can express."""
+        if tree[0] == "and":
+            return t.all_of(map(self.conjuncts, tree[1:]))
+        term = self._term(tree)
         return t.TRUE if term is None else term
 
-    def _term(self, expression: Any) -> Term | None:
-        key = expression.get_id()
-        if key not in self._read:
-            self._read[key] = self._convert(expression)
-        return self._read[key]
-
-    def _convert(self, expression: Any) -> Term | None:
-        import z3
-
-        if z3.is_int_value(expression) or z3.is_rational_value(expression):
-            sort = t.INT if expression.is_int() else t.REAL
-            return t.constant(sort, Fraction(expression.as_string()))
-        if not z3.is_app(expression):
-            return None
-        name, args = expression.decl().name(), [self._term(x) for x in expression.children()]
+    def _term(self, tree: tuple[Any, ...]) -> Term | None:
+        name, *parts = tree
+        if name in ("Int", "Real"):
+            return t.constant(t.INT if name == "Int" else t.REAL, Fraction(parts[0]))
         if name not in _OPERATORS:
             return self._named.get(name)
-        return None if None in args else _OPERATORS[name](*args)
+        if id(tree) not in self._read:  # Equal subtrees arrive as one object.
+            args = list(map(self._term, parts))
+            self._read[id(tree)] = None if None in args else _OPERATORS[name](*args)
+        return self._read[id(tree)]

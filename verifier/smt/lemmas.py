@@ -23,7 +23,7 @@ def implies(premise: Term, conclusion: Term) -> Term:
 
 
 def at_most(a: Term, b: Term) -> Term:
-    """`a <= b`, about these very terms: `fle` would restate a rounded number by its argument."""
+    """`a <= b`, without the rewrite by which `fle` drops the rounding that a lemma is about."""
     return make(Op.FLE, BOOL, (a, b)) if a.sort is FLOAT else t.le(a, b)
 
 
@@ -36,7 +36,7 @@ def _between(low: Term, term: Term, high: Term) -> Term:
 
 
 def _close(result: Term, exact: Term, relative: Fraction, absolute: Fraction) -> Term:
-    """The result has the exact number's sign, or is zero, and is near it."""
+    """States that the result has the exact number's sign or is zero, and is within the errors."""
     smaller, larger, zero = t.scale(exact, 1 - relative), t.scale(exact, 1 + relative), _real(0)
     below, above = _real(-absolute), _real(absolute)
     up = t.and_(t.le(zero, result), _between(t.add(smaller, below), result, t.add(larger, above)))
@@ -95,7 +95,7 @@ def _about_product(term: Term) -> list[Term]:
 
 
 def in_general(term: Term) -> list[Term]:
-    """Signs and error bounds."""
+    """Lemmas about the sign and the round-off error of an operator's result."""
     match term.op:
         case Op.TO_FLOAT:
             return _about_to_float(term)
@@ -117,7 +117,7 @@ def _equal(a: Term, b: Term) -> Term:
 
 
 def at_point(term: Term, values: list[Any]) -> list[Term]:
-    """What the term is where its arguments have these values, and around there."""
+    """Lemmas that give the term's value at these arguments, and bound it around them."""
     point = [t.constant(arg.sort, value) for arg, value in zip(term.args, values, strict=True)]
     result = t.rebuild(term, point)
     if term.op is Op.TO_FLOAT:
@@ -137,7 +137,7 @@ def at_point(term: Term, values: list[Any]) -> list[Term]:
 
 
 def in_order(op: Op, lesser: tuple[Term, Term], greater: tuple[Term, Term]) -> Term:
-    """A monotone operator keeps the order of two (argument, result) pairs."""
+    """States that a monotone operator keeps the order of two (argument, result) pairs."""
     defined = TRUE
     if op is Op.SHORTEST:
         defined = t.and_(t.isfinite(lesser[0]), t.isfinite(greater[0]))
@@ -147,14 +147,14 @@ def in_order(op: Op, lesser: tuple[Term, Term], greater: tuple[Term, Term]) -> T
 
 
 def keeps_order_of_float(rounded: Term, other: Term) -> list[Term]:
-    """A float is its own rounding, so rounding does not carry a number across it."""
+    """States that rounding a number to a float does not carry it past another float."""
     here, there = (rounded.args[0], rounded), (t.to_real(other), other)
     both = (in_order(Op.TO_FLOAT, here, there), in_order(Op.TO_FLOAT, there, here))
     return [implies(t.isfinite(other), lemma) for lemma in both]
 
 
 def no_float_after(term: Term, below: float) -> Term:
-    """Nothing lies between a float and the next."""
+    """States that the term does not lie strictly between `below` and the next float."""
     above = math.nextafter(below, math.inf)
     is_nan = t.isnan(term)
     return t.or_(is_nan, t.or_(at_most(term, t.double(below)), at_most(t.double(above), term)))

@@ -1,4 +1,4 @@
-"""A solver's model, read back as values that variables can really take."""
+"""Decodes a solver's model into values that the variables can take."""
 
 import math
 from fractions import Fraction
@@ -17,13 +17,13 @@ _DENOMINATORS_TRIED = (10**2, 10**6, 10**12, 10**24)
 
 
 class Model:
-    """The last model of an engine. Read it before the engine is told anything more."""
+    """The last model of an engine. Read it before the engine gets any further command."""
 
     def __init__(self, encoder: Encoder, engine: Engine) -> None:
         self._encoder, self._engine = encoder, engine
         self._texts = {code: text for text, code in encoder.strings.items()}
         self.raw: dict[Term, Any] = {}
-        """What the solver said. A float on the line is a Fraction, perhaps between two floats."""
+        """The solver's values. A float written as a real may lie between two floats."""
 
     def read(self, terms: list[Term]) -> None:
         missing = [term for term in dict.fromkeys(terms) if term not in self.raw]

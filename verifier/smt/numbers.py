@@ -1,4 +1,4 @@
-"""SMT-LIB for quotients, remainders and rounding, whose built-in meanings are not ours."""
+"""Writes quotients, remainders and rounding with SMT-LIB's Euclidean `div` and its floor."""
 
 from collections.abc import Callable
 
@@ -34,7 +34,7 @@ def _not_negative(term: Term, name: str, zero: str) -> str:
 def _positive_quotient(
     mode: Rounding, a: str, not_negative: str, times: Callable[[int], str]
 ) -> str:
-    """`a` over a positive divisor, whose multiples `times` writes."""
+    """Writes `a` divided by a positive divisor. `times(n)` writes n times the divisor."""
 
     def floor(negated: bool, half: bool) -> str:
         top = f"(- {a})" if negated else a

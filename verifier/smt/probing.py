@@ -1,4 +1,4 @@
-"""Quick questions whose models are only hints."""
+"""Solver queries without refinement: `unsat` is a proof, but a model is not checked."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Choosing the lemmas that rule out a spurious model."""
+"""Abstraction refinement: chooses the lemmas that rule out a spurious model."""
 
 import math
 from collections import defaultdict
@@ -14,31 +14,29 @@ from verifier.terms import FLOAT, REAL, TRUE, Op, Term, constant, eq, not_, rebu
 
 
 class Refiner:
-    """General lemmas come first. Those about one point rarely end a proof, so they come last."""
+    """Offers general lemmas first, and lemmas about one point, which rarely end a proof, last."""
 
     def __init__(self, encoder: Encoder) -> None:
         self._encoder = encoder
-        self._told = {TRUE}
-        self._explained: set[Term] = set()
+        self._asserted = {TRUE}
+        self._bounded: set[Term] = set()
 
     def lemmas_against(self, model: Model) -> list[Term]:
         free, terms = list(self._encoder.free), list(self._encoder.uninterpreted)
         model.read([*free, *terms, *(argument for term in terms for argument in term.args)])
         wrong = [term for term in terms if not _has_its_value(term, model)]
-        if any(term not in self._explained for term in wrong):
-            unexplained = [term for term in terms if term not in self._explained]
-            self._explained.update(unexplained)
-            if general := self._new(x for term in unexplained for x in lemmas.in_general(term)):
+        if any(term not in self._bounded for term in wrong):
+            unbounded = [term for term in terms if term not in self._bounded]
+            self._bounded.update(unbounded)
+            if general := self._new(x for term in unbounded for x in lemmas.in_general(term)):
                 return general
-        if self._encoder.precision is Precision.BITS:
-            return self._new(_at_points(wrong, free, model))
-        return self._new(_disorders(terms, free, model)) or self._new(
-            _at_points(wrong, free, model)
-        )
+        has_bits = self._encoder.precision is Precision.BITS
+        ordering = [] if has_bits else self._new(_monotonicity_lemmas(terms, free, model))
+        return ordering or self._new(_at_points(wrong, free, model))
 
     def _new(self, candidates: Iterator[Term]) -> list[Term]:
-        new = [lemma for lemma in dict.fromkeys(candidates) if lemma not in self._told]
-        self._told.update(new)
+        new = [lemma for lemma in dict.fromkeys(candidates) if lemma not in self._asserted]
+        self._asserted.update(new)
         return new
 
 
@@ -54,12 +52,12 @@ def _position(raw: Any) -> Any:
     return floats.position(raw) if isinstance(raw, float) else raw
 
 
-def _disorders(terms: list[Term], free: list[Term], model: Model) -> Iterator[Term]:
-    """Lemmas for neighbours whose results the model puts in the wrong order."""
-    families: dict[tuple[Op, object], list[Term]] = defaultdict(list)
+def _monotonicity_lemmas(terms: list[Term], free: list[Term], model: Model) -> Iterator[Term]:
+    """Lemmas for the uses of a monotone operator whose results the model puts out of order."""
+    families: dict[tuple[Op, int | None], list[Term]] = defaultdict(list)
     for term in terms:
         if term.op in lemmas.MONOTONE:
-            families[term.op, term.payload].append(term)
+            families[term.op, term.digits if term.op is Op.SIGNIFICANT else None].append(term)
     raw = model.raw
     for (op, _), family in families.items():
         family.sort(key=lambda term: (raw[term.args[0]], -raw[term]))

@@ -1,4 +1,4 @@
-"""Other ways to write a term that a solver finds easier. Each keeps the term's value."""
+"""Rewrites terms into equal ones that a solver finds easier."""
 
 import math
 from collections.abc import Callable

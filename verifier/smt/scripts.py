@@ -1,4 +1,4 @@
-"""A query as a file that any SMT solver can check."""
+"""Writes a query as a file that any SMT solver can check."""
 
 from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.lemmas import in_general

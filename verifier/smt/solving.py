@@ -1,4 +1,4 @@
-"""Satisfiability of a formula, with models that have been evaluated and seen to satisfy it."""
+"""Decides whether a formula is satisfiable. A model is returned only after it is evaluated."""
 
 import math
 from collections.abc import Container
@@ -74,7 +74,7 @@ def _refine(
 
 
 def satisfiable(formula: Term, effort: float = 1.0) -> bool | None:
-    """False is a proof and True rests on a checked model. None is neither."""
+    """False if proved unsatisfiable, True if a model was found and checked, and otherwise None."""
     if formula.op is Op.CONST:
         return formula is not FALSE
     return {"sat": True, "unsat": False, "unknown": None}[solve(formula, effort).status]

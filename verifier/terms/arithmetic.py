@@ -91,7 +91,7 @@ def multiply(a: Term, b: Term) -> Term:
 
 
 def _simplest_mode(mode: Rounding, a: Term) -> Rounding:
-    """The mode for a quotient that has the sign of `a`."""
+    """Replaces DOWN or UP by FLOOR or CEILING if `a`, whose sign the quotient has, has one sign."""
     if mode is Rounding.DOWN or mode is Rounding.UP:
         if _never_negative(a):
             return Rounding.FLOOR if mode is Rounding.DOWN else Rounding.CEILING
@@ -183,7 +183,7 @@ def round_to_places(a: Term, places: int, mode: Rounding) -> Term:
 
 
 def places_of(a: Term) -> int | None:
-    """A number of decimal places that is enough for every value of `a`, if one is evident."""
+    """A number of decimal places that is enough for every value of `a`, if `a` shows one."""
     scaled = as_scaled(a)
     return decimal_places(scaled[1]) if scaled else None
 

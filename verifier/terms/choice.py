@@ -1,4 +1,4 @@
-"""If-then-else, and operations pushed through trees of constants."""
+"""If-then-else, and applying an operation to each leaf of a tree of if-then-elses."""
 
 import math
 from collections.abc import Callable
@@ -123,7 +123,7 @@ def leaves_of(tree: Term) -> list[Term]:
 
 
 def lift(term: Term, operation: Callable[[Any], Term], most_leaves: int = 256) -> Term | None:
-    """Applies an operation to each value of a term that picks among few constants."""
+    """Applies an operation to each value of a choice among few constants; None for other terms."""
     if 0 < term.leaves <= most_leaves:
         return fold_leaves(term, lambda leaf: operation(leaf.payload), ite)
     if term.op is Op.SUM and len(term.args) == 1 and 0 < term.args[0].leaves <= most_leaves:

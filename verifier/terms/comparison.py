@@ -27,9 +27,10 @@ _MOST_LEAVES = 4096
 
 
 def _gap(a: Term, b: Term) -> tuple[Term | None, Exact, bool]:
-    """`a - b` as a positive multiple of `term - limit`, or of its negation if flipped.
+    """Normalizes `a - b` to a positive multiple of `term - limit`, or of `limit - term`.
 
-    The term has no constant and a positive first coefficient, and is an int where it can be.
+    Returns the term, the limit, and whether it is the second form. The term has no constant and a
+    positive first coefficient, and is an int where it can be.
     """
     parts, offset = collect(((a, 1), (b, -1)))
     if not parts:

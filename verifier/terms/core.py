@@ -91,7 +91,7 @@ def _register(
 
 
 def _coarsen(bound: Exact | None, upward: bool) -> Exact | None:
-    """Repeated products would otherwise double the size of the bounds at every step."""
+    """Widens a bound that has too many digits. Repeated products would keep doubling them."""
     if bound is None:
         return None
     if bound.denominator.bit_length() > _WIDEST_BOUND_BITS:
@@ -102,6 +102,7 @@ def _coarsen(bound: Exact | None, upward: bool) -> Exact | None:
 
 
 def existing(op: Op, sort: Sort, args: tuple[Term, ...], payload: object = None) -> Term | None:
+    """The node with these parts, if it has been built already."""
     return _table.get((op, sort, args, payload))
 
 
@@ -114,7 +115,7 @@ def make(
     high: Any = None,
     nan: bool = False,
 ) -> Term:
-    """The node as given, without simplification, unless its bounds leave it one value."""
+    """Builds a node without simplifying it, except to a constant if its bounds allow one value."""
     key = (op, sort, args, payload)
     term = _table.get(key)
     if term is not None:
@@ -147,7 +148,7 @@ def constant(sort: Sort, value: Any) -> Term:
 def variable(
     name: str, sort: Sort, low: Any = None, high: Any = None, *, decimal: bool = False
 ) -> Term:
-    """An input. A float input is finite. Variables that differ in their bounds are distinct."""
+    """An input within bounds. A float input is finite. Other bounds make another variable."""
     if sort is FLOAT:
         low = -sys.float_info.max if low is None else float(low)
         high = sys.float_info.max if high is None else float(high)
@@ -180,7 +181,7 @@ def boolean(value: bool) -> Term:
 
 
 def forget_terms() -> None:
-    """Frees every term but those named above. Older terms must not meet newer ones after it."""
+    """Frees all terms but the four constants above. Do not mix older terms with newer ones."""
     _table.clear()
     _table.update(_permanent)
 
@@ -198,4 +199,5 @@ def walk(roots: Iterable[Term], stop: Container[Term] = ()) -> list[Term]:
 
 
 def variables_of(roots: Iterable[Term]) -> list[Term]:
+    """The variables under the roots, oldest first."""
     return [term for term in walk(roots) if term.op is Op.VAR]

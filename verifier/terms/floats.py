@@ -1,4 +1,4 @@
-"""IEEE doubles. No rule here treats a float as a real: each is exact, signed zeros included."""
+"""IEEE binary64 floats. Every rewrite here is exact, for signed zeros, infinities and NaN too."""
 
 import math
 import operator
@@ -192,7 +192,7 @@ def _exact_le(a: Term, b: Term) -> Term | None:
         if a.payload == -math.inf:
             return TRUE
         return not_(_rounds_to_at_most(b.args[0], math.nextafter(a.payload, -math.inf)))
-    return le(a.args[0], b.args[0]) if _is_exact_int(a) and _is_exact_int(b) else None
+    return le(a.args[0], b.args[0]) if is_exact_int(a) and is_exact_int(b) else None
 
 
 def _compare(op: Op, function: Callable[[float, float], bool], a: Term, b: Term) -> Term:
@@ -231,7 +231,7 @@ def feq(a: Term, b: Term) -> Term:
 
 
 def same_float(a: Term, b: Term) -> Term:
-    """`==`, with NaN the same as NaN."""
+    """Equality of floats, except that NaN is the same as NaN."""
     return TRUE if a is b else or_(feq(a, b), and_(isnan(a), isnan(b)))
 
 
@@ -247,7 +247,8 @@ def to_float(number: Term) -> Term:
     return make(Op.TO_FLOAT, FLOAT, (number,), None, low, high)
 
 
-def _is_exact_int(a: Term) -> bool:
+def is_exact_int(a: Term) -> bool:
+    """Whether a float is the conversion of an int that is small enough not to be rounded."""
     return a.op is Op.TO_FLOAT and a.args[0].sort is INT and max(-a.low, a.high) < 2**53
 
 
@@ -262,7 +263,7 @@ def _to_exact(op: Op, function: Callable[[float], Fraction], a: Term) -> Term:
 
 
 def to_real(a: Term) -> Term:
-    return as_real(a.args[0]) if _is_exact_int(a) else _to_exact(Op.TO_REAL, exact_value, a)
+    return as_real(a.args[0]) if is_exact_int(a) else _to_exact(Op.TO_REAL, exact_value, a)
 
 
 def shortest(a: Term) -> Term:

@@ -40,6 +40,7 @@ def _plain(number: Exact) -> Exact:
 
 
 def assemble(sort: Sort, parts: Parts, offset: Exact) -> Term:
+    """Builds the normal form of a sum from what `collect` returns, with its bounds."""
     if not parts:
         return constant(sort, offset)
     if sort is REAL and len(parts) > _WIDEST_FLATTENED and all(p.sort is INT for p in parts):
@@ -86,7 +87,7 @@ def negate(a: Term) -> Term:
 
 
 def scale(a: Term, factor: Exact) -> Term:
-    """A real, also where `a` is an int."""
+    """The product of `a` and a constant. It is a real even if `a` is an int."""
     return weighted_sum(REAL, ((a, factor),))
 
 
@@ -109,6 +110,7 @@ def as_scaled(a: Term) -> tuple[Term, int] | None:
 
 
 def unscaled(numerator: Term, denominator: int) -> Term:
+    """The inverse of `as_scaled`: the real quotient of an int term and a constant."""
     return scale(numerator, Fraction(1, denominator))
 
 

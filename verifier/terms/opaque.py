@@ -1,4 +1,4 @@
-"""Functions that proofs know only to be functions, and that concrete runs really call."""
+"""Uninterpreted functions: a proof knows only their bounds, and evaluation calls their code."""
 
 from collections.abc import Callable
 from typing import Any

@@ -69,6 +69,7 @@ def _atom_ranges(atom: Term, truth: bool, narrowed: Mapping[Term, Term], widest:
 
 
 def meet(a: Range, b: Range) -> Range:
+    """The intersection of two ranges."""
     lows, highs = ([x for x in ends if x is not None] for ends in zip(a, b, strict=True))
     return max(lows, default=None), min(highs, default=None)
 
@@ -100,7 +101,7 @@ def _either(a: Ranges, b: Ranges) -> Ranges:
 
 
 class Implications:
-    """Remembers what it has worked out, so that many conditions cost one pass over them."""
+    """Finds the ranges that conditions imply. Shared parts of conditions are read only once."""
 
     def __init__(self) -> None:
         self._known: dict[tuple[Term, bool], Ranges] = {}
