@@ -1,1 +1,1 @@
-"""Carries one check from a spec and its program to a result."""
+"""Strategies: each picks a run of the program, and has provers answer the kernel's obligations."""

@@ -16,7 +16,7 @@ from verifier.syntax import Diagnostic, InputError
 
 
 def validate(spec: Spec) -> None:
-    """A spec that asks nothing must not pass."""
+    """Refuses a spec without a high input or a check, which would otherwise pass."""
     problems = []
     if not any(label.high for label in spec.labels):
         problems.append(
@@ -38,7 +38,7 @@ def run_check(
     options: Options,
     keep: Callable[[CheckContext], None] = lambda ctx: None,
 ) -> CheckResult:
-    """`keep` is handed the check's context, with which a pair can be explained afterwards."""
+    """Decides a check. `keep` gets its context, with which a pair can be explained later."""
     validate(spec)
     try:
         ctx = CheckContext(spec, check, options)

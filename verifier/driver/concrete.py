@@ -1,4 +1,4 @@
-"""Running the program on inputs from a file of JSON lines."""
+"""Runs the program on inputs from a file of JSON lines."""
 
 import json
 import time
@@ -117,7 +117,7 @@ def _lists_none(wanted: Input) -> bool:
 
 
 def _of_union(type_: Type, raw: Any) -> Value:
-    """JSON's own type decides where it can, so that 1 is an int and 1.0 a float."""
+    """Converts to one of a union's types, preferring JSON's own: 1 is an int and 1.0 a float."""
     own = "float" if isinstance(raw, Decimal) else type(raw).__name__
     for option in sorted(filter(None, type_.items or ()), key=lambda option: option.kind != own):
         with suppress(ArithmeticError, TypeError, ValueError):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.harness.entry import Entry
+from verifier.harness.entry import EntryPoint
 from verifier.harness.inputs import path_text
 from verifier.harness.structures import parts_by_type
 from verifier.harness.types import Type, spelled
@@ -31,7 +31,7 @@ class Signature(NamedTuple):
 
 def describe(program_path: str, entry: str | None) -> Signature:
     nowhere = Span(SourceFile(program_path, ""), 0, 0, 0, 0)
-    found = Entry(program_path, Named(entry, nowhere) if entry else None)
+    found = EntryPoint(program_path, Named(entry, nowhere) if entry else None)
     inputs = tuple(
         leaf._replace(has_default=parameter.has_default)
         for parameter in found.parameters

@@ -11,7 +11,7 @@ from verifier.smt.rewriting import ROUNDED
 
 
 def shallow_run(ctx: CheckContext) -> SymbolicRun:
-    """Loops are unrolled only a little at first. If that is all they need, nothing else is paid."""
+    """A run that unrolls loops only a little, which is enough for most programs."""
     policy = ctx.policy()
     policy.assume_digits = True
     policy.unrolling = limits.FIRST_ITERATIONS if ctx.options.unroll else 0
@@ -32,7 +32,7 @@ def check_relation(ctx: CheckContext, relation: Relation) -> CheckResult:
 
 
 def _without_rounding(condition: t.Term) -> t.Term:
-    """A weaker condition. Float arithmetic makes a question slow, and seldom settles it."""
+    """Drops the conjuncts with float arithmetic, which is slow and seldom rules a path out."""
     parts, rounded = t.conjuncts(condition), set[t.Term]()
     for term in t.walk(parts):
         if term.op in ROUNDED or not rounded.isdisjoint(term.args):

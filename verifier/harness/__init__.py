@@ -1,1 +1,1 @@
-"""Binds a spec to its program, and states each property as a question about two runs."""
+"""Binds a spec to its program: turns inputs into variables, and runs the entry on them."""

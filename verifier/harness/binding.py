@@ -1,11 +1,11 @@
-"""A spec bound to its program."""
+"""The harness: a spec bound to its program, with a variable for each input."""
 
 import math
 import os
 from collections.abc import Iterable, Mapping
 
 from verifier import terms as t
-from verifier.harness.entry import Entry
+from verifier.harness.entry import EntryPoint
 from verifier.harness.formulas import conditions_of, free_names, in_causal_order, mistakes_in
 from verifier.harness.inputs import Builder, Input, Labelling, Values
 from verifier.spec.model import Spec
@@ -19,7 +19,10 @@ _NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
 
 
 class Harness:
-    """Raises InputError unless every input has a label and a type, and every name is known."""
+    """Imports the program and matches the spec's labels with its parameters.
+
+    Raises InputError unless every input has a label and a type, and every name is known.
+    """
 
     def __init__(self, spec: Spec, program: str | None = None, deadline: float = math.inf) -> None:
         self.spec = spec
@@ -35,11 +38,11 @@ class Harness:
                 hint or "Paths are relative to the spec file.",
             )
         trusted = frozenset(decorator.name for decorator in spec.trusted_decorators)
-        self.entry = Entry(path, spec.entry, trusted, deadline, asked_at=spec.program.span)
+        self.entry = EntryPoint(path, spec.entry, trusted, deadline, asked_at=spec.program.span)
         self.machine = self.entry.machine
         self.lets = in_causal_order(spec.lets)
         self.builders: dict[str, Builder] = {}
-        """What makes each labelled parameter and background variable from the inputs' values."""
+        """For each parameter and background variable, a function that builds it from inputs."""
         self.fixed: list[str] = []
         """The parameters that are left at their defaults."""
         if self.entry.interface:
@@ -130,7 +133,7 @@ class Harness:
 
 
 def _require_numbers(spec: Spec, declared: set[str]) -> None:
-    """A format that declares its inputs has numbers and truth values only."""
+    """Refuses other types than numbers for a format that declares its inputs."""
     for given in (label.type for label in spec.labels if label.type and label.path[0] in declared):
         if given.lengths or given.optional or given.name not in _NUMBER_TYPES:
             hint = "Leave the type out, or narrow it, as in `decimal(2)`."
@@ -160,7 +163,7 @@ def symbolic_values(inputs: Iterable[Input], renamed: Mapping[Term, Term] | None
 def known_values(
     inputs: Iterable[Input], assignment: Assignment, renamed: Mapping[Term, Term] | None = None
 ) -> Values:
-    """The inputs' values where each variable, or its copy if it has one, is as assigned."""
+    """The inputs' values under an assignment, read from the `renamed` copies where given."""
     inputs, names = list(inputs), renamed or {}
     constants = {v: t.constant(v.sort, assignment[names.get(v, v)]) for v in variables_in(inputs)}
     return symbolic_values(inputs, constants)

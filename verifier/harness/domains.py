@@ -1,4 +1,4 @@
-"""Domains as variables.
+"""Encodes the domain of an input as variables.
 
 Every variable ranges over an interval and nothing more: gaps, steps, sets and enums are a
 function of it. So no side constraint is needed, and counting values is counting inputs.
@@ -65,13 +65,13 @@ class Weight(NamedTuple):
 class Encoding(NamedTuple):
     variables: tuple[Term, ...]
     value: Callable[..., Value]
-    """The input, from a term for each variable; constants give a known value."""
+    """Builds the input from a term for each variable. Constants give a known value."""
     finite: bool
     weights: tuple[Weight, ...] = ()
 
 
 def number(type_: Type, amount: Term) -> Value:
-    """An exact amount as a value of a numeric type."""
+    """Converts an exact amount to a value of a numeric type."""
     if type_.kind == "int":
         return value_of(t.round_to_int(amount, t.Rounding.FLOOR))
     if type_.kind == "float":
@@ -84,7 +84,7 @@ def number(type_: Type, amount: Term) -> Value:
 
 
 def encode(name: str, type_: Type, parts: Sequence[Part]) -> Encoding:
-    """The parts are disjoint, and the progressions among them are in rising order."""
+    """Encodes a union of disjoint parts, whose progressions must be in rising order."""
     if type_.kind == "bool" and list(parts) == [Single(False), Single(True)]:
         return Encoding((t.variable(name, t.BOOL),), value_of, finite=True)
     dense = [part for part in parts if isinstance(part, Continuum)]
@@ -126,7 +126,7 @@ def alternatives(name: str, encodings: Sequence[Encoding]) -> Encoding:
 
 
 def _indexed(name: str, type_: Type, parts: Sequence[Progression | Single]) -> Encoding:
-    """One index runs through the parts. Where it can, it is the value itself."""
+    """Encodes the parts with one int that indexes them all, and is the value where it can be."""
     extents = [(0, 0) if isinstance(part, Single) else (part.first, part.last) for part in parts]
     shifts, ends = [0], [extents[0][1]]
     for first, last in extents[1:]:
@@ -166,7 +166,7 @@ def _indexed(name: str, type_: Type, parts: Sequence[Progression | Single]) -> E
 def _contiguous(
     type_: Type, parts: Sequence[Progression | Single], shifts: Sequence[int]
 ) -> Callable[[Term], Value] | None:
-    """One formula for parts that only differ in weight, or that are a set such as {1, 2, 3}."""
+    """Gives one linear formula if the parts adjoin, as those of {1, 2, 3} do."""
     lines = {
         (part.step, part.at(-shift)) if isinstance(part, Progression) else None
         for part, shift in zip(parts, shifts, strict=True)

@@ -1,4 +1,4 @@
-"""A program, imported, and the function to check in it."""
+"""Imports a program, and finds the function to check and its parameters."""
 
 import math
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Parameter(NamedTuple):
     span: Span
 
 
-class Entry:
+class EntryPoint:
     def __init__(
         self,
         path: str,
@@ -67,7 +67,7 @@ class Entry:
         return f"It defines {', '.join(self.functions()) or 'no function'}."
 
     def _only_function(self, asked_at: Span | None) -> Named:
-        """A spec must name its entry; elsewhere a module's one public function will do."""
+        """Picks a module's only public function. A spec must always name its entry."""
         public = [name for name in self.functions() if not name.startswith("_")]
         if asked_at is None and len(public) == 1:
             return Named(public[0], self.machine.span)
@@ -111,7 +111,7 @@ class Entry:
 
 
 def _is_made_from_fields(cls: Class | None) -> bool:
-    """A plain class without an `__init__` has none, and so has no state."""
+    """Whether an instance can be built from its fields, or has no state at all."""
     if cls is None or cls.fields:
         return cls is not None
     return cls.kind == "plain" and all(base.peek("__init__") is UNBOUND for base in cls.ancestors)

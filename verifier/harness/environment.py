@@ -1,4 +1,4 @@
-"""One person's inputs, the values that the causal model derives from them, and the entry's call.
+"""Evaluates a spec for one person: builds the inputs, derives each `let` and calls the entry.
 
 The same code serves unknown and known values, so a replay means what the proof does.
 """
@@ -39,7 +39,7 @@ class Fault(NamedTuple):
 
 
 class SpecEnvironment:
-    """Lives inside one `Interpreter.attempt`."""
+    """The names that spec expressions see. It lives inside one `Interpreter.attempt`."""
 
     def __init__(
         self,
@@ -52,35 +52,35 @@ class SpecEnvironment:
         m = self._m = harness.machine
         self.faults: list[Fault] = factual.faults if factual else []
         self.stuck_paths: list[tuple[Term, Term]] = factual.stuck_paths if factual else []
-        """Where the course of a run is not known, and why."""
+        """The conditions under which a path was given up, each with its reason."""
         self.excluded: Term = factual.excluded if factual else FALSE
         """Where the spec does not admit the inputs."""
         self.names: dict[str, Value] = {
             n: harness.entry.function.defaults[n] for n in harness.fixed
         }
-        self._doubtful: dict[str, Term] = {}
-        """Where each name has no value."""
+        self._undefined: dict[str, Term] = {}
+        """For each name, the condition under which it has no value."""
         for name, build in harness.builders.items():
             built = self._note(m.attempt(partial(build, values), keep_writes=True))
             self.names[name] = built.value if built.completes else UNBOUND
-            self._doubtful[name] = t.or_(built.raises, built.stuck)
+            self._undefined[name] = t.or_(built.raises, built.stuck)
             self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
             if built.raises is not FALSE:
                 m.assume(Assumption.VALID_OBJECTS)
         self._frame = self._new_frame(self.names)
         for let in harness.lets:
             if factual and let.name in held:
-                value, self._doubtful[let.name] = (
+                value, self._undefined[let.name] = (
                     factual.names[let.name],
-                    factual._doubtful[let.name],
+                    factual._undefined[let.name],
                 )
             else:
-                value, self._doubtful[let.name] = self._derive(let)
+                value, self._undefined[let.name] = self._derive(let)
             self.names[let.name] = self._frame.cell(let.name).value = value
         for assumption in harness.spec.assumptions:
-            holds, doubtful = self._evaluate(assumption, self._truth)
+            holds, undefined = self._evaluate(assumption, self._truth)
             if holds is not UNBOUND:
-                self.excluded = t.or_(self.excluded, t.and_(t.not_(holds), t.not_(doubtful)))
+                self.excluded = t.or_(self.excluded, t.and_(t.not_(holds), t.not_(undefined)))
 
     def _derive(self, let: Let) -> tuple[Value, Term]:
         m = self._m
@@ -127,28 +127,28 @@ class SpecEnvironment:
     def _evaluate(
         self, formula: Formula, view: View, frame: Frame | None = None, *, keep: bool = False
     ) -> tuple[Value, Term]:
-        """The formula's value, UNBOUND if it never has one, and where it has none."""
+        """Returns the formula's value, or UNBOUND, and the condition under which it fails."""
         m, scope = self._m, frame or self._frame
         m.span, reached = formula.node.span, m.path_condition()
         attempt = m.attempt(lambda: view(m.evaluate(formula.node, scope)), keep_writes=keep)
         self._note(attempt, reached)
-        inherited = t.any_of(self._doubtful.get(name.name, FALSE) for name in free_names(formula))
+        inherited = t.any_of(self._undefined.get(name.name, FALSE) for name in free_names(formula))
         own = t.all_of((reached, attempt.raises, t.not_(attempt.stuck), t.not_(inherited)))
         if own is not FALSE:
             self.faults.append(Fault(formula, own, attempt.exception))
-        doubtful = t.any_of((inherited, attempt.raises, attempt.stuck))
-        return attempt.value if attempt.completes else UNBOUND, doubtful
+        undefined = t.any_of((inherited, attempt.raises, attempt.stuck))
+        return attempt.value if attempt.completes else UNBOUND, undefined
 
     def value(self, formula: Formula, view: View) -> Value:
-        """None if the formula fails on every path."""
+        """The view of the formula's value, or None if it fails on every path."""
         value, _ = self._evaluate(formula, view)
         return None if value is UNBOUND else value
 
     def condition(self, formula: Formula | None) -> Term:
         if formula is None:
             return FALSE
-        holds, doubtful = self._evaluate(formula, self._truth)
-        return FALSE if holds is UNBOUND else t.and_(holds, t.not_(doubtful))
+        holds, undefined = self._evaluate(formula, self._truth)
+        return FALSE if holds is UNBOUND else t.and_(holds, t.not_(undefined))
 
     @property
     def arguments(self) -> dict[str, Value]:

@@ -1,4 +1,4 @@
-"""Matching a spec's labels with a program's parameters, down to single scalar inputs."""
+"""Matches a spec's labels with a program's parameters, down to single scalar inputs."""
 
 import json
 import re
@@ -210,7 +210,7 @@ class Labelling:
     def _unread(
         self, path: InputPath, type_: Type | None, owner: Type, span: Span, outer: Label | None
     ) -> Builder | None:
-        """A low field of a type that no input can have is refused only where it is read."""
+        """Stands in for a low field of an unsupported type, which is refused only if read."""
         label = self._labels.get(path) or outer
         is_low = not label.high if label else self._spec.rest_is_low is not None
         own = self._labels.get(path)
@@ -236,7 +236,7 @@ def _untyped(path: InputPath, type_: Type | None, span: Span) -> Diagnostic:
 
 
 def _is_as_wide(given: Type, declared: Type) -> bool:
-    """Lengths and decimal places are listed as assumptions in their own words."""
+    """Whether a spec's type admits all of the declared one, lengths and places aside."""
     if declared.optional and not given.optional:
         return False
     if given.kind in ("list", "tuple") and declared.kind in ("list", "tuple"):

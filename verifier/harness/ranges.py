@@ -1,4 +1,4 @@
-"""Fitting a domain, as the spec writes it, to the type of its input."""
+"""Fits a domain, as the spec writes it, to the type of its input."""
 
 import math
 from fractions import Fraction
@@ -49,7 +49,7 @@ def _fits(type_: Type, part: Interval | Member, domain: Domain) -> bool:
 
 
 def leaves_none_in(type_: Type, domain: Domain) -> bool:
-    """A plain range bounds the numbers of an optional input, and says nothing about None."""
+    """Whether None stays admitted: a plain range bounds only an optional input's numbers."""
     ranges = all(isinstance(part, Interval) and part.weight is None for part in domain.parts)
     return ranges and type_.optional and type_.kind not in ("bool", "choice")
 
@@ -152,7 +152,7 @@ def _disjoint(parts: list[Progression], domain: Domain) -> list[Progression]:
 
 
 def _listed(parts: list[Progression], domain: Domain) -> list[Progression]:
-    """Interleaved parts, value by value."""
+    """Lists overlapping parts value by value, so that each value counts once."""
     weights: dict[Fraction, Fraction | None] = {}
     for part in parts:
         if (

@@ -1,4 +1,4 @@
-"""A run of the program under a check: on all inputs at once, or on one person's."""
+"""Runs the program for a check: symbolically on all inputs, or concretely on one person's."""
 
 from collections.abc import Callable, Hashable
 from copy import copy
@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 
 class SymbolicRun(NamedTuple):
-    """Every term is a function of `variables`."""
+    """The program's behaviour on all inputs at once, as terms over `variables`."""
 
     variables: tuple[Term, ...]
     factual: dict[Term, Term]
@@ -94,7 +94,7 @@ def _in_environment(
 
 
 def run_symbolically(harness: Harness, check: Check, policy: Policy) -> SymbolicRun:
-    """`policy.possible` is asked about conditions that already include what the spec assumes."""
+    """Runs the entry on variables. Questions to `policy.possible` include the assumptions."""
     m = harness.machine
     factual = copies_of(variables_in(harness.high), " (factual)") if check.holding else {}
     view = partial(shape_of, m)
@@ -144,7 +144,7 @@ def run_concretely(
     *,
     compare: bool = True,
 ) -> ConcreteRun:
-    """Raises Exhausted if the run does not end, or takes a course that is not modelled."""
+    """Runs the entry on known values. Raises Exhausted if that does not end, or gets stuck."""
     m, named_outputs = harness.machine, harness.entry.interface is not None
 
     def show(value: Value) -> object:
@@ -191,7 +191,7 @@ def run_concretely(
 
 
 def with_decimals(value: object) -> object:
-    """Other languages' decimals are Fractions inside, and are shown as decimals."""
+    """Turns the Fractions that stand for another language's decimals into Decimals."""
     if isinstance(value, dict):
         return {name: with_decimals(part) for name, part in value.items()}
     if isinstance(value, Fraction) and decimal_places(value.denominator) is not None:

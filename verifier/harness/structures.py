@@ -27,7 +27,7 @@ def parts_by_type(m: Interpreter, type_: Type) -> dict[str | int, Type | None] |
 
 
 def defaults_of(cls: Class) -> dict[str, Value]:
-    """What the fields that can be left out are then."""
+    """The value of each field that may be left out."""
     defaults = {f.name: None if may_be_missing(f) else f.default for f in cls.fields}
     return {name: value for name, value in defaults.items() if value is not UNBOUND}
 

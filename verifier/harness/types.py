@@ -97,7 +97,7 @@ def _own_type(m: Interpreter, frame: Frame, name: TypeName) -> Type:
 def type_from_annotation(
     m: Interpreter, node: ir.Expression | None, frame: Frame | None, *, strict: bool = False
 ) -> Type | None:
-    """None where the program does not say, or says something that no input can be."""
+    """The input type that an annotation names, or None if it names none."""
     if node is None or frame is None:
         return None
     bare = _without_metadata(node)
@@ -112,7 +112,7 @@ def type_from_annotation(
 
 
 def _without_metadata(node: ir.Expression) -> ir.Expression:
-    """What `Annotated` adds to a type is often a call into a library."""
+    """Strips the metadata of `Annotated`, which is often a call into a library."""
     span = node.span
     match node:
         case ir.Subscript(value=head, index=ir.Display(items=[first, *_])) if (
@@ -144,7 +144,7 @@ def _with_deferred_imports(m: Interpreter, node: ir.Expression, frame: Frame) ->
 
 
 def field_type(m: Interpreter, field: RecordField) -> Type | None:
-    """The class's own names come last, as a field's default may have the name of its type."""
+    """A field's type. The class's own names come last, as a default may shadow the type."""
     found = type_from_annotation(m, field.annotation, field.frame and field.frame.parent)
     return found or type_from_annotation(m, field.annotation, field.frame)
 

@@ -24,7 +24,7 @@ _FAILURES_PER_EFFORT = 3
 
 
 def cuts_below(roots: Iterable[Term], kept: Callable[[Term], bool], depth: int) -> set[Term]:
-    """The terms at which to stop. Conditions, sums and kept terms cost no depth."""
+    """The cut points so far below the roots. Conditions, sums and kept terms add no depth."""
     seen = set(roots)
     layer = list(seen)
     for _ in range(depth + 1):
@@ -39,7 +39,7 @@ def cuts_below(roots: Iterable[Term], kept: Callable[[Term], bool], depth: int) 
 
 
 def affordable(nodes: list[Term], effort: float) -> bool:
-    """Writing and reading a query takes time too, which Z3's own limit does not count."""
+    """Whether a query is small enough to write, which Z3's own limit does not account for."""
     floats = sum(term.op in ROUNDED for term in nodes)
     return len(nodes) + _NODES_PER_FLOAT_OPERATION * floats <= _NODES_PER_EFFORT * effort
 
@@ -105,7 +105,7 @@ def _cases(violation: Term) -> list[Term]:
 def by_cases(
     state: PortfolioState, effort: int, ask: Callable[[Term], Iterable[Answer]]
 ) -> Decision | None:
-    """Asks about each way in which `violation` can hold, and drops those that are impossible."""
+    """Asks about each way in which `violation` can hold, and drops those that are unsatisfiable."""
     problem = state.problem
     cases, left = _cases(problem.violation), list[Term]()
     for case in cases:

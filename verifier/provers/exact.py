@@ -14,7 +14,7 @@ _COST_OF_BITS = 64
 
 
 def _answers(formula: Term, effort: float, deadline: float) -> Iterator[Answer]:
-    """Floats are turned into bits only after their order and error bounds have failed."""
+    """Asks with floats as rounded reals, and only then with floats as bits."""
     nodes, rounds = walk([formula]), _REFINEMENTS + int(effort)
     if not affordable(nodes, effort):
         return

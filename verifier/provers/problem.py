@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from verifier.kernel.goal import Goal
-from verifier.provers.values import plainest
+from verifier.provers.values import default_value
 from verifier.terms import (
     FLOAT,
     Assignment,
@@ -24,7 +24,7 @@ Point = list[Any]
 
 
 class Problem:
-    """`assumptions` and `violation` can both hold exactly when the goal's can."""
+    """A rewritten goal. It is satisfiable exactly when the original is."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class Problem:
 
     @cached_property
     def primed(self) -> dict[Term, Term]:
-        """The high variables that still occur and still have a twin of their own."""
+        """The high variables that still occur and still have a primed copy of their own."""
         origins, present = self._origins, set(self.variables)
         pairs = ((origins.get(a, a), origins.get(b, b)) for a, b in self.goal.primed.items())
         return {a: b for a, b in pairs if a is not b and a in present and b in present}
@@ -114,7 +114,7 @@ class Problem:
 
     @cached_property
     def simulate(self) -> Callable[..., list[Any]]:
-        """From a value for each of `variables`, those of `nodes` and last that of `formula`.
+        """A compiled function from a point to the values of `nodes`, and last of `formula`.
 
         Compiling costs as much as a hundred runs, so all stages share this one function.
         """
@@ -127,7 +127,7 @@ class Problem:
         """An assignment of the goal's variables, from one of the problem's."""
         origins = list(self._origins.values())
         given = {
-            v: assignment[v] if v in assignment else plainest(v) for v in variables_of(origins)
+            v: assignment[v] if v in assignment else default_value(v) for v in variables_of(origins)
         }
         if all(origin.op is Op.VAR for origin in origins):
             return {variable: given[origin] for variable, origin in self._origins.items()}

@@ -1,4 +1,4 @@
-"""The stage that only rewrites."""
+"""The stage that decides a goal by rewriting it to a constant."""
 
 from verifier.kernel.obligations import Decision
 from verifier.provers import facts

@@ -1,4 +1,4 @@
-"""The stage that proves early terms of the two runs equal, one pair at a time, and merges them."""
+"""SAT sweeping: proves matching terms of the two runs equal, pair by pair, and merges them."""
 
 import heapq
 from collections import Counter

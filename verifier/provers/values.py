@@ -49,7 +49,7 @@ def allows(variable: Term, value: Any) -> bool:
 
 
 def is_amount(term: Term) -> bool:
-    """Whether it has too many values for chance to hit a given one."""
+    """Whether the term has too many values for random testing to hit a given one."""
     if term.sort is INT and term.low is not None and term.high is not None:
         return bool(term.high - term.low > _MOST_CATEGORIES)
     return term.sort is not BOOL and term.sort is not STR and term.op is not Op.CONST
@@ -60,8 +60,8 @@ def magnitude(number: Exact) -> int:
     return math.floor(math.log10(abs(number.numerator)) - math.log10(number.denominator))
 
 
-def plainest(variable: Term) -> Any:
-    """The value that a variable gets when nothing depends on it."""
+def default_value(variable: Term) -> Any:
+    """The default for a variable that does not matter: the value nearest to zero, or empty."""
     return False if variable.sort is BOOL else "" if variable.sort is STR else fit(variable, 0)
 
 

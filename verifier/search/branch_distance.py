@@ -1,6 +1,6 @@
 """Search by branch distance, for edges of computed conditions that chance would never hit.
 
-Two points on either side of a comparison are brought together by halving. That lands on needles
+Two points on either side of a comparison are brought together by bisection. That hits equalities
 such as `tax == 123456`, and on thresholds so near that a slight difference between the runs shows.
 """
 
@@ -38,7 +38,7 @@ def _midpoint(variable: Term, a: Any, b: Any) -> Any:
     if variable.sort is FLOAT:
         middle = (_ordinal(a) + _ordinal(b)) // 2
         return math.copysign(struct.unpack(">d", struct.pack(">q", abs(middle)))[0], middle)
-    # A short decimal near the middle, so that a round needle is met exactly.
+    # A short decimal near the middle, so that an equality with a round number is met exactly.
     unit = Fraction(1)
     while unit * 4 > abs(a - b):
         unit /= 10
@@ -54,7 +54,7 @@ def _is_computed(atom: Term) -> bool:
 
 
 def _guards(problem: Problem) -> set[Term]:
-    """The conditions that a high input feeds, or whose truth meets one."""
+    """The terms that depend on a high input, and the conditions that control those."""
     found = set(problem.sensitive)
     for term in reversed(problem.nodes):
         if term in found:
@@ -92,7 +92,7 @@ class BranchDistance:
                 yield from self._try(self.generator.varied(edge))
 
     def _rank(self, at: int) -> tuple[int, int]:
-        """Needles come first, and atoms that a high input meets before the others."""
+        """Orders the targets: equalities first, and comparisons near a high input first."""
         atom, seen = self._atoms[at], self._seen[at]
         straddled = {-1, 1} <= seen
         if atom.sort is INT:

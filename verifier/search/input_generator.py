@@ -1,4 +1,4 @@
-"""Seeded random inputs that are admitted, look real, and lean towards a program's edges."""
+"""Seeded random inputs that are admitted, look real, and favour a program's boundary values."""
 
 import math
 import random
@@ -8,7 +8,14 @@ from functools import cached_property
 from typing import Any
 
 from verifier.provers.problem import Point, Problem
-from verifier.provers.values import fit, fresh_strings, is_amount, magnitude, neighbours, plainest
+from verifier.provers.values import (
+    default_value,
+    fit,
+    fresh_strings,
+    is_amount,
+    magnitude,
+    neighbours,
+)
 from verifier.search.path_sensitization import PathSensitizer
 from verifier.terms import (
     BOOL,
@@ -52,7 +59,7 @@ def _is_finite_number(term: Term) -> bool:
 
 
 def _respelled(words: list[str], numbers: list[Any]) -> list[str]:
-    """Strings that get past case tests, prefixes, suffixes and lengths."""
+    """Variants of the words that pass tests of case, prefix, suffix and length."""
     forms = [form for w in words for form in (w, w.lower(), w.upper(), f"{w}a", f"a{w}", f" {w}")]
     lengths = [int(n) + extra for n in numbers if 0 <= n <= 100 for extra in (0, 1)]
     return list(dict.fromkeys((*forms, "0", "A", *("a" * length for length in lengths))))
@@ -64,15 +71,15 @@ class InputGenerator:
         self.random = random.Random(seed)
         self.index = {variable: at for at, variable in enumerate(self.variables)}
         self.primed = [(self.index[a], self.index[b]) for a, b in problem.primed.items()]
-        self._plain = [plainest(variable) for variable in self.variables]
-        self._landmarks: dict[Term, list[Any]] = defaultdict(list)
+        self._plain = [default_value(variable) for variable in self.variables]
+        self._boundaries: dict[Term, list[Any]] = defaultdict(list)
         self._numbers: list[Any] = [1]
         self._strings: list[str] = []
         self._survey()
         self._drawn, self._unusual = 0, False
-        demands = conjuncts(problem.assumptions)
-        self._met = compile_terms(self.variables, demands) if demands else lambda *_: []
-        self._demands = demands
+        assumptions = conjuncts(problem.assumptions)
+        self._met = compile_terms(self.variables, assumptions) if assumptions else lambda *_: []
+        self._assumptions = assumptions
         self._involved: dict[Term, list[int]] = {}
 
     def _survey(self) -> None:
@@ -84,11 +91,11 @@ class InputGenerator:
             elif term.op in COMPARISONS:
                 for subject, limit in (term.args, term.args[::-1]):
                     if limit.op is Op.CONST and limit.sort is STR:
-                        self._landmarks[subject].append(limit.payload)
+                        self._boundaries[subject].append(limit.payload)
                     elif _is_finite_number(limit) and (
                         solved := solved_for_variable(subject, limit.payload)
                     ):
-                        self._landmarks[solved[0]].append(solved[1])
+                        self._boundaries[solved[0]].append(solved[1])
         calls = [term for term in self.problem.nodes if term.op is Op.CALL]
         if any(argument.sort is STR for call in calls for argument in call.args):
             hints = [hint for call in calls for hint in call.payload.hints]
@@ -100,18 +107,18 @@ class InputGenerator:
     def value(self, at: int) -> Any:
         """A random value for the variable at this position."""
         variable, rng = self.variables[at], self.random
-        roll, landmarks = rng.random(), self._landmarks.get(variable)
+        roll, boundaries = rng.random(), self._boundaries.get(variable)
         if variable.sort is BOOL:
             return roll < 0.5
         if variable.sort is STR:
-            return rng.choice(landmarks if landmarks and roll < 0.7 else self._strings)
+            return rng.choice(boundaries if boundaries and roll < 0.7 else self._strings)
         low, high = variable.low, variable.high
         if variable.sort is INT and low is not None and high is not None and high - low < 16:
             return low + int(roll * (high - low + 1))
         if roll > 0.9 and variable.sort is FLOAT and variable in self.problem.signed:
             return fit(variable, rng.choice((0.0, -0.0)))
-        if landmarks and roll < 0.4:
-            around = neighbours(variable, rng.choice(landmarks))
+        if boundaries and roll < 0.4:
+            around = neighbours(variable, rng.choice(boundaries))
             return around[0] if roll < 0.15 else rng.choice(around)
         roll = rng.random()
         if roll < 0.08:
@@ -231,15 +238,15 @@ class InputGenerator:
             met = self._met(*point)
             if all(met):
                 break
-            for demand, holds in zip(self._demands, met, strict=True):
+            for assumption, holds in zip(self._assumptions, met, strict=True):
                 if not holds:
-                    self._redraw(point, demand)
+                    self._redraw(point, assumption)
         return point
 
-    def _redraw(self, point: Point, demand: Term) -> None:
-        if demand not in self._involved:
-            self._involved[demand] = [self.index[v] for v in variables_of([demand])]
-        involved = self._involved[demand]
+    def _redraw(self, point: Point, assumption: Term) -> None:
+        if assumption not in self._involved:
+            self._involved[assumption] = [self.index[v] for v in variables_of([assumption])]
+        involved = self._involved[assumption]
         if involved:
             at = self.random.choice(involved)
             point[at] = self.value(at)

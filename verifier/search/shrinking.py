@@ -1,4 +1,4 @@
-"""Making a witness easy to read: small round values, and two runs that are as alike as can be."""
+"""Shrinks a witness to small round values, with two runs that are as alike as can be."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any
 
 from verifier.kernel.goal import Confirm, Goal
-from verifier.provers.values import allows, fit, fresh_strings, is_amount, magnitude, plainest
+from verifier.provers.values import allows, default_value, fit, fresh_strings, is_amount, magnitude
 from verifier.search.random_testing import decide
 from verifier.terms import (
     BOOL,
@@ -46,7 +46,8 @@ _MOST_SEARCHES = 3
 def shrink(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
     """A simpler witness, confirmed like the one given."""
     shrunk = _polish(goal, witness, confirm, deadline)
-    amounts = [v for v in (*_lows(goal), *goal.primed) if is_amount(v) and shrunk[v] != plainest(v)]
+    changed = (v for v in (*_lows(goal), *goal.primed) if shrunk[v] != default_value(v))
+    amounts = list(filter(is_amount, changed))
     if len(amounts) > 1 and _digits(shrunk, amounts) > _READABLE_DIGITS:
         sparse = _sparse_witness(goal, shrunk, amounts, confirm, deadline)
         if sparse is not None:
@@ -76,7 +77,7 @@ def _sparse_witness(
     for free in sorted(amounts, key=lambda v: (v in goal.primed, -abs(witness[v])))[
         :_MOST_SEARCHES
     ]:
-        values = {v: witness[v] for v in _lows(goal)} | {v: plainest(v) for v in amounts}
+        values = {v: witness[v] for v in _lows(goal)} | {v: default_value(v) for v in amounts}
         del values[free]
         pinned = Substitution({v: constant(v.sort, value) for v, value in values.items()})
         assumptions, violation = pinned.each((goal.assumptions, goal.violation))
@@ -93,8 +94,7 @@ def _with(values: Witness, confirm: Confirm, witness: Witness) -> bool:
 
 
 def _polish(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
-    """The terms guide the work and one replay checks its result. Only if they misled it is the
-    work done again with a replay at each step."""
+    """Shrinks by evaluating the terms, or else, if its result fails replay, by replaying."""
     start = {variable: witness[variable] for variable in goal.variables}
     formula = and_(goal.assumptions, goal.violation)
     nodes = walk([formula])
@@ -123,7 +123,7 @@ def _roundings(number: Fraction) -> Iterator[Fraction]:
 
 
 def _smaller(number: Fraction, plain: Fraction) -> Iterator[Fraction]:
-    """First steps from the plainest value, then 1, 2, 5, 10 and so on towards the number."""
+    """First steps from the default_value value, then 1, 2, 5, 10 and so on towards the number."""
     sign, size = 1 if number > 0 else -1, magnitude(number)
     steps = range(1, math.ceil(abs(number)) + 1 if abs(number) <= _SMALL else 2)
     if sign < 0:
@@ -136,7 +136,7 @@ def _smaller(number: Fraction, plain: Fraction) -> Iterator[Fraction]:
 
 
 def _short_numbers(variable: Term) -> Iterator[Fraction]:
-    """Differences of rounding are scattered, so the only way to a short one is to try many."""
+    """Many short numbers in turn, for violations that rounding scatters at random."""
     for unit in (1,) if variable.sort is INT else (1, 10, 100):
         yield from (Fraction(steps, unit) for steps in range(1, _SHORT_NUMBERS))
 
@@ -160,9 +160,9 @@ class _Shrinker:
         for _ in range(_PASSES):
             before = self._current
             self._apply_most([{b: self._current[a]} for a, b in self._primed.items()])
-            self._apply_most([{low: plainest(low)} for low in self._lows])
+            self._apply_most([{low: default_value(low)} for low in self._lows])
             alike = [pair for pair in self._primed.items() if not self._differs(*pair)]
-            self._apply_most([dict.fromkeys(pair, plainest(pair[0])) for pair in alike])
+            self._apply_most([dict.fromkeys(pair, default_value(pair[0])) for pair in alike])
             self._put_in_order()
             for first, second in self._primed.items():
                 self._shrink_pair(first, second)
@@ -223,7 +223,7 @@ class _Shrinker:
             yield from islice(self._strings, 64)
             yield from fresh_strings(self._strings, 2)
             return
-        plain = plainest(variable)
+        plain = default_value(variable)
         yield plain
         if variable.sort is BOOL or not value:
             return

@@ -18,7 +18,7 @@ _FEWEST_POINTS = 40
 def survey(
     goal: Goal, differences: Mapping[int, Term], deadline: float
 ) -> Iterator[tuple[list[int], dict[Term, Any]]]:
-    """A few pairs that between them show each difference that was met, with the ones each adds."""
+    """Yields a small set of pairs that covers the differences found, with the ones each adds."""
     problem = Problem(goal)
     found = _search(problem, differences, deadline)
     unshown = set().union(*found)

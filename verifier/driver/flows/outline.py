@@ -113,7 +113,7 @@ def _kinds(shape: Shape, at: tuple[Hashable, ...]) -> set[str]:
 
 
 def _field_names(ctx: FlowContext, run: SymbolicRun) -> dict[Hashable, str]:
-    """A named tuple has the shape of any tuple, so its names come from a run."""
+    """Finds a named tuple's field names by a concrete run, as its shape does not hold them."""
     found = ctx.decide(single_run(run, t.and_(run.returns, t.not_(run.stuck))))
     sample = ctx.replayer.one(run, found.witness) if found.status == "sat" else None
     result = sample.outcome.result if sample else None
@@ -121,7 +121,7 @@ def _field_names(ctx: FlowContext, run: SymbolicRun) -> dict[Hashable, str]:
 
 
 def _part(span: Span, step: Hashable) -> Formula | None:
-    """None for a key that a spec cannot write as a literal."""
+    """The spec expression for one part of the result, or None if no literal names its key."""
     result = ir.Name(span, "result")
     if isinstance(step, str):
         return Formula(ir.Attribute(span, result, step), f"result.{step}")

@@ -1,4 +1,4 @@
-"""Invariants in the program's own names. A prime marks the second run."""
+"""Prints invariants in the program's own names. A prime marks the second run."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction

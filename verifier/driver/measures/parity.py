@@ -81,7 +81,7 @@ def _without_all_rates(counted: CountedRun, census: Census, obstacle: GaveUp) ->
 def _one_unequal_rate(
     counted: CountedRun, census: Census, pairs: SelfComposition, witness: Assignment
 ) -> Rates | None:
-    """One outcome is enough to refute parity, and those of a pair that differs are likely ones."""
+    """Counts just the outcomes of a violating pair. One unequal rate refutes parity."""
     population, first = census.population, outcome_of(pairs.run)
     for outcome in (first, pairs.second.each(first)):
         values = canonical(t.evaluate(outcome, witness))

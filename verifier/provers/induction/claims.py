@@ -12,7 +12,7 @@ from verifier.terms import Term
 
 
 class Claim:
-    """That the invariants hold whenever a round of the system starts."""
+    """The claim that the invariants hold whenever a round of the system starts."""
 
     def __init__(self, system: System, invariants: Iterable[Term], inner: Sequence[Claim]) -> None:
         self.system, self.invariants, self.inner = system, list(invariants), inner
@@ -23,19 +23,19 @@ class Claim:
 
     @property
     def fact(self) -> Term:
-        """What holds afterwards in runs that end. Elsewhere the loop need not end."""
+        """What the claim implies after the loop, in runs that enter it and end."""
         system = self.system
         if system.loops[0].recursive:
             return t.TRUE
         last = system.at_the_end(t.all_of((*self.invariants, system.stops)))
         return t.or_(t.not_(system.entered), last)
 
-    def in_a_round(self, context: Term) -> Term:
+    def at_loop_head(self, context: Term) -> Term:
         return t.all_of((context, self.system.entered, *self.invariants))
 
-    def going_on(self, context: Term) -> Term:
+    def before_next_round(self, context: Term) -> Term:
         """What is known in a round that is followed by another."""
-        return t.all_of((self.in_a_round(context), facts(self.inner), t.not_(self.system.stops)))
+        return t.all_of((self.at_loop_head(context), facts(self.inner), t.not_(self.system.stops)))
 
 
 class Condition(NamedTuple):
@@ -55,7 +55,7 @@ def in_context(claims: Iterable[Claim], context: Term) -> Iterator[tuple[Claim, 
     """Each claim at any depth, with what it may rest on: earlier and enclosing claims only."""
     for claim in claims:
         yield claim, context
-        yield from in_context(claim.inner, claim.in_a_round(context))
+        yield from in_context(claim.inner, claim.at_loop_head(context))
         context = t.and_(context, claim.fact)
 
 
@@ -68,5 +68,5 @@ def conditions(claims: Iterable[Claim], context: Term) -> Iterator[Condition]:
         yield Condition(claim, "fail before the first round", fails)
         later = t.all_of(same(a.following, b.following) for a, b in system.shared)
         later = t.and_(later, system.after_a_round(invariant))
-        breaks = t.and_(claim.going_on(known), t.not_(later))
+        breaks = t.and_(claim.before_next_round(known), t.not_(later))
         yield Condition(claim, "be broken by a round", breaks)

@@ -25,13 +25,13 @@ class Oracle:
         return probe(self._engine, formula, watched, self.precision, _PROBING_EFFORT, self.deadline)
 
     def refutes(self, formula: Term) -> bool:
-        """A quick answer, to steer by."""
+        """Whether a quick query finds the formula unsatisfiable. This only guides the search."""
         if formula not in self._refuted:
             self._refuted[formula] = self.example(formula, ())[0] is False
         return self._refuted[formula]
 
     def certifies(self, formula: Term) -> bool:
-        """Whether a plain query, the one that is exported, shows the formula impossible."""
+        """Whether a plain query, the one that is exported, shows the formula unsatisfiable."""
         if formula is FALSE:
             return True
         answer = smt.solve(

@@ -17,7 +17,7 @@ _MOST_TESTS = 16
 
 
 class System:
-    """One loop, or two in lock step, where one that has stopped waits for the other.
+    """One loop, or the product of two in lock step, in which one that has stopped waits.
 
     A slot whose result is the same term in both runs is `shared`, and has one placeholder.
     """

@@ -54,13 +54,13 @@ def _doubtful(oracle: Oracle, claims: Sequence[Claim], context: Term) -> list[Cl
 
 
 def _ranking_candidates(claim: Claim) -> list[Term]:
-    """How far each test that can stop the loop is from turning."""
+    """For each test that can stop the loop, the distance between its two sides."""
     (loop,), amounts = claim.system.loops, list[Term]()
     for test in comparisons(claim.system, loop, [loop.stops]):
         if is_number(test.args[0]):
             gap = t.subtract(*test.args)
             amounts += (t.absolute(gap),) if test.op is Op.EQ else (gap, t.negate(gap))
-    # Where two tests must both turn, it is the one that is further from it.
+    # Where two tests must both change, the larger distance is the one that falls.
     pairs = combinations(amounts[:_MOST_PAIRED], 2)
     return amounts + [t.ite(t.le(a, b), b, a) for a, b in pairs if a.sort is b.sort]
 
@@ -75,4 +75,4 @@ def _failures(claim: Claim, known: Term) -> Iterator[Term]:
         enough = t.and_(falls, t.le(ZERO, amount))
         if system.loops[0].recursive:
             enough = t.and_(enough, t.le(amount, t.integer(system.loops[0].safe_depth)))
-        yield t.and_(claim.going_on(known), t.not_(enough))
+        yield t.and_(claim.before_next_round(known), t.not_(enough))

@@ -1,7 +1,7 @@
-"""Replacing the results of loops by variables, so that a goal can be evaluated and decided.
+"""Ackermann's reduction: replaces the results of loops by variables, so a goal can be decided.
 
 All that is kept of a loop is that it gives equal results for equal arguments. That adds
-assignments and loses none, so a goal that is impossible afterwards was impossible before.
+assignments and loses none, so a goal that is unsatisfiable afterwards was so before.
 """
 
 from collections import defaultdict
@@ -35,7 +35,7 @@ def _congruence(calls: Iterable[Term]) -> Term:
 
 
 def without_loops(goal: Goal, facts: Term = t.TRUE) -> Goal:
-    """The goal where the facts hold. A witness of it is no more than a hint."""
+    """The goal with the facts assumed and loop results as variables. Its witness is a hint."""
     assumptions = t.and_(goal.assumptions, facts)
     calls = [term for term in t.walk((assumptions, goal.violation)) if is_summary(term)]
     unknowns = {call: unknown_like(call, f"loop result {call.id}") for call in calls}

@@ -108,9 +108,9 @@ def _infer(
     claim = Claim(system, left.all(), ())
     while True:
         # What holds of the inner loops rests on the guesses that are left, and the reverse.
-        claim.inner = infer(oracle, system.inner, claim.in_a_round(context), by_cases=by_cases)
+        claim.inner = infer(oracle, system.inner, claim.at_loop_head(context), by_cases=by_cases)
         weakened = False
-        while left.weaken(oracle, claim.going_on(context), system.after_a_round):
+        while left.weaken(oracle, claim.before_next_round(context), system.after_a_round):
             claim.invariants, weakened = left.all(), True
         if not (weakened and system.inner):
             return claim

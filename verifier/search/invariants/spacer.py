@@ -41,7 +41,9 @@ def hints_from_spacer(
             Application(number, tuple(moved.each(now.arguments)))
             for moved in (system.at_start, system.after_a_round, system.at_the_end)
         )
-        step = t.and_(claim.going_on(known), system.after_a_round(t.all_of(claim.invariants)))
+        step = t.and_(
+            claim.before_next_round(known), system.after_a_round(t.all_of(claim.invariants))
+        )
         clauses += (
             Clause((), t.not_(system.entered), now),
             Clause(earlier, t.and_(known, system.entered), first),
