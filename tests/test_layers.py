@@ -21,6 +21,7 @@ def test_the_layers_hold():
 def test_every_breach_is_noticed(tmp_path):
     breaches = [
         ("terms", "z3"),
+        ("frontends", "lark"),
         ("terms", "verifier.reports"),
         ("kernel", "verifier.search.shrinking"),
         ("provers", "verifier.search.input_generator"),

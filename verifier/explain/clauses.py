@@ -119,7 +119,8 @@ class Within(NamedTuple):
     @property
     def text(self) -> str:
         text = _between(self.name, self.low, self.high)
-        if self.optional and "==" not in text:
+        is_equation = self.low and self.high and self.low.value == self.high.value
+        if self.optional and not is_equation:
             return f"{self.name} is not None" + ("" if text == "True" else f" and {text}")
         return text
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from verifier.ir.nodes import Statement
 from verifier.syntax import SourceFile
+
+FieldType = Literal["int", "float", "decimal", "bool"]
 
 USED = 0.5
 """The exposure of a value whose attributes are used or items set, but that is not handed on."""
@@ -48,8 +50,8 @@ class Field(NamedTuple):
     """An input that the file format declares."""
 
     name: str
-    type: str
-    """The spec type that it has unless the spec narrows it: `int`, `float`, `decimal`, `bool`."""
+    type: FieldType
+    """The input's type, unless the spec narrows it."""
     bits: int | None = None
     """The width of a fixed-width integer."""
 

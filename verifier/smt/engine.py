@@ -28,9 +28,15 @@ class Engine:
     def run(self, commands: str) -> str:
         import z3
 
-        if self._context is None:
-            self._context = z3.Context()
-        return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
+        try:
+            if self._context is None:
+                self._context = z3.Context()
+            return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
+        except z3.Z3Exception as error:
+            # Z3 reports this only in words. Outside this class it is an exception type.
+            if "out of memory" in str(error):
+                raise MemoryError from error
+            raise
 
     def check(self, effort: float, deadline: float = math.inf) -> bool | None:
         """Whether the assertions are satisfiable; None if Z3 gave up."""

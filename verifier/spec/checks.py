@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from verifier import ir
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token, identifier
+from verifier.frontends.python.scanner import identifier
 from verifier.spec.formulas import formula, one_line
-from verifier.spec.model import Check, Named
+from verifier.spec.model import Check, CheckKind, Named
 from verifier.spec.numbers import value_of
 from verifier.syntax import InputError, Span, did_you_mean
+from verifier.syntax.parsing import Token, spanning
 
-_KINDS = ("noninterference", "spread", "parity")
+_Word = Literal["of", "holding", "unless", "within", "at most", "expect"]
 _VERDICTS = ("proved", "violated", "vacuous", "unknown", "measured")
 _POSITIONS = {"of": 0, "holding": 1, "unless": 2, "within": 2, "at most": 3, "expect": 4}
 _ONLY_FOR = {"within": "noninterference", "at most": "spread"}
@@ -22,7 +22,7 @@ _ORDER_HINT = "The order is `of`, `holding`, `unless` or `within`, `at most`, `e
 
 class _Clause(NamedTuple):
     span: Span
-    word: str
+    word: _Word
     value: Any
 
 
@@ -37,11 +37,11 @@ def check_clause(word: Token, *rest: Any) -> _Clause:
             return _Clause(span, "at most", _probability(rest[1]))
         case "expect":
             return _Clause(span, "expect", _one_of(rest[0], _VERDICTS, "a verdict"))
-    return _Clause(span, word.text, formula(rest[0]))
+    return _Clause(span, "unless" if word.text == "unless" else "within", formula(rest[0]))
 
 
 def check(_word: Token, name: Token, _colon: Token, stated: Token, *clauses: _Clause) -> Check:
-    kind: Any = _one_of(stated, _KINDS, "a kind of check")
+    kind: Any = _one_of(stated, get_args(CheckKind), "a kind of check")
     _check_clauses(kind, clauses)
     text = one_line(spanning(stated, clauses[-1] if clauses else stated))
     fields = {clause.word.replace(" ", "_"): clause.value for clause in clauses}
@@ -67,7 +67,7 @@ def _probability(node: ir.Expression) -> Fraction:
     return bound
 
 
-def _check_clauses(kind: str, clauses: Sequence[_Clause]) -> None:
+def _check_clauses(kind: CheckKind, clauses: Sequence[_Clause]) -> None:
     for span, word, _ in clauses:
         if _ONLY_FOR.get(word, kind) != kind:
             hint = "Use `unless` to leave out some inputs." if word == "within" else ""

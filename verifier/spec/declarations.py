@@ -5,22 +5,24 @@ Each public function takes the children of the grammar rule of its name.
 
 import math
 import os
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from verifier import ir, limits
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token, identifier
+from verifier.frontends.python.scanner import identifier
 from verifier.spec.domains import misfit
 from verifier.spec.formulas import formula
-from verifier.spec.model import Domain, Formula, InputPath, Label, Let, Named, TypeName
+from verifier.spec.model import Domain, Formula, InputPath, Label, Let, Member, Named, TypeName
 from verifier.spec.numbers import whole_value_of
 from verifier.syntax import InputError, Span
+from verifier.syntax.parsing import Token, spanning
+
+Declaring = Literal["program", "entry", "trust", "low *"]
 
 
 class Declared(NamedTuple):
-    """A statement that gives a name: `program`, `entry`, `trust` or `low *`."""
+    """A statement that gives a name, such as `entry decide`."""
 
-    word: str
+    word: Declaring
     named: Named
 
 
@@ -84,7 +86,8 @@ def labels(
             if reason := misfit(values, type.name):
                 message = f"This domain does not fit the type `{type.name}`: {reason}."
                 hint = 'Strings are quoted, as in `"f"`, and truth values are `True` and `False`.'
-                raise InputError.at(domain.span, message, hint if "a name" in reason else "")
+                is_name = isinstance(values, Member) and not isinstance(values.value, ir.Constant)
+                raise InputError.at(domain.span, message, hint if is_name else "")
     return [Label(steps, word.text == "high", type, domain, span) for span, steps in named]
 
 

@@ -7,12 +7,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from verifier import ir
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token
 from verifier.spec.formulas import one_line
 from verifier.spec.model import Domain, Interval, Member
 from verifier.spec.numbers import value_of
 from verifier.syntax import InputError, Span
+from verifier.syntax.parsing import Token, spanning
 
 
 class _Part(NamedTuple):

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from verifier.frontends.python.parsing import Unexpected
-from verifier.frontends.python.scanner import Token
 from verifier.syntax import InputError, did_you_mean
 from verifier.syntax.characters import advice_on, describe
+from verifier.syntax.parsing import Token, Unexpected
 
 _EXAMPLES = {
     "program": 'program "policy.py"',

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from verifier import ir
 from verifier.syntax import SourceFile, Span
 
+CheckKind = Literal["noninterference", "spread", "parity"]
 InputPath = tuple[str | int, ...]
 """A parameter's name, then field names or string keys, and indices."""
 
@@ -74,7 +75,7 @@ class Let(NamedTuple):
 
 class Check(NamedTuple):
     name: str
-    kind: Literal["noninterference", "spread", "parity"]
+    kind: CheckKind
     span: Span
     text: str
     """All that follows the colon, on one line."""

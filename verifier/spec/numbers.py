@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from verifier import ir, limits
 from verifier.frontends.python import literals
-from verifier.frontends.python.scanner import Token
 from verifier.syntax import InputError
+from verifier.syntax.parsing import Token
 
 _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction | int | float]] = {
     "+": operator.add,

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from verifier.spec.declarations import Declared
+from verifier.spec.declarations import Declared, Declaring
 from verifier.spec.mistakes import STATEMENT_WORDS
 from verifier.spec.model import Check, Formula, Label, Let, Named, Spec
 from verifier.spec.syntax import parse_statements
@@ -56,7 +56,7 @@ class _Statements:
     def of_type(self, kind: type[T]) -> tuple[T, ...]:
         return tuple(each for each in self._built if isinstance(each, kind))
 
-    def named(self, word: str) -> tuple[Named, ...]:
+    def named(self, word: Declaring) -> tuple[Named, ...]:
         return tuple(each.named for each in self.of_type(Declared) if each.word == word)
 
     def all_read(self, word: str) -> bool:
@@ -91,15 +91,16 @@ def _unknown_holdings(checks: Sequence[Check], lets: Sequence[Let]) -> Iterator[
 
 def _conflicts(statements: _Statements) -> Iterator[Diagnostic]:
     labels, lets = statements.of_type(Label), statements.of_type(Let)
-    for word in ("program", "entry", "low *"):
+    only_once: tuple[Declaring, ...] = ("program", "entry", "low *")
+    for word in only_once:
         for span, line in _repeats((word, each.span) for each in statements.named(word)):
             yield Diagnostic.at(span, f"Line {line} already has `{word}`.", "Keep one of them.")
     for span, line in _repeats((label.path, label.span) for label in labels):
         message = f"`{span.text}` is already labelled on line {line}."
         yield Diagnostic.at(span, message, "Keep one label for each input.")
-    for word, definitions in (("let", lets), ("check", statements.of_type(Check))):
+    for kind, definitions in (("let", lets), ("check", statements.of_type(Check))):
         for span, line in _repeats((each.name, each.span) for each in definitions):
-            message = f"Line {line} already has a `{word}` named `{span.text}`."
+            message = f"Line {line} already has a `{kind}` named `{span.text}`."
             yield Diagnostic.at(span, message, "Rename one of them.")
     inputs = {label.path[0] for label in labels}
     for let in lets:

@@ -6,11 +6,11 @@ from functools import cache
 from typing import NamedTuple
 
 from verifier.frontends.python import expressions, literals
-from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
-from verifier.frontends.python.scanner import CLOSING, OPENING, Token
+from verifier.frontends.python.scanner import CLOSING, OPENING, Scanner
 from verifier.spec import checks, declarations, domains, numbers
 from verifier.spec.mistakes import CLAUSE_WORDS, STATEMENT_WORDS, explain
 from verifier.syntax import InputError, SourceFile, Span
+from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected
 
 
 class Parsed(NamedTuple):
@@ -42,7 +42,7 @@ def parse_statements(source: SourceFile) -> Iterator[Parsed]:
 def _lines(source: SourceFile) -> Iterator[list[Token]]:
     whole = Span(source, 1, 1, len(source.lines), len(source.lines[-1]) + 1)
     line: list[Token] = []
-    for token in _grammar().scanner(whole).tokens():
+    for token in Scanner(_grammar().vocabulary, whole).tokens():
         if token.type != "NEWLINE":
             line.append(token)
         elif line:

@@ -68,9 +68,6 @@ def _run_task(
     except RecursionError:
         return Farewell(TOO_DEEP)
     except Exception as error:
-        # Native libraries report a failed allocation through their own exception types.
-        if "out of memory" in str(error):
-            return Farewell(OUT_OF_MEMORY)
         return Farewell(errors=(internal_error(file, error),))
     return Farewell()
 

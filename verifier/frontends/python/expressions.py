@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from verifier import ir
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token, identifier
+from verifier.frontends.python.scanner import identifier
 from verifier.syntax import Span
+from verifier.syntax.parsing import Token, spanning
 
 _DISPLAYS: dict[str, Any] = {"(": "tuple", "[": "list", "{": "set"}
 _COMPREHENSIONS: dict[str, Any] = {**_DISPLAYS, "(": "generator"}

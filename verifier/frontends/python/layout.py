@@ -6,7 +6,8 @@ CPython has accepted the file, so its indentation is consistent.
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from verifier.frontends.python.scanner import CLOSING, OPENING, Token
+from verifier.frontends.python.scanner import CLOSING, OPENING
+from verifier.syntax.parsing import Token
 
 _TAB_WIDTH = 8
 

@@ -6,9 +6,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from verifier import ir, limits
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token
 from verifier.syntax import Span
+from verifier.syntax.parsing import Token, spanning
 
 _SINGLETONS = {"None": None, "True": True, "False": False, "...": ...}
 _ESCAPE = r"""\\(?:[\n\\'"abfnrtv]|[0-7]{1,3}|x.{0,2}|u.{0,4}|U.{0,8}|N(?:\{[^}]*\})?)"""

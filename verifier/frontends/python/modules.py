@@ -11,10 +11,10 @@ from verifier.frontends.python import expressions, literals, patterns, statement
 from verifier.frontends.python.footprints import footprint
 from verifier.frontends.python.layout import lay_out
 from verifier.frontends.python.nesting import too_deep
-from verifier.frontends.python.parsing import Grammar, Parse, Unexpected
-from verifier.frontends.python.scanner import Token
+from verifier.frontends.python.scanner import Scanner
 from verifier.frontends.python.screening import character_column, top_level_statements
 from verifier.syntax import SourceFile, Span
+from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected
 from verifier.syntax.reading import read_python
 
 
@@ -61,7 +61,7 @@ def _lower(node: ast.stmt, stretch: Span) -> ir.Statement:
     parse = Parse(_grammar())
     count = 0
     try:
-        for token in lay_out(_grammar().scanner(stretch).tokens()):
+        for token in lay_out(Scanner(_grammar().vocabulary, stretch).tokens()):
             parse.feed(token)
             count += 1
         # Anything before the statement itself is a refusal of it.

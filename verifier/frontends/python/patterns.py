@@ -5,8 +5,8 @@ from typing import Any
 
 from verifier import ir
 from verifier.frontends.python.expressions import Keyword, bare_tuple
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token, identifier
+from verifier.frontends.python.scanner import identifier
+from verifier.syntax.parsing import Token, spanning
 
 
 def match_statement(word: Token, *rest: Any) -> ir.Match:

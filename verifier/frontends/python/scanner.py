@@ -1,12 +1,11 @@
-"""Splits text into the tokens that a grammar defines."""
+"""Splits Python text, f-strings included, into the tokens that a grammar defines."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-
-from lark.lexer import TerminalDef
+from collections.abc import Iterator
 
 from verifier.syntax import SourceFile, Span
+from verifier.syntax.parsing import Token, Vocabulary
 
 OPENING = frozenset("([{")
 CLOSING = frozenset(")]}")
@@ -16,34 +15,8 @@ _F_STRING_NESTING = 150
 _MAY_SPAN_LINES = frozenset({"NEWLINE", "STRING", "F_STRING_TEXT"})
 
 
-class Token:
-    """`type` is the grammar's terminal, or ERROR for a character that starts no token."""
-
-    __slots__ = ("span", "text", "type")
-
-    def __init__(self, type: str, text: str, span: Span) -> None:
-        self.type = type
-        self.text = text
-        self.span = span
-
-
 def identifier(token: Token) -> str:
     return token.text if token.text.isascii() else unicodedata.normalize("NFKC", token.text)
-
-
-class Vocabulary:
-    """A grammar's terminals as one regular expression, and the types of its literals."""
-
-    def __init__(self, terminals: Iterable[TerminalDef]) -> None:
-        ordered = sorted(terminals, key=lambda terminal: (-terminal.priority, terminal.name))
-        self.literals = {t.pattern.value: t.name for t in ordered if t.pattern.type == "str"}
-        patterns = {t.name: t.pattern.to_regexp() for t in ordered if t.pattern.type == "re"}
-        space = patterns.pop("SPACE")
-        operators = [text for text in self.literals if not text.isidentifier()]
-        patterns["LITERAL"] = "|".join(map(re.escape, sorted(operators, key=len, reverse=True)))
-        patterns["ERROR"] = r"[\s\S]"
-        choices = "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
-        self.match = re.compile(f"(?>(?:{space})*)(?:{choices})").match
 
 
 class Scanner:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from verifier import ir
 from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matrix_product
 from verifier.frontends.python.mangling import mangle_members
-from verifier.frontends.python.parsing import spanning
-from verifier.frontends.python.scanner import Token, identifier
+from verifier.frontends.python.scanner import identifier
 from verifier.syntax import Span
+from verifier.syntax.parsing import Token, spanning
 
 _JUMPS = {"pass": ir.Pass, "break": ir.Break, "continue": ir.Continue}
 

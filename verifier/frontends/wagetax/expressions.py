@@ -4,12 +4,9 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
-import lark
-
 from verifier import ir, limits
 from verifier.frontends.wagetax import bigdecimal, numbers
 from verifier.frontends.wagetax.document import Attribute
-from verifier.frontends.wagetax.syntax import Syntax
 from verifier.frontends.wagetax.values import (
     BOOLEAN,
     DECIMAL,
@@ -22,6 +19,7 @@ from verifier.frontends.wagetax.values import (
     literal,
 )
 from verifier.syntax import InputError, Span, did_you_mean
+from verifier.syntax.trees import Leaf, Syntax
 
 _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
     "==": operator.eq,
@@ -58,7 +56,7 @@ class Expressions:
         self.scope = scope
         self.depth = 0
 
-    def span(self, syntax: Syntax | lark.Token) -> Span:
+    def span(self, syntax: Syntax | Leaf) -> Span:
         return self.attribute.part(syntax.start_pos or 0, syntax.end_pos or 0)
 
     def lower(self, syntax: Syntax) -> Value:
@@ -123,7 +121,7 @@ class Expressions:
         spelt = type_name(".".join([first, *reversed(names)]))
         return spelt if spelt in (DECIMAL, MODE, *self.scope.class_names) else ""
 
-    def _field(self, build: Builder, owner: Syntax, _dot: str, name: lark.Token) -> Value:
+    def _field(self, build: Builder, owner: Syntax, _dot: str, name: Leaf) -> Value:
         qualifier = self._qualifier(owner)
         if qualifier in self.scope.class_names:
             return self._name(build, name)
@@ -138,7 +136,7 @@ class Expressions:
         return fields[name]
 
     def _call(
-        self, build: Builder, owner: Syntax, _dot: str, name: lark.Token, arguments: Syntax
+        self, build: Builder, owner: Syntax, _dot: str, name: Leaf, arguments: Syntax
     ) -> Value:
         qualifier = self._qualifier(owner)
         if qualifier == DECIMAL and name == "valueOf":

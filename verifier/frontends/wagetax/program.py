@@ -22,7 +22,7 @@ from verifier.syntax.reading import read_xml
 # No Java name has angle brackets, so these clash with nothing in the file.
 _ENTRY, _START, _MAIN = "<PAP>", "<INPUTS>", "<MAIN>"
 _DECLARING = ("INPUT", "OUTPUT", "INTERNAL", "CONSTANT")
-_SPEC_TYPES = {DECIMAL: "decimal", DOUBLE: "float", BOOLEAN: "bool"}
+_SPEC_TYPES: dict[str, ir.FieldType] = {DECIMAL: "decimal", DOUBLE: "float", BOOLEAN: "bool"}
 
 
 def load(path: str) -> ir.Program:

@@ -1,15 +1,42 @@
 """Runs a Lark grammar over tokens, and builds nodes as its rules complete."""
 
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Iterable
 from types import ModuleType
 from typing import Any, Protocol
 
 from lark.grammar import Rule
+from lark.lexer import TerminalDef
 from lark.parsers.lalr_analysis import Shift
 
-from verifier.frontends.python.scanner import Scanner, Token, Vocabulary
-from verifier.syntax import Span
 from verifier.syntax.grammars import load_parser
+from verifier.syntax.text import Span
+
+
+class Token:
+    """`type` is the grammar's terminal, or ERROR for a character that starts no token."""
+
+    __slots__ = ("span", "text", "type")
+
+    def __init__(self, type: str, text: str, span: Span) -> None:
+        self.type = type
+        self.text = text
+        self.span = span
+
+
+class Vocabulary:
+    """A grammar's terminals as one regular expression, and the types of its literals."""
+
+    def __init__(self, terminals: Iterable[TerminalDef]) -> None:
+        ordered = sorted(terminals, key=lambda terminal: (-terminal.priority, terminal.name))
+        self.literals = {t.pattern.value: t.name for t in ordered if t.pattern.type == "str"}
+        patterns = {t.name: t.pattern.to_regexp() for t in ordered if t.pattern.type == "re"}
+        space = patterns.pop("SPACE")
+        operators = [text for text in self.literals if not text.isidentifier()]
+        patterns["LITERAL"] = "|".join(map(re.escape, sorted(operators, key=len, reverse=True)))
+        patterns["ERROR"] = r"[\s\S]"
+        choices = "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
+        self.match = re.compile(f"(?>(?:{space})*)(?:{choices})").match
 
 
 class Located(Protocol):
@@ -55,9 +82,6 @@ class Grammar:
         self.vocabulary = Vocabulary(parser.terminals)
         self.tables = parser.parse_interactive().parser_state.parse_conf
         self.shortcuts: dict[tuple[int, int, str], int] = {}
-
-    def scanner(self, within: Span) -> Scanner:
-        return Scanner(self.vocabulary, within)
 
     def find_shortcut(self, below: int, top: int, terminal: str) -> int:
         """The state after all the reductions that only hand a value on."""
