@@ -54,7 +54,7 @@ def check_command(request: Request) -> int:
 
 
 def _require_destinations(request: Request) -> None:
-    """Before the work, which may take long."""
+    """Checks that the output paths can be written, before any long work starts."""
     files = [path for path in (request.output, request.emit_tests) if path is not None]
     for path in files:
         destinations.require_writable(path, _inputs(request, Report()))

@@ -13,7 +13,7 @@ from verifier.syntax.reading import decode_text, read_text
 def run_command(
     spec: str, inputs: str, output: str | None, timeout: str, program: str | None
 ) -> int:
-    """A bad line gets an error object in its place, so that line N still answers line N."""
+    """Prints the outcome of each line of inputs, or an error object in the place of a bad line."""
     errors: list[Diagnostic] = []
     given = [spec, inputs, program or ""]
     lines: list[str] = []

@@ -26,14 +26,14 @@ def look_of(stream: TextIO) -> Look:
 
 
 def show(text: str) -> None:
-    """For people, in the terminal's own encoding."""
+    """Writes text for people to standard output, in the terminal's own encoding."""
     with _reader_may_leave():
         sys.stdout.write(text)
         sys.stdout.flush()
 
 
 def emit(document: str) -> None:
-    """For programs, so in UTF-8 whatever the locale."""
+    """Writes a document for programs to standard output, in UTF-8 whatever the locale."""
     with _reader_may_leave():
         sys.stdout.buffer.write(document.encode("utf-8", "backslashreplace"))
         sys.stdout.buffer.flush()
@@ -55,7 +55,7 @@ def give_up(errors: Sequence[Diagnostic]) -> int:
 
 @contextlib.contextmanager
 def collecting(errors: list[Diagnostic]) -> Iterator[None]:
-    """Turns whatever goes wrong into diagnostics, so that no traceback is seen."""
+    """Catches any exception and adds it to the diagnostics, so that no traceback is shown."""
     try:
         yield
     except InputError as error:
@@ -66,7 +66,7 @@ def collecting(errors: list[Diagnostic]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def progress(noun: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on standard error, if that is a terminal and the work lasts."""
+    """Shows a progress bar on standard error, if that is a terminal and the work takes long."""
     started = time.monotonic()
     with contextlib.ExitStack() as cleanup:
         draw: Callable[[int, int], None] | None = None
@@ -103,7 +103,7 @@ def _bar(noun: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextlib.contextmanager
 def _reader_may_leave() -> Iterator[None]:
-    """`verifier check | head` keeps its exit code. A full disk is an error like any other."""
+    """Ignores a closed pipe, as in `verifier check | head`. Other write errors are reported."""
     try:
         yield
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Says why the two runs of a pair end differently. docs/commands.md has the method."""
+"""Explains why the two runs of a counterexample differ. docs/commands.md has the method."""
 
 from verifier.explain.stages import explain
 

@@ -1,4 +1,4 @@
-"""What a condition can say about one input, and how each kind of clause is widened."""
+"""The clauses of a condition on one input, and how each kind of clause is widened."""
 
 import json
 import math
@@ -16,7 +16,7 @@ from verifier.spec.model import Interval
 from verifier.symex.core.values import EnumMember, Value
 
 Suffices = Callable[[str], bool]
-"""Whether the leak still follows with this text in the place of the clause."""
+"""Tells whether the condition still implies the leak with this text in place of the clause."""
 
 _MOST_LISTED = 16
 _MOST_DOUBLINGS = 50
@@ -34,8 +34,8 @@ def literal(value: Value) -> str:
     return f"Fraction({text.replace('/', ', ')})" if "/" in text else text
 
 
-class Among(NamedTuple):
-    """An input with few values, and those of them that are allowed."""
+class OneOf(NamedTuple):
+    """The clause that an input with few values has one of the allowed ones."""
 
     name: str
     options: tuple[Value, ...]
@@ -104,8 +104,8 @@ def _between(name: str, low: Bound | None, high: Bound | None) -> str:
     return upper or "True"
 
 
-class Within(NamedTuple):
-    """A number between two bounds."""
+class Between(NamedTuple):
+    """The clause that a number lies between two bounds."""
 
     name: str
     low: Bound | None
@@ -139,17 +139,17 @@ class Within(NamedTuple):
         if self.constants is not None:
             origin = sign * math.floor(sign * origin / self.unit) * self.unit
 
-        def rung(n: int) -> Bound:
+        def multiple(n: int) -> Bound:
             return Bound(origin + sign * n * self.unit) if n else bound
 
-        last = _last_that(lambda n: holds(rung(n)))
+        last = _last_that(lambda n: holds(multiple(n)))
         if self.constants is None:
-            return rung(last)
-        nearer = self._between_rungs(rung(last).value, rung(last + 1).value, sign)
-        return next(filter(holds, nearer), rung(last))
+            return multiple(last)
+        nearer = self._between_multiples(multiple(last).value, multiple(last + 1).value, sign)
+        return next(filter(holds, nearer), multiple(last))
 
-    def _between_rungs(self, inside: Value, outside: Value, sign: int) -> Iterator[Bound]:
-        """Widest first."""
+    def _between_multiples(self, inside: Value, outside: Value, sign: int) -> Iterator[Bound]:
+        """The bounds to try between two neighbouring multiples of the unit, widest first."""
         yield Bound(outside, strict=True)
         between = [c for c in self.constants or () if sign * inside < sign * c < sign * outside]
         for constant in sorted(between, reverse=sign > 0)[:_MOST_CONSTANTS]:
@@ -157,7 +157,7 @@ class Within(NamedTuple):
 
 
 def _last_that(holds: Callable[[int], bool]) -> int:
-    """For a test that holds from 0 up to some number."""
+    """Finds the last number that passes a test which holds from 0 on, by exponential search."""
     good, bad = 0, 1
     while holds(bad):
         good, bad = bad, bad * 4
@@ -178,54 +178,54 @@ class Relation(NamedTuple):
         return self
 
 
-Clause = Among | Within | Relation
+Clause = OneOf | Between | Relation
 
 
-def pin(leak: Leak, wanted: Input, constants: Sequence[t.Term]) -> Clause:
+def pin(leak: Leak, low: Input, constants: Sequence[t.Term]) -> Clause:
     """The clause that allows an input only the value that it has in the pair."""
-    value = known_values([wanted], leak.assignment)[wanted.name]
-    if wanted.type.choices == (None, True):
-        return Relation(f"{wanted.name} {'is' if value is None else 'is not'} None")
-    if has_few_values(wanted):
-        options = _options(wanted, constants)
+    value = known_values([low], leak.assignment)[low.name]
+    if low.type.choices == (None, True):
+        return Relation(f"{low.name} {'is' if value is None else 'is not'} None")
+    if has_few_values(low):
+        options = _options(low, constants)
         module = leak.ctx.harness.entry.frame.module
         enums = {option.cls for option in options if type(option) is EnumMember}
         visible = all(module.peek(cls.name) is cls for cls in enums)
         index = options.index(value if value in options else _ANOTHER)
-        return Among(wanted.name, options, frozenset((index,)), visible)
+        return OneOf(low.name, options, frozenset((index,)), visible)
     if value is None:
-        return Relation(f"{wanted.name} is None")
-    unit = _unit(wanted)
+        return Relation(f"{low.name} is None")
+    unit = _unit(low)
     numbers = [c.payload for c in constants if c.sort in (t.INT, t.REAL, t.FLOAT)]
     thresholds = tuple(sorted({s * n for n in numbers if n == n for s in (1, -1)}))
     ends = Bound(value), Bound(value)
     dense = None if unit else thresholds
-    return Within(wanted.name, *ends, unit or Fraction(1, 100), dense, wanted.type.optional)
+    return Between(low.name, *ends, unit or Fraction(1, 100), dense, low.type.optional)
 
 
-def has_few_values(wanted: Input) -> bool:
-    """Few that the program can tell apart, so that they can be listed."""
-    variable = wanted.encoding.variables[0]
-    if wanted.type.kind in ("str", "choice", "bool"):
+def has_few_values(low: Input) -> bool:
+    """Whether the program can tell so few values of the input apart that they can be listed."""
+    variable = low.encoding.variables[0]
+    if low.type.kind in ("str", "choice", "bool"):
         return True
-    return wanted.encoding.finite and bool(variable.high - variable.low < _MOST_LISTED)
+    return low.encoding.finite and bool(variable.high - variable.low < _MOST_LISTED)
 
 
-def _options(wanted: Input, constants: Sequence[t.Term]) -> tuple[Value, ...]:
-    variable = wanted.encoding.variables[0]
+def _options(low: Input, constants: Sequence[t.Term]) -> tuple[Value, ...]:
+    variable = low.encoding.variables[0]
     if variable.sort is t.BOOL:
         return False, True
-    if wanted.type.kind == "str" and not wanted.encoding.finite:
+    if low.type.kind == "str" and not low.encoding.finite:
         mentioned = sorted({constant.payload for constant in constants if constant.sort is t.STR})
-        return (*([None] if wanted.type.optional else []), *mentioned, _ANOTHER)
+        return (*([None] if low.type.optional else []), *mentioned, _ANOTHER)
     indices = range(variable.low, variable.high + 1)
-    return tuple(wanted.encoding.value(t.integer(index)) for index in indices)
+    return tuple(low.encoding.value(t.integer(index)) for index in indices)
 
 
-def _unit(wanted: Input) -> Fraction | None:
-    parts = wanted.domain.parts if wanted.domain else ()
+def _unit(low: Input) -> Fraction | None:
+    parts = low.domain.parts if low.domain else ()
     if len(parts) == 1 and isinstance(parts[0], Interval) and parts[0].step:
         return parts[0].step
-    if wanted.type.kind == "int":
+    if low.type.kind == "int":
         return Fraction(1)
-    return None if wanted.type.places is None else Fraction(1, 10**wanted.type.places)
+    return None if low.type.places is None else Fraction(1, 10**low.type.places)

@@ -1,4 +1,4 @@
-"""From the pair to a short condition on low inputs under which its two groups always differ.
+"""Generalises a counterexample to a short condition on low inputs that implies the leak.
 
 The search starts from the condition that pins every input to its value in the pair, and weakens it
 for as long as the solver proves that the leak still follows.
@@ -8,14 +8,14 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from verifier import terms as t
-from verifier.explain.clauses import Clause, Relation, Within, pin
+from verifier.explain.clauses import Between, Clause, Relation, pin
 from verifier.explain.events import Trace
 from verifier.explain.leak import Leak
 from verifier.explain.relations import relations_of
 from verifier.terms import Op
 
 _MOST_CLAUSES = 5
-_MOST_IDLE = 12
+_MOST_IRRELEVANT = 12
 _LONGEST = 150
 
 
@@ -26,12 +26,14 @@ def condition_of(leak: Leak, relevant: Sequence[str], traces: Iterable[Trace]) -
     used = [each for each in leak.ctx.harness.low if leak.variables & {*each.encoding.variables}]
     pins = {each.name: pin(leak, each, constants) for each in used}
     likely = [pins[name] for name in relevant]
-    idle = [clause for name, clause in pins.items() if name not in relevant]
+    irrelevant = [clause for name, clause in pins.items() if name not in relevant]
     relations = relations_of(leak, traces)
     # With many relations the condition may be too long, where plain bounds would be short.
     for candidates in dict.fromkeys((tuple(relations), ())):
         search = _Search(leak, candidates)
-        if search.start(likely) or (0 < len(idle) <= _MOST_IDLE and search.start(likely + idle)):
+        if search.start(likely) or (
+            0 < len(irrelevant) <= _MOST_IRRELEVANT and search.start(likely + irrelevant)
+        ):
             search.weaken()
         if text := search.result():
             return text
@@ -39,14 +41,14 @@ def condition_of(leak: Leak, relevant: Sequence[str], traces: Iterable[Trace]) -
 
 
 class _Search:
-    """`clauses` is None, or else a condition from which the leak was proved to follow."""
+    """Weakens a condition step by step. Unless None, `clauses` is proved to imply the leak."""
 
     def __init__(self, leak: Leak, relations: Sequence[Relation]) -> None:
         self._leak, self._relations = leak, relations
         self.clauses: list[Clause] | None = None
 
     def _suffices(self, texts: Iterable[str]) -> bool:
-        terms = [self._leak.meaning(text) for text in texts]
+        terms = [self._leak.term_for(text) for text in texts]
         known = [term for term in terms if term is not None]
         return len(known) == len(terms) and self._leak.follows_from(t.all_of(known))
 
@@ -57,7 +59,7 @@ class _Search:
         return self.clauses is not None
 
     def weaken(self) -> None:
-        """Relations are dropped last, since they may let bounds go that would otherwise stay."""
+        """Drops and widens clauses. Relations go last, as they can make bounds redundant."""
         needed = 0
         for clause in self._bounds()[::-1]:
             needed += not self._drop(clause)
@@ -94,12 +96,12 @@ class _Search:
         if self.clauses is None:
             return None
         # A single amount that there was no time to widen would only repeat the pair.
-        pinned = any(type(c) is Within and c.low and c.low == c.high for c in self.clauses)
+        pinned = any(type(c) is Between and c.low and c.low == c.high for c in self.clauses)
         if pinned and self._leak.gave_up:
             return None
         texts = [clause.text for clause in self.clauses if clause.text != "True"]
         text = " and ".join(texts) or "True"
         if len(texts) > _MOST_CLAUSES or len(text) > _LONGEST:
             return None
-        term = self._leak.meaning(text)
-        return text if term is not None and self._leak.at_the_pair(term) else None
+        term = self._leak.term_for(text)
+        return text if term is not None and self._leak.value_at_pair(term) else None

@@ -26,8 +26,7 @@ def whole(events: list[Event]) -> list[Use]:
 
 
 def uses_of(event: Event) -> list[Use]:
-    """Where a part of the value is a part of an operand the use says so, which keeps the fields
-    of a result apart."""
+    """The dependences of an expression. Copied parts are tracked apart, field by field."""
     node, operands = event.node, operands_of(event)
     returns = [child.exit for child in event.children if child.node is None and child.exit]
     if _runs_own_code(event, operands):

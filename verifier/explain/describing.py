@@ -1,12 +1,12 @@
-"""One step in words: its code, what it sets or tests, and each run's value."""
+"""Describes one step of an explanation: its code, what it sets or tests, and each run's value."""
 
 from dataclasses import replace
 from itertools import takewhile
 
 from verifier import ir
 from verifier.driver.records import location
-from verifier.explain.events import Event, Kind, Words
-from verifier.explain.slicing import Twins
+from verifier.explain.events import Description, Event, Kind
+from verifier.explain.slicing import Aligned
 from verifier.explain.snapshots import ABSENT, OPAQUE, Path, alike, part_at, plain_parts
 from verifier.harness.runs import with_decimals
 from verifier.results.checks import Step
@@ -19,21 +19,21 @@ from verifier.syntax import Span
 _KEYWORDS: dict[type, str] = {ir.While: "while", ir.Assert: "assert"}
 
 
-def describe(twins: Twins, paths: list[Path], *, xml: bool) -> Step:
-    """`paths` are the parts of the value that reach the outcome."""
-    shown = [event for event in twins if event and event.kind]
+def describe(events: Aligned, paths: list[Path], *, xml: bool) -> Step:
+    """Makes a step of aligned events. `paths` are the parts of the value that reach the outcome."""
+    shown = [event for event in events if event and event.kind]
     event = next((each for each in shown if each.kind == "raise"), shown[0])
     assert event.node is not None and event.kind is not None
     shared = takewhile(lambda steps: len(set(steps)) == 1, zip(*paths, strict=False))
-    suffix, path = _narrowed(twins, tuple(steps[0] for steps in shared))
-    values = [each and part_at(each.value, path) for each in twins]
+    suffix, path = _narrowed(events, tuple(steps[0] for steps in shared))
+    values = [each and part_at(each.value, path) for each in events]
     first, second = (
         _text(each, _without_shared(value, other), event.kind, xml=xml) if each else None
-        for each, value, other in zip(twins, values, values[::-1], strict=True)
+        for each, value, other in zip(events, values, values[::-1], strict=True)
     )
     is_expression = isinstance(event.node, ir.Expression)
     subject = event.subject or (_source(event.node.span, xml=xml) if is_expression else "")
-    if twins.store_to_different_items:
+    if events.store_to_different_items:
         subject, suffix = _source(event.node.span, xml=xml), ""
         first, second = (_item_stored(each) for each in shown)
     where, code = location(event.node.span), _code(event, event.node, xml=xml)
@@ -58,14 +58,14 @@ def _code(event: Event, node: ir.Node, *, xml: bool) -> str:
     return text.removesuffix(":")
 
 
-def _narrowed(twins: Twins, wanted: Path) -> tuple[str, Path]:
-    """The part that matters, or else the only one that differs, and how it is written."""
-    values, suffix, path = [event.value for event in twins if event], "", Path()
-    while not any(isinstance(value, Words) for value in values):
+def _narrowed(events: Aligned, relevant: Path) -> tuple[str, Path]:
+    """The accessor and path of the part to show: the relevant one, or the only one that differs."""
+    values, suffix, path = [event.value for event in events if event], "", Path()
+    while not any(isinstance(value, Description) for value in values):
         parts = [each for each in map(plain_parts, values) if each is not None]
         if len(parts) < len(values):
             break
-        steps = list(wanted[len(path) :][:1])
+        steps = list(relevant[len(path) :][:1])
         if not steps and len(parts) == 2 and parts[0].keys() == parts[1].keys():
             steps = [step for step in parts[0] if not alike(parts[0][step], parts[1][step])]
         if len(steps) != 1:
@@ -88,7 +88,7 @@ def _without_shared(value: object, other: object) -> object:
         text = show(replace(value, fields=tuple((str(name), own[name]) for name in own)))
     else:
         text = show(own)
-    return Words(f"{text[:-1]}, ...{text[-1]}")
+    return Description(f"{text[:-1]}, ...{text[-1]}")
 
 
 def _item_stored(store: Event) -> str:
@@ -96,7 +96,7 @@ def _item_stored(store: Event) -> str:
 
 
 def _text(event: Event, value: object, kind: Kind, *, xml: bool) -> str:
-    if isinstance(value, Words):
+    if isinstance(value, Description):
         return value.text
     if type(event.raw) is Function:
         return event.raw.node.name

@@ -1,4 +1,4 @@
-"""The record of one run: a tree of events, with the dependences among them."""
+"""The trace of one run: a tree of events, with the data dependences among them."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from verifier.symex.core.values import Value
 Kind = Literal["branch", "assignment", "return", "raise"]
 
 
-class Words(NamedTuple):
-    """What happened, where that is not a value of the program."""
+class Description(NamedTuple):
+    """A description that is shown in the place of a value, such as `break`."""
 
     text: str
 
@@ -25,12 +25,12 @@ class Event:
         "before",
         "children",
         "exit",
+        "is_predicate",
         "key",
         "kind",
         "node",
         "parent",
         "raw",
-        "steers",
         "subject",
         "uses",
         "value",
@@ -38,25 +38,25 @@ class Event:
 
     def __init__(self, key: int, node: ir.Node | None, parent: Event | None) -> None:
         self.key = key
-        """The same in both runs for events at the same point of their executions."""
+        """The execution index, which is equal for corresponding events of the two runs."""
         self.node, self.parent = node, parent
         self.before = parent.children[-1] if parent and parent.children else None
         self.children: list[Event] = []
         self.uses: list[Use] = []
         self.raw: Value = None
         self.value: object = OPAQUE
-        """A snapshot of the raw value, or `Words`."""
+        """A snapshot of the raw value, or `Description`."""
         self.exit: Event | None = None
-        """The `return`, `break`, `continue` or exception that cut it short."""
-        self.steers = False
-        """Whether it is a test, whose value picks what runs next."""
+        """The `return`, `break`, `continue` or exception that ended this event early."""
+        self.is_predicate = False
+        """Whether this is a branch predicate, whose value decides what runs next."""
         self.kind: Kind | None = None
-        """None unless it is a step that people are shown."""
+        """The kind of step that a report shows for this event, or None if it shows none."""
         self.subject = ""
 
 
 class Use(NamedTuple):
-    """A dependence on an earlier event. Unless it is a copy, on the whole of its value."""
+    """A data dependence on an earlier event: on its whole value, or for a copy on one part."""
 
     event: Event
     copy: bool = False
@@ -65,13 +65,13 @@ class Use(NamedTuple):
     into: Path = ()
     """The part of the later value that it becomes."""
 
-    def needs(self, wanted: Path) -> Path | None:
-        """The part of the earlier value that is behind a part of the later one, if any is."""
+    def needs(self, part: Path) -> Path | None:
+        """The part of the earlier value that a part of the later one depends on, or None."""
         if not self.copy:
             return ()
-        if wanted[: len(self.into)] != self.into[: len(wanted)]:
+        if part[: len(self.into)] != self.into[: len(part)]:
             return None
-        return self.out_of + wanted[len(self.into) :]
+        return self.out_of + part[len(self.into) :]
 
 
 def copied(event: Event, out_of: Hashable = OPAQUE, into: Hashable = OPAQUE) -> Use:
@@ -81,6 +81,6 @@ def copied(event: Event, out_of: Hashable = OPAQUE, into: Hashable = OPAQUE) -> 
 class Trace:
     def __init__(self) -> None:
         self.events: dict[int, Event] = {}
-        """By key, in the order in which they ended."""
+        """The events by execution index, in the order in which they ended."""
         self.outcomes: list[Event] = []
-        """What is observed. Empty if the run was too long to be traced to its end."""
+        """The events of the observed values. Empty if the run was too long to trace to its end."""

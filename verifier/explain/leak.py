@@ -1,4 +1,4 @@
-"""Where, among the low inputs, the two groups of a pair are treated differently."""
+"""The region of low inputs in which the two groups of a counterexample get different outcomes."""
 
 import time
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError, SourceFile
 from verifier.terms import Substitution, Term
 
-_MOST_QUESTIONS = 600
+_MOST_QUERIES = 600
 _MOST_TERMS_ASKED_ABOUT = 200_000
 _FEWEST_USEFUL = 30
 _MOST_UNANSWERED = 2
@@ -28,7 +28,7 @@ _ROUNDS = 1
 
 
 class Leak:
-    """Asks a bounded number of questions. One that is not answered counts against a claim."""
+    """Answers a bounded number of solver queries about the region. No answer means no claim."""
 
     def __init__(self, ctx: CheckContext, witness: Witness, deadline: float) -> None:
         self.ctx, self.assignment, self._deadline = ctx, witness.assignment, deadline
@@ -41,57 +41,57 @@ class Leak:
         self.variables = frozenset(t.variables_of((self.occurs,)))
         self._assume_digits = Assumption.DECIMAL_DIGITS in witness.run.assumptions
         size = sum(1 for _ in t.walk((self.occurs,)))
-        affordable = min(_MOST_QUESTIONS, _MOST_TERMS_ASKED_ABOUT // size)
-        self._questions_left = affordable if affordable >= _FEWEST_USEFUL else 0
+        affordable = min(_MOST_QUERIES, _MOST_TERMS_ASKED_ABOUT // size)
+        self._queries_left = affordable if affordable >= _FEWEST_USEFUL else 0
         self._unanswered = 0
-        self._meanings: dict[str, Term | None] = {}
+        self._terms: dict[str, Term | None] = {}
 
     def _pinned(self, variables: Iterable[Term]) -> Substitution:
         return Substitution({v: t.constant(v.sort, self.assignment[v]) for v in variables})
 
     def _ask(self, where: Term, pinned: Substitution) -> Decision:
-        """For admitted inputs in a region at which the leak does not occur."""
+        """Searches a region for admitted inputs at which the leak does not occur."""
         if time.monotonic() > self._deadline:
             raise Exhausted("time ran out for the explanation")
-        admitted, wanted = pinned.each((t.and_(self.admitted, where), t.not_(self.occurs)))
-        goal = Goal(tuple(t.variables_of((admitted, wanted))), admitted, wanted)
+        admitted, no_leak = pinned.each((t.and_(self.admitted, where), t.not_(self.occurs)))
+        goal = Goal(tuple(t.variables_of((admitted, no_leak))), admitted, no_leak)
         return decide(goal, lambda assignment: True, self._deadline, rounds=_ROUNDS)
 
     @property
     def gave_up(self) -> bool:
-        return self._questions_left <= 0 or self._unanswered >= _MOST_UNANSWERED
+        return self._queries_left <= 0 or self._unanswered >= _MOST_UNANSWERED
 
     def follows_from(self, condition: Term) -> bool:
         if self.gave_up:
             return False
         status = self._ask(condition, Substitution({})).status
-        self._questions_left -= 1
+        self._queries_left -= 1
         self._unanswered += status == "unknown"
         return status == "unsat"
 
-    def turns_on(self, wanted: Input) -> bool:
+    def depends_on(self, low: Input) -> bool:
         """Whether changing this input alone may end the leak."""
-        own = set(wanted.encoding.variables)
+        own = set(low.encoding.variables)
         if not own & self.variables:
             return False
         return self._ask(t.TRUE, self._pinned(self.low - own)).status != "unsat"
 
-    def at_the_pair(self, term: Term) -> Any:
+    def value_at_pair(self, term: Term) -> Any:
         return t.evaluate([term], self.assignment)[0]
 
-    def meaning(self, text: str) -> Term | None:
-        """Where a condition holds, as a spec would read it; None unless it is about low inputs.
+    def term_for(self, text: str) -> Term | None:
+        """The term of a condition in spec syntax, or None unless it is about low inputs alone.
 
-        Every condition goes this way, so what is proved is the very text that is shown.
+        Every condition is parsed from its text, so what is proved is the very text that is shown.
         """
-        if text not in self._meanings:
+        if text not in self._terms:
             try:
                 term = self._evaluate(text)
             except InputError:
                 term = None
             about_low = term is not None and self.low.issuperset(t.variables_of((term,)))
-            self._meanings[text] = term if about_low else None
-        return self._meanings[text]
+            self._terms[text] = term if about_low else None
+        return self._terms[text]
 
     def _evaluate(self, text: str) -> Term | None:
         source = SourceFile("condition", f'program "p.xml"\nassume {text}\n')

@@ -1,11 +1,11 @@
-"""Which event last stored each variable, field and item."""
+"""Shadow memory: the event that last stored each variable, field and item."""
 
 from collections.abc import Hashable, Iterator
 
 from verifier import ir
 from verifier.explain.dependence import operands_of, selection_of, stored_by, targets_of, whole
-from verifier.explain.events import Event, Use, Words, copied
-from verifier.explain.recorder import Open, Recorder
+from verifier.explain.events import Description, Event, Use, copied
+from verifier.explain.recorder import OpenEvent, Recorder
 from verifier.explain.snapshots import OPAQUE, parts_of, slot_of, snapshot
 from verifier.results.display import show
 from verifier.spec.formulas import one_line
@@ -22,20 +22,20 @@ from verifier.symex.core.values import (
     type_of,
 )
 
-_REMOVED = Words("removed")
+_REMOVED = Description("removed")
 _NO_STEP_OF_THEIR_OWN = (ir.Define, ir.DefineClass, ir.Import, ir.ImportFrom, ir.Try, ir.Match)
 
 
-class Memory:
-    """What a new object holds is not recorded here: it comes with the value that is the object."""
+class ShadowMemory:
+    """Records stores. The initial contents of an object depend on the event that made it."""
 
     def __init__(self, recorder: Recorder) -> None:
         self._recorder = recorder
         self.variables: dict[Cell, Event] = {}
         self._items: dict[Cell, dict[Hashable, Event]] = {}
 
-    def loaded(self, opened: Open) -> list[Use]:
-        """The stores behind all that an event has read so far."""
+    def loaded(self, opened: OpenEvent) -> list[Use]:
+        """The dependences of an event on the stores whose values it has read so far."""
         event, uses = opened.event, list[Use]()
         for cell in opened.read:
             if store := self.variables.get(cell):
@@ -55,7 +55,7 @@ class Memory:
         return whole(list(stores.values()))
 
     def store_variable(self, cell: Cell) -> Event | None:
-        """After a write to a variable or field."""
+        """Records a write to a variable or field, and returns its event."""
         opened, owner = self._recorder.stack[-1], cell.owner
         event, node = opened.event, opened.event.node
         if owner is None or node is None:
@@ -65,7 +65,7 @@ class Memory:
         name = next(name for name, each in owner.cells.items() if each is cell)
         passing = type(owner) is Frame and owner.kind == "comprehension"
         if passing:
-            opened.next_pass(name)
+            opened.next_iteration(name)
         kind = ir.Name if type(owner) is Frame or not _is_operand(owner, event) else ir.Attribute
         targets = (target for target, _ in targets_of(node) if isinstance(target, kind))
         target = next((each for each in targets if vars(each)["name"] == name), None)
@@ -75,7 +75,7 @@ class Memory:
             store.kind, store.subject = "assignment", one_line(target.span) if target else name
         return store
 
-    def _sources(self, opened: Open, target: ir.Expression | None, holder: Value) -> list[Use]:
+    def _sources(self, opened: OpenEvent, target: ir.Expression | None, holder: Value) -> list[Use]:
         event = opened.event
         if isinstance(event.node, ir.Assign | ir.Annotate | ir.Walrus):
             unpacks = any(route != () for _, route in targets_of(event.node))
@@ -85,7 +85,7 @@ class Memory:
         return whole([each for each in first if each.raw is not holder]) + self.loaded(opened)
 
     def store_items(self, container: List | Table, old: Value) -> None:
-        """After a write to a list, dict or set, which held `old`."""
+        """Records a write to a list, dict or set whose contents were `old`."""
         opened = self._recorder.stack[-1]
         node = opened.event.node
         if type(container) is CacheTable:
@@ -100,7 +100,7 @@ class Memory:
             self._store_changes(opened, node, container, old)
 
     def _store_item(
-        self, opened: Open, container: Cell, target: ir.Subscript, index: Event
+        self, opened: OpenEvent, container: Cell, target: ir.Subscript, index: Event
     ) -> None:
         event, stores = opened.event, self._items.setdefault(container, {})
         slot = slot_of(container, index.raw)
@@ -115,7 +115,7 @@ class Memory:
         store = stores[slot] = self._store(target, target, item, uses)
         store.kind, store.subject = "assignment", f"{one_line(target.value.span)}[{show(slot)}]"
 
-    def _store_changes(self, opened: Open, node: ir.Node, container: Cell, old: Value) -> None:
+    def _store_changes(self, opened: OpenEvent, node: ir.Node, container: Cell, old: Value) -> None:
         changes = dict(_changes(container, old))
         appends = type(container) is List and all(index >= len(old) for index in changes)
         if appends or type(container) is Table:
@@ -139,7 +139,7 @@ class Memory:
 
 
 def _summary(container: Cell, changes: dict[Value, Value]) -> object:
-    """The one new item of a list or set, or else words for what changed."""
+    """The new item of a list or set if there is just one, or else a description of the change."""
     removed = [key for key, item in changes.items() if item is UNBOUND]
     if type(container) is List:
         new = snapshot(container if removed else tuple(changes.values()))
@@ -148,12 +148,12 @@ def _summary(container: Cell, changes: dict[Value, Value]) -> object:
     else:
         new = snapshot(tuple(removed or changes))
     if not isinstance(new, tuple):
-        return new if new is OPAQUE else Words(show(new))
+        return new if new is OPAQUE else Description(show(new))
     if removed:
-        return Words(f"removes {', '.join(map(show, new))}")
+        return Description(f"removes {', '.join(map(show, new))}")
     if type_of(container) is dict:
-        return Words(show(dict(new)) if new else "no change")
-    return new[0] if len(new) == 1 else Words(show(list(new)) if new else "no change")
+        return Description(show(dict(new)) if new else "no change")
+    return new[0] if len(new) == 1 else Description(show(list(new)) if new else "no change")
 
 
 def _receiver(value: Value) -> Value:

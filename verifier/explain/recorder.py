@@ -1,7 +1,7 @@
-"""Builds the tree of events, and gives each the key under which the other run has its twin.
+"""Builds the tree of events, and aligns two runs by execution indexing.
 
-A key stands for a place in the execution: the key of the enclosing event, the piece of code, and
-how often that code has run there before. So helpers align by call site, and loops pass by pass.
+An event's index (its `key`) stands for the enclosing event's index, the piece of code, and how
+often that code has run there before. So calls align by call site, and loops by iteration.
 """
 
 from collections.abc import Hashable
@@ -11,11 +11,11 @@ from verifier.explain.events import Event, Trace
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import Cell
 
-Keys = dict[Hashable, int]
-"""Shared by the recorders of both runs."""
+IndexTable = dict[Hashable, int]
+"""Numbers the execution indices. The recorders of both runs share one table."""
 
 
-class Open:
+class OpenEvent:
     """An event that has not ended."""
 
     __slots__ = ("counts", "event", "passes", "read")
@@ -27,8 +27,8 @@ class Open:
         """How often each variable of a comprehension that runs here has been bound."""
         self.read: dict[Cell, None] = {}
 
-    def next_pass(self, variable: Hashable) -> None:
-        """The variables of inner clauses start again."""
+    def next_iteration(self, variable: Hashable) -> None:
+        """Counts an iteration of a comprehension's clause, and resets the inner clauses' counts."""
         variables = [each for each, _ in self.passes]
         at = variables.index(variable) if variable in variables else len(variables)
         count = self.passes[at][1] + 1 if at < len(variables) else 1
@@ -36,24 +36,24 @@ class Open:
 
 
 class Recorder:
-    def __init__(self, keys: Keys, most_events: int) -> None:
+    def __init__(self, keys: IndexTable, most_events: int) -> None:
         self.trace = Trace()
         self._keys = keys
         self._allowance = most_events
-        self.stack = [Open(Event(-1, None, None))]
+        self.stack = [OpenEvent(Event(-1, None, None))]
 
     def spend(self, amount: int) -> None:
         self._allowance -= amount
         if self._allowance < 0:
             raise Exhausted("the run is too long to be traced")
 
-    def open(self, node: ir.Node | None, code: Hashable) -> Open:
+    def open(self, node: ir.Node | None, code: Hashable) -> OpenEvent:
         self.spend(1)
         outer = self.stack[-1]
         place = (code, outer.passes)
         count = outer.counts[place] = outer.counts.get(place, 0) + 1
         key = self._keys.setdefault((outer.event.key, place, count), len(self._keys))
-        opened = Open(Event(key, node, outer.event))
+        opened = OpenEvent(Event(key, node, outer.event))
         outer.event.children.append(opened.event)
         self.stack.append(opened)
         return opened
@@ -64,10 +64,10 @@ class Recorder:
         return event
 
     def mark(self, node: ir.Node, code: Hashable) -> Event:
-        """An event with nothing inside it."""
-        self.open(Mark(node.span), code)
+        """Records an event that has no children."""
+        self.open(Position(node.span), code)
         return self.close()
 
 
-class Mark(ir.Node):
-    """The place of an event that is no piece of code of its own."""
+class Position(ir.Node):
+    """The source position of an event that has no node of its own, such as a store."""

@@ -1,4 +1,4 @@
-"""Comparisons that bounds on single inputs cannot express, as candidates for a condition."""
+"""Finds comparisons that bounds on single inputs cannot express, as candidates for a condition."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -25,18 +25,18 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _FLIPPED = {"<=": ">=", ">": "<", "==": "==", "!=": "!="}
 
 Scales = dict[Term, tuple[str, Fraction, Fraction]]
-"""For a variable, the input that is a multiple of it plus a constant, and those two numbers."""
+"""Maps a variable to `(name, a, b)` if the input of that name equals `a * variable + b`."""
 
 
 def relations_of(leak: Leak, traces: Iterable[Trace]) -> list[Relation]:
-    """Each holds for the pair. Of two that mean the same, the program's own words are kept."""
+    """The relations that hold for the pair. Of equivalent ones, the program's spelling is kept."""
     found: dict[Term, Relation] = {}
     for text in (
         *islice(_as_written(traces), _MOST_TRIED),
         *islice(_as_computed(leak), _MOST_TRIED),
     ):
-        term = leak.meaning(text) if len(text) <= _LONGEST else None
-        if term is not None and _says_more_than_bounds(leak, term) and leak.at_the_pair(term):
+        term = leak.term_for(text) if len(text) <= _LONGEST else None
+        if term is not None and _says_more_than_bounds(leak, term) and leak.value_at_pair(term):
             found.setdefault(term, Relation(text))
     return list(found.values())[:_MOST_RELATIONS]
 
@@ -51,8 +51,7 @@ def _says_more_than_bounds(leak: Leak, term: Term) -> bool:
 
 
 def _as_written(traces: Iterable[Trace]) -> Iterator[str]:
-    """The comparisons that the runs made. Those that speak of local variables mean nothing in a
-    spec, and are dropped by the caller."""
+    """The source text of the comparisons that the runs made, negated where they were false."""
     made = {
         (event.node, event.value): None
         for trace in traces
@@ -70,7 +69,7 @@ def _as_written(traces: Iterable[Trace]) -> Iterator[str]:
 
 
 def _as_computed(leak: Leak) -> Iterator[str]:
-    """The linear comparisons that the leak rests on, whatever helpers and variables built them."""
+    """The linear comparisons between inputs that occur in the term of the leak."""
     scales = _scales(leak)
     for term in t.walk((leak.occurs,)):
         if term.op not in (Op.LE, Op.EQ) or term.args[0].sort not in (t.INT, t.REAL):
@@ -81,7 +80,7 @@ def _as_computed(leak: Leak) -> Iterator[str]:
             symbol = "<=" if term.op is Op.LE else "=="
             weights = {scales[v][0]: Fraction(w) / scales[v][1] for v, w in parts.items()}
             limit = sum(weights[scales[v][0]] * scales[v][2] for v in parts) - Fraction(offset)
-            yield _linear(weights, symbol if leak.at_the_pair(term) else _OPPOSITE[symbol], limit)
+            yield _linear(weights, symbol if leak.value_at_pair(term) else _OPPOSITE[symbol], limit)
 
 
 def _scales(leak: Leak) -> Scales:
@@ -97,7 +96,7 @@ def _scales(leak: Leak) -> Scales:
 
 
 def _linear(weights: dict[str, Fraction], symbol: str, limit: Fraction) -> str:
-    """The weighted sum of the inputs against the limit, in whole numbers and without a minus."""
+    """Writes a linear comparison with whole coefficients, moving negative ones to the right."""
     if all(weight < 0 for weight in weights.values()):
         return _linear({n: -w for n, w in weights.items()}, _FLIPPED[symbol], -limit)
     numbers = (*weights.values(), limit)

@@ -1,4 +1,4 @@
-"""Explaining a result, cheapest part first."""
+"""Builds the explanation of a counterexample in stages, the cheapest first."""
 
 import time
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from dataclasses import replace
 from verifier import budgets
 from verifier.driver.context import CheckContext, Witness
 from verifier.explain.events import Trace
-from verifier.explain.recorder import Keys, Recorder
-from verifier.explain.slicing import Slice
+from verifier.explain.recorder import IndexTable, Recorder
+from verifier.explain.slicing import DualSlice
 from verifier.explain.steps import steps_of
 from verifier.explain.tracer import trace_run
 from verifier.harness.binding import known_values
@@ -21,7 +21,7 @@ MOST_EVENTS = 500_000
 
 
 def explain(ctx: CheckContext, result: CheckResult, *, thorough: bool) -> Iterator[CheckResult]:
-    """The result again, each time with more of its pair's explanation."""
+    """Yields the result several times, each time with more of the explanation."""
     pair = result.counterexample
     witness = next((each for each in ctx.witnesses if each.pair is pair), None)
     if pair is None or witness is None:
@@ -33,7 +33,9 @@ def explain(ctx: CheckContext, result: CheckResult, *, thorough: bool) -> Iterat
 def _explanations(ctx: CheckContext, witness: Witness, thorough: bool) -> Iterator[Explanation]:
     for most_events in (MOST_EVENTS,) if thorough else (QUICK_EVENTS, MOST_EVENTS):
         traces = _traces(ctx, witness, most_events)
-        explanation = Explanation(steps_of(Slice(*traces), xml=bool(ctx.harness.entry.interface)))
+        explanation = Explanation(
+            steps_of(DualSlice(*traces), xml=bool(ctx.harness.entry.interface))
+        )
         if explanation.steps:
             break
     yield explanation
@@ -44,9 +46,9 @@ def _explanations(ctx: CheckContext, witness: Witness, thorough: bool) -> Iterat
 
     with suppress(Exhausted):
         leak = Leak(ctx, witness, _deadline(ctx))
-        if not leak.at_the_pair(leak.occurs):
+        if not leak.value_at_pair(leak.occurs):
             return  # The pair goes round a loop more often than the terms do.
-        relevant = tuple(each.name for each in ctx.harness.low if leak.turns_on(each))
+        relevant = tuple(each.name for each in ctx.harness.low if leak.depends_on(each))
         explanation = explanation._replace(relevant_inputs=relevant)
         yield explanation
         yield explanation._replace(condition=condition_of(leak, relevant, traces))
@@ -59,7 +61,7 @@ def _deadline(ctx: CheckContext) -> float:
 def _traces(ctx: CheckContext, witness: Witness, most_events: int) -> tuple[Trace, Trace]:
     harness, (_, run, assignment) = ctx.harness, witness
     factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
-    keys: Keys = {}
+    keys: IndexTable = {}
     first, second = (
         trace_run(
             ctx,

@@ -5,9 +5,9 @@ from functools import partial
 from verifier import ir
 from verifier.driver.context import CheckContext
 from verifier.explain.dependence import operands_of, passed_to, uses_of, whole
-from verifier.explain.events import Event, Trace, Use, Words, copied
-from verifier.explain.memory import Memory
-from verifier.explain.recorder import Mark, Open, Recorder
+from verifier.explain.events import Description, Event, Trace, Use, copied
+from verifier.explain.memory import ShadowMemory
+from verifier.explain.recorder import OpenEvent, Position, Recorder
 from verifier.explain.snapshots import snapshot
 from verifier.harness.inputs import Values
 from verifier.harness.runs import run_concretely
@@ -56,7 +56,7 @@ class Tracer:
     def __init__(self, ctx: CheckContext, recorder: Recorder) -> None:
         self._machine = ctx.harness.machine
         self._recorder = recorder
-        self._memory = Memory(self._recorder)
+        self._memory = ShadowMemory(self._recorder)
         self._stack = self._recorder.stack
         self._entry = ctx.harness.entry
         self._lets = {let.value.node: let.name for let in ctx.harness.lets}
@@ -66,7 +66,7 @@ class Tracer:
         """The expressions that are run for their truth, and whether each is shown as a branch."""
         self._leaving: Event | None = None
 
-    def _within(self, opened: Open, action: Action) -> Event:
+    def _within(self, opened: OpenEvent, action: Action) -> Event:
         """Runs an action as an event, and ends the event."""
         event = opened.event
         try:
@@ -77,7 +77,7 @@ class Tracer:
             raise
         return self._recorder.close()
 
-    def _cut_short(self, opened: Open) -> None:
+    def _cut_short(self, opened: OpenEvent) -> None:
         event, node = opened.event, opened.event.node
         if isinstance(node, ir.Return) and not (event.children and event.children[-1].exit):
             event.raw = event.children[0].raw if node.value else None
@@ -88,7 +88,7 @@ class Tracer:
             entry = function is self._entry.function and len(self._machine.calls) == 1
             event.subject = "result" if entry else f"{function.node.name.strip('<>')}()"
         elif type(node) in _JUMPS:
-            event.value, self._leaving = Words(_JUMPS[type(node)]), event
+            event.value, self._leaving = Description(_JUMPS[type(node)]), event
         elif isinstance(node, ir.Try):
             self._leaving = next(child.exit for child in reversed(event.children) if child.exit)
         event.exit = self._leaving
@@ -98,7 +98,7 @@ class Tracer:
     def raising(self, exception: Value) -> None:
         event = self._stack[-1].event
         if event.node and not isinstance(event.node, ir.Try):
-            event.value = Words(f"raises {exception_name(exception.cls.label)}")
+            event.value = Description(f"raises {exception_name(exception.cls.label)}")
             event.kind, self._leaving = "raise", event
 
     def read(self, cell: Cell) -> None:
@@ -111,7 +111,7 @@ class Tracer:
             self._memory.store_items(cell, old)
             return
         if cell.owner:
-            self._begin_pass(cell)
+            self._begin_iteration(cell)
         store = self._memory.store_variable(cell)
         # In other languages, functions with parameters are the front end's own.
         if store and self._entry.interface and self._machine.calls[-1].node.parameters:
@@ -130,7 +130,7 @@ class Tracer:
         elif isinstance(node, ir.Name) and frame.kind == "spec" and node.name in self._spec_names:
             event.uses.append(self._spec_names[node.name])
         if node in self._tests:
-            event.steers, event.kind = True, "branch" if self._tests[node] else None
+            event.is_predicate, event.kind = True, "branch" if self._tests[node] else None
         if len(self._stack) == 1:
             self._end_formula(node, event)
         return event.raw
@@ -163,8 +163,8 @@ class Tracer:
             self._observe(event)
 
     def _observe(self, source: Event) -> None:
-        """Comparing a value reads all that it holds."""
-        opened = self._recorder.open(Mark(self._machine.span), "outcome")
+        """Records an observed value as an outcome that depends on everything inside it."""
+        opened = self._recorder.open(Position(self._machine.span), "outcome")
         outcome = self._within(opened, lambda: comparable(self._machine, source.raw))
         outcome.value = outcome.raw
         outcome.uses = [copied(source), *self._memory.loaded(opened)]
@@ -173,7 +173,7 @@ class Tracer:
     def call(self, callee: Value, run: Action) -> Value:
         if len(self._stack) > 1 or callee is not self._entry.callee:
             return run()
-        opened = self._recorder.open(Mark(self._machine.span), "entry")
+        opened = self._recorder.open(Position(self._machine.span), "entry")
         try:
             event = self._within(opened, run)
         except Halt:
@@ -210,7 +210,7 @@ class Tracer:
             self._choose(event, "no case")
 
     def _pass_arguments(self, function: Function, frame: Frame, caller: Event) -> None:
-        if isinstance(caller.node, Mark):
+        if isinstance(caller.node, Position):
             sources = {name: [use] for name, use in self._spec_names.items()}
         else:
             sources = passed_to(function, caller)
@@ -218,8 +218,8 @@ class Tracer:
             passed = self._memory.variables[cell] = self._recorder.mark(function.node, name)
             passed.value, passed.uses = snapshot(cell.value, 0), sources.get(name, [])
 
-    def _begin_pass(self, cell: Cell) -> None:
-        """A `for` has found another item when it stores to its first target."""
+    def _begin_iteration(self, cell: Cell) -> None:
+        """Records that a `for` starts an iteration, which shows as a store to its first target."""
         loop = self._stack[-1].event
         if isinstance(loop.node, ir.For) and isinstance(cell.owner, Frame | Module):
             last = loop.children[-1]
@@ -236,11 +236,11 @@ class Tracer:
                     self._choose(outer, f"case {one_line(case.pattern.span)}")
 
     def _choose(self, statement: Event, words: str) -> None:
-        """The branch that a `for` or `match` takes, which has no test of its own."""
+        """Records the branch that a `for` or `match` takes, which has no test of its own."""
         assert statement.node is not None
         loops = isinstance(statement.node, ir.For)
         operands = statement.children[: 1 if loops else None]
         choice = self._recorder.mark(statement.node, "choice")
-        choice.kind, choice.steers, choice.value = "branch", True, Words(words)
+        choice.kind, choice.is_predicate, choice.value = "branch", True, Description(words)
         choice.subject = "the loop" if loops else "the match"
         choice.uses = whole(operands) + self._memory.loaded(self._stack[-1])

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 @dataclass_transform(eq_default=False)
 def node(cls: type[T]) -> type[T]:
-    """A dataclass with nothing but `__init__`, since each generated method costs start-up time."""
+    """Makes a dataclass with only `__init__`, since each generated method costs start-up time."""
     return dataclass(cls, eq=False, repr=False)
 
 
@@ -130,7 +130,7 @@ class Call(Expression):
     function: Expression
     arguments: tuple[Expression, ...]
     keywords: tuple[tuple[str | None, Expression], ...] = ()
-    """No name stands for `**mapping`."""
+    """The keyword arguments. The name is None for `**mapping`."""
 
 
 @node
@@ -142,7 +142,7 @@ class Display(Expression):
 @node
 class DictDisplay(Expression):
     items: tuple[tuple[Expression | None, Expression], ...]
-    """No key stands for `**mapping`."""
+    """The keys and values. The key is None for `**mapping`."""
 
 
 @node
@@ -369,7 +369,7 @@ class ClassPattern(Pattern):
 
 
 @node
-class Case(Node):
+class MatchCase(Node):
     pattern: Pattern
     guard: Expression | None
     body: Block
@@ -378,7 +378,7 @@ class Case(Node):
 @node
 class Match(Statement):
     subject: Expression
-    cases: tuple[Case, ...]
+    cases: tuple[MatchCase, ...]
 
 
 @node

@@ -10,7 +10,7 @@ from verifier.syntax import SourceFile
 FieldType = Literal["int", "float", "decimal", "bool"]
 
 USED = 0.5
-"""The exposure of a value whose attributes are used or items set, but that is not handed on."""
+"""The exposure of a value whose attributes are used or items set, but that does not escape."""
 
 
 class Footprint(NamedTuple):
@@ -19,11 +19,11 @@ class Footprint(NamedTuple):
     binds: frozenset[str] = frozenset()
     """Module-level names that running it may bind or delete; `*` for a star import."""
     exposes: Mapping[str, float] = MappingProxyType({})
-    """For a name: 0 if its value is handed on, or `USED`, plus one for each subscript before."""
+    """For each name: 0 if its value escapes, or else `USED`, plus one for each subscript before."""
     readers: frozenset[str] = frozenset()
     """The names that `exposes` takes for built-in functions that change nothing."""
     variables: frozenset[str] = frozenset()
-    """The mentions that are not just attributes."""
+    """The names that it uses as variables, and not only as attributes."""
     strings: frozenset[str] = frozenset()
     """Its string constants that could be names."""
     mentions: frozenset[str] = frozenset()
@@ -57,7 +57,7 @@ class Field(NamedTuple):
 
 
 class Interface(NamedTuple):
-    """What a format with one fixed entry declares. The entry returns a dict of its outputs."""
+    """The inputs and outputs that a file format declares. Its entry returns a dict of outputs."""
 
     entry: str
     inputs: tuple[Field, ...]

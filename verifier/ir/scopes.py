@@ -1,4 +1,4 @@
-"""What can be told of code without running it: its children, and the names that it binds."""
+"""Static analyses of the IR: the children of a node, and the names that code binds."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -21,7 +21,7 @@ def children(node: ir.Node) -> list[ir.Node]:
 
 
 def descendants(roots: Iterable[ir.Node], *, enter_definitions: bool = True) -> Iterator[ir.Node]:
-    """The roots and all under them, in source order."""
+    """The roots and all the nodes under them, in source order."""
     pending = list(roots)[::-1]
     while pending:
         node = pending.pop()
@@ -110,7 +110,7 @@ def _analyse(definition: ir.Function | ir.DefineClass) -> Scope:
 
 
 def _misplaced_yields(body: ir.Block) -> list[ir.Unsupported]:
-    """A generator hands its items to their consumer, so it can take in no value or exception."""
+    """Refuses each `yield` that could receive a value or an exception from its consumer."""
     nodes = list(descendants(body, enter_definitions=False))
     tries = [node for node in nodes if isinstance(node, ir.Try)]
     plain = {node.value for node in nodes if isinstance(node, ir.Evaluate)}

@@ -1,4 +1,4 @@
-"""A pair, and a set of rates, as the rows that every readable format shows."""
+"""Turns a counterexample or a set of rates into the table rows that the text and HTML show."""
 
 from collections.abc import Iterator
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Writes files whole or not at all, and never over an input."""
+"""Writes files atomically, and refuses to overwrite an input."""
 
 import contextlib
 import os
@@ -14,7 +14,7 @@ _HEAD_BYTES = 65536
 
 
 def distinct(names: Sequence[str]) -> list[str]:
-    """Numbers the repeats, also those that differ only in case, which some file systems ignore."""
+    """Makes file names unique by numbering repeats, also those that differ only in case."""
     taken: set[str] = set()
     result = []
     for name in names:
@@ -76,7 +76,7 @@ def _replace(path: str, data: bytes) -> None:
 
 
 def _may_be_an_input(path: str) -> bool:
-    """A check that fails or times out does not tell which modules its program imports."""
+    """Whether the file looks like a spec or program. A failed check does not list its imports."""
     try:
         with open(path, "rb") as file:
             head = file.read(_HEAD_BYTES)

@@ -1,4 +1,4 @@
-"""Picks a format by name, and imports no other."""
+"""Renders results in a named format, importing only that format's module."""
 
 from typing import Literal
 

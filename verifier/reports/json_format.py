@@ -58,7 +58,7 @@ def dumps(data: object, indent: int | None = None) -> str:
 
 
 def plain(value: object) -> object:
-    """A value of the program in JSON's terms."""
+    """Converts a value of the program to one that JSON can hold."""
     match value:
         case float() if not math.isfinite(value):
             return json.dumps(value)

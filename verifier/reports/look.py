@@ -1,4 +1,4 @@
-"""How text is to look where it is going."""
+"""The width and colour settings of text output."""
 
 from typing import NamedTuple
 

@@ -28,7 +28,7 @@ they agree. One pair proves nothing about others: `verifier check` does that.
 
 
 def notes(report: Report) -> list[str]:
-    """What the user may not expect of the file."""
+    """Warnings for the user about what the generated file leaves out or assumes."""
     checks = _checks_with_tests(report)
     if not checks:
         return ["no check gave a pair, so the test file has no tests"]
@@ -41,12 +41,12 @@ def notes(report: Report) -> list[str]:
 
 
 def _checks_with_tests(report: Report) -> list[CheckResult]:
-    """A pair under a spread that keeps to its bound is no fault."""
+    """The checks that get a test: those with a pair, except a spread within its bound."""
     return [check for check in report.checks if check.counterexample and check.verdict != "proved"]
 
 
 def render(report: Report, destination: str) -> str:
-    """Paths in the file are relative to it, so it can be committed beside the program."""
+    """Writes the test file. Its paths are relative, so it can be committed beside the program."""
     support = resources.files(__package__).joinpath("replay.py").read_text("utf-8")
     checks = _checks_with_tests(report)
     names = distinct([f"test_{re.sub(r'[^0-9A-Za-z_]', '_', check.name)}" for check in checks])
@@ -124,7 +124,7 @@ def _builder(values: Mapping[str, object]) -> str:
 
 
 def _bracketed(opening: str, items: Iterable[str], closing: str, indent: int) -> str:
-    """On one line if that is short, else an item to a line."""
+    """Joins items in brackets: on one line if that is short, and else one item to a line."""
     items = list(items)
     if len(joined := ", ".join(items)) <= _LONGEST_ONE_LINER and "\n" not in joined:
         return f"{opening}{joined}{closing}"

@@ -32,7 +32,7 @@ class Program(NamedTuple):
 def outcome(
     program: Program, arguments: Values, of: Sequence[str] = (), names: Values = lambda _: {}
 ) -> tuple[str, object]:
-    """What a first call after import gives: its result or parts of it, or its exception's type."""
+    """Imports the program afresh and calls it. Gives what is observed, or the exception's type."""
     with _freshly_imported(program) as module:
         function = _find(program.module, program.function)
         keywords = arguments(_find)
@@ -48,7 +48,7 @@ def outcome(
 
 
 def _require_fit(function: Any, positional: list[Any], keywords: dict[str, Any]) -> None:
-    """After a change of signature both calls would raise TypeError, and so pass for equal."""
+    """Fails if the arguments no longer fit the signature, since two TypeErrors would be equal."""
     inspect.signature(function).bind(*positional, **keywords)
 
 

@@ -1,4 +1,4 @@
-"""Keeps what users wrote from acting as anything but text."""
+"""Escapes user text, so that it cannot control a terminal or break a document."""
 
 
 def printable(text: str) -> str:

@@ -95,7 +95,7 @@ def _location(file: str, line: int, column: int = 0) -> Json:
 
 
 def _uri(file: str) -> str:
-    """Relative to the working folder, which services take for the repository's root."""
+    """The URI of a file, relative to the working folder, which is taken as the repository root."""
     path, here = Path(file).resolve(), Path.cwd().resolve()
     if path.is_relative_to(here):
         return quote(path.relative_to(here).as_posix(), errors="surrogateescape")

@@ -46,7 +46,7 @@ def standing(check: CheckResult) -> Literal["passed", "failed", "undecided"]:
 
 
 def verdict_words(check: CheckResult) -> str:
-    """The verdict, and the expectation where the verdict alone does not tell if it passed."""
+    """The verdict in words, with the expected verdict if that decides whether the check passed."""
     verdict = check.verdict.upper()
     if check.expected in ("proved", "measured"):
         return verdict
@@ -94,7 +94,7 @@ def implies(check: CheckResult) -> str | None:
 
 
 def does_not_imply(check: CheckResult) -> str | None:
-    """The conclusion that a reader is most likely to draw in error."""
+    """A warning against the wrong conclusion that a reader is most likely to draw."""
     if check.verdict in ("unknown", "vacuous"):
         return None
     if check.kind != "noninterference":
@@ -202,7 +202,7 @@ def error_line(error: Diagnostic) -> str:
 
 
 def error_message(error: Diagnostic) -> str:
-    """Every message is shown as a sentence. The user's own names are in backticks."""
+    """The message of an error as a sentence, with a capital letter and a full stop."""
     text = error.message
     if text.partition(" ")[0].isalpha():
         text = text[0].upper() + text[1:]

@@ -33,7 +33,7 @@ class Engine:
                 self._context = z3.Context()
             return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
         except z3.Z3Exception as error:
-            # Z3 reports this only in words. Outside this class it is an exception type.
+            # Z3 reports every error in a script under one code, so only the text tells this one.
             if "out of memory" in str(error):
                 raise MemoryError from error
             raise
@@ -49,11 +49,7 @@ class Engine:
         self.run(_limits(steps, min(math.ceil(seconds * 1000), _LARGEST_LIMIT)))
         try:
             reply = self.run("(check-sat)").strip()
-        except z3.Z3Exception as error:
-            # Z3 reports every error in a script under one code, so only the text tells memory
-            # from a time or step limit. Any other failure to decide also leaves the answer unknown.
-            if "out of memory" in str(error):
-                raise MemoryError from error
+        except z3.Z3Exception:  # A time or step limit, or any other failure to decide.
             return None
         finally:
             self.run(_limits(0, 2**32 - 1))

@@ -32,7 +32,7 @@ class _Path(NamedTuple):
 
 
 def program(_word: Token, quoted: Token) -> Declared:
-    """A path has no escapes: a backslash separates folders, as a slash does."""
+    """Builds the `program` statement. In its path, a backslash separates folders like a slash."""
     text = quoted.text[quoted.text.index(quoted.text[-1]) :].strip(quoted.text[-1])
     if not text.strip():
         raise InputError.at(quoted.span, "The path is empty.", 'Write `program "policy.py"`.')
@@ -42,7 +42,7 @@ def program(_word: Token, quoted: Token) -> Declared:
 
 
 def _tidied(path: str) -> str:
-    """Without `.` and `..`, unless a link makes that another file."""
+    """Removes `.` and `..` from a path, unless a symbolic link makes that another file."""
     tidy = os.path.normpath(path)
     try:
         return tidy if os.path.realpath(tidy) == os.path.realpath(path) else path

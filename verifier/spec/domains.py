@@ -69,7 +69,7 @@ def domain(_in: Token, *children: Any) -> Domain:
 
 
 def misfit(values: Interval | Member, type_name: str) -> str:
-    """Why values cannot be of one of the built-in types, if they cannot."""
+    """The reason why the values do not fit a built-in type, or "" if they do."""
     if type_name not in ("int", "real", "float", "decimal", "str", "bool"):
         return ""
     if isinstance(values, Interval):
@@ -100,7 +100,7 @@ def _without_integers(values: Interval) -> str:
 
 
 def _member(node: ir.Expression) -> ir.Expression:
-    """A name or a constant. A number becomes an int if it is whole, and else a Fraction."""
+    """Checks a member of a set. A number becomes an int if it is whole, and else a Fraction."""
     root = node
     while isinstance(root, ir.Attribute):
         root = root.value
@@ -139,7 +139,7 @@ def _check_weights(parts: Sequence[_Part], whole: Span) -> None:
 
 
 def _unbroken(values: Interval | Member) -> tuple[Fraction, Fraction] | None:
-    """The ends of a number, or of a range without a step."""
+    """The least and greatest value of a number or of a range without a step, or else None."""
     if isinstance(values, Member):
         value = values.value.value if isinstance(values.value, ir.Constant) else None
         return (Fraction(value), Fraction(value)) if isinstance(value, int | Fraction) else None

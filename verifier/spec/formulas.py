@@ -1,4 +1,4 @@
-"""Expressions in a spec. CPython never sees them, so what it would refuse is refused here."""
+"""Checks the expressions of a spec for the errors that CPython's compiler would report."""
 
 import re
 from collections.abc import Iterator

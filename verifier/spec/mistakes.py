@@ -1,4 +1,4 @@
-"""Says what is wrong when a spec's grammar has no place for a token."""
+"""Writes the messages and hints for syntax errors in a spec."""
 
 from collections.abc import Sequence
 

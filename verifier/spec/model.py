@@ -1,4 +1,4 @@
-"""A spec file as data, before it meets its program."""
+"""A parsed spec, before it is bound to its program."""
 
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -32,7 +32,7 @@ class TypeName(NamedTuple):
     lengths: tuple[int, ...] = ()
     """`int[2][3]` is a list of three `int[2]`, and has the lengths (2, 3)."""
     optional: bool = False
-    """Written `T | None`."""
+    """Whether the type is written `T | None`."""
 
 
 class Interval(NamedTuple):
@@ -100,7 +100,7 @@ class Spec(NamedTuple):
     entry: Named | None
     labels: tuple[Label, ...]
     rest_is_low: Span | None
-    """Where `low *` stands."""
+    """The position of `low *`, if the spec has it."""
     assumptions: tuple[Formula, ...]
     trusted_decorators: tuple[Named, ...]
     lets: tuple[Let, ...]

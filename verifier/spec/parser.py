@@ -1,4 +1,4 @@
-"""Reads a spec, and refuses all that is wrong with it whatever its program holds."""
+"""Reads a spec, and reports every error that can be found without its program."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
@@ -60,7 +60,7 @@ class _Statements:
         return tuple(each.named for each in self.of_type(Declared) if each.word == word)
 
     def all_read(self, word: str) -> bool:
-        """Whether no statement with an error can have been one of this kind."""
+        """Whether every statement that may be of this kind was parsed without an error."""
         return word not in self._broken
 
 
@@ -110,7 +110,7 @@ def _conflicts(statements: _Statements) -> Iterator[Diagnostic]:
 
 
 def _repeats(keyed: Iterable[tuple[Hashable, Span]]) -> Iterator[tuple[Span, int]]:
-    """Where a key comes again, with the line of its first use."""
+    """Yields the span of each repeated key, with the line of the key's first use."""
     first: dict[Hashable, int] = {}
     for key, span in keyed:
         if key in first:

@@ -60,7 +60,10 @@ class _Statement:
         self._error: InputError | None = None
 
     def continues_with(self, line: list[Token]) -> bool:
-        """Indentation and brackets continue a statement, but a stray space hides no new one."""
+        """Whether the line continues this statement, by indentation or inside brackets.
+
+        An indented line that clearly starts a statement, such as ` low x`, does not.
+        """
         first = line[0]
         indented = first.span.column > 1
         if first.text.lower() not in STATEMENT_WORDS:
@@ -107,7 +110,7 @@ def _is_plain_name(token: Token) -> bool:
 
 
 def _classify(token: Token, expected: Collection[str]) -> None:
-    """A word is a keyword, in any letter case, only where the grammar can take that keyword."""
+    """Sets a token's type. A word, in any case, is a keyword only where the grammar expects it."""
     text, terminals = token.text, _grammar().vocabulary.literals
     if token.type == "STRING" and not text[0].isascii():
         quote = "'" if text[-1] in "\u2018\u2019" else '"'

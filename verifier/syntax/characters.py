@@ -23,7 +23,7 @@ def describe(character: str) -> str:
 
 
 def advice_on(character: str) -> str:
-    """What to type in its place, or nothing if the character is not a look-alike."""
+    """A hint on what to type instead of a look-alike character, or "" for any other character."""
     if not character:
         return ""
     for lookalikes, plain in _PLAIN_FORMS.items():

@@ -17,7 +17,7 @@ class Diagnostic(NamedTuple):
     source_line: str = ""
     end_column: int = 0
     internal: bool = False
-    """A bug in the verifier, and not in the input."""
+    """Whether the cause is a bug in the verifier, and not the input."""
 
     @classmethod
     def at(cls, span: Span, message: str, hint: str = "") -> Self:

@@ -108,7 +108,7 @@ def _pickled(parser: lark.Lark) -> bytes:
 
 
 class _CompactTables(LALR_Parser):
-    """Stores each distinct action once. Lark's own format rebuilds every cell of the table."""
+    """A Lark parser whose saved table holds each distinct action once, and so loads faster."""
 
     def serialize(self, memo: Any = None) -> dict[str, Any]:
         table = self._parse_table

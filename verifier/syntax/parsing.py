@@ -14,7 +14,7 @@ from verifier.syntax.text import Span
 
 
 class Token:
-    """`type` is the grammar's terminal, or ERROR for a character that starts no token."""
+    """A token. `type` is the grammar's terminal, or ERROR for a character that starts no token."""
 
     __slots__ = ("span", "text", "type")
 
@@ -50,7 +50,7 @@ def spanning(first: Located, last: Located) -> Span:
 
 
 class Unexpected(Exception):
-    """The grammar has no place for a token."""
+    """Raised when the grammar does not allow a token at its position."""
 
     def __init__(self, token: Token, expected: Collection[str]) -> None:
         super().__init__(token.text)
@@ -84,18 +84,18 @@ class Grammar:
         self.shortcuts: dict[tuple[int, int, str], int] = {}
 
     def find_shortcut(self, below: int, top: int, terminal: str) -> int:
-        """The state after all the reductions that only hand a value on."""
+        """Finds and caches the state after a chain of unit reductions, such as `sum: term`."""
         rows, state = self.tables.states, top
         while terminal in rows[state]:
             action, rule = rows[state][terminal]
-            if action is Shift or not _hands_on(rule):
+            if action is Shift or not _is_unit_rule(rule):
                 break
             state = rows[below][rule.origin.name][1]
         self.shortcuts[below, top, terminal] = state
         return state
 
 
-def _hands_on(rule: Rule) -> bool:
+def _is_unit_rule(rule: Rule) -> bool:
     """Whether this is a `?rule` with one child, such as `sum: term`."""
     if not rule.options.expand1 or rule.alias or any(rule.options.empty_indices):
         return False
@@ -103,10 +103,10 @@ def _hands_on(rule: Rule) -> bool:
 
 
 class Parse:
-    """One parse under way.
+    """The state of one LALR parse.
 
     Lark's own loop takes each operand through fifteen levels of precedence, one at a time, which
-    is most of its work on a large file. This one runs the same tables and jumps over them.
+    is most of its work on a large file. This one runs the same tables and skips those steps.
     """
 
     def __init__(self, grammar: Grammar) -> None:
@@ -120,7 +120,7 @@ class Parse:
         return self._grammar.tables.states[self._states[-1]].keys()
 
     def feed(self, token: Token) -> Any:
-        """After the token `$END`, returns what was built."""
+        """Consumes a token. If it is `$END`, returns what the parse has built."""
         grammar, states, values, terminal = self._grammar, self._states, self._values, token.type
         tables = grammar.tables
         rows: dict[int, dict[str, Any]] = tables.states

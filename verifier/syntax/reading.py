@@ -95,7 +95,7 @@ def _declared_encoding(path: str, data: bytes) -> str:
 
 
 def _unicode_encoding(data: bytes) -> str | None:
-    """What a byte-order mark gives away, or the null bytes beside ASCII characters."""
+    """The Unicode encoding that a byte-order mark or a pattern of null bytes shows, if any."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -21,7 +21,7 @@ class SourceFile:
 
 
 class Span(NamedTuple):
-    """Lines and columns count characters from 1; the end column is exclusive."""
+    """A stretch of a file. Lines and columns count from 1, and the end column is exclusive."""
 
     source: SourceFile
     line: int

@@ -11,7 +11,7 @@ from verifier.workers.pool import Ended, Pool, Sent, Task, start_method
 from verifier.workers.selection import Selected, Selection
 
 OnProgress = Callable[[int, int], None]
-"""Told how many are done, of how many, several times a second."""
+"""Is called several times a second with the number of tasks done and the total."""
 
 
 def run_checks(
@@ -22,7 +22,7 @@ def run_checks(
     thorough: bool,
     on_progress: OnProgress,
 ) -> Report:
-    """The results and errors are in the order of the specs, whatever the number of jobs."""
+    """Runs the checks. Results keep the order of the specs, whatever the number of jobs."""
     latest: dict[int, CheckResult] = {}
     ends: dict[int, Ended] = {}
     if len(selection.checks) > jobs and start_method() == "fork":
@@ -50,7 +50,7 @@ def run_checks(
 
 
 def _load_engine(selection: Selection) -> None:
-    """Once for many workers. A few load it themselves, while the parent prepares to report."""
+    """Imports the solver and the interpreter once, so that forked workers share them."""
     from verifier.smt import load_solver
 
     importlib.import_module("verifier.driver.check")
@@ -65,17 +65,17 @@ def _load_engine(selection: Selection) -> None:
 
 
 def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:
-    """Sends the verdict first, so that a slow explanation cannot cost it."""
+    """Decides one check. Yields the verdict first, so that a slow explanation cannot lose it."""
     from verifier.driver.check import run_check
     from verifier.driver.context import CheckContext
 
     spec, check = selected
-    cases: list[CheckContext] = []
-    result = run_check(spec, check, options, cases.append)
+    contexts: list[CheckContext] = []
+    result = run_check(spec, check, options, contexts.append)
     yield result
     if result.counterexample:
         from verifier.explain import explain
 
         # The verdict stands without an explanation, so a fault here must not fail the check.
         with contextlib.suppress(*(() if debugging() else (Exception,))):
-            yield from explain(cases[0], result, thorough=thorough)
+            yield from explain(contexts[0], result, thorough=thorough)

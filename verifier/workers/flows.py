@@ -75,7 +75,7 @@ class _Mapping:
             self._recover(event.task, event.value)
 
     def _recover(self, task: int, reason: str) -> None:
-        """A worker that stops costs the cell it was at, or all its cells if it reached none."""
+        """Gives up the cell at which a worker stopped, or all its cells if it began none."""
         cells, blank = self.batches.pop(task, {}), self.outline.blank
         begun = self.begun.get(task)
         lost = self._undecided({begun.row: [begun.column]} if begun else cells)
@@ -87,7 +87,7 @@ class _Mapping:
 
 
 def _work(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided | str]:
-    """Ends with a reason if it has to give up."""
+    """Decides cells in a worker. If it has to give up, its last message is the reason."""
     try:
         yield from decide_cells(outline, cells, options)
     except Exhausted as exhausted:

@@ -21,10 +21,10 @@ from typing import Any, Literal, NamedTuple, Self
 
 from verifier.syntax import Diagnostic
 from verifier.workers.faults import died, out_of_time
-from verifier.workers.worker import Farewell, work
+from verifier.workers.worker import FinalMessage, work
 
 GRACE_SECONDS = 1.0
-"""Lets a task that keeps to its own time limit start up, and say why it gave up."""
+"""Extra time past a task's limit, for it to start up and to report why it gave up."""
 TICK_SECONDS = 0.2
 
 
@@ -48,9 +48,9 @@ class Sent(NamedTuple):
 class Ended(NamedTuple):
     task: int
     stopped: str | None = None
-    """Why the worker did not finish: time, memory or a crash. Fit to be an `unknown`'s reason."""
+    """Why the worker did not finish (time, memory or a crash), as the reason of an `unknown`."""
     errors: tuple[Diagnostic, ...] = ()
-    """Those of an `InputError`, or an internal one for any other exception."""
+    """The diagnostics of an `InputError`, or an internal error for any other exception."""
 
 
 def available_cores() -> int:
@@ -60,7 +60,7 @@ def available_cores() -> int:
 
 
 def start_method() -> Literal["fork", "spawn"]:
-    """Forks only a Linux process with one thread, counting those of native libraries."""
+    """Chooses `fork` for a Linux process with a single thread, and `spawn` otherwise."""
     if sys.platform == "linux" and os.environ.get("VERIFIER_START_METHOD") != "spawn":
         with contextlib.suppress(OSError):
             if len(os.listdir("/proc/self/task")) == 1:
@@ -69,7 +69,7 @@ def start_method() -> Literal["fork", "spawn"]:
 
 
 class Pool:
-    """Leaving the `with` block kills whatever still runs."""
+    """Runs tasks in worker processes. Leaving the `with` block kills those that still run."""
 
     def __init__(self, jobs: int | None = None) -> None:
         # Windows waits on at most 63 handles at once.
@@ -86,13 +86,13 @@ class Pool:
             self._running.pop().stop()
 
     def submit(self, task: Task) -> int:
-        """Returns the number that the task's events carry, counting from 0."""
+        """Queues a task, and returns the number that its events carry, counting from 0."""
         self._waiting.append((self._submitted, task))
         self._submitted += 1
         return self._submitted - 1
 
     def events(self, on_wait: Callable[[], None] | None = None) -> Iterator[Sent | Ended]:
-        """Calls `on_wait` whenever the workers are busy, and several times a second."""
+        """Runs the tasks and yields their events. Calls `on_wait` several times a second."""
         while self._waiting or self._running:
             while self._waiting and len(self._running) < self._jobs:
                 with _interrupts_held():
@@ -134,7 +134,7 @@ class _Worker:
 
     def _receive(self) -> Sent | Ended:
         value = self.connection.recv()
-        if isinstance(value, Farewell):
+        if isinstance(value, FinalMessage):
             return Ended(self._number, *value)
         if self._task.restart_clock:
             self._clock = time.monotonic()
@@ -154,7 +154,7 @@ class _Worker:
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A worker inherits the mask, so Ctrl-C reaches neither its start-up nor Z3's handler."""
+    """Blocks SIGINT. A new worker inherits the mask, so Ctrl-C reaches only the parent."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -167,7 +167,7 @@ def _interrupts_held() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _main_module_hidden() -> Iterator[None]:
-    """A spawned process would run the caller's script again, and tasks never need it."""
+    """Hides `__main__`, so that a spawned worker does not run the caller's script again."""
     main = sys.modules["__main__"]
     sys.modules["__main__"] = types.ModuleType("__main__")
     try:

@@ -15,7 +15,7 @@ class Selected(NamedTuple):
     check: Check
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Travels to a spawned worker as text, since pickle cannot descend a long formula."""
+        """Pickles the spec as text, since pickle would overflow the stack on a long formula."""
         return _parse_again, (self.spec.source, self.check.name)
 
 
@@ -56,8 +56,8 @@ def select(paths: Sequence[str], only: Sequence[str], shard: tuple[int, int] | N
     return Selection(checks, errors)
 
 
-def _require_names(wanted: Sequence[str], names: list[str]) -> None:
-    for name in wanted:
+def _require_names(requested: Sequence[str], names: list[str]) -> None:
+    for name in requested:
         if name not in names:
             known = f"The checks are: {', '.join(list(dict.fromkeys(names))[:20])}."
             raise usage_error(f"No check is named `{name}`.", did_you_mean(name, names, known))

@@ -1,4 +1,4 @@
-"""Work that reads a program outside any check. It too needs a worker's stack and limits."""
+"""Runs `verifier run` and `verifier init` in a worker, for its deep stack and its limits."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,4 @@
-"""What happens inside a worker process."""
+"""The main function of a worker process, and the limits that it sets on itself."""
 
 import contextlib
 import gc
@@ -19,7 +19,7 @@ STACK_BYTES_PER_FRAME = 2560
 PR_SET_PDEATHSIG = 1
 
 
-class Farewell(NamedTuple):
+class FinalMessage(NamedTuple):
     """A worker's last message."""
 
     stopped: str | None = None
@@ -56,20 +56,20 @@ def work(
 
 def _run_task(
     connection: Connection, function: Callable[..., object], args: tuple[object, ...], file: str
-) -> Farewell:
+) -> FinalMessage:
     try:
         result = function(*args)
         for message in result if isinstance(result, Iterator) else [result]:
             connection.send(message)
     except InputError as error:
-        return Farewell(errors=error.diagnostics)
+        return FinalMessage(errors=error.diagnostics)
     except MemoryError:
-        return Farewell(OUT_OF_MEMORY)
+        return FinalMessage(OUT_OF_MEMORY)
     except RecursionError:
-        return Farewell(TOO_DEEP)
+        return FinalMessage(TOO_DEEP)
     except Exception as error:
-        return Farewell(errors=(internal_error(file, error),))
-    return Farewell()
+        return FinalMessage(errors=(internal_error(file, error),))
+    return FinalMessage()
 
 
 def _start_with_deep_stack(run: Callable[[], None]) -> None:
@@ -87,7 +87,7 @@ def _start_with_deep_stack(run: Callable[[], None]) -> None:
 
 
 def _die_with_parent() -> None:
-    """Covers native code that holds the interpreter lock, which stalls the watching thread."""
+    """Asks Linux to kill this process when its parent ends, even while native code runs."""
     if sys.platform == "linux":
         with contextlib.suppress(ImportError, OSError, AttributeError):
             import ctypes
@@ -96,7 +96,7 @@ def _die_with_parent() -> None:
 
 
 def _silence() -> None:
-    """Native libraries print, and the parent's output may be a JSON document."""
+    """Discards this process's output, which could corrupt a document that the parent prints."""
     nowhere = os.open(os.devnull, os.O_WRONLY)
     if not debugging():
         os.dup2(nowhere, 2)
@@ -111,8 +111,8 @@ def _limit_memory() -> None:
         with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as statm:
             # The stack and what came with the fork are reserved already, and mostly untouched.
             reserved = int(statm.read().split()[0]) * resource.getpagesize()
-            wanted = reserved + limits.WORKER_MEMORY_BYTES
+            limit = reserved + limits.WORKER_MEMORY_BYTES
             soft, hard = resource.getrlimit(resource.RLIMIT_AS)
-            if soft == resource.RLIM_INFINITY or soft > wanted:
-                resource.setrlimit(resource.RLIMIT_AS, (wanted, hard))
+            if soft == resource.RLIM_INFINITY or soft > limit:
+                resource.setrlimit(resource.RLIMIT_AS, (limit, hard))
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

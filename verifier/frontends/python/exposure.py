@@ -1,6 +1,7 @@
-"""How deep into a value some code must reach before it could change anything.
+"""Computes how deep into a value a piece of code must reach before it could change anything.
 
-The scale is that of `ir.Footprint.exposes`. Any use that is not recognised hands the value on.
+This is an escape analysis, on the scale of `ir.Footprint.exposes`. A use that is not recognised
+counts as an escape of the whole value.
 """
 
 import ast
@@ -18,7 +19,7 @@ _READING_METHODS = ("get", "items", "keys", "values", "copy", "index", "count")
 
 
 class Exposure:
-    """`bindings` are the nodes that bind local names, whose values are followed by name."""
+    """Finds the exposure of names. Values are tracked through the local names in `bindings`."""
 
     def __init__(
         self, parents: Mapping[ast.AST, ast.AST], bindings: Set[ast.AST], readers: Set[str]
@@ -92,7 +93,7 @@ class Exposure:
         return 1 + below if function in _PICKING else max(1, below)
 
     def _of_column(self, call: ast.Call, index: int) -> float:
-        """For a container whose items come back at one place in a call's tuples."""
+        """The exposure of a container whose items a call returns at one position of its tuples."""
         match self._parents.get(call):
             case (
                 ast.For(target=ast.Tuple(elts=row)) | ast.comprehension(target=ast.Tuple(elts=row))

@@ -110,7 +110,7 @@ class _Collector:
                 self._visit_listing(node, place)
 
     def _visit_listing(self, node: ast.Name, place: _Place) -> None:
-        """Outside a function, `locals()` and `vars()` are `globals()`."""
+        """Visits `locals()` or `vars()`, which mean `globals()` outside a function."""
         call = self.parents[node]
         if not isinstance(call, ast.Call) or call.func is not node:
             self.variables.add("globals")
@@ -120,7 +120,7 @@ class _Collector:
                 self.variables.add("globals")
 
     def followed(self) -> set[ast.AST]:
-        """The bindings of names all of whose uses are in sight."""
+        """The nodes that bind names whose every use is inside this statement."""
         bindings = {} if self._lists_locals else self._local_bindings
         return {node for node, name in bindings.items() if name not in self._shared}
 

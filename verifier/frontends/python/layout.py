@@ -57,7 +57,7 @@ def _logical_lines(tokens: Iterable[Token]) -> Iterator[tuple[int, list[Token]]]
 
 
 def _indentation(line_end: str) -> int:
-    """A form feed resets the count, and the first indented backslash settles it."""
+    """The width of a line's indentation, with form feeds and backslashes read as by CPython."""
     *earlier, last = line_end.split("\n")
     pieces = [last]
     while earlier and earlier[-1].endswith("\\") and "#" not in earlier[-1]:

@@ -14,7 +14,7 @@ _ESCAPE = r"""\\(?:[\n\\'"abfnrtv]|[0-7]{1,3}|x.{0,2}|u.{0,4}|U.{0,8}|N(?:\{[^}]
 
 
 class _Template(NamedTuple):
-    """Text and fields. The text is decoded once the prefix of its f-string is known."""
+    """The text and fields of an f-string. The text is decoded once the prefix is known."""
 
     span: Span
     parts: tuple["Token | _Field", ...]
@@ -23,7 +23,7 @@ class _Template(NamedTuple):
 class _Field(NamedTuple):
     span: Span
     echo: str
-    """What `=` prints before the value."""
+    """The text that a field such as `{x=}` prints before its value."""
     value: ir.Expression
     conversion: Any
     format: _Template | None

@@ -1,4 +1,4 @@
-"""Private names: inside `class Loan`, `__rate` stands for `_Loan__rate`."""
+"""Mangles private names: inside `class Loan`, `__rate` stands for `_Loan__rate`."""
 
 from verifier import ir
 from verifier.ir.scopes import children
@@ -21,7 +21,7 @@ def mangled(name: str, owner: str) -> str:
 
 
 def mangle_members(cls: ir.DefineClass) -> ir.Statement:
-    """Renames the private names in a class's body. Inner classes have had their turn."""
+    """Renames the private names in a class's body. Inner classes are already renamed."""
     pending: list[ir.Node] = list(cls.body)
     while pending:
         node = pending.pop()
@@ -41,7 +41,7 @@ def _is_private(name: str) -> bool:
 
 
 def _rename(node: ir.Node, owner: str) -> None:
-    """Python leaves alone the keywords of calls and of class patterns."""
+    """Mangles the names in one node, except the keywords of calls and of class patterns."""
     if isinstance(node, _NAMED) and node.name:
         node.name = mangled(node.name, owner)
     elif isinstance(node, ir.Declare):

@@ -47,7 +47,7 @@ def _grammar() -> Grammar:
 
 @contextlib.contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """Parsing makes many objects and no cycles, so collections would only cost time."""
+    """Pauses the garbage collector, since parsing makes many objects and no cycles."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -76,7 +76,7 @@ def _lower(node: ast.stmt, stretch: Span) -> ir.Statement:
 
 
 def _refused(node: ast.stmt, refusal: ir.Unsupported) -> ir.Statement:
-    """A function keeps its name and parameters, so it is refused only where it is reached."""
+    """Stands in for a statement that cannot be lowered. A function is refused only if reached."""
     if not isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
         return refusal
     source, declared = refusal.span.source, node.args

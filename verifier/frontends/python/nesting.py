@@ -5,7 +5,7 @@ from verifier.ir.scopes import children
 
 
 def too_deep(root: ir.Node) -> ir.Unsupported | None:
-    """The refusal of a tree that nests more deeply than later steps can follow."""
+    """An `Unsupported` node if the tree nests more deeply than the limit, or else None."""
     level = [root]
     for _ in range(limits.NESTING):
         level = [child for node in level for child in children(node)]

@@ -10,19 +10,19 @@ from verifier.syntax.parsing import Token, spanning
 
 
 def match_statement(word: Token, *rest: Any) -> ir.Match:
-    cases = tuple(child for child in rest if isinstance(child, ir.Case))
+    cases = tuple(child for child in rest if isinstance(child, ir.MatchCase))
     *subjects, colon, _newline, _indent = rest[: -len(cases) - 1]
     subject = subjects[0] if len(subjects) == 1 else bare_tuple(*subjects)
     return ir.Match(spanning(word, colon), subject, cases)
 
 
-def case(word: Token, *rest: Any) -> ir.Case:
+def case(word: Token, *rest: Any) -> ir.MatchCase:
     *inside, condition, colon, body = rest
     if _is_group(inside):
         pattern = inside[0]
     else:
         pattern = ir.SequencePattern(spanning(inside[0], inside[-1]), tuple(inside[::2]))
-    return ir.Case(spanning(word, colon), pattern, condition, body)
+    return ir.MatchCase(spanning(word, colon), pattern, condition, body)
 
 
 def guard(_if: Token, condition: ir.Expression) -> ir.Expression:

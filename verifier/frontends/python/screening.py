@@ -42,9 +42,9 @@ def character_column(source: SourceFile, line: int, utf8_offset: int) -> int:
 
 @contextlib.contextmanager
 def _bounded_recursion() -> Iterator[None]:
-    """Python 3.11 compiles on the C stack, three levels for each frame of the recursion limit.
+    """Sets a recursion limit under which CPython can compile long sums without a stack overflow.
 
-    The usual limit refuses long sums, and one raised for the interpreter would overflow the stack.
+    Python 3.11 compiles on the C stack, three levels for each frame of the recursion limit.
     """
     frames, frame = 0, sys._getframe()
     while frame.f_back:

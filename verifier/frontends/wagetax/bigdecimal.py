@@ -1,4 +1,4 @@
-"""Java's `BigDecimal`. Its value is a Fraction; what would show its scale is exact or refused."""
+"""Lowers Java's `BigDecimal` to Fractions. An operation that needs an unknown scale is refused."""
 
 import re
 from collections.abc import Callable
@@ -92,9 +92,9 @@ def call(build: Builder, receiver: Value, name: str, where: Span, arguments: lis
         raise InputError.at(where, message, did_you_mean(name, _METHODS))
     method, counts = _METHODS[name]
     if len(arguments) not in counts:
-        wanted = " or ".join(map(str, counts))
-        plural = "" if wanted == "1" else "s"
-        raise InputError.at(where, f"`{name}` is understood with {wanted} argument{plural} only.")
+        number = " or ".join(map(str, counts))
+        plural = "" if number == "1" else "s"
+        raise InputError.at(where, f"`{name}` is understood with {number} argument{plural} only.")
     return method(build, receiver, *arguments)
 
 
@@ -135,7 +135,7 @@ def _rounded(build: Builder, number: ir.Expression, scale: int, mode: str) -> Va
 
 
 def _whole(build: Builder, number: ir.Expression) -> ir.Expression:
-    """The number as an int, which throws if it has a fraction."""
+    """Code that converts the number to an int, and throws if it is not whole."""
 
     def checked(x: ir.Expression) -> ir.Expression:
         whole = build.truncated(x)

@@ -1,4 +1,4 @@
-"""The variables and constants that a file declares, with their first values."""
+"""Reads the variables and constants that a file declares, with their initial values."""
 
 import re
 from fractions import Fraction
@@ -36,7 +36,7 @@ class Declaration(NamedTuple):
 
 
 def declared_name(element: Element, taken: dict[str, Element]) -> str:
-    """The element's name, which is added to those taken."""
+    """Checks the name that an element declares, adds it to the names in use, and returns it."""
     attribute = element.attributes["name"]
     name = attribute.value.strip()
     if not _IDENTIFIER.fullmatch(name) or name in _RESERVED:

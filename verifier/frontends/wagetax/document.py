@@ -49,7 +49,7 @@ class Attribute:
         return self.part(0, len(self.value))
 
     def part(self, start: int, end: int) -> Span:
-        """Where `value[start:end]` is written."""
+        """The span of `value[start:end]` in the file."""
         return self._positions.span(self._offsets[start], self._offsets[end])
 
 

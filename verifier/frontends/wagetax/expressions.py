@@ -38,10 +38,10 @@ _OPERATOR_ACCEPTING = {
 
 class Scope(NamedTuple):
     class_names: frozenset[str]
-    """What may stand before the name of a variable or constant."""
+    """The names that may qualify a variable or constant, such as `this`."""
     constants: Mapping[str, Value]
     variables: Mapping[str, str]
-    """The type of each."""
+    """The Java type of each variable."""
 
 
 def type_name(written: str) -> str:
@@ -70,7 +70,7 @@ class Expressions:
         return value
 
     def initial(self, syntax: Syntax, type: str) -> Value:
-        """The first value of a variable or constant. Only here may a table be written out."""
+        """Lowers the initial value of a variable or constant. Only here is an array allowed."""
         if syntax.rule not in ("table", "new_table"):
             return numbers.assigned(self.lower(syntax), type)
         span, item_type = self.span(syntax), type.removesuffix("[]")
@@ -211,7 +211,7 @@ class Expressions:
 
 
 def _direct_comparison(build: Builder, a: Value, sign: str, b: Value) -> ir.Expression | None:
-    """`x.compareTo(y) == 1` as `x > y`, and so on."""
+    """Rewrites a test such as `x.compareTo(y) == 1` to a comparison such as `x > y`."""
     if not a.compares or b.type != INT or not isinstance(b.known, int):
         return None
     accepted = tuple(_COMPARISONS[sign](result, b.known) for result in _SIGNS)

@@ -16,7 +16,7 @@ from verifier.frontends.wagetax.values import (
 from verifier.syntax import InputError, Span
 
 NUMERIC = (INT, LONG, DOUBLE)
-"""Each widens to those after it."""
+"""The numeric types. Each converts without a cast to those after it."""
 
 _LONGEST_INTEGER = 100
 
@@ -49,7 +49,7 @@ def _wrapped(number: int, type: str) -> int:
 
 
 def assigned(value: Value, type: str) -> Value:
-    """The value as a variable of that type holds it. Java widens without a cast, and no more."""
+    """Converts a value for assignment to a variable of this type. Only widening is allowed."""
     if type not in NUMERIC or value.type not in NUMERIC:
         return expect(value, type)
     if NUMERIC.index(value.type) > NUMERIC.index(type):
@@ -121,7 +121,7 @@ def _double_arithmetic(
 
 
 def _double_remainder(build: Builder, x: ir.Expression, y: ir.Expression) -> ir.Expression:
-    """The remainder of two doubles is always a double, so nothing is rounded."""
+    """Lowers `%` on doubles. The exact remainder is always a double, so nothing is rounded."""
     exact = build.remainder(build.primitive("exact", x), build.primitive("exact", y))
     signed_zero = build.binary(x, "*", 0.0)
     nonzero_or_signed = build.logical("or", build.primitive("nearest", exact), signed_zero)

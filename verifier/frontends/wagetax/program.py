@@ -105,7 +105,7 @@ class _Assembly:
         return mains[0]
 
     def entry(self) -> Iterator[ir.Statement]:
-        """Two functions, since a parameter hides the global variable of its name."""
+        """Builds the entry as two functions, since a parameter hides the global of its name."""
         span, inputs = self._main().span, self.declared("INPUT")
         passed = tuple(ir.Parameter(each.span, f"<{each.name}>") for each in inputs)
         stores = (
@@ -135,7 +135,7 @@ class _Assembly:
 
 
 def _class_names(root: Element) -> frozenset[str]:
-    """The Java class is named after the program or after its file."""
+    """The names of the Java class: `this`, the program's name and the name of its file."""
     names = {"this", os.path.splitext(os.path.basename(root.span.source.path))[0]}
     if "name" in root.attributes:
         names.add(root.attributes["name"].value)

@@ -25,7 +25,7 @@ class Value(NamedTuple):
     scale: int | None = None
     """A BigDecimal's scale, where it is the same in every run."""
     length: int = 0
-    """A table's number of items."""
+    """The length of an array."""
     compares: tuple[ir.Expression, ir.Expression] | None = None
     """The two sides of a `compareTo`."""
 
@@ -41,11 +41,13 @@ def literal(span: Span, type: str, known: Known, scale: int | None = None) -> Va
 def expect(value: Value, *types: str) -> Value:
     if value.type in types:
         return value
-    wanted = " or ".join(f"`{type}`" for type in types)
+    expected = " or ".join(f"`{type}`" for type in types)
     hint = "Convert it with `BigDecimal.valueOf(...)`." if DECIMAL in types else ""
     if value.type == DECIMAL:
         hint = "A BigDecimal has methods such as `add`, `compareTo` and `longValue` for this."
-    raise InputError.at(value.span, f"This has type `{value.type}` where {wanted} is needed.", hint)
+    raise InputError.at(
+        value.span, f"This has type `{value.type}` where {expected} is needed.", hint
+    )
 
 
 class Builder:
@@ -76,7 +78,7 @@ class Builder:
         return self.primitive("require", test, exception, value)
 
     def share(self, body: Callable[..., ir.Expression], *operands: ir.Expression) -> ir.Expression:
-        """`body(*operands)`, where each operand is evaluated once and in order."""
+        """Builds `body(*operands)` so that each operand is evaluated once and in order."""
         if all(isinstance(operand, ir.Name | ir.Constant) for operand in operands):
             return body(*operands)
         # No Java name has angle brackets, so these hide no variable.
@@ -88,7 +90,7 @@ class Builder:
         )
 
     def divisor(self, value: Value) -> ir.Expression:
-        """The value, which throws if it is zero."""
+        """Code that gives the value, and throws if it is zero."""
         if value.known:
             return value.code
         return self.share(
@@ -102,7 +104,7 @@ class Builder:
         return self.truncated(self.binary(self.primitive("exact", left), "/", right))
 
     def remainder(self, left: ir.Expression, right: ir.Expression) -> ir.Expression:
-        """What a truncating division leaves: it has the sign of `left`."""
+        """The remainder of a truncating division, which has the sign of `left`."""
         return self.share(
             lambda x, y: self.binary(x, "-", self.binary(y, "*", self.truncated_quotient(x, y))),
             left,

@@ -1,4 +1,4 @@
-"""What every page has: its frame, assumptions, errors, and the record of what was checked."""
+"""The parts of every HTML page: its frame, assumptions, errors and the files checked."""
 
 import contextlib
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""Builds HTML in which every string is text, unless `tag` made it."""
+"""Builds HTML. Every string is escaped, unless `tag` made it."""
 
 import re
 from collections.abc import Iterable
@@ -10,14 +10,14 @@ _BLOCKS = {"article", "div", "footer", "h1", "h2", "h3", "header", "li", "p", "s
 
 
 class Markup(str):
-    """HTML that is safe as it stands."""
+    """A string of HTML that needs no further escaping."""
 
 
 Content = str | Iterable["Content"] | None
 
 
 def tag(name: str, /, *content: Content, **attributes: str | None) -> Markup:
-    """`class_` stands for `class`, and `aria_label` for `aria-label`."""
+    """Builds an element. `class_` stands for `class`, and `aria_label` for `aria-label`."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{escape(printable(value))}"'
         for key, value in attributes.items()
@@ -28,7 +28,7 @@ def tag(name: str, /, *content: Content, **attributes: str | None) -> Markup:
 
 
 def prose(text: str) -> list[str]:
-    """Sets what stands in backquotes as code."""
+    """Converts text to HTML, with the parts in backquotes as code."""
     parts = re.split(r"`([^`]*)`", text)
     return [tag("code", part) if number % 2 else part for number, part in enumerate(parts)]
 

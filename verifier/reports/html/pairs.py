@@ -15,7 +15,7 @@ _LONGEST_LINE = 400
 
 
 def pair_table(pair: Counterexample, *, labelled: bool = True) -> Content:
-    """A flow map ignores the spec's labels, so it calls no input protected."""
+    """A table of the two runs side by side. For a flow map, no input is marked as protected."""
     every = rows(pair)
     shared = [entry for entry in every if entry.role == "other"]
     fold = len(shared) > _SHARED_ROWS

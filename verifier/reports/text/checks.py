@@ -1,4 +1,4 @@
-"""The verdicts of checks."""
+"""Renders the results of checks as text."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _COLOURS = {"passed": "bold green", "failed": "bold red", "undecided": "bold yel
 
 
 def render(report: Report, look: Look, *, explained: bool = False) -> str:
-    """Everything but the errors, which a terminal shows on a stream of their own."""
+    """Renders a report without its errors, which go to standard error."""
     page = Page(look)
     for spec, checks in groupby(report.checks, lambda check: check.spec):
         page.gap()
@@ -43,7 +43,7 @@ def render_check(check: CheckResult) -> str:
 
 
 def render_digest(report: Report, look: Look) -> str:
-    """For the log of a run whose report went to a file."""
+    """Renders the failed checks and the summary, for the log when the report goes to a file."""
     page = Page(look)
     for check in report.checks:
         if not check.passed:
@@ -60,7 +60,7 @@ def write_assumptions(page: Page, assumptions: Sequence[str], indent: int) -> No
 
 
 def _merged(phrases: list[str]) -> list[str]:
-    """Says once what is assumed of several inputs: `a, b in 0..1`."""
+    """Merges equal assumptions about several inputs into one, as in `a, b in 0..1`."""
     names_by_claim: dict[str, list[str]] = {}
     for phrase in phrases:
         match = re.fullmatch(r"([\w.\[\]]+) (in [-\d{.].*|has at most .*)", phrase)
@@ -83,7 +83,7 @@ def _verdict(check: CheckResult) -> Text:
 
 
 def _lists_assumptions(check: CheckResult, explained: bool) -> bool:
-    """An explained pair is for mending the program, and should fit one screen."""
+    """Whether to list the assumptions. An explained pair omits them, to fit one screen."""
     refuted = check.kind == "noninterference" and check.verdict == "violated"
     return check.verdict != "unknown" and not (explained and refuted)
 

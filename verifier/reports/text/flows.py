@@ -1,4 +1,4 @@
-"""The flow map as a matrix, with the outputs' names in a staircase above their columns."""
+"""Renders the flow map as a matrix, with a line for each output's name above its column."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""Lays out text with rich, which is only ever handed `Text`, so nothing is read as markup."""
+"""Lays out text with rich. It is given only `Text` objects, so nothing is read as markup."""
 
 import io
 import re
@@ -49,20 +49,20 @@ class Page:
         return "".join(f"{line.rstrip()}\n" for line in lines)
 
     def gap(self) -> None:
-        """One blank line, unless there is one already."""
+        """Writes a blank line, unless the last line is blank."""
         written = self._buffer.getvalue()
         if written and not written.endswith("\n\n"):
             self._buffer.write("\n")
 
     def line(self, *parts: Text | str, indent: int = 0) -> None:
-        """Never wrapped, so that a path stays whole and an underline stays in place."""
+        """Writes a line without wrapping it, so that paths and underlines stay intact."""
         self._console.print(_joined([" " * indent, *parts]), soft_wrap=True)
 
     def paragraph(self, *parts: Text | str, indent: int = 0) -> None:
         self._indented(_joined(parts), indent)
 
     def labelled(self, label: Text | str, *parts: Text | str, indent: int = 0) -> None:
-        """A paragraph that hangs from its label."""
+        """Writes a label and a paragraph with a hanging indent."""
         self.table([[label, _joined(parts)]], indent=indent, spacing=1)
 
     def table(
@@ -85,13 +85,13 @@ class Page:
 
 
 def unbroken(text: str) -> Text:
-    """A phrase that moves to the next line whole, if it is short."""
+    """Makes the spaces of a short phrase non-breaking."""
     shown = printable(text)
     return Text(shown.replace(" ", _GLUE) if len(shown) <= _LONGEST_UNBROKEN else shown)
 
 
 def prose(text: str) -> Text:
-    """Keeps what stands in backquotes on one line."""
+    """Prepares text for wrapping, so that a part in backquotes stays on one line."""
     parts = re.split(r"(`[^`]*`)", text)
     return _joined(unbroken(part) if number % 2 else part for number, part in enumerate(parts))
 

@@ -1,4 +1,4 @@
-"""Two cases side by side, and the lines that carry their difference."""
+"""Renders the two runs of a counterexample side by side, with their explanation."""
 
 from rich.text import Text
 
@@ -34,7 +34,7 @@ def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool
 
 
 def _fold(every: list[Row]) -> tuple[list[Row], list[Row]]:
-    """Of a long run of rows, the table keeps those that differ."""
+    """Splits rows into shown and folded ones. A long group shows only the rows that differ."""
     shown: list[Row] = []
     folded: list[Row] = []
     for role in dict.fromkeys(row.role for row in every):

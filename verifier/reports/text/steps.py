@@ -1,4 +1,4 @@
-"""The lines that carry a pair's difference, with what each run saw there."""
+"""Renders the steps of an explanation, with each run's value at each step."""
 
 import os
 import re
@@ -18,7 +18,7 @@ _SIDES = ("first", "second")
 
 
 def write_steps(page: Page, steps: tuple[Step, ...], indent: int) -> None:
-    """A long chain gets one line for each step, so that it fits a screen."""
+    """Writes the steps as a table. A long chain gets one line for each step, to fit a screen."""
     columns = zip(_SIDES, *filter(None, map(_short_values, steps)), strict=True)
     numbers = max(len("line"), *(len(str(step.location.line)) for step in steps))
     taken = indent + numbers + sum(max(map(len, column)) for column in columns) + 3 * _SPACING
@@ -47,7 +47,7 @@ def _short_values(step: Step) -> tuple[str, str] | None:
 
 
 def _rows(step: Step, room: int) -> list[list[Text]]:
-    """Values that are too wide for their columns stand under the code."""
+    """The table rows of the steps. A value too wide for its column goes under the code."""
     start = [styled(str(step.location.line), "cyan"), _code(step, room)]
     if values := _short_values(step):
         return [[*start, *map(_value, values)]]
