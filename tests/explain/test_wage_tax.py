@@ -7,6 +7,7 @@ import pytest
 from tests.support.commands import ROOT, verifier
 from tests.support.explanations import explained_spec
 from tests.support.official import needs_official_files, official
+from tests.support.slices import long
 from verifier.spec.parser import read_spec
 
 DOMAINS = """\
@@ -50,7 +51,7 @@ def test_the_church_tax_base_parts_at_the_test_of_religion(tmp_path):
 @needs_official_files
 @pytest.mark.parametrize(
     ("high", "output"),
-    [("R in 0..", "BK"), ("AJAHR in 2000..2060", "LSTLZZ"), ("STKL in 1..6", "LSTLZZ")],
+    [("R in 0..", "BK"), long("AJAHR in 2000..2060", "LSTLZZ"), long("STKL in 1..6", "LSTLZZ")],
 )
 def test_an_official_program_is_explained_on_one_screen(tmp_path, high, output):
     lows = DOMAINS + ("" if "STKL" in high else "low STKL in 1..6\n")

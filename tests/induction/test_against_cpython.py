@@ -3,9 +3,12 @@
 import sys
 from collections import Counter
 
+import pytest
+
 from tests.support.looping_programs import SPEC, leaks, looping_program, outcomes_in_cpython
 from tests.support.proofs import has_proof
 from tests.support.random_terms import seeded
+from tests.support.slices import long
 from tests.support.verdicts import check
 from verifier import limits
 
@@ -29,10 +32,11 @@ def judged(folder, program):
     return result.verdict, leaks(outcomes)
 
 
-def test_verdicts_agree_with_enumeration(tmp_path):
+@pytest.mark.parametrize("programs", [12, long(60)])
+def test_verdicts_agree_with_enumeration(tmp_path, programs):
     seen = Counter()
 
-    @seeded(60)
+    @seeded(programs)
     def sample(rng):
         program = looping_program(rng)
         verdict, is_leaky = judged(tmp_path, program)
@@ -41,6 +45,6 @@ def test_verdicts_agree_with_enumeration(tmp_path):
 
     sys.setrecursionlimit(limits.PYTHON_FRAMES)  # Hypothesis warns if a check changes it.
     sample()
-    assert seen["proved"] >= 20, seen
-    assert seen["violated"] >= 5, seen
+    assert seen["proved"] >= programs / 3, seen
+    assert seen["violated"] >= programs / 12, seen
     assert seen["unknown"] <= 0.1 * seen.total(), seen

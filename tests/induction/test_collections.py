@@ -4,7 +4,10 @@ import random
 from collections import Counter
 from itertools import product
 
+import pytest
+
 from tests.support.proofs import has_proof
+from tests.support.slices import long
 
 SPEC = "high h: int in 0..2\nlow l: int in 0..\n"
 NUMBERS = ("i", "i % 3", "l", "1", "x", "x % 2", "i * i % 5", "-1", "0")
@@ -82,12 +85,13 @@ def leaks(program):
     return False
 
 
-def test_only_programs_that_do_not_leak_are_proved(tmp_path):
+@pytest.mark.parametrize("programs", [8, long(80)])
+def test_only_programs_that_do_not_leak_are_proved(tmp_path, programs):
     rng, seen = random.Random(0), Counter()
-    for _ in range(80):
+    for _ in range(programs):
         program = random_program(rng)
         outcome = leaks(program), has_proof(tmp_path, program, SPEC, timeout=1)
         assert outcome != (True, True), program
         seen[outcome] += 1
-    assert seen[True, False] >= 10, seen
+    assert seen[True, False] >= programs / 8, seen
     assert seen[False, True] >= 3 * seen[False, False], seen

@@ -33,6 +33,7 @@ def equality_of_x(system):
     return t.eq(*(slot.state for slot in system.slots if slot.name in ("x", "x'")))
 
 
+@pytest.mark.long
 def test_a_leak_after_a_million_rounds_is_unknown_and_names_its_loop(tmp_path):
     result = check(tmp_path, LATE_LEAK.format(start=0, later="h"), timeout=4)
     assert result.verdict == "unknown"
@@ -112,6 +113,7 @@ def test_a_run_that_never_ends_is_no_counterexample(tmp_path):
     assert any("runs that never end" in note for note in result.assumptions)
 
 
+@pytest.mark.long
 def test_a_program_that_never_ends_is_not_proved(tmp_path):
     result = check(tmp_path, "def f(h, l):\n    while True:\n        l += h\n", timeout=5)
     assert result.verdict == "unknown"
@@ -132,12 +134,14 @@ def test_a_spec_expression_that_fails_only_after_many_rounds_prevents_a_proof(tm
     assert not has_proof(tmp_path, program, INTS + "check c: noninterference of 1 // result")
 
 
+@pytest.mark.long
 def test_a_leak_beyond_the_unrolling_is_found_by_running(tmp_path):
     result = check(tmp_path, LATE_LEAK.format(start=0, later="h").replace("1_000_000", "3_000"))
     assert result.verdict == "violated"
     assert result.counterexample.u["l"] > 3_000
 
 
+@pytest.mark.long
 def test_a_needle_within_the_unrolling_is_found_by_the_solver(tmp_path):
     program = LATE_LEAK.format(start=0, later="int(h * 7 + l == 1234567)")
     result = check(tmp_path, program.replace("1_000_000", "300"))

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.lowering import Expected, cpython_tree, shape
+from tests.support.slices import long
 from verifier import ir
 from verifier.spec.mistakes import CLAUSE_WORDS, STATEMENT_WORDS
 from verifier.spec.model import Interval
@@ -251,9 +252,13 @@ def test_nesting_has_a_limit():
 PIECES = re.findall(r"\w+|\s+|.", FULL)
 
 
-@settings(max_examples=600, derandomize=True, deadline=None, database=None)
-@given(st.data())
-def test_any_text_gives_a_spec_or_errors_inside_it(data):
+@pytest.mark.parametrize("texts", [100, long(600)])
+def test_any_text_gives_a_spec_or_errors_inside_it(texts):
+    seeded = settings(max_examples=texts, derandomize=True, deadline=None, database=None)
+    seeded(given(st.data())(parse_edited_text))()
+
+
+def parse_edited_text(data):
     pieces = list(PIECES)
     for _ in range(data.draw(st.integers(1, 4))):
         start = data.draw(st.integers(0, len(pieces)))

@@ -1,12 +1,12 @@
 from pathlib import Path
 
-from verifier.api import check
+from tests.support.commands import api_report
 
 FOLDER = Path(__file__).parents[2] / "specs" / "amortisation"
 
 
 def test_the_example_has_the_verdicts_that_it_expects():
-    results = {result.name: result for result in check(FOLDER).checks}
+    results = {result.name: result for result in api_report(FOLDER).checks}
     assert {name: result.verdict for name, result in results.items()} == {
         "same_fees": "violated",
         "repaid_by_80": "proved",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from verifier.api import check
+from tests.support.commands import api_report
 from verifier.reports.formats import render_report
 from verifier.results.checks import Report
 
@@ -16,7 +16,7 @@ SPECS = Path(__file__).parents[2] / "specs"
 
 @functools.cache
 def report_of(spec):
-    report = check(SPECS / f"{spec}.spec")
+    report = api_report(SPECS / f"{spec}.spec")
     assert not report.errors
     assert report.exit_code == 0
     return report

@@ -1,6 +1,7 @@
 """Runs the command as a user does, on files in a folder."""
 
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -37,6 +38,18 @@ def verifier(folder, *arguments, stdin=None, **variables):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def api_report(path):
+    """`verifier.check(path)` in a new process, which can fork its workers.
+
+    A test process has threads, so it would have to start each worker from nothing.
+    """
+    script = (
+        "import pickle, sys, verifier; pickle.dump(verifier.check(sys.argv[1]), sys.stdout.buffer)"
+    )
+    command = [sys.executable, "-c", script, str(path)]
+    return pickle.loads(subprocess.check_output(command, env=environment(), timeout=600))
 
 
 def write_case(folder, name, program, *checks, labels=LABELS):

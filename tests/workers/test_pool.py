@@ -119,7 +119,7 @@ def test_no_worker_outlives_a_script_without_a_main_guard(how, tmp_path):
     script.write_text(
         "import signal\n"
         "from tests.support import tasks\n"
-        "from verifier.running.pool import Pool, Task\n"
+        "from verifier.workers.pool import Pool, Task\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "with Pool(2) as pool:\n"
         "    pool.submit(Task(tasks.hang))\n"

@@ -9,6 +9,7 @@ import pytest
 from benchmarks.wage_tax import EVERY_YEAR, ONLY_2023
 from tests.support import pap
 from tests.support.official import YEARS, needs_official_files, official
+from tests.support.slices import long, long_except
 from verifier import api
 from verifier.driver.check import run_check
 from verifier.driver.options import Options
@@ -41,7 +42,7 @@ def planted(folder, year, statements):
     return path
 
 
-@pytest.mark.parametrize("year", YEARS)
+@pytest.mark.parametrize("year", long_except([2023], YEARS))
 def test_runs_give_the_recorded_java_outputs(tmp_path, year):
     records = [json.loads(line) for line in official(year, "jsonl").read_text().splitlines()]
     spec = write(tmp_path, EVERY_YEAR[0], official(year))
@@ -51,7 +52,7 @@ def test_runs_give_the_recorded_java_outputs(tmp_path, year):
 
 
 @pytest.mark.parametrize("question", EVERY_YEAR, ids=lambda question: question.name)
-@pytest.mark.parametrize("year", YEARS)
+@pytest.mark.parametrize("year", long_except([2023], YEARS))
 def test_religion_changes_the_church_tax_base_alone(tmp_path, year, question):
     result = ask(tmp_path, question, official(year))
     assert result.passed, result.reason
@@ -60,26 +61,28 @@ def test_religion_changes_the_church_tax_base_alone(tmp_path, year, question):
         assert pair.outcome1.result["BK"] == 0 != pair.outcome2.result["BK"]
 
 
-@pytest.mark.parametrize("question", ONLY_2023, ids=lambda question: question.name)
+@pytest.mark.parametrize(
+    "question", long_except(ONLY_2023[-1:], ONLY_2023), ids=lambda question: question.name
+)
 def test_proofs_that_dependence_alone_cannot_give(tmp_path, question):
     assert ask(tmp_path, question, official(2023)).verdict == "proved"
     unconditional = question._replace(assumption="True")
     assert ask(tmp_path, unconditional, official(2023)).verdict == "violated"
 
 
-@pytest.mark.parametrize("year", [2006, 2026])
+@pytest.mark.parametrize("year", [long(2006), long(2026)])
 def test_the_example_spec_fits_the_official_programs(year):
     assert api.check(EXAMPLE, program=official(year)).exit_code == 0
 
 
-@pytest.mark.parametrize("year", [2013, 2023])
+@pytest.mark.parametrize("year", [long(2013), 2023])
 def test_a_leak_at_one_religion_and_one_wage_is_found(tmp_path, year):
     leak = pap.when("R == 77 && RE4.compareTo(BigDecimal.valueOf(4711321)) == 0", RAISE_TAX)
     pair = ask(tmp_path, EVERY_YEAR[0], planted(tmp_path, year, leak)).counterexample
     assert 77 in (pair.g1["R"], pair.g2["R"]) and pair.u["RE4"] == 4711321
 
 
-@pytest.mark.parametrize("year", [2010, 2023, 2026])
+@pytest.mark.parametrize("year", [long(2010), 2023, long(2026)])
 def test_a_leak_at_one_amount_of_tax_is_found(tmp_path, year):
     leak = pap.when("R == 77 && LSTLZZ.compareTo(BigDecimal.valueOf(1234500)) == 0", RAISE_TAX)
     pair = ask(tmp_path, EVERY_YEAR[0], planted(tmp_path, year, leak)).counterexample
