@@ -33,7 +33,7 @@ __all__ = [
     "run",
 ]
 
-_HOMES = ("source", "results.values", "results.checks", "api")
+_HOMES = ("syntax", "results.values", "results.checks", "api")
 
 if not TYPE_CHECKING:
     # Hidden from type checkers, which would otherwise accept any misspelt name.

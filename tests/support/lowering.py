@@ -33,7 +33,7 @@ RENAMED = {
     "Continue": "Continue", "Return": "Return value", "Raise": "Raise exc cause",
     "Assert": "Assert test msg", "Try": "Try body handlers orelse finalbody",
     "ExceptHandler": "Handler type name body", "Match": "Match subject cases",
-    "match_case": "Case pattern guard body", "MatchValue": "ValuePattern value",
+    "match_case": "MatchCase pattern guard body", "MatchValue": "ValuePattern value",
     "MatchAs": "CapturePattern name pattern", "MatchStar": "StarPattern name",
     "MatchOr": "OrPattern patterns", "MatchSequence": "SequencePattern patterns",
     "Import": "Import names", "comprehension": "Clause target iter ifs",
