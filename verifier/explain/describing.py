@@ -5,11 +5,11 @@ from itertools import takewhile
 
 from verifier import ir
 from verifier.driver.records import location
-from verifier.explain.events import Description, Event, Kind
+from verifier.explain.events import Description, Event
 from verifier.explain.slicing import Aligned
 from verifier.explain.snapshots import ABSENT, OPAQUE, Path, alike, part_at, plain_parts
 from verifier.harness.runs import with_decimals
-from verifier.results.checks import Step
+from verifier.results.checks import Step, StepKind
 from verifier.results.display import show
 from verifier.results.values import Record
 from verifier.spec.formulas import one_line
@@ -95,7 +95,7 @@ def _item_stored(store: Event) -> str:
     return f"{store.subject} = {_text(store, store.value, 'assignment', xml=False)}"
 
 
-def _text(event: Event, value: object, kind: Kind, *, xml: bool) -> str:
+def _text(event: Event, value: object, kind: StepKind, *, xml: bool) -> str:
     if isinstance(value, Description):
         return value.text
     if type(event.raw) is Function:

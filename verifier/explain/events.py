@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from verifier import ir
 from verifier.explain.snapshots import OPAQUE, Path
+from verifier.results.checks import StepKind
 from verifier.symex.core.values import Value
-
-Kind = Literal["branch", "assignment", "return", "raise"]
 
 
 class Description(NamedTuple):
@@ -50,7 +49,7 @@ class Event:
         """The `return`, `break`, `continue` or exception that ended this event early."""
         self.is_predicate = False
         """Whether this is a branch predicate, whose value decides what runs next."""
-        self.kind: Kind | None = None
+        self.kind: StepKind | None = None
         """The kind of step that a report shows for this event, or None if it shows none."""
         self.subject = ""
 

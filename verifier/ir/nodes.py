@@ -13,6 +13,9 @@ from verifier.ir.primitives import PrimitiveName
 from verifier.syntax import Span
 
 T = TypeVar("T")
+UnaryOp = Literal["-", "+", "~", "not"]
+BinaryOp = Literal["+", "-", "*", "/", "//", "%", "**", "&", "|", "^", "<<", ">>"]
+CompareOp = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in", "is", "is not"]
 
 
 @dataclass_transform(eq_default=False)
@@ -88,14 +91,13 @@ class Slice(Expression):
 
 @node
 class Unary(Expression):
-    operator: str
-    """`-`, `+`, `~` or `not`."""
+    operator: UnaryOp
     operand: Expression
 
 
 @node
 class Binary(Expression):
-    operator: str
+    operator: BinaryOp
     left: Expression
     right: Expression
 
@@ -109,8 +111,7 @@ class Logical(Expression):
 @node
 class Compare(Expression):
     first: Expression
-    rest: tuple[tuple[str, Expression], ...]
-    """Operators as written, with `not in` and `is not` as two words."""
+    rest: tuple[tuple[CompareOp, Expression], ...]
 
 
 @node
@@ -250,7 +251,7 @@ class Update(Statement):
     """An augmented assignment; the operator is written without its `=`."""
 
     target: Expression
-    operator: str
+    operator: BinaryOp
     value: Expression
 
 

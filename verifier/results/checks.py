@@ -11,6 +11,8 @@ Verdict = Literal["proved", "violated", "vacuous", "unknown", "measured"]
 Inputs = dict[str, object]
 """Plain values by full path, such as `applicant.age` or `input[3]`."""
 
+StepKind = Literal["branch", "assignment", "return", "raise"]
+
 
 class Location(NamedTuple):
     file: str
@@ -22,7 +24,7 @@ class Step(NamedTuple):
     """A branch or assignment that carries the difference, with what each run saw there."""
 
     location: Location
-    kind: Literal["branch", "assignment", "return", "raise"]
+    kind: StepKind
     subject: str
     first: str | None
     """None where this run did not get here."""

@@ -8,13 +8,12 @@ from typing import Any, Literal, NamedTuple, get_args
 from verifier import ir
 from verifier.frontends.python.scanner import identifier
 from verifier.spec.formulas import formula, one_line
-from verifier.spec.model import Check, CheckKind, Named
+from verifier.spec.model import Check, CheckKind, Expectation, Named
 from verifier.spec.numbers import value_of
 from verifier.syntax import InputError, Span, did_you_mean
 from verifier.syntax.parsing import Token, spanning
 
 _Word = Literal["of", "holding", "unless", "within", "at most", "expect"]
-_VERDICTS = ("proved", "violated", "vacuous", "unknown", "measured")
 _POSITIONS = {"of": 0, "holding": 1, "unless": 2, "within": 2, "at most": 3, "expect": 4}
 _ONLY_FOR = {"within": "noninterference", "at most": "spread"}
 _ORDER_HINT = "The order is `of`, `holding`, `unless` or `within`, `at most`, `expect`."
@@ -36,7 +35,7 @@ def check_clause(word: Token, *rest: Any) -> _Clause:
         case "at":
             return _Clause(span, "at most", _probability(rest[1]))
         case "expect":
-            return _Clause(span, "expect", _one_of(rest[0], _VERDICTS, "a verdict"))
+            return _Clause(span, "expect", _one_of(rest[0], get_args(Expectation), "a verdict"))
     return _Clause(span, "unless" if word.text == "unless" else "within", formula(rest[0]))
 
 

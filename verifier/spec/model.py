@@ -7,6 +7,7 @@ from verifier import ir
 from verifier.syntax import SourceFile, Span
 
 CheckKind = Literal["noninterference", "spread", "parity"]
+Expectation = Literal["proved", "violated", "vacuous", "unknown", "measured"]
 InputPath = tuple[str | int, ...]
 """A parameter's name, then field names or string keys, and indices."""
 
@@ -84,10 +85,10 @@ class Check(NamedTuple):
     unless: Formula | None = None
     within: Formula | None = None
     at_most: Fraction | None = None
-    expect: str | None = None
+    expect: Expectation | None = None
 
     @property
-    def expected(self) -> str:
+    def expected(self) -> Expectation:
         if self.expect:
             return self.expect
         return "measured" if self.kind == "spread" and self.at_most is None else "proved"

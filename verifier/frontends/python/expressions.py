@@ -4,7 +4,7 @@ The span of an expression in parentheses includes them.
 """
 
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from verifier import ir
 from verifier.frontends.python.scanner import identifier
@@ -61,13 +61,13 @@ def slice_index(*children: Token | ir.Expression) -> ir.Slice:
 
 
 def unary(operator: Token, operand: ir.Expression) -> ir.Unary:
-    return ir.Unary(spanning(operator, operand), operator.text, operand)
+    return ir.Unary(spanning(operator, operand), cast(ir.UnaryOp, operator.text), operand)
 
 
 def binary(left: ir.Expression, operator: Token, right: ir.Expression) -> ir.Expression:
     if operator.text == "@":
         return matrix_product(spanning(left, right))
-    return ir.Binary(spanning(left, right), operator.text, left, right)
+    return ir.Binary(spanning(left, right), cast(ir.BinaryOp, operator.text), left, right)
 
 
 def matrix_product(span: Span) -> ir.Unsupported:

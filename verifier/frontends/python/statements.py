@@ -3,7 +3,7 @@
 A compound statement spans its header.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from verifier import ir
 from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matrix_product
@@ -56,7 +56,7 @@ def annotate(target: ir.Expression, _colon: Token, *rest: Any) -> ir.Statement:
 def update(target: ir.Expression, operator: Token, value: ir.Expression) -> ir.Statement:
     if operator.text == "@=":
         return matrix_product(spanning(target, value))
-    return ir.Update(spanning(target, value), target, operator.text[:-1], value)
+    return ir.Update(spanning(target, value), target, cast(ir.BinaryOp, operator.text[:-1]), value)
 
 
 def delete(word: Token, targets: ir.Expression) -> ir.Delete:

@@ -148,7 +148,7 @@ def _set_scale(build: Builder, number: Value, scale: Value, mode: Value | None =
     return _rounded(build, number.code, _constant(scale), _mode(mode) if mode else "UNNECESSARY")
 
 
-def _arithmetic(operator: str, build: Builder, left: Value, right: Value) -> Value:
+def _arithmetic(operator: ir.BinaryOp, build: Builder, left: Value, right: Value) -> Value:
     code = build.binary(left.code, operator, expect(right, DECIMAL).code)
     if left.scale is None or right.scale is None:
         return Value(DECIMAL, code)
@@ -205,7 +205,7 @@ def _abs(build: Builder, number: Value) -> Value:
     return Value(DECIMAL, code, scale=number.scale)
 
 
-def _extreme(operator: str, build: Builder, left: Value, right: Value) -> Value:
+def _extreme(operator: ir.CompareOp, build: Builder, left: Value, right: Value) -> Value:
     code = build.share(
         lambda x, y: build.choose(build.compare(x, operator, y), x, y),
         left.code,

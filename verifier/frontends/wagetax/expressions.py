@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from verifier import ir, limits
 from verifier.frontends.wagetax import bigdecimal, numbers
@@ -21,7 +21,7 @@ from verifier.frontends.wagetax.values import (
 from verifier.syntax import InputError, Span, did_you_mean
 from verifier.syntax.trees import Leaf, Syntax
 
-_COMPARISONS: dict[str, Callable[[int, int], bool]] = {
+_COMPARISONS: dict[ir.CompareOp, Callable[[int, int], bool]] = {
     "==": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -183,10 +183,11 @@ class Expressions:
         return numbers.cast(build, self.lower(operand), str(type))
 
     def _arithmetic(self, build: Builder, left: Syntax, sign: str, right: Syntax) -> Value:
-        return numbers.arithmetic(build, self.lower(left), str(sign), self.lower(right))
+        symbol = cast(ir.BinaryOp, str(sign))
+        return numbers.arithmetic(build, self.lower(left), symbol, self.lower(right))
 
-    def _comparison(self, build: Builder, left: Syntax, sign: str, right: Syntax) -> Value:
-        a, b, sign = self.lower(left), self.lower(right), str(sign)
+    def _comparison(self, build: Builder, left: Syntax, sign: ir.CompareOp, right: Syntax) -> Value:
+        a, b, sign = self.lower(left), self.lower(right), cast(ir.CompareOp, str(sign))
         if a.type == b.type == DECIMAL and sign in ("==", "!="):
             message = f"`{sign}` compares two BigDecimals as objects, and not their values."
             raise InputError.at(build.span, message, f"Write `a.compareTo(b) {sign} 0`.")
@@ -210,7 +211,9 @@ class Expressions:
         return Value(a.type, build.choose(condition.code, a.code, b.code))
 
 
-def _direct_comparison(build: Builder, a: Value, sign: str, b: Value) -> ir.Expression | None:
+def _direct_comparison(
+    build: Builder, a: Value, sign: ir.CompareOp, b: Value
+) -> ir.Expression | None:
     """Rewrites a test such as `x.compareTo(y) == 1` to a comparison such as `x > y`."""
     if not a.compares or b.type != INT or not isinstance(b.known, int):
         return None

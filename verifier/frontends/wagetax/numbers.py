@@ -99,7 +99,7 @@ def negated(build: Builder, value: Value) -> Value:
     return Value(DOUBLE, code) if value.type == DOUBLE else wrap(build, code, value.type)
 
 
-def arithmetic(build: Builder, left: Value, operator: str, right: Value) -> Value:
+def arithmetic(build: Builder, left: Value, operator: ir.BinaryOp, right: Value) -> Value:
     left, right = promoted(left, right)
     if left.type == DOUBLE:
         return Value(DOUBLE, _double_arithmetic(build, left.code, operator, right.code))
@@ -111,7 +111,7 @@ def arithmetic(build: Builder, left: Value, operator: str, right: Value) -> Valu
 
 
 def _double_arithmetic(
-    build: Builder, left: ir.Expression, operator: str, right: ir.Expression
+    build: Builder, left: ir.Expression, operator: ir.BinaryOp, right: ir.Expression
 ) -> ir.Expression:
     if operator == "%":
         return build.share(lambda x, y: _double_remainder(build, x, y), left, right)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import cast
 
 from verifier import ir
 from verifier.frontends.wagetax import numbers
@@ -104,7 +105,8 @@ def _new_value(span: Span, variable: Value, sign: str, operand: Value) -> Value:
         return numbers.assigned(operand, variable.type)
     # `+=`, `++` and their like cast their result back without being told to.
     build = Builder(span)
-    return numbers.cast(build, numbers.arithmetic(build, variable, sign[0], operand), variable.type)
+    result = numbers.arithmetic(build, variable, cast(ir.BinaryOp, sign[0]), operand)
+    return numbers.cast(build, result, variable.type)
 
 
 def _with_trailing_else(elements: list[Element]) -> list[list[Element]]:

@@ -62,10 +62,10 @@ class Builder:
     def primitive(self, name: PrimitiveName, *arguments: Operand) -> ir.Expression:
         return ir.Primitive(self.span, name, tuple(map(self.node, arguments)))
 
-    def binary(self, left: Operand, operator: str, right: Operand) -> ir.Expression:
+    def binary(self, left: Operand, operator: ir.BinaryOp, right: Operand) -> ir.Expression:
         return ir.Binary(self.span, operator, self.node(left), self.node(right))
 
-    def compare(self, left: Operand, operator: str, right: Operand) -> ir.Expression:
+    def compare(self, left: Operand, operator: ir.CompareOp, right: Operand) -> ir.Expression:
         return ir.Compare(self.span, self.node(left), ((operator, self.node(right)),))
 
     def logical(self, operator: Literal["and", "or"], *operands: ir.Expression) -> ir.Expression:
