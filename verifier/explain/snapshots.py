@@ -1,12 +1,13 @@
 """What a value was at one moment, in a form that can be compared between runs."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
 from verifier.results import values as plain
+from verifier.symex.core.protocol import Parts
+from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
-    UNBOUND,
     EnumMember,
     Instance,
     List,
@@ -14,8 +15,8 @@ from verifier.symex.core.values import (
     Record,
     Table,
     Value,
+    model_of,
 )
-from verifier.terms import TRUE
 
 Path = tuple[Hashable, ...]
 """The indices, keys and field names that lead to a part of a value."""
@@ -39,39 +40,25 @@ def snapshot(value: Value, most_parts: int = _MOST_PARTS) -> object:
     budget = iter(range(most_parts))
 
     def copy(part: Value) -> Any:
-        if type(part) is EnumMember:
-            return plain.Member(part.cls.module, part.cls.name, part.name)
-        if next(budget, None) is None:
+        if type(part) is not EnumMember and next(budget, None) is None:
             raise _NotCopied
-        if type(part) in SCALARS:
-            return part
-        parts = parts_of(part)
-        if isinstance(part, Instance | Record):
-            fields = tuple((name, copy(field)) for name, field in parts)
-            return plain.Record(part.cls.module, part.cls.name, fields)
-        if type(part) is Table:
-            pairs = {copy(key): copy(item) for key, item in parts}
-            return pairs if part.type is dict else frozenset(pairs)
-        if type(part) in (List, tuple):
-            return (list if type(part) is List else tuple)(copy(item) for _, item in parts)
-        raise _NotCopied
+        made = part if type(part) in SCALARS else model_of(part).exported(part, copy, True)
+        if made is NotImplemented:
+            raise _NotCopied
+        return made
 
     try:
         return copy(value)
-    except (_NotCopied, TypeError):
+    except (_NotCopied, Refusal, TypeError):
         return OPAQUE
 
 
-def parts_of(value: Value) -> Iterable[tuple[Value, Value]]:
+def parts_of(value: Value) -> Parts:
     """The indices, keys or field names of a known value, each with what it holds."""
-    if type(value) is Record:
-        return zip((field.name for field in value.cls.fields), value, strict=True)
-    if type(value) is Instance:
-        return ((n, cell.value) for n, cell in value.cells.items() if cell.value is not UNBOUND)
-    if type(value) is Table:
-        return ((entry.key, entry.value) for entry in value.value.items if entry.present is TRUE)
-    items = value.value if type(value) is List else value
-    return enumerate(items) if type(items) is tuple else ()
+    try:
+        return () if type(value) is EnumMember else model_of(value).parts(value)
+    except Refusal:
+        return ()  # Its snapshot is OPAQUE.
 
 
 def slot_of(container: Value, index: Value) -> Hashable:

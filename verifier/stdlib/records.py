@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from verifier import ir
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.protocol import Model, Parts, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -53,6 +54,14 @@ class FieldOptions:
 
     def __init__(self, field: RecordField, keyword_only: bool | None) -> None:
         self.field, self.keyword_only = field, keyword_only
+
+
+@models(FieldOptions)
+class _FieldModel(Model[FieldOptions]):
+    complete = True
+
+    def parts(self, value: FieldOptions) -> Parts:
+        return ("default", value.field.default), ("default_factory", value.field.factory)
 
 
 def bind_fields(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from verifier import ir
 from verifier import terms as t
+from verifier.symex import kinds  # noqa: F401  (It registers the models of values.)
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK, Action
 from verifier.symex.core.signals import Refusal

@@ -9,16 +9,17 @@ from verifier import terms as t
 from verifier.symex.core.entries import known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, options_of
+from verifier.symex.core.protocol import Parts
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
     NUMBERS,
-    EnumMember,
     List,
     Marker,
     Table,
     Union,
     Value,
+    model_of,
     term_of,
     type_name,
     type_of,
@@ -26,15 +27,14 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import tables
 from verifier.symex.data.numbers import lossless_float
-from verifier.symex.data.objects import has_option
 from verifier.symex.data.scalars import exact, few_values, special_float
 from verifier.symex.summaries import lists, mappings
 from verifier.terms import Op, Term
 from verifier.terms.core import ONE, ZERO
 
-Slot = tuple[Hashable, ...]
+Position = tuple[Hashable, ...]
 """The indices, field names and keys (as `known_key` gives them) on the way, and then a role."""
-Shape = dict[Slot, tuple[Term, ...]]
+Shape = dict[Position, tuple[Term, ...]]
 """A slot that one alternative lacks holds a filler there. The `kind` slots tell them apart."""
 
 HIDDEN_OUTCOME = "the outcome holds text that is not modelled"
@@ -53,7 +53,7 @@ def same(a: Term, b: Term) -> Term:
     return t.same_float(a, b) if a.sort is t.FLOAT else t.eq(a, b)
 
 
-def not_comparable(value: Value) -> Refusal:
+def _not_comparable(value: Value) -> Refusal:
     if isinstance(value, Marker):
         return Refusal(HIDDEN_OUTCOME, "Observe its other parts with `of`.")
     if type(value) is Table:
@@ -64,16 +64,23 @@ def not_comparable(value: Value) -> Refusal:
     )
 
 
+def compared(m: Machine, value: Value) -> tuple[str, Parts]:
+    """The label and the parts by which `==` compares a value. Any other value is refused."""
+    if found := model_of(value).compared(m, value):
+        return found
+    raise _not_comparable(value)
+
+
 def shape_of(m: Machine, value: Value) -> Shape:
     shape = _shape(m, value, ())
     hidden = t.any_of(shape.pop(slot)[0] for slot in list(shape) if slot[-1] == "hidden")
     if hidden is t.TRUE:
-        raise not_comparable(HIDDEN_TEXT)
+        raise _not_comparable(HIDDEN_TEXT)
     m.give_up_if(hidden, HIDDEN_OUTCOME)
     return shape
 
 
-def _shape(m: Machine, value: Value, at: Slot) -> Shape:
+def _shape(m: Machine, value: Value, at: Position) -> Shape:
     m.tick()
     if len(at) > limits.OUTCOME_DEPTH:
         raise Refusal("the outcome contains itself, or is nested too deeply")
@@ -88,35 +95,25 @@ def _shape(m: Machine, value: Value, at: Slot) -> Shape:
         return _kind(at, "str") | {(*at, "text"): (term_of(value),)}
     if value is HIDDEN_TEXT:
         return {(*at, "hidden"): (t.TRUE,)}
-    if value is None:
-        return _kind(at, "None")
-    if type_ is EnumMember:
-        return _kind(at, f"{value.cls.label}.{value.name}")
     if grown := lists.growing(m, value):
         return _kind(at, "list") | {(*at, "items"): (grown.identity(),)}
-    if type_ is tuple or type(value) is List:
-        items = m.read(value) if type(value) is List else tuple(value)
+    if type(value) is List:  # It may have one of several lengths.
         rows: Shape = fold(
-            items,
-            lambda row: _parts(m, at, f"{type_.__name__} {len(row)}", dict(enumerate(row))),
-            _join,
+            m.read(value), lambda row: _parts(m, at, f"list {len(row)}", enumerate(row)), _join
         )
         return rows
     if type(value) is Table and value.variant != "Counter":
         return _table(m, value, at)
-    if has_option(value, "eq"):
-        fields = {f.name: m.attribute(value, f.name) for f in value.cls.fields if f.compare}
-        return _parts(m, at, value.cls.label, fields)
-    raise not_comparable(value)
+    return _parts(m, at, *compared(m, value))
 
 
-def _kind(at: Slot, kind: str) -> Shape:
+def _kind(at: Position, kind: str) -> Shape:
     return {(*at, "kind"): (term_of(kind),)}
 
 
-def _parts(m: Machine, at: Slot, kind: str, parts: dict[Value, Value]) -> Shape:
+def _parts(m: Machine, at: Position, kind: str, parts: Parts) -> Shape:
     shape = _kind(at, kind)
-    for step, part in parts.items():
+    for step, part in parts:
         shape |= _shape(m, part, (*at, step))
     return shape
 
@@ -127,7 +124,7 @@ def _number(value: Value) -> Term:
     return term_of(value) if type_of(value) in (bool, float) else exact(value)
 
 
-def _table(m: Machine, table: Table, at: Slot) -> Shape:
+def _table(m: Machine, table: Table, at: Position) -> Shape:
     shape = _kind(at, "dict" if table.type is dict else "set")
     if changes := mappings.changes_of(m, table):
         return shape | {(*at, "items"): (changes.identity(),)}

@@ -25,3 +25,7 @@ class Refusal(Exception):
 
     def diagnostic(self, fallback: Span) -> Diagnostic:
         return self.cause or Diagnostic.at(self.span or fallback, self.message, self.hint)
+
+
+def unsupported_use(type_name: str) -> Refusal:
+    return Refusal(f"this use of a {type_name} is not supported")

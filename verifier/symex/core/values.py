@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import Scope
+from verifier.symex.core.protocol import MODELS, Model
 from verifier.syntax import Diagnostic
 from verifier.terms import Op, Term
 
@@ -291,23 +292,24 @@ def type_of(value: Value) -> type:
     own = type(value)
     if own is Term:
         return _TYPES[value.sort]
-    if own is SymbolicDecimal:
-        return Decimal
-    if own is Table:
-        return value.type  # type: ignore[no-any-return]
-    return list if own is List else tuple if own is Record else own
+    return own if own in SCALARS else MODELS[own].python_type(value)
+
+
+def model_of(value: Value) -> Model[Value]:
+    own = type(value)
+    return MODELS[_TYPES[value.sort] if own is Term else own]
 
 
 def type_name(value: Value) -> str:
-    if isinstance(value, Instance | Record):
-        return value.cls.name
-    if isinstance(value, External | Marker | Builtin | Class | Module):
-        return value.name
-    if type(value) is Table and value.variant:
-        return value.variant
-    if type(value) is Union:
-        return "value of varying type"
-    return "None" if value is None else type_of(value).__name__.lower()
+    return model_of(value).name(value)
+
+
+def map_parts(value: Value, change: Callable[[int, Value], Value]) -> Value:
+    """Rebuilds an immutable value from its changed parts. An object stays as it is."""
+    model = model_of(value)
+    if not model.by_value:
+        return value
+    return model.rebuilt(value, [change(n, part) for n, (_, part) in enumerate(model.parts(value))])
 
 
 def term_of(value: Value) -> Term:

@@ -8,7 +8,6 @@ from functools import partial
 from itertools import combinations
 
 from verifier import terms as t
-from verifier.symex.core.entries import Entry
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, holds, merge, options_of
 from verifier.symex.core.signals import Refusal
@@ -16,25 +15,23 @@ from verifier.symex.core.values import (
     ABANDONED,
     SPENT,
     Cell,
-    Class,
     Iterator,
     List,
     Range,
     Table,
     Union,
     Value,
-    View,
+    model_of,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.symex.data import sequences, tables
+from verifier.symex.data import sequences
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.looping import is_followed, repeat
-from verifier.symex.data.objects import special_method
 from verifier.symex.data.relations import same_item
-from verifier.symex.data.scalars import by_cases, exact, reject
-from verifier.symex.summaries import lists, mappings
+from verifier.symex.data.scalars import by_cases, exact
+from verifier.symex.summaries import lists
 from verifier.symex.summaries.rounds import Counter
 from verifier.syntax import Span
 from verifier.terms import Term
@@ -68,42 +65,18 @@ def iterate_in_any_order(m: Machine, iterable: Value, visit: Visitor) -> None:
 
 def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
     if items := lists.growing(m, iterable):
-        _push_unknown(m, iterable, items.length, partial(items.item, m), visit, span or m.span)
+        push_unknown(m, iterable, items.length, partial(items.item, m), visit, span or m.span)
     elif sequences.is_sequence(iterable):
         _push_sequence(m, iterable, visit)
     elif type(iterable) is Union:
         m.split(iterable, lambda option: push_items(m, option, visit, span))
-    elif type(iterable) is Range:
-        _push_range(m, iterable, visit, span or m.span)
-    elif type(iterable) is Iterator:
-        _push_iterator(m, iterable, visit)
-    elif isinstance(iterable, Table | View):
-        view = iterable if isinstance(iterable, View) else View(iterable, "keys")
-        _push_entries(m, view, visit, span or m.span)
-    elif type_of(unwrap(iterable)) is str:
-        letters = by_cases(m, (unwrap(iterable),), tuple, "a string that is iterated")
-        _push_sequence(m, letters, visit)
     else:
-        iterate(m, _other_items(m, iterable), visit, span)
+        model = model_of(iterable := unwrap(iterable))
+        if model.push(m, iterable, visit, span or m.span) is NotImplemented:
+            iterate(m, model.iterable(m, iterable), visit, span)
 
 
-def _push_iterator(m: Machine, iterator: Iterator, visit: Visitor) -> None:
-    def start() -> None:
-        m.write(iterator, ABANDONED)
-        m.open_iterators += 1
-        try:
-            iterator.push(visit)
-        finally:
-            m.open_iterators -= 1
-        m.write(iterator, SPENT)
-
-    if iterator.resumes:
-        iterator.push(visit)
-    else:
-        m.branch(t.not_(_is_spent(m, iterator)), start)
-
-
-def _is_spent(m: Machine, iterator: Iterator) -> Term:
+def is_spent(m: Machine, iterator: Iterator) -> Term:
     state = exact(m.read(iterator))
     if m.known(t.eq(state, t.integer(ABANDONED))) is not t.FALSE:
         raise Refusal("an iterator is taken up where it was left", "Turn it into a list first.")
@@ -120,7 +93,7 @@ def _resumable(m: Machine, sequence: Value) -> Iterator:
     def run(visit: Visitor, done: int) -> None:
         while True:
             m.tick()
-            m.leave_if(_is_spent(m, iterator), done)
+            m.leave_if(is_spent(m, iterator), done)
             visit(by_cases(m, (iterator.value, done), take, "the position of this iterator"))
 
     iterator = Iterator(lambda visit: m.catch(partial(run, visit)), m.now)
@@ -141,38 +114,11 @@ def iterator_of(m: Machine, iterable: Value) -> Value:
     return m.split(opened(m, iterable), make)
 
 
-def _other_items(m: Machine, iterable: Value) -> Value:
-    if type(iterable) is Class and iterable.kind == "enum":
-        return tuple(dict.fromkeys(iterable.members.values()))
-    if method := special_method(m, iterable, "__iter__"):
-        items = m.call(method, (iterable,))
-        return m.split(items, lambda one: one if type(one) is Iterator else reject(m, one))
-    if special_method(m, iterable, "__getitem__"):
-        raise Refusal("iterating over an object through `__getitem__` is not supported")
-    return reject(m, iterable)
-
-
 def opened(m: Machine, iterable: Value) -> Value:
     """Does now what `iter()` does, and gives what to go through later."""
-
-    def open_option(option: Value) -> Value:
-        if isinstance(option, Table | View):
-            table = option.table if isinstance(option, View) else option
-            original = mappings.changes_of(m, table) or m.read(table)
-
-            def push(visit: Visitor) -> None:
-                if isinstance(original, lists.Growing):
-                    _require_unchanged(table, original)
-                else:
-                    tables.require_same_keys(m, table, original)
-                push_items(m, option, visit)
-
-            return Iterator(push, m.now, is_unordered(m, option))
-        if type_of(unwrap(option)) in (list, tuple, str, Range, Iterator):
-            return option
-        return _other_items(m, option)
-
-    return iterable if sequences.is_sequence(iterable) else m.split(iterable, open_option)
+    if sequences.is_sequence(iterable):
+        return iterable
+    return m.split(iterable, lambda one: model_of(unwrap(one)).iterable(m, unwrap(one)))
 
 
 def item_if_any(m: Machine, sequence: Value, index: int) -> tuple[Term, Value]:
@@ -200,7 +146,7 @@ def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
     m.catch(run)
 
 
-def _push_unknown(
+def push_unknown(
     m: Machine, cell: Cell, size: Term, item: Callable[[Term], Value], visit: Visitor, span: Span
 ) -> None:
     """For a collection whose size a summarised loop has changed."""
@@ -208,12 +154,12 @@ def _push_unknown(
 
     def visit_at(index: Value) -> None:
         visit(item(exact(index)))
-        _require_unchanged(cell, contents)
+        require_unchanged(cell, contents)
 
-    _push_range(m, Range(0, value_of(size), 1), visit_at, span)
+    push_range(m, Range(0, value_of(size), 1), visit_at, span)
 
 
-def _require_unchanged(cell: Cell, contents: Value) -> None:
+def require_unchanged(cell: Cell, contents: Value) -> None:
     if cell.value is not contents:
         raise Refusal("a collection of unknown size is changed while it is iterated over")
 
@@ -226,7 +172,7 @@ def range_length(span: Range) -> Term:
     return t.ite(t.le(count, ZERO), ZERO, count)
 
 
-def _push_range(m: Machine, numbers: Range, visit: Visitor, span: Span) -> None:
+def push_range(m: Machine, numbers: Range, visit: Visitor, span: Span) -> None:
     length = range_length(numbers)
     if type(numbers.start) is int and type(numbers.stop) is int and is_followed(m, length.payload):
         for number in range(numbers.start, numbers.stop, numbers.step):
@@ -253,27 +199,6 @@ def _positions(numbers: Range) -> tuple[int | None, int | None]:
         is_open = None in (start.high, past.high)
         return start.low, None if is_open else max(start.high, past.high - 1)
     return None if None in (start.low, past.low) else min(start.low, past.low + 1), start.high
-
-
-def _push_entries(m: Machine, view: View, visit: Visitor, span: Span) -> None:
-    table = view.table
-
-    def part(key: Value, value: Value) -> Value:
-        return {"values": value, "items": (key, value)}.get(view.part, key)
-
-    if table.type is dict and (changes := mappings.changes_of(m, table)):
-        size, pair = mappings.size(changes), partial(mappings.pair_at, m, changes)
-        _push_unknown(m, table, size, lambda index: part(*pair(index)), visit, span)
-        return
-    original = m.read(table)
-
-    def visit_entry(position: int, entry: Entry) -> None:
-        visit(part(entry.key, m.read(table).items[position].value))
-        tables.require_same_keys(m, table, original)
-
-    for position, entry in enumerate(original.items):
-        m.tick()
-        m.branch(entry.present, partial(visit_entry, position, entry))
 
 
 def _gather(m: Machine, iterable: Value, push: Callable[[Machine, Value, Visitor], None]) -> Value:
@@ -322,11 +247,11 @@ def read_ahead(m: Machine, iterable: Value) -> tuple[Value, Callable[[], None]]:
         items = m.without_effects(lambda: items_of(m, iterable), reason)
     seen = {cell: cell.value for cell in cells}
 
-    def require_unchanged() -> None:
+    def check() -> None:
         if any(cell.value is not old for cell, old in seen.items()):
             raise Refusal("something is changed while items that depend on it are iterated over")
 
-    return items, require_unchanged
+    return items, check
 
 
 def first_items(m: Machine, iterable: Value, most: int) -> Value:

@@ -3,10 +3,12 @@
 import operator
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
+from typing import NoReturn
 
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import fold, holds
+from verifier.symex.core.merging import fold
+from verifier.symex.core.protocol import Model
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     NUMBERS,
@@ -14,72 +16,43 @@ from verifier.symex.core.values import (
     Cell,
     External,
     Instance,
-    List,
     Marker,
-    Method,
-    Range,
     Table,
     Union,
     Value,
-    View,
+    model_of,
     term_of,
     type_name,
     type_of,
     unwrap,
 )
 from verifier.symex.data import numbers
-from verifier.symex.data.objects import compared_fields, has_option, special_method
-from verifier.symex.data.scalars import exact, reject
-from verifier.symex.summaries import lists, mappings
-from verifier.terms import FALSE, TRUE, Opaque, Term
+from verifier.symex.data.objects import has_option, special_method
+from verifier.symex.data.scalars import reject
+from verifier.terms import FALSE, TRUE, Term
 
 _REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
-_ORDER: dict[str, Callable[[Value, Value], bool]] = {"<": operator.lt, "<=": operator.le}
+ORDER: dict[str, Callable[[Value, Value], bool]] = {"<": operator.lt, "<=": operator.le}
 
 
 def _over_options(m: Machine, value: Value, test: Callable[[Value], Term]) -> Term:
     return term_of(m.split(value, test))
 
 
+def models_of(a: Value, b: Value) -> tuple[Model[Value], ...]:
+    """The models to which an operation on two values is offered, in order."""
+    first, second = model_of(a), model_of(b)
+    return (first,) if first is second else (first, second)
+
+
 def truth(m: Machine, value: Value) -> Term:
     if type(value) in SCALARS:
         return TRUE if value else FALSE
+    if type(value) is Term and value.sort is t.BOOL:
+        return value
     if type(value) is Union:
         return _over_options(m, value, lambda option: truth(m, option))
-    type_ = type_of(value)
-    if type_ is bool:
-        return term_of(value)
-    if type_ in NUMBERS:
-        return t.not_(numbers.compare("==", value, 0))
-    if type_ is str:
-        return t.not_(t.eq(value, term_of("")))
-    for name in ("__bool__", "__len__"):
-        if method := special_method(m, value, name):
-            return _truth_from(m, name, m.call(method, (value,)))
-    if unwrap(value) is not value:
-        return truth(m, unwrap(value))
-    if grown := lists.growing(m, value):
-        return t.lt(t.integer(0), grown.length)
-    if changes := mappings.changes_of(m, value):
-        return t.lt(t.integer(0), mappings.size(changes))
-    if isinstance(value, List | tuple):
-        return holds(m.read(value) if type(value) is List else value, bool)
-    if isinstance(value, Table | View):
-        table = value.table if isinstance(value, View) else value
-        return t.any_of(entry.present for entry in m.read(table).items)
-    if isinstance(value, Range):
-        ends = (exact(value.start), exact(value.stop))
-        return t.lt(*ends) if value.step > 0 else t.lt(*ends[::-1])
-    if isinstance(value, Marker | External):
-        reject(m, value)
-    return TRUE
-
-
-def _truth_from(m: Machine, method: str, result: Value) -> Term:
-    if type_of(result) is not (bool if method == "__bool__" else int):
-        raise Refusal(f"`{method}` returns a {type_name(result)}")
-    m.fail_if(numbers.compare("<", result, 0), ValueError)
-    return truth(m, result)
+    return model_of(value).truth(m, value)
 
 
 def identical(m: Machine, a: Value, b: Value) -> Term:
@@ -94,7 +67,7 @@ def identical(m: Machine, a: Value, b: Value) -> Term:
         return FALSE
     if kinds[0] is bool:
         return t.eq(term_of(a), term_of(b))
-    if kinds[0] in NUMBERS or kinds[0] in (str, tuple, frozenset, Method, Range):
+    if not model_of(a).has_identity(a):
         raise Refusal(
             f"`is` on two values of type {type_name(a)} depends on CPython's caches", "Use `==`."
         )
@@ -110,11 +83,15 @@ def same_item(m: Machine, a: Value, b: Value) -> Term:
     return equal(m, a, b, as_items=True)
 
 
+def refuse_equality(a: Value, b: Value) -> NoReturn:
+    raise Refusal(f"comparing a {type_name(a)} with a {type_name(b)} is not supported")
+
+
 def _own_equality(m: Machine, a: Value, b: Value) -> Term:
     if not special_method(m, a, "__eq__"):
         a, b = b, a
-    if type(b) in (Marker, External, View) or has_option(b, "eq"):
-        raise Refusal(f"comparing a {type_name(a)} with a {type_name(b)} is not supported")
+    if not model_of(b).complete or has_option(b, "eq"):
+        refuse_equality(a, b)
     require_no_override(m, a, b, "__eq__")
     result = m.call(special_method(m, a, "__eq__"), (a, b))
     if type_of(result) is not bool:
@@ -145,31 +122,16 @@ def equal(m: Machine, a: Value, b: Value, *, as_items: bool = False) -> Term:
 def _built_in_equality(m: Machine, a: Value, b: Value) -> Term:
     if type(a) in SCALARS and type(b) in SCALARS:
         return t.boolean(m.natively(operator.eq, a, b))
-    x, y = type_of(a), type_of(b)
-    if x in NUMBERS and y in NUMBERS:
+    if type_of(a) in NUMBERS and type_of(b) in NUMBERS:
         return numbers.compare("==", a, b)
-    if x is y is dict and a.variant == b.variant == "Counter":
-        raise Refusal("comparing two Counters is not supported", "Compare `dict(...)` of each.")
-    if {x, y} & {Marker, External, View} or (x is y and x in (Range, Method)):
-        raise Refusal(f"comparing a {type_name(a)} with a {type_name(b)} is not supported")
-    if x is not y and {x, y} != {set, frozenset}:
-        return FALSE
-    if x is str:
-        return t.eq(term_of(a), term_of(b))
-    if x is tuple:
-        return _all_same(m, a, b) if len(a) == len(b) else FALSE
-    if a is b and not has_option(a, "eq"):
-        return TRUE
-    if x is list:
-        return equal(m, m.read(a), m.read(b))
-    if x in (dict, set, frozenset):
-        return t.and_(included(m, a, b), included(m, b, a))
-    if has_option(a, "eq") and a.cls is b.cls:
-        return _all_same(m, compared_fields(m, a), compared_fields(m, b))
-    return FALSE
+    both = models_of(a, b)
+    for model in both:
+        if (result := model.equal(m, a, b)) is not NotImplemented:
+            return term_of(result)
+    return t.boolean(a is b) if all(model.complete for model in both) else refuse_equality(a, b)
 
 
-def _all_same(m: Machine, a: tuple[Value, ...], b: tuple[Value, ...]) -> Term:
+def all_same(m: Machine, a: tuple[Value, ...], b: tuple[Value, ...]) -> Term:
     return t.all_of(same_item(m, x, y) for x, y in zip(a, b, strict=True))
 
 
@@ -222,48 +184,28 @@ def require_no_override(m: Machine, left: Value, right: Value, reflected: str) -
 
 def _builtin_order(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if type(a) in SCALARS and type(b) in SCALARS:
-        return m.natively(_ORDER[symbol], a, b)
+        return m.natively(ORDER[symbol], a, b)
     x, y = type_of(a), type_of(b)
     if x in NUMBERS and y in NUMBERS:
         if Decimal in (x, y):
             m.fail_if(t.or_(numbers.is_nan(a), numbers.is_nan(b)), InvalidOperation)
         return numbers.compare(symbol, a, b)
-    if x is y is str:
-        return Opaque(f"str {symbol}", t.BOOL, _ORDER[symbol])(term_of(a), term_of(b))
-    if x is y is tuple:
-        return _lexicographic(m, symbol, a, b)
-    if x is y is list:
-        return ordered(m, symbol, m.read(a), m.read(b))
-    if {x, y} <= {set, frozenset}:
-        return t.and_(included(m, a, b), TRUE if symbol == "<=" else t.not_(included(m, b, a)))
-    if has_option(a, "order") and has_option(b, "order") and a.cls is b.cls:
-        return _lexicographic(m, symbol, compared_fields(m, a), compared_fields(m, b))
+    for model in models_of(a, b):
+        if (result := model.order(m, symbol, a, b)) is not NotImplemented:
+            return result
     return reject(m, a, b)
 
 
-def _lexicographic(m: Machine, symbol: str, a: tuple[Value, ...], b: tuple[Value, ...]) -> Value:
+def lexicographic(m: Machine, symbol: str, a: tuple[Value, ...], b: tuple[Value, ...]) -> Value:
     if not (a and b):
-        return _ORDER[symbol](len(a), len(b))
+        return ORDER[symbol](len(a), len(b))
     return m.branch(
         same_item(m, a[0], b[0]),
-        lambda: _lexicographic(m, symbol, a[1:], b[1:]),
+        lambda: lexicographic(m, symbol, a[1:], b[1:]),
         lambda: ordered(m, symbol, a[0], b[0]),
     )
 
 
 def require_hashable(m: Machine, key: Value) -> None:
-    def check(option: Value) -> None:
-        if isinstance(option, tuple):
-            for item in option:
-                require_hashable(m, item)
-        elif special_method(m, option, "__eq__") or special_method(m, option, "__hash__"):
-            raise Refusal("an object with its own `__eq__` or `__hash__` cannot be a key here")
-        elif has_option(option, "eq"):
-            if not has_option(option, "hash"):
-                m.fail(TypeError)
-            require_hashable(m, compared_fields(m, option))
-        elif type_of(option) in (list, dict, set, View, Marker, External):
-            reject(m, option)
-
     if type(key) is not Term and type(key) not in SCALARS:
-        m.split(key, check)
+        m.split(key, lambda option: model_of(option).require_hashable(m, option))

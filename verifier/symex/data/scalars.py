@@ -11,16 +11,11 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    External,
-    Marker,
-    Range,
     SymbolicDecimal,
-    Table,
     Union,
     Value,
-    View,
+    model_of,
     term_of,
-    type_name,
     type_of,
     unwrap,
 )
@@ -107,12 +102,8 @@ def as_index(m: Machine, value: Value) -> Value:
 def reject(m: Machine, *values: Value) -> Value:
     """Raises TypeError, provided that the values are ones whose behaviour is modelled in full."""
     for value in values:
-        if isinstance(value, Marker):
-            raise Refusal("this text is not modelled, so it can only be printed or raised")
-        if isinstance(value, External):
-            raise Refusal(f"`{value.name}` is in code that the verifier does not read")
-        if isinstance(value, View | Range | Union) or (type(value) is Table and value.variant):
-            raise Refusal(f"this use of a {type_name(value)} is not supported")
+        if refusal := model_of(value).refusal(value):
+            raise refusal
     m.fail(TypeError)
 
 

@@ -7,7 +7,7 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge, options_of, select
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import List, Union, Value, value_of
+from verifier.symex.core.values import List, Union, Value, type_of, value_of
 from verifier.symex.data.scalars import as_index, by_cases, exact
 from verifier.symex.summaries import lists
 from verifier.terms import Op, Term
@@ -54,6 +54,19 @@ def concatenate(a: Value, b: Value) -> Value:
         return (*x, *y)
 
     return fold(a, lambda x: fold(b, lambda y: join(x, y)))
+
+
+def with_count(a: Value, b: Value) -> tuple[Value, Value] | None:
+    """The operands of `*` with the int last, if one is an int."""
+    return (a, b) if type_of(b) in (int, bool) else (b, a) if type_of(a) in (int, bool) else None
+
+
+def repeated(m: Machine, items: Value, count: Value) -> Value:
+    def repeat(known: Value, times: int) -> Value:
+        require_items(max(len(known), 1) * abs(times))
+        return known * times
+
+    return by_cases(m, (items, count), repeat, "the length of this sequence")
 
 
 def position_in(m: Machine, count: Term, index: Term) -> Term:

@@ -11,8 +11,6 @@ from functools import partial
 from verifier import limits
 from verifier import terms as t
 from verifier.results.assumptions import Assumption
-from verifier.symex.core.entries import Entry
-from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold
 from verifier.symex.core.signals import Refusal
@@ -20,17 +18,16 @@ from verifier.symex.core.values import (
     HIDDEN_TEXT,
     NUMBERS,
     SCALARS,
-    EnumMember,
     Instance,
     List,
     Range,
     Record,
     RecordField,
     SymbolicDecimal,
-    Table,
     Union,
     Value,
     View,
+    model_of,
     term_of,
     type_of,
     unwrap,
@@ -121,15 +118,17 @@ def convert(m: Machine, value: Value, conversion: str = "s") -> Value:
 def _object_text(m: Machine, value: Value, conversion: str) -> Value:
     if conversion == "s" and (method := special_method(m, value, "__str__")):
         return _checked_text(m, m.call(method, (value,)))
-    if conversion == "s" and type(value) is EnumMember:
-        named = f"{value.cls.name}.{value.name}"
-        return convert(m, value.value) if value.cls.prints_value else named
-    if conversion == "s" and type(value) is Instance and value.cls.kind == "exception":
-        return m.split(m.read(value.cell("args")), partial(_message, m, value))
+    model = model_of(value)
+    if conversion == "s" and (text := model.as_str(m, value)) is not NotImplemented:
+        return text
     method = special_method(m, value, "__repr__")
     with _inside(m, value):
-        text = _checked_text(m, m.call(method, (value,))) if method else _built_in_repr(m, value)
-    return HIDDEN_TEXT if conversion == "a" else text
+        text = _checked_text(m, m.call(method, (value,))) if method else model.as_repr(m, value)
+    return HIDDEN_TEXT if conversion == "a" or text is NotImplemented else text
+
+
+def reprs(m: Machine, values: Iterable[Value]) -> list[Value]:
+    return [convert(m, value, "r") for value in values]
 
 
 def _checked_text(m: Machine, result: Value) -> Value:
@@ -139,13 +138,6 @@ def _checked_text(m: Machine, result: Value) -> Value:
         return HIDDEN_TEXT if is_text(unwrap(text)) else reject(m, text)
 
     return m.split(result, check)
-
-
-def _message(m: Machine, exception: Instance, arguments: Value) -> Value:
-    if type(arguments) is not tuple or len(arguments) > 1:
-        return convert(m, arguments)
-    is_key = exception_class(KeyError) in exception.cls.ancestors
-    return convert(m, arguments[0], "r" if is_key else "s") if arguments else ""
 
 
 @contextmanager
@@ -159,7 +151,7 @@ def _inside(m: Machine, value: Value) -> Generator[None]:
         m.printing.pop()
 
 
-def _listing(opening: str, parts: Iterable[Value], closing: str) -> Value:
+def listing(opening: str, parts: Iterable[Value], closing: str) -> Value:
     return join([opening, *[piece for part in parts for piece in (", ", part)][1:], closing])
 
 
@@ -167,46 +159,8 @@ def record_repr(m: Machine, value: Instance | Record, fields: Iterable[RecordFie
     def shown(name: str) -> Value:
         return concatenate(f"{name}=", convert(m, m.attribute(value, name), "r"))
 
-    text = _listing(f"{value.cls.name}(", [shown(f.name) for f in fields if f.shown], ")")
+    text = listing(f"{value.cls.name}(", [shown(f.name) for f in fields if f.shown], ")")
     return text if value.cls.is_top_level else HIDDEN_TEXT
-
-
-def _built_in_repr(m: Machine, value: Value) -> Value:
-    """Where the text is not modelled, the parts are still converted: that may run their code."""
-    shown = partial(convert, m, conversion="r")
-    match value:
-        case Record():
-            return record_repr(m, value, value.cls.fields)
-        case tuple():
-            return _listing("(", map(shown, value), ",)" if len(value) == 1 else ")")
-        case List():
-            return m.split(m.read(value), lambda items: _listing("[", map(shown, items), "]"))
-        case Table():
-            return _table_repr(m, value)
-        case EnumMember():
-            return join([f"<{value.cls.name}.{value.name}: ", shown(value.value), ">"])
-        case View():
-            m.without_effects(partial(shown, value.table), "printing this view has effects")
-        case Instance() if value.cls.kind == "exception":
-            shown(m.read(value.cell("args")))
-    return HIDDEN_TEXT
-
-
-def _table_repr(m: Machine, table: Table) -> Value:
-    def add(parts: List, entry: Entry) -> None:
-        pieces = [convert(m, entry.key, "r"), ": ", convert(m, entry.value, "r")]
-        sequences.append(m, parts, join(pieces))
-
-    def as_dict() -> Value:
-        parts = m.new_list(())
-        for entry in m.read(table).items:
-            m.branch(entry.present, partial(add, parts, entry))
-        return fold(parts.value, lambda items: _listing("{", items, "}"))
-
-    if table.type is dict and not table.variant:
-        return as_dict()
-    m.without_effects(as_dict, "printing these items has effects, and their order is not known")
-    return HIDDEN_TEXT
 
 
 def formatted(m: Machine, value: Value, spec: Value) -> Value:
@@ -221,13 +175,10 @@ def formatted(m: Machine, value: Value, spec: Value) -> Value:
         return convert(m, value)
     if any(int(width) > 10_000 for width in re.findall(r"\d+", spec)) or spec[-1] in "cn":
         raise Refusal(f"the format `{spec}` is not supported")
-    if type(value) is EnumMember:
-        return formatted(m, value.value if value.cls.prints_value else convert(m, value), spec)
-    if value is HIDDEN_TEXT:
-        m.natively(format, "", spec)
-        return value
-    if type_of(value) not in SCALARS:
-        reject(m, value)
+    return model_of(value).formatted(m, value, spec)
+
+
+def formatted_scalar(m: Machine, value: Value, spec: str) -> Value:
     if type(value) is Term and value.sort is t.INT and spec[-1] in "eEfFgG%":
         as_float(m, value)
     text = _rendered(m, f"format {spec}", lambda scalar: format(scalar, spec), value)

@@ -10,6 +10,7 @@ from verifier.stdlib.introspection import OBJECT
 from verifier.stdlib.standard import external_attribute
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
+from verifier.symex.core.protocol import Model, References, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
@@ -29,6 +30,7 @@ from verifier.symex.core.values import (
     Union,
     Value,
     View,
+    model_of,
     type_name,
     type_of,
     unwrap,
@@ -55,6 +57,14 @@ _METHODS = {
 class Super:
     def __init__(self, owner: Class, receiver: Value) -> None:
         self.owner, self.receiver = owner, receiver
+
+
+@models(Super)
+class _SuperModel(Model[Super]):
+    complete = True
+
+    def references(self, value: Super, depth: float) -> References:
+        return [(value.receiver, 0)]
 
 
 def _unsupported(value: Value, name: str) -> Refusal:
@@ -127,7 +137,7 @@ def _builtin_attribute(m: Machine, value: Value, name: str) -> Value:
         return scalar_methods.part_of_ratio(value, name)
     if (type_ in SCALARS or type_ in _METHODS) and not (variant or hasattr(type_, name)):
         m.fail(AttributeError)
-    raise _unsupported(value, name)
+    return model_of(value).attribute(m, value, name)
 
 
 def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> Value:
@@ -260,7 +270,7 @@ def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
     ):
         m.fail(AttributeError)
     else:
-        raise Refusal(f"assigning to an attribute of `{type_name(target)}` is not supported")
+        model_of(target).set_attribute(m, target, name, value)
 
 
 def _store(m: Machine, instance: Instance, name: str, value: Value) -> None:

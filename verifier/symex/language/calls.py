@@ -21,11 +21,11 @@ from verifier.symex.core.values import (
     Method,
     Union,
     Value,
+    model_of,
 )
 from verifier.symex.data import looping, tables
 from verifier.symex.data.iteration import Visitor, iterate
 from verifier.symex.data.objects import special_method
-from verifier.symex.data.scalars import reject
 from verifier.symex.language.classes import instantiate
 from verifier.symex.summaries.recursion import Recursion
 from verifier.syntax import Diagnostic
@@ -58,7 +58,7 @@ def call(
             )
     if method := special_method(m, callee, "__call__"):
         return call(m, method, (callee, *arguments), keywords)
-    return reject(m, callee)
+    return model_of(callee).call(m, callee, arguments, keywords)
 
 
 def _call_builtin(

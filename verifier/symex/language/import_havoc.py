@@ -6,15 +6,15 @@ that then reads such a thing is refused.
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Mapping, Set
+from typing import NoReturn
 
 from verifier import ir
 from verifier.stdlib.caching import Cached
 from verifier.stdlib.standard import MODULES
-from verifier.symex.core.entries import Entries
+from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
-    SPENT,
     UNBOUND,
     Builtin,
     Cell,
@@ -26,14 +26,13 @@ from verifier.symex.core.values import (
     Function,
     Instance,
     Iterator,
-    Method,
     Module,
     Namespace,
-    Record,
     Table,
     Tainted,
     Value,
-    View,
+    model_of,
+    type_name,
 )
 from verifier.syntax import Diagnostic, InputError
 
@@ -134,7 +133,7 @@ class _Reach:
         """Each with its exposure, on the scale of `ir.Footprint.exposes`."""
         self.doomed: list[Cell] = []
 
-    def _fail(self, means: str) -> None:
+    def _fail(self, means: str) -> NoReturn:
         hint = (
             f"It runs when the module is imported, and through {means} it could change what any "
             "code means. Move it to a module that the checked code does not import."
@@ -192,13 +191,19 @@ class _Reach:
         self.values[id(value)] = (value, depth)
         if first and type(value) is Function:
             self.follow(value.footprint(), value.frame.module, value.frame)
-        if type(value) is Iterator and value.value != SPENT:
-            # What it runs and yields is not on record.
-            self._fail("an iterator")
         if isinstance(value, Cell) and _can_change(value, depth):
             self.doomed.append(value)
-        for part, part_depth in _parts(value, depth):
+        for part, part_depth in self._references(value, depth):
             self.take(part, part_depth)
+
+    def _references(self, value: Value, depth: float) -> list[tuple[Value, float]]:
+        try:
+            found = list(model_of(value).references(value, depth))
+        except Refusal:  # Its kind does not say what it holds, as that of an iterator cannot.
+            self._fail("an iterator" if type(value) is Iterator else f"a {type_name(value)}")
+        if type(value) is Builtin and type(value.run) is Cached:
+            found.append((value.run.results, 1))
+        return found
 
     def finish(self) -> None:
         """An attribute that reached code names may be that of any reached module or object."""
@@ -233,7 +238,8 @@ class _Reach:
     def _hands_itself_on(self, cls: Class) -> bool:
         """Whether a method that may run does more with `self` than use its attributes."""
         members = [cell.value for base in cls.ancestors for cell in base.cells.values()]
-        members += [part for member in members for part, _ in _parts(member, _UNTOUCHED)]
+        opened = (member for member in members if type(member) is not Iterator)
+        members += [part for member in opened for part, _ in self._references(member, _UNTOUCHED)]
         return any(
             first.kind == "*" or self._exposes.get(first.name) == 0
             for member in members
@@ -283,42 +289,3 @@ def _can_change(cell: Cell, depth: float) -> bool:
         # Even reading a `defaultdict` adds keys.
         return cell.type is not frozenset and (depth < 1 or cell.factory is not None)
     return depth < 1
-
-
-def _parts(value: Value, depth: float) -> Iterable[tuple[Value, float]]:
-    inner = max(depth - 1, 0)
-    if isinstance(value, Instance | Record):
-        yield value.cls, _UNTOUCHED
-    match value:
-        case tuple():
-            yield from ((item, inner) for item in value)
-        case Table(value=Entries() as entries):
-            # Only the values of a dict are followed.
-            yield from ((entry.key, 0) for entry in entries.items)
-            yield from ((entry.value, inner) for entry in entries.items)
-            yield value.factory, 0
-        case Cell():
-            yield value.value, depth
-        case View():
-            yield value.table, max(inner, 1)
-        case Instance():
-            # Otherwise its attributes are reached by their names.
-            yield from ((cell.value, 0) for cell in value.cells.values() if depth == 0)
-            if type(value) is EnumMember:
-                yield value.value, 0
-        case Class():
-            yield from ((base, depth) for base in value.ancestors[1:])
-            yield from ((member, inner) for member in value.members.values())
-            yield from ((field.factory, 0) for field in value.fields)
-            # Special methods run without being named.
-            yield from ((c.value, 0) for name, c in value.cells.items() if name.startswith("__"))
-        case Function():
-            yield from ((default, 0) for default in value.defaults.values())
-        case Builtin():
-            yield from ((wrapped, 0) for wrapped in value.wrapped)
-            if type(value.run) is Cached:
-                yield value.run.results, 1
-        case Method():
-            yield from ((value.function, 0), (value.receiver, 0))
-        case Descriptor():
-            yield from ((value.function, 0), (value.setter, 0))

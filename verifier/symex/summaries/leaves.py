@@ -1,21 +1,14 @@
 """Taking a value apart into its scalars, and putting others in their places."""
 
 from collections.abc import Callable, Hashable, Iterator
-from decimal import Decimal
 
 from verifier import terms as t
-from verifier.symex.core.entries import Entries, Entry
-from verifier.symex.core.merging import as_symbolic_decimal, as_union
+from verifier.symex.core.merging import as_union
 from verifier.symex.core.values import (
-    SORTS,
-    Record,
-    SymbolicDecimal,
     Union,
     Value,
-    record,
-    term_of,
-    type_of,
-    value_of,
+    map_parts,
+    model_of,
 )
 from verifier.terms import Op, Term
 
@@ -23,21 +16,12 @@ Path = tuple[Hashable, ...]
 """The tag of an option and a position in it, in turn, and at the end the leaf's role."""
 
 
-def _is_finite_decimal(value: Value) -> bool:
-    return type(value) is SymbolicDecimal or (type(value) is Decimal and value.is_finite())
-
-
-def _parts(option: Value) -> list[Value]:
-    if type(option) is Entries:
-        return [entry.value for entry in option.items]
-    return list(option) if isinstance(option, tuple) else []
-
-
 def options_in(value: Value, at: Path = ()) -> Iterator[tuple[Path, Value]]:
     """Every option of the value, and of its parts."""
     for tag, option in as_union(value).options.items():
         yield (*at, tag), option
-        for position, part in enumerate(_parts(option)):
+        model = model_of(option)
+        for position, (_, part) in enumerate(model.parts(option) if model.by_value else ()):
             yield from options_in(part, (*at, tag, position))
 
 
@@ -68,19 +52,5 @@ def rebuilt(value: Value, fill: Callable[[Path, Term], Term], at: Path = ()) -> 
 
 
 def _rebuilt_option(option: Value, fill: Callable[[Path, Term], Term], at: Path) -> Value:
-    if type_of(option) in SORTS:
-        return value_of(fill((*at, "value"), term_of(option)))
-    if _is_finite_decimal(option):
-        old = as_symbolic_decimal(option)
-        value, text = fill((*at, "value"), old.value), fill((*at, "text"), old.text)
-        same = value is old.value and text is old.text
-        return option if same else SymbolicDecimal(value, text, old.places)
-    parts = [rebuilt(part, fill, (*at, n)) for n, part in enumerate(_parts(option))]
-    if type(option) is Entries:
-        return option.updated(
-            Entry(entry.key, fill((*at, n, "present"), entry.present), part)
-            for n, (entry, part) in enumerate(zip(option.items, parts, strict=True))
-        )
-    if type(option) is Record:
-        return record(option.cls, parts)
-    return tuple(parts) if type(option) is tuple else option
+    option = map_parts(option, lambda n, part: rebuilt(part, fill, (*at, n)))
+    return model_of(option).with_terms(option, lambda role, term: fill((*at, *role), term))

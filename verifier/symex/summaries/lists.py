@@ -10,7 +10,7 @@ from verifier.symex.core.entries import Entries
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import SCALARS, EnumMember, List, Tainted, Value, type_of
+from verifier.symex.core.values import EnumMember, List, Tainted, Value, model_of, type_of
 from verifier.symex.summaries.functions import Bounds, Summary, is_summary, with_signs
 from verifier.symex.summaries.leaves import Path, leaves, options_in, rebuilt
 from verifier.symex.summaries.snapshots import restored, sealed_snapshot
@@ -148,7 +148,7 @@ def is_identity(term: Term) -> bool:
 
 
 def _is_immutable(option: Value) -> bool:
-    return type_of(option) in (*SCALARS, tuple, EnumMember)
+    return model_of(option).by_value or type(option) is EnumMember
 
 
 def is_plain_key(key: Value) -> bool:

@@ -21,6 +21,7 @@ from verifier.symex.core.values import (
     Table,
     Tainted,
     Value,
+    map_parts,
     record,
 )
 from verifier.symex.data.objects import has_option
@@ -53,21 +54,13 @@ def _as_record(option: Value) -> Record | None:
     return None
 
 
-def _with_parts(option: Value, change: Callable[[Value], Value]) -> Value:
-    if type(option) is Entries:
-        return option.updated(entry._replace(value=change(entry.value)) for entry in option.items)
-    if type(option) is Record:
-        return record(option.cls, map(change, option))
-    return tuple(map(change, option)) if type(option) is tuple else option
-
-
 def snapshot(value: Value, wanted: Callable[[Value], bool], depth: int = 0) -> Value:
     """The value with a snapshot in place of each wanted object that can have one."""
 
     def take(option: Value) -> Value:
         taken = _as_record(option) if depth < _DEEPEST else None
         option = taken if taken is not None and wanted(option) else option
-        return _with_parts(option, lambda part: snapshot(part, wanted, depth + 1))
+        return map_parts(option, lambda _, part: snapshot(part, wanted, depth + 1))
 
     return fold(value, take)
 
@@ -86,7 +79,7 @@ def sealed_snapshot(m: Machine, value: Value, since: float = -math.inf) -> Value
 
 def restored(m: Machine, value: Value) -> Value:
     def restore(option: Value) -> Value:
-        option = _with_parts(option, lambda part: restored(m, part))
+        option = map_parts(option, lambda _, part: restored(m, part))
         if type(option) is not Record or option.cls.kind not in ("dataclass", "dict", "list"):
             return option
         m.clock += 1

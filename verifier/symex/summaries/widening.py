@@ -11,11 +11,13 @@ from verifier.symex.core.values import (
     List,
     Method,
     Range,
+    Record,
     SymbolicDecimal,
     Table,
     Tainted,
     Value,
     View,
+    model_of,
 )
 from verifier.symex.data.decimals import INEXACT
 from verifier.symex.summaries.functions import Bounds
@@ -235,15 +237,11 @@ def _spelled(name: str, sample: Value, path: Path, skipped: int = 0) -> str:
     for depth in range(1 + 2 * skipped, len(path) - 1, 2):
         holder, position = options[path[:depth]], path[depth]
         assert isinstance(position, int)
-        if type(holder) is Entries:
-            name += f"[{holder.items[position].key!r}]"
-        elif hasattr(holder, "cls"):
-            field = holder.cls.fields[position].name
-            is_attribute = holder.cls.kind not in ("dict", "list")
-            name += (
-                f".{field}" if is_attribute else f"[{field if field.isdigit() else repr(field)}]"
-            )
+        key, _ = list(model_of(holder).parts(holder))[position]
+        copied = holder.cls.kind if type(holder) is Record else None
+        if type(holder) is Entries or type(key) is int or copied in ("dict", "list"):
+            name += f"[{key if copied and key.isdigit() else repr(key)}]"
         else:
-            name += f"[{position}]"
+            name += f".{key}"
     spellings = {"kind": "type({})", "text": "str({})", "present": "exists({})"}
     return spellings.get(str(path[-1]), "{}").format(name)

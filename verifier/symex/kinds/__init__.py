@@ -1,0 +1,23 @@
+"""The models of the built-in kinds of value. Importing this package registers them."""
+
+from verifier.symex.kinds import (
+    classes,
+    functions,
+    mappings,
+    objects,
+    ranges,
+    scalars,
+    sequences,
+    strings,
+)
+
+__all__ = [
+    "classes",
+    "functions",
+    "mappings",
+    "objects",
+    "ranges",
+    "scalars",
+    "sequences",
+    "strings",
+]

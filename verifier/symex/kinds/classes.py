@@ -1,0 +1,138 @@
+"""Classes, modules, `None` and names from unread code: what an annotation is made of."""
+
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.protocol import Model, Parts, References, V, models
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    Class,
+    EnumMember,
+    External,
+    Module,
+    NoneType,
+    Tainted,
+    Value,
+    model_of,
+)
+from verifier.symex.data import operators, tables, text
+
+_GENERIC = (list, tuple, dict, set, frozenset)
+
+
+def _is_type(value: Value) -> bool:
+    model = model_of(value)
+    return isinstance(model, TypeLike) and model.is_type(value)
+
+
+class TypeLike(Model[V]):
+    """A kind whose values may stand for types, as in `int | None` and `list[int]`."""
+
+    complete = True
+
+    def is_type(self, value: V) -> bool:
+        return True
+
+    def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        is_union = symbol == "|" and _is_type(a) and _is_type(b)
+        return External("typing.Union", (a, b)) if is_union else NotImplemented
+
+    def subscripted(self, m: Machine, name: str, index: Value, type_: type | None = None) -> Value:
+        if m.calls and type_ not in _GENERIC:
+            raise Refusal(f"subscripting the class `{name}` is not supported")
+        return External(f"typing.{name}", index if type(index) is tuple else (index,))
+
+
+@models(NoneType)
+class NoneModel(TypeLike[None]):
+    by_value = True
+
+    def name(self, value: None) -> str:
+        return "None"
+
+    def parts(self, value: None) -> Parts:
+        return ()
+
+    def compared(self, m: Machine, value: None) -> tuple[str, Parts]:
+        return "None", ()
+
+    def has_identity(self, value: None) -> bool:
+        return True
+
+    def formatted(self, m: Machine, value: None, spec: str) -> Value:
+        return text.formatted_scalar(m, value, spec)
+
+
+@models(Class)
+class ClassModel(TypeLike[Class]):
+    def name(self, value: Class) -> str:
+        return value.name
+
+    def references(self, value: Class, depth: float) -> References:
+        yield from ((base, depth) for base in value.ancestors[1:])
+        yield from ((member, max(depth - 1, 0)) for member in value.members.values())
+        yield from ((field.factory, 0) for field in value.fields)
+        # Special methods run without being named.
+        yield from ((cell.value, 0) for name, cell in value.cells.items() if name.startswith("__"))
+
+    def length(self, m: Machine, value: Class) -> Value:
+        return len(self.iterable(m, value))
+
+    def contains(self, m: Machine, value: Class, item: Value) -> Value:
+        def has(option: Value) -> bool:
+            if type(option) is not EnumMember or option.cls is not value:
+                raise Refusal("this use of `in` is not supported")
+            return True
+
+        return m.split(item, has)
+
+    def get_item(self, m: Machine, value: Class, index: Value) -> Value:
+        if value.kind != "enum":
+            return self.subscripted(m, value.name, index)
+        return operators.get_item(m, tables.from_pairs(m, dict, [*value.members.items()]), index)
+
+    def iterable(self, m: Machine, value: Class) -> Value:
+        if value.kind != "enum":
+            self.reject(m, value)
+        return tuple(dict.fromkeys(value.members.values()))
+
+
+@models(External)
+class ExternalModel(TypeLike[External]):
+    complete = False
+
+    def is_type(self, value: External) -> bool:
+        return value.name.startswith(("typing.", "collections.abc."))
+
+    def name(self, value: External) -> str:
+        return value.name
+
+    def refusal(self, value: External) -> Refusal:
+        return Refusal(f"`{value.name}` is in code that the verifier does not read")
+
+    def references(self, value: External, depth: float) -> References:
+        return ()
+
+    def get_item(self, m: Machine, value: External, index: Value) -> Value:
+        if not self.is_type(value):
+            self.reject(m, value)
+        return External(value.name, index if type(index) is tuple else (index,))
+
+
+@models(Module)
+class ModuleModel(Model[Module]):
+    complete = True
+
+    def name(self, value: Module) -> str:
+        return value.name
+
+    def references(self, value: Module, depth: float) -> References:
+        return ()  # Its members are reached by their names.
+
+
+@models(Tainted)
+class TaintedModel(Model[Tainted]):
+    """A value that was lost to havoc. It gets this far only in a run that is refused anyway."""
+
+    complete = True
+
+    def references(self, value: Tainted, depth: float) -> References:
+        return ()

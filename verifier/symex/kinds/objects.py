@@ -1,0 +1,191 @@
+"""Instances of the program's own classes, enum members and named tuples included."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+from verifier import terms as t
+from verifier.results import values as plain
+from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.protocol import (
+    Convert,
+    Model,
+    Parts,
+    References,
+    models,
+)
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    UNBOUND,
+    EnumMember,
+    Instance,
+    Iterator,
+    Record,
+    Value,
+    record,
+    type_name,
+    type_of,
+    unwrap,
+)
+from verifier.symex.data import numbers, operators, relations, text
+from verifier.symex.data.objects import compared_fields, has_option, special_method
+from verifier.symex.data.scalars import as_index, exact, reject
+from verifier.symex.kinds.sequences import TupleModel
+from verifier.symex.kinds.strings import text_operator
+from verifier.terms import TRUE, Term
+from verifier.terms.core import ZERO
+
+
+class _Object(Model[Value]):
+    """What has a class of the program in `cls`."""
+
+    complete = True
+
+    def name(self, value: Instance | Record) -> str:
+        return value.cls.name
+
+    def exported(self, value: Instance | Record, convert: Convert, whole: bool) -> Value:
+        parts = dict(self.parts(value))
+        names = parts if whole or not value.cls.fields else [f.name for f in value.cls.fields]
+        fields = tuple((name, convert(parts[name])) for name in names if name in parts)
+        return plain.Record(value.cls.module, value.cls.name, fields)
+
+
+@models(Record)
+class RecordModel(_Object, TupleModel):
+    def parts(self, value: Record) -> Parts:
+        return zip((field.name for field in value.cls.fields), value, strict=True)
+
+    def rebuilt(self, value: Record, parts: Sequence[Value]) -> Value:
+        return record(value.cls, parts)
+
+    def references(self, value: Record, depth: float) -> References:
+        return (value.cls, math.inf), *super().references(value, depth)
+
+    def form(self, value: Record) -> Hashable:
+        return value.cls.ancestors
+
+    def as_repr(self, m: Machine, value: Record) -> Value:
+        return text.record_repr(m, value, value.cls.fields)
+
+
+@models(Instance)
+class InstanceModel(_Object):
+    def parts(self, value: Instance) -> Parts:
+        return ((n, cell.value) for n, cell in value.cells.items() if cell.value is not UNBOUND)
+
+    def references(self, value: Instance, depth: float) -> References:
+        yield value.cls, math.inf
+        if depth == 0:  # Otherwise its attributes are reached by their names.
+            yield from ((cell.value, 0) for cell in value.cells.values())
+
+    def compared(self, m: Machine, value: Instance) -> tuple[str, Parts] | None:
+        if not has_option(value, "eq"):
+            return None
+        names = (field.name for field in value.cls.fields if field.compare)
+        return value.cls.label, zip(names, compared_fields(m, value), strict=True)
+
+    def truth(self, m: Machine, value: Instance) -> Term:
+        for name, type_ in (("__bool__", bool), ("__len__", int)):
+            if method := special_method(m, value, name):
+                result = m.call(method, (value,))
+                if type_of(result) is not type_:
+                    raise Refusal(f"`{name}` returns a {type_name(result)}")
+                m.fail_if(numbers.compare("<", result, 0), ValueError)
+                return relations.truth(m, result)
+        return TRUE if unwrap(value) is value else relations.truth(m, unwrap(value))
+
+    def require_hashable(self, m: Machine, value: Instance) -> None:
+        if special_method(m, value, "__eq__") or special_method(m, value, "__hash__"):
+            raise Refusal("an object with its own `__eq__` or `__hash__` cannot be a key here")
+        if has_option(value, "eq"):
+            if not has_option(value, "hash"):
+                m.fail(TypeError)
+            relations.require_hashable(m, compared_fields(m, value))
+
+    def equal(self, m: Machine, a: Value, b: Value) -> Value:
+        if has_option(a, "eq") and has_option(b, "eq") and a.cls is b.cls:
+            return relations.all_same(m, compared_fields(m, a), compared_fields(m, b))
+        return NotImplemented
+
+    def order(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        if has_option(a, "order") and has_option(b, "order") and a.cls is b.cls:
+            return relations.lexicographic(m, symbol, compared_fields(m, a), compared_fields(m, b))
+        return NotImplemented
+
+    def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        name = operators.METHOD_NAMES.get(symbol)
+        if method := special_method(m, a, f"__{name}__"):
+            relations.require_no_override(m, a, b, f"__r{name}__")
+            return m.call(method, (a, b))
+        if method := special_method(m, b, f"__r{name}__"):
+            if type(a) is type(b) and a.cls is b.cls:
+                raise Refusal("a reflected operator between objects of one class is not supported")
+            return m.call(method, (b, a))
+        return NotImplemented
+
+    def _method(self, m: Machine, value: Instance, name: str) -> Value:
+        return special_method(m, value, name) or self.reject(m, value)
+
+    def unary(self, m: Machine, name: str, value: Instance) -> Value:
+        return m.call(self._method(m, value, f"__{name}__"), (value,))
+
+    def length(self, m: Machine, value: Instance) -> Value:
+        count = as_index(m, m.call(self._method(m, value, "__len__"), (value,)))
+        m.fail_if(t.lt(exact(count), ZERO), ValueError)
+        return count
+
+    def contains(self, m: Machine, value: Instance, item: Value) -> Value:
+        method = special_method(m, value, "__contains__")
+        return relations.truth(m, m.call(method, (value, item))) if method else NotImplemented
+
+    def get_item(self, m: Machine, value: Instance, index: Value) -> Value:
+        return m.call(self._method(m, value, "__getitem__"), (value, operators.as_key(index)))
+
+    def iterable(self, m: Machine, value: Instance) -> Value:
+        if not special_method(m, value, "__iter__") and special_method(m, value, "__getitem__"):
+            raise Refusal("iterating over an object through `__getitem__` is not supported")
+        items = m.call(self._method(m, value, "__iter__"), (value,))
+        return m.split(items, lambda one: one if type(one) is Iterator else reject(m, one))
+
+    def as_str(self, m: Machine, value: Instance) -> Value:
+        def message(arguments: Value) -> Value:
+            if type(arguments) is not tuple or len(arguments) > 1:
+                return text.convert(m, arguments)
+            is_key = exception_class(KeyError) in value.cls.ancestors
+            return text.convert(m, arguments[0], "r" if is_key else "s") if arguments else ""
+
+        is_exception = value.cls.kind == "exception"
+        return m.split(m.read(value.cell("args")), message) if is_exception else NotImplemented
+
+    def as_repr(self, m: Machine, value: Instance) -> Value:
+        if value.cls.kind == "exception":
+            text.convert(m, m.read(value.cell("args")), "r")  # That may run the program's code.
+        return HIDDEN_TEXT
+
+
+@models(EnumMember)
+class MemberModel(InstanceModel):
+    def references(self, value: Value, depth: float) -> References:
+        return *super().references(value, depth), (value.value, 0)
+
+    def exported(self, value: Value, convert: Convert, whole: bool) -> Value:
+        return plain.Member(value.cls.module, value.cls.name, value.name)
+
+    def compared(self, m: Machine, value: Value) -> tuple[str, Parts]:
+        return f"{value.cls.label}.{value.name}", ()
+
+    def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        return text_operator(m, symbol, unwrap(a), b) if symbol == "%" else NotImplemented
+
+    def as_str(self, m: Machine, value: Value) -> Value:
+        named = f"{value.cls.name}.{value.name}"
+        return text.convert(m, value.value) if value.cls.prints_value else named
+
+    def as_repr(self, m: Machine, value: Value) -> Value:
+        return text.join([f"<{value.cls.name}.{value.name}: ", *text.reprs(m, [value.value]), ">"])
+
+    def formatted(self, m: Machine, value: Value, spec: str) -> Value:
+        shown = value.value if value.cls.prints_value else text.convert(m, value)
+        return text.formatted(m, shown, spec)
