@@ -8,11 +8,20 @@ from hypothesis import HealthCheck, Phase, given, note, settings
 from hypothesis import strategies as st
 
 from tests.support.random_programs import judge, random_program
+from tests.support.slices import long
 from verifier import limits
 from verifier.provers.portfolio import STAGES
 
 
-@pytest.mark.parametrize(("wide", "programs"), [(False, 60), (True, 40)], ids=["small", "wide"])
+@pytest.mark.parametrize(
+    ("wide", "programs"),
+    [
+        pytest.param(False, 16, id="small"),
+        pytest.param(True, 12, id="wide"),
+        long(False, 60, id="small, in full"),
+        long(True, 40, id="wide, in full"),
+    ],
+)
 def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
     verdicts, alone = Counter(), Counter()
 

@@ -120,7 +120,7 @@ def _in_unknown_order(
     iterate(m, source, rank)
     ranks = lists.growing(m, listed) or m.read(listed)
     order = ranks.determined("order", t.INT)
-    if ranks.sample is not lists.NO_ITEM and not _always_compare(ranks.sample, alone=True):
+    if ranks.template is not lists.NO_ITEM and not _always_compare(ranks.template, alone=True):
         raise Refusal("a list of unknown length is sorted by values that may not compare")
     return items.rearranged("sorted", items.length, order, exact(reverse))
 

@@ -24,7 +24,7 @@ from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Class, External, Function, Value
+from verifier.symex.core.values import Builtin, Class, ClassKind, External, Function, Value
 
 BUILTINS = Library()
 for _part in (aggregates, conversions, introspection, iterators, ordering, output, summing):
@@ -39,7 +39,7 @@ def _unchanged(m: Machine, value: Value, /) -> Value:
     return value
 
 
-def _base(name: str, kind: str) -> Class:
+def _base(name: str, kind: ClassKind) -> Class:
     cls = Class(name, "typing", 0)
     cls.kind = kind
     return cls

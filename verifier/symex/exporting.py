@@ -1,4 +1,4 @@
-"""Known values, taken out of the interpreter."""
+"""Converting known values to plain Python objects, for reports and for comparing replays."""
 
 from collections.abc import Hashable
 from decimal import Decimal

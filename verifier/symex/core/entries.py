@@ -16,7 +16,7 @@ class Entry(NamedTuple):
 
 
 def known_key(key: Value) -> tuple[Hashable] | None:
-    """A stand-in that Python hashes and compares as it does the key, if the key is known."""
+    """A Python object that hashes and compares as the key does, or None if it is not known."""
     key = unwrap(key)
     if type(key) in SCALARS:
         return (key,) if key == key else None

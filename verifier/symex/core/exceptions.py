@@ -6,7 +6,7 @@ _classes: dict[type[BaseException] | str, Class] = {}
 
 
 def exception_class(native: type[BaseException] | str) -> Class:
-    """A name stands for an exception of another language, which no Python code catches."""
+    """The model of an exception class. A string names one from another language."""
     if native not in _classes:
         if isinstance(native, str):
             cls = Class(native, "", 0)

@@ -1,4 +1,4 @@
-"""What is on record about a summarised loop or recursion."""
+"""The transition system of a summarised loop or recursion. A round is one iteration."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class Slot(NamedTuple):
 
 
 class Loop(NamedTuple):
-    """A transition system. Its terms are exact only where it is `reached`.
+    """A transition system. Its terms are exact only under its path condition, `reached`.
 
     A recursion is one too: a round is a call, and the next round is any of the calls that it makes.
     """

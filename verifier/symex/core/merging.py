@@ -4,13 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 
 from verifier import terms as t
-from verifier.symex.core.values import (
-    SymbolicDecimal,
-    Tainted,
-    Union,
-    Value,
-    model_of,
-)
+from verifier.symex.core.values import SymbolicDecimal, Tainted, Union, Value, model_of
 from verifier.terms import FALSE, TRUE, Op, Term
 
 _tags: dict[Hashable, int] = {}

@@ -1,4 +1,4 @@
-"""Forking and merging of state, and the exits that paths take.
+"""Path conditions, state merging, and the early exits that paths take.
 
 All paths run in one pass, so cost follows the size of the program. A path that leaves early
 (`return`, `break`, `raise`) is parked as an `Exit` until the construct that it leaves is closed.
@@ -28,7 +28,10 @@ _NOBODY = Namespace(0)
 
 
 class Exit:
-    """`saved` holds the cells that differ from the running state; None if nobody will look."""
+    """Paths that left early. `saved` has their cells that differ from the running state.
+
+    It is None if no code can resume these paths.
+    """
 
     __slots__ = ("guard", "ignored", "saved", "time", "value")
 
@@ -52,7 +55,7 @@ class Region:
     def __init__(self, parent: Region | None, start: int, condition: Term) -> None:
         self.parent, self.start, self.condition = parent, start, condition
         self.journal: dict[Cell, Value] = {}
-        """What older cells held when the region began."""
+        """The undo log: what older cells held when the region began."""
         self.exits: dict[int, Exit] = {}
         self.learned: list[Term] = []
         self.alive = True
@@ -66,7 +69,7 @@ class Paths:
         self.handlers = 0
         """How many `try` blocks are open."""
         self.forks = 0
-        """How often paths have parted, other than by an exception."""
+        """How often execution has forked, other than by an exception."""
         self._next_label = RAISE + 1
         self._facts: dict[Term, Term] = {}
 

@@ -1,10 +1,10 @@
-"""The ways in which interpretation stops short."""
+"""The exceptions that end interpretation early."""
 
 from verifier.syntax import Diagnostic, Span
 
 
 class Halt(Exception):
-    """No path goes on from here. The exits that the paths took are on record."""
+    """No path goes on from here. The exits that the paths took have been recorded."""
 
 
 class Exhausted(Exception):
@@ -14,7 +14,7 @@ class Exhausted(Exception):
 class Refusal(Exception):
     """The program does something that is not modelled.
 
-    A silent one only follows from a refusal that is on record already.
+    A silent refusal is a consequence of an earlier one, and is not reported.
     """
 
     def __init__(self, message: str, hint: str = "", *, silent: bool = False) -> None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from verifier import ir
 from verifier import terms as t
@@ -24,6 +24,14 @@ if TYPE_CHECKING:
 
 Value = Any
 NoneType = type(None)
+Variant = Literal["", "defaultdict", "Counter"]
+ViewPart = Literal["keys", "values", "items", "mapping"]
+FrameKind = Literal["module", "function", "class", "comprehension", "spec"]
+DescriptorKind = Literal["static", "class", "property", "cached"]
+ClassKind = Literal[
+    "plain", "dataclass", "namedtuple", "enum", "typeddict", "exception", "list", "dict"
+]
+"""The last two only describe a loop summary's snapshot of a list or dict."""
 
 
 class Marker:
@@ -37,18 +45,18 @@ HIDDEN_TEXT = Marker("text")
 
 
 class Tainted:
-    """Stands where code that was refused may have left a value. Reading it is refused in turn."""
+    """A havocked value: code that was not followed may have written it. Reading it is refused."""
 
     def __init__(self, cause: Diagnostic | None) -> None:
         self.cause = cause
 
     def unless(self, test: Term, other: Value) -> Value:
-        """What a cell holds that has the other value where the test holds, and else this."""
+        """Merges the two: `other if test else self`."""
         return self
 
 
 class SymbolicDecimal:
-    """`text` is its `str()`, which equal values need not share. `places` is a typical scale."""
+    """An unknown finite Decimal. `text` is its `str()`, and `places` is its typical scale."""
 
     __slots__ = ("places", "text", "value")
 
@@ -57,7 +65,7 @@ class SymbolicDecimal:
 
 
 class Union:
-    """`tag` is a tree of `ite`s over the keys of `options`, none of which is a union itself."""
+    """A guarded choice of values. `tag` is an `ite` tree over the keys of its flat `options`."""
 
     __slots__ = ("options", "tag")
 
@@ -66,7 +74,7 @@ class Union:
 
 
 class Cell:
-    """The only mutable thing. `born` tells which open branches could have seen it."""
+    """A mutable location. Only branches that began after the time `born` need undo its writes."""
 
     __slots__ = ("born", "owner", "value")
 
@@ -75,27 +83,28 @@ class Cell:
 
 
 class List(Cell):
-    """Holds a tuple, or a union of tuples of different lengths."""
+    """A list. It holds a tuple, or a union of tuples of different lengths."""
 
     __slots__ = ()
 
 
 class Table(Cell):
-    """A dict, set or frozenset. `variant` names a subclass of dict: `defaultdict` or `Counter`."""
+    """A dict, set or frozenset. `variant` names a subclass of dict."""
 
     __slots__ = ("factory", "type", "variant")
     value: Entries
 
     def __init__(self, type_: type, entries: Entries, born: int) -> None:
         super().__init__(entries, born)
-        self.type, self.variant = type_, ""
+        self.type = type_
+        self.variant: Variant = ""
         self.factory: Value = None
 
 
 class View:
     """The `keys`, `values` or `items` of a dict, or a read-only `mapping` of it."""
 
-    def __init__(self, table: Table, part: str) -> None:
+    def __init__(self, table: Table, part: ViewPart) -> None:
         self.table, self.part = table, part
 
 
@@ -144,7 +153,7 @@ class Module(Namespace):
         super().__init__(born)
         self.name, self.path, self.is_package = name, path, is_package
         self.footprint: Callable[[], ir.Footprint] = ir.Footprint
-        """That of the top-level statement that is running."""
+        """The footprint of the top-level statement that is running."""
         self.unknown_names: Diagnostic | None = None
         """Set once something may have bound names here that the verifier cannot list."""
 
@@ -154,7 +163,7 @@ class Frame(Namespace):
 
     def __init__(
         self,
-        kind: str,
+        kind: FrameKind,
         module: Module,
         born: int,
         scope: Scope | None = None,
@@ -209,7 +218,7 @@ class Method:
 
 
 class Descriptor:
-    def __init__(self, kind: str, function: Value, setter: Value = None) -> None:
+    def __init__(self, kind: DescriptorKind, function: Value, setter: Value = None) -> None:
         self.kind, self.function, self.setter = kind, function, setter
 
 
@@ -233,13 +242,13 @@ class RecordField(NamedTuple):
 
 
 class Class(Namespace):
-    """`kind` is `plain`, `dataclass`, `namedtuple`, `enum`, `typeddict` or `exception`."""
+    """A class of the program, or a built-in one that the program can inherit from."""
 
     def __init__(self, name: str, module: str, born: int, bases: tuple[Class, ...] = ()) -> None:
         super().__init__(born)
         self.name, self.module = name, module
         self.ancestors: tuple[Class, ...] = (self, *bases)
-        self.kind = "plain"
+        self.kind: ClassKind = "plain"
         self.label = name
         """Tells exception types apart in outcomes."""
         self.frame: Frame | None = None

@@ -59,7 +59,7 @@ def _spelling(name: str, function: Callable[..., Decimal], *operands: SymbolicDe
 
 
 def _can_assume_fit(m: Machine, value: Term, places: int) -> bool:
-    """Only where open-ended inputs alone are in the way, and everyday amounts would fit."""
+    """Whether only unbounded inputs could exceed 28 digits, while everyday amounts fit."""
     if not m.policy.assume_digits or places > DIGITS // 2:
         return False
     everyday = 10 ** (DIGITS // 2 - 2)
@@ -145,7 +145,7 @@ def opaque(
     *operands: SymbolicDecimal,
     can_fail: bool = True,
 ) -> SymbolicDecimal:
-    """A result of which proofs know only that the same operands give it again."""
+    """The result as an uninterpreted function of the operands."""
     text = _spelling(name, function, *operands)
     for error in _ERRORS if can_fail else ():
         m.fail_if(t.eq(text, t.constant(t.STR, error.__name__)), error)

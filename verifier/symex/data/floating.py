@@ -14,7 +14,7 @@ _IEEE = {"+": t.fadd, "-": t.fsub, "*": t.fmul, "/": t.fdiv}
 
 
 def totalised(function: Callable[..., float]) -> Callable[..., float]:
-    """Gives infinity for an overflow and NaN for any other failure."""
+    """Wraps a function to give infinity for an overflow and NaN for any other failure."""
 
     def total(*arguments: float) -> float:
         try:
@@ -111,7 +111,7 @@ def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Term:
 
 
 def divide_ints(m: Machine, a: Term, b: Term) -> Term:
-    """CPython rounds the exact quotient once; it does not convert the ints first."""
+    """`a / b` on ints. CPython rounds the exact quotient once, and converts neither int."""
     zero = t.integer(0)
     m.fail_like(t.eq(b, zero), truediv, 1, 0)
     quotient = t.to_float(t.ratio(a, b))

@@ -32,7 +32,7 @@ from verifier.symex.data.looping import is_followed, repeat
 from verifier.symex.data.relations import same_item
 from verifier.symex.data.scalars import by_cases, exact
 from verifier.symex.summaries import lists
-from verifier.symex.summaries.rounds import Counter
+from verifier.symex.summaries.rounds import LoopCounter
 from verifier.syntax import Span
 from verifier.terms import Term
 from verifier.terms.core import ZERO
@@ -57,7 +57,7 @@ def iterate(m: Machine, iterable: Value, visit: Visitor, span: Span | None = Non
 
 
 def iterate_in_any_order(m: Machine, iterable: Value, visit: Visitor) -> None:
-    """For a visitor that gives the same result in any order, and writes only what it made."""
+    """Iterates for a visitor whose result is independent of order, and that has no effects."""
     if is_unordered(m, iterable):
         iterable = m.without_effects(lambda: _gather(m, iterable, push_items), SET_ORDER)
     push_items(m, iterable, visit)
@@ -115,7 +115,7 @@ def iterator_of(m: Machine, iterable: Value) -> Value:
 
 
 def opened(m: Machine, iterable: Value) -> Value:
-    """Does now what `iter()` does, and gives what to go through later."""
+    """Does the eager part of `iter()`, and returns the value to iterate over later."""
     if sequences.is_sequence(iterable):
         return iterable
     return m.split(iterable, lambda one: model_of(unwrap(one)).iterable(m, unwrap(one)))
@@ -149,7 +149,7 @@ def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
 def push_unknown(
     m: Machine, cell: Cell, size: Term, item: Callable[[Term], Value], visit: Visitor, span: Span
 ) -> None:
-    """For a collection whose size a summarised loop has changed."""
+    """Iterates over a collection whose size a summarised loop has changed."""
     contents = cell.value
 
     def visit_at(index: Value) -> None:
@@ -189,7 +189,7 @@ def push_range(m: Machine, numbers: Range, visit: Visitor, span: Span) -> None:
         visit(value_of(current))
         return more
 
-    repeat(m, span, step, Counter(position, _positions(numbers), length.high))
+    repeat(m, span, step, LoopCounter(position, _positions(numbers), length.high))
 
 
 def _positions(numbers: Range) -> tuple[int | None, int | None]:
@@ -213,7 +213,7 @@ def _gather(m: Machine, iterable: Value, push: Callable[[Machine, Value, Visitor
 
 
 def list_of(m: Machine, iterable: Value) -> List:
-    """Unlike a tuple, it can be of unknown length."""
+    """`list(iterable)`. Unlike a tuple, the result can be of unknown length."""
     if not m.policy.summarise:
         return m.new_list(items_of(m, iterable))
     gathered = m.new_list(())
@@ -227,7 +227,7 @@ def items_of(m: Machine, iterable: Value) -> Value:
 
 
 def items_in_any_order(m: Machine, iterable: Value) -> Value:
-    """For a use in which only the order of equal items could show."""
+    """The items, for a use such as sorting in which only the order of equal ones matters."""
     items = _gather(m, iterable, iterate_in_any_order)
     if is_unordered(m, iterable) and type(iterable) is not Table:
         m.split(items, partial(_require_alike_ties, m))

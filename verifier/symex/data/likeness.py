@@ -1,4 +1,4 @@
-"""Whether values are alike in all that a program could find out, which is more than `==`."""
+"""Observational equivalence: whether a program could tell two values apart, even if `==`."""
 
 from verifier import terms as t
 from verifier.symex.core.merging import fold

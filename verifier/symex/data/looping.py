@@ -8,7 +8,7 @@ from verifier.results.reasons import Unknown
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE
 from verifier.symex.core.signals import Halt
-from verifier.symex.summaries.rounds import Counter, skip_to_last_round
+from verifier.symex.summaries.rounds import LoopCounter, skip_to_last_round
 from verifier.syntax import Span
 from verifier.terms import Term
 
@@ -20,7 +20,7 @@ _RANGES_IN_A_RANGE = 32
 
 
 def stop_if_impossible(m: Machine, count: int) -> None:
-    """Drops this path if no admitted input gets here. Asks ever more rarely as the count grows."""
+    """Drops this path if its condition is unsatisfiable. It checks only at powers of two."""
     if count >= 4 and count & (count - 1) == 0 and not m.policy.possible(m.path_condition()):
         raise Halt
 
@@ -46,7 +46,7 @@ def is_followed(m: Machine, known_rounds: int) -> bool:
     return m.birth is not None or known_rounds <= m.policy.known_rounds
 
 
-def repeat(m: Machine, span: Span, step: Step, counter: Counter | None = None) -> None:
+def repeat(m: Machine, span: Span, step: Step, counter: LoopCounter | None = None) -> None:
     """Repeats a step until every path has left."""
     most = counter.most if counter else None
     if most is not None and most > m.policy.longest_range:
@@ -86,7 +86,9 @@ def _unroll(m: Machine, span: Span, step: Callable[[], Term], *, bounded: bool) 
         stop_if_impossible(m, open_ended)
 
 
-def _summarise(m: Machine, span: Span, step: Callable[[], Term], counter: Counter | None) -> None:
+def _summarise(
+    m: Machine, span: Span, step: Callable[[], Term], counter: LoopCounter | None
+) -> None:
     if counter or not _ends_at_a_known_round(m, step):
         skip_to_last_round(m, span, step, counter)
         step()
@@ -94,7 +96,7 @@ def _summarise(m: Machine, span: Span, step: Callable[[], Term], counter: Counte
 
 
 def _ends_at_a_known_round(m: Machine, step: Callable[[], Term]) -> bool:
-    """Runs the loop if that is so, and else leaves no trace."""
+    """Runs the loop if its iterations are known, and returns True. Otherwise it is undone."""
 
     def run() -> None:
         known = 0

@@ -66,7 +66,7 @@ def arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
 
 
 def _beside_infinity(m: Machine, symbol: str, a: Value, b: Value) -> Value:
-    """Of a finite Decimal's value, only the sign matters beside an infinity or NaN."""
+    """Arithmetic with an infinite or NaN Decimal, where only the other's sign matters."""
     special, finite = (a, exact(b)) if _is_floating(a) else (b, exact(a))
 
     def with_sign(sign: int) -> Value:

@@ -21,7 +21,7 @@ _HINT = "Iterate over `sorted(...)`, or use a tuple."
 
 
 class _Trial:
-    """What one order does, with the state left as it was."""
+    """The effects of the loop in one order, which are undone once they are recorded."""
 
     def __init__(self, m: Machine, region: Region) -> None:
         self.written, self.exits, self.region = m.undo(region), region.exits, region

@@ -77,7 +77,7 @@ def identical(m: Machine, a: Value, b: Value) -> Term:
 
 
 def same_item(m: Machine, a: Value, b: Value) -> Term:
-    """How containers compare their items: by identity first, which matters for NaN alone."""
+    """Compares items as containers do: by identity first, which matters for NaN alone."""
     a_nan, b_nan = fold(a, numbers.is_nan, t.ite), fold(b, numbers.is_nan, t.ite)
     m.give_up_if(t.and_(a_nan, b_nan), "whether two NaNs in containers match depends on identity")
     return equal(m, a, b, as_items=True)
@@ -100,7 +100,7 @@ def _own_equality(m: Machine, a: Value, b: Value) -> Term:
 
 
 def _equal_objects_as_items(m: Machine, a: Value, b: Value) -> Term:
-    """Which of two items a container asks, and whether at all, is not modelled."""
+    """Compares both ways, as it is not modelled whose `__eq__` a container calls."""
     reason = "a container compares objects whose `__eq__` has effects or is one-sided"
     one, other = m.without_effects(lambda: (_own_equality(m, a, b), _own_equality(m, b, a)), reason)
     m.give_up_if(t.not_(t.eq(one, other)), reason)

@@ -76,7 +76,7 @@ def as_float(m: Machine, number: Value) -> Term:
 
 
 def finite_value(m: Machine, number: Value) -> Term:
-    """The exact value of any number, where Python refuses infinities and NaN."""
+    """The exact value of any number. Infinities and NaN raise, as they do in Python."""
     if type_of(number) is not float:
         return exact(number)
     if type(number) is float:
@@ -88,7 +88,7 @@ def finite_value(m: Machine, number: Value) -> Term:
 
 
 def as_index(m: Machine, value: Value) -> Value:
-    """An int, where Python demands one."""
+    """Converts a value to an int as `operator.index` does."""
 
     def convert(option: Value) -> Value:
         option = unwrap(option)

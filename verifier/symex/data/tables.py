@@ -51,7 +51,7 @@ def subscript(m: Machine, table: Table, key: Value) -> Value:
 
 
 def keys_as_set(m: Machine, value: Value) -> Value:
-    """Any value but the keys of a dict stays as it is."""
+    """Converts the keys of a dict to a set, and returns any other value as it is."""
     if type(value) is not View or value.part != "keys":
         return value
     entries = m.read(value.table)
@@ -59,7 +59,7 @@ def keys_as_set(m: Machine, value: Value) -> Value:
 
 
 def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
-    """What an iterator checks before each item."""
+    """Raises RuntimeError if the table has changed size, as an iterator does."""
     now = m.read(table)
     if now is original:
         return
@@ -70,7 +70,7 @@ def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
 
 
 def _noted(m: Machine, table: Table, key: Value, *value: Value) -> bool:
-    """Whether the table only keeps a list of its changes, to which this one is then added."""
+    """Logs a change if the table's keys are not known, and returns whether it did."""
     if changes := mappings.changes_of(m, table):
         require_hashable(m, key)
         m.write(table, changes.noted(key, *value))
@@ -160,7 +160,7 @@ def combine(m: Machine, symbol: str, a: Table, b: Table) -> Table:
 
 
 def _require_alike_where_shared(m: Machine, a: Table, b: Table) -> None:
-    """CPython takes a shared member from either set, which shows if one has 1 and the other 1.0."""
+    """Gives up where it matters from which set CPython takes a member, as with 1 and 1.0."""
     others = m.read(b).items
     for key, present, _ in m.read(a).items:
         for at, guard in matches(m, b, key):

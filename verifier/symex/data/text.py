@@ -1,4 +1,4 @@
-"""Strings. An unknown one is a category: all but equality is an opaque function of it."""
+"""Strings and formatting. On an unknown string, all but equality is uninterpreted."""
 
 import operator
 import re

@@ -1,4 +1,4 @@
-"""Going on after a refusal, only so that the run's other refusals are found too."""
+"""Error recovery: going on after a refusal, so that the run's other refusals are found too."""
 
 from functools import partial
 

@@ -38,7 +38,7 @@ def is_summary(term: Term) -> bool:
 
 
 def with_signs(values: Iterable[Term]) -> list[Term]:
-    """Arguments for a function that can tell 0.0 from -0.0."""
+    """Adds the sign bit of each float, for a function that can tell 0.0 from -0.0."""
     values = list(values)
     return values + [t.signbit(value) for value in values if value.sort is t.FLOAT]
 
@@ -62,7 +62,7 @@ class _Older:
 
 
 class Equations:
-    """`definitions` gives each placeholder a role, and the terms that its values come from."""
+    """A recurrence. `definitions` gives each placeholder a role and the terms that define it."""
 
     def __init__(
         self,

@@ -4,12 +4,7 @@ from collections.abc import Callable, Hashable, Iterator
 
 from verifier import terms as t
 from verifier.symex.core.merging import as_union
-from verifier.symex.core.values import (
-    Union,
-    Value,
-    map_parts,
-    model_of,
-)
+from verifier.symex.core.values import Union, Value, map_parts, model_of
 from verifier.terms import Op, Term
 
 Path = tuple[Hashable, ...]

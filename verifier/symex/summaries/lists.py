@@ -25,34 +25,34 @@ Columns = Mapping[Path, Term]
 
 
 def either(a: Value, b: Value) -> Value:
-    """A value with the options of both. Its leaves mean nothing."""
+    """Joins the forms of two values. The leaves of the result mean nothing."""
     return merge(t.placeholder("either", t.BOOL), a, b)
 
 
 def function_of(
     name: Hashable, sort: t.Sort, arguments: Iterable[Term], bounds: Bounds = (None, None)
 ) -> Term:
-    """Something that the arguments determine."""
+    """Applies the uninterpreted function of this name to the arguments."""
     return Summary(name, sort, bounds)(*with_signs(arguments))
 
 
 class Growing(Tainted):
-    """What such a list holds. Code that does not know of it is refused when it reads the list.
+    """The contents of a list of unknown length. Code that reads it as a plain list is refused.
 
     Each leaf that an item can have has a column: a number that stands for its values at all
-    indices. `sample` has the options that an item can have; it is tainted if an item can change,
+    indices. `template` has the options that an item can have; it is havocked if an item can change,
     as the columns then do not tell what the list holds.
     """
 
     cause: Diagnostic
 
-    def __init__(self, cause: Diagnostic, length: Term, columns: Columns, sample: Value) -> None:
+    def __init__(self, cause: Diagnostic, length: Term, columns: Columns, template: Value) -> None:
         super().__init__(cause)
-        self.length, self.columns, self.sample = length, columns, sample
+        self.length, self.columns, self.template = length, columns, template
 
     @staticmethod
     def of(contents: Value, cause: Diagnostic) -> Growing:
-        """A dict or set becomes the list of its pairs."""
+        """Converts the contents of a collection. A dict or set becomes the list of its pairs."""
         if type(contents) is Growing:
             return contents
         grown: Growing = Growing(cause, ZERO, {}, NO_ITEM)
@@ -67,7 +67,7 @@ class Growing(Tainted):
         return self.with_item(self.length, item, t.add(self.length, ONE))
 
     def noted(self, key: Value, *value: Value) -> Growing:
-        """For a dict or set: a key is given a value, or else is removed."""
+        """Records that a key of a dict or set is given a value or, without one, is removed."""
         return self.appended((key, *value) if is_plain_key(key) else Tainted(self.cause))
 
     def with_item(self, index: Term, item: Value, length: Term) -> Growing:
@@ -77,20 +77,20 @@ class Growing(Tainted):
             path: function_of("store", t.INT, (self.columns.get(path, ZERO), index, leaf))
             for path, leaf in leaves(item).items()
         }
-        return Growing(self.cause, length, {**self.columns, **stored}, self._sample_with(item))
+        return Growing(self.cause, length, {**self.columns, **stored}, self._template_with(item))
 
     def rearranged(self, how: Hashable, length: Term, *causes: Term) -> Growing:
-        """Some of the items, of which the old length and the causes tell the choice and order."""
+        """Selects and reorders items, in a way that the old length and the causes determine."""
         columns = {
             path: function_of(how, t.INT, (column, self.length, *causes))
             for path, column in self.columns.items()
         }
-        return Growing(self.cause, length, columns, self.sample)
+        return Growing(self.cause, length, columns, self.template)
 
-    def _sample_with(self, other: Value) -> Value:
-        if self.sample is NO_ITEM or other is NO_ITEM:
-            return other if self.sample is NO_ITEM else self.sample
-        return either(self.sample, other)
+    def _template_with(self, other: Value) -> Value:
+        if self.template is NO_ITEM or other is NO_ITEM:
+            return other if self.template is NO_ITEM else self.template
+        return either(self.template, other)
 
     def unless(self, test: Term, other: Value) -> Value:
         other = Growing.of(other, self.cause)
@@ -99,13 +99,13 @@ class Growing(Tainted):
             for path in {**self.columns, **other.columns}
         }
         length = t.ite(test, other.length, self.length)
-        return Growing(self.cause, length, columns, self._sample_with(other.sample))
+        return Growing(self.cause, length, columns, self._template_with(other.template))
 
     @property
     def form(self) -> frozenset[Path] | None:
-        if type(self.sample) is Tainted:
+        if type(self.template) is Tainted:
             return None
-        return frozenset(() if self.sample is NO_ITEM else dict(options_in(self.sample)))
+        return frozenset(() if self.template is NO_ITEM else dict(options_in(self.template)))
 
     def determined(
         self,
@@ -115,7 +115,7 @@ class Growing(Tainted):
         others: Iterable[Term] = (),
         bounds: Bounds = (None, None),
     ) -> Term:
-        """Something that the length, the wanted columns and the other terms determine."""
+        """An uninterpreted function of the length, the wanted columns and the other terms."""
         self.require_items()
         paths = sorted(filter(wanted, self.columns), key=str)
         arguments = (self.length, *(self.columns[path] for path in paths), *others)
@@ -126,21 +126,21 @@ class Growing(Tainted):
         return self.determined(_SAME_ITEMS, t.INT)
 
     def require_items(self) -> None:
-        if type(self.sample) is Tainted:
+        if type(self.template) is Tainted:
             refusal = Refusal("")
             refusal.cause = self.cause
             raise refusal
 
     def item(self, m: Machine, index: Term) -> Value:
-        """Meaningful for an index from zero to below the length."""
+        """The item at an index, which must be from zero to below the length."""
         self.require_items()
-        if self.sample is NO_ITEM:
+        if self.template is NO_ITEM:
             return None
 
         def leaf(path: Path, old: Term) -> Term:
             return function_of("item", old.sort, (self.columns.get(path, ZERO), index))
 
-        return restored(m, rebuilt(self.sample, leaf))
+        return restored(m, rebuilt(self.template, leaf))
 
 
 def is_identity(term: Term) -> bool:
@@ -152,7 +152,7 @@ def _is_immutable(option: Value) -> bool:
 
 
 def is_plain_key(key: Value) -> bool:
-    """Whether its value alone says what it matches. With a NaN, that depends on its identity."""
+    """Whether a key is matched by value alone. A NaN is not: it is matched by identity."""
     return all(
         _is_immutable(option) and type_of(option) is not float and option == option
         for _, option in options_in(key)
@@ -181,7 +181,7 @@ def delete(m: Machine, target: List, items: Growing, position: Term) -> None:
 
 
 def sliced(items: Growing, bounds: Iterable[Term | None]) -> Growing:
-    """The start, the stop and a step that is not zero."""
+    """Slices the list. The bounds are the start, the stop and a step that is not zero."""
     bounds = tuple(bounds)
     how = ("slice", *(bound is None for bound in bounds))
     given = [bound for bound in bounds if bound is not None]

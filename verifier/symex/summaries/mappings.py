@@ -54,13 +54,13 @@ def lookup(m: Machine, changes: Growing, key: Value) -> tuple[Term, Value]:
 
 
 def pair_at(m: Machine, changes: Growing, index: Term) -> Value:
-    """In the order of a dict. Meaningful for an index from zero to below the size."""
+    """The key and value at an index in the dict's order, from zero to below the size."""
     return _pair(m, changes, "at", [index])
 
 
 def _stored(changes: Growing) -> Value:
     """A pair with the options of all that were stored, if any were."""
-    options = () if changes.sample is NO_ITEM else options_of(changes.sample)
+    options = () if changes.template is NO_ITEM else options_of(changes.template)
     return next((option for option in options if len(option) == 2), None)
 
 

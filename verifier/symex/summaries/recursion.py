@@ -1,7 +1,7 @@
 """Summarising a recursive function that changes nothing outside itself.
 
-Its body is tried on ever more general arguments, with placeholders for the outcomes of its own
-calls, until nothing new comes of it. Each scalar of its outcome is then a function of what that
+Its arguments are widened to a fixed point, while placeholders stand for the outcomes of its own
+calls. Each scalar of its outcome is then a function of what that
 scalar depends on. That holds for every call that ends, by induction on the depth of the calls.
 """
 
@@ -20,7 +20,7 @@ from verifier.symex.summaries.functions import Equations
 from verifier.symex.summaries.leaves import Path
 from verifier.symex.summaries.snapshots import sealed_snapshot
 from verifier.symex.summaries.tail_recursion import as_loop
-from verifier.symex.summaries.widening import MOST_WIDENINGS, Cover, filler, fresh
+from verifier.symex.summaries.widening import MOST_WIDENINGS, AbstractValue, filler, fresh
 from verifier.syntax import Diagnostic
 from verifier.terms import Term
 
@@ -40,7 +40,7 @@ class _Call(NamedTuple):
 
 
 class Recursion:
-    """An outcome is a tuple of one returned value, or an exception's class, or why it is stuck."""
+    """Summarises one function. An outcome is `(result,)`, an exception class or why it is stuck."""
 
     def __init__(self, m: Machine, function: Function, body: Callable[[Arguments], Value]) -> None:
         self._m, self.function, self._body = m, function, body
@@ -49,40 +49,40 @@ class Recursion:
         self._since, self._born = fresh(m, t.BOOL), m.clock + 1
         self.depth, self._handling = len(m.calls), len(m.handling)
         self._frames = m.frames
-        self._outcome = self._cover()
+        self._outcome = self._abstract_value()
         self._calls: list[_Call] = []
         self._attributes: dict[str, None] = {}
 
-    def _cover(self) -> Cover:
-        return Cover(self._cause, self._since, self._born)
+    def _abstract_value(self) -> AbstractValue:
+        return AbstractValue(self._cause, self._since, self._born)
 
     def summarise(self, arguments: Arguments) -> Value:
-        covers = {name: self._cover() for name in arguments}
+        widened = {name: self._abstract_value() for name in arguments}
         for name, value in arguments.items():
-            covers[name].admit(value)
+            widened[name].widen(value)
         for _ in range(MOST_WIDENINGS):
-            states = {name: cover.placeholders(self._m) for name, cover in covers.items()}
+            states = {name: abstract.placeholders(self._m) for name, abstract in widened.items()}
             attributes = len(self._attributes)
             ends, outcome, inner = self._try(
-                {n: covers[n].value(self._m, states[n]) for n in covers}
+                {n: widened[n].value(self._m, states[n]) for n in widened}
             )
-            changes = [covers[n].admit(call.arguments[n]) for call in self._calls for n in covers]
+            changes = [widened[n].widen(call.arguments[n]) for call in self._calls for n in widened]
             changes.append(len(self._attributes) > attributes)
-            if not any((ends and self._outcome.admit(outcome), *changes)):
+            if not any((ends and self._outcome.widen(outcome), *changes)):
                 break
         else:
             raise Refusal("the arguments of this recursion keep changing their form")
-        if self._outcome.lost:
+        if self._outcome.havocked:
             raise Refusal(self._cause.message)
         names, initial = dict[Term, str](), dict[Term, Term]()
         passed = [dict[Term, Term]() for _ in self._calls]
-        for name, cover in covers.items():
+        for name, abstract in widened.items():
             own = states[name]
-            names |= {state: cover.describe(name, path) for path, state in own.items()}
+            names |= {state: abstract.describe(name, path) for path, state in own.items()}
             fillers = {state: filler(state) for state in own.values()}
-            initial |= fillers | cover.terms_in(arguments[name], own)
+            initial |= fillers | abstract.terms_in(arguments[name], own)
             for values, call in zip(passed, self._calls, strict=True):
-                values |= fillers | cover.terms_in(call.arguments[name], own)
+                values |= fillers | abstract.terms_in(call.arguments[name], own)
         self._record(names, initial, passed, inner)
         if not ends:
             return self._act(None)
@@ -137,7 +137,7 @@ class Recursion:
         # The call may hand a copy back, which would not follow a later change of the original.
         given = {name: sealed_snapshot(m, value, self._born) for name, value in arguments.items()}
         self._calls.append(_Call(m.intact_path_condition(), given, states, m.frames - self._frames))
-        if self._outcome.lost:
+        if self._outcome.havocked:
             raise Refusal(self._cause.message)
         return self._act(None if self._outcome.empty else states)
 

@@ -1,6 +1,6 @@
 """Summarising a loop: skipping to the start of its last round, whenever that is.
 
-The step is tried on ever more general states until it leads to nothing new. Each scalar that it
+The state is widened until one more iteration changes nothing: a fixed point. Each scalar that it
 changes then becomes a function of what that scalar, and the loop's end, depend on.
 """
 
@@ -14,12 +14,12 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Cell, Instance, List, Table, Value
 from verifier.symex.summaries.functions import Bounds, Equations
 from verifier.symex.summaries.leaves import Path
-from verifier.symex.summaries.widening import MOST_WIDENINGS, Cover, filler, fresh
+from verifier.symex.summaries.widening import MOST_WIDENINGS, AbstractValue, filler, fresh
 from verifier.syntax import Diagnostic, Span
 from verifier.terms import Term
 
 
-class Counter(NamedTuple):
+class LoopCounter(NamedTuple):
     """The position of a loop that surely ends, with bounds that hold whenever a round starts."""
 
     cell: Cell
@@ -37,64 +37,66 @@ class _Round(NamedTuple):
 
 
 def skip_to_last_round(
-    m: Machine, span: Span, step: Callable[[], object], counter: Counter | None
+    m: Machine, span: Span, step: Callable[[], object], counter: LoopCounter | None
 ) -> None:
     """Leaves the state in which the step, run once more, is sure to leave the loop."""
-    covers = _Covers(m, span)
+    widened = _AbstractState(m, span)
     if counter:
-        covers.of(counter.cell).pin(counter.bounds)
+        widened.of(counter.cell).pin(counter.bounds)
     for _ in range(MOST_WIDENINGS):
-        tried = _try_round(m, covers.cells, step)
+        tried = _try_round(m, widened.cells, step)
         if tried is None:
             return
-        if not covers.admit(tried.after):
+        if not widened.widen(tried.after):
             break
     else:
         raise Refusal("the state of this loop keeps changing its form")
-    slots = _slots(covers.cells, tried, counter)
+    slots = _slots(widened.cells, tried, counter)
     reached = m.intact_path_condition()
     m.loops.append(Loop(span, "the loop", reached, slots, tried.stops, tried.inner, bool(counter)))
     finals = {slot.state: slot.final for slot in slots}
     for cell, states in tried.states.items():
-        m.write(cell, covers.cells[cell].value(m, {at: finals[x] for at, x in states.items()}))
+        m.write(cell, widened.cells[cell].value(m, {at: finals[x] for at, x in states.items()}))
 
 
-class _Covers:
+class _AbstractState:
     def __init__(self, m: Machine, span: Span) -> None:
         self._span, self._since, self._born = span, fresh(m, t.BOOL), m.clock + 1
-        self.cells: dict[Cell, Cover] = {}
+        self.cells: dict[Cell, AbstractValue] = {}
 
-    def of(self, cell: Cell) -> Cover:
+    def of(self, cell: Cell) -> AbstractValue:
         if cell not in self.cells:
             what = f"`{_own_name(cell)}`" if cell.owner else "a collection"
             cause = Diagnostic.at(self._span, f"{what} grows, or is a new object, in each round")
-            cover = Cover(cause, self._since, self._born, type(cell))
-            cover.admit(cell.value)
-            self.cells[cell] = cover
+            abstract = AbstractValue(cause, self._since, self._born, type(cell))
+            abstract.widen(cell.value)
+            self.cells[cell] = abstract
         return self.cells[cell]
 
-    def admit(self, values: dict[Cell, Value]) -> bool:
+    def widen(self, values: dict[Cell, Value]) -> bool:
         changed = False
         for cell, value in values.items():
             if cell in self.cells or value is not cell.value:
-                changed |= self.of(cell).admit(value)
+                changed |= self.of(cell).widen(value)
                 # Built-in functions read their own cells without asking whether they may.
-                if self.cells[cell].lost and not (cell.owner or isinstance(cell, List | Table)):
+                if self.cells[cell].havocked and not (cell.owner or isinstance(cell, List | Table)):
                     raise Refusal("this loop carries an object along that is new in each round")
         return changed
 
 
-def _try_round(m: Machine, covers: dict[Cell, Cover], step: Callable[[], object]) -> _Round | None:
-    """Runs the step on placeholders and takes it back. None if no path goes on to another round."""
-    states = {cell: cover.placeholders(m) for cell, cover in covers.items()}
+def _try_round(
+    m: Machine, widened: dict[Cell, AbstractValue], step: Callable[[], object]
+) -> _Round | None:
+    """Runs one iteration on placeholders and undoes it. Returns None if no path loops again."""
+    states = {cell: abstract.placeholders(m) for cell, abstract in widened.items()}
 
     def run() -> _Round | None:
-        for cell, cover in covers.items():
-            m.write(cell, cover.value(m, states[cell]))
+        for cell, abstract in widened.items():
+            m.write(cell, abstract.value(m, states[cell]))
         with m.summarising(None) as inner, m.watching_reads() as read:
             region = m.enter(step)
         m.keep(region)
-        after = {cell: cell.value for cell in (*covers, *region.journal)}
+        after = {cell: cell.value for cell in (*widened, *region.journal)}
         stops = t.any_of(exit_.guard for exit_ in region.exits.values())
         return _Round(states, after, stops, tuple(inner), read) if region.alive else None
 
@@ -104,13 +106,15 @@ def _try_round(m: Machine, covers: dict[Cell, Cover], step: Callable[[], object]
     return tried
 
 
-def _slots(covers: dict[Cell, Cover], tried: _Round, counter: Counter | None) -> tuple[Slot, ...]:
+def _slots(
+    widened: dict[Cell, AbstractValue], tried: _Round, counter: LoopCounter | None
+) -> tuple[Slot, ...]:
     names, initial, following = dict[Term, str](), dict[Term, Term](), dict[Term, Term]()
     for cell, states in tried.states.items():
-        cover, name = covers[cell], _name(cell, tried.read)
-        names |= {state: cover.describe(name, path) for path, state in states.items()}
-        initial |= {x: filler(x) for x in states.values()} | cover.terms_in(cell.value, states)
-        following |= {x: x for x in states.values()} | cover.terms_in(tried.after[cell], states)
+        abstract, name = widened[cell], _name(cell, tried.read)
+        names |= {state: abstract.describe(name, path) for path, state in states.items()}
+        initial |= {x: filler(x) for x in states.values()} | abstract.terms_in(cell.value, states)
+        following |= {x: x for x in states.values()} | abstract.terms_in(tried.after[cell], states)
     if counter:
         (position,) = tried.states[counter.cell].values()
         _name_counter(position, names, following)
@@ -131,7 +135,7 @@ def solved(
 
 
 def _name_counter(position: Term, names: dict[Term, str], following: dict[Term, Term]) -> None:
-    """The loop's variable lags a round behind the position, which the reader knows by its name."""
+    """Names the position after the loop's variable, which itself lags one iteration behind."""
     target = next((state for state in names if following[state] is position), None)
     names[position] = "index" if target is None else names[target]
     if target is not None:
@@ -144,7 +148,7 @@ def _own_name(cell: Cell) -> str:
 
 
 def _name(cell: Cell, read: Iterable[Cell]) -> str:
-    """A field or a collection is named after a variable through which the round got to it."""
+    """Names a field or a collection after a variable through which the iteration reached it."""
     holder = cell.owner if isinstance(cell.owner, Instance) else cell
     way = next((other for other in read if other.value is holder), None)
     if holder is cell:

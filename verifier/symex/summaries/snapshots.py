@@ -14,6 +14,7 @@ from verifier.symex.core.merging import fold
 from verifier.symex.core.values import (
     UNBOUND,
     Class,
+    ClassKind,
     Instance,
     List,
     Record,
@@ -31,7 +32,7 @@ _DEEPEST = 6
 
 
 @cache
-def _layout(kind: str, names: tuple[str, ...]) -> Class:
+def _layout(kind: ClassKind, names: tuple[str, ...]) -> Class:
     cls = Class(kind, "", 0)
     cls.kind, cls.fields = kind, tuple(RecordField(name, None, None) for name in names)
     return cls
@@ -66,7 +67,7 @@ def snapshot(value: Value, wanted: Callable[[Value], bool], depth: int = 0) -> V
 
 
 def sealed_snapshot(m: Machine, value: Value, since: float = -math.inf) -> Value:
-    """For objects that the program may still hold. Those made before `since` stay as they are."""
+    """Takes a snapshot and seals the originals. Objects made before `since` stay as they are."""
 
     def seal(option: Value) -> bool:
         if option.born < since:

@@ -22,21 +22,21 @@ class Tail(NamedTuple):
 
 
 def _split(result: Term, inner: Term) -> tuple[Term, Term] | None:
-    """Where the result adds the inner call's, and the rest of it."""
-    tainted, parts = dependants((inner,), (result,)), dict[Term, tuple[Term, Term]]()
+    """Splits a result into the condition under which it adds `inner`, and the remainder."""
+    dependent, parts = dependants((inner,), (result,)), dict[Term, tuple[Term, Term]]()
     for term in t.walk((result,)):
-        if term not in tainted:
+        if term not in dependent:
             parts[term] = t.FALSE, term
         elif term is inner:
             parts[term] = t.TRUE, t.constant(term.sort, 0)
-        elif term.op is Op.ITE and term.args[0] not in tainted:
+        elif term.op is Op.ITE and term.args[0] not in dependent:
             test, a, b = term.args
             if a in parts and b in parts:
                 (adds_a, rest_a), (adds_b, rest_b) = parts[a], parts[b]
                 parts[term] = t.ite(test, adds_a, adds_b), t.ite(test, rest_a, rest_b)
         elif term.op is Op.SUM:
             weighted = zip(term.args, term.payload[0], strict=True)
-            (part, weight), *others = (pair for pair in weighted if pair[0] in tainted)
+            (part, weight), *others = (pair for pair in weighted if pair[0] in dependent)
             if weight == 1 and not others and part in parts:
                 adds, rest = parts[part]
                 parts[term] = adds, t.weighted_sum(term.sort, ((term, 1), (part, -1), (rest, 1)))
@@ -52,7 +52,7 @@ def as_loop(
     initial: Mapping[Term, Term],
     passed: Mapping[Term, Term],
 ) -> Tail | None:
-    """`inner` is the placeholder for the result of the call that is `passed` these arguments."""
+    """Rewrites the recursion as a loop. `inner` is the result of its call on `passed`."""
     split = _split(result, inner) if result.sort in (t.INT, t.REAL) else None
     if split is None:
         return None

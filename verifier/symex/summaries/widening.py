@@ -1,4 +1,4 @@
-"""One value with placeholders that stands for all that a variable holds, round after round."""
+"""Widening: finding one value with placeholders that stands for a variable in every iteration."""
 
 from collections.abc import Mapping
 
@@ -64,17 +64,17 @@ def _places(value: Value) -> dict[Path, int]:
     return {at: x.places for at, x in options_in(value) if type(x) is SymbolicDecimal}
 
 
-class Cover:
-    """Widens with each value that it admits. What it cannot stand for makes it tainted.
+class AbstractValue:
+    """An over-approximation of a variable's values. A value that it cannot represent havocs it.
 
-    `since` is a placeholder that is older than all that belongs to one round, and `born` the time
-    from which objects do. `holder` is the type of the cell, if it is that of a collection.
+    Terms newer than the placeholder `since`, and objects made from the time `born` on, belong to
+    one iteration. `holder` is the type of the cell, if it is that of a collection.
     """
 
     def __init__(self, cause: Diagnostic, since: Term, born: int, holder: type = Cell) -> None:
         self._cause, self._since, self._born, self._holder = cause, since, born, holder
-        self.empty, self.lost = True, False
-        self._sample: Value = None
+        self.empty, self.havocked = True, False
+        self._template: Value = None
         self._fixed: dict[Path, Term] = {}
         self._varying: dict[Path, Bounds] = {}
         self._pinned = False
@@ -82,25 +82,25 @@ class Cover:
         self._finer: set[Path] = set()
 
     def pin(self, bounds: Bounds) -> None:
-        """For an int whose bounds are known from elsewhere."""
+        """Fixes the bounds of an int that are known from elsewhere, so that it is not widened."""
         (path,) = (path for path in self._fixed if path[-1] == "value")
         del self._fixed[path]
         self._varying[path], self._pinned = bounds, True
 
-    def admit(self, value: Value) -> bool:
-        """Whether it had to widen."""
-        if self.lost or self._pinned:
+    def widen(self, value: Value) -> bool:
+        """Makes it cover the value too, and returns whether that changed it."""
+        if self.havocked or self._pinned:
             return False
         value = self.taken(value)
         if self._cannot_hold(value):
-            self.lost, self.empty = True, False
+            self.havocked, self.empty = True, False
             return True
         if self.empty:
-            self.empty, self._sample, changed = False, value, True
+            self.empty, self._template, changed = False, value, True
         else:
-            value, changed = self._admit_form(value)
+            value, changed = self._widen_form(value)
         for path, term in _leaves(value).items():
-            changed |= self._admit_leaf(path, term)
+            changed |= self._widen_leaf(path, term)
         return changed
 
     def taken(self, value: Value) -> Value:
@@ -114,53 +114,53 @@ class Cover:
             return True
         if not self.empty and self._grows(value):
             return False
-        if not self.empty and _keys(value) != _keys(self._sample):
+        if not self.empty and _keys(value) != _keys(self._template):
             return True
         return any(self._is_new(option) for _, option in options_in(value))
 
     def _is_new(self, option: Value) -> bool:
         """Whether it is an object that each round would make anew."""
         if type(option) in (Range, View, Method):
-            return not any(option is held for _, held in options_in(self._sample))
+            return not any(option is held for _, held in options_in(self._template))
         return type(option) is Tainted or getattr(option, "born", -1) >= self._born
 
     def _grows(self, value: Value) -> bool:
         if self._holder not in (List, Table):
             return False
-        if Growing in (type(value), type(self._sample)):
+        if Growing in (type(value), type(self._template)):
             return True
         if self._holder is Table:
-            return _keys(value) != _keys(self._sample)
-        lengths = {len(items) for items in options_of(self._sample)}
+            return _keys(value) != _keys(self._template)
+        lengths = {len(items) for items in options_of(self._template)}
         return any(len(items) not in lengths for items in options_of(value))
 
-    def _admit_form(self, value: Value) -> tuple[Value, bool]:
-        old = self._sample
+    def _widen_form(self, value: Value) -> tuple[Value, bool]:
+        old = self._template
         if self._grows(value):
             value = Growing.of(value, self._cause)
-            self._sample = either(old, value)
+            self._template = either(old, value)
             if type(old) is not Growing:
                 self._fixed = {}
-                self._varying = dict.fromkeys(self._sample.columns, (None, None))
+                self._varying = dict.fromkeys(self._template.columns, (None, None))
                 self._varying[_LENGTH] = 0, None
                 return value, True
             return value, self._note_form(old)
-        self._sample = either(old, value)
+        self._template = either(old, value)
         return value, self._note_form(old) | self._note_places(old)
 
     def _note_form(self, old: Value) -> bool:
-        changed = _form(self._sample) != _form(old)
+        changed = _form(self._template) != _form(old)
         if type(old) is not Growing:
             # Older objects, such as the members of an enum, are finite in number.
             known = dict(options_in(old))
-            new = (x for at, x in options_in(self._sample) if at not in known)
+            new = (x for at, x in options_in(self._template) if at not in known)
             self._new_forms += any(not hasattr(option, "born") for option in new)
         return changed
 
     def _note_places(self, old: Value) -> bool:
         """A Decimal that gains places twice gains them in every round, until its digits run out."""
         before, changed = _places(old), False
-        for at, option in options_in(self._sample):
+        for at, option in options_in(self._template):
             if at in before and before[at] < min(option.places, INEXACT):
                 changed = True
                 if at in self._finer:
@@ -168,7 +168,7 @@ class Cover:
                 self._finer.add(at)
         return changed
 
-    def _admit_leaf(self, path: Path, term: Term) -> bool:
+    def _widen_leaf(self, path: Path, term: Term) -> bool:
         numeric = term.sort is t.INT or term.sort is t.REAL
         own = (term.low, term.high) if numeric else (None, None)
         if path in self._varying:
@@ -194,46 +194,46 @@ class Cover:
         return term.id < since or all(v.id < since for v in t.variables_of((term,)))
 
     def placeholders(self, m: Machine) -> dict[Path, Term]:
-        """A new one for each leaf that varies."""
-        found = {} if self.lost or self.empty else _leaves(self._sample)
+        """Makes a new placeholder for each leaf that varies."""
+        found = {} if self.havocked or self.empty else _leaves(self._template)
         varying = self._varying
         return {at: fresh(m, x.sort, varying[at]) for at, x in found.items() if at in varying}
 
     def value(self, m: Machine, varying: Mapping[Path, Term]) -> Value:
-        if self.lost:
+        if self.havocked:
             return Tainted(self._cause)
-        given, sample = {**self._fixed, **varying}, self._sample
-        if type(sample) is Growing:
-            return Growing(self._cause, given.pop(_LENGTH), given, sample.sample)
-        return restored(m, rebuilt(sample, lambda path, _: given[path]))
+        given, template = {**self._fixed, **varying}, self._template
+        if type(template) is Growing:
+            return Growing(self._cause, given.pop(_LENGTH), given, template.template)
+        return restored(m, rebuilt(template, lambda path, _: given[path]))
 
     def terms_in(self, value: Value, states: Mapping[Path, Term]) -> dict[Term, Term]:
-        """What each placeholder is in a value that was admitted, if it is anything there."""
+        """Maps each placeholder to the term in its place in a covered value, if there is one."""
         if not states:
             return {}
         value = self.taken(value)
-        if type(self._sample) is Growing:
+        if type(self._template) is Growing:
             value = Growing.of(value, self._cause)
         found = _leaves(value)
         return {state: found[path] for path, state in states.items() if path in found}
 
     def describe(self, name: str, path: Path) -> str:
-        """How the program would spell a leaf."""
-        if type(self._sample) is not Growing:
-            return _spelled(name, self._sample, path)
+        """Names a leaf as the program would write it."""
+        if type(self._template) is not Growing:
+            return _spelled(name, self._template, path)
         if path == _LENGTH:
             return f"len({name})" if self._holder is List else f"changes({name})"
-        sample = self._sample.sample
-        if type(sample) is Tainted:
+        template = self._template.template
+        if type(template) is Tainted:
             return f"type({name})"
         if self._holder is List:
-            return _spelled(name if len(path) <= 2 else f"{name}[*]", sample, path)
+            return _spelled(name if len(path) <= 2 else f"{name}[*]", template, path)
         part = "values" if is_of_value(path) else "keys"
-        return _spelled(f"{name}.{part}()", sample, path, skipped=1)
+        return _spelled(f"{name}.{part}()", template, path, skipped=1)
 
 
-def _spelled(name: str, sample: Value, path: Path, skipped: int = 0) -> str:
-    options = dict(options_in(sample))
+def _spelled(name: str, template: Value, path: Path, skipped: int = 0) -> str:
+    options = dict(options_in(template))
     for depth in range(1 + 2 * skipped, len(path) - 1, 2):
         holder, position = options[path[:depth]], path[depth]
         assert isinstance(position, int)
