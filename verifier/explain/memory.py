@@ -9,7 +9,6 @@ from verifier.explain.recorder import OpenEvent, Recorder
 from verifier.explain.snapshots import OPAQUE, parts_of, slot_of, snapshot
 from verifier.results.display import show
 from verifier.spec.formulas import one_line
-from verifier.stdlib.caching import CacheTable
 from verifier.symex.core.values import (
     UNBOUND,
     Cell,
@@ -21,6 +20,7 @@ from verifier.symex.core.values import (
     Value,
     type_of,
 )
+from verifier.symex.language.caching import CacheTable
 
 _REMOVED = Description("removed")
 _NO_STEP_OF_THEIR_OWN = (ir.Define, ir.DefineClass, ir.Import, ir.ImportFrom, ir.Try, ir.Match)

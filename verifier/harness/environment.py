@@ -15,13 +15,13 @@ from verifier.harness.formulas import free_names
 from verifier.harness.inputs import Values
 from verifier.results.assumptions import Assumption
 from verifier.spec.model import Formula, Let
-from verifier.stdlib.caching import CacheTable
 from verifier.stdlib.standard import SPEC_NAMES
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import UNBOUND, Frame, Value, type_of
 from verifier.symex.data import relations, tables
 from verifier.symex.interpreter import Attempt
 from verifier.symex.language import literals
+from verifier.symex.language.caching import CacheTable
 from verifier.terms import FALSE, Term
 
 View = Callable[[Value], Value]

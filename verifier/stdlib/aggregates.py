@@ -9,6 +9,7 @@ from verifier.symex.data import iteration, operators, relations, sequences, tabl
 from verifier.symex.data.iteration import iterate, iterate_in_any_order
 from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import as_index, by_cases
+from verifier.symex.language.comprehensions import set_of
 
 BUILTINS = Library()
 
@@ -38,13 +39,6 @@ def _tuple(m: Machine, items: Value = (), /) -> Value:
 @BUILTINS.function("list", type_=list)
 def _list(m: Machine, items: Value = (), /) -> Value:
     return iteration.list_of(m, items)
-
-
-def set_of(m: Machine, items: Value, type_: type = set) -> Table:
-    table = m.new_table(type_)
-    ordered = iteration.items_in_any_order(m, items) if iteration.is_unordered(m, items) else items
-    iterate(m, ordered, lambda item: tables.store(m, table, item))
-    return table
 
 
 BUILTINS.function("set", type_=set)(lambda m, items=(), /: set_of(m, items))

@@ -4,7 +4,7 @@ import sys
 from functools import partial
 
 from verifier import terms as t
-from verifier.stdlib.aggregates import set_of, update_dict
+from verifier.stdlib.aggregates import update_dict
 from verifier.stdlib.ordering import sorted_list
 from verifier.stdlib.registry import Library
 from verifier.symex.core.entries import EMPTY
@@ -25,6 +25,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import iteration, operators, relations, sequences, tables
 from verifier.symex.data.scalars import as_index, count_true, exact
 from verifier.symex.data.sequences import Items
+from verifier.symex.language.comprehensions import set_of
 
 TUPLE, LIST, DICT, FROZENSET, SET = (Library() for _ in range(5))
 

@@ -2,7 +2,6 @@
 
 from functools import reduce
 
-from verifier.stdlib import caching
 from verifier.stdlib.registry import Library, Model
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
@@ -22,6 +21,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import iteration, operators, relations, sequences
 from verifier.symex.data.objects import inherited, special_method
 from verifier.symex.data.scalars import OPERATORS
+from verifier.symex.language import caching
 from verifier.terms import Term, not_
 
 BISECT, FUNCTOOLS, OPERATOR = (Library() for _ in range(3))

@@ -1,8 +1,6 @@
 """Built-ins that deal with types, attributes and output."""
 
 import builtins
-from decimal import Decimal
-from fractions import Fraction
 
 from verifier import terms as t
 from verifier.stdlib import aggregates, conversions
@@ -12,7 +10,6 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    HIDDEN_TEXT,
     UNBOUND,
     Builtin,
     Cell,
@@ -23,19 +20,17 @@ from verifier.symex.core.values import (
     Instance,
     Method,
     NoneType,
-    Range,
     Record,
     Table,
     Value,
-    View,
     type_name,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.symex.data import relations
 from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import by_cases, reject
+from verifier.symex.language.instances import OBJECT, instance_test, is_exception
 
 BUILTINS = Library(
     {
@@ -46,7 +41,8 @@ BUILTINS = Library(
         and not issubclass(native, BaseExceptionGroup | UnicodeError | SyntaxError)
     }
 )
-OBJECT = BUILTINS["object"] = Class("object", "builtins", 0)
+BUILTINS["object"] = OBJECT
+BUILTINS.function("isinstance")(instance_test)
 BUILTINS["__debug__"] = True
 
 _TYPES = {
@@ -61,40 +57,6 @@ _TYPES = {
     if type(model) is Builtin and model.type
 }
 _TYPES[NoneType] = Builtin("NoneType", lambda m: None, NoneType)
-_ABSTRACT = {
-    "numbers.Number": (int, float, Fraction, Decimal),
-    "numbers.Real": (int, float, Fraction),
-    "numbers.Integral": (int,),
-    **dict.fromkeys(("collections.abc.Mapping", "typing.Mapping"), (dict,)),
-    **dict.fromkeys(("collections.abc.Sequence", "typing.Sequence"), (list, tuple, str, Range)),
-}
-
-
-def is_instance(m: Machine, value: Value, cls: Value) -> bool:
-    if isinstance(value, External):
-        reject(m, value)
-    if type(cls) is tuple:
-        return any(is_instance(m, value, option) for option in cls)
-    if type(cls) is Class and cls.kind != "typeddict" and not cls.options.get("protocol"):
-        return cls is OBJECT or (
-            isinstance(value, Instance | Record) and cls in value.cls.ancestors
-        )
-    actual = str if value is HIDDEN_TEXT else type_of(unwrap(value))
-    if type(cls) is Builtin and cls.type:
-        return issubclass(actual, cls.type)
-    if type(cls) is External and cls.name in _ABSTRACT:
-        if type(value) is View and value.part == "mapping":
-            actual = dict
-        return issubclass(actual, _ABSTRACT[cls.name])
-    if type(cls) is External and cls.name in ("typing.Union", "typing.Optional") and cls.arguments:
-        kinds = (*cls.arguments, None) if cls.name == "typing.Optional" else cls.arguments
-        return any(value is None if c is None else is_instance(m, value, c) for c in kinds)
-    raise Refusal(f"testing for an instance of `{type_name(cls)}` is not supported")
-
-
-@BUILTINS.function("isinstance")
-def _isinstance(m: Machine, value: Value, cls: Value, /) -> Value:
-    return m.split(value, lambda one: m.split(cls, lambda kind: is_instance(m, one, kind)))
 
 
 @BUILTINS.function("type")
@@ -119,10 +81,6 @@ def _callable(m: Machine, value: Value, /) -> Value:
         return known or special_method(m, option, "__call__") is not None
 
     return m.split(value, test)
-
-
-def is_exception(m: Machine, exception: Value, cls: Value) -> t.Term:
-    return relations.truth(m, _isinstance(m, exception, cls))
 
 
 @BUILTINS.function("getattr")

@@ -2,19 +2,14 @@
 
 from functools import partial
 
-from verifier import terms as t
 from verifier.results.assumptions import Assumption
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
-from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Class, External, Instance, Tainted, Value
+from verifier.symex.core.values import Class, Instance, Value
 from verifier.symex.data import text
-from verifier.syntax import Diagnostic, Span
-
-LOGGING_IS_ON = External("logging.Logger.isEnabledFor")
-"""The answer of `isEnabledFor`. It can be the test of an `if` with no `else`, and nothing more."""
+from verifier.symex.language.logging_guard import LOGGING_IS_ON
 
 BUILTINS, WARNINGS = Library(), Library()
 LOGGING = Library({"NOTSET": 0, "DEBUG": 10, "INFO": 20, "WARNING": 30, "WARN": 30})
@@ -62,16 +57,6 @@ def _filter_warnings(m: Machine, action: Value, /, *arguments: Value, **options:
 def _configure(m: Machine, setting: Value, /) -> None:
     if type(setting) is Instance and setting.cls is not _PART:
         raise Refusal("a handler or formatter of the program's own is not supported")
-
-
-def perhaps(m: Machine, action: Action, span: Span) -> None:
-    """Code that runs only under some configurations of logging must leave nothing that is used."""
-    reason = "what the program does may depend on whether logging is on"
-    region = m.enter(action)
-    written = m.undo(region)
-    m.give_up_if(t.any_of(exit_.guard for exit_ in region.exits.values()), reason, span)
-    for cell in written:
-        m.write(cell, Tainted(Diagnostic.at(span, reason)))
 
 
 _LOGGER, _PART = Class("Logger", "logging", 0), Class("Handler", "logging", 0)

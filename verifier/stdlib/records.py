@@ -1,11 +1,9 @@
 """Dataclasses and named tuples."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 
-from verifier import ir
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.protocol import Model, Parts, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -14,7 +12,6 @@ from verifier.symex.core.values import (
     Class,
     Descriptor,
     External,
-    Function,
     Instance,
     Iterator,
     List,
@@ -26,11 +23,17 @@ from verifier.symex.core.values import (
     View,
     record,
     type_name,
-    type_of,
 )
 from verifier.symex.data import iteration, tables, text
 from verifier.symex.data.objects import inherited, special_method
 from verifier.symex.data.scalars import reject
+from verifier.symex.language.records import (
+    FieldOptions,
+    bind_fields,
+    declared_fields,
+    finish_named_tuple,
+    require_generated_equality,
+)
 
 DATACLASSES, NAMED_TUPLE = Library(), Library()
 
@@ -47,83 +50,6 @@ _OPTIONS = {
 }
 
 _ORDER = ("__lt__", "__le__", "__gt__", "__ge__")
-
-
-class FieldOptions:
-    """What `field()` returns."""
-
-    def __init__(self, field: RecordField, keyword_only: bool | None) -> None:
-        self.field, self.keyword_only = field, keyword_only
-
-
-@models(FieldOptions)
-class _FieldModel(Model[FieldOptions]):
-    complete = True
-
-    def parts(self, value: FieldOptions) -> Parts:
-        return ("default", value.field.default), ("default_factory", value.field.factory)
-
-
-def bind_fields(
-    m: Machine,
-    fields: Sequence[RecordField],
-    arguments: Sequence[Value],
-    keywords: Mapping[str, Value],
-) -> dict[str, Value]:
-    """The value of each field that has one, for a call of a generated constructor."""
-    positional = [field.name for field in fields if field.init and not field.keyword_only]
-    given = dict(zip(positional, arguments, strict=False))
-    accepted = {field.name for field in fields if field.init} - given.keys()
-    if len(arguments) > len(positional) or not keywords.keys() <= accepted:
-        m.fail(TypeError)
-    given.update(keywords)
-    unset = [field for field in fields if field.name not in given]
-    if any(field.init and field.default is UNBOUND and field.factory is None for field in unset):
-        m.fail(TypeError)
-    for field in unset:
-        given[field.name] = field.default if field.factory is None else m.call(field.factory, ())
-    return {f.name: given[f.name] for f in fields if given[f.name] is not UNBOUND}
-
-
-def _marker(cls: Class, annotation: ir.Expression) -> str:
-    """`ClassVar`, `InitVar` or `KW_ONLY`, if the annotation starts with one."""
-    head = annotation.value if isinstance(annotation, ir.Subscript) else annotation
-    if isinstance(head, ir.Constant):
-        return str(head.value).partition("[")[0].rpartition(".")[2].strip()
-    if isinstance(head, ir.Name) and cls.frame:
-        return getattr(cls.frame.module.peek(head.name), "name", head.name).rpartition(".")[2]
-    return head.name if isinstance(head, ir.Attribute) else ""
-
-
-def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[RecordField]:
-    assert cls.frame is not None
-    fields = []
-    for name, annotation in cls.frame.annotations.items():
-        marker = _marker(cls, annotation)
-        if marker == "InitVar":
-            raise Refusal("`InitVar` is not supported")
-        keyword_only = keyword_only or marker == "KW_ONLY"
-        if marker in ("ClassVar", "KW_ONLY"):
-            continue
-        default = inherited(m, cls.ancestors, name)
-        field = RecordField(name, annotation, cls.frame, default, keyword_only=keyword_only)
-        if type(default) is FieldOptions:
-            own = keyword_only if default.keyword_only is None else default.keyword_only
-            field = default.field._replace(
-                name=name, annotation=annotation, frame=cls.frame, keyword_only=own
-            )
-            cls.cell(name).value = field.default
-        if type_of(field.default) in (list, dict, set):
-            m.fail(ValueError)
-        if isinstance(field.default, Descriptor | Function):
-            raise Refusal(f"the field `{name}` has the name of a method or property")
-        fields.append(field)
-    return fields
-
-
-def require_generated_equality(m: Machine, cls: Class) -> None:
-    if cls.kind == "dataclass" and inherited(m, cls.ancestors, "__eq__") is not UNBOUND:
-        raise Refusal("a dataclass with an `__eq__` of its own is not supported")
 
 
 def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
@@ -271,15 +197,6 @@ def _fields(m: Machine, value: Value, /) -> Value:
     for description, field in zip(described, cls.fields, strict=True):
         description.cell("name").value = field.name
     return described
-
-
-def finish_named_tuple(cls: Class, fields: Sequence[RecordField]) -> Class:
-    cls.kind, cls.fields = "namedtuple", tuple(fields)
-    for field in fields:
-        cls.cells.pop(field.name, None)
-    for name in ("_fields", "__match_args__"):
-        cls.cell(name).value = tuple(field.name for field in fields)
-    return cls
 
 
 def namedtuple(m: Machine, typename: Value, field_names: Value, *, defaults: Value = None) -> Class:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from verifier.symex.core.machine import Machine
-from verifier.symex.core.values import Builtin, Value, unwrap
+from verifier.symex.core.values import Builtin, Value
 
 Model = Callable[..., Value]
 
@@ -23,16 +22,3 @@ class Library(dict[str, Value]):
             return model
 
         return register
-
-
-def call_on_options(
-    m: Machine, model: Model, arguments: list[Value], keywords: dict[str, Value]
-) -> Value:
-    values, count = [*arguments, *keywords.values()], len(arguments)
-
-    def proceed(chosen: list[Value]) -> Value:
-        if len(chosen) < len(values):
-            return m.split(values[len(chosen)], lambda one: proceed([*chosen, unwrap(one)]))
-        return model(m, *chosen[:count], **dict(zip(keywords, chosen[count:], strict=True)))
-
-    return proceed([])

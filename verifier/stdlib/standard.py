@@ -6,10 +6,10 @@ from dataclasses import FrozenInstanceError
 
 from verifier.stdlib import (
     aggregates,
+    attributes,
     averages,
     combinators,
     conversions,
-    enums,
     functional,
     introspection,
     iterators,
@@ -22,9 +22,11 @@ from verifier.stdlib import (
 )
 from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Class, ClassKind, External, Function, Value
+from verifier.symex.core.values import Builtin, External, Function, Value
+from verifier.symex.language import enums, instances
 
 BUILTINS = Library()
 for _part in (aggregates, conversions, introspection, iterators, ordering, output, summing):
@@ -39,15 +41,8 @@ def _unchanged(m: Machine, value: Value, /) -> Value:
     return value
 
 
-def _base(name: str, kind: ClassKind) -> Class:
-    cls = Class(name, "typing", 0)
-    cls.kind = kind
-    return cls
-
-
-NAMED_TUPLE = TYPING["NamedTuple"] = _base("NamedTuple", "namedtuple")
-TYPING["TypedDict"] = _base("TypedDict", "typeddict")
-PROTOCOL = TYPING["Protocol"] = _base("Protocol", "plain")
+TYPING.update(NamedTuple=instances.NAMED_TUPLE, TypedDict=instances.TYPED_DICT)
+TYPING["Protocol"] = instances.PROTOCOL
 TYPING["TYPE_CHECKING"] = False
 TYPING.function("final", "override", "no_type_check", "overload", "runtime_checkable")(_unchanged)
 TYPING.function("cast")(lambda m, typ, val: val)
@@ -62,7 +57,10 @@ def _new_type(m: Machine, name: Value, tp: Value) -> Value:
     return alias
 
 
-ABC["ABC"] = _base("ABC", "plain")
+ABC["ABC"] = instances.ABC
+ENUM = Library(enums.BASES)
+ENUM.function("auto")(lambda m: enums.AUTO)
+ENUM.function("unique")(_unchanged)
 COPY.function("copy")(lambda m, value, /: m.split(value, lambda one: records.shallow_copy(m, one)))
 COPY.function("deepcopy")(lambda m, value, /: records.deep_copy(m, value, as_dicts=False))
 
@@ -86,7 +84,7 @@ MODULES: dict[str, Library] = {
     "copy": COPY,
     "dataclasses": records.DATACLASSES,
     "decimal": conversions.DECIMAL,
-    "enum": enums.ENUM,
+    "enum": ENUM,
     "fractions": conversions.FRACTIONS,
     "functools": functional.FUNCTOOLS,
     "itertools": combinators.ITERTOOLS,
@@ -108,7 +106,4 @@ SPEC_NAMES = {
 """What a spec expression may use whether or not the program imports it."""
 
 
-def external_attribute(holder: External, name: str) -> Value:
-    module = "typing" if holder.name == "typing_extensions" else holder.name
-    known = MODULES.get(module, Library())
-    return known[name] if name in known else External(f"{module}.{name}")
+LIBRARY = StandardLibrary(BUILTINS, MODULES, attributes.of_value, attributes.of_type)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from verifier import ir
 from verifier import terms as t
 from verifier.symex import kinds  # noqa: F401  (It registers the models of values.)
+from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK, Action
 from verifier.symex.core.signals import Refusal
@@ -42,9 +43,12 @@ class Interpreter(Machine):
     """Imports a program once. Work done through `attempt` leaves that state as it found it."""
 
     def __init__(
-        self, program: ir.Program, trusted_decorators: frozenset[str] = frozenset()
+        self,
+        program: ir.Program,
+        library: StandardLibrary,
+        trusted_decorators: frozenset[str] = frozenset(),
     ) -> None:
-        super().__init__()
+        super().__init__(library)
         decimal.setcontext(default_context())
         self.trusted_decorators = trusted_decorators
         self.span = Span(program.main.source, 1, 1, 1, 1)

@@ -15,6 +15,7 @@ from verifier.results.assumptions import Assumption
 from verifier.results.reasons import Reason, Unknown
 from verifier.symex.core.entries import EMPTY, Entries
 from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.loops import Loop
 from verifier.symex.core.merging import fold
 from verifier.symex.core.observer import Observer
@@ -70,8 +71,9 @@ class Machine(Paths, ABC):
     span: Span
     """The statement that is running."""
 
-    def __init__(self) -> None:
+    def __init__(self, library: StandardLibrary) -> None:
         super().__init__()
+        self.library = library
         self.birth: int | None = None
         """While a module is imported, the date of all that it makes: before any run."""
         self.calls: list[Function] = []

@@ -2,12 +2,7 @@
 
 import builtins
 from dataclasses import FrozenInstanceError
-from decimal import Decimal
-from fractions import Fraction
 
-from verifier.stdlib import combinators, container_methods, mappings, records, scalar_methods
-from verifier.stdlib.introspection import OBJECT
-from verifier.stdlib.standard import external_attribute
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.protocol import Model, References, models
@@ -37,21 +32,10 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import tables
 from verifier.symex.data.objects import has_option, inherited
+from verifier.symex.language.instances import OBJECT
 from verifier.symex.language.names import or_else
 
-_METHODS = {
-    list: container_methods.LIST,
-    tuple: container_methods.TUPLE,
-    dict: container_methods.DICT,
-    set: container_methods.SET,
-    frozenset: container_methods.FROZENSET,
-    str: scalar_methods.STR,
-    bool: scalar_methods.INT,
-    int: scalar_methods.INT,
-    Fraction: scalar_methods.FRACTION,
-    float: scalar_methods.FLOAT,
-    Decimal: scalar_methods.DECIMAL,
-}
+_BUILT_IN_TYPES = SCALARS | {list, tuple, dict, set, frozenset}
 
 
 class Super:
@@ -82,7 +66,7 @@ def get_attribute(m: Machine, value: Value, name: str) -> Value:
         case Module():
             return or_else(m, m.read(value.cell(name)), lambda: _missing_in_module(m, value, name))
         case External():
-            return external_attribute(value, name)
+            return _external_attribute(m, value, name)
         case Super():
             return _super_attribute(m, value, name)
         case Descriptor(kind="property") if name == "setter":
@@ -93,8 +77,8 @@ def get_attribute(m: Machine, value: Value, name: str) -> Value:
             return m.read(value.name)
         case View(part="mapping") if name in ("copy", "get", "items", "keys", "values"):
             return get_attribute(m, value.table, name)
-        case Builtin():
-            return _type_attribute(value, name)
+        case Builtin() if (found := m.library.type_attribute(value, name)) is not UNBOUND:
+            return found
     return _builtin_attribute(m, value, name)
 
 
@@ -104,38 +88,17 @@ def _missing_in_module(m: Machine, module: Module, name: str) -> Value:
     m.fail(AttributeError)
 
 
-def _type_attribute(value: Builtin, name: str) -> Value:
-    if value.type and name == "__name__":
-        return value.name
-    if value.type is dict and name == "fromkeys":
-        return Builtin(name, container_methods.from_keys)
-    if value is combinators.ITERTOOLS["chain"] and name in combinators.CHAIN:
-        return combinators.CHAIN[name]
-    if value.type is Decimal and name == "from_float":
-        return scalar_methods.DECIMAL_CLASS[name]
-    if value.type is str and name in _METHODS[str]:
-        return Builtin(name, lambda m, text, /, *rest: _on_string(m, text, name, rest))
-    raise _unsupported(value, name)
-
-
-def _on_string(m: Machine, text: Value, name: str, arguments: tuple[Value, ...]) -> Value:
-    def call(option: Value) -> Value:
-        if type_of(unwrap(option)) is not str:
-            raise Refusal(f"`str.{name}` is applied to a {type_name(option)}")
-        return m.call(_METHODS[str][name], (unwrap(option), *arguments))
-
-    return m.split(text, call)
+def _external_attribute(m: Machine, holder: External, name: str) -> Value:
+    module = "typing" if holder.name == "typing_extensions" else holder.name
+    known = m.library.modules.get(module, {})
+    return known[name] if name in known else External(f"{module}.{name}")
 
 
 def _builtin_attribute(m: Machine, value: Value, name: str) -> Value:
+    if (found := m.library.value_attribute(value, name)) is not UNBOUND:
+        return found
     type_ = type_of(value)
-    variant = getattr(value, "variant", "")
-    methods = mappings.COUNTER if variant == "Counter" else _METHODS.get(type_)
-    if methods and name in methods:
-        return Method(methods[name], value)
-    if type_ in (bool, int, Fraction) and name in ("numerator", "denominator"):
-        return scalar_methods.part_of_ratio(value, name)
-    if (type_ in SCALARS or type_ in _METHODS) and not (variant or hasattr(type_, name)):
+    if type_ in _BUILT_IN_TYPES and not (getattr(value, "variant", "") or hasattr(type_, name)):
         m.fail(AttributeError)
     return model_of(value).attribute(m, value, name)
 
@@ -191,8 +154,6 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
     if name == "__class__":
         return cls
     if isinstance(instance, Record):
-        if name in records.NAMED_TUPLE:
-            return Method(records.NAMED_TUPLE[name], instance)
         if name != "_make" and name != "_field_defaults":
             return _builtin_attribute(m, instance, name)
     elif unwrap(instance) is not instance and not name.startswith("_"):
@@ -265,9 +226,7 @@ def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
         if type(target) is Class and any(field.name == name for field in target.fields):
             raise Refusal(f"assigning to the field `{name}` of a class is not supported")
         m.write(target.cell(name), value)
-    elif (type_of(target) in SCALARS or type_of(target) in _METHODS) and not getattr(
-        target, "variant", ""
-    ):
+    elif type_of(target) in _BUILT_IN_TYPES and not getattr(target, "variant", ""):
         m.fail(AttributeError)
     else:
         model_of(target).set_attribute(m, target, name, value)

@@ -1,12 +1,11 @@
 """Calling things."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from verifier import ir, limits
 from verifier import terms as t
 from verifier.ir.scopes import scope_of
-from verifier.stdlib.registry import call_on_options
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -22,6 +21,7 @@ from verifier.symex.core.values import (
     Union,
     Value,
     model_of,
+    unwrap,
 )
 from verifier.symex.data import looping, tables
 from verifier.symex.data.iteration import Visitor, iterate
@@ -182,3 +182,16 @@ def _limit_recursion(m: Machine, function: Function) -> None:
 def define(m: Machine, node: ir.Function, frame: Frame) -> Function:
     defaults = {p.name: m.evaluate(p.default, frame) for p in node.parameters if p.default}
     return Function(node, frame, defaults, m.now)
+
+
+def call_on_options(
+    m: Machine, model: Callable[..., Value], arguments: list[Value], keywords: dict[str, Value]
+) -> Value:
+    values, count = [*arguments, *keywords.values()], len(arguments)
+
+    def proceed(chosen: list[Value]) -> Value:
+        if len(chosen) < len(values):
+            return m.split(values[len(chosen)], lambda one: proceed([*chosen, unwrap(one)]))
+        return model(m, *chosen[:count], **dict(zip(keywords, chosen[count:], strict=True)))
+
+    return proceed([])

@@ -5,9 +5,6 @@ from decimal import Decimal
 
 from verifier import ir
 from verifier.ir.scopes import scope_of
-from verifier.stdlib import enums, records
-from verifier.stdlib.introspection import OBJECT
-from verifier.stdlib.standard import ABC, BUILTINS, NAMED_TUPLE, PROTOCOL
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds
 from verifier.symex.core.signals import Refusal
@@ -26,6 +23,8 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data.objects import inherited
 from verifier.symex.data.operators import METHOD_NAMES
+from verifier.symex.language import enums, records
+from verifier.symex.language.instances import ABC, NAMED_TUPLE, OBJECT, PROTOCOL
 
 _ALWAYS = {"doc", "repr", "str", "slots", "match_args", "call"}
 _OPERATORS = {
@@ -70,7 +69,7 @@ def _new_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
     keywords = {name: m.evaluate(value, frame) for name, value in node.keywords}
     if _is_external(keywords.get("metaclass"), "abc.ABCMeta"):
         del keywords["metaclass"]
-        given.append(ABC["ABC"])
+        given.append(ABC)
     mixins = [base.type for base in given if type(base) is Builtin and base.type in _MIXINS]
     bases = [base for base in given if type(base) is Class and base is not OBJECT]
     special = {base.kind for base in bases} - {"plain", "dataclass"}
@@ -127,7 +126,7 @@ def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
 
 
 def _is_abstract(m: Machine, cls: Class) -> bool:
-    if ABC["ABC"] not in cls.ancestors and PROTOCOL not in cls.ancestors:
+    if ABC not in cls.ancestors and PROTOCOL not in cls.ancestors:
         return False
     names = {name for base in cls.ancestors for name in base.cells}
     found = (inherited(m, cls.ancestors, name) for name in names)
@@ -139,7 +138,7 @@ def instantiate(
     m: Machine, cls: Class, arguments: Sequence[Value], keywords: Mapping[str, Value]
 ) -> Value:
     if cls.kind == "typeddict" and cls.frame:
-        return m.call(BUILTINS["dict"], arguments, keywords)
+        return m.call(m.library.builtins["dict"], arguments, keywords)
     if cls.kind == "namedtuple" and cls is not NAMED_TUPLE:
         return record(cls, records.bind_fields(m, cls.fields, arguments, keywords).values())
     if cls.kind == "enum" and cls.members and len(arguments) == 1 and not keywords:
@@ -152,7 +151,7 @@ def instantiate(
         m.fail(TypeError)
     instance = Instance(cls, m.now)
     if cls.kind == "exception":
-        if len(arguments) > 1 and BUILTINS["OSError"] in cls.ancestors:
+        if len(arguments) > 1 and m.library.builtins["OSError"] in cls.ancestors:
             raise Refusal("an `OSError` with an error number is not supported")
         instance.cell("args").value = tuple(arguments)
     initialiser = inherited(m, cls.ancestors, "__init__")

@@ -2,9 +2,8 @@
 
 from verifier import ir
 from verifier.ir.scopes import target_names
-from verifier.stdlib.aggregates import set_of
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.values import Frame, Iterator, Value
+from verifier.symex.core.values import Frame, Iterator, Table, Value
 from verifier.symex.data import iteration, relations, tables
 from verifier.symex.data.iteration import Visitor
 from verifier.symex.language.assignment import assign
@@ -47,4 +46,11 @@ def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
         return set_of(m, items)
     table = m.new_table(dict)
     iteration.iterate(m, items, lambda pair: tables.store(m, table, *pair))
+    return table
+
+
+def set_of(m: Machine, items: Value, type_: type = set) -> Table:
+    table = m.new_table(type_)
+    ordered = iteration.items_in_any_order(m, items) if iteration.is_unordered(m, items) else items
+    iteration.iterate(m, ordered, lambda item: tables.store(m, table, item))
     return table

@@ -10,8 +10,6 @@ from collections.abc import Callable, Mapping, Set
 from typing import NoReturn
 
 from verifier import ir
-from verifier.stdlib.caching import Cached
-from verifier.stdlib.standard import MODULES
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
@@ -34,6 +32,7 @@ from verifier.symex.core.values import (
     model_of,
     type_name,
 )
+from verifier.symex.language.caching import Cached
 from verifier.syntax import Diagnostic, InputError
 
 _UNBOUNDED_BUILTINS = {"exec", "eval", "globals"}
@@ -55,6 +54,7 @@ _GETTING_BY_NAME = {
 _WARNING_FILTERS = {"simplefilter", "filterwarnings"}
 
 _UNTOUCHED = math.inf
+Modules = Mapping[str, Mapping[str, Value]]
 Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[ir.Footprint]]]]
 """The loaded modules that a statement could import from, and the statements of unloaded ones."""
 
@@ -62,8 +62,8 @@ Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[i
 class Taint:
     """Code that is not followed may keep what it was handed, and use it in any later statement."""
 
-    def __init__(self, imported: Imported) -> None:
-        self._imported = imported
+    def __init__(self, imported: Imported, library: Modules) -> None:
+        self._imported, self._library = imported, library
         self._passed_over: list[tuple[Module, ir.Footprint]] = []
         self._escaped: dict[int, tuple[Value, float]] = {}
         self._foreseen: dict[str, Diagnostic] = {}
@@ -82,7 +82,7 @@ class Taint:
             self._doom(cause, self._passed_over[-1][0], frozenset())
 
     def _doom(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
-        reach = _Reach(cause, self._imported)
+        reach = _Reach(cause, self._imported, self._library)
         for home, statement in self._passed_over:
             reach.follow(statement, home)
         for value, depth in self._escaped.values():
@@ -120,8 +120,8 @@ def _blank_module(path: str, statements: list[ir.Footprint], cause: Diagnostic) 
 class _Reach:
     """All that some code could get hold of, and the cells that it could change."""
 
-    def __init__(self, cause: Diagnostic, imported: Imported) -> None:
-        self._cause, self._imported = cause, imported
+    def __init__(self, cause: Diagnostic, imported: Imported, library: Modules) -> None:
+        self._cause, self._imported, self._library = cause, imported, library
         self._mentions: set[str] = set()
         self._exposes: dict[str, float] = {}
         self._stores: set[str] = set()
@@ -277,8 +277,8 @@ class _Reach:
     def _screen(self, external: str, depth: float) -> None:
         parts = external.split(".")
         members = {_UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
-        patched = self._stores.intersection(MODULES.get(external, ()))
-        if depth == 0 and external in MODULES:
+        patched = self._stores.intersection(self._library.get(external, ()))
+        if depth == 0 and external in self._library:
             patched |= self._mentions & _SETTING_BY_NAME
         for name in sorted(filter(None, {*members, *patched, *_UNBOUNDED.intersection(parts)})):
             self._fail(f"`{name}`")

@@ -4,7 +4,6 @@ import os
 import sys
 
 from verifier import ir
-from verifier.stdlib.standard import MODULES
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK
@@ -23,7 +22,7 @@ class Importer:
         self.layout = Layout(program.main.source.path)
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
-        self._taint = Taint(self._foresee)
+        self._taint = Taint(self._foresee, m.library.modules)
         self._passed_over: list[Span] = []
         self._early_reads: dict[str, dict[Cell, Value]] = {}
         self.foreign: dict[str, None] = {}
@@ -211,7 +210,7 @@ class Importer:
         path = self.layout.find(name)
         if path:
             return self._load(path, name)
-        if self._m.handlers and name not in MODULES:
+        if self._m.handlers and name not in self._m.library.modules:
             raise Refusal(f"what happens here depends on whether `{name}` is installed")
         if name not in sys.stdlib_module_names and name != "typing_extensions":
             self.foreign[name] = None
@@ -239,7 +238,7 @@ class Importer:
 
     def _member(self, origin: Value, name: str) -> Value:
         if type(origin) is External:
-            if self._m.handlers and origin.name not in MODULES:
+            if self._m.handlers and origin.name not in self._m.library.modules:
                 raise Refusal(f"what happens here depends on whether `{origin.name}` has `{name}`")
             return self._m.attribute(origin, name)
         value = origin.peek(name)
@@ -254,7 +253,7 @@ class Importer:
         )
 
     def _public_names(self, origin: Value) -> list[str]:
-        if type(origin) is External and origin.name in MODULES:
+        if type(origin) is External and origin.name in self._m.library.modules:
             real = __import__(origin.name)
             return list(getattr(real, "__all__", None) or (n for n in vars(real) if n[0] != "_"))
         if type(origin) is External or origin.unknown_names:

@@ -4,7 +4,6 @@ import builtins
 from collections.abc import Callable
 
 from verifier import terms as t
-from verifier.stdlib.standard import BUILTINS
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, without
 from verifier.symex.core.signals import Refusal
@@ -61,8 +60,8 @@ def load_global(m: Machine, module: Module, name: str) -> Value:
 def _load_builtin(m: Machine, module: Module, name: str) -> Value:
     if module.unknown_names:
         m.read(Cell(Tainted(module.unknown_names), 0))
-    if name in BUILTINS:
-        return BUILTINS[name]
+    if name in m.library.builtins:
+        return m.library.builtins[name]
     if hasattr(builtins, name) or (name.startswith("__") and name.endswith("__")):
         raise Refusal(
             f"the built-in `{name}` is not supported", "See docs/language.md for those that are."

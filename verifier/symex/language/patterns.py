@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from verifier import ir
 from verifier import terms as t
-from verifier.stdlib.introspection import BUILTINS, OBJECT, is_instance
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, without
 from verifier.symex.core.signals import Refusal
@@ -28,6 +27,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import relations, sequences, tables
 from verifier.symex.data.objects import inherited
 from verifier.symex.language.assignment import bind
+from verifier.symex.language.instances import OBJECT, is_instance
 from verifier.terms import FALSE, TRUE, Term
 
 Pairs = Sequence[tuple[ir.Pattern, Value]]
@@ -159,7 +159,8 @@ class _Matcher:
             m.fail(TypeError)
         missing = Instance(OBJECT, m.now)
         found = [
-            (part, m.call(BUILTINS["getattr"], (value, name, missing))) for name, part in named
+            (part, m.call(m.library.builtins["getattr"], (value, name, missing)))
+            for name, part in named
         ]
         complete = t.all_of(holds(item, lambda option: option is not missing) for _, item in found)
         return term_of(m.branch(complete, lambda: self._all(found), lambda: False))

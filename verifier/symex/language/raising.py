@@ -2,7 +2,6 @@
 
 from verifier import ir
 from verifier import terms as t
-from verifier.stdlib.introspection import BUILTINS, is_exception
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, Action
 from verifier.symex.core.signals import Halt, Refusal
@@ -10,6 +9,7 @@ from verifier.symex.core.values import UNBOUND, Class, Frame, Instance, Tainted,
 from verifier.symex.data import relations
 from verifier.symex.data.scalars import reject
 from verifier.symex.language.assignment import bind
+from verifier.symex.language.instances import is_exception
 from verifier.symex.language.recovering import maybe
 
 
@@ -28,7 +28,7 @@ def raise_statement(m: Machine, node: ir.Raise, frame: Frame) -> None:
     exception = m.split(raised, lambda option: _as_exception(m, option))
     m.split(cause, lambda option: option is None or _as_exception(m, option))
     if m.open_iterators:
-        stops = is_exception(m, exception, BUILTINS["StopIteration"])
+        stops = is_exception(m, exception, m.library.builtins["StopIteration"])
         m.give_up_if(stops, "a `StopIteration` inside an iterator is not modelled")
     m.throw(exception)
 
@@ -36,7 +36,7 @@ def raise_statement(m: Machine, node: ir.Raise, frame: Frame) -> None:
 def assert_statement(m: Machine, node: ir.Assert, frame: Frame) -> None:
     def fail() -> None:
         message = (m.evaluate(node.message, frame),) if node.message else ()
-        m.throw(m.call(BUILTINS["AssertionError"], message))
+        m.throw(m.call(m.library.builtins["AssertionError"], message))
 
     m.branch(t.not_(relations.truth(m, m.evaluate(node.test, frame))), fail)
 
@@ -64,7 +64,7 @@ def _finally(m: Machine, body: Action, final: Action) -> None:
 
 def _caught_types(m: Machine, handler: ir.Handler, frame: Frame) -> Value:
     if handler.exception is None:
-        return BUILTINS["BaseException"]
+        return m.library.builtins["BaseException"]
     types = m.evaluate(handler.exception, frame)
     for cls in types if type(types) is tuple else (types,):
         if type(cls) is not Class or cls.kind != "exception":

@@ -6,13 +6,12 @@ from typing import Any
 from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import descendants
-from verifier.stdlib import output
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Class, External, Frame, Function, Marker, Value
 from verifier.symex.data import looping, permuting, relations
-from verifier.symex.language import assignment, calls, classes, patterns, raising
+from verifier.symex.language import assignment, calls, classes, logging_guard, patterns, raising
 from verifier.symex.language.assignment import assign, bind
 from verifier.symex.language.names import cell_for
 from verifier.terms import Op
@@ -57,8 +56,8 @@ def _delete(m: Machine, node: ir.Delete, frame: Frame) -> None:
 
 def _if(m: Machine, node: ir.If, frame: Frame) -> None:
     value = m.evaluate(node.test, frame)
-    if value is output.LOGGING_IS_ON and not node.otherwise:
-        output.perhaps(m, lambda: m.execute(node.then, frame), node.test.span)
+    if value is logging_guard.LOGGING_IS_ON and not node.otherwise:
+        logging_guard.perhaps(m, lambda: m.execute(node.then, frame), node.test.span)
         return
     test = relations.truth(m, value)
     if test.op is Op.CONST:

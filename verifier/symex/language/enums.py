@@ -1,9 +1,8 @@
-"""Enums."""
+"""Creates enum classes and looks up their members."""
 
 import os
 
 from verifier import terms as t
-from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
 from verifier.symex.core.signals import Refusal
@@ -27,12 +26,12 @@ from verifier.symex.data import iteration, relations, text
 from verifier.symex.data.objects import inherited
 from verifier.terms import Term
 
-ENUM = Library()
-_AUTO = Marker("auto()")
+BASES: dict[str, Class] = {}
+AUTO = Marker("auto()")
 
 
 def _base(name: str, mixin: type | None, *bases: Class) -> Class:
-    cls = ENUM[name] = Class(name, "enum", 0, bases)
+    cls = BASES[name] = Class(name, "enum", 0, bases)
     cls.kind, cls.mixin, cls.prints_value = "enum", mixin, mixin is not None
     return cls
 
@@ -40,12 +39,10 @@ def _base(name: str, mixin: type | None, *bases: Class) -> Class:
 _ROOT = _base("Enum", None)
 _base("IntEnum", int, _ROOT)
 _base("StrEnum", str, _ROOT)
-ENUM.function("auto")(lambda m: _AUTO)
-ENUM.function("unique")(lambda m, cls, /: cls)
 
 
 def _next_value(cls: Class, name: str) -> Value:
-    if ENUM["StrEnum"] in cls.ancestors:
+    if BASES["StrEnum"] in cls.ancestors:
         return name.lower()
     earlier = [member.value for member in cls.members.values()]
     if (
@@ -72,10 +69,10 @@ def finish_enum(m: Machine, cls: Class) -> None:
         if is_method or value is UNBOUND or name.startswith(("__", f"_{cls.name}__")):
             continue
         if type(value) in (Term, Union, SymbolicDecimal) or (
-            type(value) is tuple and _AUTO in value
+            type(value) is tuple and AUTO in value
         ):
             raise Refusal(f"the value of the enum member `{name}` is not supported")
-        if value is _AUTO:
+        if value is AUTO:
             value = _next_value(cls, name)
         if (cls.mixin and type(value) is not cls.mixin) or type(value) is Class:
             raise Refusal(f"the value of the enum member `{name}` is not supported")
@@ -95,7 +92,7 @@ def from_names(m: Machine, base: Class, name: Value, members: Value) -> Class:
         members = tuple(members.replace(",", " ").split())
     listed = iteration.items_of(m, View(members, "items") if type_of(members) is dict else members)
     rows = listed if type(listed) is tuple else ((),)
-    pairs = [row if type(row) is tuple else (row, _AUTO) for row in rows]
+    pairs = [row if type(row) is tuple else (row, AUTO) for row in rows]
     known = all(len(pair) == 2 and type(pair[0]) is str for pair in pairs)
     if type(name) is not str or not known or len(dict(pairs)) < len(pairs):
         raise Refusal("this call of an enum class is not supported", "Use a `class` statement.")

@@ -1,0 +1,73 @@
+"""The built-in base classes, and the test behind `isinstance`, `except` and class patterns."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from verifier import terms as t
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    Builtin,
+    Class,
+    ClassKind,
+    External,
+    Instance,
+    Range,
+    Record,
+    Value,
+    View,
+    type_name,
+    type_of,
+    unwrap,
+)
+from verifier.symex.data import relations
+from verifier.symex.data.scalars import reject
+
+
+def _base(name: str, kind: ClassKind) -> Class:
+    cls = Class(name, "typing", 0)
+    cls.kind = kind
+    return cls
+
+
+OBJECT = Class("object", "builtins", 0)
+ABC, PROTOCOL = _base("ABC", "plain"), _base("Protocol", "plain")
+NAMED_TUPLE, TYPED_DICT = _base("NamedTuple", "namedtuple"), _base("TypedDict", "typeddict")
+_ABSTRACT = {
+    "numbers.Number": (int, float, Fraction, Decimal),
+    "numbers.Real": (int, float, Fraction),
+    "numbers.Integral": (int,),
+    **dict.fromkeys(("collections.abc.Mapping", "typing.Mapping"), (dict,)),
+    **dict.fromkeys(("collections.abc.Sequence", "typing.Sequence"), (list, tuple, str, Range)),
+}
+
+
+def is_instance(m: Machine, value: Value, cls: Value) -> bool:
+    if isinstance(value, External):
+        reject(m, value)
+    if type(cls) is tuple:
+        return any(is_instance(m, value, option) for option in cls)
+    if type(cls) is Class and cls.kind != "typeddict" and not cls.options.get("protocol"):
+        return cls is OBJECT or (
+            isinstance(value, Instance | Record) and cls in value.cls.ancestors
+        )
+    actual = str if value is HIDDEN_TEXT else type_of(unwrap(value))
+    if type(cls) is Builtin and cls.type:
+        return issubclass(actual, cls.type)
+    if type(cls) is External and cls.name in _ABSTRACT:
+        if type(value) is View and value.part == "mapping":
+            actual = dict
+        return issubclass(actual, _ABSTRACT[cls.name])
+    if type(cls) is External and cls.name in ("typing.Union", "typing.Optional") and cls.arguments:
+        kinds = (*cls.arguments, None) if cls.name == "typing.Optional" else cls.arguments
+        return any(value is None if c is None else is_instance(m, value, c) for c in kinds)
+    raise Refusal(f"testing for an instance of `{type_name(cls)}` is not supported")
+
+
+def instance_test(m: Machine, value: Value, cls: Value, /) -> Value:
+    return m.split(value, lambda one: m.split(cls, lambda kind: is_instance(m, one, kind)))
+
+
+def is_exception(m: Machine, exception: Value, cls: Value) -> t.Term:
+    return relations.truth(m, instance_test(m, exception, cls))
