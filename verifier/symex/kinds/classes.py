@@ -1,9 +1,12 @@
 """Classes, modules, `None` and names from unread code: what an annotation is made of."""
 
+from collections.abc import Sequence
+
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.protocol import Model, Parts, References, V, models
+from verifier.symex.core.protocol import Keywords, Model, Parts, References, V, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    UNBOUND,
     Class,
     EnumMember,
     External,
@@ -14,6 +17,10 @@ from verifier.symex.core.values import (
     model_of,
 )
 from verifier.symex.data import operators, tables, text
+from verifier.symex.kinds.structures import BuiltInType
+from verifier.symex.language import attributes
+from verifier.symex.language.classes import instantiate
+from verifier.symex.language.names import or_else
 
 _GENERIC = (list, tuple, dict, set, frozenset)
 
@@ -42,7 +49,7 @@ class TypeLike(Model[V]):
 
 
 @models(NoneType)
-class NoneModel(TypeLike[None]):
+class NoneModel(TypeLike[None], BuiltInType[None]):
     by_value = True
 
     def name(self, value: None) -> str:
@@ -94,6 +101,21 @@ class ClassModel(TypeLike[Class]):
             self.reject(m, value)
         return tuple(dict.fromkeys(value.members.values()))
 
+    def attribute(self, m: Machine, value: Class, name: str) -> Value:
+        return attributes.of_class(m, value, name)
+
+    def set_attribute(self, m: Machine, value: Class, name: str, item: Value) -> None:
+        if not (value.frame and value.kind in ("plain", "dataclass")):
+            super().set_attribute(m, value, name, item)
+        if any(field.name == name for field in value.fields):
+            raise Refusal(f"assigning to the field `{name}` of a class is not supported")
+        m.write(value.cell(name), item)
+
+    def call(
+        self, m: Machine, value: Class, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        return instantiate(m, value, arguments, keywords)
+
 
 @models(External)
 class ExternalModel(TypeLike[External]):
@@ -116,6 +138,19 @@ class ExternalModel(TypeLike[External]):
             self.reject(m, value)
         return External(value.name, index if type(index) is tuple else (index,))
 
+    def attribute(self, m: Machine, value: External, name: str) -> Value:
+        module = "typing" if value.name == "typing_extensions" else value.name
+        known = m.library.modules.get(module, {})
+        return known[name] if name in known else External(f"{module}.{name}")
+
+    def call(
+        self, m: Machine, value: External, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        raise Refusal(
+            f"`{value.name}` is code that the verifier does not read",
+            "Call it outside the entry and pass its result in as an input.",
+        )
+
 
 @models(Module)
 class ModuleModel(Model[Module]):
@@ -126,6 +161,18 @@ class ModuleModel(Model[Module]):
 
     def references(self, value: Module, depth: float) -> References:
         return ()  # Its members are reached by their names.
+
+    def attribute(self, m: Machine, value: Module, name: str) -> Value:
+        def missing() -> Value:
+            is_open = value.unknown_names or value.peek("__getattr__") is not UNBOUND
+            if is_open or name.startswith("__"):
+                return Model.attribute(self, m, value, name)
+            m.fail(AttributeError)
+
+        return or_else(m, m.read(value.cell(name)), missing)
+
+    def set_attribute(self, m: Machine, value: Module, name: str, item: Value) -> None:
+        m.write(value.cell(name), item)
 
 
 @models(Tainted)

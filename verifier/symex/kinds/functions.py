@@ -1,10 +1,13 @@
 """Functions, bound methods and descriptors."""
 
+from collections.abc import Sequence
+
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.protocol import Model, References, models
-from verifier.symex.core.values import Builtin, Descriptor, Function, Method, Value
+from verifier.symex.core.protocol import Keywords, Model, References, models
+from verifier.symex.core.values import UNBOUND, Builtin, Descriptor, Function, Method, Value
 from verifier.symex.data import relations
 from verifier.symex.kinds.classes import TypeLike
+from verifier.symex.language import calls
 
 
 @models(Function)
@@ -13,6 +16,14 @@ class FunctionModel(Model[Function]):
 
     def references(self, value: Function, depth: float) -> References:
         return ((default, 0) for default in value.defaults.values())
+
+    def attribute(self, m: Machine, value: Function, name: str) -> Value:
+        return m.read(value.name) if name == "__name__" else super().attribute(m, value, name)
+
+    def call(
+        self, m: Machine, value: Function, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        return calls.call_defined(m, value, arguments, keywords)
 
 
 @models(Builtin)
@@ -31,6 +42,15 @@ class BuiltinModel(TypeLike[Builtin]):
             self.reject(m, value)
         return self.subscripted(m, value.name, index, value.type)
 
+    def attribute(self, m: Machine, value: Builtin, name: str) -> Value:
+        found = m.library.type_attribute(value, name)
+        return super().attribute(m, value, name) if found is UNBOUND else found
+
+    def call(
+        self, m: Machine, value: Builtin, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        return calls.call_builtin(m, value, arguments, keywords)
+
 
 @models(Method)
 class MethodModel(Model[Method]):
@@ -45,6 +65,11 @@ class MethodModel(Model[Method]):
     def equal(self, m: Machine, a: Value, b: Value) -> Value:
         return relations.refuse_equality(a, b) if type(a) is type(b) else NotImplemented
 
+    def call(
+        self, m: Machine, value: Method, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        return calls.call(m, value.function, (value.receiver, *arguments), keywords)
+
 
 @models(Descriptor)
 class DescriptorModel(Model[Descriptor]):
@@ -52,3 +77,15 @@ class DescriptorModel(Model[Descriptor]):
 
     def references(self, value: Descriptor, depth: float) -> References:
         return (value.function, 0), (value.setter, 0)
+
+    def attribute(self, m: Machine, value: Descriptor, name: str) -> Value:
+        if value.kind != "property" or name != "setter":
+            return super().attribute(m, value, name)
+        return Builtin(name, lambda m, setter, /: Descriptor("property", value.function, setter))
+
+    def call(
+        self, m: Machine, value: Descriptor, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        if value.kind != "static":
+            self.reject(m, value)
+        return calls.call(m, value.function, arguments, keywords)

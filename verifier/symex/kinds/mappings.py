@@ -12,6 +12,8 @@ from verifier.symex.core.protocol import Convert, Fill, Model, Parts, References
 from verifier.symex.core.signals import Refusal, unsupported_use
 from verifier.symex.core.values import HIDDEN_TEXT, Iterator, List, Table, Value, View, type_of
 from verifier.symex.data import iteration, operators, relations, sequences, tables, text
+from verifier.symex.kinds.structures import BuiltInType
+from verifier.symex.language import attributes
 from verifier.symex.summaries import lists, mappings
 from verifier.syntax import Span
 from verifier.terms import TRUE, Term
@@ -123,9 +125,7 @@ class _Keyed(Model[Value]):
 
 
 @models(Table)
-class TableModel(_Keyed):
-    complete = True
-
+class TableModel(_Keyed, BuiltInType[Value]):
     def python_type(self, value: Table) -> type:
         return value.type
 
@@ -242,3 +242,8 @@ class ViewModel(_Keyed):
     def as_repr(self, m: Machine, value: View) -> Value:
         m.without_effects(lambda: text.reprs(m, [value.table]), "printing this view has effects")
         return HIDDEN_TEXT
+
+    def attribute(self, m: Machine, value: View, name: str) -> Value:
+        if value.part == "mapping" and name in ("copy", "get", "items", "keys", "values"):
+            return attributes.get_attribute(m, value.table, name)
+        return super().attribute(m, value, name)

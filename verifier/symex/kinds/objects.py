@@ -7,13 +7,7 @@ from verifier import terms as t
 from verifier.results import values as plain
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.protocol import (
-    Convert,
-    Model,
-    Parts,
-    References,
-    models,
-)
+from verifier.symex.core.protocol import Convert, Keywords, Model, Parts, References, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
@@ -33,6 +27,7 @@ from verifier.symex.data.objects import compared_fields, has_option, special_met
 from verifier.symex.data.scalars import as_index, exact, reject
 from verifier.symex.kinds.sequences import TupleModel
 from verifier.symex.kinds.strings import text_operator
+from verifier.symex.language import attributes, calls
 from verifier.terms import TRUE, Term
 from verifier.terms.core import ZERO
 
@@ -50,6 +45,17 @@ class _Object(Model[Value]):
         names = parts if whole or not value.cls.fields else [f.name for f in value.cls.fields]
         fields = tuple((name, convert(parts[name])) for name in names if name in parts)
         return plain.Record(value.cls.module, value.cls.name, fields)
+
+    def _method(self, m: Machine, value: Instance | Record, name: str) -> Value:
+        return special_method(m, value, name) or self.reject(m, value)
+
+    def attribute(self, m: Machine, value: Instance | Record, name: str) -> Value:
+        return attributes.of_instance(m, value, name)
+
+    def call(
+        self, m: Machine, value: Value, arguments: Sequence[Value], keywords: Keywords
+    ) -> Value:
+        return calls.call(m, self._method(m, value, "__call__"), (value, *arguments), keywords)
 
 
 @models(Record)
@@ -125,9 +131,6 @@ class InstanceModel(_Object):
             return m.call(method, (b, a))
         return NotImplemented
 
-    def _method(self, m: Machine, value: Instance, name: str) -> Value:
-        return special_method(m, value, name) or self.reject(m, value)
-
     def unary(self, m: Machine, name: str, value: Instance) -> Value:
         return m.call(self._method(m, value, f"__{name}__"), (value,))
 
@@ -164,6 +167,12 @@ class InstanceModel(_Object):
             text.convert(m, m.read(value.cell("args")), "r")  # That may run the program's code.
         return HIDDEN_TEXT
 
+    def set_attribute(self, m: Machine, value: Instance, name: str, item: Value) -> None:
+        if value.cls.frame or value.cls.kind == "exception" or has_option(value, "frozen"):
+            attributes.assign_to_instance(m, value, name, item)
+        else:
+            super().set_attribute(m, value, name, item)
+
 
 @models(EnumMember)
 class MemberModel(InstanceModel):
@@ -189,3 +198,14 @@ class MemberModel(InstanceModel):
     def formatted(self, m: Machine, value: Value, spec: str) -> Value:
         shown = value.value if value.cls.prints_value else text.convert(m, value)
         return text.formatted(m, shown, spec)
+
+
+@models(attributes.Super)
+class SuperModel(Model[attributes.Super]):
+    complete = True
+
+    def references(self, value: attributes.Super, depth: float) -> References:
+        return [(value.receiver, 0)]
+
+    def attribute(self, m: Machine, value: attributes.Super, name: str) -> Value:
+        return attributes.of_super(m, value, name)

@@ -10,13 +10,14 @@ from verifier.symex.core.merging import as_symbolic_decimal
 from verifier.symex.core.protocol import Fill, Model, Parts, models
 from verifier.symex.core.values import SymbolicDecimal, Union, Value, term_of, type_of, value_of
 from verifier.symex.data import numbers, text
+from verifier.symex.kinds.structures import BuiltInType
 from verifier.terms import Term
 
 
-class Scalar(Model[Value]):
+class Scalar(BuiltInType[Value]):
     """A known scalar, or a term that stands for one."""
 
-    complete = by_value = True
+    by_value = True
 
     def python_type(self, value: Value) -> type:
         return type_of(value)

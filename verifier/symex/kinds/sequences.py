@@ -7,21 +7,19 @@ from functools import partial
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, holds
-from verifier.symex.core.protocol import Convert, Model, Parts, References, models
+from verifier.symex.core.protocol import Convert, Parts, References, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import List, NoneType, Value, type_of
 from verifier.symex.data import iteration, operators, relations, sequences, text
 from verifier.symex.data.scalars import as_index, exact
-from verifier.symex.kinds.structures import Structure
+from verifier.symex.kinds.structures import BuiltInType, Structure
 from verifier.symex.summaries import lists
 from verifier.terms import Term
 from verifier.terms.core import ZERO
 
 
-class _Sequence(Model[Value]):
+class _Sequence(BuiltInType[Value]):
     """What tuples and lists share."""
-
-    complete = True
 
     def made_of(self, m: Machine, items: Value) -> Value:
         return items

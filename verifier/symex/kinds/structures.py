@@ -1,4 +1,4 @@
-"""The base model of immutable values that consist of their parts, as a tuple or a date does."""
+"""Base models that several kinds of value share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
@@ -11,13 +11,29 @@ from verifier.symex.core.protocol import Convert, Model, Parts, V
 from verifier.symex.core.values import Value, model_of
 from verifier.symex.data import relations
 from verifier.symex.data.likeness import may_differ
+from verifier.symex.language import attributes
 from verifier.terms import TRUE, Term
 
 
-class Structure(Model[V], ABC):
-    """Derives merging, equality, hashing, outcomes and reports from `parts` and `rebuilt`.
+class BuiltInType(Model[V]):
+    """A scalar or container of Python's own, whose methods the library supplies."""
 
-    Values of one form must have the same keys in `parts`, and be `==` exactly when their parts are.
+    complete = True
+
+    def attribute(self, m: Machine, value: V, name: str) -> Value:
+        return attributes.of_builtin_type(m, value, name)
+
+    def set_attribute(self, m: Machine, value: V, name: str, item: Value) -> None:
+        if not self.refusal(value):
+            m.fail(AttributeError)
+        super().set_attribute(m, value, name, item)
+
+
+class Structure(Model[V], ABC):
+    """An immutable value that consists of its parts, as a tuple or a date does.
+
+    Merging, equality, hashing, outcomes and reports are derived from `parts` and `rebuilt`. So two
+    values must be `==` exactly when their parts have the same keys and are `==`.
     """
 
     by_value = True

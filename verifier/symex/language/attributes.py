@@ -1,30 +1,25 @@
-"""Reading and writing attributes."""
+"""Reading and writing attributes, and Python's rules for those of the program's own classes."""
 
 import builtins
 from dataclasses import FrozenInstanceError
 
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
-from verifier.symex.core.protocol import Model, References, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
-    SCALARS,
     UNBOUND,
     Builtin,
     Class,
     Descriptor,
     EnumMember,
-    External,
     Function,
     Instance,
     Marker,
     Method,
-    Module,
     Record,
     Union,
     Value,
-    View,
     model_of,
     type_name,
     type_of,
@@ -35,20 +30,10 @@ from verifier.symex.data.objects import has_option, inherited
 from verifier.symex.language.instances import OBJECT
 from verifier.symex.language.names import or_else
 
-_BUILT_IN_TYPES = SCALARS | {list, tuple, dict, set, frozenset}
-
 
 class Super:
     def __init__(self, owner: Class, receiver: Value) -> None:
         self.owner, self.receiver = owner, receiver
-
-
-@models(Super)
-class _SuperModel(Model[Super]):
-    complete = True
-
-    def references(self, value: Super, depth: float) -> References:
-        return [(value.receiver, 0)]
 
 
 def _unsupported(value: Value, name: str) -> Refusal:
@@ -56,51 +41,24 @@ def _unsupported(value: Value, name: str) -> Refusal:
 
 
 def get_attribute(m: Machine, value: Value, name: str) -> Value:
-    match value:
-        case Union():
-            return m.split(value, lambda option: get_attribute(m, option, name))
-        case Instance() | Record():
-            return _instance_attribute(m, value, name)
-        case Class():
-            return _class_attribute(m, value, name)
-        case Module():
-            return or_else(m, m.read(value.cell(name)), lambda: _missing_in_module(m, value, name))
-        case External():
-            return _external_attribute(m, value, name)
-        case Super():
-            return _super_attribute(m, value, name)
-        case Descriptor(kind="property") if name == "setter":
-            return Builtin(
-                "setter", lambda m, setter, /: Descriptor("property", value.function, setter)
-            )
-        case Function() if name == "__name__":
-            return m.read(value.name)
-        case View(part="mapping") if name in ("copy", "get", "items", "keys", "values"):
-            return get_attribute(m, value.table, name)
-        case Builtin() if (found := m.library.type_attribute(value, name)) is not UNBOUND:
-            return found
-    return _builtin_attribute(m, value, name)
+    if type(value) is Union:
+        return m.split(value, lambda option: get_attribute(m, option, name))
+    return model_of(value).attribute(m, value, name)
 
 
-def _missing_in_module(m: Machine, module: Module, name: str) -> Value:
-    if module.unknown_names or module.peek("__getattr__") is not UNBOUND or name.startswith("__"):
-        raise _unsupported(module, name)
-    m.fail(AttributeError)
+def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
+    if name.startswith("__") and name.endswith("__"):
+        raise Refusal(f"assigning to `{name}` is not supported")
+    m.split(target, lambda option: model_of(option).set_attribute(m, option, name, value))
 
 
-def _external_attribute(m: Machine, holder: External, name: str) -> Value:
-    module = "typing" if holder.name == "typing_extensions" else holder.name
-    known = m.library.modules.get(module, {})
-    return known[name] if name in known else External(f"{module}.{name}")
-
-
-def _builtin_attribute(m: Machine, value: Value, name: str) -> Value:
+def of_builtin_type(m: Machine, value: Value, name: str) -> Value:
+    """Looks up an attribute of a scalar or a container in the library's tables of methods."""
     if (found := m.library.value_attribute(value, name)) is not UNBOUND:
         return found
-    type_ = type_of(value)
-    if type_ in _BUILT_IN_TYPES and not (getattr(value, "variant", "") or hasattr(type_, name)):
+    if not (model_of(value).refusal(value) or hasattr(type_of(value), name)):
         m.fail(AttributeError)
-    return model_of(value).attribute(m, value, name)
+    raise _unsupported(value, name)
 
 
 def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> Value:
@@ -123,7 +81,7 @@ def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> 
     return result
 
 
-def _instance_attribute(m: Machine, instance: Instance | Record, name: str) -> Value:
+def of_instance(m: Machine, instance: Instance | Record, name: str) -> Value:
     cls = instance.cls
     found = inherited(m, cls.ancestors, name)
 
@@ -155,9 +113,9 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
         return cls
     if isinstance(instance, Record):
         if name != "_make" and name != "_field_defaults":
-            return _builtin_attribute(m, instance, name)
+            return of_builtin_type(m, instance, name)
     elif unwrap(instance) is not instance and not name.startswith("_"):
-        return _builtin_attribute(m, unwrap(instance), name)
+        return of_builtin_type(m, unwrap(instance), name)
     foreign = cls.kind == "exception" and any(
         hasattr(getattr(builtins, base.name, None), name) for base in cls.ancestors
     )
@@ -170,7 +128,7 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
     m.fail(AttributeError)
 
 
-def _class_attribute(m: Machine, cls: Class, name: str) -> Value:
+def of_class(m: Machine, cls: Class, name: str) -> Value:
     found = inherited(m, cls.ancestors, name)
     if found is not UNBOUND and not (
         cls.options.get("slots") and any(f.name == name for f in cls.fields)
@@ -187,7 +145,7 @@ def _class_attribute(m: Machine, cls: Class, name: str) -> Value:
     raise _unsupported(cls, name)
 
 
-def _super_attribute(m: Machine, proxy: Super, name: str) -> Value:
+def of_super(m: Machine, proxy: Super, name: str) -> Value:
     receiver = proxy.receiver
     instance, cls = (None, receiver) if type(receiver) is Class else (receiver, receiver.cls)
     found = inherited(m, cls.ancestors[cls.ancestors.index(proxy.owner) + 1 :], name)
@@ -207,29 +165,13 @@ def _force_attribute(m: Machine, instance: Value, name: Value, value: Value, /) 
     _store(m, instance, name, value)
 
 
-def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
-    if type(target) is Union:
-        m.split(target, lambda option: set_attribute(m, option, name, value))
-    elif name.startswith("__") and name.endswith("__"):
-        raise Refusal(f"assigning to `{name}` is not supported")
-    elif has_option(target, "frozen"):
-        if target.cls.peek("__match_args__") is UNBOUND and all(
-            f.name != name for f in target.cls.fields
-        ):
-            raise _unsupported(target, name)
+def assign_to_instance(m: Machine, instance: Instance, name: str, value: Value) -> None:
+    cls = instance.cls
+    if has_option(instance, "frozen"):
+        if cls.peek("__match_args__") is UNBOUND and all(f.name != name for f in cls.fields):
+            raise _unsupported(instance, name)
         m.fail(FrozenInstanceError)
-    elif isinstance(target, Instance) and (target.cls.frame or target.cls.kind == "exception"):
-        _store(m, target, name, value)
-    elif type(target) is Module or (
-        type(target) is Class and target.frame and target.kind in ("plain", "dataclass")
-    ):
-        if type(target) is Class and any(field.name == name for field in target.fields):
-            raise Refusal(f"assigning to the field `{name}` of a class is not supported")
-        m.write(target.cell(name), value)
-    elif type_of(target) in _BUILT_IN_TYPES and not getattr(target, "variant", ""):
-        m.fail(AttributeError)
-    else:
-        model_of(target).set_attribute(m, target, name, value)
+    _store(m, instance, name, value)
 
 
 def _store(m: Machine, instance: Instance, name: str, value: Value) -> None:

@@ -11,13 +11,9 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
-    Class,
-    Descriptor,
-    External,
     Frame,
     Function,
     Iterator,
-    Method,
     Union,
     Value,
     model_of,
@@ -25,8 +21,6 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import looping, tables
 from verifier.symex.data.iteration import Visitor, iterate
-from verifier.symex.data.objects import special_method
-from verifier.symex.language.classes import instantiate
 from verifier.symex.summaries.recursion import Recursion
 from verifier.syntax import Diagnostic
 
@@ -37,31 +31,19 @@ _FRAMES_BEFORE_A_SPECIAL_METHOD = 2
 def call(
     m: Machine, callee: Value, arguments: Sequence[Value], keywords: Mapping[str, Value]
 ) -> Value:
-    match callee:
-        case Function():
-            run = _generator if scope_of(callee.node).yields else call_function
-            return run(m, callee, bind_arguments(m, callee, arguments, keywords))
-        case Builtin():
-            return _call_builtin(m, callee, arguments, keywords)
-        case Method():
-            return call(m, callee.function, (callee.receiver, *arguments), keywords)
-        case Class():
-            return instantiate(m, callee, arguments, keywords)
-        case Union():
-            return m.split(callee, lambda option: call(m, option, arguments, keywords))
-        case Descriptor(kind="static"):
-            return call(m, callee.function, arguments, keywords)
-        case External():
-            raise Refusal(
-                f"`{callee.name}` is code that the verifier does not read",
-                "Call it outside the entry and pass its result in as an input.",
-            )
-    if method := special_method(m, callee, "__call__"):
-        return call(m, method, (callee, *arguments), keywords)
+    if type(callee) is Union:
+        return m.split(callee, lambda option: call(m, option, arguments, keywords))
     return model_of(callee).call(m, callee, arguments, keywords)
 
 
-def _call_builtin(
+def call_defined(
+    m: Machine, function: Function, arguments: Sequence[Value], keywords: Mapping[str, Value]
+) -> Value:
+    run = _generator if scope_of(function.node).yields else call_function
+    return run(m, function, bind_arguments(m, function, arguments, keywords))
+
+
+def call_builtin(
     m: Machine, builtin: Builtin, arguments: Sequence[Value], keywords: Mapping[str, Value]
 ) -> Value:
     m.hidden_frames += 1

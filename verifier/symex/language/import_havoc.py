@@ -1,7 +1,7 @@
-"""What becomes of a module when one of its top-level statements is outside the subset.
+"""Havoc for top-level statements that are outside the supported subset.
 
-The statement is passed over, and all that it could have bound or changed is tainted. Only code
-that then reads such a thing is refused.
+Such a statement is skipped, and every cell that it could have bound or changed is havocked. Only
+code that then reads such a cell is refused.
 """
 
 import math
@@ -60,48 +60,48 @@ Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[i
 
 
 class Taint:
-    """Code that is not followed may keep what it was handed, and use it in any later statement."""
+    """Havocs what skipped code can reach. It may keep what it is given, and use that later."""
 
     def __init__(self, imported: Imported, library: Modules) -> None:
         self._imported, self._library = imported, library
-        self._passed_over: list[tuple[Module, ir.Footprint]] = []
+        self._skipped: list[tuple[Module, ir.Footprint]] = []
         self._escaped: dict[int, tuple[Value, float]] = {}
         self._foreseen: dict[str, Diagnostic] = {}
 
     @property
     def names_the_search_path(self) -> bool:
-        return any({"sys", "path"} <= footprint.mentions for _, footprint in self._passed_over)
+        return any({"sys", "path"} <= footprint.mentions for _, footprint in self._skipped)
 
     def spread(self, module: Module, footprint: ir.Footprint, cause: Diagnostic) -> None:
-        self._passed_over.append((module, footprint))
-        self._doom(cause, module, footprint.binds)
+        self._skipped.append((module, footprint))
+        self._havoc(cause, module, footprint.binds)
 
     def catch_up(self, path: str) -> None:
-        """Code that was passed over may have imported this module earlier, and changed it."""
+        """Havocs a module that was just loaded, if skipped code may have imported it earlier."""
         if cause := self._foreseen.get(os.path.realpath(path)):
-            self._doom(cause, self._passed_over[-1][0], frozenset())
+            self._havoc(cause, self._skipped[-1][0], frozenset())
 
-    def _doom(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
+    def _havoc(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
         reach = _Reach(cause, self._imported, self._library)
-        for home, statement in self._passed_over:
+        for home, statement in self._skipped:
             reach.follow(statement, home)
         for value, depth in self._escaped.values():
             reach.take(value, depth)
         reach.finish()
         if "*" in binds:
             module.unknown_names = cause
-            reach.doomed += module.cells.values()
+            reach.havocked += module.cells.values()
         self._escaped = reach.values
         self._foreseen = (
             dict.fromkeys(map(os.path.realpath, reach.foreseen), cause) | self._foreseen
         )
-        for cell in (*reach.doomed, *map(module.cell, binds)):
+        for cell in (*reach.havocked, *map(module.cell, binds)):
             if type(cell.value) is not Tainted:
                 # It may not have been rebound after all.
                 self._escaped.setdefault(id(cell.value), (cell.value, 0))
                 cell.value = Tainted(cause)
         if any(_hides_readers(*trusted) for trusted in reach.trusted):
-            self._doom(cause, module, binds)
+            self._havoc(cause, module, binds)
 
 
 def _hides_readers(module: Module, footprint: ir.Footprint) -> bool:
@@ -131,7 +131,7 @@ class _Reach:
         """The code whose calls of built-in functions were taken to change nothing."""
         self.values: dict[int, tuple[Value, float]] = {}
         """Each with its exposure, on the scale of `ir.Footprint.exposes`."""
-        self.doomed: list[Cell] = []
+        self.havocked: list[Cell] = []
 
     def _fail(self, means: str) -> NoReturn:
         hint = (
@@ -152,11 +152,11 @@ class _Reach:
         self._stores |= footprint.stores
         for name, depth in exposes.items():
             self._exposes[name] = min(depth, self._exposes.get(name, depth))
-        self.doomed += map(module.cell, footprint.declares_global)
+        self.havocked += map(module.cell, footprint.declares_global)
         self._take_names(module, footprint.mentions, exposes)
         while frame:
             if frame.kind == "function":
-                self.doomed += (frame.cells[n] for n in footprint.mentions & frame.cells.keys())
+                self.havocked += (frame.cells[n] for n in footprint.mentions & frame.cells.keys())
                 self._take_names(frame, footprint.mentions, exposes)
             frame = frame.parent
         loaded, unloaded = self._imported(module, footprint)
@@ -192,7 +192,7 @@ class _Reach:
         if first and type(value) is Function:
             self.follow(value.footprint(), value.frame.module, value.frame)
         if isinstance(value, Cell) and _can_change(value, depth):
-            self.doomed.append(value)
+            self.havocked.append(value)
         for part, part_depth in self._references(value, depth):
             self.take(part, part_depth)
 
@@ -206,7 +206,7 @@ class _Reach:
         return found
 
     def finish(self) -> None:
-        """An attribute that reached code names may be that of any reached module or object."""
+        """Closes the set: an attribute that is named may be that of any reached object."""
         before = None
         while before != (before := [(key, depth) for key, (_, depth) in self.values.items()]):
             for value, depth in list(self.values.values()):
@@ -224,7 +224,7 @@ class _Reach:
                     [*self._named, *(v for v in reached if isinstance(v, Cell))]
                 )
             elif self._can_be_assigned_to(value, depth):
-                self.doomed += map(value.cell, (*self._stores, *self._set_by_name(value, depth)))
+                self.havocked += map(value.cell, (*self._stores, *self._set_by_name(value, depth)))
 
     def _take_members(self, space: Module | Class | Instance, depth: float) -> None:
         self._take_names(space, self._mentions, self._exposes)
