@@ -1,9 +1,11 @@
 import re
 from pathlib import Path
 
-from verifier.stdlib.standard import BUILTINS, MODULES
+from verifier.stdlib.loader import with_prelude
+from verifier.stdlib.standard import BUILTINS, LIBRARY
 from verifier.symex.core.values import Builtin
 
+MODULES = with_prelude(LIBRARY).modules
 PAGE = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
 
 

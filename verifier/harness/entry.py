@@ -7,6 +7,7 @@ from verifier import ir, limits
 from verifier.frontends import load_program
 from verifier.harness.types import Type, type_from_annotation
 from verifier.spec.model import Named
+from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
 from verifier.symex.core.values import UNBOUND, Builtin, Class, Frame, Function, Method, Value
@@ -32,7 +33,7 @@ class EntryPoint:
         asked_at: Span | None = None,
     ) -> None:
         self.program = load_program(path)
-        m = self.machine = Interpreter(self.program, LIBRARY, trusted)
+        m = self.machine = Interpreter(self.program, with_prelude(LIBRARY), trusted)
         m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS
         try:
             module = m.importer.main()

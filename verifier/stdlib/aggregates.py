@@ -1,4 +1,4 @@
-"""Built-in functions that make or go through collections."""
+"""The collection types, and `any` and `all`, which are native so that they can take a set."""
 
 from verifier import terms as t
 from verifier.stdlib.registry import Library

@@ -1,11 +1,10 @@
-"""The `statistics` module's averages."""
+"""`mean` and `fmean`, which are native because they add exactly and round once."""
 
 from decimal import Decimal
 from fractions import Fraction
 
 from verifier import terms as t
 from verifier.stdlib.mathematics import exact_sum
-from verifier.stdlib.ordering import sorted_list
 from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
@@ -88,15 +87,3 @@ def _fmean(m: Machine, data: Value) -> Value:
         )
 
     return m.split(iteration.items_in_any_order(m, data), average)
-
-
-@STATISTICS.function("median")
-def _median(m: Machine, data: Value) -> Value:
-    def middle(items: Items) -> Value:
-        _require_data(m, items)
-        half = len(items) // 2
-        if len(items) % 2:
-            return items[half]
-        return operators.binary(m, "/", operators.binary(m, "+", items[half - 1], items[half]), 2)
-
-    return m.split(sorted_list(m, data, None, False, may_raise=True).value, middle)

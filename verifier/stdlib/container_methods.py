@@ -147,7 +147,7 @@ def from_keys(m: Machine, keys: Value, value: Value = None, /) -> Value:
 
 
 def _all_at_once(m: Machine, items: Value) -> Table:
-    """For methods that stop taking items once they know their answer."""
+    """Collects items into a set. The real method may stop early, so effects are given up."""
     if not any(type(option) in (Iterator, Instance) for option in options_of(items)):
         return set_of(m, items)
     table: Table = m.without_effects(lambda: set_of(m, items), "making these items has effects")

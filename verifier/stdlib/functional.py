@@ -1,6 +1,4 @@
-"""`functools`, `operator` and `bisect`."""
-
-from functools import reduce
+"""The decorators of `functools`, which change functions and classes, and the operators."""
 
 from verifier.stdlib.registry import Library, Model
 from verifier.symex.core.machine import Machine
@@ -9,7 +7,6 @@ from verifier.symex.core.values import (
     HIDDEN_TEXT,
     UNBOUND,
     Builtin,
-    Cell,
     Class,
     Descriptor,
     Function,
@@ -18,13 +15,13 @@ from verifier.symex.core.values import (
     type_of,
     value_of,
 )
-from verifier.symex.data import iteration, operators, relations, sequences
+from verifier.symex.data import operators, relations
 from verifier.symex.data.objects import inherited, special_method
 from verifier.symex.data.scalars import OPERATORS
 from verifier.symex.language import caching
 from verifier.terms import Term, not_
 
-BISECT, FUNCTOOLS, OPERATOR = (Library() for _ in range(3))
+FUNCTOOLS, OPERATOR = Library(), Library()
 
 FUNCTOOLS.function("lru_cache")(caching.lru_cache)
 FUNCTOOLS.function("cache")(lambda m, function, /: caching.cached(m, function, None))
@@ -70,30 +67,6 @@ def _total_ordering(m: Machine, cls: Value, /) -> Value:
     return cls
 
 
-@FUNCTOOLS.function("partial")
-def _partial(m: Machine, function: Value, /, *first: Value, **fixed: Value) -> Value:
-    bound = Builtin(
-        "partial", lambda m, /, *rest, **more: m.call(function, first + rest, fixed | more)
-    )
-    bound.wrapped = (function, *first, *fixed.values())
-    return bound
-
-
-@FUNCTOOLS.function("reduce")
-def _reduce(m: Machine, function: Value, items: Value, initial: Value = UNBOUND, /) -> Value:
-    total = Cell(initial, m.now)
-
-    def step(item: Value) -> None:
-        result = m.split(
-            total.value,
-            lambda so_far: item if so_far is UNBOUND else m.call(function, (so_far, item)),
-        )
-        m.write(total, result)
-
-    iteration.iterate(m, items, step)
-    return m.split(total.value, lambda result: m.fail(TypeError) if result is UNBOUND else result)
-
-
 def _declare_operator(name: str, symbol: str) -> None:
     apply = operators.binary if symbol in OPERATORS else operators.compare
     OPERATOR.function(name)(lambda m, a, b, /: apply(m, symbol, a, b))
@@ -102,48 +75,3 @@ def _declare_operator(name: str, symbol: str) -> None:
 _COMPARISONS = {symbol: test.__name__ for symbol, test in operators.COMPARISONS.items()}
 for _symbol, _name in (operators.METHOD_NAMES | _COMPARISONS).items():
     _declare_operator(_name, _symbol)
-
-
-@OPERATOR.function("itemgetter")
-def _itemgetter(m: Machine, first: Value, /, *rest: Value) -> Value:
-    return _getter("itemgetter", operators.get_item, (first, *rest))
-
-
-@OPERATOR.function("attrgetter")
-def _attrgetter(m: Machine, first: Value, /, *rest: Value) -> Value:
-    if not all(type(path) is str for path in (first, *rest)):
-        raise Refusal("`attrgetter` needs known names")
-    return _getter(
-        "attrgetter",
-        lambda m, value, path: reduce(m.attribute, path.split("."), value),
-        (first, *rest),
-    )
-
-
-def _getter(name: str, get: Model, keys: sequences.Items) -> Builtin:
-    def get_all(m: Machine, value: Value, /) -> Value:
-        parts = tuple(get(m, value, key) for key in keys)
-        return parts if len(parts) > 1 else parts[0]
-
-    return Builtin(name, get_all)
-
-
-def _bisect(m: Machine, items: Value, x: Value, key: Value, *, right: bool) -> Value:
-    def search(row: sequences.Items, low: int, high: int) -> Value:
-        if low >= high:
-            return low
-        middle = (low + high) // 2
-        pivot = row[middle] if key is None else m.call(key, (row[middle],))
-        test = relations.truth(m, relations.ordered(m, "<", *((x, pivot) if right else (pivot, x))))
-        halves = (lambda: search(row, low, middle), lambda: search(row, middle + 1, high))
-        return m.branch(test, *(halves if right else halves[::-1]))
-
-    if not sequences.is_sequence(items):
-        raise Refusal("`bisect` needs a list or tuple")
-    return m.split(sequences.contents(m, items), lambda row: search(row, 0, len(row)))
-
-
-BISECT.function("bisect", "bisect_right")(
-    lambda m, a, x, *, key=None: _bisect(m, a, x, key, right=True)
-)
-BISECT.function("bisect_left")(lambda m, a, x, *, key=None: _bisect(m, a, x, key, right=False))

@@ -1,4 +1,7 @@
-"""Built-in functions that make or advance iterators."""
+"""Built-in functions that make or advance iterators.
+
+They are native because they read several sources in step, or pass on that a set has no order.
+"""
 
 from itertools import count
 

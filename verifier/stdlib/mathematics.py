@@ -154,15 +154,6 @@ def _isclose(
     return value_of(t.or_(t.feq(x, y), t.and_(t.not_(t.or_(t.isinf(x), t.isinf(y))), near)))
 
 
-@MATH.function("prod")
-def _prod(m: Machine, factors: Value, /, *, start: Value = 1) -> Value:
-    product = Cell(start, m.now)
-    iteration.iterate(
-        m, factors, lambda factor: m.write(product, operators.binary(m, "*", product.value, factor))
-    )
-    return product.value
-
-
 @MATH.function("fsum")
 def _fsum(m: Machine, summands: Value, /) -> Value:
     return apply_primitive(m, "nearest", [exact_sum(m, summands)])

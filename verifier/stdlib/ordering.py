@@ -55,7 +55,7 @@ def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, defaul
 
 
 def _in_some_order(m: Machine, items: Value, key: Value) -> Value:
-    """The order of a set cannot show if none of its items tie or are incomparable."""
+    """Lists a set's items, and refuses if their order could affect a sort, `min` or `max`."""
     if not iteration.is_unordered(m, items):
         return items
     gathered = iteration.items_in_any_order(m, items)
@@ -89,7 +89,7 @@ def _sorted(m: Machine, items: Value, /, *, key: Value = None, reverse: Value = 
 
 
 def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_raise: bool) -> List:
-    """Any sort meets a TypeError among scalars, but `list.sort` is then left half done."""
+    """Sorts. Without `may_raise`, paths on which a comparison raises are given up."""
 
     def sort(unsorted: sequences.Items, descending: Value) -> Value:
         pairs = [(item if key is None else m.call(key, (item,)), item) for item in unsorted]
@@ -111,7 +111,7 @@ def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_rai
 def _in_unknown_order(
     m: Machine, source: List, items: lists.Growing, key: Value, reverse: Value
 ) -> lists.Growing:
-    """The ranks of a list of unknown length determine its order, if they are all alike."""
+    """Sorts a list of unknown length, as an uninterpreted function of its sort keys."""
     listed = m.new_list(lists.Growing.of((), items.cause))
 
     def rank(item: Value) -> None:
@@ -126,7 +126,7 @@ def _in_unknown_order(
 
 
 def _always_compare(rank: Value, *, alone: bool = False) -> bool:
-    """How NaNs in tuples compare depends on their identity."""
+    """Whether such keys always compare. A float in a tuple may be a NaN, compared by identity."""
     if type(rank) is tuple:
         return all(map(_always_compare, rank))
     if type_of(rank) is float:
@@ -160,7 +160,7 @@ def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool)
 
 
 def _require_comparable(m: Machine, rank: Value) -> None:
-    """Any stable sort gives the same list, provided that the order is total."""
+    """Requires a total order, under which every stable sort gives the same list."""
 
     def check_each(parts: sequences.Items) -> None:
         for part in parts:

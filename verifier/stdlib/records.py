@@ -140,7 +140,7 @@ def _replace(m: Machine, original: Value, /, **changes: Value) -> Value:
 
 
 def deep_copy(m: Machine, value: Value, *, as_dicts: bool) -> Value:
-    """For `asdict`, and for `deepcopy` of a value that holds no object twice."""
+    """Copies a value recursively, for `asdict` and `deepcopy`. The latter refuses aliasing."""
     seen: set[int] = set()
 
     def copy(item: Value) -> Value:
@@ -189,7 +189,7 @@ _FIELD = Class("Field", "dataclasses", 0)
 
 @DATACLASSES.function("fields", scalar=True)
 def _fields(m: Machine, value: Value, /) -> Value:
-    """Of a field, only the name can be read."""
+    """Lists a dataclass's fields. Only their names are modelled."""
     cls = value.cls if type(value) is Instance else value
     if type(cls) is not Class or cls.kind != "dataclass":
         return reject(m, value)

@@ -1,4 +1,4 @@
-"""Declaring modelled functions."""
+"""The table in which a module registers its native models."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ class Library(dict[str, Value]):
     def function(
         self, *names: str, type_: type | None = None, scalar: bool = False
     ) -> Callable[[Model], Model]:
-        """With `scalar`, the model is spared unions and members of int or str enums."""
+        """Registers a model. With `scalar`, unions are split and enum members unwrapped first."""
 
         def register(model: Model) -> Model:
             for name in names:

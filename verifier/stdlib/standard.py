@@ -79,7 +79,6 @@ records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError
 
 MODULES: dict[str, Library] = {
     "abc": ABC,
-    "bisect": functional.BISECT,
     "collections": mappings.COLLECTIONS,
     "copy": COPY,
     "dataclasses": records.DATACLASSES,

@@ -1,4 +1,4 @@
-"""The interpreter, put together."""
+"""The interpreter, which dispatches statements and expressions and reports how a run ends."""
 
 import decimal
 from collections.abc import Mapping, Sequence
@@ -83,6 +83,8 @@ class Interpreter(Machine):
         return InputError(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
 
     def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
+        if frame.module.hidden:
+            return EXPRESSIONS[type(node)](self, node, frame)
         try:
             if self.observer:
                 run = partial(EXPRESSIONS[type(node)], self, node, frame)
@@ -93,7 +95,11 @@ class Interpreter(Machine):
             raise
 
     def execute(self, block: ir.Block, frame: Frame) -> None:
-        if self.observer:
+        if frame.module.hidden:
+            # The span stays at the program's calling line, which also takes any refusal.
+            for node in block:
+                self._statements[type(node)](self, node, frame)
+        elif self.observer:
             self.observer.block(block, frame, self._execute)
         else:
             self._execute(block, frame)

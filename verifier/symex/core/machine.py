@@ -160,7 +160,7 @@ class Machine(Paths, ABC):
             raise Refusal("an object is changed after a round of a loop has handed it on")
         old = cell.value
         super().write(cell, value)
-        if self.observer:
+        if self.observer and not cell.hidden:
             self.observer.written(cell, old)
 
     def intact_path_condition(self) -> Term:
@@ -203,6 +203,10 @@ class Machine(Paths, ABC):
             self._watched = outer
             if outer is not None:
                 outer += cells
+
+    def locate(self, node: ir.Node, frame: Frame) -> Span:
+        """Where to report a node. For a library model, that is the program's running statement."""
+        return self.span if frame.module.hidden else node.span
 
     def assume(self, assumption: Assumption) -> None:
         self.assumptions[assumption] = None

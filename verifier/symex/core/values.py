@@ -81,6 +81,11 @@ class Cell:
     def __init__(self, value: Value, born: int, owner: Namespace | None = None) -> None:
         self.value, self.born, self.owner = value, born, owner
 
+    @property
+    def hidden(self) -> bool:
+        """Whether it is a variable of a library model, which no message or trace may name."""
+        return type(self.owner) is Frame and self.owner.module.hidden
+
 
 class List(Cell):
     """A list. It holds a tuple, or a union of tuples of different lengths."""
@@ -149,6 +154,9 @@ class Namespace:
 
 
 class Module(Namespace):
+    hidden = False
+    """Whether it is a library model, whose lines no message or trace may show."""
+
     def __init__(self, name: str, path: str, born: int, *, is_package: bool = False) -> None:
         super().__init__(born)
         self.name, self.path, self.is_package = name, path, is_package

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NoReturn
 
 from verifier import ir, limits
 from verifier import terms as t
@@ -63,6 +64,13 @@ def call_builtin(
         m.hidden_frames -= 1
 
 
+def _mismatch(m: Machine, function: Function) -> NoReturn:
+    """A library model may accept fewer arguments than the real function does."""
+    if function.frame.module.hidden:
+        raise Refusal(f"`{function.node.name}` is not supported with these arguments")
+    m.fail(TypeError)
+
+
 def bind_arguments(
     m: Machine, function: Function, arguments: Sequence[Value], keywords: Mapping[str, Value]
 ) -> dict[str, Value]:
@@ -76,17 +84,17 @@ def bind_arguments(
             bound[name], spare = tables.from_pairs(m, dict, list(spare.items())), {}
         elif kind != "keyword" and position < len(arguments):
             if kind == "either" and name in spare:
-                m.fail(TypeError)
+                _mismatch(m, function)
             bound[name] = arguments[position]
             position += 1
         elif kind != "positional" and name in spare:
             bound[name] = spare.pop(name)
         else:
             bound[name] = (
-                function.defaults[name] if name in function.defaults else m.fail(TypeError)
+                function.defaults[name] if name in function.defaults else _mismatch(m, function)
             )
     if spare or position < len(arguments):
-        m.fail(TypeError)
+        _mismatch(m, function)
     return bound
 
 
@@ -105,7 +113,7 @@ def hand_over(m: Machine, node: ir.Yield, frame: Frame) -> None:
     value, visit = m.evaluate(node.value, frame) if node.value else None, frame.peek(_CONSUMER)
     if visit is UNBOUND:
         raise Refusal("`yield` is not supported here")
-    iterate(m, value, visit, node.span) if node.delegates else visit(value)
+    iterate(m, value, visit, m.locate(node, frame)) if node.delegates else visit(value)
 
 
 def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
@@ -136,6 +144,8 @@ def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Val
         frame.return_label = label
         m.execute(function.node.body, frame)
 
+    if frame.module.hidden:
+        return m.catch(run)
     caller = m.span
     hidden = _FRAMES_BEFORE_A_SPECIAL_METHOD if function.node.name.endswith("__") else 0
     m.hidden_frames += hidden
@@ -151,6 +161,8 @@ def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Val
 
 
 def _limit_recursion(m: Machine, function: Function) -> None:
+    if function.frame.module.hidden:
+        return
     span = function.node.span
     if m.frames > limits.CALL_DEPTH:
         m.give_up_if(t.TRUE, f"calls nest more than {limits.CALL_DEPTH} deep here", span)
@@ -161,9 +173,23 @@ def _limit_recursion(m: Machine, function: Function) -> None:
         looping.stop_if_impossible(m, depth)
 
 
-def define(m: Machine, node: ir.Function, frame: Frame) -> Function:
+def define(m: Machine, node: ir.Function, frame: Frame) -> Function | Builtin:
     defaults = {p.name: m.evaluate(p.default, frame) for p in node.parameters if p.default}
-    return Function(node, frame, defaults, m.now)
+    function = Function(node, frame, defaults, m.now)
+    return _as_builtin(function) if frame.module.hidden else function
+
+
+def _as_builtin(function: Function) -> Builtin:
+    """Makes a function of a library model look to the program like one that is written in C."""
+    builtin = Builtin(
+        function.node.name, lambda m, /, *args, **named: call(m, function, args, named)
+    )
+    builtin.binds = function.frame.kind == "class"
+    frame: Frame | None = function.frame
+    while frame and frame.kind in ("function", "comprehension"):
+        builtin.wrapped += tuple(c.value for c in frame.cells.values() if c.value is not UNBOUND)
+        frame = frame.parent
+    return builtin
 
 
 def call_on_options(

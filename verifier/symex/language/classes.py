@@ -111,7 +111,9 @@ def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Class:
         value = cls.cell(name).value = cell.value
         if name.startswith("__") and name.endswith("__") and value is not UNBOUND:
             is_data = name in ("__doc__", "__slots__", "__match_args__")
-            if name[2:-2] not in allowed or not (is_data or type(value) is Function):
+            if name[2:-2] not in allowed or not (
+                is_data or type(value) is Function or frame.module.hidden
+            ):
                 raise Refusal(f"the class `{cls.name}` defines `{name}`, which is not supported")
     records.require_generated_equality(m, cls)
     body.defines = cls

@@ -23,7 +23,7 @@ def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
                 screen(depth, 0)
 
             go = iteration.push_items if unordered and not depth else iteration.iterate
-            go(m, iterable, step, node.span)
+            go(m, iterable, step, m.locate(node, outer))
 
         def screen(depth: int, index: int) -> None:
             conditions = node.clauses[depth].conditions

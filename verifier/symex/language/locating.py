@@ -35,7 +35,7 @@ class Layout:
         self.name = ".".join(self.packages if stem == "__init__" else [*self.packages, stem])
 
     def find(self, name: str) -> str | None:
-        """Where a top-level module of the program is; None for anyone else's."""
+        """Finds a top-level module of the program, or returns None for a library's module."""
         if _name_of(self.root) in _INSTALLED and self.packages:
             return find_in(self.root, name) if name == self.packages[0] else None
         found = find_in(self.root, name)

@@ -154,7 +154,7 @@ class Importer:
         return loaded, unloaded
 
     def _note_what_it_would_read(self, key: str, statements: list[ir.Footprint]) -> None:
-        """Code that is passed over may import a module now, which is interpreted only later."""
+        """Records the values that a module would read if skipped code imported it now."""
         names = {name for statement in statements for name in statement.mentions}
         cells = (home.cells[name] for home in self.modules for name in names & home.cells.keys())
         seen = self._early_reads.setdefault(key, {})

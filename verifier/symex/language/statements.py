@@ -11,6 +11,7 @@ from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Class, External, Frame, Function, Marker, Value
 from verifier.symex.data import looping, permuting, relations
+from verifier.symex.data.iteration import iterate
 from verifier.symex.language import assignment, calls, classes, logging_guard, patterns, raising
 from verifier.symex.language.assignment import assign, bind
 from verifier.symex.language.names import cell_for
@@ -94,7 +95,7 @@ def _while(m: Machine, node: ir.While, frame: Frame) -> None:
             body()
             return test
 
-        looping.repeat(m, node.span, step)
+        looping.repeat(m, m.locate(node, frame), step)
 
     _loop(m, node, frame, run)
 
@@ -105,7 +106,8 @@ def _for(m: Machine, node: ir.For, frame: Frame) -> None:
             assign(m, node.target, item, frame)
             body()
 
-        permuting.for_each(m, m.evaluate(node.iterable, frame), visit, node.span)
+        for_each = iterate if frame.module.hidden else permuting.for_each
+        for_each(m, m.evaluate(node.iterable, frame), visit, m.locate(node, frame))
 
     _loop(m, node, frame, run)
 

@@ -66,7 +66,7 @@ class _AbstractState:
 
     def of(self, cell: Cell) -> AbstractValue:
         if cell not in self.cells:
-            what = f"`{_own_name(cell)}`" if cell.owner else "a collection"
+            what = f"`{_own_name(cell)}`" if cell.owner and not cell.hidden else "a collection"
             cause = Diagnostic.at(self._span, f"{what} grows, or is a new object, in each round")
             abstract = AbstractValue(cause, self._since, self._born, type(cell))
             abstract.widen(cell.value)
@@ -143,7 +143,7 @@ def _name_counter(position: Term, names: dict[Term, str], following: dict[Term, 
 
 
 def _own_name(cell: Cell) -> str:
-    cells = cell.owner.cells if cell.owner else {}
+    cells = cell.owner.cells if cell.owner and not cell.hidden else {}
     return next((name for name, other in cells.items() if other is cell), "accumulator")
 
 

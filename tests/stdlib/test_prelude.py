@@ -1,0 +1,170 @@
+"""Runs the prelude in CPython beside the real library, and checks that reports never show it."""
+
+import importlib
+import operator
+import random
+import symtable
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from tests.support.explanations import explained
+from tests.support.verdicts import check, errors
+from verifier.stdlib.loader import FILES, FOLDER
+
+SCALARS = [0, 1, -2, 3, 7, True, 0.5, -0.0, float("nan"), Fraction(1, 3), "a", None]
+UNARY = [abs, bool, lambda x: x < 2, lambda x: 1 / x, 3]
+BINARY = [operator.add, operator.sub, operator.truediv, max, 3]
+PATHS = ["real", "imag", "real.denominator", "missing", "", 1]
+
+
+def row(r):
+    return r.choices(SCALARS[: r.choice([5, 5, 10, 12])], k=r.randrange(6))
+
+
+def items(r):
+    return r.choice([list, list, tuple, iter, len])(row(r))
+
+
+def search(f, r):
+    return f(items(r), r.choice(SCALARS), key=r.choice([None, None, *UNARY]))
+
+
+CALLS = {
+    "bisect.bisect": search,
+    "bisect.bisect_left": search,
+    "bisect.bisect_right": search,
+    "functools.partial": lambda f, r: f(r.choice([lambda *a, **k: (a, k), 3]), *row(r), a=1, b=2)(
+        *row(r), **{r.choice("abc"): 3}
+    ),
+    "functools.reduce": lambda f, r: f(r.choice(BINARY), items(r), *row(r)[: r.randrange(3)]),
+    "itertools.accumulate": lambda f, r: f(items(r), r.choice([None, *BINARY])),
+    "itertools.islice": lambda f, r: f(items(r), r.choice(SCALARS[:7])),
+    "itertools.pairwise": lambda f, r: f(items(r)),
+    "itertools.takewhile": lambda f, r: f(r.choice(UNARY), items(r)),
+    "math.prod": lambda f, r: f(items(r), start=r.choice(SCALARS)),
+    "operator.attrgetter": lambda f, r: f(*r.choices(PATHS, k=r.randrange(3)))(r.choice(SCALARS)),
+    "operator.itemgetter": lambda f, r: f(*row(r)[:2])(items(r)),
+    "statistics.median": lambda f, r: f(items(r)),
+}
+
+
+def prelude(module):
+    return importlib.import_module(f"verifier.stdlib.prelude.{module}")
+
+
+def outcome(call, function, seed):
+    """The result, or the items of an iterator, and then the type of any exception."""
+    seen = []
+    try:
+        result = call(function, random.Random(seed))
+        seen.append("returned")
+        for item in result if isinstance(result, Iterator) else [result]:
+            seen.append(repr(item))
+    except Exception as error:
+        seen.append(type(error))
+    return seen
+
+
+def test_every_public_function_has_a_comparison():
+    assert CALLS.keys() == {f"{file}.{name}" for file in FILES for name in prelude(file).__all__}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_model_agrees_with_the_real_library(name):
+    module, function = name.split(".")
+    model, real = (getattr(m, function) for m in (prelude(module), importlib.import_module(module)))
+    compared = 0
+    for seed in range(1000):
+        ours = outcome(CALLS[name], model, seed)
+        if ours != [NotImplementedError]:
+            assert ours == outcome(CALLS[name], real, seed), seed
+            compared += 1
+    assert compared > 500
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_closures_capture_only_parameters_that_keep_their_values(file):
+    def visit(scope):
+        for inner in scope.get_children():
+            if scope.get_type() == inner.get_type() == "function":
+                for symbol in map(scope.lookup, inner.get_frees()):
+                    assert symbol.is_free() or (symbol.is_parameter() and not symbol.is_assigned())
+            visit(inner)
+
+    visit(symtable.symtable(Path(FOLDER, f"{file}.py").read_text(), file, "exec"))
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["bisect.bisect('ab', 'a')", "bisect.bisect([1], 1, 0, 1)", "math.prod({2, 3})"],
+)
+def test_a_refusal_points_at_the_calling_line(tmp_path, call):
+    (found,) = errors(tmp_path, f"import bisect, math\ndef f(h, l):\n    return {call}\n")
+    assert (Path(found.file).parent, found.line) == (tmp_path, 3)
+
+
+def test_a_trace_shows_only_the_program(tmp_path):
+    program = (
+        "from functools import reduce\n"
+        "def f(h, l):\n"
+        "    return reduce(lambda a, b: a + b, [l, h])\n"
+    )
+    shown = repr(explained(tmp_path, program)).replace(str(tmp_path), "")
+    assert "a + b" in shown
+    assert "functools.py" not in shown and "held" not in shown
+
+
+def test_a_model_does_not_bind_as_a_method(tmp_path):
+    program = (
+        "import math\nclass C:\n    times = math.prod\ndef f(h, l):\n    return C().times([h, l])\n"
+    )
+    assert check(tmp_path, program).verdict == "violated"
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["reduce(max, range(l), {})", "sum(accumulate(range(l + {})))", "prod(range(1, l), start={})"],
+)
+@pytest.mark.parametrize(("start", "verdict"), [("1", "proved"), ("h", "violated")])
+def test_a_loop_of_unknown_length_in_a_model_is_decided(tmp_path, value, start, verdict):
+    program = (
+        "from functools import reduce\nfrom itertools import accumulate\nfrom math import prod\n"
+        f"def f(h, l):\n    return {value.format(start)}\n"
+    )
+    result = check(tmp_path, program, "high h: int in 0..2\nlow l: int in 0..\n")
+    assert result.verdict == verdict
+    assert "stdlib" not in repr(result)
+
+
+MONEY = """
+from verifier.stdlib.intrinsics import refuse
+
+__all__ = ["Money"]
+
+class Money:
+    def __init__(self, cents):
+        self.cents = cents if isinstance(cents, int) else refuse("only whole cents")
+
+    def __add__(self, other):
+        return Money(self.cents + other.cents)
+
+    @property
+    def euros(self):
+        return self.cents // 100
+"""
+
+
+@pytest.mark.parametrize(("cents", "verdict"), [("h % 100", "proved"), ("h", "violated")])
+def test_one_new_file_adds_a_module_with_a_class(tmp_path, monkeypatch, cents, verdict):
+    (tmp_path / "models").mkdir()
+    (tmp_path / "models" / "money.py").write_text(MONEY)
+    monkeypatch.setattr("verifier.stdlib.loader.FOLDER", str(tmp_path / "models"))
+    monkeypatch.setattr("verifier.stdlib.loader.FILES", ["money"])
+    program = (
+        "from money import Money\n"
+        f"def f(h, l):\n    return (Money(100 * l) + Money({cents})).euros\n"
+    )
+    assert check(tmp_path, program).verdict == verdict
