@@ -130,7 +130,7 @@ def _require_finite(m: Machine, value: Value) -> None:
 
 
 def _decimal_from_numeral(m: Machine, numeral: t.Term, number: Value, places: int | None) -> Value:
-    """`Decimal(str(number))`, or with places `Decimal(f"{number:.2f}")`."""
+    """Models `Decimal(str(number))`, or `Decimal(f"{number:.2f}")` if places are given."""
     if type_of(number) in (int, Decimal) and places is None:
         return decimals.symbolic(number)
     if type_of(number) not in (float, Decimal):

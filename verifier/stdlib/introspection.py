@@ -1,4 +1,4 @@
-"""Built-ins that deal with types, attributes and output."""
+"""The built-in exceptions, and the functions that inspect types and attributes."""
 
 import builtins
 

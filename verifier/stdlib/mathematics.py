@@ -40,7 +40,7 @@ _RISING = {
     "acosh": (1.0, _INFINITY),
     "atanh": (_ABOVE_MINUS_ONE, -_ABOVE_MINUS_ONE),
 }
-"""Functions that never fall, with the ends of their domains."""
+"""The non-decreasing functions, with the ends of their domains."""
 _OTHERS = {
     "sin": ((-_FINITE, _FINITE), (-1.0, 1.0)),
     "cos": ((-_FINITE, _FINITE), (-1.0, 1.0)),

@@ -40,7 +40,7 @@ _RESULT_SORTS = {
     "startswith isascii",
     None: "index rsplit split splitlines",
 }
-"""Methods under None work only on strings that can take few values."""
+"""String methods by the sort of their result. Those under None need few possible strings."""
 
 
 def _known_string_method(m: Machine, name: str, *arguments: Value) -> Value:
@@ -151,7 +151,7 @@ def _part_of_scaled(numerator: t.Term, denominator: int, name: str) -> Value:
 
 
 def part_of_ratio(number: Value, name: str) -> Value:
-    """`numerator` or `denominator`."""
+    """Returns the `numerator` or `denominator` of a rational number."""
     if isinstance(number, int | Fraction):
         return getattr(number, name)
     term = exact(number)

@@ -64,9 +64,9 @@ def _compensated(m: Machine, total: Value, error: Value) -> Value:
 
 
 def _add(m: Machine, error: Term, fast: Term, total: Value, item: Value) -> tuple[Value, ...]:
-    """CPython's fast loop carries the rounding error of floats along (Neumaier).
+    """Adds one item as CPython's fast loop does, with Neumaier's compensated summation.
 
-    It is left for good at the first item or int total that is neither a float nor a C long.
+    That loop ends at the first item or int total that is neither a float nor a C long.
     """
     if type_of(total) is not float:
         result = operators.binary(m, "+", total, item)

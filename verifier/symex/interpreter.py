@@ -25,22 +25,22 @@ from verifier.terms import FALSE, Term
 
 
 class Attempt(NamedTuple):
-    """How some work ended, on all paths at once."""
+    """The outcome of an action on all paths: a value, an exception, or a path given up."""
 
     value: Value
-    """Meaningful where the work neither is stuck nor raises."""
+    """The result on the paths that neither raise nor are given up."""
     completes: bool
     """False if it is stuck or raises on every path, and there is no value."""
     raises: Term
     exception: Term
     """The label of the exception's type, where it raises."""
     stuck: Term
-    """Where the further course is not known. The other fields mean nothing there."""
+    """The condition under which the run was given up. Only `reason` has a meaning there."""
     reason: Term
 
 
 class Interpreter(Machine):
-    """Imports a program once. Work done through `attempt` leaves that state as it found it."""
+    """Runs one program. It is imported once, and `attempt` restores that state after each run."""
 
     def __init__(
         self,

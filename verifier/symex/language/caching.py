@@ -51,7 +51,7 @@ def _has_identity(value: Value) -> bool:
 
 
 class CacheTable(Table):
-    """Filling it is no effect of the function that makes the call."""
+    """The results of a cached function. A write to it does not count as a side effect."""
 
     __slots__ = ()
 
@@ -89,12 +89,12 @@ class Cached:
         return m.branch(present, lambda: result, miss)
 
     def called_unseen(self, cells: list[Cell]) -> None:
-        """Code that is not followed may have filled the cache from what these cells hold now."""
+        """Records that skipped code may have filled the cache from the values of these cells."""
         self.bypassed = True
         self.reads = {cell: cell.value for cell in cells} | self.reads
 
     def _key(self, arguments: tuple[Value, ...], keywords: dict[str, Value]) -> Value:
-        """As in CPython, a lone int or str is never taken for an equal value of another type."""
+        """Builds the key. As in CPython, a lone int or str differs from equals of other types."""
         given = (*arguments, *keywords.values())
         kinds = [fold(value, type_name) for value in given if self.typed]
         if len(arguments) == len(given) == 1:
@@ -102,7 +102,7 @@ class Cached:
         return given, tuple(keywords), tuple(kinds)
 
     def _require_invisible(self, m: Machine, key: Value, result: Value) -> None:
-        """It must not matter whether the call is answered from the cache."""
+        """Refuses a call whose result could depend on whether the cache answers it."""
         earlier = [part for entry in self.results.value.items for part in _parts(entry.key[0])]
         if not {type_of(part) for part in (*earlier, *_parts(key[0]))} <= {int, str}:
             raise Refusal("a cache of other values than ints and strings is used in this loop")
@@ -110,7 +110,7 @@ class Cached:
             raise Refusal("a cache of objects that `==` tells apart is used in this loop")
 
     def _reconcile(self, m: Machine, key: Value, result: Value, full: bool) -> Value:
-        """Even a pure function shows its cache: called with 0.0, it then gives that for -0.0."""
+        """Returns the cached result where an equal key is distinguishable, as 0.0 is from -0.0."""
         entries = self.results.value
         found = relations.matches(m, self.results, key)
         has_identity = _has_identity(result)

@@ -87,7 +87,7 @@ def finish_enum(m: Machine, cls: Class) -> None:
 
 
 def from_names(m: Machine, base: Class, name: Value, members: Value) -> Class:
-    """`Enum("Colour", "RED GREEN")`, also with a list of names or a dict."""
+    """Creates an enum from a call such as `Enum("Colour", "RED GREEN")`, or a list or dict."""
     if type(members) is str:
         members = tuple(members.replace(",", " ").split())
     listed = iteration.items_of(m, View(members, "items") if type_of(members) is dict else members)
