@@ -143,11 +143,14 @@ def test_the_leaky_twin_has_a_pair_that_shows_real_values(tmp_path, body, fillin
         ("sealed(h)", "the outcome holds a `sealed`"),
         ("1 if sealed(h) else 0", "this use of a sealed is not supported"),
         ("sealed(h) == sealed(l)", "comparing a sealed with a sealed is not supported"),
+        ("callable(sealed(h))", "this use of a sealed is not supported"),
+        ("isinstance(sealed(h), typing.Sequence)", "this use of a sealed is not supported"),
+        ("copy.copy(sealed(h))", "a sealed cannot be copied"),
         ("len({sealed(h)})", "this use of a sealed is not supported"),
     ],
 )
 def test_what_a_model_leaves_out_is_refused(tmp_path, expression, message):
-    source = "from datetime import sealed\n" + program(f"return {expression}")
+    source = "import copy, typing\nfrom datetime import sealed\n" + program(f"return {expression}")
     assert message in errors(tmp_path, source)[0].message
 
 

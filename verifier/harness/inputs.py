@@ -18,7 +18,7 @@ from verifier.harness.structures import (
 )
 from verifier.harness.types import Type, type_from_spec
 from verifier.spec.model import Domain, InputPath, Label, Member, Spec
-from verifier.symex.core.values import Frame, Tainted, Value
+from verifier.symex.core.values import Frame, Havocked, Value
 from verifier.symex.data import relations
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
@@ -224,7 +224,7 @@ class Labelling:
         ):
             return None
         self.unread.append(path_text(path))
-        unknown = Tainted(_untyped(path, type_, span))
+        unknown = Havocked(_untyped(path, type_, span))
         return lambda values: unknown
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from verifier import terms as t
 from verifier.harness.types import Type, field_type, may_be_missing
 from verifier.symex.core.merging import holds
-from verifier.symex.core.values import UNBOUND, Class, Instance, Tainted, Value
+from verifier.symex.core.values import UNBOUND, Class, Havocked, Instance, Value
 from verifier.symex.data import tables
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic
@@ -37,7 +37,7 @@ def namespace_class(words: Iterable[str], unlisted: Callable[[str], Diagnostic])
     cls = Class("SimpleNamespace", "types", 0)
     for word in words:
         if not word.startswith("__"):
-            cls.cell(word).value = Tainted(unlisted(word))
+            cls.cell(word).value = Havocked(unlisted(word))
     return cls
 
 

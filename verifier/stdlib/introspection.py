@@ -13,22 +13,18 @@ from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
     Cell,
-    Class,
     Descriptor,
-    External,
-    Function,
     Instance,
-    Method,
     NoneType,
     Record,
     Table,
     Value,
+    model_of,
     type_name,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import by_cases, reject
 from verifier.symex.language.instances import OBJECT, instance_test, is_exception
 
@@ -73,14 +69,7 @@ def type_object(m: Machine, value: Value, /) -> Value:
 
 @BUILTINS.function("callable")
 def _callable(m: Machine, value: Value, /) -> Value:
-    def test(option: Value) -> bool:
-        if isinstance(option, External):
-            reject(m, option)
-        known = isinstance(option, Function | Builtin | Method | Class)
-        known |= type(option) is Descriptor and option.kind == "static"
-        return known or special_method(m, option, "__call__") is not None
-
-    return m.split(value, test)
+    return m.split(value, lambda option: model_of(option).is_callable(m, option))
 
 
 @BUILTINS.function("getattr")

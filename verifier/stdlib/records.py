@@ -6,21 +6,21 @@ from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    HIDDEN_TEXT,
     UNBOUND,
     Builtin,
     Cell,
     Class,
     Descriptor,
-    External,
     Instance,
-    Iterator,
     List,
     Record,
     RecordField,
     Table,
     Union,
     Value,
-    View,
+    map_parts,
+    model_of,
     record,
     type_name,
 )
@@ -154,9 +154,8 @@ def deep_copy(m: Machine, value: Value, *, as_dicts: bool) -> Value:
         if _is_dataclass(item) and as_dicts:
             pairs = [(f.name, copy(m.attribute(item, f.name))) for f in item.cls.fields]
             return tables.from_pairs(m, dict, pairs)
-        if isinstance(item, tuple):
-            parts = map(copy, item)
-            return record(item.cls, parts) if type(item) is Record else tuple(parts)
+        if model_of(item).by_value:
+            return map_parts(item, lambda _, part: copy(part))
         return shallow_copy(m, item, copy)
 
     return copy(value)
@@ -174,7 +173,8 @@ def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lamb
         for name, cell in list(value.cells.items()):
             twin.cell(name).value = part(m.read(cell))
         return twin
-    if isinstance(value, Iterator | External | View | Table) or type(value) is Instance:
+    is_known = model_of(value).complete or model_of(value).by_value or value is HIDDEN_TEXT
+    if not is_known or isinstance(value, Cell) or type(value) is Instance:
         raise Refusal(f"a {type_name(value)} cannot be copied")
     return value
 

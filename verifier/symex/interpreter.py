@@ -12,7 +12,7 @@ from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK, Action
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Cell, Frame, Tainted, Value, term_of
+from verifier.symex.core.values import Cell, Frame, Havocked, Value, term_of
 from verifier.symex.data.decimals import default_context
 from verifier.symex.language import calls
 from verifier.symex.language.attributes import get_attribute
@@ -125,7 +125,7 @@ class Interpreter(Machine):
             result = self.observer.call(callee, run)
         else:
             result = calls.call(self, callee, arguments, keywords or {})
-        if type(result) is Tainted:
+        if type(result) is Havocked:
             self.read(Cell(result, 0))
         return result
 

@@ -28,11 +28,11 @@ from verifier.symex.core.values import (
     Class,
     Frame,
     Function,
+    Havocked,
     Instance,
     Iterator,
     List,
     Table,
-    Tainted,
     Value,
 )
 from verifier.syntax import Diagnostic, Span
@@ -186,7 +186,7 @@ class Machine(Paths, ABC):
             self.observer.read(cell)
         self.watch(cell)
         value = cell.value
-        if isinstance(value, Tainted):
+        if isinstance(value, Havocked):
             refusal = Refusal("", silent=value.cause is None)
             refusal.cause = value.cause
             raise refusal
@@ -234,7 +234,7 @@ class Machine(Paths, ABC):
         if self.observer and test is TRUE:
             self.observer.raising(exception)
         if not self.handlers:
-            exception = fold(exception, lambda one: "" if type(one) is Tainted else one.cls.label)
+            exception = fold(exception, lambda one: "" if type(one) is Havocked else one.cls.label)
         self.leave_if(test, RAISE, exception)
 
     def fail_if(self, test: Term, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 
 from verifier import terms as t
-from verifier.symex.core.values import SymbolicDecimal, Tainted, Union, Value, model_of
+from verifier.symex.core.values import Havocked, SymbolicDecimal, Union, Value, model_of
 from verifier.terms import FALSE, TRUE, Op, Term
 
 _tags: dict[Hashable, int] = {}
@@ -30,13 +30,13 @@ def as_union(value: Value) -> Union:
 
 def merge(test: Term, a: Value, b: Value) -> Value:
     """`a if test else b`."""
-    if a is b or test is TRUE or type(a) is Tainted:
+    if a is b or test is TRUE or type(a) is Havocked:
         return a
-    if test is FALSE or type(b) is Tainted:
+    if test is FALSE or type(b) is Havocked:
         return b
-    if isinstance(a, Tainted):
+    if isinstance(a, Havocked):
         return a.unless(t.not_(test), b)
-    if isinstance(b, Tainted):
+    if isinstance(b, Havocked):
         return b.unless(test, a)
     if type(a) is not Union and type(b) is not Union:
         model = model_of(a)

@@ -268,6 +268,10 @@ class Paths:
         options = value.options
         return self.each_leaf(value.tag, lambda tag: action(options[tag]))
 
+    def split_pair(self, a: Value, b: Value, action: Callable[[Value, Value], Value]) -> Value:
+        """Runs an action on each combination of the options of two values."""
+        return self.split(a, lambda x: self.split(b, lambda y: action(x, y)))
+
     def each_leaf(self, tree: Term, action: Callable[[Value], Value]) -> Value:
         """Runs an action on each value of a tree of constants."""
         leaves = t.leaves_of(tree)

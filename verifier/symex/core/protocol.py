@@ -43,6 +43,10 @@ class Model(Generic[V]):
     def python_type(self, value: V) -> type:
         return type(value)
 
+    def abstract_type(self, m: Machine, value: V) -> type:
+        """The type that it counts as in patterns and for classes such as `Sequence`."""
+        return self.python_type(value) if self.complete else self.reject(m, value)
+
     def name(self, value: V) -> str:
         """The name of the value's type in messages."""
         return self.python_type(value).__name__.lower()
@@ -165,6 +169,10 @@ class Model(Generic[V]):
 
     def set_attribute(self, m: Machine, value: V, name: str, item: Value) -> None:
         raise Refusal(f"assigning to an attribute of `{self.name(value)}` is not supported")
+
+    def is_callable(self, m: Machine, value: V) -> bool:
+        self.abstract_type(m, value)  # It refuses a kind whose type is not known in full.
+        return type(self).call is not Model.call
 
     def call(self, m: Machine, value: V, arguments: Sequence[Value], keywords: Keywords) -> Value:
         self.reject(m, value)

@@ -44,8 +44,8 @@ HIDDEN_TEXT = Marker("text")
 """A string whose content is not modelled. It can be printed or raised, and nothing else."""
 
 
-class Tainted:
-    """A havocked value: code that was not followed may have written it. Reading it is refused."""
+class Havocked:
+    """A lost value: code that was not followed may have written it. Reading it is refused."""
 
     def __init__(self, cause: Diagnostic | None) -> None:
         self.cause = cause

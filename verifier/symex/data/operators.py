@@ -1,6 +1,7 @@
 """Binary and unary operators, subscripts, `in` and `len`, dispatched to the operands' models."""
 
 import operator
+from functools import partial
 
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
@@ -49,10 +50,8 @@ def binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
             pass
     if type_of(a) in NUMBERS and type_of(b) in NUMBERS:
         return numbers.arithmetic(m, symbol, a, b)
-    if type(a) is Union:
-        return m.split(a, lambda option: binary(m, symbol, option, b))
-    if type(b) is Union:
-        return m.split(b, lambda option: binary(m, symbol, a, option))
+    if Union in (type(a), type(b)):
+        return m.split_pair(a, b, partial(binary, m, symbol))
     for model in relations.models_of(a, b):
         if (result := model.binary(m, symbol, a, b)) is not NotImplemented:
             return result
@@ -67,7 +66,7 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if type(a) is Union:
         return m.split(a, lambda option: in_place(m, symbol, option, b))
     own, other = model_of(a), model_of(b)
-    if type(own).in_place is Model.in_place:
+    if type(own).in_place is Model.in_place:  # The value cannot change.
         return binary(m, symbol, a, b)
     if type(b) is Union:
         return m.split(b, lambda option: in_place(m, symbol, a, option))

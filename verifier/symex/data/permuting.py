@@ -9,7 +9,7 @@ from verifier.symex.core.entries import Entries, Entry
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import STUCK, Region
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import Cell, Table, Tainted, Value
+from verifier.symex.core.values import Cell, Havocked, Table, Value
 from verifier.symex.data import iteration, tables
 from verifier.symex.data.iteration import SET_ORDER, Visitor
 from verifier.symex.data.likeness import may_differ
@@ -96,15 +96,17 @@ def _in_every_order(m: Machine, table: Table, visit: Visitor, span: Span) -> Non
     for order in islice(permutations(members), 1, None):
         found.take_in(_Trial(m, m.enter(partial(run, order))))
     m.give_up_if(found.course, f"{SET_ORDER}, and how this loop ends may depend on it", span)
-    taint = Tainted(Diagnostic.at(span, f"{SET_ORDER}, and later code may depend on it", _HINT))
-    unsettled = {cell: taint for cell, differs in found.cells.items() if _is_possible(m, differs)}
+    havocked = Havocked(Diagnostic.at(span, f"{SET_ORDER}, and later code may depend on it", _HINT))
+    unsettled = {
+        cell: havocked for cell, differs in found.cells.items() if _is_possible(m, differs)
+    }
     region = m.enter(partial(run, members))
     for exit_ in region.exits.values():
         if exit_.saved is not None:
             exit_.saved.update(unsettled)
     m.keep(region)
     for cell in unsettled:
-        m.write(cell, taint)
+        m.write(cell, havocked)
     if not region.alive:
         raise Halt
 

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import NoReturn
 
 from verifier import terms as t
@@ -35,10 +36,6 @@ _REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
 ORDER: dict[str, Callable[[Value, Value], bool]] = {"<": operator.lt, "<=": operator.le}
 
 
-def _over_options(m: Machine, value: Value, test: Callable[[Value], Term]) -> Term:
-    return term_of(m.split(value, test))
-
-
 def models_of(a: Value, b: Value) -> tuple[Model[Value], ...]:
     """The models to which an operation on two values is offered, in order."""
     first, second = model_of(a), model_of(b)
@@ -51,15 +48,13 @@ def truth(m: Machine, value: Value) -> Term:
     if type(value) is Term and value.sort is t.BOOL:
         return value
     if type(value) is Union:
-        return _over_options(m, value, lambda option: truth(m, option))
+        return term_of(m.split(value, partial(truth, m)))
     return model_of(value).truth(m, value)
 
 
 def identical(m: Machine, a: Value, b: Value) -> Term:
-    if type(a) is Union:
-        return _over_options(m, a, lambda option: identical(m, option, b))
-    if type(b) is Union:
-        return _over_options(m, b, lambda option: identical(m, a, option))
+    if Union in (type(a), type(b)):
+        return term_of(m.split_pair(a, b, partial(identical, m)))
     if isinstance(a, External) or isinstance(b, External):
         reject(m, a, b)
     kinds = [str if isinstance(value, Marker) else type_of(value) for value in (a, b)]
@@ -108,10 +103,8 @@ def _equal_objects_as_items(m: Machine, a: Value, b: Value) -> Term:
 
 
 def equal(m: Machine, a: Value, b: Value, *, as_items: bool = False) -> Term:
-    if type(a) is Union:
-        return _over_options(m, a, lambda option: equal(m, option, b, as_items=as_items))
-    if type(b) is Union:
-        return _over_options(m, b, lambda option: equal(m, a, option, as_items=as_items))
+    if Union in (type(a), type(b)):
+        return term_of(m.split_pair(a, b, partial(equal, m, as_items=as_items)))
     if special_method(m, a, "__eq__") or special_method(m, b, "__eq__"):
         if not as_items:
             return _own_equality(m, a, b)
@@ -162,10 +155,8 @@ def included(m: Machine, a: Table, b: Table) -> Term:
 
 def ordered(m: Machine, symbol: str, left: Value, right: Value) -> Value:
     """`<`, `<=`, `>` or `>=`."""
-    if type(left) is Union:
-        return m.split(left, lambda option: ordered(m, symbol, option, right))
-    if type(right) is Union:
-        return m.split(right, lambda option: ordered(m, symbol, left, option))
+    if Union in (type(left), type(right)):
+        return m.split_pair(left, right, partial(ordered, m, symbol))
     upward = symbol.replace(">", "<")
     own, reflected = _REFLECTED[upward][:: 1 if upward == symbol else -1]
     if method := special_method(m, left, own):

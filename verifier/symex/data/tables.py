@@ -4,7 +4,7 @@ from verifier import terms as t
 from verifier.symex.core.entries import EMPTY, Entries, Entry, known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge, select
-from verifier.symex.core.values import Table, Tainted, Value, View, type_of, value_of
+from verifier.symex.core.values import Havocked, Table, Value, View, type_of, value_of
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.relations import matches, require_hashable
 from verifier.symex.data.scalars import count_true
@@ -78,7 +78,7 @@ def _noted(m: Machine, table: Table, key: Value, *value: Value) -> bool:
 
 
 def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
-    if m.policy.summarise and type_of(table.value) is Tainted and type_of(key) in (int, str):
+    if m.policy.summarise and type_of(table.value) is Havocked and type_of(key) in (int, str):
         return  # A summarised loop fills it. That does no harm as long as no one reads it.
     if _noted(m, table, key, value):
         return

@@ -10,9 +10,9 @@ from verifier.symex.core.values import (
     Class,
     EnumMember,
     External,
+    Havocked,
     Module,
     NoneType,
-    Tainted,
     Value,
     model_of,
 )
@@ -175,11 +175,11 @@ class ModuleModel(Model[Module]):
         m.write(value.cell(name), item)
 
 
-@models(Tainted)
-class TaintedModel(Model[Tainted]):
+@models(Havocked)
+class HavockedModel(Model[Havocked]):
     """A value that was lost to havoc. It gets this far only in a run that is refused anyway."""
 
     complete = True
 
-    def references(self, value: Tainted, depth: float) -> References:
+    def references(self, value: Havocked, depth: float) -> References:
         return ()

@@ -83,6 +83,9 @@ class DescriptorModel(Model[Descriptor]):
             return super().attribute(m, value, name)
         return Builtin(name, lambda m, setter, /: Descriptor("property", value.function, setter))
 
+    def is_callable(self, m: Machine, value: Descriptor) -> bool:
+        return value.kind == "static"
+
     def call(
         self, m: Machine, value: Descriptor, arguments: Sequence[Value], keywords: Keywords
     ) -> Value:

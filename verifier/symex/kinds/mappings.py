@@ -219,6 +219,9 @@ class TableModel(_Keyed, BuiltInType[Value]):
 
 @models(View)
 class ViewModel(_Keyed):
+    def abstract_type(self, m: Machine, value: View) -> type:
+        return dict if value.part == "mapping" else View
+
     def references(self, value: View, depth: float) -> References:
         return [(value.table, max(depth - 1, 1))]
 

@@ -52,6 +52,9 @@ class _Object(Model[Value]):
     def attribute(self, m: Machine, value: Instance | Record, name: str) -> Value:
         return attributes.of_instance(m, value, name)
 
+    def is_callable(self, m: Machine, value: Value) -> bool:
+        return special_method(m, value, "__call__") is not None
+
     def call(
         self, m: Machine, value: Value, arguments: Sequence[Value], keywords: Keywords
     ) -> Value:

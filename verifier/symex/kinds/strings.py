@@ -85,6 +85,9 @@ class StrModel(Scalar):
 class MarkerModel(Model[Marker]):
     """The only marker that a program can hold is `HIDDEN_TEXT`."""
 
+    def abstract_type(self, m: Machine, value: Marker) -> type:
+        return str if value is HIDDEN_TEXT else Marker
+
     def name(self, value: Marker) -> str:
         return value.name
 

@@ -18,6 +18,7 @@ from verifier.symex.core.values import (
     Instance,
     Table,
     Value,
+    model_of,
     type_name,
     type_of,
 )
@@ -35,8 +36,10 @@ def _parts(value: Value, open_records: bool = True) -> list[Value]:
     for option in options_of(value):
         if open_records and has_option(option, "frozen"):
             option = tuple(option.peek(field.name) for field in option.cls.fields)
-        if isinstance(option, tuple):
-            found += [part for item in option for part in _parts(item, open_records)]
+        if type_of(option) not in SCALARS and (model := model_of(option)).by_value:
+            found += [
+                part for _, item in model.parts(option) for part in _parts(item, open_records)
+            ]
         else:
             found.append(option)
     return found

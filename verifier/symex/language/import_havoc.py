@@ -22,12 +22,12 @@ from verifier.symex.core.values import (
     External,
     Frame,
     Function,
+    Havocked,
     Instance,
     Iterator,
     Module,
     Namespace,
     Table,
-    Tainted,
     Value,
     model_of,
     type_name,
@@ -59,7 +59,7 @@ Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[i
 """The loaded modules that a statement could import from, and the statements of unloaded ones."""
 
 
-class Taint:
+class ImportHavoc:
     """Havocs what skipped code can reach. It may keep what it is given, and use that later."""
 
     def __init__(self, imported: Imported, library: Modules) -> None:
@@ -96,10 +96,10 @@ class Taint:
             dict.fromkeys(map(os.path.realpath, reach.foreseen), cause) | self._foreseen
         )
         for cell in (*reach.havocked, *map(module.cell, binds)):
-            if type(cell.value) is not Tainted:
+            if type(cell.value) is not Havocked:
                 # It may not have been rebound after all.
                 self._escaped.setdefault(id(cell.value), (cell.value, 0))
-                cell.value = Tainted(cause)
+                cell.value = Havocked(cause)
         if any(_hides_readers(*trusted) for trusted in reach.trusted):
             self._havoc(cause, module, binds)
 
@@ -112,7 +112,7 @@ def _blank_module(path: str, statements: list[ir.Footprint], cause: Diagnostic) 
     """Stands for a module that is not loaded: only its names are known."""
     module = Module("", path, 0)
     for name in (name for statement in statements for name in statement.binds):
-        module.cell(name).value = Tainted(cause)
+        module.cell(name).value = Havocked(cause)
     module.unknown_names = cause if "*" in module.cells else None
     return module
 

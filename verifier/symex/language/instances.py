@@ -16,7 +16,7 @@ from verifier.symex.core.values import (
     Range,
     Record,
     Value,
-    View,
+    model_of,
     type_name,
     type_of,
     unwrap,
@@ -56,8 +56,7 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
     if type(cls) is Builtin and cls.type:
         return issubclass(actual, cls.type)
     if type(cls) is External and cls.name in _ABSTRACT:
-        if type(value) is View and value.part == "mapping":
-            actual = dict
+        actual = model_of(unwrap(value)).abstract_type(m, unwrap(value))
         return issubclass(actual, _ABSTRACT[cls.name])
     if type(cls) is External and cls.name in ("typing.Union", "typing.Optional") and cls.arguments:
         kinds = (*cls.arguments, None) if cls.name == "typing.Optional" else cls.arguments

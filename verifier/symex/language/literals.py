@@ -117,14 +117,14 @@ def apply(
             (a,), (b,) = _beside(m, (left[0], (a,)), (b,)), _beside(m, (right[0], (b,)), (a,))
         else:
             a, b = _beside(m, (left[0], a), b), _beside(m, (right[0], b), a)
-        return m.split(a, lambda x: m.split(b, lambda y: exactly(x, y)))
+        return m.split_pair(a, b, exactly)
 
     def exactly(a: Value, b: Value) -> Value:
         if {type_of(a), type_of(b)} == {Decimal, Fraction}:
             a, b = (value_of(exact(number)) for number in (a, b))
         return operation(m, symbol, a, b)
 
-    return m.split(left[1], lambda a: m.split(right[1], lambda b: on(a, b)))
+    return m.split_pair(left[1], right[1], on)
 
 
 def _declared(annotation: ir.Expression | None, frame: Frame | None) -> set[type]:

@@ -3,7 +3,7 @@
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import Action
-from verifier.symex.core.values import External, Tainted
+from verifier.symex.core.values import External, Havocked
 from verifier.syntax import Diagnostic, Span
 
 LOGGING_IS_ON = External("logging.Logger.isEnabledFor")
@@ -17,4 +17,4 @@ def perhaps(m: Machine, action: Action, span: Span) -> None:
     written = m.undo(region)
     m.give_up_if(t.any_of(exit_.guard for exit_ in region.exits.values()), reason, span)
     for cell in written:
-        m.write(cell, Tainted(Diagnostic.at(span, reason)))
+        m.write(cell, Havocked(Diagnostic.at(span, reason)))

@@ -8,10 +8,10 @@ from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Module, Tainted, Value
+from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Havocked, Module, Value
 from verifier.symex.data import iteration
 from verifier.symex.language.assignment import bind
-from verifier.symex.language.import_havoc import Taint
+from verifier.symex.language.import_havoc import ImportHavoc
 from verifier.symex.language.locating import Layout, find_in, package_file, parent_of
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span
 
@@ -22,7 +22,7 @@ class Importer:
         self.layout = Layout(program.main.source.path)
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
-        self._taint = Taint(self._foresee, m.library.modules)
+        self._havoc = ImportHavoc(self._foresee, m.library.modules)
         self._passed_over: list[Span] = []
         self._early_reads: dict[str, dict[Cell, Value]] = {}
         self.foreign: dict[str, None] = {}
@@ -48,7 +48,7 @@ class Importer:
                 f"the import-time code that is not followed ({where}) "
                 "changes modules, classes and functions only where its text shows it"
             )
-        if self._taint.names_the_search_path and len(self._parsed) > 1:
+        if self._havoc.names_the_search_path and len(self._parsed) > 1:
             found.append("changes to sys.path do not make the imports find other files")
         return found
 
@@ -101,7 +101,7 @@ class Importer:
         try:
             if not is_folder:
                 self._run_top_level(module, self._parse(path))
-                self._taint.catch_up(path)
+                self._havoc.catch_up(path)
         finally:
             m.birth = outer
         return module
@@ -114,7 +114,7 @@ class Importer:
             cause = self._run_statement(statement, frame)
             if cause:
                 self._passed_over.append(statement.span)
-                self._taint.spread(module, module.footprint(), cause)
+                self._havoc.spread(module, module.footprint(), cause)
         m.span = caller
 
     def _run_statement(self, node: ir.Statement, frame: Frame) -> Diagnostic | None:
@@ -164,7 +164,7 @@ class Importer:
 
     def _require_same_state(self, key: str, name: str) -> None:
         for cell, then in self._early_reads.get(key, {}).items():
-            if cell.value is not then and type(cell.value) is not Tainted:
+            if cell.value is not then and type(cell.value) is not Havocked:
                 raise Refusal(
                     f"`{name}` may have been imported earlier, by code that is passed over",
                     "Import it before that code.",
@@ -248,7 +248,7 @@ class Importer:
                 raise Refusal(f"`{name}` is not defined in `{origin.name}` when it is imported")
         return (
             value
-            if type(value) is Tainted or type(value) is Module
+            if type(value) is Havocked or type(value) is Module
             else self._m.attribute(origin, name)
         )
 

@@ -7,7 +7,7 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, without
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import UNBOUND, Cell, Frame, Module, Tainted, Union, Value
+from verifier.symex.core.values import UNBOUND, Cell, Frame, Havocked, Module, Union, Value
 
 
 def _home(frame: Frame, name: str) -> Frame | None:
@@ -59,7 +59,7 @@ def load_global(m: Machine, module: Module, name: str) -> Value:
 
 def _load_builtin(m: Machine, module: Module, name: str) -> Value:
     if module.unknown_names:
-        m.read(Cell(Tainted(module.unknown_names), 0))
+        m.read(Cell(Havocked(module.unknown_names), 0))
     if name in m.library.builtins:
         return m.library.builtins[name]
     if hasattr(builtins, name) or (name.startswith("__") and name.endswith("__")):

@@ -21,8 +21,8 @@ from verifier.symex.core.values import (
     Union,
     Value,
     View,
+    model_of,
     term_of,
-    type_of,
 )
 from verifier.symex.data import relations, sequences, tables
 from verifier.symex.data.objects import inherited
@@ -106,10 +106,11 @@ class _Matcher:
             raise Refusal("matching this value against a pattern is not supported")
         if isinstance(pattern, ir.ClassPattern):
             return self._instance(pattern, value)
+        type_ = model_of(value).abstract_type(self.m, value)
         if isinstance(pattern, ir.MappingPattern):
-            return type_of(value) is dict and self._mapping(pattern, value)
+            return type_ is dict and self._mapping(pattern, value)
         assert isinstance(pattern, ir.SequencePattern)
-        if not sequences.is_sequence(value):
+        if type_ not in (list, tuple):
             return False
         return self.m.split(
             sequences.contents(self.m, value), lambda row: self._sequence(pattern, row)

@@ -5,7 +5,7 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, Action
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import UNBOUND, Class, Frame, Instance, Tainted, Value
+from verifier.symex.core.values import UNBOUND, Class, Frame, Havocked, Instance, Value
 from verifier.symex.data import relations
 from verifier.symex.data.scalars import reject
 from verifier.symex.language.assignment import bind
@@ -89,7 +89,7 @@ def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
         handler = node.handlers[index]
         types = _caught_types(m, handler, frame)
         m.branch(
-            maybe(m) if type(exception) is Tainted else is_exception(m, exception, types),
+            maybe(m) if type(exception) is Havocked else is_exception(m, exception, types),
             lambda: run_handler(handler, exception),
             lambda: dispatch(exception, index + 1),
         )

@@ -7,12 +7,12 @@ from verifier import terms as t
 from verifier.ir.scopes import children, names_bound_by
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import External, Frame, Function, Module, Tainted, Value
+from verifier.symex.core.values import External, Frame, Function, Havocked, Module, Value
 from verifier.symex.language.assignment import bind
 from verifier.syntax import Span
 from verifier.terms import Term
 
-_REFUSED = Tainted(None)
+_REFUSED = Havocked(None)
 _GUARDED = (ir.Function, ir.Comprehension, ir.Conditional, ir.Logical)
 
 

@@ -10,7 +10,7 @@ from verifier.symex.core.entries import Entries
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import EnumMember, List, Tainted, Value, model_of, type_of
+from verifier.symex.core.values import EnumMember, Havocked, List, Value, model_of, type_of
 from verifier.symex.summaries.functions import Bounds, Summary, is_summary, with_signs
 from verifier.symex.summaries.leaves import Path, leaves, options_in, rebuilt
 from verifier.symex.summaries.snapshots import restored, sealed_snapshot
@@ -36,7 +36,7 @@ def function_of(
     return Summary(name, sort, bounds)(*with_signs(arguments))
 
 
-class Growing(Tainted):
+class Growing(Havocked):
     """The contents of a list of unknown length. Code that reads it as a plain list is refused.
 
     Each leaf that an item can have has a column: a number that stands for its values at all
@@ -68,11 +68,11 @@ class Growing(Tainted):
 
     def noted(self, key: Value, *value: Value) -> Growing:
         """Records that a key of a dict or set is given a value or, without one, is removed."""
-        return self.appended((key, *value) if is_plain_key(key) else Tainted(self.cause))
+        return self.appended((key, *value) if is_plain_key(key) else Havocked(self.cause))
 
     def with_item(self, index: Term, item: Value, length: Term) -> Growing:
         if not all(_is_immutable(option) for _, option in options_in(item)):
-            return Growing(self.cause, length, self.columns, Tainted(self.cause))
+            return Growing(self.cause, length, self.columns, Havocked(self.cause))
         stored = {
             path: function_of("store", t.INT, (self.columns.get(path, ZERO), index, leaf))
             for path, leaf in leaves(item).items()
@@ -103,7 +103,7 @@ class Growing(Tainted):
 
     @property
     def form(self) -> frozenset[Path] | None:
-        if type(self.template) is Tainted:
+        if type(self.template) is Havocked:
             return None
         return frozenset(() if self.template is NO_ITEM else dict(options_in(self.template)))
 
@@ -126,7 +126,7 @@ class Growing(Tainted):
         return self.determined(_SAME_ITEMS, t.INT)
 
     def require_items(self) -> None:
-        if type(self.template) is Tainted:
+        if type(self.template) is Havocked:
             refusal = Refusal("")
             refusal.cause = self.cause
             raise refusal

@@ -15,7 +15,7 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge
 from verifier.symex.core.paths import RAISE, STUCK, Region
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import Cell, Class, Function, Instance, Tainted, Value
+from verifier.symex.core.values import Cell, Class, Function, Havocked, Instance, Value
 from verifier.symex.summaries.functions import Equations
 from verifier.symex.summaries.leaves import Path
 from verifier.symex.summaries.snapshots import sealed_snapshot
@@ -225,7 +225,7 @@ class Recursion:
             if type(option) is Class:
                 exception = Instance(option, m.now)
                 for name in self._attributes:
-                    exception.cell(name).value = Tainted(self._cause)
+                    exception.cell(name).value = Havocked(self._cause)
                 m.throw(exception)
             # The reason is a term of the summary, which no one can evaluate.
             m.give_up_if(t.TRUE, "this recursion may do something that is not modelled")

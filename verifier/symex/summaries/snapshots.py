@@ -12,17 +12,17 @@ from verifier.symex.core.entries import EMPTY, Entries, Entry
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold
 from verifier.symex.core.values import (
-    UNBOUND,
     Class,
     ClassKind,
+    Havocked,
     Instance,
     List,
     Record,
     RecordField,
     Table,
-    Tainted,
     Value,
     map_parts,
+    model_of,
     record,
 )
 from verifier.symex.data.objects import has_option
@@ -39,11 +39,10 @@ def _layout(kind: ClassKind, names: tuple[str, ...]) -> Class:
 
 
 def _as_record(option: Value) -> Record | None:
-    if type(option) is Instance and option.cls.kind == "dataclass" and has_option(option, "eq"):
-        names = [field.name for field in option.cls.fields]
-        if {name for name in option.cells if option.peek(name) is not UNBOUND} == set(names):
-            parts = [option.peek(name) for name in names]
-            return None if any(isinstance(x, Tainted) for x in parts) else record(option.cls, parts)
+    if has_option(option, "eq") and option.cls.kind == "dataclass":
+        names, parts = [f.name for f in option.cls.fields], dict(model_of(option).parts(option))
+        if parts.keys() == set(names) and not any(isinstance(x, Havocked) for x in parts.values()):
+            return record(option.cls, [parts[name] for name in names])
     elif type(option) is List and type(option.value) is tuple:
         return record(_layout("list", tuple(map(str, range(len(option.value))))), option.value)
     elif type(option) is Table and option.type is dict and type(option.value) is Entries:
@@ -92,7 +91,7 @@ def restored(m: Machine, value: Value) -> Value:
 
 
 def _object_from(m: Machine, parts: Record) -> Value:
-    named = zip((field.name for field in parts.cls.fields), parts, strict=True)
+    named = model_of(parts).parts(parts)
     if parts.cls.kind == "list":
         return m.new_list(tuple(parts))
     if parts.cls.kind == "dict":

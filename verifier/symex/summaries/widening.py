@@ -8,13 +8,13 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.values import (
     Cell,
+    Havocked,
     List,
     Method,
     Range,
     Record,
     SymbolicDecimal,
     Table,
-    Tainted,
     Value,
     View,
     model_of,
@@ -108,8 +108,8 @@ class AbstractValue:
         return snapshot(value, lambda made: made.born >= self._born)
 
     def _cannot_hold(self, value: Value) -> bool:
-        if isinstance(value, Tainted):
-            return type(value) is Tainted
+        if isinstance(value, Havocked):
+            return type(value) is Havocked
         if self._new_forms > _MOST_NEW_FORMS:
             return True
         if not self.empty and self._grows(value):
@@ -122,7 +122,7 @@ class AbstractValue:
         """Whether it is an object that each round would make anew."""
         if type(option) in (Range, View, Method):
             return not any(option is held for _, held in options_in(self._template))
-        return type(option) is Tainted or getattr(option, "born", -1) >= self._born
+        return type(option) is Havocked or getattr(option, "born", -1) >= self._born
 
     def _grows(self, value: Value) -> bool:
         if self._holder not in (List, Table):
@@ -201,7 +201,7 @@ class AbstractValue:
 
     def value(self, m: Machine, varying: Mapping[Path, Term]) -> Value:
         if self.havocked:
-            return Tainted(self._cause)
+            return Havocked(self._cause)
         given, template = {**self._fixed, **varying}, self._template
         if type(template) is Growing:
             return Growing(self._cause, given.pop(_LENGTH), given, template.template)
@@ -224,7 +224,7 @@ class AbstractValue:
         if path == _LENGTH:
             return f"len({name})" if self._holder is List else f"changes({name})"
         template = self._template.template
-        if type(template) is Tainted:
+        if type(template) is Havocked:
             return f"type({name})"
         if self._holder is List:
             return _spelled(name if len(path) <= 2 else f"{name}[*]", template, path)
