@@ -5,7 +5,7 @@ from itertools import islice
 
 from verifier.kernel.goal import Confirm, Goal
 from verifier.kernel.obligations import Decision
-from verifier.provers import abstraction, enumeration, exact, simplification, sweeping
+from verifier.provers import abstraction, branch_and_bound, enumeration, exact, simplification, sweeping
 from verifier.provers.problem import Problem
 from verifier.provers.state import PortfolioState, Search
 from verifier.terms import Op
@@ -28,6 +28,7 @@ _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {
     "simplification": simplification.attempt,
     "enumeration": enumeration.attempt,
     "search": _try_inputs,
+    "branch and bound": branch_and_bound.attempt,
     "abstraction": abstraction.attempt,
     "sweeping": sweeping.attempt,
     "exact": exact.attempt,
