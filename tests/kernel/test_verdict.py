@@ -14,7 +14,8 @@ from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.driver.two_runs import check_relation
 from verifier.kernel.obligations import Decision, Measure, Role
-from verifier.kernel.properties import Equality, obligations_of
+from verifier.kernel.properties import obligations_of
+from verifier.kernel.relations import Equality
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import judge
 from verifier.results.reasons import Unknown, Vacuous

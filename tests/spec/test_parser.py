@@ -210,7 +210,7 @@ def test_the_program_is_beside_the_spec(tmp_path):
         ("check c: parity unless a unless b", "unless b", "twice"),
         ("check c: noninterference unless a within b", "within b", "both"),
         ("check c: spread within a", "within a", "only for `noninterference`"),
-        ("check c: parity at most 0.1", "at most 0.1", "only for `spread`"),
+        ("check c: noninterference at most 0.1", "at most 0.1", "only for `gap`"),
         ("check c: spread at most 20", "20", "between 0 and 1"),
         ("check c: spread at most 20%", "", "as `0.2`"),
         ("check c: spread expect proved", "expect proved", "without a bound"),

@@ -24,7 +24,8 @@ from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.harness.binding import known_values, variables_in
 from verifier.harness.runs import run_concretely
-from verifier.kernel.properties import Equality, coverage, violation
+from verifier.kernel.properties import coverage, violation
+from verifier.kernel.relations import Equality
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import first_unrefuted
 from verifier.provers.portfolio import STAGES

@@ -5,7 +5,7 @@ from verifier.driver.context import CheckContext
 from verifier.driver.loops.induction import METHODS
 from verifier.driver.loops.summarised import Summarised, Unsummarised
 from verifier.driver.options import Options
-from verifier.kernel.properties import Equality
+from verifier.kernel.relations import Equality
 
 
 def has_proof(folder, program, spec=INTS, timeout=4):

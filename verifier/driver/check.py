@@ -6,11 +6,11 @@ from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.driver.records import blank_result
 from verifier.driver.two_runs import check_relation
-from verifier.kernel.properties import Equality
+from verifier.kernel.relations import relation_of
 from verifier.kernel.verdict import inconclusive
 from verifier.results.checks import CheckResult
 from verifier.results.reasons import Reason, Unknown
-from verifier.spec.model import Check, Spec
+from verifier.spec.model import PAIR_KINDS, Check, Spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import Diagnostic, InputError
 
@@ -48,8 +48,12 @@ def run_check(
             raise InputError.at(
                 label.span, "no input is high: more specific lines make each of its parts low"
             )
-        if check.kind == "noninterference":
-            return check_relation(ctx, Equality())
+        if check.kind == "gap":
+            from verifier.driver.gap import check_gap
+
+            return check_gap(ctx)
+        if check.kind in PAIR_KINDS:
+            return check_relation(ctx, relation_of(ctx.replayer))
         from verifier.driver.measures.counted import check_measure
         from verifier.driver.measures.parity import check_parity
         from verifier.driver.measures.spread import check_spread

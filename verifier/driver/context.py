@@ -10,8 +10,8 @@ from verifier import budgets, limits, smt
 from verifier import terms as t
 from verifier.driver.options import Options
 from verifier.driver.records import assumptions_of, blank_result, target_of
-from verifier.harness.binding import Harness, copies_of, variables_in
-from verifier.harness.runs import SymbolicRun, run_symbolically
+from verifier.harness.binding import Harness
+from verifier.harness.runs import SymbolicRun, primed_copies, run_symbolically
 from verifier.kernel.goal import Goal
 from verifier.kernel.obligations import Decision, Obligation, Role
 from verifier.kernel.replay import Replayer
@@ -23,6 +23,7 @@ from verifier.search.shrinking import shrink
 from verifier.spec.model import Check, Spec
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.merging import forget_tags
+from verifier.syntax import InputError
 from verifier.terms import Assignment, Term
 
 
@@ -43,9 +44,13 @@ class CheckContext:
         forget_tags()
         self.spec, self.check, self.options = spec, check, options
         self.harness = Harness(spec, options.program, self.deadline)
-        self.primed = copies_of(variables_in(self.harness.high), "'")
+        self._shared_high = self.harness.vary_only(check.varying)
+        if mistakes := self.harness.pair_mistakes(check):
+            raise InputError(*mistakes)
+        self.primed = primed_copies(self.harness)
         self.replayer = Replayer(self.harness, check, self._replay_policy)
         self.witnesses: list[Witness] = []
+        self._shrinks = True
         self._replay_steps = limits.CONCRETE_STEPS
         self._decided: dict[tuple[Role, Term, Term], Decision] = {}
 
@@ -64,6 +69,15 @@ class CheckContext:
             yield
         finally:
             self.deadline, self._replay_steps = before
+
+    @contextmanager
+    def without_shrinking(self) -> Iterator[None]:
+        """For pairs that are only steps on the way to the one that is shown."""
+        self._shrinks = False
+        try:
+            yield
+        finally:
+            self._shrinks = True
 
     def policy(self) -> Policy:
         policy = Policy()
@@ -99,6 +113,8 @@ class CheckContext:
 
     def shrunk(self, obligation: Obligation, witness: Assignment) -> dict[Term, Any]:
         """A simpler witness. Shrinking is not trusted, so its result is replayed."""
+        if not self._shrinks:
+            return dict(witness)
         deadline = self.share_of_time(budgets.SHRINKING)
         small = shrink(obligation.goal, witness, obligation.confirm, deadline)
         return small if obligation.confirm(small) else dict(witness)
@@ -119,6 +135,7 @@ class CheckContext:
         return replace(
             blank_result(self.spec, self.check, judgement, note),
             high=tuple(each.name for each in self.harness.high),
+            shared_high=self._shared_high,
             assumptions=assumptions_of(self.harness, run, details.pop("assumptions", ())),
             target=target_of(self.harness),
             exception_is_low=bool(self.check.unless) and self.primed.keys().isdisjoint(unless),

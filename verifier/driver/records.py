@@ -34,6 +34,9 @@ def blank_result(
         within=check.within.text if check.within else None,
         holding=tuple(held.name for held in check.holding),
         at_most=check.at_most,
+        at_least=check.at_least,
+        relation=check.relation.text if check.relation else None,
+        when=check.when.text if check.when else None,
         causal=bool(spec.lets),
     )
 

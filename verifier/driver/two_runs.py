@@ -1,16 +1,25 @@
 """Checks a relation between two runs, by unrolling alone where the loops are short."""
 
+from typing import NamedTuple
+
 from verifier import limits
 from verifier import terms as t
 from verifier.driver.context import CheckContext
 from verifier.driver.unrolled import check_unrolled
 from verifier.harness.runs import SymbolicRun
-from verifier.kernel.properties import Relation
+from verifier.kernel.relations import Relation
 from verifier.results.checks import CheckResult
 from verifier.smt.rewriting import ROUNDED
 
 
-def shallow_run(ctx: CheckContext) -> SymbolicRun:
+class ShallowRun(NamedTuple):
+    run: SymbolicRun
+    complete: bool
+    """Whether every loop was followed to its end."""
+    longest_loop: int
+
+
+def shallow_run(ctx: CheckContext) -> ShallowRun:
     """A run that unrolls loops only a little, which is enough for most programs."""
     policy = ctx.policy()
     policy.assume_digits = True
@@ -19,16 +28,19 @@ def shallow_run(ctx: CheckContext) -> SymbolicRun:
     policy.known_rounds = limits.KNOWN_ROUNDS
     possible = policy.possible
     policy.possible = lambda condition: possible(_without_rounding(condition))
-    return ctx.run(policy)
+    run, machine = ctx.run(policy), ctx.harness.machine
+    return ShallowRun(run, not machine.cut_short, machine.longest_loop)
 
 
-def check_relation(ctx: CheckContext, relation: Relation) -> CheckResult:
-    run, machine = shallow_run(ctx), ctx.harness.machine
-    if not machine.cut_short and machine.longest_loop <= limits.SHORT_LOOP:
+def check_relation(
+    ctx: CheckContext, relation: Relation, shallow: ShallowRun | None = None
+) -> CheckResult:
+    run, complete, longest_loop = shallow or shallow_run(ctx)
+    if complete and longest_loop <= limits.SHORT_LOOP:
         return check_unrolled(ctx, relation, run).result
     from verifier.driver.loops.schedule import check_with_loops
 
-    return check_with_loops(ctx, relation, run, complete=not machine.cut_short)
+    return check_with_loops(ctx, relation, run, complete=complete)
 
 
 def _without_rounding(condition: t.Term) -> t.Term:

@@ -10,15 +10,16 @@ from verifier.driver.context import CheckContext
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.goal import Goal
 from verifier.kernel.obligations import Discharge, Obligation
-from verifier.kernel.properties import Relation, obligations_of, violation_goal
+from verifier.kernel.properties import obligations_of, violation_goal
+from verifier.kernel.relations import Equality, Gap, Relation
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import Judgement, judge
 from verifier.results.assumptions import Assumption
 from verifier.results.checks import CheckResult
+from verifier.results.display import show
 from verifier.search.random_testing import decide
 from verifier.terms import Term
 
-DIFFERENCE = "are there two admitted runs whose outcomes differ"
 COVERAGE = "is there an admitted run that the query does not cover"
 
 
@@ -63,8 +64,21 @@ def judge_run(
     if judgement.witness is not None:
         guide = claim._replace(goal=shrinking_goal or claim.goal)
         pair = ctx.counterexample(pairs, guide, judgement.witness)
-    scripts = _scripts(ctx, claim.goal, obligations.coverage.goal) if ctx.options.emit_smt else ()
+    scripts = (
+        _scripts(ctx, relation, claim.goal, obligations.coverage.goal)
+        if ctx.options.emit_smt
+        else ()
+    )
     return Judged(judgement, ctx.result(run, judgement, counterexample=pair, smt=tuple(scripts)))
+
+
+def question_of(relation: Relation) -> str:
+    if isinstance(relation, Gap):
+        return f"are there two admitted runs whose outcomes are over {show(relation.bound)} apart"
+    breach = (
+        "whose outcomes differ" if isinstance(relation, Equality) else "that break the relation"
+    )
+    return f"are there two admitted runs {breach}"
 
 
 def script(ctx: CheckContext, formula: Term, question: str) -> str:
@@ -72,7 +86,9 @@ def script(ctx: CheckContext, formula: Term, question: str) -> str:
     return smt.script(formula, f"{about}: {question}? unsat means no.")
 
 
-def _scripts(ctx: CheckContext, violation: Goal, coverage: Goal) -> Iterator[tuple[str, str]]:
-    yield "", script(ctx, violation.formula, DIFFERENCE)
+def _scripts(
+    ctx: CheckContext, relation: Relation, violation: Goal, coverage: Goal
+) -> Iterator[tuple[str, str]]:
+    yield "", script(ctx, violation.formula, question_of(relation))
     if coverage.violation is not t.FALSE:
         yield "coverage", script(ctx, coverage.formula, COVERAGE)

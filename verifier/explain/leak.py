@@ -11,7 +11,8 @@ from verifier.harness.environment import SpecEnvironment
 from verifier.harness.inputs import Input
 from verifier.kernel.goal import Goal
 from verifier.kernel.obligations import Decision
-from verifier.kernel.properties import Equality, violation_goal
+from verifier.kernel.properties import violation_goal
+from verifier.kernel.relations import relation_of
 from verifier.kernel.self_composition import SelfComposition
 from verifier.results.assumptions import Assumption
 from verifier.search.random_testing import decide
@@ -33,7 +34,7 @@ class Leak:
     def __init__(self, ctx: CheckContext, witness: Witness, deadline: float) -> None:
         self.ctx, self.assignment, self._deadline = ctx, witness.assignment, deadline
         pairs = SelfComposition(witness.run, ctx.primed)
-        goal = violation_goal(Equality(), pairs)
+        goal = violation_goal(relation_of(ctx.replayer), pairs)
         self.low = frozenset(variables_in(ctx.harness.low))
         groups = self._pinned(v for v in goal.variables if v not in self.low)
         self.admitted = groups(pairs.both(witness.run.admitted))

@@ -2,15 +2,24 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from verifier import terms as t
 from verifier.harness.entry import EntryPoint
-from verifier.harness.formulas import conditions_of, free_names, in_causal_order, mistakes_in
+from verifier.harness.formulas import (
+    RUNS,
+    conditions_of,
+    free_names,
+    in_causal_order,
+    mistakes_in,
+    pair_formulas,
+    pair_mistakes,
+    run_attributes,
+)
 from verifier.harness.inputs import Builder, Input, Labelling, Values
-from verifier.spec.model import Spec
+from verifier.spec.model import Check, InputPath, Spec, WrittenPath
 from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
-from verifier.symex.core.values import UNBOUND
+from verifier.symex.core.values import UNBOUND, Frame, Value
 from verifier.symex.language.literals import is_written
 from verifier.syntax import Diagnostic, InputError, did_you_mean
 from verifier.terms import Assignment, Term
@@ -103,9 +112,9 @@ class Harness:
         formulas += (formula for check in spec.checks for formula in conditions_of(check))
         errors = mistakes_in(formulas, known, others)
         observed = [formula for check in spec.checks for formula in check.of]
-        errors += mistakes_in(
-            observed, {*known, "result", *(interface.outputs if interface else ())}, others
-        )
+        errors += mistakes_in(observed, {*known, *self.outputs}, others)
+        paired = [formula for check in spec.checks for formula in pair_formulas(check)]
+        errors += mistakes_in(paired, {*known, *RUNS, *self.outputs}, others)
         for held in (held for check in spec.checks for held in check.holding):
             if held.name not in derived:
                 errors.append(
@@ -116,12 +125,55 @@ class Harness:
         mentioned = {
             name.name for formula in (*formulas, *observed) for name in free_names(formula)
         }
+        mentioned.update(node.name for formula in paired for node in run_attributes(formula))
         parameters = [parameter.name for parameter in self.entry.parameters]
         for let in self.lets:
             if let.name not in mentioned and let.name not in parameters:
                 message = f"`{let.name}` is neither a parameter of the entry nor used in the spec"
                 errors.append(Diagnostic.at(let.span, message, did_you_mean(let.name, parameters)))
         return errors
+
+    def spec_frame(self, names: dict[str, Value], parent: Frame | None = None) -> Frame:
+        """A scope for spec expressions, which also see the program's own names."""
+        module = self.entry.frame.module
+        if parent is None:
+            names = {n: v for n, v in SPEC_NAMES.items() if module.peek(n) is UNBOUND} | names
+        frame = Frame("spec", module, self.machine.now, parent=parent)
+        frame.exact_numbers = True
+        frame.local = frozenset((*names, *(() if parent else (let.name for let in self.lets))))
+        for name, value in names.items():
+            frame.cell(name).value = value
+        return frame
+
+    def vary_only(self, paths: Sequence[WrittenPath]) -> tuple[str, ...]:
+        """Makes the high inputs outside these paths low, and returns their names."""
+        for span, steps in paths:
+            if not any(each.path[: len(steps)] == steps for each in self.high):
+                names = [each.name for each in self.high]
+                hint = did_you_mean(span.text, names, f"The high inputs are {', '.join(names)}.")
+                raise InputError.at(span, f"`{span.text}` is not a high input", hint)
+        shared = {
+            each.name: each._replace(high=False)
+            for each in self.high
+            if paths and not any(each.path[: len(steps)] == steps for _, steps in paths)
+        }
+        self.inputs = tuple(shared.get(each.name, each) for each in self.inputs)
+        return tuple(shared)
+
+    def pair_mistakes(self, check: Check) -> list[Diagnostic]:
+        """Mistakes in `relation` and `when`. They depend on which inputs the check varies."""
+        own = {*self.builders, *self.fixed, *(let.name for let in self.lets), *self.outputs}
+
+        def is_low(path: InputPath) -> bool:
+            under = [x for x in self.inputs if x.path[: len(path)] == path[: len(x.path)]]
+            return path[0] in self.fixed or (bool(under) and not any(x.high for x in under))
+
+        formulas = pair_formulas(check)
+        return [error for formula in formulas for error in pair_mistakes(formula, own, is_low)]
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return "result", *(self.entry.interface.outputs if self.entry.interface else ())
 
     @property
     def high(self) -> list[Input]:

@@ -15,7 +15,6 @@ from verifier.harness.formulas import free_names
 from verifier.harness.inputs import Values
 from verifier.results.assumptions import Assumption
 from verifier.spec.model import Formula, Let
-from verifier.stdlib.standard import SPEC_NAMES
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import UNBOUND, Frame, Value, type_of
 from verifier.symex.data import relations, tables
@@ -67,7 +66,7 @@ class SpecEnvironment:
             self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
             if built.raises is not FALSE:
                 m.assume(Assumption.VALID_OBJECTS)
-        self._frame = self._new_frame(self.names)
+        self._frame = harness.spec_frame(self.names)
         for let in harness.lets:
             if factual and let.name in held:
                 value, self._undefined[let.name] = (
@@ -105,19 +104,6 @@ class SpecEnvironment:
 
     def _truth(self, value: Value) -> Term:
         return relations.truth(self._m, value)
-
-    def _new_frame(self, names: dict[str, Value], parent: Frame | None = None) -> Frame:
-        module = self.harness.entry.frame.module
-        if parent is None:
-            names = {n: v for n, v in SPEC_NAMES.items() if module.peek(n) is UNBOUND} | names
-        frame = Frame("spec", module, self._m.now, parent=parent)
-        frame.exact_numbers = True
-        frame.local = frozenset(
-            (*names, *(() if parent else (let.name for let in self.harness.lets)))
-        )
-        for name, value in names.items():
-            frame.cell(name).value = value
-        return frame
 
     def _note(self, attempt: Attempt, where: Term = t.TRUE) -> Attempt:
         if attempt.stuck is not FALSE:
@@ -157,7 +143,7 @@ class SpecEnvironment:
             for parameter in self.harness.entry.parameters
         }
 
-    def call(self, of: Iterable[Formula], whole: View | None, part: View) -> Attempt:
+    def call(self, of: Iterable[Formula], whole: View, part: View) -> Attempt:
         """Calls the entry. The value is the view of its result, and that of each formula."""
         m, entry, arguments = self._m, self.harness.entry, self.arguments
 
@@ -171,12 +157,12 @@ class SpecEnvironment:
             if m.refusals:
                 raise m.refused()
             outputs = entry.interface.outputs if entry.interface else ()
-            frame = self._new_frame(
+            frame = self.harness.spec_frame(
                 {"result": result, **{n: tables.get_item(m, result, n) for n in outputs}},
                 self._frame,
             )
             parts = [self._evaluate(formula, part, frame)[0] for formula in of]
-            return whole(result) if whole else None, [None if p is UNBOUND else p for p in parts]
+            return whole(result), [None if p is UNBOUND else p for p in parts]
 
         attempt = self._note(m.attempt(run))
         if m.refusals:

@@ -7,9 +7,12 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from verifier import terms as t
+from verifier.harness.amounts import NO_AMOUNT, Amount, amount_of, require_numbers
 from verifier.harness.binding import Harness, copies_of, symbolic_values, variables_in
 from verifier.harness.environment import Fault, SpecEnvironment
+from verifier.harness.formulas import pair_formulas
 from verifier.harness.inputs import Values
+from verifier.harness.pairs import Names, PairTerms, input_copies, output_copies, pair_terms
 from verifier.results.assumptions import Assumption
 from verifier.results.values import Outcome
 from verifier.spec.model import Check
@@ -44,6 +47,10 @@ class SymbolicRun(NamedTuple):
     shapes: tuple[Shape, ...]
     """What is observed where nothing is raised: each formula under `of`, or else the result."""
     assumptions: tuple[Assumption, ...]
+    amounts: tuple[Amount, ...] = ()
+    """For a gap or a parity check, each of the observed values as a number."""
+    pair: PairTerms = PairTerms()
+    """The check's `relation` and `when`. Only these terms also mention the primed variables."""
 
     @property
     def returns(self) -> Term:
@@ -70,6 +77,8 @@ class ConcreteRun(NamedTuple):
     outcome: Outcome
     arguments: dict[str, object]
     derived: dict[str, object]
+    within_shown: object
+    names: Names
 
 
 def _in_environment(
@@ -93,21 +102,44 @@ def _in_environment(
     return result
 
 
+def primed_copies(harness: Harness) -> dict[Term, Term]:
+    """The second run's copy of each high variable."""
+    return copies_of(variables_in(harness.high), "'")
+
+
+def group_terms(harness: Harness) -> tuple[Term, ...]:
+    """Terms that are pairwise equal in two runs exactly when their high inputs are."""
+    return terms_of(shape_of(harness.machine, tuple(symbolic_values(harness.high).values())))
+
+
 def run_symbolically(harness: Harness, check: Check, policy: Policy) -> SymbolicRun:
     """Runs the entry on variables. Questions to `policy.possible` include the assumptions."""
     m = harness.machine
     factual = copies_of(variables_in(harness.high), " (factual)") if check.holding else {}
-    view = partial(shape_of, m)
+
+    def observe(value: Value) -> tuple[Shape, Amount]:
+        if check.kind == "gap":
+            require_numbers(value)
+        has_amount = check.kind in ("gap", "parity")
+        return shape_of(m, value), amount_of(value) if has_amount else NO_AMOUNT
+
+    def whole(result: Value) -> tuple[list[tuple[Shape, Amount]], Names]:
+        observed = [] if check.of or check.relation else [observe(result)]
+        return observed, output_copies(harness, check, result)
 
     def work(env: SpecEnvironment) -> SymbolicRun:
         admitted, possible = t.not_(env.excluded), policy.possible
         m.policy = copy(policy)
         m.policy.possible = lambda condition: possible(t.and_(admitted, condition))
         exempt = env.condition(check.unless)
-        within = env.value(check.within, view) if check.within else None
-        before = len(env.faults)
-        call = env.call(check.of, None if check.of else view, view)
-        whole, parts = call.value if call.completes else (None, [])
+        within = env.value(check.within, partial(shape_of, m)) if check.within else None
+        before, names = len(env.faults), input_copies(harness, check, env.names)
+        call = env.call(check.of, whole, observe)
+        no_value: Value = ([], {}), []
+        (result, outputs), parts = call.value if call.completes else no_value
+        observed: list[tuple[Shape, Amount]] = [
+            part or ({}, NO_AMOUNT) for part in (*result, *parts)
+        ]
         faults = env.faults[:before] + [
             fault._replace(condition=t.and_(fault.condition, t.not_(exempt)))
             for fault in env.faults[before:]
@@ -115,7 +147,7 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
         nothing = reason = t.constant(t.STR, "")
         for where, why in reversed(env.stuck_paths):
             reason = why if reason is nothing else t.ite(where, why, reason)
-        return SymbolicRun(
+        run = SymbolicRun(
             variables=(*variables_in(harness.inputs), *factual.values()),
             factual=factual,
             admitted=admitted,
@@ -125,9 +157,18 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
             exempt=exempt,
             within=terms_of(within or {}),
             exception=t.ite(call.raises, call.exception, nothing),
-            shapes=tuple(shape or {} for shape in (parts if check.of else [whole])),
-            assumptions=tuple(m.assumptions),
+            shapes=tuple(shape for shape, _ in observed),
+            assumptions=(),
+            amounts=tuple(amount for _, amount in observed),
         )
+        if pair_formulas(check):
+            # The summary of a loop is about one run, so one in these expressions is unrolled.
+            m.policy.summarise = False
+            second = t.Substitution(primed_copies(harness))
+            groups = group_terms(harness) if check.relation else None
+            pair = pair_terms(harness, check, {**names, **outputs}, run.returns, second, groups)
+            run = run._replace(pair=pair)
+        return run._replace(assumptions=tuple(m.assumptions))
 
     values = symbolic_values(harness.inputs)
     return _in_environment(
@@ -153,19 +194,24 @@ def run_concretely(
     def both(value: Value) -> tuple[object, Hashable]:
         return show(value), comparable(m, value)
 
+    def whole(result: Value) -> tuple[object, Hashable, Names]:
+        key = comparable(m, result) if compare and not (check.of or check.relation) else None
+        return show(result), key, output_copies(harness, check, result)
+
     def work(env: SpecEnvironment) -> ConcreteRun:
         exempt = env.condition(check.unless) is TRUE
-        within = env.value(check.within, partial(comparable, m)) if check.within else None
+        within = (check.within and env.value(check.within, both)) or (None, None)
+        names = input_copies(harness, check, env.names)
         arguments = {name: plain(m, value) for name, value in env.arguments.items()}
         derived = {let.name: plain(m, env.names[let.name]) for let in harness.lets}
         admitted = env.excluded is FALSE
         outcome: Outcome = Outcome(named_outputs=named_outputs)
         exception, keys = "", tuple[Hashable, ...]()
         if admitted or not compare:
-            whole = both if compare and not check.of else lambda value: (show(value), None)
             call = env.call(check.of, whole, both)
             if call.completes:
-                (result, key), parts = call.value
+                (result, key, outputs), parts = call.value
+                names = {**names, **outputs}
                 parts = [part or (None, None) for part in parts]
                 observed = tuple((f.text, part[0]) for f, part in zip(check.of, parts, strict=True))
                 outcome = Outcome(result, None, named_outputs, observed)
@@ -179,12 +225,14 @@ def run_concretely(
             admitted,
             tuple(env.faults),
             exempt,
-            within,
+            within[1],
             exception,
             keys,
             outcome,
             arguments,
             derived,
+            within[0],
+            names,
         )
 
     return _in_environment(harness, check, values, factual, policy, work)

@@ -1,6 +1,6 @@
 """Inputs with parts: which parts they have, and how they are put together."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from verifier import terms as t
@@ -39,6 +39,13 @@ def namespace_class(words: Iterable[str], unlisted: Callable[[str], Diagnostic])
         if not word.startswith("__"):
             cls.cell(word).value = Havocked(unlisted(word))
     return cls
+
+
+def namespace(m: Interpreter, values: Mapping[str, Value]) -> Instance:
+    instance = Instance(Class("SimpleNamespace", "types", 0), m.now)
+    for name, value in values.items():
+        instance.cell(name).value = value
+    return instance
 
 
 def class_notes(m: Interpreter, name: str, cls: Class) -> list[str]:

@@ -2,44 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, Protocol
 
 from verifier import terms as t
-from verifier.harness.binding import copies_of, symbolic_values
+from verifier.harness.binding import copies_of
 from verifier.harness.environment import Fault
-from verifier.harness.runs import ConcreteRun, SymbolicRun
+from verifier.harness.runs import SymbolicRun, group_terms
 from verifier.kernel import messages
 from verifier.kernel.goal import Goal
 from verifier.kernel.obligations import Decision, Measure, Obligation, Obligations, Role
+from verifier.kernel.relations import Equality, Relation
 from verifier.kernel.replay import Replayer
 from verifier.kernel.self_composition import SelfComposition, single_run
-from verifier.symex.outcome_encoding import shape_of, terms_of
-from verifier.terms import Assignment, Term
-
-
-class Relation(Protocol):
-    """What a check demands of two runs that both return: once as a term, once on known values."""
-
-    def formula(self, pairs: SelfComposition) -> Term: ...
-
-    def holds(self, first: ConcreteRun, second: ConcreteRun) -> bool: ...
-
-
-class Equality(NamedTuple):
-    """Noninterference: the observed outputs are equal, or just the one at position `only`."""
-
-    only: int | None = None
-
-    def formula(self, pairs: SelfComposition) -> Term:
-        run = pairs.run
-        if self.only is None or not run.shapes:
-            return pairs.agree(run.observed)
-        return pairs.agree(terms_of(run.shapes[self.only]))
-
-    def holds(self, first: ConcreteRun, second: ConcreteRun) -> bool:
-        if self.only is None:
-            return first.observed == second.observed
-        return first.observed[self.only] == second.observed[self.only]
+from verifier.symex.core.signals import Exhausted
+from verifier.terms import Assignment
 
 
 def obligations_of(
@@ -57,7 +32,8 @@ def obligations_of(
 def violation_goal(relation: Relation, pairs: SelfComposition) -> Goal:
     """Two comparable runs that raise differently, or that return and break the relation."""
     broken = t.and_(pairs.run.returns, t.not_(relation.formula(pairs)))
-    return pairs.goal(t.or_(t.not_(pairs.agree((pairs.run.exception,))), broken))
+    raises_differently = t.not_(pairs.agree((pairs.run.exception,)))
+    return pairs.goal(t.any_of((raises_differently, broken, pairs.run.pair.fails)))
 
 
 def violation(relation: Relation, pairs: SelfComposition, replayer: Replayer) -> Obligation:
@@ -68,7 +44,10 @@ def violation(relation: Relation, pairs: SelfComposition, replayer: Replayer) ->
         first, second = runs
         if first.exception or second.exception:
             return first.exception != second.exception
-        return not relation.holds(first, second)
+        try:
+            return not relation.holds(first, second)
+        except Exhausted:
+            return False
 
     return Obligation(Role.VIOLATION, violation_goal(relation, pairs), confirm, messages.undecided)
 
@@ -98,15 +77,13 @@ def two_groups(pairs: SelfComposition, replayer: Replayer, *, replayed: bool = T
 
     Runs that are too long to replay need not be, if they are known to end as their terms say.
     """
-    high = replayer.harness.high
-    groups = shape_of(replayer.harness.machine, tuple(symbolic_values(high).values()))
-    differ = t.not_(pairs.agree(terms_of(groups)))
+    differ = t.not_(pairs.agree(group_terms(replayer.harness)))
 
     def confirm(returning: bool, assignment: Assignment) -> bool:
         runs = replayer.pair(pairs, assignment)
         if runs is None or (returning and runs[0].exception):
             return False
-        return bool(t.evaluate([differ], assignment)[0])
+        return replayer.has_two_groups(pairs, assignment)
 
     any_pair = Obligation(
         Role.NONVACUITY, pairs.goal(differ), partial(confirm, False), messages.undecided
@@ -120,9 +97,9 @@ def two_groups(pairs: SelfComposition, replayer: Replayer, *, replayed: bool = T
 
 
 def rates_agree(pairs: SelfComposition, answer: Decision) -> bool:
-    """Noninterference implies parity, if the `unless` condition is alike for all groups."""
+    """Noninterference implies parity, if `unless` and `within` are alike for all groups."""
     is_fair = answer.refutes(violation_goal(Equality(), pairs))
-    return is_fair and pairs.second(pairs.run.exempt) is pairs.run.exempt
+    return is_fair and all(pairs.second(x) is x for x in (pairs.run.exempt, *pairs.run.within))
 
 
 def independent_runs(run: SymbolicRun) -> SelfComposition:

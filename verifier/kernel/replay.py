@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable
 
 from verifier.harness.binding import Harness, known_values
 from verifier.harness.inputs import Input
+from verifier.harness.pairs import conjuncts_of, holds_between
 from verifier.harness.runs import ConcreteRun, SymbolicRun, run_concretely
 from verifier.kernel.self_composition import SelfComposition
 from verifier.results.checks import Counterexample
 from verifier.spec.model import Check
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
-from verifier.symex.exporting import plain
+from verifier.symex.exporting import comparable, plain
 from verifier.terms import Assignment
 
 
@@ -38,12 +39,35 @@ class Replayer:
     ) -> tuple[ConcreteRun, ConcreteRun] | None:
         """Both concrete runs, if they end and the check compares them."""
         runs = []
+        self.harness.machine.policy = self._policy()
         for inputs in (assignment, pairs.second_inputs(assignment)):
             one = self.one(pairs.run, inputs)
             if one is None or not one.admitted or one.exempt or one.faults:
                 return None
             runs.append(one)
-        return (runs[0], runs[1]) if runs[0].within == runs[1].within else None
+        if self.check.relation and not self.has_two_groups(pairs, assignment):
+            return None
+        return (runs[0], runs[1]) if self._compares(*runs) else None
+
+    def has_two_groups(self, pairs: SelfComposition, assignment: Assignment) -> bool:
+        first, second = (
+            comparable(self.harness.machine, tuple(known_values(self.harness.high, x).values()))
+            for x in (assignment, pairs.second_inputs(assignment))
+        )
+        return first != second
+
+    def _compares(self, first: ConcreteRun, second: ConcreteRun) -> bool:
+        if first.within != second.within:
+            return False
+        returned = not (first.exception or second.exception)
+        try:
+            return all(
+                holds_between(self.harness, formula, first.names, second.names)
+                for formula, reads_outputs in conjuncts_of(self.check.when, self.harness.outputs)
+                if returned or not reads_outputs
+            )
+        except Exhausted:
+            return False
 
     def values(self, inputs: Iterable[Input], assignment: Assignment) -> dict[str, object]:
         """The inputs' values as a report shows them."""

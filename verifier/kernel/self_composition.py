@@ -20,8 +20,10 @@ class SelfComposition:
         self.second = Substitution(primed)
         """Gives the second run's term for one of the first run."""
         counts = t.and_(run.admitted, t.not_(run.exempt))
-        self.comparable = t.and_(self.both(counts), self.agree(run.within))
-        """Both runs are admitted, neither is exempt, and they are in the same `within` class."""
+        self.comparable = t.all_of(
+            (self.both(counts), self.agree(run.within), run.pair.inputs_count)
+        )
+        """Both runs are admitted, neither is exempt, and `within` and `when` allow it."""
 
     def both(self, condition: Term) -> Term:
         return t.and_(condition, self.second(condition))
@@ -33,7 +35,8 @@ class SelfComposition:
     def goal(self, violation: Term) -> Goal:
         """Asks for two comparable runs. Stuck runs are left to the coverage obligation."""
         variables = (*self.run.variables, *self.primed.values())
-        assumptions = t.and_(self.comparable, self.both(t.not_(self.run.stuck)))
+        followed = self.both(t.not_(self.run.stuck))
+        assumptions = t.all_of((self.comparable, followed, self.run.pair.outputs_count))
         return Goal(variables, assumptions, violation, self.primed, self.comparable)
 
     def second_inputs(self, assignment: Assignment) -> dict[Term, Any]:

@@ -1,12 +1,15 @@
 """Turns the answers to a check's obligations into its verdict."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from verifier.kernel.obligations import Decision, Discharge, Measure, Obligation, Obligations
 from verifier.results.checks import Verdict
 from verifier.results.reasons import Reason, Unknown, Vacuous
 from verifier.terms import FALSE, Term
+
+GAP_TOLERANCE = Fraction(1, 200)
 
 
 class Judgement(NamedTuple):
@@ -48,6 +51,12 @@ def judge(obligations: Obligations, discharge: Discharge) -> Judgement:
         return inconclusive(reason, stage if isinstance(claim, Measure) else None)
     has_no_bound = isinstance(claim, Measure) and claim.bound is None
     return Judgement("measured" if has_no_bound else "proved", stage)
+
+
+def judge_largest_gap(low: Fraction, high: Fraction | None, *, whole: bool) -> Judgement:
+    """`low` is the gap of a replayed pair, and `high` a bound that `judge` has proved."""
+    is_known = high is not None and low <= high <= (low if whole else low * (1 + GAP_TOLERANCE))
+    return Judgement("measured" if is_known else "unknown")
 
 
 def inconclusive(reason: Reason, stage: str | None = None) -> Judgement:

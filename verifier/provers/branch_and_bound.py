@@ -35,7 +35,7 @@ _WIDEST = 1e30
 
 
 class _Undecidable(Exception):
-    """A box cannot be split further, or holds a point that satisfies the terms but not the replay."""
+    """A box cannot be split further, or holds a witness that fails its replay."""
 
 
 def _range_of(variable: Term) -> tuple[Any, Any]:
@@ -44,8 +44,10 @@ def _range_of(variable: Term) -> tuple[Any, Any]:
 
 def _is_bounded(variable: Term) -> bool:
     ends = _range_of(variable)
-    return variable.sort is not STR and not variable.nan and all(
-        end is not None and abs(end) < _WIDEST for end in ends
+    return (
+        variable.sort is not STR
+        and not variable.nan
+        and all(end is not None and abs(end) < _WIDEST for end in ends)
     )
 
 

@@ -5,7 +5,14 @@ from itertools import islice
 
 from verifier.kernel.goal import Confirm, Goal
 from verifier.kernel.obligations import Decision
-from verifier.provers import abstraction, branch_and_bound, enumeration, exact, simplification, sweeping
+from verifier.provers import (
+    abstraction,
+    branch_and_bound,
+    enumeration,
+    exact,
+    simplification,
+    sweeping,
+)
 from verifier.provers.problem import Problem
 from verifier.provers.state import PortfolioState, Search
 from verifier.terms import Op

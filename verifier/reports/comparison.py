@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from verifier.results.checks import Counterexample, Inputs, Rate
+from verifier.results.checks import CheckResult, Counterexample, Inputs, Rate
 from verifier.results.display import show
 from verifier.results.values import Outcome, Record
 
@@ -58,14 +58,25 @@ class RateTable:
             shares = self._shares.setdefault(outcome_text(rate.outcome), {})
             group = assignments(rate.group)
             shares[group] = shares.get(group, 0) + rate.probability
-        self.outcomes = sorted(self._shares, key=self._is_equal)
+        self.outcomes = sorted(self._shares, key=self.is_equal)
 
     def rate(self, group: str, outcome: str) -> Fraction:
         return self._shares[outcome].get(group, Fraction(0))
 
-    def _is_equal(self, outcome: str) -> bool:
+    def is_equal(self, outcome: str) -> bool:
         shares = self._shares[outcome]
         return len(shares) == len(self.groups) and len(set(shares.values())) == 1
+
+
+def rate_tables(check: CheckResult) -> list[tuple[str, RateTable]]:
+    """A table for each class of `within`, with its title, those with unequal rates first."""
+    if not check.within:
+        return [("", RateTable(check.rates))] if check.rates else []
+    classes: dict[str, list[Rate]] = {}
+    for rate, within in zip(check.rates, check.rate_classes, strict=True):
+        classes.setdefault(show(within), []).append(rate)
+    tables = [(f"Where `{check.within}` is {k}", RateTable(tuple(v))) for k, v in classes.items()]
+    return sorted(tables, key=lambda each: all(map(each[1].is_equal, each[1].outcomes)))
 
 
 def _row(role: Role, name: str, first: object, second: object) -> Row:

@@ -19,7 +19,7 @@ from verifier.results.checks import (
     Report,
     Target,
 )
-from verifier.results.display import decimal_text, fraction_text, in_order
+from verifier.results.display import decimal_text, fraction_text, in_order, show
 from verifier.results.values import Member, Outcome, Record
 from verifier.syntax import Diagnostic
 from verifier.version import __version__
@@ -118,6 +118,7 @@ def _check(check: CheckResult) -> Json:
         high=check.high,
         meaning=wording.meaning(check),
         implies=wording.implies(check),
+        does_not_imply=wording.does_not_imply(check),
         assumptions=check.assumptions,
         stage=check.stage,
         reason=check.reason,
@@ -127,13 +128,27 @@ def _check(check: CheckResult) -> Json:
         ]
         or None,
         at_most=plain(check.at_most),
+        at_least=plain(check.at_least),
+        gap=check.gap and _present(low=_exact(check.gap.low), high=_exact(check.gap.high)),
+        difference=plain(check.difference),
+        ratio=plain(check.ratio),
         spread=plain(check.spread),
         vulnerability=plain(check.vulnerability),
         count=check.count,
         estimate=check.estimate and check.estimate._asdict(),
-        rates=[_rate(rate) for rate in check.rates] or None,
+        rates=list(map(_rate, check.rates, _classes(check))) or None,
         **_target(check.target),
     )
+
+
+def _exact(number: Fraction | None) -> str | None:
+    """In decimal digits where they end, and else as a fraction."""
+    if number is None:
+        return None
+    places = number.denominator.bit_length()
+    if 10**places % number.denominator or number.denominator == 1:
+        return fraction_text(number)
+    return format(Decimal(f"{show(int(number * 10**places))}e-{places}"), "f").rstrip("0")
 
 
 def _target(target: Target | None) -> Json:
@@ -196,7 +211,11 @@ def _explanation(explanation: Explanation) -> Json:
     )
 
 
-def _rate(rate: Rate) -> Json:
+def _classes(check: CheckResult) -> list[Json]:
+    return [{"class": plain(each)} for each in check.rate_classes] or [{}] * len(check.rates)
+
+
+def _rate(rate: Rate, within: Json) -> Json:
     outcome, observed = rate.outcome, [value for _, value in rate.outcome.observed]
     value = outcome.result
     if outcome.raises:
@@ -207,6 +226,7 @@ def _rate(rate: Rate) -> Json:
         "group": plain(rate.group),
         "outcome": plain(value),
         "probability": plain(rate.probability),
+        **within,
     }
 
 

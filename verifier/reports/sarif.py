@@ -14,8 +14,10 @@ from verifier.version import __version__
 
 _RULES = {
     "noninterference": "A protected input must not change the outcome.",
+    "gap": "A protected input must not move the outcome by more than its bound.",
+    "relation": "Two cases that differ in a protected input must stand in the stated relation.",
     "spread": "The share of cases that a protected input can change must stay within its bound.",
-    "parity": "All groups must have the same rate for each outcome.",
+    "parity": "The groups' rates of each outcome must be the same, or within their bound.",
     "error": "A spec and its program must be fit to check.",
 }
 _LEVELS = {"passed": "note", "failed": "error", "undecided": "warning"}

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Literal
 
-from verifier.results.checks import CheckResult, FlowMap, Location, Report, Step, Verdict
+from verifier.results.checks import CheckResult, FlowMap, GapBounds, Location, Report, Step, Verdict
 from verifier.results.display import decimal_text, fraction_text, show
 from verifier.syntax import Diagnostic
 
@@ -17,6 +17,7 @@ _METHODS = {
     "simplification": "following which values depend on which",
     "enumeration": "trying every case",
     "search": "trying likely cases",
+    "branch and bound": "bounding the outcomes on ever smaller ranges",
     "abstraction": "solving a simplified form",
     "sweeping": "matching the two runs step by step",
     "exact": "solving the whole problem",
@@ -64,18 +65,25 @@ def meaning(check: CheckResult) -> str:
         return _spread_meaning(check)
     high, observed = _protected(check), _observed(check)
     if check.kind == "parity":
-        rates = "the same" if check.verdict == "proved" else "different"
-        groups = f"The groups by {_listed(check.high)} have {rates} rates"
-        return f"{groups} for {observed}{_scope(check)}. {sentence(check.reason)}".strip()
+        return f"{_parity_meaning(check)}{_scope(check)}. {sentence(check.reason)}".strip()
+    if check.kind == "gap":
+        return f"Changing only {high} {_gap_effect(check)}{_scope(check)}."
+    if check.kind == "relation":
+        extent = "holds for every pair" if check.verdict == "proved" else "fails for a pair"
+        return f"`{check.relation}` {extent} of cases that differ only in {high}{_scope(check)}."
     effect = "never changes" if check.verdict == "proved" else "can change"
     return f"Changing only {high} {effect} {observed}{_scope(check)}."
 
 
 def implies(check: CheckResult) -> str | None:
     """What follows from a proof, beyond its own statement."""
+    if check.kind == "gap" and check.gap and check.gap.high is not None:
+        if check.within or check.holding or check.when or check.unless or check.shared_high:
+            return None
+        return f"So the groups' averages are no further apart than that, {_INDEPENDENT}."
     if check.verdict != "proved" or check.kind != "noninterference":
         return None
-    if check.within or check.holding:
+    if check.within or check.holding or check.when or check.shared_high:
         return None
     about = f" for {_listed(check.of)}" if check.of else ""
     if check.unless:
@@ -97,9 +105,23 @@ def does_not_imply(check: CheckResult) -> str | None:
     """A warning against the wrong conclusion that a reader is most likely to draw."""
     if check.verdict in ("unknown", "vacuous"):
         return None
-    if check.kind != "noninterference":
+    if check.kind == "gap" and check.verdict != "violated":
+        return (
+            "The gap is the worst case over all admitted inputs. It does not show how many people "
+            "come near it, and a small gap can still carry someone across a threshold."
+        )
+    if check.kind == "relation" and check.verdict == "proved":
+        return (
+            "The outcomes may still differ in any way that the relation allows, and it says "
+            "nothing about the groups' rates."
+        )
+    if check.kind in ("spread", "parity"):
         weights = "The figures rest on the spec's domains and weights, not on real data."
         if check.kind == "parity" and check.verdict == "proved":
+            if check.difference:
+                return (
+                    f"Rates within a bound do not mean that like cases are treated alike. {weights}"
+                )
             return f"Equal rates do not mean that like cases are treated alike. {weights}"
         return weights
     if check.verdict == "violated":
@@ -108,6 +130,8 @@ def does_not_imply(check: CheckResult) -> str | None:
         if check.unless:
             return "It says nothing about the cases inside the exception."
         return "It says nothing about proxies that the spec does not model."
+    if check.shared_high and not (check.within or check.holding or check.when or check.unless):
+        return f"It says nothing about {_listed(check.shared_high)}, which both cases share."
     return (
         "This says where the protected inputs cannot matter, and no more. It does not imply "
         "demographic parity, not even conditional parity; a `parity` check computes the rates."
@@ -120,6 +144,17 @@ def method(stage: str) -> str:
 
 def figures(check: CheckResult) -> list[tuple[str, str]]:
     rows = []
+    if check.gap and check.at_most is None:
+        rows.append(("largest gap", gap_range(check.gap)))
+    elif check.gap and check.counterexample:
+        rows.append(("gap", f"{amount(check.gap.low)} between the two cases below"))
+    if (
+        check.difference is not None
+        and (check.at_most, check.at_least, check.within) != (None,) * 3
+    ):
+        rows.append(("difference", f"{probability(check.difference)} at most between two groups"))
+        if check.ratio is not None:
+            rows.append(("ratio", f"{probability(check.ratio)}, the lowest rate over the highest"))
     if check.spread is not None:
         rows.append(("spread", probability(check.spread)))
     if check.vulnerability is not None:
@@ -134,6 +169,30 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
         )
         rows.append(("estimate", text))
     return rows
+
+
+def pair_title(check: CheckResult) -> str:
+    """What the two cases of a counterexample do, to follow a sentence's subject."""
+    if check.kind == "relation":
+        return "break the relation"
+    return "are that far apart" if check.gap else "end differently"
+
+
+def gap_range(gap: GapBounds) -> str:
+    if gap.high is None:
+        return f"at least {amount(gap.low)}, with no proved bound"
+    if gap.low == gap.high:
+        return f"{amount(gap.low)}{'' if amount(gap.low) == amount(gap.low, up=True) else '...'}"
+    return f"between {amount(gap.low)} and {amount(gap.high, up=True)}"
+
+
+def amount(value: Fraction, *, up: bool = False) -> str:
+    """A whole number in full, and any other to ten digits, rounded down unless asked."""
+    if value.denominator == 1:
+        return show(value)
+    context = Context(prec=10, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    return decimal_text(context.normalize(rounded))
 
 
 def probability(value: Fraction) -> str:
@@ -151,6 +210,10 @@ def left_out(groups: int, outcomes: int) -> str:
         plural(n, f"more {noun}") for n, noun in ((groups, "group"), (outcomes, "outcome")) if n
     ]
     return f"The JSON report has {' and '.join(counts)}." if counts else ""
+
+
+def classes_left_out(classes: int) -> str:
+    return f"The JSON report has {classes} more class{'' if classes == 1 else 'es'}."
 
 
 def summary(report: Report) -> str:
@@ -236,6 +299,28 @@ def _spread_meaning(check: CheckResult) -> str:
     return f"{text} That is {side} the bound of {percent(check.at_most)}."
 
 
+def _gap_effect(check: CheckResult) -> str:
+    observed, gap = _observed(check), check.gap
+    if gap is None:
+        return f"can change {observed} in a way that is no finite gap, such as an exception"
+    if gap.high is None:
+        return f"can move {observed} by more than {amount(check.at_most or gap.low)}"
+    return f"never moves {observed} by more than {amount(gap.high, up=True)}"
+
+
+def _parity_meaning(check: CheckResult) -> str:
+    groups, holds = f"groups by {_listed(check.high)}", check.verdict == "proved"
+    if check.at_least is not None:
+        return (
+            f"Among the {groups}, the lowest rate of {_observed(check)} is "
+            f"{'at least' if holds else 'less than'} {percent(check.at_least)} of the highest"
+        )
+    rates = "the same rates" if holds else "different rates"
+    if check.at_most:
+        rates = f"rates {'at most' if holds else 'more than'} {percent(check.at_most)} apart"
+    return f"The {groups} have {rates} for {_observed(check)}"
+
+
 def _protected(check: CheckResult) -> str:
     if len(check.high) == 1:
         return _listed(check.high)
@@ -254,8 +339,12 @@ def _scope(check: CheckResult) -> str:
         clauses.append(f"leaving out the cases where `{check.unless}`")
     elif check.unless:
         clauses.append(f"where `{check.unless}` is false for both cases")
-    if check.within:
+    if check.within and check.kind == "parity":
+        clauses.append(f"within the classes of `{check.within}`")
+    elif check.within:
         clauses.append(f"between cases that agree on `{check.within}`")
+    if check.when:
+        clauses.append(f"when `{check.when}`")
     return "".join(f", {clause}" for clause in clauses)
 
 

@@ -72,6 +72,13 @@ class Rate(NamedTuple):
     probability: Fraction
 
 
+class GapBounds(NamedTuple):
+    low: Fraction
+    """The gap that the counterexample reaches."""
+    high: Fraction | None
+    """A proved bound, if there is one."""
+
+
 class Estimate(NamedTuple):
     """A sampled figure, given when exact counting ran out of time."""
 
@@ -112,7 +119,7 @@ class Target(NamedTuple):
 class CheckResult:
     spec: str
     name: str
-    kind: Literal["noninterference", "spread", "parity"]
+    kind: Literal["noninterference", "gap", "relation", "spread", "parity"]
     verdict: Verdict
     expected: str
     line: int = 0
@@ -143,6 +150,18 @@ class CheckResult:
     target: Target | None = None
     smt: tuple[tuple[str, str], ...] = ()
     """Standalone SMT-LIB scripts with a name each, when they were asked for."""
+    relation: str | None = None
+    when: str | None = None
+    shared_high: tuple[str, ...] = ()
+    """The high inputs that `varying` leaves the same in both runs."""
+    at_least: Fraction | None = None
+    gap: GapBounds | None = None
+    rate_classes: tuple[object, ...] = ()
+    """With `within`, the class in which each of the `rates` holds."""
+    difference: Fraction | None = None
+    """The largest difference between two groups' rates, over all outcomes and classes."""
+    ratio: Fraction | None = None
+    """The smallest ratio of two groups' rates of a condition."""
 
     @property
     def passed(self) -> bool:

@@ -11,9 +11,18 @@ from verifier import ir, limits
 from verifier.frontends.python.scanner import identifier
 from verifier.spec.domains import misfit
 from verifier.spec.formulas import formula
-from verifier.spec.model import Domain, Formula, InputPath, Label, Let, Member, Named, TypeName
+from verifier.spec.model import (
+    Domain,
+    Formula,
+    Label,
+    Let,
+    Member,
+    Named,
+    TypeName,
+    WrittenPath,
+)
 from verifier.spec.numbers import whole_value_of
-from verifier.syntax import InputError, Span
+from verifier.syntax import InputError
 from verifier.syntax.parsing import Token, spanning
 
 Declaring = Literal["program", "entry", "trust", "low *"]
@@ -24,11 +33,6 @@ class Declared(NamedTuple):
 
     word: Declaring
     named: Named
-
-
-class _Path(NamedTuple):
-    span: Span
-    steps: InputPath
 
 
 def program(_word: Token, quoted: Token) -> Declared:
@@ -79,7 +83,7 @@ def remaining_inputs(word: Token, star: Token) -> Declared:
 
 
 def labels(
-    word: Token, named: tuple[_Path, ...], type: TypeName | None, domain: Domain | None
+    word: Token, named: tuple[WrittenPath, ...], type: TypeName | None, domain: Domain | None
 ) -> list[Label]:
     if type and domain:
         for values in domain.parts:
@@ -91,17 +95,17 @@ def labels(
     return [Label(steps, word.text == "high", type, domain, span) for span, steps in named]
 
 
-def paths(*children: _Path) -> tuple[_Path, ...]:
+def paths(*children: WrittenPath) -> tuple[WrittenPath, ...]:
     return children[::2]
 
 
-def path(*children: Token | ir.Expression) -> _Path:
+def path(*children: Token | ir.Expression) -> WrittenPath:
     steps = tuple(
         identifier(child) if isinstance(child, Token) else _key(child)
         for child in children
         if not isinstance(child, Token) or child.type == "NAME"
     )
-    return _Path(spanning(children[0], children[-1]), steps)
+    return WrittenPath(spanning(children[0], children[-1]), steps)
 
 
 def _key(node: ir.Expression) -> str | int:

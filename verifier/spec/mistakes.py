@@ -17,7 +17,9 @@ _EXAMPLES = {
     "check": "check fair: noninterference of result unless age < 18 expect proved",
 }
 STATEMENT_WORDS = tuple(_EXAMPLES)
-CLAUSE_WORDS = ("of", "holding", "unless", "within", "at", "most", "expect")
+CLAUSE_WORDS = (
+    "of", "varying", "holding", "unless", "within", "when", "over", "at", "most", "least", "expect",
+)  # fmt: skip
 _INNER_WORDS = {"check": CLAUSE_WORDS, "trust": ["decorator"], "high": ["step"], "low": ["step"]}
 
 _BY_TEXT = {
@@ -77,7 +79,7 @@ def _advice(error: Unexpected, before: Sequence[Token]) -> str:
         return 'Put the path in quotes, as in `program "policy.py"`.'
     if previous.text == "*" and len(before) == 2:
         return "`low *` stands alone. To give an input a type or a domain, name it."
-    if word == "check" and "%" in texts[-2:] and "most" in texts:
+    if word == "check" and "%" in texts[-2:] and {"most", "least"} & set(texts):
         return "Write 20% as `0.2`."
     if previous.text.lower() == "not" != previous.text:
         return "Write `not` in lower case."

@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 from verifier import ir
 from verifier.syntax import SourceFile, Span
 
-CheckKind = Literal["noninterference", "spread", "parity"]
+CheckKind = Literal["noninterference", "gap", "relation", "spread", "parity"]
+PAIR_KINDS: tuple[CheckKind, ...] = ("noninterference", "gap", "relation")
+"""The kinds that demand something of every pair. The others count people."""
 Expectation = Literal["proved", "violated", "vacuous", "unknown", "measured"]
 InputPath = tuple[str | int, ...]
 """A parameter's name, then field names or string keys, and indices."""
@@ -15,6 +17,11 @@ InputPath = tuple[str | int, ...]
 class Named(NamedTuple):
     name: str
     span: Span
+
+
+class WrittenPath(NamedTuple):
+    span: Span
+    steps: InputPath
 
 
 class Formula(NamedTuple):
@@ -86,12 +93,21 @@ class Check(NamedTuple):
     within: Formula | None = None
     at_most: Fraction | None = None
     expect: Expectation | None = None
+    relation: Formula | None = None
+    varying: tuple[WrittenPath, ...] = ()
+    when: Formula | None = None
+    over_data: bool = False
+    at_least: Fraction | None = None
+
+    @property
+    def only_measures(self) -> bool:
+        return self.kind in ("spread", "gap") and self.at_most is None
 
     @property
     def expected(self) -> Expectation:
         if self.expect:
             return self.expect
-        return "measured" if self.kind == "spread" and self.at_most is None else "proved"
+        return "measured" if self.only_measures else "proved"
 
 
 class Spec(NamedTuple):

@@ -163,44 +163,45 @@ def _ordered(op: Op, a_low: Any, a_high: Any, b_low: Any, b_high: Any) -> bool |
 
 
 def _operation(term: Term, args: list[Affine]) -> Affine:
-    match term.op, *args:
-        case Op.SUM, *_:
+    a, b = args[0], args[-1]
+    match term.op:
+        case Op.SUM:
             coefficients, offset = term.linear
             factors = [float(coefficient) for coefficient in coefficients]
             if min(map(abs, factors)) < 1e-100:
                 raise Unbounded
             return combination(zip(args, factors, strict=True), float(offset))
-        case Op.FADD | Op.FSUB, a, b:
+        case Op.FADD | Op.FSUB:
             return combination([(a, 1.0), (b, 1.0 if term.op is Op.FADD else -1.0)])
-        case Op.MUL | Op.FMUL, a, b:
+        case Op.MUL | Op.FMUL:
             return product(a, b, term)
-        case Op.RATIO | Op.FDIV, a, b:
+        case Op.RATIO | Op.FDIV:
             return _quotient(a, b, term)
-        case Op.DIV, a, b:
+        case Op.DIV:
             return _whole_quotient(a, b, term.rounding, term)
-        case Op.MOD, a, b if b.low == b.high:
+        case Op.MOD if b.low == b.high:
             floor = _whole_quotient(a, b, Rounding.FLOOR, term)
             return combination([(a, 1.0), (floor, -b.low)], bounds=_outward(term.low, term.high))
-        case Op.ROUND, a:
+        case Op.ROUND:
             ends = [rounded(Fraction(end), term.rounding) for end in (a.low, a.high)]
             return _rounded(a, term.rounding, ends, term)
-        case Op.TO_REAL | Op.TO_FLOAT, a:
+        case Op.TO_REAL | Op.TO_FLOAT:
             # The ends are floats, and rounding does not cross one.
             return combination([(a, 1.0)], bounds=(a.low, a.high))
-        case Op.SHORTEST, a:
+        case Op.SHORTEST:
             return combination([(a, 1.0)])
-        case Op.SIGNIFICANT, a:
+        case Op.SIGNIFICANT:
             return combination([(a, 1.0)], extra=((-1, term), a.size * 10.0 ** (1 - term.digits)))
-        case Op.FNEG, a:
+        case Op.FNEG:
             return combination([(a, -1.0)], bounds=(-a.high, -a.low))
-        case Op.FABS, a:
+        case Op.FABS:
             minus = combination([(a, -1.0)])
             if a.low >= 0 or a.high <= 0:
                 return combination([(a if a.low >= 0 else minus, 1.0)])
             return affine.either(a, minus, (a.cause, (term, "sign")), term)
-        case Op.FSQRT, a:
+        case Op.FSQRT:
             return affine.power(a, 0.5, term)
-        case Op.CALL, *_:
+        case Op.CALL:
             return _call(term, args)
     raise Unbounded
 
@@ -215,7 +216,9 @@ def _quotient(a: Affine, b: Affine, name: object) -> Affine:
 
 def _whole_quotient(a: Affine, b: Affine, mode: Rounding, term: Term) -> Affine:
     exact = _quotient(a, b, (term, "quotient"))
-    ends = [rounded_quotient(int(x), int(y), mode) for x in (a.low, a.high) for y in (b.low, b.high)]
+    ends = [
+        rounded_quotient(int(x), int(y), mode) for x in (a.low, a.high) for y in (b.low, b.high)
+    ]
     return _rounded(exact, mode, ends, term)
 
 

@@ -55,7 +55,7 @@ def _load_engine(selection: Selection) -> None:
 
     importlib.import_module("verifier.driver.check")
     load_solver()
-    if any(check.kind != "noninterference" for _, check in selection.checks):
+    if any(check.kind in ("spread", "parity") for _, check in selection.checks):
         importlib.import_module("verifier.driver.measures.spread")
         importlib.import_module("verifier.driver.measures.parity")
     if any(spec.program.name.endswith(".py") for spec, _ in selection.checks):

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
-from verifier.harness.binding import copies_of, variables_in
-from verifier.harness.runs import SymbolicRun
+from verifier.harness.runs import SymbolicRun, primed_copies
 from verifier.kernel.replay import Replayer
 from verifier.spec.model import Check, Formula, Spec
 from verifier.terms import walk
@@ -36,7 +35,7 @@ class FlowContext(CheckContext):
         harness.inputs = tuple(
             each._replace(high=number == row) for number, each in enumerate(harness.inputs)
         )
-        self.primed = copies_of(variables_in(harness.high), "'")
+        self.primed = primed_copies(harness)
 
     @contextmanager
     def observing(self, column: int) -> Iterator[None]:

@@ -14,7 +14,7 @@ from verifier.driver.two_runs import check_relation, shallow_run
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel import properties
 from verifier.kernel.obligations import Decision, Obligation, Role
-from verifier.kernel.properties import Equality
+from verifier.kernel.relations import Equality
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import first_unrefuted, judge
 from verifier.results.checks import Counterexample, Flow
@@ -44,7 +44,7 @@ class Decided(NamedTuple):
 def decide_cells(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided]:
     """Raises Exhausted if the program cannot be run on all inputs at once."""
     ctx = FlowContext(outline.spec, outline.outputs, options)
-    run = shallow_run(ctx)
+    run = shallow_run(ctx).run
     side_conditions = (
         *properties.faults(run, ctx.replayer),
         properties.coverage(run, ctx.replayer),

@@ -10,7 +10,8 @@ from verifier.driver.loops.summarised import Summarised, Unsummarised
 from verifier.driver.loops.trials import Trials
 from verifier.driver.unrolled import Judged, check_unrolled
 from verifier.harness.runs import SymbolicRun
-from verifier.kernel.properties import Relation, faults
+from verifier.kernel.properties import faults
+from verifier.kernel.relations import Relation
 from verifier.kernel.verdict import first_unrefuted, inconclusive
 from verifier.results.assumptions import Assumption
 from verifier.results.checks import CheckResult

@@ -11,9 +11,10 @@ from verifier.driver.loops.induction import METHODS, InvariantSearch, Proof
 from verifier.driver.loops.spelling import equal_in_both_runs, input_names, spelled
 from verifier.driver.loops.trials import Trials
 from verifier.driver.records import location
-from verifier.driver.unrolled import COVERAGE, DIFFERENCE, script
+from verifier.driver.unrolled import COVERAGE, question_of, script
 from verifier.kernel.obligations import Decision, Obligation, Role
-from verifier.kernel.properties import Relation, obligations_of, two_groups
+from verifier.kernel.properties import obligations_of, two_groups
+from verifier.kernel.relations import Relation
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import judge
 from verifier.provers.induction.claims import conditions, facts
@@ -61,7 +62,7 @@ class Summarised:
         if any(map(is_identity, t.walk(run.within))):
             raise Unsummarised("`within` cannot compare collections of unknown size")
         self._ctx, self.run, self.loops = ctx, run, tuple(ctx.harness.machine.loops)
-        self._pairs = SelfComposition(run, ctx.primed)
+        self._relation, self._pairs = relation, SelfComposition(run, ctx.primed)
         self._obligations = obligations = obligations_of(relation, self._pairs, ctx.replayer)
         assert isinstance(obligations.violation, Obligation)
         self._main = InvariantSearch(obligations.violation.goal, self.loops, ctx.options.stages)
@@ -145,7 +146,7 @@ class Summarised:
         return tuple(Invariant(place, text) for place, own in texts.items() for text in own)
 
     def _scripts(self, proofs: list[Proof]) -> Iterator[tuple[str, str]]:
-        ctx, questions = self._ctx, [("", DIFFERENCE), ("coverage", COVERAGE)]
+        ctx, questions = self._ctx, [("", question_of(self._relation)), ("coverage", COVERAGE)]
         questions += (
             (f"fault-{number}", f"can `{fault.formula.text}` fail")
             for number, fault in enumerate(self.run.faults, 1)

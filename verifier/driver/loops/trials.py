@@ -11,7 +11,8 @@ from verifier.driver.unrolled import judge_run
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.goal import Goal
 from verifier.kernel.obligations import Decision, Obligation, Role
-from verifier.kernel.properties import Relation, two_groups, violation
+from verifier.kernel.properties import two_groups, violation
+from verifier.kernel.relations import Relation
 from verifier.kernel.self_composition import SelfComposition
 from verifier.results.checks import CheckResult
 from verifier.search.long_runs import FOR_ANY_PAIR, SHORT, LongRuns, RunLengths

@@ -9,7 +9,8 @@ from verifier.counting.measures import measure_spread
 from verifier.driver.measures.counted import TRY_INSTEAD, CountedRun
 from verifier.kernel.messages import NO_TWO_GROUPS
 from verifier.kernel.obligations import Decision, Measure
-from verifier.kernel.properties import Equality, violation
+from verifier.kernel.properties import violation
+from verifier.kernel.relations import Equality
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import inconclusive
 from verifier.results.checks import CheckResult, Counterexample

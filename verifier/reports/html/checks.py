@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from verifier.reports import wording
-from verifier.reports.comparison import RateTable
+from verifier.reports.comparison import RateTable, rate_tables
 from verifier.reports.html.document import assumption_list, document, error_section, record_section
 from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
 from verifier.reports.html.pairs import explanation_part, pair_table
-from verifier.results.checks import CheckResult, Report
+from verifier.results.checks import CheckResult, GapBounds, Report
 
 _MOST_GROUPS = 500
 _MOST_CHARTS = 20
+_MOST_CLASSES = 50
 
 
 def render(report: Report) -> str:
@@ -46,10 +47,19 @@ def _check(check: CheckResult) -> Iterator[Content]:
     yield tag("h2", check.name, " ", _badge(check))
     yield tag("p", prose(wording.meaning(check)), class_="lead")
     yield tag("dl", ([tag("dt", name), tag("dd", value)] for name, value in _facts(check)))
-    if check.rates:
-        yield tag("h3", "Rates by group"), _rate_charts(RateTable(check.rates))
+    if check.gap:
+        yield tag("h3", "The gap"), _gap_chart(check.gap, check.at_most)
+    if tables := rate_tables(check):
+        yield tag("h3", "Rates by group")
+    for title, rates in tables[:_MOST_CLASSES]:
+        yield tag("h4", prose(title)) if title else None, _rate_charts(rates)
+    if more := tables[_MOST_CLASSES:]:
+        yield tag("p", wording.classes_left_out(len(more)), class_="quiet")
     if pair := check.counterexample:
-        yield tag("h3", "Two cases that were run, and end differently"), pair_table(pair)
+        yield (
+            tag("h3", f"Two cases that were run, and {wording.pair_title(check)}"),
+            pair_table(pair),
+        )
         yield pair.explanation and explanation_part(pair.explanation, check.target)
     if check.invariants:
         loops = [row(wording.place(loop), tag("code", text)) for loop, text in check.invariants]
@@ -71,12 +81,40 @@ def _facts(check: CheckResult) -> Iterator[tuple[str, Content]]:
         "Function": check.target and check.target.function,
         "Protected inputs": ", ".join(check.high),
         "Exempt: cases where": check.unless,
-        "Exempt: cases that differ in": check.within,
+        "Shared by both cases": ", ".join(check.shared_high),
+        "Compared: pairs where": check.when,
+        "Classes" if check.kind == "parity" else "Exempt: cases that differ in": check.within,
         "Exempt: influence through": ", ".join(check.holding),
     }
     yield from ((name, tag("code", text)) for name, text in as_written.items() if text)
     if check.stage:
         yield "Method", wording.method(check.stage)
+
+
+def _gap_chart(gap: GapBounds, allowed: Fraction | None) -> Content:
+    """One scale from zero: what a pair reaches, what is still open, and what the check allows."""
+    end = max(gap.low, gap.high or 0, allowed or 0) * Fraction(11, 10) or Fraction(1)
+
+    def at(value: Fraction) -> str:
+        return f"{float(value / end) * 100:.2f}%"
+
+    marks = [
+        tag("rect", width="100%", height="100%", class_="track"),
+        tag("rect", width=at(end if gap.high is None else gap.high), height="100%", class_="open"),
+        tag("rect", width=at(gap.low), height="100%", class_="bar"),
+    ]
+    legend = [f"Dark: up to {wording.amount(gap.low)}, which two cases reach."] if gap.low else []
+    if gap.high is None:
+        legend.append("Light: not ruled out, as no bound was proved.")
+    elif gap.high > gap.low:
+        legend.append(f"Light: not ruled out, up to {wording.amount(gap.high, up=True)}.")
+    if gap.high is not None:
+        legend.append("Grey: proved impossible.")
+    if allowed is not None:
+        marks.append(tag("rect", x=at(allowed), width="3", height="100%", class_="limit"))
+        legend.append(f"The line is the check's bound, {wording.amount(allowed)}.")
+    chart = tag("svg", marks, role="img", aria_label=wording.gap_range(gap), class_="gap")
+    return chart, tag("p", " ".join(legend), class_="quiet")
 
 
 def _rate_charts(rates: RateTable) -> Content:

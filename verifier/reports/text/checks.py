@@ -7,7 +7,7 @@ from itertools import groupby
 from rich.text import Text
 
 from verifier.reports import wording
-from verifier.reports.comparison import RateTable
+from verifier.reports.comparison import RateTable, rate_tables
 from verifier.reports.look import Look
 from verifier.reports.text.page import Page, cell, prose, styled, unbroken
 from verifier.reports.text.pairs import write_pair
@@ -17,6 +17,7 @@ _INDENT = 4
 _FEW = 8
 _MOST_GROUPS = 60
 _MOST_OUTCOMES = 4
+_MOST_CLASSES = 6
 _COLOURS = {"passed": "bold green", "failed": "bold red", "undecided": "bold yellow"}
 
 
@@ -84,7 +85,7 @@ def _verdict(check: CheckResult) -> Text:
 
 def _lists_assumptions(check: CheckResult, explained: bool) -> bool:
     """Whether to list the assumptions. An explained pair omits them, to fit one screen."""
-    refuted = check.kind == "noninterference" and check.verdict == "violated"
+    refuted = check.kind not in ("spread", "parity") and check.verdict == "violated"
     return check.verdict != "unknown" and not (explained and refuted)
 
 
@@ -95,10 +96,17 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
         page.gap()
         page.table(figures, _INDENT + 2)
         page.gap()
-    if check.rates:
-        _write_rates(page, RateTable(check.rates))
+    tables = rate_tables(check)
+    for title, rates in tables[:_MOST_CLASSES]:
+        if title:
+            page.paragraph(prose(f"{title}:"), indent=_INDENT)
+        _write_rates(page, rates)
+    if more := tables[_MOST_CLASSES:]:
+        page.paragraph(wording.classes_left_out(len(more)), indent=_INDENT)
     if check.counterexample:
-        page.paragraph("These two cases were run, and end differently:", indent=_INDENT)
+        page.paragraph(
+            f"These two cases were run, and {wording.pair_title(check)}:", indent=_INDENT
+        )
         write_pair(page, check.counterexample, _INDENT, explained=explained)
     for loop, invariants in groupby(check.invariants, key=lambda invariant: invariant.loop):
         page.line(f"Invariant of the loop at {wording.place(loop)}:", indent=_INDENT)
