@@ -28,6 +28,7 @@ def check(
     only: str | Iterable[str] = (),
     timeout: float = 60,
     program: Path | None = None,
+    python: Path | None = None,
     jobs: int | None = None,
     shard: tuple[int, int] | None = None,
     explain: bool = False,
@@ -36,7 +37,7 @@ def check(
 ) -> Report:
     """Decides the checks of spec files and folders. Bad input is in the report, not raised."""
     try:
-        options = _options(timeout, program)._replace(emit_smt=smt)
+        options = _options(timeout, program, python)._replace(emit_smt=smt)
         workers = _workers(jobs)
         if shard and not 1 <= shard[0] <= shard[1]:
             raise usage_error(f"There is no shard {shard[0]}/{shard[1]}.", "I/N needs 1 <= I <= N.")
@@ -54,13 +55,14 @@ def flows(
     *,
     timeout: float = 60,
     program: Path | None = None,
+    python: Path | None = None,
     jobs: int | None = None,
     on_progress: Callable[[int, int], None] = _quietly,
 ) -> FlowMap:
     """Decides for each input and output whether the one can change the other."""
     from verifier.workers.flows import map_flows
 
-    options, workers = _options(timeout, program), _workers(jobs)
+    options, workers = _options(timeout, program, python), _workers(jobs)
     return map_flows(read_spec(os.fspath(spec)), options, workers, on_progress)
 
 
@@ -70,13 +72,15 @@ def run(
     *,
     timeout: float = 60,
     program: Path | None = None,
+    python: Path | None = None,
 ) -> list[Outcome]:
     """The outcome for each set of inputs. The first bad one raises `InputError`."""
     from verifier.reports.json_format import dumps, plain
 
     text = "".join(f"{dumps(plain(dict(values)))}\n" for values in inputs)
     outcomes = []
-    for item in run_file(spec, SourceFile("<inputs>", text), timeout=timeout, program=program):
+    lines = SourceFile("<inputs>", text)
+    for item in run_file(spec, lines, timeout=timeout, program=program, python=python):
         if isinstance(item, Diagnostic):
             raise InputError(item)
         outcomes.append(item)
@@ -84,22 +88,27 @@ def run(
 
 
 def run_file(
-    spec: Path, inputs: SourceFile, *, timeout: float, program: Path | None
+    spec: Path,
+    inputs: SourceFile,
+    *,
+    timeout: float,
+    program: Path | None,
+    python: Path | None = None,
 ) -> Iterator[Outcome | Diagnostic]:
     """One item for each line of JSON that is not blank. The time limit is for each line."""
     from verifier.workers.single import outcomes
 
-    options = _options(timeout, program)
+    options = _options(timeout, program, python)
     return outcomes(read_text(os.fspath(spec)), inputs, options)
 
 
-def init(program: Path, entry: str | None = None) -> str:
+def init(program: Path, entry: str | None = None, *, python: Path | None = None) -> str:
     """The text of a starter spec, which names the program by the path given here."""
     from verifier.reports.starter import starter_spec
     from verifier.workers.single import signature
 
     path = os.fspath(program)
-    return starter_spec(path.replace(os.sep, "/"), signature(path, entry))
+    return starter_spec(path.replace(os.sep, "/"), signature(path, entry, _interpreter(python)))
 
 
 def render(results: Report | FlowMap, format: Format = "text") -> str:
@@ -109,11 +118,20 @@ def render(results: Report | FlowMap, format: Format = "text") -> str:
     return render_report(results, format)
 
 
-def _options(timeout: float, program: Path | None) -> Options:
+def _options(timeout: float, program: Path | None, python: Path | None) -> Options:
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         hint = f"Give more than 0 and at most {_LONGEST_TIMEOUT} seconds."
         raise usage_error(f"The timeout cannot be {timeout:g}.", hint)
-    return Options(timeout, None if program is None else os.fspath(program))
+    path = None if program is None else os.fspath(program)
+    return Options(timeout, path, python=_interpreter(python))
+
+
+def _interpreter(python: Path | None) -> str | None:
+    if python is None:
+        return None
+    from verifier.frontends.python.installation import interpreter
+
+    return interpreter(os.fspath(python))
 
 
 def _workers(jobs: int | None) -> int:

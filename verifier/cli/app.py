@@ -23,6 +23,10 @@ def _flag(name: str, metavar: str, help: str) -> object:
 Spec = Annotated[str, typer.Argument(metavar="SPEC", help="A spec file.")]
 Output = Annotated[str | None, _flag("--output", "FILE", "Write the report to this file.")]
 Program = Annotated[str | None, _flag("--program", "FILE", "Use this in place of the spec's.")]
+Python = Annotated[
+    str | None,
+    _flag("--python", "PATH", "The program's interpreter.  [default: the active environment's]"),
+]
 Timeout = Annotated[str, _flag("--timeout", "SECONDS", "The limit for each check, cell or run.")]
 Jobs = Annotated[str | None, _flag("--jobs", "N", "Worker processes.  [default: the cores]")]
 AnyFormat = Annotated[str, _flag("--format", "FORMAT", "text, json, sarif, junit or html.")]
@@ -61,6 +65,7 @@ def check(
     jobs: Jobs = None,
     shard: Annotated[str | None, _flag("--shard", "I/N", "Run part I of N, from 1.")] = None,
     program: Program = None,
+    python: Python = None,
     emit_smt: Annotated[
         str | None, _flag("--emit-smt", "DIR", "Write each query as SMT-LIB.")
     ] = None,
@@ -74,7 +79,7 @@ def check(
     request = Request(
         paths, only or [], format, output, timeout, program, jobs, shard, emit_smt, emit_tests
     )
-    raise typer.Exit(check_command(request))
+    raise typer.Exit(check_command(request._replace(python=python)))
 
 
 @app.command()
@@ -88,13 +93,14 @@ def explain(
     timeout: Timeout = "60",
     jobs: Jobs = None,
     program: Program = None,
+    python: Python = None,
 ) -> None:
     """Show both runs of a counterexample side by side."""
     from verifier.cli.checking import Request, check_command
 
     only = [] if check is None else [check]
     request = Request([spec], only, format, output, timeout, program, jobs, explained=True)
-    raise typer.Exit(check_command(request))
+    raise typer.Exit(check_command(request._replace(python=python)))
 
 
 @app.command()
@@ -105,11 +111,12 @@ def flows(
     timeout: Timeout = "60",
     jobs: Jobs = None,
     program: Program = None,
+    python: Python = None,
 ) -> None:
     """Map which input can change which output."""
     from verifier.cli.mapping import flows_command
 
-    raise typer.Exit(flows_command(spec, format, output, timeout, jobs, program))
+    raise typer.Exit(flows_command(spec, format, output, timeout, jobs, program, python))
 
 
 @app.command()
@@ -119,11 +126,12 @@ def run(
     output: Output = None,
     timeout: Timeout = "60",
     program: Program = None,
+    python: Python = None,
 ) -> None:
     """Print the outcome for each JSON line of inputs."""
     from verifier.cli.programs import run_command
 
-    raise typer.Exit(run_command(spec, inputs, output, timeout, program))
+    raise typer.Exit(run_command(spec, inputs, output, timeout, program, python))
 
 
 @app.command()
@@ -132,8 +140,9 @@ def init(
     entry: Annotated[
         str | None, typer.Argument(metavar="[ENTRY]", help="The function to check.")
     ] = None,
+    python: Python = None,
 ) -> None:
     """Print a starter spec for a program."""
     from verifier.cli.programs import init_command
 
-    raise typer.Exit(init_command(program, entry))
+    raise typer.Exit(init_command(program, entry, python))

@@ -26,6 +26,7 @@ class Request(NamedTuple):
     emit_smt: str | None = None
     emit_tests: str | None = None
     explained: bool = False
+    python: str | None = None
 
 
 def check_command(request: Request) -> int:
@@ -81,6 +82,7 @@ def _check(request: Request, format: Format) -> Report:
             only=request.only,
             timeout=flags.read_timeout(request.timeout),
             program=request.program,
+            python=request.python,
             jobs=flags.read_jobs(request.jobs),
             shard=flags.read_shard(request.shard),
             explain=request.explained or format == "html",

@@ -18,6 +18,7 @@ def flows_command(
     timeout: str,
     jobs: str | None,
     program: str | None,
+    python: str | None,
 ) -> int:
     format: FlowFormat = "text"
     inputs = [spec, program or ""]
@@ -31,6 +32,7 @@ def flows_command(
                 spec,
                 timeout=flags.read_timeout(timeout),
                 program=program,
+                python=python,
                 jobs=flags.read_jobs(jobs),
                 on_progress=update,
             )

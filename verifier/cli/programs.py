@@ -11,7 +11,12 @@ from verifier.syntax.reading import decode_text, read_text
 
 
 def run_command(
-    spec: str, inputs: str, output: str | None, timeout: str, program: str | None
+    spec: str,
+    inputs: str,
+    output: str | None,
+    timeout: str,
+    program: str | None,
+    python: str | None,
 ) -> int:
     """Prints the outcome of each line of inputs, or an error object in the place of a bad line."""
     errors: list[Diagnostic] = []
@@ -22,7 +27,8 @@ def run_command(
         if output is not None:
             destinations.require_writable(output, given)
         seconds = flags.read_timeout(timeout)
-        for item in api.run_file(spec, _read_inputs(inputs), timeout=seconds, program=program):
+        source = _read_inputs(inputs)
+        for item in api.run_file(spec, source, timeout=seconds, program=program, python=python):
             deliver(f"{run_line(item)}\n")
             if isinstance(item, Diagnostic):
                 errors.append(item)
@@ -31,10 +37,10 @@ def run_command(
     return terminal.give_up(errors) if errors else 0
 
 
-def init_command(program: str, entry: str | None) -> int:
+def init_command(program: str, entry: str | None, python: str | None) -> int:
     errors: list[Diagnostic] = []
     with terminal.collecting(errors):
-        terminal.emit(api.init(program, entry))
+        terminal.emit(api.init(program, entry, python=python))
     return terminal.give_up(errors) if errors else 0
 
 

@@ -27,7 +27,7 @@ class _BadLine(Exception):
 
 
 def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
-    harness = Harness(spec, options.program)
+    harness = Harness(spec, options.program, python=options.python)
     harness.spec = spec._replace(assumptions=())
     check = Check("run", "noninterference", spec.program.span, "")
     for number, line in enumerate(inputs.lines, start=1):

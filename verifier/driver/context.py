@@ -43,7 +43,7 @@ class CheckContext:
         t.forget_terms()
         forget_tags()
         self.spec, self.check, self.options = spec, check, options
-        self.harness = Harness(spec, options.program, self.deadline)
+        self.harness = Harness(spec, options.program, self.deadline, options.python)
         self._shared_high = self.harness.vary_only(check.varying)
         if mistakes := self.harness.pair_mistakes(check):
             raise InputError(*mistakes)

@@ -12,3 +12,7 @@ class Options(NamedTuple):
     """The deciding stages to use, so that each can be tested alone. None means all."""
     unroll: bool = True
     """Whether loops whose trip count depends on the inputs are unrolled."""
+    python: str | None = None
+    """The program's own interpreter. None means the active virtual environment's, or this one."""
+    execute: bool = False
+    """Whether the real Python function may be run too."""

@@ -29,9 +29,9 @@ class Signature(NamedTuple):
     outputs: tuple[str, ...]
 
 
-def describe(program_path: str, entry: str | None) -> Signature:
+def describe(program_path: str, entry: str | None, python: str | None = None) -> Signature:
     nowhere = Span(SourceFile(program_path, ""), 0, 0, 0, 0)
-    found = EntryPoint(program_path, Named(entry, nowhere) if entry else None)
+    found = EntryPoint(program_path, Named(entry, nowhere) if entry else None, python=python)
     inputs = tuple(
         leaf._replace(has_default=parameter.has_default)
         for parameter in found.parameters

@@ -33,7 +33,13 @@ class Harness:
     Raises InputError unless every input has a label and a type, and every name is known.
     """
 
-    def __init__(self, spec: Spec, program: str | None = None, deadline: float = math.inf) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        program: str | None = None,
+        deadline: float = math.inf,
+        python: str | None = None,
+    ) -> None:
         self.spec = spec
         path = program or spec.program.name
         if program is None and not os.path.isfile(path):
@@ -47,7 +53,7 @@ class Harness:
                 hint or "Paths are relative to the spec file.",
             )
         trusted = frozenset(decorator.name for decorator in spec.trusted_decorators)
-        self.entry = EntryPoint(path, spec.entry, trusted, deadline, asked_at=spec.program.span)
+        self.entry = EntryPoint(path, spec.entry, trusted, deadline, spec.program.span, python)
         self.machine = self.entry.machine
         self.lets = in_causal_order(spec.lets)
         self.builders: dict[str, Builder] = {}

@@ -31,7 +31,9 @@ class EntryPoint:
         trusted: frozenset[str] = frozenset(),
         deadline: float = math.inf,
         asked_at: Span | None = None,
+        python: str | None = None,
     ) -> None:
+        self.python = python
         self.program = load_program(path)
         m = self.machine = Interpreter(self.program, with_prelude(LIBRARY), trusted)
         m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS

@@ -19,9 +19,9 @@ def outcomes(
     return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
 
 
-def signature(program: str, entry: str | None) -> Signature:
+def signature(program: str, entry: str | None, python: str | None = None) -> Signature:
     described: list[Signature] = list(
-        run_alone(Task(describe, (program, entry), Options().timeout, file=program))
+        run_alone(Task(describe, (program, entry, python), Options().timeout, file=program))
     )
     return described[0]
 
