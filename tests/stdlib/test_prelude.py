@@ -1,6 +1,7 @@
 """Runs the prelude in CPython beside the real library, and checks that reports never show it."""
 
 import importlib
+import io
 import operator
 import random
 import symtable
@@ -32,7 +33,17 @@ def search(f, r):
     return f(items(r), r.choice(SCALARS), key=r.choice([None, None, *UNARY]))
 
 
+def managed(manager, r):
+    with manager as entered:
+        [0][r.randrange(2)] // r.randrange(2)
+    return entered
+
+
+ERRORS = [IndexError, ZeroDivisionError, LookupError, Exception, (KeyError, ArithmeticError), 3]
 CALLS = {
+    "contextlib.closing": lambda f, r: managed(f(r.choice([io.StringIO(), 3])), r).closed,
+    "contextlib.nullcontext": lambda f, r: managed(f(*row(r)[:2]), r),
+    "contextlib.suppress": lambda f, r: managed(f(*r.choices(ERRORS, k=r.randrange(3))), r),
     "bisect.bisect": search,
     "bisect.bisect_left": search,
     "bisect.bisect_right": search,

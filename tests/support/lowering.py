@@ -38,7 +38,7 @@ RENAMED = {
     "MatchOr": "OrPattern patterns", "MatchSequence": "SequencePattern patterns",
     "Import": "Import names", "comprehension": "Clause target iter ifs",
 }  # fmt: skip
-OUTSIDE = {"Await", "With", "AsyncWith", "AsyncFor", "TryStar", "TypeAlias"}
+OUTSIDE = {"Await", "AsyncWith", "AsyncFor", "TryStar", "TypeAlias"}
 COMPREHENSIONS = {"ListComp": "list", "SetComp": "set", "GeneratorExp": "generator"}
 
 
@@ -158,6 +158,9 @@ class Expected:
                 header = (of(node.name), of(node.bases), self.keywords(node))
                 body = Expected(node.name).of(node.body)
                 return ("DefineClass", *header, body, of(node.decorator_list))
+            case ast.With(items=[first, *others]):
+                body = [ast.With(others, node.body)] if others else node.body
+                return ("With", of(first.context_expr), of(first.optional_vars), of(body))
             case ast.Delete():
                 return ("Delete", of(flattened(node.targets)))
             case ast.Global() | ast.Nonlocal():

@@ -160,6 +160,9 @@ COMPOUND_STATEMENTS = [
     "try:\n<risky>\nexcept <caught>:\n<block>",
     "try:\n<risky>\nexcept <error> as error:\n<block>\nexcept <caught>:\n<block>\nelse:\n<block>",
     "try:\n<risky>\nfinally:\n<block>",
+    "with suppress(<caught>):\n<risky>",
+    "with Guard(<$list>, <bool>) as <$int>, guarding(<$list>, <bool>):\n<risky>",
+    "with guarding(<$list>, <bool>) as <$int>:\n<risky>",
     "try:\n<risky>\nexcept <caught>:\n<block>\n    if <bool>:\n        raise\nfinally:\n<block>",
     "try:\n<risky>\nexcept Rejected as error:\n    <$int> = error.code",
     "match <any>:\n    case 0 | None:\n<case>\n    case int(<$int>) if <bool>:\n<case>"
@@ -181,6 +184,14 @@ DEFINITIONS = {
     "partial": "from functools import partial",
     "reduce": "from functools import reduce",
     "replace": "from dataclasses import replace",
+    "suppress": "from contextlib import suppress",
+    "Guard": "class Guard:\n    def __init__(self, log, quiet):\n"
+    "        self.log, self.quiet = log, quiet\n    def __enter__(self):\n        return 1\n"
+    "    def __exit__(self, kind, error, trace):\n"
+    "        self.log[:1] = [int(kind is None)]\n        return self.quiet",
+    "guarding": "import contextlib\n@contextlib.contextmanager\ndef guarding(log, quiet):\n"
+    "    try:\n        yield len(log)\n        log[:1] = [2]\n    except Exception:\n"
+    "        if not quiet:\n            raise",
     "Colour": "import enum\nclass Colour(enum.Enum):\n    RED = 1\n    GREEN = 2\n    BLUE = 3",
     "Level": "import enum\nclass Level(enum.IntEnum):\n    LOW = 0\n    HIGH = 1",
     "RATES": "RATES = {Colour.RED: 2, Colour.GREEN: 2, Colour.BLUE: -1}",

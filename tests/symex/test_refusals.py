@@ -23,7 +23,6 @@ def refusals(folder, body, top=""):
         ("return datetime.date.today().year", "datetime.date.today()", "does not read"),
         ("return eval('h')", "eval", "built-in `eval`"),
         ("return hash(l)", "hash", "built-in `hash`"),
-        ("with l as x:\n    return x", "with l as x:", "`with`"),
         ("return 1 + 2j", "2j", "Complex"),
         ("return 1 + (h is l)", "(h is l)", "Use `==`"),
         ("return 1 + list({h, l})[0]", "list({h, l})", "order of a set"),

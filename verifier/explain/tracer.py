@@ -91,13 +91,16 @@ class Tracer:
             event.value, self._leaving = Description(_JUMPS[type(node)]), event
         elif isinstance(node, ir.Try):
             self._leaving = next(child.exit for child in reversed(event.children) if child.exit)
+        elif isinstance(node, ir.With):
+            inside = (child.exit for child in event.children if child.node in node.body)
+            self._leaving = next(filter(None, inside), self._leaving)
         event.exit = self._leaving
         if event.exit is event and event.kind == "raise":
             event.uses = whole(operands_of(event)) + self._memory.loaded(opened)
 
     def raising(self, exception: Value) -> None:
         event = self._stack[-1].event
-        if event.node and not isinstance(event.node, ir.Try):
+        if event.node and not isinstance(event.node, ir.Try | ir.With):
             event.value = Description(f"raises {exception_name(exception.cls.label)}")
             event.kind, self._leaving = "raise", event
 

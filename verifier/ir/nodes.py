@@ -327,6 +327,15 @@ class Try(Statement):
 
 
 @node
+class With(Statement):
+    """One item of a `with`. Further items are nested in its body."""
+
+    manager: Expression
+    target: Expression | None
+    body: Block
+
+
+@node
 class ValuePattern(Pattern):
     """A literal or a dotted name. None, True and False match by identity."""
 

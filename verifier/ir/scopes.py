@@ -1,6 +1,7 @@
 """Static analyses of the IR: the children of a node, and the names that code binds."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -50,6 +51,8 @@ def names_bound_by(node: ir.Node) -> Iterable[str | None]:
             return [name for target in node.targets for name in target_names(target)]
         case ir.Annotate() | ir.Update() | ir.For() | ir.Walrus():
             return target_names(node.target)
+        case ir.With():
+            return target_names(node.target) if node.target else ()
         case ir.Define():
             return (node.function.name,)
         case ir.DefineClass() | ir.Handler() | ir.CapturePattern() | ir.StarPattern():
@@ -70,6 +73,8 @@ class Scope(NamedTuple):
     """Whether a closure or a `finally` may read its locals after a `return`."""
     unsupported: tuple[ir.Unsupported, ...]
     yields: bool
+    guarded_yields: tuple[ir.Unsupported, ...] = ()
+    """The yields in the body of a `try`, which only a context manager may have."""
 
 
 _PLAIN = frozenset((ir.Name, ir.Constant, ir.Binary, ir.Compare, ir.Subscript, ir.Display, ir.If))
@@ -101,23 +106,39 @@ def _analyse(definition: ir.Function | ir.DefineClass) -> Scope:
                 yields = True
             case ir.Function() | ir.DefineClass() | ir.Comprehension(kind="generator"):
                 outlives = True
-            case ir.Try(final=(_, *_)):
+            case ir.Try(final=(_, *_)) | ir.With():
                 outlives = True
     local = {name for name in bound if name} - declared["global"] - declared["nonlocal"]
-    unsupported += _misplaced_yields(definition.body) if yields else ()
+    misplaced, guarded = _misplaced_yields(definition.body) if yields else ((), ())
     declared_global = frozenset(declared["global"])
-    return Scope(frozenset(local), declared_global, outlives, tuple(unsupported), yields)
+    refused = (*unsupported, *misplaced)
+    return Scope(frozenset(local), declared_global, outlives, refused, yields, guarded)
 
 
-def _misplaced_yields(body: ir.Block) -> list[ir.Unsupported]:
-    """Refuses each `yield` that could receive a value or an exception from its consumer."""
+@cache
+def yields_in(statement: ir.Statement) -> bool:
+    nodes = descendants((statement,), enter_definitions=False)
+    return any(isinstance(node, ir.Yield) for node in nodes)
+
+
+_Refused = tuple[ir.Unsupported, ...]
+
+
+def _misplaced_yields(body: ir.Block) -> tuple[_Refused, _Refused]:
+    """The yields that could receive a value, and those that could only receive an exception."""
     nodes = list(descendants(body, enter_definitions=False))
     tries = [node for node in nodes if isinstance(node, ir.Try)]
+    handling = [part for node in tries for part in (*node.handlers, *node.final)]
     plain = {node.value for node in nodes if isinstance(node, ir.Evaluate)}
-    plain -= set(descendants(tries, enter_definitions=False))
+    plain -= set(descendants(handling, enter_definitions=False))
+    guarded = set(descendants(tries, enter_definitions=False))
     message = "`yield` is supported only as a statement, outside `try`."
-    return [
-        ir.Unsupported(node.span, message, "Build a list and return it.")
+    refused = {
+        node: ir.Unsupported(node.span, message, "Build a list and return it.")
         for node in nodes
-        if isinstance(node, ir.Yield) and node not in plain
-    ]
+        if isinstance(node, ir.Yield) and (node not in plain or node in guarded)
+    }
+    return (
+        tuple(refusal for node, refusal in refused.items() if node not in plain),
+        tuple(refusal for node, refusal in refused.items() if node in plain),
+    )

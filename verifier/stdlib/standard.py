@@ -9,6 +9,7 @@ from verifier.stdlib import (
     attributes,
     averages,
     combinators,
+    contexts,
     conversions,
     functional,
     introspection,
@@ -80,6 +81,7 @@ records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError
 MODULES: dict[str, Library] = {
     "abc": ABC,
     "collections": mappings.COLLECTIONS,
+    "contextlib": contexts.CONTEXTLIB,
     "copy": COPY,
     "dataclasses": records.DATACLASSES,
     "decimal": conversions.DECIMAL,

@@ -3,6 +3,9 @@
 A compound statement spans its header.
 """
 
+import ast
+import warnings
+from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 from verifier import ir
@@ -188,9 +191,32 @@ def try_statement(
     return ir.Try(spanning(word, colon), body, caught, after or (), final or ())
 
 
-def with_statement(word: Token, *rest: Any) -> ir.Unsupported:
-    hint = "Move the decision into a function that needs no context manager, and check that."
-    return ir.Unsupported(spanning(word, rest[-2]), "`with` is not supported.", hint)
+def with_statement(word: Token, *rest: Any) -> ir.With:
+    *header, colon, body = rest
+    items: list[list[Any]] = []
+    for before, part in pairwise((word, *header)):
+        if isinstance(part, Token):
+            continue
+        if before.text == "as":
+            items[-1][1] = part
+        else:
+            items.append([part, None])
+    if len(header) == 1 and _lists_managers(header[0], word, colon):
+        items = [[item, None] for item in header[0].items]
+    for manager, target in reversed(items):
+        statement = ir.With(spanning(word, colon), manager, target, body)
+        body = (statement,)
+    return statement
+
+
+def _lists_managers(node: ir.Expression, word: Token, colon: Token) -> bool:
+    """Whether it is `(a, b)`, which after `with` is two items and not a tuple."""
+    if not isinstance(node, ir.Display) or node.kind != "tuple" or not node.items:
+        return False
+    # Only CPython's parser still knows which parentheses were written.
+    with warnings.catch_warnings(action="ignore"):
+        parsed: Any = ast.parse(f"{spanning(word, colon).text} pass").body[0]
+    return len(parsed.items) > 1 or not isinstance(parsed.items[0].context_expr, ast.Tuple)
 
 
 def async_statement(word: Token, statement: ir.Statement) -> ir.Unsupported:

@@ -39,6 +39,8 @@ class Model(Generic[V]):
     """Whether the real type acts as `object` does in all that is left out. Else that is refused."""
     by_value = False
     """Whether the value is immutable, and can be replaced by a copy that `rebuilt` makes."""
+    only_closes = False
+    """Whether all that `with` does to the value is to close it, so that `yield` may be inside."""
 
     def python_type(self, value: V) -> type:
         return type(value)
@@ -160,6 +162,10 @@ class Model(Generic[V]):
 
     def push(self, m: Machine, value: V, visit: Visitor, span: Span) -> Value:
         """Calls `visit` on each item. If the model passes, `iterable` is used."""
+        return NotImplemented
+
+    def manage(self, m: Machine, value: V, body: Visitor) -> Value:
+        """Runs the body of a `with`. If the model passes, `__enter__` and `__exit__` are used."""
         return NotImplemented
 
     # Attributes, calls and text.

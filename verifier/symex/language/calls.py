@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from verifier import ir, limits
 from verifier import terms as t
@@ -109,9 +109,30 @@ def _generator(m: Machine, function: Function, bound: Mapping[str, Value]) -> It
     return Iterator(push, m.now)
 
 
+class _Managed(NamedTuple):
+    """The consumer of a generator that is a context manager: the body of a `with`."""
+
+    body: Visitor
+
+    def __call__(self, value: Value) -> None:
+        self.body(value)
+
+
+def run_as_manager(
+    m: Machine, function: Function, bound: Mapping[str, Value], body: Visitor
+) -> None:
+    if function in m.calls or m.frames > limits.CALL_DEPTH:
+        _limit_recursion(m, function)
+    _run_body(m, function, {**bound, _CONSUMER: _Managed(body)})
+
+
+def is_managing(frame: Frame) -> bool:
+    return type(frame.peek(_CONSUMER)) is _Managed
+
+
 def hand_over(m: Machine, node: ir.Yield, frame: Frame) -> None:
     value, visit = m.evaluate(node.value, frame) if node.value else None, frame.peek(_CONSUMER)
-    if visit is UNBOUND:
+    if visit is UNBOUND or (node.delegates and is_managing(frame)):
         raise Refusal("`yield` is not supported here")
     iterate(m, value, visit, m.locate(node, frame)) if node.delegates else visit(value)
 
@@ -133,7 +154,8 @@ def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) ->
 
 def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
     scope = scope_of(function.node)
-    for node in scope.unsupported:
+    guarded = () if type(bound.get(_CONSUMER)) is _Managed else scope.guarded_yields
+    for node in (*scope.unsupported, *guarded):
         m.refusals.append(Diagnostic.at(node.span, node.message, node.hint))
     frame = Frame("function", function.frame.module, m.now, scope, function.frame)
     frame.function = function

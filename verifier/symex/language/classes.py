@@ -32,7 +32,7 @@ _OPERATORS = {
     *(f"r{name}" for name in METHOD_NAMES.values()),
     *("neg", "pos", "abs", "lt", "le", "gt", "ge", "bool"),
 }
-_PROTOCOLS = {"len", "getitem", "contains", "iter"}
+_PROTOCOLS = {"len", "getitem", "contains", "iter", "enter", "exit"}
 _MIXINS = (int, str, float, Decimal)
 _SPECIAL = {
     "plain": _ALWAYS | _OPERATORS | _PROTOCOLS | {"init", "post_init", "eq", "hash"},

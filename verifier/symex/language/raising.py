@@ -41,7 +41,7 @@ def assert_statement(m: Machine, node: ir.Assert, frame: Frame) -> None:
     m.branch(t.not_(relations.truth(m, m.evaluate(node.test, frame))), fail)
 
 
-def _while_handling(m: Machine, exception: Value, action: Action) -> None:
+def while_handling(m: Machine, exception: Value, action: Action) -> None:
     m.handling.append(exception)
     try:
         action()
@@ -52,7 +52,7 @@ def _while_handling(m: Machine, exception: Value, action: Action) -> None:
 def _finally(m: Machine, body: Action, final: Action) -> None:
     def resume(label: int, value: Value) -> None:
         if label == RAISE:
-            _while_handling(m, value, final)
+            while_handling(m, value, final)
             m.throw(value)
         else:
             final()
@@ -97,7 +97,7 @@ def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
     def protected() -> None:
         m.intercept(
             lambda: m.execute(node.body, frame),
-            lambda label, exception: _while_handling(m, exception, lambda: dispatch(exception)),
+            lambda label, exception: while_handling(m, exception, lambda: dispatch(exception)),
             lambda: m.execute(node.otherwise, frame),
             every_exit=False,
         )

@@ -29,7 +29,7 @@ def look_past(m: Machine, node: ir.Statement, frame: Frame, refused: Span) -> No
         m.leave_if(t.TRUE, frame.return_label, _REFUSED)
     for name in filter(None, names_bound_by(node)):
         bind(m, frame, name, _REFUSED)
-    if isinstance(node, ir.If | ir.While | ir.For | ir.Try):
+    if isinstance(node, ir.If | ir.While | ir.For | ir.Try | ir.With):
         inner = tuple(part for part in children(node) if isinstance(part, ir.Statement))
         m.catch(partial(_look_inside, m, inner, frame))
 

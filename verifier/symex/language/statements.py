@@ -12,7 +12,15 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Class, External, Frame, Function, Marker, Value
 from verifier.symex.data import looping, permuting, relations
 from verifier.symex.data.iteration import iterate
-from verifier.symex.language import assignment, calls, classes, logging_guard, patterns, raising
+from verifier.symex.language import (
+    assignment,
+    calls,
+    classes,
+    logging_guard,
+    managers,
+    patterns,
+    raising,
+)
 from verifier.symex.language.assignment import assign, bind
 from verifier.symex.language.names import cell_for
 from verifier.terms import Op
@@ -189,6 +197,7 @@ STATEMENTS: dict[type, Callable[[Machine, Any, Frame], object]] = {
     ir.Raise: raising.raise_statement,
     ir.Assert: raising.assert_statement,
     ir.Try: raising.try_statement,
+    ir.With: managers.with_statement,
     ir.Match: patterns.match_statement,
     ir.Define: _define,
     ir.DefineClass: _define_class,
