@@ -21,6 +21,8 @@ from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import EnumMember, Value
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_mean
 
+_NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
+
 
 class _BadLine(Exception):
     """Its arguments are a message and a hint."""
@@ -138,6 +140,8 @@ def _converted(type_: Type, raw: Any) -> Value:
         return raw
     if isinstance(raw, bool):
         raise TypeError
+    if type_.kind == "float" and str(raw).lower() in _NOT_FINITE:
+        return float(raw)
     written = Fraction(raw) if isinstance(raw, str) and "/" in raw else Decimal(raw)
     if isinstance(written, Decimal) and abs(written.adjusted()) * 4 > limits.INTEGER_BITS:
         raise ValueError

@@ -17,6 +17,7 @@ from verifier.harness.formulas import (
     run_attributes,
 )
 from verifier.harness.inputs import Builder, Input, Labelling, Values
+from verifier.harness.pitfalls import constant_classes, finite_floats
 from verifier.spec.model import Check, InputPath, Spec, WrittenPath
 from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
 from verifier.symex.core.values import UNBOUND, Frame, Value
@@ -67,6 +68,7 @@ class Harness:
         self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
         self.notes, self.unread = labelling.notes, labelling.unread
         self.defaults = self.entry.function.defaults | labelling.defaults
+        self.notes += finite_floats(self.inputs, self.machine.importer.sources)
         errors = labelling.errors or self._mistakes_in_formulas()
         if errors:
             raise InputError(*dict.fromkeys(errors))
@@ -117,6 +119,7 @@ class Harness:
         formulas = [*spec.assumptions, *(let.value for let in self.lets)]
         formulas += (formula for check in spec.checks for formula in conditions_of(check))
         errors = mistakes_in(formulas, known, others)
+        errors = errors or list(constant_classes(spec, self.builders))
         observed = [formula for check in spec.checks for formula in check.of]
         errors += mistakes_in(observed, {*known, *self.outputs}, others)
         paired = [formula for check in spec.checks for formula in pair_formulas(check)]

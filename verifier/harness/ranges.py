@@ -129,7 +129,7 @@ def _point(type_: Type, amount: Fraction, weight: Fraction | None, domain: Domai
 def _member(type_: Type, member: Member, domain: Domain) -> Part:
     node = member.value
     value = node.value if isinstance(node, ir.Constant) else node
-    if value is None or (type(value) is str and type_.kind == "str"):
+    if value is None or (type(value), type_.kind) in ((str, "str"), (float, "float")):
         return Single(value, member.weight)
     if type_.kind in _NUMERIC and isinstance(value, int | Fraction) and type(value) is not bool:
         return _point(type_, Fraction(value), member.weight, domain)
@@ -204,6 +204,8 @@ def _admits(part: Interval | Member, choice: Value) -> bool:
         return (part.low is None or part.low <= value) and (part.high is None or value <= part.high)
     node = part.value
     if isinstance(node, ir.Constant):
+        if is_member and node.span.text in choice.cls.members:
+            return choice.cls.members[node.span.text] is choice
         if is_member and node.value in choice.cls.members:
             return choice.cls.members[node.value] is choice
         return bool((float(node.value) if type(node.value) is Fraction else node.value) == value)

@@ -13,6 +13,8 @@ from verifier.spec.numbers import value_of
 from verifier.syntax import InputError, Span
 from verifier.syntax.parsing import Token, spanning
 
+_NOT_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
+
 
 class _Part(NamedTuple):
     span: Span
@@ -27,6 +29,10 @@ def interval(
     stride: ir.Expression | None = None,
 ) -> _Part:
     span = spanning(start or dots, stride or end or dots)
+    for bound in (start, end):
+        if bound and bound.span.text in _NOT_FINITE:
+            hint = "Leave the end out, and list the value, as in `{0.., inf}`."
+            raise InputError.at(bound.span, "A bound must be a finite number.", hint)
     low, high = (value_of(bound, "A bound") if bound else None for bound in (start, end))
     step = value_of(stride, "A step") if stride else None
     if low is None and high is None:
@@ -83,6 +89,8 @@ def misfit(values: Interval | Member, type_name: str) -> str:
         return ""
     if isinstance(member.value, str) != (type_name == "str"):
         return f"`{text}` is {'not ' if type_name == 'str' else ''}a string"
+    if isinstance(member.value, float) and type_name != "float":
+        return f"only a `float` can be `{text}`"
     if type_name == "int" and isinstance(member.value, Fraction):
         return f"`{text}` is not a whole number"
     if type_name == "bool" and member.value not in (0, 1):
@@ -101,6 +109,8 @@ def _without_integers(values: Interval) -> str:
 
 def _member(node: ir.Expression) -> ir.Expression:
     """Checks a member of a set. A number becomes an int if it is whole, and else a Fraction."""
+    if (text := "".join(node.span.text.split())) in _NOT_FINITE:
+        return ir.Constant(node.span, _NOT_FINITE[text])
     root = node
     while isinstance(root, ir.Attribute):
         root = root.value
