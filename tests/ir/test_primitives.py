@@ -39,6 +39,9 @@ FRACTIONS = signed(
 )
 EDGES = [math.nan, *signed(0.0, 5e-324, 0.1, 1.0, 2.675, 1e23, sys.float_info.max, math.inf)]
 FLOATS = EDGES + [math.ldexp(rng.uniform(-1, 1), rng.randint(-80, 80)) for _ in range(100)]
+FLOAT32_EDGES = signed(2.0**128 - 2.0**103, 2.0**128 - 2.0**103 - 2.0**75, 2.0**-150, 3 * 2.0**-150)
+# Just beside a tie, rounding to a double first would give the wrong binary32 value.
+LONGS = signed(*(2**n + 2 ** (n - 24) + step for n in (30, 53, 54, 62, 63) for step in (-1, 0, 1)))
 SORTS = {bool: t.BOOL, int: t.INT, Fraction: t.REAL, float: t.FLOAT}
 
 # For each primitive: the values of its operands, and then its constant arguments.
@@ -50,6 +53,9 @@ CASES = {
     "round": [([v], (mode,)) for v in (INTS, FRACTIONS) for mode in get_args(RoundingMode)],
     "terminates": [([INTS], ()), ([FRACTIONS], ())],
     "wrap": [([values], (bits,)) for values in (INTS, [False, True]) for bits in (32, 64)],
+    "unsigned": [([INTS], (bits,)) for bits in (8, 32)],
+    "float32": [([FLOATS + FLOAT32_EDGES], ()), ([LONGS], ())],
+    **{name: [([INTS[::5], INTS[::7]], ())] for name in ("and", "or", "xor")},
     "divide": [([FLOATS[:40], FLOATS[:40]], ())],
     "require": [([[False, True]], ("ArithmeticException", 7))],
 }
@@ -75,6 +81,8 @@ def test_the_two_meanings_agree(tmp_path, name):
     m = CheckContext(spec, spec.checks[0], Options()).harness.machine
     for operands, constants in CASES[name]:
         unknowns = [t.variable(f"x{n}", SORTS[type(v[0])]) for n, v in enumerate(operands)]
+        if operands == [LONGS]:
+            unknowns = [t.variable("long", t.INT, 1 - 2**64, 2**64 - 1)]
         arguments = [*map(any_value, unknowns), *constants]
         run = m.attempt(lambda arguments=arguments: apply_primitive(m, name, arguments))
         evaluate = t.compile_terms(unknowns, [run.raises, run.exception, term_of(run.value)])
@@ -91,3 +99,16 @@ def test_rounding_agrees_with_the_decimal_module(mode):
     for hundredths in range(-400, 401):
         whole = decimal.Decimal(hundredths).scaleb(-2).to_integral(f"ROUND_{mode.upper()}")
         assert compute("round", Fraction(hundredths, 100), mode) == whole
+
+
+@pytest.mark.parametrize("inner", [("wrap", 32), ("unsigned", 32), ("wrap", 64), ("wrap", 8)])
+def test_dropping_inner_wrap_arounds_changes_no_value(tmp_path, inner):
+    spec = write_spec(tmp_path, "def f(h, l): return l")
+    m, x = CheckContext(spec, spec.checks[0], Options()).harness.machine, t.variable("x", t.INT)
+    name, bits = inner
+    tripled = t.multiply(apply_primitive(m, name, [x, bits]), t.integer(3))
+    result = apply_primitive(m, "wrap", [tripled, 32])
+    assert sum(term.op is t.Op.MOD for term in t.walk([result])) == (1 if bits >= 32 else 2)
+    for value in INTS:
+        expected = compute("wrap", 3 * compute(name, value, bits), 32)
+        assert t.evaluate([result], {x: value}) == [expected]

@@ -1,5 +1,6 @@
 """Random terms, each built beside the values that plain Python gives it."""
 
+import ctypes
 import decimal
 import functools
 import inspect
@@ -16,6 +17,7 @@ from hypothesis import strategies as st
 
 from verifier import terms as t
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op
+from verifier.terms.bits import wrap
 
 LARGEST = sys.float_info.max
 FINITE_FLOATS = [0.0, -0.0, 1.0, -1.0, 0.1, 0.5, 2.5, -3.0, 1e16, 2.0**53, 5e-324, LARGEST, -1e308]
@@ -139,6 +141,16 @@ def _rounding_operations(mode):
     )
 
 
+def _bit_operation(build, compute):
+    """The encoding is exact only for bounded ints, so the operands are cut to a signed byte."""
+    return (
+        INT,
+        (INT, INT),
+        lambda *args: build(*(wrap(a, 8, signed=True) for a in args)),
+        lambda *args: compute(*((a + 128) % 256 - 128 for a in args)),
+    )
+
+
 OPERATIONS = [
     *(
         (sort, (BOOL, sort, sort), t.ite, lambda c, a, b: a if c else b)
@@ -167,6 +179,10 @@ OPERATIONS = [
     * 2,
     (FLOAT, (FLOAT, FLOAT), lambda a, b: t.ite(t.flt(b, a), b, a), min),
     (FLOAT, (FLOAT, FLOAT), lambda a, b: t.ite(t.flt(a, b), b, a), max),
+    *[(FLOAT, (FLOAT,), t.float32, lambda a: ctypes.c_float(a).value)] * 2,
+    _bit_operation(t.bit_and, operator.and_),
+    _bit_operation(t.bit_or, operator.or_),
+    *[_bit_operation(t.bit_xor, operator.xor)] * 2,
     (FLOAT, (FLOAT,), t.fneg, operator.neg),
     (FLOAT, (FLOAT,), t.fabs, abs),
     (FLOAT, (FLOAT,), t.fsqrt, lambda a: math.sqrt(a) if a >= 0 else math.nan),

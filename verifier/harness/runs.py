@@ -157,7 +157,7 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
             exempt=exempt,
             within=terms_of(within or {}),
             exception=t.ite(call.raises, call.exception, nothing),
-            shapes=tuple(shape for shape, _ in observed),
+            shapes=tuple(shape for shape, _ in observed) or (() if check.of else ({},)),
             assumptions=(),
             amounts=tuple(amount for _, amount in observed),
         )

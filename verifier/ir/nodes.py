@@ -198,10 +198,13 @@ class Primitive(Expression):
     | `exact` | an int, Decimal, Fraction or finite float | its exact value |
     | `shortest` | a finite float | the exact value of the shortest decimal that names it |
     | `nearest` | an int, Decimal, Fraction or float | the nearest float, or an infinity |
+    | `float32` | a float, or an int of up to 64 bits | the nearest binary32 value, as a float |
     | `finite` | a float | whether it is neither infinite nor NaN |
     | `round` | an exact number or int, and a constant `RoundingMode` | an int |
     | `terminates` | an exact number | whether it is a finite decimal |
     | `wrap` | an int and a constant width | its two's-complement value at that width |
+    | `unsigned` | an int and a constant width | its value modulo 2 to that width |
+    | `and`, `or`, `xor` | two ints | the bit operation, in two's complement |
     | `divide` | two floats | their IEEE quotient, also by zero |
     | `require` | a bool, a constant exception name, a value | the value, or else it raises |
     """

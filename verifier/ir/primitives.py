@@ -9,8 +9,9 @@ from fractions import Fraction
 from typing import Any, Literal, assert_never
 
 PrimitiveName = Literal[
-    "exact", "shortest", "nearest", "finite", "round", "terminates", "wrap", "divide", "require"
-]
+    "exact", "shortest", "nearest", "float32", "finite", "round", "terminates", "wrap", "unsigned",
+    "and", "or", "xor", "divide", "require",
+]  # fmt: skip
 RoundingMode = Literal["floor", "ceiling", "down", "up", "half_up", "half_down", "half_even"]
 
 
@@ -28,6 +29,8 @@ def compute(name: PrimitiveName, x: Any, *rest: Any) -> Any:
             return Fraction(repr(x) if math.isfinite(x) else 0)
         case "nearest":
             return x if type(x) is float else _nearest(x)
+        case "float32":
+            return _float32(x)
         case "finite":
             return math.isfinite(x)
         case "terminates":
@@ -35,6 +38,14 @@ def compute(name: PrimitiveName, x: Any, *rest: Any) -> Any:
         case "wrap":
             size = 1 << rest[0]
             return x - (2 * x + size) // (2 * size) * size
+        case "unsigned":
+            return x & ((1 << rest[0]) - 1)
+        case "and":
+            return int(x & rest[0])
+        case "or":
+            return int(x | rest[0])
+        case "xor":
+            return int(x ^ rest[0])
         case "divide":
             return _divide(x, *rest)
         case "require":
@@ -67,6 +78,16 @@ def _nearest(x: Fraction) -> float:
         return float(x)
     except OverflowError:
         return -math.inf if x < 0 else math.inf
+
+
+def _float32(x: float | int) -> float:
+    """Rounds to 24 bits, or to the subnormal grid, half to even."""
+    if x == 0 or (type(x) is float and not math.isfinite(x)):
+        return float(x)
+    exponent = math.frexp(x)[1] if type(x) is float else int(x).bit_length()
+    unit = Fraction(2) ** max(exponent - 24, -149)
+    size = round(abs(Fraction(x)) / unit) * unit
+    return (math.inf if size >= 2**128 else float(size)) * (1 if x > 0 else -1)
 
 
 def _divide(x: float, y: float) -> float:

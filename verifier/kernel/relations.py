@@ -49,7 +49,7 @@ class Gap(NamedTuple):
     def formula(self, pairs: SelfComposition) -> Term:
         limit, near = t.constant(t.REAL, self.bound), t.lt if self.strict else t.le
         parts = []
-        for shape, (finite, value) in zip(pairs.run.shapes, pairs.run.amounts, strict=True):
+        for shape, (finite, value) in zip(pairs.run.shapes, pairs.run.amounts, strict=False):
             gap = t.subtract(value, pairs.second(value))
             close = t.and_(near(gap, limit), near(t.negate(gap), limit))
             parts.append(t.ite(pairs.both(finite), close, pairs.agree(terms_of(shape))))

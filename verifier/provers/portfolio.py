@@ -94,7 +94,7 @@ def _obstacle(state: PortfolioState) -> str | None:
     if calls := sorted({term.payload.name for term in nodes if term.op is Op.CALL}):
         return f"{', '.join(calls)}, of which a proof knows little"
     operators = {term.op for term in nodes if term.args and term.args[-1].op is not Op.CONST}
-    if operators & {Op.FADD, Op.FSUB, Op.FMUL, Op.FDIV, Op.FSQRT, Op.TO_FLOAT}:
+    if operators & {Op.FADD, Op.FSUB, Op.FMUL, Op.FDIV, Op.FSQRT, Op.TO_FLOAT, Op.FLOAT32}:
         return "the rounding of floats"
     if operators & {Op.MUL, Op.DIV, Op.MOD, Op.RATIO}:
         return "products or quotients of inputs"

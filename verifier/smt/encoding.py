@@ -9,6 +9,7 @@ from enum import IntEnum
 from typing import Any, assert_never
 
 from verifier.smt import floats, numbers, rewriting
+from verifier.smt.bits import BitEncoder
 from verifier.smt.syntax import int_literal, real_literal
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op, Sort, Term, as_scaled
 from verifier.terms.roundoff import RoundoffAnalysis
@@ -45,6 +46,7 @@ class Encoder:
         self._commands: list[str] = []
         self._functions: dict[tuple[object, ...], str] = {}
         self._declared = 0
+        self._bits = BitEncoder(self._declare, lambda x: self._commands.append(f"(assert {x})"))
         self._roundoff = RoundoffAnalysis()
         self.names: dict[Term, str] = {}
         self.strings: dict[str, int] = {}
@@ -136,6 +138,9 @@ class Encoder:
                 return self._arithmetic(term, args)
             case Op.CALL | Op.SHORTEST | Op.TERMINATES | Op.SIGNIFICANT:
                 return self._uninterpreted(term, args)
+            case Op.BIT_AND | Op.BIT_XOR:
+                value = self.precision > Precision.ORDER and self._bits.operation(term, args)
+                return self._define(term, value) if value else self._uninterpreted(term, args)
             case Op.TO_FLOAT:
                 return self._to_float(term, args[0])
             case Op.FADD | Op.FSUB | Op.FMUL | Op.FDIV:
@@ -143,6 +148,9 @@ class Encoder:
                 return self._float(term, args, f"(fp.{name} RNE {{0}} {{1}})", self._as_rounding)
             case Op.FSQRT:
                 return self._float(term, args, "(fp.sqrt RNE {0})", self._uninterpreted)
+            case Op.FLOAT32:
+                exact = "((_ to_fp 11 53) RNE ((_ to_fp 8 24) RNE {0}))"
+                return self._float(term, args, exact, self._uninterpreted)
             case Op.FNEG:
                 return self._float(term, args, "(fp.neg {0})", self._on_reals)
             case Op.FABS:

@@ -12,7 +12,7 @@ from verifier import terms as t
 from verifier.terms import BOOL, FLOAT, REAL, TRUE, Op, Term
 from verifier.terms.core import make
 
-MONOTONE = (Op.TO_FLOAT, Op.SIGNIFICANT, Op.SHORTEST, Op.FSQRT)
+MONOTONE = (Op.TO_FLOAT, Op.SIGNIFICANT, Op.SHORTEST, Op.FSQRT, Op.FLOAT32)
 _UNIT_ROUNDOFF = Fraction(1, 2**53)
 # Above the error of a subnormal result, and short enough not to slow the solver down.
 _UNDERFLOW = Fraction(1, 2**128)
@@ -66,6 +66,16 @@ def _rounds_below(term: Term, limit: float) -> Term:
     return t.eq(at_most(term, t.double(limit)), t.fle(term, t.double(limit)))
 
 
+def _about_float32(term: Term) -> list[Term]:
+    (number,), largest = term.args, t.double(2.0**128 - 2.0**104)
+    finite = _between(t.fneg(largest), term, largest)
+    return [
+        t.eq(t.isnan(term), t.isnan(number)),
+        implies(finite, _close(t.to_real(term), t.to_real(number), Fraction(1, 2**24), _UNDERFLOW)),
+        implies(_between(t.fneg(largest), number, largest), finite),
+    ]
+
+
 def _about_significant(term: Term) -> list[Term]:
     (exact,), digits = term.args, term.digits
     lemmas = [_close(term, exact, Fraction(5, 10**digits), Fraction(0))]
@@ -103,6 +113,8 @@ def in_general(term: Term) -> list[Term]:
             return _about_significant(term)
         case Op.SHORTEST:
             return [_close(term, t.to_real(term.args[0]), _UNIT_ROUNDOFF, _UNDERFLOW)]
+        case Op.FLOAT32:
+            return _about_float32(term)
         case Op.FSQRT:
             return _about_square_root(term)
         case Op.MUL | Op.RATIO:
@@ -120,7 +132,7 @@ def at_point(term: Term, values: list[Any]) -> list[Term]:
     """Lemmas that give the term's value at these arguments, and bound it around them."""
     point = [t.constant(arg.sort, value) for arg, value in zip(term.args, values, strict=True)]
     result = t.rebuild(term, point)
-    if term.op is Op.TO_FLOAT:
+    if term.op is Op.TO_FLOAT or (term.op is Op.FLOAT32 and not term.nan):
         limits = (result.payload, math.nextafter(result.payload, -math.inf))
         return [_rounds_below(term, limit) for limit in limits]
     if term.op is Op.MUL:

@@ -14,6 +14,7 @@ from verifier.terms.arithmetic import (
     significant,
     terminates,
 )
+from verifier.terms.bits import bit_and, bit_or, bit_xor
 from verifier.terms.choice import fold_leaves, ite, leaves_of, lift
 from verifier.terms.comparison import eq, le, lt
 from verifier.terms.core import (
@@ -43,6 +44,7 @@ from verifier.terms.floats import (
     fdiv,
     feq,
     fle,
+    float32,
     flt,
     fmul,
     fneg,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from verifier.terms import affine
 from verifier.terms.affine import Affine, Unbounded, above, below, between, combination, product
 from verifier.terms.core import BOOL, FLOAT, INT, STR, Term
+from verifier.terms.floats import nearest_float32
 from verifier.terms.operators import Op, Rounding
 from verifier.terms.rounding import rounded, rounded_quotient
 
@@ -188,6 +189,10 @@ def _operation(term: Term, args: list[Affine]) -> Affine:
         case Op.TO_REAL | Op.TO_FLOAT:
             # The ends are floats, and rounding does not cross one.
             return combination([(a, 1.0)], bounds=(a.low, a.high))
+        case Op.FLOAT32 if a.size < 1e38:
+            noise = (-1, term), a.size * 2.0**-24 + 2.0**-149
+            bounds = nearest_float32(a.low), nearest_float32(a.high)
+            return combination([(a, 1.0)], extra=noise, bounds=bounds)
         case Op.SHORTEST:
             return combination([(a, 1.0)])
         case Op.SIGNIFICANT:

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import struct
 import sys
 from collections.abc import Callable
 from fractions import Fraction
@@ -35,6 +36,13 @@ def nearest_float(number: Exact) -> float:
         return number.numerator / number.denominator
     except OverflowError:
         return math.inf if number > 0 else -math.inf
+
+
+def nearest_float32(a: float) -> float:
+    try:
+        return float(struct.unpack("<f", struct.pack("<f", a))[0])
+    except OverflowError:
+        return math.copysign(math.inf, a)
 
 
 def ieee_divide(a: float, b: float) -> float:
@@ -150,6 +158,24 @@ def fsqrt(a: Term) -> Term:
     return _unary(Op.FSQRT, ieee_sqrt, a, low, high, nan=a.nan or a.low < 0)
 
 
+def float32(a: Term) -> Term:
+    """For + - * / and square roots of binary32 values, rounding the double result is exact."""
+    if a.op is Op.FLOAT32 or (is_exact_int(a) and max(-a.low, a.high) <= 2**24):
+        return a
+    ends = map(nearest_float32, (a.low, a.high))
+    return _unary(Op.FLOAT32, nearest_float32, a, *ends, nan=a.nan)
+
+
+def _last_to_round_to_at_most(limit: float) -> float:
+    """The largest double whose nearest binary32 value is at most the limit, found by bisection."""
+    if limit == math.inf:
+        return limit
+    low, high = -(2.0**129), 2.0**129
+    while (middle := (low + high) / 2) not in (low, high):
+        low, high = (middle, high) if nearest_float32(middle) <= limit else (low, middle)
+    return low
+
+
 def isnan(a: Term) -> Term:
     if not a.nan:
         return FALSE
@@ -186,6 +212,10 @@ def _exact_le(a: Term, b: Term) -> Term | None:
     """`a <= b` without floats, for rounded exact numbers and constants that are not NaN."""
     if a.nan or b.nan:
         return None
+    if a.op is Op.FLOAT32 and b.op is Op.CONST:
+        return fle(a.args[0], double(_last_to_round_to_at_most(b.payload)))
+    if a.op is Op.CONST and b.op is Op.FLOAT32 and a.payload > -math.inf:
+        return not_(fle(b, double(math.nextafter(a.payload, -math.inf))))
     if a.op is Op.TO_FLOAT and b.op is Op.CONST:
         return _rounds_to_at_most(a.args[0], b.payload)
     if a.op is Op.CONST and b.op is Op.TO_FLOAT:

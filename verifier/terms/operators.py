@@ -48,6 +48,8 @@ class Op(Enum):
     ROUND = "round"  # A real, rounded to an int by `rounding`.
     SIGNIFICANT = "significant"  # A real, rounded half-even to `digits` significant digits.
     TERMINATES = "terminates"  # Whether a real is a finite decimal.
+    BIT_AND = "bit_and"  # Python's `&` on ints.
+    BIT_XOR = "bit_xor"  # Python's `^` on ints.
     FADD = "fadd"  # The sum of two floats.
     FSUB = "fsub"  # The difference of two floats.
     FMUL = "fmul"  # The product of two floats.
@@ -55,6 +57,7 @@ class Op(Enum):
     FNEG = "fneg"  # A float with its sign flipped.
     FABS = "fabs"  # A float with its sign cleared.
     FSQRT = "fsqrt"  # The square root of a float; NaN below zero.
+    FLOAT32 = "float32"  # A float, rounded to the nearest IEEE binary32 value.
     FLT = "flt"  # IEEE `<`.
     FLE = "fle"  # IEEE `<=`.
     FEQ = "feq"  # IEEE `==`: the two zeros are equal, and NaN equals nothing.

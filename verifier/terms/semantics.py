@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple, assert_never
 
-from verifier.terms import arithmetic, choice, comparison, floats, logic, rounding
+from verifier.terms import arithmetic, bits, choice, comparison, floats, logic, rounding
 from verifier.terms.core import Term
 from verifier.terms.operators import Op
 
@@ -47,6 +47,10 @@ def define(op: Op) -> Definition | None:
             return Definition(arithmetic.significant, "to_digits({0}, {payload})")
         case Op.TERMINATES:
             return Definition(arithmetic.terminates, "decimal_places({0}.denominator) is not None")
+        case Op.BIT_AND:
+            return Definition(bits.bit_and, "{0} & {1}")
+        case Op.BIT_XOR:
+            return Definition(bits.bit_xor, "{0} ^ {1}")
         case Op.FADD:
             return Definition(floats.fadd, "{0} + {1}")
         case Op.FSUB:
@@ -61,6 +65,8 @@ def define(op: Op) -> Definition | None:
             return Definition(floats.fabs, "abs({0})")
         case Op.FSQRT:
             return Definition(floats.fsqrt, "ieee_sqrt({0})")
+        case Op.FLOAT32:
+            return Definition(floats.float32, "nearest_float32({0})")
         case Op.FLT:
             return Definition(floats.flt, "{0} < {1}")
         case Op.FLE:
@@ -92,6 +98,7 @@ HELPERS: tuple[Callable[..., object], ...] = (
     floats.ieee_sqrt,
     floats.sign_is_set,
     floats.nearest_float,
+    floats.nearest_float32,
     floats.exact_value,
     floats.shortest_value,
 )

@@ -76,7 +76,7 @@ def _keeps_its_form(ctx: FlowContext, unrolled: SymbolicRun) -> bool:
     policy.summarise = policy.assume_digits = True
     policy.longest_range = 0
     try:
-        shapes = [run.shapes[0] if run.shapes else {} for run in (ctx.run(policy), unrolled)]
+        shapes = ctx.run(policy).shapes[0], unrolled.shapes[0]
     except (Exhausted, InputError, RecursionError):
         return False
     later, earlier = (
@@ -92,7 +92,7 @@ def _named(span: Span, name: str) -> Formula:
 
 def _parts(ctx: FlowContext, run: SymbolicRun) -> tuple[tuple[Formula, ...], bool]:
     """The parts that every result has, and whether they make up all of it."""
-    shape, span = run.shapes[0] if run.shapes else {}, ctx.spec.program.span
+    shape, span = run.shapes[0], ctx.spec.program.span
     kinds = _kinds(shape, ())
     if len(kinds) != 1 or kinds == {"set"}:
         return (), False

@@ -152,20 +152,21 @@ def _bitwise(m: Machine, symbol: str, a: Value, b: Value) -> Value:
             {"&": t.and_, "|": t.or_}[symbol](p, q) if symbol != "^" else t.not_(t.eq(p, q))
         )
     x, y = exact(a), exact(b)
-    shared = _bitwise_and(x, y)
+    widths = [z.high.bit_length() for z in (x, y) if None not in (z.low, z.high) and z.low >= 0]
+    if not widths or min(widths) > 64:
+        return value_of({"&": t.bit_and, "|": t.bit_or, "^": t.bit_xor}[symbol](x, y))
+    shared = _bit_by_bit(x, y, min(widths))
     weights = {"&": (0, 1), "|": (1, -1), "^": (1, -2)}[symbol]
     return value_of(t.weighted_sum(t.INT, ((x, weights[0]), (y, weights[0]), (shared, weights[1]))))
 
 
-def _bitwise_and(x: Term, y: Term) -> Term:
-    widths = [z.high.bit_length() for z in (x, y) if None not in (z.low, z.high) and z.low >= 0]
-    if not widths or min(widths) > 64:
-        return Opaque("int &", t.INT, operator.and_)(x, y)
+def _bit_by_bit(x: Term, y: Term, width: int) -> Term:
+    """`x & y` in arithmetic alone, which the counters can also take apart."""
 
     def bit(z: Term, position: int) -> Term:
         return t.eq(t.modulo(t.divide(z, t.integer(2**position)), t.integer(2)), ONE)
 
-    both = (t.ite(t.and_(bit(x, i), bit(y, i)), ONE, ZERO) for i in range(min(widths)))
+    both = (t.ite(t.and_(bit(x, i), bit(y, i)), ONE, ZERO) for i in range(width))
     return t.weighted_sum(t.INT, ((term, 2**i) for i, term in enumerate(both)))
 
 
