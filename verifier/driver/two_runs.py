@@ -17,6 +17,7 @@ class ShallowRun(NamedTuple):
     complete: bool
     """Whether every loop was followed to its end."""
     longest_loop: int
+    needs_uninterpreted: bool = False
 
 
 def shallow_run(ctx: CheckContext) -> ShallowRun:
@@ -29,15 +30,20 @@ def shallow_run(ctx: CheckContext) -> ShallowRun:
     possible = policy.possible
     policy.possible = lambda condition: possible(_without_rounding(condition))
     run, machine = ctx.run(policy), ctx.harness.machine
-    return ShallowRun(run, not machine.cut_short, machine.longest_loop)
+    return ShallowRun(run, not machine.cut_short, machine.longest_loop, machine.needs_uninterpreted)
 
 
 def check_relation(
     ctx: CheckContext, relation: Relation, shallow: ShallowRun | None = None
 ) -> CheckResult:
-    run, complete, longest_loop = shallow or shallow_run(ctx)
+    run, complete, longest_loop, needs_uninterpreted = shallow or shallow_run(ctx)
     if complete and longest_loop <= limits.SHORT_LOOP:
-        return check_unrolled(ctx, relation, run).result
+        result = check_unrolled(ctx, relation, run).result
+        if result.verdict != "unknown" or not needs_uninterpreted:
+            return result
+        from verifier.driver.loops.schedule import prove_uninterpreted
+
+        return prove_uninterpreted(ctx, relation, run) or result
     from verifier.driver.loops.schedule import check_with_loops
 
     return check_with_loops(ctx, relation, run, complete=complete)

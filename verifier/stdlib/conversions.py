@@ -19,7 +19,15 @@ from verifier.symex.core.values import (
     type_of,
     value_of,
 )
-from verifier.symex.data import decimals, floating, numbers, operators, relations, text
+from verifier.symex.data import (
+    decimals,
+    floating,
+    numbers,
+    operators,
+    relations,
+    text,
+    uninterpreted,
+)
 from verifier.symex.data.scalars import (
     as_float,
     as_index,
@@ -35,6 +43,7 @@ from verifier.terms import Op, Opaque, Rounding
 BUILTINS = Library()
 DECIMAL = Library({name: name for name in dir(decimal) if name.startswith("ROUND_")})
 FRACTIONS = Library()
+_EVERYDAY_DIGITS = 1000
 
 
 def to_integer(m: Machine, number: Value, mode: Rounding) -> Value:
@@ -112,12 +121,13 @@ def _decimal(m: Machine, value: Value = "0") -> Value:
     if type(value) is t.Term and value.sort is t.STR and value.op is Op.ITE and not value.leaves:
         test, *arms = value.args
         return m.branch(test, *(partial(_decimal, m, value_of(arm)) for arm in arms))
+    if type_of(value) is str and not has_few_values(value):
+        return _decimal_from_text(m, value)
     if type(value) in SCALARS or type_of(value) in (str, tuple, list):
         return _parsed(m, Decimal, value)
     if type_of(value) is float:
-        _require_finite(m, value)
-        spell = Opaque("decimal of float", t.STR, _spell_float)
-        return SymbolicDecimal(t.to_real(value), spell(value, t.signbit(value)), decimals.INEXACT)
+        spelled = Opaque("decimal of float", t.STR, _spell_float)(value, t.signbit(value))
+        return _if_finite(m, value, SymbolicDecimal(t.to_real(value), spelled, decimals.INEXACT))
     return decimals.symbolic(value) if type_of(value) in (bool, int, Decimal) else reject(m, value)
 
 
@@ -125,8 +135,45 @@ def _spell_float(value: float, negative: bool) -> str:
     return str(Decimal(value)) if value else "-0" if negative else "0"
 
 
-def _require_finite(m: Machine, value: Value) -> None:
-    m.give_up_if(t.not_(t.isfinite(value)), "an infinity or NaN may be turned into a Decimal")
+def _if_finite(m: Machine, value: Value, converted: SymbolicDecimal) -> Value:
+    reason = "an infinity or NaN may be turned into a Decimal"
+    special = partial(uninterpreted.operate, m, "Decimal", [value, converted.text])
+    return uninterpreted.where(m, t.not_(t.isfinite(value)), reason, special, lambda: converted)
+
+
+def _everyday_decimal(spelled: str) -> Decimal | None:
+    """The Decimal that a string spells, unless there is none or it is infinite, NaN or extreme."""
+    try:
+        number = Decimal(spelled)
+    except decimal.InvalidOperation:
+        return None
+    return number if number.is_finite() and abs(number.adjusted()) < _EVERYDAY_DIGITS else None
+
+
+def _spells_no_decimal(spelled: str) -> bool:
+    try:
+        Decimal(spelled)
+    except decimal.InvalidOperation:
+        return True
+    return False
+
+
+def _decimal_from_text(m: Machine, spelled: t.Term) -> Value:
+    def of_number(name: str, sort: t.Sort, view: Callable[[Decimal | None], Value]) -> t.Term:
+        return Opaque(f"{name} of str", sort, lambda s: view(_everyday_decimal(s)))(spelled)
+
+    is_invalid = Opaque("no Decimal", t.BOOL, _spells_no_decimal)
+    is_invalid.hints = ("1", "1.50")
+    m.fail_if(is_invalid(spelled), decimal.InvalidOperation)
+    amount = of_number("Decimal", t.REAL, lambda number: Fraction(number or 0))
+    digits = of_number("Decimal text", t.STR, lambda number: "0" if number is None else str(number))
+    return uninterpreted.where(
+        m,
+        of_number("special Decimal", t.BOOL, lambda number: number is None),
+        "this string may spell an infinity, a NaN or an extreme Decimal",
+        partial(uninterpreted.operate, m, "Decimal", [spelled]),
+        lambda: SymbolicDecimal(amount, digits, decimals.INEXACT),
+    )
 
 
 def _decimal_from_numeral(m: Machine, numeral: t.Term, number: Value, places: int | None) -> Value:
@@ -135,16 +182,20 @@ def _decimal_from_numeral(m: Machine, numeral: t.Term, number: Value, places: in
         return decimals.symbolic(number)
     if type_of(number) not in (float, Decimal):
         return _parsed(m, Decimal, numeral)
-    if type_of(number) is float:
-        _require_finite(m, number)
     if places is None:
         value = t.shortest(number)
         places = t.places_of(value)
     else:
         amount = t.to_real(number) if type_of(number) is float else exact(number)
         value = t.as_real(t.round_to_places(amount, places, Rounding.HALF_EVEN))
-    spelled = Opaque("decimal of numeral", t.STR, lambda digits: str(Decimal(digits)))(numeral)
-    return SymbolicDecimal(value, spelled, decimals.INEXACT if places is None else places)
+    spelled = Opaque("decimal of numeral", t.STR, _spell_numeral)(numeral)
+    converted = SymbolicDecimal(value, spelled, decimals.INEXACT if places is None else places)
+    return _if_finite(m, number, converted) if type_of(number) is float else converted
+
+
+def _spell_numeral(digits: str) -> str:
+    """A solver may try any string here, although a run gives only the text of a number."""
+    return "0" if _spells_no_decimal(digits) else str(Decimal(digits))
 
 
 @FRACTIONS.function("Fraction", type_=Fraction, scalar=True)

@@ -3,6 +3,7 @@
 They are native because they read several sources in step, or pass on that a set has no order.
 """
 
+from functools import partial
 from itertools import count
 
 from verifier import terms as t
@@ -22,7 +23,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import iteration, numbers, relations, sequences
 from verifier.symex.data.iteration import Visitor, iterate, opened
-from verifier.symex.data.scalars import as_index, reject
+from verifier.symex.data.scalars import as_index, by_cases, reject
 
 BUILTINS = Library()
 
@@ -48,28 +49,49 @@ def _enumerate(m: Machine, iterable: Value, start: Value = 0) -> Value:
 def _zip(m: Machine, /, *iterables: Value, strict: Value = False) -> Value:
     iterables = tuple(opened(m, iterable) for iterable in iterables)
     exacting = relations.truth(m, strict)
+    lazy = next((n for n, source in enumerate(iterables) if type(source) is Iterator), None)
 
     def push(visit: Visitor) -> None:
+        driver = lazy if exacting is t.FALSE else None
         ahead = {
             position: iteration.read_ahead(m, iterable)
             for position, iterable in enumerate(iterables)
-            if not sequences.is_sequence(iterable)
+            if position != driver and not sequences.is_sequence(iterable)
         }
         columns = [ahead[n][0] if n in ahead else column for n, column in enumerate(iterables)]
 
-        def run(done: int) -> None:
+        def row_at(index: int, wanted: list[Value], done: int) -> sequences.Items:
+            for _, require_unchanged in ahead.values():
+                require_unchanged()
+            row = [iteration.item_if_any(m, column, index) for column in wanted]
+            ended = t.not_(t.all_of(present for present, _ in row))
+            uneven = t.and_(ended, t.any_of(present for present, _ in row))
+            m.fail_if(t.and_(exacting, uneven), ValueError)
+            m.leave_if(ended, done)
+            return tuple(item for _, item in row)
+
+        def in_step(done: int) -> None:
             for index in count() if columns else ():
                 m.tick()
-                row = [iteration.item_if_any(m, column, index) for column in columns]
-                ended = t.not_(t.all_of(present for present, _ in row))
-                uneven = t.and_(ended, t.any_of(present for present, _ in row))
-                m.fail_if(t.and_(exacting, uneven), ValueError)
-                m.leave_if(ended, done)
-                visit(tuple(item for _, item in row))
-                for _, require_unchanged in ahead.values():
-                    require_unchanged()
+                visit(row_at(index, columns, done))
 
-        m.catch(run)
+        def driven(at: int, done: int) -> None:
+            """One iterator makes its items on demand, after those to its left are fetched."""
+
+            def fetch(wanted: list[Value]) -> Value:
+                given = (position.value, wanted, done)
+                return by_cases(m, given, row_at, "the position in this `zip`")
+
+            def step(item: Value) -> None:
+                visit((*left.value, item, *fetch(columns[at + 1 :])))
+                m.write(position, numbers.arithmetic(m, "+", position.value, 1))
+                m.write(left, fetch(columns[:at]))
+
+            position = Cell(0, m.now)
+            left = Cell(fetch(columns[:at]), m.now)
+            iterate(m, columns[at], step)
+
+        m.catch(in_step if driver is None else partial(driven, driver))
 
     return Iterator(push, m.now)
 

@@ -128,7 +128,7 @@ def _sqrt(m: Machine, value: Value, /) -> Value:
 def _pow(m: Machine, base: Value, exponent: Value, /) -> Value:
     if NUMBERS.issuperset(map(type, (base, exponent))):
         return m.natively(math.pow, base, exponent)
-    return value_of(floating.power(m, _argument(m, base), _argument(m, exponent), from_math=True))
+    return floating.power(m, _argument(m, base), _argument(m, exponent), from_math=True)
 
 
 @MATH.function("copysign", scalar=True)

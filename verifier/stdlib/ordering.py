@@ -6,7 +6,7 @@ from verifier import terms as t
 from verifier.stdlib.registry import Library
 from verifier.symex.core.entries import known_key
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import merge, options_of
+from verifier.symex.core.merging import merge, options_of, select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     PLAIN_NUMBERS,
@@ -15,11 +15,12 @@ from verifier.symex.core.values import (
     Cell,
     List,
     NoneType,
+    Uninterpreted,
     Value,
     type_of,
     unwrap,
 )
-from verifier.symex.data import iteration, numbers, relations, sequences
+from verifier.symex.data import iteration, numbers, relations, sequences, uninterpreted
 from verifier.symex.data.iteration import iterate
 from verifier.symex.data.objects import compared_fields, has_option, special_method
 from verifier.symex.data.scalars import as_index, by_cases, exact
@@ -94,6 +95,8 @@ def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_rai
     def sort(unsorted: sequences.Items, descending: Value) -> Value:
         pairs = [(item if key is None else m.call(key, (item,)), item) for item in unsorted]
         ranks = (option for rank, _ in pairs for option in options_of(rank))
+        if len(pairs) > 1 and all(type_of(rank) in (int, float) for rank, _ in pairs):
+            return _sort_numbers(m, pairs, bool(descending))
         if may_raise and all(type_of(unwrap(rank)) in SCALARS for rank in ranks):
             return _stable_sort(m, pairs, bool(descending))
         reason = "what `sorted` does with items that do not compare is not modelled"
@@ -134,6 +137,23 @@ def _always_compare(rank: Value, *, alone: bool = False) -> bool:
     return type_of(rank) in SCALARS - {NoneType} and lists.is_plain_key(rank)
 
 
+def _sort_numbers(m: Machine, pairs: list[tuple[Value, Value]], descending: bool) -> Value:
+    """With a NaN among the keys, the order is some function of the keys."""
+    ranks = [rank for rank, _ in pairs]
+
+    def item(position: int) -> Value:
+        source = uninterpreted.result(m, ("sorted", descending, position), t.INT, ranks)
+        return select([(t.eq(source, t.integer(n)), pair[1]) for n, pair in enumerate(pairs)])
+
+    return uninterpreted.where(
+        m,
+        t.any_of(map(numbers.is_nan, ranks)),
+        "a NaN may be sorted",
+        lambda: tuple(map(item, range(len(pairs)))),
+        lambda: _stable_sort(m, pairs, descending),
+    )
+
+
 def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool) -> sequences.Items:
     if len(pairs) > 1 and not all(_is_totally_ordered(rank) for rank, _ in pairs):
         for rank, _ in pairs:
@@ -171,7 +191,7 @@ def _require_comparable(m: Machine, rank: Value) -> None:
             m.split(sequences.contents(m, option), check_each)
         elif has_option(option, "order"):
             _require_comparable(m, compared_fields(m, option))
-        elif type_of(option) in (set, frozenset) or any(
+        elif type_of(option) in (set, frozenset, Uninterpreted) or any(
             special_method(m, option, name) for name in ("__lt__", "__gt__")
         ):
             raise Refusal(

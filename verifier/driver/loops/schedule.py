@@ -34,6 +34,20 @@ def check_with_loops(
     return schedule.undecided()
 
 
+def prove_uninterpreted(
+    ctx: CheckContext, relation: Relation, shallow: SymbolicRun
+) -> CheckResult | None:
+    """Tries a run in which the pure operations that were given up are uninterpreted functions."""
+    try:
+        summarised = Summarised(ctx, relation, limits.KNOWN_ROUNDS, True, uninterpreted=True)
+    except Unsummarised:
+        return None
+    if not summarised.proves(LoopStep.SUMMARIES, ctx.deadline):
+        return None
+    result = summarised.result(Trials(ctx, relation, shallow, has_loops=False))
+    return result if result.verdict == "proved" else None
+
+
 class _Schedule:
     def __init__(
         self, ctx: CheckContext, relation: Relation, shallow: SymbolicRun, complete: bool
@@ -71,6 +85,10 @@ class _Schedule:
                 self._summaries.insert(0, summarised)
                 if Assumption.DECIMAL_DIGITS not in summarised.run.assumptions:
                     break
+            if summarised.needs_uninterpreted:
+                with self._ctx.limited(budgets.SUMMARISING):
+                    further = Summarised(self._ctx, self._relation, known_rounds, True, True)
+                self._summaries.append(further)
         except Unsummarised as obstacle:
             self._obstacle = str(obstacle)
 

@@ -26,11 +26,13 @@ from verifier.results.reasons import Unknown
 from verifier.search.invariants.houdini import infer
 from verifier.symex.core.loops import Loop
 from verifier.symex.core.signals import Exhausted
+from verifier.symex.data.uninterpreted import is_unread_call
 from verifier.symex.summaries.functions import is_summary
 from verifier.symex.summaries.lists import is_identity
 from verifier.syntax import InputError
 from verifier.terms import Op, Term
 
+_UNINTERPRETED = "uninterpreted functions"
 _SHORT_RANGE = 4
 _VACUITY_STEPS = 100_000
 
@@ -45,11 +47,16 @@ def _place(loop: Loop) -> str:
 
 class Summarised:
     def __init__(
-        self, ctx: CheckContext, relation: Relation, known_rounds: int, assume_digits: bool
+        self,
+        ctx: CheckContext,
+        relation: Relation,
+        known_rounds: int,
+        assume_digits: bool,
+        uninterpreted: bool = False,
     ) -> None:
         policy = ctx.policy()
         policy.summarise, policy.assume_digits = True, assume_digits
-        policy.known_rounds = known_rounds
+        policy.known_rounds, policy.uninterpreted = known_rounds, uninterpreted
         policy.longest_range = _SHORT_RANGE if ctx.options.unroll else 0
         policy.possible = lambda condition: True
         try:
@@ -61,6 +68,10 @@ class Summarised:
             raise Unsummarised(f"it has no summary: {exhausted}") from None
         if any(map(is_identity, t.walk(run.within))):
             raise Unsummarised("`within` cannot compare collections of unknown size")
+        if uninterpreted and any(map(is_summary, t.walk(run.within))):
+            raise Unsummarised("`within` cannot compare the results of unknown operations")
+        self.needs_uninterpreted = ctx.harness.machine.needs_uninterpreted
+        self._is_loop_free = uninterpreted and not ctx.harness.machine.loops
         self._ctx, self.run, self.loops = ctx, run, tuple(ctx.harness.machine.loops)
         self._relation, self._pairs = relation, SelfComposition(run, ctx.primed)
         self._obligations = obligations = obligations_of(relation, self._pairs, ctx.replayer)
@@ -105,8 +116,10 @@ class Summarised:
             self.loops, counts, infer, ctx.share_of_time(budgets.TERMINATION)
         )
         # Runs that are too long to replay still count, if they end and no loop can bar them.
-        bars = t.walk((self._pairs.comparable, run.stuck, run.exception))
+        bars = list(t.walk((self._pairs.comparable, run.stuck, run.exception)))
         replayed = bool(endless) or any(map(is_summary, bars))
+        # No replay gets past a function that is not read, so it is taken to be able to return.
+        replayed = replayed and not any(map(is_unread_call, bars))
         nonvacuity = (trials.two_groups, two_groups(self._pairs, ctx.replayer, replayed=replayed))
 
         def discharge(obligation: Obligation) -> Decision:
@@ -129,7 +142,7 @@ class Summarised:
         strongest = max((proof.step for proof in proofs), key=list(METHODS).index)
         return ctx.result(
             run,
-            judgement._replace(stage=METHODS[strongest]),
+            judgement._replace(stage=_UNINTERPRETED if self._is_loop_free else METHODS[strongest]),
             assumptions=map(_termination_note, endless),
             invariants=self._invariants(*proofs),
             smt=tuple(self._scripts(proofs)) if ctx.options.emit_smt else (),

@@ -22,8 +22,10 @@ Inputs = dict[Term, Any]
 
 
 class Trials:
-    def __init__(self, ctx: CheckContext, relation: Relation, shallow: SymbolicRun) -> None:
-        self._ctx, self._relation = ctx, relation
+    def __init__(
+        self, ctx: CheckContext, relation: Relation, shallow: SymbolicRun, has_loops: bool = True
+    ) -> None:
+        self._ctx, self._relation, self._has_loops = ctx, relation, has_loops
         self._pairs = SelfComposition(shallow, ctx.primed)
         self._violation = violation(relation, self._pairs, ctx.replayer)
         self.inputs = LongRuns(self._pairs, self._violation.goal)
@@ -69,6 +71,8 @@ class Trials:
 
     def find_two_groups(self) -> Decision:
         """Discharges `two_groups`, by trying inputs and then from the shallow run."""
+        if not self._has_loops:
+            return self._ctx.discharge(self.two_groups)
         with self._ctx.limited(budgets.TWO_GROUPS, SHORT.each):
             for point in filter(self.two_groups.confirm, self._points(FOR_ANY_PAIR)):
                 return Decision("sat", "search", point)

@@ -59,6 +59,8 @@ class Policy:
         """A loop with more rounds than this is treated as if their number were unknown."""
         self.summarise = False
         """Whether loops and recursion of unknown length are summarised, and not unrolled."""
+        self.uninterpreted = False
+        """Whether pure operations that cannot be followed become uninterpreted functions."""
 
 
 class _ImportDate(int):
@@ -103,6 +105,8 @@ class Machine(Paths, ABC):
         self.bounded_rounds = self.longest_loop = 0
         self.cut_short = False
         """Whether a loop or recursion was given up before its end."""
+        self.needs_uninterpreted = False
+        """Whether a path was given up that `Policy.uninterpreted` would have followed."""
         self.loops: list[Loop] = []
         self.summaries: list[object] = []
         """The recursions that are being summarised, and None for each such loop."""

@@ -237,6 +237,17 @@ class External:
         self.name, self.arguments = name, arguments
 
 
+class Uninterpreted(External):
+    """The result of a pure operation that is not followed. Not even its type is known.
+
+    Two with the same `identity` act alike. A `scalar` cannot be changed. An exception has a `cls`.
+    """
+
+    def __init__(self, identity: Term, scalar: bool = False, cls: Class | None = None) -> None:
+        super().__init__("result of an operation that is not followed")
+        self.identity, self.scalar, self.cls = identity, scalar, cls
+
+
 class RecordField(NamedTuple):
     name: str
     annotation: ir.Expression | None

@@ -12,6 +12,7 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import as_symbolic_decimal
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import SymbolicDecimal, Value, type_of
+from verifier.symex.data import uninterpreted
 from verifier.symex.data.scalars import OPERATORS, exact
 from verifier.terms import Op, Opaque, Rounding, Term
 from verifier.terms.core import ZERO
@@ -115,7 +116,7 @@ def arithmetic(m: Machine, symbol: str, left: Value, right: Value) -> Value:
     return in_context(m, t.subtract(x, t.multiply(whole, y)), text, widest)
 
 
-def _power(m: Machine, base: SymbolicDecimal, exponent: SymbolicDecimal) -> SymbolicDecimal:
+def _power(m: Machine, base: SymbolicDecimal, exponent: SymbolicDecimal) -> Value:
     x, n = base.value, exponent.value
     if n.op is Op.CONST and n.payload in range(1, DIGITS):
         product = x
@@ -125,10 +126,15 @@ def _power(m: Machine, base: SymbolicDecimal, exponent: SymbolicDecimal) -> Symb
         result = in_context(m, product, text, base.places * int(n.payload))
         if result.value is product:
             return result
-    m.give_up_if(t.and_(t.eq(x, ZERO), t.lt(n, ZERO)), "this power can be infinite")
     modest = None not in (x.low, x.high, n.low, n.high) and max(-n.low, n.high) <= 10_000
     safe = modest and Fraction(1, 10**50) < x.low and x.high < 10**50
-    return opaque(m, "**", operator.pow, base, exponent, can_fail=not safe)
+    return uninterpreted.where(
+        m,
+        t.and_(t.eq(x, ZERO), t.lt(n, ZERO)),
+        "this power can be infinite",
+        lambda: uninterpreted.operate(m, "**", (base, exponent)),
+        lambda: opaque(m, "**", operator.pow, base, exponent, can_fail=not safe),
+    )
 
 
 def _value_of_text(text: str) -> Fraction:

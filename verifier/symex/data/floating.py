@@ -6,6 +6,8 @@ from operator import floordiv, mod, truediv
 
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.values import Value, value_of
+from verifier.symex.data import uninterpreted
 from verifier.terms import Op, Opaque, Rounding, Term
 
 _ANYTHING = (-math.inf, math.inf, True)
@@ -84,17 +86,17 @@ def is_whole(a: Term) -> Term:
     return t.and_(t.isfinite(a), t.eq(value, t.round_to_int(value, Rounding.FLOOR)))
 
 
-def arithmetic(m: Machine, operator: str, a: Term, b: Term) -> Term:
+def arithmetic(m: Machine, operator: str, a: Term, b: Term) -> Value:
     if operator == "**":
         return power(m, a, b, from_math=False)
     if operator in _DIVISIONS:
         m.fail_like(is_zero(b), _DIVISIONS[operator], 1.0, 0.0)
     if operator in _IEEE:
-        return _IEEE[operator](a, b)
-    return (_QUOTIENT if operator == "//" else _REMAINDER)(a, b)
+        return value_of(_IEEE[operator](a, b))
+    return value_of((_QUOTIENT if operator == "//" else _REMAINDER)(a, b))
 
 
-def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Term:
+def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Value:
     finite = t.and_(t.isfinite(base), t.isfinite(exponent))
     pole = t.all_of((finite, is_zero(base), is_negative(exponent)))
     m.fail_if(pole, ValueError if from_math else ZeroDivisionError)
@@ -103,11 +105,17 @@ def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Term:
         unreal = t.and_(unreal, t.not_(is_whole(exponent)))
     if from_math:
         m.fail_if(unreal, ValueError)
-    else:
-        m.give_up_if(unreal, "this power can be a complex number")
-    result = _POWER(base, exponent)
-    m.fail_if(t.and_(finite, t.isinf(result)), OverflowError)
-    return result
+
+    def real() -> Value:
+        result = _POWER(base, exponent)
+        m.fail_if(t.and_(finite, t.isinf(result)), OverflowError)
+        return value_of(result)
+
+    def complex_() -> Value:
+        return uninterpreted.operate(m, "**", (base, exponent))
+
+    reason = "this power can be a complex number"
+    return real() if from_math else uninterpreted.where(m, unreal, reason, complex_, real)
 
 
 def divide_ints(m: Machine, a: Term, b: Term) -> Term:

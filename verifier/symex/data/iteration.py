@@ -243,8 +243,14 @@ def _require_alike_ties(m: Machine, items: sequences.Items) -> None:
 def read_ahead(m: Machine, iterable: Value) -> tuple[Value, Callable[[], None]]:
     """All the items at once, and a function that refuses if they might by now be different."""
     reason = "this needs items one by one from code that has effects"
+    loops = len(m.loops)
     with m.watching_reads() as cells:
-        items = m.without_effects(lambda: items_of(m, iterable), reason)
+        try:
+            items = m.without_effects(lambda: items_of(m, iterable), reason)
+        finally:
+            # A summary drops the runs that never end, but the program may stop asking for items.
+            if len(m.loops) > loops:
+                raise Refusal("this needs items one by one from a loop that may not end")
     seen = {cell: cell.value for cell in cells}
 
     def check() -> None:

@@ -3,13 +3,14 @@
 import operator
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from verifier import limits
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import NUMBERS, SymbolicDecimal, Value, term_of, type_of, value_of
-from verifier.symex.data import decimals, floating
+from verifier.symex.data import decimals, floating, uninterpreted
 from verifier.symex.data.scalars import (
     OPERATORS,
     as_float,
@@ -42,7 +43,8 @@ def known_arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
             _require_size(b)
     result = m.natively(OPERATORS[symbol], a, b, verbatim=Fraction not in (type(a), type(b)))
     if type(result) is complex:
-        m.give_up_if(t.TRUE, "this power is a complex number")
+        unknown = partial(uninterpreted.operate, m, symbol, (a, b))
+        return uninterpreted.where(m, t.TRUE, "this power is a complex number", unknown, unknown)
     return result
 
 
@@ -59,7 +61,7 @@ def arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
             return _beside_infinity(m, symbol, a, b)
         return decimals.arithmetic(m, symbol, a, b)
     if float in types:
-        return value_of(floating.arithmetic(m, symbol, as_float(m, a), as_float(m, b)))
+        return floating.arithmetic(m, symbol, as_float(m, a), as_float(m, b))
     if symbol == "**":
         return _power(m, a, b)
     return value_of(_exact_arithmetic(m, symbol, exact(a), exact(b)))
@@ -107,7 +109,7 @@ def _power(m: Machine, base: Value, exponent: Value) -> Value:
 
     def negative() -> Value:
         if x.sort is t.INT:
-            return value_of(floating.arithmetic(m, "**", as_float(m, base), as_float(m, n)))
+            return floating.arithmetic(m, "**", as_float(m, base), as_float(m, n))
         m.fail_if(t.eq(x, ZERO), ZeroDivisionError)
         return value_of(t.ratio(ONE, _natural_power(m, x, t.negate(n))))
 

@@ -5,11 +5,13 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.protocol import Model
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     NUMBERS,
     PLAIN_NUMBERS,
+    Uninterpreted,
     Union,
     Value,
     model_of,
@@ -70,6 +72,8 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
         return binary(m, symbol, a, b)
     if type(b) is Union:
         return m.split(b, lambda option: in_place(m, symbol, a, option))
+    if type(b) is Uninterpreted and not own.by_value:
+        reject(m, b)
     # As in CPython, a reflected operator comes before the `+=` of a list.
     result = NotImplemented if other is own else other.binary(m, symbol, a, b)
     if result is NotImplemented:
@@ -85,6 +89,10 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if symbol in COMPARISONS:
         if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS:
             return COMPARISONS[symbol](a, b)
+        if Union in (type(a), type(b)) and Uninterpreted in map(
+            type, (*options_of(a), *options_of(b))
+        ):
+            return m.split_pair(a, b, partial(compare, m, symbol))
         for model in relations.models_of(a, b):
             if (result := model.compare(m, symbol, a, b)) is not NotImplemented:
                 return result

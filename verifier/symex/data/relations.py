@@ -18,7 +18,9 @@ from verifier.symex.core.values import (
     External,
     Instance,
     Marker,
+    NoneType,
     Table,
+    Uninterpreted,
     Union,
     Value,
     model_of,
@@ -27,7 +29,7 @@ from verifier.symex.core.values import (
     type_of,
     unwrap,
 )
-from verifier.symex.data import numbers
+from verifier.symex.data import numbers, uninterpreted
 from verifier.symex.data.objects import has_option, special_method
 from verifier.symex.data.scalars import reject
 from verifier.terms import FALSE, TRUE, Term
@@ -55,6 +57,8 @@ def truth(m: Machine, value: Value) -> Term:
 def identical(m: Machine, a: Value, b: Value) -> Term:
     if Union in (type(a), type(b)):
         return term_of(m.split_pair(a, b, partial(identical, m)))
+    if {type(a), type(b)} == {Uninterpreted, NoneType}:
+        return uninterpreted.result(m, "is None", t.BOOL, [b if a is None else a])
     if isinstance(a, External) or isinstance(b, External):
         reject(m, a, b)
     kinds = [str if isinstance(value, Marker) else type_of(value) for value in (a, b)]

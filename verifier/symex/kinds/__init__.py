@@ -9,6 +9,7 @@ from verifier.symex.kinds import (
     scalars,
     sequences,
     strings,
+    uninterpreted,
 )
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "scalars",
     "sequences",
     "strings",
+    "uninterpreted",
 ]

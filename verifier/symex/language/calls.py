@@ -15,12 +15,13 @@ from verifier.symex.core.values import (
     Frame,
     Function,
     Iterator,
+    Uninterpreted,
     Union,
     Value,
     model_of,
     unwrap,
 )
-from verifier.symex.data import looping, tables
+from verifier.symex.data import looping, tables, uninterpreted
 from verifier.symex.data.iteration import Visitor, iterate
 from verifier.symex.summaries.recursion import Recursion
 from verifier.syntax import Diagnostic
@@ -222,6 +223,8 @@ def call_on_options(
     def proceed(chosen: list[Value]) -> Value:
         if len(chosen) < len(values):
             return m.split(values[len(chosen)], lambda one: proceed([*chosen, unwrap(one)]))
+        if Uninterpreted in map(type, chosen):
+            return uninterpreted.operate(m, (model, *keywords), chosen)
         return model(m, *chosen[:count], **dict(zip(keywords, chosen[count:], strict=True)))
 
     return proceed([])

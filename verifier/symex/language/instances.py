@@ -15,13 +15,14 @@ from verifier.symex.core.values import (
     Instance,
     Range,
     Record,
+    Uninterpreted,
     Value,
     model_of,
     type_name,
     type_of,
     unwrap,
 )
-from verifier.symex.data import relations
+from verifier.symex.data import relations, uninterpreted
 from verifier.symex.data.scalars import reject
 
 
@@ -65,7 +66,13 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
 
 
 def instance_test(m: Machine, value: Value, cls: Value, /) -> Value:
-    return m.split(value, lambda one: m.split(cls, lambda kind: is_instance(m, one, kind)))
+    def test(one: Value, kind: Value) -> Value:
+        if type(one) is Uninterpreted:
+            is_instance(m, None, kind)  # It refuses what is not a class.
+            return uninterpreted.result(m, ("isinstance", kind), t.BOOL, [one])
+        return is_instance(m, one, kind)
+
+    return m.split_pair(value, cls, test)
 
 
 def is_exception(m: Machine, exception: Value, cls: Value) -> t.Term:
