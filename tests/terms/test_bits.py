@@ -13,7 +13,7 @@ WORDS = "high h: int in -2**31..2**31 - 1\nlow l: int in -2**31..2**31 - 1\n"
         ("(h ^ l) ^ h", "(h ^ l) ^ (h + 1)", "high h: int\nlow l: int\n"),
         ("(h ^ 5) ^ l ^ h", "(h ^ 5) ^ l", WORDS),
         ("(h | 255) & 15", "(h | 247) & 15", "high h: int\nlow l: int\n"),
-        ("(h & l) | (~h & l)", "(h & l) | (~h & l & ~64)", WORDS.replace("31", "9")),
+        ("(h & l) | (~h & l)", "(h & l) | (~h & l & ~64)", WORDS),
     ],
 )
 def test_twins(tmp_path, secure, leaky, spec):

@@ -77,6 +77,9 @@ class Blaster:
             return circuit.choose_word(args[0][0], args[1], args[2])
         if op is Op.MUL:
             return circuit.multiply(args[0], args[1], width)
+        if op is Op.BIT_AND or op is Op.BIT_XOR:
+            gate = circuit.both if op is Op.BIT_AND else circuit.differ
+            return list(map(gate, resized(args[0], width), resized(args[1], width)))
         if op is Op.SUM:
             total, weights = constant_word(int(term.linear.offset)), term.linear.coefficients
             for part, word, weight in zip(term.args, args, map(int, weights), strict=True):

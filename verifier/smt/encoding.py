@@ -46,9 +46,11 @@ class Encoder:
         self._commands: list[str] = []
         self._functions: dict[tuple[object, ...], str] = {}
         self._declared = 0
-        self._bits = BitEncoder(self._declare, lambda x: self._commands.append(f"(assert {x})"))
         self._roundoff = RoundoffAnalysis()
         self.names: dict[Term, str] = {}
+        self._bits = BitEncoder(
+            self._declare, lambda x: self._commands.append(f"(assert {x})"), self.names
+        )
         self.strings: dict[str, int] = {}
         self.free: list[Term] = []
         """The variables and cuts."""
@@ -129,7 +131,7 @@ class Encoder:
             case Op.NOT | Op.AND | Op.OR | Op.ITE:
                 return self._define(term, f"({term.op.value} {' '.join(args)})")
             case Op.EQ:
-                return self._define(term, f"(= {args[0]} {args[1]})")
+                return self._define(term, self._bits.equality(term) or f"(= {args[0]} {args[1]})")
             case Op.LE:
                 return self._define(term, f"(<= {args[0]} {args[1]})")
             case Op.SUM:
@@ -139,7 +141,7 @@ class Encoder:
             case Op.CALL | Op.SHORTEST | Op.TERMINATES | Op.SIGNIFICANT:
                 return self._uninterpreted(term, args)
             case Op.BIT_AND | Op.BIT_XOR:
-                value = self.precision > Precision.ORDER and self._bits.operation(term, args)
+                value = self.precision > Precision.ORDER and self._bits.operation(term)
                 return self._define(term, value) if value else self._uninterpreted(term, args)
             case Op.TO_FLOAT:
                 return self._to_float(term, args[0])

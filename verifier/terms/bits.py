@@ -31,7 +31,10 @@ def _masked(a: Term, mask: int) -> Term:
     if mask < 0:
         return subtract(a, _masked(a, ~mask))
     runs = (run.span() for run in re.finditer("1+", f"{mask:b}"[::-1]))
-    fields = ((modulo(divide(a, integer(1 << i)), integer(1 << j - i)), 1 << i) for i, j in runs)
+    fields = (
+        (modulo(divide(without_wraps(a, j), integer(1 << i)), integer(1 << j - i)), 1 << i)
+        for i, j in runs
+    )
     return weighted_sum(INT, fields)
 
 
@@ -48,7 +51,10 @@ def bit_and(a: Term, b: Term) -> Term:
 
 
 def bit_or(a: Term, b: Term) -> Term:
-    return weighted_sum(INT, ((a, 1), (b, 1), (bit_and(a, b), -1)))
+    both = bit_and(a, b)
+    if both.op is Op.BIT_AND:
+        return bit_xor(bit_xor(a, b), both)
+    return weighted_sum(INT, ((a, 1), (b, 1), (both, -1)))
 
 
 def _operands(term: Term) -> Iterator[Term]:

@@ -21,6 +21,7 @@ from verifier.symex.data.scalars import (
 )
 from verifier.symex.summaries.functions import Summary
 from verifier.terms import Op, Opaque, Rounding, Term
+from verifier.terms.bits import width_of
 from verifier.terms.core import ONE, ZERO
 
 _BITWISE = frozenset(("&", "|", "^", "<<", ">>"))
@@ -155,15 +156,17 @@ def _bitwise(m: Machine, symbol: str, a: Value, b: Value) -> Value:
         )
     x, y = exact(a), exact(b)
     widths = [z.high.bit_length() for z in (x, y) if None not in (z.low, z.high) and z.low >= 0]
-    if not widths or min(widths) > 64:
+    signed_words = width_of(x, y) is not None and len(widths) < 2
+    if not widths or min(widths) > 64 or signed_words:
         return value_of({"&": t.bit_and, "|": t.bit_or, "^": t.bit_xor}[symbol](x, y))
-    shared = _bit_by_bit(x, y, min(widths))
+    has_mask = Op.CONST in (x.op, y.op)
+    shared = t.bit_and(x, y) if has_mask else _bit_by_bit(x, y, min(widths))
     weights = {"&": (0, 1), "|": (1, -1), "^": (1, -2)}[symbol]
     return value_of(t.weighted_sum(t.INT, ((x, weights[0]), (y, weights[0]), (shared, weights[1]))))
 
 
 def _bit_by_bit(x: Term, y: Term, width: int) -> Term:
-    """`x & y` in arithmetic alone, which the counters can also take apart."""
+    """`x & y` in arithmetic alone, which is exact also where one of them has no bounds."""
 
     def bit(z: Term, position: int) -> Term:
         return t.eq(t.modulo(t.divide(z, t.integer(2**position)), t.integer(2)), ONE)
