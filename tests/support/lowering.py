@@ -198,7 +198,6 @@ class Expected:
 def is_refused(node):
     return (
         type(node).__name__ in OUTSIDE
-        or isinstance(getattr(node, "op", None), ast.MatMult)
         or (isinstance(node, ast.Constant) and isinstance(node.value, bytes | complex))
         or (isinstance(node, ast.ClassDef) and bool(getattr(node, "type_params", ())))
         or any(clause.is_async for clause in getattr(node, "generators", ()))

@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 from verifier.stdlib.loader import with_prelude
+from verifier.stdlib.packages import PACKAGES
 from verifier.stdlib.standard import BUILTINS, LIBRARY
 from verifier.symex.core.values import Builtin
 
@@ -20,6 +21,6 @@ def test_the_page_lists_exactly_the_built_in_functions():
 
 def test_the_page_lists_every_module_and_only_names_that_work():
     rows = dict(re.findall(r"^\| `(\w+)` \| (.*) \|$", section("The standard library"), re.M))
-    assert rows.keys() == MODULES.keys()
+    assert rows.keys() == MODULES.keys() - PACKAGES.keys()
     for module, row in rows.items():
         assert set(re.findall(r"`(\w+)`", row)) - {"ABCMeta"} <= MODULES[module].keys()

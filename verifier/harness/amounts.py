@@ -6,7 +6,15 @@ from typing import NamedTuple
 from verifier import terms as t
 from verifier.symex.core.merging import fold, options_of
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import NUMBERS, SCALARS, Value, term_of, type_name, type_of, unwrap
+from verifier.symex.core.values import (
+    NUMBERS,
+    SCALARS,
+    Value,
+    observed,
+    term_of,
+    type_name,
+    type_of,
+)
 from verifier.symex.data.scalars import exact
 from verifier.terms import FALSE, Term
 
@@ -32,7 +40,7 @@ def amount_of(value: Value) -> Amount:
 
 
 def _own_amount(option: Value) -> Amount:
-    number = unwrap(option)
+    number = observed(option)
     if type_of(number) is float:
         return Amount(t.isfinite(term_of(number)), t.to_real(term_of(number)))
     if type_of(number) not in NUMBERS or (type(number) is Decimal and not number.is_finite()):
@@ -49,7 +57,7 @@ def _choice(test: Term, a: Amount, b: Amount) -> Amount:
 
 def require_numbers(value: Value) -> None:
     """Refuses a gap between values that are never numbers, or that have parts."""
-    options = [unwrap(option) for option in options_of(value)]
+    options = [observed(option) for option in options_of(value)]
     odd = [option for option in options if type_of(option) not in SCALARS]
     if odd or not any(type_of(option) in NUMBERS for option in options):
         raise Refusal(

@@ -15,7 +15,7 @@ from verifier.harness.inputs import Values
 from verifier.harness.pairs import Names, PairTerms, input_copies, output_copies, pair_terms
 from verifier.results.assumptions import Assumption
 from verifier.results.values import Outcome
-from verifier.spec.model import Check
+from verifier.spec.model import PAIR_KINDS, Check
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
@@ -168,8 +168,12 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
             groups = group_terms(harness) if check.relation else None
             pair = pair_terms(harness, check, {**names, **outputs}, run.returns, second, groups)
             run = run._replace(pair=pair)
-        return run._replace(assumptions=tuple(m.assumptions))
+        variables = (*run.variables, platform) if m.uses_platform else run.variables
+        return run._replace(variables=variables, assumptions=tuple(m.assumptions))
 
+    # A measure counts the values of variables, so it cannot leave the platform open.
+    policy, platform = copy(policy), t.variable("the platform", t.INT)
+    policy.platform = platform if check.kind in PAIR_KINDS else None
     values = symbolic_values(harness.inputs)
     return _in_environment(
         harness, check, values, symbolic_values(harness.high, factual), policy, work

@@ -14,7 +14,7 @@ from verifier.syntax import Span
 
 T = TypeVar("T")
 UnaryOp = Literal["-", "+", "~", "not"]
-BinaryOp = Literal["+", "-", "*", "/", "//", "%", "**", "&", "|", "^", "<<", ">>"]
+BinaryOp = Literal["+", "-", "*", "/", "//", "%", "**", "@", "&", "|", "^", "<<", ">>"]
 CompareOp = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in", "is", "is not"]
 
 

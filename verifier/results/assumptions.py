@@ -11,6 +11,11 @@ class Assumption(Enum):
     VALID_OBJECTS = "the inputs are ones that their own classes accept"
     OUTPUT_UNOBSERVED = "what `print` and `logging` write is not observed"
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
+    NUMPY_ROUNDING = (
+        "where NumPy does not promise the last bits of a result, they are those of the C library "
+        "and of adding from left to right"
+    )
+    NUMPY_ZEROS = "the outcome is the same whether NumPy gives 0.0 or -0.0 where it may give either"
     DECIMAL_DIGITS = (
         f"no Decimal sum, product or quantized amount needs more than 28 digits {_HOW_TO_PROVE}"
     )

@@ -16,6 +16,7 @@ from verifier.symex.core.values import (
     SORTS,
     SymbolicDecimal,
     Value,
+    model_of,
     type_of,
     value_of,
 )
@@ -31,6 +32,7 @@ from verifier.symex.data import (
 from verifier.symex.data.scalars import (
     as_float,
     as_index,
+    as_number,
     by_cases,
     exact,
     finite_value,
@@ -92,16 +94,14 @@ def _bool(m: Machine, value: Value = False, /) -> Value:
 def _int(m: Machine, value: Value = 0, /, *base: Value) -> Value:
     if base or _needs_parsing(value):
         return _parsed(m, int, value, *base)
-    return to_integer(m, value, Rounding.DOWN)
+    return to_integer(m, as_number(m, value), Rounding.DOWN)
 
 
 @BUILTINS.function("float", type_=float, scalar=True)
 def to_float(m: Machine, value: Value = 0.0, /) -> Value:
     if type(value) in SCALARS or _needs_parsing(value):
         return _parsed(m, float, value)
-    if type_of(value) not in NUMBERS:
-        reject(m, value)
-    result = as_float(m, value)
+    result = as_float(m, as_number(m, value))
     if type(value) is SymbolicDecimal:
         signed = Opaque("decimal sign", t.BOOL, lambda spelled: spelled.startswith("-"))(value.text)
         zero = t.ite(signed, t.double(-0.0), t.double(0.0))
@@ -213,10 +213,10 @@ def _fraction(m: Machine, numerator: Value = 0, denominator: Value = None) -> Va
 
 @BUILTINS.function("round", scalar=True)
 def _round(m: Machine, number: Value, ndigits: Value = None) -> Value:
+    if type_of(number) not in NUMBERS:
+        return model_of(number).rounded(m, number, ndigits)
     if ndigits is None:
         return to_integer(m, number, Rounding.HALF_EVEN)
-    if type_of(number) not in NUMBERS:
-        reject(m, number)
     digits = as_index(m, ndigits)
     return by_cases(m, (digits,), lambda known: _round_to(m, number, known), "the number of digits")
 

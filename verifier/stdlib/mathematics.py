@@ -13,7 +13,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import NUMBERS, Cell, Value, term_of, type_of, unwrap, value_of
 from verifier.symex.data import floating, iteration, operators
 from verifier.symex.data.numbers import compare, is_nan
-from verifier.symex.data.scalars import by_cases, exact, has_few_values, reject
+from verifier.symex.data.scalars import as_number, by_cases, exact, has_few_values, reject
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Op, Opaque, Rounding, Term
 
@@ -56,7 +56,12 @@ _OTHERS = {
 def _argument(m: Machine, value: Value) -> Term:
     if type(value) in NUMBERS:
         return t.double(m.natively(float, value))
-    return term_of(to_float(m, value)) if type_of(value) in NUMBERS else reject(m, value)
+    return term_of(to_float(m, as_number(m, value)))
+
+
+def _rounded_as(m: Machine, value: Value) -> Value:
+    """`floor` and `ceil` take what is no number of Python's own as a float."""
+    return value if type_of(value) in NUMBERS else value_of(_argument(m, value))
 
 
 def _transcendental(m: Machine, name: str, value: Value) -> Value:
@@ -98,8 +103,8 @@ def _declare_on_floats(name: str, operation: Callable[[Term], Term]) -> None:
 
 for _name in (*_RISING, *_OTHERS):
     _declare_transcendental(_name)
-_declare("floor", lambda m, value: to_integer(m, value, Rounding.FLOOR))
-_declare("ceil", lambda m, value: to_integer(m, value, Rounding.CEILING))
+_declare("floor", lambda m, value: to_integer(m, _rounded_as(m, value), Rounding.FLOOR))
+_declare("ceil", lambda m, value: to_integer(m, _rounded_as(m, value), Rounding.CEILING))
 _declare("trunc", lambda m, value: to_integer(m, value, Rounding.DOWN))
 _declare_on_floats("fabs", t.fabs)
 _declare_on_floats("isnan", t.isnan)

@@ -21,6 +21,7 @@ from verifier.stdlib import (
     records,
     summing,
 )
+from verifier.stdlib.packages import PACKAGES
 from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.library import StandardLibrary
@@ -107,4 +108,4 @@ SPEC_NAMES = {
 """What a spec expression may use whether or not the program imports it."""
 
 
-LIBRARY = StandardLibrary(BUILTINS, MODULES, attributes.of_value, attributes.of_type)
+LIBRARY = StandardLibrary(BUILTINS, MODULES | PACKAGES, attributes.of_value, attributes.of_type)

@@ -13,8 +13,8 @@ from verifier.symex.core.values import (
     Table,
     Value,
     model_of,
+    observed,
     type_name,
-    unwrap,
 )
 from verifier.symex.outcome_encoding import HIDDEN_OUTCOME, compared
 
@@ -34,7 +34,7 @@ def plain(m: Machine, value: Value, around: tuple[int, ...] = ()) -> object:
 
 def comparable(m: Machine, value: Value) -> Hashable:
     """A Python object that equals another exactly when the two values count as the same."""
-    value = unwrap(value)
+    value = observed(value)
     if type(value) in SCALARS:
         is_nan = value.is_nan() if type(value) is Decimal else value != value
         return ("nan",) if is_nan else value

@@ -20,10 +20,10 @@ from verifier.symex.core.values import (
     Union,
     Value,
     model_of,
+    observed,
     term_of,
     type_name,
     type_of,
-    unwrap,
 )
 from verifier.symex.data import tables
 from verifier.symex.data.numbers import lossless_float
@@ -87,7 +87,7 @@ def _shape(m: Machine, value: Value, at: Position) -> Shape:
     if type(value) is Union:
         shape: Shape = fold(value, lambda option: _shape(m, option, at), _join)
         return shape
-    value = unwrap(value)
+    value = observed(value)
     type_ = type_of(value)
     if type_ in NUMBERS:
         return _kind(at, "number") | {(*at, "number"): (_number(value),)}

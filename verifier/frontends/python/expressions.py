@@ -65,14 +65,7 @@ def unary(operator: Token, operand: ir.Expression) -> ir.Unary:
 
 
 def binary(left: ir.Expression, operator: Token, right: ir.Expression) -> ir.Expression:
-    if operator.text == "@":
-        return matrix_product(spanning(left, right))
     return ir.Binary(spanning(left, right), cast(ir.BinaryOp, operator.text), left, right)
-
-
-def matrix_product(span: Span) -> ir.Unsupported:
-    message = "The matrix product `@` is not supported."
-    return ir.Unsupported(span, message, "Write it with `sum` and `zip`.")
 
 
 def logical(*children: Any) -> ir.Logical:

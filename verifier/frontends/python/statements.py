@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 from verifier import ir
-from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments, matrix_product
+from verifier.frontends.python.expressions import NO_ASYNC_HINT, Arguments
 from verifier.frontends.python.mangling import mangle_members
 from verifier.frontends.python.scanner import identifier
 from verifier.syntax import Span
@@ -57,8 +57,6 @@ def annotate(target: ir.Expression, _colon: Token, *rest: Any) -> ir.Statement:
 
 
 def update(target: ir.Expression, operator: Token, value: ir.Expression) -> ir.Statement:
-    if operator.text == "@=":
-        return matrix_product(spanning(target, value))
     return ir.Update(spanning(target, value), target, cast(ir.BinaryOp, operator.text[:-1]), value)
 
 

@@ -61,6 +61,8 @@ class Policy:
         """Whether loops and recursion of unknown length are summarised, and not unrolled."""
         self.uninterpreted = False
         """Whether pure operations that cannot be followed become uninterpreted functions."""
+        self.platform: Term | None = None
+        """Stands for what varies between machines. Without it, the likely results are used."""
 
 
 class _ImportDate(int):
@@ -95,6 +97,7 @@ class Machine(Paths, ABC):
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None
         self.observer: Observer | None = None
+        self._assumed_at_import: dict[Assumption, None] = {}
         self.begin(Policy())
 
     def begin(self, policy: Policy) -> None:
@@ -115,8 +118,9 @@ class Machine(Paths, ABC):
         self.spoiled = t.FALSE
         """Where the run goes on with the leavings of work that raised or was stuck."""
         self.refusals: list[Diagnostic] = []
-        self.assumptions: dict[Assumption, None] = {}
+        self.assumptions = dict(self._assumed_at_import)
         """What a proof about this run assumes."""
+        self.uses_platform = False
         self.numerals: dict[Term, tuple[Value, int | None]] = {}
         """The number behind each unknown string made from one, and its places if fixed."""
 
@@ -214,6 +218,8 @@ class Machine(Paths, ABC):
 
     def assume(self, assumption: Assumption) -> None:
         self.assumptions[assumption] = None
+        if self.birth is not None:
+            self._assumed_at_import[assumption] = None
 
     def record(self, refusal: Refusal, fallback: Span) -> None:
         if not refusal.silent:

@@ -88,6 +88,10 @@ class Model(Generic[V]):
         """A label and parts that two outcomes share exactly when they are `==`, or None."""
         return None
 
+    def observed(self, value: V) -> Value:
+        """What an outcome counts it as: a NumPy scalar is the plain number that it equals."""
+        return value
+
     # State merging.
 
     def form(self, value: V) -> Hashable:
@@ -136,6 +140,18 @@ class Model(Generic[V]):
 
     def unary(self, m: Machine, name: str, value: V) -> Value:
         """`name` is `neg`, `pos`, `invert` or `abs`."""
+        self.reject(m, value)
+
+    def as_number(self, m: Machine, value: V) -> Value:
+        """The bool, int or float that `int()`, `float()` and `math` take it for."""
+        self.reject(m, value)
+
+    def as_index(self, m: Machine, value: V) -> Value:
+        """`operator.index(value)`, for what is no int."""
+        self.reject(m, value)
+
+    def rounded(self, m: Machine, value: V, digits: Value) -> Value:
+        """`round(value, digits)`, for what is no number of Python's own."""
         self.reject(m, value)
 
     # Containers. An index may be a `slice`.

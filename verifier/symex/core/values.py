@@ -351,3 +351,8 @@ def value_of(term: Term) -> Value:
 def unwrap(value: Value) -> Value:
     """A member of an enum of numbers or strings acts as its value."""
     return value.value if type(value) is EnumMember and value.cls.mixin else value
+
+
+def observed(value: Value) -> Value:
+    """The number or string that a value counts as in an outcome, or else the value itself."""
+    return model_of(value).observed(unwrap(value))

@@ -9,7 +9,15 @@ from verifier import limits
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import NUMBERS, SymbolicDecimal, Value, term_of, type_of, value_of
+from verifier.symex.core.values import (
+    NUMBERS,
+    SymbolicDecimal,
+    Value,
+    model_of,
+    term_of,
+    type_of,
+    value_of,
+)
 from verifier.symex.data import decimals, floating, uninterpreted
 from verifier.symex.data.scalars import (
     OPERATORS,
@@ -53,6 +61,8 @@ def arithmetic(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if type(a) in NUMBERS and type(b) in NUMBERS:
         return known_arithmetic(m, symbol, a, b)
     types = {type_of(a), type_of(b)}
+    if symbol == "@":
+        m.fail(TypeError)
     if symbol in _BITWISE:
         return _bitwise(m, symbol, a, b) if types <= {bool, int} else m.fail(TypeError)
     if Decimal in types:
@@ -190,6 +200,7 @@ def unary(m: Machine, name: str, number: Value) -> Value:
 
 
 def is_nan(number: Value) -> Term:
+    number = number if type(number) in NUMBERS else model_of(number).observed(number)
     if type(number) is Decimal:
         return t.boolean(number.is_nan())
     if type(number) is float:

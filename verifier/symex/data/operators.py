@@ -75,7 +75,7 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if type(b) is Uninterpreted and not own.by_value:
         reject(m, b)
     # As in CPython, a reflected operator comes before the `+=` of a list.
-    result = NotImplemented if other is own else other.binary(m, symbol, a, b)
+    result = NotImplemented if other is own or not own.complete else other.binary(m, symbol, a, b)
     if result is NotImplemented:
         result = own.in_place(m, symbol, a, b)
     return binary(m, symbol, a, b) if result is NotImplemented else result
@@ -89,6 +89,8 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if symbol in COMPARISONS:
         if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS:
             return COMPARISONS[symbol](a, b)
+        if Union in (type(a), type(b)) and any(map(_compares_itself, (a, b))):
+            return m.split_pair(a, b, partial(compare, m, symbol))
         if Union in (type(a), type(b)) and Uninterpreted in map(
             type, (*options_of(a), *options_of(b))
         ):
@@ -106,6 +108,10 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     else:
         holds = term_of(m.split(b, lambda container: contains(m, unwrap(container), a)))
     return value_of(t.not_(holds) if symbol in ("!=", "is not", "not in") else holds)
+
+
+def _compares_itself(value: Value) -> bool:
+    return any(type(model_of(x)).compare is not Model.compare for x in options_of(value))
 
 
 def contains(m: Machine, container: Value, item: Value) -> Term:

@@ -11,6 +11,7 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    NUMBERS,
     SymbolicDecimal,
     Union,
     Value,
@@ -30,6 +31,7 @@ OPERATORS: dict[str, Callable[[Value, Value], Value]] = {
     "//": operator.floordiv,
     "%": operator.mod,
     "**": operator.pow,
+    "@": operator.matmul,
     "&": operator.and_,
     "|": operator.or_,
     "^": operator.xor,
@@ -93,10 +95,15 @@ def as_index(m: Machine, value: Value) -> Value:
     def convert(option: Value) -> Value:
         option = unwrap(option)
         if type_of(option) not in (int, bool):
-            reject(m, option)
+            option = model_of(option).as_index(m, option)
         return int(option) if type(option) in (int, bool) else exact(option)
 
     return m.split(value, convert)
+
+
+def as_number(m: Machine, value: Value) -> Value:
+    """A number as it is, and any other value as `float()` and `int()` would see it."""
+    return value if type_of(value) in NUMBERS else model_of(value).as_number(m, value)
 
 
 def reject(m: Machine, *values: Value) -> Value:

@@ -11,6 +11,8 @@ from verifier.symex.language.attributes import set_attribute
 
 
 def index_of(m: Machine, node: ir.Expression, frame: Frame) -> Value:
+    if isinstance(node, ir.Display) and ir.Slice in map(type, node.items):
+        return tuple(index_of(m, item, frame) for item in node.items)
     if not isinstance(node, ir.Slice):
         return m.evaluate(node, frame)
     return slice(*(part and m.evaluate(part, frame) for part in (node.start, node.stop, node.step)))

@@ -9,6 +9,7 @@ from verifier import terms as t
 from verifier.ir.scopes import descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
+from verifier.symex.core.protocol import Model
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     Builtin,
@@ -19,6 +20,7 @@ from verifier.symex.core.values import (
     Method,
     Table,
     Value,
+    model_of,
     type_of,
     value_of,
 )
@@ -69,7 +71,8 @@ def _contents(m: Machine, value: Value) -> Value:
 
 def _types_in(m: Machine, value: Value, depth: int = 0) -> Iterator[type]:
     for option in options_of(value):
-        yield type_of(option)
+        acts_as_number = type(model_of(option)).as_number is not Model.as_number
+        yield float if acts_as_number else type_of(option)
         for row in options_of(_contents(m, option)) if depth < _DEEPEST else ():
             for item in row or ():
                 yield from _types_in(m, item, depth + 1)

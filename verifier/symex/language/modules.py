@@ -253,7 +253,8 @@ class Importer:
         )
 
     def _public_names(self, origin: Value) -> list[str]:
-        if type(origin) is External and origin.name in self._m.library.modules:
+        is_standard = type(origin) is External and origin.name in sys.stdlib_module_names
+        if is_standard and origin.name in self._m.library.modules:
             real = __import__(origin.name)
             return list(getattr(real, "__all__", None) or (n for n in vars(real) if n[0] != "_"))
         if type(origin) is External or origin.unknown_names:
