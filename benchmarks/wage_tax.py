@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import sys
 from collections import Counter
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 
 from benchmarks.measure import Table, measure, verifier
@@ -57,6 +59,50 @@ def time_checks(table: Table, folder: Path, spec: Path) -> None:
         table.row(f"Lohnsteuer2023: {question.name}", run, correct=run.exit_code == 0, seconds=5)
 
 
+def time_gaps(table: Table, program: Path, spec: Path) -> None:
+    """What childlessness does to a monthly wage tax, with all other inputs 0."""
+    names = re.findall(r'<INPUT name="(\w+)"', program.read_text(encoding="latin-1"))
+    others = ", ".join(name for name in names if name not in ("PVZ", "STKL", "LZZ", "RE4"))
+    for bound, verdict in ((700, "violated"), (1000, "proved")):
+        spec.write_text(
+            f'program "{program.as_posix()}"\nhigh PVZ in 0..1\nlow STKL in 1..6\n'
+            f"low LZZ in {{2}}\nlow RE4: int in 0..2_000_000\nlow {others} in {{0}}\n"
+            f"check c: gap of LSTLZZ at most {bound} expect {verdict}\n",
+            encoding="utf-8",
+        )
+        run = measure(verifier("check", spec))
+        table.row(
+            f"PVZ: a gap of at most {bound} cents", run, correct=run.exit_code == 0, seconds=30
+        )
+
+
+def write_employees(path: Path, program: Path, count: int) -> None:
+    """Made-up employees, in whom 13 of the inputs vary."""
+    names = re.findall(r'<INPUT name="(\w+)"', program.read_text(encoding="latin-1"))
+    rng, lines = Random(0), [",".join(names)]
+    for _ in range(count):
+        row: dict[str, object] = dict.fromkeys(names, 0)
+        row |= {name: rng.randint(0, 1) for name in ("R", "PVZ", "PVS", "KRV", "ALTER1", "PKV")}
+        row |= {"STKL": rng.randint(1, 6), "LZZ": 2, "RE4": rng.randrange(2_000_000), "f": 1}
+        row |= {"ZKF": rng.randint(0, 6) / 2, "KVZ": rng.randint(80, 200) / 100, "VJAHR": 2020}
+        row |= {
+            "AJAHR": rng.randint(2005, 2023),
+            "LZZFREIB": rng.choice((0, rng.randrange(50_000))),
+        }
+        row |= {"PKPV": rng.randrange(80_000) if row["PKV"] else 0}
+        lines.append(",".join(str(row[name]) for name in names))
+    path.write_text("\n".join(lines), encoding="utf-8")
+
+
+def time_rows(table: Table, program: Path, spec: Path) -> None:
+    write_employees(spec.with_name("employees.csv"), program, 100_000)
+    labels = FLOW_SPEC.read_text(encoding="utf-8").replace("high R", "low R")
+    labels = labels.replace("low PVS, PVZ", "high PVZ in 0..1\nlow PVS")
+    spec.write_text(f'{labels}data "employees.csv"\ncheck c: spread of LSTLZZ over data\n')
+    run = measure(verifier("check", spec, "--program", program))
+    table.row("PVZ: the spread over 100,000 rows", run, correct=run.exit_code == 0, seconds=30)
+
+
 def time_flows(table: Table, program: Path) -> None:
     options = ("--program", program, "--jobs", 2, "--format", "json")
     run = measure(verifier("flows", FLOW_SPEC, *options))
@@ -84,4 +130,6 @@ def run(table: Table, scratch: Path) -> None:
     folder = Path(os.environ["WAGE_TAX_FILES"]).resolve()
     time_checks(table, folder, scratch / "question.spec")
     time_flows(table, folder / "Lohnsteuer2023.xml")
+    time_gaps(table, folder / "Lohnsteuer2023.xml", scratch / "question.spec")
+    time_rows(table, folder / "Lohnsteuer2023.xml", scratch / "question.spec")
     time_plain_z3(table, folder / "Lohnsteuer2023.xml", scratch)

@@ -1,6 +1,6 @@
-"""Follows docs/tutorial.md, and compares what each command prints with the page.
+"""Follows the tutorial and the recipes, and compares what each command prints with the page.
 
-`python -m tests.test_tutorial` writes the real output into the page.
+`python -m tests.test_tutorial` writes the real output into the pages.
 """
 
 import re
@@ -10,8 +10,7 @@ from pathlib import Path
 
 from tests.support.commands import ROOT, verifier
 
-PATH = ROOT / "docs" / "tutorial.md"
-PAGE = PATH.read_text(encoding="utf-8")
+TUTORIAL, RECIPES = ROOT / "docs" / "tutorial.md", ROOT / "docs" / "recipes.md"
 # A block of code, and the file that the sentence before it names last, if it does.
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
@@ -47,9 +46,9 @@ def transcript_of(folder, text):
     return transcript
 
 
-def follow(folder):
+def follow(page, folder):
     """Each console block on the page, with the real one."""
-    for name, language, text in BLOCK.findall(PAGE):
+    for name, language, text in BLOCK.findall(page):
         if language == "console":
             yield text, transcript_of(folder, text)
         elif language == "diff":
@@ -58,11 +57,20 @@ def follow(folder):
             (folder / name).write_text(text, encoding="utf-8")
 
 
-def test_the_tutorial_goes_as_the_page_says(tmp_path):
-    blocks = list(follow(tmp_path))
-    assert len(blocks) == PAGE.count("```console") > 0
+def goes_as_it_says(path, folder):
+    page = path.read_text(encoding="utf-8")
+    blocks = list(follow(page, folder))
+    assert len(blocks) == page.count("```console") > 0
     for shown, real in blocks:
         assert shown == real
+
+
+def test_the_recipes_go_as_the_page_says(tmp_path):
+    goes_as_it_says(RECIPES, tmp_path)
+
+
+def test_the_tutorial_goes_as_the_page_says(tmp_path):
+    goes_as_it_says(TUTORIAL, tmp_path)
     assert 'failures="0"' in (tmp_path / "fairness.xml").read_text(encoding="utf-8")
 
 
@@ -72,8 +80,14 @@ def test_the_readme_shows_real_output():
     assert shown == transcript_of(ROOT, shown)
 
 
-if __name__ == "__main__":
+def rewrite(path):
+    page = path.read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
-        real = (f"```console\n{text}```" for _, text in follow(Path(scratch)))
-        page = re.sub(r"```console\n.*?```", lambda _: next(real), PAGE, flags=re.DOTALL)
-    PATH.write_text(page, encoding="utf-8")
+        real = (f"```console\n{text}```" for _, text in follow(page, Path(scratch)))
+        page = re.sub(r"```console\n.*?```", lambda _: next(real), page, flags=re.DOTALL)
+    path.write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    rewrite(TUTORIAL)
+    rewrite(RECIPES)

@@ -34,6 +34,7 @@ def check(
     explain: bool = False,
     smt: bool = False,
     on_progress: Callable[[int, int], None] = _quietly,
+    on_rows: Callable[[int, int], None] = _quietly,
 ) -> Report:
     """Decides the checks of spec files and folders. Bad input is in the report, not raised."""
     try:
@@ -47,7 +48,9 @@ def check(
         selection = select([os.fspath(path) for path in paths], names, shard)
     except InputError as error:
         return Report(errors=error.diagnostics)
-    return run_checks(selection, options, jobs=workers, thorough=explain, on_progress=on_progress)
+    return run_checks(
+        selection, options, jobs=workers, thorough=explain, on_progress=on_progress, on_rows=on_rows
+    )
 
 
 def flows(
@@ -78,7 +81,9 @@ def run(
     from verifier.reports.json_format import dumps, plain
 
     text = "".join(f"{dumps(plain(dict(values)))}\n" for values in inputs)
-    outcomes = []
+    outcomes: list[Outcome] = []
+    if not text:
+        return outcomes
     lines = SourceFile("<inputs>", text)
     for item in run_file(spec, lines, timeout=timeout, program=program, python=python):
         if isinstance(item, Diagnostic):

@@ -21,6 +21,9 @@ TIGHT_GAP = 0.7
 LOOSE_GAP = 0.35
 HILL_CLIMBING = 0.02
 
+# Data.
+REAL_PAIR = 0.6
+
 # Flow maps.
 NO_EXCEPTIONS = 0.1
 SURVEY = 0.5

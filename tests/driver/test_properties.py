@@ -7,15 +7,19 @@ from random import Random
 
 import pytest
 
-from tests.support.audits import random_audit, truth_of
+from tests.support.audits import random_audit, truth_of, with_rows
 from tests.support.second_solver import cvc5_says
 from tests.support.verdicts import check, errors, underlined
 
 
-def agree_with_brute_force(folder, kind, seeds):
+def agree_with_brute_force(folder, kind, seeds, over_data):
     verdicts = Counter()
     for seed in seeds:
-        audit = random_audit(Random(seed), kind)
+        rng = Random(seed)
+        audit = random_audit(rng, kind)
+        if over_data:
+            audit, table = with_rows(rng, audit)
+            (folder / "rows.csv").write_text(table)
         result, (verdict, figures) = check(folder, audit.program, audit.spec), truth_of(audit)
         assert result.verdict == verdict, (seed, audit.program, audit.spec, result.reason)
         if "gap" in figures:
@@ -30,17 +34,19 @@ def agree_with_brute_force(folder, kind, seeds):
 KINDS = ["noninterference", "gap", "relation", "parity", "spread"]
 
 
+@pytest.mark.parametrize("over_data", [False, True], ids=["domains", "rows"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_random_checks_agree_with_brute_force(tmp_path, kind):
-    verdicts = agree_with_brute_force(tmp_path, kind, range(25))
+def test_random_checks_agree_with_brute_force(tmp_path, kind, over_data):
+    verdicts = agree_with_brute_force(tmp_path, kind, range(25), over_data)
     assert verdicts["proved"] + verdicts["measured"] >= 3
     assert verdicts["violated"] >= 3 or kind == "spread"
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("over_data", [False, True], ids=["domains", "rows"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_many_more_random_checks_agree(tmp_path, kind):
-    assert agree_with_brute_force(tmp_path, kind, range(25, 250)).total() == 225
+def test_many_more_random_checks_agree(tmp_path, kind, over_data):
+    assert agree_with_brute_force(tmp_path, kind, range(25, 250), over_data).total() == 225
 
 
 KIDNEY = """

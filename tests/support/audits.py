@@ -48,6 +48,7 @@ class Audit(NamedTuple):
     when: str = ""
     at_most: Fraction | None = None
     at_least: Fraction | None = None
+    rows: tuple[dict[str, int], ...] = ()
 
     @property
     def spec(self):
@@ -58,11 +59,13 @@ class Audit(NamedTuple):
             "unless": self.unless,
             "within": self.within,
             "when": self.when,
+            "over": self.rows and "data",
             "at most": self.at_most is not None and str(self.at_most),
             "at least": self.at_least is not None and str(self.at_least),
         }
         written = " ".join(f"{word} {text}" for word, text in clauses.items() if text)
-        return f"{LABELS}let z = g + u\ncheck c: {self.kind} {self.relation} {written}\n"
+        data = 'data "rows.csv"\n' * bool(self.rows)
+        return f"{data}{LABELS}let z = g + u\ncheck c: {self.kind} {self.relation} {written}\n"
 
 
 def random_audit(rng, kind):
@@ -91,6 +94,13 @@ def random_audit(rng, kind):
     return audit._replace(relation=relation, when=maybe(WHENS, 0.5) if kind != "spread" else "")
 
 
+def with_rows(rng, audit):
+    """The check over a few random rows, and the text of their file."""
+    rows = [{name: rng.choice(values) for name, values in DOMAINS.items()} for _ in range(12)]
+    lines = [DOMAINS, *(map(str, row.values()) for row in rows)]
+    return audit._replace(rows=tuple(rows)), "".join(f"{','.join(cells)}\n" for cells in lines)
+
+
 def _people(audit):
     """For each assignment of what the runs share, the run of each group that is not exempt."""
     scope = {}
@@ -98,9 +108,12 @@ def _people(audit):
     high = [name for name in ("g", "k") if name in (audit.varying or "gk")]
     low = [name for name in DOMAINS if name not in high]
     factual = DOMAINS["g"] if audit.holding and "g" in high else [None]
-    for *shared, actual in product(*(DOMAINS[name] for name in low), factual):
-        runs = []
-        for group in product(*(DOMAINS[name] for name in high)):
+    people = [(*(r[n] for n in low), factual[-1] and r["g"]) for r in audit.rows]
+    for row, (*shared, actual) in enumerate(people or product(*(DOMAINS[n] for n in low), factual)):
+        runs, groups = [], product(*(DOMAINS[name] for name in high))
+        if audit.rows and audit.kind == "parity":
+            groups = [tuple(audit.rows[row][name] for name in high)]
+        for group in groups:
             names = dict(zip((*low, *high), (*shared, *group), strict=True))
             names["z"] = (names["g"] if actual is None else actual) + names["u"]
             run = SimpleNamespace(**names, group=group, raises=False, seen="raises")

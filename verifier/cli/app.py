@@ -122,7 +122,7 @@ def flows(
 @app.command()
 def run(
     spec: Spec,
-    inputs: Annotated[str, _flag("--inputs", "FILE", "JSON lines; - is standard input.")],
+    inputs: Annotated[str, _flag("--inputs", "FILE", "JSON Lines or CSV; - is standard input.")],
     output: Output = None,
     timeout: Timeout = "60",
     program: Program = None,

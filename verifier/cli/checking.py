@@ -70,12 +70,13 @@ def _require_destinations(request: Request) -> None:
 
 def _check(request: Request, format: Format) -> Report:
     with terminal.progress("checks") as update:
+        rows: list[tuple[int, int]] = []
 
         def while_waiting(done: int, total: int) -> None:
             if format == "text":
                 # rich loads here, on the parent's core, while a worker solves on another.
                 importlib.import_module("verifier.reports.text.checks")
-            update(done, total)
+            update(done, total, *rows[-1:])
 
         return api.check(
             *request.paths,
@@ -88,6 +89,7 @@ def _check(request: Request, format: Format) -> Report:
             explain=request.explained or format == "html",
             smt=request.emit_smt is not None,
             on_progress=while_waiting,
+            on_rows=lambda done, total: rows.append((done, total)),
         )
 
 

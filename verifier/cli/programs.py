@@ -7,7 +7,7 @@ from verifier.cli import flags, terminal
 from verifier.reports import destinations
 from verifier.reports.json_format import run_line
 from verifier.syntax import Diagnostic, SourceFile
-from verifier.syntax.reading import decode_text, read_text
+from verifier.syntax.tables import decode_table_text, read_table_text
 
 
 def run_command(
@@ -46,5 +46,5 @@ def init_command(program: str, entry: str | None, python: str | None) -> int:
 
 def _read_inputs(path: str) -> SourceFile:
     if path != "-":
-        return read_text(path)
-    return decode_text("<stdin>", sys.stdin.buffer.read())
+        return read_table_text(path)
+    return decode_table_text("<stdin>", sys.stdin.buffer.read())

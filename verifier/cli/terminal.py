@@ -65,23 +65,23 @@ def collecting(errors: list[Diagnostic]) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def progress(noun: str) -> Iterator[Callable[[int, int], None]]:
+def progress(noun: str) -> Iterator[Callable[..., None]]:
     """Shows a progress bar on standard error, if that is a terminal and the work takes long."""
     started = time.monotonic()
     with contextlib.ExitStack() as cleanup:
-        draw: Callable[[int, int], None] | None = None
+        draw: Callable[[int, int, str], None] | None = None
 
-        def update(done: int, total: int) -> None:
+        def update(done: int, total: int, rows: tuple[int, int] | None = None) -> None:
             nonlocal draw
             if _is_terminal(sys.stderr) and time.monotonic() > started + _PROGRESS_DELAY_SECONDS:
-                draw = draw or cleanup.enter_context(_bar(noun))
-                draw(done, total)
+                draw = draw or cleanup.enter_context(_bar())
+                draw(done, total, f"{noun}, row {rows[0]:,} of {rows[1]:,}" if rows else noun)
 
         yield update
 
 
 @contextlib.contextmanager
-def _bar(noun: str) -> Iterator[Callable[[int, int], None]]:
+def _bar() -> Iterator[Callable[[int, int, str], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
@@ -89,7 +89,7 @@ def _bar(noun: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(
         BarColumn(),
         MofNCompleteColumn(),
-        noun,
+        "{task.description}",
         TimeElapsedColumn(),
         console=Console(stderr=True, color_system="standard" if _wants_colour() else None),
         auto_refresh=False,
@@ -97,8 +97,10 @@ def _bar(noun: str) -> Iterator[Callable[[int, int], None]]:
         redirect_stdout=False,
         redirect_stderr=False,
     ) as bar:
-        task = bar.add_task(noun)
-        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
+        task = bar.add_task("")
+        yield lambda done, total, text: bar.update(
+            task, description=text, completed=done, total=total, refresh=True
+        )
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 
 from verifier import terms as t
@@ -30,6 +31,23 @@ class RateColumns:
             outcome += (t.and_(run.returns, t.eq(run.amounts[0].value, t.integer(1))),)
         self._width = len(outcome)
         self.terms = (*outcome, *run.within)
+
+    def split(self, values: Values) -> Values:
+        """The outcome, whether it is True, and the class."""
+        return (
+            values[: self._width],
+            self._is_condition and values[self._width - 1],
+            self.class_of(values),
+        )
+
+    def for_rows(self) -> "RateColumns":
+        """The same comparison for values that `split` has grouped."""
+        other = copy(self)
+        other._width, other._is_condition = (
+            2,
+            self._is_condition or self._check.at_least is not None,
+        )
+        return other
 
     def class_of(self, values: Values) -> Values:
         return values[self._width :]

@@ -48,18 +48,27 @@ def run_check(
             raise InputError.at(
                 label.span, "no input is high: more specific lines make each of its parts low"
             )
-        if check.kind == "gap":
-            from verifier.driver.gap import check_gap
+        if spec.data is None:
+            return _decide(ctx)
+        from verifier.driver.data.checks import check_over_data, with_real_pair
 
-            return check_gap(ctx)
-        if check.kind in PAIR_KINDS:
-            return check_relation(ctx, relation_of(ctx.replayer))
-        from verifier.driver.measures.counted import check_measure
-        from verifier.driver.measures.parity import check_parity
-        from verifier.driver.measures.spread import check_spread
-
-        return check_measure(ctx, check_spread if check.kind == "spread" else check_parity)
+        return check_over_data(ctx) if check.over_data else with_real_pair(ctx, _decide(ctx))
     except Exhausted as exhausted:
         return undecided(spec, check, str(exhausted))
     except RecursionError:
         return undecided(spec, check, "the program or one of its values is nested too deeply")
+
+
+def _decide(ctx: CheckContext) -> CheckResult:
+    check = ctx.check
+    if check.kind == "gap":
+        from verifier.driver.gap import check_gap
+
+        return check_gap(ctx)
+    if check.kind in PAIR_KINDS:
+        return check_relation(ctx, relation_of(ctx.replayer))
+    from verifier.driver.measures.counted import check_measure
+    from verifier.driver.measures.parity import check_parity
+    from verifier.driver.measures.spread import check_spread
+
+    return check_measure(ctx, check_spread if check.kind == "spread" else check_parity)

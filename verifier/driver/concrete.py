@@ -1,14 +1,18 @@
-"""Runs the program on inputs from a file of JSON lines."""
+"""Runs the program on inputs from a file of JSON Lines or CSV."""
 
 import json
+import os
+import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 from verifier import ir, limits
+from verifier.driver.data.columns import Columns
 from verifier.driver.options import Options
 from verifier.harness.binding import Harness
 from verifier.harness.inputs import Input, Values, path_text
@@ -20,36 +24,124 @@ from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import EnumMember, Value
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_mean
+from verifier.syntax.cells import BadCell
+from verifier.syntax.tables import parse_table
 
 _NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
 
 
-class _BadLine(Exception):
+class BadInput(Exception):
     """Its arguments are a message and a hint."""
 
 
+class _Missing(BadInput):
+    pass
+
+
 def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
+    """An outcome or an error for each case, until there are too many errors."""
     harness = Harness(spec, options.program, python=options.python)
     harness.spec = spec._replace(assumptions=())
-    check = Check("run", "noninterference", spec.program.span, "")
-    for number, line in enumerate(inputs.lines, start=1):
-        if not line.strip():
-            continue
-        span = Span(inputs, number, 1, number, len(line) + 1)
+    check, errors = Check("run", "noninterference", spec.program.span, ""), 0
+    for number, values in _cases(harness, inputs):
+        span = Span(inputs, number, 1, number, len(inputs.line(number)) + 1)
+        if errors == limits.LISTED_ERRORS:
+            yield Diagnostic.at(span, f"after {errors} errors, the rest of the file is not run")
+            return
+        item = _outcome(harness, check, values, span, options.timeout)
+        errors += isinstance(item, Diagnostic)
+        yield item
+
+
+def _outcome(
+    harness: Harness, check: Check, values: Callable[[], Values], span: Span, seconds: float
+) -> Outcome | Diagnostic:
+    policy = Policy()
+    policy.deadline = time.monotonic() + seconds
+    try:
+        run = run_concretely(harness, check, values(), {}, policy, compare=False)
+    except (BadInput, Exhausted) as problem:
+        return Diagnostic.at(span, *problem.args)
+    except InputError as error:
+        return error.diagnostics[0]
+    if run.faults or not run.admitted:
+        return Diagnostic.at(span, "a `let` or an input's class raises on these inputs")
+    return run.outcome
+
+
+def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Callable[[], Values]]]:
+    """The line of each case in JSON Lines or CSV, with a function that reads its values."""
+    start, suffix = inputs.text.lstrip()[:1], os.path.splitext(inputs.path)[1].lower()
+    names = [each.name for each in harness.inputs]
+    if not start:
+        hint = "Give one JSON object a line, or a CSV table with the inputs' names in its header."
+        raise InputError(Diagnostic(inputs.path, 0, 0, "The file is empty.", hint))
+    if re.fullmatch(r"\s*\[\s*(\{.*\}\s*)?\]\s*", inputs.text, re.DOTALL):
+        hint = "Put each object on a line of its own, without the brackets and commas between."
+        raise InputError(Diagnostic(inputs.path, 0, 0, "This is one JSON array.", hint))
+    if start != "{" and suffix not in (".json", ".jsonl", ".ndjson"):
+        columns = Columns(parse_table(inputs, names), harness.inputs)
+        if columns.positions or suffix in (".csv", ".tsv"):
+            return _rows(harness, columns)
+    lines = enumerate(inputs.lines, start=1)
+    return ((number, partial(_values, harness, line)) for number, line in lines if line.strip())
+
+
+def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Callable[[], Values]]]:
+    table, inputs = columns.table, {each.name: each for each in harness.inputs}
+    if missing := missing_columns(harness, harness.inputs, columns):
+        raise InputError(missing)
+    if fixed := [name for name in harness.fixed if name in table.header]:
+        message = f"`{fixed[0]}` is not an input"
+        raise InputError(table.error(table.header_line, message, "Label it in the spec."))
+    readers = {name: cache(columns.reader(name)) for name in columns.positions}
+
+    def raw(row: int, name: str) -> Any:
+        position = columns.positions[name]
         try:
-            policy = Policy()
-            policy.deadline = time.monotonic() + options.timeout
-            run = run_concretely(harness, check, _values(harness, line), {}, policy, compare=False)
-        except (_BadLine, Exhausted) as problem:
-            yield Diagnostic.at(span, *problem.args)
-        except InputError as error:
-            yield error.diagnostics[0]
-        else:
-            yield (
-                Diagnostic.at(span, "a `let` or an input's class raises on these inputs")
-                if run.faults or not run.admitted
-                else run.outcome
-            )
+            for reading in readers[name](table.rows[row][position]):
+                with suppress(BadInput):
+                    value_from(harness, inputs[name], {name: reading})
+                    return reading
+            cell = table.rows[row][position].strip()
+            raise BadCell(f"`{cell}` is not a value of `{name}`" if cell else "the cell is empty")
+        except BadCell as problem:
+            raise InputError(table.cell_error(row, position, *problem.args)) from None
+
+    def values(row: int) -> Values:
+        return _all_values(harness, {name: raw(row, name) for name in readers})
+
+    return ((line, partial(values, row)) for row, line in enumerate(table.lines))
+
+
+def missing_columns(
+    harness: Harness, inputs: Iterable[Input], columns: Columns
+) -> Diagnostic | None:
+    table, given = columns.table, dict.fromkeys(columns.positions, True)
+    if not (names := _missing(harness, inputs, given)):
+        return None
+    message = f"The table has no column for {', '.join(f'`{name}`' for name in names)}."
+    hint = did_you_mean(names[0], table.header, f"Its columns are {', '.join(table.header[:40])}.")
+    return table.error(table.header_line, message, hint)
+
+
+def _missing(harness: Harness, inputs: Iterable[Input], given: dict[str, Any]) -> list[str]:
+    names = []
+    for each in (each for each in inputs if each.name not in given):
+        try:
+            value_from(harness, each, given)
+        except _Missing:
+            names.append(each.name)
+    return names
+
+
+def _all_values(harness: Harness, given: dict[str, Any]) -> Values:
+    if names := _missing(harness, harness.inputs, given):
+        listed = ", ".join(f"`{name}`" for name in names)
+        raise BadInput(
+            f"the inputs {listed} are missing" if names[1:] else f"the input {listed} is missing"
+        )
+    return {each.name: value_from(harness, each, given) for each in harness.inputs}
 
 
 def _flatten(value: Any, path: InputPath, into: dict[str, Any]) -> None:
@@ -64,9 +156,9 @@ def _values(harness: Harness, line: str) -> Values:
     try:
         document = json.loads(line, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
-        raise _BadLine(f"this line is not JSON: {getattr(error, 'msg', error)}") from None
+        raise BadInput(f"this line is not JSON: {getattr(error, 'msg', error)}") from None
     if not isinstance(document, dict):
-        raise _BadLine("this line is not a JSON object", 'Write it as {"name": value, ...}.')
+        raise BadInput("this line is not a JSON object", 'Write it as {"name": value, ...}.')
     if isinstance(document.get("inputs"), dict) and "inputs" not in harness.builders:
         document = document["inputs"]
     given: dict[str, Any] = {}
@@ -77,11 +169,12 @@ def _values(harness: Harness, line: str) -> Values:
         if f"{name}.".startswith(unread):
             continue
         hint = "Label it in the spec." if name in harness.fixed else did_you_mean(name, names)
-        raise _BadLine(f"`{name}` is not an input", hint)
-    return {each.name: _value(harness, each, given) for each in harness.inputs}
+        raise BadInput(f"`{name}` is not an input", hint)
+    return _all_values(harness, given)
 
 
-def _value(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
+def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
+    """An input's value, from what JSON gives for each name."""
     if wanted.name in given:
         if given[wanted.name] is None and _lists_none(wanted):
             return None
@@ -90,7 +183,7 @@ def _value(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
         except (ArithmeticError, TypeError, ValueError):
             name = spelled(wanted.type)
             expected = f"of type `{name}`" if name else "one that the program declares"
-            raise _BadLine(f"the value of `{wanted.name}` is not {expected}") from None
+            raise BadInput(f"the value of `{wanted.name}` is not {expected}") from None
     if _has_parts(wanted.name, given):
         return True
     owners = [path_text(wanted.path[:n]) for n in range(1, len(wanted.path))]
@@ -98,7 +191,7 @@ def _value(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
         return None
     if wanted.name in harness.defaults:
         return harness.defaults[wanted.name]
-    raise _BadLine(f"the input `{wanted.name}` is missing")
+    raise _Missing(f"the input `{wanted.name}` is missing")
 
 
 def _has_parts(name: str, given: dict[str, Any]) -> bool:

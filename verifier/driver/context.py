@@ -1,7 +1,7 @@
 """One check of one spec: its harness, its clock, and the usual way to discharge obligations."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from verifier.kernel.obligations import Decision, Obligation, Role
 from verifier.kernel.replay import Replayer
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import Judgement
-from verifier.results.checks import CheckResult, Counterexample
+from verifier.results.checks import CheckResult, Counterexample, Location
 from verifier.search.random_testing import decide
 from verifier.search.shrinking import shrink
 from verifier.spec.model import Check, Spec
@@ -50,6 +50,8 @@ class CheckContext:
         self.primed = primed_copies(self.harness)
         self.replayer = Replayer(self.harness, check, self._replay_policy)
         self.witnesses: list[Witness] = []
+        self.on_rows: Callable[[int, int], None] = lambda done, total: None
+        """Is told how many rows of the data are done, of how many."""
         self._shrinks = True
         self._replay_steps = limits.CONCRETE_STEPS
         self._decided: dict[tuple[Role, Term, Term], Decision] = {}
@@ -120,11 +122,16 @@ class CheckContext:
         return small if obligation.confirm(small) else dict(witness)
 
     def counterexample(
-        self, pairs: SelfComposition, obligation: Obligation, witness: Assignment
+        self,
+        pairs: SelfComposition,
+        obligation: Obligation,
+        witness: Assignment,
+        row: Location | None = None,
     ) -> Counterexample:
         """Shrinks a confirmed witness, and keeps it so that the pair can be explained."""
         small = self.shrunk(obligation, witness)
-        self.witnesses.append(Witness(self.replayer.counterexample(pairs, small), pairs.run, small))
+        pair = replace(self.replayer.counterexample(pairs, small), row=row)
+        self.witnesses.append(Witness(pair, pairs.run, small))
         return self.witnesses[-1].pair
 
     def result(

@@ -10,7 +10,7 @@ from verifier import terms as t
 from verifier.driver.context import CheckContext
 from verifier.driver.two_runs import check_relation, shallow_run
 from verifier.kernel.properties import violation
-from verifier.kernel.relations import Gap, gap_between
+from verifier.kernel.relations import Gap, distance, gap_between
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import GAP_TOLERANCE, judge_largest_gap
 from verifier.provers.values import magnitude
@@ -95,7 +95,7 @@ class _GapSearch:
         """Looks for some upper bound, where a tight one could not be proved."""
         base = max(undecided, _SMALLEST_BOUND)
         bounds = [_shortened(base * factor) for factor in _LOOSENINGS]
-        if (most := self._objective().high) is not None and most < 10**100:
+        if (most := distance(self._pairs).high) is not None and most < 10**100:
             bounds = [*(bound for bound in bounds if bound < most), Fraction(most)]
         for bound in bounds:
             if self._high is None or bound < self._high:
@@ -103,19 +103,12 @@ class _GapSearch:
                 if result.counterexample:
                     self._raise_low(self._ctx.witnesses[-1].assignment)
 
-    def _objective(self) -> Term:
-        largest = t.constant(t.REAL, 0)
-        for _, value in self.shallow.run.amounts:
-            gap = t.absolute(t.as_real(t.subtract(value, self._pairs.second(value))))
-            largest = t.ite(t.le(largest, gap), gap, largest)
-        return largest
-
     def _raise_low(self, witness: Assignment) -> None:
         run, deadline = self._pairs.run, self._ctx.share_of_time(budgets.HILL_CLIMBING)
         goal = self._pairs.goal(
             self._pairs.both(t.all_of((run.returns, *(x.finite for x in run.amounts))))
         )
-        for candidate in (witness, climb(goal, self._objective(), witness, deadline)):
+        for candidate in (witness, climb(goal, distance(self._pairs), witness, deadline)):
             if (gap := self.gap_at(candidate)) and gap > self._low:
                 self._low, self._witness = gap, dict(candidate)
 

@@ -47,6 +47,7 @@ def violation(relation: Relation, pairs: SelfComposition, replayer: Replayer) ->
         try:
             return not relation.holds(first, second)
         except Exhausted:
+            replayer.unfinished += 1
             return False
 
     return Obligation(Role.VIOLATION, violation_goal(relation, pairs), confirm, messages.undecided)

@@ -82,6 +82,15 @@ def relation_of(replayer: Replayer) -> Relation:
     return Stated(replayer) if check.relation else Equality()
 
 
+def distance(pairs: SelfComposition) -> Term:
+    """The largest distance between two runs' observed values, among those that are finite."""
+    largest = t.constant(t.REAL, 0)
+    for finite, value in pairs.run.amounts:
+        gap = t.absolute(t.as_real(t.subtract(value, pairs.second(value))))
+        largest = t.ite(t.and_(pairs.both(finite), t.le(largest, gap)), gap, largest)
+    return largest
+
+
 def gap_between(first: ConcreteRun, second: ConcreteRun) -> Fraction | None:
     """The largest distance between two runs' observed numbers, or None if it is not finite."""
     if first.exception != second.exception:

@@ -19,6 +19,8 @@ class Replayer:
     def __init__(self, harness: Harness, check: Check, policy: Callable[[], Policy]) -> None:
         self.harness, self.check, self._policy = harness, check, policy
         self._ended: dict[str, ConcreteRun] = {}
+        self.unfinished = 0
+        """How often an expression about a pair could not be followed to its end."""
         self._exhausted: set[tuple[str, int]] = set()
 
     def one(self, run: SymbolicRun, assignment: Assignment) -> ConcreteRun | None:
@@ -67,6 +69,7 @@ class Replayer:
                 if returned or not reads_outputs
             )
         except Exhausted:
+            self.unfinished += 1
             return False
 
     def values(self, inputs: Iterable[Input], assignment: Assignment) -> dict[str, object]:

@@ -45,6 +45,7 @@ def pair_sentence(pair: Counterexample) -> str:
     first = ", ".join(f"{row.name} = {row.first}" for row in differing)
     second = ", ".join(f"{row.name} = {row.second}" for row in differing)
     shared = f" Both have {assignments(pair.u)}." if pair.u else ""
+    shared += f" That is row {pair.row.line} of {pair.row.file}." if pair.row else ""
     return f"{assignments(pair.g1)} gives {first}; {assignments(pair.g2)} gives {second}.{shared}"
 
 

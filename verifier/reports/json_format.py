@@ -12,6 +12,7 @@ from verifier.reports import wording
 from verifier.results.checks import (
     CheckResult,
     Counterexample,
+    DataRows,
     Explanation,
     Flow,
     FlowMap,
@@ -130,6 +131,7 @@ def _check(check: CheckResult) -> Json:
         at_most=plain(check.at_most),
         at_least=plain(check.at_least),
         gap=check.gap and _present(low=_exact(check.gap.low), high=_exact(check.gap.high)),
+        data=check.data and _data(check.data),
         difference=plain(check.difference),
         ratio=plain(check.ratio),
         spread=plain(check.spread),
@@ -138,6 +140,17 @@ def _check(check: CheckResult) -> Json:
         estimate=check.estimate and check.estimate._asdict(),
         rates=list(map(_rate, check.rates, _classes(check))) or None,
         **_target(check.target),
+    )
+
+
+def _data(data: DataRows) -> Json:
+    groups = [{"group": plain(g), "affected": hits, "rows": n} for g, hits, n in data.by_group]
+    return _present(
+        file=data.file,
+        rows=data.counted,
+        excluded=data.excluded,
+        affected=data.affected,
+        by_group=groups or None,
     )
 
 
@@ -181,6 +194,7 @@ def _counterexample(pair: Counterexample) -> Json:
         derived1=plain(pair.derived1) or None,
         derived2=plain(pair.derived2) or None,
         factual=plain(pair.factual),
+        row=pair.row and {"file": pair.row.file, "line": pair.row.line},
         explanation=pair.explanation and _explanation(pair.explanation),
     )
 

@@ -1,12 +1,21 @@
 """Every sentence about what a verdict means. All formats take them from here."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Literal
 
-from verifier.results.checks import CheckResult, FlowMap, GapBounds, Location, Report, Step, Verdict
+from verifier.results.checks import (
+    CheckResult,
+    DataRows,
+    FlowMap,
+    GapBounds,
+    Location,
+    Report,
+    Step,
+    Verdict,
+)
 from verifier.results.display import decimal_text, fraction_text, show
 from verifier.syntax import Diagnostic
 
@@ -17,6 +26,7 @@ _METHODS = {
     "simplification": "following which values depend on which",
     "enumeration": "trying every case",
     "search": "trying likely cases",
+    "rows": "trying each row of the data",
     "branch and bound": "bounding the outcomes on ever smaller ranges",
     "abstraction": "solving a simplified form",
     "sweeping": "matching the two runs step by step",
@@ -77,6 +87,8 @@ def meaning(check: CheckResult) -> str:
 
 def implies(check: CheckResult) -> str | None:
     """What follows from a proof, beyond its own statement."""
+    if check.data:
+        return None
     if check.kind == "gap" and check.gap and check.gap.high is not None:
         if check.within or check.holding or check.when or check.unless or check.shared_high:
             return None
@@ -105,6 +117,11 @@ def does_not_imply(check: CheckResult) -> str | None:
     """A warning against the wrong conclusion that a reader is most likely to draw."""
     if check.verdict in ("unknown", "vacuous"):
         return None
+    if check.data:
+        observed = " Observed rates do not show why they differ or agree." * (
+            check.kind == "parity"
+        )
+        return f"This is about these rows alone, and says nothing about other people.{observed}"
     if check.kind == "gap" and check.verdict != "violated":
         return (
             "The gap is the worst case over all admitted inputs. It does not show how many people "
@@ -150,7 +167,7 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
         rows.append(("gap", f"{amount(check.gap.low)} between the two cases below"))
     if (
         check.difference is not None
-        and (check.at_most, check.at_least, check.within) != (None,) * 3
+        and (check.at_most, check.at_least, check.within, check.data) != (None,) * 4
     ):
         rows.append(("difference", f"{probability(check.difference)} at most between two groups"))
         if check.ratio is not None:
@@ -162,6 +179,8 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
         rows.append(("vulnerability", f"{probability(check.vulnerability)}, {gloss}"))
     if check.count is not None:
         rows.append(("count", f"{show(check.count)} combinations of other inputs and an outcome"))
+    if check.data:
+        rows += _data_figures(check.data)
     if estimate := check.estimate:
         text = (
             f"about {estimate.value:.4g}, between {estimate.low:.4g} and {estimate.high:.4g} with "
@@ -169,6 +188,29 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
         )
         rows.append(("estimate", text))
     return rows
+
+
+def _data_figures(data: DataRows) -> Iterator[tuple[str, str]]:
+    if data.affected is not None:
+        yield "affected", f"{len(data.affected)} of {data.counted}{_some_rows(data.affected)}"
+    for group, affected, size in data.by_group[:_NAMES_LISTED] if data.affected else ():
+        yield (
+            f"  {', '.join(f'{k} = {show(v)}' for k, v in group.items())}",
+            f"{affected} of {size}",
+        )
+    if data.excluded:
+        rows = plural(len(data.excluded), "row")
+        yield "left out", f"{rows} that the spec's assumptions exclude{_some_rows(data.excluded)}"
+
+
+def _some_rows(lines: Sequence[int]) -> str:
+    more = len(lines) - _NAMES_LISTED
+    listed = ", ".join(map(str, lines[:_NAMES_LISTED])) + (f" and {more} more" if more > 0 else "")
+    return f" (row{'s' * (len(lines) > 1)} {listed})" if lines else ""
+
+
+def real_person(row: Location) -> str:
+    return f"The other inputs are those of row {row.line} of {row.file}."
 
 
 def pair_title(check: CheckResult) -> str:
@@ -332,7 +374,11 @@ def _observed(check: CheckResult) -> str:
 
 
 def _scope(check: CheckResult) -> str:
-    clauses = []
+    clauses = (
+        [f"among the {plural(check.data.counted, 'row')} of {check.data.file}"]
+        if check.data
+        else []
+    )
     if check.holding:
         clauses.append(f"with {_listed(check.holding)} held as it is for the factual group")
     if check.unless and check.kind == "parity":

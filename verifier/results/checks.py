@@ -64,12 +64,27 @@ class Counterexample:
     derived2: Inputs = field(default_factory=dict)
     factual: Inputs | None = None
     explanation: Explanation | None = None
+    row: Location | None = None
+    """The row of the spec's data that the low inputs come from."""
 
 
 class Rate(NamedTuple):
     group: Inputs
     outcome: Outcome
     probability: Fraction
+
+
+class DataRows(NamedTuple):
+    """What a check over data found. Rows go by their lines in the file."""
+
+    file: str
+    counted: int
+    excluded: tuple[int, ...]
+    """The rows that the spec's assumptions admit in no group."""
+    affected: tuple[int, ...] | None
+    """The rows for which some two groups break the check; None for parity."""
+    by_group: tuple[tuple[Inputs, int, int], ...]
+    """Each group that occurs in the rows, with how many of its rows are affected, of how many."""
 
 
 class GapBounds(NamedTuple):
@@ -155,6 +170,7 @@ class CheckResult:
     shared_high: tuple[str, ...] = ()
     """The high inputs that `varying` leaves the same in both runs."""
     at_least: Fraction | None = None
+    data: DataRows | None = None
     gap: GapBounds | None = None
     rate_classes: tuple[object, ...] = ()
     """With `within`, the class in which each of the `rates` holds."""

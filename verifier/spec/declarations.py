@@ -25,7 +25,7 @@ from verifier.spec.numbers import whole_value_of
 from verifier.syntax import InputError
 from verifier.syntax.parsing import Token, spanning
 
-Declaring = Literal["program", "entry", "trust", "low *"]
+Declaring = Literal["program", "data", "entry", "trust", "low *"]
 
 
 class Declared(NamedTuple):
@@ -43,6 +43,10 @@ def program(_word: Token, quoted: Token) -> Declared:
     relative = text[0] + text[1:].replace("\\\\", "/")
     joined = os.path.join(os.path.dirname(quoted.span.source.path), relative.replace("\\", "/"))
     return Declared("program", Named(_tidied(joined), quoted.span))
+
+
+def data(word: Token, quoted: Token) -> Declared:
+    return Declared("data", program(word, quoted).named)
 
 
 def _tidied(path: str) -> str:

@@ -11,6 +11,7 @@ _EXAMPLES = {
     "entry": "entry decide",
     "high": 'high gender: str in {"f", "m", "x"}',
     "low": "low income, debt: int in 0..100_000",
+    "data": 'data "people.csv"',
     "assume": "assume debt <= income",
     "trust": "trust decorator audited",
     "let": "let zip_code = group // 2 + noise",
@@ -75,8 +76,8 @@ def _not_a_statement(token: Token) -> InputError:
 def _advice(error: Unexpected, before: Sequence[Token]) -> str:
     token, previous, word = error.token, before[-1], before[0].text
     texts = [each.text for each in before]
-    if word == "program" and len(before) == 1:
-        return 'Put the path in quotes, as in `program "policy.py"`.'
+    if word in ("program", "data") and len(before) == 1:
+        return f"Put the path in quotes, as in `{_EXAMPLES[word]}`."
     if previous.text == "*" and len(before) == 2:
         return "`low *` stands alone. To give an input a type or a domain, name it."
     if word == "check" and "%" in texts[-2:] and {"most", "least"} & set(texts):

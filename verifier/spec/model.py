@@ -122,3 +122,5 @@ class Spec(NamedTuple):
     trusted_decorators: tuple[Named, ...]
     lets: tuple[Let, ...]
     checks: tuple[Check, ...]
+    data: Named | None = None
+    """The path of the table of real cases, joined to the spec's folder."""

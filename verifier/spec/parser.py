@@ -35,6 +35,7 @@ def parse_spec(source: SourceFile) -> Spec:
         trusted_decorators=statements.named("trust"),
         lets=statements.of_type(Let),
         checks=statements.of_type(Check),
+        data=next(iter(statements.named("data")), None),
     )
 
 
@@ -76,6 +77,10 @@ def _missing(statements: _Statements) -> Iterator[Diagnostic]:
     elif programs[0].name.lower().endswith(".py") and not entries and statements.all_read("entry"):
         hint = "Name the function to check, as in `entry decide`."
         yield Diagnostic.at(programs[0].span, "No entry is named for this program.", hint)
+    if not statements.named("data") and statements.all_read("data"):
+        for check in (check for check in statements.of_type(Check) if check.over_data):
+            hint = 'Add a line such as `data "people.csv"`.'
+            yield Diagnostic.at(check.span, "This check is `over data`, and none is named.", hint)
     if statements.all_read("let"):
         yield from _unknown_holdings(statements.of_type(Check), statements.of_type(Let))
 
@@ -91,7 +96,7 @@ def _unknown_holdings(checks: Sequence[Check], lets: Sequence[Let]) -> Iterator[
 
 def _conflicts(statements: _Statements) -> Iterator[Diagnostic]:
     labels, lets = statements.of_type(Label), statements.of_type(Let)
-    only_once: tuple[Declaring, ...] = ("program", "entry", "low *")
+    only_once: tuple[Declaring, ...] = ("program", "data", "entry", "low *")
     for word in only_once:
         for span, line in _repeats((word, each.span) for each in statements.named(word)):
             yield Diagnostic.at(span, f"Line {line} already has `{word}`.", "Keep one of them.")

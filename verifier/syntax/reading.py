@@ -20,20 +20,20 @@ _MARKS = (
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 
-def read_bytes(path: str) -> bytes:
+def read_bytes(path: str, limit: int = limits.FILE_BYTES) -> bytes:
     if os.path.isdir(path):
         raise _refusal(path, "This is a folder, not a file.")
     try:
         with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except (FileNotFoundError, NotADirectoryError):
         raise _refusal(path, "There is no such file.", _similar_file(path)) from None
     except OSError as error:
         raise _refusal(path, f"The file cannot be read: {error.strerror or error}.") from None
     except ValueError:
         raise _refusal(path, "This is not a valid file name.") from None
-    if len(data) > limits.FILE_BYTES:
-        raise _refusal(path, f"The file is larger than the limit of {limits.FILE_BYTES:,} bytes.")
+    if len(data) > limit:
+        raise _refusal(path, f"The file is larger than the limit of {limit:,} bytes.")
     return data
 
 

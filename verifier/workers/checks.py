@@ -3,15 +3,22 @@
 import contextlib
 import importlib
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from verifier.driver.options import Options
 from verifier.results.checks import CheckResult, Report
+from verifier.workers import worker
 from verifier.workers.faults import debugging
 from verifier.workers.pool import Ended, Pool, Sent, Task, start_method
 from verifier.workers.selection import Selected, Selection
 
 OnProgress = Callable[[int, int], None]
 """Is called several times a second with the number of tasks done and the total."""
+
+
+class _RowsDone(NamedTuple):
+    done: int
+    total: int
 
 
 def run_checks(
@@ -21,6 +28,7 @@ def run_checks(
     jobs: int,
     thorough: bool,
     on_progress: OnProgress,
+    on_rows: OnProgress = lambda done, total: None,
 ) -> Report:
     """Runs the checks. Results keep the order of the specs, whatever the number of jobs."""
     latest: dict[int, CheckResult] = {}
@@ -32,7 +40,9 @@ def run_checks(
             args = (selected, options, thorough)
             pool.submit(Task(_decide, args, options.timeout, thorough, selected.spec.source.path))
         for event in pool.events(lambda: on_progress(len(ends), len(selection.checks))):
-            if isinstance(event, Sent):
+            if isinstance(event, Sent) and isinstance(event.value, _RowsDone):
+                on_rows(*event.value)
+            elif isinstance(event, Sent):
                 latest[event.task] = event.value
             else:
                 ends[event.task] = event
@@ -71,7 +81,12 @@ def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[Ch
 
     spec, check = selected
     contexts: list[CheckContext] = []
-    result = run_check(spec, check, options, contexts.append)
+
+    def keep(ctx: CheckContext) -> None:
+        contexts.append(ctx)
+        ctx.on_rows = lambda done, total: worker.notify(_RowsDone(done, total))
+
+    result = run_check(spec, check, options, keep)
     yield result
     if result.counterexample:
         from verifier.explain import explain

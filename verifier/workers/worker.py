@@ -26,12 +26,22 @@ class FinalMessage(NamedTuple):
     errors: tuple[Diagnostic, ...] = ()
 
 
+_parents: list[Connection] = []
+
+
+def notify(message: object) -> None:
+    """Sends a message from inside a task, ahead of its results. Outside a worker it is dropped."""
+    for connection in _parents:
+        connection.send(message)
+
+
 def work(
     connection: Connection, function: Callable[..., object], args: tuple[object, ...], file: str
 ) -> None:
     """Runs one task on a thread with a deep stack, while the main thread watches the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _parents[:] = [connection]
     _die_with_parent()
     _silence()
     # Terms are many and long-lived, and the collector would scan them again and again.

@@ -60,6 +60,7 @@ def _check(check: CheckResult) -> Iterator[Content]:
             tag("h3", f"Two cases that were run, and {wording.pair_title(check)}"),
             pair_table(pair),
         )
+        yield pair.row and tag("p", wording.real_person(pair.row))
         yield pair.explanation and explanation_part(pair.explanation, check.target)
     if check.invariants:
         loops = [row(wording.place(loop), tag("code", text)) for loop, text in check.invariants]

@@ -21,6 +21,8 @@ def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool
     _write_rows(page, shown, indent)
     page.gap()
     _write_folded(page, folded, indent, relevant)
+    if pair.row:
+        page.paragraph(wording.real_person(pair.row), indent=indent)
     if pair.factual is not None:
         page.labelled("Factual group:", assignments(pair.factual), indent=indent)
     if explanation and explained:

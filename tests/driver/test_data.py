@@ -1,0 +1,206 @@
+"""Real cases from CSV: how tables are read, and what is said of their rows."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+
+from tests.support.verdicts import check, errors, write_spec
+from verifier.driver.concrete import run_lines
+from verifier.driver.options import Options
+from verifier.syntax import Diagnostic, InputError
+from verifier.syntax.cells import BadCell, date_orders, moment_of
+from verifier.syntax.tables import read_table_text
+
+PROGRAM = """
+    def f(sex, net_income, owner, town):
+        return net_income > (1500 if sex == "f" and town == "Köln" and not owner else 1000)
+"""
+LABELS = """
+    data "people.csv"
+    high sex: str in {"f", "m"}
+    low net_income: decimal(2) in 0..100_000
+    low owner: bool
+    low town: str
+"""
+PLAIN = (
+    "id,sex,net_income,owner,town\n"
+    "1,f,1234.50,false,Köln\n2,m,999.99,false,Köln\n3,m,1200,true,Köln\n4,m,1100.25,false,Köln\n"
+)
+SEMICOLONS = PLAIN.replace(",", ";").replace(".", ",")
+SAVED = {
+    "plain": PLAIN.encode(),
+    "byte-order mark": PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16 with tabs": PLAIN.replace(",", "\t").encode("utf-16"),
+    "Windows-1252": PLAIN.encode("cp1252"),
+    "decimal commas": SEMICOLONS.encode(),
+    "thousands": SEMICOLONS.replace("1234", "1.234").replace("1200", "1.200").encode(),
+    "quoted thousands": PLAIN.replace("1234.50", '"1,234.50"').encode(),
+    "sep line": f"sep=|\n{PLAIN.replace(',', '|')}".encode(),
+    "title": f"Loans, 2026;;;;\n;;;;\n{SEMICOLONS}".encode(),
+    "empty rows": PLAIN.replace("\n3", "\n\n,,,,\n3").encode(),
+    "headers": PLAIN.replace("sex,net_income", " SEX , Net Income").encode(),
+    "truth values": PLAIN.replace("true", "Yes").replace("false", "0").encode(),
+    "spaces": PLAIN.replace(",", ", ").encode(),
+}
+
+
+def outcomes(folder, data, name="people.csv", labels=LABELS, program=PROGRAM):
+    (folder / name).write_bytes(data)
+    spec = write_spec(folder, program, labels)
+    return list(run_lines(spec, read_table_text(str(folder / name)), Options()))
+
+
+@pytest.mark.parametrize("data", SAVED.values(), ids=SAVED)
+def test_a_table_reads_alike_however_it_was_saved(tmp_path, data):
+    assert [x.result for x in outcomes(tmp_path, data)] == [False, False, True, True]
+    result = check(tmp_path, PROGRAM, f"{LABELS}    check c: spread over data")
+    assert result.spread == Fraction(2, 4)
+    assert result.counterexample.u == {
+        "net_income": Decimal("1234.5"),
+        "owner": False,
+        "town": "Köln",
+    }
+    assert result.data.by_group == (({"sex": "f"}, 1, 1), ({"sex": "m"}, 1, 3))
+    lines = read_table_text(str(tmp_path / "people.csv")).lines
+    assert [lines[row - 1][0] for row in result.data.affected] == ["1", "4"]
+
+
+@pytest.mark.parametrize(
+    ("table", "line", "words"),
+    [
+        (PLAIN.replace("2,m", "2,x"), 3, "Row 3, column `sex`: `x` is outside the domain"),
+        (PLAIN.replace("1200", "-5"), 4, "column `net_income`: `-5` is outside"),
+        (PLAIN.replace("1200", "12.345"), 4, "not of type `decimal(2)`"),
+        (PLAIN.replace("1200", "1200 €"), 4, "is not a number"),
+        (PLAIN.replace("1200", ""), 4, "empty"),
+        (PLAIN.replace("true", "maybe"), 4, "not a truth value"),
+        (PLAIN.replace("1234.50", "1,234.50"), 2, "has 6 cells"),
+        (PLAIN.replace("3,m", '3,"m'), 4, "is not CSV"),
+        ("sex;net_income;owner;town\nf;1.200;0;x\n", 2, "could be 1.200 or 1200"),
+        ("sex,town\nf,x\n", 1, "no column for `net_income`, `owner`"),
+        (PLAIN.replace("id", "town"), 1, "both named"),
+        ("sex,net_income,owner,town\n", 1, "no rows"),
+        ("\n", 0, "empty"),
+        ("PK\x03\x04\x14\x00", 0, "workbook"),
+    ],
+)
+def test_no_row_is_dropped_in_silence(tmp_path, table, line, words):
+    (tmp_path / "people.csv").write_text(table, encoding="utf-8")
+    (error,) = errors(tmp_path, PROGRAM, f"{LABELS}    check c: spread over data")
+    assert (error.line, error.file.endswith("people.csv")) == (line, True)
+    assert words in error.message
+
+
+def test_rows_that_an_assumption_excludes_are_listed(tmp_path):
+    (tmp_path / "people.csv").write_text(PLAIN, encoding="utf-8")
+    result = check(
+        tmp_path, PROGRAM, f"{LABELS}    assume not owner\n    check c: spread over data"
+    )
+    assert (result.spread, result.data.excluded) == (Fraction(2, 3), (4,))
+
+
+def test_a_pair_is_a_real_person_where_there_is_one(tmp_path):
+    (tmp_path / "people.csv").write_text(PLAIN.replace("1,f,1234", "1,f,234"), encoding="utf-8")
+    pair = check(tmp_path, PROGRAM, LABELS).counterexample
+    assert (pair.row.line, pair.g1, pair.u["net_income"]) == (5, {"sex": "m"}, Decimal("1100.25"))
+    (tmp_path / "people.csv").write_text(PLAIN.replace("Köln", "Bonn"), encoding="utf-8")
+    result = check(tmp_path, PROGRAM, LABELS)
+    assert (result.verdict, result.counterexample.row) == ("violated", None)
+    assert (
+        check(tmp_path, PROGRAM, f"{LABELS}    check c: noninterference over data").verdict
+        == "proved"
+    )
+
+
+@pytest.mark.parametrize(
+    ("domain", "cells"),
+    [
+        ("int | None in 0..", ["5", "", "1000000", "77"]),
+        ("float in {0..5000, nan}", ["0.1", "", "4999.25", "NaN"]),
+        ("int in {1..400, 1000..9000 step 10, -3}", ["400", "1010", "-3", "8990", "2"]),
+        ("real", ["0.25", "-7", "1e3"]),
+    ],
+)
+def test_each_kind_of_domain_gives_back_the_rows_values(tmp_path, domain, cells):
+    spec = f'data "people.csv"\nhigh h: bool\nlow l: {domain}\ncheck c: parity of l over data'
+    (tmp_path / "people.csv").write_text(
+        "h,l\n" + "".join(f"{g},{x}\n" for x in cells for g in "01")
+    )
+    result = check(tmp_path, "def f(h, l): return 1", spec)
+    seen = {
+        str(float(x)) if (x := r.outcome.observed[0][1]) is not None else "" for r in result.rates
+    }
+    missing = "nan" if "nan" in domain else ""
+    assert seen == {str(float(cell)) if cell else missing for cell in cells}
+
+
+LONG_LOOP = """
+    def f(h, l):
+        total = 0
+        while l > 0:
+            total, l = total + 1 + (h and l == 300), l - 1
+        return total
+"""
+
+
+@pytest.mark.parametrize(
+    ("statement", "rounds", "verdict"),
+    [
+        ("noninterference over data", 299, "proved"),
+        ("noninterference over data", 300, "violated"),
+        ("gap over data at most 0", 300, "violated"),
+        ("parity over data", 299, "proved"),
+        ("parity over data", 300, "violated"),
+    ],
+)
+def test_a_row_beyond_the_unrolling_is_run(tmp_path, statement, rounds, verdict):
+    (tmp_path / "people.csv").write_text(f"h,l\n0,2\n1,2\n0,{rounds}\n1,{rounds}\n")
+    spec = f'data "people.csv"\nhigh h: bool\nlow l: int\ncheck c: {statement}'
+    assert check(tmp_path, LONG_LOOP, spec).verdict == verdict
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(50, "violated"), (5000, "unknown")])
+def test_groups_that_are_too_many_to_try_prove_nothing(tmp_path, limit, verdict):
+    (tmp_path / "people.csv").write_text("h,l\n10,1\n90,2\n")
+    spec = 'data "people.csv"\nhigh h: float\nlow l: int\ncheck c: noninterference over data'
+    assert check(tmp_path, f"def f(h, l): return h > {limit}", spec).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("column", "first"),
+    [
+        (["1990-02-01"], "1990-02-01 00:00"),
+        (["1.2.1990"], "1990-02-01 00:00"),
+        (["01/02/1990", "13/02/1990"], "1990-02-01 00:00"),
+        (["2/1/1990 1:05 PM", "2/13/1990"], "1990-02-01 13:05"),
+        (["01-Feb-1990"], "1990-02-01 00:00"),
+        (["February 1, 1990"], "1990-02-01 00:00"),
+        (["1990/02/01T08:30:00"], "1990-02-01 08:30"),
+        (["01/02/1990"], None),
+        (["01/02/1990", "13/02/1990", "02/13/1990"], None),
+        (["01.02.90"], None),
+        (["1990-02-30"], None),
+        (["32905"], None),
+    ],
+)
+def test_a_date_is_read_only_if_it_has_one_reading(column, first):
+    try:
+        found = f"{moment_of(column[0], date_orders(column)):%Y-%m-%d %H:%M}"
+    except BadCell:
+        found = None
+    assert found == first
+
+
+def test_run_names_all_missing_inputs_and_stops_after_twenty_errors(tmp_path):
+    found = outcomes(tmp_path, b'{"sex": "f", "town": "x"}\n' * 50, "people.jsonl")
+    assert all(isinstance(item, Diagnostic) for item in found)
+    assert "`net_income`, `owner`" in found[0].message
+    assert (len(found), "after 20 errors" in found[-1].message) == (21, True)
+
+
+@pytest.mark.parametrize(("data", "words"), [(b'[\n {"sex": "f"}\n]', "array"), (b" \n", "empty")])
+def test_run_explains_a_file_that_is_not_json_lines(tmp_path, data, words):
+    with pytest.raises(InputError) as caught:
+        outcomes(tmp_path, data, "people.json")
+    assert words in caught.value.diagnostics[0].message

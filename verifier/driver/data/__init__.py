@@ -1,0 +1,1 @@
+"""Real cases from a table: reading them as inputs, and checks `over data`."""

@@ -1,0 +1,98 @@
+"""The rows of a spec's `data` file, as assignments of the inputs' variables."""
+
+from collections.abc import Callable
+from typing import Any
+
+from verifier import limits
+from verifier.driver.concrete import BadInput, missing_columns, value_from
+from verifier.driver.context import CheckContext
+from verifier.driver.data.columns import Columns
+from verifier.driver.data.inversion import Inversion, Values, every_value
+from verifier.harness.inputs import Input
+from verifier.provers.values import default_value
+from verifier.results.checks import FileDigest
+from verifier.syntax import Diagnostic, InputError
+from verifier.syntax.cells import BadCell
+from verifier.syntax.tables import parse_table, read_table_text
+from verifier.terms import Term
+
+
+class Cases:
+    """Raises InputError for any cell that has no value in its input's domain."""
+
+    def __init__(self, ctx: CheckContext, *, need_groups: bool) -> None:
+        assert ctx.spec.data is not None
+        self._ctx, harness = ctx, ctx.harness
+        source = read_table_text(ctx.spec.data.name)
+        self.digest = FileDigest(source.path, source.sha256, "")
+        self._table = table = parse_table(source, [each.name for each in harness.inputs])
+        self._columns = Columns(table, harness.inputs)
+        self.lines = table.lines
+        self.has_groups = need_groups or all(
+            x.name in self._columns.positions for x in harness.high
+        )
+        inputs = list(harness.inputs if self.has_groups else harness.low)
+        varying = [each for each in inputs if not every_value(each.encoding.variables, 1)]
+        if missing := missing_columns(harness, varying, self._columns):
+            raise InputError(missing)
+        if not table.rows:
+            raise InputError(table.error(table.header_line, "The table has a header and no rows."))
+        self.columns: dict[Term, list[Any]] = {}
+        """Each variable's value in every row."""
+        self._errors: list[Diagnostic] = []
+        for each in inputs:
+            self._read(each)
+        if self._errors:
+            raise InputError(*sorted(self._errors, key=lambda x: x.line)[: limits.LISTED_ERRORS])
+
+    def row(self, number: int, variables: tuple[Term, ...]) -> dict[Term, Any]:
+        """A variable without a column gets a default."""
+        columns = self.columns
+        return {v: columns[v][number] if v in columns else default_value(v) for v in variables}
+
+    def _read(self, wanted: Input) -> None:
+        harness, variables = self._ctx.harness, wanted.encoding.variables
+        invert = Inversion(harness.machine, wanted.encoding, self._ctx.decide)
+        position = self._columns.positions.get(wanted.name)
+        if position is None:
+            present = dict.fromkeys(self._columns.positions, True)
+            only = every_value(variables, 1)
+            values = only[0] if only else invert(value_from(harness, wanted, present))
+            if values is None:
+                message = f"`{wanted.name}` has no column, and its default is outside its domain."
+                raise InputError(self._table.error(self._table.header_line, message))
+            self.columns |= {
+                v: [x] * len(self.lines) for v, x in zip(variables, values, strict=True)
+            }
+            return
+        read, cells, known = self._columns.reader(wanted.name), self._table.column(position), {}
+        wrong = 0
+        for cell in dict.fromkeys(cells):
+            try:
+                known[cell] = self._values(wanted, cell, read, invert)
+            except BadCell as problem:
+                self._errors.append(
+                    self._table.cell_error(cells.index(cell), position, *problem.args)
+                )
+                if (wrong := wrong + 1) == limits.LISTED_ERRORS:
+                    break
+        for at, variable in enumerate(variables if not wrong else ()):
+            self.columns[variable] = [known[cell][at] for cell in cells]
+
+    def _values(
+        self, wanted: Input, cell: str, read: Callable[[str], list[Any]], invert: Inversion
+    ) -> Values:
+        problem = BadCell("the cell is empty", "Fill it, or admit None or nan in the spec.")
+        for raw in read(cell):
+            try:
+                values = invert(value_from(self._ctx.harness, wanted, {wanted.name: raw}))
+            except BadInput as bad:
+                problem = BadCell(f"`{cell.strip()}`: {bad.args[0]}") if cell.strip() else problem
+                continue
+            if values is not None:
+                return values
+            if cell.strip():
+                domain = f", {wanted.domain.text}" if wanted.domain else ""
+                text = f"`{cell.strip()}` is outside the domain of `{wanted.name}`{domain}"
+                problem = BadCell(text, "Correct the cell, or widen the domain in the spec.")
+        raise problem

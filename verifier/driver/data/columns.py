@@ -1,0 +1,78 @@
+"""Turns the cells of a table into what a line of JSON would give for each input."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import time
+from functools import cached_property
+from typing import Any
+
+from verifier.harness.inputs import Input
+from verifier.harness.types import Type
+from verifier.syntax import cells
+from verifier.syntax.cells import BadCell
+from verifier.syntax.tables import Table
+
+_NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
+_MISSING = ("", "none", "null", "na", "n/a", "#n/a")
+
+
+class Columns:
+    """The columns of a table that name inputs."""
+
+    def __init__(self, table: Table, inputs: Iterable[Input]) -> None:
+        self.table, self._inputs = table, {each.name: each for each in inputs}
+        found = ((name, table.position(name, list(self._inputs))) for name in self._inputs)
+        self.positions = {name: at for name, at in found if at is not None}
+
+    def _texts(self, name: str) -> set[str]:
+        return set(map(cells.text_of, set(self.table.column(self.positions[name]))))
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the table as a whole. Commas between cells imply points."""
+        names = [name for name in self.positions if self._inputs[name].type.kind != "str"]
+        found = cells.decimal_marks(text for name in names for text in self._texts(name))
+        return found or ({"."} if self.table.delimiter == "," else set())
+
+    def reader(self, name: str) -> Callable[[str], list[Any]]:
+        """Gives the readings of a cell, best first. Raises BadCell if it has none."""
+        type_, texts = self._inputs[name].type, self._texts(name)
+        kinds = list(_kinds(type_))
+        has_marks = kinds != ["str"] and any("." in text or "," in text for text in texts)
+        marks = (cells.decimal_marks(texts) or self._marks) if has_marks else set()
+        orders = cells.date_orders(texts) if {"date", "datetime"}.intersection(kinds) else set()
+
+        def as_kind(kind: str, text: str) -> Any:
+            if kind == "str":
+                return text
+            if not text:
+                raise BadCell("the cell is empty", "Fill it, or admit None or nan in the spec.")
+            if kind == "bool":
+                return cells.truth_of(text)
+            if kind in ("date", "datetime"):
+                moment = cells.moment_of(text, orders)
+                is_day = kind == "date" and moment.time() == time()
+                return (moment.date() if is_day else moment).isoformat()
+            if kind == "float" and text.lower() in _NOT_FINITE:
+                return text.lower()
+            number = cells.number_of(text, marks, whole=kind == "int")
+            return int(number) if kind == "int" and number == number.to_integral_value() else number
+
+        def read(cell: str) -> list[Any]:
+            text, found = cells.text_of(cell), []
+            for kind in kinds:
+                with suppress(BadCell):
+                    found.append(as_kind(kind, text))
+            if text.lower() in _MISSING:
+                absent = [None, *(["nan"] if "float" in kinds else [])]
+                # An empty cell is first of all a missing value, and a word first of all itself.
+                return [*found, *absent] if text else [*absent, *found]
+            return found or [as_kind(kinds[0], text)]
+
+        return read
+
+
+def _kinds(type_: Type) -> Iterable[str]:
+    if type_.kind == "union":
+        return (kind for option in type_.items or () if option for kind in _kinds(option))
+    return ("str", "int", "float", "bool") if type_.kind == "choice" else (type_.kind,)
