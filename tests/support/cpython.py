@@ -101,6 +101,7 @@ class CPython:
 
     def run(self, arguments):
         module = sys.modules[MODULE] = types.ModuleType(MODULE)
+        module.__file__ = self.spec.program.name
         logging.disable()
         try:
             with (

@@ -66,6 +66,7 @@ def assumptions_of(
         for d in spec.trusted_decorators
     )
     found += harness.machine.importer.assumptions
+    found += harness.machine.files.assumptions
     found += harness.notes
     found += (assumption.value for assumption in (run.assumptions if run else ()))
     return tuple(dict.fromkeys((*found, *others)))
@@ -82,7 +83,7 @@ def _fixed_at_default(harness: Harness, name: str) -> str:
 
 def target_of(harness: Harness) -> Target:
     entry, importer = harness.entry, harness.machine.importer
-    sources = (harness.spec.source, *importer.sources)
+    sources = (harness.spec.source, *importer.sources, *harness.machine.files.sources)
     return Target(
         program=entry.program.main.source.path,
         entry=location(entry.function.node.span),

@@ -121,6 +121,12 @@ def yields_in(statement: ir.Statement) -> bool:
     return any(isinstance(node, ir.Yield) for node in nodes)
 
 
+@cache
+def continues(loop: ir.Statement) -> bool:
+    nodes = descendants((loop,), enter_definitions=False)
+    return any(isinstance(node, ir.Continue) for node in nodes)
+
+
 _Refused = tuple[ir.Unsupported, ...]
 
 

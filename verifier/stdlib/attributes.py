@@ -33,6 +33,8 @@ _METHODS = {
 
 
 def of_type(value: Builtin, name: str) -> Value:
+    if name in value.attributes:
+        return value.attributes[name]
     if value.type and name == "__name__":
         return value.name
     if value.type is dict and name == "fromkeys":

@@ -18,6 +18,7 @@ from verifier.symex.core.values import (
     Iterator,
     Range,
     Value,
+    model_of,
     type_of,
     value_of,
 )
@@ -154,7 +155,7 @@ def _iter(m: Machine, items: Value, /) -> Value:
 
 @BUILTINS.function("next")
 def _next(m: Machine, items: Value, default: Value = UNBOUND, /) -> Value:
-    items = m.split(items, lambda option: option if type(option) is Iterator else reject(m, option))
+    items = m.split(items, lambda one: one if model_of(one).is_iterator else reject(m, one))
 
     def first(found: int) -> Value:
         iterate(m, items, lambda item: m.leave_if(t.TRUE, found, item))

@@ -1,6 +1,8 @@
 """The table in which a module registers its native models."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from importlib import import_module
 
 from verifier.symex.core.values import Builtin, Value
 
@@ -22,3 +24,26 @@ class Library(dict[str, Value]):
             return model
 
         return register
+
+
+class Deferred(Mapping[str, Value]):
+    """Models whose files are imported on first use. A place is written `file.TABLE`."""
+
+    def __init__(self, *places: str) -> None:
+        self._places = places
+
+    @cached_property
+    def _models(self) -> dict[str, Value]:
+        found: dict[str, Value] = {}
+        for file, _, table in (place.partition(".") for place in self._places):
+            found |= getattr(import_module(f"verifier.stdlib.{file}"), table)
+        return found
+
+    def __getitem__(self, name: str) -> Value:
+        return self._models[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._models)
+
+    def __len__(self) -> int:
+        return len(self._models)

@@ -2,6 +2,7 @@
 
 import decimal
 import sys
+from collections.abc import Mapping
 from dataclasses import FrozenInstanceError
 
 from verifier.stdlib import (
@@ -22,7 +23,7 @@ from verifier.stdlib import (
     summing,
 )
 from verifier.stdlib.packages import PACKAGES
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Deferred, Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
@@ -37,6 +38,11 @@ for _part in (aggregates, conversions, introspection, iterators, ordering, outpu
 ABC, COPY, TYPING = (Library() for _ in range(3))
 SYS = Library({"maxsize": sys.maxsize})
 SYS.function("exit")(lambda m, status=None, /: m.fail(SystemExit))
+
+
+@BUILTINS.function("open")
+def _open(m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
+    return m.call(MODULES["io"]["open"], arguments, keywords)
 
 
 def _unchanged(m: Machine, value: Value, /) -> Value:
@@ -79,22 +85,32 @@ _DECIMAL_ERRORS = ("DecimalException", "DivisionByZero", "InvalidOperation", "Ov
 conversions.DECIMAL.update((n, exception_class(getattr(decimal, n))) for n in _DECIMAL_ERRORS)
 records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError)
 
-MODULES: dict[str, Library] = {
+MODULES: dict[str, Mapping[str, Value]] = {
     "abc": ABC,
     "collections": mappings.COLLECTIONS,
     "contextlib": contexts.CONTEXTLIB,
     "copy": COPY,
+    "csv": Deferred("formats.CSV"),
     "dataclasses": records.DATACLASSES,
     "decimal": conversions.DECIMAL,
     "enum": ENUM,
     "fractions": conversions.FRACTIONS,
     "functools": functional.FUNCTOOLS,
+    "glob": Deferred("paths.GLOB"),
+    "importlib.resources": Deferred("paths.RESOURCES"),
+    "io": Deferred("streams.IO"),
     "itertools": combinators.ITERTOOLS,
+    "json": Deferred("formats.JSON"),
     "logging": output.LOGGING,
     "math": mathematics.MATH,
     "operator": functional.OPERATOR,
+    "os": Deferred("paths.OS"),
+    "os.path": Deferred("paths.OS_PATH"),
+    "pathlib": Deferred("paths.PATHLIB"),
+    "pkgutil": Deferred("paths.PKGUTIL"),
     "statistics": averages.STATISTICS,
     "sys": SYS,
+    "tomllib": Deferred("formats.TOMLLIB"),
     "types": mappings.TYPES,
     "typing": TYPING,
     "warnings": output.WARNINGS,

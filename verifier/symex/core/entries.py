@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import product
 from typing import NamedTuple
 
+from verifier.symex.core.protocol import MODELS
 from verifier.symex.core.values import SCALARS, EnumMember, Value, unwrap
-from verifier.terms import Term
+from verifier.terms import INT, STR, TRUE, Term, leaves_of
+
+_FEW, _MOST_KEYS = 32, 100_000
 
 
 class Entry(NamedTuple):
@@ -17,13 +22,31 @@ class Entry(NamedTuple):
 
 def known_key(key: Value) -> tuple[Hashable] | None:
     """A Python object that hashes and compares as the key does, or None if it is not known."""
+    if type(key) is str:
+        return (key,)
     key = unwrap(key)
     if type(key) in SCALARS:
         return (key,) if key == key else None
     if isinstance(key, tuple):
         parts = tuple(map(known_key, key))
         return None if None in parts else (parts,)
-    return (key,) if type(key) is EnumMember else None
+    return (key,) if type(key) is EnumMember or MODELS[type(key)].is_plain(key) else None
+
+
+def _possible_keys(key: Value) -> list[tuple[Hashable]] | None:
+    """All that `known_key` can give for a key once the inputs are known, if that is not much."""
+    if known := known_key(key):
+        return [known]
+    if type(key) is tuple:
+        parts = [_possible_keys(part) or () for part in key]
+        few = 0 < math.prod(map(len, parts)) <= _MOST_KEYS
+        return [(row,) for row in product(*parts)] if few else None
+    if type(key) is not Term or key.sort not in (STR, INT):
+        return None
+    if key.leaves:
+        return [(leaf.payload,) for leaf in leaves_of(key)]
+    few = key.low is not None and key.high is not None and key.high - key.low < _MOST_KEYS
+    return [(number,) for number in range(key.low, key.high + 1)] if few else None
 
 
 class Entries:
@@ -43,7 +66,10 @@ class Entries:
         """The positions of the keys that equal this one, and of those that might."""
         known = known_key(key)
         if known is None:
-            return (), range(len(self.items))
+            values = _possible_keys(key) if len(self.items) > _FEW else None
+            if values is None:
+                return (), range(len(self.items))
+            return (), sorted({at for x in (*values, None) for at in self.positions.get(x, ())})
         return self.positions.get(known, ()), self.positions.get(None, ())
 
     def updated(self, items: Iterable[Entry]) -> Entries:
@@ -55,6 +81,31 @@ class Entries:
             for position in range(len(self.items), len(result.items)):
                 known = known_key(result.items[position].key)
                 positions[known] = (*positions.get(known, ()), position)
+        return result
+
+    def known_entry(self, known: Hashable) -> Entry | None:
+        """The entry that is surely there under a known key, or None if none is.
+
+        It raises LookupError if that depends on the inputs.
+        """
+        places = self.positions.get(known, ())
+        if None in self.positions or len(places) > 1:
+            raise LookupError
+        if places and self.items[places[0]].present is not TRUE:
+            raise LookupError
+        return self.items[places[0]] if places else None
+
+    def with_known(self, changes: Mapping[Hashable, Entry]) -> Entries:
+        """Replaces or adds entries, under keys for which `known_entry` has an answer."""
+        items, positions = list(self.items), dict(self.positions)
+        for known, entry in changes.items():
+            if known in positions:
+                items[positions[known][0]] = entry
+            else:
+                positions[known] = (len(items),)
+                items.append(entry)
+        result = Entries()
+        result.items, result.positions = tuple(items), positions
         return result
 
 

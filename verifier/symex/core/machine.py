@@ -15,6 +15,7 @@ from verifier.results.assumptions import Assumption
 from verifier.results.reasons import Reason, Unknown
 from verifier.symex.core.entries import EMPTY, Entries
 from verifier.symex.core.exceptions import exception_class
+from verifier.symex.core.files import DataFiles
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.loops import Loop
 from verifier.symex.core.merging import fold
@@ -96,6 +97,7 @@ class Machine(Paths, ABC):
         self.reasons: dict[str, Reason] = {}
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None
+        self.files = DataFiles()
         self.observer: Observer | None = None
         self._assumed_at_import: dict[Assumption, None] = {}
         self.begin(Policy())
@@ -171,6 +173,10 @@ class Machine(Paths, ABC):
         if self.observer and not cell.hidden:
             self.observer.written(cell, old)
 
+    def may_grow_in_place(self, cell: Cell) -> bool:
+        """Whether an addition to a list or table can do without `write`."""
+        return not (self.observer or self.sealed or self.summaries) and self.needs_no_undo(cell)
+
     def intact_path_condition(self) -> Term:
         return t.and_(t.not_(self.spoiled), self.path_condition())
 
@@ -192,7 +198,8 @@ class Machine(Paths, ABC):
     def read(self, cell: Cell) -> Value:
         if self.observer:
             self.observer.read(cell)
-        self.watch(cell)
+        if self._watched is not None:
+            self._watched.append(cell)
         value = cell.value
         if isinstance(value, Havocked):
             refusal = Refusal("", silent=value.cause is None)

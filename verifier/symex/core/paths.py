@@ -50,7 +50,9 @@ class Exit:
 class Region:
     """One arm of a branch, or the inside of a construct that can be left early."""
 
-    __slots__ = ("alive", "condition", "exits", "journal", "learned", "parent", "start", "value")
+    __slots__ = (
+        "alive", "condition", "exits", "journal", "kept", "learned", "parent", "start", "value",
+    )  # fmt: skip
 
     def __init__(self, parent: Region | None, start: int, condition: Term) -> None:
         self.parent, self.start, self.condition = parent, start, condition
@@ -59,6 +61,8 @@ class Region:
         self.exits: dict[int, Exit] = {}
         self.learned: list[Term] = []
         self.alive = True
+        self.kept = False
+        """Whether its writes will pass to its parent, and its journal serves no other end."""
         self.value: Value = None
 
 
@@ -85,6 +89,18 @@ class Paths:
             saved = exit_.saved
             if saved is not None and cell.born <= exit_.time and cell.owner is not exit_.ignored:
                 saved.setdefault(cell, old)
+
+    def needs_no_undo(self, cell: Cell) -> bool:
+        """Whether every journal and exit that could want the cell's value has an older one."""
+        region: Region | None = self.region
+        while region:
+            for exit_ in region.exits.values():
+                if exit_.saved is not None and cell.born <= exit_.time and cell not in exit_.saved:
+                    return False
+            if cell.born >= region.start or cell in region.journal:
+                return True
+            region = region.parent if region.kept else None
+        return False
 
     def _learn(self, fact: Term, truth: Term = TRUE, depth: int = 3) -> None:
         if fact.op is Op.NOT:
@@ -142,11 +158,12 @@ class Paths:
         """Whether the run has written to anything that imports made."""
         return any(cell.born <= 0 for region in self._open_regions() for cell in region.journal)
 
-    def enter(self, action: Action, condition: Term = TRUE) -> Region:
+    def enter(self, action: Action, condition: Term = TRUE, *, kept: bool = False) -> Region:
         """Runs an action in a region of its own, which the caller keeps or undoes."""
         self.clock += 1
         parent = self.region
         region = self.region = Region(parent, self.clock, condition)
+        region.kept = kept
         try:
             if condition is not TRUE:
                 self._learn(condition)
@@ -219,7 +236,7 @@ class Paths:
         label = self._next_label
         self._next_label += 1
         try:
-            region = self.enter(lambda: action(label))
+            region = self.enter(lambda: action(label), kept=True)
         finally:
             self._next_label = label
         exit_ = region.exits.pop(label, None)
@@ -304,7 +321,7 @@ class Paths:
         """A `try`: the paths that raise in the body, or leave it in any way, go to `on_exit`."""
         self.handlers += 1
         try:
-            region = self.enter(body)
+            region = self.enter(body, kept=True)
         finally:
             self.handlers -= 1
         labels = [n for n in sorted(region.exits) if n == RAISE or (every_exit and n != STUCK)]

@@ -41,6 +41,12 @@ class Model(Generic[V]):
     """Whether the value is immutable, and can be replaced by a copy that `rebuilt` makes."""
     only_closes = False
     """Whether all that `with` does to the value is to close it, so that `yield` may be inside."""
+    is_iterator = False
+    """Whether `next` takes the value."""
+
+    def is_plain(self, value: V) -> bool:
+        """Whether the value is CPython's own immutable object, with nothing unknown in it."""
+        return False
 
     def python_type(self, value: V) -> type:
         return type(value)

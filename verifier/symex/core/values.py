@@ -7,7 +7,7 @@ paths that hold different kinds of value meet, the result is a `Union`.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -87,23 +87,55 @@ class Cell:
         return type(self.owner) is Frame and self.owner.module.hidden
 
 
-class List(Cell):
+class Container(Cell):
+    """A cell whose immutable contents are copied only once for a series of additions.
+
+    The additions wait in `pending` until `value` is read. `Paths.needs_no_undo` says when a
+    change may be made in this way.
+    """
+
+    __slots__ = ("pending", "settled")
+
+    def __init__(self, value: Value, born: int) -> None:
+        self.settled, self.born, self.owner = value, born, None
+        self.pending: Any = None
+
+    @property
+    def value(self) -> Value:
+        if self.pending:
+            self.settled, self.pending = self._with_pending(), None
+        return self.settled
+
+    @value.setter
+    def value(self, value: Value) -> None:
+        self.settled, self.pending = value, None
+
+    def _with_pending(self) -> Value:
+        raise NotImplementedError
+
+
+class List(Container):
     """A list. It holds a tuple, or a union of tuples of different lengths."""
 
     __slots__ = ()
 
+    def _with_pending(self) -> Value:
+        return (*self.settled, *self.pending)
 
-class Table(Cell):
+
+class Table(Container):
     """A dict, set or frozenset. `variant` names a subclass of dict."""
 
     __slots__ = ("factory", "type", "variant")
-    value: Entries
 
     def __init__(self, type_: type, entries: Entries, born: int) -> None:
         super().__init__(entries, born)
         self.type = type_
         self.variant: Variant = ""
         self.factory: Value = None
+
+    def _with_pending(self) -> Value:
+        return self.settled.with_known(self.pending)
 
 
 class View:
@@ -218,6 +250,8 @@ class Builtin:
         self.scalar = False
         self.binds = False
         """Whether, like a `def`, it becomes a method when a class holds it."""
+        self.attributes: Mapping[str, Value] = {}
+        """The class methods and constants of a class."""
 
 
 class Method:

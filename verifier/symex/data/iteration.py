@@ -138,8 +138,12 @@ def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
         index = 0
         while True:
             m.tick()
-            present, item = item_if_any(m, sequence, index)
-            m.leave_if(t.not_(present), done)
+            items = m.read(sequence) if type(sequence) is List else sequence
+            if type(items) is tuple and index < len(items):
+                item = items[index]
+            else:
+                present, item = item_if_any(m, sequence, index)
+                m.leave_if(t.not_(present), done)
             visit(item)
             index += 1
 

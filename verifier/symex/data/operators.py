@@ -139,7 +139,10 @@ def get_item(m: Machine, container: Value, index: Value) -> Value:
 
 
 def set_item(m: Machine, container: Value, index: Value, value: Value) -> None:
-    m.split(container, lambda one: model_of(one).set_item(m, one, index, value))
+    if type(container) is Union:
+        m.split(container, lambda one: set_item(m, one, index, value))
+    else:
+        model_of(container).set_item(m, container, index, value)
 
 
 def delete_item(m: Machine, container: Value, index: Value) -> None:

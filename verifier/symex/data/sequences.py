@@ -42,7 +42,11 @@ def edit(m: Machine, target: List, change: Callable[[Items], Items]) -> None:
 
 
 def append(m: Machine, target: List, item: Value) -> None:
-    if grown := lists.growing(m, target):
+    if type(target.settled) is tuple and m.may_grow_in_place(target):
+        m.watch(target)
+        target.pending = target.pending or []
+        target.pending.append(item)
+    elif grown := lists.growing(m, target):
         lists.append(m, target, grown, item)
     else:
         m.write(target, fold(m.read(target), lambda items: (*items, item)))

@@ -1,5 +1,7 @@
 """Dicts and sets, whose keys may be unknown and whose entries may be conditional."""
 
+from collections.abc import Hashable
+
 from verifier import terms as t
 from verifier.symex.core.entries import EMPTY, Entries, Entry, known_key
 from verifier.symex.core.machine import Machine
@@ -18,8 +20,24 @@ def _find(m: Machine, table: Table, key: Value) -> tuple[list[tuple[int, Term]],
     return found, m.known(t.any_of(guard for _, guard in found))
 
 
+def known_entry(m: Machine, table: Table, key: Value) -> tuple[Hashable, Entry | None] | None:
+    """The quick way to a known key and its entry, if no input has a say in them."""
+    known = known_key(key)
+    if known is None or type(table.settled) is not Entries or m.observer:
+        return None
+    m.watch(table)
+    if table.pending and known in table.pending:
+        return known, table.pending[known]
+    try:
+        return known, table.settled.known_entry(known)
+    except LookupError:
+        return None
+
+
 def lookup(m: Machine, table: Table, key: Value) -> tuple[Term, Value]:
     """Whether the key is there, and its value if so."""
+    if quick := known_entry(m, table, key):
+        return (TRUE, quick[1].value) if quick[1] else (t.FALSE, None)
     if changes := mappings.changes_of(m, table):
         require_hashable(m, key)
         return mappings.lookup(m, changes, key)
@@ -30,7 +48,8 @@ def lookup(m: Machine, table: Table, key: Value) -> tuple[Term, Value]:
 
 def get_item(m: Machine, table: Table, key: Value) -> Value:
     present, value = lookup(m, table, key)
-    m.fail_if(t.not_(present), KeyError, (key,))
+    if present is not TRUE:
+        m.fail_if(t.not_(present), KeyError, (key,))
     return value
 
 
@@ -78,6 +97,11 @@ def _noted(m: Machine, table: Table, key: Value, *value: Value) -> bool:
 
 
 def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
+    if (quick := known_entry(m, table, key)) and m.may_grow_in_place(table):
+        known, old = quick
+        table.pending = table.pending or {}
+        table.pending[known] = Entry(old.key if old else key, TRUE, value)
+        return
     if m.policy.summarise and type_of(table.value) is Havocked and type_of(key) in (int, str):
         return  # A summarised loop fills it. That does no harm as long as no one reads it.
     if _noted(m, table, key, value):

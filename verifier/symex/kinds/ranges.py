@@ -78,7 +78,7 @@ class RangeModel(Model[Range]):
 
 @models(Iterator)
 class IteratorModel(Model[Iterator]):
-    complete = True
+    complete = is_iterator = True
 
     def references(self, value: Iterator, depth: float) -> References:
         return () if value.value == SPENT else super().references(value, depth)

@@ -6,7 +6,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, External, Frame, Value
 from verifier.symex.data import iteration, operators, sequences
 from verifier.symex.data.decimals import default_context
-from verifier.symex.language import names
+from verifier.symex.language import names, shortcuts
 from verifier.symex.language.attributes import set_attribute
 
 
@@ -19,20 +19,22 @@ def index_of(m: Machine, node: ir.Expression, frame: Frame) -> Value:
 
 
 def bind(m: Machine, frame: Frame, name: str, value: Value) -> None:
-    m.write(frame.cells.get(name) or names.cell_for(frame, name), value)
+    home = frame.module if frame.kind == "module" else frame
+    m.write(home.cells.get(name) or names.cell_for(frame, name), value)
 
 
 def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> None:
+    if type(target) is ir.Name:
+        bind(m, frame, target.name, value)
+        return
     match target:
-        case ir.Name():
-            bind(m, frame, target.name, value)
+        case ir.Subscript():
+            container = m.evaluate(target.value, frame)
+            operators.set_item(m, container, index_of(m, target.index, frame), value)
         case ir.Attribute() if _keeps_decimal_context(m, target, value, frame):
             pass
         case ir.Attribute():
             set_attribute(m, m.evaluate(target.value, frame), target.name, value)
-        case ir.Subscript():
-            container = m.evaluate(target.value, frame)
-            operators.set_item(m, container, index_of(m, target.index, frame), value)
         case ir.Display():
             _unpack(m, target.items, value, frame)
         case _:
@@ -55,6 +57,11 @@ def _keeps_decimal_context(m: Machine, target: ir.Attribute, value: Value, frame
 
 
 def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame: Frame) -> None:
+    known = shortcuts.known_items(m, value)
+    if known and len(known) == len(targets) and ir.Starred not in map(type, targets):
+        for target, item in zip(targets, known, strict=True):
+            assign(m, target, item, frame)
+        return
     star = next((n for n, target in enumerate(targets) if isinstance(target, ir.Starred)), None)
 
     def arrange(items: sequences.Items) -> sequences.Items:

@@ -122,6 +122,7 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
     if (
         foreign
         or cls.frame is None
+        or any(base.frame and base.frame.module.hidden for base in cls.ancestors)
         or (name.startswith("_") and (name.endswith("_") or cls.kind == "namedtuple"))
     ):
         raise _unsupported(instance, name)

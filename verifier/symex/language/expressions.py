@@ -8,10 +8,19 @@ from verifier import ir
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import without
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import UNBOUND, Frame, Union, Value, type_of, value_of
+from verifier.symex.core.values import (
+    UNBOUND,
+    Builtin,
+    Frame,
+    Table,
+    Union,
+    Value,
+    type_of,
+    value_of,
+)
 from verifier.symex.data import iteration, operators, relations, sequences, tables, text
 from verifier.symex.data.scalars import reject
-from verifier.symex.language import calls, literals, names
+from verifier.symex.language import calls, literals, names, shortcuts
 from verifier.symex.language.assignment import bind, index_of
 from verifier.symex.language.attributes import Super
 from verifier.symex.language.comprehensions import comprehension
@@ -26,7 +35,7 @@ def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
 
 
 def _name(m: Machine, node: ir.Name, frame: Frame) -> Value:
-    cell = frame.cells.get(node.name)
+    cell = (frame.module if frame.kind == "module" else frame).cells.get(node.name)
     if cell is not None and cell.value is not UNBOUND and type(cell.value) is not Union:
         return m.read(cell)
     return names.load(m, frame, node.name)
@@ -34,7 +43,9 @@ def _name(m: Machine, node: ir.Name, frame: Frame) -> Value:
 
 def _subscript(m: Machine, node: ir.Subscript, frame: Frame) -> Value:
     container = m.evaluate(node.value, frame)
-    return operators.get_item(m, container, index_of(m, node.index, frame))
+    index = index_of(m, node.index, frame)
+    found = shortcuts.item(m, container, index)
+    return operators.get_item(m, container, index) if found is UNBOUND else found
 
 
 def _misplaced(m: Machine, node: ir.Expression, frame: Frame) -> Value:
@@ -74,7 +85,12 @@ def _compare(m: Machine, node: ir.Compare, frame: Frame) -> Value:
     if len(node.rest) > 1 or frame.exact_numbers:
         return _chain(m, node, frame)
     symbol, right = node.rest[0]
-    return operators.compare(m, symbol, m.evaluate(node.first, frame), m.evaluate(right, frame))
+    a, b = m.evaluate(node.first, frame), m.evaluate(right, frame)
+    if type(a) is str and type(b) is str and symbol in operators.COMPARISONS:
+        return operators.COMPARISONS[symbol](a, b)
+    if type(b) is Table and symbol in ("in", "not in") and (found := tables.known_entry(m, b, a)):
+        return (found[1] is None) == (symbol == "not in")
+    return operators.compare(m, symbol, a, b)
 
 
 def _chain(m: Machine, node: ir.Compare, frame: Frame) -> Value:
@@ -147,13 +163,33 @@ def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
     raise Refusal("`super()` is not supported here")
 
 
+def _call_method(m: Machine, node: ir.Call, method: ir.Attribute, frame: Frame) -> Value:
+    """A call whose receiver is likely to be a known string."""
+    receiver = m.evaluate(method.value, frame)
+    callee = None if type(receiver) is str else m.attribute(receiver, method.name)
+    arguments = _items(m, node.arguments, frame)
+    if type(receiver) is str:
+        result = shortcuts.text_method(m, receiver, method.name, arguments)
+        if result is not UNBOUND:
+            return result
+        callee = m.attribute(receiver, method.name)
+    return m.split(arguments, lambda given: m.call(callee, given))
+
+
 def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
     function = node.function
     is_super = type(function) is ir.Name and function.name == "super"
     if is_super and names.cell_for(frame, "super").value is UNBOUND:
         return _super(m, node, frame)
+    is_quick = not (node.keywords or m.observer or frame.exact_numbers)
+    if is_quick and type(function) is ir.Attribute and function.name in shortcuts.TEXT_METHODS:
+        return _call_method(m, node, function, frame)
     callee = m.evaluate(function, frame)
     arguments = _items(m, node.arguments, frame)
+    if is_quick and type(callee) is Builtin and type(arguments) is tuple and len(arguments) == 1:
+        number = shortcuts.parsed_number(callee, arguments)
+        if number is not UNBOUND:
+            return number
     keywords = _keywords(m, node, frame) if node.keywords else {}
     if frame.exact_numbers and type(arguments) is tuple and len(arguments) == len(node.arguments):
         arguments, keywords = literals.for_call(m, callee, node, arguments, keywords)

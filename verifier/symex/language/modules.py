@@ -98,6 +98,8 @@ class Importer:
         is_package = is_folder or os.path.basename(path) == "__init__.py"
         module = self._modules[key] = Module(name, path, birth, is_package=is_package)
         module.cell("__name__").value = name
+        module.cell("__package__").value = name if is_package else name.rpartition(".")[0]
+        module.cell("__file__").value = None if is_folder else os.path.abspath(path)
         try:
             if not is_folder:
                 self._run_top_level(module, self._parse(path))
@@ -252,10 +254,12 @@ class Importer:
             else self._m.attribute(origin, name)
         )
 
+    def _is_standard(self, name: str) -> bool:
+        return name in self._m.library.modules and name.partition(".")[0] in sys.stdlib_module_names
+
     def _public_names(self, origin: Value) -> list[str]:
-        is_standard = type(origin) is External and origin.name in sys.stdlib_module_names
-        if is_standard and origin.name in self._m.library.modules:
-            real = __import__(origin.name)
+        if type(origin) is External and self._is_standard(origin.name):
+            real = __import__(origin.name, fromlist=["_"])
             return list(getattr(real, "__all__", None) or (n for n in vars(real) if n[0] != "_"))
         if type(origin) is External or origin.unknown_names:
             raise Refusal(

@@ -54,7 +54,10 @@ def load(m: Machine, frame: Frame, name: str) -> Value:
 
 
 def load_global(m: Machine, module: Module, name: str) -> Value:
-    return or_else(m, m.read(module.cell(name)), lambda: _load_builtin(m, module, name))
+    value = m.read(module.cell(name))
+    if value is UNBOUND:
+        return _load_builtin(m, module, name)
+    return or_else(m, value, lambda: _load_builtin(m, module, name))
 
 
 def _load_builtin(m: Machine, module: Module, name: str) -> Value:

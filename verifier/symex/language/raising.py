@@ -49,7 +49,7 @@ def while_handling(m: Machine, exception: Value, action: Action) -> None:
         m.handling.pop()
 
 
-def _finally(m: Machine, body: Action, final: Action) -> None:
+def with_finally(m: Machine, body: Action, final: Action) -> None:
     def resume(label: int, value: Value) -> None:
         if label == RAISE:
             while_handling(m, value, final)
@@ -81,7 +81,9 @@ def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
             m.execute(handler.body, frame)
             return
         bind(m, frame, name, exception)
-        _finally(m, lambda: m.execute(handler.body, frame), lambda: bind(m, frame, name, UNBOUND))
+        with_finally(
+            m, lambda: m.execute(handler.body, frame), lambda: bind(m, frame, name, UNBOUND)
+        )
 
     def dispatch(exception: Value, index: int = 0) -> None:
         if index == len(node.handlers):
@@ -103,6 +105,6 @@ def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
         )
 
     if node.final:
-        _finally(m, protected, lambda: m.execute(node.final, frame))
+        with_finally(m, protected, lambda: m.execute(node.final, frame))
     else:
         protected()

@@ -1,11 +1,12 @@
 """Executing statements."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from verifier import ir
 from verifier import terms as t
-from verifier.ir.scopes import descendants
+from verifier.ir.scopes import continues, descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
@@ -89,7 +90,8 @@ def _loop(m: Machine, node: ir.While | ir.For, frame: Frame, run: Callable[[Acti
             finally:
                 frame.break_label, frame.continue_label = outer
 
-        run(lambda: m.catch(iteration))
+        # A round needs a region of its own only if `continue` can leave it.
+        run((lambda: m.catch(iteration)) if continues(node) else partial(iteration, 0))
         m.execute(node.otherwise, frame)
 
     m.catch(whole)
