@@ -119,6 +119,10 @@ class CPython:
         check = self.check
         if not all(eval(formula.text, scope) for formula in self.spec.assumptions):
             return Truth(admitted=False)
+        for label in self.spec.labels:
+            pattern, given = label.domain and label.domain.pattern, arguments.get(label.path[0])
+            if pattern and isinstance(given, str) and not pattern.fullmatch(given):
+                return Truth(admitted=False)
         exempt = bool(check.unless and eval(check.unless.text, scope))
         within = check.within and sameness(eval(check.within.text, scope))
         try:

@@ -27,9 +27,11 @@ def outcome_of(run: SymbolicRun) -> tuple[Term, ...]:
 
 
 def without_the_weightless(harness: Harness, run: SymbolicRun) -> SymbolicRun:
-    """Leaves out the low values whose weight is zero."""
+    """Leaves out the low values whose weight is zero, and second spellings of one value."""
     admitted = run.admitted
     for each in harness.inputs:
+        distinct = each.encoding.distinct
+        admitted = t.all_of((admitted, distinct, t.Substitution(run.factual)(distinct)))
         variable = each.encoding.variables[0]
         counted = run.factual.get(variable) if each.high else variable
         for low, high, weight in each.encoding.weights:

@@ -186,6 +186,8 @@ def pin(leak: Leak, low: Input, constants: Sequence[t.Term]) -> Clause:
     value = known_values([low], leak.assignment)[low.name]
     if low.type.choices == (None, True):
         return Relation(f"{low.name} {'is' if value is None else 'is not'} None")
+    if low.domain and low.domain.pattern and low.encoding.variables[0].variable.name != low.name:
+        return Relation(f"{low.name} == {value!r}")
     if has_few_values(low):
         options = _options(low, constants)
         module = leak.ctx.harness.entry.frame.module

@@ -1,7 +1,8 @@
 """Encodes the domain of an input as variables.
 
 Every variable ranges over an interval and nothing more: gaps, steps, sets and enums are a
-function of it. So no side constraint is needed, and counting values is counting inputs.
+function of it. So no side constraint is needed, and counting values is counting inputs. Only the
+domain `matching` can need more, which `distinct` and `admits` supply.
 """
 
 import math
@@ -68,6 +69,10 @@ class Encoding(NamedTuple):
     """Builds the input from a term for each variable. Constants give a known value."""
     finite: bool
     weights: tuple[Weight, ...] = ()
+    distinct: Term = t.TRUE
+    """Where the variables meet this, no two assignments give the same value."""
+    admits: Callable[[Value], Term] | None = None
+    """Tests a value, if the variables can also give some that are outside the domain."""
 
 
 def number(type_: Type, amount: Term) -> Value:

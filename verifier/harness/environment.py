@@ -66,6 +66,11 @@ class SpecEnvironment:
             self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
             if built.raises is not FALSE:
                 m.assume(Assumption.VALID_OBJECTS)
+        for each in harness.inputs:
+            if each.encoding.admits:
+                self.excluded = t.or_(
+                    self.excluded, t.not_(each.encoding.admits(values[each.name]))
+                )
         self._frame = harness.spec_frame(self.names)
         for let in harness.lets:
             if factual and let.name in held:

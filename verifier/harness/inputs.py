@@ -132,6 +132,8 @@ class Labelling:
     def _evident_type(self, path: InputPath, label: Label | None) -> Type | None:
         if path in self._below and all(isinstance(step, str) for step in self._below[path]):
             return Type("record" if self._names_attributes(path) else "dict")
+        if label and label.domain and label.domain.pattern:
+            return Type("str")
         parts = label.domain.parts if label and label.domain else ()
         kinds = {
             type(getattr(p.value, "value", p)) if isinstance(p, Member) else Type for p in parts

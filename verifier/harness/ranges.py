@@ -13,6 +13,7 @@ from verifier.harness.domains import (
     alternatives,
     encode,
 )
+from verifier.harness.matching import encode_matching
 from verifier.harness.types import Type, spelled
 from verifier.spec.model import Domain, Interval, Member
 from verifier.symex.core.values import EnumMember, Value
@@ -23,6 +24,10 @@ _NUMERIC = ("int", "real", "float", "decimal")
 
 
 def encoding_of(name: str, type_: Type, domain: Domain | None) -> Encoding:
+    if domain and domain.pattern:
+        if type_.kind != "str":
+            raise _mismatch(type_, domain, "a pattern", "Write `: str` before `matching`.")
+        return encode_matching(name, type_, domain.pattern)
     if type_.kind != "union":
         return encode(name, type_, _parts_of(type_, domain))
     first, *rest = filter(None, type_.items or ())

@@ -11,6 +11,7 @@ from verifier.provers import (
     enumeration,
     exact,
     simplification,
+    strings,
     sweeping,
 )
 from verifier.provers.problem import Problem
@@ -37,6 +38,7 @@ _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {
     "search": _try_inputs,
     "branch and bound": branch_and_bound.attempt,
     "abstraction": abstraction.attempt,
+    "strings": strings.attempt,
     "sweeping": sweeping.attempt,
     "exact": exact.attempt,
 }

@@ -17,6 +17,7 @@ from verifier.provers.values import (
     neighbours,
 )
 from verifier.search.path_sensitization import PathSensitizer
+from verifier.search.string_generator import StringGenerator
 from verifier.terms import (
     BOOL,
     COMPARISONS,
@@ -75,6 +76,7 @@ class InputGenerator:
         self._boundaries: dict[Term, list[Any]] = defaultdict(list)
         self._numbers: list[Any] = [1]
         self._strings: list[str] = []
+        self._texts: StringGenerator | None = None
         self._survey()
         self._drawn, self._unusual = 0, False
         assumptions = conjuncts(problem.assumptions)
@@ -98,8 +100,8 @@ class InputGenerator:
                         self._boundaries[solved[0]].append(solved[1])
         calls = [term for term in self.problem.nodes if term.op is Op.CALL]
         if any(argument.sort is STR for call in calls for argument in call.args):
-            hints = [hint for call in calls for hint in call.payload.hints]
-            self._strings = _respelled([*self._strings, *hints], self._numbers)
+            self._texts = StringGenerator(self.problem.nodes, self._numbers, self.random)
+            self._strings = _respelled(self._texts.words, self._numbers)
         self._strings += fresh_strings(self._strings, 2)
         if "" not in self._strings:
             self._strings.append("")
@@ -111,6 +113,8 @@ class InputGenerator:
         if variable.sort is BOOL:
             return roll < 0.5
         if variable.sort is STR:
+            if self._texts and self._drawn > _ORDINARY_POINTS and rng.random() < 0.6:
+                return self._texts.draw()
             return rng.choice(boundaries if boundaries and roll < 0.7 else self._strings)
         low, high = variable.low, variable.high
         if variable.sort is INT and low is not None and high is not None and high - low < 16:

@@ -34,6 +34,7 @@ _STEPS = 12_000_000
 _FEWEST_TRIES = 1000
 _MOST_REPLAYS = 300
 _MOST_DIGITS = 17
+_MOST_CHARACTERS = 128
 _MOST_HALVINGS = 80
 _SMALL = 12
 _SHORT_ROUNDINGS = 4
@@ -217,6 +218,16 @@ class _Shrinker:
         for candidate in self._simpler(variable, value):
             if self._apply(dict.fromkeys(variables, candidate)):
                 return
+        if variable.sort is STR:
+            self._respell(variables)
+
+    def _respell(self, variables: tuple[Term, ...]) -> None:
+        """Drops each character of a string if it can, or else makes it a plain one."""
+        for at in reversed(range(min(len(self._current[variables[0]]), _MOST_CHARACTERS))):
+            string = self._current[variables[0]]
+            for plain in ("", "0", "a", "A"):
+                if self._apply(dict.fromkeys(variables, string[:at] + plain + string[at + 1 :])):
+                    break
 
     def _simpler(self, variable: Term, value: Any) -> Iterator[Any]:
         if variable.sort is STR:

@@ -3,6 +3,9 @@
 from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.lemmas import in_general
 from verifier.terms import Term
+from verifier.terms.strings.lemmas import lemmas
+
+_CODE_POINTS = 12
 
 
 def _comment(text: str) -> str:
@@ -13,6 +16,8 @@ def script(formula: Term, comment: str) -> str:
     """Standalone SMT-LIB that is `unsat` only if no assignment satisfies the formula."""
     encoder = Encoder(Precision.BITS)
     encoder.require(formula)
+    for lemma in lemmas([formula], _CODE_POINTS):
+        encoder.require(lemma)
     for term in list(encoder.uninterpreted):
         for lemma in in_general(term):
             encoder.require(lemma)

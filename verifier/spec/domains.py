@@ -1,6 +1,8 @@
 """Builds domains. Each public function takes the children of the grammar rule of its name."""
 
 import math
+import re
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -72,6 +74,18 @@ def domain(_in: Token, *children: Any) -> Domain:
     if any(part.values.weight is not None for part in parts):
         _check_weights(parts, span)
     return Domain(tuple(part.values for part in parts), one_line(span), span)
+
+
+def matching(_word: Token, given: ir.Expression) -> Domain:
+    if not isinstance(given, ir.Constant) or not isinstance(given.value, str):
+        hint = 'Write it as in `matching "[0-9]{5}"`.'
+        raise InputError.at(given.span, "A pattern must be a quoted string.", hint)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            pattern = re.compile(given.value)
+    except (re.error, OverflowError, RecursionError, ValueError) as error:
+        raise InputError.at(given.span, f"This is no regular expression: {error}.") from None
+    return Domain((), f"the strings matching {one_line(given.span)}", given.span, pattern)
 
 
 def misfit(values: Interval | Member, type_name: str) -> str:

@@ -1,5 +1,6 @@
 """A parsed spec, before it is bound to its program."""
 
+import re
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -63,6 +64,8 @@ class Domain(NamedTuple):
     parts: tuple[Interval | Member, ...]
     text: str
     span: Span
+    pattern: re.Pattern[str] | None = None
+    """With `matching`, the domain has no parts, and holds the strings that this matches in full."""
 
 
 class Label(NamedTuple):

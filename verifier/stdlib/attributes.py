@@ -1,9 +1,17 @@
 """The methods and other attributes of built-in types."""
 
+import re
 from decimal import Decimal
 from fractions import Fraction
 
-from verifier.stdlib import combinators, container_methods, mappings, records, scalar_methods
+from verifier.stdlib import (
+    combinators,
+    container_methods,
+    mappings,
+    records,
+    scalar_methods,
+    string_methods,
+)
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -23,7 +31,7 @@ _METHODS = {
     dict: container_methods.DICT,
     set: container_methods.SET,
     frozenset: container_methods.FROZENSET,
-    str: scalar_methods.STR,
+    str: string_methods.STR,
     bool: scalar_methods.INT,
     int: scalar_methods.INT,
     Fraction: scalar_methods.FRACTION,
@@ -61,6 +69,10 @@ def of_value(value: Value, name: str) -> Value:
     if isinstance(value, Record) and name in records.NAMED_TUPLE:
         return Method(records.NAMED_TUPLE[name], value)
     type_ = type_of(value)
+    if type_ in (re.Pattern, re.Match):
+        from verifier.stdlib import regular_expressions  # Loaded only by programs that use `re`.
+
+        return regular_expressions.attribute(value, name)
     is_counter = getattr(value, "variant", "") == "Counter"
     methods = mappings.COUNTER if is_counter else _METHODS.get(type_)
     if methods and name in methods:

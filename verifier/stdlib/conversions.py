@@ -1,6 +1,7 @@
 """The numeric types as functions, and `round`, `abs`, `divmod` and `pow`."""
 
 import decimal
+import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -28,6 +29,7 @@ from verifier.symex.data import (
     relations,
     text,
     uninterpreted,
+    unknown_text,
 )
 from verifier.symex.data.scalars import (
     as_float,
@@ -41,6 +43,7 @@ from verifier.symex.data.scalars import (
 )
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Op, Opaque, Rounding
+from verifier.terms.strings import methods, structure
 
 BUILTINS = Library()
 DECIMAL = Library({name: name for name in dir(decimal) if name.startswith("ROUND_")})
@@ -76,6 +79,10 @@ def _parsed_unknown(m: Machine, type_: type, spelled: t.Term) -> Value:
         except ValueError:
             return default
 
+    if type_ is int:
+        spelled = unknown_text.narrowed(m, spelled)
+        m.fail_if(t.not_(methods.IS_INT(spelled)), ValueError)
+        return value_of(methods.TO_INT(spelled))
     name = type_.__name__
     m.fail_if(Opaque(f"no {name}", t.BOOL, lambda s: parse(s) is None)(spelled), ValueError)
     return value_of(Opaque(f"{name} of str", SORTS[type_], lambda s: parse(s, type_()))(spelled))
@@ -263,17 +270,28 @@ def _format(m: Machine, value: Value, spec: Value = "", /) -> Value:
     return m.split(spec, lambda option: text.formatted(m, value, option))
 
 
-def _declare_on_few_values(function: Callable[..., Value]) -> None:
-    def apply(m: Machine, known: Value) -> Value:
+def _on_few_values(m: Machine, function: Callable[..., Value], value: Value) -> Value:
+    def apply(known: Value) -> Value:
         return m.natively(function, known) if type(known) in SCALARS else reject(m, known)
 
-    BUILTINS.function(function.__name__, scalar=True)(
-        lambda m, value, /: by_cases(m, (value,), partial(apply, m), "this argument")
-    )
+    return by_cases(m, (value,), apply, "this argument")
 
 
-for _function in (chr, ord):
-    _declare_on_few_values(_function)
+@BUILTINS.function("ord", scalar=True)
+def _ord(m: Machine, letter: Value, /) -> Value:
+    if type_of(letter) is not str or has_few_values(letter):
+        return _on_few_values(m, ord, letter)
+    m.fail_if(t.not_(t.eq(structure.length(letter), t.integer(1))), TypeError)
+    return value_of(structure.code_at(letter, t.integer(0)))
+
+
+@BUILTINS.function("chr", scalar=True)
+def _chr(m: Machine, code: Value, /) -> Value:
+    if type_of(code) is not int or has_few_values(code):
+        return _on_few_values(m, chr, code)
+    m.give_up_if(t.le(t.integer(2**31), t.absolute(code)), "`chr` may be given a huge number")
+    m.fail_if(t.or_(t.lt(code, t.integer(0)), t.lt(t.integer(sys.maxunicode), code)), ValueError)
+    return value_of(structure.row([code]))
 
 
 @BUILTINS.function("repr")

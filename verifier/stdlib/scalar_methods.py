@@ -1,12 +1,10 @@
-"""Methods of strings and numbers."""
+"""Methods of numbers."""
 
 import decimal
-import string
 import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 from operator import attrgetter
 
 from verifier import terms as t
@@ -17,128 +15,18 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    HIDDEN_TEXT,
     SCALARS,
     Value,
-    term_of,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.symex.data import decimals, floating, iteration, numbers, text
+from verifier.symex.data import decimals, floating, numbers
 from verifier.symex.data.numbers import compare
-from verifier.symex.data.scalars import by_cases, exact, has_few_values, reject
+from verifier.symex.data.scalars import by_cases, exact, reject
 from verifier.terms import Opaque, Rounding
 
-STR, INT, FRACTION, FLOAT, DECIMAL, DECIMAL_CLASS = (Library() for _ in range(6))
-
-_RESULT_SORTS = {
-    t.STR: "capitalize casefold lower lstrip removeprefix removesuffix replace rstrip strip "
-    "swapcase title upper center ljust rjust zfill",
-    t.INT: "count find rfind",
-    t.BOOL: "endswith isalnum isalpha isdecimal isdigit islower isnumeric isspace isupper "
-    "startswith isascii",
-    None: "index rsplit split splitlines",
-}
-"""String methods by the sort of their result. Those under None need few possible strings."""
-
-
-def _known_string_method(m: Machine, name: str, *arguments: Value) -> Value:
-    for argument in arguments:
-        parts = argument if type(argument) is tuple else (argument,)
-        if not all(type(part) in SCALARS for part in parts):
-            raise Refusal(f"these arguments of `{name}` are not supported")
-        if type(argument) is int and argument > 100_000:
-            raise Refusal(f"this argument of `{name}` is too large")
-    result = m.natively(getattr(str, name), *arguments)
-    return m.new_list(tuple(result)) if type(result) is list else result
-
-
-def _declare_string_method(name: str, sort: t.Sort | None) -> None:
-    def on_unknown(m: Machine, receiver: Value, *arguments: Value) -> Value:
-        _known_string_method(m, name, "", *arguments)
-        assert sort is not None
-        function = Opaque(f"str.{name}{arguments!r}", sort, lambda s: getattr(s, name)(*arguments))
-        parts = (part for a in arguments for part in (a if type(a) is tuple else (a,)))
-        function.hints = tuple(part for part in parts if type(part) is str)
-        return value_of(function(receiver))
-
-    def model(m: Machine, receiver: Value, /, *arguments: Value) -> Value:
-        what = f"a string in this call of `{name}`"
-        if sort is None or has_few_values(receiver):
-            return by_cases(m, (receiver, *arguments), partial(_known_string_method, m, name), what)
-        return by_cases(m, arguments, partial(on_unknown, m, receiver), what)
-
-    STR.function(name, scalar=True)(model)
-
-
-for _sort, _names in _RESULT_SORTS.items():
-    for _name in _names.split():
-        _declare_string_method(_name, _sort)
-
-
-def _declare_partition(name: str) -> None:
-    def parts(m: Machine, receiver: Value, separator: Value) -> Value:
-        _known_string_method(m, name, "", separator)
-
-        def part(at: int) -> Value:
-            label = f"str.{name}({separator!r})[{at}]"
-            cut = Opaque(label, t.STR, lambda s: getattr(s, name)(separator)[at])
-            cut.hints = (separator,)
-            return value_of(cut(term_of(receiver)))
-
-        return part(0), part(1), part(2)
-
-    STR.function(name, scalar=True)(
-        lambda m, receiver, separator, /: by_cases(
-            m, (separator,), partial(parts, m, receiver), "this separator"
-        )
-    )
-
-
-for _name in ("partition", "rpartition"):
-    _declare_partition(_name)
-
-
-@STR.function("join")
-def _join(m: Machine, separator: Value, parts: Value, /) -> Value:
-    def checked(part: Value) -> Value:
-        return unwrap(part) if text.is_text(unwrap(part)) else reject(m, part)
-
-    def join(items: tuple[Value, ...]) -> Value:
-        pieces = [piece for item in items for piece in (separator, m.split(item, checked))]
-        return text.join(pieces[1:])
-
-    if iteration.is_unordered(m, parts):
-        m.split(iteration.items_in_any_order(m, parts), join)
-        return HIDDEN_TEXT
-    return m.split(iteration.items_of(m, parts), join)
-
-
-@STR.function("format")
-def _format(m: Machine, template: Value, /, *arguments: Value, **named: Value) -> Value:
-    def fill(known: str) -> Value:
-        fields = m.natively(lambda: list(string.Formatter().parse(known)))
-        names = [name for _, name, _, _ in fields if name is not None]
-        if "" in names and any(map(str.isdigit, names)):
-            raise Refusal("a format string mixes `{}` with numbered fields")
-        parts, position = [], 0
-        for literal, name, spec, conversion in fields:
-            parts.append(literal)
-            if name is None:
-                continue
-            if "{" in spec or "." in name or "[" in name or conversion not in (None, "r", "s", "a"):
-                raise Refusal("this format string is not supported", "Use an f-string.")
-            if name and not name.isdecimal():
-                value = m.natively(named.__getitem__, name)
-            else:
-                value = m.natively(arguments.__getitem__, int(name or position))
-                position += 1
-            value = text.convert(m, value, conversion) if conversion else value
-            parts.append(text.formatted(m, value, spec))
-        return text.join(parts)
-
-    return by_cases(m, (template,), fill, "this format string")
+INT, FRACTION, FLOAT, DECIMAL, DECIMAL_CLASS = (Library() for _ in range(5))
 
 
 def _part_of_scaled(numerator: t.Term, denominator: int, name: str) -> Value:

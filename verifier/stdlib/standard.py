@@ -20,6 +20,7 @@ from verifier.stdlib import (
     ordering,
     output,
     records,
+    string_methods,
     summing,
 )
 from verifier.stdlib.packages import PACKAGES
@@ -108,7 +109,9 @@ MODULES: dict[str, Mapping[str, Value]] = {
     "os.path": Deferred("paths.OS_PATH"),
     "pathlib": Deferred("paths.PATHLIB"),
     "pkgutil": Deferred("paths.PKGUTIL"),
+    "re": Deferred("regular_expressions.RE"),
     "statistics": averages.STATISTICS,
+    "string": string_methods.STRING,
     "sys": SYS,
     "tomllib": Deferred("formats.TOMLLIB"),
     "types": mappings.TYPES,

@@ -95,6 +95,9 @@ def eq(a: Term, b: Term) -> Term:
     if a.sort is BOOL:
         return iff(a, b)
     if a.sort is STR:
+        for side in (a, b):
+            if side.op is Op.CALL and (simpler := side.function.equality(a, b)) is not None:
+                return simpler
         if a.op is Op.CONST or b.op is Op.CONST:
             return _equals_constant(b, a) if a.op is Op.CONST else _equals_constant(a, b)
         return make(Op.EQ, BOOL, (a, b) if a.id < b.id else (b, a))

@@ -32,6 +32,10 @@ class Opaque:
     def __hash__(self) -> int:
         return hash(self.name)
 
+    def equality(self, a: Term, b: Term) -> Term | None:
+        """A simpler term for the equality of two strings, one of which is a call of this."""
+        return None
+
     def __call__(self, *args: Term) -> Term:
         values = [argument.payload for argument in args]
         varying = [i for i, argument in enumerate(args) if argument.op is not Op.CONST]

@@ -1,6 +1,5 @@
-"""Strings and formatting. On an unknown string, all but equality is uninterpreted."""
+"""Strings and formatting."""
 
-import operator
 import re
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import contextmanager
@@ -33,15 +32,16 @@ from verifier.symex.core.values import (
     unwrap,
     value_of,
 )
-from verifier.symex.data import sequences
 from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import as_float, by_cases, finite_value, reject
 from verifier.terms import Opaque, Term
+from verifier.terms.strings import methods, structure
 
-_CONCATENATE = Opaque("str +", t.STR, operator.add)
 _CONVERSIONS: dict[str, Callable[[Value], str]] = {"s": str, "r": repr, "a": ascii}
 _SAMPLES = {bool: True, int: 1, float: 1.0, str: "a", Fraction: Fraction(1), Decimal: Decimal(1)}
 _MOST_COMBINATIONS = 256
+_ZERO_PADDED = re.compile(r"s|r|format d|(?:format |%)0([1-5]?[0-9])d")
+"""The names of the ways to print an int that give its plain digits."""
 _FIXED = re.compile(r"\.[0-9]f")
 
 
@@ -62,8 +62,8 @@ def concatenate(a: Value, b: Value) -> Value:
         return b if type(a) is str else a
     x, y = term_of(a), term_of(b)
     if 0 < x.leaves * y.leaves <= _MOST_COMBINATIONS:
-        return value_of(t.fold_leaves(x, lambda leaf: _CONCATENATE(leaf, y), t.ite))
-    return value_of(_CONCATENATE(x, y))
+        return value_of(t.fold_leaves(x, lambda leaf: structure.CONCATENATE(leaf, y), t.ite))
+    return value_of(structure.CONCATENATE(x, y))
 
 
 def join(parts: Sequence[Value]) -> Value:
@@ -90,6 +90,9 @@ def _rendered(m: Machine, name: str, render: Callable[[Value], str], scalar: Val
         except (ArithmeticError, ValueError):
             return ""
 
+    if type_ is int and (digits := _ZERO_PADDED.fullmatch(name)):
+        numeral, width = structure.NUMERAL(scalar), int(digits[1] or 0)
+        return value_of(methods.padded("zfill", numeral, width) if width else numeral)
     function = Opaque(f"{name} of {type_.__name__}", t.STR, total)
     if type(scalar) is SymbolicDecimal:
         return value_of(function(scalar.text))
@@ -229,19 +232,6 @@ def _percent_field(m: Machine, flags: str, kind: str, value: Value) -> Value:
         as_float(m, value)
     field = f"%{flags}{kind}"
     return _rendered(m, field, lambda scalar: field % scalar, value)
-
-
-def length(text: Value) -> Value:
-    return value_of(Opaque("len", t.INT, len, lambda _: (0, None, False))(term_of(text)))
-
-
-def contains(text: Value, part: Value) -> Term:
-    return Opaque("str in", t.BOOL, operator.contains)(term_of(text), term_of(part))
-
-
-def letter_at(m: Machine, text: Term, index: Term) -> Value:
-    position = sequences.position_in(m, term_of(length(text)), index)
-    return value_of(Opaque("letter", t.STR, lambda s, at: s[at : at + 1])(text, position))
 
 
 def repeated(m: Machine, text: Value, count: Term) -> Value:

@@ -1,7 +1,5 @@
 """Strings, and the text whose content is not modelled."""
 
-import operator
-
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Model, Parts, Visitor, models
@@ -15,11 +13,12 @@ from verifier.symex.core.values import (
     unwrap,
     value_of,
 )
-from verifier.symex.data import iteration, relations, sequences, text
-from verifier.symex.data.scalars import as_index, by_cases, exact, has_few_values, reject
+from verifier.symex.data import iteration, sequences, text, unknown_text
+from verifier.symex.data.scalars import by_cases, exact, has_few_values, reject
 from verifier.symex.kinds.scalars import Scalar
 from verifier.syntax import Span
-from verifier.terms import Opaque, Term
+from verifier.terms import Term
+from verifier.terms.strings import methods, structure
 
 
 def text_operator(m: Machine, symbol: str, a: Value, b: Value) -> Value:
@@ -34,15 +33,18 @@ def text_operator(m: Machine, symbol: str, a: Value, b: Value) -> Value:
 @models(str)
 class StrModel(Scalar):
     def truth(self, m: Machine, value: Value) -> Term:
-        return t.not_(t.eq(term_of(value), term_of("")))
+        return t.not_(structure.equal(term_of(value), term_of("")))
 
     def equal(self, m: Machine, a: Value, b: Value) -> Value:
-        return t.eq(term_of(a), term_of(b)) if type_of(a) is type_of(b) else NotImplemented
+        return (
+            structure.equal(term_of(a), term_of(b)) if type_of(a) is type_of(b) else NotImplemented
+        )
 
     def order(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if type_of(a) is not type_of(b):
             return NotImplemented
-        return Opaque(f"str {symbol}", t.BOOL, relations.ORDER[symbol])(term_of(a), term_of(b))
+        x, y = term_of(a), term_of(b)
+        return methods.LESS(x, y) if symbol == "<" else t.not_(methods.LESS(y, x))
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if symbol != "*" or not (pair := sequences.with_count(a, b)):
@@ -52,32 +54,30 @@ class StrModel(Scalar):
         return text.repeated(m, pair[0], exact(pair[1]))
 
     def length(self, m: Machine, value: Value) -> Value:
-        return text.length(value)
+        return len(value) if type(value) is str else value_of(structure.length(value))
 
     def contains(self, m: Machine, value: Value, item: Value) -> Value:
         def has(part: Value) -> Value:
-            return text.contains(value, part) if type_of(part) is str else reject(m, part)
+            if type_of(part) is not str:
+                reject(m, part)
+            return methods.CONTAINS(term_of(value), term_of(part))
 
         return m.split(item, lambda part: has(unwrap(part)))
 
     def get_item(self, m: Machine, value: Value, index: Value) -> Value:
-        def cut(*bounds: Value) -> Value:
-            known = slice(*bounds)
-            m.natively(operator.getitem, "", known)
-            return value_of(Opaque(f"str {known}", t.STR, lambda s: s[known])(term_of(value)))
-
         if type(index) is slice:
-            parts = (index.start, index.stop, index.step)
-            bounds = [None if part is None else as_index(m, part) for part in parts]
-            return by_cases(m, bounds, cut, "this slice")
+            return unknown_text.sliced(m, term_of(value), index)
         if not has_few_values(value):
-            return text.letter_at(m, value, exact(as_index(m, index)))
+            return unknown_text.letter_at(m, value, index)
         return by_cases(m, (value,), lambda s: sequences.item_at(m, tuple(s), index), "this string")
 
     def iterable(self, m: Machine, value: Value) -> Value:
         return value
 
     def push(self, m: Machine, value: Value, visit: Visitor, span: Span) -> None:
+        if not has_few_values(value):
+            unknown_text.push_letters(m, value, visit, span)
+            return
         iteration.push_items(m, by_cases(m, (value,), tuple, "a string that is iterated"), visit)
 
 
