@@ -33,12 +33,13 @@ def check(
     shard: tuple[int, int] | None = None,
     explain: bool = False,
     smt: bool = False,
+    execute: bool = False,
     on_progress: Callable[[int, int], None] = _quietly,
     on_rows: Callable[[int, int], None] = _quietly,
 ) -> Report:
     """Decides the checks of spec files and folders. Bad input is in the report, not raised."""
     try:
-        options = _options(timeout, program, python)._replace(emit_smt=smt)
+        options = _options(timeout, program, python)._replace(emit_smt=smt, execute=execute)
         workers = _workers(jobs)
         if shard and not 1 <= shard[0] <= shard[1]:
             raise usage_error(f"There is no shard {shard[0]}/{shard[1]}.", "I/N needs 1 <= I <= N.")
@@ -60,12 +61,13 @@ def flows(
     program: Path | None = None,
     python: Path | None = None,
     jobs: int | None = None,
+    execute: bool = False,
     on_progress: Callable[[int, int], None] = _quietly,
 ) -> FlowMap:
     """Decides for each input and output whether the one can change the other."""
     from verifier.workers.flows import map_flows
 
-    options, workers = _options(timeout, program, python), _workers(jobs)
+    options, workers = _options(timeout, program, python)._replace(execute=execute), _workers(jobs)
     return map_flows(read_spec(os.fspath(spec)), options, workers, on_progress)
 
 

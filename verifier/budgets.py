@@ -51,6 +51,17 @@ TERMINATION = 0.2
 TWO_GROUPS = 0.2
 TWO_GROUPS_UNROLLED = 0.1
 
+# Real calls.
+BEFORE_REAL_RUNS = 0.5
+"""The share of the verifier's own work when `--execute` follows it."""
+REAL_SEARCH = 0.6
+REAL_ROW = 0.3
+REAL_CALL = 0.2
+REAL_SHRINKING = 0.25
+BRANCH_COVERAGE = 0.15
+ONE_BRANCH = 0.02
+REPEATED_CALLS_SECONDS = 1.0
+
 EXPLANATION_SECONDS = 20.0
 
 

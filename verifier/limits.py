@@ -31,6 +31,11 @@ LISTED_RATES = 5_000
 LISTED_ROW_OUTCOMES = 50
 LISTED_ERRORS = 20
 OUTCOMES = 250_000
+CROSS_CHECKS = 500
+"""Pairs, so twice as many real runs."""
+REAL_PAIRS = 10_000
+COVERED_BRANCHES = 300
+SCANNED_BYTES = 500_000
 WORKER_MEMORY_BYTES = 4 * 2**30
 
 # Front ends and the interpreter recurse over syntax, several Python frames for each level.

@@ -10,7 +10,7 @@ import pytest
 from tests.support.results import NASTY, PAIR, SPREAD, TARGET, VIOLATED
 from verifier.reports import pytest_file
 from verifier.results.checks import Report
-from verifier.results.values import Member, Record
+from verifier.results.values import Member, Outcome, Record
 
 TYPES = """\
 from dataclasses import dataclass
@@ -38,7 +38,9 @@ def generated(folder, *checks):
     return {k: v for k, v in runpy.run_path(str(path)).items() if k.startswith("test_")}
 
 
-def check_of(folder, body, first=0, second=1, of=(), file="policy.py", module="policy"):
+def check_of(
+    folder, body, first=0, second=1, of=(), file="policy.py", module="policy", raises=None
+):
     (folder / file).parent.mkdir(parents=True, exist_ok=True)
     (folder / file).write_text(f"{TYPES}\ndef decide(g, /):\n    {body}\n")
     target = TARGET._replace(
@@ -48,7 +50,7 @@ def check_of(folder, body, first=0, second=1, of=(), file="policy.py", module="p
         positional_only=("g",),
         sources=(),
     )
-    pair = replace(PAIR, arguments1={"g": first}, arguments2={"g": second})
+    pair = replace(PAIR, g1={"g": first}, g2={"g": second}, outcome1=Outcome(raises=raises))
     return replace(VIOLATED, counterexample=pair, target=target, of=of)
 
 
@@ -66,16 +68,15 @@ def passes(test):
         ("return g", (), False),
         ("return [1, 1.0][g]", (), True),
         ("return [(1,), [1]][g]", (), False),
-        ("return 0 // g", (), False),
-        ("raise [KeyError, IndexError][g]", (), False),
-        ("raise KeyError(g)", (), True),
+        ("return [g][1 - g]", (), False),
+        ("raise IndexError(g)", (), True),
         ("return {'a': [float('nan')]}", (), True),
         ("return Person(Kind.A, Decimal('NaN'))", (), True),
         ("return Person(Kind(g + 1), 0)", (), False),
         ("CALLS.append(g); return len(CALLS)", (), True),
         ("return {'a': g, 'b': 0}", ("result['b']",), True),
         ("return {'a': g, 'b': 0}", ("result['b']", "result['a']"), False),
-        ("return 0 // g", ("True",), False),
+        ("return [g][1 - g]", ("True",), False),
         ("return g", ("result - g + score",), True),
         ("return [Fraction(1, 10), 0][g]", ("result >= 0.1",), False),
         ("return [Decimal('0.1'), 0][g]", ("result * 1.0 == 0.1",), False),
@@ -85,7 +86,7 @@ def passes(test):
     ],
 )
 def test_a_test_passes_exactly_when_the_outcomes_are_the_same(body, of, same, tmp_path):
-    [test] = generated(tmp_path, check_of(tmp_path, body, of=of)).values()
+    [test] = generated(tmp_path, check_of(tmp_path, body, of=of, raises="IndexError")).values()
     assert passes(test) == same
     assert "policy" not in sys.modules
 
@@ -109,8 +110,16 @@ def test_real_arguments_are_built(tmp_path):
 def test_a_changed_signature_is_not_taken_for_a_fix(tmp_path):
     [test] = generated(tmp_path, check_of(tmp_path, "return g")).values()
     (tmp_path / "policy.py").write_text("def decide(g, more):\n    return g\n")
-    with pytest.raises(TypeError):
+    with pytest.raises(Exception, match="do not fit"):
         test()
+
+
+@pytest.mark.parametrize("body", ["return missing", "return missing if g else 0"])
+def test_an_unrelated_exception_is_neither_a_pass_nor_a_leak(body, tmp_path):
+    [test] = generated(tmp_path, check_of(tmp_path, body)).values()
+    with pytest.raises(Exception, match=r"NameError.*did not before") as caught:
+        test()
+    assert caught.type is not AssertionError
 
 
 def test_programs_and_checks_of_one_name_are_kept_apart(tmp_path):

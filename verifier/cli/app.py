@@ -27,6 +27,7 @@ Python = Annotated[
     str | None,
     _flag("--python", "PATH", "The program's interpreter.  [default: the active environment's]"),
 ]
+Execute = Annotated[bool, typer.Option("--execute", help="Also run the real Python function.")]
 Timeout = Annotated[str, _flag("--timeout", "SECONDS", "The limit for each check, cell or run.")]
 Jobs = Annotated[str | None, _flag("--jobs", "N", "Worker processes.  [default: the cores]")]
 AnyFormat = Annotated[str, _flag("--format", "FORMAT", "text, json, sarif, junit or html.")]
@@ -66,6 +67,7 @@ def check(
     shard: Annotated[str | None, _flag("--shard", "I/N", "Run part I of N, from 1.")] = None,
     program: Program = None,
     python: Python = None,
+    execute: Execute = False,
     emit_smt: Annotated[
         str | None, _flag("--emit-smt", "DIR", "Write each query as SMT-LIB.")
     ] = None,
@@ -79,7 +81,7 @@ def check(
     request = Request(
         paths, only or [], format, output, timeout, program, jobs, shard, emit_smt, emit_tests
     )
-    raise typer.Exit(check_command(request._replace(python=python)))
+    raise typer.Exit(check_command(request._replace(python=python, execute=execute)))
 
 
 @app.command()
@@ -94,13 +96,14 @@ def explain(
     jobs: Jobs = None,
     program: Program = None,
     python: Python = None,
+    execute: Execute = False,
 ) -> None:
     """Show both runs of a counterexample side by side."""
     from verifier.cli.checking import Request, check_command
 
     only = [] if check is None else [check]
     request = Request([spec], only, format, output, timeout, program, jobs, explained=True)
-    raise typer.Exit(check_command(request._replace(python=python)))
+    raise typer.Exit(check_command(request._replace(python=python, execute=execute)))
 
 
 @app.command()
@@ -112,11 +115,12 @@ def flows(
     jobs: Jobs = None,
     program: Program = None,
     python: Python = None,
+    execute: Execute = False,
 ) -> None:
     """Map which input can change which output."""
     from verifier.cli.mapping import flows_command
 
-    raise typer.Exit(flows_command(spec, format, output, timeout, jobs, program, python))
+    raise typer.Exit(flows_command(spec, format, output, timeout, jobs, program, python, execute))
 
 
 @app.command()

@@ -27,6 +27,7 @@ class Request(NamedTuple):
     emit_tests: str | None = None
     explained: bool = False
     python: str | None = None
+    execute: bool = False
 
 
 def check_command(request: Request) -> int:
@@ -84,6 +85,7 @@ def _check(request: Request, format: Format) -> Report:
             timeout=flags.read_timeout(request.timeout),
             program=request.program,
             python=request.python,
+            execute=request.execute,
             jobs=flags.read_jobs(request.jobs),
             shard=flags.read_shard(request.shard),
             explain=request.explained or format == "html",

@@ -19,6 +19,7 @@ def flows_command(
     jobs: str | None,
     program: str | None,
     python: str | None,
+    execute: bool,
 ) -> int:
     format: FlowFormat = "text"
     inputs = [spec, program or ""]
@@ -33,6 +34,7 @@ def flows_command(
                 timeout=flags.read_timeout(timeout),
                 program=program,
                 python=python,
+                execute=execute,
                 jobs=flags.read_jobs(jobs),
                 on_progress=update,
             )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from verifier import budgets, limits, smt
 from verifier import terms as t
 from verifier.driver.options import Options
-from verifier.driver.records import assumptions_of, blank_result, target_of
+from verifier.driver.records import assumptions_of, blank_result, setup_of, target_of
 from verifier.harness.binding import Harness
 from verifier.harness.runs import SymbolicRun, primed_copies, run_symbolically
 from verifier.kernel.goal import Goal
@@ -52,6 +52,7 @@ class CheckContext:
         self.witnesses: list[Witness] = []
         self.on_rows: Callable[[int, int], None] = lambda done, total: None
         """Is told how many rows of the data are done, of how many."""
+        self.first_run: SymbolicRun | None = None
         self._shrinks = True
         self._replay_steps = limits.CONCRETE_STEPS
         self._decided: dict[tuple[Role, Term, Term], Decision] = {}
@@ -93,7 +94,9 @@ class CheckContext:
         return policy
 
     def run(self, policy: Policy | None = None) -> SymbolicRun:
-        return run_symbolically(self.harness, self.check, policy or self.policy())
+        run = run_symbolically(self.harness, self.check, policy or self.policy())
+        self.first_run = self.first_run or run
+        return run
 
     def decide(self, goal: Goal, share: float = budgets.SIDE_CONDITION) -> Decision:
         """Answers a question whose witness need not be replayed."""
@@ -145,6 +148,8 @@ class CheckContext:
             shared_high=self._shared_high,
             assumptions=assumptions_of(self.harness, run, details.pop("assumptions", ())),
             target=target_of(self.harness),
+            warnings=tuple(self.harness.warnings),
+            setup=setup_of(self.spec, [x.text for x in self.harness.machine.importer.sources]),
             exception_is_low=bool(self.check.unless) and self.primed.keys().isdisjoint(unless),
             **details,
         )

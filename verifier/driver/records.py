@@ -1,13 +1,14 @@
 """The parts of a result that describe the question, not the answer."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from verifier.harness.binding import Harness
+from verifier.harness.formulas import free_names, in_causal_order
 from verifier.harness.inputs import path_text
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.verdict import Judgement
-from verifier.results.checks import CheckResult, FileDigest, Location, Target
+from verifier.results.checks import CheckResult, FileDigest, Location, Setup, Target
 from verifier.results.display import show
 from verifier.spec.model import Check, Spec
 from verifier.symex.core.signals import Refusal
@@ -79,6 +80,29 @@ def _fixed_at_default(harness: Harness, name: str) -> str:
         # Import-time code may have changed it, which only matters if the run reads it.
         return f"{name} is fixed at its default"
     return f"{name} is fixed at its default, {show(default)}"
+
+
+def setup_of(spec: Spec, texts: Sequence[str]) -> Setup:
+    """`texts` are the program's sources."""
+    dotted = (
+        label.path[:at]
+        for label in spec.labels
+        for at, step in enumerate(label.path)
+        if at and f".{step}" in label.span.text and any(f".{step}" in text for text in texts)
+    )
+    causes = {name.name for let in spec.lets for name in free_names(let.value)}
+    roots = dict.fromkeys(str(label.path[0]) for label in spec.labels)
+    return Setup(
+        labelled=tuple(name for name in roots if name not in causes),
+        types={
+            path_text(label.path): label.type.name
+            for label in spec.labels
+            if label.type and (label.type.lengths or not label.type.name.islower())
+        },
+        objects=tuple(dict.fromkeys(map(path_text, dotted))),
+        lets={let.name: let.value.text for let in in_causal_order(spec.lets)},
+        assume=tuple(assumption.text for assumption in spec.assumptions),
+    )
 
 
 def target_of(harness: Harness) -> Target:

@@ -12,7 +12,7 @@ from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
 from verifier.symex.core.values import UNBOUND, Builtin, Class, Frame, Function, Method, Value
 from verifier.symex.interpreter import Interpreter
-from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
+from verifier.syntax import Diagnostic, InputError, Refused, Span, did_you_mean
 
 
 class Parameter(NamedTuple):
@@ -40,7 +40,7 @@ class EntryPoint:
         try:
             module = m.importer.main()
         except Refusal as refusal:
-            raise InputError(refusal.diagnostic(m.span)) from None
+            raise Refused(refusal.diagnostic(m.span)) from None
         except Exhausted:
             if m.steps <= limits.IMPORT_STEPS:
                 raise

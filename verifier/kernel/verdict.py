@@ -59,6 +59,13 @@ def judge_largest_gap(low: Fraction, high: Fraction | None, *, whole: bool) -> J
     return Judgement("measured" if is_known else "unknown")
 
 
+def judge_real_runs(*, has_pair: bool, doubt: str | None) -> Judgement | None:
+    """What real calls change. They can show a pair or take a verdict away, but prove nothing."""
+    if has_pair:
+        return Judgement("violated", "execution")
+    return inconclusive(Reason(Unknown.NOT_BORNE_OUT, doubt)) if doubt else None
+
+
 def inconclusive(reason: Reason, stage: str | None = None) -> Judgement:
     return Judgement("vacuous" if isinstance(reason.kind, Vacuous) else "unknown", stage, reason)
 

@@ -39,6 +39,7 @@ def render_flows(flows: FlowMap) -> str:
         "inputs": flows.inputs,
         "outputs": flows.outputs,
         "assumptions": flows.assumptions,
+        **_present(executed=flows.executed),
         **_target(flows.target),
         "flows": [_flow(flow) for flow in flows.flows],
     }
@@ -122,6 +123,7 @@ def _check(check: CheckResult) -> Json:
         does_not_imply=wording.does_not_imply(check),
         assumptions=check.assumptions,
         stage=check.stage,
+        executed=check.executed,
         reason=check.reason,
         counterexample=check.counterexample and _counterexample(check.counterexample),
         invariants=[

@@ -36,6 +36,7 @@ def render(report: Report) -> str:
             {
                 "executionSuccessful": not report.errors,
                 "exitCode": report.exit_code,
+                "properties": {"execute": any(x.executed is not None for x in report.checks)},
                 "toolExecutionNotifications": [_error(e) for e in report.errors],
             }
         ],
@@ -55,14 +56,17 @@ def _result(check: CheckResult) -> Json:
     in_spec = _location(check.spec, check.line)
     # The same check stays the same alert when its lines move, or its pair changes.
     identity = hashlib.sha256(f"{_uri(check.spec)} {check.name!a}".encode()).hexdigest()
+    properties = {"check": check.name, "verdict": check.verdict, "expected": check.expected}
     result: Json = {
         "ruleId": check.kind,
         "level": _LEVELS[wording.standing(check)],
         "message": _message(f"{text} {pair_sentence(pair)}" if pair else text),
         "locations": [in_spec],
         "partialFingerprints": {"check/v1": identity},
-        "properties": {"check": check.name, "verdict": check.verdict, "expected": check.expected},
+        "properties": properties,
     }
+    if check.executed is not None:
+        result["properties"] = {**properties, "executed": check.executed}
     if steps:
         result["locations"] = [_location(steps[0].location.file, steps[0].location.line)]
         result["relatedLocations"] = [{"id": 1, **in_spec, "message": _message("The check")}]

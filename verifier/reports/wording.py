@@ -30,6 +30,7 @@ _METHODS = {
     "branch and bound": "bounding the outcomes on ever smaller ranges",
     "abstraction": "solving a simplified form",
     "sweeping": "matching the two runs step by step",
+    "execution": "running the real function",
     "exact": "solving the whole problem",
     "loop summaries": "equal values into a loop give equal values out",
     "loop invariants": "finding what every round keeps true",
@@ -157,6 +158,14 @@ def does_not_imply(check: CheckResult) -> str | None:
 
 def method(stage: str) -> str:
     return f"{stage} ({_METHODS[stage]})" if stage in _METHODS else stage
+
+
+def execution(executed: int | None) -> str:
+    """Whether the real function was run."""
+    if executed is None:
+        return "The program was read, and not run."
+    agreed = f"; {executed:,} run{'s' * (executed != 1)} agreed with the verifier's reading"
+    return f"--execute was used{agreed if executed else ''}."
 
 
 def figures(check: CheckResult) -> list[tuple[str, str]]:

@@ -131,6 +131,27 @@ class Target(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Setup:
+    """What a spec says about calling a Python entry, as text. It needs nothing of the verifier."""
+
+    paths: tuple[str, ...] = ()
+    imports: tuple[str, ...] = ()
+    types: dict[str, str] = field(default_factory=dict)
+    """The name of the type that the spec gives to an input, or to its items."""
+    objects: tuple[str, ...] = ()
+    """The inputs whose parts are attributes, and not keys, if no type says which."""
+    labelled: tuple[str, ...] = ()
+    """The labelled names that no `let` uses. An entry with `**` takes them all."""
+    variables: tuple[str, ...] = ()
+    """The module variables that are inputs."""
+    sources: dict[str, str] = field(default_factory=dict)
+    sinks: dict[str, str] = field(default_factory=dict)
+    lets: dict[str, str] = field(default_factory=dict)
+    """In causal order."""
+    assume: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class CheckResult:
     spec: str
     name: str
@@ -178,6 +199,9 @@ class CheckResult:
     """The largest difference between two groups' rates, over all outcomes and classes."""
     ratio: Fraction | None = None
     """The smallest ratio of two groups' rates of a condition."""
+    setup: Setup = field(default_factory=Setup)
+    executed: int | None = None
+    """With `--execute`, how many real runs agreed with the verifier's reading."""
 
     @property
     def passed(self) -> bool:
@@ -219,6 +243,8 @@ class FlowMap:
     flows: tuple[Flow, ...]
     assumptions: tuple[str, ...] = ()
     target: Target | None = None
+    executed: int | None = None
+    """With `--execute`, how many real runs agreed with the verifier's reading."""
 
     @property
     def exit_code(self) -> int:

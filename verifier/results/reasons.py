@@ -13,6 +13,8 @@ class Unknown(Enum):
     """An admitted input may lead to something that the interpreter does not follow."""
     SPEC_MAY_FAIL = auto()
     """An expression in the spec may raise."""
+    NOT_BORNE_OUT = auto()
+    """The real function was asked for, and could not be run or did not do what was read."""
     MAY_BE_VACUOUS = auto()
     """The property holds, but perhaps only because the spec admits nothing to compare."""
 

@@ -20,7 +20,7 @@ from verifier.symex.language.expressions import EXPRESSIONS
 from verifier.symex.language.modules import Importer
 from verifier.symex.language.recovering import look_past
 from verifier.symex.language.statements import STATEMENTS
-from verifier.syntax import InputError, Span
+from verifier.syntax import InputError, Refused, Span
 from verifier.terms import FALSE, Term
 
 
@@ -80,7 +80,7 @@ class Interpreter(Machine):
 
     def refused(self) -> InputError:
         unique = dict.fromkeys(self.refusals)
-        return InputError(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
+        return Refused(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
 
     def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
         if frame.module.hidden:

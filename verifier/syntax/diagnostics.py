@@ -41,6 +41,10 @@ class InputError(Exception):
         return "\n".join(f"{d.file}:{d.line}:{d.column}: {d.message}" for d in self.diagnostics)
 
 
+class Refused(InputError):
+    """The program is valid, but does something that the verifier does not follow."""
+
+
 def did_you_mean(name: str, candidates: Iterable[str], otherwise: str = "") -> str:
     import difflib  # Only errors need it, and start-up time counts.
 

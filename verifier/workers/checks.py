@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from verifier.driver.options import Options
 from verifier.results.checks import CheckResult, Report
+from verifier.spec.model import PAIR_KINDS
 from verifier.workers import worker
-from verifier.workers.faults import debugging
+from verifier.workers.faults import debugging, is_python, suggesting_execution
 from verifier.workers.pool import Ended, Pool, Sent, Task, start_method
 from verifier.workers.selection import Selected, Selection
 
@@ -86,9 +87,15 @@ def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[Ch
         contexts.append(ctx)
         ctx.on_rows = lambda done, total: worker.notify(_RowsDone(done, total))
 
-    result = run_check(spec, check, options, keep)
+    if options.execute and is_python(spec, options):
+        from verifier.driver.real.checks import run_check_for_real
+
+        result = run_check_for_real(spec, check, options, keep)
+    else:
+        with suggesting_execution(is_python(spec, options) and check.kind in PAIR_KINDS):
+            result = run_check(spec, check, options, keep)
     yield result
-    if result.counterexample:
+    if result.counterexample and contexts:
         from verifier.explain import explain
 
         # The verdict stands without an explanation, so a fault here must not fail the check.

@@ -2,8 +2,12 @@
 
 import os
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from verifier.syntax import Diagnostic, InputError
+from verifier.driver.options import Options
+from verifier.spec.model import Spec
+from verifier.syntax import Diagnostic, InputError, Refused
 
 _SMALLER = "Narrow the domains, or observe less with `of`."
 OUT_OF_MEMORY = f"It ran out of memory. {_SMALLER}"
@@ -16,6 +20,23 @@ def debugging() -> bool:
 
 def usage_error(message: str, hint: str = "") -> InputError:
     return InputError(Diagnostic("", 0, 0, message, hint))
+
+
+def is_python(spec: Spec, options: Options) -> bool:
+    return (options.program or spec.program.name).lower().endswith(".py")
+
+
+@contextmanager
+def suggesting_execution(can_help: bool) -> Iterator[None]:
+    """Adds `--execute` to the hint of a refusal."""
+    try:
+        yield
+    except Refused as refusal:
+        if not can_help:
+            raise
+        first, *others = refusal.diagnostics
+        hint = f"{first.hint} --execute looks for a pair by running the real function.".strip()
+        raise Refused(first._replace(hint=hint), *others) from None
 
 
 def out_of_time(seconds: float) -> str:

@@ -12,6 +12,7 @@ from verifier.spec.model import Spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError
 from verifier.workers.checks import OnProgress
+from verifier.workers.faults import is_python, suggesting_execution
 from verifier.workers.pool import Ended, Pool, Sent, Task
 from verifier.workers.single import run_alone
 
@@ -22,9 +23,29 @@ _BATCHES = 8
 
 def map_flows(spec: Spec, options: Options, jobs: int | None, on_progress: OnProgress) -> FlowMap:
     patient = options._replace(timeout=max(options.timeout, budgets.LEAST_OUTLINE_SECONDS))
-    [outline] = run_alone(Task(outline_of, (spec, patient), patient.timeout, file=spec.source.path))
-    with Pool(jobs) as pool:
-        return _Mapping(pool, outline, options).run(on_progress)
+    file, executes = spec.source.path, options.execute and is_python(spec, options)
+    outline = flows = refusal = None
+    try:
+        [outline] = run_alone(Task(_outline, (spec, patient), patient.timeout, file=file))
+        with Pool(jobs) as pool:
+            flows = _Mapping(pool, outline, options).run(on_progress)
+    except InputError as error:
+        is_mistake = outline and error.diagnostics[0].file == file
+        if not executes or is_mistake or error.diagnostics[0].internal:
+            raise
+        refusal = error
+    if executes:
+        from verifier.driver.real.flows import map_for_real
+
+        arguments = (spec, outline, flows, refusal, patient)
+        *_, flows = run_alone(Task(map_for_real, arguments, patient.timeout, True, file))
+    assert flows is not None
+    return flows
+
+
+def _outline(spec: Spec, options: Options) -> Outline:
+    with suggesting_execution(is_python(spec, options) and not options.execute):
+        return outline_of(spec, options)
 
 
 class _Mapping:
@@ -89,6 +110,7 @@ class _Mapping:
 def _work(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided | str]:
     """Decides cells in a worker. If it has to give up, its last message is the reason."""
     try:
-        yield from decide_cells(outline, cells, options)
+        with suggesting_execution(is_python(outline.spec, options) and not options.execute):
+            yield from decide_cells(outline, cells, options)
     except Exhausted as exhausted:
         yield str(exhausted)

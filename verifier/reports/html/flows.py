@@ -45,6 +45,7 @@ def render_flows(flows: FlowMap) -> str:
             ["Each row is an input and each column an output, under ", tag("code", flows.spec)],
             ". A marked cell opens two cases that differ in that input alone.",
         ),
+        tag("p", wording.execution(flows.executed)),
         tag("ul", legend, class_="legend"),
         tag("div", table(header, rows, "heat"), class_="scroll"),
         (_detail(anchor, flow) for anchor, flow in anchors.values() if flow.verdict != "proved"),

@@ -123,6 +123,8 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
         write_assumptions(page, ["the same as above"] if repeated else check.assumptions, _INDENT)
     if check.stage:
         page.paragraph(styled(f"Method: {wording.method(check.stage)}", "dim"), indent=_INDENT)
+    if check.executed is not None:
+        page.paragraph(styled(wording.execution(check.executed), "dim"), indent=_INDENT)
 
 
 def _write_rates(page: Page, rates: RateTable) -> None:

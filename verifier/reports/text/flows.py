@@ -43,6 +43,8 @@ def render_flows(flows: FlowMap, look: Look) -> str:
     page.gap()
     _write_undecided(page, flows)
     write_assumptions(page, flows.assumptions, 0)
+    if flows.executed is not None:
+        page.paragraph(wording.execution(flows.executed))
     page.paragraph(styled(wording.flow_summary(flows), "bold"))
     if "violated" in verdicts.values():
         page.paragraph("--format html or json gives the pair behind each flow.")

@@ -1,0 +1,1 @@
+"""The strategy for `--execute`: the real function has the last word on a verdict."""

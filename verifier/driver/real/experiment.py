@@ -1,0 +1,273 @@
+"""Tries the real function on many pairs, and compares it with the verifier's reading."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from verifier import budgets, limits
+from verifier import terms as t
+from verifier.driver.context import CheckContext
+from verifier.execution.agreement import agrees
+from verifier.execution.child import CannotRun, Child, Crashed, OutOfTime, RealPair, RealRun
+from verifier.execution.sampling import Constants, Sampler, branch_conditions
+from verifier.harness.binding import copies_of, known_values, variables_in
+from verifier.harness.runs import run_concretely
+from verifier.kernel.goal import Goal
+from verifier.kernel.self_composition import SelfComposition, single_run
+from verifier.provers.problem import Point
+from verifier.results.checks import Counterexample, Inputs
+from verifier.results.display import show
+from verifier.results.values import Outcome
+from verifier.search.shrinking import shrink
+from verifier.symex.core.signals import Exhausted
+from verifier.syntax import InputError
+from verifier.terms import Term
+
+Witness = dict[Term, Any]
+Breaks = Callable[[Sequence[Fraction | float]], bool]
+"""Whether the gaps between two runs' observed values break the check."""
+
+_REPEATS_IN_A_ROW = 300
+_MOST_REPEATED_CALLS = 20
+
+
+class Unsteady(CannotRun):
+    """The function gives two outcomes for one input, so a difference shows nothing."""
+
+
+class Experiment:
+    """With `reads`, the context's harness holds the program itself, and not just a stub of it."""
+
+    def __init__(self, ctx: CheckContext, child: Child, *, reads: bool) -> None:
+        self.ctx, self.child, self._reads = ctx, child, reads
+        self.agreed = self.calls = 0
+        self.doubt: str | None = None
+        """The first input on which the real function and the verifier's reading differ."""
+        self.obstacle: str | None = None
+        """Why some input had no real outcome."""
+        self._compared: set[str] = set()
+        self._promising: list[Point] = []
+        self._branches: list[Witness] | None = None
+        self._warm = True
+        self._constants: Constants | None = None
+
+    def confirms(self, pair: Counterexample) -> RealPair:
+        """Runs a pair of the verifier's, each side on a fresh import."""
+        sides = pair.u | pair.g1, pair.u | pair.g2
+        real = self.child.pair(*sides, pair.factual, fresh=True)
+        for inputs, read, run in zip(sides, (pair.outcome1, pair.outcome2), real.runs, strict=True):
+            texts = dict(read.observed)
+            observed = tuple(part for part in run.outcome.observed if part[0] in texts)
+            if not run.refusal and agrees(read, replace(run.outcome, observed=observed)):
+                self.agreed += 1
+            else:
+                self._disagree(inputs, _outcome_text(read), _run_text(run))
+        return real
+
+    def pairs(self, most: int, share: float = 1.0) -> Iterator[tuple[Witness, RealPair]]:
+        """Runs up to so many different pairs. Those that reach new lines are varied."""
+        self.child.start()
+        sampler, seen, repeats = self._sampler(), set[str](), 0
+        deadline = self.ctx.share_of_time(budgets.REAL_SEARCH * share)
+        for point in self._points(sampler):
+            enough = len(seen) >= (limits.REAL_PAIRS if self.doubt else most)
+            if enough or repeats > _REPEATS_IN_A_ROW or time.monotonic() > deadline:
+                return
+            repeats = repeats + 1 if repr(point) in seen else 0
+            seen.add(repr(point))
+            witness = dict(zip(sampler.variables, point, strict=True))
+            if not repeats and (real := self._try(witness)):
+                had_doubt = self.doubt
+                real = self._cross_check(witness, real) if self._reads else real
+                if real.is_new or self.doubt != had_doubt:
+                    self._promising.append(point)
+                if real.gaps and self._has_two_groups(witness):
+                    yield witness, real
+
+    def counterexample(self, witness: Witness, breaks: Breaks) -> Counterexample | None:
+        """Shrinks a pair, and confirms it on fresh imports in two processes."""
+
+        def shows(candidate: Witness, fresh: bool = False) -> bool:
+            real = self._has_two_groups(candidate) and self._try(candidate, fresh=fresh)
+            return bool(real and real.gaps and breaks(real.gaps))
+
+        if not shows(witness, fresh=True):
+            self._require_steady(witness)
+            self._warm = False  # Calls change the program's state, so each needs a fresh import.
+            return None
+        goal = Goal(tuple(witness), t.TRUE, t.TRUE, self.ctx.primed)
+        deadline, small = self.ctx.share_of_time(budgets.REAL_SHRINKING), witness
+        for _ in range(2):
+            small = shrink(goal, small, shows, deadline)
+        witness = small if shows(small, fresh=True) else witness
+        first, second = self._require_steady(witness).runs
+        values, high = self.ctx.replayer.values, self.ctx.harness.high
+        return Counterexample(
+            g1=values(high, witness),
+            g2=values(high, self._second(witness)),
+            u=values(self.ctx.harness.low, witness),
+            outcome1=first.outcome,
+            outcome2=second.outcome,
+            derived1=first.derived,
+            derived2=second.derived,
+            factual=self._inputs(witness)[2],
+        )
+
+    def _require_steady(self, witness: Witness) -> RealPair:
+        """Repeats a pair in a new process and in both orders, and demands the same outcomes."""
+        first, second, factual = self._inputs(witness)
+        real = self.child.pair(first, second, factual, fresh=True)
+        self.child.stop()
+        self.child.start()
+        deadline = time.monotonic() + budgets.REPEATED_CALLS_SECONDS
+        for _ in range(_MOST_REPEATED_CALLS):
+            again = self.child.pair(second, first, factual, fresh=True).runs[::-1]
+            for inputs, one, other in zip((first, second), real.runs, again, strict=True):
+                if _run_text(one) != _run_text(other):
+                    raise Unsteady(f"it gives two outcomes for one input ({_inputs_text(inputs)})")
+            if time.monotonic() > deadline:
+                break
+        return real
+
+    @property
+    def _factual(self) -> dict[Term, Term]:
+        high = variables_in(self.ctx.harness.high)
+        return copies_of(high, " (factual)") if self.ctx.check.holding else {}
+
+    def _second(self, witness: Witness) -> Witness:
+        return witness | {v: witness[copy] for v, copy in self.ctx.primed.items()}
+
+    def _inputs(self, witness: Witness) -> tuple[Inputs, Inputs, Inputs | None]:
+        values, harness = self.ctx.replayer.values, self.ctx.harness
+        first = values(harness.inputs, witness)
+        actual = {v: witness[copy] for v, copy in self._factual.items()}
+        factual = values(harness.high, actual) if actual else None
+        return first, first | values(harness.high, self._second(witness)), factual
+
+    def _has_two_groups(self, witness: Witness) -> bool:
+        values, high = self.ctx.replayer.values, self.ctx.harness.high
+        first, second = (values(high, x) for x in (witness, self._second(witness)))
+        return first != second and repr(first) != repr(second)
+
+    def _try(self, witness: Witness, *, fresh: bool = False) -> RealPair | None:
+        inputs = self._inputs(witness)
+        try:
+            real = self.child.pair(*inputs, fresh=fresh or not self._warm)
+        except (OutOfTime, Crashed) as problem:
+            self.obstacle = f"{problem} ({_inputs_text(inputs[0])})"
+            if self._reads and isinstance(problem, Crashed):
+                self.doubt = self.doubt or f"the real function gives no outcome: {self.obstacle}"
+            return None
+        self.calls += sum(not run.refusal for run in real.runs)
+        self.obstacle = self.obstacle or real.runs[0].refusal
+        return real
+
+    def _sampler(self) -> Sampler:
+        ctx, harness, factual = self.ctx, self.ctx.harness, self._factual
+        variables = (*variables_in(harness.inputs), *factual.values(), *ctx.primed.values())
+        goal = Goal(variables, t.TRUE, t.TRUE, ctx.primed)
+        if ctx.first_run:
+            comparable = SelfComposition(ctx.first_run, ctx.primed).comparable
+            parts = (x for x in t.conjuncts(comparable) if {*t.variables_of([x])} <= {*variables})
+            goal = goal._replace(assumptions=t.all_of(parts))
+        if self._constants is None:
+            spec, check = ctx.spec, ctx.check
+            formulas = [*spec.assumptions, *(let.value for let in spec.lets), *check.of]
+            formulas += filter(None, (check.unless, check.within, check.when))
+            texts = [*own_sources(self.child), *(formula.text for formula in formulas)]
+            self._constants = Constants(texts)
+        self._promising = []
+        return Sampler(goal, harness.inputs, self._constants, factual)
+
+    def _points(self, sampler: Sampler) -> Iterator[Point]:
+        if self._branches is None:
+            self._branches = list(self._branch_witnesses())
+        yield from map(sampler.completed, self._branches)
+        while True:
+            if self._promising and sampler.random.random() < 0.5:
+                recent = self._promising[-sampler.random.choice((1, 4, len(self._promising))) :]
+                yield sampler.varied(sampler.random.choice(recent), high_share=0.3)
+            else:
+                yield sampler.fresh_point()
+
+    def _branch_witnesses(self) -> Iterator[Witness]:
+        """Inputs that together take each branch of the symbolic run, as far as time allows."""
+        ctx, run, found = self.ctx, self.ctx.first_run, list[Witness]()
+        deadline = ctx.share_of_time(budgets.BRANCH_COVERAGE)
+        for condition in branch_conditions(run) if run else ():
+            if run is None or len(found) >= limits.COVERED_BRANCHES or time.monotonic() > deadline:
+                return
+            if not {*t.variables_of((condition, run.admitted))} <= {*run.variables}:
+                continue
+            if not any(t.evaluate([condition], witness)[0] for witness in found[-20:]):
+                answer = ctx.decide(single_run(run, condition), budgets.ONE_BRANCH)
+                if answer.status == "sat":
+                    found.append(answer.witness)
+                    yield answer.witness
+
+    def _cross_check(self, witness: Witness, real: RealPair) -> RealPair:
+        """Compares both runs with the reading. Only a run on a fresh import can contradict it."""
+        first, second, factual = self._inputs(witness)
+        for side, inputs, assignment in ((0, first, witness), (1, second, self._second(witness))):
+            key = repr((inputs, factual))
+            if key in self._compared or self.doubt or not (read := self._reading(assignment)):
+                continue
+            self._compared.add(key)
+            if not _bears_out(read, real.runs[side]):
+                real = self._try(witness, fresh=True) or real
+            if _bears_out(read, real.runs[side]):
+                self.agreed += not read.refusal
+            else:
+                self._disagree(inputs, _run_text(read), _run_text(real.runs[side]))
+        return real
+
+    def _reading(self, assignment: Witness) -> RealRun | None:
+        ctx, harness = self.ctx, self.ctx.harness
+        values = known_values(harness.inputs, assignment)
+        factual = known_values(harness.high, assignment, self._factual) if self._factual else {}
+        with contextlib.suppress(Exhausted, InputError), ctx.limited(budgets.REAL_CALL):
+            run = run_concretely(harness, ctx.check, values, factual, ctx.policy())
+            refusal = None if run.admitted else "the spec excludes them"
+            return None if run.faults else RealRun(refusal, run.exempt, run.outcome, {})
+        return None
+
+    def _disagree(self, inputs: Inputs, read: str, real: str) -> None:
+        self.doubt = self.doubt or (
+            f"the real function does not do what the verifier read: with {_inputs_text(inputs)}, "
+            f"it {real[:200]}, and in the reading it {read[:200]}"
+        )
+
+
+def own_sources(child: Child) -> Iterator[str]:
+    for file in child.files:
+        with contextlib.suppress(OSError):
+            if Path(file).stat().st_size <= limits.SCANNED_BYTES:
+                yield Path(file).read_text("utf-8-sig", "replace")
+
+
+def _bears_out(read: RealRun, real: RealRun) -> bool:
+    if read.refusal or real.refusal:
+        return bool(read.refusal and real.refusal)
+    return read.exempt == real.exempt and agrees(read.outcome, real.outcome)
+
+
+def _run_text(run: RealRun) -> str:
+    if run.refusal:
+        return f"is not called, as {run.refusal}"
+    return _outcome_text(run.outcome) + " and is exempt" * run.exempt
+
+
+def _outcome_text(outcome: Outcome) -> str:
+    if outcome.raises:
+        return f"raises {outcome.raises}"
+    return (
+        f"gives {', '.join(show(value) for _, value in outcome.observed or [('', outcome.result)])}"
+    )
+
+
+def _inputs_text(inputs: Inputs) -> str:
+    return ", ".join(f"{name} = {show(value)}" for name, value in inputs.items())

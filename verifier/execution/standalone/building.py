@@ -1,0 +1,221 @@
+"""Puts the arguments of a call together from single inputs, as the annotations describe them."""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import dataclasses
+import enum
+import functools
+import inspect
+import json
+import re
+import sys
+import types
+import typing
+from typing import Any, Callable, Iterator, Mapping, NamedTuple, Sequence
+
+WHOLE = None
+"""In a tree of inputs, the key of the value that a name has itself, beside those of its parts."""
+_STEP = re.compile(r'\[("(?:\\.|[^"\\])*"|-?\d+)\]|\.?([^.\[]+)')
+
+
+class EnumName(NamedTuple):
+    """A member of one of the program's enums."""
+
+    type: str
+    name: str
+
+
+class Fields(NamedTuple):
+    """An instance of one of the program's classes."""
+
+    type: str
+    values: dict[str, Any]
+
+
+def steps_of(name: str) -> tuple[Any, ...]:
+    return tuple(json.loads(key) if key else word for key, word in _STEP.findall(name))
+
+
+def tree_of(inputs: Mapping[str, Any]) -> dict[Any, Any]:
+    """Nests inputs such as `applicant.age` and `scores[0]` by their steps."""
+    tree: dict[Any, Any] = {}
+    for name, value in inputs.items():
+        node = tree
+        for step in steps_of(name):
+            node = node.setdefault(step, {})
+        node[WHOLE] = value
+    return tree
+
+
+@functools.lru_cache(maxsize=64)
+def _names_for_annotations(module: Any) -> dict[str, Any]:
+    """A module's names, with those that it imports only under `TYPE_CHECKING`."""
+    names = dict(vars(module))
+    with contextlib.suppress(OSError, TypeError, SyntaxError):
+        for node in ast.parse(inspect.getsource(module)).body:
+            if isinstance(node, ast.If) and "TYPE_CHECKING" in ast.dump(node.test):
+                for statement in node.body:
+                    with contextlib.suppress(Exception):
+                        exec(compile(ast.Module([statement], []), "<types>", "exec"), names)
+    return names
+
+
+def resolved(annotation: Any, owner: Any) -> Any:
+    """An annotation without its quotes, `Annotated`, `NewType` and the like."""
+    for _ in range(20):
+        annotation = getattr(annotation, "__forward_arg__", annotation)
+        origin = typing.get_origin(annotation)
+        if isinstance(annotation, str):
+            try:
+                annotation = eval(annotation, _names_for_annotations(sys.modules[owner.__module__]))
+            except Exception:
+                return None
+        elif str(getattr(origin, "_name", "")).endswith(("Required", "Final", "ReadOnly")):
+            annotation = typing.get_args(annotation)[0]
+        elif hasattr(annotation, "__metadata__"):
+            annotation = annotation.__origin__
+        elif hasattr(annotation, "__supertype__") or hasattr(annotation, "__value__"):
+            annotation = getattr(annotation, "__supertype__", None) or annotation.__value__
+        else:
+            break
+    return annotation
+
+
+def alternatives(annotation: Any, owner: Any) -> Iterator[Any]:
+    annotation = resolved(annotation, owner)
+    if typing.get_origin(annotation) in (typing.Union, getattr(types, "UnionType", typing.Union)):
+        for option in typing.get_args(annotation):
+            yield from alternatives(option, owner)
+    else:
+        yield annotation
+
+
+def is_typed_dict(cls: Any) -> bool:
+    return isinstance(cls, type) and issubclass(cls, dict) and hasattr(cls, "__total__")
+
+
+def is_record(cls: Any) -> bool:
+    """Whether a class lists its fields, as dataclasses and those of attrs and pydantic do."""
+    marks = ("__dataclass_fields__", "_fields", "__attrs_attrs__", "model_fields", "__fields__")
+    return isinstance(cls, type) and any(hasattr(cls, mark) for mark in marks)
+
+
+def field_types(cls: Any) -> dict[str, Any]:
+    return {
+        name: resolved(annotation, base)
+        for base in reversed(cls.__mro__)
+        for name, annotation in getattr(base, "__annotations__", {}).items()
+    }
+
+
+class Builder:
+    """`named` has the types that the spec gives, and `objects` the inputs it uses with a dot."""
+
+    def __init__(
+        self, find_class: Callable[[str], Any], named: Mapping[str, str], objects: Sequence[str]
+    ) -> None:
+        self._find_class = functools.lru_cache(maxsize=None)(find_class)
+        self._named = {steps_of(name): type_ for name, type_ in named.items()}
+        self._objects = {steps_of(name) for name in objects}
+
+    def build(
+        self, path: tuple[Any, ...], node: dict[Any, Any], annotation: Any, owner: Any
+    ) -> Any:
+        options = [x for x in alternatives(annotation, owner) if x is not type(None)]
+        kind, value = options[0] if options else None, node.get(WHOLE, True)
+        parts = {step: part for step, part in node.items() if step is not WHOLE}
+        if isinstance(value, EnumName):
+            known = (x for x in options if getattr(x, "__name__", "") == value.type)
+            return (next(known, None) or self._find_class(value.type) or _enum(value))[value.name]
+        if isinstance(value, Fields):
+            parts = {name: {WHOLE: part} for name, part in value.values.items()}
+            kind = kind if is_record(kind) else self._find_class(value.type)
+        elif isinstance(value, (list, tuple, dict)):
+            pairs = value.items() if isinstance(value, dict) else enumerate(value)
+            parts = {step: {WHOLE: part} for step, part in pairs}
+            kind = kind if _container(kind) else type(value)
+        elif value is None or (WHOLE in node and not parts and not is_record(kind)):
+            return value
+        whole = tuple(path[: max(n + 1 for n, step in enumerate(path) if type(step) is str)])
+        if whole in self._named and not any(type(step) is int for step in parts):
+            kind = self._find_class(self._named[whole]) or kind
+        return self._structure(path, parts, kind, owner)
+
+    def _structure(
+        self, path: tuple[Any, ...], parts: dict[Any, Any], kind: Any, owner: Any
+    ) -> Any:
+        container = _container(kind)
+        has_fields = is_record(kind) or is_typed_dict(kind) or (_is_own(kind) and not container)
+        if has_fields:
+            declared, owner = field_types(kind), kind
+        else:
+            given = typing.get_args(kind)
+            in_order = container is tuple and Ellipsis not in given
+            items = [x for x in given if x is not Ellipsis][-1:] or [None]
+            declared = dict(enumerate(given)) if in_order else dict.fromkeys(parts, items[0])  # type: ignore[arg-type]
+        built = {
+            s: self.build((*path, s), part, declared.get(s), owner) for s, part in parts.items()
+        }
+        if is_typed_dict(kind):
+            optional = getattr(kind, "__optional_keys__", () if kind.__total__ else declared)
+            optional = [
+                *optional,
+                *(k for k, v in kind.__annotations__.items() if "NotReq" in str(v)),
+            ]
+            return {k: v for k, v in built.items() if v is not None or k not in optional}
+        if has_fields:
+            return _instance(kind, built)
+        if container is dict or any(type(step) is str for step in built):
+            is_object = container is not dict and path in self._objects
+            return types.SimpleNamespace(**built) if is_object else built
+        items = [built[index] for index in sorted(built)]
+        return tuple(items) if container is tuple else items
+
+
+def _container(kind: Any) -> type | None:
+    origin = typing.get_origin(kind) or kind
+    if isinstance(origin, type):
+        if origin is tuple:
+            return tuple
+        if issubclass(origin, Mapping):
+            return dict
+        if origin is list or origin.__module__ == "collections.abc":
+            return list
+    return None
+
+
+def _is_own(kind: Any) -> bool:
+    libraries = ("builtins", "typing", "inspect", "types", "numpy", "pandas")
+    return isinstance(kind, type) and kind.__module__.partition(".")[0] not in libraries
+
+
+def _enum(member: EnumName) -> Any:
+    """Finds an enum of a library among all that are loaded."""
+    classes: list[Any] = [enum.Enum]
+    for cls in classes:
+        classes += cls.__subclasses__()
+    return [cls for cls in classes if cls.__name__ == member.type][-1]
+
+
+def _instance(cls: Any, values: dict[str, Any]) -> Any:
+    """Calls a record's class with its fields. Other attributes are set on the new object."""
+    parameters = inspect.signature(cls).parameters
+    required = [
+        n for n, p in parameters.items() if p.default is p.empty and "VAR" not in p.kind.name
+    ]
+    if not is_record(cls):
+        instance, rest = object.__new__(cls) if required else cls(), values
+    elif dataclasses.is_dataclass(cls):
+        # A field of a type that no input can have is not read, or the program would be refused.
+        given = {name: value for name, value in values.items() if name in parameters}
+        instance = cls(**{**dict.fromkeys(required), **given})  # type: ignore[operator]
+        rest = {name: value for name, value in values.items() if name not in parameters}
+    else:
+        fields = getattr(cls, "model_fields", {})
+        aliases = {name: getattr(field, "alias", None) for name, field in fields.items()}
+        return cls(**{aliases.get(name) or name: value for name, value in values.items()})
+    for name, value in rest.items():
+        object.__setattr__(instance, name, value)
+    return instance

@@ -1,0 +1,349 @@
+"""Calls the real function on one person's inputs, as a spec describes the call."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import contextlib
+import copy
+import functools
+import inspect
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Callable, Iterator, Mapping, Sequence
+
+from verifier.execution.standalone.building import Builder, resolved, tree_of
+from verifier.execution.standalone.expressions import SpecError, as_declared, evaluate
+from verifier.execution.standalone.importing import Importer
+from verifier.execution.standalone.outcomes import distance, same
+
+
+class Run:
+    """One call. Two are equal if their outcomes are the same."""
+
+    def __init__(self, importer: Importer) -> None:
+        self.importer = importer
+        self.refusal: str | None = None
+        """Why the spec or an input's class does not admit the inputs."""
+        self.exempt = False
+        self.within: Any = None
+        self.names: dict[str, Any] = {}
+        """The inputs and each `let` as they were before the call, and then the result."""
+        self.error: BaseException | None = None
+        self.observed: list[Any] = []
+
+    @property
+    def raises(self) -> str | None:
+        cls = type(self.error)
+        return None if self.error is None else f"{cls.__module__}.{cls.__qualname__}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Run) and self.gap_to(other) == 0
+
+    def __repr__(self) -> str:
+        return f"<raises {self.error!r}>" if self.raises else f"<gives {self.observed!r}>"
+
+    def gap_to(self, other: Run) -> Fraction | float:
+        """The largest distance between what is observed of two runs."""
+        if self.raises or other.raises:
+            return Fraction(0) if self.raises == other.raises else math.inf
+        return max(map(distance, *self.importer.adopted((self.observed, other.observed))))
+
+
+class Program:
+    """A program and what its spec says about calling it. Use it in a `with` statement."""
+
+    def __init__(
+        self,
+        file: Path,
+        root: Path,
+        module: str,
+        entry: str,
+        paths: Sequence[Path] = (),
+        imports: Sequence[str] = (),
+        types: Mapping[str, str] | None = None,
+        objects: Sequence[str] = (),
+        labelled: Sequence[str] = (),
+        variables: Sequence[str] = (),
+        sources: Mapping[str, str] | None = None,
+        sinks: Mapping[str, str] | None = None,
+        lets: Mapping[str, str] | None = None,
+        assume: Sequence[str] = (),
+        of: Sequence[str] = (),
+        holding: Sequence[str] = (),
+        unless: str | None = None,
+        within: str | None = None,
+    ) -> None:
+        self.importer = Importer(file, root, module, paths)
+        self.entry, self.imports, self.variables = entry, imports, variables
+        self.types, self.objects, self.lets = types or {}, objects, lets or {}
+        self.sources, self.sinks = sources or {}, sinks or {}
+        self.assume, self.of, self.holding = assume, of, holding
+        self.unless, self.within = unless, within
+        self.labelled = labelled
+        self.module: Any = None
+
+    def __enter__(self) -> Program:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.importer.close()
+
+    def load(self) -> None:
+        """Imports the program afresh."""
+        self.module = self.importer.load()
+        self._imported: dict[str, Any] = {"__package__": self.module.__package__}
+        for statement in self.imports:
+            exec(statement, self._imported)
+        *owners, name = self.entry.split(".")
+        self.owner = functools.reduce(getattr, owners, self.module)
+        callee = getattr(self.owner, name)
+        if isinstance(callee, (property, functools.cached_property)):
+            callee = callee.fget if isinstance(callee, property) else callee.func
+        self.callee, self.definition = callee, _definition(callee, name)
+        self.parameters = dict(inspect.signature(self.definition).parameters)
+        if any(p.kind is p.VAR_KEYWORD for p in self.parameters.values()):
+            taken = {*self.parameters, *self._variable_roots, *self.sources.values()}
+            for name in (name for name in self.labelled if name not in taken):
+                self.parameters[name] = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY)
+        self.builder = Builder(self.importer.find_class, self.types, self.objects)
+
+    def scope(self, names: Mapping[str, Any]) -> dict[str, Any]:
+        usual = {"Decimal": Decimal, "Fraction": Fraction, "math": math}
+        return {**usual, **vars(self.module), **self._imported, **names}
+
+    def annotation(self, name: str) -> Any:
+        parameter = self.parameters.get(name)
+        if parameter is None or parameter.annotation is parameter.empty:
+            return self.owner if name == "self" and isinstance(self.owner, type) else None
+        return resolved(parameter.annotation, self.definition)
+
+    def pair(
+        self,
+        first: Mapping[str, Any],
+        second: Mapping[str, Any],
+        factual: Mapping[str, Any] | None = None,
+        may_raise: Sequence[str] = (),
+    ) -> list[Run]:
+        """Two runs, each on a fresh import. An exception that is not foreseen is an error."""
+        runs = []
+        for inputs in (first, second):
+            self.load()
+            run = self.run(inputs, factual)
+            if run.refusal:
+                raise SpecError(f"these inputs are no longer admitted: {run.refusal}")
+            if run.raises and type(run.error).__name__ not in may_raise:
+                raise SpecError(
+                    f"the call raises {run.error!r}, as it did not before"
+                ) from run.error
+            runs.append(run)
+        return runs
+
+    def run(self, inputs: Mapping[str, Any], factual: Mapping[str, Any] | None = None) -> Run:
+        run = Run(self.importer)
+        with contextlib.ExitStack() as undo:
+            try:
+                actual = self._names({**inputs, **factual}, {}, undo) if factual else {}
+                names = self._names(inputs, {name: actual[name] for name in self.holding}, undo)
+            except _NotAdmitted as refusal:
+                run.refusal = str(refusal)
+                return run
+            scope = self.scope(names)
+            run.exempt = bool(self.unless and evaluate(self.unless, scope))
+            run.within = _snapshot(self.within and evaluate(self.within, scope))
+            run.names = {name: _snapshot(value) for name, value in names.items()}
+            outputs = self._connect(names, undo)
+            call = self._bound(names)
+            try:
+                outputs["result"] = result = call()
+            except (Exception, SystemExit) as error:
+                run.error = error
+                return run
+            run.names.update(outputs)
+            final = {k: v for k, v in names.items() if k not in self._variable_roots}
+            scope = self.scope({**final, **outputs})
+            run.observed = _snapshot([evaluate(text, scope) for text in self.of] or [result])
+        return run
+
+    @property
+    def _variable_roots(self) -> set[str]:
+        return set(tree_of(dict.fromkeys(self.variables)))
+
+    def _names(
+        self, inputs: Mapping[str, Any], held: Mapping[str, Any], undo: contextlib.ExitStack
+    ) -> dict[str, Any]:
+        """Builds the inputs, derives each `let` and tests the assumptions."""
+        tree = tree_of(inputs)
+        names = {n: p.default for n, p in self.parameters.items() if p.default is not p.empty}
+        for name in (*self.parameters, *self.sources.values()):
+            is_empty = name == "self" or name in self.types or name in self.sources.values()
+            if is_empty and name not in names:
+                tree.setdefault(name, {})
+        for name, node in tree.items():
+            if name not in self.lets and name not in self._variable_roots:
+                names[name] = self._build((name,), node, self.annotation(name))
+        for variable in self.variables:
+            self._replace(variable, tree, names, undo)
+        for name, text in self.lets.items():
+            value = held[name] if name in held else evaluate(text, self.scope(names))
+            declared = self.annotation(name)
+            value = Decimal(value) if (declared, type(value)) == (Decimal, int) else value
+            names[name] = as_declared(value, declared)
+            for field, node in tree.get(name, {}).items():
+                object.__setattr__(names[name], field, self._build((name, field), node, None))
+        for text in self.assume:
+            if not evaluate(text, self.scope(names)):
+                raise _NotAdmitted(f"`{text}` is false")
+        return names
+
+    def _build(self, path: tuple[Any, ...], node: dict[Any, Any], annotation: Any) -> Any:
+        try:
+            return self.builder.build(path, node, annotation, self.definition)
+        except Exception as error:
+            raise _NotAdmitted(f"making `{path[0]}` raises {error!r}") from error
+
+    def _place(self, dotted: str) -> tuple[Any, str]:
+        """The object that holds a dotted name, and the name's last part."""
+        *owners, name = dotted.split(".")
+        if not owners:
+            return self.module, name
+        scope = self.scope({})
+        top = scope[owners[0]] if owners[0] in scope else __import__(".".join(owners[:1]))
+        return functools.reduce(getattr, owners[1:], top), name
+
+    def _replace(
+        self, variable: str, tree: dict[Any, Any], names: dict[str, Any], undo: contextlib.ExitStack
+    ) -> None:
+        """Gives a module variable its input."""
+        path = tuple(variable.split("."))
+        owner, name = self._place(variable)
+        old = getattr(owner, name, None)
+        declared = getattr(owner, "__annotations__", {}).get(name, type(old))
+        value = self._build(path, functools.reduce(dict.__getitem__, path, tree), declared)
+        _patch(owner, name, value, undo)
+        if not path[1:]:
+            names[name] = value
+
+    def _connect(self, names: Mapping[str, Any], undo: contextlib.ExitStack) -> dict[str, Any]:
+        """Puts stand-ins in the place of sources and sinks. Returns each sink's list."""
+        outputs: dict[str, Any] = {name: [] for name in self.sinks.values()}
+        supplies = {name: _supply(names[name]) for name in self.sources.values()}
+        stand_ins = {call: supplies[name] for call, name in self.sources.items()}
+        stand_ins.update({call: _collect(outputs[name]) for call, name in self.sinks.items()})
+        for call, stand_in in stand_ins.items():
+            owner, name = self._place(call)
+            old = getattr(owner, name, None) or getattr(builtins, name)
+            is_builtin = not hasattr(owner, name)
+            _patch(owner, name, staticmethod(stand_in) if type(owner) is type else stand_in, undo)
+            for module in self.importer.own_modules().values():
+                aliases = [alias for alias, value in vars(module).items() if value is old]
+                for alias in aliases + [name] * is_builtin:
+                    _patch(module, alias, stand_in, undo)
+        return outputs
+
+    def _bound(self, names: Mapping[str, Any]) -> Callable[[], Any]:
+        """The call, by position if it can be. Arguments that do not fit are not an outcome."""
+        given = [p for p in self.parameters.values() if p.name in names]
+        leading = 0
+        for parameter in self.parameters.values():
+            if parameter.name not in names or "POSITIONAL_" not in parameter.kind.name:
+                break
+            leading += 1
+        problem = None
+        for count in (leading, sum(p.kind is p.POSITIONAL_ONLY for p in given)):
+            positional = [names[p.name] for p in given[:count]]
+            named = {p.name: names[p.name] for p in given[count:]}
+            try:
+                inspect.signature(self.definition).bind(*positional, **named)
+                if inspect.isfunction(self.callee):
+                    inspect.signature(self.callee, follow_wrapped=False).bind(*positional, **named)
+            except TypeError as error:
+                problem = error
+            else:
+                return functools.partial(self.callee, *positional, **named)
+        raise SpecError(f"the inputs do not fit `{self.entry}`: {problem}")
+
+    def holds(self, expression: str, first: Run, second: Run) -> bool:
+        """Whether a relation is true of two runs. If either raises, both must, and alike."""
+        if first.raises or second.raises:
+            return first.raises == second.raises
+        return self._is_true(expression, first, second)
+
+    def compares(self, first: Run, second: Run, when: str | None = None) -> bool:
+        """Whether the check counts these two runs as a pair."""
+        if first.refusal or second.refusal or first.exempt or second.exempt:
+            return False
+        if not same(*self.importer.adopted((first.within, second.within))):
+            return False
+        outputs = "|".join(("result", *self.sinks.values()))
+        parts = list(_conjuncts(f"({when})")) if when else []
+        later = [x for x in parts if re.search(rf"\b(first|second)\s*\.\s*({outputs})\b", x)]
+        parts = [x for x in parts if x not in later]
+        parts += [] if first.raises or second.raises else later
+        return all(self._is_true(part, first, second) for part in parts)
+
+    def _is_true(self, expression: str, first: Run, second: Run) -> bool:
+        one, other = self.importer.adopted((first.names, second.names))
+        runs = {"first": _Names(one), "second": _Names(other)}
+        return bool(evaluate(expression, self.scope({**one, **runs})))
+
+
+class _NotAdmitted(Exception):
+    pass
+
+
+class _Names:
+    def __init__(self, names: Mapping[str, Any]) -> None:
+        vars(self).update(names)
+
+
+def _conjuncts(text: str) -> Iterator[str]:
+    try:
+        node = ast.parse(text, mode="eval").body
+    except SyntaxError:
+        node = ast.Constant(None)
+    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
+        for part in node.values:
+            yield from _conjuncts(f"({ast.get_source_segment(text, part)})")
+    else:
+        yield text
+
+
+def _definition(callee: Any, name: str, depth: int = 0) -> Any:
+    """The function that has the entry's parameters, even under a decorator that hides them."""
+    if not inspect.isfunction(callee) or callee.__name__ == name or depth > 8:
+        return callee
+    for cell in callee.__closure__ or ():
+        with contextlib.suppress(ValueError):
+            found = _definition(cell.cell_contents, name, depth + 1)
+            if getattr(found, "__name__", None) == name:
+                return found
+    return callee
+
+
+def _snapshot(value: Any) -> Any:
+    """A copy that a later call cannot change, if one can be made."""
+    try:
+        return copy.deepcopy(value)
+    except Exception:
+        return value
+
+
+def _patch(owner: Any, name: str, value: Any, undo: contextlib.ExitStack) -> None:
+    if name in getattr(owner, "__dict__", (name,)):
+        undo.callback(setattr, owner, name, inspect.getattr_static(owner, name))
+    else:
+        undo.callback(delattr, owner, name)
+    setattr(owner, name, value)
+
+
+def _supply(value: Any) -> Callable[..., Any]:
+    items = iter(value) if isinstance(value, list) else None
+    return lambda *_, **__: value if items is None else next(items)
+
+
+def _collect(calls: list[Any]) -> Callable[..., None]:
+    return lambda *given, **_: calls.append(_snapshot(given[0] if len(given) == 1 else given))
