@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(os.environ.get("WAGE_TAX_FILES", "")).resolve()
-YEARS = (2006, 2010, 2013, *range(2015, 2024), 2026)
+YEARS = (2006, 2010, 2013, *range(2015, 2025), 2026)
 
 needs_official_files = pytest.mark.skipif(
     not os.environ.get("WAGE_TAX_FILES"), reason="WAGE_TAX_FILES names no folder"

@@ -46,6 +46,20 @@ def test_bytes_of_no_encoding_are_refused_at_their_position(saved):
     assert (error.line, error.column) == (2, 5)
 
 
+def test_a_stray_byte_does_not_change_how_the_rest_is_read(saved):
+    error = refusal(read_text, saved('high a in {"Türkei"}\n'.encode() + b"# gr\xfcn\n"))
+    assert (error.line, error.column) == (2, 5)
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding", "column"),
+    [("Türkei", "mac-roman", 3), ("Dänemark", "cp850", 3), ("Россия", "cp1251", 2)],
+)
+def test_another_code_page_is_refused_at_its_byte(saved, word, encoding, column):
+    error = refusal(read_text, saved(f'a\r\n"{word}"'.encode(encoding)))
+    assert (error.line, error.column) == (2, column)
+
+
 def test_a_binary_file_is_refused(saved):
     assert "not a text file" in refusal(read_text, saved(b"PK\3\4\0\0 and more")).message
 

@@ -18,6 +18,7 @@ from verifier.harness.formulas import (
 )
 from verifier.harness.inputs import Builder, Input, Labelling, Values
 from verifier.harness.pitfalls import constant_classes, finite_floats
+from verifier.harness.spellings import near_misses
 from verifier.spec.model import Check, InputPath, Spec, WrittenPath
 from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
 from verifier.symex.core.values import UNBOUND, Frame, Value
@@ -69,7 +70,8 @@ class Harness:
         self.notes, self.unread = labelling.notes, labelling.unread
         self.defaults = self.entry.function.defaults | labelling.defaults
         self.notes += finite_floats(self.inputs, self.machine.importer.sources)
-        errors = labelling.errors or self._mistakes_in_formulas()
+        misspelt, self.warnings = near_misses(spec, self.machine.importer.sources)
+        errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
             raise InputError(*dict.fromkeys(errors))
         self._trace_fractions()

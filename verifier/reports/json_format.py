@@ -124,6 +124,7 @@ def _check(check: CheckResult) -> Json:
         assumptions=check.assumptions,
         stage=check.stage,
         executed=check.executed,
+        warnings=check.warnings or None,
         reason=check.reason,
         counterexample=check.counterexample and _counterexample(check.counterexample),
         invariants=[

@@ -202,6 +202,8 @@ class CheckResult:
     setup: Setup = field(default_factory=Setup)
     executed: int | None = None
     """With `--execute`, how many real runs agreed with the verifier's reading."""
+    warnings: tuple[str, ...] = ()
+    """What looks like a mistake in the spec, but may be meant."""
 
     @property
     def passed(self) -> bool:

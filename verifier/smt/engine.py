@@ -6,17 +6,29 @@ from collections.abc import Sequence
 from typing import Any
 
 from verifier.smt.syntax import read_values
+from verifier.syntax import Diagnostic, InputError
 
 # Z3 counts its own steps, so a limit on them gives the same answer on every machine. The clock is
 # a backstop for the procedures that count too little.
 STEPS_PER_EFFORT = 400_000
 _SECONDS_PER_EFFORT = 2.0
+# Older versions take the rounding of a real to a float as exact, and so prove what is false.
+OLDEST_Z3 = (5, 3)
 _LARGEST_LIMIT = 2**31 - 1
 
 
 def load_solver() -> None:
     """Imports Z3, so that workers that are forked later share it. This starts no thread."""
     import z3  # noqa: F401
+
+
+def require_sound_solver() -> None:
+    import z3
+
+    if z3.get_version()[:2] < OLDEST_Z3:
+        message = f"Z3 {z3.get_version_string()} rounds floats wrongly, so it can prove nothing."
+        hint = "Run `pip install 'z3-solver>={}.{}'`.".format(*OLDEST_Z3)
+        raise InputError(Diagnostic("", 0, 0, message, hint))
 
 
 class Engine:
@@ -30,6 +42,7 @@ class Engine:
 
         try:
             if self._context is None:
+                require_sound_solver()
                 self._context = z3.Context()
             return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands))
         except z3.Z3Exception as error:

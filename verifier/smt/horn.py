@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from verifier import terms as t
 from verifier.smt.encoding import Encoder, Precision
-from verifier.smt.engine import STEPS_PER_EFFORT
+from verifier.smt.engine import STEPS_PER_EFFORT, require_sound_solver
 from verifier.smt.isolation import run_isolated
 from verifier.terms import Op, Term
 
@@ -59,6 +59,7 @@ def solve_horn(
 
     None if there is none, or if Spacer gives up or crashes.
     """
+    require_sound_solver()
     signatures = [[SORTS[x.sort] for x in own] for own in parameters]
     query = signatures, list(map(_written, clauses)), int(effort * STEPS_PER_EFFORT)
     trees = run_isolated(_SCRIPT, deadline - time.monotonic(), *query)

@@ -17,6 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# A sign or an accented capital inside a word, or a long run of accented letters.
+_NOT_WESTERN = (
+    "[A-Za-z][\u201a\u0192\u201e\u2020\u2021\u02c6\u2030\u201d\xa1-\xac\xaf\xb3\xb8\xb9\xbf][a-z]"
+    "|[A-Za-z][\u0160\u0152\u017d\u0178\xc0-\xd6\xd8-\xde][a-z]"
+    "|[\xc0-\xff]{5}"
+)
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 
@@ -44,7 +50,10 @@ def read_text(path: str) -> SourceFile:
 
 def decode_text(path: str, data: bytes) -> SourceFile:
     """Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, else Windows-1252."""
-    text = _decode(path, data, _unicode_encoding(data) or _byte_encoding(data), _SAVE_AS_UTF8)
+    encoding = _unicode_encoding(data) or _byte_encoding(data)
+    text = _decode(path, data, encoding, _SAVE_AS_UTF8)
+    if encoding == "windows-1252" and "\0" not in text:
+        _require_western(path, _with_line_feeds(text))
     if "\0" in text:
         raise _refusal(path, "This is not a text file: it holds null bytes.", _SAVE_AS_UTF8)
     # Joining files, or appending to one on Windows, leaves marks at the start of later lines.
@@ -111,11 +120,19 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 
 def _byte_encoding(data: bytes) -> str:
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "windows-1252"
-    return "utf-8"
+    """UTF-8 if any character beyond ASCII is in it, so that a stray byte changes no other."""
+    is_utf8 = data.isascii() or not data.decode("utf-8", "ignore").isascii()
+    return "utf-8" if is_utf8 else "windows-1252"
+
+
+def _require_western(path: str, text: str) -> None:
+    """Refuses text that Windows-1252 turns into no words, as it is in some other code page."""
+    if found := re.search(_NOT_WESTERN, text):
+        at = found.start() + next(n for n, c in enumerate(found[0]) if not c.isascii())
+        line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+        byte = text[at].encode("windows-1252").hex().upper()
+        message = f"The byte 0x{byte} is not UTF-8, and the file does not look like Windows-1252."
+        raise InputError(Diagnostic(path, line, column, message, _SAVE_AS_UTF8))
 
 
 def _decode(path: str, data: bytes, encoding: str, hint: str) -> str:

@@ -70,6 +70,9 @@ def first_value(declaration: Declaration, scope: Scope) -> Value | None:
         number = java.lower(syntax).known
         if isinstance(number, float) and number.is_integer() and number < 2 ** (BITS[INT] - 1):
             return literal(attribute.span, declaration.type, int(number))
+    if declaration.type == DECIMAL and re.fullmatch(r"\s*(0|[1-9][0-9]{0,8})\s*", attribute.value):
+        # An official file has `type="BigDecimal" default="0"`.
+        return literal(attribute.span, DECIMAL, Fraction(int(attribute.value)))
     return java.initial(syntax, declaration.type)
 
 

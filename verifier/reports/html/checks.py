@@ -90,6 +90,7 @@ def _facts(check: CheckResult) -> Iterator[tuple[str, Content]]:
     yield from ((name, tag("code", text)) for name, text in as_written.items() if text)
     if check.stage:
         yield "Method", wording.method(check.stage)
+    yield from (("Warning", f"{warning}.") for warning in check.warnings)
     yield "Real runs", wording.execution(check.executed)
 
 

@@ -92,6 +92,8 @@ def _lists_assumptions(check: CheckResult, explained: bool) -> bool:
 def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], explained: bool) -> None:
     page.paragraph(_verdict(check), "  ", styled(check.name, "bold"), indent=2)
     page.paragraph(prose(wording.meaning(check)), indent=_INDENT)
+    for warning in check.warnings:
+        page.paragraph(styled(f"Warning: {warning}.", "yellow"), indent=_INDENT)
     if figures := wording.figures(check):
         page.gap()
         page.table(figures, _INDENT + 2)
