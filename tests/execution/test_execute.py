@@ -159,6 +159,18 @@ def test_each_kind_of_check_has_its_meaning(prelude, result, leaky, secure, tmp_
 
 
 @long
+@pytest.mark.parametrize("prelude", ["one = int\n", UNIMPORTABLE])
+@pytest.mark.parametrize(("rows", "leaks"), [("3\n5\n", False), ("3\n77\n", True)])
+def test_a_check_over_data_tries_only_its_rows(prelude, rows, leaks, tmp_path):
+    (tmp_path / "rows.csv").write_text(f"x\n{rows}")
+    spec = 'data "rows.csv"\nhigh h: bool\nlow x: int\ncheck c: noninterference over data\n'
+    check = executed(tmp_path, f"{prelude}def f(h, x): return h and one(x) > 50", spec)
+    fair = "unknown" if prelude is UNIMPORTABLE else "proved"
+    assert check.verdict == ("violated" if leaks else fair)
+    assert not leaks or (check.counterexample.u, check.counterexample.row.line) == ({"x": 77}, 3)
+
+
+@long
 def test_a_largest_gap_gets_only_a_lower_bound(tmp_path):
     program = f"{UNIMPORTABLE}def f(h, k, x): return one(h * x / 2)"
     check = executed(tmp_path, program, f"{SMALL}check c: gap\n")

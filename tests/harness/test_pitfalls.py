@@ -67,7 +67,7 @@ def test_case_and_spaces_get_a_warning(word, warned, tmp_path):
     assert (result.verdict, len(result.warnings)) == ("proved", warned)
     for format in ("text", "json", "html"):
         document = verifier.render(verifier.Report((result,)), format)
-        assert document.lower().count("spaces") == warned
+        assert document.lower().count("in the spec differs") == warned
 
 
 def test_the_solver_rounds_reals_to_floats():

@@ -8,11 +8,12 @@ import select
 import signal
 import subprocess
 import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from verifier import budgets
+from verifier import budgets, limits
 from verifier.execution.source import SERVING, literal, program_arguments, support
 from verifier.frontends.python.installation import interpreter
 from verifier.results.checks import CheckResult, Inputs
@@ -97,6 +98,13 @@ class Child:
         except CannotRun as problem:
             self.stop()
             raise CannotRun(f"importing the program with `{python}` fails: {problem}") from None
+
+    def sources(self) -> Iterator[str]:
+        """The texts of the program's files that its import has loaded."""
+        for file in map(Path, self.files):
+            with contextlib.suppress(OSError):
+                if file.stat().st_size <= limits.SCANNED_BYTES:
+                    yield file.read_text("utf-8-sig", "replace")
 
     def stub(self, mentioned: list[str]) -> str:
         self.start()

@@ -26,7 +26,8 @@ _NOT_WESTERN = (
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 
-def read_bytes(path: str, limit: int = limits.FILE_BYTES) -> bytes:
+def read_bytes(path: str, limit: int | None = None) -> bytes:
+    limit = limit or limits.FILE_BYTES
     if os.path.isdir(path):
         raise _refusal(path, "This is a folder, not a file.")
     try:

@@ -11,7 +11,8 @@ from verifier import budgets, limits
 from verifier.driver.check import run_check, undecided, validate
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
-from verifier.driver.real.experiment import Experiment, Unsteady, Witness
+from verifier.driver.real.experiment import Experiment, Unsteady
+from verifier.driver.real.points import Witness
 from verifier.driver.real.stubs import located, refusal_text, stub_context, with_hint
 from verifier.driver.records import assumptions_of, setup_of, target_of
 from verifier.execution.child import CannotRun, Child
@@ -77,7 +78,7 @@ def _bound_to_stub(
 
 def _examined(result: CheckResult, experiment: Experiment) -> CheckResult:
     check, pair = experiment.ctx.check, result.counterexample
-    is_about_pairs = check.kind in PAIR_KINDS and not check.over_data
+    is_about_pairs = check.kind in PAIR_KINDS
     bound = math.inf if check.only_measures or not is_about_pairs else check.at_most or 0
 
     def breaks(gaps: Sequence[Fraction | float]) -> bool:
@@ -102,7 +103,7 @@ def _examined(result: CheckResult, experiment: Experiment) -> CheckResult:
     result, doubt = replace(result, executed=experiment.agreed), experiment.doubt
     if not experiment.calls and result.verdict != "vacuous":
         raise CannotRun(f"no call was made, as {experiment.obstacle or 'there was no time'}")
-    if check.only_measures and widest[1]:
+    if check.only_measures and widest[1] and not check.over_data:
         high = result.gap.high if result.gap else None
         if is_open or doubt or (high is not None and widest[0] > high):
             found = experiment.counterexample(widest[1], lambda gaps: max(gaps) >= widest[0])
@@ -143,7 +144,7 @@ def _judged(result: CheckResult, pair: Counterexample | None, doubt: str | None)
     reason = judgement.reason.text if judgement.reason else None
     if reason and result.verdict == "unknown" and result.reason not in (None, reason):
         reason = f"{str(result.reason).rstrip('.')}; {reason}"
-    figures = ("counterexample", "spread", "vulnerability", "count", "estimate", "gap")
+    figures = ("counterexample", "spread", "vulnerability", "count", "estimate", "gap", "data")
     cleared: dict[str, Any] = dict.fromkeys((*figures, "difference", "ratio"))
     cleared |= dict.fromkeys(("invariants", "rates", "rate_classes"), ())
     return replace(

@@ -5,20 +5,16 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
 from verifier import budgets, limits
 from verifier import terms as t
 from verifier.driver.context import CheckContext
+from verifier.driver.real.points import Points, Witness
 from verifier.execution.agreement import agrees
 from verifier.execution.child import CannotRun, Child, Crashed, OutOfTime, RealPair, RealRun
-from verifier.execution.sampling import Constants, Sampler, branch_conditions
 from verifier.harness.binding import copies_of, known_values, variables_in
 from verifier.harness.runs import run_concretely
 from verifier.kernel.goal import Goal
-from verifier.kernel.self_composition import SelfComposition, single_run
-from verifier.provers.problem import Point
 from verifier.results.checks import Counterexample, Inputs
 from verifier.results.display import show
 from verifier.results.values import Outcome
@@ -27,7 +23,6 @@ from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError
 from verifier.terms import Term
 
-Witness = dict[Term, Any]
 Breaks = Callable[[Sequence[Fraction | float]], bool]
 """Whether the gaps between two runs' observed values break the check."""
 
@@ -50,10 +45,8 @@ class Experiment:
         self.obstacle: str | None = None
         """Why some input had no real outcome."""
         self._compared: set[str] = set()
-        self._promising: list[Point] = []
-        self._branches: list[Witness] | None = None
+        self._points = Points(ctx, child)
         self._warm = True
-        self._constants: Constants | None = None
 
     def confirms(self, pair: Counterexample) -> RealPair:
         """Runs a pair of the verifier's, each side on a fresh import."""
@@ -71,20 +64,20 @@ class Experiment:
     def pairs(self, most: int, share: float = 1.0) -> Iterator[tuple[Witness, RealPair]]:
         """Runs up to so many different pairs. Those that reach new lines are varied."""
         self.child.start()
-        sampler, seen, repeats = self._sampler(), set[str](), 0
+        seen, repeats = set[str](), 0
         deadline = self.ctx.share_of_time(budgets.REAL_SEARCH * share)
-        for point in self._points(sampler):
+        for witness in self._points.each(self._factual):
             enough = len(seen) >= (limits.REAL_PAIRS if self.doubt else most)
             if enough or repeats > _REPEATS_IN_A_ROW or time.monotonic() > deadline:
                 return
-            repeats = repeats + 1 if repr(point) in seen else 0
-            seen.add(repr(point))
-            witness = dict(zip(sampler.variables, point, strict=True))
+            key = repr(list(witness.values()))
+            repeats = repeats + 1 if key in seen else 0
+            seen.add(key)
             if not repeats and (real := self._try(witness)):
                 had_doubt = self.doubt
                 real = self._cross_check(witness, real) if self._reads else real
                 if real.is_new or self.doubt != had_doubt:
-                    self._promising.append(point)
+                    self._points.promising.append(witness)
                 if real.gaps and self._has_two_groups(witness):
                     yield witness, real
 
@@ -101,7 +94,7 @@ class Experiment:
             return None
         goal = Goal(tuple(witness), t.TRUE, t.TRUE, self.ctx.primed)
         deadline, small = self.ctx.share_of_time(budgets.REAL_SHRINKING), witness
-        for _ in range(2):
+        for _ in range(0 if self._points.row else 2):
             small = shrink(goal, small, shows, deadline)
         witness = small if shows(small, fresh=True) else witness
         first, second = self._require_steady(witness).runs
@@ -115,6 +108,7 @@ class Experiment:
             derived1=first.derived,
             derived2=second.derived,
             factual=self._inputs(witness)[2],
+            row=self._points.row,
         )
 
     def _require_steady(self, witness: Witness) -> RealPair:
@@ -166,49 +160,6 @@ class Experiment:
         self.obstacle = self.obstacle or real.runs[0].refusal
         return real
 
-    def _sampler(self) -> Sampler:
-        ctx, harness, factual = self.ctx, self.ctx.harness, self._factual
-        variables = (*variables_in(harness.inputs), *factual.values(), *ctx.primed.values())
-        goal = Goal(variables, t.TRUE, t.TRUE, ctx.primed)
-        if ctx.first_run:
-            comparable = SelfComposition(ctx.first_run, ctx.primed).comparable
-            parts = (x for x in t.conjuncts(comparable) if {*t.variables_of([x])} <= {*variables})
-            goal = goal._replace(assumptions=t.all_of(parts))
-        if self._constants is None:
-            spec, check = ctx.spec, ctx.check
-            formulas = [*spec.assumptions, *(let.value for let in spec.lets), *check.of]
-            formulas += filter(None, (check.unless, check.within, check.when))
-            texts = [*own_sources(self.child), *(formula.text for formula in formulas)]
-            self._constants = Constants(texts)
-        self._promising = []
-        return Sampler(goal, harness.inputs, self._constants, factual)
-
-    def _points(self, sampler: Sampler) -> Iterator[Point]:
-        if self._branches is None:
-            self._branches = list(self._branch_witnesses())
-        yield from map(sampler.completed, self._branches)
-        while True:
-            if self._promising and sampler.random.random() < 0.5:
-                recent = self._promising[-sampler.random.choice((1, 4, len(self._promising))) :]
-                yield sampler.varied(sampler.random.choice(recent), high_share=0.3)
-            else:
-                yield sampler.fresh_point()
-
-    def _branch_witnesses(self) -> Iterator[Witness]:
-        """Inputs that together take each branch of the symbolic run, as far as time allows."""
-        ctx, run, found = self.ctx, self.ctx.first_run, list[Witness]()
-        deadline = ctx.share_of_time(budgets.BRANCH_COVERAGE)
-        for condition in branch_conditions(run) if run else ():
-            if run is None or len(found) >= limits.COVERED_BRANCHES or time.monotonic() > deadline:
-                return
-            if not {*t.variables_of((condition, run.admitted))} <= {*run.variables}:
-                continue
-            if not any(t.evaluate([condition], witness)[0] for witness in found[-20:]):
-                answer = ctx.decide(single_run(run, condition), budgets.ONE_BRANCH)
-                if answer.status == "sat":
-                    found.append(answer.witness)
-                    yield answer.witness
-
     def _cross_check(self, witness: Witness, real: RealPair) -> RealPair:
         """Compares both runs with the reading. Only a run on a fresh import can contradict it."""
         first, second, factual = self._inputs(witness)
@@ -240,13 +191,6 @@ class Experiment:
             f"the real function does not do what the verifier read: with {_inputs_text(inputs)}, "
             f"it {real[:200]}, and in the reading it {read[:200]}"
         )
-
-
-def own_sources(child: Child) -> Iterator[str]:
-    for file in child.files:
-        with contextlib.suppress(OSError):
-            if Path(file).stat().st_size <= limits.SCANNED_BYTES:
-                yield Path(file).read_text("utf-8-sig", "replace")
 
 
 def _bears_out(read: RealRun, real: RealRun) -> bool:

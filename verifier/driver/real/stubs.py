@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
-from verifier.driver.real.experiment import own_sources
 from verifier.driver.records import setup_of
 from verifier.execution.child import Child
 from verifier.execution.sampling import Constants
@@ -45,7 +44,7 @@ def stub_context(
 ) -> Context:
     stub = child.stub(sorted(set(re.findall(r"[^\W\d]\w*", spec.source.text))))
     # Binding looks at the program's words and strings, to tell keys from attributes and for typos.
-    texts = list(own_sources(child))
+    texts = list(child.sources())
     words = {word for text in texts for word in re.findall(r"\.\w+", text)}
     strings = [value for value in Constants(texts).all if isinstance(value, str)]
     stub += f"# {' '.join(sorted(words))}\ndef _strings(): return {strings[:5000]!r}\n"
