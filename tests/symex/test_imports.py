@@ -89,7 +89,7 @@ def test_twins(tmp_path, case, weight):
     assert verdict == ("violated" if weight == "1" else "proved")
 
 
-WITH = "import contextlib\nwith contextlib.nullcontext():\n    "
+WITH = "import threading\nwith threading.Lock():\n    "
 TABLE = "T = [0]" + USE.format("T[0]")
 NAME = "W = 0" + USE.format("W")
 HIDDEN = {

@@ -57,7 +57,7 @@ def test_a_refusal_underlines_its_cause(tmp_path, body, text, words):
     [
         ("def g(x):\n    y = yield x", "yield x", "only as a statement"),
         ("def g(x):\n    try:\n        yield x\n    finally:\n        pass", "yield x", "`try`"),
-        ("def twice(f):\n    return f\n@twice\ndef g(x):\n    return [x]", "twice", "trust"),
+        ("from lib import twice\n@twice\ndef g(x):\n    return [x]", "twice", "trust"),
         ("@functools.cache\ndef g(x):\n    return [x]", "g(l)", "cached function"),
         ("class g:\n    def __getattr__(self, name):\n        pass", "class g:", "`__getattr__`"),
         ("class g(dict):\n    pass", "class g(dict):", "inheriting"),

@@ -66,6 +66,9 @@ def assumptions_of(
         f"the decorator {d.name} does not change what a function does"
         for d in spec.trusted_decorators
     )
+    if harness.entry.signature.sees_how:
+        how = "by position" if harness.entry.signature.positional else "by name"
+        found.append(f"the entry's decorator is given the arguments {how}")
     found += harness.machine.importer.assumptions
     found += harness.machine.files.assumptions
     found += harness.notes

@@ -10,8 +10,9 @@ from verifier.spec.model import Named
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
-from verifier.symex.core.values import UNBOUND, Builtin, Class, Frame, Function, Method, Value
+from verifier.symex.core.values import UNBOUND, Class, Frame, Value
 from verifier.symex.interpreter import Interpreter
+from verifier.symex.language.decorators import signature_of
 from verifier.syntax import Diagnostic, InputError, Refused, Span, did_you_mean
 
 
@@ -59,7 +60,11 @@ class EntryPoint:
             name = self._only_function(asked_at)
         self.name = name.name
         self.callee = self._find(name)
-        self.function, skipped = _function_in(self.callee, name)
+        signature = signature_of(m, self.callee)
+        if signature is None:
+            message = f"`{name.name}` is not a function that the program defines"
+            raise InputError.at(name.span, message)
+        self.signature, self.function, skipped = signature, signature.function, signature.bound
         self.parameters = tuple(map(self._parameter, self.function.node.parameters[skipped:]))
 
     def functions(self) -> list[str]:
@@ -109,9 +114,10 @@ class EntryPoint:
             type_ = type_from_annotation(self.machine, node.annotation, frame)
         if type_ and self.function.defaults.get(node.name, UNBOUND) is None:
             type_ = type_._replace(optional=True)
-        return Parameter(
-            node.name, type_, node.default is not None, node.kind == "positional", node.span
+        positional = node.kind == "positional" or (
+            self.signature.positional and node.kind == "either"
         )
+        return Parameter(node.name, type_, node.default is not None, positional, node.span)
 
 
 def _is_made_from_fields(cls: Class | None) -> bool:
@@ -119,14 +125,3 @@ def _is_made_from_fields(cls: Class | None) -> bool:
     if cls is None or cls.fields:
         return cls is not None
     return cls.kind == "plain" and all(base.peek("__init__") is UNBOUND for base in cls.ancestors)
-
-
-def _function_in(callee: Value, name: Named) -> tuple[Function, int]:
-    """The `def` behind a callable, and how many of its parameters are bound already."""
-    if type(callee) is Method:
-        return _function_in(callee.function, name)[0], 1
-    if type(callee) is Builtin and callee.binds and callee.wrapped:
-        return _function_in(callee.wrapped[0], name)
-    if type(callee) is not Function:
-        raise InputError.at(name.span, f"`{name.name}` is not a function that the program defines")
-    return callee, 0

@@ -202,7 +202,9 @@ def _admits(part: Interval | Member, choice: Value) -> bool:
     is_member = type(choice) is EnumMember
     value = choice.value if is_member else choice
     if isinstance(part, Interval):
-        if not isinstance(value, int | float) or (
+        if type(value) is float and math.isfinite(value):
+            value = Fraction(repr(value))  # A bound that is written as 0.1 admits the float 0.1.
+        if not isinstance(value, int | float | Fraction) or (
             part.step and (value - (part.low or 0)) % part.step
         ):
             return False

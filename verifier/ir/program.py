@@ -12,6 +12,10 @@ FieldType = Literal["int", "float", "decimal", "bool"]
 USED = 0.5
 """The exposure of a value whose attributes are used or items set, but that does not escape."""
 
+WARNING_FILTERS = ("simplefilter", "filterwarnings", "catch_warnings")
+RAISING_FILTER = "a filter of warnings"
+"""Stands among a footprint's `mentions` for a call that may turn warnings into errors."""
+
 
 class Footprint(NamedTuple):
     """All that a top-level statement could touch, whether or not it is in the subset."""
@@ -32,6 +36,8 @@ class Footprint(NamedTuple):
     """Names in `global` statements anywhere in it."""
     stores: frozenset[str] = frozenset()
     """Attribute names that it assigns or deletes, anywhere in it."""
+    defines: frozenset[str] = frozenset()
+    """The names of the functions and class members that it defines, at any depth."""
     imports: tuple[tuple[str, int], ...] = ()
     """Modules imported anywhere in it, with their levels. `from a import b` gives `a` and `a.b`."""
 

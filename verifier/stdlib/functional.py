@@ -10,6 +10,8 @@ from verifier.symex.core.values import (
     Class,
     Descriptor,
     Function,
+    Havocked,
+    Instance,
     Value,
     term_of,
     type_of,
@@ -19,25 +21,43 @@ from verifier.symex.data import operators, relations
 from verifier.symex.data.objects import inherited, special_method
 from verifier.symex.data.scalars import OPERATORS
 from verifier.symex.language import caching
+from verifier.symex.language.attributes import FUNCTION_LABELS, set_attribute
+from verifier.syntax import Diagnostic
 from verifier.terms import Term, not_
 
 FUNCTOOLS, OPERATOR = Library(), Library()
+_CACHE_ATTRIBUTES = ("cache_parameters",)
 
 FUNCTOOLS.function("lru_cache")(caching.lru_cache)
 FUNCTOOLS.function("cache")(lambda m, function, /: caching.cached(m, function, None))
 FUNCTOOLS.function("cached_property")(lambda m, function, /: Descriptor("cached", function))
 
 
-@FUNCTOOLS.function("wraps")
-def _wraps(m: Machine, wrapped: Value, /) -> Builtin:
-    def rename(m: Machine, wrapper: Value, /) -> Value:
-        if type(wrapper) is Function:
-            m.write(
-                wrapper.name, m.read(wrapped.name) if type(wrapped) is Function else HIDDEN_TEXT
-            )
+@FUNCTOOLS.function("update_wrapper")
+def _update_wrapper(m: Machine, wrapper: Value, wrapped: Value) -> Value:
+    if type(wrapper) is Builtin and wrapper.wrapped:  # Its attributes cannot be read.
         return wrapper
+    if type(wrapper) not in (Function, Instance) or type(wrapped) not in (Function, Builtin, Class):
+        raise Refusal("`wraps` is supported only between functions")
+    if type(wrapped) is Function:
+        m.require_known(wrapped.attributes)
+        own = (name for name, cell in wrapped.attributes.cells.items() if cell.value is not UNBOUND)
+        copied = {name: m.attribute(wrapped, name) for name in (*FUNCTION_LABELS[:-1], *own)}
+    else:
+        lost = Havocked(Diagnostic.at(m.span, "what `wraps` copies here is not modelled"))
+        members = wrapped.cells if type(wrapped) is Class else _CACHE_ATTRIBUTES
+        copied = dict.fromkeys(FUNCTION_LABELS[:3], HIDDEN_TEXT) | {"__doc__": lost}
+        copied |= {name: lost for name in members if not name.startswith("__")}
+    for name, value in {**copied, "__wrapped__": wrapped}.items():
+        set_attribute(m, wrapper, name, value)
+    return wrapper
 
-    return Builtin("wraps", rename)
+
+@FUNCTOOLS.function("wraps")
+def _wraps(m: Machine, wrapped: Value) -> Builtin:
+    decorator = Builtin("wraps", lambda m, wrapper, /: _update_wrapper(m, wrapper, wrapped))
+    decorator.wrapped = (wrapped,)
+    return decorator
 
 
 @FUNCTOOLS.function("total_ordering")

@@ -14,6 +14,7 @@ from verifier.symex.core.values import (
     Builtin,
     Cell,
     Descriptor,
+    Function,
     Instance,
     NoneType,
     Record,
@@ -59,6 +60,7 @@ _TYPES[NoneType] = Builtin("NoneType", lambda m: None, NoneType)
 def type_object(m: Machine, value: Value, /) -> Value:
     def of(option: Value) -> Value:
         if isinstance(option, Instance | Record):
+            m.require_known(option.cls)
             return option.cls
         if type_of(option) not in _TYPES or (type(option) is Table and option.variant):
             raise Refusal(f"`type` of a {type_name(option)} is not supported")
@@ -100,6 +102,13 @@ def _hasattr(m: Machine, value: Value, name: Value, /) -> Value:
     return value_of(holds(_getattr(m, value, name, missing), lambda found: found is not missing))
 
 
+@BUILTINS.function("classmethod")
+def _classmethod(m: Machine, function: Value, /) -> Descriptor:
+    # What it does to another descriptor, such as a property, differs between versions of Python.
+    if type(function) is not Function and not (type(function) is Builtin and function.binds):
+        raise Refusal(f"`classmethod` of a {type_name(function)} is not supported")
+    return Descriptor("class", function)
+
+
 BUILTINS.function("staticmethod")(lambda m, function, /: Descriptor("static", function))
-BUILTINS.function("classmethod")(lambda m, function, /: Descriptor("class", function))
 BUILTINS.function("property")(lambda m, fget, fset=None: Descriptor("property", fget, fset))

@@ -55,6 +55,7 @@ _ORDER = ("__lt__", "__le__", "__gt__", "__ge__")
 def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if type(cls) is not Class or cls.kind not in ("plain", "dataclass") or cls.frame is None:
         raise Refusal("only a plain class can be made a dataclass")
+    m.require_unshared(cls.born, "making a class a dataclass")
     if not options.get("eq", True) and cls.options.get("eq"):
         raise Refusal("a dataclass with `eq=False` cannot inherit from one with `eq=True`")
     if cls.options.get("order") and not options.get("order"):

@@ -37,6 +37,7 @@ for _part in (aggregates, conversions, introspection, iterators, ordering, outpu
     BUILTINS.update(_part.BUILTINS)
 
 ABC, COPY, TYPING = (Library() for _ in range(3))
+_DEFAULT_RECURSION_LIMIT = 1000
 SYS = Library({"maxsize": sys.maxsize})
 SYS.function("exit")(lambda m, status=None, /: m.fail(SystemExit))
 
@@ -44,6 +45,12 @@ SYS.function("exit")(lambda m, status=None, /: m.fail(SystemExit))
 @BUILTINS.function("open")
 def _open(m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
     return m.call(MODULES["io"]["open"], arguments, keywords)
+
+
+@SYS.function("setrecursionlimit")
+def _set_recursion_limit(m: Machine, limit: Value, /) -> None:
+    if type(limit) is not int or not _DEFAULT_RECURSION_LIMIT <= limit < 2**31:
+        raise Refusal("lowering the recursion limit is not supported")
 
 
 def _unchanged(m: Machine, value: Value, /) -> Value:
@@ -78,6 +85,7 @@ COPY.function("deepcopy")(lambda m, value, /: records.deep_copy(m, value, as_dic
 def _abstract(m: Machine, function: Value, /) -> Value:
     if type(function) is not Function:
         raise Refusal("`abstractmethod` must be the innermost decorator")
+    m.require_unshared(function.name.born, "making a function abstract")
     function.abstract = True
     return function
 

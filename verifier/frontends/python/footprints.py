@@ -14,6 +14,8 @@ from verifier.frontends.python.mangling import mangled
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _NAMED_BINDERS = (*_FUNCTIONS, ast.ClassDef, ast.ExceptHandler, ast.MatchAs, ast.MatchStar)
 
+_CLASS_DECORATORS = ("dataclass", "total_ordering")
+
 
 class _Place(NamedTuple):
     scope: str = "module"
@@ -43,6 +45,7 @@ def footprint(statement: ast.stmt) -> ir.Footprint:
         mentions=frozenset(collector.mentions),
         declares_global=frozenset(collector.declares_global),
         stores=frozenset(collector.stores),
+        defines=frozenset(collector.defines),
         imports=tuple(sorted(collector.imports)),
     )
 
@@ -75,6 +78,7 @@ class _Collector:
         self.strings: set[str] = set()
         self.declares_global: set[str] = set()
         self.stores: set[str] = set()
+        self.defines: set[str] = set()
         self.imports: set[tuple[str, int]] = set()
         self._local_bindings: dict[ast.AST, str] = {}
         self._shared: set[str] = set()
@@ -82,6 +86,7 @@ class _Collector:
 
     def visit(self, node: ast.AST, place: _Place) -> None:
         for name in _used_names(node):
+            self.mentions.update(_implied_by(name, node, self.parents.get(node)))
             spellings = _spellings(name, place)
             self.mentions |= spellings
             self.uses += ((spelling, node) for spelling in spellings)
@@ -89,6 +94,8 @@ class _Collector:
                 self.variables |= spellings
         for name in _bound_names(node):
             self.bound_anywhere.add(name)
+            if place.scope == "class" or isinstance(node, _FUNCTIONS):
+                self.defines.add(name)
             if place.scope == "module":
                 self.binds.add(name)
             elif place.scope == "function":
@@ -123,6 +130,26 @@ class _Collector:
         """The nodes that bind names whose every use is inside this statement."""
         bindings = {} if self._lists_locals else self._local_bindings
         return {node for node, name in bindings.items() if name not in self._shared}
+
+
+def _implied_by(name: str, node: ast.AST, user: ast.AST | None) -> list[str]:
+    """What a library function may do, where that depends on how it is called."""
+    call = user if isinstance(user, ast.Call) and user.func is node else None
+    if name in _CLASS_DECORATORS and call and call.args:
+        return ["setattr"]
+    is_plain_import = isinstance(node, ast.alias) and node.asname is None
+    if name not in ir.WARNING_FILTERS or is_plain_import:
+        return []
+    if call is None:
+        return [ir.RAISING_FILTER]
+    actions = [
+        *call.args[:1],
+        *(each.value for each in call.keywords if each.arg in ("action", None)),
+    ]
+    quiet = all(
+        isinstance(x, ast.Constant) and not str(x.value).startswith("error") for x in actions
+    )
+    return [] if quiet else [ir.RAISING_FILTER]
 
 
 def _spellings(name: str, place: _Place) -> set[str]:

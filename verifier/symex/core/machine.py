@@ -7,6 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import contextmanager
+from enum import Enum, auto
 from typing import NoReturn
 
 from verifier import ir, limits
@@ -25,6 +26,7 @@ from verifier.symex.core.signals import Exhausted, Halt, Refusal
 from verifier.symex.core.values import (
     ABANDONED,
     HIDDEN_TEXT,
+    UNBOUND,
     Cell,
     Class,
     Frame,
@@ -33,6 +35,7 @@ from verifier.symex.core.values import (
     Instance,
     Iterator,
     List,
+    Namespace,
     Table,
     Value,
 )
@@ -40,6 +43,16 @@ from verifier.syntax import Diagnostic, Span
 from verifier.terms import TRUE, Term
 
 Raisable = type[BaseException] | str | Class
+
+
+class Setting(Enum):
+    """State of Python or its library that a model takes to be as it is by default."""
+
+    LOGGING = auto()
+    WARNINGS = auto()
+    STREAMS = auto()
+    RECURSION_LIMIT = auto()
+    VIRTUAL_SUBCLASSES = auto()
 
 
 class Policy:
@@ -87,6 +100,14 @@ class Machine(Paths, ABC):
         self.hidden_frames = 0
         """What CPython's own code adds to the stack on its way to the program's functions."""
         self.trusted_decorators: frozenset[str] = frozenset()
+        self.decorated: dict[Value, Value] = {}
+        """What each decorator's result was made from, for the decorators that an import ran."""
+        self.trusted_wrappers: dict[Value, Value] = {}
+        """The same for trusted decorators. It stands in for a wrapper that cannot be followed."""
+        self.changed_settings: dict[Setting, Diagnostic] = {}
+        """The settings that import-time code may have changed, each with that code."""
+        self.naming_callee = False
+        """Whether the dotted name that is being looked up is about to be called."""
         self.handling: list[Value] = []
         """The exceptions whose handlers are running."""
         self.printing: list[Value] = []
@@ -206,6 +227,21 @@ class Machine(Paths, ABC):
             refusal.cause = value.cause
             raise refusal
         return value
+
+    def rely_on(self, setting: Setting) -> None:
+        """Refuses, at the code that was passed over, if that code may have changed the setting."""
+        if setting in self.changed_settings:
+            self.read(Cell(Havocked(self.changed_settings[setting]), 0))
+
+    def require_known(self, space: Namespace) -> None:
+        """Refuses if code that was passed over may have changed any attribute of the object."""
+        if space.absent is not UNBOUND:
+            self.read(Cell(space.absent, 0))
+
+    def require_unshared(self, born: int, what: str) -> None:
+        """Guards a change that is not written to a cell, and that merging therefore cannot undo."""
+        if self.birth is None and not self.is_unshared(born):
+            raise Refusal(f"{what} is supported only where that is defined")
 
     @contextmanager
     def watching_reads(self) -> Generator[list[Cell]]:

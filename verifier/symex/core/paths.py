@@ -10,7 +10,7 @@ keeps the condition of an uncaught exception out of the terms of the result.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 
 from verifier import terms as t
 from verifier.symex.core.merging import merge
@@ -154,9 +154,18 @@ class Paths:
             conditions.append(region.condition)
         return t.all_of(reversed(conditions))
 
-    def module_state_changed(self) -> bool:
+    def module_state_changed(self, ignored: Container[Cell] = ()) -> bool:
         """Whether the run has written to anything that imports made."""
-        return any(cell.born <= 0 for region in self._open_regions() for cell in region.journal)
+        written = (cell for region in self._open_regions() for cell in region.journal)
+        return any(cell.born <= 0 and cell not in ignored for cell in written)
+
+    def is_unshared(self, born: int) -> bool:
+        """Whether an object of this date exists only on the paths that get to this point."""
+        return born > 0 and all(
+            (region.condition is TRUE or region.start <= born)
+            and all(exit_.time < born for exit_ in region.exits.values())
+            for region in self._open_regions()
+        )
 
     def enter(self, action: Action, condition: Term = TRUE, *, kept: bool = False) -> Region:
         """Runs an action in a region of its own, which the caller keeps or undoes."""

@@ -14,12 +14,15 @@ class Exhausted(Exception):
 class Refusal(Exception):
     """The program does something that is not modelled.
 
-    A silent refusal is a consequence of an earlier one, and is not reported.
+    A silent refusal is a consequence of an earlier one, and is not reported. A fatal one guards
+    state that all code depends on, so the statement that causes it cannot be passed over.
     """
 
-    def __init__(self, message: str, hint: str = "", *, silent: bool = False) -> None:
+    def __init__(
+        self, message: str, hint: str = "", *, silent: bool = False, fatal: bool = False
+    ) -> None:
         super().__init__(message)
-        self.message, self.hint, self.silent = message, hint, silent
+        self.message, self.hint, self.silent, self.fatal = message, hint, silent, fatal
         self.span: Span | None = None
         self.cause: Diagnostic | None = None
 

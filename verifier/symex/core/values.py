@@ -170,6 +170,9 @@ class Iterator(Cell):
 
 
 class Namespace:
+    absent: Value = UNBOUND
+    """What a name without a cell holds. It is havocked if skipped code may have added names."""
+
     def __init__(self, born: int) -> None:
         self.born = born
         self.cells: dict[str, Cell] = {}
@@ -177,12 +180,12 @@ class Namespace:
     def cell(self, name: str) -> Cell:
         cell = self.cells.get(name)
         if cell is None:
-            cell = self.cells[name] = Cell(UNBOUND, self.born, self)
+            cell = self.cells[name] = Cell(self.absent, self.born, self)
         return cell
 
     def peek(self, name: str) -> Value:
         cell = self.cells.get(name)
-        return UNBOUND if cell is None else cell.value
+        return self.absent if cell is None else cell.value
 
 
 class Module(Namespace):
@@ -236,6 +239,7 @@ class Function:
             else frame.module.footprint
         )
         self.abstract = False
+        self.attributes = Namespace(born)
         self.name = Cell(HIDDEN_TEXT if "__" in node.name else node.name, born)
         """A private name may have been mangled, and `functools.wraps` sets another."""
 
@@ -269,6 +273,8 @@ class External:
 
     def __init__(self, name: str, arguments: tuple[Value, ...] = ()) -> None:
         self.name, self.arguments = name, arguments
+        self.origin: Value = None
+        """The program's own class, if this is a subscript of one."""
 
 
 class Uninterpreted(External):

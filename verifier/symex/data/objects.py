@@ -1,12 +1,15 @@
 """Looking things up in the program's own classes."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.values import UNBOUND, Class, Instance, Record, Value
 
 
-def inherited(m: Machine, classes: Iterable[Class], name: str) -> Value:
+def inherited(m: Machine, classes: Sequence[Class], name: str) -> Value:
+    for cls in classes:
+        if cls.absent is not UNBOUND:
+            m.require_known(cls)
     for cls in classes:
         if cls.peek(name) is not UNBOUND:
             return m.read(cls.cells[name])

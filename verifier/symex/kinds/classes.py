@@ -18,7 +18,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import operators, tables, text
 from verifier.symex.kinds.structures import BuiltInType
-from verifier.symex.language import attributes
+from verifier.symex.language import attributes, unread
 from verifier.symex.language.classes import instantiate
 from verifier.symex.language.names import or_else
 
@@ -93,12 +93,16 @@ class ClassModel(TypeLike[Class]):
 
     def get_item(self, m: Machine, value: Class, index: Value) -> Value:
         if value.kind != "enum":
-            return self.subscripted(m, value.name, index)
+            alias = self.subscripted(m, value.name, index)
+            alias.origin = value
+            return alias
+        m.require_known(value)
         return operators.get_item(m, tables.from_pairs(m, dict, [*value.members.items()]), index)
 
     def iterable(self, m: Machine, value: Class) -> Value:
         if value.kind != "enum":
             self.reject(m, value)
+        m.require_known(value)
         return tuple(dict.fromkeys(value.members.values()))
 
     def attribute(self, m: Machine, value: Class, name: str) -> Value:
@@ -131,7 +135,7 @@ class ExternalModel(TypeLike[External]):
         return Refusal(f"`{value.name}` is in code that the verifier does not read")
 
     def references(self, value: External, depth: float) -> References:
-        return ()
+        return ((part, depth if depth >= 1 else 0) for part in (value.origin, *value.arguments))
 
     def get_item(self, m: Machine, value: External, index: Value) -> Value:
         if not self.is_type(value):
@@ -139,9 +143,7 @@ class ExternalModel(TypeLike[External]):
         return External(value.name, index if type(index) is tuple else (index,))
 
     def attribute(self, m: Machine, value: External, name: str) -> Value:
-        module = "typing" if value.name == "typing_extensions" else value.name
-        known = m.library.modules.get(module, {})
-        return known[name] if name in known else External(f"{module}.{name}")
+        return unread.external_attribute(m, value, name)
 
     def call(
         self, m: Machine, value: External, arguments: Sequence[Value], keywords: Keywords

@@ -2,12 +2,40 @@
 
 from collections.abc import Sequence
 
+from verifier import ir
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.protocol import Keywords, Model, References, models
-from verifier.symex.core.values import UNBOUND, Builtin, Descriptor, Function, Method, Value
+from verifier.symex.core.values import (
+    HIDDEN_TEXT,
+    UNBOUND,
+    Builtin,
+    Descriptor,
+    Function,
+    Method,
+    Namespace,
+    Value,
+)
 from verifier.symex.data import relations
+from verifier.symex.data.text import is_text
 from verifier.symex.kinds.classes import TypeLike
 from verifier.symex.language import calls
+from verifier.symex.language.names import or_else
+
+
+def _has_docstring(function: Function) -> bool:
+    match function.node.body:
+        case (ir.Evaluate(value=ir.Constant(value=str())), *_):
+            return True
+    return False
+
+
+@models(Namespace)
+class AttributesModel(Model[Namespace]):
+    """The attributes of a function. Code that is not followed reaches them by their names."""
+
+    def references(self, value: Namespace, depth: float) -> References:
+        return ()
 
 
 @models(Function)
@@ -15,10 +43,27 @@ class FunctionModel(Model[Function]):
     complete = True
 
     def references(self, value: Function, depth: float) -> References:
-        return ((default, 0) for default in value.defaults.values())
+        yield from ((default, 0) for default in value.defaults.values())
+        yield value.attributes, depth
 
     def attribute(self, m: Machine, value: Function, name: str) -> Value:
-        return m.read(value.name) if name == "__name__" else super().attribute(m, value, name)
+        def implicit() -> Value:
+            if name == "__doc__":
+                return HIDDEN_TEXT if _has_docstring(value) else None
+            if name in ("__module__", "__qualname__"):
+                return HIDDEN_TEXT
+            if name.startswith("__"):
+                return Model.attribute(self, m, value, name)
+            m.fail(AttributeError)
+
+        if name == "__name__":
+            return m.read(value.name)
+        return or_else(m, m.read(value.attributes.cell(name)), implicit)
+
+    def set_attribute(self, m: Machine, value: Function, name: str, item: Value) -> None:
+        if name in ("__name__", "__qualname__") and not all(map(is_text, options_of(item))):
+            super().set_attribute(m, value, name, item)
+        m.write(value.name if name == "__name__" else value.attributes.cell(name), item)
 
     def call(
         self, m: Machine, value: Function, arguments: Sequence[Value], keywords: Keywords

@@ -40,6 +40,14 @@ class _Object(Model[Value]):
     def name(self, value: Instance | Record) -> str:
         return value.cls.name
 
+    def refusal(self, value: Instance | Record) -> Refusal | None:
+        lost = next((cls.absent for cls in value.cls.ancestors if cls.absent is not UNBOUND), None)
+        if lost is None:
+            return None
+        refusal = Refusal("")
+        refusal.cause = lost.cause
+        return refusal
+
     def exported(self, value: Instance | Record, convert: Convert, whole: bool) -> Value:
         parts = dict(self.parts(value))
         names = parts if whole or not value.cls.fields else [f.name for f in value.cls.fields]

@@ -30,6 +30,9 @@ from verifier.symex.data.objects import has_option, inherited
 from verifier.symex.language.instances import OBJECT
 from verifier.symex.language.names import or_else
 
+FUNCTION_LABELS = ("__name__", "__qualname__", "__module__", "__doc__", "__wrapped__")
+"""The special attributes that only describe a function, and that a wrapper copies."""
+
 
 class Super:
     def __init__(self, owner: Class, receiver: Value) -> None:
@@ -47,7 +50,8 @@ def get_attribute(m: Machine, value: Value, name: str) -> Value:
 
 
 def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
-    if name.startswith("__") and name.endswith("__"):
+    is_label = type(target) in (Function, Instance) and name in FUNCTION_LABELS
+    if name.startswith("__") and name.endswith("__") and not is_label:
         raise Refusal(f"assigning to `{name}` is not supported")
     m.split(target, lambda option: model_of(option).set_attribute(m, option, name, value))
 

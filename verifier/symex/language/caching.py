@@ -53,6 +53,10 @@ def _has_identity(value: Value) -> bool:
     return any(type(part) is Instance for part in _parts(value, open_records=False))
 
 
+def _takes_arguments(function: Value) -> bool:
+    return type(function) is not Function or bool(function.node.parameters)
+
+
 class CacheTable(Table):
     """The results of a cached function. A write to it does not count as a side effect."""
 
@@ -91,9 +95,15 @@ class Cached:
 
         return m.branch(present, lambda: result, miss)
 
-    def called_unseen(self, cells: list[Cell]) -> None:
-        """Records that skipped code may have filled the cache from the values of these cells."""
+    def called_unseen(self, cells: list[Cell], *, may_clear: bool) -> None:
+        """Records that skipped code may have filled the cache from the values of these cells.
+
+        It may also have removed entries, so those are computed again, as uncached calls are.
+        """
         self.bypassed = True
+        may_evict = self.size is not None and _takes_arguments(self.function)
+        if may_clear or may_evict:
+            self.results.value = EMPTY
         self.reads = {cell: cell.value for cell in cells} | self.reads
 
     def _key(self, arguments: tuple[Value, ...], keywords: dict[str, Value]) -> Value:

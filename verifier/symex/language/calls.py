@@ -7,13 +7,14 @@ from typing import NamedTuple, NoReturn
 from verifier import ir, limits
 from verifier import terms as t
 from verifier.ir.scopes import scope_of
-from verifier.symex.core.machine import Machine
+from verifier.symex.core.machine import Machine, Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
     Frame,
     Function,
+    Instance,
     Iterator,
     Uninterpreted,
     Union,
@@ -23,11 +24,14 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import looping, tables, uninterpreted
 from verifier.symex.data.iteration import Visitor, iterate
+from verifier.symex.language.decorators import call_trusted
 from verifier.symex.summaries.recursion import Recursion
 from verifier.syntax import Diagnostic
 
 _CONSUMER = "yield"
 _FRAMES_BEFORE_A_SPECIAL_METHOD = 2
+_SHALLOW = 8
+"""A depth of calls that is taken to be within any recursion limit that a program sets."""
 
 
 def call(
@@ -35,6 +39,9 @@ def call(
 ) -> Value:
     if type(callee) is Union:
         return m.split(callee, lambda option: call(m, option, arguments, keywords))
+    if m.trusted_wrappers and type(callee) in (Function, Instance) and callee in m.trusted_wrappers:
+        run = partial(model_of(callee).call, m, callee, arguments, keywords)
+        return call_trusted(m, callee, run, arguments, keywords)
     return model_of(callee).call(m, callee, arguments, keywords)
 
 
@@ -154,6 +161,8 @@ def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) ->
 
 
 def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
+    if m.changed_settings and (m.frames > _SHALLOW or function in m.calls):
+        m.rely_on(Setting.RECURSION_LIMIT)
     scope = scope_of(function.node)
     guarded = () if type(bound.get(_CONSUMER)) is _Managed else scope.guarded_yields
     for node in (*scope.unsupported, *guarded):

@@ -11,6 +11,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
+    External,
     Frame,
     Table,
     Union,
@@ -176,6 +177,20 @@ def _call_method(m: Machine, node: ir.Call, method: ir.Attribute, frame: Frame) 
     return m.split(arguments, lambda given: m.call(callee, given))
 
 
+def _callee(m: Machine, node: ir.Expression, frame: Frame) -> Value:
+    """A call of unread code is refused or trusted as a whole, so its name need not be known."""
+    root = node
+    while type(root) is ir.Attribute:
+        root = root.value
+    if root is node or type(root) is not ir.Name:
+        return m.evaluate(node, frame)
+    m.naming_callee = type(names.cell_for(frame, root.name).value) is External
+    try:
+        return m.evaluate(node, frame)
+    finally:
+        m.naming_callee = False
+
+
 def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
     function = node.function
     is_super = type(function) is ir.Name and function.name == "super"
@@ -184,7 +199,7 @@ def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
     is_quick = not (node.keywords or m.observer or frame.exact_numbers)
     if is_quick and type(function) is ir.Attribute and function.name in shortcuts.TEXT_METHODS:
         return _call_method(m, node, function, frame)
-    callee = m.evaluate(function, frame)
+    callee = _callee(m, function, frame)
     arguments = _items(m, node.arguments, frame)
     if is_quick and type(callee) is Builtin and type(arguments) is tuple and len(arguments) == 1:
         number = shortcuts.parsed_number(callee, arguments)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Set
 from typing import NoReturn
 
 from verifier import ir
+from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
@@ -33,6 +34,8 @@ from verifier.symex.core.values import (
     type_name,
 )
 from verifier.symex.language.caching import Cached
+from verifier.symex.language.instances import ABC
+from verifier.symex.language.shared_state import INTERPRETER_HOOKS, Activity, disturbed
 from verifier.syntax import Diagnostic, InputError
 
 _UNBOUNDED_BUILTINS = {"exec", "eval", "globals"}
@@ -51,7 +54,19 @@ _GETTING_BY_NAME = {
     *_SETTING_BY_NAME,
     *("getattr", "__getattribute__", "attrgetter", "methodcaller", "getmembers", "getattr_static"),
 }
-_WARNING_FILTERS = {"simplefilter", "filterwarnings"}
+_LABELS = {
+    *("__name__", "__qualname__", "__module__", "__doc__", "__annotations__", "__signature__"),
+    *("__version__", "__author__", "__all__", "__wrapped__", "__cause__", "__context__"),
+}
+"""The special attributes whose values no modelled operation depends on. They are safe to assign."""
+_SAFE_TO_READ = {
+    *_LABELS,
+    *("__class__", "__file__", "__path__", "__package__", "__members__", "__slots__", "__table__"),
+    *("__tablename__", "__metadata__", "__origin__", "__args__", "__new__", "__init_subclass__"),
+    *("__enter__", "__exit__", "__call__", "__post_init__", "__traceback__", "__getattribute__"),
+    *(name for type_ in (int, float, list, dict) for name in dir(type_) if "attr" not in name),
+}
+"""The special attributes that give no way to change a class. Any other counts as `setattr`."""
 
 _UNTOUCHED = math.inf
 Modules = Mapping[str, Mapping[str, Value]]
@@ -62,8 +77,8 @@ Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[i
 class ImportHavoc:
     """Havocs what skipped code can reach. It may keep what it is given, and use that later."""
 
-    def __init__(self, imported: Imported, library: Modules) -> None:
-        self._imported, self._library = imported, library
+    def __init__(self, m: Machine, imported: Imported) -> None:
+        self._m, self._imported, self._library = m, imported, m.library.modules
         self._skipped: list[tuple[Module, ir.Footprint]] = []
         self._escaped: dict[int, tuple[Value, float]] = {}
         self._foreseen: dict[str, Diagnostic] = {}
@@ -71,6 +86,10 @@ class ImportHavoc:
     @property
     def names_the_search_path(self) -> bool:
         return any({"sys", "path"} <= footprint.mentions for _, footprint in self._skipped)
+
+    def may_have_added(self, attribute: str) -> bool:
+        skipped = (footprint for _, footprint in self._skipped)
+        return any(attribute in x.stores or x.mentions & _SETTING_BY_NAME for x in skipped)
 
     def spread(self, module: Module, footprint: ir.Footprint, cause: Diagnostic) -> None:
         self._skipped.append((module, footprint))
@@ -88,6 +107,8 @@ class ImportHavoc:
         for value, depth in self._escaped.values():
             reach.take(value, depth)
         reach.finish()
+        for setting in disturbed(reach.activity()):
+            self._m.changed_settings.setdefault(setting, cause)
         if "*" in binds:
             module.unknown_names = cause
             reach.havocked += module.cells.values()
@@ -125,6 +146,8 @@ class _Reach:
         self._mentions: set[str] = set()
         self._exposes: dict[str, float] = {}
         self._stores: set[str] = set()
+        self._defines: set[str] = set()
+        self._opens_enums = False
         self._named: list[Cell] = []
         self.foreseen: set[str] = set()
         self.trusted: list[tuple[Module, ir.Footprint]] = []
@@ -136,7 +159,7 @@ class _Reach:
     def _fail(self, means: str) -> NoReturn:
         hint = (
             f"It runs when the module is imported, and through {means} it could change what any "
-            "code means. Move it to a module that the checked code does not import."
+            "code means, so nothing can be proved about this program."
         )
         raise InputError(self._cause._replace(hint=hint))
 
@@ -150,6 +173,11 @@ class _Reach:
             self.trusted.append((module, footprint))
         self._mentions |= footprint.mentions
         self._stores |= footprint.stores
+        self._defines |= footprint.defines
+        attributes = (footprint.mentions - footprint.variables) | footprint.stores
+        if any(_is_special(name) and name not in _SAFE_TO_READ for name in attributes):
+            self._mentions.add("setattr")
+        self._opens_enums |= any(map(_is_enum_internal, attributes | footprint.strings))
         for name, depth in exposes.items():
             self._exposes[name] = min(depth, self._exposes.get(name, depth))
         self.havocked += map(module.cell, footprint.declares_global)
@@ -173,8 +201,8 @@ class _Reach:
     def _screen_names(self, footprint: ir.Footprint, module: Module) -> None:
         found = {*(footprint.mentions & _UNBOUNDED), *(footprint.variables & _UNBOUNDED_BUILTINS)}
         found.update(text for text in footprint.strings & _UNBOUNDED if text.startswith("__"))
-        if "error" in footprint.strings:
-            found |= footprint.mentions & _WARNING_FILTERS
+        if ir.RAISING_FILTER in footprint.mentions:
+            self._fail(ir.RAISING_FILTER)
         for name in sorted(found):
             if not isinstance(module.peek(name), Function):
                 self._fail(f"`{name}`")
@@ -191,10 +219,18 @@ class _Reach:
         self.values[id(value)] = (value, depth)
         if first and type(value) is Function:
             self.follow(value.footprint(), value.frame.module, value.frame)
+        if first and type(value) in (Builtin, External):
+            self._take_alias(value.name.rpartition(".")[2])
         if isinstance(value, Cell) and _can_change(value, depth):
             self.havocked.append(value)
         for part, part_depth in self._references(value, depth):
             self.take(part, part_depth)
+
+    def _take_alias(self, name: str) -> None:
+        """Code mentions a library's function also if it has it under another name."""
+        if name in ir.WARNING_FILTERS and name not in self._mentions:
+            self._fail(ir.RAISING_FILTER)
+        self._mentions.add(name)
 
     def _references(self, value: Value, depth: float) -> list[tuple[Value, float]]:
         try:
@@ -210,23 +246,77 @@ class _Reach:
         before = None
         while before != (before := [(key, depth) for key, (_, depth) in self.values.items()]):
             for value, depth in list(self.values.values()):
-                if isinstance(value, Module | Class | Instance):
+                if isinstance(value, Namespace):
                     self._take_members(value, depth)
                 if "slice" in self._mentions and depth < _UNTOUCHED:
                     # Any subscript may then give the same items again.
                     self.take(value, 1)
-        reached = [value for value, _ in self.values.values()]
+        cells = [*self._named, *(v for v, _ in self.values.values() if isinstance(v, Cell))]
+        may_clear = not self._mentions.isdisjoint(("cache_clear", *_GETTING_BY_NAME))
         for value, depth in self.values.values():
             if type(value) is External:
                 self._screen(value.name, depth)
             elif type(value) is Builtin and type(value.run) is Cached:
-                value.run.called_unseen(
-                    [*self._named, *(v for v in reached if isinstance(v, Cell))]
-                )
-            elif self._can_be_assigned_to(value, depth):
-                self.havocked += map(value.cell, (*self._stores, *self._set_by_name(value, depth)))
+                value.run.called_unseen(cells, may_clear=may_clear and depth < 1)
+            elif type(value) is Function and depth < 1 and "__name__" in self._stores:
+                self.havocked.append(value.name)
+            elif isinstance(value, Namespace):
+                self._spoil(value, depth)
 
-    def _take_members(self, space: Module | Class | Instance, depth: float) -> None:
+    def activity(self) -> Activity:
+        reached = [value for value, _ in self.values.values()]
+        libraries = {value.name.partition(".")[0] for value in reached if type(value) is External}
+        abstract = any(depth < 1 and _is_abstract(value) for value, depth in self.values.values())
+        models = {id(value) for value in reached if type(value) is Builtin}
+        libraries.update(
+            name
+            for name in ("logging", "warnings")
+            if models & {*map(id, self._library[name].values())}
+        )
+        members = {
+            name
+            for value in reached
+            if type(value) is Class
+            for name in value.cells
+            if value.peek(name) is not UNBOUND
+        }
+        return Activity(libraries, self._mentions, self._stores, self._defines | members, abstract)
+
+    def _spoil(self, space: Namespace, depth: float) -> None:
+        """Havocs the attributes that the code may assign, add or delete."""
+        assignable = self._can_be_assigned_to(space, depth)
+        if assignable:
+            self.havocked += map(space.cell, self._stores)
+        if (
+            type(space) is Class and space.kind == "enum" and space.members and self._opens_enums
+        ) or (assignable and self._is_set_by_name(space, depth)):
+            self._lose(space)
+        elif isinstance(space, Instance):
+            self.havocked += filter(_is_unbound, map(space.cell, self._cached_properties(space)))
+        if isinstance(space, Instance) and "__class__" in self._stores and space.cls.frame:
+            self._lose(space.cls)
+
+    def _lose(self, space: Namespace) -> None:
+        """Havocs every attribute, also those that are absent now."""
+        if isinstance(space, Module):
+            space.unknown_names = self._cause
+        else:
+            space.cell("__dict__")  # A copy of an object without attributes is refused too.
+            space.absent = Havocked(self._cause)
+        self.havocked += space.cells.values()
+
+    def _cached_properties(self, instance: Instance) -> list[str]:
+        """Those that the code may read, which stores their values in the instance."""
+        by_name = not self._mentions.isdisjoint(_GETTING_BY_NAME)
+        return [
+            name
+            for cls in instance.cls.ancestors
+            for name, cell in cls.cells.items()
+            if type(cell.value) is Descriptor and cell.value.kind == "cached"
+            if by_name or name in self._mentions
+        ]
+
+    def _take_members(self, space: Namespace, depth: float) -> None:
         self._take_names(space, self._mentions, self._exposes)
         if isinstance(space, Instance) and self._hands_itself_on(space.cls):
             self.take(space, 0)
@@ -247,25 +337,24 @@ class _Reach:
             for first in member.node.parameters[:1]
         )
 
-    def _set_by_name(self, space: Module | Class | Instance, depth: float) -> set[str]:
-        """The attributes that may be set under names that the code does not spell out."""
+    def _is_set_by_name(self, space: Namespace, depth: float) -> bool:
+        """Whether attributes may be set under names that the code does not spell out."""
         reflective = not self._mentions.isdisjoint(_SETTING_BY_NAME)
         if isinstance(space, Instance):
             is_constant = type(space) is EnumMember or space.cls.options.get("frozen")
             # Libraries fill the objects that they are given, as `argparse` does a namespace.
-            if depth > 0 or (is_constant and not reflective):
-                return set()
-            return {n for holder in (space, *space.cls.ancestors) for n in holder.cells}
-        if not reflective or not (depth == 0 or self._is_found_by_instances(space)):
-            return set()
-        if isinstance(space, Module):
-            space.unknown_names = self._cause
-        return {n for holder in getattr(space, "ancestors", (space,)) for n in holder.cells}
+            return depth == 0 and (reflective or not is_constant)
+        if type(space) is Namespace:  # The attributes of a function, which decorators often add.
+            return depth == 0
+        if type(space) is Class and any(_is_special(n) and n not in _LABELS for n in self._stores):
+            return True
+        return reflective and (depth == 0 or self._is_found_by_instances(space))
 
-    def _can_be_assigned_to(self, value: Value, depth: float) -> bool:
-        if type(value) is not Class:
-            return isinstance(value, Module | Instance)
-        return value.frame is not None and (depth < 1 or self._is_found_by_instances(value))
+    def _can_be_assigned_to(self, space: Namespace, depth: float) -> bool:
+        if type(space) is not Class:
+            return isinstance(space, Module | Instance) or depth < 1
+        is_own = space.born != 0
+        return is_own and (depth < 1 or self._is_found_by_instances(space))
 
     def _is_found_by_instances(self, value: Value) -> bool:
         if type(value) is not Class:
@@ -277,11 +366,35 @@ class _Reach:
     def _screen(self, external: str, depth: float) -> None:
         parts = external.split(".")
         members = {_UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
+        if parts[0] == "sys":
+            members |= INTERPRETER_HOOKS & {*parts, *self._mentions}
         patched = self._stores.intersection(self._library.get(external, ()))
         if depth == 0 and external in self._library:
             patched |= self._mentions & _SETTING_BY_NAME
         for name in sorted(filter(None, {*members, *patched, *_UNBOUNDED.intersection(parts)})):
             self._fail(f"`{name}`")
+
+
+def _is_special(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
+
+
+def _is_enum_internal(name: str) -> bool:
+    return len(name) > 2 and name[0] == name[-1] == "_" and not _is_special(name)
+
+
+def _is_unbound(cell: Cell) -> bool:
+    return cell.value is UNBOUND
+
+
+def _is_abstract(value: Value) -> bool:
+    if type(value) is External:
+        return value.name.partition(".")[0] in ("collections", "numbers") or value.name in (
+            "typing",
+            "typing.Mapping",
+            "typing.Sequence",
+        )
+    return type(value) is Class and ABC in value.ancestors
 
 
 def _can_change(cell: Cell, depth: float) -> bool:

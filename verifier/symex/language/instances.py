@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from verifier import terms as t
-from verifier.symex.core.machine import Machine
+from verifier.symex.core.machine import Machine, Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
@@ -49,6 +49,10 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         reject(m, value)
     if type(cls) is tuple:
         return any(is_instance(m, value, option) for option in cls)
+    if isinstance(value, Instance):
+        m.require_known(value.cls)
+    if (type(cls) is External and cls.name in _ABSTRACT) or ABC in getattr(cls, "ancestors", ()):
+        m.rely_on(Setting.VIRTUAL_SUBCLASSES)
     if type(cls) is Class and cls.kind != "typeddict" and not cls.options.get("protocol"):
         return cls is OBJECT or (
             isinstance(value, Instance | Record) and cls in value.cls.ancestors

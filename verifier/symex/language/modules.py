@@ -2,17 +2,22 @@
 
 import os
 import sys
+from functools import partial
 
 from verifier import ir
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.paths import RAISE, STUCK
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Havocked, Module, Value
 from verifier.symex.data import iteration
+from verifier.symex.language import unread
 from verifier.symex.language.assignment import bind
 from verifier.symex.language.import_havoc import ImportHavoc
+from verifier.symex.language.late_imports import LateImports
 from verifier.symex.language.locating import Layout, find_in, package_file, parent_of
+from verifier.symex.language.unread import Catches, catches_of, external_member
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span
 
 
@@ -22,7 +27,16 @@ class Importer:
         self.layout = Layout(program.main.source.path)
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
-        self._havoc = ImportHavoc(self._foresee, m.library.modules)
+        self._havoc = ImportHavoc(m, self._foresee)
+        self._late = LateImports(m)
+        self._doubts: dict[Module, dict[str, bool]] = {}
+        """Why importing each module may raise, and whether that would be an ImportError."""
+        self._imported: set[str] = set()
+        """The unread modules and names without which the program cannot be imported."""
+        self._running: list[Module] = []
+        self._catches: Catches = "anything"
+        """What the running top-level statement catches. Its depth of calls is `_depth`."""
+        self._depth = self._outer_handlers = 0
         self._passed_over: list[Span] = []
         self._early_reads: dict[str, dict[Cell, Value]] = {}
         self.foreign: dict[str, None] = {}
@@ -85,51 +99,79 @@ class Importer:
 
     def _load(self, path: str, name: str) -> Module:
         key = os.path.realpath(path)
-        if key in self._modules:
-            return self._modules[key]
-        m, is_folder = self._m, os.path.isdir(path)
-        outer = m.birth
-        if outer is None and m.module_state_changed():
-            raise Refusal(
-                f"`{name}` is first imported after the run has changed module-level state"
-            )
+        if key not in self._modules:
+            self._load_first(path, name)
+        module = self._modules[key]
+        self._late.import_again(module)
+        for cause, is_import_error in list(self._doubts.get(module, {}).items()):
+            self._may_raise(cause, is_import_error=is_import_error)
+        return module
+
+    def _may_raise(self, cause: str, *, is_import_error: bool) -> None:
+        """Notes that the running import may fail. That matters in a `try` and on a branch."""
+        m, reason = self._m, f"what happens here depends on whether {cause}"
+        catches = self._catches if len(m.calls) == self._depth and self._running else "anything"
+        if m.handlers and (catches == "anything" or (catches == "imports" and is_import_error)):
+            raise Refusal(reason)
+        if self._running:
+            self._doubts.setdefault(self._running[-1], {})[cause] = is_import_error
+        elif is_import_error and m.birth is None:
+            unread.may_fail(m, cause, reason)
+
+    def _load_first(self, path: str, name: str) -> None:
+        m, key, is_folder = self._m, os.path.realpath(path), os.path.isdir(path)
+        outer, birth = m.birth, self._late.birth_of(name, -len(self._modules) - 1)
         self._require_same_state(key, name)
-        birth = m.birth = outer or -len(self._modules) - 1
+        m.birth = birth
         is_package = is_folder or os.path.basename(path) == "__init__.py"
         module = self._modules[key] = Module(name, path, birth, is_package=is_package)
         module.cell("__name__").value = name
         module.cell("__package__").value = name if is_package else name.rpartition(".")[0]
         module.cell("__file__").value = None if is_folder else os.path.abspath(path)
         try:
-            if not is_folder:
-                self._run_top_level(module, self._parse(path))
-                self._havoc.catch_up(path)
+            self._late.load(module, partial(self._run_top_level, module), is_late=outer is None)
         finally:
             m.birth = outer
-        return module
 
-    def _run_top_level(self, module: Module, parsed: ir.Module) -> None:
+    def _run_top_level(self, module: Module) -> None:
+        if os.path.isdir(module.path):
+            return
         m, frame = self._m, Frame("module", module, module.born)
-        caller = m.span
-        for statement, footprint in parsed.body:
-            module.footprint = footprint
-            cause = self._run_statement(statement, frame)
-            if cause:
-                self._passed_over.append(statement.span)
-                self._havoc.spread(module, module.footprint(), cause)
-        m.span = caller
+        outer = m.span, self._catches, self._depth
+        self._running.append(module)
+        try:
+            for statement, footprint in self._parse(module.path).body:
+                module.footprint = footprint
+                self._catches, self._depth = catches_of(statement), len(m.calls)
+                if cause := self._run_statement(statement, frame):
+                    self._pass_over(module, statement, cause)
+        finally:
+            self._running.pop()
+        m.span, self._catches, self._depth = outer
+        self._havoc.catch_up(module.path)
+
+    def _pass_over(self, module: Module, statement: ir.Statement, cause: Diagnostic) -> None:
+        span = statement.span
+        self._passed_over.append(span)
+        self._havoc.spread(module, module.footprint(), cause)
+        is_import = isinstance(statement, ir.Import | ir.ImportFrom)
+        self._doubts.setdefault(module, {})[f"{span.source.path}:{span.line} raises"] = is_import
 
     def _run_statement(self, node: ir.Statement, frame: Frame) -> Diagnostic | None:
         """Runs one top-level statement, and returns the reason if it has to be passed over."""
         m = self._m
         earlier, m.refusals = m.refusals, []
         handlers, m.handlers = m.handlers, 0
+        self._outer_handlers += handlers
         try:
             region = m.enter(lambda: m.execute((node,), frame))
         except Refusal as refusal:
+            if refusal.fatal:
+                raise InputError(refusal.diagnostic(node.span)) from None
             return refusal.diagnostic(node.span)
         finally:
             refused, m.refusals, m.handlers = m.refusals, earlier, handlers
+            self._outer_handlers -= handlers
         if refused or STUCK in region.exits:
             m.undo(region)
             reason = str(region.exits[STUCK].value).partition(": ")[2] if not refused else ""
@@ -194,14 +236,15 @@ class Importer:
             return None
         fresh = os.path.realpath(path) not in self._modules
         module = self._load(path, f"{package.name}.{name}".lstrip("."))
-        if fresh or package.peek(name) is UNBOUND:
-            package.cell(name).value = module
+        if fresh or any(option is UNBOUND for option in options_of(package.peek(name))):
+            self._late.attach(package, name, module)
         return module
 
     def _descend(self, start: Value, parts: list[str]) -> Value:
         for part in parts:
             if type(start) is External:
                 start = External(f"{start.name}.{part}")
+                self._require(start.name)
             elif (inner := self._submodule(start, part)) is None:
                 raise Refusal(f"there is no module `{part}` in `{start.name or start.path}`")
             else:
@@ -212,11 +255,32 @@ class Importer:
         path = self.layout.find(name)
         if path:
             return self._load(path, name)
-        if self._m.handlers and name not in self._m.library.modules:
-            raise Refusal(f"what happens here depends on whether `{name}` is installed")
+        self._require(name)
         if name not in sys.stdlib_module_names and name != "typing_extensions":
             self.foreign[name] = None
         return External(name)
+
+    def _require(self, name: str) -> None:
+        """Imports a module that is not read, or a name from one, which may not exist."""
+        m, (package, _, member) = self._m, name.rpartition(".")
+        if name in m.library.modules or (name in self._imported and m.birth != -1):
+            return
+        is_modelled = member in m.library.modules.get(package, ())
+        if m.birth is not None and not m.handlers and unread.is_standard(name):
+            return  # Asking costs time, and nearly every module starts with such imports.
+        found = unread.exists(name)
+        if found is False and not self._havoc.may_have_added(member):
+            if is_modelled and not m.handlers:
+                return
+            m.fail(ImportError)
+        if found or (found is None and is_modelled):
+            return
+        if m.handlers:
+            raise Refusal(f"what happens here depends on whether `{name}` can be imported")
+        if not unread.is_installed(name):
+            self._may_raise(f"`{name}` can be imported", is_import_error=True)
+        if m.birth == -1 and not self._outer_handlers:
+            self._imported.add(name)
 
     def import_statement(self, node: ir.Import, frame: Frame) -> None:
         for dotted, alias in node.modules:
@@ -240,11 +304,10 @@ class Importer:
 
     def _member(self, origin: Value, name: str) -> Value:
         if type(origin) is External:
-            if self._m.handlers and origin.name not in self._m.library.modules:
-                raise Refusal(f"what happens here depends on whether `{origin.name}` has `{name}`")
-            return self._m.attribute(origin, name)
+            self._require(f"{origin.name}.{name}")
+            return external_member(self._m, origin, name)
         value = origin.peek(name)
-        if value is UNBOUND:
+        if any(option is UNBOUND for option in options_of(value)):
             value = self._submodule(origin, name)
             if value is None:
                 raise Refusal(f"`{name}` is not defined in `{origin.name}` when it is imported")

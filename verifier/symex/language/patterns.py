@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from verifier import ir
 from verifier import terms as t
-from verifier.symex.core.machine import Machine
+from verifier.symex.core.machine import Machine, Setting
 from verifier.symex.core.merging import holds, without
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -106,6 +106,8 @@ class _Matcher:
             raise Refusal("matching this value against a pattern is not supported")
         if isinstance(pattern, ir.ClassPattern):
             return self._instance(pattern, value)
+        if isinstance(value, Instance):
+            self.m.rely_on(Setting.VIRTUAL_SUBCLASSES)
         type_ = model_of(value).abstract_type(self.m, value)
         if isinstance(pattern, ir.MappingPattern):
             return type_ is dict and self._mapping(pattern, value)

@@ -10,7 +10,7 @@ from verifier.ir.scopes import continues, descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Class, External, Frame, Function, Marker, Value
+from verifier.symex.core.values import Class, External, Frame, Function, Marker, Value
 from verifier.symex.data import looping, permuting, relations
 from verifier.symex.data.iteration import iterate
 from verifier.symex.language import (
@@ -23,6 +23,7 @@ from verifier.symex.language import (
     raising,
 )
 from verifier.symex.language.assignment import assign, bind
+from verifier.symex.language.decorators import decorated, dotted
 from verifier.symex.language.names import cell_for
 from verifier.terms import Op
 
@@ -43,7 +44,7 @@ def _runs_own_code(callee: Value) -> bool:
 def _require_inert(annotation: ir.Expression | None, frame: Frame) -> None:
     """Annotations are not evaluated, so they must not run the program's own code."""
     for node in descendants((annotation,) if annotation else ()):
-        root = _dotted(node).partition(".")[0] if isinstance(node, ir.Call) else None
+        root = dotted(node).partition(".")[0] if isinstance(node, ir.Call) else None
         if isinstance(node, ir.Walrus) or (root and _runs_own_code(cell_for(frame, root).value)):
             raise Refusal("an annotation that runs the program's code is not supported")
 
@@ -129,43 +130,11 @@ def _return(m: Machine, node: ir.Return, frame: Frame) -> None:
     m.leave_if(t.TRUE, frame.return_label, value, ignored=frame)
 
 
-def _dotted(node: ir.Expression) -> str:
-    if isinstance(node, ir.Call):
-        return _dotted(node.function)
-    if isinstance(node, ir.Attribute):
-        return f"{_dotted(node.value)}.{node.name}"
-    return node.name if isinstance(node, ir.Name) else "?"
-
-
-def _decorated(m: Machine, nodes: tuple[ir.Expression, ...], frame: Frame, make: Action) -> Value:
-    decorators = []
-    for node in nodes:
-        name = _dotted(node)
-        if name in m.trusted_decorators or name.rpartition(".")[2] in m.trusted_decorators:
-            continue
-        try:
-            decorator = m.evaluate(node, frame)
-        except Refusal:
-            decorator = None
-        if type(decorator) is not Builtin or decorator.wrapped:
-            refusal = Refusal(
-                f"the decorator `{name}` may change what this does",
-                f"If it leaves the meaning alone, add `trust decorator {name}` to the spec.",
-            )
-            refusal.span = node.span
-            raise refusal
-        decorators.append(decorator)
-    value = make()
-    for decorator in reversed(decorators):
-        value = m.call(decorator, (value,))
-    return value
-
-
 def _define(m: Machine, node: ir.Define, frame: Frame) -> None:
     for parameter in node.function.parameters:
         _require_inert(parameter.annotation, frame)
     _require_inert(node.function.returns, frame)
-    function = _decorated(m, node.decorators, frame, lambda: calls.define(m, node.function, frame))
+    function = decorated(m, node.decorators, frame, lambda: calls.define(m, node.function, frame))
     bind(m, frame, node.function.name, function)
 
 
@@ -174,7 +143,7 @@ def _define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> None:
         m,
         frame,
         node.name,
-        _decorated(m, node.decorators, frame, lambda: classes.define_class(m, node, frame)),
+        decorated(m, node.decorators, frame, lambda: classes.define_class(m, node, frame)),
     )
 
 

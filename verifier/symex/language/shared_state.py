@@ -1,0 +1,64 @@
+"""The state of Python and its libraries that skipped import-time code may change.
+
+The models of logging, `print`, `isinstance` and calls hold only while that state is the default.
+"""
+
+import sys
+from collections.abc import Set
+from typing import NamedTuple
+
+from verifier.symex.core.machine import Setting
+
+_LOG_HOOKS = {"addFilter", "filters", "setLogRecordFactory", "setLoggerClass", "loggerDict"}
+_LOG_INSTALLERS = {
+    "addHandler",
+    "handlers",
+    "basicConfig",
+    "dictConfig",
+    "fileConfig",
+    "lastResort",
+}
+_CALLED_BY_A_LOGGER = {"emit", "handle", "filter", "acquire", "release", "handleError"}
+"""The methods of a handler or filter whose exceptions get through to the program."""
+_LOGGER_METHODS = {
+    *("critical", "debug", "error", "exception", "info", "log", "warning", "_log", "__class__"),
+    *("isEnabledFor", "makeRecord", "findCaller", "callHandlers", *_CALLED_BY_A_LOGGER),
+}
+_WARNING_HOOKS = {"showwarning", "formatwarning", "filters", "defaultaction", "_showwarnmsg"}
+_HARMLESS_SETTERS = {"setswitchinterval", "setrecursionlimit", "setdlopenflags"}
+INTERPRETER_HOOKS = {
+    *(name for name in dir(sys) if name.startswith(("set", "add"))),
+    *("meta_path", "path_hooks", "path_importer_cache", "monitoring"),
+} - _HARMLESS_SETTERS
+"""The members of `sys` through which code can change what any other code does."""
+
+
+class Activity(NamedTuple):
+    """A summary of all the skipped code."""
+
+    libraries: Set[str]
+    """The top-level modules of which it can reach something."""
+    mentions: Set[str]
+    stores: Set[str]
+    defines: Set[str]
+    """The names that it binds, and the members of the classes that it can reach."""
+    uses_abstract_class: bool
+
+
+def disturbed(code: Activity) -> list[Setting]:
+    """The settings that this code may have changed."""
+    own_code = code.defines | code.stores
+    own_handler = _LOG_INSTALLERS & code.mentions and _CALLED_BY_A_LOGGER & own_code
+    patched_logger = _LOGGER_METHODS & code.stores
+    own_stream = {"stdout", "stderr"} & code.stores and {"write", "flush"} & own_code
+    causes = {
+        Setting.LOGGING: "logging" in code.libraries
+        and (_LOG_HOOKS & code.mentions or own_handler or patched_logger),
+        Setting.WARNINGS: own_stream
+        or ("warnings" in code.libraries and _WARNING_HOOKS & code.mentions)
+        or ("captureWarnings" in code.mentions and (_LOG_HOOKS & code.mentions or own_handler)),
+        Setting.STREAMS: own_stream,
+        Setting.RECURSION_LIMIT: "setrecursionlimit" in code.mentions,
+        Setting.VIRTUAL_SUBCLASSES: "register" in code.mentions and code.uses_abstract_class,
+    }
+    return [setting for setting, is_changed in causes.items() if is_changed]
