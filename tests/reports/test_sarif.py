@@ -57,3 +57,25 @@ def test_users_text_makes_no_link():
     for result in run_of(results.nasty_report())["results"]:
         assert "[a](b)" not in result["message"]["text"]
         assert r"\[a\](b)" in result["message"]["text"]
+
+
+def test_it_has_all_that_github_requires():
+    run = run_of(results.EVERYTHING)
+    for rule in run["tool"]["driver"]["rules"]:
+        assert all(rule[key]["text"] for key in ("shortDescription", "fullDescription", "help"))
+    for result in run["results"]:
+        region = result["locations"][0]["physicalLocation"]["region"]
+        assert 1 <= region["startLine"] == region["endLine"]
+        assert 1 <= region["startColumn"] < region["endColumn"]
+        assert result["partialFingerprints"]["primaryLocationLineHash"]
+
+
+def test_two_checks_on_one_line_are_two_alerts():
+    twice = (results.VIOLATED, replace(results.VIOLATED, name="other"))
+    prints = (result["partialFingerprints"] for result in run_of(Report(twice))["results"])
+    assert len({each["primaryLocationLineHash"] for each in prints}) == 2
+
+
+def test_braces_are_doubled():
+    [result] = run_of(Report((replace(results.UNKNOWN, reason="try {0} or {a}"),)))["results"]
+    assert "try {{0}} or {{a}}" in result["message"]["text"]

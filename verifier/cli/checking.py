@@ -9,6 +9,7 @@ from verifier import api
 from verifier.cli import flags, terminal
 from verifier.reports import destinations
 from verifier.reports.formats import Format, render_report
+from verifier.reports.safety import printable
 from verifier.results.checks import Report
 from verifier.syntax import Diagnostic
 from verifier.workers.faults import usage_error
@@ -39,6 +40,11 @@ def check_command(request: Request) -> int:
         _require_destinations(request)
         report = _check(request, format)
         errors += report.errors
+        for path in report.skipped:
+            print(
+                f"note: {printable(path)} is skipped, as it belongs to another tool.",
+                file=sys.stderr,
+            )
         _emit(request, report)
     inputs = _inputs(request, report)
     written: list[Diagnostic] = []
@@ -108,10 +114,12 @@ def _inputs(request: Request, report: Report) -> list[str]:
 def _emit(request: Request, report: Report) -> None:
     inputs = _inputs(request, report)
     if request.emit_smt is not None:
-        from verifier.reports.smt_files import smt_files
+        from verifier.reports.smt_files import missing_scripts, smt_files
 
         for name, script in smt_files(report).items():
             destinations.write(os.path.join(request.emit_smt, name), script, inputs)
+        for note in missing_scripts(report):
+            print(f"note: {note}", file=sys.stderr)
     if request.emit_tests is not None and report.checks:
         from verifier.reports import pytest_file
 

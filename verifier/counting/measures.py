@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
+from verifier import budgets
 from verifier import terms as t
 from verifier.counting.budget import CountingBudget, GaveUp, OutOfTime
 from verifier.counting.groups import specializations
@@ -14,10 +15,10 @@ from verifier.counting.population import Population
 from verifier.counting.space import NOBODY, Mass, Roots, Space, Tally, Values, add_to, size
 from verifier.counting.splitting import Splitter
 from verifier.limits import LISTED_GROUPS
+from verifier.results.assumptions import Assumption
 from verifier.terms import Op, Term
 
 METHODS = ("intervals", "enumeration", "closed form", "bit-blasting")
-_SHARE_BEFORE_BLASTING = 0.6
 _MOST_OUTCOMES_IN_TURN = 3
 T = TypeVar("T")
 
@@ -42,6 +43,11 @@ class Rates(NamedTuple):
     complete: bool
     """False if there are too many groups to list. Each then stands for all that are like it."""
     method: str
+
+
+def assumptions_behind(method: str | None) -> list[str]:
+    """What a counted figure rests on. Ganak's Python package has only its probabilistic mode."""
+    return [Assumption.HASHED_COUNT.value] if "bit-blasting" in (method or "").split(", ") else []
 
 
 class _Counter:
@@ -72,7 +78,7 @@ class _Counter:
     def either(self, split: Callable[[], T], blast: Callable[[], T]) -> T:
         if not (self._splits and self._blasts):
             return blast() if self._blasts else split()
-        self._splitter.budget = self.budget.share(_SHARE_BEFORE_BLASTING)
+        self._splitter.budget = self.budget.share(budgets.COUNTING_BEFORE_BIT_BLASTING)
         try:
             return split()
         except GaveUp:

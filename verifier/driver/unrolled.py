@@ -21,6 +21,17 @@ from verifier.search.random_testing import decide
 from verifier.terms import Term
 
 COVERAGE = "is there an admitted run that the query does not cover"
+_LEFT_OUT = (
+    "This takes the verifier's reading of the program on trust, and does not show that the spec "
+    "admits two groups or that its expressions are defined."
+)
+_SETTLED = (
+    "The formula became false while it was built, as the two runs share the terms that matter. "
+    "So a solver has nothing to confirm here."
+)
+_PARTIAL = (
+    "It covers only the runs that were followed to their end. The coverage script asks for others."
+)
 
 
 class Judged(NamedTuple):
@@ -64,12 +75,15 @@ def judge_run(
     if judgement.witness is not None:
         guide = claim._replace(goal=shrinking_goal or claim.goal)
         pair = ctx.counterexample(pairs, guide, judgement.witness)
-    scripts = (
-        _scripts(ctx, relation, claim.goal, obligations.coverage.goal)
-        if ctx.options.emit_smt
-        else ()
-    )
-    return Judged(judgement, ctx.result(run, judgement, counterexample=pair, smt=tuple(scripts)))
+    scripts: tuple[tuple[str, str], ...] = ()
+    # A pair beyond the unrolled run satisfies no query, and `unsat` would mislead.
+    if ctx.options.emit_smt and (pair is None or _satisfies(ctx, claim.goal)):
+        scripts = tuple(_scripts(ctx, relation, claim.goal, obligations.coverage.goal))
+    return Judged(judgement, ctx.result(run, judgement, counterexample=pair, smt=scripts))
+
+
+def _satisfies(ctx: CheckContext, goal: Goal) -> bool:
+    return bool(t.evaluate([goal.formula], ctx.witnesses[-1].assignment)[0])
 
 
 def question_of(relation: Relation) -> str:
@@ -81,14 +95,19 @@ def question_of(relation: Relation) -> str:
     return f"are there two admitted runs {breach}"
 
 
-def script(ctx: CheckContext, formula: Term, question: str) -> str:
-    about = f"{ctx.spec.source.path}, check {ctx.check.name}"
-    return smt.script(formula, f"{about}: {question}? unsat means no.")
+def script(ctx: CheckContext, formula: Term, question: str, *caveats: str) -> str:
+    """A script whose comments say what it shows and what it leaves out."""
+    lines = [f"{ctx.spec.source.path}, check {ctx.check.name}: {question}? unsat means no."]
+    if formula is t.FALSE:
+        lines.append(_SETTLED)
+    return smt.script(formula, "\n".join((*lines, *caveats, _LEFT_OUT)))
 
 
 def _scripts(
     ctx: CheckContext, relation: Relation, violation: Goal, coverage: Goal
 ) -> Iterator[tuple[str, str]]:
-    yield "", script(ctx, violation.formula, question_of(relation))
-    if coverage.violation is not t.FALSE:
+    is_covered = coverage.violation is t.FALSE
+    caveats = () if is_covered else (_PARTIAL,)
+    yield "", script(ctx, violation.formula, question_of(relation), *caveats)
+    if not is_covered:
         yield "coverage", script(ctx, coverage.formula, COVERAGE)

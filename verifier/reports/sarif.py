@@ -8,7 +8,7 @@ from verifier.reports import wording
 from verifier.reports.comparison import pair_sentence
 from verifier.reports.json_format import Json, dumps
 from verifier.reports.safety import printable, shortened
-from verifier.results.checks import CheckResult, Report, Step
+from verifier.results.checks import CheckResult, Location, Report, Step
 from verifier.syntax import Diagnostic
 from verifier.version import __version__
 
@@ -20,13 +20,18 @@ _RULES = {
     "parity": "The groups' rates of each outcome must be the same, or within their bound.",
     "error": "A spec and its program must be fit to check.",
 }
+_HELP = (
+    "Run `verifier explain` on the spec to see the two cases and where they part. Then change the "
+    "program, or state a justified exception in the spec with `unless` or `within`."
+)
+_ERROR_HELP = "Correct the spec or the program at this place, as the message says."
 _LEVELS = {"passed": "note", "failed": "error", "undecided": "warning"}
 _LONGEST_MESSAGE = 2000
 
 
 def render(report: Report) -> str:
     alerts = [check for check in report.checks if not check.passed or check.verdict == "violated"]
-    rules = [{"id": rule, "shortDescription": {"text": text}} for rule, text in _RULES.items()]
+    rules = [_rule(name, text) for name, text in _RULES.items()]
     run = {
         "tool": {
             "driver": {"name": "noninterference-verifier", "version": __version__, "rules": rules}
@@ -42,33 +47,53 @@ def render(report: Report) -> str:
         ],
         "results": [
             *map(_result, alerts),
-            *({"ruleId": "error", **_error(error)} for error in report.errors if error.file),
+            *(_error_result(error) for error in report.errors if error.file),
         ],
     }
     schema = "https://json.schemastore.org/sarif-2.1.0.json"
     return dumps({"$schema": schema, "version": "2.1.0", "runs": [run]}, 2) + "\n"
 
 
+def _rule(name: str, text: str) -> Json:
+    return {
+        "id": name,
+        "shortDescription": {"text": text},
+        "fullDescription": {"text": text if name == "error" else f"{text} {wording.SCOPE}"},
+        "help": {"text": _ERROR_HELP if name == "error" else _HELP},
+    }
+
+
+def _fingerprints(identity: str) -> Json:
+    """GitHub reads only the second key, and would take two results on one line for one."""
+    digest = hashlib.sha256(identity.encode()).hexdigest()
+    return {"check/v1": digest, "primaryLocationLineHash": f"{digest[:16]}:1"}
+
+
+def _error_result(error: Diagnostic) -> Json:
+    identity = f"{_uri(error.file)} {error.source_line!a} {error.column} {error.message!a}"
+    return {"ruleId": "error", **_error(error), "partialFingerprints": _fingerprints(identity)}
+
+
 def _result(check: CheckResult) -> Json:
     pair = check.counterexample
     steps = pair.explanation.steps if pair and pair.explanation else ()
     text = f"{check.name}: {wording.verdict_words(check)}. {wording.meaning(check)}"
-    in_spec = _location(check.spec, check.line)
+    in_spec = _location(Location(check.spec, check.line, _line_of_check(check)))
     # The same check stays the same alert when its lines move, or its pair changes.
-    identity = hashlib.sha256(f"{_uri(check.spec)} {check.name!a}".encode()).hexdigest()
     properties = {"check": check.name, "verdict": check.verdict, "expected": check.expected}
+    identity = f"{_uri(check.spec)} {check.name!a}"
     result: Json = {
         "ruleId": check.kind,
         "level": _LEVELS[wording.standing(check)],
         "message": _message(f"{text} {pair_sentence(pair)}" if pair else text),
         "locations": [in_spec],
-        "partialFingerprints": {"check/v1": identity},
         "properties": properties,
+        "partialFingerprints": _fingerprints(identity),
     }
     if check.executed is not None:
         result["properties"] = {**properties, "executed": check.executed}
     if steps:
-        result["locations"] = [_location(steps[0].location.file, steps[0].location.line)]
+        result["locations"] = [_location(steps[0].location)]
         result["relatedLocations"] = [{"id": 1, **in_spec, "message": _message("The check")}]
         result["codeFlows"] = [{"threadFlows": [{"locations": list(map(_step, steps))}]}]
     return result
@@ -77,13 +102,14 @@ def _result(check: CheckResult) -> Json:
 def _step(step: Step) -> Json:
     first, second = wording.seen(step.first), wording.seen(step.second)
     text = f"{wording.step_subject(step)}: {first} in the first case, {second} in the second"
-    location = _location(step.location.file, step.location.line)
+    location = _location(step.location)
     return {"location": {**location, "message": _message(text)}}
 
 
 def _error(error: Diagnostic) -> Json:
     text = f"{wording.error_message(error)} {error.hint}".strip()
-    locations = [_location(error.file, error.line, error.column)] if error.file else []
+    place = Location(error.file, error.line, error.source_line)
+    locations = [_location(place, error.column, error.end_column)] if error.file else []
     return {"level": "error", "message": _message(text), "locations": locations}
 
 
@@ -92,12 +118,21 @@ def _message(text: str) -> Json:
     # In a SARIF message `[text](target)` is a link.
     if "](" in text:
         text = text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]")
-    return {"text": text}
+    # Single braces would be placeholders.
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
 
 
-def _location(file: str, line: int, column: int = 0) -> Json:
-    region = {"startLine": max(line, 1)} | ({"startColumn": column} if column else {})
-    return {"physicalLocation": {"artifactLocation": {"uri": _uri(file)}, "region": region}}
+def _line_of_check(check: CheckResult) -> str:
+    spec = check.target.sources[0].text if check.target and check.target.sources else ""
+    return "".join(spec.split("\n")[check.line - 1 : check.line])
+
+
+def _location(place: Location, column: int = 0, end_column: int = 0) -> Json:
+    """The given columns of a line, or else all of its text."""
+    line, start = max(place.line, 1), column or len(place.text) - len(place.text.lstrip()) + 1
+    end = max(end_column or len(place.text.rstrip()) + 1, start + 1)
+    region = {"startLine": line, "startColumn": start, "endLine": line, "endColumn": end}
+    return {"physicalLocation": {"artifactLocation": {"uri": _uri(place.file)}, "region": region}}
 
 
 def _uri(file: str) -> str:

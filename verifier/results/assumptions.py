@@ -10,6 +10,10 @@ class Assumption(Enum):
 
     VALID_OBJECTS = "the inputs are ones that their own classes accept"
     OUTPUT_UNOBSERVED = "what `print` and `logging` write is not observed"
+    HASHED_COUNT = (
+        "the model counter Ganak did not err, as it can with a tiny probability because it "
+        "identifies subproblems by their hashes"
+    )
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
     NUMPY_ROUNDING = (
         "where NumPy does not promise the last bits of a result, they are those of the C library "

@@ -214,6 +214,8 @@ class CheckResult:
 class Report:
     checks: tuple[CheckResult, ...] = ()
     errors: tuple[Diagnostic, ...] = ()
+    skipped: tuple[str, ...] = ()
+    """The `.spec` files that were passed over, as they belong to another tool."""
 
     @property
     def exit_code(self) -> int:

@@ -28,13 +28,26 @@ def load_parser(name: str, **options: Any) -> lark.Lark:
     live = {option: options.pop(option) for option in _LIVE_OPTIONS if option in options}
     key = _cache_key(name, options)
     folder = _cache_folder()
-    cache = folder and os.path.join(folder, f"{name}-{key.hex()[:24]}.tables")
+    cache = folder and os.path.join(folder, f"{_file_prefix(name)}{key.hex()[:12]}.tables")
     if cache and (parser := _load(cache, key, live)):
         return parser
     parser = lark.Lark.open(_grammar_path(name), **options, **live)
     if cache:
         _store(cache, key, parser)
     return parser
+
+
+def has_cached_tables(name: str) -> bool:
+    """Whether tables were saved for this version of the grammar, so that loading it is quick."""
+    folder, prefix = _cache_folder(), _file_prefix(name)
+    try:
+        return bool(folder) and any(file.startswith(prefix) for file in os.listdir(folder))
+    except OSError:
+        return False
+
+
+def _file_prefix(name: str) -> str:
+    return f"{name}-{_cache_key(name, {}).hex()[:12]}-"
 
 
 def _grammar_path(name: str) -> str:

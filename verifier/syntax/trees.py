@@ -31,7 +31,7 @@ class Syntax:
 
 
 @cache
-def _parser(grammar: str, starts: tuple[str, ...]) -> lark.Lark:
+def tree_parser(grammar: str, starts: tuple[str, ...]) -> lark.Lark:
     # The basic lexer takes the longest token wherever it stands, so that `--` is one token.
     options = {"lexer": "basic", "keep_all_tokens": True, "tree_class": Syntax}
     return load_parser(grammar, start=list(starts), **options)
@@ -40,7 +40,7 @@ def _parser(grammar: str, starts: tuple[str, ...]) -> lark.Lark:
 def parse_tree(grammar: str, starts: tuple[str, ...], start: str, text: str) -> Syntax:
     """Parses the text from one of the grammar's start rules."""
     try:
-        return cast(Syntax, _parser(grammar, starts).parse(text, start))
+        return cast(Syntax, tree_parser(grammar, starts).parse(text, start))
     except lark.UnexpectedCharacters as error:
         raise Unparsable(error.pos_in_stream or 0, (error.pos_in_stream or 0) + 1) from None
     except lark.UnexpectedToken as error:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from verifier.driver.options import Options
+from verifier.frontends import prepare_parser
 from verifier.results.checks import CheckResult, Report
 from verifier.spec.model import PAIR_KINDS
 from verifier.workers import worker
@@ -34,7 +35,10 @@ def run_checks(
     """Runs the checks. Results keep the order of the specs, whatever the number of jobs."""
     latest: dict[int, CheckResult] = {}
     ends: dict[int, Ended] = {}
-    if len(selection.checks) > jobs and start_method() == "fork":
+    shared = len(selection.checks) > jobs and start_method() == "fork"
+    for program in {options.program or spec.program.name for spec, _ in selection.checks}:
+        prepare_parser(program, only_if_slow=not shared)
+    if shared:
         _load_engine(selection)
     with Pool(jobs) as pool:
         for selected in selection.checks:
@@ -57,7 +61,7 @@ def run_checks(
             from verifier.driver.check import undecided
 
             results.append(undecided(spec, check, end.stopped))
-    return Report(tuple(results), tuple(dict.fromkeys(errors)))
+    return Report(tuple(results), tuple(dict.fromkeys(errors)), selection.skipped)
 
 
 def _load_engine(selection: Selection) -> None:
@@ -69,10 +73,6 @@ def _load_engine(selection: Selection) -> None:
     if any(check.kind in ("spread", "parity") for _, check in selection.checks):
         importlib.import_module("verifier.driver.measures.spread")
         importlib.import_module("verifier.driver.measures.parity")
-    if any(spec.program.name.endswith(".py") for spec, _ in selection.checks):
-        from verifier.frontends.python.modules import prepare
-
-        prepare()
 
 
 def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[CheckResult]:

@@ -7,6 +7,7 @@ from verifier import budgets
 from verifier.driver.flows.outline import Outline, outline_of
 from verifier.driver.flows.rows import Begun, Cells, Decided, decide_cells
 from verifier.driver.options import Options
+from verifier.frontends import prepare_parser
 from verifier.results.checks import Flow, FlowMap
 from verifier.spec.model import Spec
 from verifier.symex.core.signals import Exhausted
@@ -22,6 +23,7 @@ _BATCHES = 8
 
 
 def map_flows(spec: Spec, options: Options, jobs: int | None, on_progress: OnProgress) -> FlowMap:
+    prepare_parser(options.program or spec.program.name, only_if_slow=True)
     patient = options._replace(timeout=max(options.timeout, budgets.LEAST_OUTLINE_SECONDS))
     file, executes = spec.source.path, options.execute and is_python(spec, options)
     outline = flows = refusal = None

@@ -1,13 +1,19 @@
 """Finds the spec files, and picks the checks to run."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from verifier.spec.model import Check, Spec
 from verifier.spec.parser import parse_spec, read_spec
 from verifier.syntax import Diagnostic, InputError, SourceFile, did_you_mean
+from verifier.syntax.reading import read_text
 from verifier.workers.faults import internal_error, usage_error
+
+# PyInstaller, RPM, and the INI files of Buildozer and others.
+_FOREIGN_MARK = re.compile(r"(?m)^(\w+ *= *(Analysis|EXE)\(|%(description|files)\b|\[[\w :.-]+\]$)")
+_OWN_STATEMENT = re.compile(r"""(?mi)^(program\s+["'\u201c-\u201e]|check\s+\w+\s*:\s*[a-z]+)""")
 
 
 class Selected(NamedTuple):
@@ -27,12 +33,15 @@ def _parse_again(source: SourceFile, name: str) -> Selected:
 class Selection(NamedTuple):
     checks: list[Selected]
     errors: list[Diagnostic]
+    skipped: tuple[str, ...] = ()
+    """The files in a folder that end in `.spec` but belong to another tool."""
 
 
 def select(paths: Sequence[str], only: Sequence[str], shard: tuple[int, int] | None) -> Selection:
     errors: list[Diagnostic] = []
     checks: list[Selected] = []
-    for path in _spec_files(paths, errors):
+    skipped: list[str] = []
+    for path in _spec_files(paths, errors, skipped):
         try:
             spec = read_spec(path)
             if not spec.checks:
@@ -53,7 +62,7 @@ def select(paths: Sequence[str], only: Sequence[str], shard: tuple[int, int] | N
     if shard:
         index, count = shard
         checks = checks[index - 1 :: count]
-    return Selection(checks, errors)
+    return Selection(checks, errors, tuple(skipped))
 
 
 def _require_names(requested: Sequence[str], names: list[str]) -> None:
@@ -63,11 +72,13 @@ def _require_names(requested: Sequence[str], names: list[str]) -> None:
             raise usage_error(f"No check is named `{name}`.", did_you_mean(name, names, known))
 
 
-def _spec_files(paths: Sequence[str], errors: list[Diagnostic]) -> list[str]:
+def _spec_files(paths: Sequence[str], errors: list[Diagnostic], skipped: list[str]) -> list[str]:
     found: dict[str, str] = {}
     for path in paths:
         if os.path.isdir(path):
             files = list(_specs_under(path, set(), errors))
+            foreign = list(filter(_belongs_to_another_tool, files))
+            files, skipped[:] = [file for file in files if file not in foreign], skipped + foreign
             if not files:
                 hint = "A spec's name ends in `.spec`. `verifier init PROGRAM` prints one."
                 errors.append(Diagnostic(path, 0, 0, "This folder holds no spec files.", hint))
@@ -101,6 +112,15 @@ def _specs_under(folder: str, visited: set[str], errors: list[Diagnostic]) -> It
             yield from _specs_under(path, visited, errors)
         elif name.lower().endswith(".spec"):
             yield path
+
+
+def _belongs_to_another_tool(path: str) -> bool:
+    """Whether it has another format's marks, and no line that starts as one of ours must."""
+    try:
+        text = read_text(path).text
+    except InputError:
+        return False
+    return bool(_FOREIGN_MARK.search(text)) and not _OWN_STATEMENT.search(text)
 
 
 def _holds_installed_packages(path: str) -> bool:

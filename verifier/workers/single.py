@@ -6,6 +6,7 @@ from typing import Any
 from verifier.driver.concrete import run_lines
 from verifier.driver.options import Options
 from verifier.driver.signature import Signature, describe
+from verifier.frontends import prepare_parser
 from verifier.results.values import Outcome
 from verifier.spec.parser import parse_spec
 from verifier.syntax import Diagnostic, InputError, SourceFile
@@ -15,6 +16,7 @@ from verifier.workers.pool import Pool, Sent, Task
 def outcomes(
     spec: SourceFile, inputs: SourceFile, options: Options
 ) -> Iterator[Outcome | Diagnostic]:
+    prepare_parser(options.program or parse_spec(spec).program.name, only_if_slow=True)
     args = (spec, inputs, options)
     return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
 

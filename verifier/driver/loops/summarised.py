@@ -35,6 +35,10 @@ from verifier.terms import Op, Term
 _UNINTERPRETED = "uninterpreted functions"
 _SHORT_RANGE = 4
 _VACUITY_STEPS = 100_000
+_BY_INDUCTION = (
+    "The results of loops are unknown functions here. The invariant scripts, if there are any, "
+    "show that the invariants hold; none shows that the loops end."
+)
 
 
 class Unsummarised(Exception):
@@ -167,7 +171,10 @@ class Summarised:
         for (name, question), search, proof in zip(questions, self._searches, proofs, strict=True):
             formula = without_loops(search.goal, facts(proof.claims)).formula
             if not name or formula is not t.FALSE:
-                yield name, script(ctx, formula, f"given the loops' invariants, {question}")
+                yield (
+                    name,
+                    script(ctx, formula, f"given the loops' invariants, {question}", _BY_INDUCTION),
+                )
             every = conditions(proof.claims, search.goal.precondition)
             own = (condition for condition in every if condition.claim.invariants)
             for number, (claim, how, formula) in enumerate(own, 1):

@@ -8,7 +8,7 @@ from verifier import budgets, limits
 from verifier import terms as t
 from verifier.counting.budget import GaveUp
 from verifier.counting.census import Census
-from verifier.counting.measures import GroupRates, Rates, measure_rates
+from verifier.counting.measures import GroupRates, Rates, assumptions_behind, measure_rates
 from verifier.counting.outcomes import equals
 from verifier.counting.rates import RateColumns
 from verifier.counting.space import Values, canonical
@@ -50,6 +50,7 @@ def _result(counted: CountedRun, measure: Measure, **details: Any) -> CheckResul
     judgement = counted.judge(measure, independent_runs(counted.likely))
     if judgement.reason and judgement.reason.kind is Vacuous.NOTHING_TO_COMPARE:
         judgement = judgement._replace(reason=_ONE_GROUP)
+    details["assumptions"] = assumptions_behind(measure.method)
     return counted.ctx.result(counted.run, judgement, measure.note, **details)
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from verifier import budgets
 from verifier.counting.budget import GaveUp
 from verifier.counting.census import outcome_of
-from verifier.counting.measures import measure_spread
+from verifier.counting.measures import assumptions_behind, measure_spread
 from verifier.driver.measures.counted import TRY_INSTEAD, CountedRun
 from verifier.kernel.messages import NO_TWO_GROUPS
 from verifier.kernel.obligations import Decision, Measure
@@ -43,6 +43,7 @@ def check_spread(counted: CountedRun) -> CheckResult:
     return ctx.result(
         run,
         counted.judge(Measure(found.spread, found.spread, bound, method), pairs),
+        assumptions=assumptions_behind(found.method),
         spread=found.spread,
         vulnerability=None if census.uncounted(high=True) else found.vulnerability,
         count=None if census.uncounted(high=False) else found.pairs,

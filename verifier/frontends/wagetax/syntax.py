@@ -4,9 +4,13 @@ from typing import Literal, get_args
 
 from verifier.frontends.wagetax.document import Attribute
 from verifier.syntax import InputError
-from verifier.syntax.trees import Syntax, Unparsable, parse_tree
+from verifier.syntax.trees import Syntax, Unparsable, parse_tree, tree_parser
 
 Start = Literal["statements", "initial", "expression"]
+
+
+def prepare() -> None:
+    tree_parser("wagetax", get_args(Start))
 
 
 def parse(attribute: Attribute, start: Start) -> Syntax:
