@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from verifier.harness.binding import Harness, known_values
+from verifier.harness.binding import Harness, known_values, variables_in
 from verifier.harness.inputs import Input
 from verifier.harness.pairs import conjuncts_of, holds_between
 from verifier.harness.runs import ConcreteRun, SymbolicRun, run_concretely
@@ -26,10 +26,11 @@ class Replayer:
     def one(self, run: SymbolicRun, assignment: Assignment) -> ConcreteRun | None:
         """The concrete run under an assignment, or None if it does not end within its limits."""
         harness, policy = self.harness, self._policy()
-        values = known_values(harness.inputs, assignment)
-        factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
-        key = repr((*values.values(), *factual.values()))
+        # The text of the values tells 0.0 from -0.0, which `==` does not.
+        key = repr([assignment[v] for v in (*variables_in(harness.inputs), *run.factual.values())])
         if key not in self._ended and (key, policy.steps) not in self._exhausted:
+            values = known_values(harness.inputs, assignment)
+            factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
             try:
                 self._ended[key] = run_concretely(harness, self.check, values, factual, policy)
             except Exhausted:
