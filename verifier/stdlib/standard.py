@@ -95,6 +95,7 @@ conversions.DECIMAL.update((n, exception_class(getattr(decimal, n))) for n in _D
 records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError)
 
 MODULES: dict[str, Mapping[str, Value]] = {
+    **PACKAGES,
     "abc": ABC,
     "collections": mappings.COLLECTIONS,
     "contextlib": contexts.CONTEXTLIB,
@@ -135,4 +136,4 @@ SPEC_NAMES = {
 """What a spec expression may use whether or not the program imports it."""
 
 
-LIBRARY = StandardLibrary(BUILTINS, MODULES | PACKAGES, attributes.of_value, attributes.of_type)
+LIBRARY = StandardLibrary(BUILTINS, MODULES, attributes.of_value, attributes.of_type)

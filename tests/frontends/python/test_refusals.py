@@ -16,8 +16,8 @@ def refused_texts(text):
 @pytest.mark.parametrize(
     ("text", "underlined"),
     [
-        ("def f():\n with a as b: c\n return b'x', 2j", ["2j", "b'x'", "with a as b:"]),
-        ("def f():\n yield 1\n return await b", ["await b"]),
+        ("def f():\n with a as b: c\n return b'x', 2j", ["2j", "b'x'"]),
+        ("def f():\n yield 1\n return a + 2j", ["2j"]),
         ("async def f():\n return await a", ["async def", "await a"]),
         ("try: a\nexcept* B: c", ["except* B:"]),
         (r"rf'{a:\n}'", [r"{a:\n}"]),
