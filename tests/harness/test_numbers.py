@@ -10,6 +10,11 @@ Money = Decimal
 def at_most(x, top): return x <= top
 def is_tenth(x: float): return x == 0.1
 def is_dime(x: Money): return x * Decimal(10) == 1
+class Cap:
+    def __init__(self, top): self.top = top
+    def admits(self, x): return x <= self.top
+class Sum:
+    def __init__(self, parts: "list[float]"): self.total = parts[0] + parts[1]
 def f(h, l): return h and l == 0.1
 """
 
@@ -25,6 +30,14 @@ def f(h, l): return h and l == 0.1
         "assume Decimal(0.1) * 10 == 1",
         "assume (l, 1) == (0.1, 1)",
         "assume 0.1 in [l]",
+        "assume any(l == rate for rate in (0.1, 0.7))",
+        "assume (lambda top: l <= top)(0.1)",
+        "assume (top := 0.1) > 0 and l <= top",
+        "assume Cap(0.1).admits(l)",
+        "assume Sum([0.1, 0.2]).total != 0.3",
+        "assume l <= max(0.1, -0.5) and l <= sum([0.05, 0.05]) and l <= round(abs(-0.12), 1)",
+        "assume {0.1: True}.get(l)",
+        "let rates = sorted([0.7, 0.1])\nassume l <= rates[0]",
         "assume l in {0.1, 0.2}",
         "assume {'rate': l} == {'rate': 0.1}",
     ],
@@ -46,6 +59,8 @@ def test_a_real_input_stays_exact_beside_a_float(tmp_path):
         ("float", "0.1 * n", "x == 0.1"),
         ("Decimal", "0.1 * n", "x * Decimal(10) == 1"),
         ("Decimal", "n + 1", "x.quantize(Decimal(1)) == 2"),
+        ("list[float]", "[0.1 * n, 0.2]", "x[0] + x[1] > 0.3"),
+        ("dict[str, Decimal]", "{'a': 0.1 * n}", "x['a'].quantize(Decimal('0.1')) > 0"),
         ("int", "2.0 * n", "[0, 0, 1][x]"),
     ],
 )
@@ -54,6 +69,17 @@ def test_a_let_takes_the_type_of_its_parameter(tmp_path, annotation, value, need
     spec = f"high h\nlow n: int in 0..1\nlet x = {value}"
     pair = check(tmp_path, program, spec).counterexample
     assert (pair.u, pair.outcome2.raises) == ({"n": 1}, None)
+
+
+def test_a_range_admits_the_float_members_at_its_ends(tmp_path):
+    program = """
+    from enum import Enum
+    class Share(Enum):
+        NONE = 0.0
+        TENTH = 0.1
+    def f(h: Share): return h.name
+    """
+    assert check(tmp_path, program, "high h in 0..0.1").verdict == "violated"
 
 
 def test_a_let_cannot_change_the_state_that_the_entry_starts_from(tmp_path):

@@ -22,7 +22,6 @@ from verifier.harness.spellings import near_misses
 from verifier.spec.model import Check, InputPath, Spec, WrittenPath
 from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
 from verifier.symex.core.values import UNBOUND, Frame, Value
-from verifier.symex.language.literals import is_written
 from verifier.syntax import Diagnostic, InputError, did_you_mean
 from verifier.terms import Assignment, Term
 
@@ -74,16 +73,6 @@ class Harness:
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
             raise InputError(*dict.fromkeys(errors))
-        self._trace_fractions()
-
-    def _trace_fractions(self) -> None:
-        known = self.machine.spec_fractions
-        known.update((str(each.path[0]), False) for each in self.inputs if each.type.kind == "real")
-        for let in self.lets:
-            if any(known.get(name.name) is False for name in free_names(let.value)):
-                known[let.name] = False
-            elif is_written(self.machine, let.value.node):
-                known[let.name] = True
 
     def _bind(self, labelling: Labelling) -> None:
         derived, roots = {let.name for let in self.lets}, labelling.roots

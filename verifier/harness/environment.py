@@ -5,7 +5,6 @@ The same code serves unknown and known values, so a replay means what the proof 
 
 from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
-from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from verifier.harness.inputs import Values
 from verifier.results.assumptions import Assumption
 from verifier.spec.model import Formula, Let
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import UNBOUND, Frame, Value, type_of
+from verifier.symex.core.values import UNBOUND, Frame, Value, Written, type_of
 from verifier.symex.data import relations, tables
 from verifier.symex.interpreter import Attempt
 from verifier.symex.language import literals
@@ -92,10 +91,9 @@ class SpecEnvironment:
         wanted = _NUMBER_TYPES.get(declared.kind) if declared else None
 
         def as_declared(value: Value) -> Value:
-            is_written = type_of(value) is Fraction and m.spec_fractions.get(let.name)
-            if wanted and (is_written or (wanted, type_of(value)) == (Decimal, int)):
+            if wanted and (type(value) is Written or (wanted, type_of(value)) == (Decimal, int)):
                 return literals.as_type(m, value, wanted)
-            return value
+            return literals.fitted(m, value, self._number_types(let.name))
 
         def view(value: Value) -> Value:
             if any(c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal):
@@ -106,6 +104,15 @@ class SpecEnvironment:
             return m.split(value, as_declared)
 
         return self._evaluate(let.value, view, keep=True)
+
+    def _number_types(self, name: str) -> set[type]:
+        """The types that the entry's parameter of this name declares for the numbers in it."""
+        function = self.harness.entry.function
+        for parameter in function.node.parameters:
+            if parameter.name == name:
+                types = literals.declared(parameter.annotation, function.frame)
+                return types or literals.unmarked_in(function.frame)
+        return set()
 
     def _truth(self, value: Value) -> Term:
         return relations.truth(self._m, value)

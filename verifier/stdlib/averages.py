@@ -9,7 +9,7 @@ from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Class, Value, term_of, type_of, value_of
+from verifier.symex.core.values import Class, Value, Written, term_of, type_of, value_of
 from verifier.symex.data import decimals, iteration, operators
 from verifier.symex.data.numbers import compare
 from verifier.symex.data.scalars import as_float, exact, finite_value
@@ -29,6 +29,7 @@ def _require_data(m: Machine, items: Items) -> None:
 
 
 def _exact_and_rank(m: Machine, number: Value) -> tuple[Value, int]:
+    number = number.amount if type(number) is Written else number
     if type_of(number) not in _RANKS:
         raise Refusal("`mean` is supported only for numbers")
     if type_of(number) is float:

@@ -24,6 +24,7 @@ from verifier.symex.core.values import (
     term_of,
     type_name,
     type_of,
+    unwrap,
 )
 from verifier.symex.data import tables
 from verifier.symex.data.numbers import lossless_float
@@ -139,7 +140,7 @@ def _table(m: Machine, table: Table, at: Position) -> Shape:
 def _possible(key: Value) -> list[Value]:
     """The known values that a key can have."""
     found: list[Value] = []
-    for option in options_of(key):
+    for option in map(unwrap, options_of(key)):
         if known_key(option):
             found.append(option)
         elif type(option) is tuple:

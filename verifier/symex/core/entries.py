@@ -8,7 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 from verifier.symex.core.protocol import MODELS
-from verifier.symex.core.values import SCALARS, EnumMember, Value, unwrap
+from verifier.symex.core.values import SCALARS, EnumMember, Value, Written, unwrap
 from verifier.terms import INT, STR, TRUE, Term, leaves_of
 
 _FEW, _MOST_KEYS = 32, 100_000
@@ -24,6 +24,8 @@ def known_key(key: Value) -> tuple[Hashable] | None:
     """A Python object that hashes and compares as the key does, or None if it is not known."""
     if type(key) is str:
         return (key,)
+    if type(key) is Written:  # Which keys it equals depends on their types.
+        return None
     key = unwrap(key)
     if type(key) in SCALARS:
         return (key,) if key == key else None

@@ -113,8 +113,6 @@ class Machine(Paths, ABC):
         self.printing: list[Value] = []
         """The containers whose text is being made."""
         self._class_labels: set[str] = set()
-        self.spec_fractions: dict[str, bool] = {}
-        """The spec's names that hold fractions, and whether those only stem from its literals."""
         self.reasons: dict[str, Reason] = {}
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None

@@ -64,6 +64,18 @@ class SymbolicDecimal:
         self.value, self.text, self.places = value, text, places
 
 
+class Written:
+    """A fraction that stems from a spec's numbers with a point, such as `0.1`.
+
+    It is exact, except that it takes the type of a float or Decimal that it meets.
+    """
+
+    __slots__ = ("amount",)
+
+    def __init__(self, amount: Fraction | Term) -> None:
+        self.amount = amount
+
+
 class Union:
     """A guarded choice of values. `tag` is an `ite` tree over the keys of its flat `options`."""
 
@@ -389,7 +401,9 @@ def value_of(term: Term) -> Value:
 
 
 def unwrap(value: Value) -> Value:
-    """A member of an enum of numbers or strings acts as its value."""
+    """A member of an enum of numbers or strings acts as its value, and a written number too."""
+    if type(value) is Written:
+        return value.amount
     return value.value if type(value) is EnumMember and value.cls.mixin else value
 
 

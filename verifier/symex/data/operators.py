@@ -14,6 +14,7 @@ from verifier.symex.core.values import (
     Uninterpreted,
     Union,
     Value,
+    Written,
     model_of,
     term_of,
     type_of,
@@ -22,6 +23,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import iteration, numbers, relations, sequences
 from verifier.symex.data.scalars import OPERATORS, reject
+from verifier.symex.data.written import marked, side_by_side
 from verifier.terms import Term
 
 METHOD_NAMES = {
@@ -54,6 +56,8 @@ def binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
         return numbers.arithmetic(m, symbol, a, b)
     if Union in (type(a), type(b)):
         return m.split_pair(a, b, partial(binary, m, symbol))
+    if Written in (type(a), type(b)):
+        return marked(binary(m, symbol, *side_by_side(a, b)), (a, b))
     for model in relations.models_of(a, b):
         if (result := model.binary(m, symbol, a, b)) is not NotImplemented:
             return result
@@ -72,6 +76,9 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
         return binary(m, symbol, a, b)
     if type(b) is Union:
         return m.split(b, lambda option: in_place(m, symbol, a, option))
+    if type(b) is Written:
+        _, b = side_by_side(a, b)
+        other = model_of(b)
     if type(b) is Uninterpreted and not own.by_value:
         reject(m, b)
     # As in CPython, a reflected operator comes before the `+=` of a list.
@@ -82,7 +89,11 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
 
 
 def unary(m: Machine, name: str, value: Value) -> Value:
-    return m.split(value, lambda one: model_of(unwrap(one)).unary(m, name, unwrap(one)))
+    def apply(one: Value) -> Value:
+        result = model_of(unwrap(one)).unary(m, name, unwrap(one))
+        return Written(result) if type(one) is Written else result
+
+    return m.split(value, apply)
 
 
 def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
@@ -91,10 +102,8 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
             return COMPARISONS[symbol](a, b)
         if Union in (type(a), type(b)) and any(map(_compares_itself, (a, b))):
             return m.split_pair(a, b, partial(compare, m, symbol))
-        if Union in (type(a), type(b)) and Uninterpreted in map(
-            type, (*options_of(a), *options_of(b))
-        ):
-            return m.split_pair(a, b, partial(compare, m, symbol))
+        if Union not in (type(a), type(b)):
+            a, b = side_by_side(a, b)
         for model in relations.models_of(a, b):
             if (result := model.compare(m, symbol, a, b)) is not NotImplemented:
                 return result

@@ -32,6 +32,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import numbers, uninterpreted
 from verifier.symex.data.objects import has_option, special_method
 from verifier.symex.data.scalars import reject
+from verifier.symex.data.written import side_by_side
 from verifier.terms import FALSE, TRUE, Term
 
 _REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
@@ -113,6 +114,7 @@ def equal(m: Machine, a: Value, b: Value, *, as_items: bool = False) -> Term:
         if not as_items:
             return _own_equality(m, a, b)
         return TRUE if a is b else _equal_objects_as_items(m, a, b)
+    a, b = side_by_side(a, b)
     return _built_in_equality(m, unwrap(a), unwrap(b))
 
 
@@ -168,7 +170,7 @@ def ordered(m: Machine, symbol: str, left: Value, right: Value) -> Value:
         return m.call(method, (left, right))
     if not has_option(left, "order") and (method := special_method(m, right, reflected)):
         return m.call(method, (right, left))
-    a, b = (left, right) if upward == symbol else (right, left)
+    a, b = side_by_side(left, right) if upward == symbol else side_by_side(right, left)
     return _builtin_order(m, upward, unwrap(a), unwrap(b))
 
 

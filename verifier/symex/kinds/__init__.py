@@ -11,6 +11,7 @@ from verifier.symex.kinds import (
     sequences,
     strings,
     uninterpreted,
+    written,
 )
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "sequences",
     "strings",
     "uninterpreted",
+    "written",
 ]

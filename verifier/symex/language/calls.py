@@ -1,6 +1,7 @@
 """Calling things."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, NoReturn
 
@@ -20,10 +21,12 @@ from verifier.symex.core.values import (
     Union,
     Value,
     model_of,
+    type_of,
     unwrap,
 )
 from verifier.symex.data import looping, tables, uninterpreted
 from verifier.symex.data.iteration import Visitor, iterate
+from verifier.symex.data.written import marked
 from verifier.symex.language.decorators import call_trusted
 from verifier.symex.summaries.recursion import Recursion
 from verifier.syntax import Diagnostic
@@ -58,7 +61,8 @@ def call_builtin(
     m.hidden_frames += 1
     try:
         if builtin.scalar:
-            return call_on_options(m, builtin.run, list(arguments), dict(keywords))
+            result = call_on_options(m, builtin.run, list(arguments), dict(keywords))
+            return marked(result, arguments) if type_of(result) in (Fraction, Union) else result
         return builtin.run(m, *arguments, **keywords)
     except TypeError:
         from inspect import signature  # Slow to import, and needed only here.

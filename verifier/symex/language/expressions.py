@@ -16,6 +16,7 @@ from verifier.symex.core.values import (
     Table,
     Union,
     Value,
+    Written,
     type_of,
     value_of,
 )
@@ -63,9 +64,7 @@ def _unary(m: Machine, node: ir.Unary, frame: Frame) -> Value:
 def _binary(m: Machine, node: ir.Binary, frame: Frame) -> Value:
     left, right = m.evaluate(node.left, frame), m.evaluate(node.right, frame)
     if frame.exact_numbers:
-        return literals.apply(
-            m, operators.binary, node.operator, (node.left, left), (node.right, right)
-        )
+        return literals.apply(m, operators.binary, node.operator, left, right)
     return operators.binary(m, node.operator, left, right)
 
 
@@ -83,7 +82,7 @@ def _logical(m: Machine, node: ir.Logical, frame: Frame, index: int = 0) -> Valu
 
 
 def _compare(m: Machine, node: ir.Compare, frame: Frame) -> Value:
-    if len(node.rest) > 1 or frame.exact_numbers:
+    if len(node.rest) > 1:
         return _chain(m, node, frame)
     symbol, right = node.rest[0]
     a, b = m.evaluate(node.first, frame), m.evaluate(right, frame)
@@ -95,19 +94,16 @@ def _compare(m: Machine, node: ir.Compare, frame: Frame) -> Value:
 
 
 def _chain(m: Machine, node: ir.Compare, frame: Frame) -> Value:
-    def link(index: int, left: literals.Operand) -> Value:
+    def link(index: int, left: Value) -> Value:
         symbol, operand = node.rest[index]
-        right = (operand, m.evaluate(operand, frame))
-        if frame.exact_numbers:
-            result = literals.apply(m, operators.compare, symbol, left, right)
-        else:
-            result = operators.compare(m, symbol, left[1], right[1])
+        right = m.evaluate(operand, frame)
+        result = operators.compare(m, symbol, left, right)
         if index == len(node.rest) - 1:
             return result
         failure = False if type_of(result) is bool else result
         return m.branch(relations.truth(m, result), lambda: link(index + 1, right), lambda: failure)
 
-    return link(0, (node.first, m.evaluate(node.first, frame)))
+    return link(0, m.evaluate(node.first, frame))
 
 
 def _conditional(m: Machine, node: ir.Conditional, frame: Frame) -> Value:
@@ -206,8 +202,8 @@ def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
         if number is not UNBOUND:
             return number
     keywords = _keywords(m, node, frame) if node.keywords else {}
-    if frame.exact_numbers and type(arguments) is tuple and len(arguments) == len(node.arguments):
-        arguments, keywords = literals.for_call(m, callee, node, arguments, keywords)
+    if frame.exact_numbers and type(arguments) is tuple:
+        arguments, keywords = literals.for_call(m, callee, frame, arguments, keywords)
     if type(arguments) is tuple:
         return m.call(callee, arguments, keywords)
     return m.split(arguments, lambda given: m.call(callee, given, keywords))
@@ -253,7 +249,7 @@ def _formatted(m: Machine, node: ir.Formatted, frame: Frame) -> Value:
 
 EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.Constant: lambda m, node, frame: node.value,
-    ir.ExactNumber: lambda m, node, frame: Fraction(node.digits),
+    ir.ExactNumber: lambda m, node, frame: Written(Fraction(node.digits)),
     ir.Name: _name,
     ir.Attribute: lambda m, node, frame: m.attribute(m.evaluate(node.value, frame), node.name),
     ir.Subscript: _subscript,

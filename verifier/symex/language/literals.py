@@ -1,5 +1,6 @@
-"""Numbers with a point in spec expressions: exact, except beside a float or a Decimal."""
+"""Gives a spec's written numbers the types that the program declares for its parameters."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
@@ -9,57 +10,47 @@ from verifier import terms as t
 from verifier.ir.scopes import descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
-from verifier.symex.core.protocol import Model
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     Builtin,
     Class,
+    External,
     Frame,
     Function,
     List,
-    Method,
     Table,
     Value,
-    model_of,
+    Written,
     type_of,
+    unwrap,
     value_of,
 )
 from verifier.symex.data import tables
-from verifier.symex.data.decimals import decimal_from, from_term
 from verifier.symex.data.numbers import compare
+from verifier.symex.data.objects import inherited
 from verifier.symex.data.scalars import exact
+from verifier.symex.data.written import as_decimal, nearest_float, number_type
+from verifier.symex.language.decorators import signature_of
 from verifier.symex.language.names import cell_for
 from verifier.symex.language.primitives import apply_primitive
-from verifier.terms import Op
 
-Operand = tuple[ir.Expression, Value]
 _DEEPEST = 8
-_TYPE_NAMES = {"float": float, "Decimal": Decimal}
-
-
-def is_written(m: Machine, node: ir.Expression) -> bool:
-    """Whether any fraction in its value stems from the spec's numbers, and not from a `real`."""
-    origins = {
-        m.spec_fractions.get(part.name) if isinstance(part, ir.Name) else True
-        for part in descendants((node,))
-        if isinstance(part, ir.Name | ir.ExactNumber)
-    }
-    return True in origins and False not in origins
+_TYPE_NAMES = {"float": float, "Decimal": Decimal, "Fraction": Fraction}
 
 
 def as_type(m: Machine, value: Value, wanted: type) -> Value:
     """An exact number as the nearest float, as a Decimal, or as an int where it is one."""
-    amount = t.as_real(exact(value))
+    value = unwrap(value)
+    amount = value_of(t.as_real(exact(value)))
     if wanted is float:
-        return apply_primitive(m, "nearest", [value_of(amount)])
+        return nearest_float(amount)
     if wanted is int:
-        whole = apply_primitive(m, "round", [value_of(amount), "floor"])
-        return m.branch(compare("==", whole, value_of(amount)), lambda: whole, lambda: value)
-    if apply_primitive(m, "terminates", [value_of(amount)]) is not True:
+        whole = apply_primitive(m, "round", [amount, "floor"])
+        return m.branch(compare("==", whole, amount), lambda: whole, lambda: value)
+    decimal = as_decimal(amount, 0 if type_of(value) is int else None)
+    if decimal is None:
         raise Refusal("this number may have no end of digits, so it is no Decimal", "Round it.")
-    if amount.op is Op.CONST:
-        return decimal_from(amount.payload)
-    return from_term(amount, 0 if type_of(value) is int else None)
+    return decimal
 
 
 def _contents(m: Machine, value: Value) -> Value:
@@ -71,24 +62,24 @@ def _contents(m: Machine, value: Value) -> Value:
 
 def _types_in(m: Machine, value: Value, depth: int = 0) -> Iterator[type]:
     for option in options_of(value):
-        acts_as_number = type(model_of(option)).as_number is not Model.as_number
-        yield float if acts_as_number else type_of(option)
+        yield number_type(option)
         for row in options_of(_contents(m, option)) if depth < _DEEPEST else ():
             for item in row or ():
                 yield from _types_in(m, item, depth + 1)
 
 
-def _fitted(m: Machine, value: Value, neighbours: Set[type], depth: int = 0) -> Value:
-    """The value with its fractions, at any depth, in the type of their neighbours."""
+def fitted(m: Machine, value: Value, types: Set[type], depth: int = 0) -> Value:
+    """The value with its written numbers, at any depth, as floats, Decimals or Fractions."""
 
     def inner(part: Value) -> Value:
-        return _fitted(m, part, neighbours, depth + 1)
+        return fitted(m, part, types, depth + 1)
 
     def fit(one: Value) -> Value:
-        if type_of(one) is Fraction and float in neighbours:
-            return as_type(m, one, float)
-        if type_of(one) is Fraction and apply_primitive(m, "terminates", [one]) is True:
-            return as_type(m, one, Decimal)
+        if type(one) is Written and float in types:
+            return nearest_float(one.amount)
+        if type(one) is Written:
+            decimal = as_decimal(one.amount) if Decimal in types else None
+            return one.amount if decimal is None else decimal
         if type(one) is tuple:
             return tuple(map(inner, one))
         if type(one) is List:
@@ -98,76 +89,78 @@ def _fitted(m: Machine, value: Value, neighbours: Set[type], depth: int = 0) -> 
             return tables.from_pairs(m, one.type, pairs)
         return one
 
-    if neighbours.isdisjoint((float, Decimal)) or Fraction not in _types_in(m, value, depth):
+    if types.isdisjoint(_TYPE_NAMES.values()) or Written not in _types_in(m, value, depth):
         return value
     return m.split(value, fit)
 
 
-def _beside(m: Machine, operand: Operand, other: Value) -> Value:
-    def fit(value: Value, neighbour: Value) -> Value:
-        if type(value) is tuple and isinstance(neighbour, tuple) and len(value) == len(neighbour):
-            return tuple(map(fit, value, neighbour))
-        return _fitted(m, value, set(_types_in(m, neighbour)))
+def apply(m: Machine, operation: Callable[..., Value], symbol: str, a: Value, b: Value) -> Value:
+    """An operator in a spec, where a Decimal and a `real` can be mixed, exactly."""
 
-    return fit(operand[1], other) if is_written(m, operand[0]) else operand[1]
+    def exactly(x: Value, y: Value) -> Value:
+        if {type_of(x), type_of(y)} == {Decimal, Fraction}:
+            x, y = (value_of(exact(number)) for number in (x, y))
+        return operation(m, symbol, x, y)
 
-
-def apply(
-    m: Machine, operation: Callable[..., Value], symbol: str, left: Operand, right: Operand
-) -> Value:
-    def on(a: Value, b: Value) -> Value:
-        if symbol in ("in", "not in"):
-            (a,), (b,) = _beside(m, (left[0], (a,)), (b,)), _beside(m, (right[0], (b,)), (a,))
-        else:
-            a, b = _beside(m, (left[0], a), b), _beside(m, (right[0], b), a)
-        return m.split_pair(a, b, exactly)
-
-    def exactly(a: Value, b: Value) -> Value:
-        if {type_of(a), type_of(b)} == {Decimal, Fraction}:
-            a, b = (value_of(exact(number)) for number in (a, b))
-        return operation(m, symbol, a, b)
-
-    return m.split_pair(left[1], right[1], on)
+    return m.split_pair(a, b, exactly)
 
 
-def _declared(annotation: ir.Expression | None, frame: Frame | None) -> set[type]:
-    """Those of float and Decimal that an annotation names, directly or by an alias."""
+def _named_by(alias: Value, depth: int = 0) -> Iterator[type | None]:
+    if type(alias) is Builtin:
+        yield alias.type
+    parts = (
+        alias.wrapped
+        if type(alias) is Builtin
+        else alias.arguments
+        if type(alias) is External
+        else ()
+    )
+    for part in parts if depth < _DEEPEST else ():
+        yield from _named_by(part, depth + 1)
+
+
+def declared(annotation: ir.Expression | None, frame: Frame | None) -> set[type]:
+    """Those of float, Decimal and Fraction that an annotation names, directly or by an alias."""
     found: set[type | None] = set()
     for node in descendants((annotation,) if annotation else ()):
-        found.add(_TYPE_NAMES.get(str(getattr(node, "name", getattr(node, "value", "")))))
+        if isinstance(node, ir.Constant) and type(node.value) is str:
+            found.update(map(_TYPE_NAMES.get, re.findall(r"\w+", node.value)))
+        found.add(_TYPE_NAMES.get(getattr(node, "name", "")))
         if isinstance(node, ir.Name) and frame:
-            alias = cell_for(frame, node.name).value
-            aliases = (alias, *alias.wrapped) if type(alias) is Builtin else ()
-            found.update(getattr(each, "type", None) for each in aliases)
+            found.update(_named_by(cell_for(frame, node.name).value))
     return {each for each in _TYPE_NAMES.values() if each in found}
 
 
-def _parameters(callee: Value) -> list[tuple[str, set[type]]]:
-    if type(callee) is Method:
-        return _parameters(callee.function)[1:]
-    if type(callee) is Builtin and callee.binds and callee.wrapped:
-        return _parameters(callee.wrapped[0])
-    if type(callee) is Function:
-        return [(p.name, _declared(p.annotation, callee.frame)) for p in callee.node.parameters]
+def _parameters(m: Machine, callee: Value) -> list[tuple[str, set[type]]]:
     if type(callee) is Class:
-        return [(f.name, _declared(f.annotation, f.frame)) for f in callee.fields if f.init]
+        initialiser = inherited(m, callee.ancestors, "__init__")
+        if type(initialiser) is Function:
+            return _parameters(m, initialiser)[1:]
+        return [(f.name, declared(f.annotation, f.frame)) for f in callee.fields if f.init]
+    if found := signature_of(m, callee):
+        function, given = found.function, found.function.node.parameters[found.bound :]
+        return [(p.name, declared(p.annotation, function.frame)) for p in given]
     return [("value", {Decimal})] if getattr(callee, "type", None) is Decimal else []
 
 
+def unmarked_in(frame: Frame) -> set[type]:
+    """The type for written numbers that the program is given. Only Python can keep the mark."""
+    return set() if frame.module.path.endswith(".py") else {Fraction}
+
+
 def for_call(
-    m: Machine, callee: Value, node: ir.Call, arguments: Sequence[Value], named: Mapping[str, Value]
+    m: Machine, callee: Value, frame: Frame, arguments: Sequence[Value], named: Mapping[str, Value]
 ) -> tuple[tuple[Value, ...], dict[str, Value]]:
     """Each written number in its parameter's type, or else in that of the other arguments."""
-    parameters, nodes = _parameters(callee), dict(node.keywords)
     others = set(_types_in(m, (*arguments, *named.values())))
-
-    def fit(argument: ir.Expression | None, value: Value, declared: Set[type]) -> Value:
-        written = argument is not None and is_written(m, argument)
-        return _fitted(m, value, declared or others) if written else value
-
-    in_order = (*(declared for _, declared in parameters), *(set[type]() for _ in arguments))
+    if Written not in others:
+        return tuple(arguments), dict(named)
+    parameters, others = _parameters(m, callee), others & {float, Decimal}
+    if type(callee) in (Function, Class):
+        others |= unmarked_in(frame)
+    in_order = (*(types for _, types in parameters), *(set[type]() for _ in arguments))
     by_name = dict(parameters)
     return (
-        tuple(map(fit, node.arguments, arguments, in_order)),
-        {name: fit(nodes.get(name), v, by_name.get(name, set())) for name, v in named.items()},
+        tuple(fitted(m, v, types or others) for v, types in zip(arguments, in_order, strict=False)),
+        {name: fitted(m, value, by_name.get(name) or others) for name, value in named.items()},
     )
