@@ -154,7 +154,9 @@ class Program:
             scope = self.scope(names)
             run.exempt = bool(self.unless and evaluate(self.unless, scope))
             run.within = _snapshot(self.within and evaluate(self.within, scope))
-            run.names = {name: _snapshot(value) for name, value in names.items()}
+            # A default can be a large table, and is the same in both runs.
+            given = {*tree_of(inputs), *self.lets}
+            run.names = {k: _snapshot(v) if k in given else v for k, v in names.items()}
             outputs = self._connect(names, undo)
             call = self._bound(names)
             try:
