@@ -6,6 +6,7 @@ import operator
 import random
 import symtable
 from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from pathlib import Path
 
@@ -39,6 +40,22 @@ def managed(manager, r):
     return entered
 
 
+def relative(f, r):
+    def moment():
+        day = date(r.choice([1, 1999, 2000, 2001, 9999]), r.choice([1, 2, 3, 12]), 1)
+        day += timedelta(r.choice([0, 14, 27, 28, 29, 30]))
+        return r.choice(
+            [day, day, datetime.combine(day, time(r.choice([0, 9]), 0, 0, r.randrange(2)))]
+        )
+
+    names = r.sample(["years", "months", "weeks", "days", "year", "month", "day"], r.randrange(4))
+    amounts = {name: r.choice([0, 1, 2, 12, 31, -1, -25]) for name in names}
+    delta = r.choice([lambda: f(moment(), moment()), lambda: f(**amounts)])()
+    fields = delta.years, delta.months, delta.weeks, delta.days, bool(delta)
+    uses = [lambda x: 0, lambda x: x + delta, lambda x: x - delta, lambda x: 3 * -delta + x]
+    return fields, r.choice(uses)(moment())
+
+
 ERRORS = [IndexError, ZeroDivisionError, LookupError, Exception, (KeyError, ArithmeticError), 3]
 CALLS = {
     "contextlib.closing": lambda f, r: managed(f(r.choice([io.StringIO(), 3])), r).closed,
@@ -47,6 +64,7 @@ CALLS = {
     "bisect.bisect": search,
     "bisect.bisect_left": search,
     "bisect.bisect_right": search,
+    "dateutil.relativedelta.relativedelta": relative,
     "functools.partial": lambda f, r: f(r.choice([lambda *a, **k: (a, k), 3]), *row(r), a=1, b=2)(
         *row(r), **{r.choice("abc"): 3}
     ),
@@ -85,7 +103,7 @@ def test_every_public_function_has_a_comparison():
 
 @pytest.mark.parametrize("name", CALLS)
 def test_a_model_agrees_with_the_real_library(name):
-    module, function = name.split(".")
+    module, function = name.rsplit(".", 1)
     model, real = (getattr(m, function) for m in (prelude(module), importlib.import_module(module)))
     compared = 0
     for seed in range(1000):
@@ -105,7 +123,7 @@ def test_closures_capture_only_parameters_that_keep_their_values(file):
                     assert symbol.is_free() or (symbol.is_parameter() and not symbol.is_assigned())
             visit(inner)
 
-    visit(symtable.symtable(Path(FOLDER, f"{file}.py").read_text(), file, "exec"))
+    visit(symtable.symtable(Path(FOLDER, f"{file.replace('.', '/')}.py").read_text(), file, "exec"))
 
 
 @pytest.mark.parametrize(

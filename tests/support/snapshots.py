@@ -9,11 +9,19 @@ from verifier.harness.environment import SpecEnvironment
 from verifier.results.values import Record
 from verifier.symex.core import values as v
 from verifier.symex.exporting import plain
+from verifier.symex.kinds import dates
 
 
 def _decimal(text, amount):
     assert Fraction(Decimal(text)) == amount, f"a Decimal spelled {text} has the value {amount}"
     return Decimal(text)
+
+
+def _checked(model, value, parts):
+    """The known date, whose fields and ordinal must both be what their terms say."""
+    known = model.rebuilt(value, parts)
+    assert parts == tuple(each for _, each in model.parts(known)), f"{known} has the parts {parts}"
+    return known
 
 
 def _reader(m, value, terms):
@@ -49,6 +57,10 @@ def _reader(m, value, terms):
         case tuple():
             parts = [part(item) for item in value]
             return lambda got: tuple(each(got) for each in parts)
+        case dates.Moment() | dates.Duration():
+            model = v.model_of(value)
+            parts = part(tuple(each for _, each in model.parts(value)))
+            return lambda got: _checked(model, value, parts(got))
     known = plain(m, value)
     return lambda got: known
 

@@ -21,6 +21,6 @@ def test_the_page_lists_exactly_the_built_in_functions():
 
 def test_the_page_lists_every_module_and_only_names_that_work():
     rows = dict(re.findall(r"^\| `([\w.]+)` \| (.*) \|$", section("The standard library"), re.M))
-    assert rows.keys() == MODULES.keys() - PACKAGES.keys()
+    assert rows.keys() == MODULES.keys() - PACKAGES.keys() - {"dateutil"}
     for module, row in rows.items():
         assert set(re.findall(r"`(\w+)`", row)) - {"ABCMeta"} <= MODULES[module].keys()

@@ -14,6 +14,7 @@ from typing import Any
 from verifier import ir, limits
 from verifier.driver.data.columns import Columns
 from verifier.driver.options import Options
+from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.inputs import Input, Values, path_text
 from verifier.harness.runs import run_concretely
@@ -227,6 +228,8 @@ def _converted(type_: Type, raw: Any) -> Value:
         return _of_union(type_, raw)
     if type_.kind == "choice":
         return _choice(type_, raw)
+    if type_.kind in dates.KINDS:
+        return dates.parsed(type_.kind, raw)
     if type_.kind in ("bool", "str"):
         if type(raw).__name__ != type_.kind:
             raise TypeError

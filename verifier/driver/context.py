@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from verifier import budgets, limits, smt
 from verifier import terms as t
 from verifier.driver.options import Options
 from verifier.driver.records import assumptions_of, blank_result, setup_of, target_of
+from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.runs import SymbolicRun, primed_copies, run_symbolically
 from verifier.kernel.goal import Goal
@@ -18,6 +20,7 @@ from verifier.kernel.replay import Replayer
 from verifier.kernel.self_composition import SelfComposition
 from verifier.kernel.verdict import Judgement
 from verifier.results.checks import CheckResult, Counterexample, Location
+from verifier.search import round_dates
 from verifier.search.random_testing import decide
 from verifier.search.shrinking import shrink
 from verifier.spec.model import Check, Spec
@@ -122,7 +125,19 @@ class CheckContext:
             return dict(witness)
         deadline = self.share_of_time(budgets.SHRINKING)
         small = shrink(obligation.goal, witness, obligation.confirm, deadline)
+        if dated := self._date_variables():
+            rounder = round_dates.rounded(obligation.goal, small, dated)
+            small = rounder if obligation.confirm(rounder) else small
         return small if obligation.confirm(small) else dict(witness)
+
+    def _date_variables(self) -> dict[Term, round_dates.DateAt]:
+        found: dict[Term, round_dates.DateAt] = {}
+        for each in (*self.harness.low, *self.harness.high):
+            if each.type.kind in dates.KINDS:
+                first = each.encoding.variables[0]
+                for variable in (first, self.primed.get(first, first)):
+                    found[variable] = partial(dates.date_at, each.encoding)
+        return found
 
     def counterexample(
         self,

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, Self
@@ -135,6 +136,8 @@ class Between(NamedTuple):
     ) -> Bound | None:
         if bound is None or holds(None):
             return None
+        if isinstance(bound.value, date):
+            return self._furthest_day(bound.value, sign, holds)
         origin = Fraction(bound.value)
         if self.constants is not None:
             origin = sign * math.floor(sign * origin / self.unit) * self.unit
@@ -147,6 +150,13 @@ class Between(NamedTuple):
             return multiple(last)
         nearer = self._between_multiples(multiple(last).value, multiple(last + 1).value, sign)
         return next(filter(holds, nearer), multiple(last))
+
+    def _furthest_day(self, start: date, sign: int, holds: Callable[[Bound | None], bool]) -> Bound:
+        def multiple(n: int) -> Bound:
+            ordinal = start.toordinal() + sign * n * int(self.unit)
+            return Bound(date.fromordinal(min(max(ordinal, 1), date.max.toordinal())))
+
+        return multiple(_last_that(lambda n: holds(multiple(n))))
 
     def _between_multiples(self, inside: Value, outside: Value, sign: int) -> Iterator[Bound]:
         """The bounds to try between two neighbouring multiples of the unit, widest first."""
@@ -188,6 +198,9 @@ def pin(leak: Leak, low: Input, constants: Sequence[t.Term]) -> Clause:
         return Relation(f"{low.name} {'is' if value is None else 'is not'} None")
     if low.domain and low.domain.pattern and low.encoding.variables[0].variable.name != low.name:
         return Relation(f"{low.name} == {value!r}")
+    if low.type.kind == "datetime" and value is not None:
+        day = Bound(value.date())
+        return Between(f"{low.name}.date()", day, day, Fraction(1), None, optional=False)
     if has_few_values(low):
         options = _options(low, constants)
         module = leak.ctx.harness.entry.frame.module
@@ -210,7 +223,11 @@ def has_few_values(low: Input) -> bool:
     variable = low.encoding.variables[0]
     if low.type.kind in ("str", "choice", "bool"):
         return True
-    return low.encoding.finite and bool(variable.high - variable.low < _MOST_LISTED)
+    return (
+        low.type.kind != "datetime"
+        and low.encoding.finite
+        and bool(variable.high - variable.low < _MOST_LISTED)
+    )
 
 
 def _options(low: Input, constants: Sequence[t.Term]) -> tuple[Value, ...]:
@@ -228,6 +245,6 @@ def _unit(low: Input) -> Fraction | None:
     parts = low.domain.parts if low.domain else ()
     if len(parts) == 1 and isinstance(parts[0], Interval) and parts[0].step:
         return parts[0].step
-    if low.type.kind == "int":
+    if low.type.kind in ("int", "date"):
         return Fraction(1)
     return None if low.type.places is None else Fraction(1, 10**low.type.places)

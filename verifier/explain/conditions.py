@@ -24,6 +24,8 @@ def condition_of(leak: Leak, relevant: Sequence[str], traces: Iterable[Trace]) -
         return None
     constants = [term for term in t.walk((leak.occurs,)) if term.op is Op.CONST]
     used = [each for each in leak.ctx.harness.low if leak.variables & {*each.encoding.variables}]
+    if any(each.ambient and each.type.kind != "date" for each in used):
+        return None  # A spec has no name for a single draw.
     pins = {each.name: pin(leak, each, constants) for each in used}
     likely = [pins[name] for name in relevant]
     irrelevant = [clause for name, clause in pins.items() if name not in relevant]

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from verifier import terms as t
+from verifier.harness.domains import Encoding
 from verifier.harness.entry import EntryPoint
 from verifier.harness.formulas import (
     RUNS,
@@ -19,6 +20,7 @@ from verifier.harness.formulas import (
 from verifier.harness.inputs import Builder, Input, Labelling, Values
 from verifier.harness.pitfalls import constant_classes, finite_floats
 from verifier.harness.spellings import near_misses
+from verifier.harness.types import Type
 from verifier.spec.model import Check, InputPath, Spec, WrittenPath
 from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
 from verifier.symex.core.values import UNBOUND, Frame, Value
@@ -145,6 +147,16 @@ class Harness:
             frame.cell(name).value = value
         return frame
 
+    def adopt_ambient(self) -> None:
+        """Adds, as low inputs, the clocks and the like that a symbolic run has read."""
+        known = {each.name for each in self.inputs if each.ambient}
+        for name, (variables, value, kind) in self.machine.ambient.sources.items():
+            if name not in known:
+                encoding, span = Encoding(variables, value, finite=False), self.spec.program.span
+                self.inputs += (
+                    Input(name, (name,), Type(kind), False, None, encoding, span, True),
+                )
+
     def vary_only(self, paths: Sequence[WrittenPath]) -> tuple[str, ...]:
         """Makes the high inputs outside these paths low, and returns their names."""
         for span, steps in paths:
@@ -216,6 +228,8 @@ def known_values(
     inputs: Iterable[Input], assignment: Assignment, renamed: Mapping[Term, Term] | None = None
 ) -> Values:
     """The inputs' values under an assignment, read from the `renamed` copies where given."""
-    inputs, names = list(inputs), renamed or {}
+    names = renamed or {}
+    # A later run may have read ambient inputs that the assignment's own run did not.
+    inputs = [x for x in inputs if not x.ambient or x.encoding.variables[0] in assignment]
     constants = {v: t.constant(v.sort, assignment[names.get(v, v)]) for v in variables_in(inputs)}
     return symbolic_values(inputs, constants)

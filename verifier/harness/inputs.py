@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from verifier import limits
+from verifier.harness.dates import holds_dates
 from verifier.harness.domains import Encoding
 from verifier.harness.ranges import encoding_of, leaves_none_in
 from verifier.harness.structures import (
@@ -38,6 +39,8 @@ class Input(NamedTuple):
     domain: Domain | None
     encoding: Encoding
     span: Span
+    ambient: bool = False
+    """Whether it is a clock, a random number or an environment variable that a run has read."""
 
 
 def path_text(path: InputPath) -> str:
@@ -135,6 +138,8 @@ class Labelling:
         if label and label.domain and label.domain.pattern:
             return Type("str")
         parts = label.domain.parts if label and label.domain else ()
+        if any(map(holds_dates, parts)):
+            return Type("date")
         kinds = {
             type(getattr(p.value, "value", p)) if isinstance(p, Member) else Type for p in parts
         }

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from verifier import ir, limits
+from verifier.harness import dates
 from verifier.harness.domains import (
     Continuum,
     Encoding,
@@ -28,6 +29,9 @@ def encoding_of(name: str, type_: Type, domain: Domain | None) -> Encoding:
         if type_.kind != "str":
             raise _mismatch(type_, domain, "a pattern", "Write `: str` before `matching`.")
         return encode_matching(name, type_, domain.pattern)
+    if type_.kind in dates.KINDS:
+        days = encode(name, type_._replace(kind="int"), _parts_of(type_, domain))
+        return dates.dated(name, type_.kind, days)
     if type_.kind != "union":
         return encode(name, type_, _parts_of(type_, domain))
     first, *rest = filter(None, type_.items or ())
@@ -60,6 +64,10 @@ def leaves_none_in(type_: Type, domain: Domain) -> bool:
 
 
 def _parts_of(type_: Type, domain: Domain | None) -> list[Part]:
+    if type_.kind in dates.KINDS:
+        return _days_of(type_, domain)
+    if domain and any(map(dates.holds_dates, domain.parts)):
+        raise _mismatch(type_, domain, "a date")
     if type_.kind in ("bool", "choice"):
         return _among_choices(type_, domain)
     if domain is None:
@@ -76,6 +84,18 @@ def _parts_of(type_: Type, domain: Domain | None) -> list[Part]:
         singles[None] = Single(None)
     progressions = _disjoint([part for part in parts if isinstance(part, Progression)], domain)
     return [*singles.values(), *progressions, *(p for p in parts if isinstance(p, Continuum))]
+
+
+def _days_of(type_: Type, domain: Domain | None) -> list[Part]:
+    as_int = type_._replace(kind="int")
+    if domain is None:
+        return [*[Single(None)] * type_.optional, _interval(as_int, dates.every_day(), None)]
+    for part in domain.parts:
+        is_none = isinstance(part, Member) and getattr(part.value, "value", 0) is None
+        if not (is_none or dates.holds_dates(part)):
+            hint = "Write dates without quotes, as in `1950-01-01..2005-12-31`."
+            raise _mismatch(type_, domain, "this domain", hint)
+    return _parts_of(as_int, dates.in_days(domain))
 
 
 def _mismatch(type_: Type, domain: Domain, what: str, hint: str = "") -> InputError:
@@ -96,7 +116,7 @@ def _is_value(type_: Type, amount: Fraction) -> bool:
 
 
 def _interval(type_: Type, interval: Interval, domain: Domain | None) -> Part:
-    low, high, step, weight = interval
+    low, high, step, weight = interval[:4]
     if domain and type_.kind not in _NUMERIC:
         raise _mismatch(type_, domain, "a range")
     origin = (low if low is not None else high or Fraction(0)) if step else Fraction(0)

@@ -79,6 +79,8 @@ class ConcreteRun(NamedTuple):
     derived: dict[str, object]
     within_shown: object
     names: Names
+    ambient: dict[str, object]
+    """The clocks, random numbers and environment variables that the run has read."""
 
 
 def _in_environment(
@@ -88,9 +90,12 @@ def _in_environment(
     factual: Values,
     policy: Policy,
     work: Callable[[SpecEnvironment], T],
+    *,
+    concrete: bool = False,
 ) -> T:
     m, held = harness.machine, [name.name for name in check.holding]
     m.begin(policy)
+    m.ambient.begin(values if concrete else None)
 
     def run() -> T:
         actual = SpecEnvironment(harness, {**values, **factual}) if held else None
@@ -168,7 +173,9 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
             groups = group_terms(harness) if check.relation else None
             pair = pair_terms(harness, check, {**names, **outputs}, run.returns, second, groups)
             run = run._replace(pair=pair)
-        variables = (*run.variables, platform) if m.uses_platform else run.variables
+        harness.adopt_ambient()
+        variables = tuple(dict.fromkeys((*run.variables, *variables_in(harness.inputs))))
+        variables += (platform,) if m.uses_platform else ()
         return run._replace(variables=variables, assumptions=tuple(m.assumptions))
 
     # A measure counts the values of variables, so it cannot leave the platform open.
@@ -237,9 +244,10 @@ def run_concretely(
             derived,
             within[0],
             names,
+            {name: plain(m, value) for name, value in m.ambient.shown.items()},
         )
 
-    return _in_environment(harness, check, values, factual, policy, work)
+    return _in_environment(harness, check, values, factual, policy, work, concrete=True)
 
 
 def with_decimals(value: object) -> object:

@@ -1,6 +1,7 @@
 """The types of inputs, from a spec's type names or a program's annotations."""
 
 import re
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -30,6 +31,8 @@ _SCALAR_NAMES = {
     str: "str",
     Fraction: "real",
     Decimal: "decimal",
+    date: "date",
+    datetime: "datetime",
 }
 _TRANSPARENT = ("Annotated", "Final", "Required", "NotRequired", "ReadOnly")
 _LISTS = ("list", "List", "Sequence", "Iterable", "Collection")
@@ -85,7 +88,9 @@ def _own_type(m: Interpreter, frame: Frame, name: TypeName) -> Type:
             *_SCALAR_NAMES.values(),
             *(n for n, c in frame.module.cells.items() if type(c.value) is Class),
         ]
-        hint = "Use int, bool, real, float, decimal, str, or an enum, dataclass or named tuple."
+        hint = (
+            "Use int, bool, real, float, decimal, str, date, or an enum, dataclass or named tuple."
+        )
         raise InputError.at(
             name.span,
             f"`{name.name}` is not a type that an input can have",

@@ -50,6 +50,8 @@ class Replayer:
             runs.append(one)
         if self.check.relation and not self.has_two_groups(pairs, assignment):
             return None
+        ambient = (each for each in self.harness.inputs if each.ambient)
+        self.harness.machine.ambient.begin(known_values(ambient, assignment))
         return (runs[0], runs[1]) if self._compares(*runs) else None
 
     def has_two_groups(self, pairs: SelfComposition, assignment: Assignment) -> bool:
@@ -82,11 +84,12 @@ class Replayer:
         runs, high, factual = self.pair(pairs, witness), self.harness.high, pairs.run.factual
         assert runs is not None
         first, second = runs
+        declared = (each for each in self.harness.low if not each.ambient)
         actual = {v: witness[copy] for v, copy in factual.items()}
         return Counterexample(
             g1=self.values(high, witness),
             g2=self.values(high, pairs.second_inputs(witness)),
-            u=self.values(self.harness.low, witness),
+            u=self.values(declared, witness) | first.ambient | second.ambient,
             outcome1=first.outcome,
             outcome2=second.outcome,
             arguments1=first.arguments,

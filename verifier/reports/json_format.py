@@ -5,6 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Iterator
+from datetime import date, time, timedelta, timezone
 from decimal import Decimal
 from fractions import Fraction
 
@@ -68,6 +69,10 @@ def plain(value: object) -> object:
             return decimal_text(value)
         case Fraction():
             return fraction_text(value)
+        case date() | time():
+            return value.isoformat()
+        case timedelta() | timezone():
+            return str(value)
         case Member():
             return value.name
         case Record():

@@ -14,6 +14,12 @@ class Assumption(Enum):
         "the model counter Ganak did not err, as it can with a tiny probability because it "
         "identifies subproblems by their hashes"
     )
+    CLOCK = (
+        "clocks are low inputs: both runs see the same readings, "
+        "on one day from 1970 to 2999 that does not change during a run"
+    )
+    RANDOM = "random numbers are low inputs: both runs start from the same seed"
+    ENVIRONMENT = "environment variables are low inputs: both runs see the same ones"
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
     NUMPY_ROUNDING = (
         "where NumPy does not promise the last bits of a result, they are those of the C library "

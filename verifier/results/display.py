@@ -1,5 +1,6 @@
 """Plain values as people read them."""
 
+from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 
@@ -20,6 +21,8 @@ def show(value: object) -> str:
             return decimal_text(value)
         case Fraction():
             return _point_text(value) or fraction_text(value)
+        case date() | time():
+            return value.isoformat()
         case Member():
             return f"{value.type}.{value.name}"
         case Record():

@@ -1,7 +1,7 @@
 """The program's values outside the interpreter.
 
-A plain value is None, a bool, int, float, str, Decimal or Fraction, a `Member` or `Record`, or a
-tuple, list, frozenset or dict of plain values.
+A plain value is None, a bool, int, float, str, Decimal or Fraction, an object of `datetime`, a
+`Member` or `Record`, or a tuple, list, frozenset or dict of plain values.
 """
 
 from dataclasses import dataclass

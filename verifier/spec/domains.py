@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
+from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -35,7 +36,10 @@ def interval(
         if bound and bound.span.text in _NOT_FINITE:
             hint = "Leave the end out, and list the value, as in `{0.., inf}`."
             raise InputError.at(bound.span, "A bound must be a finite number.", hint)
-    low, high = (value_of(bound, "A bound") if bound else None for bound in (start, end))
+    are_dates = {_is_date(bound) for bound in (start, end) if bound}
+    if len(are_dates) > 1:
+        raise InputError.at(span, "Only one end of this range is a date.", "Write `2005-12-31`.")
+    low, high = (_bound(bound) if bound else None for bound in (start, end))
     step = value_of(stride, "A step") if stride else None
     if low is None and high is None:
         hint = "To admit every value, leave out `in`."
@@ -47,7 +51,16 @@ def interval(
     if step and low is None:
         hint = "Steps count from the lower end, as in `0..1 step 0.25`."
         raise InputError.at(span, "A range with a step needs a lower end.", hint)
-    return _Part(span, Interval(low, high, step))
+    return _Part(span, Interval(low, high, step, None, True in are_dates))
+
+
+def _is_date(node: ir.Expression) -> bool:
+    return isinstance(node, ir.Constant) and type(node.value) is date
+
+
+def _bound(node: ir.Expression) -> Fraction:
+    known = getattr(node, "value", None)
+    return Fraction(known.toordinal()) if type(known) is date else value_of(node, "A bound")
 
 
 def weighted(
@@ -113,7 +126,7 @@ def misfit(values: Interval | Member, type_name: str) -> str:
 
 
 def _without_integers(values: Interval) -> str:
-    low, high, step, _ = values
+    low, high, step = values[:3]
     if step and low is not None and (low.denominator, step.denominator) != (1, 1):
         return "its steps are not whole numbers"
     if low is not None and high is not None and math.ceil(low) > high:

@@ -51,6 +51,8 @@ class Interval(NamedTuple):
     high: Fraction | None
     step: Fraction | None = None
     weight: Fraction | None = None
+    of_dates: bool = False
+    """Whether the ends are the ordinals of dates. A step is then a number of days."""
 
 
 class Member(NamedTuple):

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from datetime import date
 from fractions import Fraction
 
 from verifier import ir, limits
@@ -20,6 +21,8 @@ _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction | int | float]] =
 
 def number(token: Token) -> ir.Expression:
     """Builds the grammar's `number`, in place of the program language's rule."""
+    if token.text.count("-") == 2:
+        return _date(token)
     digits = token.text.replace("_", "")
     if digits.isdigit() and digits[0] == "0" and len(digits) > 1:
         hint = "Write a thousand as `1000` or `1_000`, without a comma."
@@ -35,6 +38,14 @@ def number(token: Token) -> ir.Expression:
         )
         raise InputError.at(token.span, message, "For a range without an end, write `0..`.")
     return ir.ExactNumber(token.span, digits) if exact else literals.number(token)
+
+
+def _date(token: Token) -> ir.Expression:
+    try:
+        return ir.Constant(token.span, date.fromisoformat(token.text))
+    except ValueError:
+        hint = "Write the year, the month and the day, as in `2005-12-31`."
+        raise InputError.at(token.span, "There is no such date.", hint) from None
 
 
 def value_of(node: ir.Expression, role: str) -> Fraction:

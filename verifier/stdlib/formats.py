@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import partial
 
 from verifier import terms as t
+from verifier.stdlib import dates  # noqa: F401  (It registers the models of TOML's dates.)
 from verifier.stdlib.native import State, attempted, each_case, on_known, require_plain
 from verifier.stdlib.registry import Library
 from verifier.stdlib.streams import (

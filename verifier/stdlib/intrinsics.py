@@ -1,5 +1,6 @@
 """What the prelude needs beyond plain Python, as CPython runs it. `loader` has the models."""
 
+import calendar
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
@@ -22,3 +23,15 @@ def opened(iterable: Iterable[Any]) -> Iterable[Any]:
 def by_cases(value: Any, function: Callable[[Any], Any], what: str) -> Any:
     """Calls the function on each value that a scalar can take, or each length of a tuple."""
     return function(value)
+
+
+def add_months(moment: Any, years: int, months: int, checked: bool = True) -> Any:
+    """Moves a date by whole months. `checked=False` promises that the year stays in range."""
+    carried, month = divmod(moment.month - 1 + months, 12)
+    return in_month_of(moment, moment.replace(moment.year + years + carried, month + 1, 1))
+
+
+def in_month_of(moment: Any, other: Any) -> Any:
+    """Moves a date to the month of another, or to that month's last day if it is too short."""
+    last = calendar.monthrange(other.year, other.month)[1]
+    return moment.replace(other.year, other.month, min(moment.day, last))

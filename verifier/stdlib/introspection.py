@@ -62,6 +62,8 @@ def type_object(m: Machine, value: Value, /) -> Value:
         if isinstance(option, Instance | Record):
             m.require_known(option.cls)
             return option.cls
+        if type_of(option).__module__ == "datetime":
+            return m.library.modules["datetime"][type_of(option).__name__]
         if type_of(option) not in _TYPES or (type(option) is Table and option.variant):
             raise Refusal(f"`type` of a {type_name(option)} is not supported")
         return _TYPES[type_of(option)]

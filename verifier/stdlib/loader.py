@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 from verifier import ir
 from verifier.frontends import load_program
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Deferred, Library
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
@@ -15,7 +15,12 @@ from verifier.symex.data import iteration, scalars
 from verifier.symex.interpreter import Interpreter
 
 FOLDER = os.path.join(os.path.dirname(__file__), "prelude")
-FILES = sorted(name[:-3] for name in os.listdir(FOLDER) if name.endswith(".py") and name[0] != "_")
+FILES = sorted(
+    os.path.relpath(os.path.join(folder, name[:-3]), FOLDER).replace(os.sep, ".")
+    for folder, _, names in os.walk(FOLDER)
+    for name in names
+    if name.endswith(".py") and name[0] != "_"
+)
 _parsed = cache(load_program)
 
 INTRINSICS = Library()
@@ -26,6 +31,8 @@ INTRINSICS.function("by_cases")(
         m, (value,), lambda case: m.call(function, (case,)), what
     )
 )
+
+_ON_DATES = Deferred("dates.INTRINSICS")
 
 
 @INTRINSICS.function("refuse")
@@ -51,7 +58,7 @@ class PreludeModule(Mapping[str, Value]):
     @cached_property
     def _exports(self) -> dict[str, Value]:
         """Runs the file in an interpreter of its own, so that the program's run is not affected."""
-        program = _parsed(os.path.join(FOLDER, f"{self._name}.py"))
+        program = _parsed(os.path.join(FOLDER, *self._name.split(".")) + ".py")
         m = Interpreter(program, self._library)
         m.birth = -1
         module = Module(self._name, program.main.source.path, m.birth)
@@ -66,7 +73,7 @@ class PreludeModule(Mapping[str, Value]):
 
     def _imported(self, m: Machine, origin: str, name: str) -> Value:
         if origin == "verifier.stdlib.intrinsics":
-            return INTRINSICS[name]
+            return INTRINSICS[name] if name in INTRINSICS else _ON_DATES[name]
         return m.attribute(External(origin), name)
 
 
@@ -75,4 +82,7 @@ def with_prelude(native: StandardLibrary) -> StandardLibrary:
     modules = dict(native.modules)
     library = native._replace(modules=modules)
     modules.update((name, PreludeModule(name, modules.get(name, {}), library)) for name in FILES)
+    # A package that is modelled only through its modules, such as `dateutil`, is not read either.
+    for name in FILES:
+        modules.setdefault(name.partition(".")[0], {})
     return library

@@ -15,6 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Callable, Iterator, Mapping, Sequence
 
+from verifier.execution.standalone.ambient import AMBIENT, fix_ambient
 from verifier.execution.standalone.building import Builder, resolved, tree_of
 from verifier.execution.standalone.expressions import SpecError, as_declared, evaluate
 from verifier.execution.standalone.importing import Importer
@@ -144,7 +145,11 @@ class Program:
 
     def run(self, inputs: Mapping[str, Any], factual: Mapping[str, Any] | None = None) -> Run:
         run = Run(self.importer)
+        ambient = {name: value for name, value in inputs.items() if AMBIENT.fullmatch(name)}
+        inputs = {name: value for name, value in inputs.items() if name not in ambient}
         with contextlib.ExitStack() as undo:
+            if ambient:
+                fix_ambient(ambient, self.importer.own_modules().values(), undo)
             try:
                 actual = self._names({**inputs, **factual}, {}, undo) if factual else {}
                 names = self._names(inputs, {name: actual[name] for name in self.holding}, undo)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import ast
+import datetime
 import functools
 import inspect
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+_DATE_OR_STRING = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\b(\d{4}-\d\d-\d\d)\b""")
+_READ_DATE = datetime.date.fromisoformat
 _PLAIN_SPELLING = {0x2018: "'", 0x2019: "'", 0x201A: "'", 0x201C: '"', 0x201D: '"', 0x201E: '"'}
 
 
@@ -101,9 +105,13 @@ class _ExactNumbers(ast.NodeTransformer):
         return node
 
 
+def _as_call(found: re.Match[str]) -> str:
+    return f"_date({found[1]!r})" if found[1] else found[0]
+
+
 @functools.lru_cache(maxsize=None)
 def _compiled(expression: str) -> Any:
-    text = f"({expression})"
+    text = _DATE_OR_STRING.sub(_as_call, f"({expression})")
     try:
         tree = ast.parse(text, mode="eval")
     except SyntaxError:
@@ -114,6 +122,9 @@ def _compiled(expression: str) -> Any:
 
 def evaluate(expression: str, scope: dict[str, Any]) -> Any:
     try:
-        return eval(_compiled(expression), {**scope, "_exact": Exact, "_call": _call_with_exact})
+        return eval(
+            _compiled(expression),
+            {**scope, "_exact": Exact, "_date": _READ_DATE, "_call": _call_with_exact},
+        )
     except (Exception, SystemExit) as error:
         raise SpecError(f"`{expression}` raises {type(error).__name__}: {error}") from error

@@ -19,6 +19,7 @@ from verifier.execution.standalone.expressions import SpecError
 from verifier.execution.standalone.outcomes import attributes_of, distance, native
 
 _SET_PARENT_DEATH_SIGNAL = 1
+_ZONES = (type(None), datetime.timezone)
 _TIMES = (datetime.date, datetime.datetime, datetime.time, datetime.timedelta)
 
 
@@ -32,8 +33,10 @@ def exported(value: Any, depth: int = 0) -> Any:
 
     if isinstance(value, enum.Enum):
         return "member", cls.__module__, cls.__name__, str(value.name)
-    if value is None or (cls in _TIMES and getattr(value, "tzinfo", None) is None):
+    if value is None or (cls in _TIMES and type(getattr(value, "tzinfo", None)) in _ZONES):
         return value
+    if cls.__module__ in ("uuid", "pathlib", "pathlib._local"):
+        return str(value)
     for scalar in (bool, int, float, str, Decimal, Fraction):
         if isinstance(value, scalar):
             return scalar(value)  # type: ignore[arg-type]

@@ -14,6 +14,7 @@ from verifier import ir, limits
 from verifier import terms as t
 from verifier.results.assumptions import Assumption
 from verifier.results.reasons import Reason, Unknown
+from verifier.symex.core.ambient import Ambient
 from verifier.symex.core.entries import EMPTY, Entries
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.files import DataFiles
@@ -117,12 +118,14 @@ class Machine(Paths, ABC):
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None
         self.files = DataFiles()
+        self.ambient = Ambient()
         self.observer: Observer | None = None
         self._assumed_at_import: dict[Assumption, None] = {}
         self.begin(Policy())
 
     def begin(self, policy: Policy) -> None:
         self.policy = policy
+        self.ambient.begin(None)
         self.steps = 0
         self.unrolled = 0
         """Iterations and recursive calls so far whose number depends on the inputs."""
