@@ -55,8 +55,11 @@ TWO_GROUPS_UNROLLED = 0.1
 BEFORE_REAL_RUNS = 0.5
 """The share of the verifier's own work when `--execute` follows it."""
 REAL_SEARCH = 0.6
+CROSS_CHECK_SECONDS = 10.0
 REAL_ROW = 0.3
 REAL_CALL = 0.2
+REAL_CALL_SECONDS = 1.0
+"""The least time that a call is given, however quick the first one was."""
 REAL_SHRINKING = 0.25
 BRANCH_COVERAGE = 0.15
 ONE_BRANCH = 0.02

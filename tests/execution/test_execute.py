@@ -171,6 +171,28 @@ def test_a_check_over_data_tries_only_its_rows(prelude, rows, leaks, tmp_path):
 
 
 @long
+@pytest.mark.parametrize(
+    ("program", "labels", "leaks"),
+    [
+        ("async def f(h): return h", "high h: bool", True),
+        ("def f(h): yield h", "high h: bool", True),
+        ("def f(h): return h[:2] == '10'", 'high h: str matching "[0-9]+"', True),
+        ("def f(h): return h[:2] == 'ab'", 'high h: str matching "[0-9]+"', False),
+        (
+            "from typing import TypedDict\nclass A(TypedDict, total=False):\n  h: bool\n  x: int\n"
+            "def f(a: A): return bool(a.get('h')) and 'x' not in a",
+            "high a.h\nlow a",
+            True,
+        ),
+    ],
+)
+def test_the_search_keeps_to_the_types_and_domains(program, labels, leaks, tmp_path):
+    check = executed(tmp_path, UNIMPORTABLE + program, f"{labels}\n{FAIR}", timeout=60 * leaks or 5)
+    assert check.verdict == ("violated" if leaks else "unknown")
+    assert leaks or "real runs showed no pair" in check.reason
+
+
+@long
 def test_a_largest_gap_gets_only_a_lower_bound(tmp_path):
     program = f"{UNIMPORTABLE}def f(h, k, x): return one(h * x / 2)"
     check = executed(tmp_path, program, f"{SMALL}check c: gap\n")

@@ -27,7 +27,7 @@ class CannotRun(Exception):
 
 
 class OutOfTime(CannotRun):
-    pass
+    """A call needs too much time or memory."""
 
 
 class Crashed(CannotRun):
@@ -56,6 +56,7 @@ class Child:
     def __init__(self, check: CheckResult, python: str | None, deadline: float) -> None:
         self.check, self.deadline, self._python = check, deadline, python
         self.files: list[str] = []
+        self._first_seconds: float | None = None
         self._process: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Self:
@@ -113,9 +114,16 @@ class Child:
     def pair(self, first: Inputs, second: Inputs, factual: Inputs | None, fresh: bool) -> RealPair:
         """Makes two calls: each on a fresh import, or else both on the import that is loaded."""
         self.start()
-        now = time.monotonic()
-        deadline = now + (self.deadline - now) * (1 if fresh else budgets.REAL_CALL)
+        now, deadline = time.monotonic(), self.deadline
+        if not fresh:
+            seconds = (deadline - now) * budgets.REAL_CALL
+            if self._first_seconds is not None:
+                seconds = min(seconds, max(self._first_seconds * 20, budgets.REAL_CALL_SECONDS))
+            deadline = now + seconds
         answer = self._ask(f"server.pair(*{literal((first, second, factual, fresh))})", deadline)
+        self._first_seconds = self._first_seconds or time.monotonic() - now
+        if answer is None:
+            raise OutOfTime("it runs out of memory")
         one, other = map(self._run, answer["runs"])
         return RealPair((one, other), answer["gaps"] and tuple(answer["gaps"]), answer["new"])
 

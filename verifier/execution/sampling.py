@@ -85,6 +85,14 @@ class Sampler(InputGenerator):
                     for one in {x.get(variable, variable) for x in ({}, goal.primed, copies)}:
                         self._boundaries[one] += drawn
 
+    def suggest(self, values: Mapping[Term, Any]) -> None:
+        """Makes these strings likely, and also with the source's words at either end."""
+        words = self._strings[:_MOST_CONSTANTS]
+        for variable, text in values.items():
+            if variable.sort is t.STR:
+                mixed = [x for w in words for x in (w + text[len(w) :], w + text, text + w)]
+                self._boundaries[variable] += [*mixed, *[text] * len(words)]
+
     def fresh_point(self) -> Point:
         self._drawn += 1
         self._unusual = self._drawn > 20 and self.random.random() < 0.4

@@ -1,6 +1,7 @@
 """Tries the real function on many pairs, and compares it with the verifier's reading."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -27,6 +28,7 @@ Breaks = Callable[[Sequence[Fraction | float]], bool]
 """Whether the gaps between two runs' observed values break the check."""
 
 _REPEATS_IN_A_ROW = 300
+_SMALL = 1000
 _MOST_REPEATED_CALLS = 20
 
 
@@ -47,6 +49,7 @@ class Experiment:
         self._compared: set[str] = set()
         self._points = Points(ctx, child)
         self._warm = True
+        self._too_large: float = math.inf
 
     def confirms(self, pair: Counterexample) -> RealPair:
         """Runs a pair of the verifier's, each side on a fresh import."""
@@ -66,8 +69,10 @@ class Experiment:
         self.child.start()
         seen, repeats = set[str](), 0
         deadline = self.ctx.share_of_time(budgets.REAL_SEARCH * share)
+        soon = time.monotonic() + budgets.CROSS_CHECK_SECONDS * share
         for witness in self._points.each(self._factual):
             enough = len(seen) >= (limits.REAL_PAIRS if self.doubt else most)
+            enough |= most <= limits.CROSS_CHECKS and not self.doubt and time.monotonic() > soon
             if enough or repeats > _REPEATS_IN_A_ROW or time.monotonic() > deadline:
                 return
             key = repr(list(witness.values()))
@@ -148,11 +153,16 @@ class Experiment:
         return first != second and repr(first) != repr(second)
 
     def _try(self, witness: Witness, *, fresh: bool = False) -> RealPair | None:
+        sides = witness, self._second(witness)
+        if _size(witness) >= self._too_large or not all(map(self._points.is_in_domains, sides)):
+            return None
         inputs = self._inputs(witness)
         try:
             real = self.child.pair(*inputs, fresh=fresh or not self._warm)
         except (OutOfTime, Crashed) as problem:
             self.obstacle = f"{problem} ({_inputs_text(inputs[0])})"
+            if isinstance(problem, OutOfTime) and _size(witness) > _SMALL:
+                self._too_large = _size(witness) // 10  # Large numbers make long loops.
             if self._reads and isinstance(problem, Crashed):
                 self.doubt = self.doubt or f"the real function gives no outcome: {self.obstacle}"
             return None
@@ -181,7 +191,10 @@ class Experiment:
         values = known_values(harness.inputs, assignment)
         factual = known_values(harness.high, assignment, self._factual) if self._factual else {}
         with contextlib.suppress(Exhausted, InputError), ctx.limited(budgets.REAL_CALL):
-            run = run_concretely(harness, ctx.check, values, factual, ctx.policy())
+            policy = ctx.policy()
+            if _size(assignment) > _SMALL and self.agreed:
+                policy.steps = limits.CROSS_CHECK_STEPS
+            run = run_concretely(harness, ctx.check, values, factual, policy)
             refusal = None if run.admitted else "the spec excludes them"
             return None if run.faults else RealRun(refusal, run.exempt, run.outcome, {})
         return None
@@ -191,6 +204,10 @@ class Experiment:
             f"the real function does not do what the verifier read: with {_inputs_text(inputs)}, "
             f"it {real[:200]}, and in the reading it {read[:200]}"
         )
+
+
+def _size(witness: Witness) -> int:
+    return max((abs(value) for value in witness.values() if type(value) is int), default=0)
 
 
 def _bears_out(read: RealRun, real: RealRun) -> bool:

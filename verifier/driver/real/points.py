@@ -10,7 +10,7 @@ from verifier import terms as t
 from verifier.driver.context import CheckContext
 from verifier.execution.child import Child
 from verifier.execution.sampling import Constants, Sampler, branch_conditions
-from verifier.harness.binding import variables_in
+from verifier.harness.binding import symbolic_values, variables_in
 from verifier.kernel.goal import Goal
 from verifier.kernel.self_composition import SelfComposition, single_run
 from verifier.results.checks import Location
@@ -22,6 +22,12 @@ Witness = dict[Term, Any]
 class Points:
     def __init__(self, ctx: CheckContext, child: Child) -> None:
         self._ctx, self._child = ctx, child
+        self._domains = t.all_of(
+            admits(symbolic_values([each])[each.name])
+            for each in ctx.harness.inputs
+            if (admits := each.encoding.admits)
+        )
+        """What a pattern demands of an input, beyond the ranges of its variables."""
         self._constants: Constants | None = None
         self._branches: list[Witness] | None = None
         self.promising: list[Witness] = []
@@ -50,6 +56,9 @@ class Points:
             else:
                 yield named(sampler.fresh_point())
 
+    def is_in_domains(self, assignment: Witness) -> bool:
+        return bool(t.evaluate([self._domains], assignment)[0])
+
     def _rows(self) -> Iterator[tuple[Location, Witness]]:
         """Some rows of the data. For a check `over data`, all of them again and again."""
         ctx = self._ctx
@@ -69,6 +78,9 @@ class Points:
         ctx, harness = self._ctx, self._ctx.harness
         variables = (*variables_in(harness.inputs), *factual.values(), *ctx.primed.values())
         goal = Goal(variables, t.TRUE, t.TRUE, ctx.primed)
+        goal = goal._replace(
+            assumptions=t.and_(self._domains, t.Substitution(ctx.primed)(self._domains))
+        )
         if ctx.first_run:
             comparable = SelfComposition(ctx.first_run, ctx.primed).comparable
             parts = (x for x in t.conjuncts(comparable) if {*t.variables_of([x])} <= {*variables})
@@ -78,7 +90,12 @@ class Points:
             formulas = [*spec.assumptions, *(let.value for let in spec.lets), *check.of]
             formulas += filter(None, (check.unless, check.within, check.when))
             self._constants = Constants([*self._child.sources(), *(x.text for x in formulas)])
-        return Sampler(goal, harness.inputs, self._constants, factual)
+        sampler = Sampler(goal, harness.inputs, self._constants, factual)
+        if self._domains is not t.TRUE:
+            # Random strings seldom match a pattern, so the solver gives some that do.
+            differ = (t.not_(t.eq(a, b)) for a, b in ctx.primed.items() if a.sort is t.STR)
+            sampler.suggest(ctx.decide(goal._replace(violation=t.all_of(differ))).witness)
+        return sampler
 
     def _branch_witnesses(self) -> Iterator[Witness]:
         """Inputs that together take each branch of the symbolic run, as far as time allows."""

@@ -96,6 +96,17 @@ def is_typed_dict(cls: Any) -> bool:
     return isinstance(cls, type) and issubclass(cls, dict) and hasattr(cls, "__total__")
 
 
+def optional_keys(cls: Any) -> list[str]:
+    """The keys that a `TypedDict` can do without. Quoted annotations hide some from the class."""
+    listed = getattr(cls, "__optional_keys__", () if cls.__total__ else cls.__annotations__)
+    texts = {key: str(annotation) for key, annotation in cls.__annotations__.items()}
+    return [
+        key
+        for key, text in texts.items()
+        if "NotRequired[" in text or (key in listed and "Required[" not in text)
+    ]
+
+
 def is_record(cls: Any) -> bool:
     """Whether a class lists its fields, as dataclasses and those of attrs and pydantic do."""
     marks = ("__dataclass_fields__", "_fields", "__attrs_attrs__", "model_fields", "__fields__")
@@ -159,11 +170,7 @@ class Builder:
             s: self.build((*path, s), part, declared.get(s), owner) for s, part in parts.items()
         }
         if is_typed_dict(kind):
-            optional = getattr(kind, "__optional_keys__", () if kind.__total__ else declared)
-            optional = [
-                *optional,
-                *(k for k, v in kind.__annotations__.items() if "NotReq" in str(v)),
-            ]
+            optional = optional_keys(kind)
             return {k: v for k, v in built.items() if v is not None or k not in optional}
         if has_fields:
             return _instance(kind, built)

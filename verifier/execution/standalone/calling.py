@@ -165,7 +165,7 @@ class Program:
             outputs = self._connect(names, undo)
             call = self._bound(names)
             try:
-                outputs["result"] = result = call()
+                outputs["result"] = result = _finished(call(), listed=not self.of)
             except (Exception, SystemExit) as error:
                 run.error = error
                 return run
@@ -329,6 +329,15 @@ def _definition(callee: Any, name: str, depth: int = 0) -> Any:
             if getattr(found, "__name__", None) == name:
                 return found
     return callee
+
+
+def _finished(result: Any, *, listed: bool) -> Any:
+    """The result of a coroutine, or the items of a generator if `listed`."""
+    if inspect.iscoroutine(result):
+        import asyncio
+
+        return asyncio.run(result)
+    return list(result) if listed and inspect.isgenerator(result) else result
 
 
 def _snapshot(value: Any) -> Any:

@@ -16,6 +16,7 @@ from verifier.execution.standalone.building import (
     field_types,
     is_record,
     is_typed_dict,
+    optional_keys,
 )
 from verifier.execution.standalone.calling import Program
 
@@ -114,8 +115,14 @@ class Stub:
         if not all(name.isidentifier() and not keyword.iskeyword(name) for name in names):
             self._lines.append(f"{cls.__name__} = dict")
             return
-        fields = [f"    {name}: {self._type(types.get(name), cls)!r}" for name in names]
-        self._lines += ["@_dataclass", f"class {cls.__name__}:", "    pass", *fields]
+        texts = {name: self._type(types.get(name), cls) for name in names}
+        for name in optional_keys(cls) if is_typed_dict(cls) else ():
+            texts[name] = f"_typing.NotRequired[{texts[name]}]"
+        fields = [f"    {name}: {text!r}" for name, text in texts.items()]
+        head = ["@_dataclass", f"class {cls.__name__}:"]
+        if is_typed_dict(cls):
+            head = [f"class {cls.__name__}(_typing.TypedDict):"]
+        self._lines += [*head, "    pass", *fields]
 
 
 def _written(value: Any) -> str:

@@ -69,13 +69,16 @@ class Server:
     def stub(self, mentioned: list[str]) -> str:
         return Stub(self.program).text(mentioned)
 
-    def pair(self, first: Any, second: Any, factual: Any, fresh: bool) -> dict[str, Any]:
+    def pair(self, first: Any, second: Any, factual: Any, fresh: bool) -> dict[str, Any] | None:
+        """None if a call runs out of memory, which is no outcome."""
         program, runs, before = self.program, [], len(self.covered)
         for inputs in (first, second):
             if fresh:
                 program.load()
             with contextlib.nullcontext() if fresh else self._tracing():
                 runs.append(program.run(inputs, factual))
+        if any(isinstance(run.error, MemoryError) for run in runs):
+            return None
         gaps = None
         if program.compares(runs[0], runs[1], self.when):
             gaps = self._gaps(runs[0], runs[1])
@@ -94,8 +97,6 @@ class Server:
         return list(map(distance, *first.importer.adopted((first.observed, second.observed))))
 
     def _shown(self, run: Run) -> dict[str, Any]:
-        if isinstance(run.error, MemoryError):
-            raise SpecError("the call runs out of memory")
         derived = [name for name in self.program.lets if name in run.names]
         return {
             "refusal": run.refusal,
