@@ -100,7 +100,8 @@ SHARES = {
 }
 
 
-@pytest.mark.parametrize("stage", STAGES)
+# These goals take no string apart, so tests/strings has the test of that stage.
+@pytest.mark.parametrize("stage", [stage for stage in STAGES if stage != "strings"])
 def test_a_stage_alone_is_never_wrong(stage):
     decided = {False: [], True: []}
     for seed in range(100):

@@ -162,8 +162,9 @@ def test_a_witness_that_fails_its_replay_is_neither_shown_nor_disproved():
 
 
 def test_an_open_goal_names_what_is_in_the_way():
-    x = t.variable("x", REAL)
-    decision = decided(Goal((x,), t.TRUE, t.eq(t.multiply(x, x), integer(2))), seconds=0.5)
+    x, y = t.variable("x", REAL), t.variable("y", REAL)
+    on_a_circle = t.eq(t.add(t.multiply(x, x), t.multiply(y, y)), integer(3))  # No rationals are.
+    decision = decided(Goal((x, y), t.TRUE, on_a_circle), seconds=0.5)
     assert decision.status == "unknown"
     assert "products" in decision.reason
 

@@ -103,7 +103,9 @@ def test_there_is_always_another_string():
 
 def test_an_irrational_root_is_no_model():
     x = t.variable("x", REAL)
-    assert satisfiable(t.eq(t.multiply(x, x), t.integer(2))) is None
+    assert satisfiable(t.eq(t.multiply(x, x), t.integer(2))) is False
+    y = t.variable("y", REAL)
+    assert satisfiable(t.eq(t.add(t.multiply(x, x), t.multiply(y, y)), t.integer(3))) is None
 
 
 def test_a_decimal_is_never_a_third():

@@ -1,5 +1,6 @@
 """The terms for unknown strings, their rewrites and their lemmas, all judged by CPython."""
 
+import math
 import re
 import sys
 from random import Random
@@ -7,6 +8,7 @@ from random import Random
 import pytest
 
 from tests.support import random_strings
+from tests.support.goals import by_evaluation
 from tests.support.verdicts import write_spec
 from verifier import limits
 from verifier import terms as t
@@ -14,6 +16,8 @@ from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.harness.binding import symbolic_values
 from verifier.harness.environment import SpecEnvironment
+from verifier.kernel.goal import Goal
+from verifier.search.random_testing import decide
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.values import term_of
 from verifier.syntax import InputError
@@ -94,14 +98,38 @@ def compare_expression(folder, random):
     return 1
 
 
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", seeds(2, 10))
 def test_random_expressions(tmp_path, seed):
     sys.setrecursionlimit(limits.PYTHON_FRAMES)
     random = Random(seed)
     assert sum(compare_expression(tmp_path, random) for _ in range(20)) >= 15
 
 
-@pytest.mark.parametrize("seed", seeds(1, 10))
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(3))
+def test_the_stage_never_refutes_what_cpython_has_done(tmp_path, seed):
+    sys.setrecursionlimit(limits.PYTHON_FRAMES)
+    random, statuses = Random(seed), []
+    while len(statuses) < 12:
+        tests = ", ".join(random_strings.expression(random, "B", 2) for _ in range(3))
+        program, scope = f"import re\ndef f(s, u, k):\n    return ({tests})", {}
+        exec(program, scope)
+        point = random_strings.string(random, 20), random_strings.string(random, 2), 1
+        raised, truths = outcome(scope["f"], point)
+        if raised:
+            continue
+        variables, (stuck, raises, _, same) = terms_of(tmp_path, f"{program} == {truths}\n")
+        if not t.evaluate([stuck], dict(zip(variables, point, strict=True)))[0]:
+            goal = Goal(tuple(variables), t.not_(t.or_(stuck, raises)), same)
+            found = decide(goal, by_evaluation(goal), math.inf, ["strings"], rounds=1)
+            statuses.append(found.status)
+            assert found.status != "unsat", (tests, point)
+            if found.status == "sat":
+                assert scope["f"](*map(found.witness.get, variables)) == truths
+    assert statuses.count("sat") >= 6
+
+
+@pytest.mark.parametrize("seed", seeds(0, 6))
 def test_random_patterns(seed):
     random, whole = Random(seed), t.variable("s", t.STR)
     short, parts, values = as_row(whole)

@@ -24,11 +24,15 @@ from verifier.terms import (
     constant,
     variables_of,
 )
+from verifier.terms import variable as new_variable
 from verifier.terms.enclosures import Box, Enclosures, Undecided
 
 _STEPS_PER_EFFORT = 100_000
 # Without an inequality between the runs, bounds seldom help and other stages deserve the time.
 _STEPS_PER_EFFORT_FOR_EQUALITY = 2_000
+_STEPS_PER_EFFORT_FOR_SIGNS = 25_000
+_MOST_NODES_FOR_SIGNS = 300
+_TAIL, _TAIL_SPLITS = 1e9, 8
 _MOST_GROUP_PAIRS = 400
 _POINTS_TRIED_IN_FULL = 16
 _WIDEST = 1e30
@@ -95,6 +99,46 @@ def _compares_runs(problem: Problem) -> bool:
             if not side.isdisjoint(term.args):
                 side.add(term)
     return any(term.op in (Op.LE, Op.FLE, Op.FLT) for term in first & second)
+
+
+def _asks_for_a_sign(problem: Problem) -> bool:
+    """Whether the goal is small, and may turn on the sign of a polynomial in floats."""
+    is_small = len(problem.nodes) <= _MOST_NODES_FOR_SIGNS and problem.multiplies_inputs
+    return is_small and any(term.op in (Op.FLE, Op.FLT) for term in problem.nodes)
+
+
+def _within(old: Term, low: float, high: float) -> Term:
+    return new_variable(f"{old.variable.name} (#{old.id})", FLOAT, low, high)
+
+
+def _is_refuted(formula: Term, old: Term, near: float, far: float, splits: int) -> bool:
+    """Whether the bounds of terms show the formula false for a float between two of one sign."""
+    if Substitution({old: _within(old, *sorted((near, far)))})(formula) is FALSE:
+        return True
+    middle = math.copysign(math.sqrt(abs(near)) * math.sqrt(abs(far)), near)
+    halves = ((near, middle), (middle, far))
+    return splits > 0 and all(_is_refuted(formula, old, *half, splits - 1) for half in halves)
+
+
+def _without_tails(problem: Problem) -> Problem:
+    """Gives bounds to the floats whose huge values are refuted, as by a polynomial's growth."""
+    for old in (v for v in problem.variables if v.sort is FLOAT and not _is_bounded(v)):
+        if (
+            old.nan
+            or not old.low < _TAIL
+            or not old.high > -_TAIL
+            or math.inf in (-old.low, old.high)
+        ):
+            break
+        tails = [
+            (math.copysign(_TAIL, end), end) for end in (old.low, old.high) if abs(end) > _TAIL
+        ]
+        if not all(_is_refuted(problem.formula, old, *tail, _TAIL_SPLITS) for tail in tails):
+            break
+        problem = problem.substituted(
+            {old: _within(old, max(old.low, -_TAIL), min(old.high, _TAIL))}
+        )
+    return problem
 
 
 class _Boxes:
@@ -166,12 +210,16 @@ class _Boxes:
 
 def attempt(state: PortfolioState, effort: int) -> Decision | None:
     problem = state.problem
+    if is_about_a_sign := _asks_for_a_sign(problem):
+        problem = state.problem = _without_tails(problem)
     if not all(map(_is_bounded, problem.variables)):
         state.retire()
         return None
     steps_left = _STEPS_PER_EFFORT * effort
     if not _compares_runs(problem):
-        steps_left = _STEPS_PER_EFFORT_FOR_EQUALITY * effort
+        steps_left = (
+            _STEPS_PER_EFFORT_FOR_SIGNS if is_about_a_sign else _STEPS_PER_EFFORT_FOR_EQUALITY
+        ) * effort
     try:
         for groups in _group_pairs(problem):
             steps_left -= len(problem.nodes)

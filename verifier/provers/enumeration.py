@@ -1,19 +1,23 @@
 """The prover that evaluates every case, when the variables have few distinct values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
 from verifier.kernel.obligations import Decision
+from verifier.provers.exhaustion import Exhaustion
 from verifier.provers.problem import Problem
 from verifier.provers.state import PortfolioState
 from verifier.provers.values import allows, fresh_strings, neighbours
-from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Op, Term, conjuncts, disjuncts
+from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Assignment, Op, Term, conjuncts, disjuncts
 from verifier.terms.thresholds import thresholds
 
 _STEPS_PER_EFFORT = 1_000_000
+_STEPS_PER_EFFORT_LATER = 25_000_000
+_MOST_SMALL = 200_000
+_FEW_VALUES = 4
 _STEPS_PER_CASE = 20
 _MOST_VALUES = 10**12
 _MOST_REJECTIONS = 16
@@ -88,24 +92,82 @@ def cases(problem: Problem) -> list[Sequence[Any]] | None:
     return columns
 
 
+def _one_by_one(problem: Problem, columns: list[Sequence[Any]]) -> Iterator[Assignment | None]:
+    """Yields each case that satisfies the goal, and None now and then to allow a stop."""
+    simulate = problem.simulate
+    for number, values in enumerate(product(*columns)):
+        if simulate(*values)[-1]:
+            yield dict(zip(problem.variables, values, strict=True))
+        if number % 256 == 255:
+            yield None
+
+
+def _smallest(columns: list[Sequence[Any]], most: int) -> list[Sequence[Any]]:
+    """At most so many cases, from the values of each range that are nearest to zero."""
+    wide = sum(len(column) > _FEW_VALUES for column in columns)
+    narrow = math.prod(len(column) for column in columns if len(column) <= _FEW_VALUES)
+    size = int((most // max(narrow, 1)) ** (1 / max(wide, 1)))
+
+    if not size:
+        return [() for _ in columns]
+
+    def cut(column: Sequence[Any]) -> Sequence[Any]:
+        start = min(-column.start - size // 2, len(column) - size) if type(column) is range else 0
+        return column[max(start, 0) :][:size]
+
+    return [column if len(column) <= _FEW_VALUES else cut(column) for column in columns]
+
+
+def _go_through(
+    state: PortfolioState,
+    effort: int,
+    witnesses: Iterator[Assignment | None],
+    is_over_budget: Callable[[], bool] = lambda: False,
+) -> Decision | None:
+    """Proves the goal if the cases, which must be all, run out and none has satisfied it."""
+    satisfied = 0
+    for witness in witnesses:
+        if witness is not None:
+            if decision := state.offer(witness):
+                return decision
+            satisfied += 1
+        if satisfied > _MOST_REJECTIONS * effort or is_over_budget() or state.expired():
+            return None
+    if satisfied:
+        state.retire()
+        return None
+    return state.proved()
+
+
+def _affordable(problem: Problem, effort: int) -> int:
+    return effort * _STEPS_PER_EFFORT // (len(problem.nodes) + _STEPS_PER_CASE)
+
+
 def attempt(state: PortfolioState, effort: int) -> Decision | None:
     """Proves the goal if no case satisfies it, and offers each case that does for replay."""
     problem = state.problem
     columns = cases(problem)
     if columns is None:
         return None
-    steps = math.prod(map(len, columns)) * (len(problem.nodes) + _STEPS_PER_CASE)
-    if steps > effort * _STEPS_PER_EFFORT:
+    if math.prod(map(len, columns)) <= _affordable(problem, effort):
+        return _go_through(state, effort, _one_by_one(problem, columns))
+    if effort == 1:
         return None
-    simulate, satisfied = problem.simulate, 0
-    for number, values in enumerate(product(*columns)):
-        if simulate(*values)[-1]:
-            if decision := state.offer(dict(zip(problem.variables, values, strict=True))):
-                return decision
-            satisfied += 1
-        if satisfied > _MOST_REJECTIONS * effort or (number % 256 == 255 and state.expired()):
-            return None
-    if satisfied:
-        state.retire()
+    # The other stages have had a turn, and this one is sure to end with an answer.
+    budget = effort * _STEPS_PER_EFFORT_LATER
+    every = Exhaustion(problem, dict(zip(problem.variables, columns, strict=True)))
+    if every.least_steps <= budget and every.fits_in_memory:
+        return _go_through(state, effort, every.witnesses(), lambda: every.steps > budget)
+    return None
+
+
+def try_smallest(state: PortfolioState, effort: int) -> Decision | None:
+    """Looks for a witness among small ints, where equations with products often have one."""
+    problem = state.problem
+    if not problem.multiplies_inputs or (columns := cases(problem)) is None:
         return None
-    return state.proved()
+    small = _one_by_one(
+        problem, _smallest(columns, min(_affordable(problem, 3 * effort), _MOST_SMALL))
+    )
+    witness = next((case for case in small if case is not None or state.expired()), None)
+    return None if witness is None else state.offer(witness)

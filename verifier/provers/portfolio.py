@@ -29,7 +29,8 @@ def _try_inputs(state: PortfolioState, effort: int) -> Decision | None:
         return decision
     # Directed search is dear, so most of it waits until the provers have had their first turn.
     directed = points if effort == 1 else _DIRECTED_PER_RANDOM * points
-    return state.try_points(islice(search.directed(), directed), effort)
+    decision = state.try_points(islice(search.directed(), directed), effort)
+    return decision or enumeration.try_smallest(state, effort)
 
 
 _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {

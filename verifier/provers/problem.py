@@ -15,6 +15,7 @@ from verifier.terms import (
     and_,
     compile_terms,
     evaluate,
+    sees_sign_of_zero,
     variables_of,
     walk,
 )
@@ -104,9 +105,18 @@ class Problem:
         for term in reversed(self.nodes):
             if term in found:
                 found.update(argument for argument in term.args if argument.sort is FLOAT)
-            if term.op in (Op.SIGNBIT, Op.FDIV) and term.args[-1].low <= 0 <= term.args[-1].high:
+            if sees_sign_of_zero(term):
                 found.add(term.args[-1])
         return found
+
+    @cached_property
+    def multiplies_inputs(self) -> bool:
+        """Whether the goal has a power, or a product of two terms that each take many values."""
+        return any(
+            (term.op in (Op.MUL, Op.FMUL) and not any(factor.leaves for factor in term.args))
+            or (term.op is Op.CALL and term.function.name == "pow")
+            for term in self.nodes
+        )
 
     @cached_property
     def positions(self) -> dict[Term, int]:

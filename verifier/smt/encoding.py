@@ -251,6 +251,8 @@ class Encoder:
         name = self._define(term, f"({function} {' '.join(args)})")
         if term.op is Op.MUL:
             self._commands.append(f"(assert (= {name} ({function} {args[1]} {args[0]})))")
+        if term.op is Op.MOD and term.args[1].op is not Op.CONST:
+            self._commands.append(f"(assert {numbers.about_remainder(name, *args)})")
         self.uninterpreted.append(term)
         return self._bounded(term, name)
 

@@ -6,6 +6,7 @@ Each is a term that holds under every assignment, so asserting it can never lose
 import math
 import sys
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from verifier import terms as t
@@ -14,6 +15,7 @@ from verifier.terms.core import make
 
 MONOTONE = (Op.TO_FLOAT, Op.SIGNIFICANT, Op.SHORTEST, Op.FSQRT, Op.FLOAT32)
 _UNIT_ROUNDOFF = Fraction(1, 2**53)
+_LIBRARY_ERROR = Fraction(1, 2**37)
 # Above the error of a subnormal result, and short enough not to slow the solver down.
 _UNDERFLOW = Fraction(1, 2**128)
 
@@ -95,6 +97,23 @@ def _about_square_root(term: Term) -> list[Term]:
     ]
 
 
+def _about_power(term: Term) -> list[Term]:
+    """C does not promise that `pow` is rounded correctly, so `x ** 2` need not be `x * x`."""
+    base, exponent = term.args
+    if exponent.op is not Op.CONST or exponent.payload not in (0.5, 2, 3, 4):
+        return []
+    x, result, zero = t.to_real(base), t.to_real(term), t.double(0.0)
+    if exponent.payload == 0.5:
+        near = _close(t.multiply(result, result), x, 3 * _LIBRARY_ERROR, _UNDERFLOW)
+        is_root = t.all_of((t.isfinite(term), t.fle(zero, term), near))
+        return [implies(t.and_(t.isfinite(base), t.fle(zero, base)), is_root)]
+    exact = reduce(t.multiply, [x] * int(exponent.payload))
+    overflows = t.not_(_between(_real(-1e308), exact, _real(1e308)))
+    near = _close(result, exact, _LIBRARY_ERROR, _UNDERFLOW)
+    is_power = t.and_(t.not_(t.isnan(term)), t.ite(t.isinf(term), overflows, near))
+    return [implies(t.isfinite(base), is_power)]
+
+
 def _about_product(term: Term) -> list[Term]:
     (a, b), zero = term.args, _real(0)
     has_zero = t.or_(t.eq(a, zero), t.eq(b, zero))
@@ -117,6 +136,8 @@ def in_general(term: Term) -> list[Term]:
             return _about_float32(term)
         case Op.FSQRT:
             return _about_square_root(term)
+        case Op.CALL if term.function.name == "pow":
+            return _about_power(term)
         case Op.MUL | Op.RATIO:
             return _about_product(term)
     return []

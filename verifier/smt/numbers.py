@@ -72,6 +72,12 @@ def remainder(term: Term, a: str, b: str) -> str:
     return _by_sign(divisor, b, *(f"(- {a} (* {b} {floor}))" for floor in floors))
 
 
+def about_remainder(result: str, a: str, b: str) -> str:
+    """What can be said of `a % b` without a product."""
+    unchanged = f"(=> (and (<= 0 {a}) (< {a} {b})) (= {result} {a}))"
+    return f"(=> (> {b} 0) (and (<= 0 {result}) (< {result} {b}) {unchanged}))"
+
+
 def nearest_int(term: Term, a: str) -> str:
     def floor(negated: bool, half: bool) -> str:
         number = f"(- {a})" if negated else a

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from verifier.smt import floats, lemmas
+from verifier.smt import floats, lemmas, roots
 from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.models import Model, is_nonterminating
 from verifier.terms import FLOAT, REAL, TRUE, Op, Term, constant, eq, not_, rebuild
@@ -18,10 +18,18 @@ class Refiner:
 
     def __init__(self, encoder: Encoder) -> None:
         self._encoder = encoder
-        self._asserted = {TRUE}
+        self._asserted, self._has_roots = {TRUE}, False
         self._bounded: set[Term] = set()
 
     def lemmas_against(self, model: Model) -> list[Term]:
+        return self._about_operators(model) + self._new(self._about_roots())
+
+    def _about_roots(self) -> Iterator[Term]:
+        if self._encoder.precision >= Precision.ARITHMETIC and not self._has_roots:
+            self._has_roots = True
+            yield from roots.lemmas(list(self._encoder.names))
+
+    def _about_operators(self, model: Model) -> list[Term]:
         free, terms = list(self._encoder.free), list(self._encoder.uninterpreted)
         model.read([*free, *terms, *(argument for term in terms for argument in term.args)])
         wrong = [term for term in terms if not _has_its_value(term, model)]

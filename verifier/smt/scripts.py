@@ -1,5 +1,6 @@
 """Writes a query as a file that any SMT solver can check."""
 
+from verifier.smt import roots
 from verifier.smt.encoding import Encoder, Precision
 from verifier.smt.lemmas import in_general
 from verifier.terms import Term
@@ -16,7 +17,7 @@ def script(formula: Term, comment: str) -> str:
     """Standalone SMT-LIB that is `unsat` only if no assignment satisfies the formula."""
     encoder = Encoder(Precision.BITS)
     encoder.require(formula)
-    for lemma in lemmas([formula], _CODE_POINTS):
+    for lemma in (*roots.lemmas(list(encoder.names)), *lemmas([formula], _CODE_POINTS)):
         encoder.require(lemma)
     for term in list(encoder.uninterpreted):
         for lemma in in_general(term):

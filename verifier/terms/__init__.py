@@ -54,6 +54,7 @@ from verifier.terms.floats import (
     isinf,
     isnan,
     same_float,
+    sees_sign_of_zero,
     shortest,
     signbit,
     to_float,

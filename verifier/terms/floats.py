@@ -25,7 +25,7 @@ from verifier.terms.core import (
 )
 from verifier.terms.linear import as_real, as_scaled
 from verifier.terms.logic import and_, not_, or_
-from verifier.terms.operators import Op
+from verifier.terms.operators import SEES_SIGN_OF_ZERO, Op
 
 _LARGEST = sys.float_info.max
 _LIFTED_LEAVES = 32
@@ -305,3 +305,8 @@ def shortest(a: Term) -> Term:
     if a.op is Op.ITE and not a.leaves and all(arm.op is not Op.ITE for arm in a.args[1:]):
         return ite(a.args[0], shortest(a.args[1]), shortest(a.args[2]))
     return _to_exact(Op.SHORTEST, shortest_value, a)
+
+
+def sees_sign_of_zero(term: Term) -> bool:
+    """Whether the term's last argument can be a zero whose sign changes more than a zero's sign."""
+    return term.op in SEES_SIGN_OF_ZERO and _may_be_zero(term.args[-1])

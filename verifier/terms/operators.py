@@ -29,7 +29,7 @@ class Sort(Enum):
 class Op(Enum):
     """What a term computes from its arguments. Float arithmetic rounds to nearest, ties to even.
 
-    Only SIGNBIT, and FDIV in its divisor, can tell 0.0 from -0.0 other than by a zero's sign.
+    `SEES_SIGN_OF_ZERO` lists those that can tell 0.0 from -0.0 other than by a zero's sign.
     """
 
     CONST = "const"  # The value in `payload`.
@@ -71,6 +71,8 @@ class Op(Enum):
     __hash__ = object.__hash__
 
 
+SEES_SIGN_OF_ZERO = (Op.SIGNBIT, Op.FDIV)
+"""The operators whose result can depend on the sign of a zero in their last argument."""
 COMPARISONS = (Op.LE, Op.EQ, Op.FLE, Op.FLT, Op.FEQ)
 
 

@@ -29,6 +29,26 @@ def cases(system: System) -> list[Term]:
     return list(dict.fromkeys(found))
 
 
+def while_running(system: System) -> list[Term]:
+    """Guesses that need hold only until a loop's test fails, as its last round may break them."""
+    found = [t.or_(system.stops, guess) for guess in _between_runs(system)]
+    for loop in system.loops:
+        own = (*_about_slots(loop), *_about_tests(system, loop), *_about_rates(system, loop))
+        found += (t.or_(loop.stops, guess) for guess in own)
+    return found
+
+
+def _a_round_apart(first: Loop, second: Loop) -> Term:
+    """The two runs go through the same states, but one of them may be a round ahead."""
+
+    def leads(ahead: Loop, behind: Loop) -> Term:
+        pairs = zip(ahead.slots, behind.slots, strict=True)
+        return t.and_(t.not_(behind.stops), t.all_of(same(a.state, b.following) for a, b in pairs))
+
+    level = t.all_of(same(a.state, b.state) for a, b in zip(first.slots, second.slots, strict=True))
+    return t.any_of((level, leads(first, second), leads(second, first)))
+
+
 def _between_runs(system: System) -> Iterator[Term]:
     if len(system.loops) == 1:
         return
@@ -41,6 +61,9 @@ def _between_runs(system: System) -> Iterator[Term]:
         if a.state.sort is b.state.sort and (i == j or not is_copy)
     ]
     yield from (same(a.state, b.state) for a, b in pairs)
+    is_simple = not any(loop.inner or loop.passing or loop.recursive for loop in system.loops)
+    if is_copy and is_simple and first.stops is not second.stops:
+        yield _a_round_apart(first, second)
     for a, b in pairs:
         if is_number(a.state):
             yield t.eq(t.subtract(b.state, a.state), t.subtract(b.initial, a.initial))

@@ -10,7 +10,7 @@ from verifier import terms as t
 from verifier.provers.induction.claims import Claim, conditions, facts, in_context
 from verifier.provers.induction.oracle import Oracle
 from verifier.provers.induction.systems import System, is_number
-from verifier.search.invariants.candidates import cases, guesses
+from verifier.search.invariants.candidates import cases, guesses, while_running
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
 
@@ -102,7 +102,8 @@ def infer(
 def _infer(
     oracle: Oracle, system: System, context: Term, hints: Sequence[Term], by_cases: bool
 ) -> Claim:
-    left = _Candidates(system, (*guesses(system), *hints), cases(system) if by_cases else ())
+    formulas = (*guesses(system), *hints, *(while_running(system) if by_cases else ()))
+    left = _Candidates(system, formulas, cases(system) if by_cases else ())
     while left.weaken(oracle, t.and_(context, system.entered), system.at_start):
         pass
     claim = Claim(system, left.all(), ())

@@ -107,7 +107,9 @@ def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Value:
         m.fail_if(unreal, ValueError)
 
     def real() -> Value:
-        result = _POWER(base, exponent)
+        # For an even power, CPython's `**` itself drops the sign before it calls the C library.
+        is_even = not from_math and exponent.op is Op.CONST and exponent.payload % 2 == 0
+        result = _POWER(t.fabs(base) if is_even and base.low < 0 else base, exponent)
         m.fail_if(t.and_(finite, t.isinf(result)), OverflowError)
         return value_of(result)
 

@@ -98,11 +98,7 @@ class Equations:
                 arguments += [self._initial[term]] if term in self._initial else []
             else:
                 rows.append((term.op, term.sort, term.payload, *map(number, term.args)))
-                signed = signed or _sees_sign_of_zero(term)
+                signed = signed or t.sees_sign_of_zero(term)
         bounds = (None, None) if like.sort is t.FLOAT else (like.low, like.high)
         function = Summary(tuple(rows), like.sort, bounds)
         return function(*(with_signs(arguments) if signed else arguments))
-
-
-def _sees_sign_of_zero(term: Term) -> bool:
-    return term.op in (Op.SIGNBIT, Op.FDIV) and term.args[-1].low <= 0 <= term.args[-1].high
