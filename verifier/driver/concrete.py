@@ -16,6 +16,7 @@ from verifier.driver.data.columns import Columns
 from verifier.driver.options import Options
 from verifier.harness import dates
 from verifier.harness.binding import Harness
+from verifier.harness.features import aliases
 from verifier.harness.inputs import Input, Values, path_text
 from verifier.harness.runs import run_concretely
 from verifier.harness.types import Type, spelled
@@ -164,6 +165,8 @@ def _values(harness: Harness, line: str) -> Values:
         document = document["inputs"]
     given: dict[str, Any] = {}
     _flatten(document, (), given)
+    own_names = aliases(harness.entry.interface)
+    given = {own_names.get(name, name): value for name, value in given.items()}
     names = [each.name for each in harness.inputs]
     unread = tuple(f"{name}{step}" for name in harness.unread for step in ".[")
     for name in sorted(given.keys() - set(names)):

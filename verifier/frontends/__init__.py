@@ -31,6 +31,10 @@ def load_program(path: str) -> ir.Program:
         from verifier.frontends import wagetax
 
         return wagetax.load(path)
+    from verifier.frontends.models import files
+
+    if os.path.isfile(path) and (program := files.load(path)):
+        return program
     kind = f"a `{suffix}` file" if suffix else "a file without a suffix"
     message = f"The verifier cannot read {kind} as a program."
     hint = "A program is a Python file (`.py`) or a wage-tax file (`.xml`)."

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from verifier import terms as t
+from verifier.harness import features
 from verifier.harness.domains import Encoding
 from verifier.harness.entry import EntryPoint
 from verifier.harness.formulas import (
@@ -63,14 +64,19 @@ class Harness:
         """For each parameter and background variable, a function that builds it from inputs."""
         self.fixed: list[str] = []
         """The parameters that are left at their defaults."""
-        if self.entry.interface:
-            _require_numbers(spec, {field.name for field in self.entry.interface.inputs})
+        if (interface := self.entry.interface) and interface.model:
+            spec = self.spec = features.with_own_names(spec, interface)
+        elif interface:
+            _require_numbers(spec, {field.name for field in interface.inputs})
         labelling = Labelling(self.machine, self.entry.frame, spec)
         self._bind(labelling)
         self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
         self.notes, self.unread = labelling.notes, labelling.unread
         self.defaults = self.entry.function.defaults | labelling.defaults
         self.notes += finite_floats(self.inputs, self.machine.importer.sources)
+        if interface:
+            self.builders.update(list(features.views(self.machine, interface, self.builders)))
+            self.notes += interface.assumptions
         misspelt, self.warnings = near_misses(spec, self.machine.importer.sources)
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
@@ -159,6 +165,7 @@ class Harness:
 
     def vary_only(self, paths: Sequence[WrittenPath]) -> tuple[str, ...]:
         """Makes the high inputs outside these paths low, and returns their names."""
+        paths = [each for path in paths for each in self._by_own_names(path)]
         for span, steps in paths:
             if not any(each.path[: len(steps)] == steps for each in self.high):
                 names = [each.name for each in self.high]
@@ -172,12 +179,19 @@ class Harness:
         self.inputs = tuple(shared.get(each.name, each) for each in self.inputs)
         return tuple(shared)
 
+    def _by_own_names(self, path: WrittenPath) -> list[WrittenPath]:
+        fields = features.fields_at(self.entry.interface, path.steps)
+        high = [field.name for field in fields if any(x.name == field.name for x in self.high)]
+        return [path._replace(steps=(name,)) for name in high] or [path]
+
     def pair_mistakes(self, check: Check) -> list[Diagnostic]:
         """Mistakes in `relation` and `when`. They depend on which inputs the check varies."""
         own = {*self.builders, *self.fixed, *(let.name for let in self.lets), *self.outputs}
 
         def is_low(path: InputPath) -> bool:
             under = [x for x in self.inputs if x.path[: len(path)] == path[: len(x.path)]]
+            names = {field.name for field in features.fields_at(self.entry.interface, path)}
+            under += (x for x in self.inputs if x.name in names)
             return path[0] in self.fixed or (bool(under) and not any(x.high for x in under))
 
         formulas = pair_formulas(check)

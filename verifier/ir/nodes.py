@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeVar, dataclass_transform
 
+from verifier.ir.native import Native
 from verifier.ir.primitives import PrimitiveName
 from verifier.syntax import Span
 
@@ -210,6 +211,14 @@ class Primitive(Expression):
     """
 
     name: PrimitiveName
+    arguments: tuple[Expression, ...]
+
+
+@node
+class Apply(Expression):
+    """A call, on floats or strings, of a function that the program carries as data."""
+
+    function: Native
     arguments: tuple[Expression, ...]
 
 

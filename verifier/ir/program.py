@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from verifier.ir.nodes import Statement
 from verifier.syntax import SourceFile
 
-FieldType = Literal["int", "float", "decimal", "bool"]
+FieldType = Literal["int", "float", "decimal", "bool", "str"]
 
 USED = 0.5
 """The exposure of a value whose attributes are used or items set, but that does not escape."""
@@ -60,6 +60,10 @@ class Field(NamedTuple):
     """The input's type, unless the spec narrows it."""
     bits: int | None = None
     """The width of a fixed-width integer."""
+    paths: tuple[tuple[str, str | int], ...] = ()
+    """Other ways to name it, each as an item of a name that holds several inputs."""
+    labels: tuple[str, ...] = ()
+    """The strings that may stand for its values 0, 1 and so on."""
 
 
 class Interface(NamedTuple):
@@ -68,6 +72,9 @@ class Interface(NamedTuple):
     entry: str
     inputs: tuple[Field, ...]
     outputs: tuple[str, ...]
+    assumptions: tuple[str, ...] = ()
+    model: object = None
+    """For a model file, its `models.model.Model`."""
 
 
 class Program(NamedTuple):

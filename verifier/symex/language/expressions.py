@@ -26,6 +26,7 @@ from verifier.symex.language import calls, literals, names, shortcuts
 from verifier.symex.language.assignment import bind, index_of
 from verifier.symex.language.attributes import Super
 from verifier.symex.language.comprehensions import comprehension
+from verifier.symex.language.natives import apply_native
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import FALSE, TRUE, not_
 
@@ -272,5 +273,6 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.Primitive: lambda m, node, frame: apply_primitive(
         m, node.name, [m.evaluate(argument, frame) for argument in node.arguments]
     ),
+    ir.Apply: apply_native,
     ir.Unsupported: _unsupported,
 }

@@ -1,0 +1,158 @@
+"""Small models that the tests train, each beside its own library's predictions."""
+
+import json
+import math
+import warnings
+
+import numpy as np
+
+import verifier
+
+NAMES = ["group", "amount", "kind", "years"]
+
+
+def people(seed, size=300, missing=False):
+    """Made-up rows, and a score in which every column matters."""
+    rng = np.random.default_rng(seed)
+    columns = [rng.integers(0, top, size) for top in (3, 12, 5, 6)]
+    rows = np.stack(columns, axis=1).astype(float)
+    group, amount, kind, years = rows.T
+    score = (group == 1) * (amount > 4) + amount / 6 - (kind % 2) + (group - 1) * (years - 2) / 4
+    score = score + rng.normal(0, 0.3, size)
+    if missing:
+        rows[:, 1:][rng.random((size, 3)) < 0.1] = math.nan
+    return rows, score
+
+
+def target(score, classes):
+    """Class numbers, or for no classes a positive amount."""
+    if not classes:
+        return np.exp(score / 3)
+    return np.digitize(score, np.quantile(score, np.arange(1, classes) / classes))
+
+
+def _outputs(classes, margin, linked, label=None):
+    if not classes:
+        return [{"value": float(x)} for x in linked]
+    if label is None:
+        label = linked > 0.5 if classes == 2 else linked.argmax(axis=1)
+    return [
+        {"label": int(a), "probability": b.tolist(), "margin": c.tolist()}
+        for a, b, c in zip(label, linked, margin, strict=True)
+    ]
+
+
+def xgboost_model(path, classes=2, seed=0, rounds=6, categorical=False, stop=False, **parameters):
+    """Saves a model, and returns the function from rows to the library's outputs."""
+    import xgboost
+
+    def matrix(rows, labels=None):
+        types = ["q", "q", "c" if categorical else "q", "q"]
+        return xgboost.DMatrix(
+            rows,
+            labels,
+            feature_names=NAMES,
+            feature_types=types,
+            enable_categorical=True,
+            nthread=1,
+        )
+
+    rows, score = people(seed, missing=True)
+    objective = {0: "reg:squarederror", 2: "binary:logistic"}.get(classes, "multi:softprob")
+    settings = {"objective": objective, "max_depth": 3, "nthread": 1, "max_cat_to_onehot": 1}
+    settings |= {"num_class": classes} if classes > 2 else {}
+    labels = target(score, classes) if parameters.get("objective") != "reg:logistic" else score > 1
+    early = {"evals": [(matrix(rows, labels[::-1]), "other")], "early_stopping_rounds": 3}
+    booster = xgboost.train(
+        settings | parameters,
+        matrix(rows, labels),
+        rounds,
+        verbose_eval=False,
+        **(early if stop else {}),
+    )
+    booster.save_model(path)
+    used = (0, booster.best_iteration + 1) if stop else (0, 0)
+
+    def predict(rows):
+        margin, linked = (
+            booster.predict(matrix(np.array(rows, float)), output_margin=raw, iteration_range=used)
+            for raw in (True, False)
+        )
+        return _outputs(classes, margin, linked)
+
+    return predict
+
+
+def lightgbm_model(
+    path, classes=2, seed=0, rounds=6, categorical=False, missing=True, **parameters
+):
+    import lightgbm
+
+    rows, score = people(seed, missing=missing)
+    objective = {0: "regression", 2: "binary"}.get(classes, "multiclass")
+    settings = {"objective": objective, "num_leaves": 6, "num_threads": 1, "verbose": -1}
+    settings |= {"learning_rate": 0.4, "min_data_per_group": 5, "max_cat_to_onehot": 1}
+    settings |= {"num_class": classes} if classes > 2 else {}
+    data = lightgbm.Dataset(
+        rows, target(score, classes), feature_name=NAMES, categorical_feature=[2] * categorical
+    )
+    booster = lightgbm.train(settings | parameters, data, rounds)
+    booster.save_model(path)
+    share = rounds if parameters.get("boosting") == "rf" else 1
+
+    def predict(rows):
+        margin, linked = (
+            booster.predict(np.array(rows, float), raw_score=raw, num_threads=1)
+            for raw in (True, False)
+        )
+        return _outputs(classes, margin / share, linked)
+
+    return predict
+
+
+def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None):
+    """`frame` turns rows into a pandas table, for a pipeline with one named input a column."""
+    import onnxruntime
+    from skl2onnx import to_onnx
+
+    def prepared(rows):
+        return frame(rows) if frame else np.array(rows, np.float32)
+
+    rows, score = people(seed, missing=missing)
+    with warnings.catch_warnings(action="ignore"):
+        estimator.fit(prepared(rows), target(score, classes))
+        path.write_bytes(to_onnx(estimator, prepared(rows)[:1]).SerializeToString())
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.log_severity_level = 1, 4
+    session = onnxruntime.InferenceSession(path, options)
+
+    def predict(rows):
+        given = prepared(rows)
+        feed = {name: given[[name]].to_numpy() for name in given} if frame else {"X": given}
+        *labels, last = session.run(None, feed)
+        if not classes:
+            return [{"value": float(x)} for x in last.ravel()]
+        chances = [each[1] if classes == 2 else list(each.values()) for each in last]
+        return [
+            {"label": int(a), "probability": b} for a, b in zip(labels[0], chances, strict=True)
+        ]
+
+    return predict
+
+
+def spec_for(path, body):
+    spec = path.with_name("model.spec")
+    spec.write_text(f'program "{path.name}"\n{body}\n', encoding="utf-8")
+    return spec
+
+
+def outputs_of(path, rows, body="low *"):
+    """What `verifier run` gives for each row."""
+    inputs = [{"input": list(row)} for row in rows]
+    return [outcome.result for outcome in verifier.run(spec_for(path, body), inputs)]
+
+
+def edited_json(path, change):
+    document = json.loads(path.read_text())
+    change(document)
+    path.write_text(json.dumps(document))

@@ -1,0 +1,166 @@
+"""The ONNX operators that preprocess inputs: scalers, imputers, encoders and rearrangements."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from verifier.frontends.models.onnx_values import KINDS, Kind, Node, Table, Value, cells_of
+from verifier.models.columns import SINGLE, Array, Column, Lookup, Monotone, Replace, Step
+
+Requirement = tuple[Column, tuple[float | str, ...]]
+_LARGEST_KEY = 2**31
+
+
+def _each(node: Node, table: Table, numbers: Any, step: Callable[[float], Step]) -> Table:
+    """Adds a step to each column, made from one number for all or from one for each."""
+    numbers = np.asarray(numbers, float)
+    node.require(np.isfinite(numbers).all(), "with a constant that is not finite")
+    spread = np.broadcast_to(numbers, table.cells.shape).ravel().tolist()
+    return table.with_columns([c.then(step(x)) for c, x in zip(table.columns, spread, strict=True)])
+
+
+def _arithmetic(
+    node: Node, table: Table, operation: Literal["add", "multiply", "divide"], numbers: Any
+) -> Table:
+    node.require(operation == "add" or np.all(numbers), "with a factor of zero")
+    return _each(node, table, numbers, lambda x: Monotone(operation, x, table.kind == "float"))
+
+
+def _scaler(node: Node) -> Table:
+    table = node.table("float", "double", "int")
+    table = _rounded(table) if table.kind == "int" else table
+    table = _arithmetic(node, table, "add", -np.array(node.get("offset")))
+    return _rounded(_arithmetic(node, table, "multiply", node.get("scale")))
+
+
+def _rounded(table: Table) -> Table:
+    if table.kind == "float":
+        return table
+    return table.with_columns([column.then(SINGLE) for column in table.columns], "float")
+
+
+def _with_constant(node: Node) -> Table:
+    if node.operator in ("Add", "Mul") and isinstance(node.inputs[0], np.ndarray):
+        node.inputs.reverse()
+    table, constant = node.table("float", "double"), _constant(node, 1)
+    if node.operator in ("Add", "Sub"):
+        return _arithmetic(node, table, "add", constant if node.operator == "Add" else -constant)
+    return _arithmetic(node, table, "multiply" if node.operator == "Mul" else "divide", constant)
+
+
+def _constant(node: Node, position: int) -> Array:
+    value = node.inputs[position]
+    if not isinstance(value, np.ndarray):
+        raise node.refusal("on two values that are not constants")
+    return value
+
+
+def _imputer(node: Node) -> Table:
+    table = node.table("float", "int")
+    markers = node.get("replaced_value_float", 0.0), node.get("replaced_value_int64", 0)
+    marker = float(markers[table.kind == "int"])
+    values = node.first_of("imputed_value_floats", "imputed_value_int64s")
+    return _each(node, table, values, lambda value: Replace(marker, marker, value))
+
+
+def _cast(node: Node) -> Value:
+    target = node.get("to")
+    node.require(target in KINDS, f"to the type {target}")
+    table, kind = node.table("float", "double", "int", "str"), KINDS[target]
+    node.require(target != 6, "to 32-bit integers")
+    if kind == table.kind:
+        return table
+    node.require("str" not in (kind, table.kind), "between strings and numbers")
+    if kind == "float":
+        return _rounded(table)
+    if kind == "double":
+        return table._replace(kind=kind)
+    # NaN and huge floats have no integer, so only an encoder may follow. It knows neither.
+    return table.with_columns([column.then(Monotone("trunc")) for column in table.columns], "cast")
+
+
+def _keys(node: Node, keys: Sequence[Any], kind: Kind) -> tuple[Any, ...]:
+    node.require(len(set(keys)) == len(keys) > 0, "with repeated categories, or none")
+    node.require(isinstance(keys[0], str) == (kind == "str"), "with categories of another type")
+    if kind == "str":
+        return tuple(keys)
+    node.require(all(abs(key) < _LARGEST_KEY for key in keys), "with a huge category or NaN")
+    return tuple(map(float, keys))
+
+
+def one_hot(node: Node, required: list[Requirement]) -> Table:
+    table = node.table("float", "double", "int", "cast", "str")
+    keys = _keys(node, node.first_of("cats_strings", "cats_int64s"), table.kind)
+    columns = table.columns
+    if table.kind in ("float", "double"):
+        columns = [column.then(Monotone("trunc")) for column in columns]
+    if not node.get("zeros", 1):
+        required += ((column, keys) for column in columns)
+    found = [column.then(Lookup((key,), (1.0,), 0.0)) for column in columns for key in keys]
+    return Table(cells_of(found).reshape(*table.cells.shape, len(keys)), "float")
+
+
+def _label_encoder(node: Node) -> Table:
+    table = node.table("float", "int", "cast", "str")
+    keys = _keys(node, node.first_of("keys_strings", "keys_int64s", "keys_floats"), table.kind)
+    options: dict[Kind, tuple[Any, Any]] = {
+        "str": (node.get("values_strings"), node.get("default_string", "_Unused")),
+        "int": (node.get("values_int64s"), node.get("default_int64", -1)),
+        "float": (node.get("values_floats"), node.get("default_float", 0.0)),
+    }
+    for kind, (values, default) in options.items():
+        if values and len(values) == len(keys):
+            node.require(kind != "int" or max(map(abs, values)) < 2**53, "with a huge value")
+            step = Lookup(keys, tuple(values), default)
+            return table.with_columns([column.then(step) for column in table.columns], kind)
+    raise node.refusal("without a value for each key")
+
+
+def _concat(node: Node) -> Table:
+    tables = [value for value in node.inputs if isinstance(value, Table)]
+    node.require(len(tables) == len(node.inputs), "on a constant")
+    node.require(len({table.kind for table in tables}) == 1, "on values of different types")
+    return _one_row(node, tables[0], np.concatenate([t.cells for t in tables], node.get("axis")))
+
+
+def _rearranged(node: Node) -> Table:
+    table = node.table("float", "double", "int", "cast", "str")
+    cells = table.cells
+    match node.operator:
+        case "Reshape":
+            node.require(not node.get("allowzero", 0), "with `allowzero`")
+            sizes = enumerate(_constant(node, 1).tolist())
+            cells = cells.reshape([size or cells.shape[n] for n, size in sizes])
+        case "Flatten":
+            cells = cells.reshape(math.prod(cells.shape[: node.get("axis", 1)]), -1)
+        case "ArrayFeatureExtractor":
+            cells = np.atleast_2d(cells)[..., _constant(node, 1).ravel()]
+        case "Gather":
+            cells = np.take(cells, _constant(node, 1), node.get("axis", 0))
+        case "Slice":
+            starts, ends, *rest = (_constant(node, n).tolist() for n in range(1, len(node.inputs)))
+            axes = rest[0] if rest else range(len(starts))
+            node.require(len(rest) < 2 or set(rest[1]) == {1}, "with steps")
+            for axis, start, end in zip(axes, starts, ends, strict=True):
+                cells = np.take(cells, np.arange(cells.shape[axis])[start:end], axis)
+    return _one_row(node, table, cells)
+
+
+def _one_row(node: Node, table: Table, cells: Array) -> Table:
+    node.require(isinstance(cells, np.ndarray) and cells.shape[:1] == (1,), "across rows")
+    return table._replace(cells=cells)
+
+
+OPERATORS: dict[str, Callable[[Node], Value | list[Value]]] = {
+    "Scaler": _scaler,
+    "Imputer": _imputer,
+    "LabelEncoder": _label_encoder,
+    "Cast": _cast,
+    "Concat": _concat,
+    **dict.fromkeys(("Add", "Sub", "Mul", "Div"), _with_constant),
+    **dict.fromkeys(
+        ("Reshape", "Flatten", "ArrayFeatureExtractor", "Gather", "Slice"), _rearranged
+    ),
+}

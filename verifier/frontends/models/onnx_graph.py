@@ -1,0 +1,117 @@
+"""Reads an ONNX graph as skl2onnx writes it: preprocessing, then one model, then its outputs."""
+
+from collections.abc import Callable
+
+import numpy as np
+import onnx
+
+from verifier.frontends.models import onnx_columns as columns
+from verifier.frontends.models import onnx_networks as networks
+from verifier.frontends.models import onnx_trees as trees
+from verifier.frontends.models.onnx_values import (
+    KINDS,
+    Neurons,
+    Node,
+    Output,
+    Table,
+    Value,
+    array_of,
+    cells_of,
+)
+from verifier.models.columns import SINGLE, Column
+from verifier.models.model import Feature, Model, NotUnderstood
+
+_OPSETS = {"": range(9, 25), "ai.onnx.ml": range(1, 6)}
+_MOST_COLUMNS = 100_000
+
+
+def read(content: bytes) -> Model:
+    try:
+        proto = onnx.load_model_from_string(content)
+    except Exception as error:  # The class of this error belongs to protobuf.
+        raise ValueError("it cannot be decoded") from error
+    if not proto.opset_import or not proto.graph.output:
+        raise ValueError("its graph or its opsets are missing")
+    for opset in proto.opset_import:
+        if opset.domain in _OPSETS and opset.version not in _OPSETS[opset.domain]:
+            raise NotUnderstood(
+                f"version {opset.version} of the opset `{opset.domain or 'ai.onnx'}`"
+            )
+    return _Graph(proto.graph).model()
+
+
+class _Graph:
+    def __init__(self, graph: onnx.GraphProto) -> None:
+        self._graph = graph
+        self._features: list[Feature] = []
+        self._required: list[columns.Requirement] = []
+        self._values: dict[str, Value] = {t.name: array_of(t) for t in graph.initializer}
+        for each in graph.input:
+            if each.name not in self._values:
+                self._values[each.name] = self._input(each)
+
+    def _input(self, info: onnx.ValueInfoProto) -> Table:
+        tensor = info.type.tensor_type
+        sizes = [dimension.dim_value for dimension in tensor.shape.dim]
+        width = sizes[1] if len(sizes) == 2 else 1
+        if (
+            tensor.elem_type not in KINDS
+            or len(sizes) not in (1, 2)
+            or not 0 < width < _MOST_COLUMNS
+        ):
+            raise NotUnderstood(f"the type or the shape of the input `{info.name}`")
+        if len(sizes) == 1 and sizes[0] > 1:
+            raise NotUnderstood(f"the input `{info.name}` without a dimension for rows")
+        kind, start = KINDS[tensor.elem_type], len(self._features)
+        self._features += (
+            Feature(info.name, "float" if kind == "double" else kind, n if width > 1 else None)
+            for n in range(width)
+        )
+        found = [Column(start + n, (SINGLE,) * (kind == "float")) for n in range(width)]
+        return Table(cells_of(found).reshape((1, width)[: len(sizes)]), kind)
+
+    def model(self) -> Model:
+        for proto in self._graph.node:
+            node = Node(proto, [self._values[name] for name in proto.input if name])
+            results = self._operator(proto, node)(node)
+            for name in node.unread:
+                raise node.refusal(f"with the attribute `{name}`")
+            each = results if isinstance(results, list) else [results]
+            self._values.update(zip(proto.output, each, strict=True))
+        found = _final_model([self._values[each.name] for each in self._graph.output])
+        return found._replace(features=tuple(self._features), required=tuple(self._required))
+
+    def _operator(self, proto: onnx.NodeProto, node: Node) -> Callable[[Node], Value | list[Value]]:
+        name = proto.op_type
+        if proto.domain not in _OPSETS:
+            raise NotUnderstood(f"the operator `{proto.domain}.{name}`")
+        if name == "OneHotEncoder":
+            return lambda node: columns.one_hot(node, self._required)
+        if name in ("Identity", "Constant"):
+            return lambda node: node.inputs[0] if node.inputs else np.asarray(node.get("value"))
+        on_columns = {**columns.OPERATORS, **trees.OPERATORS}
+        if name not in on_columns and name not in networks.OPERATORS:
+            raise NotUnderstood(f"the operator `{name}`")
+        is_late = any(isinstance(value, Neurons | Output) for value in node.inputs)
+        operator = (
+            networks.OPERATORS.get(name) if is_late or name not in on_columns else on_columns[name]
+        )
+        if operator is None:
+            raise node.refusal("after a model")
+        return operator
+
+
+def _final_model(values: list[Value]) -> Model:
+    """The one model that all of the graph's outputs come from."""
+    outputs = [networks.finished(value) for value in values]
+    labelled = [each.model for each in outputs if each.kind in ("label", "position")]
+    model = (labelled or [outputs[0].model])[0]
+    for other in outputs:
+        if other.kind == "first" or other.model.scores is not model.scores:
+            raise NotUnderstood("outputs that are not those of one model")
+    if len(labelled) > 1:
+        raise NotUnderstood("several labels")
+    chances = [each.model for each in outputs if each.kind == "probabilities"]
+    if len(chances) > 1:
+        raise NotUnderstood("several lists of probabilities")
+    return model._replace(normalised=chances[0].normalised) if chances else model
