@@ -2,6 +2,9 @@
 
 Three programs in four have small domains, of which CPython runs every input. The rest have wide
 ones, of which it runs a sample, and where an `unknown` is no mismatch.
+
+With `--kind modules`, the programs have top-level code, several modules, code that is passed over,
+decorators and logging, and their specs have numbers with a point. CPython runs every input.
 """
 
 import argparse
@@ -16,6 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from random import Random
 
+from tests.support.random_modules import judge_project, random_project
 from tests.support.random_programs import judge, random_program
 
 
@@ -37,16 +41,29 @@ def examine(seed: int) -> tuple[list[tuple[str, str]], str]:
     return [(table, verdict), *(("decided by one stage", s) for s in found.decided_alone)], ""
 
 
+def examine_modules(seed: int) -> tuple[list[tuple[str, str]], str]:
+    project = random_project(Random(seed))
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            return [("modules", judge_project(Path(folder), project))], ""
+        except Exception:
+            return [("modules", "MISMATCH")], f"seed {seed}\n{project}\n{traceback.format_exc(-3)}"
+
+
+KINDS = {"functions": examine, "modules": examine_modules}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=0, help="that of the first program")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--kind", choices=KINDS, default="functions")
     options = parser.parse_args()
     started, counts = time.monotonic(), Counter[tuple[str, str]]()
     with ProcessPoolExecutor(options.jobs) as pool:
         seeds = range(options.seed, options.seed + options.programs)
-        for counted, mismatch in pool.map(examine, seeds, chunksize=10):
+        for counted, mismatch in pool.map(KINDS[options.kind], seeds, chunksize=10):
             counts.update(counted)
             if mismatch:
                 print(mismatch, flush=True)

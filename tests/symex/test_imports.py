@@ -398,6 +398,14 @@ def test_an_import_that_does_not_end_is_refused_at_its_line(tmp_path, monkeypatc
     assert (error.line, "1,000 steps" in error.message) == (2, True)
 
 
+def test_a_slow_endless_import_is_named_when_time_runs_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "IMPORT_STEPS", 10**12)
+    monkeypatch.setattr(limits, "IMPORT_ROUNDS", 10)
+    with pytest.raises(InputError) as caught:
+        check(tmp_path, "W = ''\nwhile True: W += 'a'" + USE.format("0"), timeout=1)
+    assert caught.value.diagnostics[0].line == 2
+
+
 def test_the_entry_may_lie_inside_a_package(tmp_path):
     modules = {
         "app/__init__.py": "from app.rules.credit import f\nfrom . import rates\nrates.W = 1",

@@ -2,11 +2,13 @@
 
 import sys
 from collections import Counter
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, Phase, given, note, settings
 from hypothesis import strategies as st
 
+from tests.support.random_modules import judge_project, random_project
 from tests.support.random_programs import judge, random_program
 from tests.support.slices import long
 from verifier import limits
@@ -46,3 +48,15 @@ def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
     assert min(verdicts["proved"], verdicts["violated"]) >= programs // 8, verdicts
     assert verdicts["refused"] + verdicts["vacuous"] <= programs // 4, verdicts
     assert all(alone[stage] >= programs // 8 for stage in STAGES), alone
+
+
+@pytest.mark.parametrize("seeds", [range(60), long(range(60, 500))], ids=["quick", "in full"])
+def test_imports_and_written_numbers_agree_with_cpython(tmp_path, seeds):
+    verdicts = Counter()
+    for seed in seeds:
+        project = random_project(Random(seed))
+        print(project)  # Pytest shows it if the comparison fails.
+        verdicts[judge_project(tmp_path, project)] += 1
+    assert verdicts["proved"] >= len(seeds) // 8, verdicts
+    assert verdicts["violated"] >= len(seeds) // 20, verdicts
+    assert verdicts["not importable"] <= len(seeds) // 20, verdicts

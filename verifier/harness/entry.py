@@ -42,12 +42,8 @@ class EntryPoint:
             module = m.importer.main()
         except Refusal as refusal:
             raise Refused(refusal.diagnostic(m.span)) from None
-        except Exhausted:
-            if m.steps <= limits.IMPORT_STEPS:
-                raise
-            message = f"importing the program takes more than {limits.IMPORT_STEPS:,} steps"
-            hint = 'Move this work into a function, or under `if __name__ == "__main__":`.'
-            raise InputError.at(m.span, message, hint) from None
+        except Exhausted as exhausted:
+            raise _endless_import(m, exhausted) from None
         self.frame = Frame("module", module, module.born)
         self.interface = self.program.interface
         if self.interface and name:
@@ -118,6 +114,17 @@ class EntryPoint:
             self.signature.positional and node.kind == "either"
         )
         return Parameter(node.name, type_, node.default is not None, positional, node.span)
+
+
+def _endless_import(m: Interpreter, exhausted: Exhausted) -> Exception:
+    """Names the line at which the import ran out of steps, or out of time inside a long loop."""
+    if m.steps > limits.IMPORT_STEPS:
+        message = f"importing the program takes more than {limits.IMPORT_STEPS:,} steps"
+    elif m.longest_loop > limits.IMPORT_ROUNDS:
+        message = f"importing the program had not ended after {m.steps:,} steps, when time ran out"
+    else:
+        return Exhausted(f"{m.span.source.path}:{m.span.line}: {exhausted}")
+    return InputError.at(m.span, message, "This line runs on import, in a loop that may not end.")
 
 
 def _is_made_from_fields(cls: Class | None) -> bool:

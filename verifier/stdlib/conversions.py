@@ -170,7 +170,7 @@ def _decimal_from_text(m: Machine, spelled: t.Term) -> Value:
         return Opaque(f"{name} of str", sort, lambda s: view(_everyday_decimal(s)))(spelled)
 
     is_invalid = Opaque("no Decimal", t.BOOL, _spells_no_decimal)
-    is_invalid.hints = ("1", "1.50")
+    is_invalid.hints = ("1", "1.50", "Infinity")
     m.fail_if(is_invalid(spelled), decimal.InvalidOperation)
     amount = of_number("Decimal", t.REAL, lambda number: Fraction(number or 0))
     digits = of_number("Decimal text", t.STR, lambda number: "0" if number is None else str(number))

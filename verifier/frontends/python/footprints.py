@@ -136,7 +136,7 @@ def _implied_by(name: str, node: ast.AST, user: ast.AST | None) -> list[str]:
     """What a library function may do, where that depends on how it is called."""
     call = user if isinstance(user, ast.Call) and user.func is node else None
     if name in _CLASS_DECORATORS and call and call.args:
-        return ["setattr"]
+        return ["__dataclass_fields__"]  # It edits a class that exists already.
     is_plain_import = isinstance(node, ast.alias) and node.asname is None
     if name not in ir.WARNING_FILTERS or is_plain_import:
         return []

@@ -147,7 +147,7 @@ class _Reach:
         self._exposes: dict[str, float] = {}
         self._stores: set[str] = set()
         self._defines: set[str] = set()
-        self._opens_enums = False
+        self._opens_classes = self._opens_enums = False
         self._named: list[Cell] = []
         self.foreseen: set[str] = set()
         self.trusted: list[tuple[Module, ir.Footprint]] = []
@@ -175,8 +175,7 @@ class _Reach:
         self._stores |= footprint.stores
         self._defines |= footprint.defines
         attributes = (footprint.mentions - footprint.variables) | footprint.stores
-        if any(_is_special(name) and name not in _SAFE_TO_READ for name in attributes):
-            self._mentions.add("setattr")
+        self._opens_classes |= any(map(_is_special, attributes - _SAFE_TO_READ))
         self._opens_enums |= any(map(_is_enum_internal, attributes | footprint.strings))
         for name, depth in exposes.items():
             self._exposes[name] = min(depth, self._exposes.get(name, depth))
@@ -320,7 +319,8 @@ class _Reach:
         self._take_names(space, self._mentions, self._exposes)
         if isinstance(space, Instance) and self._hands_itself_on(space.cls):
             self.take(space, 0)
-        if depth == 0 and not self._mentions.isdisjoint(_GETTING_BY_NAME):
+        is_open = self._opens_classes and type(space) is not Module
+        if depth == 0 and (is_open or not self._mentions.isdisjoint(_GETTING_BY_NAME)):
             classes = space.cls.ancestors if isinstance(space, Instance) else ()
             for holder in (space, *classes):
                 self._take_names(holder, holder.cells.keys(), dict.fromkeys(holder.cells, 0))
@@ -339,7 +339,7 @@ class _Reach:
 
     def _is_set_by_name(self, space: Namespace, depth: float) -> bool:
         """Whether attributes may be set under names that the code does not spell out."""
-        reflective = not self._mentions.isdisjoint(_SETTING_BY_NAME)
+        reflective = self._opens_classes or not self._mentions.isdisjoint(_SETTING_BY_NAME)
         if isinstance(space, Instance):
             is_constant = type(space) is EnumMember or space.cls.options.get("frozen")
             # Libraries fill the objects that they are given, as `argparse` does a namespace.

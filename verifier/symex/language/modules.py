@@ -181,7 +181,7 @@ class Importer:
             raise InputError.at(node.span, f"importing this module raises {raised}")
         if any(cell.born != m.birth for cell in region.journal):
             message = "a module that is imported inside a function changes another module"
-            raise InputError.at(node.span, message, "Import it at the top of the file.")
+            raise InputError.at(node.span, message)
         return None
 
     def _foresee(
@@ -211,7 +211,6 @@ class Importer:
             if cell.value is not then and type(cell.value) is not Havocked:
                 raise Refusal(
                     f"`{name}` may have been imported earlier, by code that is passed over",
-                    "Import it before that code.",
                 )
 
     def _files_of(self, module: Module, dotted: str, level: int) -> list[str]:
@@ -325,9 +324,7 @@ class Importer:
             real = __import__(origin.name, fromlist=["_"])
             return list(getattr(real, "__all__", None) or (n for n in vars(real) if n[0] != "_"))
         if type(origin) is External or origin.unknown_names:
-            raise Refusal(
-                f"the names that `*` takes from `{origin.name}` are not known", "List them."
-            )
+            raise Refusal(f"the names that `*` takes from `{origin.name}` are not known")
         if origin.peek("__all__") is not UNBOUND:
             return list(iteration.items_of(self._m, self._m.attribute(origin, "__all__")))
         return [n for n, cell in origin.cells.items() if n[0] != "_" and cell.value is not UNBOUND]
