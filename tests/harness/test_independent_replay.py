@@ -66,13 +66,13 @@ def skew(monkeypatch):
     ]
     assert {"round_to_int", "divide", "multiply", "to_float", "add", "fadd"} <= set(names)
 
-    def with_wrong_terms(*arguments):
+    def with_wrong_terms(*arguments, **options):
         with monkeypatch.context() as patch:
             for name in set(names) - {"double", "as_real"}:  # These two only make a constant.
                 patch.setattr(t, name, skewed(getattr(t, name)))
             assert t.multiply(t.integer(2), t.integer(3)).payload == 7
             runs_skewed.append(True)
-            return original(*arguments)
+            return original(*arguments, **options)
 
     def start():
         monkeypatch.setattr(runs, "_in_environment", with_wrong_terms)

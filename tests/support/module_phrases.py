@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 
 class Holder(NamedTuple):
-    """State that top-level code defines as `s#`, with ways to read it as an int and to change it."""
+    """State that is defined as `s#`, with ways to read it as an int and to change it."""
 
     definition: str
     reads: tuple[str, ...]

@@ -28,22 +28,10 @@ from verifier.harness.runs import run_concretely
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError
 
-_LIBRARIES = [
-    "abc",
-    "collections",
-    "copy",
-    "dataclasses",
-    "enum",
-    "functools",
-    "heapq",
-    "logging",
-    "math",
-    "operator",
-    "sys",
-    "threading",
-    "typing",
-    "warnings",
-]
+_LIBRARIES = (
+    *("abc", "collections", "copy", "dataclasses", "enum", "functools", "heapq", "logging"),
+    *("math", "operator", "sys", "threading", "typing", "warnings"),
+)
 _RATES = (0.1, 0.3, 0.7)
 _POINT_NUMBER = re.compile(r"\b\d+\.\d+")
 
