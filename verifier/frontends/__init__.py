@@ -20,7 +20,7 @@ def prepare_parser(path: str, *, only_if_slow: bool = False) -> None:
     prepare()
 
 
-def load_program(path: str) -> ir.Program:
+def load_program(path: str, request: ir.Request | None = None) -> ir.Program:
     """Reads a program in the language that its suffix names. Only that front end is imported."""
     suffix = os.path.splitext(path)[1].lower()
     if suffix == ".py":

@@ -20,6 +20,7 @@ from verifier.harness.formulas import (
 )
 from verifier.harness.inputs import Builder, Input, Labelling, Values
 from verifier.harness.pitfalls import constant_classes, finite_floats
+from verifier.harness.request import request_of
 from verifier.harness.spellings import near_misses
 from verifier.harness.types import Type
 from verifier.spec.model import Check, InputPath, Spec, WrittenPath
@@ -57,7 +58,9 @@ class Harness:
                 hint or "Paths are relative to the spec file.",
             )
         trusted = frozenset(decorator.name for decorator in spec.trusted_decorators)
-        self.entry = EntryPoint(path, spec.entry, trusted, deadline, spec.program.span, python)
+        self.entry = EntryPoint(
+            path, spec.entry, trusted, deadline, spec.program.span, python, request_of(spec)
+        )
         self.machine = self.entry.machine
         self.lets = in_causal_order(spec.lets)
         self.builders: dict[str, Builder] = {}

@@ -33,9 +33,10 @@ class EntryPoint:
         deadline: float = math.inf,
         asked_at: Span | None = None,
         python: str | None = None,
+        request: ir.Request | None = None,
     ) -> None:
         self.python = python
-        self.program = load_program(path)
+        self.program = load_program(path, request or ir.Request(name))
         m = self.machine = Interpreter(self.program, with_prelude(LIBRARY), trusted)
         m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS
         try:

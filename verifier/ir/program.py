@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from verifier.ir.nodes import Statement
-from verifier.syntax import SourceFile
+from verifier.syntax import SourceFile, Span
 
 FieldType = Literal["int", "float", "decimal", "bool", "str"]
 
@@ -75,6 +75,25 @@ class Interface(NamedTuple):
     assumptions: tuple[str, ...] = ()
     model: object = None
     """For a model file, its `models.model.Model`."""
+
+
+class Request(NamedTuple):
+    """What a spec asks of its program. A front end may lower only what this reaches."""
+
+    entry: tuple[str, Span] | None = None
+    folders: tuple[str, ...] = ()
+    """More places to look for source files."""
+    labels: Mapping[tuple[str | int, ...], Span] = MappingProxyType({})
+    lets: frozenset[str] = frozenset()
+    sources: tuple[tuple[str, str, Span], ...] = ()
+    """The function, the input's name, and where the spec says so."""
+    sinks: tuple[tuple[str, str, Span], ...] = ()
+    lists: frozenset[str] = frozenset()
+    """The names that the spec declares to be lists."""
+    names: frozenset[str] = frozenset()
+    """The names in the spec's expressions, domains and types."""
+    attributes: frozenset[str] = frozenset()
+    """The names that follow a dot there."""
 
 
 class Program(NamedTuple):

@@ -1,13 +1,13 @@
 """Recognises a model file by its content, and hands it to the reader of its format."""
 
 import hashlib
-import importlib.util
 import re
 import struct
 import zlib
 from typing import Literal
 
 from verifier import ir, limits
+from verifier.frontends.extras import require_extra
 from verifier.syntax import Diagnostic, InputError, SourceFile
 
 Format = Literal["XGBoost", "LightGBM", "ONNX", "pickle"]
@@ -36,9 +36,7 @@ def load(path: str) -> ir.Program | None:
     if format == "pickle":
         message = "This looks like a pickle, which is never opened, as that could run any code."
         raise _error(path, message, _EXPORT)
-    if not all(map(importlib.util.find_spec, ("numpy", "highspy", "onnx"))):
-        hint = "Install it with `pip install 'noninterference-verifier[models]'`."
-        raise _error(path, "Reading a model file needs the extra `models`.", hint)
+    require_extra("models", path, "a model file")
     return _program(SourceFile(path, "", hashlib.sha256(stored).hexdigest()), format, content)
 
 

@@ -1,0 +1,32 @@
+"""Tells a front end what a spec asks of its program."""
+
+from verifier import ir
+from verifier.harness.formulas import conditions_of, free_names, pair_formulas, run_attributes
+from verifier.ir.scopes import descendants
+from verifier.spec.model import Formula, Member, Spec
+
+
+def request_of(spec: Spec) -> ir.Request:
+    formulas = _formulas(spec)
+    members = (part for x in spec.labels if x.domain for part in x.domain.parts)
+    formulas += (Formula(part.value, "") for part in members if isinstance(part, Member))
+    types = [label.type.name.split(".") for label in spec.labels if label.type]
+    nodes = descendants(formula.node for formula in formulas)
+    names = {name.name for formula in formulas for name in free_names(formula)}
+    names.update(node.name for formula in formulas for node in run_attributes(formula))
+    attributes = {node.name for node in nodes if isinstance(node, ir.Attribute)}
+    return ir.Request(
+        entry=spec.entry,
+        labels={label.path: label.span for label in spec.labels},
+        lets=frozenset(let.name for let in spec.lets),
+        lists=frozenset(str(x.path[0]) for x in spec.labels if x.type and x.type.lengths),
+        names=frozenset(names.union(parts[0] for parts in types)),
+        attributes=frozenset(attributes.union(*(parts[1:] for parts in types))),
+    )
+
+
+def _formulas(spec: Spec) -> list[Formula]:
+    found = [*spec.assumptions, *(let.value for let in spec.lets)]
+    for check in spec.checks:
+        found += (*check.of, *conditions_of(check), *pair_formulas(check))
+    return found
