@@ -112,7 +112,11 @@ def test_numbers_with_a_point_are_exact():
     assert shape(items) == (("ExactNumber", "10.10"), ("ExactNumber", "1e3"), ("Constant", "14"))
 
 
-@pytest.mark.parametrize("word", [*STATEMENT_WORDS, *CLAUSE_WORDS, "step", "spread", "decorator"])
+# Python itself reserves `import` and `from`, so no expression can use them as names.
+OWN_WORDS = [word for word in STATEMENT_WORDS if word not in ("import", "from")]
+
+
+@pytest.mark.parametrize("word", [*OWN_WORDS, *CLAUSE_WORDS, "pure", "step", "spread", "decorator"])
 def test_keywords_are_names_too(word):
     spec = parse(
         f"{HEAD}low {word}, a.{word}: int in 0..4 step 2\n"
@@ -187,7 +191,9 @@ def test_the_program_is_beside_the_spec(tmp_path):
         ("low a in {1, 1.0}", "1.0", "twice"),
         ("low a: int in 0.2..0.8", "0.2..0.8", "no whole number"),
         ("low a: str in {f, m}", "{f, m}", "quoted"),
-        ("low a: list[int]", "list[int]", "length"),
+        ("low a: Optional[int]", "int", "length"),
+        ("low a: list[3]", "3", "items"),
+        ("low a: int[6..0]", "[6..0]", "empty"),
         ("low a: int(2)", "int(2)", "Only `decimal`"),
         ("low a: int[1000][1000]", "int[1000][1000]", "limit"),
         ("low a[-1]", "-1", "index"),

@@ -62,6 +62,7 @@ class Harness:
             path, spec.entry, trusted, deadline, spec.program.span, python, request_of(spec)
         )
         self.machine = self.entry.machine
+        _refuse_unread_statements(spec)
         self.lets = in_causal_order(spec.lets)
         self.builders: dict[str, Builder] = {}
         """For each parameter and background variable, a function that builds it from inputs."""
@@ -211,6 +212,12 @@ class Harness:
     @property
     def low(self) -> list[Input]:
         return [each for each in self.inputs if not each.high]
+
+
+def _refuse_unread_statements(spec: Spec) -> None:
+    calls = (channel.call for channel in (*spec.sources, *spec.sinks))
+    for each in (*spec.folders, *spec.imports, *calls, *spec.trusted_pure):
+        raise InputError.at(each.span, "this statement has no meaning for this kind of program")
 
 
 def _require_numbers(spec: Spec, declared: set[str]) -> None:

@@ -66,6 +66,8 @@ def type_from_spec(m: Interpreter, frame: Frame, name: TypeName) -> Type:
     )
     size = 1
     for length in name.lengths:
+        if not isinstance(length, int):
+            raise InputError.at(name.span, "the length of this list must be one number")
         size *= max(length, 1)
         if size > limits.INPUTS:
             raise InputError.at(name.span, f"a spec can have at most {limits.INPUTS:,} inputs")

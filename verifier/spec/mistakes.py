@@ -12,6 +12,11 @@ _EXAMPLES = {
     "high": 'high gender: str in {"f", "m", "x"}',
     "low": "low income, debt: int in 0..100_000",
     "data": 'data "people.csv"',
+    "path": 'path "../lib"',
+    "import": "import rates",
+    "from": "from rates import Band",
+    "source": "source read_gender as gender",
+    "sink": "sink send_offer as offers",
     "assume": "assume debt <= income",
     "trust": "trust decorator audited",
     "let": "let zip_code = group // 2 + noise",
@@ -21,7 +26,12 @@ STATEMENT_WORDS = tuple(_EXAMPLES)
 CLAUSE_WORDS = (
     "of", "varying", "holding", "unless", "within", "when", "over", "at", "most", "least", "expect",
 )  # fmt: skip
-_INNER_WORDS = {"check": CLAUSE_WORDS, "trust": ["decorator"], "high": ["step"], "low": ["step"]}
+_INNER_WORDS = {
+    "check": CLAUSE_WORDS,
+    "trust": ["decorator", "pure"],
+    "high": ["step"],
+    "low": ["step"],
+}
 
 _BY_TEXT = {
     "=": "Compare with `==`.",
@@ -76,7 +86,7 @@ def _not_a_statement(token: Token) -> InputError:
 def _advice(error: Unexpected, before: Sequence[Token]) -> str:
     token, previous, word = error.token, before[-1], before[0].text
     texts = [each.text for each in before]
-    if word in ("program", "data") and len(before) == 1:
+    if word in ("program", "data", "path") and len(before) == 1:
         return f"Put the path in quotes, as in `{_EXAMPLES[word]}`."
     if previous.text == "*" and len(before) == 2:
         return "`low *` stands alone. To give an input a type or a domain, name it."

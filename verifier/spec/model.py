@@ -13,6 +13,8 @@ PAIR_KINDS: tuple[CheckKind, ...] = ("noninterference", "gap", "relation")
 Expectation = Literal["proved", "violated", "vacuous", "unknown", "measured"]
 InputPath = tuple[str | int, ...]
 """A parameter's name, then field names or string keys, and indices."""
+EACH = "[*]"
+"""The step of a path that stands for every item of a list."""
 
 
 class Named(NamedTuple):
@@ -32,16 +34,28 @@ class Formula(NamedTuple):
     text: str
 
 
+class Lengths(NamedTuple):
+    """The lengths that a list can have, with both ends. Without `most`, there is no limit."""
+
+    least: int = 0
+    most: int | None = None
+
+
 class TypeName(NamedTuple):
     """`int`, `decimal(2)`, `float[10]`, or one of the program's own types, possibly dotted."""
 
     name: str
     span: Span
     places: int | None = None
-    lengths: tuple[int, ...] = ()
-    """`int[2][3]` is a list of three `int[2]`, and has the lengths (2, 3)."""
+    lengths: tuple[int | Lengths, ...] = ()
+    """`int[2][3]` is a list of three `int[2]`, and has the lengths (2, 3).
+
+    `int[0..6]`, `int[]` and `list[int]` each have one `Lengths`.
+    """
     optional: bool = False
     """Whether the type is written `T | None`."""
+    optional_items: bool = False
+    """Whether the innermost items can be None, as in `list[int | None]`."""
 
 
 class Interval(NamedTuple):
@@ -84,6 +98,15 @@ class Let(NamedTuple):
     name: str
     value: Formula
     span: Span
+
+
+class Channel(NamedTuple):
+    """`source CALL as NAME`, or `sink CALL as NAME`."""
+
+    call: Named
+    """The function, possibly dotted."""
+    name: Named
+    is_source: bool
 
 
 class Check(NamedTuple):
@@ -129,3 +152,9 @@ class Spec(NamedTuple):
     checks: tuple[Check, ...]
     data: Named | None = None
     """The path of the table of real cases, joined to the spec's folder."""
+    folders: tuple[Named, ...] = ()
+    """The folders that `path` names, joined to the spec's folder."""
+    imports: tuple[ir.Import | ir.ImportFrom, ...] = ()
+    sources: tuple[Channel, ...] = ()
+    sinks: tuple[Channel, ...] = ()
+    trusted_pure: tuple[Named, ...] = ()

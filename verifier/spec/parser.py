@@ -3,9 +3,10 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from verifier import ir
 from verifier.spec.declarations import Declared, Declaring
 from verifier.spec.mistakes import STATEMENT_WORDS
-from verifier.spec.model import Check, Formula, Label, Let, Named, Spec
+from verifier.spec.model import Channel, Check, Formula, Label, Let, Named, Spec
 from verifier.spec.syntax import parse_statements
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_mean
 from verifier.syntax.reading import read_text
@@ -14,6 +15,7 @@ T = TypeVar("T")
 
 # A file that is not a spec at all has an error on every line.
 _MOST_ERRORS = 20
+_IMPORTS = (ir.Import, ir.ImportFrom)
 
 
 def read_spec(path: str) -> Spec:
@@ -36,6 +38,11 @@ def parse_spec(source: SourceFile) -> Spec:
         lets=statements.of_type(Let),
         checks=statements.of_type(Check),
         data=next(iter(statements.named("data")), None),
+        folders=statements.named("path"),
+        imports=tuple(each for each in statements.built if isinstance(each, _IMPORTS)),
+        sources=tuple(each for each in statements.of_type(Channel) if each.is_source),
+        sinks=tuple(each for each in statements.of_type(Channel) if not each.is_source),
+        trusted_pure=statements.named("trust pure"),
     )
 
 
@@ -43,19 +50,19 @@ class _Statements:
     def __init__(self, source: SourceFile) -> None:
         self.source = source
         self.errors: list[Diagnostic] = []
-        self._built: list[object] = []
+        self.built: list[object] = []
         self._broken: set[str] = set()
         for word, built in parse_statements(source):
             if isinstance(built, InputError):
                 self.errors += built.diagnostics
                 self._broken.update([word] if word in STATEMENT_WORDS else STATEMENT_WORDS)
             else:
-                self._built += built if isinstance(built, list) else [built]
+                self.built += built if isinstance(built, list) else [built]
             if len(self.errors) >= _MOST_ERRORS:
                 raise InputError(*self.errors)
 
     def of_type(self, kind: type[T]) -> tuple[T, ...]:
-        return tuple(each for each in self._built if isinstance(each, kind))
+        return tuple(each for each in self.built if isinstance(each, kind))
 
     def named(self, word: Declaring) -> tuple[Named, ...]:
         return tuple(each.named for each in self.of_type(Declared) if each.word == word)
@@ -112,6 +119,15 @@ def _conflicts(statements: _Statements) -> Iterator[Diagnostic]:
         if let.name in inputs:
             hint = "A `let` is computed from the inputs, so it takes no label."
             yield Diagnostic.at(let.span, f"`{let.name}` is both an input and a `let`.", hint)
+    channels = statements.of_type(Channel)
+    for span, line in _repeats((each.call.name, each.call.span) for each in channels):
+        message = f"Line {line} already makes `{span.text}` a source or a sink."
+        yield Diagnostic.at(span, message, "Keep one of them.")
+    taken = {*inputs, *(let.name for let in lets), *(c.name.name for c in channels if c.is_source)}
+    for name, span in (each.name for each in channels if not each.is_source):
+        if name in taken:
+            message = f"`{name}` is both a sink and an input or a `let`."
+            yield Diagnostic.at(span, message, "Give the sink a name of its own.")
 
 
 def _repeats(keyed: Iterable[tuple[Hashable, Span]]) -> Iterator[tuple[Span, int]]:
