@@ -3,13 +3,14 @@
 import contextlib
 import dataclasses
 import enum
+import inspect
 import io
 import logging
 import math
 import sys
 import types
 import warnings
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -65,6 +66,12 @@ def sameness(value):
     if isinstance(value, enum.Enum):
         plain = not isinstance(value, int | float | str | Decimal)
         return ("member", type(value).__name__, value.name) if plain else value.value
+    if type(value).__module__ == "numpy":
+        return sameness(value.tolist())
+    if hasattr(type(value), "model_fields"):
+        return ("record", type(value).__name__, sameness(dict(value)))
+    if hasattr(value, "__attrs_attrs__"):
+        return ("record", type(value).__name__, sameness(sys.modules["attr"].asdict(value)))
     if dataclasses.is_dataclass(value):
         return ("record", type(value).__name__, sameness(_fields(value, compared_only=True)))
     if isinstance(value, dict):
@@ -79,10 +86,12 @@ def sameness(value):
 def _native(value, names):
     if isinstance(value, Member):
         return names[value.type][value.name]
+    if isinstance(value, Record) and value.module == "numpy":
+        return sys.modules["numpy"].array(**dict(value.fields))
     if isinstance(value, Record):
         cls, given = names[value.type], _native(dict(value.fields), names)
         if dataclasses.is_dataclass(cls):
-            given = {f.name: given[f.name] for f in dataclasses.fields(cls) if f.init}
+            given = {name: given[name] for name in inspect.signature(cls).parameters}
         return cls(**given)
     if isinstance(value, dict):
         return {key: _native(part, names) for key, part in value.items()}
@@ -106,6 +115,7 @@ class CPython:
         try:
             with (
                 contextlib.redirect_stdout(io.StringIO()),
+                localcontext(),
                 warnings.catch_warnings(action="ignore"),
             ):
                 exec(self.code, vars(module))

@@ -1,6 +1,7 @@
 """Runs a function that uses a library in CPython, on known values, and on variables."""
 
 import contextvars
+import decimal
 import math
 import sys
 import types
@@ -46,7 +47,7 @@ class SideBySide:
     def in_cpython(self, name, arguments):
         try:
             with warnings.catch_warnings(action="ignore"):
-                return "returns", self.context.copy().run(getattr(self.real, name), *arguments)
+                return "returns", self.context.run(_locally, getattr(self.real, name), arguments)
         except Exception as error:
             return "raises", type(error).__name__
 
@@ -88,6 +89,11 @@ class SideBySide:
             outcomes.append(DECLINED if stuck else ending or ("returns", found.value(got)))
         return outcomes
 
+    def varied(self, name, candidates, count=5):
+        """Some of the points, among them as many on which the function returns as there are."""
+        returning = [x for x in candidates if self.in_cpython(name, x)[0] == "returns"]
+        return (returning[: count - 2] + candidates[::-1])[:count]
+
     def compare(self, name, points, *, tolerance=0.0, note=""):
         """Fails on any disagreement, and counts the outcomes that were compared or declined."""
         for point, symbolic in zip(points, self.symbolically(name, points), strict=True):
@@ -96,6 +102,11 @@ class SideBySide:
                 self.counts[DECLINED if ours == DECLINED else ours[0]] += 1
                 agrees = ours == DECLINED or _alike(ours, real, tolerance)
                 assert agrees, f"{note or name} on {point}: {how} {ours}, CPython {real}"
+
+
+def _locally(function, arguments):
+    with decimal.localcontext():
+        return function(*arguments)
 
 
 class _Input:

@@ -38,7 +38,7 @@ RENAMED = {
     "MatchOr": "OrPattern patterns", "MatchSequence": "SequencePattern patterns",
     "Import": "Import names", "comprehension": "Clause target iter ifs",
 }  # fmt: skip
-OUTSIDE = {"Await", "AsyncWith", "AsyncFor", "TryStar", "TypeAlias"}
+OUTSIDE = {"Await", "AsyncWith", "AsyncFor", "TryStar"}
 COMPREHENSIONS = {"ListComp": "list", "SetComp": "set", "GeneratorExp": "generator"}
 
 
@@ -176,6 +176,10 @@ class Expected:
             case ast.MatchClass():
                 keywords = tuple(zip(node.kwd_attrs, of(node.kwd_patterns), strict=True))
                 return ("ClassPattern", of(node.cls), of(node.patterns), keywords)
+        if kind == "TypeAlias":
+            value = REFUSED if node.type_params else of(node.value)
+            lazy = ("Function", "<type alias>", (), (("Return", value),), None)
+            return ("Assign", of([node.name]), lazy)
         raise AssertionError(f"no expectation for {kind}")
 
     def parameters(self, function):

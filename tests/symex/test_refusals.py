@@ -35,7 +35,7 @@ def refusals(folder, body, top=""):
         ("return pow(l, 2, 3)", "pow(l, 2, 3)", "these arguments"),
         ("return str({1, l}) == ''", "str({1, l}) == ''", "not supported"),
         ("xs = []\nxs.append(xs)\nprint(xs)", "print(xs)", "contains itself"),
-        ("decimal.getcontext().prec = 5", "decimal.getcontext()", "does not read"),
+        ("decimal.getcontext().Emax = 5", "decimal.getcontext().Emax = 5", "Decimal context"),
         ("c = collections.Counter()\nreturn c + c", "c + c", "Counter"),
         ("c = collections.Counter()\nreturn c == c.copy()", "c == c.copy()", "Counter"),
         ("return logging.getLogger().isEnabledFor(1) or h", None, "does not read"),
@@ -63,7 +63,7 @@ def test_a_refusal_underlines_its_cause(tmp_path, body, text, words):
         ("class g(dict):\n    pass", "class g(dict):", "inheriting"),
         ("class g(typing.Protocol):\n    pass", "g(l)", "call of `g`"),
         ("warnings.simplefilter('error')\ng = range", "warnings.simplefilter('error')", "change"),
-        ("decimal.getcontext().prec = 5\ng = range", "decimal.getcontext()", "could change"),
+        ("decimal.getcontext().Emax = 5\ng = range", "decimal.getcontext().Emax = 5", "context"),
     ],
 )
 def test_a_refused_definition_is_underlined(tmp_path, top, text, words):

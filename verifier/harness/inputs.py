@@ -118,6 +118,8 @@ class Labelling:
     def _narrowed(self, declared: Type | None, label: Label) -> Type:
         assert label.type is not None
         given = type_from_spec(self._m, self._frame, label.type)
+        if declared and declared.is_array and given.kind == "list":
+            return given._replace(is_array=True)
         if declared and declared.kind == "tuple" and given.kind == "list":
             return given._replace(kind="tuple")
         if declared and declared.bits:

@@ -213,7 +213,7 @@ def run_concretely(
         exempt = env.condition(check.unless) is TRUE
         within = (check.within and env.value(check.within, both)) or (None, None)
         names = input_copies(harness, check, env.names)
-        arguments = {name: plain(m, value) for name, value in env.arguments.items()}
+        arguments = {name: plain(m, value, as_input=True) for name, value in env.arguments.items()}
         derived = {let.name: plain(m, env.names[let.name]) for let in harness.lets}
         admitted = env.excluded is FALSE
         outcome: Outcome = Outcome(named_outputs=named_outputs)

@@ -16,7 +16,7 @@ def parts_by_type(m: Interpreter, type_: Type) -> dict[str | int, Type | None] |
     """The types of a structure's parts; None where only a spec can list them."""
     if type_.cls:
         parts: dict[str | int, Type | None] = {}
-        for field in (field for field in type_.cls.fields if field.init):
+        for field in (field for field in type_.cls.parameters or type_.cls.fields if field.init):
             part = field_type(m, field)
             # None stands for a missing key.
             parts[field.name] = (
@@ -61,6 +61,16 @@ def class_notes(m: Interpreter, name: str, cls: Class) -> list[str]:
     return notes
 
 
+def _constructed(m: Interpreter, cls: Class, parts: Mapping[str | int, Value]) -> Value:
+    keywords = {field.name: field.alias or field.name for field in cls.fields}
+    given = {keywords.get(str(step), str(step)): part for step, part in parts.items()}
+    made = m.call(cls, (), given)
+    is_converted = "library" in cls.options or len(cls.parameters) > len(cls.fields)
+    if is_converted and type(made) is Instance and made.born > 0:
+        made.arguments = given
+    return made
+
+
 def assemble(m: Interpreter, type_: Type, parts: dict[str | int, Value]) -> Value:
     if type_.cls and type_.cls.kind == "typeddict":
         table = m.new_table(dict)
@@ -75,7 +85,9 @@ def assemble(m: Interpreter, type_: Type, parts: dict[str | int, Value]) -> Valu
             instance.cell(str(step)).value = part
         return instance
     if type_.cls:
-        return m.call(type_.cls, (), {str(step): part for step, part in parts.items()})
+        return _constructed(m, type_.cls, parts)
+    if type_.is_array:
+        return m.call(m.library.modules["numpy"]["array"], (tuple(parts.values()),))
     if type_.kind == "dict":
         return tables.from_pairs(m, dict, list(parts.items()))
     return m.new_list(tuple(parts.values())) if type_.kind == "list" else tuple(parts.values())

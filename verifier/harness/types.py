@@ -17,10 +17,12 @@ from verifier.symex.core.values import (
     EnumMember,
     External,
     Frame,
+    Function,
     RecordField,
     Value,
 )
 from verifier.symex.interpreter import Interpreter
+from verifier.symex.language import flags
 from verifier.symex.language.names import cell_for
 from verifier.syntax import InputError, SourceFile, did_you_mean
 
@@ -52,6 +54,8 @@ class Type(NamedTuple):
     """The type of each item, where their number is known; or a union's alternatives."""
     item: "Type | None" = None
     """The type of every item or dict value."""
+    is_array: bool = False
+    """Whether a list is handed to the program as a NumPy array."""
 
     @property
     def is_leaf(self) -> bool:
@@ -126,6 +130,8 @@ def _without_metadata(node: ir.Expression) -> ir.Expression:
             getattr(head, "name", "") == "Annotated"
         ):
             return _without_metadata(first)
+        case ir.Subscript(value=head) if getattr(head, "name", "") == "NDArray":
+            return head
         case ir.Subscript():
             return ir.Subscript(span, node.value, _without_metadata(node.index))
         case ir.Display():
@@ -169,15 +175,24 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
     if type(value) is str:
         return _quoted(m, value, frame)
     if type(value) is Class:
+        if "flag" in value.options and value.members:
+            every = flags.every_combination(value)
+            return Type("choice", choices=every, cls=value) if every else None
         if value.kind == "enum" and value.members:
             return Type("choice", choices=tuple(dict.fromkeys(value.members.values())), cls=value)
         return Type("record", cls=value) if value.fields else None
     if type(value) is Builtin:
         if value.name == "NewType":
             return _interpret(m, value.wrapped[0], frame)
+        if value.name == "ndarray":
+            return Type("list", is_array=True)
         if value.type in _SCALAR_NAMES:
             return Type(_SCALAR_NAMES[value.type])
         return Type(value.name) if value.type in (list, tuple, dict) else None
+    if type(value) is External and value.name.endswith(".InitVar") and value.arguments:
+        return _interpret(m, value.arguments[0], frame)
+    if type(value) is External and value.name in ("numpy.typing.NDArray", "typing.ndarray"):
+        return Type("list", is_array=True)
     if type(value) is External and value.name.startswith(("typing.", "collections.abc.")):
         return _generic(m, value.name.rpartition(".")[2], value.arguments, frame)
     return None
@@ -196,6 +211,8 @@ def _quoted(m: Interpreter, text: str, frame: Frame) -> Type | None:
 
 
 def _generic(m: Interpreter, name: str, arguments: tuple[Value, ...], frame: Frame) -> Type | None:
+    if name == "TypeAliasType" and arguments and type(lazy := arguments[0]) is Function:
+        return type_from_annotation(m, getattr(lazy.node.body[0], "value", None), lazy.frame)
     if name == "Literal":
         plain = all(type(value) in SCALARS or type(value) is EnumMember for value in arguments)
         return Type("choice", choices=arguments) if plain and arguments else None

@@ -15,6 +15,8 @@ from verifier.syntax import Span
 
 T = TypeVar("T")
 UnaryOp = Literal["-", "+", "~", "not"]
+TYPE_ALIAS = "<type alias>"
+"""The name of the function that computes the value of a `type` statement."""
 BinaryOp = Literal["+", "-", "*", "/", "//", "%", "**", "@", "&", "|", "^", "<<", ">>"]
 CompareOp = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in", "is", "is not"]
 

@@ -2,10 +2,13 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
+from operator import truediv
 
 from verifier import terms as t
 from verifier.stdlib.mathematics import exact_sum
 from verifier.stdlib.registry import Library
+from verifier.symex.core.decimal_context import Settings
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
@@ -38,14 +41,14 @@ def _exact_and_rank(m: Machine, number: Value) -> tuple[Value, int]:
     return apply_primitive(m, "exact", [value_of(finite_value(m, number))]), _RANKS[type_of(number)]
 
 
-def _as_decimal(m: Machine, mean: Term) -> Value:
-    def divide(number: Fraction) -> Decimal:
-        return Decimal(number.numerator) / Decimal(number.denominator)
+def _as_decimal(m: Machine, mean: Term, context: Settings) -> Value:
+    def divide(number: Fraction) -> Value:
+        return context.apply(truediv, Decimal(number.numerator), Decimal(number.denominator))
 
     if mean.op is Op.CONST:
         return divide(mean.payload)
-    text = Opaque("decimal mean", t.STR, lambda number: str(divide(number)))(mean)
-    return decimals.in_context(m, mean, text, decimals.INEXACT)
+    text = Opaque(context.label("decimal mean"), t.STR, lambda number: str(divide(number)))(mean)
+    return decimals.in_context(m, context, mean, text, decimals.INEXACT)
 
 
 @STATISTICS.function("mean")
@@ -72,7 +75,7 @@ def _mean(m: Machine, data: Value) -> Value:
 
         return m.branch(
             has[3],
-            lambda: _as_decimal(m, mean),
+            lambda: m.in_decimal_context(partial(_as_decimal, m, mean)),
             lambda: m.branch(has[2], nearest, of_exact_numbers),
         )
 

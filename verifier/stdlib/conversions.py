@@ -234,7 +234,7 @@ def _round_to(m: Machine, number: Value, digits: int) -> Value:
     if type(number) in NUMBERS:
         return m.natively(round, number, digits)
     if type(number) is SymbolicDecimal:
-        return decimals.quantize(m, number, Decimal(1).scaleb(-digits), decimal.ROUND_HALF_EVEN)
+        return decimals.quantize(m, number, Decimal(1).scaleb(-digits), None)
     if type_of(number) is float:
         return value_of(floating.round_to_digits(m, number, digits))
     rounded = t.round_to_places(exact(number), digits, Rounding.HALF_EVEN)

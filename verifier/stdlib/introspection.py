@@ -13,6 +13,7 @@ from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
     Cell,
+    Class,
     Descriptor,
     Function,
     Instance,
@@ -27,7 +28,9 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data.scalars import by_cases, reject
-from verifier.symex.language.instances import OBJECT, instance_test, is_exception
+from verifier.symex.language.attributes import set_attribute
+from verifier.symex.language.instances import OBJECT, instance_test, is_exception, is_subclass
+from verifier.symex.language.metaclasses import TYPE
 
 BUILTINS = Library(
     {
@@ -40,6 +43,7 @@ BUILTINS = Library(
 )
 BUILTINS["object"] = OBJECT
 BUILTINS.function("isinstance")(instance_test)
+BUILTINS.function("issubclass")(is_subclass)
 BUILTINS["__debug__"] = True
 
 _TYPES = {
@@ -64,11 +68,27 @@ def type_object(m: Machine, value: Value, /) -> Value:
             return option.cls
         if type_of(option).__module__ == "datetime":
             return m.library.modules["datetime"][type_of(option).__name__]
+        if type(option) is Class and option.meta:
+            return option.meta
         if type_of(option) not in _TYPES or (type(option) is Table and option.variant):
             raise Refusal(f"`type` of a {type_name(option)} is not supported")
         return _TYPES[type_of(option)]
 
     return m.split(value, of)
+
+
+BUILTINS["type"].attributes = {
+    "__new__": TYPE.peek("__new__").function,
+    **{name: TYPE.peek(name) for name in ("__init__", "__call__")},
+}
+
+
+@BUILTINS.function("setattr")
+def _setattr(m: Machine, target: Value, name: Value, value: Value, /) -> None:
+    def known(word: Value) -> None:
+        set_attribute(m, target, word, value) if type(word) is str else reject(m, word)
+
+    by_cases(m, (m.split(name, unwrap),), known, "this attribute name")
 
 
 @BUILTINS.function("callable")

@@ -32,6 +32,7 @@ from verifier.symex.language.records import (
     bind_fields,
     declared_fields,
     finish_named_tuple,
+    is_init_only,
     require_generated_equality,
 )
 
@@ -55,19 +56,25 @@ _ORDER = ("__lt__", "__le__", "__gt__", "__ge__")
 def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if type(cls) is not Class or cls.kind not in ("plain", "dataclass") or cls.frame is None:
         raise Refusal("only a plain class can be made a dataclass")
+    if cls.options.get("library"):
+        raise Refusal("a class of pydantic's or attrs' cannot be made a dataclass")
+    hooks = inherited(m, cls.ancestors[1:], "__init_subclass__") is not UNBOUND or cls.meta
+    if options.get("slots") and hooks:
+        raise Refusal("`slots=True` makes the class a second time, which is not supported here")
     m.require_unshared(cls.born, "making a class a dataclass")
     if not options.get("eq", True) and cls.options.get("eq"):
         raise Refusal("a dataclass with `eq=False` cannot inherit from one with `eq=True`")
     if cls.options.get("order") and not options.get("order"):
         raise Refusal("a dataclass that inherits from an ordered one must have `order=True` too")
-    fields = {field.name: field for base in cls.ancestors[:0:-1] for field in base.fields}
+    fields = {field.name: field for base in cls.ancestors[:0:-1] for field in base.parameters}
     fields.update((f.name, f) for f in declared_fields(m, cls, options.get("kw_only", False)))
-    cls.kind, cls.fields = "dataclass", tuple(fields.values())
+    cls.kind, cls.parameters = "dataclass", tuple(fields.values())
+    cls.fields = tuple(field for field in cls.parameters if not is_init_only(field))
     require_generated_equality(m, cls)
     cls.options = {"eq": True, **options}
     cls.options["hash"] = options.get("frozen", False) or options.get("unsafe_hash", False)
     if options.get("match_args", True) and cls.peek("__match_args__") is UNBOUND:
-        names = (field.name for field in cls.fields if field.init and not field.keyword_only)
+        names = (field.name for field in cls.parameters if field.init and not field.keyword_only)
         cls.cell("__match_args__").value = tuple(names)
     if options.get("init", True) and cls.peek("__init__") is UNBOUND:
         cls.cell("__init__").value = _initialiser(m, cls)
@@ -83,14 +90,17 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
 
 def _initialiser(m: Machine, cls: Class) -> Builtin:
     finishes = inherited(m, cls.ancestors, "__post_init__") is not UNBOUND
+    init_only = [field.name for field in cls.parameters if all(field is not f for f in cls.fields)]
 
     def initialise(m: Machine, instance: Instance, /, *arguments: Value, **keywords: Value) -> None:
-        for name, value in bind_fields(m, cls.fields, arguments, keywords).items():
+        values = bind_fields(m, cls.parameters, arguments, keywords)
+        passed_on = [values.pop(name) for name in init_only]
+        for name, value in values.items():
             if type(inherited(m, instance.cls.ancestors, name)) is Descriptor:
                 raise Refusal(f"the field `{name}` has the name of a property")
             m.write(instance.cell(name), value)
         if finishes:
-            m.call(special_method(m, instance, "__post_init__"), (instance,))
+            m.call(special_method(m, instance, "__post_init__"), (instance, *passed_on))
 
     initialiser = Builtin("__init__", initialise)
     initialiser.binds = True
@@ -125,7 +135,11 @@ def _field(
 
 
 def _is_dataclass(value: Value) -> bool:
-    return type(value) is Instance and value.cls.kind == "dataclass"
+    return (
+        type(value) is Instance
+        and value.cls.kind == "dataclass"
+        and "library" not in value.cls.options
+    )
 
 
 @DATACLASSES.function("replace")
@@ -136,6 +150,12 @@ def _replace(m: Machine, original: Value, /, **changes: Value) -> Value:
         m.fail(TypeError)
     if any(not field.init and field.name in changes for field in original.cls.fields):
         raise Refusal("`replace` is given a field with `init=False`")
+    if (
+        {f.name for f in original.cls.parameters}
+        - {f.name for f in original.cls.fields}
+        - {*changes}
+    ):
+        raise Refusal("`replace` must be given each `InitVar`")
     kept = [f.name for f in original.cls.fields if f.init and f.name not in changes]
     return m.call(original.cls, (), {name: m.attribute(original, name) for name in kept} | changes)
 
@@ -170,9 +190,11 @@ def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lamb
         copied = (entry._replace(value=part(entry.value)) for entry in entries.items)
         return m.new_table(value.type, entries.updated(copied))
     if type(value) is Instance and value.cls.kind != "exception":
+        if inherited(m, value.cls.ancestors, "__new__") is not UNBOUND:
+            raise Refusal("copying an object whose class has its own `__new__` is not supported")
         twin = Instance(value.cls, m.now)
         for name, cell in list(value.cells.items()):
-            twin.cell(name).value = part(m.read(cell))
+            twin.cell(name).value = m.split(m.read(cell), lambda x: x if x is UNBOUND else part(x))
         return twin
     is_known = model_of(value).complete or model_of(value).by_value or value is HIDDEN_TEXT
     if not is_known or isinstance(value, Cell) or type(value) is Instance:
@@ -192,7 +214,7 @@ _FIELD = Class("Field", "dataclasses", 0)
 def _fields(m: Machine, value: Value, /) -> Value:
     """Lists a dataclass's fields. Only their names are modelled."""
     cls = value.cls if type(value) is Instance else value
-    if type(cls) is not Class or cls.kind != "dataclass":
+    if type(cls) is not Class or cls.kind != "dataclass" or "library" in cls.options:
         return reject(m, value)
     described = tuple(Instance(_FIELD, m.now) for _ in cls.fields)
     for description, field in zip(described, cls.fields, strict=True):

@@ -35,7 +35,7 @@ class Deferred(Mapping[str, Value]):
     @cached_property
     def _models(self) -> dict[str, Value]:
         found: dict[str, Value] = {}
-        for file, _, table in (place.partition(".") for place in self._places):
+        for file, _, table in (place.rpartition(".") for place in self._places):
             found |= getattr(import_module(f"verifier.stdlib.{file}"), table)
         return found
 

@@ -11,6 +11,7 @@ from verifier import terms as t
 from verifier.stdlib import conversions
 from verifier.stdlib.conversions import to_integer
 from verifier.stdlib.registry import Library
+from verifier.symex.core.decimal_context import DIGITS
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
 from verifier.symex.core.signals import Refusal
@@ -88,10 +89,6 @@ def _is_integer(m: Machine, number: Value, /) -> Value:
     return number.is_integer() if type(number) is float else value_of(floating.is_whole(number))
 
 
-def _mode(rounding: Value) -> Value:
-    return decimal.ROUND_HALF_EVEN if rounding is None else rounding
-
-
 @DECIMAL.function("quantize")
 def _quantize(m: Machine, number: Value, /, exp: Value, rounding: Value = None) -> Value:
     def apply(unit: Value, mode: Value) -> Value:
@@ -102,7 +99,7 @@ def _quantize(m: Machine, number: Value, /, exp: Value, rounding: Value = None) 
             reject(m, unit, mode)
         if type(number) is Decimal:
             return m.natively(number.quantize, unit, mode)
-        return decimals.quantize(m, number, Decimal(unit), _mode(mode))
+        return decimals.quantize(m, number, Decimal(unit), mode)
 
     return by_cases(m, (exp, rounding), apply, "an argument of `quantize`")
 
@@ -112,14 +109,14 @@ def _to_integral(m: Machine, number: Value, /, rounding: Value = None) -> Value:
     def apply(mode: Value) -> Value:
         if type(number) is Decimal and type(mode) in SCALARS:
             return m.natively(number.to_integral_value, mode)
-        return decimals.to_integral(m, decimals.symbolic(number), _mode(unwrap(mode)))
+        return decimals.to_integral(m, decimals.symbolic(number), unwrap(mode))
 
     return by_cases(m, (rounding,), apply, "the rounding mode")
 
 
 @DECIMAL.function("scaleb")
 def _scaleb(m: Machine, number: Value, /, other: Value) -> Value:
-    if type(other) is not int or abs(other) > decimals.DIGITS:
+    if type(other) is not int or abs(other) > DIGITS:
         raise Refusal("`scaleb` needs a small, known int")
     if type(number) is Decimal:
         return m.natively(number.scaleb, other)

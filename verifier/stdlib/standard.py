@@ -12,6 +12,7 @@ from verifier.stdlib import (
     combinators,
     contexts,
     conversions,
+    decimal_contexts,
     functional,
     introspection,
     iterators,
@@ -62,7 +63,7 @@ TYPING["Protocol"] = instances.PROTOCOL
 TYPING["TYPE_CHECKING"] = False
 TYPING.function("final", "override", "no_type_check", "overload", "runtime_checkable")(_unchanged)
 TYPING.function("cast")(lambda m, typ, val: val)
-TYPING.function("TypeVar")(lambda m, /, *arguments, **options: External("typing.Any"))
+TYPING.function("TypeVar")(lambda m, /, *arguments, **options: External("typing.TypeVar"))
 TYPING.function("assert_never")(lambda m, value, /: m.fail(AssertionError))
 
 
@@ -92,6 +93,7 @@ def _abstract(m: Machine, function: Value, /) -> Value:
 
 _DECIMAL_ERRORS = ("DecimalException", "DivisionByZero", "InvalidOperation", "Overflow", "Inexact")
 conversions.DECIMAL.update((n, exception_class(getattr(decimal, n))) for n in _DECIMAL_ERRORS)
+conversions.DECIMAL.update(decimal_contexts.DECIMAL)
 records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError)
 
 MODULES: dict[str, Mapping[str, Value]] = {

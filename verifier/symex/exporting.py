@@ -2,13 +2,16 @@
 
 from collections.abc import Hashable
 from decimal import Decimal
+from functools import partial
 
 from verifier import limits
 from verifier import terms as t
+from verifier.results.values import Record
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
     SCALARS,
+    Instance,
     List,
     Table,
     Value,
@@ -19,8 +22,10 @@ from verifier.symex.core.values import (
 from verifier.symex.outcome_encoding import HIDDEN_OUTCOME, compared
 
 
-def plain(m: Machine, value: Value, around: tuple[int, ...] = ()) -> object:
-    """The value as a report shows it."""
+def plain(
+    m: Machine, value: Value, around: tuple[int, ...] = (), *, as_input: bool = False
+) -> object:
+    """The value as a report shows it. An input is shown as what its class was called with."""
     if type(value) in SCALARS:
         return value
     m.tick()
@@ -28,7 +33,11 @@ def plain(m: Machine, value: Value, around: tuple[int, ...] = ()) -> object:
         return "..."
     if isinstance(value, List | Table):
         m.read(value)
-    made = model_of(value).exported(value, lambda x: plain(m, x, (*around, id(value))), False)
+    convert = partial(plain, m, around=(*around, id(value)), as_input=as_input)
+    if as_input and type(value) is Instance and value.arguments is not None:
+        given = tuple((name, convert(part)) for name, part in value.arguments.items())
+        return Record(value.cls.module, value.cls.name, given)
+    made = model_of(value).exported(value, convert, False)
     return f"<{type_name(value)}>" if made is NotImplemented else made
 
 

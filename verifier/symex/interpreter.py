@@ -8,12 +8,12 @@ from typing import NamedTuple
 from verifier import ir
 from verifier import terms as t
 from verifier.symex import kinds  # noqa: F401  (It registers the models of values.)
+from verifier.symex.core.decimal_context import DEFAULT
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK, Action
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Cell, Frame, Havocked, Value, term_of
-from verifier.symex.data.decimals import default_context
 from verifier.symex.language import calls
 from verifier.symex.language.attributes import get_attribute
 from verifier.symex.language.expressions import EXPRESSIONS
@@ -49,7 +49,7 @@ class Interpreter(Machine):
         trusted_decorators: frozenset[str] = frozenset(),
     ) -> None:
         super().__init__(library)
-        decimal.setcontext(default_context())
+        decimal.setcontext(DEFAULT.context())
         self.trusted_decorators = trusted_decorators
         self.span = Span(program.main.source, 1, 1, 1, 1)
         self.importer = Importer(self, program)

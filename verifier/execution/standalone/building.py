@@ -7,6 +7,7 @@ import contextlib
 import dataclasses
 import enum
 import functools
+import importlib
 import inspect
 import json
 import re
@@ -121,6 +122,9 @@ def field_types(cls: Any) -> dict[str, Any]:
     }
 
 
+_ARRAY = ("array", "object", "dtype")
+
+
 class Builder:
     """`named` has the types that the spec gives, and `objects` the inputs it uses with a dot."""
 
@@ -140,6 +144,10 @@ class Builder:
         if isinstance(value, EnumName):
             known = (x for x in options if getattr(x, "__name__", "") == value.type)
             return (next(known, None) or self._find_class(value.type) or _enum(value))[value.name]
+        if isinstance(value, Fields) and (value.type, *value.values) == _ARRAY:
+            return importlib.import_module("numpy").array(**value.values)
+        if isinstance(value, Fields) and isinstance(kind, enum.EnumMeta):
+            return kind(value.values["value"])  # It is a combination of flags.
         if isinstance(value, Fields):
             parts = {name: {WHOLE: part} for name, part in value.values.items()}
             kind = kind if is_record(kind) else self._find_class(value.type)
@@ -178,6 +186,8 @@ class Builder:
             is_object = container is not dict and path in self._objects
             return types.SimpleNamespace(**built) if is_object else built
         items = [built[index] for index in sorted(built)]
+        if "ndarray" in str(kind).lower():
+            return importlib.import_module("numpy").array(items)
         return tuple(items) if container is tuple else items
 
 
@@ -221,8 +231,11 @@ def _instance(cls: Any, values: dict[str, Any]) -> Any:
         rest = {name: value for name, value in values.items() if name not in parameters}
     else:
         fields = getattr(cls, "model_fields", {})
-        aliases = {name: getattr(field, "alias", None) for name, field in fields.items()}
-        return cls(**{aliases.get(name) or name: value for name, value in values.items()})
+        aliases = {name: getattr(field, "validation_alias", None) for name, field in fields.items()}
+        for field in getattr(cls, "__attrs_attrs__", ()):
+            aliases[field.name] = getattr(field, "alias", field.name.lstrip("_"))
+        keywords = {name: alias for name, alias in aliases.items() if isinstance(alias, str)}
+        return cls(**{keywords.get(name, name): value for name, value in values.items()})
     for name, value in rest.items():
         object.__setattr__(instance, name, value)
     return instance

@@ -124,9 +124,11 @@ def import_from(word: Token, dotted: str, *rest: Token | _Imported) -> ir.Import
     return ir.ImportFrom(spanning(word, rest[-1]), module, level, names or (("*", None),))
 
 
-def type_alias(word: Token, *rest: Any) -> ir.Unsupported:
-    message = "`type` statements are not supported."
-    return ir.Unsupported(spanning(word, rest[-1]), message, "Use a plain assignment.")
+def type_alias(word: Token, name: Token, *rest: Any) -> ir.Assign:
+    """The value is evaluated lazily, so it becomes the body of a function with a reserved name."""
+    span, value = spanning(word, rest[-1]), rest[0] if len(rest) == 3 else rest[-1]
+    lazy = ir.Function(span, ir.TYPE_ALIAS, (), (ir.Return(value.span, value),))
+    return ir.Assign(span, (ir.Name(name.span, identifier(name)),), lazy)
 
 
 def branch(word: Token, test: ir.Expression, colon: Token, body: ir.Block) -> ir.If:

@@ -11,9 +11,19 @@ from verifier.stdlib.arrays.dtypes import DEFAULTS, FLOAT64, INT64, DType
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import List, Range, Value, term_of, type_name, type_of, value_of
+from verifier.symex.core.values import (
+    List,
+    Range,
+    Value,
+    Written,
+    term_of,
+    type_name,
+    type_of,
+    value_of,
+)
 from verifier.symex.data import iteration, sequences
 from verifier.symex.data.scalars import exact
+from verifier.symex.data.written import nearest_float
 from verifier.terms import Term
 
 Shape = tuple[int, ...]
@@ -141,6 +151,8 @@ def _nested(m: Machine, value: Value, depth: int = 0) -> Value:
     def convert(option: Value) -> Value:
         if type(option) is Number or type_of(option) in DEFAULTS:
             return option
+        if type(option) is Written:
+            return nearest_float(option.amount)
         if type(option) is Array and option.positions:
             return as_rows(
                 option.shape, [Number(option.dtype, x) for x in contents(m, option).items]

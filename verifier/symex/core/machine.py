@@ -7,6 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from enum import Enum, auto
 from typing import NoReturn
 
@@ -15,6 +16,7 @@ from verifier import terms as t
 from verifier.results.assumptions import Assumption
 from verifier.results.reasons import Reason, Unknown
 from verifier.symex.core.ambient import Ambient
+from verifier.symex.core.decimal_context import DEFAULT, Context, Settings
 from verifier.symex.core.entries import EMPTY, Entries
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.files import DataFiles
@@ -121,6 +123,8 @@ class Machine(Paths, ABC):
         self.ambient = Ambient()
         self.observer: Observer | None = None
         self._assumed_at_import: dict[Assumption, None] = {}
+        self.decimal_context: Cell = Context(Context(DEFAULT, -1), -1)
+        """It holds the current context."""
         self.begin(Policy())
 
     def begin(self, policy: Policy) -> None:
@@ -218,7 +222,7 @@ class Machine(Paths, ABC):
             self._watched.append(cell)
 
     def read(self, cell: Cell) -> Value:
-        if self.observer:
+        if self.observer and type(cell) is not Context:
             self.observer.read(cell)
         if self._watched is not None:
             self._watched.append(cell)
@@ -324,6 +328,12 @@ class Machine(Paths, ABC):
             self.reasons[label] = Reason(kind, label)
             self.leave_if(test, STUCK, label)
 
+    def in_decimal_context(self, action: Callable[[Settings], Value]) -> Value:
+        """Runs an action on each state that the current Decimal context can be in."""
+        return self.split(
+            self.read(self.decimal_context), lambda x: self.split(self.read(x), action)
+        )
+
     def natively(
         self, function: Callable[..., Value], *arguments: Value, verbatim: bool = False
     ) -> Value:
@@ -331,6 +341,15 @@ class Machine(Paths, ABC):
 
         With `verbatim`, this is just the call that the program makes, so the message is the same.
         """
+        if Decimal in map(type, (getattr(function, "__self__", None), *arguments)):
+            return self.in_decimal_context(
+                lambda settings: self._natively(settings.apply, (function, *arguments), verbatim)
+            )
+        return self._natively(function, arguments, verbatim)
+
+    def _natively(
+        self, function: Callable[..., Value], arguments: Sequence[Value], verbatim: bool
+    ) -> Value:
         try:
             return function(*arguments)
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:

@@ -29,7 +29,15 @@ ViewPart = Literal["keys", "values", "items", "mapping"]
 FrameKind = Literal["module", "function", "class", "comprehension", "spec"]
 DescriptorKind = Literal["static", "class", "property", "cached"]
 ClassKind = Literal[
-    "plain", "dataclass", "namedtuple", "enum", "typeddict", "exception", "list", "dict"
+    "plain",
+    "dataclass",
+    "namedtuple",
+    "enum",
+    "typeddict",
+    "exception",
+    "metaclass",
+    "list",
+    "dict",
 ]
 """The last two only describe a loop summary's snapshot of a list or dict."""
 
@@ -266,6 +274,8 @@ class Builtin:
         self.scalar = False
         self.binds = False
         """Whether, like a `def`, it becomes a method when a class holds it."""
+        self.inert = False
+        """Whether a call in an annotation is known to have no effect."""
         self.attributes: Mapping[str, Value] = {}
         """The class methods and constants of a class."""
 
@@ -310,6 +320,8 @@ class RecordField(NamedTuple):
     compare: bool = True
     keyword_only: bool = False
     shown: bool = True
+    alias: str | None = None
+    """The keyword that the constructor takes for it, if that is not its name."""
 
 
 class Class(Namespace):
@@ -324,6 +336,13 @@ class Class(Namespace):
         """Tells exception types apart in outcomes."""
         self.frame: Frame | None = None
         self.fields: tuple[RecordField, ...] = ()
+        self.parameters: tuple[RecordField, ...] = ()
+        """For a dataclass, its fields with any `InitVar`s among them."""
+        self.meta: Class | None = None
+        self.unmodelled: tuple[str, ...] = ()
+        """For a library's class, how the names begin that it has and that the model lacks."""
+        self.combinations: dict[int, EnumMember] = {}
+        """For a flag, the members that have been made so far, by their bits."""
         self.options: dict[str, bool] = {}
         self.members: dict[str, EnumMember] = {}
         self.mixin: type | None = None
@@ -337,6 +356,9 @@ class Class(Namespace):
 
 
 class Instance(Namespace):
+    arguments: Mapping[str, Value] | None = None
+    """For an input whose fields do not tell how it was made, what its class was called with."""
+
     def __init__(self, cls: Class, born: int) -> None:
         super().__init__(born)
         self.cls = cls
@@ -405,6 +427,15 @@ def unwrap(value: Value) -> Value:
     if type(value) is Written:
         return value.amount
     return value.value if type(value) is EnumMember and value.cls.mixin else value
+
+
+def is_flag(value: Value) -> bool:
+    return type(value) is EnumMember and "flag" in value.cls.options
+
+
+def receiver(value: Value) -> Value:
+    """What a container operation or `~` is applied to. An `IntFlag` has its own, unlike an int."""
+    return value if is_flag(value) else unwrap(value)
 
 
 def observed(value: Value) -> Value:

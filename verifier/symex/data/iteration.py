@@ -22,8 +22,8 @@ from verifier.symex.core.values import (
     Union,
     Value,
     model_of,
+    receiver,
     type_of,
-    unwrap,
     value_of,
 )
 from verifier.symex.data import sequences
@@ -71,7 +71,7 @@ def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = 
     elif type(iterable) is Union:
         m.split(iterable, lambda option: push_items(m, option, visit, span))
     else:
-        model = model_of(iterable := unwrap(iterable))
+        model = model_of(iterable := receiver(iterable))
         if model.push(m, iterable, visit, span or m.span) is NotImplemented:
             iterate(m, model.iterable(m, iterable), visit, span)
 
@@ -118,7 +118,7 @@ def opened(m: Machine, iterable: Value) -> Value:
     """Does the eager part of `iter()`, and returns the value to iterate over later."""
     if sequences.is_sequence(iterable):
         return iterable
-    return m.split(iterable, lambda one: model_of(unwrap(one)).iterable(m, unwrap(one)))
+    return m.split(iterable, lambda one: model_of(receiver(one)).iterable(m, receiver(one)))
 
 
 def item_if_any(m: Machine, sequence: Value, index: int) -> tuple[Term, Value]:

@@ -16,6 +16,7 @@ from verifier.symex.core.values import (
     Value,
     Written,
     model_of,
+    receiver,
     term_of,
     type_of,
     unwrap,
@@ -90,7 +91,7 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
 
 def unary(m: Machine, name: str, value: Value) -> Value:
     def apply(one: Value) -> Value:
-        result = model_of(unwrap(one)).unary(m, name, unwrap(one))
+        result = model_of(receiver(one)).unary(m, name, receiver(one))
         return Written(result) if type(one) is Written else result
 
     return m.split(value, apply)
@@ -115,7 +116,7 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     elif symbol in ("is", "is not"):
         holds = relations.identical(m, a, b)
     else:
-        holds = term_of(m.split(b, lambda container: contains(m, unwrap(container), a)))
+        holds = term_of(m.split(b, lambda container: contains(m, receiver(container), a)))
     return value_of(t.not_(holds) if symbol in ("!=", "is not", "not in") else holds)
 
 
@@ -135,7 +136,7 @@ def contains(m: Machine, container: Value, item: Value) -> Term:
 
 
 def length(m: Machine, value: Value) -> Value:
-    return m.split(value, lambda one: model_of(unwrap(one)).length(m, unwrap(one)))
+    return m.split(value, lambda one: model_of(receiver(one)).length(m, receiver(one)))
 
 
 def get_item(m: Machine, container: Value, index: Value) -> Value:

@@ -10,6 +10,7 @@ from functools import partial
 from verifier import limits
 from verifier import terms as t
 from verifier.results.assumptions import Assumption
+from verifier.symex.core.decimal_context import DEFAULT, Settings
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold
 from verifier.symex.core.signals import Refusal
@@ -184,8 +185,16 @@ def formatted(m: Machine, value: Value, spec: Value) -> Value:
 def formatted_scalar(m: Machine, value: Value, spec: str) -> Value:
     if type(value) is Term and value.sort is t.INT and spec[-1] in "eEfFgG%":
         as_float(m, value)
-    text = _rendered(m, f"format {spec}", lambda scalar: format(scalar, spec), value)
-    if type(text) is Term and type_of(value) in (float, Decimal) and _FIXED.fullmatch(spec):
+    if type(value) is SymbolicDecimal:  # It is rounded as the context says.
+        return m.in_decimal_context(partial(_formatted_number, m, value, spec))
+    return _formatted_number(m, value, spec, DEFAULT)
+
+
+def _formatted_number(m: Machine, value: Value, spec: str, context: Settings) -> Value:
+    name = context.label(f"format {spec}")
+    text = _rendered(m, name, lambda scalar: context.apply(format, scalar, spec), value)
+    is_fixed = _FIXED.fullmatch(spec) and context.rounding == DEFAULT.rounding
+    if type(text) is Term and type_of(value) in (float, Decimal) and is_fixed:
         m.numerals[text] = (value, int(spec[1:-1]))
     return text
 

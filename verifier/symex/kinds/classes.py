@@ -8,6 +8,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Class,
+    Descriptor,
     EnumMember,
     External,
     Havocked,
@@ -17,9 +18,10 @@ from verifier.symex.core.values import (
     model_of,
 )
 from verifier.symex.data import operators, tables, text
+from verifier.symex.data.objects import inherited
 from verifier.symex.kinds.structures import BuiltInType
-from verifier.symex.language import attributes, unread
-from verifier.symex.language.classes import instantiate
+from verifier.symex.language import attributes, flags, unread
+from verifier.symex.language.classes import call_class
 from verifier.symex.language.names import or_else
 
 _GENERIC = (list, tuple, dict, set, frozenset)
@@ -75,6 +77,7 @@ class ClassModel(TypeLike[Class]):
 
     def references(self, value: Class, depth: float) -> References:
         yield from ((base, depth) for base in value.ancestors[1:])
+        yield value.meta, depth
         yield from ((member, max(depth - 1, 0)) for member in value.members.values())
         yield from ((field.factory, 0) for field in value.fields)
         # Special methods run without being named.
@@ -85,7 +88,11 @@ class ClassModel(TypeLike[Class]):
 
     def contains(self, m: Machine, value: Class, item: Value) -> Value:
         def has(option: Value) -> bool:
-            if type(option) is not EnumMember or option.cls is not value:
+            if (
+                type(option) is not EnumMember
+                or option.cls is not value
+                or option.name not in value.members
+            ):
                 raise Refusal("this use of `in` is not supported")
             return True
 
@@ -103,13 +110,17 @@ class ClassModel(TypeLike[Class]):
         if value.kind != "enum":
             self.reject(m, value)
         m.require_known(value)
+        if "flag" in value.options:
+            return tuple(flags.single_flags(value))
         return tuple(dict.fromkeys(value.members.values()))
 
     def attribute(self, m: Machine, value: Class, name: str) -> Value:
         return attributes.of_class(m, value, name)
 
     def set_attribute(self, m: Machine, value: Class, name: str, item: Value) -> None:
-        if not (value.frame and value.kind in ("plain", "dataclass")):
+        is_own = value.frame and value.kind in ("plain", "dataclass", "metaclass", "exception")
+        in_meta = inherited(m, value.meta.ancestors, name) if value.meta else None
+        if not is_own or (type(in_meta) is Descriptor and in_meta.kind == "property"):
             super().set_attribute(m, value, name, item)
         if any(field.name == name for field in value.fields):
             raise Refusal(f"assigning to the field `{name}` of a class is not supported")
@@ -118,7 +129,7 @@ class ClassModel(TypeLike[Class]):
     def call(
         self, m: Machine, value: Class, arguments: Sequence[Value], keywords: Keywords
     ) -> Value:
-        return instantiate(m, value, arguments, keywords)
+        return call_class(m, value, arguments, keywords)
 
 
 @models(External)
@@ -126,7 +137,7 @@ class ExternalModel(TypeLike[External]):
     complete = False
 
     def is_type(self, value: External) -> bool:
-        return value.name.startswith(("typing.", "collections.abc."))
+        return value.name.startswith(("typing.", "collections.abc.", "dataclasses.InitVar"))
 
     def name(self, value: External) -> str:
         return value.name

@@ -17,6 +17,7 @@ from verifier.symex.core.values import (
     Iterator,
     Record,
     Value,
+    is_flag,
     record,
     type_name,
     type_of,
@@ -27,7 +28,7 @@ from verifier.symex.data.objects import compared_fields, has_option, special_met
 from verifier.symex.data.scalars import as_index, exact, reject
 from verifier.symex.kinds.sequences import TupleModel
 from verifier.symex.kinds.strings import text_operator
-from verifier.symex.language import attributes, calls
+from verifier.symex.language import attributes, calls, flags
 from verifier.terms import TRUE, Term
 from verifier.terms.core import ZERO
 
@@ -191,20 +192,44 @@ class MemberModel(InstanceModel):
         return *super().references(value, depth), (value.value, 0)
 
     def exported(self, value: Value, convert: Convert, whole: bool) -> Value:
+        if value.name not in value.cls.members:
+            return plain.Record(value.cls.module, value.cls.name, (("value", value.value),))
         return plain.Member(value.cls.module, value.cls.name, value.name)
 
     def compared(self, m: Machine, value: Value) -> tuple[str, Parts]:
         return f"{value.cls.label}.{value.name}", ()
 
+    def truth(self, m: Machine, value: Value) -> Term:
+        return t.boolean(bool(value.value)) if is_flag(value) else super().truth(m, value)
+
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        if symbol in ("|", "&", "^") and (is_flag(a) or is_flag(b)):
+            return flags.binary(m, symbol, a, b)
         return text_operator(m, symbol, unwrap(a), b) if symbol == "%" else NotImplemented
 
+    def unary(self, m: Machine, name: str, value: Value) -> Value:
+        if is_flag(value) and name == "invert":
+            return flags.inverted(value)
+        if unwrap(value) is value:
+            return super().unary(m, name, value)
+        return operators.unary(m, name, unwrap(value))
+
+    def length(self, m: Machine, value: Value) -> Value:
+        return len(flags.flags_in(value)) if is_flag(value) else super().length(m, value)
+
+    def contains(self, m: Machine, value: Value, item: Value) -> Value:
+        return flags.contains(m, value, item) if is_flag(value) else NotImplemented
+
+    def iterable(self, m: Machine, value: Value) -> Value:
+        return flags.flags_in(value) if is_flag(value) else super().iterable(m, value)
+
     def as_str(self, m: Machine, value: Value) -> Value:
-        named = f"{value.cls.name}.{value.name}"
+        named = value.cls.name + (f".{value.name}" if value.name else "(0)")
         return text.convert(m, value.value) if value.cls.prints_value else named
 
     def as_repr(self, m: Machine, value: Value) -> Value:
-        return text.join([f"<{value.cls.name}.{value.name}: ", *text.reprs(m, [value.value]), ">"])
+        named = value.cls.name + (f".{value.name}" if value.name else "")
+        return text.join([f"<{named}: ", *text.reprs(m, [value.value]), ">"])
 
     def formatted(self, m: Machine, value: Value, spec: str) -> Value:
         shown = value.value if value.cls.prints_value else text.convert(m, value)

@@ -3,9 +3,8 @@
 from verifier import ir
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import UNBOUND, External, Frame, Value
+from verifier.symex.core.values import UNBOUND, Frame, Value
 from verifier.symex.data import iteration, operators, sequences
-from verifier.symex.data.decimals import default_context
 from verifier.symex.language import names, shortcuts
 from verifier.symex.language.attributes import set_attribute
 
@@ -31,8 +30,6 @@ def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> Non
         case ir.Subscript():
             container = m.evaluate(target.value, frame)
             operators.set_item(m, container, index_of(m, target.index, frame), value)
-        case ir.Attribute() if _keeps_decimal_context(m, target, value, frame):
-            pass
         case ir.Attribute():
             set_attribute(m, m.evaluate(target.value, frame), target.name, value)
         case ir.Display():
@@ -40,20 +37,6 @@ def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> Non
         case _:
             m.evaluate(target, frame)
             raise Refusal("this cannot be assigned to")
-
-
-def _keeps_decimal_context(m: Machine, target: ir.Attribute, value: Value, frame: Frame) -> bool:
-    """`getcontext().prec = 28` restates a default. The context itself is never handed out."""
-    call = target.value
-    if not isinstance(call, ir.Call) or call.arguments or call.keywords:
-        return False
-    root = call.function.value if isinstance(call.function, ir.Attribute) else call.function
-    holder = names.cell_for(frame, root.name).value if isinstance(root, ir.Name) else None
-    if type(holder) is not External or target.name not in ("prec", "rounding"):
-        return False
-    default = getattr(default_context(), target.name)
-    is_context = getattr(m.evaluate(call.function, frame), "name", "") == "decimal.getcontext"
-    return is_context and type(value) is type(default) and value == default
 
 
 def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame: Frame) -> None:

@@ -2,6 +2,7 @@
 
 import builtins
 from dataclasses import FrozenInstanceError
+from typing import NoReturn
 
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
@@ -27,11 +28,14 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import tables
 from verifier.symex.data.objects import has_option, inherited
-from verifier.symex.language.instances import OBJECT
+from verifier.symex.language.instances import ABC, OBJECT
+from verifier.symex.language.metaclasses import ABC_META, TYPE
 from verifier.symex.language.names import or_else
 
 FUNCTION_LABELS = ("__name__", "__qualname__", "__module__", "__doc__", "__wrapped__")
 """The special attributes that only describe a function, and that a wrapper copies."""
+OF_OBJECT: dict[str, Builtin] = {"__init_subclass__": Builtin("__init_subclass__", lambda m: None)}
+"""The static and class methods of `object`, which every class has."""
 
 
 class Super:
@@ -104,7 +108,7 @@ def of_instance(m: Machine, instance: Instance | Record, name: str) -> Value:
         and name in ("name", "value")
         and type(found) in (Marker, EnumMember)
     ):
-        return getattr(instance, name)
+        return (instance.name or None) if name == "name" else instance.value
     own = m.read(instance.cell(name))
     if cls.kind == "exception" and name == "args" and HIDDEN_TEXT in options_of(own):
         raise _unsupported(instance, name)
@@ -126,6 +130,7 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
     if (
         foreign
         or cls.frame is None
+        or any(name.startswith(base.unmodelled) for base in cls.ancestors)
         or any(base.frame and base.frame.module.hidden for base in cls.ancestors)
         or (name.startswith("_") and (name.endswith("_") or cls.kind == "namedtuple"))
     ):
@@ -135,6 +140,18 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
 
 def of_class(m: Machine, cls: Class, name: str) -> Value:
     found = inherited(m, cls.ancestors, name)
+    in_meta = inherited(m, cls.meta.ancestors, name) if cls.meta else UNBOUND
+    if type(in_meta) is Descriptor and in_meta.kind == "cached":
+        raise _unsupported(cls, name)
+    comes_first = type(in_meta) is Descriptor and in_meta.kind == "property"
+    if (
+        cls.meta
+        and in_meta is not UNBOUND
+        and (comes_first or (found is UNBOUND and name[:2] != "__"))
+    ):
+        return or_else(m, _bound(m, in_meta, cls, cls.meta, name), lambda: m.fail(AttributeError))
+    if type(found) is Union and UNBOUND in options_of(found):
+        return _bound(m, or_else(m, found, lambda: _absent(m, cls, name)), None, cls, name)
     if found is not UNBOUND and not (
         cls.options.get("slots") and any(f.name == name for f in cls.fields)
     ):
@@ -145,7 +162,25 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
         return tables.from_pairs(m, dict, [*cls.members.items()])
     if name == "__setattr__" and cls is OBJECT:
         return Builtin(name, _force_attribute)
+    if name in OF_OBJECT and cls.kind in ("plain", "dataclass"):
+        return OF_OBJECT[name]
     if cls.kind == "enum" and not cls.mixin and name.isupper():
+        m.fail(AttributeError)
+    if found is UNBOUND:
+        return _absent(m, cls, name)
+    raise _unsupported(cls, name)
+
+
+def _absent(m: Machine, cls: Class, name: str) -> NoReturn:
+    """Raises AttributeError if the class is known to have only the attributes that it defines."""
+    holders = (*cls.ancestors, *(cls.meta.ancestors if cls.meta else ()))
+    is_own = all(
+        x.frame and not x.frame.module.hidden for x in holders if x not in (TYPE, ABC, ABC_META)
+    )
+    is_plain = cls.kind == "plain" and inherited(m, cls.ancestors, "__slots__") is UNBOUND
+    is_shadow = any(x.peek(name) is not UNBOUND for x in holders if x is not cls)
+    is_implicit = name.startswith(("__", "_abc", "_dump")) or name in ("mro", "register")
+    if is_own and is_plain and not (is_shadow or is_implicit):
         m.fail(AttributeError)
     raise _unsupported(cls, name)
 
@@ -153,9 +188,13 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
 def of_super(m: Machine, proxy: Super, name: str) -> Value:
     receiver = proxy.receiver
     instance, cls = (None, receiver) if type(receiver) is Class else (receiver, receiver.cls)
+    if proxy.owner not in cls.ancestors:  # It is a metaclass, and the receiver is its instance.
+        instance, cls = receiver, receiver.meta
     found = inherited(m, cls.ancestors[cls.ancestors.index(proxy.owner) + 1 :], name)
     if found is not UNBOUND:
         return _bound(m, found, instance, cls, name)
+    if name in OF_OBJECT and (cls.kind in ("plain", "dataclass") or name == "__init_subclass__"):
+        return OF_OBJECT[name]
     if name != "__init__" or instance is None or cls.kind == "enum":
         raise Refusal(f"`super().{name}` is not supported here")
     if cls.kind == "exception":
@@ -167,19 +206,22 @@ def _force_attribute(m: Machine, instance: Value, name: Value, value: Value, /) 
     """`object.__setattr__`, with which frozen dataclasses set their own fields."""
     if type(instance) is not Instance or type(name) is not str:
         raise Refusal("this use of `object.__setattr__` is not supported")
-    _store(m, instance, name, value)
+    store(m, instance, name, value)
 
 
 def assign_to_instance(m: Machine, instance: Instance, name: str, value: Value) -> None:
     cls = instance.cls
+    if cls.options.get("library"):
+        m.call(inherited(m, cls.ancestors, "__setattr__"), (instance, name, value))
+        return
     if has_option(instance, "frozen"):
         if cls.peek("__match_args__") is UNBOUND and all(f.name != name for f in cls.fields):
             raise _unsupported(instance, name)
         m.fail(FrozenInstanceError)
-    _store(m, instance, name, value)
+    store(m, instance, name, value)
 
 
-def _store(m: Machine, instance: Instance, name: str, value: Value) -> None:
+def store(m: Machine, instance: Instance, name: str, value: Value) -> None:
     found = inherited(m, instance.cls.ancestors, name)
     if type(found) is Descriptor and found.kind == "property":
         m.call(found.setter, (instance, value)) if found.setter else m.fail(AttributeError)

@@ -13,6 +13,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
+    External,
     Frame,
     Function,
     Instance,
@@ -209,9 +210,11 @@ def _limit_recursion(m: Machine, function: Function) -> None:
         looping.stop_if_impossible(m, depth)
 
 
-def define(m: Machine, node: ir.Function, frame: Frame) -> Function | Builtin:
+def define(m: Machine, node: ir.Function, frame: Frame) -> Function | Builtin | External:
     defaults = {p.name: m.evaluate(p.default, frame) for p in node.parameters if p.default}
     function = Function(node, frame, defaults, m.now)
+    if node.name == ir.TYPE_ALIAS:
+        return External("typing.TypeAliasType", (function,) * (frame.kind != "class"))
     return _as_builtin(function) if frame.module.hidden else function
 
 

@@ -1,7 +1,9 @@
 """Creates enum classes and looks up their members."""
 
 import os
+from collections.abc import Sequence
 
+from verifier import ir
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
@@ -14,6 +16,7 @@ from verifier.symex.core.values import (
     Class,
     Descriptor,
     EnumMember,
+    Frame,
     Function,
     Marker,
     SymbolicDecimal,
@@ -24,6 +27,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import iteration, relations, text
 from verifier.symex.data.objects import inherited
+from verifier.symex.language import flags
 from verifier.terms import Term
 
 BASES: dict[str, Class] = {}
@@ -39,19 +43,35 @@ def _base(name: str, mixin: type | None, *bases: Class) -> Class:
 _ROOT = _base("Enum", None)
 _base("IntEnum", int, _ROOT)
 _base("StrEnum", str, _ROOT)
+_FLAG = _base("Flag", None, _ROOT)
+_base("IntFlag", int, _FLAG, _ROOT)
 
 
-def _next_value(cls: Class, name: str) -> Value:
-    if BASES["StrEnum"] in cls.ancestors:
+def _next_value(ancestors: Sequence[Class], name: str, earlier: list[Value]) -> Value:
+    if BASES["StrEnum"] in ancestors:
         return name.lower()
-    earlier = [member.value for member in cls.members.values()]
-    if (
-        cls.mixin not in (None, int)
-        or not all(type(value) is int for value in earlier)
-        or earlier != sorted(earlier)
-    ):
+    if not all(type(value) is int for value in earlier):
+        raise Refusal("`auto()` is supported only after ints")
+    if _FLAG in ancestors:
+        return 1 << max(earlier, default=0).bit_length()
+    if earlier != sorted(earlier):
         raise Refusal("`auto()` is supported only after rising ints")
     return max(earlier, default=0) + 1
+
+
+def run_flag_body(m: Machine, block: ir.Block, body: Frame) -> None:
+    """Gives each `auto()` its value at once, as a later line may combine it with others."""
+    for statement in block:
+        m.execute((statement,), body)
+        bound = {name: x.value for name, x in body.cells.items() if not name.startswith("_")}
+        fresh = [name for name, value in bound.items() if value is AUTO]
+        earlier = [value for value in bound.values() if type(value) is int]
+        for name in fresh:
+            m.write(body.cell(name), _next_value((_FLAG,), name, earlier))
+
+
+def is_flag_class(bases: Sequence[Class]) -> bool:
+    return any(_FLAG in base.ancestors for base in bases)
 
 
 def finish_enum(m: Machine, cls: Class) -> None:
@@ -73,7 +93,7 @@ def finish_enum(m: Machine, cls: Class) -> None:
         ):
             raise Refusal(f"the value of the enum member `{name}` is not supported")
         if value is AUTO:
-            value = _next_value(cls, name)
+            value = _next_value(cls.ancestors, name, [x.value for x in cls.members.values()])
         if (cls.mixin and type(value) is not cls.mixin) or type(value) is Class:
             raise Refusal(f"the value of the enum member `{name}` is not supported")
         member = next(
@@ -84,6 +104,11 @@ def finish_enum(m: Machine, cls: Class) -> None:
             if initialiser is not UNBOUND:
                 m.call(initialiser, (member, *(value if type(value) is tuple else (value,))))
         cell.value = cls.members[name] = member
+    if _FLAG in cls.ancestors:
+        cls.options = {"flag": True}
+        if initialiser is not UNBOUND or inherited(m, cls.ancestors, "_missing_") is not UNBOUND:
+            raise Refusal("a flag with `__init__` or `_missing_` is not supported")
+        flags.require_plain(cls)
 
 
 def from_names(m: Machine, base: Class, name: Value, members: Value) -> Class:
@@ -134,4 +159,4 @@ def member_with_value(m: Machine, cls: Class, value: Value) -> Value:
 
         return m.split(m.call(m.attribute(cls, "_missing_"), (option,)), check)
 
-    return m.split(value, find)
+    return flags.with_value(m, cls, value) if _FLAG in cls.ancestors else m.split(value, find)

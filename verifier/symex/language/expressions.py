@@ -155,7 +155,8 @@ def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
         # `slots=True` makes a second class, which a bare `super()` does not know of.
         if owner and first and not owner.options.get("slots"):
             receiver = names.load(m, frame, first[0].name)
-    if any(owner is cls for cls in getattr(getattr(receiver, "cls", receiver), "ancestors", ())):
+    classes = getattr(receiver, "cls", receiver), getattr(receiver, "meta", None)
+    if any(owner is base for cls in classes for base in getattr(cls, "ancestors", ())):
         assert owner is not None
         return Super(owner, receiver)
     raise Refusal("`super()` is not supported here")

@@ -229,6 +229,8 @@ class _Reach:
         """Code mentions a library's function also if it has it under another name."""
         if name in ir.WARNING_FILTERS and name not in self._mentions:
             self._fail(ir.RAISING_FILTER)
+        if name in ("getcontext", "setcontext"):
+            self._fail(f"`{name}`")
         self._mentions.add(name)
 
     def _references(self, value: Value, depth: float) -> list[tuple[Value, float]]:
@@ -360,7 +362,12 @@ class _Reach:
         if type(value) is not Class:
             return False
         members = (cell.value for cls in value.ancestors for cell in cls.cells.values())
-        gets_itself = any(type(found) is Descriptor and found.kind == "class" for found in members)
+        gets_itself = value.meta is not None or any(
+            type(found) is Descriptor
+            and type(found.function) is Function
+            and (found.kind == "class" or found.function.node.name == "__new__")
+            for found in members
+        )
         return gets_itself or not self._mentions.isdisjoint(("type", "__class__"))
 
     def _screen(self, external: str, depth: float) -> None:

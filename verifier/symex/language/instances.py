@@ -53,6 +53,8 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         m.require_known(value.cls)
     if (type(cls) is External and cls.name in _ABSTRACT) or ABC in getattr(cls, "ancestors", ()):
         m.rely_on(Setting.VIRTUAL_SUBCLASSES)
+    if cls is m.library.builtins["type"] or (type(cls) is Class and cls.kind == "metaclass"):
+        return _is_class(m, value, cls)
     if type(cls) is Class and cls.kind != "typeddict" and not cls.options.get("protocol"):
         return cls is OBJECT or (
             isinstance(value, Instance | Record) and cls in value.cls.ancestors
@@ -67,6 +69,29 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         kinds = (*cls.arguments, None) if cls.name == "typing.Optional" else cls.arguments
         return any(value is None if c is None else is_instance(m, value, c) for c in kinds)
     raise Refusal(f"testing for an instance of `{type_name(cls)}` is not supported")
+
+
+def _is_class(m: Machine, value: Value, meta: Value) -> bool:
+    if type(value) is Class:
+        return type(meta) is not Class or (value.meta is not None and meta in value.meta.ancestors)
+    if type(value) is Builtin and not value.type and type(meta) is not Class and not value.binds:
+        raise Refusal(f"whether `{value.name}` is a class is not modelled")
+    return type(value) is Builtin and value.type is not None and type(meta) is not Class
+
+
+def is_subclass(m: Machine, cls: Value, base: Value, /) -> Value:
+    def test(one: Value, other: Value) -> bool:
+        if type(other) is tuple:
+            return any(test(one, each) for each in other)
+        is_plain = type(other) is Class and not other.options.get("protocol")
+        if type(one) is not Class or not is_plain or "typeddict" in (one.kind, other.kind):
+            raise Refusal("`issubclass` is supported only for the program's classes and exceptions")
+        m.require_known(one)
+        if ABC in other.ancestors:
+            m.rely_on(Setting.VIRTUAL_SUBCLASSES)
+        return other is OBJECT or other in one.ancestors
+
+    return m.split_pair(cls, base, test)
 
 
 def instance_test(m: Machine, value: Value, cls: Value, /) -> Value:

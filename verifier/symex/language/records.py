@@ -54,7 +54,7 @@ def bind_fields(
     return {f.name: given[f.name] for f in fields if given[f.name] is not UNBOUND}
 
 
-def _marker(cls: Class, annotation: ir.Expression) -> str:
+def marker_of(cls: Class, annotation: ir.Expression) -> str:
     """`ClassVar`, `InitVar` or `KW_ONLY`, if the annotation starts with one."""
     head = annotation.value if isinstance(annotation, ir.Subscript) else annotation
     if isinstance(head, ir.Constant):
@@ -64,13 +64,18 @@ def _marker(cls: Class, annotation: ir.Expression) -> str:
     return head.name if isinstance(head, ir.Attribute) else ""
 
 
+def is_init_only(field: RecordField) -> bool:
+    owner = field.frame and field.frame.defines
+    return bool(owner and field.annotation and marker_of(owner, field.annotation) == "InitVar")
+
+
 def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[RecordField]:
     assert cls.frame is not None
     fields = []
     for name, annotation in cls.frame.annotations.items():
-        marker = _marker(cls, annotation)
-        if marker == "InitVar":
-            raise Refusal("`InitVar` is not supported")
+        marker = marker_of(cls, annotation)
+        if marker == "InitVar" and cls.kind not in ("plain", "dataclass"):
+            raise Refusal("`InitVar` is supported only in a dataclass")
         keyword_only = keyword_only or marker == "KW_ONLY"
         if marker in ("ClassVar", "KW_ONLY"):
             continue
@@ -82,7 +87,9 @@ def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[
                 name=name, annotation=annotation, frame=cls.frame, keyword_only=own
             )
             cls.cell(name).value = field.default
-        if type_of(field.default) in (list, dict, set):
+        if marker == "InitVar" and (field.factory is not None or not field.init):
+            raise Refusal("these options of an `InitVar` are not supported")
+        if type_of(field.default) in (list, dict, set) and marker != "InitVar":
             m.fail(ValueError)
         if isinstance(field.default, Descriptor | Function):
             raise Refusal(f"the field `{name}` has the name of a method or property")

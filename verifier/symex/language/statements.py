@@ -10,7 +10,7 @@ from verifier.ir.scopes import continues, descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Class, External, Frame, Function, Marker, Value
+from verifier.symex.core.values import Class, Descriptor, External, Frame, Function, Marker, Value
 from verifier.symex.data import looping, permuting, relations
 from verifier.symex.data.iteration import iterate
 from verifier.symex.language import (
@@ -36,9 +36,11 @@ def _assign(m: Machine, node: ir.Assign, frame: Frame) -> None:
 
 def _runs_own_code(callee: Value) -> bool:
     if type(callee) is not Class:
-        return not isinstance(callee, External | Marker)
-    hooks = (base.peek(name) for base in callee.ancestors for name in ("__init__", "__post_init__"))
-    return any(type(hook) is Function for hook in hooks)
+        return not (isinstance(callee, External | Marker) or getattr(callee, "inert", False))
+    names = ("__init__", "__post_init__", "__new__")
+    hooks = (base.peek(name) for base in callee.ancestors for name in names)
+    has_code = callee.meta is not None or "library" in callee.options
+    return has_code or any(type(hook) in (Function, Descriptor) for hook in hooks)
 
 
 def _require_inert(annotation: ir.Expression | None, frame: Frame) -> None:

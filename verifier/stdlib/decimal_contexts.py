@@ -1,0 +1,105 @@
+"""`getcontext`, `setcontext`, `localcontext` and `Context`."""
+
+import decimal
+from functools import partial
+
+from verifier.stdlib.registry import Library
+from verifier.symex.core.decimal_context import DEFAULT, Context, Settings, settings
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import fold
+from verifier.symex.core.protocol import Model, Visitor, models
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import Builtin, Value
+from verifier.symex.data.scalars import by_cases
+from verifier.symex.language.raising import with_finally
+
+DECIMAL = Library()
+_MOST_DIGITS = 1_000
+_MODES = {name for name in dir(decimal) if name.startswith("ROUND_")}
+
+
+def _change(m: Machine, context: Context, name: str, value: Value) -> None:
+    def changed(old: Settings, new: Value) -> Settings:
+        if name == "prec" and type(new) is int and 1 <= new <= _MOST_DIGITS:
+            return settings(new, old.rounding)
+        if name == "rounding" and type(new) is str and new in _MODES:
+            return settings(old.digits, new)
+        message = f"setting `{name}` of a Decimal context to this value is not supported"
+        raise Refusal(message, fatal=m.birth is not None)
+
+    def change(old: Settings) -> Value:
+        return by_cases(m, (value,), partial(changed, old), f"`{name}`")
+
+    m.write(context, m.split(m.read(context), change))
+
+
+def _copy(m: Machine, context: Value, **changes: Value) -> Context:
+    def state(option: Value) -> Value:
+        if type(option) is not Context:
+            raise Refusal("this is not a Decimal context that is supported")
+        return m.read(option)
+
+    twin = Context(m.split(context, state), m.now)
+    for name, value in changes.items():
+        if value is not None:
+            _change(m, twin, name, value)
+    return twin
+
+
+@models(Context)
+class _ContextModel(Model[Context]):
+    """It does not say what it holds, so code that is passed over must not get hold of one."""
+
+    def name(self, value: Context) -> str:
+        return "Decimal context"
+
+    def attribute(self, m: Machine, value: Context, name: str) -> Value:
+        if name in ("prec", "rounding"):
+            return fold(m.read(value), lambda x: x.digits if name == "prec" else x.rounding)
+        if name == "copy":
+            method = Builtin(name, lambda m: _copy(m, value))
+            method.wrapped = (value,)
+            return method
+        return super().attribute(m, value, name)
+
+    def set_attribute(self, m: Machine, value: Context, name: str, item: Value) -> None:
+        _change(m, value, name, item)
+
+
+class _LocalContext:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+
+@models(_LocalContext)
+class _LocalContextModel(Model[_LocalContext]):
+    def name(self, value: _LocalContext) -> str:
+        return "decimal.localcontext"
+
+    def manage(self, m: Machine, value: _LocalContext, body: Visitor) -> Value:
+        outer = m.read(m.decimal_context)
+        m.write(m.decimal_context, value.context)
+        with_finally(m, lambda: body(value.context), lambda: m.write(m.decimal_context, outer))
+        return None
+
+
+DECIMAL.function("getcontext")(lambda m: m.read(m.decimal_context))
+
+
+@DECIMAL.function("setcontext")
+def _setcontext(m: Machine, context: Value, /) -> None:
+    _copy(m, context)
+    m.write(m.decimal_context, context)
+
+
+@DECIMAL.function("localcontext")
+def _localcontext(
+    m: Machine, /, ctx: Value = None, *, prec: Value = None, rounding: Value = None
+) -> _LocalContext:
+    original = m.read(m.decimal_context) if ctx is None else ctx
+    return _LocalContext(_copy(m, original, prec=prec, rounding=rounding))
+
+
+@DECIMAL.function("Context")
+def _context(m: Machine, /, prec: Value = None, rounding: Value = None) -> Context:
+    return _copy(m, Context(DEFAULT, m.now), prec=prec, rounding=rounding)
