@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import verifier
 from tests.support.cpython import CPython
 from tests.support.verdicts import check, errors, write_spec
 
@@ -39,6 +40,15 @@ def test_the_leaky_twin_has_a_real_pair(tmp_path, case):
     assert result.verdict == "violated", result.reason
     cpython, pair = judge(tmp_path, program, case), result.counterexample
     assert cpython.run(pair.arguments1).seen != cpython.run(pair.arguments2).seen
+
+
+@pytest.mark.long
+@having("spec")
+def test_real_runs_are_given_the_same_inputs(tmp_path, case):
+    program = case["program"].replace("$", case["leaky"])
+    spec = write_spec(tmp_path, program, case["spec"]).source.path
+    [result] = verifier.check(spec, execute=True, timeout=20, jobs=1).checks
+    assert (result.verdict, bool(result.executed)) == ("violated", True), result.reason
 
 
 @pytest.mark.long

@@ -1,0 +1,1 @@
+"""A model of pydantic 2. `module` lists its names."""

@@ -1,0 +1,266 @@
+"""The fields of a pydantic model, and the validation of a whole model."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from verifier import ir
+from verifier import terms as t
+from verifier.stdlib import records
+from verifier.stdlib.validation import compounds, scalars
+from verifier.stdlib.validation.annotations import Metadata, Reader, Undefined
+from verifier.stdlib.validation.core import Options, Schema, Validation, attempt
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import merge
+from verifier.symex.core.protocol import Model, References, models
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    UNBOUND,
+    Cell,
+    Class,
+    External,
+    Frame,
+    Function,
+    Havocked,
+    Instance,
+    Table,
+    Value,
+    term_of,
+    type_of,
+    value_of,
+)
+from verifier.symex.data import relations, tables
+from verifier.symex.data.objects import inherited
+from verifier.symex.language.classes import new_instance
+from verifier.terms import Term
+
+GIVEN = "__pydantic_fields_set__"
+"""The attribute that says of each field whether a value was given for it."""
+_INFO = Class("ValidationInfo", "pydantic", 0)
+Entries = Mapping[str, tuple[Term, Value]]
+"""For each key, whether it is there, and its value."""
+
+
+class Declaration(NamedTuple):
+    """A field or parameter as it is written."""
+
+    annotation: ir.Expression | None
+    frame: Frame
+    assigned: Metadata
+
+
+class Decorator(NamedTuple):
+    """A method that is marked as a `field` or `model` validator, or as a `computed` field."""
+
+    kind: str
+    mode: str = ""
+    names: tuple[str, ...] = ()
+
+
+class Field:
+    def __init__(self, reader: Reader, declared: Declaration, config: Options) -> None:
+        hint = reader.evaluate(declared.annotation) if declared.annotation else Schema()
+        self.hint = hint
+        _, metadata = reader.split(hint)
+        self.options = {k: v for x in (*metadata, declared.assigned) for k, v in x.options.items()}
+        self.schema = reader.schema(hint, [declared.assigned])
+        self.default = self.options.get("default", UNBOUND)
+        self.factory = self.options.get("default_factory")
+        self.alias: str | None = self.options.get("validation_alias", self.options.get("alias"))
+        self.checks_default = self.options.get("validate_default", config.get("validate_default"))
+
+    def missing(self, run: Validation) -> Value:
+        """The value of a field that is not given."""
+        m, factory = run.m, self.factory
+        if factory is not None:
+            if type(factory) is Function and factory.node.parameters:
+                raise Refusal("a `default_factory` with a parameter is not supported")
+            value = m.call(factory, ())
+        elif self.default is UNBOUND:
+            run.reject()
+        elif _is_hashable(m, self.default):
+            value = self.default
+        else:
+            value = records.deep_copy(m, self.default, as_dicts=False)
+        return self.schema.validate(run, value) if self.checks_default else value
+
+    def validate(self, present: Term, value: Value, run: Validation) -> Value:
+        if type(value) is Havocked and not any(map(_is_code, self.schema.all_uses())):
+            return value  # An input that is refused if it is read.
+        if type(value) is Havocked:
+            run.m.read(Cell(value, 0))
+        given = partial(self.schema.validate, run, value)
+        return run.m.branch(present, given, partial(self.missing, run))
+
+
+def _is_code(value: Value) -> bool:
+    return type(value) is not Class or value.kind != "enum"
+
+
+def _is_hashable(m: Machine, value: Value) -> bool:
+    region = m.enter(partial(relations.require_hashable, m, value))
+    return not region.exits
+
+
+class ModelSchema(Schema):
+    """All that a model's class says. Its annotations are read as soon as they are defined."""
+
+    def __init__(
+        self,
+        cls: Class,
+        config: Options,
+        declared: Mapping[str, Declaration],
+        decorators: Mapping[str, Decorator],
+    ) -> None:
+        self.cls, self.config, self.declared, self.decorators = cls, config, declared, decorators
+        self._fields: dict[str, Field] | None = None
+        self._methods: dict[str, Value] = {}
+
+    def prepare(self, m: Machine) -> dict[str, Field] | None:
+        """Reads the annotations when the class is made, unless one names what is defined later."""
+        for name, decorator in self.decorators.items():
+            if decorator.kind != "computed":
+                self._methods[name] = m.attribute(self.cls, name)
+        try:
+            self._fields = self._read(m)
+        except Undefined:
+            return None
+        return self._fields
+
+    def fields(self, m: Machine) -> dict[str, Field]:
+        try:
+            return self._read(m) if self._fields is None else self._fields
+        except Undefined:
+            raise Refusal(f"an annotation of `{self.cls.name}` is not defined") from None
+
+    def _read(self, m: Machine) -> dict[str, Field]:
+        fields = {}
+        for name, declared in self.declared.items():
+            reader = Reader(m, declared.frame, self.config, declared.frame.defines)
+            field = fields[name] = Field(reader, declared, self.config)
+            for method, (kind, mode, names) in self.decorators.items():
+                if kind == "field" and (name in names or "*" in names):
+                    field.schema = compounds.Validator(mode, self._methods[method], field.schema)
+        return fields
+
+    def model_validators(self, mode: str) -> list[Value]:
+        marked = self.decorators.items()
+        return [self._methods[name] for name, each in marked if each[:2] == ("model", mode)]
+
+    def check(self, run: Validation, value: Value) -> Value:
+        """Validates what is given for a field of this type, or to `model_validate`."""
+        if type(value) is Instance and self.cls in value.cls.ancestors:
+            return self.finish(run, value)
+        if type(inherited(run.m, self.cls.ancestors, "__init__")) is Function:
+            raise Refusal(f"`{self.cls.name}` has its own `__init__`, so it must be called")
+        instance = new_instance(run.m, self.cls)
+        return self.fill(run, instance, value)
+
+    def fill(self, run: Validation, instance: Instance, data: Value) -> Value:
+        m, run.subject = run.m, instance
+        for function in reversed(self.model_validators("before")):
+            data = _call_on_model(run, function, data)
+        m.split(data, lambda option: self._store(run, instance, self._entries(run, option)))
+        if (hook := inherited(m, self.cls.ancestors, "model_post_init")) is not UNBOUND:
+            run.call(hook, (instance, None))
+        return self.finish(run, instance)
+
+    def finish(self, run: Validation, instance: Instance) -> Instance:
+        for function in self.model_validators("after"):
+            if _call_on_model(run, function, instance) is not instance:
+                raise Refusal("a model validator must return `self`")
+        return instance
+
+    def _entries(self, run: Validation, data: Value) -> Entries:
+        m = run.m
+        if type_of(data) is not dict or type(data) is not Table:
+            is_plain = type_of(data) in scalars.SCALARS or scalars.is_no_scalar(data)
+            if is_plain and not self.config.get("from_attributes"):
+                run.reject()
+            raise scalars.not_modelled(data, f"`{self.cls.name}`")
+        keys = [entry.key for entry in m.read(data).items]
+        if not all(type(key) is str for key in keys):
+            raise Refusal("the keys that are given to a pydantic model must be known strings")
+        return {key: tables.lookup(m, data, key) for key in keys}
+
+    def _store(self, run: Validation, instance: Instance, entries: Entries) -> None:
+        m, done, given = run.m, dict[str, tuple[Term, Value]](), []
+        unused = {key: present for key, (present, _) in entries.items()}
+        for name, field in self.fields(m).items():
+            present, value = t.FALSE, None
+            for key in self._keys(name, field):
+                if key in entries:
+                    here, item = entries[key]
+                    unused[key] = t.and_(unused[key], present)
+                    value = item if present is t.FALSE else merge(present, value, item)
+                    present = t.or_(present, here)
+            info = partial(validation_info, m, name, dict(done))
+            done[name] = attempt(m, partial(field.validate, present, value), info)
+            given.append(value_of(present))
+        extra = t.any_of(unused.values())
+        if self.config.get("extra") == "allow":
+            m.give_up_if(extra, "a pydantic model may be given extra fields to keep")
+        forbidden = extra if self.config.get("extra") == "forbid" else t.FALSE
+        run.require(t.all_of((t.not_(forbidden), *(valid for valid, _ in done.values()))))
+        for name, (_, value) in done.items():
+            m.write(instance.cell(name), value)
+        m.write(instance.cell(GIVEN), tuple(given))
+
+    def _keys(self, name: str, field: Field) -> Sequence[str]:
+        by_name = self.config.get("populate_by_name") or self.config.get("validate_by_name")
+        return [*dict.fromkeys((field.alias or name, *[name] * bool(by_name)))]
+
+    def note_given(self, m: Machine, instance: Instance, name: str) -> None:
+        flags = (
+            each == name or value_of(self.was_given(m, instance, each)) for each in self.declared
+        )
+        m.write(instance.cell(GIVEN), tuple(flags))
+
+    def was_given(self, m: Machine, instance: Instance, name: str) -> Term:
+        return term_of(m.attribute(instance, GIVEN)[[*self.declared].index(name)])
+
+    def all_uses(self) -> list[Value]:
+        found = [*self._methods.values()]
+        found += (
+            x
+            for each in self.declared.values()
+            for x in each.assigned.options.values()
+            if type(x) in (Function, Class)
+        )
+        for field in (self._fields or {}).values():
+            found += (field.factory, *field.schema.all_uses())
+        return found
+
+    @property
+    def is_complete(self) -> bool:
+        return self._fields is not None
+
+
+def _call_on_model(run: Validation, function: Value, value: Value) -> Value:
+    if compounds.takes_info(function):
+        raise Refusal("a model validator with an `info` parameter is not supported")
+    return run.call(function, (value,))
+
+
+def validation_info(m: Machine, name: str, earlier: Entries) -> Instance:
+    """What a validator learns: the field's name, and the earlier fields that are valid."""
+    data, info = m.new_table(dict), Instance(_INFO, m.now)
+    for key, (valid, value) in earlier.items():
+        m.branch(valid, partial(tables.store, m, data, key, value))
+    m.sealed.add(data)
+    for attribute, value in {"data": data, "field_name": name, "context": None}.items():
+        info.cell(attribute).value = value
+    return info
+
+
+@models(ModelSchema)
+class _SchemaModel(Model[ModelSchema]):
+    def references(self, value: ModelSchema, depth: float) -> References:
+        """Making an instance runs validators and other models' code without naming them."""
+        found = [(each, math.inf) for each in value.all_uses()]
+        if not value.is_complete:
+            homes = {each.frame.module for each in value.declared.values()}
+            cells = (cell for home in homes for cell in home.cells.values())
+            found += [(x.value, math.inf) for x in cells if type(x.value) in (Class, External)]
+        return found
