@@ -14,11 +14,14 @@ import pytest
 import verifier
 from tests.support.trained import (
     NAMES,
+    as_table,
     edited_json,
+    estimator,
     lightgbm_model,
     onnx_model,
     outputs_of,
     people,
+    pipeline,
     spec_for,
     target,
     xgboost_model,
@@ -127,36 +130,6 @@ def test_lightgbm(tmp_path, settings):
     assert_agrees(outputs_of(tmp_path / "m.txt", rows), predict(rows), tolerance=1e-14)
 
 
-def estimator(name):
-    from sklearn import ensemble, linear_model, neural_network, preprocessing, tree
-    from sklearn.impute import SimpleImputer
-    from sklearn.pipeline import make_pipeline
-
-    few = {"n_estimators": 5, "max_depth": 3, "random_state": 0}
-    small = {
-        "hidden_layer_sizes": (5, 3),
-        "max_iter": 40,
-        "random_state": 0,
-        "learning_rate_init": 0.03,
-    }
-    return {
-        "forest": ensemble.RandomForestClassifier(**few),
-        "boosting": ensemble.GradientBoostingClassifier(**few),
-        "tree": tree.DecisionTreeClassifier(max_depth=4),
-        "forest regressor": ensemble.RandomForestRegressor(**few),
-        "imputed boosting": make_pipeline(
-            SimpleImputer(),
-            preprocessing.StandardScaler(),
-            ensemble.GradientBoostingRegressor(**few),
-        ),
-        "logistic": make_pipeline(preprocessing.MinMaxScaler(), linear_model.LogisticRegression()),
-        "ridge": make_pipeline(preprocessing.RobustScaler(), linear_model.Ridge()),
-        "relu": neural_network.MLPClassifier(**small),
-        "sigmoid": neural_network.MLPClassifier(activation="logistic", **small),
-        "tanh regressor": neural_network.MLPRegressor(activation="tanh", **small),
-    }[name]
-
-
 @long
 @pytest.mark.parametrize(
     ("name", "classes"),
@@ -176,25 +149,6 @@ def test_onnx(tmp_path, name, classes):
     rows = [row for row in awkward_rows(missing=has_trees) if has_trees or 3e9 not in row]
     exact = ("label", "value", *["probability"] * (name == "forest")) if has_trees else ("label",)
     assert_agrees(outputs_of(path, rows), predict(rows), exact, 1e-6 if has_trees else 2e-5)
-
-
-def as_table(rows):
-    import pandas
-
-    table = pandas.DataFrame(rows, columns=NAMES)
-    table["group"] = [f"g{x:.0f}" if not isinstance(x, str) else x for x in table["group"]]
-    return table.astype(
-        {"group": object, "amount": np.float32, "kind": np.int64, "years": np.float32}
-    )
-
-
-def pipeline(last, encoder):
-    from sklearn.compose import make_column_transformer
-    from sklearn.pipeline import make_pipeline
-    from sklearn.preprocessing import StandardScaler
-
-    steps = (StandardScaler(), ["years", "amount"]), (encoder, ["group"]), (encoder, ["kind"])
-    return make_pipeline(make_column_transformer(*steps, sparse_threshold=0), estimator(last))
 
 
 @long

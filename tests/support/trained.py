@@ -6,7 +6,11 @@ import warnings
 
 import numpy as np
 
-import verifier
+from verifier.driver.check import run_check
+from verifier.driver.concrete import run_lines
+from verifier.driver.options import Options
+from verifier.spec.parser import read_spec
+from verifier.syntax import SourceFile
 
 NAMES = ["group", "amount", "kind", "years"]
 
@@ -140,6 +144,65 @@ def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None):
     return predict
 
 
+def estimator(name):
+    from sklearn import ensemble, linear_model, neural_network, preprocessing, tree
+    from sklearn.impute import SimpleImputer
+    from sklearn.pipeline import make_pipeline
+
+    few = {"n_estimators": 5, "max_depth": 3, "random_state": 0}
+    small = {
+        "hidden_layer_sizes": (5, 3),
+        "max_iter": 40,
+        "random_state": 0,
+        "learning_rate_init": 0.03,
+    }
+    return {
+        "forest": ensemble.RandomForestClassifier(**few),
+        "boosting": ensemble.GradientBoostingClassifier(**few),
+        "tree": tree.DecisionTreeClassifier(max_depth=4),
+        "forest regressor": ensemble.RandomForestRegressor(**few),
+        "imputed boosting": make_pipeline(
+            SimpleImputer(),
+            preprocessing.StandardScaler(),
+            ensemble.GradientBoostingRegressor(**few),
+        ),
+        "logistic": make_pipeline(preprocessing.MinMaxScaler(), linear_model.LogisticRegression()),
+        "ridge": make_pipeline(preprocessing.RobustScaler(), linear_model.Ridge()),
+        "relu": neural_network.MLPClassifier(**small),
+        "sigmoid": neural_network.MLPClassifier(activation="logistic", **small),
+        "tanh regressor": neural_network.MLPRegressor(activation="tanh", **small),
+    }[name]
+
+
+def as_table(rows):
+    import pandas
+
+    table = pandas.DataFrame(rows, columns=NAMES)
+    table["group"] = [f"g{x:.0f}" if not isinstance(x, str) else x for x in table["group"]]
+    return table.astype(
+        {"group": object, "amount": np.float32, "kind": np.int64, "years": np.float32}
+    )
+
+
+def pipeline(last, encoder):
+    from sklearn.compose import make_column_transformer
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    steps = (StandardScaler(), ["years", "amount"]), (encoder, ["group"]), (encoder, ["kind"])
+    return make_pipeline(make_column_transformer(*steps, sparse_threshold=0), estimator(last))
+
+
+def checked(path, body, stages=None):
+    """Decides the one check of a spec in this process."""
+    spec = read_spec(str(spec_for(path, body)))
+    return run_check(
+        spec,
+        spec.checks[0],
+        Options(timeout=60, stages=stages),
+    )
+
+
 def spec_for(path, body):
     spec = path.with_name("model.spec")
     spec.write_text(f'program "{path.name}"\n{body}\n', encoding="utf-8")
@@ -148,8 +211,9 @@ def spec_for(path, body):
 
 def outputs_of(path, rows, body="low *"):
     """What `verifier run` gives for each row."""
-    inputs = [{"input": list(row)} for row in rows]
-    return [outcome.result for outcome in verifier.run(spec_for(path, body), inputs)]
+    lines = SourceFile("rows", "\n".join(json.dumps({"input": list(row)}) for row in rows))
+    outcomes = run_lines(read_spec(str(spec_for(path, body))), lines, Options())
+    return [outcome.result for outcome in outcomes]
 
 
 def edited_json(path, change):

@@ -48,7 +48,7 @@ class Ensemble(Native):
     Raises ValueError unless the nodes form trees with finite leaves.
     """
 
-    cost = 1500
+    cost = 5000
 
     def __init__(
         self, name: str, splits: Sequence[Split], trees: Sequence[Tree], summation: Summation

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from itertools import islice
 
+from verifier.ir.native import Native
 from verifier.kernel.goal import Confirm, Goal
 from verifier.kernel.obligations import Decision
 from verifier.provers import (
@@ -33,8 +34,20 @@ def _try_inputs(state: PortfolioState, effort: int) -> Decision | None:
     return decision or enumeration.try_smallest(state, effort)
 
 
+def _try_model(state: PortfolioState, effort: int) -> Decision | None:
+    """The stage for trained models. It needs NumPy, so it is imported only for them."""
+    calls = (term.function.function for term in state.problem.nodes if term.op is Op.CALL)
+    if not any(isinstance(function, Native) for function in calls):
+        state.retire()
+        return None
+    from verifier.provers.models import stage
+
+    return stage.attempt(state, effort)
+
+
 _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {
     "simplification": simplification.attempt,
+    "model": _try_model,
     "enumeration": enumeration.attempt,
     "search": _try_inputs,
     "branch and bound": branch_and_bound.attempt,
@@ -43,7 +56,8 @@ _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {
     "sweeping": sweeping.attempt,
     "exact": exact.attempt,
 }
-STAGES = tuple(_STAGES)
+STAGES = tuple(name for name in _STAGES if name != "model")
+"""The stages that work on any program."""
 _EFFORTS = tuple(4**power for power in range(8))
 
 
@@ -59,12 +73,12 @@ def run_portfolio(
 
     Fewer `rounds` of turns bound the work without regard to the clock.
     """
-    chosen = set(STAGES if stages is None else stages)
-    if unknown := chosen.difference(STAGES):
+    chosen = set(_STAGES if stages is None else stages)
+    if unknown := chosen.difference(_STAGES):
         raise ValueError(f"no such stage: {', '.join(sorted(unknown))}")
     state = PortfolioState(goal, confirm, deadline, search)
     for effort in _EFFORTS[:rounds]:
-        for name in STAGES:
+        for name in _STAGES:
             if name not in chosen or name in state.retired:
                 continue
             state.stage = name

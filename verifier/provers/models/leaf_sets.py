@@ -1,0 +1,135 @@
+"""Sets of leaves as rows of bits, and the upper bounds on linear forms that a set gives.
+
+Each tree has whole words of its own, with its leaves in falling order of value. So the first bit
+that is set in a tree's words is the best leaf that it can still reach.
+"""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from verifier.models.columns import Array
+from verifier.models.trees import Ensemble
+from verifier.provers.models.constraints import Form
+from verifier.provers.models.leaves import Leaves, Summand, Tests, joined, leaves_of, summands_of
+from verifier.provers.models.relaxation import function_of
+
+_ONE = np.uint64(1)
+_MASK_BYTES = 60_000_000
+_DOUBLE_ROUNDING = 1e-10
+"""More than the relative error of the sums and products in this file."""
+
+
+class LeafSets:
+    def __init__(self, forms: Sequence[Form], tests: Tests) -> None:
+        self.tests = tests
+        combinations = [summands_of(form) for form in forms]
+        summands = list(dict.fromkeys(each for parts in combinations for each, _ in parts))
+        self.weights = np.zeros((len(summands), len(forms)))
+        """How much of each summand is in each form."""
+        for column, parts in enumerate(combinations):
+            for summand, weight in parts:
+                self.weights[summands.index(summand), column] = weight
+        parts_ = [_without_zeros(leaves_of(summand, tests)) for summand in summands]
+        span = 1 + max(int(part.tree.max()) for part in parts_)
+        numbered = [part._replace(tree=part.tree + n * span) for n, part in enumerate(parts_)]
+        self.summand = self._pack(joined(numbered, 2 * tests.count)) // span
+        """The summand that each tree belongs to."""
+        self._firsts = np.searchsorted(self.summand, np.arange(len(summands)))
+        self._is_difference = np.array([each.second is not None for each in summands])
+        self._divisor, self._offset = np.array(list(map(_divisor_and_offset, summands))).T
+        self._masks: dict[Hashable, Array] = {}
+
+    def _pack(self, leaves: Leaves) -> Array:
+        order = np.lexsort((-leaves.value, leaves.tree))
+        trees, firsts, sizes = np.unique(leaves.tree[order], return_index=True, return_counts=True)
+        words = -(-sizes // 64)
+        self._starts = np.cumsum(words) - words
+        self.size = int(words.sum())
+        places = np.arange(len(order)) + np.repeat(64 * self._starts - firsts, sizes)
+        self._words = np.arange(self.size, dtype=np.int32)
+        self.value = np.zeros(64 * self.size)
+        self.value[places] = leaves.value[order]
+        self.stake = np.zeros(64 * self.size)
+        """How far each leaf is above its tree's mean, as a guide to what losing it would cost."""
+        ranked = leaves.value[order]
+        self.stake[places] = np.abs(
+            ranked - np.repeat(np.add.reduceat(ranked, firsts) / sizes, sizes)
+        )
+        self.literals = np.full(
+            (64 * self.size, leaves.literals.shape[1]), 2 * self.tests.count, np.int32
+        )
+        self.literals[places] = leaves.literals[order]
+        self.everything = self._row(places)
+        flat = self.literals.ravel()
+        used = np.flatnonzero(flat < 2 * self.tests.count)
+        keys = flat[used].astype(np.uint16 if self.tests.count < 2**15 else np.int32)
+        self._users = (used[np.argsort(keys, kind="stable")] // self.literals.shape[1]).astype(
+            np.int32
+        )
+        self._user_starts = np.cumsum([0, *np.bincount(keys, minlength=2 * self.tests.count)])
+        found: Array = trees
+        return found
+
+    def _row(self, places: Array) -> Array:
+        bits = np.zeros(64 * self.size, bool)
+        bits[places] = True
+        return np.packbits(bits, bitorder="little").view("<u8")
+
+    def within(self, axis: int, cells: Array, before: Array | None = None) -> Array:
+        """Leaves out the leaves that need a literal which fails on all these cells of the axis.
+
+        Those whose literal failed on the cells `before` already may stay in.
+        """
+        rows = self.tests.cells[axis]
+        key = axis, cells.tobytes(), None if before is None else before.tobytes()
+        if key not in self._masks:
+            if 8 * self.size * len(self._masks) > _MASK_BYTES:
+                self._masks.clear()
+            fails = ~(rows @ cells) if before is None else ~(rows @ cells) & (rows @ before)
+            failed = 2 * self.tests.starts[axis] + np.flatnonzero(fails)
+            starts, ends = (
+                self._user_starts[failed].tolist(),
+                self._user_starts[failed + 1].tolist(),
+            )
+            users = [self._users[start:end] for start, end in zip(starts, ends, strict=True)]
+            self._masks[key] = ~self._row(np.concatenate([self._users[:0], *users]))
+        return self._masks[key]
+
+    def best(self, sets: Array) -> Array:
+        """The place of each tree's best leaf in each set. A set must have a leaf of every tree."""
+        word = np.where(sets, self._words, np.int32(self.size - 1))
+        if self.size > len(self._starts):
+            word = np.minimum.reduceat(word, self._starts, axis=1)
+        bits = sets.ravel().take(word + self.size * np.arange(len(sets))[:, None])
+        found: Array = 64 * word + np.bitwise_count((bits - _ONE) & ~bits)
+        return found
+
+    def upper_bounds(self, best: Array) -> Array:
+        """For each row of best leaves, an upper bound on each form, rounding included."""
+        values = self.value.take(best)
+        sums = np.add.reduceat(values, self._firsts, axis=1) / self._divisor + self._offset
+        # Rounded addition is monotone, so a run in which no leaf is higher cannot end higher.
+        never_up = self._is_difference & (np.maximum.reduceat(values, self._firsts, axis=1) <= 0)
+        found: Array = np.where(never_up, np.minimum(sums, 0), sums) @ self.weights
+        return found
+
+
+def _without_zeros(leaves: Leaves) -> Leaves:
+    """Drops the trees that are zero everywhere, but for one, so that no summand is empty."""
+    matters = np.bincount(leaves.tree, leaves.value != 0) > 0
+    matters[0] |= not matters.any()
+    return Leaves(*(part[matters[leaves.tree]] for part in leaves))
+
+
+def _divisor_and_offset(summand: Summand) -> tuple[float, float]:
+    """What turns a sum of leaves into an upper bound on the summand."""
+    trees: Ensemble = function_of(summand.first)
+    _, first, divisor, last = trees.summation
+    size = (
+        float(np.maximum.reduceat(np.abs(trees.value), trees.roots).sum()) + abs(first) + abs(last)
+    )
+    error = trees.roundoff + _DOUBLE_ROUNDING * size
+    if summand.second is None:
+        return divisor, summand.sign * (first / divisor + last) + error
+    return divisor, 2 * error
