@@ -1,6 +1,7 @@
 """Clocks, `random`, `uuid` and the environment. Each pair is confirmed by its generated test."""
 
 import random
+from contextlib import suppress
 from textwrap import indent
 
 import pytest
@@ -9,6 +10,7 @@ from tests.support.libraries import DECLINED, SideBySide
 from tests.support.verdicts import check, errors
 from verifier.reports import pytest_file
 from verifier.results.checks import Report
+from verifier.syntax import InputError
 
 HEAD = (
     "import os, random, time, uuid\nfrom dataclasses import dataclass, field\n"
@@ -114,3 +116,37 @@ def test_a_seeded_generator_gives_what_the_real_one_does(tmp_path, call):
 
 def test_the_environment_cannot_be_written(tmp_path):
     assert "not supported" in errors(tmp_path, program("os.environ['A'] = 'b'"))[0].message
+
+
+AT_IMPORT = {
+    "today": ("TODAY = date.today()\nYEARS = [TODAY.year]\n", "YEARS[0] > 2030"),
+    "a switch": ("class Settings:\n    debug = os.getenv('DEBUG') == '1'\n", "Settings.debug"),
+    "a required number": ("LIMITS = {'top': int(os.environ['TOP'])}\n", "LIMITS['top'] == 7"),
+    "a branch": ("RATE = 0\nif os.getenv('RATE'):\n    RATE = None\n", "RATE is None"),
+    "a draw before the run": ("FIRST = random.random()\n", "FIRST < random.random()"),
+    "after code that is skipped": (
+        "MODE = os.getenv('MODE')\nif id(MODE) == 2:\n    print(MODE)\n",
+        "MODE == 'x'",
+    ),
+}
+
+
+@pytest.mark.parametrize(("head", "test"), AT_IMPORT.values(), ids=AT_IMPORT)
+def test_what_is_read_at_import_is_an_input_too(tmp_path, head, test):
+    result = check(tmp_path, program(f"return {test} and l", head), SPEC)
+    assert result.verdict == "proved", result.reason
+    confirm(tmp_path, check(tmp_path, program(f"return {test} and h", head), SPEC))
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "RATE = 0\nif os.getenv('A'):\n    import other\n    RATE = other.RATE\n",
+        "RATE = 0\ntry:\n    from strict import RATE\nexcept KeyError:\n    RATE = 1\n",
+        "random.seed(1)\nimport unread\nRATE = random.random() > 0.2\n",
+    ],
+)
+def test_what_the_import_cannot_settle_is_not_proved(tmp_path, head):
+    modules = {"other.py": "RATE = 1", "strict.py": "import os\nos.environ['A']\nRATE = 0"}
+    with suppress(InputError):
+        assert check(tmp_path, program("return RATE * h", head), SPEC, modules).verdict != "proved"

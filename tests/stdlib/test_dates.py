@@ -33,6 +33,7 @@ EXPRESSIONS = [
     f"{MOMENT}.replace(tzinfo=EAST) <= datetime.combine({OTHER}, time(k % 24, tzinfo=UTC))",
     f"{MOMENT}.replace(tzinfo=UTC) == {MOMENT}, k > 2 or {MOMENT}.replace(tzinfo=UTC) - {MOMENT}",
     f"f'{{{MOMENT}:%d %B %Y, %H}}', {DAY}.strftime('%Y-%m-%d'), {MOMENT}.isoformat(' ')",
+    f"[{DAY}.strftime(form) for form in ('%Y', '%Y%m%d', '%m%d', '%d', '%d%Y')]",
     f"date.fromisoformat({DAY}.isoformat()), datetime.strptime(str({DAY}), '%Y-%m-%d')",
     "datetime.strptime(f'{k}/{n}/2000', '%d/%m/%Y'), date.fromisoformat(f'2001-02-{k:02}')",
     f"{SPAN}.days, {SPAN}.seconds, {SPAN}.microseconds, {SPAN}.total_seconds(), bool({SPAN} * k)",

@@ -160,7 +160,7 @@ class Harness:
     def adopt_ambient(self) -> None:
         """Adds, as low inputs, the clocks and the like that a symbolic run has read."""
         known = {each.name for each in self.inputs if each.ambient}
-        for name, (variables, value, kind) in self.machine.ambient.sources.items():
+        for name, (variables, value, kind, _) in self.machine.ambient.sources.items():
             if name not in known:
                 encoding, span = Encoding(variables, value, finite=False), self.spec.program.span
                 self.inputs += (

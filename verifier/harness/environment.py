@@ -15,7 +15,7 @@ from verifier.harness.inputs import Values
 from verifier.results.assumptions import Assumption
 from verifier.spec.model import Formula, Let
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import UNBOUND, Frame, Value, Written, type_of
+from verifier.symex.core.values import UNBOUND, Frame, Value, Written, term_of, type_of
 from verifier.symex.data import relations, tables
 from verifier.symex.interpreter import Attempt
 from verifier.symex.language import literals
@@ -51,7 +51,7 @@ class SpecEnvironment:
         self.faults: list[Fault] = factual.faults if factual else []
         self.stuck_paths: list[tuple[Term, Term]] = factual.stuck_paths if factual else []
         """The conditions under which a path was given up, each with its reason."""
-        self.excluded: Term = factual.excluded if factual else FALSE
+        self.excluded: Term = factual.excluded if factual else term_of(m.ambient.import_fails.value)
         """Where the spec does not admit the inputs."""
         self.names: dict[str, Value] = {
             n: harness.entry.function.defaults[n] for n in harness.fixed

@@ -22,6 +22,7 @@ from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import Value
 from verifier.symex.data.decimals import decimal_from
 from verifier.symex.exporting import comparable, plain
+from verifier.symex.language.import_inputs import known_import
 from verifier.symex.outcome_encoding import Shape, shape_of, terms_of
 from verifier.terms import FALSE, TRUE, Term
 from verifier.terms.rounding import decimal_places
@@ -101,7 +102,8 @@ def _in_environment(
         actual = SpecEnvironment(harness, {**values, **factual}) if held else None
         return work(SpecEnvironment(harness, values, actual, held))
 
-    result: T = m.attempt(run).value
+    with known_import(m):
+        result: T = m.attempt(run).value
     if m.refusals:
         raise m.refused()
     return result

@@ -20,6 +20,7 @@ class Assumption(Enum):
     )
     RANDOM = "random numbers are low inputs: both runs start from the same seed"
     ENVIRONMENT = "environment variables are low inputs: both runs see the same ones"
+    IMPORTABLE = "the environment and the clock are such that the program can be imported"
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
     NUMPY_ROUNDING = (
         "where NumPy does not promise the last bits of a result, they are those of the C library "

@@ -6,7 +6,7 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.results.assumptions import Assumption
-from verifier.stdlib.draws import BELOW, NORMAL, SEEDED, UNIFORM, Kind, draw, require_run, seeded
+from verifier.stdlib.draws import BELOW, NORMAL, SEEDED, UNIFORM, Kind, draw, seeded
 from verifier.stdlib.native import State
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
@@ -64,8 +64,9 @@ def _history_after(seed: Value) -> Value:
 def _seed(m: Machine, generator: Generator, a: Value) -> None:
     if generator is _SYSTEM:
         raise Refusal("only a generator that was made with a seed can be given another")
-    if generator.state is None:
-        require_run(m)
+    if generator.state is None and m.birth is not None:
+        # Any module that is not read may draw from it afterwards.
+        raise Refusal("seeding the shared generator at import is not followed")
     m.write(generator.state or m.ambient.history(generator.stream), _history_after(a))
 
 

@@ -31,7 +31,9 @@ def _day(m: Machine, name: str) -> Value:
     require_run(m)
     m.assume(Assumption.CLOCK)
     variable = t.variable(name, t.INT, _FIRST - _PLAIN, _LAST - _PLAIN)
-    return m.ambient.read(name, Source((variable,), value, "date"))
+    return m.ambient.read(
+        name, Source((variable,), value, "date", lambda day: (day.toordinal() - _PLAIN,))
+    )
 
 
 def _reading(m: Machine, name: str, zone: Value = None) -> Value:

@@ -24,7 +24,7 @@ from verifier.symex.core.values import (
     type_of,
     value_of,
 )
-from verifier.symex.data import operators
+from verifier.symex.data import operators, text
 from verifier.symex.data.scalars import as_index, by_cases, exact, reject
 from verifier.symex.kinds import dates
 from verifier.symex.kinds.dates import DAY, METHODS, SECOND, UNITS, moment, opened, outside
@@ -166,12 +166,18 @@ def _combine(m: Machine, day: Value, clock: Value, /) -> Value:
     return moment(datetime, opened(day).day, opened(clock).micros, opened(clock).zone)
 
 
-def _parsed(m: Machine, type_: type, text: Value, how: str, parse: Callable[[str], Value]) -> Value:
+def _parsed(
+    m: Machine, type_: type, written: Value, how: str, parse: Callable[[str], Value]
+) -> Value:
     """Parses an unknown text. A proof knows that equal texts give equal moments."""
-    if type_of(text) is not str:
-        reject(m, text)
-    if text.op is Op.CALL and text.function.name == "str of date" and how in ("ISO", _ISO_DATE):
-        return moment(type_, calendar.from_ordinal(text.args[0])._replace(simplest="either"))
+    if type_of(written) is not str:
+        reject(m, written)
+    if (
+        written.op is Op.CALL
+        and written.function.name == "str of date"
+        and how in ("ISO", _ISO_DATE)
+    ):
+        return moment(type_, calendar.from_ordinal(written.args[0])._replace(simplest="either"))
 
     @lru_cache(1024)
     def numbers(known: str) -> tuple[int, int, int]:
@@ -184,7 +190,7 @@ def _parsed(m: Machine, type_: type, text: Value, how: str, parse: Callable[[str
 
     def part(at: int, low: int, high: int) -> Term:
         name = f"part {at} of a {type_.__name__} in the format {how}"
-        return Opaque(name, t.INT, lambda s: numbers(s)[at], lambda _: (low, high, False))(text)
+        return Opaque(name, t.INT, lambda s: numbers(s)[at], lambda _: (low, high, False))(written)
 
     problem = part(2, 0, 1 if how != "ISO" or type_ is date else 2)
     m.give_up_if(t.eq(problem, t.integer(2)), "a time zone in an unknown text is not modelled")
@@ -194,8 +200,8 @@ def _parsed(m: Machine, type_: type, text: Value, how: str, parse: Callable[[str
 
 
 def _from_iso(type_: Value) -> Builtin:
-    def model(m: Machine, text: Value, /) -> Value:
-        return _parsed(m, type_, text, "ISO", type_.fromisoformat)
+    def model(m: Machine, written: Value, /) -> Value:
+        return _parsed(m, type_, written, "ISO", type_.fromisoformat)
 
     return _builtin("fromisoformat", type_.fromisoformat, model)
 
@@ -208,15 +214,28 @@ def _require_format(pattern: Value, unknown: str = "") -> None:
         raise Refusal("this format of a date is not supported")
 
 
-def _strptime(m: Machine, text: Value, pattern: Value, /) -> Value:
+def _strptime(m: Machine, written: Value, pattern: Value, /) -> Value:
     def parse(known: Value) -> Value:
         # The names of time zones differ between machines.
-        _require_format(known, "Z" if type(text) is str else "zZ")
-        if type(text) is str:
-            return attempted(m, datetime.strptime, text, known)
-        return _parsed(m, datetime, text, known, lambda s: datetime.strptime(s, known))
+        _require_format(known, "Z" if type(written) is str else "zZ")
+        if type(written) is str:
+            return attempted(m, datetime.strptime, written, known)
+        return _parsed(m, datetime, written, known, lambda s: datetime.strptime(s, known))
 
     return by_cases(m, (pattern,), parse, "this format")
+
+
+def _as_digits(m: Machine, day: calendar.Day, pattern: str) -> tuple[Value] | None:
+    """The text for a pattern such as `%Y%m%d`, as that of a number, which `int` can then undo."""
+    if not re.fullmatch("(%Y)?(%[md])*", pattern) or not pattern:
+        return None
+    if "Y" in pattern and (day.year.low is None or day.year.low < 1000):
+        return None
+    number = ZERO
+    for code in pattern[1::2]:
+        field = {"Y": day.year, "m": day.month, "d": day.day}[code]
+        number = t.weighted_sum(t.INT, ((number, 100), (field, 1)))
+    return (text.formatted(m, value_of(number), "" if "Y" in pattern else f"0{len(pattern)}d"),)
 
 
 def _strftime(m: Machine, value: Value, format: Value) -> Value:
@@ -226,6 +245,8 @@ def _strftime(m: Machine, value: Value, format: Value) -> Value:
         # C libraries differ on whether they pad a short year.
         if pattern == _ISO_DATE and year.low is not None and year.low >= 1000:
             return dates.text_of(moment(date, opened(value).day), "str", str)
+        if type_of(value) is not time and (digits := _as_digits(m, opened(value).day, pattern)):
+            return digits[0]
         has_time = re.search("%[fHIMpSzZ]", pattern) or type_of(value) is time
         shown = value if has_time else moment(date, opened(value).day)
         return dates.text_of(shown, f"strftime {pattern!r}", lambda x: x.strftime(pattern))

@@ -24,7 +24,11 @@ def _look_up(m: Machine, key: Value) -> tuple[t.Term, Value]:
             raise Refusal("this is not supported as the name of an environment variable")
         name = f'os.environ["{unwrap(known)}"]'
         variables = t.variable(f"{name} is set", t.BOOL), t.variable(name, t.STR)
-        source = Source(variables, lambda is_set, text: merge(is_set, value_of(text), None))
+        source = Source(
+            variables,
+            lambda is_set, text: merge(is_set, value_of(text), None),
+            inverse=lambda value: (value is not None, value or ""),
+        )
         return m.ambient.read(name, source)
 
     require_run(m)

@@ -88,11 +88,15 @@ def from_ordinal(ordinal: Term) -> Day:
     # With the dropped leap days put back, every four years have 1,461 days.
     quarters = weighted_sum(INT, ((days, 4), (dropped, 4)), 3)
     into_year = _over(_rest(quarters, 1461), 4)
-    month = integer(2)
+    month, start = integer(2), integer(_STARTS_FROM_MARCH[11])
     for passed in range(10, -1, -1):
         ends = integer(_STARTS_FROM_MARCH[passed + 1])
         month = ite(lt(into_year, ends), integer((passed + 2) % 12 + 1), month)
-    day = _line(_over(_rest(_line(into_year, 5, 2), 153), 5), 1, 1)
+        start = ite(lt(into_year, ends), integer(_STARTS_FROM_MARCH[passed]), start)
+    day = weighted_sum(INT, ((into_year, 1), (start, -1)), 1)
+    # These two change no value, and give the term its bounds.
+    day = ite(le(day, integer(1)), integer(1), day)
+    day = ite(le(day, integer(31)), day, integer(31))
     year = _over(_line(quarters, 1, 4 * (365 - _MARCH_TO_JANUARY) + 1), 1461)
     return Day(year, month, day, ordinal, "ordinal")
 

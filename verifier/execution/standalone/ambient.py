@@ -122,15 +122,22 @@ def _for_the_program(real: Any, stand_in: Any) -> Any:
     return read
 
 
+def variables_in(inputs: Mapping[str, Any]) -> dict[str, str | None]:
+    return {name[12:-2]: value for name, value in inputs.items() if name.startswith("os.environ[")}
+
+
+def set_variables(variables: Mapping[str, str | None]) -> None:
+    for name, value in variables.items():
+        os.environ.pop(name, None)
+        os.environ.update({} if value is None else {name: value})
+
+
 def fix_ambient(
     inputs: Mapping[str, Any], modules: Iterable[Any], undo: contextlib.ExitStack
 ) -> None:
     """Patches the libraries, and what the program's modules have taken from them."""
     undo.enter_context(mock.patch.dict(os.environ))
-    for name, value in inputs.items():
-        if name.startswith("os.environ["):
-            os.environ.pop(name[12:-2], None)
-            os.environ.update({} if value is None else {name[12:-2]: value})
+    set_variables(variables_in(inputs))
     changes = []
     for owner, name, new in _stand_ins(inputs):
         old = getattr(owner, name)

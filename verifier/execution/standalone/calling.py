@@ -15,7 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Callable, Iterator, Mapping, Sequence
 
-from verifier.execution.standalone.ambient import AMBIENT, fix_ambient
+from verifier.execution.standalone.ambient import AMBIENT, fix_ambient, variables_in
 from verifier.execution.standalone.building import Builder, resolved, tree_of
 from verifier.execution.standalone.expressions import SpecError, as_declared, evaluate
 from verifier.execution.standalone.importing import Importer
@@ -132,8 +132,7 @@ class Program:
         """Two runs, each on a fresh import. An exception that is not foreseen is an error."""
         runs = []
         for inputs in (first, second):
-            self.load()
-            run = self.run(inputs, factual)
+            run = self.run(inputs, factual, fresh=True)
             if run.refusal:
                 raise SpecError(f"these inputs are no longer admitted: {run.refusal}")
             if run.raises and type(run.error).__name__ not in may_raise:
@@ -143,13 +142,23 @@ class Program:
             runs.append(run)
         return runs
 
-    def run(self, inputs: Mapping[str, Any], factual: Mapping[str, Any] | None = None) -> Run:
+    def run(
+        self,
+        inputs: Mapping[str, Any],
+        factual: Mapping[str, Any] | None = None,
+        fresh: bool = False,
+    ) -> Run:
         run = Run(self.importer)
         ambient = {name: value for name, value in inputs.items() if AMBIENT.fullmatch(name)}
         inputs = {name: value for name, value in inputs.items() if name not in ambient}
         with contextlib.ExitStack() as undo:
-            if ambient:
-                fix_ambient(ambient, self.importer.own_modules().values(), undo)
+            try:
+                self._prepare(ambient, undo, fresh)
+            except Exception as error:
+                if not ambient:
+                    raise
+                run.refusal = f"importing the program raises {error!r}"
+                return run
             try:
                 actual = self._names({**inputs, **factual}, {}, undo) if factual else {}
                 names = self._names(inputs, {name: actual[name] for name in self.holding}, undo)
@@ -174,6 +183,18 @@ class Program:
             scope = self.scope({**final, **outputs})
             run.observed = _snapshot([evaluate(text, scope) for text in self.of] or [result])
         return run
+
+    def _prepare(self, ambient: Mapping[str, Any], undo: contextlib.ExitStack, fresh: bool) -> None:
+        """With `fresh`, imports the program again, which then sees the ambient inputs too."""
+        if fresh and ambient and self.module is None:
+            # Libraries are best imported with the real `datetime`.
+            with contextlib.suppress(Exception):
+                self.load()
+        self.importer.variables = variables_in(ambient)
+        if ambient:
+            fix_ambient(ambient, () if fresh else self.importer.own_modules().values(), undo)
+        if fresh:
+            self.load()
 
     @property
     def _variable_roots(self) -> set[str]:

@@ -14,6 +14,8 @@ import sys
 from pathlib import Path
 from typing import Any, Sequence
 
+from verifier.execution.standalone.ambient import set_variables
+
 _INSTALLED = ("site-packages", "dist-packages")
 
 
@@ -24,6 +26,8 @@ class Importer:
         self.file, self.root, self.name, self.paths = file, root, module, list(paths)
         self._before = list(sys.path), sys.dont_write_bytecode, dict(os.environ)
         self._context = decimal.getcontext().copy()
+        self.variables: dict[str, str | None] = {}
+        """The environment variables that an import is to find set, or not set."""
         self._own: dict[str, bool] = {}
         self._hidden = self._unload()
         # Cached bytecode would hide a fix made within the same second.
@@ -39,6 +43,7 @@ class Importer:
     def load(self) -> Any:
         while True:
             self._reset()
+            set_variables(self.variables)
             first = (
                 [] if self.root.name in _INSTALLED and str(self.root) in sys.path else [self.root]
             )

@@ -73,10 +73,8 @@ class Server:
         """None if a call runs out of memory, which is no outcome."""
         program, runs, before = self.program, [], len(self.covered)
         for inputs in (first, second):
-            if fresh:
-                program.load()
             with contextlib.nullcontext() if fresh else self._tracing():
-                runs.append(program.run(inputs, factual))
+                runs.append(program.run(inputs, factual, fresh))
         if any(isinstance(run.error, MemoryError) for run in runs):
             return None
         gaps = None

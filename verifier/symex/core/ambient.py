@@ -17,6 +17,8 @@ class Source(NamedTuple):
     """Builds the input from a term for each variable."""
     kind: str = "ambient"
     """The name of its type in a spec, if it has one."""
+    inverse: Callable[[Value], tuple[Value, ...]] = lambda value: (value,)
+    """The values of the variables for a known value of the input."""
 
 
 class Ambient:
@@ -28,14 +30,21 @@ class Ambient:
         """What the concrete run has read, as a pair shows it."""
         self._names: dict[Hashable, str] = {}
         self._taken: set[str] = set()
-        self._histories: dict[str, Cell] = {}
+        self.histories: dict[str, Cell] = {}
+        self.importing = False
+        """Whether the program's first import is running. `import_inputs` keeps what follows."""
+        self.read_at_import: dict[str, None] = {}
+        self.import_fails = Cell(False, 0)
+        self.holders: dict[Cell, None] = {}
+        """The cells in which the import has left terms."""
+        self.examined: dict[int, Value] = {}
 
     def begin(self, given: Mapping[str, Value] | None) -> None:
         self.given, self.shown = given, {}
 
     def history(self, stream: str) -> Cell:
         """The cell that holds which draws have been made. It is older than any run."""
-        return self._histories.setdefault(stream, Cell("", 1))
+        return self.histories.setdefault(stream, Cell("", 1))
 
     def name_for(self, key: Hashable, wanted: str) -> str:
         """A name that no other key has."""
@@ -50,6 +59,8 @@ class Ambient:
 
     def read(self, name: str, source: Source, default: Callable[[], Value] | None = None) -> Value:
         """A concrete run that is given no value takes the default, or else the smallest one."""
+        if self.importing:
+            self.read_at_import[name] = None
         if self.given is None:
             return self.sources.setdefault(name, source).value(*source.variables)
         if name in self.given:

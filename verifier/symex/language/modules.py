@@ -12,13 +12,14 @@ from verifier.symex.core.paths import RAISE, STUCK
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Havocked, Module, Value
 from verifier.symex.data import iteration
-from verifier.symex.language import unread
+from verifier.symex.language import import_inputs, unread
 from verifier.symex.language.assignment import bind
 from verifier.symex.language.import_havoc import ImportHavoc
 from verifier.symex.language.late_imports import LateImports
 from verifier.symex.language.locating import Layout, find_in, package_file, parent_of
 from verifier.symex.language.unread import Catches, catches_of, external_member
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span
+from verifier.terms import TRUE
 
 
 class Importer:
@@ -79,7 +80,7 @@ class Importer:
 
     def main(self) -> Module:
         layout = self.layout
-        self._m.birth = -1
+        self._m.birth, self._m.ambient.importing = -1, True
         try:
             if self._program.load and layout.packages:
                 first, *rest = layout.name.split(".")
@@ -88,7 +89,7 @@ class Importer:
                 )
             return self._load(self._program.main.source.path, layout.name)
         finally:
-            self._m.birth = None
+            self._m.birth, self._m.ambient.importing = None, False
 
     def _parse(self, path: str) -> ir.Module:
         key = os.path.realpath(path)
@@ -122,6 +123,8 @@ class Importer:
         m, key, is_folder = self._m, os.path.realpath(path), os.path.isdir(path)
         outer, birth = m.birth, self._late.birth_of(name, -len(self._modules) - 1)
         self._require_same_state(key, name)
+        if m.ambient.importing and m.path_condition() is not TRUE:
+            raise Refusal(f"whether `{name}` is imported depends on the environment or a clock")
         m.birth = birth
         is_package = is_folder or os.path.basename(path) == "__init__.py"
         module = self._modules[key] = Module(name, path, birth, is_package=is_package)
@@ -172,6 +175,10 @@ class Importer:
         finally:
             refused, m.refusals, m.handlers = m.refusals, earlier, handlers
             self._outer_handlers -= handlers
+        is_guarded = bool(handlers or self._outer_handlers)
+        if not (refused or import_inputs.take_in(m, region, is_guarded=is_guarded)):
+            message = "this use of a clock, a random number or the environment is not followed"
+            refused = [Diagnostic.at(node.span, message)]
         if refused or STUCK in region.exits:
             m.undo(region)
             reason = str(region.exits[STUCK].value).partition(": ")[2] if not refused else ""
