@@ -27,7 +27,8 @@ class Replayer:
         """The concrete run under an assignment, or None if it does not end within its limits."""
         harness, policy = self.harness, self._policy()
         # The text of the values tells 0.0 from -0.0, which `==` does not.
-        key = repr([assignment[v] for v in (*variables_in(harness.inputs), *run.factual.values())])
+        variables = (*variables_in(harness.inputs), *run.factual.values())
+        key = repr([assignment.get(variable) for variable in variables])
         if key not in self._ended and (key, policy.steps) not in self._exhausted:
             values = known_values(harness.inputs, assignment)
             factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
