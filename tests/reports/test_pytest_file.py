@@ -122,6 +122,15 @@ def test_an_unrelated_exception_is_neither_a_pass_nor_a_leak(body, tmp_path):
     assert caught.type is not AssertionError
 
 
+def test_a_recursion_limit_counts_from_the_import_and_is_put_back(tmp_path):
+    body = "return g and decide(g - 1)\nimport sys\nsys.setrecursionlimit(40)"
+    limit = sys.getrecursionlimit()
+    for depth, same in ((10, True), (80, False)):
+        check = check_of(tmp_path, body, 0, depth, raises="RecursionError")
+        [test] = generated(tmp_path, check).values()
+        assert (passes(test), sys.getrecursionlimit()) == (same, limit)
+
+
 def test_programs_and_checks_of_one_name_are_kept_apart(tmp_path):
     leaky = check_of(tmp_path / "a", "return g", file="my.policy.py", module="my.policy")
     fair = check_of(tmp_path / "b", "return 0", file="my.policy.py", module="my.policy")

@@ -11,6 +11,7 @@ import importlib.machinery
 import importlib.util
 import os
 import sys
+import traceback
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -28,6 +29,7 @@ class Importer:
         self._context = decimal.getcontext().copy()
         self.variables: dict[str, str | None] = {}
         """The environment variables that an import is to find set, or not set."""
+        self._recursion_limit = sys.getrecursionlimit()
         self._own: dict[str, bool] = {}
         self._hidden = self._unload()
         # Cached bytecode would hide a fix made within the same second.
@@ -50,11 +52,16 @@ class Importer:
             sys.path[:0] = map(str, first + self.paths)
             sys.path.append(str(self.file.parent))
             importlib.invalidate_caches()
+            set_limit = sys.setrecursionlimit
+            # The program's own limit counts from its import, however deep a test runner is.
+            vars(sys)["setrecursionlimit"] = functools.partial(_from_here, set_limit)
             try:
                 return self._import()
             except ImportError as error:
                 if "relative import" not in str(error) or not self.root.name.isidentifier():
                     raise
+            finally:
+                vars(sys)["setrecursionlimit"] = set_limit
             # The package goes on above a folder that has no `__init__.py`.
             self.name, self.root = f"{self.root.name}.{self.name}", self.root.parent
             self._own.clear()
@@ -102,6 +109,7 @@ class Importer:
     def _reset(self) -> None:
         self._unload()
         sys.path[:], _, variables = self._before
+        sys.setrecursionlimit(self._recursion_limit)
         decimal.setcontext(self._context.copy())
         if os.environ != variables:
             os.environ.clear()
@@ -146,6 +154,10 @@ def _current(cls: type) -> Any:
     for name in cls.__qualname__.split("."):
         found = getattr(found, name, None)
     return found if isinstance(found, type) else cls
+
+
+def _from_here(set_limit: Any, limit: int) -> None:
+    set_limit(min(limit + len(list(traceback.walk_stack(None))), 2**31 - 1))
 
 
 def _is_package(folder: Path) -> bool:
