@@ -130,8 +130,7 @@ def _unlisted(m: Machine, kind: Kind, stream: str, history: Term, size: Term) ->
 def require_run(m: Machine) -> None:
     if m.birth is not None and not m.ambient.importing:
         raise Refusal(
-            "a module that is imported inside a function reads this, so its value is not known",
-            "Import it at the top of the file.",
+            "a module that is imported inside a function reads this, so its value is not known"
         )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime
 import functools
+import inspect
 import os
 import random
 import re
@@ -13,13 +14,14 @@ import time
 import uuid
 import zlib
 from typing import Any, Iterable, Mapping
-from unittest import mock
 
 AMBIENT = re.compile(
     r".* #\d+( \(.*\))?|os\.environ\[.*|date\.today\(\)|datetime\.now\(.*|the seed .*"
 )
 """The names of the inputs that no spec declares."""
-_DATE, _DATETIME, _RANDOM = datetime.date, datetime.datetime, random.Random
+_DATE = datetime.date
+_DATETIME = datetime.datetime
+_RANDOM = random.Random
 _CLOCK_SECONDS = (_DATE(3000, 1, 1) - _DATE(1970, 1, 1)).days * 86_400
 
 
@@ -122,6 +124,14 @@ def _for_the_program(real: Any, stand_in: Any) -> Any:
     return read
 
 
+def patch(owner: Any, name: str, value: Any, undo: contextlib.ExitStack) -> None:
+    if name in getattr(owner, "__dict__", (name,)):
+        undo.callback(setattr, owner, name, inspect.getattr_static(owner, name))
+    else:
+        undo.callback(delattr, owner, name)
+    setattr(owner, name, value)
+
+
 def variables_in(inputs: Mapping[str, Any]) -> dict[str, str | None]:
     return {name[12:-2]: value for name, value in inputs.items() if name.startswith("os.environ[")}
 
@@ -136,7 +146,7 @@ def fix_ambient(
     inputs: Mapping[str, Any], modules: Iterable[Any], undo: contextlib.ExitStack
 ) -> None:
     """Patches the libraries, and what the program's modules have taken from them."""
-    undo.enter_context(mock.patch.dict(os.environ))
+    undo.callback(set_variables, {name: os.environ.get(name) for name in variables_in(inputs)})
     set_variables(variables_in(inputs))
     changes = []
     for owner, name, new in _stand_ins(inputs):
@@ -145,7 +155,7 @@ def fix_ambient(
         if isinstance(new, _StandIn):
             own = (each for each in ("today", "now", "utcnow") if each in vars(new))
             changes += ((getattr(old, each), getattr(new, each)) for each in own)
-        undo.enter_context(mock.patch.object(owner, name, new))
+        patch(owner, name, new, undo)
     places = [(module, name) for module in modules for name in vars(module)]
     # A dataclass keeps the factories of its defaults in the closure of `__init__`.
     classes = [x for x in (getattr(*place) for place in places) if isinstance(x, type)]

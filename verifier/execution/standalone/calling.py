@@ -15,7 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Callable, Iterator, Mapping, Sequence
 
-from verifier.execution.standalone.ambient import AMBIENT, fix_ambient, variables_in
+from verifier.execution.standalone.ambient import AMBIENT, fix_ambient, patch, variables_in
 from verifier.execution.standalone.building import Builder, resolved, tree_of
 from verifier.execution.standalone.expressions import SpecError, as_declared, evaluate
 from verifier.execution.standalone.importing import Importer
@@ -251,7 +251,7 @@ class Program:
         old = getattr(owner, name, None)
         declared = getattr(owner, "__annotations__", {}).get(name, type(old))
         value = self._build(path, functools.reduce(dict.__getitem__, path, tree), declared)
-        _patch(owner, name, value, undo)
+        patch(owner, name, value, undo)
         if not path[1:]:
             names[name] = value
 
@@ -265,11 +265,11 @@ class Program:
             owner, name = self._place(call)
             old = getattr(owner, name, None) or getattr(builtins, name)
             is_builtin = not hasattr(owner, name)
-            _patch(owner, name, staticmethod(stand_in) if type(owner) is type else stand_in, undo)
+            patch(owner, name, staticmethod(stand_in) if type(owner) is type else stand_in, undo)
             for module in self.importer.own_modules().values():
                 aliases = [alias for alias, value in vars(module).items() if value is old]
                 for alias in aliases + [name] * is_builtin:
-                    _patch(module, alias, stand_in, undo)
+                    patch(module, alias, stand_in, undo)
         return outputs
 
     def _bound(self, names: Mapping[str, Any]) -> Callable[[], Any]:
@@ -367,14 +367,6 @@ def _snapshot(value: Any) -> Any:
         return copy.deepcopy(value)
     except Exception:
         return value
-
-
-def _patch(owner: Any, name: str, value: Any, undo: contextlib.ExitStack) -> None:
-    if name in getattr(owner, "__dict__", (name,)):
-        undo.callback(setattr, owner, name, inspect.getattr_static(owner, name))
-    else:
-        undo.callback(delattr, owner, name)
-    setattr(owner, name, value)
 
 
 def _supply(value: Any) -> Callable[..., Any]:
