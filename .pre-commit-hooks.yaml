@@ -4,7 +4,8 @@
   entry: verifier check
   args: ["."]
   language: python
-  files: (?i)\.(py|xml|spec)$
+  additional_dependencies: ["tree-sitter>=0.23", "tree-sitter-java>=0.23.5"]
+  files: (?i)\.(py|java|xml|spec)$
   # An edit to any module may break a spec that did not change.
   pass_filenames: false
   require_serial: true

@@ -3,6 +3,7 @@
 import os
 
 from verifier import ir
+from verifier.frontends.extras import require_extra
 from verifier.syntax import Diagnostic, InputError
 from verifier.syntax.grammars import has_cached_tables
 
@@ -31,11 +32,16 @@ def load_program(path: str, request: ir.Request | None = None) -> ir.Program:
         from verifier.frontends import wagetax
 
         return wagetax.load(path)
+    if suffix == ".java":
+        require_extra("java", path, "Java")
+        from verifier.frontends.java import entry
+
+        return entry.load(path, request or ir.Request())
     from verifier.frontends.models import files
 
     if os.path.isfile(path) and (program := files.load(path)):
         return program
     kind = f"a `{suffix}` file" if suffix else "a file without a suffix"
     message = f"The verifier cannot read {kind} as a program."
-    hint = "A program is a Python file (`.py`) or a wage-tax file (`.xml`)."
+    hint = "A program is a Python file (`.py`), a Java file (`.java`) or a wage-tax file (`.xml`)."
     raise InputError(Diagnostic(path, 0, 0, message, hint))

@@ -78,6 +78,7 @@ class Harness:
         self.notes, self.unread = labelling.notes, labelling.unread
         self.defaults = self.entry.function.defaults | labelling.defaults
         self.notes += finite_floats(self.inputs, self.machine.importer.sources)
+        self.notes += self.entry.linked.assumptions if self.entry.linked else ()
         if interface:
             self.builders.update(list(features.views(self.machine, interface, self.builders)))
             self.notes += interface.assumptions
@@ -203,7 +204,8 @@ class Harness:
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return "result", *(self.entry.interface.outputs if self.entry.interface else ())
+        declared = self.entry.interface or self.entry.linked
+        return "result", *(declared.outputs if declared else ())
 
     @property
     def high(self) -> list[Input]:
@@ -216,7 +218,8 @@ class Harness:
 
 def _refuse_unread_statements(spec: Spec) -> None:
     calls = (channel.call for channel in (*spec.sources, *spec.sinks))
-    for each in (*spec.folders, *spec.imports, *calls, *spec.trusted_pure):
+    unread = () if spec.program.name.lower().endswith(".java") else (*spec.folders, *calls)
+    for each in (*unread, *spec.imports, *spec.trusted_pure):
         raise InputError.at(each.span, "this statement has no meaning for this kind of program")
 
 

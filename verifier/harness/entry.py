@@ -1,7 +1,7 @@
 """Imports a program, and finds the function to check and its parameters."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from verifier import ir, limits
 from verifier.frontends import load_program
@@ -10,7 +10,7 @@ from verifier.spec.model import Named
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
-from verifier.symex.core.values import UNBOUND, Class, Frame, Value
+from verifier.symex.core.values import UNBOUND, Class, Frame, Module, Value
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import signature_of
 from verifier.syntax import Diagnostic, InputError, Refused, Span, did_you_mean
@@ -22,6 +22,31 @@ class Parameter(NamedTuple):
     has_default: bool
     positional_only: bool
     span: Span
+
+
+class Linked(Protocol):
+    """A program that its front end has linked for the spec, and put in an interpreter."""
+
+    name: str
+    callee: Value
+    frame: Frame
+    """The scope of the spec's expressions."""
+    types: dict[str, Type | None]
+    spans: dict[str, Span]
+    """Each parameter of the callee has a type, and a place where the program declares it."""
+    outputs: tuple[str, ...]
+    assumptions: tuple[str, ...]
+
+    def final_values(self) -> dict[str, Value]:
+        """The outputs, and the other names that stand for something else after the call."""
+
+
+def _linked(m: Interpreter, program: ir.Program, module: Module) -> Linked | None:
+    if program.image is None:
+        return None
+    from verifier.harness.java import JavaProgram
+
+    return JavaProgram(m, program, module)
 
 
 class EntryPoint:
@@ -47,6 +72,11 @@ class EntryPoint:
             raise _endless_import(m, exhausted) from None
         self.frame = Frame("module", module, module.born)
         self.interface = self.program.interface
+        self.linked = _linked(m, self.program, module)
+        if linked := self.linked:
+            self.name, self.callee, self.frame = linked.name, linked.callee, linked.frame
+            self._describe(Named(linked.name, m.span))
+            return
         if self.interface and name:
             raise InputError.at(
                 name.span, "this kind of program has no entry to choose", "Remove the line."
@@ -57,7 +87,10 @@ class EntryPoint:
             name = self._only_function(asked_at)
         self.name = name.name
         self.callee = self._find(name)
-        signature = signature_of(m, self.callee)
+        self._describe(name)
+
+    def _describe(self, name: Named) -> None:
+        signature = signature_of(self.machine, self.callee)
         if signature is None:
             message = f"`{name.name}` is not a function that the program defines"
             raise InputError.at(name.span, message)
@@ -101,6 +134,9 @@ class EntryPoint:
             raise InputError.at(
                 node.span, message, "Check a function with named parameters that calls it."
             )
+        if self.linked:
+            name = node.name
+            return Parameter(name, self.linked.types[name], False, False, self.linked.spans[name])
         frame = self.function.frame
         if self.interface:
             field = next(field for field in self.interface.inputs if field.name == node.name)

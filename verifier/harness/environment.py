@@ -169,10 +169,9 @@ class SpecEnvironment:
             if m.refusals:
                 raise m.refused()
             outputs = entry.interface.outputs if entry.interface else ()
-            frame = self.harness.spec_frame(
-                {"result": result, **{n: tables.get_item(m, result, n) for n in outputs}},
-                self._frame,
-            )
+            after = {"result": result, **{n: tables.get_item(m, result, n) for n in outputs}}
+            after |= entry.linked.final_values() if entry.linked else {}
+            frame = self.harness.spec_frame(after, self._frame)
             parts = [self._evaluate(formula, part, frame)[0] for formula in of]
             return whole(result), [None if p is UNBOUND else p for p in parts]
 

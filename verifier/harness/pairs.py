@@ -52,6 +52,9 @@ def input_copies(harness: Harness, check: Check, names: Names) -> Names:
 
 def output_copies(harness: Harness, check: Check, result: Value) -> Names:
     m, read = harness.machine, sorted(_names_read(check).intersection(harness.outputs))
+    if linked := harness.entry.linked:
+        after = {"result": result, **linked.final_values()} if read else {}
+        return {name: copied(m, after[name]) for name in read}
     return {n: copied(m, result if n == "result" else tables.get_item(m, result, n)) for n in read}
 
 

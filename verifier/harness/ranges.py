@@ -1,6 +1,7 @@
 """Fits a domain, as the spec writes it, to the type of its input."""
 
 import math
+import re
 from fractions import Fraction
 
 from verifier import ir, limits
@@ -29,6 +30,8 @@ def encoding_of(name: str, type_: Type, domain: Domain | None) -> Encoding:
         if type_.kind != "str":
             raise _mismatch(type_, domain, "a pattern", "Write `: str` before `matching`.")
         return encode_matching(name, type_, domain.pattern)
+    if type_.is_character and domain is None:
+        return encode_matching(name, type_, re.compile("[\0-\ud7ff\ue000-\uffff]"))
     if type_.kind in dates.KINDS:
         days = encode(name, type_._replace(kind="int"), _parts_of(type_, domain))
         return dates.dated(name, type_.kind, days)

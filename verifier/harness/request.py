@@ -17,6 +17,9 @@ def request_of(spec: Spec) -> ir.Request:
     attributes = {node.name for node in nodes if isinstance(node, ir.Attribute)}
     return ir.Request(
         entry=spec.entry,
+        folders=tuple(folder.name for folder in spec.folders),
+        sources=tuple((x.call.name, x.name.name, x.call.span) for x in spec.sources),
+        sinks=tuple((x.call.name, x.name.name, x.call.span) for x in spec.sinks),
         labels={label.path: label.span for label in spec.labels},
         lets=frozenset(let.name for let in spec.lets),
         lists=frozenset(str(x.path[0]) for x in spec.labels if x.type and x.type.lengths),

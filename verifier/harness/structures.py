@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from verifier import terms as t
-from verifier.harness.types import Type, field_type, may_be_missing
+from verifier.harness.types import Declared, Type, field_type, may_be_missing
 from verifier.symex.core.merging import holds
 from verifier.symex.core.values import UNBOUND, Class, Havocked, Instance, Value
 from verifier.symex.data import tables
@@ -14,6 +14,8 @@ from verifier.syntax import Diagnostic
 
 def parts_by_type(m: Interpreter, type_: Type) -> dict[str | int, Type | None] | None:
     """The types of a structure's parts; None where only a spec can list them."""
+    if isinstance(type_.cls, Declared):
+        return dict(type_.cls.parts.items())
     if type_.cls:
         parts: dict[str | int, Type | None] = {}
         for field in (field for field in type_.cls.parameters or type_.cls.fields if field.init):
@@ -72,6 +74,8 @@ def _constructed(m: Interpreter, cls: Class, parts: Mapping[str | int, Value]) -
 
 
 def assemble(m: Interpreter, type_: Type, parts: dict[str | int, Value]) -> Value:
+    if isinstance(type_.cls, Declared):
+        return type_.cls.make({str(step): part for step, part in parts.items()})
     if type_.cls and type_.cls.kind == "typeddict":
         table = m.new_table(dict)
         for field in type_.cls.fields:

@@ -1,6 +1,8 @@
 """The types of inputs, from a spec's type names or a program's annotations."""
 
 import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -56,10 +58,29 @@ class Type(NamedTuple):
     """The type of every item or dict value."""
     is_array: bool = False
     """Whether a list is handed to the program as a NumPy array."""
+    is_character: bool = False
+    """Whether a string has just one character, of 16 bits."""
 
     @property
     def is_leaf(self) -> bool:
         return self.kind not in ("record", "list", "tuple", "dict")
+
+
+class Declared(Class):
+    """Stands for a class of another language, whose declarations give the types of its parts."""
+
+    def __init__(
+        self, name: str, parts: Mapping[str, Type | None], make: Callable[[dict[str, Value]], Value]
+    ) -> None:
+        super().__init__(name, "", 0)
+        self.kind, self.parts, self.make = "dataclass", parts, make
+
+
+class NamesType(ABC):
+    """A value of another language that a spec can write as a type."""
+
+    @abstractmethod
+    def input_type(self) -> Type | None: ...
 
 
 def type_from_spec(m: Interpreter, frame: Frame, name: TypeName) -> Type:
@@ -174,6 +195,8 @@ def may_be_missing(field: RecordField) -> bool:
 def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
     if type(value) is str:
         return _quoted(m, value, frame)
+    if isinstance(value, NamesType):
+        return value.input_type()
     if type(value) is Class:
         if "flag" in value.options and value.members:
             every = flags.every_combination(value)

@@ -309,6 +309,22 @@ class Continue(Statement):
 
 
 @node
+class Labelled(Statement, Expression):
+    """A block that a `Jump` can leave. As an expression, it has the value of that jump."""
+
+    label: str
+    body: Block
+
+
+@node
+class Jump(Statement):
+    """Leaves the enclosing `Labelled` with this label, in the same function."""
+
+    label: str
+    value: Expression | None
+
+
+@node
 class Return(Statement):
     value: Expression | None
 

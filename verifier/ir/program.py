@@ -101,3 +101,7 @@ class Program(NamedTuple):
     interface: Interface | None = None
     load: Callable[[str], Module] | None = None
     """Reads the module at a path, in languages that have imports."""
+    image: object = None
+    """For a linked program, such as a `frontends.java.image.Image`. Its `main` is then empty."""
+    other_sources: tuple[SourceFile, ...] = ()
+    """The other files that were linked."""

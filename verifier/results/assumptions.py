@@ -22,6 +22,7 @@ class Assumption(Enum):
     ENVIRONMENT = "environment variables are low inputs: both runs see the same ones"
     IMPORTABLE = "the environment and the clock are such that the program can be imported"
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
+    SINGLE_UNITS = "each character of an unknown string is one `char`, and no half of a pair"
     NUMPY_ROUNDING = (
         "where NumPy does not promise the last bits of a result, they are those of the C library "
         "and of adding from left to right"

@@ -81,9 +81,9 @@ def test_the_warnings_of_cpython_are_silent():
 
 
 def test_a_program_is_read_by_its_suffix_and_never_run(tmp_path):
-    for name in ("main.PY", "helper.py", "Main.java"):
+    for name in ("main.PY", "helper.py", "Main.kt"):
         (tmp_path / name).write_text("raise SystemExit")
     program = load_program(str(tmp_path / "main.PY"))
     assert isinstance(program.load(str(tmp_path / "helper.py")).body[0].statement, ir.Raise)
-    with pytest.raises(InputError, match=r"`\.java`"):
-        load_program(str(tmp_path / "Main.java"))
+    with pytest.raises(InputError, match=r"`\.kt`"):
+        load_program(str(tmp_path / "Main.kt"))

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import partial
 
 from verifier import ir
-from verifier.frontends.wagetax import numbers
-from verifier.frontends.wagetax.values import (
+from verifier.frontends.jvm import numbers
+from verifier.frontends.jvm.values import (
     ARITHMETIC_EXCEPTION,
     BITS,
     BOOLEAN,

@@ -4,10 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from verifier.frontends.wagetax.document import Element
-from verifier.frontends.wagetax.expressions import Expressions, Scope, type_name
-from verifier.frontends.wagetax.syntax import parse
-from verifier.frontends.wagetax.values import (
+from verifier.frontends.jvm.values import (
     BITS,
     BOOLEAN,
     DECIMAL,
@@ -18,6 +15,9 @@ from verifier.frontends.wagetax.values import (
     Value,
     literal,
 )
+from verifier.frontends.wagetax.document import Element
+from verifier.frontends.wagetax.expressions import Expressions, Scope, type_name
+from verifier.frontends.wagetax.syntax import parse
 from verifier.syntax import InputError, Span, did_you_mean
 
 _ZEROS: dict[str, Known] = {INT: 0, LONG: 0, DOUBLE: 0.0, BOOLEAN: False, DECIMAL: Fraction(0)}

@@ -5,9 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple, cast
 
 from verifier import ir, limits
-from verifier.frontends.wagetax import bigdecimal, numbers
-from verifier.frontends.wagetax.document import Attribute
-from verifier.frontends.wagetax.values import (
+from verifier.frontends.jvm import numbers
+from verifier.frontends.jvm.values import (
     BOOLEAN,
     DECIMAL,
     INT,
@@ -18,6 +17,8 @@ from verifier.frontends.wagetax.values import (
     expect,
     literal,
 )
+from verifier.frontends.wagetax import bigdecimal
+from verifier.frontends.wagetax.document import Attribute
 from verifier.syntax import InputError, Span, did_you_mean
 from verifier.syntax.trees import Leaf, Syntax
 

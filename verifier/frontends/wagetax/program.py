@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 
 from verifier import ir
+from verifier.frontends.jvm.values import BITS, BOOLEAN, DECIMAL, DOUBLE, Builder, Value
 from verifier.frontends.wagetax import schema
 from verifier.frontends.wagetax.declarations import (
     Declaration,
@@ -15,7 +16,6 @@ from verifier.frontends.wagetax.declarations import (
 from verifier.frontends.wagetax.document import Element, read_tree
 from verifier.frontends.wagetax.expressions import Scope
 from verifier.frontends.wagetax.statements import Body, Faults
-from verifier.frontends.wagetax.values import BITS, BOOLEAN, DECIMAL, DOUBLE, Builder, Value
 from verifier.syntax import InputError, Span
 from verifier.syntax.reading import read_xml
 

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from typing import cast
 
 from verifier import ir
-from verifier.frontends.wagetax import numbers
+from verifier.frontends.jvm import numbers
+from verifier.frontends.jvm.values import BOOLEAN, INT, Builder, Value, expect, literal
 from verifier.frontends.wagetax.document import Element
 from verifier.frontends.wagetax.expressions import Expressions, Scope
 from verifier.frontends.wagetax.syntax import parse
-from verifier.frontends.wagetax.values import BOOLEAN, INT, Builder, Value, expect, literal
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 from verifier.syntax.trees import Syntax
 

@@ -111,6 +111,9 @@ class Machine(Paths, ABC):
         """The settings that import-time code may have changed, each with that code."""
         self.naming_callee = False
         """Whether the dotted name that is being looked up is about to be called."""
+        self.find_method: Callable[[Value, str], Value] | None = None
+        """Looks up what a spec calls, in a language whose methods are no attributes."""
+        self.call_depth = limits.CALL_DEPTH
         self.handling: list[Value] = []
         """The exceptions whose handlers are running."""
         self.printing: list[Value] = []

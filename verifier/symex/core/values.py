@@ -224,6 +224,9 @@ class Module(Namespace):
 class Frame(Namespace):
     """The variables of a call, class body or comprehension, or the way to those of a module."""
 
+    labels: Mapping[str, int] = {}
+    """The open `ir.Labelled` blocks."""
+
     def __init__(
         self,
         kind: FrameKind,

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, NoReturn
 
-from verifier import ir, limits
+from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import scope_of
 from verifier.symex.core.machine import Machine, Setting
@@ -115,7 +115,7 @@ def _generator(m: Machine, function: Function, bound: Mapping[str, Value]) -> It
     """The body runs when items are asked for, and finds their consumer under a reserved word."""
 
     def push(visit: Visitor) -> None:
-        if function in m.calls or m.frames > limits.CALL_DEPTH:
+        if function in m.calls or m.frames > m.call_depth:
             _limit_recursion(m, function)
         _run_body(m, function, {**bound, _CONSUMER: visit})
 
@@ -134,7 +134,7 @@ class _Managed(NamedTuple):
 def run_as_manager(
     m: Machine, function: Function, bound: Mapping[str, Value], body: Visitor
 ) -> None:
-    if function in m.calls or m.frames > limits.CALL_DEPTH:
+    if function in m.calls or m.frames > m.call_depth:
         _limit_recursion(m, function)
     _run_body(m, function, {**bound, _CONSUMER: _Managed(body)})
 
@@ -160,7 +160,7 @@ def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) ->
         since = m.calls[recursions[-1].depth :] if recursions else m.calls
         if function in since and m.forks > m.forks_at_call[function]:
             return Recursion(m, function, partial(_run_body, m, function)).summarise(bound)
-    if function in m.calls or m.frames > limits.CALL_DEPTH:
+    if function in m.calls or m.frames > m.call_depth:
         _limit_recursion(m, function)
     return _run_body(m, function, bound)
 
@@ -201,8 +201,8 @@ def _limit_recursion(m: Machine, function: Function) -> None:
     if function.frame.module.hidden:
         return
     span = function.node.span
-    if m.frames > limits.CALL_DEPTH:
-        m.give_up_if(t.TRUE, f"calls nest more than {limits.CALL_DEPTH} deep here", span)
+    if m.frames > m.call_depth:
+        m.give_up_if(t.TRUE, f"calls nest more than {m.call_depth} deep here", span)
     if m.forks > m.forks_at_call[function]:
         depth = m.calls.count(function)
         if looping.over_budget(m) or depth > m.policy.unrolling:

@@ -26,6 +26,7 @@ from verifier.symex.language import calls, literals, names, shortcuts
 from verifier.symex.language.assignment import bind, index_of
 from verifier.symex.language.attributes import Super
 from verifier.symex.language.comprehensions import comprehension
+from verifier.symex.language.jumps import labelled
 from verifier.symex.language.natives import apply_native
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import FALSE, TRUE, not_
@@ -177,6 +178,8 @@ def _call_method(m: Machine, node: ir.Call, method: ir.Attribute, frame: Frame) 
 
 def _callee(m: Machine, node: ir.Expression, frame: Frame) -> Value:
     """A call of unread code is refused or trusted as a whole, so its name need not be known."""
+    if (find := m.find_method) and frame.exact_numbers and type(node) is ir.Attribute:
+        return m.split(m.evaluate(node.value, frame), lambda one: find(one, node.name))
     root = node
     while type(root) is ir.Attribute:
         root = root.value
@@ -267,6 +270,7 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.DictDisplay: _dict,
     ir.Comprehension: comprehension,
     ir.Walrus: _walrus,
+    ir.Labelled: labelled,
     ir.Yield: calls.hand_over,
     ir.Formatted: _formatted,
     ir.FormatString: lambda m, node, frame: text.join([m.evaluate(p, frame) for p in node.parts]),

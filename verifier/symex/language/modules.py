@@ -49,7 +49,7 @@ class Importer:
 
     @property
     def sources(self) -> list[SourceFile]:
-        return [module.source for module in self._parsed.values()]
+        return [*(module.source for module in self._parsed.values()), *self._program.other_sources]
 
     @property
     def assumptions(self) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 
 from verifier import ir
-from verifier.frontends.wagetax.values import (
+from verifier.frontends.jvm.values import (
     BITS,
     DOUBLE,
     INT,

@@ -1,0 +1,329 @@
+"""Makes the function that a check calls: it sets the input fields, and calls the entry."""
+
+from verifier import ir
+from verifier.frontends.java.body import Body
+from verifier.frontends.java.classpath import ClassPath
+from verifier.frontends.java.code import Code
+from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
+from verifier.frontends.java.early import early_initialisers
+from verifier.frontends.java.forms import Boundary, field_of, form_of
+from verifier.frontends.java.image import RECEIVER, Form, Image, Input
+from verifier.frontends.java.linker import Linker
+from verifier.frontends.java.members import find_field, find_methods
+from verifier.frontends.java.syntax import text_of
+from verifier.frontends.java.types import STRING, ArrayType, ClassType, Type, is_class, spelled
+from verifier.syntax import Diagnostic, InputError, did_you_mean
+
+_TOO_EARLY = "The spec calls code that reads this input before the entry is called."
+
+
+def load(path: str, request: ir.Request) -> ir.Program:
+    classpath = ClassPath(path, request.folders)
+    linked = _Assembly(classpath, request).image()
+    main, *others = (unit.tree.source for unit in classpath.used)
+    return ir.Program(ir.Module(main, ()), image=linked, other_sources=tuple(others))
+
+
+def _all_classes(classes: dict[str, ClassInfo]) -> list[ClassInfo]:
+    return [each for cls in classes.values() for each in (cls, *_all_classes(cls.classes))]
+
+
+def _is_main(method: MethodInfo) -> bool:
+    types = method.parameters
+    return (
+        (method.name, method.is_static, len(types)) == ("main", True, 1)
+        and isinstance(types[0], ArrayType)
+        and is_class(types[0].item, STRING)
+    )
+
+
+class _Assembly:
+    def __init__(self, classpath: ClassPath, request: ir.Request) -> None:
+        self._classpath, self._request = classpath, request
+        self._linker = Linker(classpath, request)
+        self._boundary = Boundary(self._linker, request.attributes)
+        self._inputs: list[Input] = []
+        self._finals: dict[str, tuple[str, Form]] = {}
+        self._unset: dict[str, Diagnostic] = {}
+        self._cls, self._method = self._entry()
+        self._build = Code(self._method.span)
+        self._body: Body = self._linker.body(self._cls.scope, is_static=True)
+
+    def _entry(self) -> tuple[ClassInfo, MethodInfo]:
+        main = self._classpath.main
+        own = _all_classes(main.classes)
+        if self._request.entry is None:
+            return self._only_method(own)
+        written, span = self._request.entry
+        prefix, _, name = written.rpartition(".")
+        classes = [x for x in own if f".{x.qualified}".endswith(f".{prefix}") or not prefix]
+        found = [(cls, each) for cls in classes for each in find_methods(cls, name)]
+        found = [(cls, x) for cls, x in found if x.body and not x.owner.unit.is_library]
+        found = self._by_labels(found if prefix else [(c, x) for c, x in found if x.owner is c])
+        if len(found) == 1:
+            return found[0]
+        if found:
+            listed = " and ".join(
+                f"{x.title}({', '.join(map(spelled, x.parameters))})" for _, x in found
+            )
+            hint = "Label the parameters of just one, or check a method that calls it."
+            raise InputError.at(span, f"`{written}` could be {listed}", hint)
+        titles = [each.title for each in self._written(own)]
+        hint = did_you_mean(written, titles, f"It has {', '.join(titles[:20]) or 'no method'}.")
+        raise InputError.at(
+            span, f"there is no method `{written}` in {main.tree.source.path}", hint
+        )
+
+    def _by_labels(
+        self, found: list[tuple[ClassInfo, MethodInfo]]
+    ) -> list[tuple[ClassInfo, MethodInfo]]:
+        """Among overloads, those that have all the labelled parameters, or else just those."""
+        roots = {path[0] for path in self._request.labels} | self._request.lets
+        wanted = roots.intersection(name for _, each in found for name in each.names)
+        fitting = [pair for pair in found if wanted <= set(pair[1].names)] or found
+        return [pair for pair in fitting if wanted == set(pair[1].names)] or fitting
+
+    @staticmethod
+    def _written(classes: list[ClassInfo]) -> list[MethodInfo]:
+        groups = (group for cls in classes for group in cls.written_methods.values())
+        return [
+            each for group in groups for each in group if each.body and each.name != CONSTRUCTOR
+        ]
+
+    def _only_method(self, classes: list[ClassInfo]) -> tuple[ClassInfo, MethodInfo]:
+        written = self._written(classes)
+        visible = [each for each in written if "private" not in each.modifiers]
+        visible = [each for each in visible if not _is_main(each)] or visible
+        if len(visible) == 1:
+            return visible[0].owner, visible[0]
+        hint = f"It has {', '.join(each.title for each in written[:20]) or 'no method'}."
+        path = self._classpath.main.tree.source.path
+        raise InputError(Diagnostic(path, 0, 0, "no entry is named for this program", hint))
+
+    def _find_class(self, name: str) -> ClassInfo | None:
+        if not name:
+            return self._cls
+        found = self._cls.scope.named(name)
+        if isinstance(found, ClassType):
+            return found.cls
+        own = [each for each in _all_classes(self._classpath.main.classes) if each.name == name]
+        return own[0] if own else self._classpath.anywhere(name) if name[0].isupper() else None
+
+    def _labelled(self, root: str, cls: ClassInfo, *, static: bool) -> list[FieldInfo]:
+        """The fields under a name that the spec labels."""
+        every = [x for x in cls.fields.values() if x.is_static] if static else cls.instance_fields
+        every = [x for x in every if not (x.is_enum_constant or x.tree.origin)]
+        found = (
+            [x for x in every if not (static and "final" in x.modifiers)]
+            if (root,) in self._request.labels
+            else []
+        )
+        for path, span in self._request.labels.items():
+            if path[0] == root and len(path) > 1:
+                named = [x for x in every if x.name == path[1]]
+                info = named[-1] if named else find_field(cls, str(path[1]))
+                if info is None or info.is_static != static or info.is_enum_constant:
+                    kind = "a static field" if static else "an instance field"
+                    hint = did_you_mean(str(path[1]), [each.name for each in every])
+                    raise InputError.at(span, f"`{path[1]}` is not {kind} of `{cls.name}`", hint)
+                found.append(info)
+        return list({each.name: each for each in found}.values())
+
+    def _unset_fields(self) -> list[FieldInfo]:
+        """The receiver's fields that a constructor would set, if none can be run."""
+        if self._plain_constructor():
+            return []
+        owners = (each for each in self._cls.ancestors if not each.unit.is_library)
+        made = [x for cls in owners for x in cls.methods.get(CONSTRUCTOR, ())]
+        texts = " ".join(text_of(each.body) for each in made if each.body)
+        return [
+            each
+            for each in self._cls.instance_fields
+            if not each.initialiser
+            or ("final" not in each.modifiers and (each.name in texts or "(" in texts))
+        ]
+
+    def _plain_constructor(self) -> MethodInfo | None:
+        made = self._cls.methods.get(CONSTRUCTOR, ()) if self._cls.kind != "enum" else ()
+        return next((each for each in made if not each.parameter_nodes), None)
+
+    def _add_fields(self, root: str, fields: list[FieldInfo], cls: ClassInfo) -> None:
+        self._linker.inputs.update(fields)
+        if fields:
+            self._inputs.append(Input(root, cls.span, None, tuple(map(field_of, fields))))
+
+    def _given(self, type_: Type, value: ir.Expression) -> ir.Expression:
+        return self._build.native(
+            "import", value, self._build.constant(self._boundary.input(type_))
+        )
+
+    def _field_given(self, root: str, info: FieldInfo) -> ir.Expression:
+        form = self._build.constant(self._boundary.input(info.type))
+        return self._build.native("import field", self._build.name(root), info.name, form)
+
+    def _static_inputs(self) -> list[tuple[str, FieldInfo]]:
+        taken = {
+            *self._method.names,
+            "this",
+            *self._request.lets,
+            *(x[1] for x in self._request.sources),
+        }
+        found = []
+        for root in dict.fromkeys(str(path[0]) for path in self._request.labels):
+            if root not in taken and (cls := self._find_class(root)):
+                fields = self._labelled(root, cls, static=True)
+                self._add_fields(root, fields, cls)
+                found += [(root, each) for each in fields]
+        return found
+
+    def _receiver(self, fields: list[FieldInfo]) -> list[ir.Statement]:
+        b, build, cls = self._body, self._build, self._cls
+        this = build.name(RECEIVER)
+        if "this" in self._request.lets or cls.kind in ("enum", "record"):
+            self._inputs.append(Input("this", cls.span, self._boundary.input(cls.type)))
+            return [build.assign(this, self._given(cls.type, build.name("this")))]
+        if cls.kind == "interface" or "abstract" in cls.modifiers or cls.has_outer_instance:
+            message = f"no receiver can be made for a method of `{cls.name}`"
+            raise InputError.at(cls.span, message, "Name a method of a concrete, static class.")
+        held = [(each, f"<input {each.name}>") for each in fields]
+        stores = [
+            Code(x.span).assign(build.attribute(this, x.slot), build.name(name)) for x, name in held
+        ]
+        if constructor := self._plain_constructor():
+            steps = [self._linker.function(b.uses, constructor)]
+        else:
+            owners = (x for x in reversed(cls.ancestors) if x.kind != "interface")
+            steps = [self._linker.instance_initialiser(b.uses, each) for each in owners]
+        return [
+            build.assign(this, build.native("allocate", build.name(self._linker.instantiate(cls)))),
+            *(build.assign(name, self._field_given("this", each)) for each, name in held),
+            *stores,
+            *(build.evaluate(build.call(step, this)) for step in steps),
+            # A constructor must not make the labels pointless by setting the fields itself.
+            *(stores if constructor and not constructor.tree.origin else ()),
+        ]
+
+    def _arguments(self) -> tuple[list[ir.Statement], list[ir.Expression]]:
+        build, method = self._build, self._method
+        if _is_main(method) and not any(
+            path[0] == method.names[0] for path in self._request.labels
+        ):
+            self._linker.assume("the program is started without arguments")
+            return [], [build.native("arrayOf", build.name(self._linker.cls(method.parameters[0])))]
+        code, arguments = list[ir.Statement](), list[ir.Expression]()
+        for name, type_, node in zip(
+            method.names, method.parameters, method.parameter_nodes, strict=True
+        ):
+            form = self._boundary.input(type_)
+            self._inputs.append(Input(name, method.tree.span(node), form))
+            value = self._given(type_, build.name(name))
+            if (
+                form.kind in ("object", "array", "list", "Map", "Set")
+                and name in self._request.names
+            ):
+                self._finals[name] = (held := f"<argument {name}>"), form
+                self._body.globals.add(held)
+                code.append(build.assign(held, value))
+                value = build.name(held)
+            arguments.append(value)
+        return code, arguments
+
+    def _code(self) -> list[ir.Statement]:
+        b, build, linker, method = self._body, self._build, self._linker, self._method
+        statics, fields = self._static_inputs(), list[FieldInfo]()
+        if not (
+            method.is_static or "this" in self._request.lets or self._cls.kind in ("enum", "record")
+        ):
+            fields = [*self._labelled("this", self._cls, static=False), *self._unset_fields()]
+            self._add_fields(
+                "this", fields := list({x.name: x for x in fields}.values()), self._cls
+            )
+        linker.channels.open(self._find_class)
+        b.globals |= {linker.static_field(b.uses, each) for _, each in statics} | {RECEIVER}
+        code = [Code(x.span).assign(x.slot, self._field_given(root, x)) for root, x in statics]
+        for channel in (each for each in linker.channels.all if each.is_source):
+            b.globals.add(channel.variable)
+            code.append(build.assign(channel.variable, build.name(channel.name)))
+            linker.variables[f"{channel.variable} position"] = 0
+            self._unset[channel.variable] = Diagnostic.at(channel.span, _TOO_EARLY)
+        self._unset |= {x.slot: Diagnostic.at(x.span, _TOO_EARLY) for _, x in statics}
+        if guard := linker.guard(b, build, self._cls, always=True):
+            code.append(build.evaluate(guard))
+        if not method.is_static:
+            code += self._receiver(fields)
+            self._finals["this"] = RECEIVER, form_of(self._cls.type)
+        before, arguments = self._arguments()
+        guards = (linker.guard(b, build, cls, always=True) for cls in self._boundary.inputs)
+        before[:0] = [build.evaluate(each) for each in guards if each]
+        receiver = [] if method.is_static else [build.name(RECEIVER)]
+        call = build.call(linker.function(b.uses, method), *receiver, *arguments)
+        return [
+            *code,
+            *before,
+            build.give(build.native("export", call, build.constant(form_of(method.returns)))),
+        ]
+
+    def _add_sources(self) -> None:
+        channels = self._linker.channels
+        for name, span in {x.name: x.span for x in channels.all if x.is_source}.items():
+            form = self._boundary.input(channels.types[name]) if name in channels.types else None
+            is_list = channels.gives_items(name)
+            self._inputs.append(
+                Input(name, span, Form("list", "", (form,)) if form and is_list else form)
+            )
+
+    def _named_classes(self) -> dict[str, str]:
+        own = {*self._method.names, *self._request.lets, "this", "result"}
+        found = ((name, self._find_class(name)) for name in sorted(self._request.names - own))
+        return {name: self._boundary.name(cls) for name, cls in found if cls}
+
+    def _assumptions(self) -> tuple[str, ...]:
+        linker, found = self._linker, list(self._linker.assumptions)
+        if names := [f"@{name}" for name in linker.annotations]:
+            found.append(f"these annotations change nothing that the code does: {', '.join(names)}")
+        is_made = not (self._method.is_static or "this" in self._request.lets)
+        changeable = (x for x in self._cls.instance_fields if "final" not in x.modifiers)
+        if is_made and self._cls.kind == "class" and not linker.inputs.issuperset(changeable):
+            found.append("the fields of `this` that have no label are as in a new object")
+        kinds = [
+            x.kind
+            for each in self._inputs
+            for x in (each.form, *(f.form for f in each.fields or ()))
+            if x
+        ]
+        if {"object", "array", "list"}.intersection(kinds):
+            found.append("each object among the inputs is a separate one, of its declared class")
+        return tuple(found)
+
+    def image(self) -> Image:
+        linker, build, code = self._linker, self._build, self._code()
+        named = self._named_classes()
+        self._boundary.offer_methods()
+        self._add_sources()
+        self._boundary.offer_methods()
+        linker.channels.require_known()
+        if "exit" in linker.natives:
+            status = build.native(
+                "exit status", build.name("<exit>"), self._method.returns == "void"
+            )
+            handler = ir.Handler(
+                build.span, build.name("<exit class>"), "<exit>", (build.give(status),)
+            )
+            code = [ir.Try(build.span, tuple(code), (handler,), (), ())]
+        names = [each.name for each in self._inputs]
+        return Image(
+            classes=self._boundary.classes(),
+            functions=linker.functions,
+            variables=linker.variables,
+            early=tuple(early_initialisers(linker)),
+            name=f"{self._cls.name}.{self._method.name}",
+            entry=self._body.function(self._method.span, self._method.title, names, code),
+            inputs=tuple(self._inputs),
+            finals={
+                name: held for name, held in self._finals.items() if name in self._request.names
+            },
+            sinks={each.name: each.variable for each in linker.channels.all if not each.is_source},
+            unset=self._unset,
+            named=named,
+            assumptions=self._assumptions(),
+        )

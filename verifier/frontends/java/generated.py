@@ -1,0 +1,254 @@
+"""The members that the compiler or Lombok adds to a class, as Java source."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from verifier.frontends.java.syntax import dotted, field, text_of
+from verifier.syntax import InputError
+
+if TYPE_CHECKING:
+    from tree_sitter import Node
+
+    from verifier.frontends.java.declarations import ClassInfo, Declaration, FieldInfo
+
+_CONSTRUCTORS = ("NoArgsConstructor", "RequiredArgsConstructor", "AllArgsConstructor")
+_WITHOUT_EFFECT = r"(\(\s*((access\s*=\s*)?[\w.]*\b(PUBLIC|PROTECTED|PACKAGE|PRIVATE))?\s*\))?"
+_TEXT_ONLY = ("ToString", "ToString.Exclude", "ToString.Include")
+_MODELLED = {
+    *("Getter", "Setter", "Data", "Value", "Builder", "Builder.Default", "With", "NonNull"),
+    *("EqualsAndHashCode", "Slf4j", "SneakyThrows", "Generated", *_CONSTRUCTORS, *_TEXT_ONLY),
+}
+_OTHER_LOMBOK = {
+    *("Accessors", "Cleanup", "Delegate", "ExtensionMethod", "FieldDefaults", "Singular"),
+    *("StandardException", "SuperBuilder", "Synchronized", "Tolerate", "UtilityClass"),
+}
+_INERT = {"Override", "Deprecated", "SuppressWarnings", "FunctionalInterface", "SafeVarargs"}
+_NATIVE = "java.lang.Native"
+
+
+def _lombok_name(cls: ClassInfo, annotation: Node) -> str | None:
+    """The annotation's name within Lombok, or None if it is from elsewhere."""
+    name = dotted(field(annotation, "name"))
+    first = name.partition(".")[0]
+    short = re.sub(r"^([a-z]\w*\.)+", "", name)
+    if cls.unit.imports.get(first, name).startswith("lombok."):
+        return short
+    starred = any(each.partition(".")[0] == "lombok" for each in cls.unit.wildcards)
+    known = first in _MODELLED or first in _OTHER_LOMBOK
+    return short if starred and known and first not in cls.unit.imports else None
+
+
+def lombok(cls: ClassInfo, declaration: Declaration) -> set[str]:
+    """The Lombok annotations on a declaration. Those that are not modelled are refused."""
+    found = set()
+    for annotation in declaration.annotations:
+        if name := _lombok_name(cls, annotation):
+            arguments = annotation.child_by_field_name("arguments")
+            plain = not arguments or re.fullmatch(_WITHOUT_EFFECT, text_of(arguments))
+            misplaced = name == "Builder" and declaration is not cls
+            if name not in _MODELLED or misplaced or not (plain or name in _TEXT_ONLY):
+                message = f"This use of Lombok's `@{name}` is not supported."
+                raise InputError.at(declaration.tree.span(annotation), message)
+            found.add(name)
+    return found
+
+
+def is_non_null(cls: ClassInfo, annotations: list[Node]) -> bool:
+    return any(_lombok_name(cls, each) == "NonNull" for each in annotations)
+
+
+def foreign_annotations(cls: ClassInfo, declaration: Declaration) -> list[str]:
+    """The annotations whose effect, if they have one, is not known."""
+    lombok(cls, declaration)
+    others = (each for each in declaration.annotations if not _lombok_name(cls, each))
+    names = (dotted(field(each, "name")) for each in others)
+    return [name for name in names if name not in _INERT]
+
+
+def members(cls: ClassInfo) -> str:
+    fields = [each for each in cls.written_fields.values() if not each.is_static]
+    marks = lombok(cls, cls)
+    code = [*_accessors(cls, marks), *_constructors(cls, marks, fields)]
+    if cls.kind == "enum":
+        code += _enum_members(cls)
+    if cls.kind == "record":
+        code += _record_members(cls, fields)
+    if marks & {"Data", "Value", "EqualsAndHashCode"}:
+        code += _lombok_equality(cls, [x for x in fields if "transient" not in x.modifiers])
+    if marks & {"Data", "Value", "ToString"}:
+        code.append(_lombok_text(cls, fields))
+    if "Builder" in marks:
+        code += _builder(cls, fields)
+    if "Slf4j" in marks:
+        code.append("static final org.slf4j.Logger log = new org.slf4j.Logger();")
+    return "\n".join(code)
+
+
+def _type(each: FieldInfo) -> str:
+    dimensions = each.declarator.child_by_field_name("dimensions")
+    return text_of(field(each.node, "type")) + (text_of(dimensions) if dimensions else "")
+
+
+def _own_type(cls: ClassInfo) -> str:
+    return cls.name + (f"<{', '.join(cls.variables)}>" if cls.variables else "")
+
+
+def _store(each: FieldInfo, target: str = "this") -> str:
+    checked = "NonNull" in lombok(each.owner, each)
+    check = f"java.util.Objects.requireNonNull({each.name}, {_NATIVE}.hiddenText());" * checked
+    return f"{check} {target}.{each.name} = {each.name};"
+
+
+def _constructor(cls: ClassInfo, fields: list[FieldInfo], more: str = "") -> str:
+    parameters = ", ".join(f"{_type(each)} {each.name}" for each in fields)
+    return f"public {cls.name}({parameters}) {{ {' '.join(map(_store, fields))} {more} }}"
+
+
+def _is_final(cls: ClassInfo, each: FieldInfo) -> bool:
+    return "final" in each.modifiers or ("Value" in lombok(cls, cls) and not each.is_static)
+
+
+def _settable(cls: ClassInfo, fields: list[FieldInfo]) -> list[FieldInfo]:
+    return [
+        each
+        for each in fields
+        if not (each.initialiser and _is_final(cls, each)) or "Builder.Default" in lombok(cls, each)
+    ]
+
+
+def _constructors(cls: ClassInfo, marks: set[str], fields: list[FieldInfo]) -> Iterator[str]:
+    if cls.kind == "record":
+        yield _constructor(cls, fields)
+    if cls.kind in ("record", "interface") or cls.is_anonymous:
+        return
+    wanted = marks.intersection(_CONSTRUCTORS)
+    if not wanted and "<init>" not in cls.written_methods:
+        implied = "RequiredArgsConstructor" if "Data" in marks else "NoArgsConstructor"
+        wanted = {"AllArgsConstructor" if marks & {"Value", "Builder"} else implied}
+    if "NoArgsConstructor" in wanted:
+        yield _constructor(cls, [])
+    if "AllArgsConstructor" in wanted:
+        yield _constructor(cls, _settable(cls, fields))
+    if "RequiredArgsConstructor" in wanted:
+        needed = (x for x in fields if _is_final(cls, x) or "NonNull" in lombok(cls, x))
+        yield _constructor(cls, [each for each in needed if not each.initialiser])
+
+
+def _property_name(each: FieldInfo) -> str:
+    name = each.name
+    if _type(each) == "boolean" and re.match("is[^a-z]", name):
+        name = name[2:]
+    return name[0].upper() + name[1:]
+
+
+def _getter_name(each: FieldInfo) -> str:
+    return ("is" if _type(each) == "boolean" else "get") + _property_name(each)
+
+
+def _is_written(cls: ClassInfo, name: str, arity: int) -> bool:
+    """Lombok adds no method whose name, in any case, and arity a written one has."""
+    groups = (group for own, group in cls.written_methods.items() if own.lower() == name.lower())
+    return any(len(each.parameter_nodes) == arity for group in groups for each in group)
+
+
+def _accessors(cls: ClassInfo, marks: set[str]) -> Iterator[str]:
+    fields = [each for each in cls.written_fields.values() if not each.is_enum_constant]
+    for each in fields:
+        own = lombok(cls, each) | (set() if each.is_static else marks)
+        if not own:
+            continue
+        head, name, type_ = "public static" if each.is_static else "public", each.name, _type(each)
+        getter, setter = _getter_name(each), f"set{_property_name(each)}"
+        if own & {"Getter", "Data", "Value"} and not _is_written(cls, getter, 0):
+            yield f"{head} {type_} {getter}() {{ return {name}; }}"
+        if own & {"Setter", "Data"} and not (_is_final(cls, each) or _is_written(cls, setter, 1)):
+            store = _store(each, cls.name if each.is_static else "this")
+            yield f"{head} void {setter}({type_} {name}) {{ {store} }}"
+        if "With" in own:
+            refusal = f'{_NATIVE}.refuse("Lombok\'s `@With` is not supported."); return null;'
+            yield f"public {cls.name} with{_property_name(each)}({type_} x) {{ {refusal} }}"
+
+
+def _read(cls: ClassInfo, each: FieldInfo, target: str) -> str:
+    """Lombok's `equals` and `toString` go through a getter where there is one."""
+    has_getter = (lombok(cls, cls) | lombok(cls, each)) & {"Getter", "Data", "Value"}
+    if has_getter or _is_written(cls, _getter_name(each), 0):
+        return f"{target}.{_getter_name(each)}()"
+    return f"{target}.{each.name}"
+
+
+def _lombok_equality(cls: ClassInfo, fields: list[FieldInfo]) -> Iterator[str]:
+    if _is_written(cls, "equals", 1) or _is_written(cls, "hashCode", 0):
+        return
+    tests = "".join(
+        f" && java.util.Objects.deepEquals({_read(cls, x, 'this')}, {_read(cls, x, '$that')})"
+        for x in fields
+    )
+    yield f"protected boolean canEqual(Object o) {{ return o instanceof {cls.name}; }}"
+    yield f"""public boolean equals(Object o) {{
+        return o == this || o instanceof {cls.name} $that && $that.canEqual(this){tests}; }}"""
+    yield "public native int hashCode();"
+
+
+def _lombok_text(cls: ClassInfo, fields: list[FieldInfo]) -> str:
+    marked = any(lombok(cls, each).intersection(_TEXT_ONLY) for each in fields)
+    if marked or cls.annotation("ToString") or cls.outer or any("[" in _type(x) for x in fields):
+        return "public native String toString();"
+    shown = ' + ", " + '.join(f'"{x.name}=" + {_read(cls, x, "this")}' for x in fields) or '""'
+    return f'public String toString() {{ return "{cls.name}(" + {shown} + ")"; }}'
+
+
+def _builder(cls: ClassInfo, fields: list[FieldInfo]) -> Iterator[str]:
+    name, code, arguments = f"{cls.name}Builder", [], []
+    if cls.variables or any(text_of(x).startswith(name) for x in _member_names(cls)):
+        raise InputError.at(cls.span, "This use of Lombok's `@Builder` is not supported.")
+    for each in _settable(cls, fields):
+        own, type_ = each.name, _type(each)
+        code.append(f"{type_} {own}; boolean {own}$set;")
+        code.append(
+            f"public {name} {own}({type_} {own}) "
+            f"{{ {_store(each)} {own}$set = true; return this; }}"
+        )
+        has_default = each.initialiser and "Builder.Default" in lombok(cls, each)
+        if has_default and each.initialiser:
+            yield f"static {type_} $default${own}() {{ return {text_of(each.initialiser)}; }}"
+        arguments.append(f"{own}$set ? {own} : $default${own}()" if has_default else own)
+    code.append(f"public {cls.name} build() {{ return new {cls.name}({', '.join(arguments)}); }}")
+    yield f"public static class {name} {{ {' '.join(code)} }}"
+    yield f"public static {name} builder() {{ return new {name}(); }}"
+
+
+def _member_names(cls: ClassInfo) -> Iterator[Node]:
+    return filter(None, (node.child_by_field_name("name") for node in cls.member_nodes))
+
+
+def _enum_members(cls: ClassInfo) -> Iterator[str]:
+    name = cls.name
+    constants = [each.name for each in cls.written_fields.values() if each.is_enum_constant]
+    yield f"public static {name}[] values() {{ return new {name}[] {{ {', '.join(constants)} }}; }}"
+    tests = "".join(f'if ($name.equals("{each}")) return {each};' for each in constants)
+    unknown = f'"No enum constant {cls.qualified}." + $name'
+    yield f"""public static {name} valueOf(java.lang.String $name) {{
+        {tests} throw new java.lang.IllegalArgumentException({unknown}); }}"""
+
+
+def _record_members(cls: ClassInfo, fields: list[FieldInfo]) -> Iterator[str]:
+    names = [each.name for each in fields]
+    if cls.is_value:
+        yield f"public boolean equals(Object o) {{ return {_NATIVE}.equal(this, o); }}"
+        yield "public native int hashCode(); public native String toString();"
+        return
+    for each in fields:
+        yield f"public {_type(each)} {each.name}() {{ return this.{each.name}; }}"
+    tests = "".join(f" && java.util.Objects.equals(this.{x}, $that.{x})" for x in reversed(names))
+    yield f"""public boolean equals(java.lang.Object $other) {{
+        return $other == this || $other instanceof {_own_type(cls)} $that{tests}; }}"""
+    hashed = "0"
+    for name in names:
+        hashed = f"({hashed}) * 31 + java.util.Objects.hashCode(this.{name})"
+    yield f"public int hashCode() {{ return {hashed}; }}"
+    shown = ' + ", " + '.join(f'"{name}=" + this.{name}' for name in names) or '""'
+    yield f'public java.lang.String toString() {{ return "{cls.name}[" + {shown} + "]"; }}'

@@ -1,0 +1,5 @@
+package java.time.format;
+
+public class DateTimeParseException extends java.time.DateTimeException {
+    DateTimeParseException() { super(Native.hiddenText()); }
+}

@@ -1,0 +1,192 @@
+package java.util.stream;
+
+import java.util.*;
+import java.util.function.*;
+
+/** Hands each item to a sink until that returns false. It returns whether it got to the end. */
+interface Source<T> { boolean run(Predicate<T> sink); }
+
+/** A sequential stream. Items go through all stages one by one, as they do in Java. */
+public final class Stream<T> {
+    private final Source<T> source;
+    /** The number of items where that is known without running the stages, or else null. */
+    private final LongSupplier size;
+    private boolean isUsed;
+
+    Stream(Source<T> source, LongSupplier size) { this.source = source; this.size = size; }
+    static <T> Stream<T> over(Collection<T> items) {
+        return new Stream<T>(sink -> {
+            int before = items.size();
+            boolean ends = true;
+            for (T item : items) {
+                ends = sink.test(item);
+                if (items.size() != before) Native.giveUp("this collection is changed while it is iterated");
+                if (!ends) break;
+            }
+            return ends;
+        }, () -> items.size());
+    }
+    public static <T> Stream<T> of(T... items) { return Arrays.stream(items); }
+    public static <T> Stream<T> empty() { return over(new ArrayList<T>()); }
+
+    private Source<T> take() {
+        if (isUsed) throw new IllegalStateException("stream has already been operated upon or closed");
+        isUsed = true;
+        return source;
+    }
+    public Stream<T> filter(Predicate<T> test) {
+        Objects.requireNonNull(test);
+        Source<T> before = take();
+        return new Stream<T>(sink -> before.run(item -> !test.test(item) || sink.test(item)), null);
+    }
+    public <R> Stream<R> map(Function<T, R> change) {
+        Objects.requireNonNull(change);
+        Source<T> before = take();
+        return new Stream<R>(sink -> before.run(item -> sink.test(change.apply(item))), size);
+    }
+    public <R> Stream<R> flatMap(Function<T, Stream<R>> change) {
+        Objects.requireNonNull(change);
+        Source<T> before = take();
+        return new Stream<R>(sink -> before.run(item -> {
+            Stream<R> inner = change.apply(item);
+            return inner == null || inner.take().run(sink);
+        }), null);
+    }
+    public IntStream mapToInt(ToIntFunction<T> change) { return new IntStream(map(change::applyAsInt)); }
+    public LongStream mapToLong(ToLongFunction<T> change) { return new LongStream(map(change::applyAsLong)); }
+    public DoubleStream mapToDouble(ToDoubleFunction<T> change) { return new DoubleStream(map(change::applyAsDouble)); }
+    public Stream<T> distinct() {
+        Set<T> seen = new LinkedHashSet<>();
+        return filter(item -> seen.add(item));
+    }
+    public Stream<T> sorted() { return sortedBy(null); }
+    public Stream<T> sorted(Comparator<T> order) { return sortedBy(Objects.requireNonNull(order)); }
+    private Stream<T> sortedBy(Comparator<T> order) {
+        Source<T> before = take();
+        return new Stream<T>(sink -> {
+            List<T> all = new Stream<T>(before, null).listed();
+            all.sort(order);
+            return over(all).source.run(sink);
+        }, size);
+    }
+    public Stream<T> limit(long most) {
+        if (most < 0) throw new IllegalArgumentException("" + most);
+        Source<T> before = take();
+        long[] left = {most};
+        boolean[] wanted = {true};
+        return new Stream<T>(sink -> {
+            if (most == 0) Native.giveUp("`limit(0)` is not modelled");
+            before.run(item -> (wanted[0] = sink.test(item)) && --left[0] > 0);
+            return wanted[0];
+        }, size == null ? null : () -> Math.min(size.getAsLong(), most));
+    }
+    public Stream<T> skip(long count) {
+        if (count < 0) throw new IllegalArgumentException("" + count);
+        long[] left = {count};
+        Source<T> rest = filter(item -> left[0]-- <= 0).source;
+        return new Stream<T>(rest, size == null ? null : () -> Math.max(size.getAsLong() - count, 0));
+    }
+
+    public void forEach(Consumer<T> action) {
+        Objects.requireNonNull(action);
+        take().run(item -> { action.accept(item); return true; });
+    }
+    private List<T> listed() {
+        List<T> all = new ArrayList<>();
+        take().run(item -> all.add(item));
+        return all;
+    }
+    public List<T> toList() { return Collections.unmodifiableList(listed()); }
+    public Object[] toArray() { return listed().toArray(); }
+    public <A> A[] toArray(IntFunction<A[]> make) { List<T> all = listed(); return all.toArray(make.apply(all.size())); }
+    public long count() {
+        if (size == null) return mapToLong(item -> 1).sum();
+        take();
+        return size.getAsLong();
+    }
+    public boolean anyMatch(Predicate<T> test) { return !allMatch(test.negate()); }
+    public boolean noneMatch(Predicate<T> test) { return allMatch(test.negate()); }
+    public boolean allMatch(Predicate<T> test) { Objects.requireNonNull(test); return take().run(test); }
+    public Optional<T> findAny() { return findFirst(); }
+    public Optional<T> findFirst() {
+        Object[] found = {null};
+        take().run(item -> { found[0] = Objects.requireNonNull(item); return false; });
+        return Optional.ofNullable((T) found[0]);
+    }
+    public T reduce(T start, BinaryOperator<T> join) {
+        Objects.requireNonNull(join);
+        Object[] total = {start};
+        forEach(item -> total[0] = join.apply((T) total[0], item));
+        return (T) total[0];
+    }
+    public Optional<T> reduce(BinaryOperator<T> join) {
+        Objects.requireNonNull(join);
+        boolean[] seen = {false};
+        T total = reduce(null, (sum, item) -> {
+            T next = seen[0] ? join.apply(sum, item) : item;
+            seen[0] = true;
+            return next;
+        });
+        return Optional.ofNullable(seen[0] ? Objects.requireNonNull(total) : null);
+    }
+    public Optional<T> min(Comparator<T> order) { Objects.requireNonNull(order); return reduce((a, b) -> order.compare(a, b) <= 0 ? a : b); }
+    public Optional<T> max(Comparator<T> order) { Objects.requireNonNull(order); return reduce((a, b) -> order.compare(a, b) >= 0 ? a : b); }
+    public <R, A> R collect(Collector<T, A, R> collector) {
+        A state = collector.start.get();
+        forEach(item -> collector.add.accept(state, item));
+        return collector.finish.apply(state);
+    }
+}
+
+public final class Collector<T, A, R> {
+    final Supplier<A> start;
+    final BiConsumer<A, T> add;
+    final Function<A, R> finish;
+
+    Collector(Supplier<A> start, BiConsumer<A, T> add, Function<A, R> finish) { this.start = start; this.add = add; this.finish = finish; }
+}
+
+public final class Collectors {
+    /** Keeps a value of each item, and makes the result from the list of them. */
+    private static <T, U, R> Collector<T, ?, R> gathering(Function<T, U> view, Function<List<U>, R> finish) {
+        return new Collector<T, List<U>, R>(() -> new ArrayList<U>(), (all, item) -> all.add(view.apply(item)), finish);
+    }
+    public static <T> Collector<T, ?, List<T>> toList() { return Collectors.<T, T, List<T>>gathering(item -> item, all -> all); }
+    public static <T> Collector<T, ?, Set<T>> toSet() { return Collectors.<T, Set<T>>toCollection(() -> new HashSet<T>()); }
+    public static <T, C extends Collection<T>> Collector<T, ?, C> toCollection(Supplier<C> make) {
+        return new Collector<T, C, C>(make, (all, item) -> all.add(item), all -> all);
+    }
+    public static Collector<CharSequence, ?, String> joining() { return joining(""); }
+    public static Collector<CharSequence, ?, String> joining(CharSequence between) { return joining(between, "", ""); }
+    public static Collector<CharSequence, ?, String> joining(CharSequence between, CharSequence first, CharSequence last) {
+        return Collectors.<CharSequence, CharSequence, String>gathering(item -> "" + item, all -> first.toString() + String.join(between, all) + last.toString());
+    }
+    public static <T> Collector<T, ?, Long> counting() { return Collectors.<T, T, Long>gathering(item -> item, all -> (long) all.size()); }
+    public static <T> Collector<T, ?, Integer> summingInt(ToIntFunction<T> view) {
+        return Collectors.<T, Integer, Integer>gathering(item -> view.applyAsInt(item), all -> new IntStream(all.stream()).sum());
+    }
+    public static <T> Collector<T, ?, Double> summingDouble(ToDoubleFunction<T> view) {
+        return Collectors.<T, Double, Double>gathering(item -> view.applyAsDouble(item), all -> new DoubleStream(all.stream()).sum());
+    }
+    public static <T, U, A, R> Collector<T, ?, R> mapping(Function<T, U> view, Collector<U, A, R> next) {
+        return new Collector<T, A, R>(next.start, (state, item) -> next.add.accept(state, view.apply(item)), next.finish);
+    }
+    public static <T, K, V> Collector<T, ?, Map<K, V>> toMap(Function<T, K> key, Function<T, V> value) {
+        return new Collector<T, Map<K, V>, Map<K, V>>(() -> new HashMap<K, V>(), (map, item) -> {
+            if (map.putIfAbsent(key.apply(item), Objects.requireNonNull(value.apply(item))) != null) throw new IllegalStateException(Native.hiddenText());
+        }, map -> map);
+    }
+    public static <T, K, V> Collector<T, ?, Map<K, V>> toMap(Function<T, K> key, Function<T, V> value, BinaryOperator<V> join) {
+        return new Collector<T, Map<K, V>, Map<K, V>>(() -> new HashMap<K, V>(), (map, item) -> map.merge(key.apply(item), value.apply(item), join), map -> map);
+    }
+    public static <T, K> Collector<T, ?, Map<K, List<T>>> groupingBy(Function<T, K> key) { return groupingBy(key, Collectors.<T>toList()); }
+    public static <T, K, A, D> Collector<T, ?, Map<K, D>> groupingBy(Function<T, K> key, Collector<T, A, D> each) {
+        return new Collector<T, HashMap<K, Object>, Map<K, D>>(() -> new HashMap<K, Object>(), (map, item) -> {
+            K group = Objects.requireNonNull(key.apply(item), "element cannot be mapped to a null key");
+            each.add.accept((A) map.computeIfAbsent(group, unused -> each.start.get()), item);
+        }, map -> {
+            for (int at = 0; at < map.size(); at++) map.values.set(at, each.finish.apply((A) map.values.get(at)));
+            return (Map<K, D>) map;
+        });
+    }
+}

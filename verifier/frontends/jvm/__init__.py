@@ -1,0 +1,1 @@
+"""The arithmetic of Java, which the Java and wage-tax front ends share."""
