@@ -23,6 +23,8 @@ HILL_CLIMBING = 0.02
 
 # Data.
 REAL_PAIR = 0.6
+COMPILING = 0.3
+"""The symbolic run that lets `verifier run` do many cases quickly."""
 
 # Flow maps.
 NO_EXCEPTIONS = 0.1

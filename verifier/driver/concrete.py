@@ -11,7 +11,8 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
-from verifier import ir, limits
+from verifier import budgets, ir, limits
+from verifier.driver.compiled_runs import CompiledRun, compile_run
 from verifier.driver.data.columns import Columns
 from verifier.driver.options import Options
 from verifier.harness import dates
@@ -29,6 +30,7 @@ from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_me
 from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import parse_table
 
+_MANY_CASES, _SAMPLES = 100, 5
 _NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
 
 
@@ -45,30 +47,48 @@ def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outc
     harness = Harness(spec, options.program, python=options.python)
     harness.spec = spec._replace(assumptions=())
     check, errors = Check("run", "noninterference", spec.program.span, ""), 0
-    for number, values in _cases(harness, inputs):
+    cases = list(_cases(harness, inputs))
+    runner = _Runner(harness, check, options.timeout, len(cases))
+    for number, values in cases:
         span = Span(inputs, number, 1, number, len(inputs.line(number)) + 1)
         if errors == limits.LISTED_ERRORS:
             yield Diagnostic.at(span, f"after {errors} errors, the rest of the file is not run")
             return
-        item = _outcome(harness, check, values, span, options.timeout)
+        item = runner.outcome(values, span)
         errors += isinstance(item, Diagnostic)
         yield item
 
 
-def _outcome(
-    harness: Harness, check: Check, values: Callable[[], Values], span: Span, seconds: float
-) -> Outcome | Diagnostic:
-    policy = Policy()
-    policy.deadline = time.monotonic() + seconds
-    try:
-        run = run_concretely(harness, check, values(), {}, policy, compare=False)
-    except (BadInput, Exhausted) as problem:
-        return Diagnostic.at(span, *problem.args)
-    except InputError as error:
-        return error.diagnostics[0]
-    if run.faults or not run.admitted:
-        return Diagnostic.at(span, "a `let` or an input's class raises on these inputs")
-    return run.outcome
+class _Runner:
+    """Interprets the first cases. If there are many more, it compiles the program for them."""
+
+    def __init__(self, harness: Harness, check: Check, seconds: float, count: int) -> None:
+        self._harness, self._check, self._seconds = harness, check, seconds
+        self._samples: list[tuple[Values, Outcome]] = []
+        self._will_compile = count > _MANY_CASES
+        self._compiled: CompiledRun | None = None
+
+    def outcome(self, read: Callable[[], Values], span: Span) -> Outcome | Diagnostic:
+        if self._will_compile and len(self._samples) == _SAMPLES:
+            self._will_compile = False
+            seconds = self._seconds * budgets.COMPILING
+            self._compiled = compile_run(self._harness, self._check, self._samples, seconds)
+        policy = Policy()
+        policy.deadline = time.monotonic() + self._seconds
+        try:
+            values = read()
+            if self._compiled and (outcome := self._compiled(values)):
+                return outcome
+            run = run_concretely(self._harness, self._check, values, {}, policy, compare=False)
+        except (BadInput, Exhausted) as problem:
+            return Diagnostic.at(span, *problem.args)
+        except InputError as error:
+            return error.diagnostics[0]
+        if run.faults or not run.admitted:
+            return Diagnostic.at(span, "a `let` or an input's class raises on these inputs")
+        if self._will_compile:
+            self._samples.append((values, run.outcome))
+        return run.outcome
 
 
 def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Callable[[], Values]]]:
@@ -244,15 +264,17 @@ def _converted(type_: Type, raw: Any) -> Value:
     written = Fraction(raw) if isinstance(raw, str) and "/" in raw else Decimal(raw)
     if isinstance(written, Decimal) and abs(written.adjusted()) * 4 > limits.INTEGER_BITS:
         raise ValueError
-    amount = Fraction(written)
+    numerator, denominator = written.as_integer_ratio()
     if type_.kind == "float":
-        return float(amount) if amount else float(written)
+        return numerator / denominator if numerator else float(written)
     places = 0 if type_.kind == "int" else type_.places
-    if places is not None and (amount * 10**places).denominator != 1:
+    if places is not None and 10**places % denominator:
         raise ValueError
-    if type_.bits and not -(2 ** (type_.bits - 1)) <= amount < 2 ** (type_.bits - 1):
+    if type_.bits and not -(2 ** (type_.bits - 1)) <= written < 2 ** (type_.bits - 1):
         raise ValueError
-    return int(amount) if type_.kind == "int" else amount if type_.kind == "real" else Decimal(raw)
+    if type_.kind == "real":
+        return Fraction(numerator, denominator)
+    return numerator if type_.kind == "int" else Decimal(raw)
 
 
 def _choice(type_: Type, raw: Any) -> Value:

@@ -84,7 +84,7 @@ class ConcreteRun(NamedTuple):
     """The clocks, random numbers and environment variables that the run has read."""
 
 
-def _in_environment(
+def in_environment(
     harness: Harness,
     check: Check,
     values: Values,
@@ -184,7 +184,7 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
     policy, platform = copy(policy), t.variable("the platform", t.INT)
     policy.platform = platform if check.kind in PAIR_KINDS else None
     values = symbolic_values(harness.inputs)
-    return _in_environment(
+    return in_environment(
         harness, check, values, symbolic_values(harness.high, factual), policy, work
     )
 
@@ -249,7 +249,7 @@ def run_concretely(
             {name: plain(m, value) for name, value in m.ambient.shown.items()},
         )
 
-    return _in_environment(harness, check, values, factual, policy, work, concrete=True)
+    return in_environment(harness, check, values, factual, policy, work, concrete=True)
 
 
 def with_decimals(value: object) -> object:

@@ -11,9 +11,11 @@ from tests.support import pap
 from tests.support.official import YEARS, needs_official_files, official
 from tests.support.slices import long, long_except
 from verifier import api
+from verifier.driver import concrete
 from verifier.driver.check import run_check
 from verifier.driver.options import Options
 from verifier.spec.parser import read_spec
+from verifier.syntax import SourceFile
 
 pytestmark = needs_official_files
 
@@ -119,3 +121,17 @@ def test_a_leak_between_two_religions_is_found(tmp_path):
 )
 def test_harmless_edits_are_still_proved(tmp_path, edit):
     assert ask(tmp_path, EVERY_YEAR[0], planted(tmp_path, 2019, edit)).verdict == "proved"
+
+
+@pytest.mark.parametrize("year", long_except([2023], YEARS))
+def test_compiled_runs_give_the_recorded_java_outputs(tmp_path, year, monkeypatch):
+    lines = official(year, "jsonl").read_text().splitlines() * 2
+    interpreted, interpret = [], concrete.run_concretely
+    monkeypatch.setattr(
+        concrete, "run_concretely", lambda *a, **k: interpreted.append(a) or interpret(*a, **k)
+    )
+    spec = read_spec(str(write(tmp_path, EVERY_YEAR[0], official(year))))
+    outcomes = concrete.run_lines(spec, SourceFile("rows.jsonl", "\n".join(lines)), Options())
+    expected = [{k: Decimal(v) for k, v in json.loads(x)["outputs"].items()} for x in lines]
+    assert [outcome.result for outcome in outcomes] == expected
+    assert len(interpreted) < len(lines) / 10

@@ -38,6 +38,8 @@ def _in_each_context(
 
 def decimal_from(value: int | Fraction, places: int | None = None) -> Decimal:
     """The Decimal of that exact value, with as few places as it needs unless told."""
+    if not places and value.denominator == 1:
+        return Decimal(value.numerator)
     if places is None:
         places = decimal_places(value.denominator) or 0
     sign, digits, _ = Decimal(int(value * 10**places)).as_tuple()
