@@ -73,7 +73,7 @@ def symbolic_results(ctx, variables):
 
     def run():
         env = SpecEnvironment(harness, symbolic_values(harness.inputs))
-        return env.call((), lambda result: _reader(m, result, terms), None)
+        return env.call(tuple, lambda result: _reader(m, result, terms), None)
 
     call = m.attempt(run).value
     evaluate = t.compile_terms(variables, terms)

@@ -1,16 +1,17 @@
 """Decides one check with the strategy for its kind."""
 
+import time
 from collections.abc import Callable
 
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.driver.records import blank_result
-from verifier.driver.two_runs import check_relation
+from verifier.driver.two_runs import ShallowRun, check_relation, shallow_run
 from verifier.kernel.relations import relation_of
 from verifier.kernel.verdict import inconclusive
 from verifier.results.checks import CheckResult
 from verifier.results.reasons import Reason, Unknown
-from verifier.spec.model import PAIR_KINDS, Check, Spec
+from verifier.spec.model import Check, Spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import Diagnostic, InputError
 
@@ -37,9 +38,21 @@ def run_check(
     check: Check,
     options: Options,
     keep: Callable[[CheckContext], None] = lambda ctx: None,
+    branch: Callable[[], Check] | None = None,
 ) -> CheckResult:
-    """Decides a check. `keep` gets its context, with which a pair can be explained later."""
+    """Decides a check. `keep` gets its context, with which a pair can be explained later.
+
+    `branch` is called when the entry first returns. It names the check to go on with, which may
+    be any that has the same `first_run_key`.
+    """
     validate(spec)
+
+    def on_return() -> None:
+        nonlocal check
+        began = time.monotonic()
+        check = branch() if branch else check
+        ctx.go_on_with(check, time.monotonic() - began)
+
     try:
         ctx = CheckContext(spec, check, options)
         keep(ctx)
@@ -48,25 +61,28 @@ def run_check(
             raise InputError.at(
                 label.span, "no input is high: more specific lines make each of its parts low"
             )
+        shallow = shallow_run(ctx, on_return) if check.first_run_key else None
         if spec.data is None:
-            return _decide(ctx)
+            return _decide(ctx, shallow)
         from verifier.driver.data.checks import check_over_data, with_real_pair
 
-        return check_over_data(ctx) if check.over_data else with_real_pair(ctx, _decide(ctx))
+        if check.over_data:
+            return check_over_data(ctx)
+        return with_real_pair(ctx, _decide(ctx, shallow))
     except Exhausted as exhausted:
         return undecided(spec, check, str(exhausted))
     except RecursionError:
         return undecided(spec, check, "the program or one of its values is nested too deeply")
 
 
-def _decide(ctx: CheckContext) -> CheckResult:
+def _decide(ctx: CheckContext, shallow: ShallowRun | None) -> CheckResult:
     check = ctx.check
-    if check.kind == "gap":
+    if shallow and check.kind == "gap":
         from verifier.driver.gap import check_gap
 
-        return check_gap(ctx)
-    if check.kind in PAIR_KINDS:
-        return check_relation(ctx, relation_of(ctx.replayer))
+        return check_gap(ctx, shallow)
+    if shallow:
+        return check_relation(ctx, relation_of(ctx.replayer), shallow)
     from verifier.driver.measures.counted import check_measure
     from verifier.driver.measures.parity import check_parity
     from verifier.driver.measures.spread import check_spread

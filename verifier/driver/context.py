@@ -45,13 +45,11 @@ class CheckContext:
         self.deadline = time.monotonic() + options.timeout
         t.forget_terms()
         forget_tags()
-        self.spec, self.check, self.options = spec, check, options
+        self.spec, self.options = spec, options
         self.harness = Harness(spec, options.program, self.deadline, options.python)
         self._shared_high = self.harness.vary_only(check.varying)
-        if mistakes := self.harness.pair_mistakes(check):
-            raise InputError(*mistakes)
         self.primed = primed_copies(self.harness)
-        self.replayer = Replayer(self.harness, check, self._replay_policy)
+        self.go_on_with(check)
         self.witnesses: list[Witness] = []
         self.on_rows: Callable[[int, int], None] = lambda done, total: None
         """Is told how many rows of the data are done, of how many."""
@@ -59,6 +57,14 @@ class CheckContext:
         self._shrinks = True
         self._replay_steps = limits.CONCRETE_STEPS
         self._decided: dict[tuple[Role, Term, Term], Decision] = {}
+
+    def go_on_with(self, check: Check, waited: float = 0) -> None:
+        """Makes this the context of the check. Time spent waiting for others is given back."""
+        if mistakes := self.harness.pair_mistakes(check):
+            raise InputError(*mistakes)
+        self.check, self.replayer = check, Replayer(self.harness, check, self._replay_policy)
+        self.deadline += waited
+        self.harness.machine.policy.deadline += waited
 
     def share_of_time(self, share: float) -> float:
         """A deadline that leaves the rest of the remaining time to later work."""
@@ -96,8 +102,14 @@ class CheckContext:
         policy.deadline, policy.steps = self.share_of_time(budgets.REPLAY), self._replay_steps
         return policy
 
-    def run(self, policy: Policy | None = None) -> SymbolicRun:
-        run = run_symbolically(self.harness, self.check, policy or self.policy())
+    def run(
+        self, policy: Policy | None = None, on_return: Callable[[], None] = lambda: None
+    ) -> SymbolicRun:
+        def check_after_call() -> Check:
+            on_return()
+            return self.check
+
+        run = run_symbolically(self.harness, self.check, policy or self.policy(), check_after_call)
         self.first_run = self.first_run or run
         return run
 

@@ -8,7 +8,7 @@ from typing import Any
 from verifier import budgets
 from verifier import terms as t
 from verifier.driver.context import CheckContext
-from verifier.driver.two_runs import check_relation, shallow_run
+from verifier.driver.two_runs import ShallowRun, check_relation
 from verifier.kernel.properties import violation
 from verifier.kernel.relations import Gap, distance, gap_between
 from verifier.kernel.self_composition import SelfComposition
@@ -24,8 +24,8 @@ _LOOSENINGS = (Fraction(11, 10), 2, 16, 1000)
 _SMALLEST_BOUND = Fraction(1, 10**9)
 
 
-def check_gap(ctx: CheckContext) -> CheckResult:
-    search, bound = _GapSearch(ctx), ctx.check.at_most
+def check_gap(ctx: CheckContext, shallow: ShallowRun) -> CheckResult:
+    search, bound = _GapSearch(ctx, shallow), ctx.check.at_most
     if bound is None:
         return search.largest()
     result = check_relation(ctx, Gap(bound), search.shallow)
@@ -36,8 +36,8 @@ def check_gap(ctx: CheckContext) -> CheckResult:
 
 
 class _GapSearch:
-    def __init__(self, ctx: CheckContext) -> None:
-        self._ctx, self.shallow = ctx, shallow_run(ctx)
+    def __init__(self, ctx: CheckContext, shallow: ShallowRun) -> None:
+        self._ctx, self.shallow = ctx, shallow
         self._pairs = SelfComposition(self.shallow.run, ctx.primed)
         self._low, self._witness = Fraction(0), dict[Term, Any]()
         self._high: Fraction | None = None

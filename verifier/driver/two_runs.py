@@ -1,5 +1,6 @@
 """Checks a relation between two runs, by unrolling alone where the loops are short."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from verifier import limits
@@ -20,7 +21,7 @@ class ShallowRun(NamedTuple):
     needs_uninterpreted: bool = False
 
 
-def shallow_run(ctx: CheckContext) -> ShallowRun:
+def shallow_run(ctx: CheckContext, on_return: Callable[[], None] = lambda: None) -> ShallowRun:
     """A run that unrolls loops only a little, which is enough for most programs."""
     policy = ctx.policy()
     policy.assume_digits = True
@@ -29,7 +30,7 @@ def shallow_run(ctx: CheckContext) -> ShallowRun:
     policy.known_rounds = limits.KNOWN_ROUNDS
     possible = policy.possible
     policy.possible = lambda condition: possible(_without_rounding(condition))
-    run, machine = ctx.run(policy), ctx.harness.machine
+    run, machine = ctx.run(policy, on_return), ctx.harness.machine
     return ShallowRun(run, not machine.cut_short, machine.longest_loop, machine.needs_uninterpreted)
 
 

@@ -155,7 +155,7 @@ class SpecEnvironment:
             for parameter in self.harness.entry.parameters
         }
 
-    def call(self, of: Iterable[Formula], whole: View, part: View) -> Attempt:
+    def call(self, of: Callable[[], Iterable[Formula]], whole: View, part: View) -> Attempt:
         """Calls the entry. The value is the view of its result, and that of each formula."""
         m, entry, arguments = self._m, self.harness.entry, self.arguments
 
@@ -168,11 +168,12 @@ class SpecEnvironment:
             result = m.call(entry.callee, positional, named)
             if m.refusals:
                 raise m.refused()
+            formulas = of()
             outputs = entry.interface.outputs if entry.interface else ()
             after = {"result": result, **{n: tables.get_item(m, result, n) for n in outputs}}
             after |= entry.linked.final_values() if entry.linked else {}
             frame = self.harness.spec_frame(after, self._frame)
-            parts = [self._evaluate(formula, part, frame)[0] for formula in of]
+            parts = [self._evaluate(formula, part, frame)[0] for formula in formulas]
             return whole(result), [None if p is UNBOUND else p for p in parts]
 
         attempt = self._note(m.attempt(run))

@@ -1,6 +1,6 @@
 """Runs the program for a check: symbolically on all inputs, or concretely on one person's."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from copy import copy
 from fractions import Fraction
 from functools import partial
@@ -15,7 +15,7 @@ from verifier.harness.inputs import Values
 from verifier.harness.pairs import Names, PairTerms, input_copies, output_copies, pair_terms
 from verifier.results.assumptions import Assumption
 from verifier.results.values import Outcome
-from verifier.spec.model import PAIR_KINDS, Check
+from verifier.spec.model import PAIR_KINDS, Check, Formula
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
@@ -119,8 +119,14 @@ def group_terms(harness: Harness) -> tuple[Term, ...]:
     return terms_of(shape_of(harness.machine, tuple(symbolic_values(harness.high).values())))
 
 
-def run_symbolically(harness: Harness, check: Check, policy: Policy) -> SymbolicRun:
-    """Runs the entry on variables. Questions to `policy.possible` include the assumptions."""
+def run_symbolically(
+    harness: Harness, check: Check, policy: Policy, after_call: Callable[[], Check] | None = None
+) -> SymbolicRun:
+    """Runs the entry on variables. Questions to `policy.possible` include the assumptions.
+
+    Until the entry returns, only the check's `first_run_key` matters. `after_call` then names the
+    check whose clauses are evaluated.
+    """
     m = harness.machine
     factual = copies_of(variables_in(harness.high), " (factual)") if check.holding else {}
 
@@ -134,22 +140,30 @@ def run_symbolically(harness: Harness, check: Check, policy: Policy) -> Symbolic
         observed = [] if check.of or check.relation else [observe(result)]
         return observed, output_copies(harness, check, result)
 
+    def formulas() -> Iterable[Formula]:
+        nonlocal check
+        check = after_call() if after_call else check
+        return check.of
+
     def work(env: SpecEnvironment) -> SymbolicRun:
         admitted, possible = t.not_(env.excluded), policy.possible
         m.policy = copy(policy)
         m.policy.possible = lambda condition: possible(t.and_(admitted, condition))
+        start = len(env.faults)
+        call = env.call(formulas, whole, observe)
+        of_faults = env.faults[start:]
+        del env.faults[start:]
+        # The call's writes are undone, so these see the inputs as they were.
         exempt = env.condition(check.unless)
         within = env.value(check.within, partial(shape_of, m)) if check.within else None
-        before, names = len(env.faults), input_copies(harness, check, env.names)
-        call = env.call(check.of, whole, observe)
+        names = input_copies(harness, check, env.names)
         no_value: Value = ([], {}), []
         (result, outputs), parts = call.value if call.completes else no_value
         observed: list[tuple[Shape, Amount]] = [
             part or ({}, NO_AMOUNT) for part in (*result, *parts)
         ]
-        faults = env.faults[:before] + [
-            fault._replace(condition=t.and_(fault.condition, t.not_(exempt)))
-            for fault in env.faults[before:]
+        faults = env.faults + [
+            fault._replace(condition=t.and_(fault.condition, t.not_(exempt))) for fault in of_faults
         ]
         nothing = reason = t.constant(t.STR, "")
         for where, why in reversed(env.stuck_paths):
@@ -221,7 +235,7 @@ def run_concretely(
         outcome: Outcome = Outcome(named_outputs=named_outputs)
         exception, keys = "", tuple[Hashable, ...]()
         if admitted or not compare:
-            call = env.call(check.of, whole, both)
+            call = env.call(lambda: check.of, whole, both)
             if call.completes:
                 (result, key, outputs), parts = call.value
                 names = {**names, **outputs}

@@ -128,6 +128,13 @@ class Check(NamedTuple):
     at_least: Fraction | None = None
 
     @property
+    def first_run_key(self) -> tuple[object, ...] | None:
+        """Checks of a spec with equal keys start with the same symbolic call of the entry."""
+        if self.kind not in PAIR_KINDS or self.over_data:
+            return None
+        return [x.name for x in self.holding], [x.steps for x in self.varying]
+
+    @property
     def only_measures(self) -> bool:
         return self.kind in ("spread", "gap") and self.at_most is None
 

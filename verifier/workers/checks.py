@@ -8,7 +8,7 @@ from typing import NamedTuple
 from verifier.driver.options import Options
 from verifier.frontends import prepare_parser
 from verifier.results.checks import CheckResult, Report
-from verifier.spec.model import PAIR_KINDS
+from verifier.spec.model import PAIR_KINDS, Check
 from verifier.workers import worker
 from verifier.workers.faults import debugging, is_python, suggesting_execution
 from verifier.workers.pool import Ended, Pool, Sent, Task, start_method
@@ -42,8 +42,9 @@ def run_checks(
         _load_engine(selection)
     with Pool(jobs) as pool:
         for selected in selection.checks:
-            args = (selected, options, thorough)
-            pool.submit(Task(_decide, args, options.timeout, thorough, selected.spec.source.path))
+            args, file = (selected, options, thorough), selected.spec.source.path
+            group = (file, key) if shared and (key := selected.check.first_run_key) else None
+            pool.submit(Task(_decide, args, options.timeout, thorough, file, group))
         for event in pool.events(lambda: on_progress(len(ends), len(selection.checks))):
             if isinstance(event, Sent) and isinstance(event.value, _RowsDone):
                 on_rows(*event.value)
@@ -87,13 +88,17 @@ def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[Ch
         contexts.append(ctx)
         ctx.on_rows = lambda done, total: worker.notify(_RowsDone(done, total))
 
+    def branch() -> Check:
+        args = worker.branch()
+        return args[0].check if args else check
+
     if options.execute and is_python(spec, options):
         from verifier.driver.real.checks import run_check_for_real
 
         result = run_check_for_real(spec, check, options, keep)
     else:
         with suggesting_execution(is_python(spec, options) and check.kind in PAIR_KINDS):
-            result = run_check(spec, check, options, keep)
+            result = run_check(spec, check, options, keep, branch)
     yield result
     if result.counterexample and contexts:
         from verifier.explain import explain

@@ -1,4 +1,4 @@
-"""Runs each task in a fresh process, under a hard time limit.
+"""Runs each task in a process of its own, under a hard time limit.
 
 with Pool(jobs) as pool:
     for task in tasks:
@@ -15,7 +15,7 @@ import sys
 import time
 import types
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from multiprocessing.connection import wait
 from typing import Any, Literal, NamedTuple, Self
 
@@ -38,6 +38,8 @@ class Task(NamedTuple):
     """Whether the limit starts again with each message."""
     file: str = ""
     """The file named in an internal error."""
+    group: Hashable = None
+    """Tasks of one group do the same work until they call `worker.branch`, and may share it."""
 
 
 class Sent(NamedTuple):
@@ -96,32 +98,54 @@ class Pool:
         while self._waiting or self._running:
             while self._waiting and len(self._running) < self._jobs:
                 with _interrupts_held():
-                    self._running.append(_Worker(*self._waiting.popleft()))
+                    number, task = self._waiting.popleft()
+                    self._running.append(_Worker(number, task, self._siblings(task)))
             if on_wait:
                 on_wait()
             wait([worker.connection for worker in self._running], TICK_SECONDS)
             for worker in list(self._running):
                 event = worker.next_event()
-                if isinstance(event, Ended):
+                if isinstance(event, Ended) and not self._reuse(worker):
                     worker.stop()
                     self._running.remove(worker)
                 if event is not None:
                     yield event
 
+    def _siblings(self, task: Task) -> dict[int, tuple[object, ...]]:
+        if task.group is None or start_method() != "fork":
+            return {}
+        return {n: other.args for n, other in self._waiting if other.group == task.group}
+
+    def _reuse(self, worker: "_Worker") -> bool:
+        """Gives a worker that has branched the next task of its group, if there is one."""
+        for index, (number, task) in enumerate(self._waiting if worker.has_branched else ()):
+            if number in worker.siblings:
+                del self._waiting[index]
+                worker.go_on_with(number, task)
+                return True
+        return False
+
 
 class _Worker:
-    def __init__(self, number: int, task: Task) -> None:
-        self._number = number
-        self._task = task
+    def __init__(self, number: int, task: Task, siblings: dict[int, tuple[object, ...]]) -> None:
+        self._number, self._task = number, task
+        self.siblings, self.has_branched = siblings, False
         method = start_method()
         context: Any = multiprocessing.get_context(method)
-        self.connection, theirs = context.Pipe(duplex=False)
+        self.connection, theirs = context.Pipe(duplex=bool(siblings))
         self._process = context.Process(
-            target=work, args=(theirs, task.function, task.args, task.file)
+            target=work, args=(theirs, task.function, task.args, task.file, siblings)
         )
         with theirs, _main_module_hidden() if method == "spawn" else contextlib.nullcontext():
             self._process.start()
         self._clock = time.monotonic()
+
+    def go_on_with(self, number: int, task: Task) -> None:
+        self._number, self._task, self._clock = number, task, time.monotonic()
+        self.has_branched = False
+        # If the worker has died meanwhile, the next event says so.
+        with contextlib.suppress(OSError):
+            self.connection.send(number)
 
     def next_event(self) -> Sent | Ended | None:
         try:
@@ -135,7 +159,8 @@ class _Worker:
     def _receive(self) -> Sent | Ended:
         value = self.connection.recv()
         if isinstance(value, FinalMessage):
-            return Ended(self._number, *value)
+            self.has_branched = value.has_branched
+            return Ended(self._number, value.stopped, value.errors)
         if self._task.restart_clock:
             self._clock = time.monotonic()
         return Sent(self._number, value)

@@ -7,9 +7,10 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from verifier import limits
 from verifier.syntax import Diagnostic, InputError
@@ -17,6 +18,8 @@ from verifier.workers.faults import OUT_OF_MEMORY, TOO_DEEP, debugging, internal
 
 STACK_BYTES_PER_FRAME = 2560
 PR_SET_PDEATHSIG = 1
+_ANSWERED = 77
+"""The exit code of a process that has sent its last message."""
 
 
 class FinalMessage(NamedTuple):
@@ -24,9 +27,13 @@ class FinalMessage(NamedTuple):
 
     stopped: str | None = None
     errors: tuple[Diagnostic, ...] = ()
+    has_branched: bool = False
+    """Whether it comes from a copy, whose original can take another task of the group."""
 
 
 _parents: list[Connection] = []
+_siblings: dict[int, tuple[object, ...]] = {}
+"""The arguments of the tasks that this worker may go on with, by their numbers."""
 
 
 def notify(message: object) -> None:
@@ -35,13 +42,49 @@ def notify(message: object) -> None:
         connection.send(message)
 
 
+def branch() -> tuple[Any, ...] | None:
+    """Marks the point up to which all tasks of a group do the same work.
+
+    The worker stays here, and forks a copy of itself for each task that the pool gives it. So no
+    task sees what another did later. Returns the copy's arguments, or None for the first task.
+    """
+    siblings, args = dict(_siblings), None
+    _siblings.clear()
+    while siblings and (copy := _fork()):
+        code = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
+        if code < 0:
+            os.kill(os.getpid(), -code)
+        if code != _ANSWERED:
+            os._exit(code)
+        args = siblings[_parents[0].recv()]
+    return args
+
+
+def _fork() -> int:
+    parent = os.getpid()
+    with warnings.catch_warnings():
+        # Python warns of the main thread, which only waits and holds no lock.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        copy = os.fork()
+    if not copy:
+        _die_with_parent()
+        if os.getppid() != parent:
+            os._exit(1)
+    return copy
+
+
 def work(
-    connection: Connection, function: Callable[..., object], args: tuple[object, ...], file: str
+    connection: Connection,
+    function: Callable[..., object],
+    args: tuple[object, ...],
+    file: str,
+    siblings: dict[int, tuple[object, ...]],
 ) -> None:
     """Runs one task on a thread with a deep stack, while the main thread watches the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _parents[:] = [connection]
+    _siblings.update(siblings)
     _die_with_parent()
     _silence()
     # Terms are many and long-lived, and the collector would scan them again and again.
@@ -53,7 +96,9 @@ def work(
     def run() -> None:
         try:
             _limit_memory()
-            connection.send(_run_task(connection, function, args, file))
+            last = _run_task(connection, function, args, file)
+            connection.send(last._replace(has_branched=bool(siblings) and not _siblings))
+            os._exit(_ANSWERED)
         finally:
             os._exit(0)
 
