@@ -5,6 +5,7 @@ import os
 import time
 
 from verifier.syntax import Diagnostic, InputError
+from verifier.workers import worker
 
 
 def count_to(n, pause=0.0):
@@ -76,3 +77,18 @@ def act_out_the_name(selected, options, thorough):
         refuse()
     if name == "bug":
         divide_by_zero()
+
+
+PREPARED = []
+
+
+def after_branching(action):
+    """Reports the process that did the shared work, and what earlier tasks left behind."""
+    PREPARED.append(os.getpid())
+    (action,) = worker.branch() or (action,)
+    PREPARED.append(action)
+    if action == "vanish":
+        vanish()
+    if action == "hang":
+        time.sleep(600)
+    return tuple(PREPARED)

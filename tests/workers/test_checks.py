@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 import verifier
-from tests.support import tasks
+from tests.support import commands, tasks
 from tests.support.commands import FAIR, LABELS, write_case
 from verifier.workers import checks
 
@@ -43,3 +45,39 @@ def test_a_long_formula_reaches_a_spawned_worker(tmp_path, monkeypatch):
     labels = f"{LABELS}assume {' + '.join(['score'] * 1000)} > 0\n"
     report = verifier.check(write_case(tmp_path, "p", FAIR, labels=labels))
     assert (report.errors, report.checks[0].verdict) == ((), "proved")
+
+
+def test_an_answer_is_the_same_alone_and_among_other_checks(tmp_path):
+    program = """\
+def decide(group, score):
+    for _ in range(score // 4):
+        score += group // 7
+    return {"a": score * 2, "b": score >= 8, "c": group > 3 and 1 // (score - 3)}
+"""
+    lines = [
+        "a: noninterference of result['a']",
+        "b: noninterference of result['b'] unless group >= 7 or score == 3",
+        "c: noninterference within group > 3",
+        "d: gap of result['a'] unless score == 3",
+        "e: relation first.result['a'] <= second.result['a'] when first.group < second.group",
+        "f: spread of result['b']",
+        "g: noninterference of result['nothing'] unless score < 99",
+    ]
+    write_case(tmp_path, "p", program, *lines)
+
+    def answers(jobs):
+        done = commands.verifier(tmp_path, "check", "p.spec", "--format", "json", "--jobs", jobs)
+        return json.loads(done.stdout)["checks"]
+
+    together, alone = answers("1"), answers("9")
+    assert together == alone
+    verdicts = [check["verdict"] for check in together]
+    assert verdicts == [
+        "violated",
+        "proved",
+        "violated",
+        "measured",
+        "violated",
+        "measured",
+        "vacuous",
+    ]

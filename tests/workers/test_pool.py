@@ -141,3 +141,24 @@ def test_no_worker_outlives_a_script_without_a_main_guard(how, tmp_path):
             break
         time.sleep(0.05)
     assert not any(map(is_alive, workers))
+
+
+def test_a_group_shares_its_first_work_and_nothing_else():
+    # In a fresh process, since one with threads does not fork.
+    script = """
+from tests.support import tasks
+from tests.workers.test_pool import Task, run
+actions = ["a", "b", "vanish", "c", "d", "hang", "e"]
+seconds = {"hang": 0.01}
+values, ends = run(
+    *(Task(tasks.after_branching, (x,), seconds.get(x), group=1) for x in actions), jobs=1
+)
+print([(*(v[0] if v else (0,)), *(end.stopped or "").split()[:3]) for v, end in zip(values, ends)])
+"""
+    a, b, lost, c, d, late, e = eval(
+        subprocess.check_output([sys.executable, "-c", script], cwd=ROOT)
+    )
+    assert [x[1:] for x in (a, b, c, d, e)] == [("a",), ("b",), ("c",), ("d",), ("e",)]
+    assert (lost[1:], late[1:]) == (("Its", "worker", "process"), ("There", "was", "no"))
+    forks = sys.platform == "linux" and os.environ["VERIFIER_START_METHOD"] != "spawn"
+    assert len({x[0] for x in (a, b, c, d, e)}) == (3 if forks else 5)

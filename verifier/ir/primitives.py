@@ -22,6 +22,8 @@ class Thrown(Exception):
 def compute(name: PrimitiveName, x: Any, *rest: Any) -> Any:
     match name:
         case "exact":
+            if type(x) is Fraction:
+                return x
             return Fraction(0 if type(x) is float and not math.isfinite(x) else x)
         case "round":
             return _round(x, *rest)

@@ -1,6 +1,7 @@
 """Binary and unary operators, subscripts, `in` and `len`, dispatched to the operands' models."""
 
 import operator
+from fractions import Fraction
 from functools import partial
 
 from verifier import terms as t
@@ -35,6 +36,7 @@ METHOD_NAMES = {
     "//": "floordiv",
     "%": "mod",
 }
+_EXACT, _SMALL = (int, Fraction), 2**256
 COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -53,6 +55,10 @@ def binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
                 return result
         except ArithmeticError:
             pass
+    elif type(a) is Fraction and type(b) in _EXACT and symbol in METHOD_NAMES and b:
+        result = OPERATORS[symbol](a, b)
+        if abs(result.numerator) < _SMALL and result.denominator < _SMALL:
+            return result
     if type_of(a) in NUMBERS and type_of(b) in NUMBERS:
         return numbers.arithmetic(m, symbol, a, b)
     if Union in (type(a), type(b)):
@@ -100,6 +106,8 @@ def unary(m: Machine, name: str, value: Value) -> Value:
 def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if symbol in COMPARISONS:
         if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS:
+            return COMPARISONS[symbol](a, b)
+        if type(a) in _EXACT and type(b) in _EXACT:
             return COMPARISONS[symbol](a, b)
         if Union in (type(a), type(b)) and any(map(_compares_itself, (a, b))):
             return m.split_pair(a, b, partial(compare, m, symbol))

@@ -39,8 +39,8 @@ def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
 
 
 def _name(m: Machine, node: ir.Name, frame: Frame) -> Value:
-    cell = (frame.module if frame.kind == "module" else frame).cells.get(node.name)
-    if cell is not None and cell.value is not UNBOUND and type(cell.value) is not Union:
+    cell = frame.cells.get(node.name) or names.cell_for(frame, node.name)
+    if cell.value is not UNBOUND and type(cell.value) is not Union:
         return m.read(cell)
     return names.load(m, frame, node.name)
 
@@ -68,6 +68,15 @@ def _binary(m: Machine, node: ir.Binary, frame: Frame) -> Value:
     if frame.exact_numbers:
         return literals.apply(m, operators.binary, node.operator, left, right)
     return operators.binary(m, node.operator, left, right)
+
+
+def _primitive(m: Machine, node: ir.Primitive, frame: Frame) -> Value:
+    arguments = []
+    for argument in node.arguments:
+        arguments.append(
+            argument.value if type(argument) is ir.Constant else m.evaluate(argument, frame)
+        )
+    return apply_primitive(m, node.name, arguments)
 
 
 def _logical(m: Machine, node: ir.Logical, frame: Frame, index: int = 0) -> Value:
@@ -275,9 +284,7 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.Formatted: _formatted,
     ir.FormatString: lambda m, node, frame: text.join([m.evaluate(p, frame) for p in node.parts]),
     ir.Function: calls.define,
-    ir.Primitive: lambda m, node, frame: apply_primitive(
-        m, node.name, [m.evaluate(argument, frame) for argument in node.arguments]
-    ),
+    ir.Primitive: _primitive,
     ir.Apply: apply_native,
     ir.Unsupported: _unsupported,
 }
