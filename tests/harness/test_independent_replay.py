@@ -58,7 +58,7 @@ def skewed(constructor):
 @pytest.fixture
 def skew(monkeypatch):
     """Once it is called, every arithmetic constructor is wrong while a run is under way."""
-    original = runs._in_environment
+    original = runs.in_environment
     names = [
         name
         for name, value in vars(t).items()
@@ -75,7 +75,7 @@ def skew(monkeypatch):
             return original(*arguments, **options)
 
     def start():
-        monkeypatch.setattr(runs, "_in_environment", with_wrong_terms)
+        monkeypatch.setattr(runs, "in_environment", with_wrong_terms)
         return runs_skewed
 
     runs_skewed = []
