@@ -34,7 +34,7 @@ class Person:
         A = 1
         B = 2
     kind: Kind
-    born: datetime.date
+    born: datetime.tzinfo
     debt: Decimal = Decimal(1)
     tags: list[str] = field(default_factory=list)
 
