@@ -15,6 +15,21 @@ USED = 0.5
 WARNING_FILTERS = ("simplefilter", "filterwarnings", "catch_warnings")
 RAISING_FILTER = "a filter of warnings"
 """Stands among a footprint's `mentions` for a call that may turn warnings into errors."""
+RAISING_FLOATS = "a mode of NumPy's"
+"""The same for a call that may turn floating-point warnings into errors."""
+
+
+LOCAL = "local "
+"""Starts an edit's path if its first name is a variable of a function or class."""
+
+
+class Edit(NamedTuple):
+    """An assignment or a method call on something that has a dotted name."""
+
+    path: tuple[str, ...]
+    """It starts with a module's variable, or with "" and the name of a module. "[]" is an item."""
+    action: str
+    """The attribute that is assigned, or the method with `()` after it."""
 
 
 class Footprint(NamedTuple):
@@ -29,7 +44,7 @@ class Footprint(NamedTuple):
     variables: frozenset[str] = frozenset()
     """The names that it uses as variables, and not only as attributes."""
     strings: frozenset[str] = frozenset()
-    """Its string constants that could be names."""
+    """Its string constants that could be names or paths."""
     mentions: frozenset[str] = frozenset()
     """Names and attribute names anywhere in it."""
     declares_global: frozenset[str] = frozenset()
@@ -40,6 +55,7 @@ class Footprint(NamedTuple):
     """The names of the functions and class members that it defines, at any depth."""
     imports: tuple[tuple[str, int], ...] = ()
     """Modules imported anywhere in it, with their levels. `from a import b` gives `a` and `a.b`."""
+    edits: frozenset[Edit] = frozenset()
 
 
 class TopLevel(NamedTuple):

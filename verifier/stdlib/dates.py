@@ -13,6 +13,7 @@ from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import models
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
@@ -206,10 +207,12 @@ def _from_iso(type_: Value) -> Builtin:
     return _builtin("fromisoformat", type_.fromisoformat, model)
 
 
-def _require_format(pattern: Value, unknown: str = "") -> None:
+def _require_format(m: Machine, pattern: Value, unknown: str = "") -> None:
     if type(pattern) is not str or not _PORTABLE_FORMAT.fullmatch(pattern):
         raise Refusal("this format of a date is not supported")
     codes = re.findall("%(.)", pattern)
+    if any(code in "aAbBpcxX" for code in codes):
+        m.rely_on(Setting.LOCALE)
     if any(code in unknown for code in codes) or (unknown and len(set(codes)) < len(codes)):
         raise Refusal("this format of a date is not supported")
 
@@ -217,7 +220,7 @@ def _require_format(pattern: Value, unknown: str = "") -> None:
 def _strptime(m: Machine, written: Value, pattern: Value, /) -> Value:
     def parse(known: Value) -> Value:
         # The names of time zones differ between machines.
-        _require_format(known, "Z" if type(written) is str else "zZ")
+        _require_format(m, known, "Z" if type(written) is str else "zZ")
         if type(written) is str:
             return attempted(m, datetime.strptime, written, known)
         return _parsed(m, datetime, written, known, lambda s: datetime.strptime(s, known))
@@ -240,7 +243,7 @@ def _as_digits(m: Machine, day: calendar.Day, pattern: str) -> tuple[Value] | No
 
 def _strftime(m: Machine, value: Value, format: Value) -> Value:
     def render(pattern: Value) -> Value:
-        _require_format(pattern)
+        _require_format(m, pattern)
         year = opened(value).day.year
         # C libraries differ on whether they pad a short year.
         if pattern == _ISO_DATE and year.low is not None and year.low >= 1000:

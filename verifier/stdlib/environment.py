@@ -8,6 +8,7 @@ from verifier.symex.core.ambient import Source
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, merge, without
 from verifier.symex.core.protocol import Model, Parts, models
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Union, Value, unwrap, value_of
 
@@ -22,6 +23,7 @@ def _look_up(m: Machine, key: Value) -> tuple[t.Term, Value]:
     def read(known: Value) -> Value:
         if type(unwrap(known)) is not str or not unwrap(known).isidentifier():
             raise Refusal("this is not supported as the name of an environment variable")
+        m.rely_on((Setting.VARIABLE, unwrap(known)))
         name = f'os.environ["{unwrap(known)}"]'
         variables = t.variable(f"{name} is set", t.BOOL), t.variable(name, t.STR)
         source = Source(

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import sys
 import tomllib
 from collections.abc import Callable, Iterable
 from decimal import Decimal
@@ -29,6 +30,7 @@ from verifier.symex.core.protocol import References, Visitor, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     Builtin,
+    External,
     List,
     NoneType,
     Table,
@@ -158,8 +160,20 @@ def _dict_reader(
     return rows
 
 
+@CSV.function("field_size_limit")
+def _field_size_limit(m: Machine, limit: Value, /) -> Value:
+    if type(limit) is not int or not csv.field_size_limit() <= limit <= sys.maxsize:
+        raise Refusal("the limit on the size of a field can only be raised")
+    return External("the earlier limit of `csv`")
+
+
 def _next_fields(dialect: Value, lines: Iterable[str]) -> tuple[Value, ...] | None:
-    fields = next(csv.reader(lines, dialect), None)
+    try:
+        fields = next(csv.reader(lines, dialect), None)
+    except csv.Error as error:
+        if "field limit" in str(error):
+            raise Refusal("a field is longer than the default limit of `csv`") from None
+        raise
     return None if fields is None else tuple(fields)
 
 

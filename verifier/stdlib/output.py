@@ -10,9 +10,10 @@ from verifier import terms as t
 from verifier.results.assumptions import Assumption
 from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
-from verifier.symex.core.machine import Machine, Setting
+from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.protocol import Model, References, models
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
@@ -135,6 +136,9 @@ def _log(
     _require(exc_info, lambda x: type_of(x) in SCALARS or _is_exception(x), "this `exc_info`")
     _require(stack_info, lambda flag: type_of(flag) in SCALARS, "this `stack_info`")
     _require(stacklevel, _is_int, "this `stacklevel`")
+    has_factory = any(type(x) is Table and x.factory for a in arguments[:1] for x in options_of(a))
+    if has_factory and not (type(msg) is str and "%(" not in msg):
+        raise Refusal("formatting this log message may add keys to a `defaultdict`")
     for value in (msg, exc_info):
         _perhaps_formatted(m, value, "s")
     for value in (*arguments, extra):

@@ -131,7 +131,7 @@ def _field(
     if not all(type(flag) is bool for flag in (init, compare, repr, kw_only is None or kw_only)):
         raise Refusal("the options of a `field` must be known")
     field = RecordField("", None, None, default, default_factory, init, compare, shown=repr)
-    return FieldOptions(field, kw_only)
+    return FieldOptions(field._replace(metadata=metadata), kw_only)
 
 
 def _is_dataclass(value: Value) -> bool:

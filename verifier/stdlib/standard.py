@@ -63,7 +63,9 @@ TYPING["Protocol"] = instances.PROTOCOL
 TYPING["TYPE_CHECKING"] = False
 TYPING.function("final", "override", "no_type_check", "overload", "runtime_checkable")(_unchanged)
 TYPING.function("cast")(lambda m, typ, val: val)
-TYPING.function("TypeVar")(lambda m, /, *arguments, **options: External("typing.TypeVar"))
+TYPING.function("TypeVar")(
+    lambda m, /, *given, **options: External("typing.TypeVar", (*given, *options.values()))
+)
 TYPING.function("assert_never")(lambda m, value, /: m.fail(AssertionError))
 
 

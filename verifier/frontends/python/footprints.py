@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from verifier import ir
+from verifier.frontends.python.edits import edits_in
 from verifier.frontends.python.exposure import READERS, Exposure
 from verifier.frontends.python.mangling import mangled
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _NAMED_BINDERS = (*_FUNCTIONS, ast.ClassDef, ast.ExceptHandler, ast.MatchAs, ast.MatchStar)
 
+_LONGEST_PATH = 260
 _CLASS_DECORATORS = ("dataclass", "total_ordering")
 
 
@@ -47,6 +49,7 @@ def footprint(statement: ast.stmt) -> ir.Footprint:
         stores=frozenset(collector.stores),
         defines=frozenset(collector.defines),
         imports=tuple(sorted(collector.imports)),
+        edits=edits_in(statement, collector.bound_anywhere - collector.binds),
     )
 
 
@@ -111,7 +114,7 @@ class _Collector:
                 self.imports.update(_imported_modules(node, place))
             case ast.arg():
                 self.bound_anywhere.add(node.arg)
-            case ast.Constant(value=str(text)) if text.isidentifier():
+            case ast.Constant(value=str(text)) if len(text) <= _LONGEST_PATH:
                 self.strings.add(text)
             case ast.Name(id="locals" | "vars", ctx=ast.Load()):
                 self._visit_listing(node, place)
@@ -138,6 +141,10 @@ def _implied_by(name: str, node: ast.AST, user: ast.AST | None) -> list[str]:
     if name in _CLASS_DECORATORS and call and call.args:
         return ["__dataclass_fields__"]  # It edits a class that exists already.
     is_plain_import = isinstance(node, ast.alias) and node.asname is None
+    if name == "seterr" and not is_plain_import:
+        modes = [*call.args, *(each.value for each in call.keywords)] if call else [node]
+        quiet = all(isinstance(x, ast.Constant) and x.value in ("ignore", "warn") for x in modes)
+        return [] if quiet else [ir.RAISING_FLOATS]
     if name not in ir.WARNING_FILTERS or is_plain_import:
         return []
     if call is None:

@@ -25,8 +25,9 @@ from verifier.stdlib.arrays.values import (
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge
 from verifier.symex.core.protocol import Convert, Model, Parts, References, Visitor, models
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import HIDDEN_TEXT, Method, Value, term_of, type_of
+from verifier.symex.core.values import HIDDEN_TEXT, Havocked, Method, Value, term_of, type_of
 from verifier.symex.data import numbers, operators, relations, sequences, text
 from verifier.symex.data.likeness import may_differ
 from verifier.syntax import Span
@@ -49,7 +50,14 @@ def _on_operands(m: Machine, a: Value, b: Value, action: Value) -> Value:
     return m.split_pair(operand_of(m, a), operand_of(m, b), action)
 
 
+def _shape(m: Machine, array: Array) -> tuple[int, ...]:
+    if type(array.storage.value) is Havocked:  # The skipped code may have reshaped it too.
+        m.read(array.storage)
+    return array.shape
+
+
 def _operated(m: Machine, symbol: str, written: Hashable, a: Data, b: Data) -> Data:
+    m.rely_on(Setting.FLOAT_ERRORS)
     if symbol == "@":
         return reductions.matrix_product(m, "matmul", a, b)
     return elementwise.arithmetic(m, symbol, a, b, written)
@@ -96,7 +104,8 @@ class _Numeric(Model[Value]):
         return data.items[0] if data.dtype.is_integer and not data.shape else m.fail(TypeError)
 
     def attribute(self, m: Machine, value: Value, name: str) -> Value:
-        shape = value.shape if type(value) is Array else ()
+        m.rely_on(Setting.FLOAT_ERRORS)
+        shape = _shape(m, value) if type(value) is Array else ()
         facts = {"shape": shape, "ndim": len(shape), "size": math.prod(shape), "dtype": value.dtype}
         if name in facts:
             return facts[name]
@@ -208,6 +217,7 @@ class _ArrayModel(_Numeric):
 
     def in_place(self, m: Machine, symbol: str, value: Array, other: Value) -> Value:
         def update(a: Data, b: Data) -> None:
+            m.rely_on(Setting.FLOAT_ERRORS)
             if symbol == "@":
                 self.reject(m, value)
             dtype = elementwise.result_type(m, symbol, a, b)
@@ -222,7 +232,7 @@ class _ArrayModel(_Numeric):
         return value
 
     def length(self, m: Machine, value: Array) -> Value:
-        return value.shape[0] if value.shape else m.fail(TypeError)
+        return value.shape[0] if _shape(m, value) else m.fail(TypeError)
 
     def contains(self, m: Machine, value: Array, item: Value) -> Value:
         found = operators.compare(m, "==", value, item)

@@ -3,8 +3,10 @@
 import hashlib
 import os
 import stat
+from collections.abc import Callable
 
 from verifier import limits
+from verifier.symex.core.settings import Named, Setting
 from verifier.symex.core.signals import Refusal
 from verifier.syntax import SourceFile
 
@@ -14,7 +16,8 @@ _MOST_NAMED = 3
 class DataFiles:
     """Each file is read once, so every run of a check sees the bytes that the report hashes."""
 
-    def __init__(self) -> None:
+    def __init__(self, rely_on: Callable[[Setting | Named], None]) -> None:
+        self._rely_on = rely_on
         self._contents: dict[str, bytes] = {}
         self.sources: list[SourceFile] = []
         self._probed: dict[str, None] = {}
@@ -37,11 +40,13 @@ class DataFiles:
         self._notes[assumption] = None
 
     def working_directory(self) -> str:
+        self._rely_on(Setting.WORKING_DIRECTORY)
         self.note("the program runs in the folder in which the verifier was started")
         return os.getcwd()
 
     def located(self, path: str) -> str:
         """Notes the use of a path, and returns its name for reports."""
+        self._rely_on((Setting.FILE, os.path.basename(path)))
         if not os.path.isabs(path):
             self.working_directory()
         inside = os.path.abspath(path).startswith(os.path.join(os.getcwd(), ""))

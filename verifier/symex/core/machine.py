@@ -8,7 +8,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from enum import Enum, auto
 from typing import NoReturn
 
 from verifier import ir, limits
@@ -25,11 +24,13 @@ from verifier.symex.core.loops import Loop
 from verifier.symex.core.merging import fold
 from verifier.symex.core.observer import Observer
 from verifier.symex.core.paths import RAISE, STUCK, Action, Paths, Region
+from verifier.symex.core.settings import Named, Setting
 from verifier.symex.core.signals import Exhausted, Halt, Refusal
 from verifier.symex.core.values import (
     ABANDONED,
     HIDDEN_TEXT,
     UNBOUND,
+    Builtin,
     Cell,
     Class,
     Frame,
@@ -46,16 +47,6 @@ from verifier.syntax import Diagnostic, Span
 from verifier.terms import TRUE, Term
 
 Raisable = type[BaseException] | str | Class
-
-
-class Setting(Enum):
-    """State of Python or its library that a model takes to be as it is by default."""
-
-    LOGGING = auto()
-    WARNINGS = auto()
-    STREAMS = auto()
-    RECURSION_LIMIT = auto()
-    VIRTUAL_SUBCLASSES = auto()
 
 
 class Policy:
@@ -107,8 +98,8 @@ class Machine(Paths, ABC):
         """What each decorator's result was made from, for the decorators that an import ran."""
         self.trusted_wrappers: dict[Value, Value] = {}
         """The same for trusted decorators. It stands in for a wrapper that cannot be followed."""
-        self.changed_settings: dict[Setting, Diagnostic] = {}
-        """The settings that import-time code may have changed, each with that code."""
+        self.changed_settings: dict[Setting | Named | Builtin, Diagnostic] = {}
+        """The settings and models that skipped code may have changed, each with that code."""
         self.naming_callee = False
         """Whether the dotted name that is being looked up is about to be called."""
         self.find_method: Callable[[Value, str], Value] | None = None
@@ -122,7 +113,7 @@ class Machine(Paths, ABC):
         self.reasons: dict[str, Reason] = {}
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None
-        self.files = DataFiles()
+        self.files = DataFiles(self.rely_on)
         self.ambient = Ambient()
         self.observer: Observer | None = None
         self._assumed_at_import: dict[Assumption, None] = {}
@@ -236,7 +227,7 @@ class Machine(Paths, ABC):
             raise refusal
         return value
 
-    def rely_on(self, setting: Setting) -> None:
+    def rely_on(self, setting: Setting | Named | Builtin) -> None:
         """Refuses, at the code that was passed over, if that code may have changed the setting."""
         if setting in self.changed_settings:
             self.read(Cell(Havocked(self.changed_settings[setting]), 0))

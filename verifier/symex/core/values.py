@@ -325,6 +325,7 @@ class RecordField(NamedTuple):
     shown: bool = True
     alias: str | None = None
     """The keyword that the constructor takes for it, if that is not its name."""
+    metadata: Value = None
 
 
 class Class(Namespace):

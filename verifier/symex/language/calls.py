@@ -8,7 +8,8 @@ from typing import NamedTuple, NoReturn
 from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import scope_of
-from verifier.symex.core.machine import Machine, Setting
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -59,6 +60,8 @@ def call_defined(
 def call_builtin(
     m: Machine, builtin: Builtin, arguments: Sequence[Value], keywords: Mapping[str, Value]
 ) -> Value:
+    if m.changed_settings:
+        m.rely_on(builtin)
     m.hidden_frames += 1
     try:
         if builtin.scalar:

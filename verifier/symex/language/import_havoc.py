@@ -10,7 +10,9 @@ from collections.abc import Callable, Mapping, Set
 from typing import NoReturn
 
 from verifier import ir
+from verifier.ir.scopes import descendants
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     SCALARS,
@@ -35,41 +37,24 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.language.caching import Cached
 from verifier.symex.language.instances import ABC
-from verifier.symex.language.shared_state import INTERPRETER_HOOKS, Activity, disturbed
+from verifier.symex.language.library_edits import LibraryEdits, Modules, changes_its_target
+from verifier.symex.language.reflection import (
+    COMPARISONS,
+    GETTING_BY_NAME,
+    LABELS,
+    READING_ANNOTATIONS,
+    SAFE_TO_READ,
+    SETTING_BY_NAME,
+    UNBOUNDED,
+    UNBOUNDED_BUILTINS,
+    UNBOUNDED_MEMBERS,
+    is_enum_internal,
+    is_special,
+)
+from verifier.symex.language.shared_state import ENTERING, INTERPRETER_HOOKS, Activity, disturbed
 from verifier.syntax import Diagnostic, InputError
 
-_UNBOUNDED_BUILTINS = {"exec", "eval", "globals"}
-_UNBOUNDED = {
-    *("__globals__", "__builtins__", "__bases__", "__mro__", "__subclasses__", "mro"),
-    *("getmodule", "get_objects", "get_referrers", "get_referents", "getclosurevars"),
-    *("__code__", "__defaults__", "__kwdefaults__", "__closure__", "f_globals", "f_locals"),
-    *("__import__", "import_module", "run_path", "run_module", "builtins"),
-    *("getcontext", "setcontext", "DefaultContext"),
-}
-"""Names through which code can change anything at all."""
-_UNBOUNDED_MEMBERS = {"sys": "modules", "importlib": "reload", "mock": "patch", "unittest": "patch"}
-
-_SETTING_BY_NAME = {"setattr", "delattr", "vars", "__setattr__", "__delattr__", "__dict__"}
-_GETTING_BY_NAME = {
-    *_SETTING_BY_NAME,
-    *("getattr", "__getattribute__", "attrgetter", "methodcaller", "getmembers", "getattr_static"),
-}
-_LABELS = {
-    *("__name__", "__qualname__", "__module__", "__doc__", "__annotations__", "__signature__"),
-    *("__version__", "__author__", "__all__", "__wrapped__", "__cause__", "__context__"),
-}
-"""The special attributes whose values no modelled operation depends on. They are safe to assign."""
-_SAFE_TO_READ = {
-    *_LABELS,
-    *("__class__", "__file__", "__path__", "__package__", "__members__", "__slots__", "__table__"),
-    *("__tablename__", "__metadata__", "__origin__", "__args__", "__new__", "__init_subclass__"),
-    *("__enter__", "__exit__", "__call__", "__post_init__", "__traceback__", "__getattribute__"),
-    *(name for type_ in (int, float, list, dict) for name in dir(type_) if "attr" not in name),
-}
-"""The special attributes that give no way to change a class. Any other counts as `setattr`."""
-
 _UNTOUCHED = math.inf
-Modules = Mapping[str, Mapping[str, Value]]
 Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[ir.Footprint]]]]
 """The loaded modules that a statement could import from, and the statements of unloaded ones."""
 
@@ -77,7 +62,8 @@ Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[i
 class ImportHavoc:
     """Havocs what skipped code can reach. It may keep what it is given, and use that later."""
 
-    def __init__(self, m: Machine, imported: Imported) -> None:
+    def __init__(self, m: Machine, imported: Imported, loaded: Callable[[], list[Module]]) -> None:
+        self._loaded = loaded
         self._m, self._imported, self._library = m, imported, m.library.modules
         self._skipped: list[tuple[Module, ir.Footprint]] = []
         self._escaped: dict[int, tuple[Value, float]] = {}
@@ -89,7 +75,7 @@ class ImportHavoc:
 
     def may_have_added(self, attribute: str) -> bool:
         skipped = (footprint for _, footprint in self._skipped)
-        return any(attribute in x.stores or x.mentions & _SETTING_BY_NAME for x in skipped)
+        return any(attribute in x.stores or x.mentions & SETTING_BY_NAME for x in skipped)
 
     def spread(self, module: Module, footprint: ir.Footprint, cause: Diagnostic) -> None:
         self._skipped.append((module, footprint))
@@ -101,13 +87,16 @@ class ImportHavoc:
             self._havoc(cause, self._skipped[-1][0], frozenset())
 
     def _havoc(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
-        reach = _Reach(cause, self._imported, self._library)
+        reach = _Reach(cause, self._imported, self._library, self._loaded())
         for home, statement in self._skipped:
             reach.follow(statement, home)
         for value, depth in self._escaped.values():
             reach.take(value, depth)
         reach.finish()
-        for setting in disturbed(reach.activity()):
+        settings = disturbed(reach.activity())
+        if Setting.FLOAT_ERRORS in settings:
+            reach.edits.distrust("numpy")
+        for setting in (*settings, *reach.edits.changed):
             self._m.changed_settings.setdefault(setting, cause)
         if "*" in binds:
             module.unknown_names = cause
@@ -141,8 +130,14 @@ def _blank_module(path: str, statements: list[ir.Footprint], cause: Diagnostic) 
 class _Reach:
     """All that some code could get hold of, and the cells that it could change."""
 
-    def __init__(self, cause: Diagnostic, imported: Imported, library: Modules) -> None:
+    def __init__(
+        self, cause: Diagnostic, imported: Imported, library: Modules, loaded: list[Module]
+    ) -> None:
         self._cause, self._imported, self._library = cause, imported, library
+        self._loaded = {module.name: module for module in loaded}
+        self.edits = LibraryEdits(library)
+        self._texts: set[str] = set()
+        self._edited: set[str] = set()
         self._mentions: set[str] = set()
         self._exposes: dict[str, float] = {}
         self._stores: set[str] = set()
@@ -175,11 +170,16 @@ class _Reach:
         self._stores |= footprint.stores
         self._defines |= footprint.defines
         attributes = (footprint.mentions - footprint.variables) | footprint.stores
-        self._opens_classes |= any(map(_is_special, attributes - _SAFE_TO_READ))
-        self._opens_enums |= any(map(_is_enum_internal, attributes | footprint.strings))
+        self._opens_classes |= any(map(is_special, attributes - SAFE_TO_READ))
+        self._opens_enums |= any(map(is_enum_internal, attributes | footprint.strings))
         for name, depth in exposes.items():
             self._exposes[name] = min(depth, self._exposes.get(name, depth))
         self.havocked += map(module.cell, footprint.declares_global)
+        for edit in footprint.edits:
+            self.edits.add(edit, module)
+        self._edited.update(edit.path[0] for edit in footprint.edits if changes_its_target(edit))
+        for text in sorted(footprint.strings):
+            self._take_text(text)
         self._take_names(module, footprint.mentions, exposes)
         while frame:
             if frame.kind == "function":
@@ -198,8 +198,8 @@ class _Reach:
                     self.follow(statement, blank)
 
     def _screen_names(self, footprint: ir.Footprint, module: Module) -> None:
-        found = {*(footprint.mentions & _UNBOUNDED), *(footprint.variables & _UNBOUNDED_BUILTINS)}
-        found.update(text for text in footprint.strings & _UNBOUNDED if text.startswith("__"))
+        found = {*(footprint.mentions & UNBOUNDED), *(footprint.variables & UNBOUNDED_BUILTINS)}
+        found.update(text for text in footprint.strings & UNBOUNDED if text.startswith("__"))
         if ir.RAISING_FILTER in footprint.mentions:
             self._fail(ir.RAISING_FILTER)
         for name in sorted(found):
@@ -213,6 +213,8 @@ class _Reach:
 
     def take(self, value: Value, depth: float) -> None:
         first = id(value) not in self.values
+        if type(value) is str or isinstance(value, os.PathLike):
+            self._take_text(str(value))
         if type(value) in SCALARS or (not first and self.values[id(value)][1] <= depth):
             return
         self.values[id(value)] = (value, depth)
@@ -225,12 +227,47 @@ class _Reach:
         for part, part_depth in self._references(value, depth):
             self.take(part, part_depth)
 
+    def _take_text(self, text: str) -> None:
+        """Libraries look objects up by names such as `rules.Filter` and `rules:app`."""
+        if text in self._texts:
+            return
+        self._texts.add(text)
+        parts = text.replace(":", ".").split(".")
+        for count in range(1, len(parts) if all(map(str.isidentifier, parts)) else 0):
+            if module := self._loaded.get(".".join(parts[:count])):
+                self._mentions.update(parts[count + 1 :])
+                if type(module.peek(parts[count])) is not Module:
+                    self._take_names(module, {parts[count]}, {parts[count]: 0})
+
+    def _take_annotations(self, value: Value) -> None:
+        if type(value) is Function:
+            notes = [value.node.returns, *(each.annotation for each in value.node.parameters)]
+        elif type(value) is Class and value.frame:
+            notes = [*value.frame.annotations.values()]
+            for field in value.fields:
+                self.take(field.metadata, 0)
+        else:
+            return
+        nodes = descendants(tuple(filter(None, notes)))
+        names = {str(x.value if type(x) is ir.Constant else getattr(x, "name", "")) for x in nodes}
+        self._take_names(value.frame.module, names, dict.fromkeys(names, 0))
+
+    def _changes_its_operand(self, value: Value) -> bool:
+        """Exposure takes a comparison to leave its operands as they are."""
+        return (
+            type(value) is Function
+            and value.node.name in COMPARISONS
+            and any(ir.LOCAL + each.name in self._edited for each in value.node.parameters[1:])
+        )
+
     def _take_alias(self, name: str) -> None:
         """Code mentions a library's function also if it has it under another name."""
         if name in ir.WARNING_FILTERS and name not in self._mentions:
             self._fail(ir.RAISING_FILTER)
         if name in ("getcontext", "setcontext"):
             self._fail(f"`{name}`")
+        if name == "seterr" and name not in self._mentions:
+            self._mentions.add(ir.RAISING_FLOATS)
         self._mentions.add(name)
 
     def _references(self, value: Value, depth: float) -> list[tuple[Value, float]]:
@@ -252,8 +289,13 @@ class _Reach:
                 if "slice" in self._mentions and depth < _UNTOUCHED:
                     # Any subscript may then give the same items again.
                     self.take(value, 1)
+                if depth < 1 and not self._mentions.isdisjoint(READING_ANNOTATIONS):
+                    self._take_annotations(value)
+                for cell in list(self._named) if self._changes_its_operand(value) else ():
+                    self.take(cell.value, 0)
+        self._screen_libraries()
         cells = [*self._named, *(v for v, _ in self.values.values() if isinstance(v, Cell))]
-        may_clear = not self._mentions.isdisjoint(("cache_clear", *_GETTING_BY_NAME))
+        may_clear = not self._mentions.isdisjoint(("cache_clear", *GETTING_BY_NAME))
         for value, depth in self.values.values():
             if type(value) is External:
                 self._screen(value.name, depth)
@@ -263,6 +305,14 @@ class _Reach:
                 self.havocked.append(value.name)
             elif isinstance(value, Namespace):
                 self._spoil(value, depth)
+
+    def _screen_libraries(self) -> None:
+        if self.edits.patched_class:
+            self._fail(f"its change to `{self.edits.patched_class}`")
+        if "localcontext" in self._mentions and ENTERING & self._mentions:
+            self._fail("`localcontext`")
+        if {"field_size_limit", "register_dialect", "unregister_dialect"} & self._mentions:
+            self.edits.distrust("csv")
 
     def activity(self) -> Activity:
         reached = [value for value, _ in self.values.values()]
@@ -281,7 +331,15 @@ class _Reach:
             for name in value.cells
             if value.peek(name) is not UNBOUND
         }
-        return Activity(libraries, self._mentions, self._stores, self._defines | members, abstract)
+        return Activity(
+            libraries,
+            self._mentions,
+            self._stores,
+            self._defines | members,
+            abstract,
+            self._texts,
+            self.edits.sets_variables,
+        )
 
     def _spoil(self, space: Namespace, depth: float) -> None:
         """Havocs the attributes that the code may assign, add or delete."""
@@ -308,7 +366,7 @@ class _Reach:
 
     def _cached_properties(self, instance: Instance) -> list[str]:
         """Those that the code may read, which stores their values in the instance."""
-        by_name = not self._mentions.isdisjoint(_GETTING_BY_NAME)
+        by_name = not self._mentions.isdisjoint(GETTING_BY_NAME)
         return [
             name
             for cls in instance.cls.ancestors
@@ -322,7 +380,7 @@ class _Reach:
         if isinstance(space, Instance) and self._hands_itself_on(space.cls):
             self.take(space, 0)
         is_open = self._opens_classes and type(space) is not Module
-        if depth == 0 and (is_open or not self._mentions.isdisjoint(_GETTING_BY_NAME)):
+        if depth == 0 and (is_open or not self._mentions.isdisjoint(GETTING_BY_NAME)):
             classes = space.cls.ancestors if isinstance(space, Instance) else ()
             for holder in (space, *classes):
                 self._take_names(holder, holder.cells.keys(), dict.fromkeys(holder.cells, 0))
@@ -341,14 +399,14 @@ class _Reach:
 
     def _is_set_by_name(self, space: Namespace, depth: float) -> bool:
         """Whether attributes may be set under names that the code does not spell out."""
-        reflective = self._opens_classes or not self._mentions.isdisjoint(_SETTING_BY_NAME)
+        reflective = self._opens_classes or not self._mentions.isdisjoint(SETTING_BY_NAME)
         if isinstance(space, Instance):
             is_constant = type(space) is EnumMember or space.cls.options.get("frozen")
             # Libraries fill the objects that they are given, as `argparse` does a namespace.
             return depth == 0 and (reflective or not is_constant)
         if type(space) is Namespace:  # The attributes of a function, which decorators often add.
             return depth == 0
-        if type(space) is Class and any(_is_special(n) and n not in _LABELS for n in self._stores):
+        if type(space) is Class and any(is_special(n) and n not in LABELS for n in self._stores):
             return True
         return reflective and (depth == 0 or self._is_found_by_instances(space))
 
@@ -372,22 +430,14 @@ class _Reach:
 
     def _screen(self, external: str, depth: float) -> None:
         parts = external.split(".")
-        members = {_UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
+        members = {UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
         if parts[0] == "sys":
             members |= INTERPRETER_HOOKS & {*parts, *self._mentions}
         patched = self._stores.intersection(self._library.get(external, ()))
         if depth == 0 and external in self._library:
-            patched |= self._mentions & _SETTING_BY_NAME
-        for name in sorted(filter(None, {*members, *patched, *_UNBOUNDED.intersection(parts)})):
+            patched |= self._mentions & SETTING_BY_NAME
+        for name in sorted(filter(None, {*members, *patched, *UNBOUNDED.intersection(parts)})):
             self._fail(f"`{name}`")
-
-
-def _is_special(name: str) -> bool:
-    return name.startswith("__") and name.endswith("__")
-
-
-def _is_enum_internal(name: str) -> bool:
-    return len(name) > 2 and name[0] == name[-1] == "_" and not _is_special(name)
 
 
 def _is_unbound(cell: Cell) -> bool:

@@ -4,7 +4,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from verifier import terms as t
-from verifier.symex.core.machine import Machine, Setting
+from verifier.symex.core.machine import Machine
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,

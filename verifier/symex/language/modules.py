@@ -28,7 +28,7 @@ class Importer:
         self.layout = Layout(program.main.source.path)
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
-        self._havoc = ImportHavoc(m, self._foresee)
+        self._havoc = ImportHavoc(m, self._foresee, lambda: self.modules)
         self._late = LateImports(m)
         self._doubts: dict[Module, dict[str, bool]] = {}
         """Why importing each module may raise, and whether that would be an ImportError."""

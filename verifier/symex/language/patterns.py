@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from verifier import ir
 from verifier import terms as t
-from verifier.symex.core.machine import Machine, Setting
+from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, without
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,

@@ -3,11 +3,13 @@
 The models of logging, `print`, `isinstance` and calls hold only while that state is the default.
 """
 
+import os
 import sys
 from collections.abc import Set
 from typing import NamedTuple
 
-from verifier.symex.core.machine import Setting
+from verifier import ir
+from verifier.symex.core.settings import Named, Setting
 
 _LOG_HOOKS = {"addFilter", "filters", "setLogRecordFactory", "setLoggerClass", "loggerDict"}
 _LOG_INSTALLERS = {
@@ -25,6 +27,12 @@ _LOGGER_METHODS = {
     *("isEnabledFor", "makeRecord", "findCaller", "callHandlers", *_CALLED_BY_A_LOGGER),
 }
 _WARNING_HOOKS = {"showwarning", "formatwarning", "filters", "defaultaction", "_showwarnmsg"}
+ENTERING = {"__enter__", "enter_context"}
+"""The ways to enter a context that is then not left."""
+_WRITING = {
+    *("write", "writelines", "write_text", "write_bytes", "writerow", "writerows", "dump"),
+    *("to_csv", "to_json", "savetxt", "touch", "unlink", "rename", "copyfile", "urlretrieve"),
+}
 _HARMLESS_SETTERS = {"setswitchinterval", "setrecursionlimit", "setdlopenflags"}
 INTERPRETER_HOOKS = {
     *(name for name in dir(sys) if name.startswith(("set", "add"))),
@@ -43,9 +51,12 @@ class Activity(NamedTuple):
     defines: Set[str]
     """The names that it binds, and the members of the classes that it can reach."""
     uses_abstract_class: bool
+    texts: Set[str]
+    """The strings and paths that it spells out or can reach."""
+    sets_variables: bool
 
 
-def disturbed(code: Activity) -> list[Setting]:
+def disturbed(code: Activity) -> list[Setting | Named]:
     """The settings that this code may have changed."""
     own_code = code.defines | code.stores
     own_handler = _LOG_INSTALLERS & code.mentions and _CALLED_BY_A_LOGGER & own_code
@@ -60,5 +71,14 @@ def disturbed(code: Activity) -> list[Setting]:
         Setting.STREAMS: own_stream,
         Setting.RECURSION_LIMIT: "setrecursionlimit" in code.mentions,
         Setting.VIRTUAL_SUBCLASSES: "register" in code.mentions and code.uses_abstract_class,
+        Setting.WORKING_DIRECTORY: {"chdir", "fchdir"} & code.mentions,
+        Setting.LOCALE: "setlocale" in code.mentions,
+        Setting.FLOAT_ERRORS: ir.RAISING_FLOATS in code.mentions
+        or ("errstate" in code.mentions and ENTERING & code.mentions),
     }
-    return [setting for setting, is_changed in causes.items() if is_changed]
+    found: list[Setting | Named] = [setting for setting, changed in causes.items() if changed]
+    if _WRITING & code.mentions:
+        found += ((Setting.FILE, os.path.basename(text)) for text in code.texts)
+    if code.sets_variables:
+        found += ((Setting.VARIABLE, text) for text in code.texts)
+    return found

@@ -1,0 +1,50 @@
+"""The names through which skipped code can reach more than its text shows."""
+
+UNBOUNDED_BUILTINS = {"exec", "eval", "globals"}
+UNBOUNDED = {
+    *("__globals__", "__builtins__", "__bases__", "__mro__", "__subclasses__", "mro"),
+    *("getmodule", "get_objects", "get_referrers", "get_referents", "getclosurevars"),
+    *("__code__", "__defaults__", "__kwdefaults__", "__closure__", "f_globals", "f_locals"),
+    *("__import__", "import_module", "run_path", "run_module", "builtins"),
+    *("getcontext", "setcontext", "DefaultContext"),
+}
+"""Names through which code can change anything at all."""
+UNBOUNDED_MEMBERS = {"sys": "modules", "importlib": "reload", "mock": "patch", "unittest": "patch"}
+
+SETTING_BY_NAME = {"setattr", "delattr", "vars", "__setattr__", "__delattr__", "__dict__"}
+GETTING_BY_NAME = {
+    *SETTING_BY_NAME,
+    *("getattr", "__getattribute__", "attrgetter", "methodcaller", "getmembers", "getattr_static"),
+}
+LABELS = {
+    *("__name__", "__qualname__", "__module__", "__doc__", "__annotations__", "__signature__"),
+    *("__version__", "__author__", "__all__", "__wrapped__", "__cause__", "__context__"),
+}
+"""The special attributes whose values no modelled operation depends on. They are safe to assign."""
+SAFE_TO_READ = {
+    *LABELS,
+    *("__class__", "__file__", "__path__", "__package__", "__members__", "__slots__", "__table__"),
+    *("__tablename__", "__metadata__", "__origin__", "__args__", "__new__", "__init_subclass__"),
+    *("__enter__", "__exit__", "__call__", "__post_init__", "__traceback__", "__getattribute__"),
+    *(name for type_ in (int, float, list, dict) for name in dir(type_) if "attr" not in name),
+}
+"""The special attributes that give no way to change a class. Any other counts as `setattr`."""
+
+READING_ANNOTATIONS = {
+    *("__annotations__", "get_annotations", "get_type_hints", "signature", "getfullargspec"),
+    *("fields", "__dataclass_fields__"),
+}
+COMPARISONS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__contains__"}
+
+
+def is_special(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
+
+
+def is_enum_internal(name: str) -> bool:
+    return (
+        name.isidentifier()
+        and len(name) > 2
+        and name[0] == name[-1] == "_"
+        and not is_special(name)
+    )
