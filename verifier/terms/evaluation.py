@@ -1,6 +1,7 @@
 """The concrete meaning of terms, compiled to Python for searches that try many inputs."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,8 @@ Assignment = Mapping[Term, Any]
 """A bool, int, Fraction, float or str for each variable."""
 
 _LONGEST_CHAIN = 50
+_DEEPEST_NESTING = 40
+_REPEATING = frozenset((Op.DIV, Op.MOD, Op.RATIO, Op.FDIV, Op.ISNAN))
 _INLINE_QUOTIENTS = {
     Rounding.FLOOR: "{0} // {1}",
     Rounding.CEILING: "-(-{0} // {1})",
@@ -25,6 +28,7 @@ class _Compiler:
 
     def __init__(self) -> None:
         self.scope: dict[str, Any] = {helper.__name__: helper for helper in HELPERS}
+        self.inlined: dict[Term, str] = {}
 
     def literal(self, value: object) -> str:
         if (type(value) is int and value.bit_length() < 512) or (
@@ -36,7 +40,9 @@ class _Compiler:
         return name
 
     def name(self, term: Term) -> str:
-        return self.literal(term.payload) if term.op is Op.CONST else f"t{term.id}"
+        if term.op is Op.CONST:
+            return self.literal(term.payload)
+        return self.inlined.pop(term, None) or f"t{term.id}"
 
     def expression(self, term: Term) -> str:
         args = [self.name(argument) for argument in term.args]
@@ -66,6 +72,14 @@ class _Compiler:
         return total if denominator == 1 else f"Fraction({total}, {self.literal(denominator)})"
 
 
+def _uses(nodes: Sequence[Term], roots: Sequence[Term]) -> Counter[Term]:
+    """How often each term is an argument. It counts twice if the source may repeat it."""
+    uses = Counter((*roots, *roots))
+    uses.update([argument for term in nodes for argument in term.args])
+    uses.update([argument for term in nodes if term.op in _REPEATING for argument in term.args])
+    return uses
+
+
 def compile_terms(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[..., list[Any]]:
     """A function from one value for each variable to the value of each root.
 
@@ -73,10 +87,16 @@ def compile_terms(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[
     """
     compiler = _Compiler()
     lines = [f"def run({', '.join(map(compiler.name, variables))}):"]
-    for term in walk(roots, stop=set(variables)):
+    nodes = [term for term in walk(roots, stop=set(variables)) if term.op is not Op.CONST]
+    uses, depths = _uses(nodes, roots), dict[Term, int]()
+    for term in nodes:
         if term.op is Op.VAR:
             raise ValueError(f"no value for {term!r}")
-        if term.op is not Op.CONST:
+        depth = len(term.args) + max([depths.get(argument, 0) for argument in term.args], default=0)
+        # Inside its only user, a term compiles faster, and is skipped where it is not needed.
+        if uses[term] == 1 and depth < _DEEPEST_NESTING:
+            compiler.inlined[term], depths[term] = f"({compiler.expression(term)})", depth
+        else:
             lines.append(f" t{term.id} = {compiler.expression(term)}")
     lines.append(f" return [{', '.join(map(compiler.name, roots))}]")
     exec("\n".join(lines), compiler.scope)
