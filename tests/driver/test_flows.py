@@ -30,7 +30,7 @@ def flows_here(spec, rows=None, **settings):
     outline = outline_of(spec, options)
     inputs, columns = outline.blank.inputs, range(len(outline.outputs))
     cells = {inputs.index(name): columns for name in rows or inputs}
-    decided = [e for e in decide_cells(outline, cells, options) if isinstance(e, Decided)]
+    decided = [e for e in decide_cells(outline, lambda: cells, options) if isinstance(e, Decided)]
     return [each.flow for each in sorted(decided, key=lambda each: (each.row, each.column))]
 
 

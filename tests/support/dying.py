@@ -5,9 +5,9 @@ import os
 from verifier.driver.flows.rows import decide_cells
 
 
-def decide_until(fatal, *arguments):
+def decide_until(fatal, outline, cells, options):
     """Ends once it has sent the fatal message; any message, if that is None."""
-    for message in decide_cells(*arguments):
+    for message in decide_cells(outline, lambda: cells, options):
         yield message
         if fatal is None or message == fatal:
             os._exit(1)

@@ -14,7 +14,7 @@ from verifier.driver.records import assumptions_of, blank_result, setup_of, targ
 from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.runs import SymbolicRun, primed_copies, run_symbolically
-from verifier.kernel.goal import Goal
+from verifier.kernel.goal import Confirm, Goal
 from verifier.kernel.obligations import Decision, Obligation, Role
 from verifier.kernel.replay import Replayer
 from verifier.kernel.self_composition import SelfComposition
@@ -131,12 +131,14 @@ class CheckContext:
             self._decided[key] = found
         return found
 
-    def shrunk(self, obligation: Obligation, witness: Assignment) -> dict[Term, Any]:
+    def shrunk(
+        self, obligation: Obligation, witness: Assignment, holds: Confirm | None = None
+    ) -> dict[Term, Any]:
         """A simpler witness. Shrinking is not trusted, so its result is replayed."""
         if not self._shrinks:
             return dict(witness)
         deadline = self.share_of_time(budgets.SHRINKING)
-        small = shrink(obligation.goal, witness, obligation.confirm, deadline)
+        small = shrink(obligation.goal, witness, obligation.confirm, deadline, holds)
         if dated := self._date_variables():
             rounder = round_dates.rounded(obligation.goal, small, dated)
             small = rounder if obligation.confirm(rounder) else small

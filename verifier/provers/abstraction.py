@@ -11,6 +11,7 @@ from verifier.terms import BOOL, TRUE, Op, Term, all_of, and_, any_of, conjuncts
 # How far to look into shared terms, and how exactly; None is all the way.
 _LEVELS = (
     (0, Precision.ORDER),
+    (1, Precision.ORDER),
     (2, Precision.LINEAR),
     (None, Precision.ORDER),
     (None, Precision.LINEAR),

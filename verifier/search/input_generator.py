@@ -34,6 +34,7 @@ from verifier.terms import (
 from verifier.terms.ranges import Ranges, clamp
 
 _REPAIRS = 24
+_MANY_VARIABLES, _FEWEST_VALUES = 200, 6
 _ORDINARY_POINTS = 16
 _ZERO_SHARES = (0.0, 0.0, 0.2, 0.5, 0.8)
 _NUDGED_DIGITS = (4, 8, 26, 27, 28, 29, 32)  # Decimal keeps 28.
@@ -74,6 +75,7 @@ class InputGenerator:
         self.primed = [(self.index[a], self.index[b]) for a, b in problem.primed.items()]
         self._plain = [default_value(variable) for variable in self.variables]
         self._boundaries: dict[Term, list[Any]] = defaultdict(list)
+        self._earlier: dict[int, list[Any]] = defaultdict(list)
         self._numbers: list[Any] = [1]
         self._strings: list[str] = []
         self._texts: StringGenerator | None = None
@@ -168,7 +170,7 @@ class InputGenerator:
         self._unusual = self._drawn > _ORDINARY_POINTS and rng.random() < 0.5
         zeros = rng.choice(_ZERO_SHARES)
         point = [
-            plain if rng.random() < zeros else self.value(at)
+            plain if rng.random() < zeros else self._drawn_value(at)
             for at, plain in enumerate(self._plain)
         ]
         if point and self._unusual and rng.random() < 0.1:
@@ -181,6 +183,16 @@ class InputGenerator:
             if variable in self.index:
                 point[self.index[variable]] = value
         return self.admit(point)
+
+    def _drawn_value(self, at: int) -> Any:
+        """A random value. Among very many variables, it is mostly one that was drawn before."""
+        if len(self.variables) <= _MANY_VARIABLES:
+            return self.value(at)
+        earlier, roll = self._earlier[at], self.random.random()
+        if len(earlier) < _FEWEST_VALUES or roll * len(self.variables) < _MANY_VARIABLES:
+            earlier.append(self.value(at))
+            return earlier[-1]
+        return earlier[int(self.random.random() * len(earlier))]
 
     def _level(self, point: Point) -> None:
         """Gives all variables of one sort the same value, as in a form with every box ticked."""

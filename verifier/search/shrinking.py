@@ -44,17 +44,25 @@ _READABLE_DIGITS = 6
 _MOST_SEARCHES = 3
 
 
-def shrink(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
-    """A simpler witness, confirmed like the one given."""
-    shrunk = _polish(goal, witness, confirm, deadline)
+def shrink(
+    goal: Goal, witness: Assignment, confirm: Confirm, deadline: float, holds: Confirm | None = None
+) -> Witness:
+    """A simpler witness, confirmed like the one given. `holds` evaluates the goal's formula."""
+    holds = holds or _compiled(goal)
+    shrunk = _polish(goal, witness, holds, confirm, deadline)
     changed = (v for v in (*_lows(goal), *goal.primed) if shrunk[v] != default_value(v))
     amounts = list(filter(is_amount, changed))
     if len(amounts) > 1 and _digits(shrunk, amounts) > _READABLE_DIGITS:
         sparse = _sparse_witness(goal, shrunk, amounts, confirm, deadline)
         if sparse is not None:
-            sparse = _polish(goal, sparse, confirm, deadline)
+            sparse = _polish(goal, sparse, holds, confirm, deadline)
             return min(shrunk, sparse, key=lambda each: _digits(each, list(each)))
     return shrunk
+
+
+def _compiled(goal: Goal) -> Confirm:
+    run = compile_terms(goal.variables, [goal.formula])
+    return lambda candidate: run(*candidate.values())[0]
 
 
 def _lows(goal: Goal) -> list[Term]:
@@ -94,18 +102,18 @@ def _with(values: Witness, confirm: Confirm, witness: Witness) -> bool:
     return confirm(witness | values)
 
 
-def _polish(goal: Goal, witness: Assignment, confirm: Confirm, deadline: float) -> Witness:
+def _polish(
+    goal: Goal, witness: Assignment, holds: Confirm, confirm: Confirm, deadline: float
+) -> Witness:
     """Shrinks by evaluating the terms, or else, if its result fails replay, by replaying."""
     start = {variable: witness[variable] for variable in goal.variables}
-    formula = and_(goal.assumptions, goal.violation)
-    nodes = walk([formula])
-    run = compile_terms(goal.variables, [formula])
+    nodes = walk([goal.formula])
     tries = max(_STEPS // len(nodes), _FEWEST_TRIES)
 
     def satisfies(candidate: Witness) -> bool:
         nonlocal tries
         tries -= 1
-        return tries > 0 and time.monotonic() < deadline and run(*candidate.values())[0]
+        return tries > 0 and time.monotonic() < deadline and holds(candidate)
 
     shrunk = _Shrinker(goal, nodes, start, satisfies).run()
     if shrunk is start or confirm(shrunk):

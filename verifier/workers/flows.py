@@ -12,13 +12,14 @@ from verifier.results.checks import Flow, FlowMap
 from verifier.spec.model import Spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError
+from verifier.workers import worker
 from verifier.workers.checks import OnProgress
 from verifier.workers.faults import is_python, suggesting_execution
 from verifier.workers.pool import Ended, Pool, Sent, Task
 from verifier.workers.single import run_alone
 
-# Each batch runs the program symbolically once. What a worker did before can change which pair
-# it finds, so the batches must not depend on the number of jobs.
+# What a worker did before can change which pair it finds, so the batches must not depend on the
+# number of jobs. Where workers cannot fork, each batch runs the program symbolically again.
 _BATCHES = 8
 
 
@@ -81,7 +82,8 @@ class _Mapping:
     def _submit(self, cells: Cells) -> None:
         if cells := self._undecided(cells):
             arguments = (self.outline, cells, self.options)
-            task = Task(_work, arguments, self.options.timeout, True, self.outline.blank.spec)
+            file = self.outline.blank.spec
+            task = Task(_work, arguments, self.options.timeout, True, file, group=file)
             self.batches[self.pool.submit(task)] = cells
 
     def _handle(self, event: Sent | Ended) -> None:
@@ -111,8 +113,13 @@ class _Mapping:
 
 def _work(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided | str]:
     """Decides cells in a worker. If it has to give up, its last message is the reason."""
+
+    def after_branching() -> Cells:
+        args = worker.branch()
+        return args[1] if args else cells
+
     try:
         with suggesting_execution(is_python(outline.spec, options) and not options.execute):
-            yield from decide_cells(outline, cells, options)
+            yield from decide_cells(outline, after_branching, options)
     except Exhausted as exhausted:
         yield str(exhausted)

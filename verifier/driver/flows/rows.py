@@ -1,6 +1,6 @@
 """Decides the cells of some rows of a flow map from one symbolic run."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from verifier.driver.records import assumptions_of
 from verifier.driver.two_runs import check_relation, shallow_run
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel import properties
+from verifier.kernel.goal import Confirm
 from verifier.kernel.obligations import Decision, Obligation, Role
 from verifier.kernel.relations import Equality
 from verifier.kernel.self_composition import SelfComposition
@@ -41,8 +42,13 @@ class Decided(NamedTuple):
     assumptions: tuple[str, ...]
 
 
-def decide_cells(outline: Outline, cells: Cells, options: Options) -> Iterator[Begun | Decided]:
-    """Raises Exhausted if the program cannot be run on all inputs at once."""
+def decide_cells(
+    outline: Outline, cells: Callable[[], Cells], options: Options
+) -> Iterator[Begun | Decided]:
+    """Raises Exhausted if the program cannot be run on all inputs at once.
+
+    It asks for its cells only after the work that all cells share.
+    """
     ctx = FlowContext(outline.spec, outline.outputs, options)
     run = shallow_run(ctx).run
     side_conditions = (
@@ -52,7 +58,7 @@ def decide_cells(outline: Outline, cells: Cells, options: Options) -> Iterator[B
     covered = first_unrefuted(side_conditions, ctx.discharge) is None
     # Every cell observes exceptions, so one proof that there are none spares many.
     run = properties.without_exceptions(run, lambda goal: ctx.decide(goal, budgets.NO_EXCEPTIONS))
-    for row, columns in cells.items():
+    for row, columns in cells().items():
         ctx.focus(row)
         yield from _Row(ctx, run, row, columns).decide(covered=covered)
 
@@ -93,13 +99,17 @@ class _Row:
         if differences := self._differences():
             goal = self.pairs.goal(t.any_of(differences.values()))
             deadline = self.ctx.share_of_time(budgets.SURVEY)
-            for columns, witness in survey(goal, differences, deadline):
+            for columns, witness, holds in survey(goal, differences, deadline):
                 self.ctx.restart_clock()
                 yield Begun(self.row, columns[0])
-                yield from self._show(columns, witness, "search")
+                yield from self._show(columns, witness, "search", holds)
 
     def _show(
-        self, columns: list[int], witness: Assignment, stage: str | None
+        self,
+        columns: list[int],
+        witness: Assignment,
+        stage: str | None,
+        holds: Confirm | None = None,
     ) -> Iterator[Decided]:
         """Settles these cells with one small pair, if its replay bears them all out."""
         cells = [self.open[column] for column in columns]
@@ -107,7 +117,7 @@ class _Row:
             goal=self.pairs.goal(t.all_of(cell.goal.violation for cell in cells)),
             confirm=lambda assignment: all(cell.confirm(assignment) for cell in cells),
         )
-        found = Decision("sat", stage, self.ctx.shrunk(joint, witness))
+        found = Decision("sat", stage, self.ctx.shrunk(joint, witness, holds))
         if joint.confirm(found.witness):
             pair = self.ctx.replayer.counterexample(self.pairs, found.witness)
             self.two_groups = found
