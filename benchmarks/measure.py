@@ -28,18 +28,18 @@ def verifier(*arguments: object) -> list[str]:
     return [sys.executable, "-m", "verifier", *map(str, arguments)]
 
 
-def measure(command: Sequence[str], repeats: int = 1) -> Measurement:
-    """The run with the median time."""
-    runs = sorted((_run(command) for _ in range(repeats)), key=lambda run: run.seconds)
+def measure(command: Sequence[str], repeats: int = 1, folder: Path = ROOT) -> Measurement:
+    """The run with the median time. `python -m verifier` is the one in that folder."""
+    runs = sorted((_run(command, folder) for _ in range(repeats)), key=lambda run: run.seconds)
     return runs[len(runs) // 2]
 
 
-def _run(command: Sequence[str]) -> Measurement:
+def _run(command: Sequence[str], folder: Path) -> Measurement:
     # A child's peak memory starts at its parent's, so a small process has to start the command.
     launcher = [sys.executable, "-m", "benchmarks.measure", *command]
     # An installed package has its bytecode cached.
     variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    done = subprocess.run(launcher, stdout=subprocess.PIPE, cwd=ROOT, env=variables, check=True)
+    done = subprocess.run(launcher, stdout=subprocess.PIPE, cwd=folder, env=variables, check=True)
     return Measurement(*json.loads(done.stdout))
 
 
