@@ -128,7 +128,7 @@ def test_closures_capture_only_parameters_that_keep_their_values(file):
 
 @pytest.mark.parametrize(
     "call",
-    ["bisect.bisect('ab', 'a')", "bisect.bisect([1], 1, 0, 1)", "math.prod({2, 3})"],
+    ["bisect.bisect('ab', 'a')", "bisect.bisect([1], 1, 0, 1)", "math.prod({0.1, 0.3, 0.7, 1.1})"],
 )
 def test_a_refusal_points_at_the_calling_line(tmp_path, call):
     (found,) = errors(tmp_path, f"import bisect, math\ndef f(h, l):\n    return {call}\n")

@@ -42,7 +42,8 @@ class SideBySide:
                 self.context.run(exec, dedent(source), vars(self.real))
         finally:
             del sys.modules["compared"]
-        self.counts = Counter()
+        self.counts, self.refusal = Counter(), None
+        self.possible = Policy().possible
 
     def in_cpython(self, name, arguments):
         try:
@@ -59,7 +60,7 @@ class SideBySide:
         except InputError as error:
             self.refusal = error.diagnostics[0].message
             return None
-        self.refusal = m.refusals[0].message if m.refusals else None
+        self.refusal = m.refusals[0].message if m.refusals else self.refusal
         return None if m.refusals else found
 
     def concretely(self, name, arguments):
@@ -73,6 +74,7 @@ class SideBySide:
     def symbolically(self, name, points):
         """The outcome at each point, read from the terms of one run on variables."""
         policy, terms = Policy(), []
+        policy.possible = self.possible
         policy.platform = t.variable("platform", t.INT)
         inputs = [_Input(f"x{n}", column) for n, column in enumerate(zip(*points, strict=True))]
         values = [each.value for each in inputs]

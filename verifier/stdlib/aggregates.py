@@ -5,8 +5,8 @@ from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Range, Table, Value, View, type_of
-from verifier.symex.data import iteration, operators, relations, sequences, tables
-from verifier.symex.data.iteration import iterate, iterate_in_any_order
+from verifier.symex.data import iteration, operators, permuting, relations, sequences, tables
+from verifier.symex.data.iteration import iterate_in_any_order
 from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import as_index, by_cases
 from verifier.symex.language.comprehensions import set_of
@@ -51,6 +51,9 @@ def update_dict(m: Machine, table: Table, source: Value = (), /, **named: Value)
             m.fail(ValueError)
         tables.store(m, table, *pair)
 
+    def add(pair: Value) -> None:
+        m.split(iteration.items_of(m, pair), add_pair)
+
     def add_all(option: Value) -> None:
         if type(option) is View and option.part == "mapping":
             option = option.table
@@ -59,7 +62,7 @@ def update_dict(m: Machine, table: Table, source: Value = (), /, **named: Value)
         if type_of(option) is dict:
             tables.update(m, table, option)
         else:
-            iterate(m, option, lambda pair: m.split(iteration.items_of(m, pair), add_pair))
+            permuting.for_each(m, option, add, m.span)
 
     m.split(source, add_all)
     for key, value in named.items():

@@ -22,7 +22,15 @@ from verifier.symex.core.values import (
     type_of,
     value_of,
 )
-from verifier.symex.data import iteration, operators, relations, sequences, tables
+from verifier.symex.data import (
+    iteration,
+    operators,
+    permuting,
+    relations,
+    sequences,
+    shuffled,
+    tables,
+)
 from verifier.symex.data.scalars import as_index, count_true, exact
 from verifier.symex.data.sequences import Items
 from verifier.symex.language.comprehensions import set_of
@@ -47,7 +55,7 @@ def _count(m: Machine, sequence: Value, item: Value, /) -> Value:
     def tally(items: Items) -> Value:
         return value_of(count_true([relations.same_item(m, other, item) for other in items]))
 
-    return m.split(sequences.contents(m, sequence), tally)
+    return m.split(sequences.contents(m, shuffled.in_some_order(m, sequence)), tally)
 
 
 LIST.update(TUPLE)
@@ -93,11 +101,12 @@ def _reverse(m: Machine, target: List, /) -> None:
 
 @LIST.function("sort")
 def _sort(m: Machine, target: List, /, *, key: Value = None, reverse: Value = False) -> None:
-    items = m.read(target)
+    items = target.value if shuffled.of(target) else m.read(target)
+    source = m.new_list(items) if shuffled.of(target) else items
     m.write(target, ())  # As in CPython, the list looks empty to the key function.
 
     def sort() -> None:
-        result = sorted_list(m, items, key, reverse, may_raise=False).value
+        result = sorted_list(m, source, key, reverse, may_raise=False).value
         m.give_up_if(holds(m.read(target), bool), "a list is changed while it is sorted")
         m.write(target, result)
 
@@ -133,7 +142,7 @@ def _setdefault(m: Machine, table: Table, key: Value, default: Value = None, /) 
 
 @DICT.function("pop")
 def _pop_key(m: Machine, table: Table, key: Value, default: Value = UNBOUND, /) -> Value:
-    if not m.read(table).items:
+    if not shuffled.of(table) and not m.read(table).items:
         return m.fail(KeyError, (key,)) if default is UNBOUND else default
     value = tables.get_item(m, table, key) if default is UNBOUND else _get(m, table, key, default)
     tables.remove(m, table, key)
@@ -142,7 +151,7 @@ def _pop_key(m: Machine, table: Table, key: Value, default: Value = UNBOUND, /) 
 
 def from_keys(m: Machine, keys: Value, value: Value = None, /) -> Value:
     table = m.new_table(dict)
-    iteration.iterate(m, keys, lambda key: tables.store(m, table, key, value))
+    permuting.for_each(m, keys, lambda key: tables.store(m, table, key, value), m.span)
     return table
 
 
@@ -209,6 +218,14 @@ def _discard(m: Machine, table: Table, item: Value, /) -> None:
     if type_of(item) is set:
         raise Refusal("removing a set from a set is not supported")
     tables.remove(m, table, item)
+
+
+@SET.function("pop")
+def _pop_member(m: Machine, table: Table, /) -> Value:
+    """Only a set with one member has a known first."""
+    item = m.split(iteration.items_of(m, table), lambda xs: xs[0] if xs else m.fail(KeyError))
+    m.write(table, EMPTY)
+    return item
 
 
 @SET.function("remove")

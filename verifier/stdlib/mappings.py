@@ -8,7 +8,7 @@ from verifier.stdlib.summing import sum_of
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Class, Function, Table, Value, View, type_of
-from verifier.symex.data import iteration, operators, tables
+from verifier.symex.data import operators, permuting, tables
 
 COLLECTIONS, TYPES = Library(), Library()
 COLLECTIONS.function("namedtuple")(records.namedtuple)
@@ -43,7 +43,7 @@ def _tally(m: Machine, table: Table, source: Value = None, /) -> None:
         if type_of(items) is dict or (type(items) is View and items.part == "mapping"):
             raise Refusal("adding the counts of a mapping to a `Counter` is not supported")
         if items is not None:
-            iteration.iterate(m, items, count)
+            permuting.for_each(m, items, count, m.span)
 
     m.split(source, count_all)
 

@@ -1,17 +1,21 @@
 """`min`, `max` and `sorted`."""
 
 from contextlib import suppress
+from functools import partial
+from itertools import combinations, starmap
+from operator import itemgetter
 
 from verifier import terms as t
 from verifier.stdlib.registry import Library
 from verifier.symex.core.entries import known_key
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import merge, options_of, select
+from verifier.symex.core.merging import fold, merge, options_of, select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     PLAIN_NUMBERS,
     SCALARS,
     UNBOUND,
+    Builtin,
     Cell,
     List,
     NoneType,
@@ -22,11 +26,15 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import iteration, numbers, relations, sequences, uninterpreted
 from verifier.symex.data.iteration import iterate
+from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.objects import compared_fields, has_option, special_method
 from verifier.symex.data.scalars import as_index, by_cases, exact
+from verifier.symex.data.shuffled import SET_ORDER
 from verifier.symex.summaries import lists
 
 BUILTINS = Library()
+_BY_ORDER = f"{SET_ORDER}, and this may depend on it"
+_RANK = Builtin("rank", lambda m, pair: fold(pair, itemgetter(0)))
 
 
 def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, default: Value) -> Value:
@@ -34,7 +42,9 @@ def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, defaul
         m.fail(TypeError)
     if len(given) > 1 and key is None and PLAIN_NUMBERS.issuperset(map(type, given)):
         return min(given) if symbol == "<" else max(given)
-    items = _in_some_order(m, given[0] if len(given) == 1 else given, key)
+    items = given[0] if len(given) == 1 else given
+    if iteration.is_unordered(m, items):
+        return m.split(_ranked(m, items, key), partial(_extreme_of_set, m, symbol, default))
     best = Cell((), m.now)
 
     def consider(item: Value) -> None:
@@ -55,14 +65,50 @@ def _extreme(m: Machine, symbol: str, given: sequences.Items, key: Value, defaul
     return m.split(best.value, winner)
 
 
-def _in_some_order(m: Machine, items: Value, key: Value) -> Value:
-    """Lists a set's items, and refuses if their order could affect a sort, `min` or `max`."""
-    if not iteration.is_unordered(m, items):
-        return items
-    gathered = iteration.items_in_any_order(m, items)
-    if key is not None or not _is_totally_ordered(gathered):
-        raise Refusal("the order of a set's items is not defined, and this may depend on it")
-    return gathered
+def _ranked(m: Machine, items: Value, key: Value) -> Value:
+    """Pairs of a rank and an item of a set. The ranks must all compare, so only ties are open."""
+
+    def rank_each(row: sequences.Items) -> Value:
+        pairs = tuple((item if key is None else m.call(key, (item,)), item) for item in row)
+        for rank, _ in pairs if len(pairs) > 1 else ():
+            _require_comparable(m, rank)
+        return pairs
+
+    gathered = iteration.items_in_any_order(m, items, ties_matter=False)
+    return m.without_effects(lambda: m.split(gathered, rank_each), _BY_ORDER)
+
+
+def _give_up_on_tie(m: Machine, a: sequences.Items, b: sequences.Items) -> None:
+    m.tick()
+    if (unlike := may_differ(a[1], b[1])) is not t.FALSE:
+        m.give_up_if(t.and_(relations.same_item(m, a[0], b[0]), unlike), _BY_ORDER)
+
+
+def _require_one_kind(m: Machine, pairs: sequences.Items) -> None:
+    """Among tuples, whether two that do not compare ever meet depends on the order."""
+    ranks = [rank for rank, _ in pairs]
+    if any(type_of(unwrap(x)) not in SCALARS for rank in ranks for x in options_of(rank)):
+        compare = partial(relations.ordered, m, "<")
+        m.without_effects(lambda: [*starmap(compare, combinations(ranks, 2))], _BY_ORDER)
+
+
+def _extreme_of_set(m: Machine, symbol: str, default: Value, pairs: sequences.Items) -> Value:
+    if not pairs:
+        return m.fail(ValueError) if default is UNBOUND else default
+    _require_one_kind(m, pairs)
+    best = _extreme(m, symbol, (pairs,), _RANK, UNBOUND)
+    for pair in pairs:
+        m.split(best, partial(_give_up_on_tie, m, pair))
+    return fold(best, lambda pair: pair[1])
+
+
+def _without_ties(m: Machine, pairs: sequences.Items) -> sequences.Items:
+    _require_one_kind(m, pairs)
+    known = {known_key(rank) for rank, _ in pairs}
+    if None in known or len(known) < len(pairs):
+        for a, b in combinations(pairs, 2):
+            _give_up_on_tie(m, a, b)
+    return pairs
 
 
 def _is_totally_ordered(value: Value) -> bool:
@@ -102,7 +148,10 @@ def sorted_list(m: Machine, items: Value, key: Value, reverse: Value, *, may_rai
         reason = "what `sorted` does with items that do not compare is not modelled"
         return m.without_effects(lambda: _stable_sort(m, pairs, bool(descending)), reason)
 
-    items = _in_some_order(m, items, key)
+    if iteration.is_unordered(m, items):
+        pairs = m.split(_ranked(m, items, key), partial(_without_ties, m))
+        ordered = m.read(sorted_list(m, pairs, _RANK, reverse, may_raise=may_raise))
+        return m.new_list(fold(ordered, lambda row: tuple(fold(x, itemgetter(1)) for x in row)))
     if m.policy.summarise:
         items = iteration.list_of(m, items)
         if grown := lists.growing(m, items):

@@ -2,19 +2,30 @@
 
 import struct
 import sys
+from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
 from functools import partial
+from typing import Literal
 
 from verifier import terms as t
 from verifier.stdlib.registry import Library
+from verifier.symex.core.decimal_context import Settings
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, options_of
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Cell, Value, term_of, type_of, unwrap, value_of
+from verifier.symex.core.values import (
+    Cell,
+    SymbolicDecimal,
+    Value,
+    term_of,
+    type_of,
+    unwrap,
+    value_of,
+)
 from verifier.symex.data import iteration, operators
-from verifier.symex.data.iteration import iterate_in_any_order
 from verifier.symex.data.numbers import arithmetic, compare, unary
 from verifier.symex.data.scalars import as_float
+from verifier.symex.data.shuffled import SET_ORDER
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Term
 
@@ -27,13 +38,12 @@ _LONG = 2 ** (8 * struct.calcsize("l") - 1)
 def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
     if any(type_of(unwrap(option)) is str for option in options_of(start)):
         m.fail(TypeError)
-    unordered = iteration.is_unordered(m, items)
+    if iteration.is_unordered(m, items):
+        items = iteration.items_in_any_order(m, items, ties_matter=False)
+        _require_exact(m, start, items)
     state = Cell((start, 0.0, m.split(start, _suits_fast_loop)), m.now)
 
     def add(item: Value) -> None:
-        kinds = {type_of(unwrap(one)) for value in (item, start) for one in options_of(value)}
-        if unordered and not kinds <= {int, bool, Fraction}:
-            raise Refusal("the order of a set's items is not defined, and this sum depends on it")
         total, error, fast = state.value
         if _COMPENSATES:
             step = partial(_add, m, term_of(error), term_of(fast))
@@ -41,9 +51,49 @@ def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
         else:
             m.write(state, (operators.binary(m, "+", total, item), error, fast))
 
-    iterate_in_any_order(m, items, add)
+    iteration.iterate(m, items, add)
     total, error, _ = state.value
     return m.split(total, lambda option: _compensated(m, option, error))
+
+
+def _require_exact(m: Machine, start: Value, items: Value) -> None:
+    """Refuses a sum in unknown order unless no step of it can round."""
+    longest = max(map(len, options_of(items)))
+    addends = [start, *(item for row in options_of(items) for item in row)]
+    options = [unwrap(option) for addend in addends for option in options_of(addend)]
+    kinds = {type_of(option) for option in options} - {int, bool}
+    if kinds <= {Fraction} or longest < 2:
+        return
+    known = [_values_of(option) for option in options]
+    numbers = [number for values in known for number in values or ()]
+    is_known = kinds in ({float}, {Decimal}) and None not in known
+
+    def require_fit(context: Settings) -> None:
+        if not (is_known and _never_round(numbers, longest + 1, Decimal in kinds and context)):
+            raise Refusal(f"{SET_ORDER}, and this sum may round differently in each order")
+
+    m.in_decimal_context(require_fit)
+
+
+def _values_of(number: Value) -> list[Value] | None:
+    """The values of a number that is one of a few constants."""
+    if type(number) in (bool, int, float, Decimal):
+        return [number]
+    if type(number) is SymbolicDecimal and number.text.leaves:
+        return [Decimal(leaf.payload) for leaf in t.leaves_of(number.text)]
+    is_tree = type(number) is Term and number.leaves
+    return [leaf.payload for leaf in t.leaves_of(number)] if is_tree else None
+
+
+def _never_round(numbers: list[Value], count: int, context: Settings | Literal[False]) -> bool:
+    """Whether any sum of so many of the numbers fits a float, or else the Decimal context."""
+    if not all(type(number) in (bool, int) or Decimal(number).is_finite() for number in numbers):
+        return False
+    most = count * max(abs(Fraction(number)) for number in numbers)
+    if not context:
+        return bool(most * max(Fraction(number).denominator for number in numbers) < 2**53)
+    places = max(0, *(-int(Decimal(number).as_tuple().exponent) for number in numbers))
+    return context.rounding != ROUND_FLOOR and most * 10**places < 10**context.digits
 
 
 def _fits_long(number: Value) -> Term:

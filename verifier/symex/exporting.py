@@ -19,6 +19,7 @@ from verifier.symex.core.values import (
     observed,
     type_name,
 )
+from verifier.symex.data import shuffled
 from verifier.symex.outcome_encoding import HIDDEN_OUTCOME, compared
 
 
@@ -31,9 +32,9 @@ def plain(
     m.tick()
     if len(around) > limits.OUTCOME_DEPTH or id(value) in around:
         return "..."
-    if isinstance(value, List | Table):
-        m.read(value)
     convert = partial(plain, m, around=(*around, id(value)), as_input=as_input)
+    if isinstance(value, List | Table):
+        m.read(value := shuffled.in_some_order(m, value))
     if as_input and type(value) is Instance and value.arguments is not None:
         given = tuple((name, convert(part)) for name, part in value.arguments.items())
         return Record(value.cls.module, value.cls.name, given)
@@ -50,7 +51,7 @@ def comparable(m: Machine, value: Value) -> Hashable:
     m.give_up_if(t.boolean(value is HIDDEN_TEXT), HIDDEN_OUTCOME)
     model = model_of(value)
     if type(value) is Table:
-        m.read(value)
+        m.read(value := shuffled.in_some_order(m, value))
         pairs = frozenset((comparable(m, k), comparable(m, v)) for k, v in model.parts(value))
         return ("dict" if value.type is dict else "set", pairs)
     label, parts = compared(m, value)

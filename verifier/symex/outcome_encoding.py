@@ -26,7 +26,7 @@ from verifier.symex.core.values import (
     type_of,
     unwrap,
 )
-from verifier.symex.data import tables
+from verifier.symex.data import shuffled, tables
 from verifier.symex.data.numbers import lossless_float
 from verifier.symex.data.scalars import exact, few_values, special_float
 from verifier.symex.summaries import lists, mappings
@@ -104,7 +104,7 @@ def _shape(m: Machine, value: Value, at: Position) -> Shape:
         )
         return rows
     if type(value) is Table and value.variant != "Counter":
-        return _table(m, value, at)
+        return _table(m, shuffled.in_some_order(m, value), at)
     return _parts(m, at, *compared(m, value))
 
 

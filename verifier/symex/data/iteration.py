@@ -26,11 +26,12 @@ from verifier.symex.core.values import (
     type_of,
     value_of,
 )
-from verifier.symex.data import sequences
+from verifier.symex.data import sequences, shuffled
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.looping import is_followed, repeat
 from verifier.symex.data.relations import same_item
 from verifier.symex.data.scalars import by_cases, exact
+from verifier.symex.data.shuffled import SET_ORDER, Shuffled
 from verifier.symex.summaries import lists
 from verifier.symex.summaries.rounds import LoopCounter
 from verifier.syntax import Span
@@ -38,27 +39,36 @@ from verifier.terms import Term
 from verifier.terms.core import ZERO
 
 Visitor = Callable[[Value], object]
-SET_ORDER = "the order of a set's items is not defined"
 
 
 def is_unordered(m: Machine, iterable: Value) -> bool:
     return any(
         option.unordered
         if type(option) is Iterator
-        else type_of(option) in (set, frozenset) and len(m.read(option).items) > 1
+        else shuffled.of(option)
+        or (type_of(option) in (set, frozenset) and len(m.read(option).items) > 1)
         for option in options_of(iterable)
     )
 
 
 def iterate(m: Machine, iterable: Value, visit: Visitor, span: Span | None = None) -> None:
     if is_unordered(m, iterable):
-        raise Refusal(SET_ORDER, "Iterate over `sorted(...)`, or use a tuple.")
-    push_items(m, iterable, visit, span)
+        items, check = read_ahead(m, iterable, in_any_order=True)
+        if _may_be_several(m, items):
+            raise Refusal(SET_ORDER)
+        push_items(m, items, lambda item: (visit(item), check()))
+    else:
+        push_items(m, iterable, visit, span)
+
+
+def _may_be_several(m: Machine, items: Value) -> bool:
+    return shuffled.is_possible(m, m.known(holds(items, lambda option: len(option) > 1)))
 
 
 def iterate_in_any_order(m: Machine, iterable: Value, visit: Visitor) -> None:
     """Iterates for a visitor whose result is independent of order, and that has no effects."""
     if is_unordered(m, iterable):
+        iterable = m.split(iterable, partial(shuffled.in_some_order, m))
         iterable = m.without_effects(lambda: _gather(m, iterable, push_items), SET_ORDER)
     push_items(m, iterable, visit)
 
@@ -116,9 +126,27 @@ def iterator_of(m: Machine, iterable: Value) -> Value:
 
 def opened(m: Machine, iterable: Value) -> Value:
     """Does the eager part of `iter()`, and returns the value to iterate over later."""
-    if sequences.is_sequence(iterable):
+
+    def open_one(one: Value) -> Value:
+        if shuffled.of(one):
+            return _over_shuffled(m, one)
+        return model_of(receiver(one)).iterable(m, receiver(one))
+
+    if sequences.is_sequence(iterable) and not is_unordered(m, iterable):
         return iterable
-    return m.split(iterable, lambda one: model_of(receiver(one)).iterable(m, receiver(one)))
+    return m.split(iterable, open_one)
+
+
+def _over_shuffled(m: Machine, container: Value) -> Iterator:
+    cell, twin = shuffled.cell_of(container), shuffled.in_some_order(m, container)
+    check = partial(require_unchanged, cell, cell.value)
+
+    def push(visit: Visitor) -> None:
+        m.watch(cell)
+        check()
+        push_items(m, twin, lambda item: (visit(item), check()))
+
+    return Iterator(push, m.now, unordered=True)
 
 
 def item_if_any(m: Machine, sequence: Value, index: int) -> tuple[Term, Value]:
@@ -165,7 +193,7 @@ def push_unknown(
 
 def require_unchanged(cell: Cell, contents: Value) -> None:
     if cell.value is not contents:
-        raise Refusal("a collection of unknown size is changed while it is iterated over")
+        raise Refusal("a collection of unknown size or order is changed while it is iterated over")
 
 
 def range_length(span: Range) -> Term:
@@ -206,19 +234,23 @@ def _positions(numbers: Range) -> tuple[int | None, int | None]:
 
 
 def _gather(m: Machine, iterable: Value, push: Callable[[Machine, Value, Visitor], None]) -> Value:
-    if sequences.is_sequence(iterable):
+    if sequences.is_sequence(iterable) and not is_unordered(m, iterable):
         return sequences.contents(m, iterable)
     if type(iterable) is Range and type(iterable.start) is int and type(iterable.stop) is int:
         sequences.require_items(range_length(iterable).payload)
         return tuple(range(iterable.start, iterable.stop, iterable.step))
     gathered = m.new_list(())
     push(m, iterable, partial(sequences.append, m, gathered))
-    return m.read(gathered)
+    return shuffled.contents(m, gathered) if push is push_items else m.read(gathered)
 
 
 def list_of(m: Machine, iterable: Value) -> List:
     """`list(iterable)`. Unlike a tuple, the result can be of unknown length."""
-    if not m.policy.summarise:
+    if is_unordered(m, iterable):
+        items = _gather(m, iterable, iterate_in_any_order)
+        is_open = _may_be_several(m, items)
+        return m.new_list(Shuffled(shuffled.cause_at(m.span), items) if is_open else items)
+    if not m.policy.summarise and type(iterable) is not Iterator:
         return m.new_list(items_of(m, iterable))
     gathered = m.new_list(())
     iterate(m, iterable, partial(sequences.append, m, gathered))
@@ -230,10 +262,10 @@ def items_of(m: Machine, iterable: Value) -> Value:
     return _gather(m, iterable, iterate)
 
 
-def items_in_any_order(m: Machine, iterable: Value) -> Value:
+def items_in_any_order(m: Machine, iterable: Value, *, ties_matter: bool = True) -> Value:
     """The items, for a use such as sorting in which only the order of equal ones matters."""
     items = _gather(m, iterable, iterate_in_any_order)
-    if is_unordered(m, iterable) and type(iterable) is not Table:
+    if ties_matter and is_unordered(m, iterable) and type(iterable) is not Table:
         m.split(items, partial(_require_alike_ties, m))
     return items
 
@@ -244,13 +276,15 @@ def _require_alike_ties(m: Machine, items: sequences.Items) -> None:
         m.give_up_if(t.and_(same_item(m, a, b), may_differ(a, b)), SET_ORDER)
 
 
-def read_ahead(m: Machine, iterable: Value) -> tuple[Value, Callable[[], None]]:
+def read_ahead(
+    m: Machine, iterable: Value, *, in_any_order: bool = False
+) -> tuple[Value, Callable[[], None]]:
     """All the items at once, and a function that refuses if they might by now be different."""
     reason = "this needs items one by one from code that has effects"
-    loops = len(m.loops)
+    loops, push = len(m.loops), iterate_in_any_order if in_any_order else iterate
     with m.watching_reads() as cells:
         try:
-            items = m.without_effects(lambda: items_of(m, iterable), reason)
+            items = m.without_effects(lambda: _gather(m, iterable, push), reason)
         finally:
             # A summary drops the runs that never end, but the program may stop asking for items.
             if len(m.loops) > loops:

@@ -134,9 +134,10 @@ def _compares_itself(value: Value) -> bool:
 
 def contains(m: Machine, container: Value, item: Value) -> Term:
     def search(found: int) -> bool:
-        iteration.iterate(
-            m, container, lambda other: m.leave_if(relations.same_item(m, item, other), found, True)
-        )
+        def consider(other: Value) -> None:
+            m.leave_if(relations.same_item(m, item, other), found, True)
+
+        iteration.iterate_in_any_order(m, container, consider)
         return False
 
     result = model_of(container).contains(m, container, item)

@@ -1,4 +1,4 @@
-"""`for` over a set. Every order is tried, and only what all of them agree on can be used."""
+"""Loops over a set. Only what every order of its members agrees on can be used afterwards."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -7,43 +7,29 @@ from itertools import islice, permutations
 from verifier import terms as t
 from verifier.symex.core.entries import Entries, Entry
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.paths import STUCK, Region
+from verifier.symex.core.merging import options_of
+from verifier.symex.core.paths import STUCK
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import Cell, Havocked, Table, Value
-from verifier.symex.data import iteration, tables
-from verifier.symex.data.iteration import SET_ORDER, Visitor
+from verifier.symex.core.values import Cell, Havocked, List, Table, Value, View
+from verifier.symex.data import commuting, iteration, shuffled, tables
+from verifier.symex.data.commuting import Dependence, Round, Trial
+from verifier.symex.data.iteration import Visitor
 from verifier.symex.data.likeness import may_differ
+from verifier.symex.data.shuffled import SET_ORDER, Shuffled
 from verifier.syntax import Diagnostic, Span
 from verifier.terms import FALSE, Term
 
 MOST_MEMBERS = 5
-_HINT = "Iterate over `sorted(...)`, or use a tuple."
-
-
-class _Trial:
-    """The effects of the loop in one order, which are undone once they are recorded."""
-
-    def __init__(self, m: Machine, region: Region) -> None:
-        self.written, self.exits, self.region = m.undo(region), region.exits, region
-        self.taken: dict[int | None, Term] = {}
-        """Where each exit is the one taken. Under None is where the loop gets to its end."""
-        stays = t.TRUE
-        for label, exit_ in sorted(region.exits.items()):
-            self.taken[label] = t.and_(stays, exit_.guard)
-            stays = t.and_(stays, t.not_(exit_.guard))
-        self.taken[None] = stays if region.alive else FALSE
-
-    def state(self, label: int | None) -> dict[Cell, Value]:
-        return self.written if label is None else self.exits[label].saved or {}
 
 
 class _Differences:
-    def __init__(self, first: _Trial) -> None:
+    def __init__(self, first: Trial) -> None:
         self._first = first
         self.course: Term = FALSE
         self.cells: dict[Cell, Term] = {}
+        self.reordered: dict[Cell, None] = {}
 
-    def take_in(self, other: _Trial) -> None:
+    def take_in(self, other: Trial) -> None:
         first = self._first
         self.course = t.or_(self.course, other.taken.get(STUCK, FALSE))
         for label in first.taken | other.taken:
@@ -57,65 +43,122 @@ class _Differences:
             a, b = first.state(label), other.state(label)
             for cell in a | b:
                 if Machine.is_older(cell, first.region):
-                    differs = _contents_differ(
-                        cell, a.get(cell, cell.value), b.get(cell, cell.value)
-                    )
+                    x, y = a.get(cell, cell.value), b.get(cell, cell.value)
+                    differs = _contents_differ(cell, x, y)
+                    if type(cell) is Table and not _same_keys(x, y):
+                        self.reordered[cell] = None
                     self.cells[cell] = t.or_(self.cells.get(cell, FALSE), t.and_(here, differs))
 
 
 def _contents_differ(cell: Cell, a: Value, b: Value) -> Term:
-    if not (type(cell) is Table and cell.type is set and type(a) is type(b) is Entries):
-        return may_differ(a, b)
-    return t.or_(_lacks_one(a, b), _lacks_one(b, a))
+    """Tables are compared without regard to their order."""
+    if type(cell) is Table:
+        a, b = (x.contents if type(x) is Shuffled and x.log is None else x for x in (a, b))
+        if type(a) is type(b) is Entries:
+            return t.or_(_lacks_one(a, b), _lacks_one(b, a))
+    if a is not b and (isinstance(a, Havocked) or isinstance(b, Havocked)):
+        return t.TRUE
+    return may_differ(a, b)
+
+
+def _same_keys(a: Value, b: Value) -> bool:
+    if not type(a) is type(b) is Entries:
+        return False
+    first, second = (tuple((e.key, e.present) for e in x.items) for x in (a, b))
+    return may_differ(first, second) is FALSE
 
 
 def _lacks_one(a: Entries, b: Entries) -> Term:
-    def is_in_a(key: Value) -> Term:
-        return t.any_of(t.and_(e.present, t.not_(may_differ(e.key, key))) for e in a.items)
+    def is_in_a(wanted: Entry) -> Term:
+        pair = wanted.key, wanted.value
+        return t.any_of(
+            t.and_(e.present, t.not_(may_differ((e.key, e.value), pair))) for e in a.items
+        )
 
-    return t.any_of(t.and_(e.present, t.not_(is_in_a(e.key))) for e in b.items)
-
-
-def _visit_all(m: Machine, table: Table, visit: Visitor, order: Iterable[Entry]) -> None:
-    original = m.read(table)
-    for entry in order:
-        m.branch(entry.present, partial(visit, entry.key))
-        tables.require_same_keys(m, table, original)
+    return t.any_of(t.and_(e.present, t.not_(is_in_a(e))) for e in b.items)
 
 
-def _is_possible(m: Machine, condition: Term) -> bool:
-    return condition is not FALSE and m.policy.possible(t.and_(m.path_condition(), condition))
+def _run(rounds: Iterable[Round]) -> None:
+    for action in rounds:
+        action()
 
 
-def _in_every_order(m: Machine, table: Table, visit: Visitor, span: Span) -> None:
-    members: Sequence[Entry] = [e for e in m.read(table).items if e.present is not FALSE]
-    if len(members) > MOST_MEMBERS:
-        raise Refusal(f"{SET_ORDER}, and this one can have more than {MOST_MEMBERS}", _HINT)
-    run = partial(_visit_all, m, table, visit)
-    found = _Differences(_Trial(m, m.enter(partial(run, members))))
-    for order in islice(permutations(members), 1, None):
-        found.take_in(_Trial(m, m.enter(partial(run, order))))
+def _in_every_order(m: Machine, rounds: Sequence[Round]) -> Dependence:
+    if len(rounds) > MOST_MEMBERS:
+        message = f"{SET_ORDER}, and this loop over more than {MOST_MEMBERS} may depend on it"
+        raise Refusal(message)
+    found = _Differences(Trial(m, m.enter(partial(_run, rounds))))
+    for order in islice(permutations(rounds), 1, None):
+        found.take_in(Trial(m, m.enter(partial(_run, order))))
+    return Dependence(found.course, found.cells, found.cells, [*found.reordered])
+
+
+def _reordered(cell: Cell, after: Value, cause: Diagnostic) -> Value:
+    """What a list or table holds once it is known that only its order is open."""
+    if isinstance(after, Havocked) or getattr(cell, "type", dict) is not dict:
+        return after
+    longest = max(map(len, options_of(after))) if type(cell) is List else len(after.items)
+    return Shuffled(cause, after) if longest > 1 else after
+
+
+def _in_unknown_order(m: Machine, rounds: Sequence[Round], span: Span) -> None:
+    cause = shuffled.cause_at(span)
+    found = commuting.dependence(m, rounds, cause) or _in_every_order(m, rounds)
     m.give_up_if(found.course, f"{SET_ORDER}, and how this loop ends may depend on it", span)
-    havocked = Havocked(Diagnostic.at(span, f"{SET_ORDER}, and later code may depend on it", _HINT))
-    unsettled = {
-        cell: havocked for cell, differs in found.cells.items() if _is_possible(m, differs)
-    }
-    region = m.enter(partial(run, members))
-    for exit_ in region.exits.values():
-        if exit_.saved is not None:
-            exit_.saved.update(unsettled)
+
+    def unsettled(differences: dict[Cell, Term]) -> dict[Cell, Value]:
+        lost = [cell for cell, differs in differences.items() if shuffled.is_possible(m, differs)]
+        if any(type(cell) is Cell and cell.owner is None for cell in lost):
+            raise Refusal(f"{SET_ORDER}, and this may depend on it")  # Native code would read it.
+        return dict.fromkeys(lost, Havocked(cause))
+
+    at_end = unsettled(found.at_end)
+    at_exits = at_end if found.at_exits == found.at_end else unsettled(found.at_exits)
+    region = m.enter(partial(_run, rounds))
+    for saved in (exit_.saved for exit_ in region.exits.values() if exit_.saved is not None):
+        for cell in found.reordered:
+            saved[cell] = _reordered(cell, saved.get(cell, cell.value), cause)
+        saved.update(at_exits)
     m.keep(region)
-    for cell in unsettled:
-        m.write(cell, havocked)
+    changed = {cell: _reordered(cell, cell.value, cause) for cell in found.reordered}
+    for cell, value in (changed | at_end).items():
+        m.write(cell, value)
     if not region.alive:
         raise Halt
 
 
+def _rounds(m: Machine, iterable: Value, visit: Visitor) -> list[Round]:
+    """One action for each member that there may be."""
+    members: list[tuple[Term, Value]]
+    check: Round
+    if type(iterable) is Table and not shuffled.of(iterable):
+        entries = m.read(iterable)
+        members = [(entry.present, entry.key) for entry in entries.items]
+        check = partial(tables.require_same_keys, m, iterable, entries)
+    elif type(iterable) in (Table, View):
+        table, part = shuffled.cell_of(iterable), getattr(iterable, "part", "keys")
+        pairs = ((x.present, x.key, x.value) for x in shuffled.contents(m, table).items)
+        members = [(x, {"values": v, "items": (k, v)}.get(part, k)) for x, k, v in pairs]
+        check = partial(iteration.require_unchanged, table, table.value)
+    else:
+        items, check = iteration.read_ahead(m, iterable, in_any_order=True)
+        longest = max(map(len, options_of(items)))
+        members = [iteration.item_if_any(m, items, index) for index in range(longest)]
+
+    def run(present: Term, item: Value) -> None:
+        m.branch(present, partial(visit, item))
+        check()
+
+    return [partial(run, *member) for member in members if m.known(member[0]) is not FALSE]
+
+
 def for_each(m: Machine, iterable: Value, visit: Visitor, span: Span) -> None:
     def run(option: Value) -> None:
-        if type(option) is Table and iteration.is_unordered(m, option):
-            _in_every_order(m, option, visit, span)
-        else:
+        if not iteration.is_unordered(m, option):
             iteration.iterate(m, option, visit, span)
+        elif len(rounds := _rounds(m, option, visit)) > 1:
+            _in_unknown_order(m, rounds, span)
+        else:
+            _run(rounds)
 
     m.split(iterable, run) if iteration.is_unordered(m, iterable) else run(iterable)

@@ -8,6 +8,7 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge, options_of, select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import List, Union, Value, type_of, value_of
+from verifier.symex.data import shuffled
 from verifier.symex.data.scalars import as_index, by_cases, exact
 from verifier.symex.summaries import lists
 from verifier.terms import Op, Term
@@ -29,7 +30,7 @@ def contents(m: Machine, sequence: Value) -> Value:
 def length(m: Machine, sequence: Value) -> Value:
     if items := lists.growing(m, sequence):
         return value_of(items.length)
-    return fold(contents(m, sequence), len)
+    return fold(contents(m, shuffled.in_some_order(m, sequence)), len)
 
 
 def require_items(count: int) -> None:
@@ -48,6 +49,9 @@ def append(m: Machine, target: List, item: Value) -> None:
         target.pending.append(item)
     elif grown := lists.growing(m, target):
         lists.append(m, target, grown, item)
+    elif found := shuffled.of(target):
+        twin = shuffled.for_one_key(m, target, found, None, item)
+        m.write(target, found.holding(concatenate(twin.value, (item,))))
     else:
         m.write(target, fold(m.read(target), lambda items: (*items, item)))
 

@@ -7,6 +7,7 @@ from verifier.symex.core.entries import EMPTY, Entries, Entry, known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge, select
 from verifier.symex.core.values import Havocked, Table, Value, View, type_of, value_of
+from verifier.symex.data import shuffled
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.relations import matches, require_hashable
 from verifier.symex.data.scalars import count_true
@@ -38,6 +39,8 @@ def lookup(m: Machine, table: Table, key: Value) -> tuple[Term, Value]:
     """Whether the key is there, and its value if so."""
     if quick := known_entry(m, table, key):
         return (TRUE, quick[1].value) if quick[1] else (t.FALSE, None)
+    if held := shuffled.of(table):
+        return lookup(m, shuffled.for_one_key(m, table, held, key, shuffled.READ), key)
     if changes := mappings.changes_of(m, table):
         require_hashable(m, key)
         return mappings.lookup(m, changes, key)
@@ -73,7 +76,7 @@ def keys_as_set(m: Machine, value: Value) -> Value:
     """Converts the keys of a dict to a set, and returns any other value as it is."""
     if type(value) is not View or value.part != "keys":
         return value
-    entries = m.read(value.table)
+    entries = shuffled.contents(m, value.table)
     return m.new_table(set, entries.updated(e._replace(value=None) for e in entries.items))
 
 
@@ -89,7 +92,12 @@ def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
 
 
 def _noted(m: Machine, table: Table, key: Value, *value: Value) -> bool:
-    """Logs a change if the table's keys are not known, and returns whether it did."""
+    """Makes a change if the table's keys or their order are not known, and says whether it did."""
+    if held := shuffled.of(table):
+        twin = shuffled.for_one_key(m, table, held, key, *value or (shuffled.REMOVED,))
+        store(m, twin, key, *value) if value else remove(m, twin, key)
+        m.write(table, held.holding(twin.value))
+        return True
     if changes := mappings.changes_of(m, table):
         require_hashable(m, key)
         m.write(table, changes.noted(key, *value))
@@ -134,7 +142,7 @@ def _count(entries: Entries) -> Term:
 
 def size(m: Machine, table: Table) -> Value:
     changes = mappings.changes_of(m, table)
-    return value_of(mappings.size(changes) if changes else _count(m.read(table)))
+    return value_of(mappings.size(changes) if changes else _count(shuffled.contents(m, table)))
 
 
 def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Table:
@@ -148,7 +156,8 @@ def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Tab
 
 
 def copy(m: Machine, table: Table) -> Table:
-    twin = m.new_table(table.type, m.read(table))
+    shuffled.contents(m, table)
+    twin = m.new_table(table.type, table.value)
     twin.variant, twin.factory = table.variant, table.factory
     return twin
 
@@ -157,8 +166,14 @@ def update(m: Machine, table: Table, other: Table) -> None:
     def add(entry: Entry) -> None:
         m.branch(entry.present, lambda: store(m, table, entry.key, entry.value))
 
-    for entry in m.read(other).items:
+    keys = len(m.read(table).items) if type(table.value) is Entries else None
+    for entry in shuffled.contents(m, other).items:
         add(entry)
+    if (held := shuffled.of(other)) and keys is not None:
+        if len(m.read(table).items) > keys:
+            m.write(table, held.holding(table.value))
+    elif held and not shuffled.of(table):
+        m.read(other)
 
 
 def filtered(m: Machine, table: Table, other: Table, *, inside: bool) -> Table:

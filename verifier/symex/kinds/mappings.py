@@ -11,7 +11,7 @@ from verifier.symex.core.merging import fold, merge
 from verifier.symex.core.protocol import Convert, Fill, Model, Parts, References, Visitor, models
 from verifier.symex.core.signals import Refusal, unsupported_use
 from verifier.symex.core.values import HIDDEN_TEXT, Iterator, List, Table, Value, View, type_of
-from verifier.symex.data import iteration, operators, relations, sequences, tables, text
+from verifier.symex.data import iteration, operators, relations, sequences, shuffled, tables, text
 from verifier.symex.kinds.structures import BuiltInType
 from verifier.symex.language import attributes
 from verifier.symex.summaries import lists, mappings
@@ -74,7 +74,7 @@ class _Keyed(Model[Value]):
     def truth(self, m: Machine, value: Table | View) -> Term:
         if changes := mappings.changes_of(m, value):
             return t.lt(ZERO, mappings.size(changes))
-        return t.any_of(entry.present for entry in m.read(_behind(value)).items)
+        return t.any_of(entry.present for entry in shuffled.contents(m, _behind(value)).items)
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if symbol not in ("|", "&", "-", "^"):
@@ -141,10 +141,11 @@ class TableModel(_Keyed, BuiltInType[Value]):
         return ((entry.key, entry.value) for entry in value.value.items if entry.present is TRUE)
 
     def references(self, value: Table, depth: float) -> References:
-        if type(value.value) is Entries:
+        entries = held.contents if (held := shuffled.of(value)) else value.value
+        if type(entries) is Entries:
             # Exposure is tracked through the values of a dict, and not through its keys.
-            yield from ((entry.key, 0) for entry in value.value.items)
-            yield from ((entry.value, max(depth - 1, 0)) for entry in value.value.items)
+            yield from ((entry.key, 0) for entry in entries.items)
+            yield from ((entry.value, max(depth - 1, 0)) for entry in entries.items)
             yield value.factory, 0
 
     def exported(self, value: Table, convert: Convert, whole: bool) -> Value:
@@ -163,7 +164,10 @@ class TableModel(_Keyed, BuiltInType[Value]):
             return NotImplemented
         if a.variant == b.variant == "Counter":
             raise Refusal("comparing two Counters is not supported", "Compare `dict(...)` of each.")
-        return TRUE if a is b else t.and_(relations.included(m, a, b), relations.included(m, b, a))
+        if a is b:
+            return TRUE
+        a, b = shuffled.in_some_order(m, a), shuffled.in_some_order(m, b)
+        return t.and_(relations.included(m, a, b), relations.included(m, b, a))
 
     def order(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if type_of(a) not in _SETS or type_of(b) not in _SETS:
@@ -176,6 +180,10 @@ class TableModel(_Keyed, BuiltInType[Value]):
             return NotImplemented
         if value.type is dict and type_of(other) is not dict:
             raise Refusal("a dict can be updated in place only from another dict")
+        is_alike = type_of(other) is value.type and not (value.variant or other.variant)
+        if symbol == "|" and is_alike and (shuffled.of(value) or shuffled.of(other)):
+            tables.update(m, value, other)
+            return value
         m.write(value, fold(operators.binary(m, symbol, value, other), m.read))
         return value
 
@@ -207,11 +215,11 @@ class TableModel(_Keyed, BuiltInType[Value]):
 
         def as_dict() -> Value:
             parts = m.new_list(())
-            for entry in m.read(value).items:
+            for entry in shuffled.contents(m, value).items:
                 m.branch(entry.present, partial(add, parts, entry))
             return fold(parts.value, lambda items: text.listing("{", items, "}"))
 
-        if value.type is dict and not value.variant:
+        if value.type is dict and not (value.variant or shuffled.of(value)):
             return as_dict()
         m.without_effects(as_dict, "printing these items has effects, and their order is not known")
         return HIDDEN_TEXT

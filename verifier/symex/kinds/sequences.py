@@ -9,8 +9,16 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, holds
 from verifier.symex.core.protocol import Convert, Parts, References, models
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import List, NoneType, Value, type_of
-from verifier.symex.data import iteration, operators, relations, sequences, text
+from verifier.symex.core.values import HIDDEN_TEXT, List, NoneType, Value, type_of
+from verifier.symex.data import (
+    iteration,
+    operators,
+    permuting,
+    relations,
+    sequences,
+    shuffled,
+    text,
+)
 from verifier.symex.data.scalars import as_index, exact
 from verifier.symex.kinds.structures import BuiltInType, Structure
 from verifier.symex.summaries import lists
@@ -27,7 +35,7 @@ class _Sequence(BuiltInType[Value]):
     def truth(self, m: Machine, value: Value) -> Term:
         if grown := lists.growing(m, value):
             return t.lt(ZERO, grown.length)
-        return holds(sequences.contents(m, value), bool)
+        return holds(sequences.contents(m, shuffled.in_some_order(m, value)), bool)
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if symbol == "+" and type_of(a) is type_of(b):
@@ -111,9 +119,18 @@ class ListModel(_Sequence):
     def require_hashable(self, m: Machine, value: List) -> None:
         self.reject(m, value)
 
+    def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        held = shuffled.of(a) or shuffled.of(b)
+        if not (held and symbol == "+" and type(a) is type(b)):
+            return super().binary(m, symbol, a, b)
+        joined = sequences.concatenate(shuffled.contents(m, a), shuffled.contents(m, b))
+        return m.new_list(held.holding(joined))
+
     def equal(self, m: Machine, a: Value, b: Value) -> Value:
         if a is b or type(a) is not type(b):
             return NotImplemented
+        if any(type(x.value) is tuple and not x.value for x in (a, b)):
+            a, b = shuffled.in_some_order(m, a), shuffled.in_some_order(m, b)
         return relations.equal(m, m.read(a), m.read(b))
 
     def order(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
@@ -123,7 +140,9 @@ class ListModel(_Sequence):
     def in_place(self, m: Machine, symbol: str, value: List, other: Value) -> Value:
         if symbol != "+":
             m.write(value, fold(operators.binary(m, symbol, value, other), m.read))
-        elif lists.growing(m, value) or not sequences.is_sequence(other):
+        elif iteration.is_unordered(m, other):
+            permuting.for_each(m, other, partial(sequences.append, m, value), m.span)
+        elif lists.growing(m, value) or shuffled.of(value) or not sequences.is_sequence(other):
             extra = sequences.contents(m, other) if sequences.is_sequence(other) else other
             iteration.iterate(m, extra, partial(sequences.append, m, value))
         else:
@@ -155,6 +174,10 @@ class ListModel(_Sequence):
             sequences.edit(m, value, lambda items: sequences.without(m, items, index))
 
     def as_repr(self, m: Machine, value: List) -> Value:
+        if shuffled.of(value):
+            twin = shuffled.in_some_order(m, value)
+            m.without_effects(lambda: self.as_repr(m, twin), shuffled.SET_ORDER)
+            return HIDDEN_TEXT
         return m.split(m.read(value), lambda items: text.listing("[", text.reprs(m, items), "]"))
 
 

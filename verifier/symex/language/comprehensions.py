@@ -4,14 +4,17 @@ from verifier import ir
 from verifier.ir.scopes import target_names
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.values import Frame, Iterator, Table, Value
-from verifier.symex.data import iteration, relations, tables
+from verifier.symex.data import iteration, permuting, relations, tables
 from verifier.symex.data.iteration import Visitor
 from verifier.symex.language.assignment import assign
 
 
 def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
-    source = iteration.opened(m, m.evaluate(node.clauses[0].iterable, outer))
-    unordered = node.kind in ("generator", "set") and iteration.is_unordered(m, source)
+    source = m.evaluate(node.clauses[0].iterable, outer)
+    is_lazy = node.kind == "generator"
+    if is_lazy or not iteration.is_unordered(m, source):
+        source = iteration.opened(m, source)
+    unordered = is_lazy and iteration.is_unordered(m, source)
 
     def push(visit: Visitor) -> None:
         frame = Frame("comprehension", outer.module, m.now, parent=outer)
@@ -22,7 +25,7 @@ def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
                 assign(m, node.clauses[depth].target, item, frame)
                 screen(depth, 0)
 
-            go = iteration.push_items if unordered and not depth else iteration.iterate
+            go = iteration.push_items if unordered and not depth else permuting.for_each
             go(m, iterable, step, m.locate(node, outer))
 
         def screen(depth: int, index: int) -> None:
@@ -38,7 +41,7 @@ def comprehension(m: Machine, node: ir.Comprehension, outer: Frame) -> Value:
         loop(0, source)
 
     items = Iterator(push, m.now, unordered)
-    if node.kind == "generator":
+    if is_lazy:
         return items
     if node.kind == "list":
         return iteration.list_of(m, items)

@@ -125,14 +125,17 @@ def _conditional(m: Machine, node: ir.Conditional, frame: Frame) -> Value:
     )
 
 
-def _items(m: Machine, nodes: Sequence[ir.Expression], frame: Frame) -> Value:
+def _items(
+    m: Machine, nodes: Sequence[ir.Expression], frame: Frame, *, as_set: bool = False
+) -> Value:
     """A tuple of values, or a union of tuples if a starred one has no fixed length."""
     if ir.Starred not in map(type, nodes):
         return tuple([m.evaluate(node, frame) for node in nodes])
     items: Value = ()
     for node in nodes:
         if isinstance(node, ir.Starred):
-            more = iteration.items_of(m, m.evaluate(node.value, frame))
+            gather = iteration.items_in_any_order if as_set else iteration.items_of
+            more = gather(m, m.evaluate(node.value, frame))
         else:
             more = (m.evaluate(node, frame),)
         items = sequences.concatenate(items, more)
@@ -224,7 +227,16 @@ def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
 
 
 def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
-    items = _items(m, node.items, frame)
+    if node.kind == "list" and ir.Starred in map(type, node.items):
+        listed = m.new_list(())
+        for item in node.items:
+            if isinstance(item, ir.Starred):
+                more = iteration.list_of(m, m.evaluate(item.value, frame))
+            else:
+                more = m.new_list((m.evaluate(item, frame),))
+            listed = operators.binary(m, "+", listed, more)
+        return listed
+    items = _items(m, node.items, frame, as_set=node.kind == "set")
     if node.kind == "set":
         return m.split(items, lambda row: tables.from_pairs(m, set, [(key, None) for key in row]))
     return m.new_list(items) if node.kind == "list" else items

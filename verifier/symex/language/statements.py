@@ -12,7 +12,6 @@ from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Class, Descriptor, External, Frame, Function, Marker, Value
 from verifier.symex.data import looping, permuting, relations
-from verifier.symex.data.iteration import iterate
 from verifier.symex.language import (
     assignment,
     calls,
@@ -120,8 +119,7 @@ def _for(m: Machine, node: ir.For, frame: Frame) -> None:
             assign(m, node.target, item, frame)
             body()
 
-        for_each = iterate if frame.module.hidden else permuting.for_each
-        for_each(m, m.evaluate(node.iterable, frame), visit, m.locate(node, frame))
+        permuting.for_each(m, m.evaluate(node.iterable, frame), visit, m.locate(node, frame))
 
     _loop(m, node, frame, run)
 

@@ -93,6 +93,8 @@ class Growing(Havocked):
         return either(self.template, other)
 
     def unless(self, test: Term, other: Value) -> Value:
+        if isinstance(other, Havocked) and type(other) is not Growing:
+            return Havocked(other.cause)
         other = Growing.of(other, self.cause)
         columns = {
             path: t.ite(test, other.columns.get(path, ZERO), self.columns.get(path, ZERO))

@@ -109,7 +109,7 @@ class AbstractValue:
 
     def _cannot_hold(self, value: Value) -> bool:
         if isinstance(value, Havocked):
-            return type(value) is Havocked
+            return type(value) is not Growing
         if self._new_forms > _MOST_NEW_FORMS:
             return True
         if not self.empty and self._grows(value):

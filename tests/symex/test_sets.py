@@ -1,0 +1,163 @@
+"""Code that goes through a set, compared with CPython in many orders of its members."""
+
+import random
+from textwrap import indent
+
+import pytest
+
+from tests.support.libraries import DECLINED, SideBySide
+from verifier import smt
+
+HEAD = """
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+
+bag = set
+WEIGHTS = {0: 3, 1: 1, 2: 4, 3: 1, 4: 5, 5: 9, 6: 2, 7: 6}
+
+@dataclass
+class Tally:
+    total: int = 0
+
+    def add(self, amount):
+        self.total += amount
+
+def members(x, size):
+    return bag(n for n in range(size) if x // 2**n % 2)
+
+def doubled(items):
+    for item in items:
+        yield item * 2
+"""
+START = """\
+total, best, flag, last, share = 0, 0, False, None, 0.0
+out, table, seen, tally = [], {}, set(), Tally()
+full = dict(WEIGHTS)
+"""
+COMMUTING = [
+    ("total += WEIGHTS[n] * y", "total"),
+    ("if n > y:\n    total = total + 2\nelif n % 2:\n    total -= n", "total"),
+    ("if n == y:\n    continue\ntally.add(n)", "tally.total"),
+    ("best = max(best, WEIGHTS[n])", "best"),
+    ("if n != y and n - 3 < best:\n    best = n - 3", "best"),
+    ("flag = flag or n > y", "flag"),
+    ("if n > y:\n    flag = True\n    break", "flag"),
+    ("if n > y:\n    return -1\ntotal += n", "total"),
+    ("if n > y:\n    raise ValueError(n)\nout.append(n)", "sorted(out)"),
+    ("if n == 2:\n    last = y\n    break", "last"),
+    ("if n > y:\n    out.append(n)\ntotal += 1", "len(out), sum(out), 5 in out, bool(out), total"),
+    ("out += [n % 2]", "out.count(1), out == [], max(out, default=9), sorted([7] + out)"),
+    ("out.append(n)", "out.sort(), out"),
+    ("table[n] = n * y", "table.get(y), len(table), sum(table.values()), sorted(table.items())"),
+    ("table[n] = y", "table == dict.fromkeys(s, y), sorted({**table, 9: 1}), table.pop(1, 0)"),
+    ("full[n] += y", "tuple(full.items())"),
+    ("del full[n]", "tuple(full)"),
+    ("seen.add(n // 2)", "sorted(seen)"),
+    ("for k in members(5, 3):\n    seen.add(n * k)\n    total += k", "sorted(seen), total"),
+]
+EXPRESSIONS = [
+    "sorted([WEIGHTS[n] for n in s if n != y])",
+    "sum([12 // (n - y) for n in s])",
+    "sum(v for k, v in {n: n + y for n in s}.items() if k)",
+    "sorted({a + b for a in s for b in members(3, 2)})",
+    "len(list(s)), sorted({*s, y})",
+    "max(s, key=lambda n: -n, default=y), sorted(s, key=lambda n: (n % 3, n), reverse=True)",
+    "min((WEIGHTS[n], n) for n in s)",
+    "sum(n * 0.5 for n in s), sum(Decimal(n) / 4 for n in s)",
+    "sorted(dict((n, y) for n in s).items())",
+    "sorted(list(doubled(s)))",
+    "any(a + b == y for a in (0, 1) for b in s)",
+    "sorted(Counter(s).items())",
+    "[*(s & {3})], (s & {3}).pop()",
+]
+DEPENDING = [
+    *("total = total * 2 + n", "last = n", "total = max(total, n) + 1", "table[n % 2] = n"),
+    *("share += 0.1 * n", "out.append(total)", "table[n] = len(out)", "flag = n > y"),
+    *("if total > y:\n    break", "if n > y:\n    return n", "if n > y:\n    break"),
+    *("if WEIGHTS[n] > best:\n    best, last = WEIGHTS[n], n", "total = min(total, n)"),
+    *("if n // 2 not in seen:\n    out.append(n)", "full[n // 2] = full.pop(n // 2) + 1"),
+    *("flag = flag and n > y", "out.clear()", "total += 12 // (n - y) + WEIGHTS[n + y]"),
+    *("table[n] = Tally(total).total", "out.append([total])", "s.discard(y)", "flag ^= True"),
+    *(
+        "if n == y:\n    out.append(9)\n    return tuple(out)",
+        "full[n] = full.get(n + 1)",
+        "total = n",
+    ),
+    *("seen.add(n % 2 * 1.0 if n > 2 else n % 2)", "if flag:\n    continue", "best += total"),
+]
+RESULTS = [
+    *(
+        "total",
+        "best",
+        "flag",
+        "last",
+        "share",
+        "tuple(out)",
+        "tuple(table)",
+        "tuple(full.items())",
+    ),
+    *("sorted(table.items())", "repr(sorted(seen))", "tally.total", "out[:1]", "len(out)"),
+    *("sorted(map(repr, out))", "max(s, key=WEIGHTS.get)", "sorted(s, key=lambda n: n % 2)"),
+    *("list(s)[0]", "sum(n * 0.1 for n in s)", "next(iter(table.values()))", "s.pop()"),
+    *("repr(max([0, 0.0, 1.0, 1][n % 4] for n in s))", "tuple({**table})", "tuple(table.copy())"),
+]
+
+
+def function(number, size, bodies, result):
+    loop = "for n in s:\n" + indent("\n".join(bodies), "    ") + "\n" if bodies else ""
+    text = f"s = members(x, {size})\n{START}{loop}return {result}\n"
+    return f"def f{number}(x, y):\n{indent(text, '    ')}"
+
+
+def compare(both, name, r, note):
+    """Whatever the verifier does not decline must be what CPython gives in each order tried."""
+    points = [(r.randrange(256), r.randrange(8)) for _ in range(3)] + [(255, 3), (8, 0)]
+    outcomes = zip(points, both.symbolically(name, points), strict=True)
+    for point, symbolic in outcomes:
+        for ours in (symbolic, both.concretely(name, point)):
+            both.counts[ours == DECLINED] += 1
+            for _ in range(12 * (ours != DECLINED)):
+                assert ours == both.in_cpython(name, point), f"{note} on {point}"
+
+
+def side_by_side(folder, sources, r):
+    class Shuffling(set):
+        def __iter__(self):
+            size = len(self)
+            for member in r.sample(sorted(set.__iter__(self)), size):
+                yield member
+                if len(self) != size:
+                    raise RuntimeError
+
+        def pop(self):
+            return next(iter(self)) if self else set.pop(self)
+
+    both = SideBySide(folder, HEAD + "".join(sources))
+    both.real.bag = Shuffling
+    both.possible = lambda condition: smt.satisfiable(condition) is not False
+    return both
+
+
+@pytest.mark.parametrize(("body", "result"), [*COMMUTING, *(("", x) for x in EXPRESSIONS)])
+def test_what_no_order_changes_is_followed(tmp_path, body, result):
+    r, source = random.Random(0), function(0, 7, [body] * bool(body), result)
+    both = side_by_side(tmp_path, [source], r)
+    compare(both, "f0", r, source)
+    assert not both.counts[True], both.refusal
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 12))]
+)
+def test_nothing_that_depends_on_the_order_is_followed(tmp_path, seed):
+    r, sources = random.Random(seed), []
+    for number in range(40):
+        bodies = [r.choice(COMMUTING)[0] for _ in range(r.randrange(3))]
+        bodies += r.sample(DEPENDING, r.randrange(3))
+        r.shuffle(bodies)
+        sources.append(function(number, r.choice([2, 3, 3, 6]), bodies, r.choice(RESULTS)))
+    both = side_by_side(tmp_path, sources, r)
+    for number, source in enumerate(sources):
+        compare(both, f"f{number}", r, source)
+    assert min(both.counts[True], both.counts[False]) > both.counts.total() / 8
