@@ -6,6 +6,7 @@ from collections.abc import Callable
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.driver.records import blank_result
+from verifier.driver.retrying import reading_enough
 from verifier.driver.two_runs import ShallowRun, check_relation, shallow_run
 from verifier.kernel.relations import relation_of
 from verifier.kernel.verdict import inconclusive
@@ -46,11 +47,33 @@ def run_check(
     be any that has the same `first_run_key`.
     """
     validate(spec)
+    deadline = time.monotonic() + options.timeout
 
+    def branch_once() -> Check:
+        nonlocal check, branch, deadline
+        began = time.monotonic()
+        check, branch = branch() if branch else check, None
+        deadline += time.monotonic() - began
+        return check
+
+    def attempt(wider: Spec) -> CheckResult:
+        left = options._replace(timeout=deadline - time.monotonic())
+        return _attempt(wider, check, left if wider.also_read else options, keep, branch_once)
+
+    return reading_enough(spec, attempt)
+
+
+def _attempt(
+    spec: Spec,
+    check: Check,
+    options: Options,
+    keep: Callable[[CheckContext], None],
+    branch: Callable[[], Check],
+) -> CheckResult:
     def on_return() -> None:
         nonlocal check
         began = time.monotonic()
-        check = branch() if branch else check
+        check = branch()
         ctx.go_on_with(check, time.monotonic() - began)
 
     try:

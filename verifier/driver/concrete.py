@@ -15,6 +15,7 @@ from verifier import budgets, ir, limits
 from verifier.driver.compiled_runs import CompiledRun, compile_run
 from verifier.driver.data.columns import Columns
 from verifier.driver.options import Options
+from verifier.driver.retrying import reading_enough
 from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.features import aliases
@@ -33,6 +34,9 @@ from verifier.syntax.tables import parse_table
 _MANY_CASES, _SAMPLES = 100, 5
 _NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
 
+Case = Callable[[Harness], Values]
+"""Reads the values of one case."""
+
 
 class BadInput(Exception):
     """Its arguments are a message and a hint."""
@@ -44,11 +48,10 @@ class _Missing(BadInput):
 
 def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
     """An outcome or an error for each case, until there are too many errors."""
-    harness = Harness(spec, options.program, python=options.python)
-    harness.spec = spec._replace(assumptions=())
+    harness = reading_enough(spec, partial(_bound, options))
     check, errors = Check("run", "noninterference", spec.program.span, ""), 0
     cases = list(_cases(harness, inputs))
-    runner = _Runner(harness, check, options.timeout, len(cases))
+    runner = _Runner(harness, check, options, len(cases))
     for number, values in cases:
         span = Span(inputs, number, 1, number, len(inputs.line(number)) + 1)
         if errors == limits.LISTED_ERRORS:
@@ -59,16 +62,31 @@ def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outc
         yield item
 
 
+def _bound(options: Options, spec: Spec) -> Harness:
+    harness = Harness(spec, options.program, python=options.python)
+    harness.spec = spec._replace(assumptions=())
+    return harness
+
+
 class _Runner:
     """Interprets the first cases. If there are many more, it compiles the program for them."""
 
-    def __init__(self, harness: Harness, check: Check, seconds: float, count: int) -> None:
-        self._harness, self._check, self._seconds = harness, check, seconds
+    def __init__(self, harness: Harness, check: Check, options: Options, count: int) -> None:
+        self._harness, self._check, self._seconds = harness, check, options.timeout
+        self._options = options
         self._samples: list[tuple[Values, Outcome]] = []
         self._will_compile = count > _MANY_CASES
         self._compiled: CompiledRun | None = None
 
-    def outcome(self, read: Callable[[], Values], span: Span) -> Outcome | Diagnostic:
+    def outcome(self, read: Case, span: Span) -> Outcome | Diagnostic:
+        try:
+            return reading_enough(self._harness.spec, partial(self._outcome, read, span))
+        except InputError as error:
+            return error.diagnostics[0]
+
+    def _outcome(self, read: Case, span: Span, spec: Spec) -> Outcome | Diagnostic:
+        if spec.also_read != self._harness.spec.also_read:
+            self._harness = _bound(self._options, spec)
         if self._will_compile and len(self._samples) == _SAMPLES:
             self._will_compile = False
             seconds = self._seconds * budgets.COMPILING
@@ -76,14 +94,12 @@ class _Runner:
         policy = Policy()
         policy.deadline = time.monotonic() + self._seconds
         try:
-            values = read()
+            values = read(self._harness)
             if self._compiled and (outcome := self._compiled(values)):
                 return outcome
             run = run_concretely(self._harness, self._check, values, {}, policy, compare=False)
         except (BadInput, Exhausted) as problem:
             return Diagnostic.at(span, *problem.args)
-        except InputError as error:
-            return error.diagnostics[0]
         if run.faults or not run.admitted:
             return Diagnostic.at(span, "a `let` or an input's class raises on these inputs")
         if self._will_compile:
@@ -91,7 +107,7 @@ class _Runner:
         return run.outcome
 
 
-def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Callable[[], Values]]]:
+def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Case]]:
     """The line of each case in JSON Lines or CSV, with a function that reads its values."""
     start, suffix = inputs.text.lstrip()[:1], os.path.splitext(inputs.path)[1].lower()
     names = [each.name for each in harness.inputs]
@@ -106,10 +122,10 @@ def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Callable
         if columns.positions or suffix in (".csv", ".tsv"):
             return _rows(harness, columns)
     lines = enumerate(inputs.lines, start=1)
-    return ((number, partial(_values, harness, line)) for number, line in lines if line.strip())
+    return ((number, partial(_values, line)) for number, line in lines if line.strip())
 
 
-def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Callable[[], Values]]]:
+def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Case]]:
     table, inputs = columns.table, {each.name: each for each in harness.inputs}
     if missing := missing_columns(harness, harness.inputs, columns):
         raise InputError(missing)
@@ -130,8 +146,8 @@ def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Callable[[]
         except BadCell as problem:
             raise InputError(table.cell_error(row, position, *problem.args)) from None
 
-    def values(row: int) -> Values:
-        return _all_values(harness, {name: raw(row, name) for name in readers})
+    def values(row: int, latest: Harness) -> Values:
+        return _all_values(latest, {name: raw(row, name) for name in readers})
 
     return ((line, partial(values, row)) for row, line in enumerate(table.lines))
 
@@ -174,7 +190,7 @@ def _flatten(value: Any, path: InputPath, into: dict[str, Any]) -> None:
         into[path_text(path)] = value
 
 
-def _values(harness: Harness, line: str) -> Values:
+def _values(line: str, harness: Harness) -> Values:
     try:
         document = json.loads(line, parse_float=Decimal)
     except (ValueError, RecursionError) as error:

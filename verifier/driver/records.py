@@ -3,10 +3,12 @@
 import os
 from collections.abc import Iterable, Sequence
 
+from verifier import ir
 from verifier.harness.binding import Harness
 from verifier.harness.formulas import free_names, in_causal_order
 from verifier.harness.inputs import path_text
 from verifier.harness.runs import SymbolicRun
+from verifier.harness.variables import outermost
 from verifier.kernel.verdict import Judgement
 from verifier.results.checks import CheckResult, FileDigest, Location, Setup, Target
 from verifier.results.display import show
@@ -95,7 +97,17 @@ def setup_of(spec: Spec, texts: Sequence[str]) -> Setup:
     )
     causes = {name.name for let in spec.lets for name in free_names(let.value)}
     roots = dict.fromkeys(str(label.path[0]) for label in spec.labels)
+    derived = {let.name for let in spec.lets}
     return Setup(
+        paths=tuple(folder.name for folder in spec.folders),
+        imports=tuple(map(_import_text, spec.imports)),
+        variables=tuple(
+            path_text(label.path)
+            for label in outermost(spec.labels)
+            if label.path[0] in derived or label.path[0] not in causes
+        ),
+        sources={each.call.name: each.name.name for each in spec.sources},
+        sinks={each.call.name: each.name.name for each in spec.sinks},
         labelled=tuple(name for name in roots if name not in causes),
         types={
             path_text(label.path): label.type.name
@@ -105,6 +117,14 @@ def setup_of(spec: Spec, texts: Sequence[str]) -> Setup:
         objects=tuple(dict.fromkeys(map(path_text, dotted))),
         lets={let.name: let.value.text for let in in_causal_order(spec.lets)},
         assume=tuple(assumption.text for assumption in spec.assumptions),
+    )
+
+
+def _import_text(node: ir.Import | ir.ImportFrom) -> str:
+    pairs = node.modules if isinstance(node, ir.Import) else node.names
+    names = ", ".join(f"{name} as {alias}" if alias else name for name, alias in pairs)
+    return (
+        f"import {names}" if isinstance(node, ir.Import) else f"from {node.module} import {names}"
     )
 
 

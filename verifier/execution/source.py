@@ -13,7 +13,7 @@ from verifier.results.checks import CheckResult
 from verifier.results.display import in_order
 from verifier.results.values import Member, Record
 
-CALLING = ("expressions", "outcomes", "ambient", "importing", "building", "calling")
+CALLING = ("expressions", "outcomes", "ambient", "channels", "importing", "building", "calling")
 SERVING = (*CALLING, "describing", "serving")
 _LONGEST_ONE_LINER = 60
 

@@ -2,12 +2,13 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from verifier import terms as t
-from verifier.harness import features
+from verifier.harness import features, variables
+from verifier.harness.channels import Channels
 from verifier.harness.domains import Encoding
-from verifier.harness.entry import EntryPoint
+from verifier.harness.entry import EntryPoint, Parameter
 from verifier.harness.formulas import (
     RUNS,
     conditions_of,
@@ -18,12 +19,12 @@ from verifier.harness.formulas import (
     pair_mistakes,
     run_attributes,
 )
-from verifier.harness.inputs import Builder, Input, Labelling, Values
+from verifier.harness.inputs import Builder, Input, Labelling, Values, path_text
 from verifier.harness.pitfalls import constant_classes, finite_floats
 from verifier.harness.request import request_of
 from verifier.harness.spellings import near_misses
 from verifier.harness.types import Type
-from verifier.spec.model import Check, InputPath, Spec, WrittenPath
+from verifier.spec.model import Check, InputPath, Label, Spec, WrittenPath
 from verifier.stdlib.standard import BUILTINS, SPEC_NAMES
 from verifier.symex.core.values import UNBOUND, Frame, Value
 from verifier.syntax import Diagnostic, InputError, did_you_mean
@@ -59,10 +60,15 @@ class Harness:
             )
         trusted = frozenset(decorator.name for decorator in spec.trusted_decorators)
         self.entry = EntryPoint(
-            path, spec.entry, trusted, deadline, spec.program.span, python, request_of(spec)
+            path, spec.entry, trusted, deadline, spec.program.span, python, request_of(spec), spec
         )
         self.machine = self.entry.machine
-        _refuse_unread_statements(spec)
+        if not self.entry.is_python:
+            _refuse_unread_statements(spec)
+        own = spec if self.entry.is_python else spec._replace(sources=(), sinks=())
+        self.channels = Channels(self.entry, own)
+        self.replacements: list[tuple[Label, Builder]] = []
+        """The inputs that replace module variables, or fields of a `let`."""
         self.lets = in_causal_order(spec.lets)
         self.builders: dict[str, Builder] = {}
         """For each parameter and background variable, a function that builds it from inputs."""
@@ -72,10 +78,18 @@ class Harness:
             spec = self.spec = features.with_own_names(spec, interface)
         elif interface:
             _require_numbers(spec, {field.name for field in interface.inputs})
-        labelling = Labelling(self.machine, self.entry.frame, spec)
+        labelling = Labelling(self.machine, self.entry.scope(), spec)
         self._bind(labelling)
         self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
         self.notes, self.unread = labelling.notes, labelling.unread
+        self.longest_sources = {
+            str(x.path[0]): x.type.lengths[-1]
+            for x in spec.labels
+            if len(x.path) == 1
+            and x.type
+            and x.type.lengths
+            and isinstance(x.type.lengths[-1], int)
+        }
         self.defaults = self.entry.function.defaults | labelling.defaults
         self.notes += finite_floats(self.inputs, self.machine.importer.sources)
         self.notes += self.entry.linked.assumptions if self.entry.linked else ()
@@ -83,27 +97,30 @@ class Harness:
             self.builders.update(list(features.views(self.machine, interface, self.builders)))
             self.notes += interface.assumptions
         misspelt, self.warnings = near_misses(spec, self.machine.importer.sources)
+        self.notes += (*self.channels.notes, *self._copies_left())
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
-            raise InputError(*dict.fromkeys(errors))
+            raise self.machine.with_unread(InputError(*dict.fromkeys(errors)))
 
     def _bind(self, labelling: Labelling) -> None:
         derived, roots = {let.name for let in self.lets}, labelling.roots
         parameters = {parameter.name: parameter for parameter in self.entry.parameters}
         causes = {name.name for let in self.lets for name in free_names(let.value)}
-        for name, label in roots.items():
-            if name in derived:
-                labelling.errors.append(
-                    Diagnostic.at(
-                        label.span, f"`{name}` is defined by a `let`, so it is not an input"
-                    )
-                )
-            elif name not in parameters and name not in causes:
-                message = f"`{name}` is neither an input of the program nor used by a `let`"
-                hint = did_you_mean(
-                    name, parameters, f"Its inputs are {', '.join(parameters) or 'none'}."
-                )
-                labelling.errors.append(Diagnostic.at(label.span, message, hint))
+        sources = self.channels.sources
+        for name, source in sources.items():
+            if name not in derived and name not in parameters:
+                declared = self.channels.declared_type(name)
+                self.builders[name] = labelling.expand((name,), declared, source.name.span)
+        for label in variables.outermost(self.spec.labels):
+            name = str(label.path[0])
+            if name in derived or not (name in parameters or name in causes or name in sources):
+                try:
+                    declared = self._replaced_type(label, derived, parameters)
+                except InputError as error:
+                    labelling.errors += error.diagnostics
+                else:
+                    build = labelling.expand(label.path, declared, label.span)
+                    self.replacements.append((label, build))
         for name, parameter in parameters.items():
             if name in derived:
                 continue
@@ -112,18 +129,56 @@ class Harness:
             else:
                 self.builders[name] = labelling.expand((name,), parameter.type, parameter.span)
         for name, label in roots.items():
-            if name in causes and name not in parameters and name not in derived:
+            if name in causes and name not in (*parameters, *derived, *sources):
                 self.builders[name] = labelling.expand((name,), None, label.span)
+
+    def _replaced_type(
+        self, label: Label, derived: Collection[str], parameters: Mapping[str, Parameter]
+    ) -> Type | None:
+        name, is_python = str(label.path[0]), self.entry.is_python
+        if name in derived and is_python:
+            owner = parameters[name].type if name in parameters else None
+            return variables.field_type_in(self.machine, owner, *label.path[1:])
+        if name in derived:
+            raise InputError.at(
+                label.span, f"`{name}` is defined by a `let`, so it is not an input"
+            )
+        if is_python and variables.is_variable(self.entry, label):
+            return variables.variable_type(self.entry, label)
+        message = f"`{name}` is neither an input of the program nor used by a `let`"
+        hint = did_you_mean(name, parameters, f"Its inputs are {', '.join(parameters) or 'none'}.")
+        raise InputError.at(label.span, message, hint)
+
+    @property
+    def variable_roots(self) -> list[str]:
+        """The names under which module variables are labelled."""
+        roots = dict.fromkeys(str(label.path[0]) for label, _ in self.replacements)
+        return [name for name in roots if all(let.name != name for let in self.lets)]
+
+    def _copies_left(self) -> Iterator[str]:
+        for label, _ in self.replacements:
+            name = path_text(label.path)
+            if label.path[0] in self.variable_roots:
+                yield f"{name} is replaced after the import, so what that made from it stays"
+            for module in variables.early_copies(self.entry, label.path):
+                warning = (
+                    f"`{module}` imports its own copy of `{name}`, which the input does not "
+                    f"replace. To vary that copy, label `{module}.{label.path[-1]}`."
+                )
+                self.warnings.append(warning)
 
     def _mistakes_in_formulas(self) -> list[Diagnostic]:
         spec, module, interface = self.spec, self.entry.frame.module, self.entry.interface
         derived = [let.name for let in self.lets]
         own = () if interface else (n for n in module.cells if module.peek(n) is not UNBOUND)
-        known, others = {*self.builders, *self.fixed, *derived}, {*own, *BUILTINS, *SPEC_NAMES}
+        known, others = (
+            {*self.builders, *self.fixed, *derived, *self.variable_roots},
+            {*own, *self.entry.imported, *BUILTINS, *SPEC_NAMES},
+        )
         formulas = [*spec.assumptions, *(let.value for let in self.lets)]
         formulas += (formula for check in spec.checks for formula in conditions_of(check))
         errors = mistakes_in(formulas, known, others)
-        errors = errors or list(constant_classes(spec, self.builders))
+        errors = errors or list(constant_classes(spec, {*self.builders, *self.variable_roots}))
         observed = [formula for check in spec.checks for formula in check.of]
         errors += mistakes_in(observed, {*known, *self.outputs}, others)
         paired = [formula for check in spec.checks for formula in pair_formulas(check)]
@@ -141,7 +196,7 @@ class Harness:
         mentioned.update(node.name for formula in paired for node in run_attributes(formula))
         parameters = [parameter.name for parameter in self.entry.parameters]
         for let in self.lets:
-            if let.name not in mentioned and let.name not in parameters:
+            if let.name not in (*mentioned, *self.channels.sources) and let.name not in parameters:
                 message = f"`{let.name}` is neither a parameter of the entry nor used in the spec"
                 errors.append(Diagnostic.at(let.span, message, did_you_mean(let.name, parameters)))
         return errors
@@ -150,7 +205,8 @@ class Harness:
         """A scope for spec expressions, which also see the program's own names."""
         module = self.entry.frame.module
         if parent is None:
-            names = {n: v for n, v in SPEC_NAMES.items() if module.peek(n) is UNBOUND} | names
+            usual = {n: v for n, v in SPEC_NAMES.items() if module.peek(n) is UNBOUND}
+            names = usual | self.entry.imported | names
         frame = Frame("spec", module, self.machine.now, parent=parent)
         frame.exact_numbers = True
         frame.local = frozenset((*names, *(() if parent else (let.name for let in self.lets))))
@@ -161,9 +217,9 @@ class Harness:
     def adopt_ambient(self) -> None:
         """Adds, as low inputs, the clocks and the like that a symbolic run has read."""
         known = {each.name for each in self.inputs if each.ambient}
-        for name, (variables, value, kind, _) in self.machine.ambient.sources.items():
+        for name, (own, value, kind, _) in self.machine.ambient.sources.items():
             if name not in known:
-                encoding, span = Encoding(variables, value, finite=False), self.spec.program.span
+                encoding, span = Encoding(own, value, finite=False), self.spec.program.span
                 self.inputs += (
                     Input(name, (name,), Type(kind), False, None, encoding, span, True),
                 )
@@ -192,6 +248,7 @@ class Harness:
     def pair_mistakes(self, check: Check) -> list[Diagnostic]:
         """Mistakes in `relation` and `when`. They depend on which inputs the check varies."""
         own = {*self.builders, *self.fixed, *(let.name for let in self.lets), *self.outputs}
+        own.update(self.variable_roots)
 
         def is_low(path: InputPath) -> bool:
             under = [x for x in self.inputs if x.path[: len(path)] == path[: len(x.path)]]
@@ -205,7 +262,7 @@ class Harness:
     @property
     def outputs(self) -> tuple[str, ...]:
         declared = self.entry.interface or self.entry.linked
-        return "result", *(declared.outputs if declared else ())
+        return "result", *(declared.outputs if declared else self.channels.sinks)
 
     @property
     def high(self) -> list[Input]:

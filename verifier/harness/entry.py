@@ -1,18 +1,22 @@
 """Imports a program, and finds the function to check and its parameters."""
 
 import math
+import os
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from verifier import ir, limits
 from verifier.frontends import load_program
-from verifier.harness.types import Type, type_from_annotation
-from verifier.spec.model import Named
+from verifier.frontends.python.installation import import_folders
+from verifier.harness.plain_classes import class_attribute
+from verifier.harness.types import Type, type_from_annotation, type_of_value
+from verifier.spec.model import Named, Spec
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
-from verifier.symex.core.values import UNBOUND, Class, Frame, Module, Value
+from verifier.symex.core.values import UNBOUND, Class, Descriptor, Frame, Function, Module, Value
 from verifier.symex.interpreter import Interpreter
-from verifier.symex.language.decorators import signature_of
+from verifier.symex.language.decorators import Signature, signature_of
 from verifier.syntax import Diagnostic, InputError, Refused, Span, did_you_mean
 
 
@@ -59,11 +63,35 @@ class EntryPoint:
         asked_at: Span | None = None,
         python: str | None = None,
         request: ir.Request | None = None,
+        spec: Spec | None = None,
     ) -> None:
         self.python = python
         self.program = load_program(path, request or ir.Request(name))
         m = self.machine = Interpreter(self.program, with_prelude(LIBRARY), trusted)
         m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS
+        m.importer.layout.installed = partial(import_folders, python)
+        self.is_python = not (self.program.interface or self.program.image)
+        spec = spec if self.is_python else None
+        self._receiver: Class | None = None
+        if spec:
+            self._prepare(spec)
+        try:
+            self._load(name, asked_at, spec)
+        except InputError as error:
+            raise m.with_unread(error) from None
+
+    def _prepare(self, spec: Spec) -> None:
+        for folder, span in spec.folders:
+            if not os.path.isdir(folder):
+                hint = "Paths are relative to the spec file."
+                raise InputError.at(span, f"there is no folder {folder}", hint)
+        layout = self.machine.importer.layout
+        layout.more = tuple(folder.name for folder in spec.folders)
+        layout.dependencies = spec.also_read
+        self.machine.called_at_import = set() if spec.sources else None
+
+    def _load(self, name: Named | None, asked_at: Span | None, spec: Spec | None) -> None:
+        m = self.machine
         try:
             module = m.importer.main()
         except Refusal as refusal:
@@ -72,6 +100,10 @@ class EntryPoint:
             raise _endless_import(m, exhausted) from None
         self.frame = Frame("module", module, module.born)
         self.interface = self.program.interface
+        self.imported: dict[str, Value] = {}
+        """The names that the spec's expressions have besides the program's."""
+        for node in spec.imports if spec else ():
+            self.imported |= self._import(node)
         self.linked = _linked(m, self.program, module)
         if linked := self.linked:
             self.name, self.callee, self.frame = linked.name, linked.callee, linked.frame
@@ -87,15 +119,81 @@ class EntryPoint:
             name = self._only_function(asked_at)
         self.name = name.name
         self.callee = self._find(name)
+        self._find_receiver(name)
         self._describe(name)
 
+    def _find_receiver(self, name: Named) -> None:
+        """A method or a property takes an object of the class that the entry names."""
+        before, _, last = name.name.rpartition(".")
+        owner = self._find(name._replace(name=before)) if before else None
+        if type(owner) is Class and type(self.callee) is not Class:
+            self._receiver = owner if class_attribute(owner, last) is self.callee else None
+            if type(self.callee) is Descriptor:
+                self.callee = self.callee.function
+
     def _describe(self, name: Named) -> None:
-        signature = signature_of(self.machine, self.callee)
+        if type(self.callee) is Class:
+            self.machine.compares_attributes = True
+            signature = self._constructor(self.callee, name)
+        else:
+            signature = signature_of(self.machine, self.callee)
         if signature is None:
             message = f"`{name.name}` is not a function that the program defines"
             raise InputError.at(name.span, message)
         self.signature, self.function, skipped = signature, signature.function, signature.bound
         self.parameters = tuple(map(self._parameter, self.function.node.parameters[skipped:]))
+
+    def _import(self, node: ir.Import | ir.ImportFrom) -> dict[str, Value]:
+        pairs = node.modules if isinstance(node, ir.Import) else node.names
+        frame = Frame("spec", self.frame.module, -1)
+        frame.local = frozenset(alias or name.partition(".")[0] for name, alias in pairs)
+        self.machine.importer.import_for_spec(node, frame)
+        return {name: frame.peek(name) for name in frame.local}
+
+    def import_module(self, name: str, span: Span) -> Value:
+        return self._import(ir.Import(span, ((name, "module"),)))["module"]
+
+    def look_up(self, name: str) -> Value:
+        """What a name means in a spec: an import of its own, a global, or one of the modules."""
+        found = self.imported.get(name, self.frame.module.peek(name))
+        if found is UNBOUND:
+            modules = (module for module in self.machine.importer.modules if module.name == name)
+            if (found := next(modules, UNBOUND)) is not UNBOUND:
+                self.imported[name] = found
+        return found
+
+    def scope(self) -> Frame:
+        """The frame in which the spec's types are looked up."""
+        if not self.imported:
+            return self.frame
+        frame = Frame("spec", self.frame.module, self.machine.now)
+        frame.local = frozenset(self.imported)
+        for name, value in self.imported.items():
+            frame.cell(name).value = value
+        return frame
+
+    def _constructor(self, cls: Class, name: Named) -> Signature | None:
+        """The class's `__init__`, or one that is made from its fields."""
+        m, fields = self.machine, [each for each in cls.parameters or cls.fields if each.init]
+        own = signature_of(m, cls.peek("__init__") if fields else class_attribute(cls, "__init__"))
+        if own:
+            return own._replace(bound=own.bound + 1)
+        if not fields or cls.frame is None:
+            return None
+        defaults, parameters = {}, []
+        for field in fields:
+            span, key = field.annotation.span if field.annotation else name.span, field.alias
+            default = field.default
+            if field.factory:
+                default = m.attempt(partial(m.call, field.factory, ()), keep_writes=True).value
+            if default is not UNBOUND:
+                defaults[key or field.name] = default
+            written = None if default is UNBOUND else ir.Constant(span, ...)
+            parameters.append(
+                ir.Parameter(span, key or field.name, "keyword", field.annotation, written)
+            )
+        node = ir.Function(parameters[0].span, cls.name, tuple(parameters), ())
+        return Signature(Function(node, cls.frame.parent or cls.frame, defaults, cls.born))
 
     def functions(self) -> list[str]:
         """The functions that the main module defines."""
@@ -141,8 +239,10 @@ class EntryPoint:
         if self.interface:
             field = next(field for field in self.interface.inputs if field.name == node.name)
             type_: Type | None = Type(field.type, bits=field.bits)
-        elif node.name == "self" and not node.annotation and _is_made_from_fields(frame.defines):
-            type_ = Type("record", cls=frame.defines)
+        elif self._receiver and node is self.function.node.parameters[0]:
+            type_ = Type("record", cls=self._receiver)
+            if self._receiver.kind == "enum":
+                type_ = type_of_value(next(iter(self._receiver.members.values()), None))
         else:
             type_ = type_from_annotation(self.machine, node.annotation, frame)
         if type_ and self.function.defaults.get(node.name, UNBOUND) is None:
@@ -162,10 +262,3 @@ def _endless_import(m: Interpreter, exhausted: Exhausted) -> Exception:
     else:
         return Exhausted(f"{m.span.source.path}:{m.span.line}: {exhausted}")
     return InputError.at(m.span, message, "This line runs on import, in a loop that may not end.")
-
-
-def _is_made_from_fields(cls: Class | None) -> bool:
-    """Whether an instance can be built from its fields, or has no state at all."""
-    if cls is None or cls.fields:
-        return cls is not None
-    return cls.kind == "plain" and all(base.peek("__init__") is UNBOUND for base in cls.ancestors)

@@ -9,17 +9,20 @@ from functools import partial
 from typing import NamedTuple
 
 from verifier import terms as t
+from verifier.harness import variables
 from verifier.harness.binding import Harness
 from verifier.harness.formulas import free_names
-from verifier.harness.inputs import Values
+from verifier.harness.inputs import Builder, Values
+from verifier.harness.structures import nested
 from verifier.results.assumptions import Assumption
-from verifier.spec.model import Formula, Let
+from verifier.spec.model import Formula, Label, Let
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import UNBOUND, Frame, Value, Written, term_of, type_of
 from verifier.symex.data import relations, tables
 from verifier.symex.interpreter import Attempt
 from verifier.symex.language import literals
 from verifier.symex.language.caching import CacheTable
+from verifier.syntax import InputError
 from verifier.terms import FALSE, Term
 
 View = Callable[[Value], Value]
@@ -58,13 +61,15 @@ class SpecEnvironment:
         }
         self._undefined: dict[str, Term] = {}
         """For each name, the condition under which it has no value."""
-        for name, build in harness.builders.items():
-            built = self._note(m.attempt(partial(build, values), keep_writes=True))
-            self.names[name] = built.value if built.completes else UNBOUND
-            self._undefined[name] = t.or_(built.raises, built.stuck)
-            self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
-            if built.raises is not FALSE:
-                m.assume(Assumption.VALID_OBJECTS)
+        self.sinks = harness.channels.connect(self.names, harness.longest_sources)
+        sources = harness.channels.sources
+        for name in sorted(harness.builders, key=lambda name: name not in sources):
+            self.names[name], self._undefined[name] = self._build(harness.builders[name], values)
+        self._variables = {
+            label.path: self._replace(label, build, values)
+            for label, build in harness.replacements
+            if label.path[0] in harness.variable_roots
+        }
         for each in harness.inputs:
             if each.encoding.admits:
                 self.excluded = t.or_(
@@ -80,10 +85,47 @@ class SpecEnvironment:
             else:
                 value, self._undefined[let.name] = self._derive(let)
             self.names[let.name] = self._frame.cell(let.name).value = value
+            for label, build in harness.replacements:
+                if label.path[0] == let.name and value is not UNBOUND:
+                    self._replace(label, build, values)
         for assumption in harness.spec.assumptions:
             holds, undefined = self._evaluate(assumption, self._truth)
             if holds is not UNBOUND:
                 self.excluded = t.or_(self.excluded, t.and_(t.not_(holds), t.not_(undefined)))
+
+    def _build(self, build: Builder, values: Values) -> tuple[Value, Term]:
+        """Returns an input, or UNBOUND, and the condition under which it has no value."""
+        m = self._m
+        built = self._note(m.attempt(partial(build, values), keep_writes=True))
+        self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
+        if built.raises is not FALSE:
+            m.assume(Assumption.VALID_OBJECTS)
+        return built.value if built.completes else UNBOUND, t.or_(built.raises, built.stuck)
+
+    def _replace(self, label: Label, build: Builder, values: Values) -> Value:
+        m, entry, root = self._m, self.harness.entry, str(label.path[0])
+        value, undefined = self._build(build, values)
+        self._undefined[root] = t.or_(self._undefined.get(root, FALSE), undefined)
+        start, steps = self.names.get(root, UNBOUND), label.path[1:]
+        if start is UNBOUND:
+            start, steps = (entry.look_up(root), steps) if steps else (entry.frame.module, (root,))
+        if value is not UNBOUND:
+            m.span = label.span
+            done = m.attempt(partial(variables.replace, m, start, steps, value), keep_writes=True)
+            if self._note(done).raises is not FALSE:
+                raise InputError.at(label.span, f"there may be no `{label.span.text}` to replace")
+        return value
+
+    @property
+    def inputs(self) -> dict[str, Value]:
+        """The inputs and `let`s by name. A module stands for its labelled variables alone."""
+        return nested(self._m, self._variables) | self.names
+
+    @property
+    def ran_out(self) -> Term:
+        """Where a source's list is too short for the run, which is then not admitted."""
+        is_short = self.harness.channels.ran_out
+        return t.any_of(t.and_(where, is_short(reason)) for where, reason in self.stuck_paths)
 
     def _derive(self, let: Let) -> tuple[Value, Term]:
         m = self._m
@@ -158,19 +200,29 @@ class SpecEnvironment:
     def call(self, of: Callable[[], Iterable[Formula]], whole: View, part: View) -> Attempt:
         """Calls the entry. The value is the view of its result, and that of each formula."""
         m, entry, arguments = self._m, self.harness.entry, self.arguments
+        sourced = [self.names[name] for name in self.harness.channels.sources]
 
         def run() -> tuple[Value, list[Value]]:
-            if any(value is UNBOUND for value in arguments.values()):
+            if any(
+                value is UNBOUND
+                for value in (*arguments.values(), *sourced, *self._variables.values())
+            ):
                 raise Halt
             positional = [arguments[p.name] for p in entry.parameters if p.positional_only]
             named = {p.name: arguments[p.name] for p in entry.parameters if not p.positional_only}
             m.span = entry.function.node.span
+            for calls in self.sinks.values():
+                m.write(calls, ())
             result = m.call(entry.callee, positional, named)
             if m.refusals:
                 raise m.refused()
             formulas = of()
             outputs = entry.interface.outputs if entry.interface else ()
-            after = {"result": result, **{n: tables.get_item(m, result, n) for n in outputs}}
+            after = {
+                "result": result,
+                **self.sinks,
+                **{n: tables.get_item(m, result, n) for n in outputs},
+            }
             after |= entry.linked.final_values() if entry.linked else {}
             frame = self.harness.spec_frame(after, self._frame)
             parts = [self._evaluate(formula, part, frame)[0] for formula in formulas]

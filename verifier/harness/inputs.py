@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from verifier import limits
+from verifier.harness import plain_classes
 from verifier.harness.dates import holds_dates
 from verifier.harness.domains import Encoding
 from verifier.harness.ranges import encoding_of, leaves_none_in
@@ -19,7 +20,7 @@ from verifier.harness.structures import (
 )
 from verifier.harness.types import Type, type_from_spec
 from verifier.spec.model import Domain, InputPath, Label, Member, Spec
-from verifier.symex.core.values import Frame, Havocked, Value
+from verifier.symex.core.values import UNBOUND, Class, Frame, Havocked, Value
 from verifier.symex.data import relations
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
@@ -190,6 +191,10 @@ class Labelling:
 
     def _structure(self, path: InputPath, type_: Type, label: Label | None, span: Span) -> Builder:
         m, name = self._m, path_text(path)
+        if type_.cls and plain_classes.is_plain(type_):
+            if build := self._plain_object(path, type_.cls, label, span):
+                return build
+            type_ = type_._replace(cls=None)
         parts = parts_by_type(m, type_)
         if parts is None and type_.kind in ("dict", "record") and path in self._below:
             parts = dict.fromkeys(self._below[path], type_.item)
@@ -216,6 +221,82 @@ class Labelling:
             m, type_, {step: build(values) for step, build in builders.items()}
         )
 
+    def _plain_object(
+        self, path: InputPath, cls: Class, label: Label | None, span: Span
+    ) -> Builder | None:
+        """Calls the constructor if there is an input for each parameter that it requires.
+
+        The fields that are labelled besides then replace what it has set. Without such inputs, the
+        object has only its labelled fields. None stands for labels on properties.
+        """
+        m, name = self._m, path_text(path)
+        plan, named = plain_classes.blueprint_of(m, cls), [*map(str, self._below.get(path, ()))]
+        covers = label is not None or self._spec.rest_is_low is not None
+
+        def is_input(step: str, type_: Type | None) -> bool:
+            return step in named or (covers and self._is_expanded((*path, step), type_))
+
+        steps = {plan.stored[step]: step for step in named if step in plan.stored}
+        steps = {x: x if x in named else steps.get(x, x) for x in plan.arguments}
+        given = {x: step for x, step in steps.items() if is_input(step, plan.arguments[x].type)}
+        constructs = all(x in given for x, each in plan.arguments.items() if each.required)
+        given = given if constructs else {}
+        free = (*plan.settings, *(() if constructs else plan.stored))
+        fields = [
+            step
+            for step in dict.fromkeys((*named, *free))
+            if step not in given.values() and is_input(step, plan.type_of(step))
+        ]
+        if any(plain_classes.is_property(cls, step) for step in fields):
+            return None
+        known = {*plan.settings, *plan.others, *given.values()}
+        self._require_known_parts(path, (*known, *(x for x in named if f".{x}" in self._words)))
+        arguments = {
+            x: self.expand((*path, step), plan.arguments[x].type or plan.type_of(step), span, label)
+            for x, step in given.items()
+        }
+        builders = {x: self.expand((*path, x), plan.type_of(x), span, label) for x in fields}
+        self.notes += class_notes(m, name, cls)
+        if plain_classes.class_attribute(cls, "__init__") is not UNBOUND and constructs:
+            but = f", but for {', '.join(fields)}" if fields else ""
+            self.notes.append(f"{name} is as {cls.name}({', '.join(given)}) leaves it{but}")
+        hint = f"Label it with a type, or build the object: `let {name} = {cls.name}(...)`."
+        unset = {
+            step: self._left_unread((*path, step), plan.type_of(step), span, covers, hint)
+            for step in (plan.settings if constructs else (*plan.settings, *plan.others))
+            if step not in fields and not (constructs and step in plan.others)
+        }
+
+        def build(values: Values) -> Value:
+            parts = {step: each(values) for step, each in builders.items()}
+            if not constructs:
+                return plain_classes.bare(m, cls, unset | parts)
+            made = plain_classes.construct(
+                m, cls, plan, {x: f(values) for x, f in arguments.items()}
+            )
+            for step, part in (unset | parts).items():
+                m.split(made, lambda one: m.write(one.cell(step), part))  # noqa: B023
+            return made
+
+        return build
+
+    def _is_expanded(self, path: InputPath, type_: Type | None) -> bool:
+        """Whether a field without a label becomes inputs. A complex one does if it is read."""
+        if type_ is None:
+            return False
+        is_simple = type_.is_leaf or parts_by_type(self._m, type_) is not None
+        return is_simple or path_text(path) in self._spec.also_read
+
+    def _left_unread(
+        self, path: InputPath, type_: Type | None, span: Span, covered: bool, hint: str = ""
+    ) -> Havocked:
+        cause = _untyped(path, type_, span)
+        if hint:
+            cause = cause._replace(message=f"`{path_text(path)}` has no value", hint=hint)
+        if covered and type_ and (type_.cls or (type_.kind != "dict" and type_.item)):
+            self._m.unread_fields[cause] = path_text(path)
+        return Havocked(cause)
+
     def _unread(
         self, path: InputPath, type_: Type | None, owner: Type, span: Span, outer: Label | None
     ) -> Builder | None:
@@ -224,16 +305,15 @@ class Labelling:
         is_low = not label.high if label else self._spec.rest_is_low is not None
         own = self._labels.get(path)
         described = path in self._below or (own and (own.type or own.domain))
-        has_shape = type_ and (type_.is_leaf or parts_by_type(self._m, type_) is not None)
         if (
-            has_shape
+            self._is_expanded(path, type_)
             or described
             or not is_low
             or not (owner.cls and owner.cls.kind == "dataclass")
         ):
             return None
         self.unread.append(path_text(path))
-        unknown = Havocked(_untyped(path, type_, span))
+        unknown = self._left_unread(path, type_, span, covered=True)
         return lambda values: unknown
 
 

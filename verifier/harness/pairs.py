@@ -50,12 +50,13 @@ def input_copies(harness: Harness, check: Check, names: Names) -> Names:
     return {n: copied(harness.machine, names[n]) for n in read if names[n] is not UNBOUND}
 
 
-def output_copies(harness: Harness, check: Check, result: Value) -> Names:
+def output_copies(harness: Harness, check: Check, result: Value, sinks: Names) -> Names:
     m, read = harness.machine, sorted(_names_read(check).intersection(harness.outputs))
     if linked := harness.entry.linked:
         after = {"result": result, **linked.final_values()} if read else {}
         return {name: copied(m, after[name]) for name in read}
-    return {n: copied(m, result if n == "result" else tables.get_item(m, result, n)) for n in read}
+    own = {"result": result, **sinks}
+    return {n: copied(m, own[n] if n in own else tables.get_item(m, result, n)) for n in read}
 
 
 def conjuncts_of(when: Formula | None, outputs: Collection[str]) -> Iterator[tuple[Formula, bool]]:
@@ -79,7 +80,9 @@ def _evaluate(harness: Harness, formula: Formula, first: Names, second: Names) -
 
     def truth() -> Term:
         shared = {
-            n: value for n, value in first.items() if n in (*harness.builders, *harness.fixed)
+            n: value
+            for n, value in first.items()
+            if n in (*harness.builders, *harness.fixed, *harness.variable_roots)
         }
         runs = {"first": namespace(m, first), "second": namespace(m, second)}
         m.span = formula.node.span

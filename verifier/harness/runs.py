@@ -136,9 +136,9 @@ def run_symbolically(
         has_amount = check.kind in ("gap", "parity")
         return shape_of(m, value), amount_of(value) if has_amount else NO_AMOUNT
 
-    def whole(result: Value) -> tuple[list[tuple[Shape, Amount]], Names]:
+    def whole(env: SpecEnvironment, result: Value) -> tuple[list[tuple[Shape, Amount]], Names]:
         observed = [] if check.of or check.relation else [observe(result)]
-        return observed, output_copies(harness, check, result)
+        return observed, output_copies(harness, check, result, env.sinks)
 
     def formulas() -> Iterable[Formula]:
         nonlocal check
@@ -150,13 +150,13 @@ def run_symbolically(
         m.policy = copy(policy)
         m.policy.possible = lambda condition: possible(t.and_(admitted, condition))
         start = len(env.faults)
-        call = env.call(formulas, whole, observe)
+        call = env.call(formulas, partial(whole, env), observe)
         of_faults = env.faults[start:]
         del env.faults[start:]
         # The call's writes are undone, so these see the inputs as they were.
         exempt = env.condition(check.unless)
         within = env.value(check.within, partial(shape_of, m)) if check.within else None
-        names = input_copies(harness, check, env.names)
+        names = input_copies(harness, check, env.inputs)
         no_value: Value = ([], {}), []
         (result, outputs), parts = call.value if call.completes else no_value
         observed: list[tuple[Shape, Amount]] = [
@@ -171,7 +171,7 @@ def run_symbolically(
         run = SymbolicRun(
             variables=(*variables_in(harness.inputs), *factual.values()),
             factual=factual,
-            admitted=admitted,
+            admitted=t.and_(admitted, t.not_(env.ran_out)),
             faults=tuple(faults),
             stuck=t.any_of(where for where, _ in env.stuck_paths),
             reason=reason,
@@ -221,21 +221,21 @@ def run_concretely(
     def both(value: Value) -> tuple[object, Hashable]:
         return show(value), comparable(m, value)
 
-    def whole(result: Value) -> tuple[object, Hashable, Names]:
+    def whole(env: SpecEnvironment, result: Value) -> tuple[object, Hashable, Names]:
         key = comparable(m, result) if compare and not (check.of or check.relation) else None
-        return show(result), key, output_copies(harness, check, result)
+        return show(result), key, output_copies(harness, check, result, env.sinks)
 
     def work(env: SpecEnvironment) -> ConcreteRun:
         exempt = env.condition(check.unless) is TRUE
         within = (check.within and env.value(check.within, both)) or (None, None)
-        names = input_copies(harness, check, env.names)
+        names = input_copies(harness, check, env.inputs)
         arguments = {name: plain(m, value, as_input=True) for name, value in env.arguments.items()}
         derived = {let.name: plain(m, env.names[let.name]) for let in harness.lets}
         admitted = env.excluded is FALSE
         outcome: Outcome = Outcome(named_outputs=named_outputs)
         exception, keys = "", tuple[Hashable, ...]()
         if admitted or not compare:
-            call = env.call(lambda: check.of, whole, both)
+            call = env.call(lambda: check.of, partial(whole, env), both)
             if call.completes:
                 (result, key, outputs), parts = call.value
                 names = {**names, **outputs}
@@ -246,7 +246,8 @@ def run_concretely(
             else:
                 outcome = Outcome(None, exception_name(call.exception.payload), named_outputs)
                 exception = call.exception.payload
-        for _, reason in env.stuck_paths:
+        admitted = admitted and env.ran_out is FALSE
+        for _, reason in env.stuck_paths if env.ran_out is FALSE or not compare else ():
             raise Exhausted(reason.payload)
         return ConcreteRun(
             admitted,

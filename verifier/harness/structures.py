@@ -5,6 +5,7 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.harness.types import Declared, Type, field_type, may_be_missing
+from verifier.spec.model import InputPath
 from verifier.symex.core.merging import holds
 from verifier.symex.core.values import UNBOUND, Class, Havocked, Instance, Value
 from verifier.symex.data import tables
@@ -16,6 +17,10 @@ def parts_by_type(m: Interpreter, type_: Type) -> dict[str | int, Type | None] |
     """The types of a structure's parts; None where only a spec can list them."""
     if isinstance(type_.cls, Declared):
         return dict(type_.cls.parts.items())
+    if type_.cls and type_.cls.kind == "plain" and not type_.cls.fields:
+        has_state = any(base.peek("__init__") is not UNBOUND for base in type_.cls.ancestors)
+        declares = any(base.frame and base.frame.annotations for base in type_.cls.ancestors)
+        return None if has_state or declares else {}
     if type_.cls:
         parts: dict[str | int, Type | None] = {}
         for field in (field for field in type_.cls.parameters or type_.cls.fields if field.init):
@@ -48,6 +53,15 @@ def namespace(m: Interpreter, values: Mapping[str, Value]) -> Instance:
     for name, value in values.items():
         instance.cell(name).value = value
     return instance
+
+
+def nested(m: Interpreter, values: Mapping[InputPath, Value]) -> dict[str, Value]:
+    """Joins values by the first steps of their paths, into objects that have only those parts."""
+    joined = {}
+    for root in dict.fromkeys(path[0] for path in values):
+        inner = {path[1:]: value for path, value in values.items() if path[0] == root}
+        joined[str(root)] = inner[()] if () in inner else namespace(m, nested(m, inner))
+    return joined
 
 
 def class_notes(m: Interpreter, name: str, cls: Class) -> list[str]:

@@ -20,8 +20,12 @@ from verifier.symex.core.values import (
     External,
     Frame,
     Function,
+    Instance,
+    List,
+    Record,
     RecordField,
     Value,
+    type_of,
 )
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language import flags
@@ -115,9 +119,7 @@ def _own_type(m: Interpreter, frame: Frame, name: TypeName) -> Type:
             *_SCALAR_NAMES.values(),
             *(n for n, c in frame.module.cells.items() if type(c.value) is Class),
         ]
-        hint = (
-            "Use int, bool, real, float, decimal, str, date, or an enum, dataclass or named tuple."
-        )
+        hint = "Use int, bool, real, float, decimal, str, date, or a class of the program."
         raise InputError.at(
             name.span,
             f"`{name.name}` is not a type that an input can have",
@@ -203,7 +205,7 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
             return Type("choice", choices=every, cls=value) if every else None
         if value.kind == "enum" and value.members:
             return Type("choice", choices=tuple(dict.fromkeys(value.members.values())), cls=value)
-        return Type("record", cls=value) if value.fields else None
+        return Type("record", cls=value) if value.fields or _can_be_made(value) else None
     if type(value) is Builtin:
         if value.name == "NewType":
             return _interpret(m, value.wrapped[0], frame)
@@ -219,6 +221,31 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
     if type(value) is External and value.name.startswith(("typing.", "collections.abc.")):
         return _generic(m, value.name.rpartition(".")[2], value.arguments, frame)
     return None
+
+
+def _can_be_made(cls: Class) -> bool:
+    """Whether a class without listed fields is the program's own, and not abstract."""
+    names = {name for base in cls.ancestors for name in base.cells}
+    members = (next(x.peek(n) for x in cls.ancestors if n in x.cells) for n in names)
+    functions = (getattr(member, "function", member) for member in members)
+    is_abstract = cls.options.get("protocol") or any(getattr(x, "abstract", 0) for x in functions)
+    return bool(
+        cls.kind == "plain" and cls.frame and not cls.frame.module.hidden and not is_abstract
+    )
+
+
+def type_of_value(value: Value) -> Type | None:
+    """The type that an input takes from the value whose place it has."""
+    if type(value) is EnumMember:
+        members = tuple(dict.fromkeys(value.cls.members.values()))
+        return Type("choice", choices=members, cls=value.cls)
+    if type(value) is List and type(value.value) is tuple:
+        items = {type_of_value(item) for item in value.value}
+        return Type("list", item=items.pop() if len(items) == 1 else None)
+    if type(value) in (Instance, Record) and (value.cls.fields or _can_be_made(value.cls)):
+        return Type("record", cls=value.cls)
+    own = type_of(value)
+    return Type(_SCALAR_NAMES[own]) if own in _SCALAR_NAMES else None
 
 
 def _quoted(m: Interpreter, text: str, frame: Frame) -> Type | None:

@@ -143,7 +143,7 @@ class Setup:
     labelled: tuple[str, ...] = ()
     """The labelled names that no `let` uses. An entry with `**` takes them all."""
     variables: tuple[str, ...] = ()
-    """The module variables that are inputs."""
+    """The outermost labels. Those outside parameters and sources replace a value that is there."""
     sources: dict[str, str] = field(default_factory=dict)
     sinks: dict[str, str] = field(default_factory=dict)
     lets: dict[str, str] = field(default_factory=dict)

@@ -165,3 +165,5 @@ class Spec(NamedTuple):
     sources: tuple[Channel, ...] = ()
     sinks: tuple[Channel, ...] = ()
     trusted_pure: tuple[Named, ...] = ()
+    also_read: frozenset[str] = frozenset()
+    """The installed packages and complex fields to read. An attempt without them adds them."""

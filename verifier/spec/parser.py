@@ -116,7 +116,7 @@ def _conflicts(statements: _Statements) -> Iterator[Diagnostic]:
             yield Diagnostic.at(span, message, "Rename one of them.")
     inputs = {label.path[0] for label in labels}
     for let in lets:
-        if let.name in inputs:
+        if any(label.path == (let.name,) for label in labels):
             hint = "A `let` is computed from the inputs, so it takes no label."
             yield Diagnostic.at(let.span, f"`{let.name}` is both an input and a `let`.", hint)
     channels = statements.of_type(Channel)

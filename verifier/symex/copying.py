@@ -8,6 +8,7 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import as_union, select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    HIDDEN_TEXT,
     Class,
     EnumMember,
     Instance,
@@ -34,7 +35,7 @@ def copied(
         if model.by_value:
             rebuilt = map_parts(option, lambda _, part: inner(part))
             return model.with_terms(rebuilt, lambda _, term: replace(term))
-        if type(option) is EnumMember or type(option) is Class:
+        if type(option) is EnumMember or type(option) is Class or option is HIDDEN_TEXT:
             return option
         if type(option) is List:
             return m.new_list(inner(m.read(option)))

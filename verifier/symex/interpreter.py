@@ -80,7 +80,16 @@ class Interpreter(Machine):
 
     def refused(self) -> InputError:
         unique = dict.fromkeys(self.refusals)
-        return Refused(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
+        error = Refused(*sorted(unique, key=lambda found: (found.file, found.line, found.column)))
+        return self.with_unread(error)
+
+    def with_unread(self, error: InputError) -> InputError:
+        """Notes on an error what was left unread, and might be read in another attempt."""
+        fields = {self.unread_fields[x] for x in error.diagnostics if x in self.unread_fields}
+        packages = self.importer.installed
+        named = {x for x in packages if f"`{x}." in str(error) or f"`{x}`" in str(error)}
+        error.unread = frozenset(fields or filter(self.importer.layout.is_pure, named or packages))
+        return error
 
     def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
         if frame.module.hidden:

@@ -14,6 +14,8 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
     NUMBERS,
+    UNBOUND,
+    Instance,
     List,
     Marker,
     Table,
@@ -28,6 +30,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import shuffled, tables
 from verifier.symex.data.numbers import lossless_float
+from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import exact, few_values, special_float
 from verifier.symex.summaries import lists, mappings
 from verifier.terms import Op, Term
@@ -69,6 +72,11 @@ def compared(m: Machine, value: Value) -> tuple[str, Parts]:
     """The label and the parts by which `==` compares a value. Any other value is refused."""
     if found := model_of(value).compared(m, value):
         return found
+    is_own = type(value) is Instance and value.cls.frame and not value.cls.frame.module.hidden
+    if m.compares_attributes and is_own and not special_method(m, value, "__eq__"):
+        m.require_known(value)
+        names = sorted(name for name, _ in model_of(value).parts(value))
+        return value.cls.label, [(name, m.read(value.cell(name))) for name in names]
     raise _not_comparable(value)
 
 
@@ -88,6 +96,8 @@ def _shape(m: Machine, value: Value, at: Position) -> Shape:
     if type(value) is Union:
         shape: Shape = fold(value, lambda option: _shape(m, option, at), _join)
         return shape
+    if value is UNBOUND:  # It is an attribute that only some paths set.
+        return {}
     value = observed(value)
     type_ = type_of(value)
     if type_ in NUMBERS:

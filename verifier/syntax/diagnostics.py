@@ -29,6 +29,9 @@ class Diagnostic(NamedTuple):
 class InputError(Exception):
     """The input is malformed or outside what the verifier understands."""
 
+    unread: frozenset[str] = frozenset()
+    """Installed packages and fields of inputs that were left unread, and that might help."""
+
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
         self.diagnostics = diagnostics

@@ -85,7 +85,7 @@ def _decide(selected: Selected, options: Options, thorough: bool) -> Iterator[Ch
     contexts: list[CheckContext] = []
 
     def keep(ctx: CheckContext) -> None:
-        contexts.append(ctx)
+        contexts[:] = [ctx]
         ctx.on_rows = lambda done, total: worker.notify(_RowsDone(done, total))
 
     def branch() -> Check:

@@ -9,6 +9,7 @@ from verifier import terms as t
 from verifier.driver.flows.context import FlowContext
 from verifier.driver.options import Options
 from verifier.driver.records import assumptions_of, target_of
+from verifier.driver.retrying import reading_enough
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.self_composition import single_run
 from verifier.results.checks import FlowMap
@@ -27,6 +28,10 @@ class Outline(NamedTuple):
 
 
 def outline_of(spec: Spec, options: Options) -> Outline:
+    return reading_enough(spec, lambda wider: _outline(wider, options))
+
+
+def _outline(spec: Spec, options: Options) -> Outline:
     try:
         ctx = FlowContext(spec, (), options)
     except Exhausted as exhausted:
@@ -37,8 +42,10 @@ def outline_of(spec: Spec, options: Options) -> Outline:
         if spec.rest_is_low is not None:
             raise
         # Labels do not count here, so neither does the lack of one.
-        return outline_of(spec._replace(rest_is_low=spec.program.span), options)
+        return _outline(spec._replace(rest_is_low=spec.program.span), options)
     outputs, harness = _outputs(ctx), ctx.harness
+    outputs += tuple(_named(spec.program.span, name) for name in harness.channels.sinks)
+    outputs = tuple({output.text: output for output in outputs}.values())
     blank = FlowMap(
         spec=spec.source.path,
         inputs=tuple(each.name for each in harness.inputs),
@@ -58,10 +65,10 @@ def _outputs(ctx: FlowContext) -> tuple[Formula, ...]:
         run = ctx.run_for_its_shape()
     except (Exhausted, RecursionError):
         return (_named(span, "result"),)
-    except InputError:
+    except InputError as error:
         # A result that cannot be compared as a whole may have parts that can.
         observed = {formula.text: formula for check in ctx.spec.checks for formula in check.of}
-        if not observed:
+        if not observed or not error.unread <= ctx.spec.also_read:
             raise
         return tuple(observed.values())
     cut_short = ctx.harness.machine.cut_short

@@ -32,7 +32,7 @@ def run_check_for_real(
     refusal = None
 
     def note(ctx: CheckContext) -> None:
-        contexts.append(ctx)
+        contexts[:] = [ctx]
         keep(ctx)
 
     try:

@@ -48,7 +48,18 @@ def stub_context(
     words = {word for text in texts for word in re.findall(r"\.\w+", text)}
     strings = [value for value in Constants(texts).all if isinstance(value, str)]
     stub += f"# {' '.join(sorted(words))}\ndef _strings(): return {strings[:5000]!r}\n"
-    plain = spec._replace(entry=Named(STUB_ENTRY, spec.program.span), trusted_decorators=())
+    channels = [
+        each._replace(call=each.call._replace(name=f"_channel{number}"))
+        for number, each in enumerate((*spec.sources, *spec.sinks))
+    ]
+    plain = spec._replace(
+        entry=Named(STUB_ENTRY, spec.program.span),
+        trusted_decorators=(),
+        trusted_pure=(),
+        imports=(),
+        sources=tuple(each for each in channels if each.is_source),
+        sinks=tuple(each for each in channels if not each.is_source),
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "stub.py")
         with open(path, "w", encoding="utf-8") as file:

@@ -12,6 +12,7 @@ import inspect
 import json
 import re
 import sys
+import textwrap
 import types
 import typing
 from typing import Any, Callable, Iterator, Mapping, NamedTuple, Sequence
@@ -115,11 +116,19 @@ def is_record(cls: Any) -> bool:
 
 
 def field_types(cls: Any) -> dict[str, Any]:
-    return {
+    taken = {} if is_record(cls) else getattr(cls.__init__, "__annotations__", {})
+    found = {name: resolved(annotation, cls.__init__) for name, annotation in taken.items()}
+    found.pop("return", None)
+    if found:
+        found.update(
+            {x: found[name] for x, name in _stored_parameters(cls).items() if name in found}
+        )
+    declared = {
         name: resolved(annotation, base)
         for base in reversed(cls.__mro__)
         for name, annotation in getattr(base, "__annotations__", {}).items()
     }
+    return {**found, **declared}
 
 
 _ARRAY = ("array", "object", "dtype")
@@ -216,6 +225,23 @@ def _enum(member: EnumName) -> Any:
     return [cls for cls in classes if cls.__name__ == member.type][-1]
 
 
+@functools.lru_cache(maxsize=64)
+def _stored_parameters(cls: Any) -> dict[str, str]:
+    """The attributes to which `__init__` assigns a name as it is, each with that name."""
+    try:
+        tree = ast.parse(textwrap.dedent(inspect.getsource(cls.__init__)))
+    except (OSError, TypeError, SyntaxError):
+        return {}
+    pairs: list[tuple[Any, Any]] = []
+    for node in ast.walk(tree):
+        if isinstance(node, (ast.Assign, ast.AnnAssign)):
+            for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+                pairs += zip(
+                    getattr(target, "elts", [target]), getattr(node.value, "elts", [node.value])
+                )
+    return {a.attr: b.id for a, b in pairs if (type(a), type(b)) == (ast.Attribute, ast.Name)}
+
+
 def _instance(cls: Any, values: dict[str, Any]) -> Any:
     """Calls a record's class with its fields. Other attributes are set on the new object."""
     parameters = inspect.signature(cls).parameters
@@ -223,7 +249,18 @@ def _instance(cls: Any, values: dict[str, Any]) -> Any:
         n for n, p in parameters.items() if p.default is p.empty and "VAR" not in p.kind.name
     ]
     if not is_record(cls):
-        instance, rest = object.__new__(cls) if required else cls(), values
+        stored = _stored_parameters(cls)
+        steps = {stored[step]: step for step in values if stored.get(step) in parameters}
+        steps.update({name: name for name in parameters if name in values})
+        if set(required) <= steps.keys():
+            leading = [
+                n for n, p in parameters.items() if p.kind is p.POSITIONAL_ONLY and n in steps
+            ]
+            given = {name: values[step] for name, step in steps.items()}
+            instance = cls(*[given.pop(name) for name in leading], **given)
+            rest = {step: value for step, value in values.items() if step not in steps.values()}
+        else:
+            instance, rest = object.__new__(cls), values
     elif dataclasses.is_dataclass(cls):
         # A field of a type that no input can have is not read, or the program would be refused.
         given = {name: value for name, value in values.items() if name in parameters}

@@ -10,13 +10,16 @@ import functools
 import inspect
 import math
 import re
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Callable, Iterator, Mapping, Sequence
 
 from verifier.execution.standalone.ambient import AMBIENT, fix_ambient, patch, variables_in
-from verifier.execution.standalone.building import Builder, resolved, tree_of
+from verifier.execution.standalone.building import Builder, resolved, steps_of, tree_of
+from verifier.execution.standalone.channels import RanOut, collect, part_of, put, supply
 from verifier.execution.standalone.expressions import SpecError, as_declared, evaluate
 from verifier.execution.standalone.importing import Importer
 from verifier.execution.standalone.outcomes import distance, same
@@ -106,6 +109,17 @@ class Program:
             callee = callee.fget if isinstance(callee, property) else callee.func
         self.callee, self.definition = callee, _definition(callee, name)
         self.parameters = dict(inspect.signature(self.definition).parameters)
+        self._receiver = None
+        if isinstance(self.owner, type) and not inspect.ismethod(callee):
+            is_static = isinstance(inspect.getattr_static(self.owner, name), (staticmethod, type))
+            self._receiver = None if is_static else next(iter(self.parameters), None)
+        paths = [steps_of(name) for name in self.variables]
+        for root in {path[0] for path in paths if path[1:]} - self.scope({}).keys():
+            if root in self.importer.own_modules() and root not in self.parameters:
+                self._imported[root] = sys.modules[root]
+        own = {*self.parameters, *self.sources.values(), *self.lets}
+        outside = self.scope({}).keys() - own
+        self.module_variables = [x for x, path in zip(self.variables, paths) if path[0] in outside]
         if any(p.kind is p.VAR_KEYWORD for p in self.parameters.values()):
             taken = {*self.parameters, *self._variable_roots, *self.sources.values()}
             for name in (name for name in self.labelled if name not in taken):
@@ -118,9 +132,30 @@ class Program:
 
     def annotation(self, name: str) -> Any:
         parameter = self.parameters.get(name)
-        if parameter is None or parameter.annotation is parameter.empty:
-            return self.owner if name == "self" and isinstance(self.owner, type) else None
+        if name == self._receiver:
+            return self.owner
+        if parameter is None:
+            calls = (call for call, source in self.sources.items() if source == name)
+            return next(map(self.returned_by, calls), None) if name not in self.types else None
+        if parameter.annotation is parameter.empty:
+            return None
         return resolved(parameter.annotation, self.definition)
+
+    def returned_by(self, call: str) -> Any:
+        function = getattr(*self._place(call), None)
+        declared = getattr(function, "__annotations__", {}).get("return")
+        return str if call == "input" else resolved(declared, function)
+
+    def variable_type(self, path: tuple[Any, ...]) -> Any:
+        """The type that a module variable is declared with, or else that of its value."""
+        owner = part_of(self.scope({}), path[:-1]) if path[1:] else self.module
+        declared = getattr(owner, "__annotations__", {}).get(path[-1])
+        home = (
+            SimpleNamespace(__module__=getattr(owner, "__module__", None) or owner.__name__)
+            if declared
+            else None
+        )
+        return resolved(declared, home) or type(part_of(owner, path[-1:]))
 
     def pair(
         self,
@@ -162,25 +197,29 @@ class Program:
             try:
                 actual = self._names({**inputs, **factual}, {}, undo) if factual else {}
                 names = self._names(inputs, {name: actual[name] for name in self.holding}, undo)
-            except _NotAdmitted as refusal:
+            except (_NotAdmitted, RanOut) as refusal:
                 run.refusal = str(refusal)
                 return run
-            scope = self.scope(names)
+            scope = self.scope(self._without_variables(names))
             run.exempt = bool(self.unless and evaluate(self.unless, scope))
             run.within = _snapshot(self.within and evaluate(self.within, scope))
             # A default can be a large table, and is the same in both runs.
             given = {*tree_of(inputs), *self.lets}
             run.names = {k: _snapshot(v) if k in given else v for k, v in names.items()}
-            outputs = self._connect(names, undo)
+            outputs: dict[str, Any] = dict(self._sunk)
+            for calls in outputs.values():
+                calls.clear()
             call = self._bound(names)
             try:
                 outputs["result"] = result = _finished(call(), listed=not self.of)
+            except RanOut as refusal:
+                run.refusal = str(refusal)
+                return run
             except (Exception, SystemExit) as error:
                 run.error = error
                 return run
             run.names.update(outputs)
-            final = {k: v for k, v in names.items() if k not in self._variable_roots}
-            scope = self.scope({**final, **outputs})
+            scope = self.scope({**self._without_variables(names), **outputs})
             run.observed = _snapshot([evaluate(text, scope) for text in self.of] or [result])
         return run
 
@@ -198,7 +237,11 @@ class Program:
 
     @property
     def _variable_roots(self) -> set[str]:
-        return set(tree_of(dict.fromkeys(self.variables)))
+        return set(tree_of(dict.fromkeys(self.module_variables)))
+
+    def _without_variables(self, names: Mapping[str, Any]) -> dict[str, Any]:
+        """Expressions find a module variable in its module, where it has its latest value."""
+        return {name: value for name, value in names.items() if name not in self._variable_roots}
 
     def _names(
         self, inputs: Mapping[str, Any], held: Mapping[str, Any], undo: contextlib.ExitStack
@@ -207,23 +250,36 @@ class Program:
         tree = tree_of(inputs)
         names = {n: p.default for n, p in self.parameters.items() if p.default is not p.empty}
         for name in (*self.parameters, *self.sources.values()):
-            is_empty = name == "self" or name in self.types or name in self.sources.values()
+            is_empty = name == self._receiver or name in self.types or name in self.sources.values()
             if is_empty and name not in names:
                 tree.setdefault(name, {})
-        for name, node in tree.items():
+        self._sunk = self._connect(names, undo)
+        for name in sorted(tree, key=lambda name: name not in self.sources.values()):
             if name not in self.lets and name not in self._variable_roots:
-                names[name] = self._build((name,), node, self.annotation(name))
-        for variable in self.variables:
-            self._replace(variable, tree, names, undo)
+                names[name] = self._build((name,), tree[name], self.annotation(name))
+        for path in map(steps_of, self.module_variables):
+            value = self._build(path, part_of(tree, path), self.variable_type(path))
+            put(
+                part_of(self.scope({}), path[:-1]) if path[1:] else self.module,
+                path[-1],
+                value,
+                undo,
+            )
+            holder = names
+            for step in path[:-1]:
+                holder = vars(holder.setdefault(step, _Names({})))
+            holder[path[-1]] = value
         for name, text in self.lets.items():
-            value = held[name] if name in held else evaluate(text, self.scope(names))
+            scope = self.scope(self._without_variables(names))
+            value = held[name] if name in held else evaluate(text, scope)
             declared = self.annotation(name)
             value = Decimal(value) if (declared, type(value)) == (Decimal, int) else value
             names[name] = as_declared(value, declared)
-            for field, node in tree.get(name, {}).items():
-                object.__setattr__(names[name], field, self._build((name, field), node, None))
+            for path in (path for path in map(steps_of, self.variables) if path[0] == name):
+                part = self._build(path, part_of(tree, path), type(part_of(names, path)))
+                put(part_of(names, path[:-1]), path[-1], part, undo)
         for text in self.assume:
-            if not evaluate(text, self.scope(names)):
+            if not evaluate(text, self.scope(self._without_variables(names))):
                 raise _NotAdmitted(f"`{text}` is false")
         return names
 
@@ -239,36 +295,28 @@ class Program:
         if not owners:
             return self.module, name
         scope = self.scope({})
-        top = scope[owners[0]] if owners[0] in scope else __import__(".".join(owners[:1]))
-        return functools.reduce(getattr, owners[1:], top), name
-
-    def _replace(
-        self, variable: str, tree: dict[Any, Any], names: dict[str, Any], undo: contextlib.ExitStack
-    ) -> None:
-        """Gives a module variable its input."""
-        path = tuple(variable.split("."))
-        owner, name = self._place(variable)
-        old = getattr(owner, name, None)
-        declared = getattr(owner, "__annotations__", {}).get(name, type(old))
-        value = self._build(path, functools.reduce(dict.__getitem__, path, tree), declared)
-        patch(owner, name, value, undo)
-        if not path[1:]:
-            names[name] = value
+        found = scope[owners[0]] if owners[0] in scope else __import__(owners[0])
+        for step in owners[1:]:
+            if inspect.ismodule(found) and not hasattr(found, step):
+                __import__(f"{found.__name__}.{step}")
+            found = getattr(found, step)
+        return found, name
 
     def _connect(self, names: Mapping[str, Any], undo: contextlib.ExitStack) -> dict[str, Any]:
         """Puts stand-ins in the place of sources and sinks. Returns each sink's list."""
         outputs: dict[str, Any] = {name: [] for name in self.sinks.values()}
-        supplies = {name: _supply(names[name]) for name in self.sources.values()}
+        supplies = {name: supply(names, name) for name in self.sources.values()}
         stand_ins = {call: supplies[name] for call, name in self.sources.items()}
-        stand_ins.update({call: _collect(outputs[name]) for call, name in self.sinks.items()})
+        stand_ins.update({call: collect(outputs[name]) for call, name in self.sinks.items()})
         for call, stand_in in stand_ins.items():
             owner, name = self._place(call)
-            old = getattr(owner, name, None) or getattr(builtins, name)
-            is_builtin = not hasattr(owner, name)
-            patch(owner, name, staticmethod(stand_in) if type(owner) is type else stand_in, undo)
-            for module in self.importer.own_modules().values():
+            old = self._imported.get(call) or getattr(owner, name, None) or getattr(builtins, name)
+            is_builtin = old is getattr(builtins, name, None)
+            put(owner, name, staticmethod(stand_in) if isinstance(owner, type) else stand_in, undo)
+            homes = [sys.modules.get(getattr(old, "__module__", ""))] * (call in self._imported)
+            for module in filter(None, (*homes, *self.importer.own_modules().values())):
                 aliases = [alias for alias, value in vars(module).items() if value is old]
-                for alias in aliases + [name] * is_builtin:
+                for alias in aliases + [name] * (is_builtin and name not in vars(module)):
                     patch(module, alias, stand_in, undo)
         return outputs
 
@@ -367,12 +415,3 @@ def _snapshot(value: Any) -> Any:
         return copy.deepcopy(value)
     except Exception:
         return value
-
-
-def _supply(value: Any) -> Callable[..., Any]:
-    items = iter(value) if isinstance(value, list) else None
-    return lambda *_, **__: value if items is None else next(items)
-
-
-def _collect(calls: list[Any]) -> Callable[..., None]:
-    return lambda *given, **_: calls.append(_snapshot(given[0] if len(given) == 1 else given))

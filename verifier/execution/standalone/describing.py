@@ -12,11 +12,13 @@ import typing
 from typing import Any
 
 from verifier.execution.standalone.building import (
+    WHOLE,
     alternatives,
     field_types,
     is_record,
     is_typed_dict,
     optional_keys,
+    tree_of,
 )
 from verifier.execution.standalone.calling import Program
 
@@ -48,6 +50,10 @@ class Stub:
         parameters = [
             self._parameter(p) for p in program.parameters.values() if "VAR" not in p.kind.name
         ]
+        for number, call in enumerate((*program.sources, *program.sinks)):
+            returns = self._type(program.returned_by(call), program.definition)
+            self._lines.append(f"def _channel{number}() -> {returns}: pass")
+        self._variables()
         scope = program.scope({})
         self._lines += [
             f"{name} = None" for name in mentioned if name in scope.keys() - self._names
@@ -55,10 +61,36 @@ class Stub:
         signature = ", ".join(["*", *parameters]) if parameters else ""
         return "\n".join([*self._lines, f"def {STUB_ENTRY}({signature}): pass\n"])
 
+    def _variables(self) -> None:
+        """Declares each module variable that is an input. A class stands for what holds one."""
+        lines: list[str] = []
+
+        def declare(tree: dict[Any, Any], path: tuple[Any, ...]) -> None:
+            for step, node in tree.items():
+                indent = "    " * len(path)
+                if not str(step).isidentifier():
+                    continue
+                if WHOLE in node:
+                    kind = self._type(self._program.variable_type((*path, step)), None)
+                    lines.append(f"{indent}{step}: {kind} = None")
+                else:
+                    lines.extend((f"{indent}class {step}:", f"{indent}    pass"))
+                    declare(node, (*path, step))
+
+        tree = tree_of(dict.fromkeys(self._program.module_variables))
+        declare(tree, ())
+        self._lines += lines
+        self._names.update(tree)
+
     def _parameter(self, parameter: inspect.Parameter) -> str:
         program, text = self._program, parameter.name
-        if parameter.name not in program.lets:
-            text += f": {self._type(program.annotation(parameter.name), program.definition)}"
+        kind = program.annotation(parameter.name)
+        if text in program.lets:
+            kind = None
+        elif kind is program.owner and not is_record(kind) and text in program.objects:
+            kind = None  # The spec names its fields.
+        if kind is not None:
+            text += f": {self._type(kind, program.definition)}"
         if parameter.default is parameter.empty:
             return text
         return f"{text} = {_written(parameter.default)}"

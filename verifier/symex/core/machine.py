@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import NoReturn
@@ -47,6 +47,8 @@ from verifier.syntax import Diagnostic, Span
 from verifier.terms import TRUE, Term
 
 Raisable = type[BaseException] | str | Class
+StandIn = Callable[[Action, Sequence[Value], Mapping[str, Value]], Value]
+"""Takes the place of a call. It is given the call itself, its arguments and its keywords."""
 
 
 class Policy:
@@ -98,6 +100,12 @@ class Machine(Paths, ABC):
         """What each decorator's result was made from, for the decorators that an import ran."""
         self.trusted_wrappers: dict[Value, Value] = {}
         """The same for trusted decorators. It stands in for a wrapper that cannot be followed."""
+        self.called_at_import: set[Hashable] | None = None
+        """If it is a set, the key of each callee of import-time code is added."""
+        self.compares_attributes = False
+        """Whether objects without `__eq__` count as the same when their attributes do."""
+        self.unread_fields: dict[Diagnostic, str] = {}
+        """The fields of inputs that are left without a value, by the refusal that reads cause."""
         self.changed_settings: dict[Setting | Named | Builtin, Diagnostic] = {}
         """The settings and models that skipped code may have changed, each with that code."""
         self.naming_callee = False
@@ -124,6 +132,8 @@ class Machine(Paths, ABC):
     def begin(self, policy: Policy) -> None:
         self.policy = policy
         self.ambient.begin(None)
+        self.stand_ins: Mapping[Hashable, StandIn] = {}
+        """What replaces the functions that a spec names, by `calls.callee_key`."""
         self.steps = 0
         self.unrolled = 0
         """Iterations and recursive calls so far whose number depends on the inputs."""

@@ -1,6 +1,6 @@
 """Calling things."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, NoReturn
@@ -14,11 +14,13 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
+    Class,
     External,
     Frame,
     Function,
     Instance,
     Iterator,
+    Method,
     Uninterpreted,
     Union,
     Value,
@@ -44,10 +46,24 @@ def call(
 ) -> Value:
     if type(callee) is Union:
         return m.split(callee, lambda option: call(m, option, arguments, keywords))
+    if m.called_at_import is not None and m.birth is not None:
+        m.called_at_import.add(callee_key(callee))
+    if m.stand_ins and (stand_in := m.stand_ins.get(callee_key(callee))):
+        run = partial(model_of(callee).call, m, callee, arguments, keywords)
+        return stand_in(run, arguments, keywords)
     if m.trusted_wrappers and type(callee) in (Function, Instance) and callee in m.trusted_wrappers:
         run = partial(model_of(callee).call, m, callee, arguments, keywords)
         return call_trusted(m, callee, run, arguments, keywords)
     return model_of(callee).call(m, callee, arguments, keywords)
+
+
+def callee_key(callee: Value) -> Hashable:
+    """What two values share if they are the same function."""
+    if type(callee) is Method:
+        return callee_key(callee.function), callee_key(callee.receiver)
+    if type(callee) is External:
+        return callee.name
+    return callee if isinstance(callee, Function | Builtin | Class | Instance) else None
 
 
 def call_defined(

@@ -2,10 +2,14 @@
 
 import os
 import sys
+from collections.abc import Callable, Iterable
 
 from verifier.symex.core.signals import Refusal
 
 _INSTALLED = ("site-packages", "dist-packages")
+_NATIVE = (".so", ".pyd")
+_LARGEST_PACKAGE = 2_000_000
+"""The most bytes of source in an installed package that is read unasked."""
 
 
 def package_file(folder: str) -> str:
@@ -26,6 +30,12 @@ class Layout:
 
     def __init__(self, main: str) -> None:
         self.folder = os.path.dirname(main) or os.curdir
+        self.more: tuple[str, ...] = ()
+        """The folders that a spec's `path` adds."""
+        self.installed: Callable[[], Iterable[str]] = tuple
+        """Lists the folders of installed packages."""
+        self.dependencies: frozenset[str] = frozenset()
+        """The installed packages to read. The others are taken as unread libraries."""
         stem = os.path.splitext(os.path.basename(main))[0]
         self.packages: list[str] = []
         self.root = self.folder
@@ -36,6 +46,23 @@ class Layout:
 
     def find(self, name: str) -> str | None:
         """Finds a top-level module of the program, or returns None for a library's module."""
+        own = self._find_own(name)
+        if (own and not os.path.isdir(own)) or name in sys.stdlib_module_names:
+            return own
+        others = [*self.more, *(self.installed() if name in self.dependencies else ())]
+        return _first((own, *(find_in(folder, name) for folder in others)))
+
+    def is_pure(self, name: str) -> bool:
+        """Whether this is an installed package of moderate size, all written in Python."""
+        path = _first(find_in(folder, name) for folder in self.installed())
+        if path is None or os.path.basename(path) == f"{name}.py":
+            return path is not None
+        home = path if os.path.isdir(path) else os.path.dirname(path)
+        files = [os.path.join(at, file) for at, _, names in os.walk(home) for file in names]
+        size = sum(os.path.getsize(x) for x in files if x.endswith(".py") and os.path.isfile(x))
+        return 0 < size <= _LARGEST_PACKAGE and not any(x.endswith(_NATIVE) for x in files)
+
+    def _find_own(self, name: str) -> str | None:
         if _name_of(self.root) in _INSTALLED and self.packages:
             return find_in(self.root, name) if name == self.packages[0] else None
         found = find_in(self.root, name)
@@ -54,6 +81,11 @@ class Layout:
                 return find_in(parent_of(folder), name)
             folder = parent_of(folder)
         return None
+
+
+def _first(paths: Iterable[str | None]) -> str | None:
+    """As in Python, a folder without an `__init__.py` counts only if there is nothing else."""
+    return min(filter(None, paths), key=os.path.isdir, default=None)
 
 
 def _name_of(folder: str) -> str:

@@ -40,6 +40,7 @@ class Importer:
         self._depth = self._outer_handlers = 0
         self._passed_over: list[Span] = []
         self._early_reads: dict[str, dict[Cell, Value]] = {}
+        self._wanted: dict[str, None] = {}
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
 
@@ -66,6 +67,31 @@ class Importer:
         if self._havoc.names_the_search_path and len(self._parsed) > 1:
             found.append("changes to sys.path do not make the imports find other files")
         return found
+
+    @property
+    def installed(self) -> list[str]:
+        """The unread packages that the program imports, and that have no model."""
+        modelled = {name.partition(".")[0] for name in self._m.library.modules}
+        return [name for name in self._wanted if name not in modelled]
+
+    def statements_of(self, module: Module) -> list[ir.Statement]:
+        parsed = self._parsed.get(os.path.realpath(module.path))
+        return [top.statement for top in parsed.body] if parsed else []
+
+    def annotation_of(self, module: Module, name: str) -> ir.Expression | None:
+        declared = (x for x in self.statements_of(module) if isinstance(x, ir.Annotate))
+        own = (x for x in declared if isinstance(x.target, ir.Name) and x.target.name == name)
+        return next((x.annotation for x in own), None)
+
+    def import_for_spec(self, node: ir.Statement, frame: Frame) -> None:
+        """Runs an import of the spec's, as if it followed the program's own."""
+        self._m.birth, self._m.ambient.importing = -1, True
+        try:
+            cause = self._run_statement(node, frame)
+        finally:
+            self._m.birth, self._m.ambient.importing = None, False
+        if cause:
+            raise InputError(cause)
 
     def imports_for_annotations(self, module: Module) -> list[ir.Import | ir.ImportFrom]:
         """The imports that stand under a top-level `if TYPE_CHECKING`."""
@@ -261,8 +287,11 @@ class Importer:
         path = self.layout.find(name)
         if path:
             return self._load(path, name)
+        is_foreign = name not in sys.stdlib_module_names and name != "typing_extensions"
+        if is_foreign:
+            self._wanted[name] = None
         self._require(name)
-        if name not in sys.stdlib_module_names and name != "typing_extensions":
+        if is_foreign:
             self.foreign[name] = None
         return External(name)
 

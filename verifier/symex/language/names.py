@@ -7,7 +7,16 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, without
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import UNBOUND, Cell, Frame, Havocked, Module, Union, Value
+from verifier.symex.core.values import (
+    UNBOUND,
+    Cell,
+    External,
+    Frame,
+    Havocked,
+    Module,
+    Union,
+    Value,
+)
 
 
 def _home(frame: Frame, name: str) -> Frame | None:
@@ -65,6 +74,8 @@ def _load_builtin(m: Machine, module: Module, name: str) -> Value:
         m.read(Cell(Havocked(module.unknown_names), 0))
     if name in m.library.builtins:
         return m.library.builtins[name]
+    if name in m.stand_ins and hasattr(builtins, name):
+        return External(name)
     if hasattr(builtins, name) or (name.startswith("__") and name.endswith("__")):
         raise Refusal(
             f"the built-in `{name}` is not supported", "See docs/language.md for those that are."
