@@ -4,8 +4,8 @@
   entry: verifier check
   args: ["."]
   language: python
-  additional_dependencies: ["tree-sitter>=0.23", "tree-sitter-java>=0.23.5"]
-  files: (?i)\.(py|java|xml|spec)$
+  additional_dependencies: ["tree-sitter>=0.23", "tree-sitter-java>=0.23.5", "pcpp~=1.30.0", "pycparser~=3.12.0"]
+  files: (?i)\.(py|java|c|h|xml|spec)$
   # An edit to any module may break a spec that did not change.
   pass_filenames: false
   require_serial: true

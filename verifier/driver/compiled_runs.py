@@ -68,8 +68,8 @@ def compile_run(
 
 
 def _variable(each: Input) -> Term:
-    limit = each.type.bits and 2 ** (each.type.bits - 1)
-    bounds = (-limit, limit - 1) if limit and each.type.kind == "int" else ()
+    integers = each.type.integers
+    bounds = (integers[0], integers[-1]) if integers and each.type.kind == "int" else ()
     return t.variable(f"{each.name} (any value)", _SORTS[each.type.kind], *bounds)
 
 

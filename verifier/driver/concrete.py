@@ -286,7 +286,7 @@ def _converted(type_: Type, raw: Any) -> Value:
     places = 0 if type_.kind == "int" else type_.places
     if places is not None and 10**places % denominator:
         raise ValueError
-    if type_.bits and not -(2 ** (type_.bits - 1)) <= written < 2 ** (type_.bits - 1):
+    if type_.integers and numerator not in type_.integers:
         raise ValueError
     if type_.kind == "real":
         return Fraction(numerator, denominator)

@@ -37,11 +37,16 @@ def load_program(path: str, request: ir.Request | None = None) -> ir.Program:
         from verifier.frontends.java import entry
 
         return entry.load(path, request or ir.Request())
+    if suffix in (".c", ".h"):
+        require_extra("c", path, "C")
+        from verifier.frontends.c.entry import load
+
+        return load(path, request or ir.Request())
     from verifier.frontends.models import files
 
     if os.path.isfile(path) and (program := files.load(path)):
         return program
     kind = f"a `{suffix}` file" if suffix else "a file without a suffix"
     message = f"The verifier cannot read {kind} as a program."
-    hint = "A program is a Python file (`.py`), a Java file (`.java`) or a wage-tax file (`.xml`)."
+    hint = "A program is Python (`.py`), Java (`.java`), C (`.c`) or a wage-tax file (`.xml`)."
     raise InputError(Diagnostic(path, 0, 0, message, hint))

@@ -6,6 +6,7 @@ from verifier.syntax import Diagnostic, InputError
 
 _MODULES = {
     "models": ("numpy", "highspy", "onnx"),
+    "c": ("pcpp", "pycparser"),
     "java": ("tree_sitter", "tree_sitter_java"),
 }
 

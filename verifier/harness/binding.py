@@ -275,7 +275,9 @@ class Harness:
 
 def _refuse_unread_statements(spec: Spec) -> None:
     calls = (channel.call for channel in (*spec.sources, *spec.sinks))
-    unread = () if spec.program.name.lower().endswith(".java") else (*spec.folders, *calls)
+    unread = (
+        () if spec.program.name.lower().endswith((".java", ".c", ".h")) else (*spec.folders, *calls)
+    )
     for each in (*unread, *spec.imports, *spec.trusted_pure):
         raise InputError.at(each.span, "this statement has no meaning for this kind of program")
 

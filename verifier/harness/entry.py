@@ -48,6 +48,10 @@ class Linked(Protocol):
 def _linked(m: Interpreter, program: ir.Program, module: Module) -> Linked | None:
     if program.image is None:
         return None
+    if program.main.source.path.lower().endswith((".c", ".h")):
+        from verifier.harness.c import CProgram
+
+        return CProgram(m, program, module)
     from verifier.harness.java import JavaProgram
 
     return JavaProgram(m, program, module)

@@ -123,13 +123,19 @@ class Labelling:
             return given._replace(is_array=True)
         if declared and declared.kind == "tuple" and given.kind == "list":
             return given._replace(kind="tuple")
+        if declared and declared.item and declared.item.bits and given.items:
+            # The items keep the width that the program declares.
+            items = (declared.item if x == Type("int") else x for x in given.items)
+            return given._replace(items=tuple(items))
         if declared and declared.bits:
             if given.kind not in ("int", "bool") and given[:2] != ("decimal", 0):
                 raise InputError.at(
                     label.type.span, f"the program declares `{path_text(label.path)}` an integer"
                 )
             return (
-                given._replace(kind="int", places=None, bits=declared.bits)
+                given._replace(
+                    kind="int", places=None, bits=declared.bits, unsigned=declared.unsigned
+                )
                 if given.kind != "bool"
                 else given
             )

@@ -132,10 +132,10 @@ def _interval(type_: Type, interval: Interval, domain: Domain | None) -> Part:
         if domain and weight is not None:
             raise InputError.at(domain.span, "a weighted range needs a `step`")
         return Continuum(low, high)
-    if type_.bits:
-        limit = Fraction(2 ** (type_.bits - 1))
-        low = -limit if low is None else max(low, -limit)
-        high = limit - 1 if high is None else min(high, limit - 1)
+    if integers := type_.integers:
+        least, most = Fraction(integers[0]), Fraction(integers[-1])
+        low = least if low is None else max(low, least)
+        high = most if high is None else min(high, most)
     if (origin / step).denominator == 1:
         origin = Fraction(0)
     first = None if low is None else math.ceil((low - origin) / step)
@@ -146,7 +146,7 @@ def _interval(type_: Type, interval: Interval, domain: Domain | None) -> Part:
 
 
 def _point(type_: Type, amount: Fraction, weight: Fraction | None, domain: Domain) -> Part:
-    too_wide = type_.bits and not -(2 ** (type_.bits - 1)) <= amount < 2 ** (type_.bits - 1)
+    too_wide = type_.integers and int(amount) not in type_.integers
     if too_wide or not _is_value(type_, amount) or (type_.kind == "float" and abs(amount) > 1e308):
         raise _mismatch(type_, domain, f"the value {amount}")
     if type_.kind == "int":

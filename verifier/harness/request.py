@@ -3,7 +3,7 @@
 from verifier import ir
 from verifier.harness.formulas import conditions_of, free_names, pair_formulas, run_attributes
 from verifier.ir.scopes import descendants
-from verifier.spec.model import Formula, Member, Spec
+from verifier.spec.model import Domain, Formula, Member, Spec
 
 
 def request_of(spec: Spec) -> ir.Request:
@@ -25,7 +25,13 @@ def request_of(spec: Spec) -> ir.Request:
         lists=frozenset(str(x.path[0]) for x in spec.labels if x.type and x.type.lengths),
         names=frozenset(names.union(parts[0] for parts in types)),
         attributes=frozenset(attributes.union(*(parts[1:] for parts in types))),
+        texts=frozenset(x.path for x in spec.labels if x.domain and _holds_strings(x.domain)),
     )
+
+
+def _holds_strings(domain: Domain) -> bool:
+    members = (part.value for part in domain.parts if isinstance(part, Member))
+    return bool(domain.pattern) or any(type(getattr(x, "value", None)) is str for x in members)
 
 
 def _formulas(spec: Spec) -> list[Formula]:

@@ -64,6 +64,13 @@ class Type(NamedTuple):
     """Whether a list is handed to the program as a NumPy array."""
     is_character: bool = False
     """Whether a string has just one character, of 16 bits."""
+    unsigned: bool = False
+
+    @property
+    def integers(self) -> range | None:
+        """The values of an integer of a fixed width."""
+        least = -(2 ** (self.bits - 1)) if self.bits and not self.unsigned else 0
+        return range(least, least + 2**self.bits) if self.bits else None
 
     @property
     def is_leaf(self) -> bool:

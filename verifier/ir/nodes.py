@@ -225,6 +225,15 @@ class Apply(Expression):
 
 
 @node
+class Intrinsic(Expression):
+    """An operation that only one language has. Its run time gives the machine the meaning."""
+
+    name: str
+    arguments: tuple[Expression, ...]
+    data: object = None
+
+
+@node
 class Parameter(Node):
     name: str
     kind: Literal["positional", "either", "keyword", "*", "**"] = "either"

@@ -110,6 +110,8 @@ class Request(NamedTuple):
     """The names in the spec's expressions, domains and types."""
     attributes: frozenset[str] = frozenset()
     """The names that follow a dot there."""
+    texts: frozenset[tuple[str | int, ...]] = frozenset()
+    """The labelled paths whose domains hold strings."""
 
 
 class Program(NamedTuple):

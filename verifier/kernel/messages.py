@@ -28,7 +28,17 @@ def undecided(answer: Decision, _: Discharge) -> Reason:
 def not_covered(run: SymbolicRun, replayer: Replayer, answer: Decision, _: Discharge) -> Reason:
     found = answer.status == "sat"
     label = t.evaluate([run.reason], answer.witness)[0] if found else run.first_reason
-    return replayer.harness.machine.reasons.get(label) or Reason(Unknown.NOT_MODELLED, label)
+    reason = replayer.harness.machine.reasons.get(label) or Reason(Unknown.NOT_MODELLED, label)
+    if reason.kind is not Unknown.UNDEFINED:
+        return reason
+    # A summary of a loop can suggest an input on which nothing goes wrong.
+    if found and (met := replayer.undefined_behaviour(run, answer.witness)):
+        used = set(t.variables_of((run.stuck,)))
+        inputs = [x for x in replayer.harness.inputs if not used.isdisjoint(x.encoding.variables)]
+        values = replayer.values(inputs or replayer.harness.inputs[:8], answer.witness)
+        example = ", ".join(f"{name} = {show(value)}" for name, value in values.items())
+        return reason._replace(text=f"{met} when {example}" if example else met)
+    return reason._replace(text=label.replace(": undefined", ": could not rule out undefined", 1))
 
 
 def spec_fault(

@@ -8,6 +8,7 @@ from verifier.harness.pairs import conjuncts_of, holds_between
 from verifier.harness.runs import ConcreteRun, SymbolicRun, run_concretely
 from verifier.kernel.self_composition import SelfComposition
 from verifier.results.checks import Counterexample
+from verifier.results.reasons import Unknown
 from verifier.spec.model import Check
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
@@ -37,6 +38,18 @@ class Replayer:
             except Exhausted:
                 self._exhausted.add((key, policy.steps))
         return self._ended.get(key)
+
+    def undefined_behaviour(self, run: SymbolicRun, assignment: Assignment) -> str | None:
+        """What the concrete run does that its language leaves undefined, if anything."""
+        harness = self.harness
+        values = known_values(harness.inputs, assignment)
+        factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
+        try:
+            run_concretely(harness, self.check, values, factual, self._policy())
+        except Exhausted as exhausted:
+            reason = harness.machine.reasons.get(str(exhausted))
+            return reason.text if reason and reason.kind is Unknown.UNDEFINED else None
+        return None
 
     def pair(
         self, pairs: SelfComposition, assignment: Assignment

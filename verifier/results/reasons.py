@@ -11,6 +11,8 @@ class Unknown(Enum):
     """A loop or recursion may go on for longer than it was unrolled."""
     NOT_MODELLED = auto()
     """An admitted input may lead to something that the interpreter does not follow."""
+    UNDEFINED = auto()
+    """An admitted input may lead to behaviour that the language leaves undefined."""
     SPEC_MAY_FAIL = auto()
     """An expression in the spec may raise."""
     NOT_BORNE_OUT = auto()

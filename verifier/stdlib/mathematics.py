@@ -51,6 +51,7 @@ _OTHERS = {
     "sinh": ((-_INFINITY, _INFINITY), (-_INFINITY, _INFINITY)),
 }
 """Other functions, with their domains and ranges."""
+TRANSCENDENTAL = (*_RISING, *_OTHERS)
 
 
 def _argument(m: Machine, value: Value) -> Term:
@@ -72,17 +73,23 @@ def _transcendental(m: Machine, name: str, value: Value) -> Value:
         huge = t.isinf(t.to_float(exact(value)))
         m.give_up_if(huge, "an int beyond 1e308 may get here; give the inputs both bounds")
     x = _argument(m, value)
-    (least, most), span = _OTHERS.get(name) or (_RISING[name], None)
+    least, most = _OTHERS[name][0] if name in _OTHERS else _RISING[name]
     m.fail_if(t.or_(t.flt(x, t.double(least)), t.flt(t.double(most), x)), ValueError)
-    total = floating.totalised(function)
+    result = opaque_function(name)(x)
+    m.fail_if(t.and_(t.isfinite(x), t.isinf(result)), OverflowError)
+    return value_of(result)
+
+
+def opaque_function(name: str) -> Opaque:
+    """A transcendental function that is infinite where it overflows, and NaN outside its domain."""
+    (least, most), span = _OTHERS.get(name) or (_RISING[name], None)
+    total = floating.totalised(getattr(math, name))
 
     def bounds(x: Term) -> tuple[float, float, bool]:
         ends = (total(min(max(end, least), most)) for end in (x.low, x.high))
         return *(span or floating.widened(*ends)), x.nan or x.low < least or x.high > most
 
-    result = Opaque(name, t.FLOAT, total, bounds)(x)
-    m.fail_if(t.and_(t.isfinite(x), t.isinf(result)), OverflowError)
-    return value_of(result)
+    return Opaque(name, t.FLOAT, total, bounds)
 
 
 def _declare(name: str, model: Callable[[Machine, Value], Value]) -> None:
@@ -101,7 +108,7 @@ def _declare_on_floats(name: str, operation: Callable[[Term], Term]) -> None:
     _declare(name, model)
 
 
-for _name in (*_RISING, *_OTHERS):
+for _name in TRANSCENDENTAL:
     _declare_transcendental(_name)
 _declare("floor", lambda m, value: to_integer(m, _rounded_as(m, value), Rounding.FLOOR))
 _declare("ceil", lambda m, value: to_integer(m, _rounded_as(m, value), Rounding.CEILING))

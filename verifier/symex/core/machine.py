@@ -110,6 +110,7 @@ class Machine(Paths, ABC):
         """The settings and models that skipped code may have changed, each with that code."""
         self.naming_callee = False
         """Whether the dotted name that is being looked up is about to be called."""
+        self.intrinsics: Mapping[str, Callable[[Machine, ir.Intrinsic, Frame], Value]] = {}
         self.find_method: Callable[[Value, str], Value] | None = None
         """Looks up what a spec calls, in a language whose methods are no attributes."""
         self.call_depth = limits.CALL_DEPTH

@@ -66,7 +66,7 @@ def _quotient_bounds(a: Term, b: Term) -> tuple[float, float, bool]:
     return (0.0 if a.low >= 0 and b.low > 0 else low - 2), high + 2, quotient.nan
 
 
-_POWER = Opaque("pow", t.FLOAT, totalised(math.pow), _power_bounds)
+POWER = Opaque("pow", t.FLOAT, totalised(math.pow), _power_bounds)
 _QUOTIENT = Opaque("float //", t.FLOAT, totalised(floordiv), _quotient_bounds)
 _REMAINDER = Opaque("float %", t.FLOAT, totalised(mod), _remainder_bounds)
 
@@ -109,7 +109,7 @@ def power(m: Machine, base: Term, exponent: Term, *, from_math: bool) -> Value:
     def real() -> Value:
         # For an even power, CPython's `**` itself drops the sign before it calls the C library.
         is_even = not from_math and exponent.op is Op.CONST and exponent.payload % 2 == 0
-        result = _POWER(t.fabs(base) if is_even and base.low < 0 else base, exponent)
+        result = POWER(t.fabs(base) if is_even and base.low < 0 else base, exponent)
         m.fail_if(t.and_(finite, t.isinf(result)), OverflowError)
         return value_of(result)
 

@@ -298,5 +298,6 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.Function: calls.define,
     ir.Primitive: _primitive,
     ir.Apply: apply_native,
+    ir.Intrinsic: lambda m, node, frame: m.intrinsics[node.name](m, node, frame),
     ir.Unsupported: _unsupported,
 }

@@ -1,0 +1,140 @@
+"""Lowers calls: of the program's functions, of the standard library, and of sources and sinks."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from verifier import ir
+from verifier.frontends.c import types as c
+from verifier.frontends.c import values as v
+from verifier.frontends.c.formats import pieces_of
+from verifier.frontends.c.initialisers import Initialisers
+from verifier.frontends.c.parsing import Node, span_of
+from verifier.frontends.c.symbols import Callee
+from verifier.frontends.c.values import Value, converted, intrinsic
+from verifier.syntax import InputError, Span
+
+_FORMAT_AT = {"printf": 0, "fprintf": 1, "sprintf": 1, "snprintf": 2}
+_ON_BYTES = ("memcpy", "memmove", "memset", "memcmp")
+_ANYTHING = c.Pointer(c.VOID)
+
+
+class Calls(Initialisers):
+    def call(self, node: Node) -> Value:
+        span, name = span_of(node), getattr(node.name, "name", None)
+        callee = self.lookup(name) if isinstance(name, str) else False
+        if callee is None:
+            callee = Callee(str(name), c.Function(c.INT, None))
+        parts = [partial(self.value, each) for each in (node.args.exprs if node.args else ())]
+        if isinstance(callee, Callee):
+            made = self.unordered(span, parts, partial(self._direct, span, callee))
+        else:
+            parts.insert(0, partial(self.value, node.name))
+            made = self.unordered(span, parts, partial(self._indirect, span))
+        return made
+
+    def _indirect(self, span: Span, pointer: Value, *given: Value) -> Value:
+        type_ = getattr(pointer.type, "to", None)
+        if not isinstance(type_, c.Function) or type_.parameters is None:
+            raise InputError.at(span, f"calling `{c.spelled(pointer.type)}` is not supported")
+        self.calls += 1
+        function = intrinsic(span, "callable", pointer.code)
+        return Value(type_.returns, ir.Call(span, function, _passed(span, type_, given)))
+
+    def _direct(self, span: Span, callee: Callee, *given: Value) -> Value:
+        name, type_ = callee
+        if name in self.linker.channels:
+            self.calls += 1
+            return self._channel(span, callee, given)
+        found = self.linker.function(self.unit, callee, span)
+        if found is None:
+            return self._library(span, name, self.linker.library_type(callee), given)
+        symbol, defined = found
+        wanted = defined.parameters or ()
+        if type_.parameters is None and not (
+            len(given) == len(wanted) and all(map(c.compatible, map(_by_default, given), wanted))
+        ):
+            raise InputError.at(span, f"`{name}` has no prototype here, and takes other types")
+        self.calls += 1
+        return Value(
+            type_.returns, ir.Call(span, ir.Name(span, symbol), _passed(span, defined, given))
+        )
+
+    def _channel(self, span: Span, callee: Callee, given: Sequence[Value]) -> Value:
+        (name, type_), (variable, is_source) = callee, self.linker.channels[callee.name]
+        self.linker.reached.add(name)
+        types = [
+            *(type_.parameters or ()),
+            *(each.type for each in given[len(type_.parameters or ()) :]),
+        ]
+        types = [x.type if own == _ANYTHING else own for x, own in zip(given, types, strict=False)]
+        codes = _passed(span, c.Function(type_.returns, tuple(types)), given)
+        if not is_source:
+            if type_.returns != c.VOID:
+                self.linker.assumptions[f"the sink {name} returns 0"] = None
+            zero = (
+                ir.Constant(span, None)
+                if type_.returns == c.VOID
+                else self.filled(span, type_.returns, {})
+            )
+            return Value(
+                type_.returns, intrinsic(span, "record", zero, *codes, data=(variable, types))
+            )
+        for own, each in zip(types, given, strict=True):
+            if isinstance(own, c.Pointer) and not (own.is_to_const or each.text or v.is_null(each)):
+                raise InputError.at(
+                    span, "a source that can write through a pointer is not supported"
+                )
+        is_list = variable in self.linker.request.lists
+        return Value(
+            type_.returns, intrinsic(span, "take", *codes, data=(variable, is_list, type_.returns))
+        )
+
+    def _library(self, span: Span, name: str, type_: c.Function, given: Sequence[Value]) -> Value:
+        types = type_.parameters or ()
+        writes = any(isinstance(each, c.Pointer) and not each.is_to_const for each in types)
+        self.calls += writes
+        if name in _ON_BYTES and len(given) == len(types):
+            return self._on_bytes(span, name, given)
+        codes, data = _passed(span, type_, given), object()
+        if (at := _FORMAT_AT.get(name)) is not None:
+            data, codes = pieces_of(span, given[at], given[at + 1 :]), codes[:at] + codes[at + 1 :]
+        self.linker.exits |= name == "exit"
+        if type_.returns == c.FLOAT:
+            return Value(
+                c.FLOAT, ir.Primitive(span, "float32", (intrinsic(span, name[:-1], *codes),))
+            )
+        return Value(type_.returns, intrinsic(span, name, *codes, data=data))
+
+    def _on_bytes(self, span: Span, name: str, given: Sequence[Value]) -> Value:
+        """Such a function is given whole objects of one type, which stand for their bytes."""
+        target, other, count = given
+        while isinstance(inner := getattr(target.type, "to", None), c.Array):
+            if isinstance(inner.item, c.Array) or c.compatible(target.type, other.type):
+                break
+            target = Value(
+                c.Pointer(inner.item), intrinsic(span, "items", target.code, data=inner.length)
+            )
+        if not isinstance(target.type, c.Pointer):
+            raise InputError.at(span, f"`{name}` needs a pointer")
+        item, size = target.type.to, c.layout(target.type.to, span)[0]
+        is_byte = isinstance(item, c.Int) and item.bits == 8
+        if name == "memset" and v.is_null(other):
+            second = self.filled(span, item, {})
+        elif name in ("memset", "memcmp") and not is_byte:
+            raise InputError.at(span, f"this `{name}` depends on the bytes of `{c.spelled(item)}`")
+        else:
+            second = converted(other, item if name == "memset" else target.type).code
+        code = intrinsic(span, name, target.code, second, converted(count, c.SIZE).code, data=size)
+        return Value(c.INT if name == "memcmp" else target.type, code)
+
+
+def _by_default(value: Value) -> c.Type:
+    return c.DOUBLE if value.type == c.FLOAT else c.promoted(value.type)
+
+
+def _passed(span: Span, type_: c.Function, given: Sequence[Value]) -> tuple[ir.Expression, ...]:
+    types = type_.parameters or ()
+    if len(given) < len(types) or (len(given) > len(types) and not type_.is_variadic):
+        raise InputError.at(span, f"this call has {len(given)} arguments, and not {len(types)}")
+    all_types = (*types, *map(_by_default, given[len(types) :]))
+    return tuple(converted(x, own).code for x, own in zip(given, all_types, strict=True))

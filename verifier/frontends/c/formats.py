@@ -1,0 +1,44 @@
+"""The formats of `printf` and its kin."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from verifier.frontends.c import types as c
+from verifier.frontends.c.values import Value
+from verifier.syntax import InputError, Span
+
+_FIELD = re.compile(r"%([-+ 0#]*\d{0,3}(?:\.\d{0,2})?)(hh|h|ll|l|z|j|t|)(.?)", re.DOTALL)
+
+
+class Field(NamedTuple):
+    flags: str
+    """The flags, the width and the precision."""
+    kind: str
+    type: c.Int
+    """The type that an integer is printed as."""
+
+
+def pieces_of(span: Span, template: Value, arguments: Sequence[Value]) -> tuple[str | Field, ...]:
+    """The text and the fields of a format. One character stands for each byte."""
+    if template.text is None:
+        raise InputError.at(span, "a format that is not a string literal is not supported")
+    parts, rest = _FIELD.split(template.text.decode("latin-1").partition("\0")[0]), list(arguments)
+    pieces: list[str | Field] = [parts[0]]
+    for flags, size, kind, text in zip(*(parts[n::4] for n in (1, 2, 3, 4)), strict=True):
+        if kind == "%":
+            pieces.append(f"%{text}")
+            continue
+        given = c.promoted(rest.pop(0).type) if rest else c.VOID
+        type_ = c.Int({"hh": 8, "h": 16, "": 32}.get(size, 64), kind in "di")
+        if kind and kind in "diuxXoc":
+            fits = isinstance(given, c.Int) and given.bits == max(type_.bits, 32)
+        elif kind and kind in "feEgGs":
+            is_text = given in (c.STRING, c.Pointer(c.Int(8, False))) and not size
+            fits = is_text if kind == "s" else isinstance(given, c.Float)
+        else:
+            raise InputError.at(span, f"the format `%{flags}{size}{kind}` is not supported")
+        if not fits:
+            raise InputError.at(span, f"`%{flags}{size}{kind}` is not given a value of its type")
+        pieces += (Field(flags, kind, type_), text)
+    return tuple(pieces)

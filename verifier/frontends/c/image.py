@@ -1,0 +1,47 @@
+"""A lowered C program, as plain data. `harness.c` installs it in an interpreter."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from verifier import ir
+from verifier.frontends.c.types import Type
+from verifier.syntax import Span
+
+LITERAL = "a string literal"
+TEST_MARK = "// Written by `verifier check --emit-tests`, which overwrites a file with this line."
+
+
+class Input(NamedTuple):
+    name: str
+    span: Span
+    type: Type
+    """For a pointer that leads to a list, an array."""
+    symbol: str = ""
+    """The variable that it replaces, if it is no parameter and no source."""
+
+
+class Image(NamedTuple):
+    code: tuple[ir.Statement, ...]
+    name: str
+    entry: ir.Function
+    returns: Type
+    inputs: tuple[Input, ...]
+    finals: Mapping[str, tuple[str, Type]]
+    """For each name whose value after the run can be observed, its variable and its type."""
+    sinks: tuple[str, ...]
+    constants: Mapping[str, tuple[ir.Expression, Type | None]]
+    """The functions, variables and constants that the spec names."""
+    types: Mapping[str, Type]
+    """The types that the spec names."""
+    files: tuple[str, ...]
+    """The `.c` files that are linked."""
+    request: ir.Request
+    assumptions: tuple[str, ...]
+
+
+def argument_symbol(name: str) -> str:
+    return f"<argument {name}>"
+
+
+def channel_symbol(name: str) -> str:
+    return f"<channel {name}>"

@@ -1,0 +1,14 @@
+#ifndef __VERIFIER_STDIO_H
+#define __VERIFIER_STDIO_H
+#include <stddef.h>
+#define EOF (-1)
+#define BUFSIZ 8192
+typedef struct __file FILE;
+extern FILE *__stdout, *__stderr;
+#define stdout __stdout
+#define stderr __stderr
+int printf(const char *, ...), fprintf(const FILE *, const char *, ...);
+int sprintf(char *, const char *, ...), snprintf(char *, size_t, const char *, ...);
+int puts(const char *), fputs(const char *, const FILE *), putchar(int), fflush(const FILE *);
+int getchar(void);
+#endif

@@ -1,0 +1,10 @@
+#ifndef __VERIFIER_STDLIB_H
+#define __VERIFIER_STDLIB_H
+#include <stddef.h>
+#define EXIT_SUCCESS 0
+#define EXIT_FAILURE 1
+#define RAND_MAX 2147483647
+int abs(int), atoi(const char *), rand(void);
+long labs(long), llabs(long);
+void abort(void), exit(int);
+#endif

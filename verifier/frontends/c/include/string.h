@@ -1,0 +1,12 @@
+#ifndef __VERIFIER_STRING_H
+#define __VERIFIER_STRING_H
+#include <stddef.h>
+size_t strlen(const char *), strnlen(const char *, size_t);
+int strcmp(const char *, const char *), strncmp(const char *, const char *, size_t);
+int strcasecmp(const char *, const char *), memcmp(const void *, const void *, size_t);
+char *strcpy(char *, const char *), *strncpy(char *, const char *, size_t);
+char *strcat(char *, const char *), *strncat(char *, const char *, size_t);
+char *strchr(const char *, int), *strrchr(const char *, int), *strstr(const char *, const char *);
+void *memcpy(void *, const void *, size_t), *memmove(void *, const void *, size_t);
+void *memset(void *, int, size_t);
+#endif

@@ -1,0 +1,142 @@
+"""The entry of a C program, whose declarations give the types of its inputs."""
+
+from collections.abc import Callable
+from functools import partial
+
+from verifier import ir
+from verifier.frontends.c import types as c
+from verifier.frontends.c.image import Image, argument_symbol, channel_symbol
+from verifier.harness.types import Declared, NamesType, Type
+from verifier.stdlib.c import INTRINSICS, boundary
+from verifier.stdlib.c.memory import struct_class
+from verifier.stdlib.c.sites import Site
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import Class, EnumMember, Frame, Module, Value, record
+from verifier.symex.interpreter import Interpreter
+from verifier.syntax import InputError, Refused, Span
+
+_DEEPEST = 4
+
+
+class _NamedType(NamesType):
+    def __init__(self, find: Callable[[], Type | None]) -> None:
+        self._find = find
+
+    def input_type(self) -> Type | None:
+        return self._find()
+
+
+def _struct(name: str, parts: dict[str, Value]) -> Value:
+    return record(struct_class(name, tuple(parts)), parts.values())
+
+
+class CProgram:
+    """A C program in an interpreter, and the names that a spec can use."""
+
+    def __init__(self, m: Interpreter, program: ir.Program, module: Module) -> None:
+        assert isinstance(program.image, Image)
+        image = self._image = program.image
+        self._m, self._inside = m, Frame("module", module, module.born)
+        self._enums: dict[c.Enumeration, Class] = {}
+        self._steps = {step for path in image.request.labels for step in path[1:]}
+        self._texts = {path[-1] for path in image.request.texts}
+        self.name, self.outputs = image.name, image.sinks
+        self.frame = Frame("module", Module("spec", module.path, module.born), module.born)
+        m.intrinsics, m.birth = INTRINSICS, module.born
+        try:
+            self._install()
+        finally:
+            m.birth = None
+        self.types = {each.name: self._type(each.type, each.name) for each in image.inputs}
+        self.spans = {each.name: each.span for each in image.inputs}
+        enums = ", ".join(each.name for each in self._enums)
+        note = f"an input of an enum ({enums}) has the value of one of its constants"
+        self.assumptions = image.assumptions + (note,) * bool(enums)
+
+    def _install(self) -> None:
+        m, image, names = self._m, self._image, self.frame.module
+        for statement in image.code:
+            self._at_start(statement.span, partial(m.execute, (statement,), self._inside))
+        for name in image.sinks:
+            self._inside.module.cell(channel_symbol(name)).value = m.new_list(())
+        for name, type_ in image.types.items():
+            names.cell(name).value = _NamedType(partial(self._type, type_, ""))
+        for name, (node, own) in image.constants.items():
+            names.cell(name).value = self._at_start(node.span, partial(self._constant, node, own))
+        self.callee = m.evaluate(image.entry, self._inside)
+
+    def _at_start(self, span: Span, action: Callable[[], Value]) -> Value:
+        m = self._m
+        try:
+            region = m.enter(action)
+        except Refusal as refusal:
+            raise Refused(refusal.diagnostic(span)) from None
+        if m.refusals:
+            raise m.refused()
+        for exit_ in region.exits.values():
+            raise InputError.at(span, str(exit_.value).partition(": ")[2])
+        return region.value
+
+    def _constant(self, node: ir.Expression, type_: c.Type | None) -> Value:
+        value = self._m.evaluate(node, self._inside)
+        site = Site(self._m, node.span, self._inside)
+        return boundary.exported(site, value, type_) if type_ else value
+
+    def _type(self, type_: c.Type, name: str, depth: int = 0) -> Type | None:
+        """The type of an input. `name` is the last step of its path."""
+        item = getattr(type_, "to", None) or getattr(type_, "item", None)
+        is_text = name in self._texts or (isinstance(type_, c.Pointer) and type_.is_to_const)
+        if item == c.CHAR and is_text:
+            return Type("str")
+        match type_:
+            case c.Int(enum=c.Enumeration() as enum):
+                cls = self._enum(enum)
+                return Type("choice", choices=tuple(dict.fromkeys(cls.members.values())), cls=cls)
+            case c.Int():
+                return (
+                    Type("bool")
+                    if type_.is_bool
+                    else Type("int", bits=type_.bits, unsigned=not type_.signed)
+                )
+            case c.Float():
+                return Type("float")
+            case c.Struct() if type_.members and depth < _DEEPEST:
+                parts = {
+                    x: self._type(own, x, depth + 1)
+                    for x, own in type_.members.items()
+                    if self._is_input(x, own)
+                }
+                return Type("record", cls=Declared(type_.name, parts, partial(_struct, type_.name)))
+            case c.Pointer(to=c.Struct()):
+                return self._type(type_.to, name, depth + 1)
+            case c.Pointer() | c.Array() if item and (part := self._type(item, "", depth)):
+                length = getattr(type_, "length", None)
+                return Type("list", items=None if length is None else (part,) * length, item=part)
+        return None
+
+    def _is_input(self, member: str, type_: c.Type) -> bool:
+        """A member that only the spec can describe has no value, unless the spec names it."""
+        is_text = type_ == c.STRING and getattr(type_, "is_to_const", False)
+        return member in self._steps or is_text or not isinstance(type_, c.Pointer | c.Other)
+
+    def _enum(self, enum: c.Enumeration) -> Class:
+        if enum not in self._enums:
+            cls = self._enums[enum] = Class(enum.name, "", 0)
+            cls.kind, cls.mixin, first = "enum", int, dict[int, EnumMember]()
+            for name, number in enum.members.items():
+                cls.members[name] = first.setdefault(number, EnumMember(cls, name, number, 0))
+        return self._enums[enum]
+
+    def final_values(self) -> dict[str, Value]:
+        """What the names that a run can change stand for after it."""
+        m, module = self._m, self._inside.module
+        site = Site(m, self._image.entry.span, self._inside)
+        found = {name: module.peek(channel_symbol(name)) for name in self.outputs}
+        for name, (symbol, type_) in self._image.finals.items():
+            value, given = m.read(module.cell(symbol)), self.types.get(name)
+            if symbol == argument_symbol(name) and isinstance(type_, c.Pointer):
+                is_string = bool(given and given.kind == "str")
+                found[name] = boundary.final_argument(site, value, type_, is_string=is_string)
+            else:
+                found[name] = boundary.exported(site, value, type_)
+        return found

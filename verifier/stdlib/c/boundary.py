@@ -1,0 +1,251 @@
+"""Passes values between a spec and a C program."""
+
+from collections.abc import Sequence
+
+from verifier import terms as t
+from verifier.frontends.c import types as c
+from verifier.frontends.c.image import argument_symbol, channel_symbol
+from verifier.stdlib.c import memory, text
+from verifier.stdlib.c.memory import Pointer, items_of, struct_class
+from verifier.stdlib.c.sites import Missing, Site, intrinsic, present
+from verifier.symex.core.merging import fold
+from verifier.symex.core.signals import Refusal
+from verifier.symex.core.values import (
+    UNBOUND,
+    Havocked,
+    List,
+    Namespace,
+    Record,
+    Value,
+    record,
+    term_of,
+    type_name,
+    type_of,
+    unwrap,
+    value_of,
+)
+from verifier.symex.data import operators, sequences
+from verifier.symex.data.scalars import by_cases, exact, has_few_values
+from verifier.symex.language.primitives import apply_primitive
+from verifier.syntax import Diagnostic, InputError
+from verifier.terms import Opaque
+
+_BYTES = (c.CHAR, c.Int(8, False))
+_DEEPEST = 6
+
+
+def imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
+    """A spec's value as the program holds it, converted as an argument would be."""
+    return site.m.split(value, lambda option: _imported(site, unwrap(option), type_, name))
+
+
+def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
+    m, own = site.m, type_of(value)
+    match type_:
+        case c.Int(is_bool=True) if own in (int, bool):
+            return value_of(t.ite(t.eq(exact(value), t.integer(0)), t.integer(0), t.integer(1)))
+        case c.Int() if own in (int, bool):
+            return apply_primitive(
+                m, "wrap" if type_.signed else "unsigned", [value_of(exact(value)), type_.bits]
+            )
+        case c.Float() if own.__name__ in ("int", "bool", "float", "Fraction", "Decimal"):
+            number = apply_primitive(m, "nearest", [value])
+            return apply_primitive(m, "float32", [number]) if type_ == c.FLOAT else number
+        case c.Struct() if type(value) is Record and value.cls.name == type_.name:
+            given = {field.name: part for field, part in zip(value.cls.fields, value, strict=True)}
+            parts = [
+                imported(site, given[x], own, f"{name}.{x}")
+                if x in given
+                else _left_out(site, f"{name}.{x}")
+                for x, own in type_.members.items()
+            ]
+            return record(struct_class(type_.name, tuple(type_.members)), parts)
+        case c.Array(length=int(length)) if own is str and type_.item in _BYTES:
+            return by_cases(
+                m,
+                (value,),
+                lambda x: _fitted(_codes(x, type_.item, length), length, name),
+                f"`{name}`",
+            )
+        case c.Array(length=int(length)) if own in (list, tuple):
+            return m.split(
+                _items(site, value, type_.item, name), lambda x: _fitted(x, length, name)
+            )
+        case c.Pointer() if value is None:
+            return None
+        case c.Pointer() if own is str and type_.to in _BYTES:
+            if has_few_values(value):
+                return by_cases(
+                    m, (value,), lambda x: _pointer(site, name, _codes(x, type_.to)), name
+                )
+            hint = f'List them, as in `low {name} in {{"a", "b"}}`, or give a type like `int[8]`.'
+            cause = Diagnostic.at(
+                site.span, f"the program reads `{name}`, which can be too many strings", hint
+            )
+            return _pointer(site, name, Havocked(cause), 2**31)
+        case c.Pointer() if own in (list, tuple) and type(value) is not Record:
+            return m.split(
+                _items(site, value, type_.to, name), lambda items: _pointer(site, name, items)
+            )
+        case c.Pointer():
+            return _pointer(site, name, imported(site, value, type_.to, name), None)
+    raise Refusal(
+        f"`{name}` is of the type `{c.spelled(type_)}`, but the spec gives it a {type_name(value)}"
+    )
+
+
+def _left_out(site: Site, name: str) -> Missing:
+    hint = f"Give it a type in the spec, as in `low {name}: int[3]`."
+    return Missing(
+        "", error=InputError.at(site.span, f"the program reads `{name}`, which has no value", hint)
+    )
+
+
+def _codes(string: str, item: c.Type, length: int = 0) -> tuple[int, ...]:
+    assert isinstance(item, c.Int)
+    return tuple(map(item.wrapped, (string.encode(errors="replace") + b"\0").ljust(length, b"\0")))
+
+
+def _fitted(items: tuple[Value, ...], length: int, name: str) -> Value:
+    if len(items) != length:
+        raise Refusal(f"`{name}` has {length} items, but the spec gives it {len(items)}")
+    return items
+
+
+def _items(site: Site, value: Value, item: c.Type, name: str) -> Value:
+    def convert(items: Sequence[Value]) -> Value:
+        return tuple(imported(site, each, item, name) for each in items)
+
+    return site.m.split(sequences.contents(site.m, value), convert)
+
+
+def _pointer(site: Site, name: str, held: Value, length: int | None = -1) -> Pointer:
+    cell = Namespace(site.m.now).cell(name)
+    cell.value = held
+    return Pointer(cell, name, length=len(held) if length == -1 else length)
+
+
+@intrinsic("import")
+def _import(site: Site, value: Value) -> Value:
+    name, type_, is_kept = site.data
+    made = imported(site, value, type_, name)
+    if is_kept and isinstance(type_, c.Pointer):
+        site.m.write(site.frame.module.cell(argument_symbol(name)), made)
+    return made
+
+
+intrinsic("replace")(lambda site, value: site.m.write(site.frame.module.cell(site.data), value))
+
+
+def _decoded(*codes: int) -> str:
+    return bytes(code % 256 for code in codes).partition(b"\0")[0].decode(errors="backslashreplace")
+
+
+def _string(run: text.Run) -> Value:
+    return value_of(Opaque("C string", t.STR, _decoded)(*text.codes_of(run)))
+
+
+def exported(site: Site, value: Value, type_: c.Type, depth: int = 0) -> Value:
+    """The program's value as a spec sees it."""
+    m = site.m
+    if type_ == c.VOID:
+        return None
+    value = present(site, value)
+    match type_:
+        case c.Int(is_bool=True):
+            return value_of(t.not_(t.eq(term_of(value), t.integer(0))))
+        case c.Int() | c.Float():
+            return value
+        case c.Struct() if depth < _DEEPEST:
+            parts = (
+                exported(site, x, own, depth + 1)
+                for x, own in zip(value, type_.members.values(), strict=True)
+            )
+            return record(value.cls, list(parts))
+        case c.Array():
+            items = items_of(value)
+            if type_.item in _BYTES:  # A string seldom fills its array.
+                items = tuple(
+                    fold(x, lambda one: None if type(one) is Missing else one) for x in items
+                )
+                return m.new_list(items)
+            return m.new_list(tuple(exported(site, each, type_.item, depth + 1) for each in items))
+        case c.Pointer():
+            return m.split(
+                value,
+                lambda one: (
+                    one
+                    if type(one) is not Pointer and not isinstance(type_.to, c.Function)
+                    else _pointee(site, one, type_.to, depth)
+                ),
+            )
+    raise Refusal(f"a value of the type `{c.spelled(type_)}` cannot be observed")
+
+
+def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
+    """A string, a single object, or the items from the pointer to the end of its array."""
+    if isinstance(item, c.Function):
+        raise Refusal("a pointer to a function cannot be observed")
+    if item == c.CHAR:
+        return text.on_strings(site, [pointer], _string)
+    if pointer.length is None or isinstance(item, c.Struct):
+        return exported(site, memory.load(site, pointer), item, depth + 1)
+
+    def rest(p: Pointer) -> Value:
+        items = items_of(memory.read(site.m, p, p.steps))
+        return by_cases(
+            site.m,
+            (p.index,),
+            lambda at: exported(site, items[at:], c.Array(item, None), depth + 1),
+            "this pointer",
+        )
+
+    return memory.through(site, pointer, rest, is_used=False)
+
+
+def final_argument(site: Site, value: Value, type_: c.Pointer, *, is_string: bool) -> Value:
+    """What the object behind a pointer parameter holds now, in the form that the spec gave it."""
+
+    def whole(pointer: Value) -> Value:
+        if pointer is None or is_string:
+            return pointer and text.on_strings(site, [pointer], _string)
+        held = site.m.read(pointer.cell)
+        return exported(site, held, type_.to if pointer.length is None else c.Array(type_.to, None))
+
+    return site.m.split(value, whole)
+
+
+intrinsic("export")(lambda site, value: exported(site, value, site.data))
+
+
+@intrinsic("open")
+def _open(site: Site, value: Value) -> None:
+    site.m.write(site.frame.module.cell(channel_symbol(site.data)), (value, 0))
+
+
+@intrinsic("take")
+def _take(site: Site, *arguments: Value) -> Value:
+    """What a source returns: its input, or the next item of that."""
+    (name, is_list, type_), m = site.data, site.m
+    cell = site.frame.module.cell(channel_symbol(name))
+    if cell.value is UNBOUND:
+        raise Refusal("a function that the spec calls cannot use a source")
+    value, taken = m.read(cell)
+    if is_list:
+        is_spent = t.le(term_of(sequences.length(m, value)), term_of(taken))
+        site.unmodelled_if(is_spent, "the source is called more often than its list has items")
+        m.write(cell, (value, memory.plus(taken, 1)))
+        value = operators.get_item(m, value, taken)
+    return imported(site, value, type_, name)
+
+
+@intrinsic("record")
+def _record(site: Site, result: Value, *arguments: Value) -> Value:
+    """Adds a call's argument to a sink, or the tuple of them unless there is just one."""
+    name, types = site.data
+    values = tuple(exported(site, x, own) for x, own in zip(arguments, types, strict=True))
+    sink: List = site.frame.module.peek(channel_symbol(name))
+    # A plain `append` may leave no trace in a journal, where the order of effects is checked.
+    site.m.write(site.frame.module.cell(f"<last of {name}>"), None)
+    sequences.append(site.m, sink, values[0] if len(values) == 1 else values)
+    return result
