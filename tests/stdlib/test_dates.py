@@ -191,3 +191,16 @@ def test_a_mistake_in_a_domain_is_named(tmp_path, label, message):
 )
 def test_what_is_not_modelled_is_refused(tmp_path, expression):
     assert "supported" in errors(tmp_path, program(f"return {expression}"), PEOPLE)[0].message
+
+
+@pytest.mark.parametrize("bonus, verdict", [("0", "proved"), ("2 * (born.month == 3)", "violated")])
+def test_an_older_person_never_gets_less(tmp_path, bonus, verdict):
+    program = (
+        "def f(born, day):\n    early = (day.month, day.day) < (born.month, born.day)\n"
+        f"    return day.year - born.year - early + {bonus}"
+    )
+    spec = (
+        "high born: date in 1950-01-01..2005-12-31\nlow day: date in 2020-01-01..2030-12-31\n"
+        "check c: relation first.result >= second.result when first.born <= second.born\n"
+    )
+    assert check(tmp_path, program, spec).verdict == verdict

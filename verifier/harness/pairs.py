@@ -121,10 +121,12 @@ def pair_terms(
         fails = t.or_(fails, t.and_(where, failure))
         return t.or_(failure, attempt.value) if attempt.completes else TRUE
 
+    harness.machine.policy.is_premise = True
     for formula, reads_outputs in conjuncts_of(check.when, harness.outputs):
         holds = evaluate(formula, t.and_(reached, both_return) if reads_outputs else reached)
         counts[reads_outputs] = t.and_(counts[reads_outputs], t.or_(fails, holds))
         reached = t.and_(reached, holds)
+    harness.machine.policy.is_premise = False
     relation = evaluate(check.relation, t.and_(reached, both_return)) if check.relation else TRUE
     return PairTerms(counts[False], t.or_(t.not_(both_return), counts[True]), relation, fails)
 

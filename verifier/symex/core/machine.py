@@ -71,6 +71,8 @@ class Policy:
         """Whether loops and recursion of unknown length are summarised, and not unrolled."""
         self.uninterpreted = False
         """Whether pure operations that cannot be followed become uninterpreted functions."""
+        self.is_premise = False
+        """Whether the expression will be assumed, so that saying a fact twice helps a solver."""
         self.platform: Term | None = None
         """Stands for what varies between machines. Without it, the likely results are used."""
 

@@ -192,6 +192,15 @@ class MomentModel(_Temporal):
             test, a, b = t.not_(test), b, a
         return super().merge(test, a, b)
 
+    def order(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        holds = super().order(m, symbol, a, b)
+        is_unknown = type(a) is type(b) is Moment and (a.type, a.zone) == (b.type, b.zone)
+        if not (m.policy.is_premise and is_unknown):
+            return holds
+        # A solver finds it hard to derive the order of the fields from that of the day numbers.
+        x, y = ((*one.day[:3], one.micros) for one in (a, b))
+        return t.and_(holds, _precedes(symbol, x, y))
+
     def compared(self, m: Machine, value: Value) -> tuple[str, Parts]:
         one = opened(value)
         label = f"{'aware ' if one.zone else ''}{one.type.__name__}"
