@@ -1,5 +1,7 @@
 """A spec's number with a point takes the type of the float or Decimal that it meets."""
 
+from fractions import Fraction
+
 import pytest
 
 from tests.support.verdicts import INTS, check, errors
@@ -39,12 +41,26 @@ def f(h, l): return h and l == 0.1
         "assume {0.1: True}.get(l)",
         "let rates = sorted([0.7, 0.1])\nassume l <= rates[0]",
         "assume l in {0.1, 0.2}",
+        "assume l <= divmod(1.1, 1)[1]",
         "assume {'rate': l} == {'rate': 0.1}",
     ],
 )
 def test_the_float_one_tenth_is_admitted(tmp_path, lines):
     result = check(tmp_path, PROGRAM, f"high h: bool\nlow l: float\n{lines}")
     assert result.counterexample.u == {"l": 0.1}
+
+
+def test_the_mark_reaches_an_observed_comprehension(tmp_path):
+    spec = "high h: bool\ncheck c: noninterference of [result >= step for step in (0.7, 0.9)]"
+    assert check(tmp_path, "def f(h): return 0.7 * h", spec).verdict == "violated"
+
+
+def test_the_mark_reaches_the_people_who_are_counted(tmp_path):
+    spec = (
+        "high h: bool\nlow l: float in 0..1 step 0.1\n"
+        "assume any(l == rate for rate in (0.1, 0.2, 0.7, 0.75))\ncheck c: spread"
+    )
+    assert check(tmp_path, "def f(h, l): return h and l > 0.15", spec).spread == Fraction(2, 3)
 
 
 def test_a_real_input_stays_exact_beside_a_float(tmp_path):

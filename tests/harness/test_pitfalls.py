@@ -84,3 +84,12 @@ def test_an_older_solver_is_refused(monkeypatch):
     monkeypatch.setattr(z3, "get_version", lambda: (5, 2, 9, 0))
     with pytest.raises(verifier.InputError, match="rounds floats wrongly"):
         Engine().run("(assert false)")
+
+
+def test_a_domain_value_is_compared_with_the_data_files_too(tmp_path):
+    program = (
+        "from pathlib import Path\nNAMES = Path(__file__).with_name('names.txt').read_text('utf-8')"
+        "\ndef f(h): return h in NAMES.split()"
+    )
+    spec = f'high h: str in {{"{unicodedata.normalize("NFD", "Curaçao")}", "Malta"}}'
+    assert "normalisation" in errors(tmp_path, program, spec, {"names.txt": "Curaçao"})[0].message

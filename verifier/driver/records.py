@@ -84,7 +84,8 @@ def _fixed_at_default(harness: Harness, name: str) -> str:
     except Refusal:
         # Import-time code may have changed it, which only matters if the run reads it.
         return f"{name} is fixed at its default"
-    return f"{name} is fixed at its default, {show(default)}"
+    is_shown = harness.entry.function.defaults[name] is not ...  # A stub leaves large ones out.
+    return f"{name} is fixed at its default" + f", {show(default)}" * is_shown
 
 
 def setup_of(spec: Spec, texts: Sequence[str]) -> Setup:

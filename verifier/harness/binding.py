@@ -96,7 +96,9 @@ class Harness:
         if interface:
             self.builders.update(list(features.views(self.machine, interface, self.builders)))
             self.notes += interface.assumptions
-        misspelt, self.warnings = near_misses(spec, self.machine.importer.sources)
+        misspelt, self.warnings = near_misses(
+            spec, self.machine.importer.sources, self.machine.files.contents
+        )
         self.notes += (*self.channels.notes, *self._copies_left())
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:

@@ -2,9 +2,11 @@
 
 import ast
 import contextlib
+import json
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from verifier import ir
 from verifier.harness.formulas import conditions_of, pair_formulas
@@ -15,11 +17,14 @@ from verifier.syntax import Diagnostic, SourceFile, Span
 _CODE_PAGES = ("utf-8", "cp850", "cp1250", "cp1251", "mac-roman")
 
 
-def near_misses(spec: Spec, sources: Iterable[SourceFile]) -> tuple[list[Diagnostic], list[str]]:
+def near_misses(
+    spec: Spec, sources: Iterable[SourceFile], data: Iterable[bytes] = ()
+) -> tuple[list[Diagnostic], list[str]]:
     """Errors for differences that cannot be seen or meant, and warnings for case and spaces."""
     members = dict(_strings_in(_domain_members(spec)))
     written = dict(_strings_in(descendants(_expressions(spec)))) | members
     known = {text for source in sources for text in _strings_of(source)} if written else set()
+    known |= _spellings_in(data, written)
     composed = {unicodedata.normalize("NFC", text): text for text in sorted(known)}
     garbled = {wrong: text for text in sorted(known) for wrong in _misreadings(text)}
     folded = {_folded(text): text for text in sorted(known)}
@@ -41,6 +46,17 @@ def near_misses(spec: Spec, sources: Iterable[SourceFile]) -> tuple[list[Diagnos
                 f"{text!r} in the spec differs from the program's {twin!r} only in case or spaces"
             )
     return errors, warnings
+
+
+def _spellings_in(data: Iterable[bytes], texts: Iterable[str]) -> set[str]:
+    """The normal forms of the spec's strings that stand in data files, as they are or escaped."""
+    forms = {unicodedata.normalize(x, text) for x in ("NFC", "NFD") for text in texts}
+    found = set()
+    for contents, form in product(data, (form for form in forms if not form.isascii())):
+        spellings = (form.encode(errors="replace"), json.dumps(form)[1:-1].encode())
+        if any(spelling in contents for spelling in spellings):
+            found.add(form)
+    return found
 
 
 def _domain_members(spec: Spec) -> Iterator[ir.Node]:

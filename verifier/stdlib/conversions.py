@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 from verifier import terms as t
+from verifier.stdlib.pure import Pure
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
@@ -69,6 +70,8 @@ def _parsed(m: Machine, type_: type, *arguments: Value) -> Value:
 
     if type_ in (int, float) and len(arguments) == 1 and not has_few_values(arguments[0]):
         return _parsed_unknown(m, type_, arguments[0])
+    if type_ is int and len(arguments) == 2 and type(arguments[0]) is t.Term:
+        return Pure("int", int, int).call(m, *arguments)
     return by_cases(m, arguments, parse, "a string that is parsed as a number")
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.stdlib.conversions import to_float, to_integer
+from verifier.stdlib.pure import Pure, unfollowed
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
@@ -185,11 +186,22 @@ def exact_sum(m: Machine, summands: Value) -> Value:
     return total.value
 
 
+_COUNTS, _LARGEST_COUNT = ("comb", "factorial", "perm"), 5_000
+
+
+def _on_any_ints(m: Machine, name: str, given: tuple[Value, ...]) -> Value:
+    def real(first: int, *rest: int) -> Value:
+        return getattr(math, name)(min(first, _LARGEST_COUNT) if name in _COUNTS else first, *rest)
+
+    is_large = compare("<", _LARGEST_COUNT, given[0]) if name in _COUNTS else t.FALSE
+    return unfollowed(m, name, is_large, given, lambda: Pure(name, real, int).call(m, *given))
+
+
 def _declare_on_small_ints(name: str) -> None:
     def compute(m: Machine, *known: Value) -> Value:
         if not all(type(value) in NUMBERS for value in known):
             reject(m, *known)
-        if name in ("factorial", "comb") and type(known[0]) is int and known[0] > 5_000:
+        if name in _COUNTS and type(known[0]) is int and known[0] > _LARGEST_COUNT:
             raise Refusal(f"the argument of `{name}` is too large")
         return m.natively(getattr(math, name), *known)
 
@@ -199,10 +211,12 @@ def _declare_on_small_ints(name: str) -> None:
         if many and name in ("gcd", "lcm"):
             function = Opaque(name, t.INT, getattr(math, name), lambda *_: (0, None, False))
             return value_of(function(*map(exact, given)))
+        if many:
+            return _on_any_ints(m, name, given)
         return by_cases(m, given, partial(compute, m), f"an argument of `{name}`")
 
     MATH.function(name, scalar=True)(model)
 
 
-for _name in ("comb", "factorial", "gcd", "isqrt", "lcm"):
+for _name in ("comb", "factorial", "gcd", "isqrt", "lcm", "perm"):
     _declare_on_small_ints(_name)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from operator import attrgetter
 
 from verifier import terms as t
@@ -22,7 +23,7 @@ from verifier.symex.core.values import (
     unwrap,
     value_of,
 )
-from verifier.symex.data import decimals, floating, numbers
+from verifier.symex.data import decimals, floating, numbers, uninterpreted
 from verifier.symex.data.numbers import compare
 from verifier.symex.data.scalars import by_cases, exact, reject
 from verifier.terms import Opaque, Rounding
@@ -139,8 +140,13 @@ def _declare_decimal_method(name: str, unknown: Callable[[Machine, Value], Value
 def _declare_opaque(name: str) -> None:
     def unknown(m: Machine, number: Value) -> Value:
         zero = numbers.compare("==", number, 0)
-        if name in ("ln", "log10"):
-            m.give_up_if(zero, "the logarithm of a zero Decimal is infinite")
+        if name not in ("ln", "log10"):
+            return finite(m, number)
+        infinite = partial(uninterpreted.apply, m, name, (number,), scalar=True)
+        reason = "the logarithm of a zero Decimal is infinite"
+        return uninterpreted.where(m, zero, reason, infinite, partial(finite, m, number))
+
+    def finite(m: Machine, number: Value) -> Value:
         if name == "exp":
             m.give_up_if(numbers.compare("<", 1000, number), "this `exp` can be enormous")
             m.give_up_if(numbers.compare("<", number, -1000), "this `exp` can be minute")

@@ -20,6 +20,7 @@ from verifier.stdlib import (
     mathematics,
     ordering,
     output,
+    pure_functions,
     records,
     string_methods,
     summing,
@@ -34,8 +35,19 @@ from verifier.symex.core.values import Builtin, External, Function, Value
 from verifier.symex.language import enums, instances
 
 BUILTINS = Library()
-for _part in (aggregates, conversions, introspection, iterators, ordering, output, summing):
+for _part in (
+    aggregates,
+    conversions,
+    introspection,
+    iterators,
+    ordering,
+    output,
+    pure_functions,
+    summing,
+):
     BUILTINS.update(_part.BUILTINS)
+
+string_methods.STR.function("encode", scalar=True)(pure_functions.encode)
 
 ABC, COPY, TYPING = (Library() for _ in range(3))
 _DEFAULT_RECURSION_LIMIT = 1000
@@ -113,12 +125,13 @@ MODULES: dict[str, Mapping[str, Value]] = {
     "fractions": conversions.FRACTIONS,
     "functools": functional.FUNCTOOLS,
     "glob": Deferred("paths.GLOB"),
+    "hashlib": pure_functions.HASHLIB,
     "importlib.resources": Deferred("paths.RESOURCES"),
     "io": Deferred("streams.IO"),
     "itertools": combinators.ITERTOOLS,
     "json": Deferred("formats.JSON"),
     "logging": output.LOGGING,
-    "math": mathematics.MATH,
+    "math": {**mathematics.MATH, **pure_functions.MATH},
     "operator": functional.OPERATOR,
     "os": Deferred("paths.OS", "environment.OS"),
     "os.path": Deferred("paths.OS_PATH"),
@@ -126,15 +139,18 @@ MODULES: dict[str, Mapping[str, Value]] = {
     "pkgutil": Deferred("paths.PKGUTIL"),
     "re": Deferred("regular_expressions.RE"),
     "random": Deferred("chance.RANDOM"),
-    "statistics": averages.STATISTICS,
+    "statistics": {**averages.STATISTICS, **pure_functions.STATISTICS},
     "string": string_methods.STRING,
     "sys": SYS,
+    "textwrap": pure_functions.TEXTWRAP,
     "time": Deferred("clocks.TIME"),
     "tomllib": Deferred("formats.TOMLLIB"),
     "types": mappings.TYPES,
     "typing": TYPING,
+    "unicodedata": pure_functions.UNICODEDATA,
     "uuid": Deferred("chance.UUID"),
     "warnings": output.WARNINGS,
+    "zlib": pure_functions.ZLIB,
 }
 
 SPEC_NAMES = {

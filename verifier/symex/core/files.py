@@ -33,6 +33,10 @@ class DataFiles:
         return found
 
     @property
+    def contents(self) -> list[bytes]:
+        return list(self._contents.values())
+
+    @property
     def size(self) -> int:
         return sum(map(len, self._contents.values()))
 

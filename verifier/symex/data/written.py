@@ -55,4 +55,13 @@ def marked(result: Value, operands: Iterable[Value]) -> Value:
     types = {number_type(one) for operand in operands for one in options_of(operand)}
     if Written not in types or Fraction in types:
         return result
-    return fold(result, lambda one: Written(one) if type_of(one) is Fraction else one)
+    return _marked(result)
+
+
+def _marked(result: Value) -> Value:
+    def mark(one: Value) -> Value:
+        if type(one) is tuple:
+            return tuple(map(_marked, one))
+        return Written(one) if type_of(one) is Fraction else one
+
+    return fold(result, mark)

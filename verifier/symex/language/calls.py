@@ -82,7 +82,9 @@ def call_builtin(
     try:
         if builtin.scalar:
             result = call_on_options(m, builtin.run, list(arguments), dict(keywords))
-            return marked(result, arguments) if type_of(result) in (Fraction, Union) else result
+            return (
+                marked(result, arguments) if type_of(result) in (Fraction, Union, tuple) else result
+            )
         return builtin.run(m, *arguments, **keywords)
     except TypeError:
         from inspect import signature  # Slow to import, and needed only here.
