@@ -47,7 +47,8 @@ def test_every_layer_agrees_with_cpython(tmp_path, wide, programs):
     agree()
     assert min(verdicts["proved"], verdicts["violated"]) >= programs // 8, verdicts
     assert verdicts["refused"] + verdicts["vacuous"] <= programs // 4, verdicts
-    assert all(alone[stage] >= programs // 8 for stage in STAGES), alone
+    # These programs have no unknown strings. tests/strings compares that stage.
+    assert all(alone[stage] >= programs // 8 for stage in STAGES if stage != "strings"), alone
 
 
 @pytest.mark.parametrize("seeds", [range(60), long(range(60, 500))], ids=["quick", "in full"])

@@ -7,7 +7,7 @@ import pytest
 from tests.support.verdicts import errors, underlined
 
 IMPORTS = """\
-import collections, datetime, decimal, functools, logging, random, typing, warnings
+import collections, socket, decimal, functools, logging, os, typing, warnings
 from dataclasses import dataclass
 """
 
@@ -19,8 +19,8 @@ def refusals(folder, body, top=""):
 @pytest.mark.parametrize(
     ("body", "text", "words"),
     [
-        ("return l + random.random()", "random.random()", "does not read"),
-        ("return datetime.date.today().year", "datetime.date.today()", "does not read"),
+        ("return l + os.getpid()", "os.getpid()", "does not read"),
+        ("return socket.gethostname().title", "socket.gethostname()", "does not read"),
         ("return eval('h')", "eval", "built-in `eval`"),
         ("return hash(l)", "hash", "built-in `hash`"),
         ("return 1 + 2j", "2j", "Complex"),
@@ -74,7 +74,7 @@ def test_a_refused_definition_is_underlined(tmp_path, top, text, words):
 
 def test_all_refusals_are_listed_in_order_and_none_twice(tmp_path):
     body = """\
-noise = random.random()
+noise = os.getpid()
 total = noise + l
 for _ in range(3):
     total += helper(l)
@@ -85,4 +85,4 @@ try:
 except ValueError:
     return hash(l)"""
     found = refusals(tmp_path, body, "def helper(x):\n    return input()")
-    assert [*map(underlined, found)] == ["input", "random.random()", "id", 'b"x"', "hash"]
+    assert [*map(underlined, found)] == ["input", "os.getpid()", "id", 'b"x"', "hash"]

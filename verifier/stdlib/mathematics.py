@@ -7,14 +7,14 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.stdlib.conversions import to_float, to_integer
-from verifier.stdlib.pure import Pure, unfollowed
+from verifier.stdlib.pure import Pure, count_of_cases, unfollowed
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import NUMBERS, Cell, Value, term_of, type_of, unwrap, value_of
 from verifier.symex.data import floating, iteration, operators
 from verifier.symex.data.numbers import compare, is_nan
-from verifier.symex.data.scalars import as_number, by_cases, exact, has_few_values, reject
+from verifier.symex.data.scalars import as_number, by_cases, exact, reject
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Op, Opaque, Rounding, Term
 
@@ -186,6 +186,7 @@ def exact_sum(m: Machine, summands: Value) -> Value:
     return total.value
 
 
+_MOST_CASES = 2_048
 _COUNTS, _LARGEST_COUNT = ("comb", "factorial", "perm"), 5_000
 
 
@@ -207,7 +208,7 @@ def _declare_on_small_ints(name: str) -> None:
 
     def model(m: Machine, first: Value, /, *rest: Value) -> Value:
         given = (first, *rest)
-        many = all(type_of(n) is int for n in given) and not all(map(has_few_values, given))
+        many = all(type_of(n) is int for n in given) and count_of_cases(given) > _MOST_CASES
         if many and name in ("gcd", "lcm"):
             function = Opaque(name, t.INT, getattr(math, name), lambda *_: (0, None, False))
             return value_of(function(*map(exact, given)))

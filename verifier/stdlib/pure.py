@@ -57,10 +57,7 @@ class Pure(NamedTuple):
             )
 
         are_plain = all(type(part) is Term and type_of(part) in _SORTS for part in unknown)
-        if (
-            are_plain
-            and math.prod(len(few_values(x) or ()) or math.inf for x in unknown) <= _MOST_CASES
-        ):
+        if are_plain and count_of_cases(unknown) <= _MOST_CASES:
             return by_cases(
                 m, unknown, partial(self._known, m, real), f"an argument of `{self.name}`"
             )
@@ -100,6 +97,10 @@ class Pure(NamedTuple):
             m.fail_if(t.eq(ending, t.integer(code)), error)
         ends = (-math.inf, math.inf, True) if result is float else (None, None, False)
         return value_of(Opaque(name, _SORTS[result], partial(part, 1), lambda *_: ends)(*terms))
+
+
+def count_of_cases(values: Sequence[Value]) -> float:
+    return math.prod(len(few_values(x) or ()) or math.inf for x in values if type(x) is Term)
 
 
 def unfollowed(m: Machine, name: str, test: Term, arguments: Value, otherwise: Real) -> Value:

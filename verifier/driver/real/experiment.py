@@ -89,20 +89,21 @@ class Experiment:
     def counterexample(self, witness: Witness, breaks: Breaks) -> Counterexample | None:
         """Shrinks a pair, and confirms it on fresh imports in two processes."""
 
-        def shows(candidate: Witness, fresh: bool = False) -> bool:
-            real = self._has_two_groups(candidate) and self._try(candidate, fresh=fresh)
-            return bool(real and real.gaps and breaks(real.gaps))
+        def showing(candidate: Witness, fresh: bool = False) -> RealPair | None:
+            real = self._try(candidate, fresh=fresh) if self._has_two_groups(candidate) else None
+            return real if real and real.gaps and breaks(real.gaps) else None
 
-        if not shows(witness, fresh=True):
-            self._require_steady(witness)
+        if not (real := showing(witness, fresh=True)):
+            self._require_steady(witness, self.child.pair(*self._inputs(witness), fresh=True))
             self._warm = False  # Calls change the program's state, so each needs a fresh import.
             return None
         goal = Goal(tuple(witness), t.TRUE, t.TRUE, self.ctx.primed)
         deadline, small = self.ctx.share_of_time(budgets.REAL_SHRINKING), witness
         for _ in range(0 if self._points.row else 2):
-            small = shrink(goal, small, shows, deadline)
-        witness = small if shows(small, fresh=True) else witness
-        first, second = self._require_steady(witness).runs
+            small = shrink(goal, small, lambda each: bool(showing(each)), deadline)
+        if small != witness and (smaller := showing(small, fresh=True)):
+            witness, real = small, smaller
+        first, second = self._require_steady(witness, real).runs
         values, high = self.ctx.replayer.values, self.ctx.harness.high
         return Counterexample(
             g1=values(high, witness),
@@ -116,10 +117,9 @@ class Experiment:
             row=self._points.row,
         )
 
-    def _require_steady(self, witness: Witness) -> RealPair:
-        """Repeats a pair in a new process and in both orders, and demands the same outcomes."""
+    def _require_steady(self, witness: Witness, real: RealPair) -> RealPair:
+        """Repeats a fresh pair in a new process and the other order. The outcomes must agree."""
         first, second, factual = self._inputs(witness)
-        real = self.child.pair(first, second, factual, fresh=True)
         self.child.stop()
         self.child.start()
         deadline = time.monotonic() + budgets.REPEATED_CALLS_SECONDS
