@@ -199,7 +199,7 @@ def checked(path, body, stages=None):
     return run_check(
         spec,
         spec.checks[0],
-        Options(timeout=60, stages=stages),
+        Options(timeout=20, stages=stages),
     )
 
 

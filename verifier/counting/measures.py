@@ -18,7 +18,7 @@ from verifier.limits import LISTED_GROUPS
 from verifier.results.assumptions import Assumption
 from verifier.terms import Op, Term
 
-METHODS = ("intervals", "enumeration", "closed form", "bit-blasting")
+METHODS = ("intervals", "enumeration", "closed form", "cells", "bit-blasting")
 _MOST_OUTCOMES_IN_TURN = 3
 T = TypeVar("T")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from verifier.counting.budget import CountingBudget
 from verifier.counting.space import Range, Values, canonical, size
 from verifier.terms import Op, Term, compile_terms, walk
+from verifier.terms.opaque import model_cost
 from verifier.terms.thresholds import thresholds
 
 _MOST_SCANNING_STEPS = 20_000_000
@@ -62,6 +63,11 @@ def classes_of(
     variable: Term, roots: Sequence[Term], budget: CountingBudget
 ) -> list[list[Range]] | None:
     """Sets of values for which the roots are equal; None if finding them would cost too much."""
+    if model_cost(walk(roots)):
+        from verifier.counting.model_classes import ScoredRoots
+
+        if (scored := ScoredRoots(roots)).scores:
+            return scored.classes(variable, budget)
     subterms = maximal_subterms(variable, roots)
     terms = walk(subterms)
     if variable in subterms:

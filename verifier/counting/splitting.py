@@ -16,6 +16,7 @@ from verifier.counting.merging import classes_of, cuts_of, ranges_between, topmo
 from verifier.counting.planning import best_split
 from verifier.counting.space import ONE, Mass, Range, Roots, Space, Tally, add_to, canonical, size
 from verifier.terms import FALSE, INT, Op, Substitution, Term, variable, walk
+from verifier.terms.opaque import model_cost
 
 _FEW_PEOPLE = 256
 _STEPS_PER_REBUILT_TERM = 80
@@ -51,18 +52,24 @@ class Splitter:
             if self._rebuilt > _MOST_REBUILT_TERMS:
                 raise GaveUp("exact counting needs too many cases")
             used = [term for term in terms if term.op is Op.VAR]
-            self._known[roots] = self._count(roots, used, len(terms)), used
+            self._known[roots] = self._count(roots, used, len(terms), model_cost(terms)), used
         tally, used = self._known[roots]
         factor = factor.times(self._space.mass_of_unused(variables, used))
         for values, mass in tally.items():
             add_to(total, values, mass.times(factor))
         check_outcomes(len(total))
 
-    def _count(self, roots: Roots, used: list[Term], terms: int) -> Tally:
+    def _count(self, roots: Roots, used: list[Term], terms: int, cost: int) -> Tally:
         if not used:
             return {canonical(root.payload for root in roots[1:]): ONE}
         if "enumeration" in self._methods and math.prod(map(size, used)) <= _FEW_PEOPLE:
             return self._enumerate(roots, dict.fromkeys(used))
+        if cost and "cells" in self._methods:
+            from verifier.counting.model_cells import count_cells
+
+            if (tally := count_cells(self._space, roots, used, self.budget)) is not None:
+                self.used.add("cells")
+                return tally
         if "intervals" in self._methods and (comparison := topmost_comparison(roots)) is not None:
             self.used.add("intervals")
             cut = comparison.args[0]
@@ -74,7 +81,7 @@ class Splitter:
                 return self.tally(linear, used)
             if len(used) <= 2 and (tally := self._count_lattice_points(roots, used)) is not None:
                 return tally
-        return self._by_cases(roots, used, terms)
+        return self._by_cases(roots, used, terms + cost)
 
     def _split(self, roots: Roots, used: list[Term], cut: Term, ranges: Iterable[Range]) -> Tally:
         return self._sum(roots, used, [cut], in_ranges(self._space, cut, ranges))

@@ -19,6 +19,7 @@ from verifier.results.checks import CheckResult
 from verifier.results.display import show
 from verifier.search.random_testing import decide
 from verifier.terms import Term
+from verifier.terms.opaque import model_cost
 
 COVERAGE = "is there an admitted run that the query does not cover"
 _LEFT_OUT = (
@@ -28,6 +29,10 @@ _LEFT_OUT = (
 _SETTLED = (
     "The formula became false while it was built, as the two runs share the terms that matter. "
     "So a solver has nothing to confirm here."
+)
+_MODEL = (
+    "The model's trees and weights are left out: each of its scores is an unknown function within "
+    "its bounds. So a solver will usually answer sat, which contradicts no proof."
 )
 _PARTIAL = (
     "It covers only the runs that were followed to their end. The coverage script asks for others."
@@ -100,6 +105,8 @@ def script(ctx: CheckContext, formula: Term, question: str, *caveats: str) -> st
     lines = [f"{ctx.spec.source.path}, check {ctx.check.name}: {question}? unsat means no."]
     if formula is t.FALSE:
         lines.append(_SETTLED)
+    if model_cost(t.walk([formula])):
+        lines.append(_MODEL)
     return smt.script(formula, "\n".join((*lines, *caveats, _LEFT_OUT)))
 
 

@@ -166,10 +166,15 @@ def last_where(holds: Callable[[Array], Array], count: int) -> Array:
     low, high = np.full(count, -top - 1), np.full(count, top + 1)
     for _ in range(64):
         middle = (low >> 1) + (high >> 1) + (low & high & 1)
-        found = holds(_double(middle)) | (middle == low)
+        found = holds(double_at(middle)) | (middle == low)
         low, high = np.where(found, middle, low), np.where(found, high, middle)
-    return _double(low)
+    return double_at(low)
 
 
-def _double(rank: Array) -> Array:
+def rank_of(x: float) -> int:
+    """A double's place among all doubles. That of zero is 0."""
+    return int(np.array(abs(x), float).view(np.int64)) * (-1 if x < 0 else 1)
+
+
+def double_at(rank: Array) -> Array:
     return np.where(rank < 0, -rank | _SIGN, rank).view(float)

@@ -97,7 +97,7 @@ class Network:
 class NetworkScore(Native):
     """One score of a network, as a function of the inputs that it reads."""
 
-    cost = 600
+    cost = 400
 
     def __init__(self, name: str, network: Network, neuron: int) -> None:
         self.name, self.network, self.neuron = name, network, neuron

@@ -11,6 +11,7 @@ from verifier.ir.native import Native, Range
 from verifier.models.columns import Array, Column, Columns, around
 
 _LARGEST_CODE = 2**31
+_COST_OF_A_CALL = 600
 
 
 class Split(NamedTuple):
@@ -48,8 +49,6 @@ class Ensemble(Native):
     Raises ValueError unless the nodes form trees with finite leaves.
     """
 
-    cost = 5000
-
     def __init__(
         self, name: str, splits: Sequence[Split], trees: Sequence[Tree], summation: Summation
     ) -> None:
@@ -77,6 +76,7 @@ class Ensemble(Native):
         self.split = np.where(inner & reached, np.searchsorted(used, split), -1)
         self.value = np.where(reached & ~inner, value, 0).astype(summation.precision)
         self._index_splits()
+        self.cost = _COST_OF_A_CALL + len(self.splits) // 10 + len(trees) * len(self.levels) // 8
         self.strings = self.columns.strings(self.columns.inputs)
         if not self._magnitudes[-1] + abs(summation.last) < 1e30:
             raise ValueError("its leaves are not finite, or are too large")
@@ -123,9 +123,10 @@ class Ensemble(Native):
         return nodes
 
     def __call__(self, *values: Any) -> float:
-        return self._total(self.value[self.paths(values)[-1]])
+        return self.total(self.value[self.paths(values)[-1]])
 
-    def _total(self, leaves: Array) -> float:
+    def total(self, leaves: Array) -> float:
+        """The score, given one leaf of each tree."""
         precision, first, divisor, last = self.summation
         total = np.add.accumulate(np.concatenate(([first], leaves), dtype=precision))[-1]
         return float(total / precision(divisor) + precision(last))
@@ -133,7 +134,7 @@ class Ensemble(Native):
     def bounds(self, arguments: Sequence[Range | None]) -> Range:
         """Rounding is monotone, so the sums of the extreme leaves bound every other sum."""
         low, high = (
-            self._total(f.reduceat(self.value, self.roots)) for f in (np.minimum, np.maximum)
+            self.total(f.reduceat(self.value, self.roots)) for f in (np.minimum, np.maximum)
         )
         return low, high, False
 

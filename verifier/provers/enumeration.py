@@ -12,6 +12,7 @@ from verifier.provers.problem import Problem
 from verifier.provers.state import PortfolioState
 from verifier.provers.values import allows, fresh_strings, neighbours
 from verifier.terms import BOOL, FLOAT, INT, REAL, STR, Assignment, Op, Term, conjuncts, disjuncts
+from verifier.terms.opaque import model_cost
 from verifier.terms.thresholds import thresholds
 
 _STEPS_PER_EFFORT = 1_000_000
@@ -140,7 +141,8 @@ def _go_through(
 
 
 def _affordable(problem: Problem, effort: int) -> int:
-    return effort * _STEPS_PER_EFFORT // (len(problem.nodes) + _STEPS_PER_CASE)
+    steps = len(problem.nodes) + model_cost(problem.nodes) + _STEPS_PER_CASE
+    return effort * _STEPS_PER_EFFORT // steps
 
 
 def attempt(state: PortfolioState, effort: int) -> Decision | None:

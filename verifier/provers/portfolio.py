@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from verifier.ir.native import Native
 from verifier.kernel.goal import Confirm, Goal
 from verifier.kernel.obligations import Decision
 from verifier.provers import (
@@ -18,6 +17,7 @@ from verifier.provers import (
 from verifier.provers.problem import Problem
 from verifier.provers.state import PortfolioState, Search
 from verifier.terms import Op
+from verifier.terms.opaque import model_cost
 
 _DIRECTED_PER_RANDOM = 5
 
@@ -36,8 +36,7 @@ def _try_inputs(state: PortfolioState, effort: int) -> Decision | None:
 
 def _try_model(state: PortfolioState, effort: int) -> Decision | None:
     """The stage for trained models. It needs NumPy, so it is imported only for them."""
-    calls = (term.function.function for term in state.problem.nodes if term.op is Op.CALL)
-    if not any(isinstance(function, Native) for function in calls):
+    if not model_cost(state.problem.nodes):
         state.retire()
         return None
     from verifier.provers.models import stage

@@ -5,12 +5,12 @@ from fractions import Fraction
 from typing import Any
 
 from verifier import terms as t
-from verifier.ir.native import Native
 from verifier.kernel.goal import Goal
 from verifier.provers.problem import Point, Problem
 from verifier.provers.values import allows, fit, is_amount
 from verifier.search.input_generator import InputGenerator
-from verifier.terms import Assignment, Op, Term
+from verifier.terms import Assignment, Term
+from verifier.terms.opaque import model_cost
 
 _STEPS = 1_500_000
 _FEWEST_POINTS, _MOST_POINTS = 100, 3_000
@@ -25,8 +25,7 @@ def climb(goal: Goal, objective: Term, start: Assignment, deadline: float) -> di
     evaluate = t.compile_terms(problem.variables, [goal.formula, objective])
     best = [start[variable] for variable in problem.variables]
     counts, height = evaluate(*best)
-    calls = (term.function.function for term in problem.nodes if term.op is Op.CALL)
-    cost = sum(function.cost for function in calls if isinstance(function, Native))
+    cost = model_cost(problem.nodes)
     points = max(_FEWEST_POINTS, min(_MOST_POINTS, _STEPS // (len(problem.nodes) + cost)))
     for turn in range(points if counts and best else 0):
         if time.monotonic() > deadline:

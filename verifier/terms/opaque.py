@@ -1,8 +1,9 @@
 """Uninterpreted functions: a proof knows only their bounds, and evaluation calls their code."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from verifier.ir.native import Native
 from verifier.terms.choice import lift
 from verifier.terms.core import Term, constant, make
 from verifier.terms.operators import Op, Sort
@@ -51,3 +52,9 @@ class Opaque:
                 return lifted
         low, high, nan = self.bounds(*args) if self.bounds else (None, None, False)
         return make(Op.CALL, self.sort, args, self, low, high, nan)
+
+
+def model_cost(nodes: Iterable[Term]) -> int:
+    """What the calls of a trained model among these nodes cost, in simple operators; else 0."""
+    calls = (term.function.function for term in nodes if term.op is Op.CALL)
+    return sum(function.cost for function in calls if isinstance(function, Native))

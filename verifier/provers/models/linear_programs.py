@@ -46,12 +46,12 @@ class LinearProgram:
         self._limits.append((low, high))
         return numbers
 
-    def maximise(self, variable: int, solver: Any, basis: Any = None) -> Solution:
+    def maximise(self, variables: Array, weights: Array, solver: Any, basis: Any) -> Solution:
         low, high = map(np.concatenate, zip(*self._ranges, strict=True))
         floor, ceiling = map(np.concatenate, zip(*self._limits, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         objective = np.zeros(self._variables)
-        objective[variable] = 1
+        objective[variables] = weights
 
         def bound(costs: Array, y: Array) -> float:
             products = values * y[rows]
@@ -59,10 +59,8 @@ class LinearProgram:
             parts = np.append(
                 np.maximum(y * floor, y * ceiling), np.maximum(rest * low, rest * high)
             )
-            sizes = (costs + np.bincount(columns, np.abs(products), len(costs))) * np.maximum(
-                -low, high
-            )
-            size = sizes.sum() + np.abs(parts).sum()
+            sizes = np.abs(costs) + np.bincount(columns, np.abs(products), len(costs))
+            size = sizes @ np.maximum(-low, high) + np.abs(parts).sum()
             # No number here has been rounded more often than there are rows and variables.
             total = float(parts.sum() + size * _UNIT * (2 * len(parts) + 4)) + 1e-300
             return total if math.isfinite(total) else math.inf

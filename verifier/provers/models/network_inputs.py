@@ -129,6 +129,15 @@ class NetworkInputs:
         first = np.tile(every, (len(self._runs), 1)), weights.T, fixed[:-1]
         return Added(variables, ends[:, :-1], ends[:, -1], first)
 
+    def widths(self, cells: Sequence[Array]) -> Array:
+        """How far each axis moves the first layer's sums. It is zero if it cannot be divided."""
+        found = np.zeros(len(cells))
+        for n, (block, own) in enumerate(zip(self._blocks, cells, strict=True)):
+            if block.ends is None and len(own) > 1:
+                sums = block.coordinates[own] @ block.sums.reshape(len(block.sums), -1)
+                found[n] = np.ptp(sums, axis=0).sum() + 1e-9
+        return found
+
     def nearest(
         self, variables: Sequence[Array], solution: Array | None, cells: Sequence[Array]
     ) -> tuple[Cells, Array]:

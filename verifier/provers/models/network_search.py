@@ -4,7 +4,7 @@ Each run has its own copy of the neurons, and the difference between two copies 
 difference of their inputs. A region is narrowed by dividing a neuron's range or an axis.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from verifier.provers.models.searching import CaseSearch, Cells, Outcome
 from verifier.terms import Term
 
 _NEGLIGIBLE = 1e-6
+_NARROWEST_SCORE = 1e-4
 
 
 class _Region(NamedTuple):
@@ -49,6 +50,9 @@ class NetworkSearch(CaseSearch):
         self._inputs = NetworkInputs(self._network, self._runs, axes.each)
         self._solver = new_solver()
         self._forms = self._matrix(wanted.forms)
+        smooth = [x for x in self._network.layers if x.activation in ("sigmoid", "tanh")]
+        self._is_curved = sum(len(x.bias) for x in smooth) > sum(n > 1 for n in self.sizes)
+        """Whether there are more curves to approximate than axes, which are then divided first."""
         self.work = sum(layer.weights.size for layer in self._network.layers) // 8
         self.restart()
 
@@ -69,13 +73,14 @@ class NetworkSearch(CaseSearch):
 
     def resume(self) -> None:
         self._stack[:0], self._dropped, self.has_gaps = self._dropped, [], False
-        linear = [each for each in self.wanted.constraints if isinstance(each, Linear)]
-        linear += (
-            x
-            for each in self.wanted.constraints
-            if isinstance(each, Linked)
-            for x in each.tangents()
-        )
+        linear: list[Linear] = []
+        self._curved: list[int] = []
+        """The forms of the constraints that no linear ones stand for."""
+        for each, places in zip(self.wanted.constraints, self.wanted.places, strict=True):
+            found = [each] if isinstance(each, Linear) else []
+            found += each.tangents() if isinstance(each, Linked) else ()
+            linear += found
+            self._curved += () if found else places
         self._demands = self._matrix([each.form for each in linear])
         self._limits = np.array([each.limit for each in linear])
 
@@ -89,30 +94,45 @@ class NetworkSearch(CaseSearch):
             program = LinearProgram()
             inputs = self._inputs.add_to(program, region.cells)
             layers = self._relax(program, region, *inputs[1:])
-            if layers is None or self._is_out_of_reach(layers[-1].ranges):
-                continue
-            solution = program.maximise(
-                self._slack(program, layers[-1]), self._solver, region.basis
-            )
-            if solution.bound < 0:
+            if layers is None or not (solution := self._solve(program, layers[-1], region.basis)):
                 yield None
                 continue
             region = _Region(region.cells, tuple(x.ranges for x in layers), solution.basis)
             point, distances = self._inputs.nearest(inputs.variables, solution.point, region.cells)
-            halves = self._by_neuron(region, layers, solution) or self._by_axis(
-                region, point, distances
+            widths = self._inputs.widths(region.cells)
+            halves = (
+                (self._is_curved and self._by_width(region, widths, point))
+                or self._by_neuron(region, layers, solution)
+                or self._by_axis(region, point, distances)
+                or self._by_width(region, widths, point)
             )
-            self._stack += halves
-            if not halves:
+            is_one_cell = self.axes.exact and all(len(cells) == 1 for cells in region.cells)
+            if is_one_cell or not (halves := halves or self._by_score(region)):
                 self._dropped.append(region)
-                self.has_gaps = True
-            yield Outcome(point) if self.height(point) >= 0 else None
+                self.has_gaps |= not is_one_cell
+            else:
+                self._stack += halves
+            yield Outcome(point, is_one_cell) if is_one_cell or self.height(point) >= 0 else None
 
-    def _is_out_of_reach(self, ranges: Array) -> bool:
-        """Whether the scores' ranges alone break a constraint."""
-        products = self._forms[:, None, :] * ranges.reshape(2, -1)
-        most = products.max(axis=1).sum(axis=1) + 1e-12 * np.abs(products).sum(axis=(1, 2))
-        return bool(self.wanted.slack(most[None])[0] < 0)
+    def _solve(self, program: LinearProgram, last: _Relaxed, basis: Any) -> Solution | None:
+        """The relaxed point that is nearest to a witness, or None if the region has no witness."""
+        products = self._forms[:, None, :] * last.ranges.reshape(2, -1)
+        rounding = 1e-12 * np.abs(products).sum(axis=(1, 2))
+        most = products.max(axis=1).sum(axis=1) + rounding
+        if self.wanted.slack(most[None])[0] < 0:
+            return None
+        solution = program.maximise(self._slack(program, last), np.ones(1), self._solver, basis)
+        if solution.bound < 0:
+            return None
+        for n in self._curved:
+            found = program.maximise(
+                last.sums.ravel(), self._forms[n], self._solver, solution.basis
+            )
+            most[n] = min(most[n], found.bound + rounding[n])
+            if found.bound == -np.inf or self.wanted.slack(most[None])[0] < 0:
+                return None
+            solution = solution if len(self._limits) or found.point is None else found
+        return solution
 
     def _relax(
         self, program: LinearProgram, region: _Region, sums: Array, apart: Array, first: Any
@@ -154,7 +174,7 @@ class NetworkSearch(CaseSearch):
             )
         return layers
 
-    def _slack(self, program: LinearProgram, last: _Relaxed) -> int:
+    def _slack(self, program: LinearProgram, last: _Relaxed) -> Array:
         """Adds a variable that is at most the slack of every linear constraint."""
         size = np.abs(self._demands) @ np.abs(last.ranges).max(axis=0).ravel() + np.abs(
             self._limits
@@ -164,7 +184,7 @@ class NetworkSearch(CaseSearch):
         terms = np.tile(np.append(last.sums, slack), (len(size), 1))
         coefficients = np.column_stack([self._demands, -np.ones(len(size))])
         program.rows(terms, coefficients, self._limits - 1e-12 * size, 2 * size + 2 * reach)
-        return int(slack[0])
+        return slack
 
     def _by_neuron(
         self, region: _Region, layers: list[_Relaxed], solution: Solution
@@ -191,14 +211,8 @@ class NetworkSearch(CaseSearch):
         at = np.unravel_index(harms[n].argmax(), harms[n].shape)
         low, high = (ends[at] for ends in layers[n].ranges)
         middle = 0.0 if low < 0 < high else (low + high) / 2
-        halves = []
-        for end in (0, 1) if solution.point[layers[n].sums[at]] < middle else (1, 0):
-            ranges = region.ranges[n].copy()
-            ranges[end][at] = middle
-            halves.append(
-                region._replace(ranges=(*region.ranges[:n], ranges, *region.ranges[n + 1 :]))
-            )
-        return halves
+        is_below = solution.point[layers[n].sums[at]] < middle
+        return _with_ranges(region, n, at, middle, (0, 1) if is_below else (1, 0))
 
     def _by_axis(self, region: _Region, point: Cells, distances: Array) -> list[_Region]:
         """Divides the axis on which the relaxed input is furthest from a real one, at that one."""
@@ -211,11 +225,41 @@ class NetworkSearch(CaseSearch):
         axis = int(np.argmax(distances * can_divide))
         cells, cell = region.cells[axis], point[axis]
         parts = cells[cells < cell], cells[cells > cell], cells[cells == cell]
-        return [
-            region._replace(cells=(*region.cells[:axis], part, *region.cells[axis + 1 :]))
-            for part in parts
-            if len(part)
-        ]
+        return _with_cells(region, axis, parts)
+
+    def _by_width(self, region: _Region, widths: Array, point: Cells) -> list[_Region]:
+        """Halves the axis that moves the first layer most. The half with the point comes last."""
+        if not widths.any():
+            return []
+        axis = int(widths.argmax())
+        parts = sorted(np.array_split(region.cells[axis], 2), key=lambda part: point[axis] in part)
+        return _with_cells(region, axis, parts)
+
+    def _by_score(self, region: _Region) -> list[_Region]:
+        """Halves the widest range of a score, which brings a curved constraint nearer a line."""
+        low, high = region.ranges[-1]
+        at = np.unravel_index((high - low).argmax(), low.shape)
+        if not self._curved or high[at] - low[at] < _NARROWEST_SCORE:
+            return []
+        return _with_ranges(region, len(region.ranges) - 1, at, (low[at] + high[at]) / 2, (0, 1))
+
+
+def _with_cells(region: _Region, axis: int, parts: Iterable[Array]) -> list[_Region]:
+    before, after = region.cells[:axis], region.cells[axis + 1 :]
+    return [region._replace(cells=(*before, part, *after)) for part in parts if len(part)]
+
+
+def _with_ranges(
+    region: _Region, layer: int, at: Any, middle: float, ends: tuple[int, int]
+) -> list[_Region]:
+    """The regions in which one neuron's range has each of these ends moved to the middle."""
+    halves = []
+    for end in ends:
+        ranges = list(region.ranges)
+        ranges[layer] = ranges[layer].copy()
+        ranges[layer][end][at] = middle
+        halves.append(region._replace(ranges=tuple(ranges)))
+    return halves
 
 
 def _through(ends: Array, weights: Array) -> Array:
