@@ -75,7 +75,7 @@ def test_counts_over_cells_are_exact(tmp_path, monkeypatch, kind, observed, grid
 def test_more_people_than_a_machine_word_and_many_groups(tmp_path):
     """No split lies outside 0..12, so the ends of the wide ranges stand for all beyond them."""
     predict, top = xgboost_model(path := tmp_path / "m.json", rounds=10), 10**11
-    weights = {n: 1 for n in range(12)} | {12: top - 11}
+    weights = dict.fromkeys(range(12), 1) | {12: top - 11}
     people = list(itertools.product(weights, range(5), weights))
     unequal = sum(
         weights[amount] * weights[years]

@@ -178,7 +178,11 @@ class CheckContext:
             assumptions=assumptions_of(self.harness, run, details.pop("assumptions", ())),
             target=target_of(self.harness),
             warnings=tuple(self.harness.warnings),
-            setup=setup_of(self.spec, [x.text for x in self.harness.machine.importer.sources]),
+            setup=setup_of(
+                self.spec,
+                [x.text for x in self.harness.machine.importer.sources],
+                self.harness.entry.interface,
+            ),
             exception_is_low=bool(self.check.unless) and self.primed.keys().isdisjoint(unless),
             **details,
         )

@@ -10,7 +10,7 @@ from verifier.harness.inputs import path_text
 from verifier.harness.runs import SymbolicRun
 from verifier.harness.variables import outermost
 from verifier.kernel.verdict import Judgement
-from verifier.results.checks import CheckResult, FileDigest, Location, Setup, Target
+from verifier.results.checks import CheckResult, FileDigest, Location, ModelSetup, Setup, Target
 from verifier.results.display import show
 from verifier.spec.model import Check, Spec
 from verifier.symex.core.signals import Refusal
@@ -88,7 +88,7 @@ def _fixed_at_default(harness: Harness, name: str) -> str:
     return f"{name} is fixed at its default" + f", {show(default)}" * is_shown
 
 
-def setup_of(spec: Spec, texts: Sequence[str]) -> Setup:
+def setup_of(spec: Spec, texts: Sequence[str], interface: ir.Interface | None = None) -> Setup:
     """`texts` are the program's sources."""
     dotted = (
         label.path[:at]
@@ -118,6 +118,7 @@ def setup_of(spec: Spec, texts: Sequence[str]) -> Setup:
         objects=tuple(dict.fromkeys(map(path_text, dotted))),
         lets={let.name: let.value.text for let in in_causal_order(spec.lets)},
         assume=tuple(assumption.text for assumption in spec.assumptions),
+        model=_model_setup(interface) if interface and interface.model else None,
     )
 
 
@@ -127,6 +128,17 @@ def _import_text(node: ir.Import | ir.ImportFrom) -> str:
     return (
         f"import {names}" if isinstance(node, ir.Import) else f"from {node.module} import {names}"
     )
+
+
+def _model_setup(interface: ir.Interface) -> ModelSetup:
+    from verifier.models.model import Model
+
+    model, fields = interface.model, interface.inputs
+    assert isinstance(model, Model)
+    names = ((x.name, *map(path_text, x.paths)) for x in fields)
+    labels = {x.name: x.labels for x in fields if x.labels}
+    features = tuple(tuple(dict.fromkeys(each)) for each in names)
+    return ModelSetup(model.library, features, len(model.classes), labels)
 
 
 def target_of(harness: Harness) -> Target:

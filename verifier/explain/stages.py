@@ -26,6 +26,10 @@ def explain(ctx: CheckContext, result: CheckResult, *, thorough: bool) -> Iterat
     witness = next((each for each in ctx.witnesses if each.pair is pair), None)
     if pair is None or witness is None:
         return
+    if (interface := ctx.harness.entry.interface) and interface.model:
+        from verifier.explain.models import breakdowns
+
+        pair = replace(pair, breakdowns=breakdowns(interface, pair))
     for explanation in _explanations(ctx, witness, thorough):
         yield replace(result, counterexample=replace(pair, explanation=explanation))
 

@@ -48,5 +48,8 @@ def load_program(path: str, request: ir.Request | None = None) -> ir.Program:
         return program
     kind = f"a `{suffix}` file" if suffix else "a file without a suffix"
     message = f"The verifier cannot read {kind} as a program."
-    hint = "A program is Python (`.py`), Java (`.java`), C (`.c`) or a wage-tax file (`.xml`)."
+    hint = (
+        "A program is Python (`.py`), Java (`.java`), C (`.c`), a wage-tax file (`.xml`), "
+        "or a model saved by XGBoost, by LightGBM or as ONNX."
+    )
     raise InputError(Diagnostic(path, 0, 0, message, hint))

@@ -15,8 +15,8 @@ class Native(ABC):
     result: Literal["float", "int"] = "float"
     cost: int = 1
     """About how many simple operators could be evaluated in the time of one call."""
-    strings: tuple[str, ...] = ()
-    """The strings that it can tell from all others."""
+    strings: Sequence[tuple[str, ...]] = ()
+    """For each argument, the strings that it can tell from all others there."""
 
     @abstractmethod
     def __call__(self, *values: Any) -> Any: ...

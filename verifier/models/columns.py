@@ -1,7 +1,7 @@
 """Preprocessing. Each column that a model reads is a chain of steps on one of its inputs."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -135,16 +135,16 @@ class Columns:
             found += known[value]
         return np.array(found, float)[self._order]
 
-    def strings(self, inputs: Iterable[int]) -> tuple[str, ...]:
-        """The strings that the columns of these inputs look for."""
-        steps = (step for i in inputs for n in self.of_input[i] for step in self.each[n].steps)
+    def strings(self, input: int) -> tuple[str, ...]:
+        """The strings that the columns of an input look for."""
+        steps = (step for n in self.of_input[input] for step in self.each[n].steps)
         keys = (key for step in steps if isinstance(step, Lookup) for key in step.keys)
         return tuple(dict.fromkeys(key for key in keys if isinstance(key, str)))
 
     def extremes(self, input: int, range_: Range | None) -> list[Any]:
         """Values of an input among which each of its columns has its least and greatest value."""
         if range_ is None:
-            known = self.strings([input])
+            known = self.strings(input)
             return [*known, "?" * (1 + max(map(len, known), default=0))]
         low, high, nan = range_
         cuts = np.concatenate([self.each[n].input_cuts(np.empty(0)) for n in self.of_input[input]])

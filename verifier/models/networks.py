@@ -102,7 +102,7 @@ class NetworkScore(Native):
     def __init__(self, name: str, network: Network, neuron: int) -> None:
         self.name, self.network, self.neuron = name, network, neuron
         self.columns = network.columns
-        self.strings = self.columns.strings(self.columns.inputs)
+        self.strings = [*map(self.columns.strings, self.columns.inputs)]
 
     def __call__(self, *values: Any) -> float:
         return float(self.network.scores(self.columns.row(values))[self.neuron])

@@ -77,7 +77,7 @@ class Ensemble(Native):
         self.value = np.where(reached & ~inner, value, 0).astype(summation.precision)
         self._index_splits()
         self.cost = _COST_OF_A_CALL + len(self.splits) // 10 + len(trees) * len(self.levels) // 8
-        self.strings = self.columns.strings(self.columns.inputs)
+        self.strings = [*map(self.columns.strings, self.columns.inputs)]
         if not self._magnitudes[-1] + abs(summation.last) < 1e30:
             raise ValueError("its leaves are not finite, or are too large")
 

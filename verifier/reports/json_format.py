@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from verifier.reports import wording
 from verifier.results.checks import (
+    Breakdown,
     CheckResult,
     Counterexample,
     DataRows,
@@ -204,7 +205,18 @@ def _counterexample(pair: Counterexample) -> Json:
         factual=plain(pair.factual),
         row=pair.row and {"file": pair.row.file, "line": pair.row.line},
         explanation=pair.explanation and _explanation(pair.explanation),
+        breakdowns=list(map(_breakdown, pair.breakdowns)) or None,
     )
+
+
+def _breakdown(found: Breakdown) -> Json:
+    parts = [_present(**part._asdict() | {"path": list(part.path) or None}) for part in found.parts]
+    return {
+        **found._asdict(),
+        "first": plain(found.first),
+        "second": plain(found.second),
+        "parts": parts,
+    }
 
 
 def _outcome(outcome: Outcome) -> object:

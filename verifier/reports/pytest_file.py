@@ -59,8 +59,9 @@ def render(report: Report, destination: str) -> str:
     folder = Path(destination).resolve().parent
     tests = [_test(name, check, folder) for name, check in zip(names, checks, strict=True)]
     writers = dict.fromkeys(filter(None, map(_writer_of, checks)))
+    has_model = any(check.setup.model for check in checks)
     parts = [
-        _HEADER + support(CALLING),
+        _HEADER + support((*CALLING, *["models"] * has_model)),
         "HERE = Path(__file__).resolve().parent\n",
         *filter(None, (writer.support() for writer in writers)),
         *(tests or ["# No check gave a pair, so there is nothing to test.\n"]),
@@ -92,6 +93,27 @@ def _python_test(check: CheckResult, folder: Path) -> list[str]:
     arguments = [literal(pair.u | group, 12) for group in (pair.g1, pair.g2)]
     if pair.factual:
         arguments.append(f"factual={literal(pair.factual, 12)}")
+    settings = program_arguments(check, lambda x: path_text(x, folder))
+    return _pair_test(check, "Program", settings, arguments)
+
+
+def _model_test(check: CheckResult, folder: Path) -> list[str]:
+    pair, model = check.counterexample, check.setup.model
+    assert pair and model and check.target
+    settings = [f"file={path_text(Path(check.target.program).resolve(), folder)}"]
+    settings += (
+        f"{k}={literal(v, 8)}" for k, v in (*model._asdict().items(), ("of", check.of)) if v
+    )
+    first = pair.u | pair.g1 | pair.derived1 | pair.arguments1
+    second = pair.u | pair.g2 | pair.derived2 | pair.arguments2
+    return _pair_test(check, "TrainedModel", settings, [literal(x, 12) for x in (first, second)])
+
+
+def _pair_test(
+    check: CheckResult, runner: str, settings: list[str], arguments: list[str]
+) -> list[str]:
+    pair = check.counterexample
+    assert pair is not None
     if raised := {outcome.raises for outcome in (pair.outcome1, pair.outcome2) if outcome.raises}:
         arguments.append(f"may_raise={sorted(raised)}")
     claim = "first == second"
@@ -102,8 +124,8 @@ def _python_test(check: CheckResult, folder: Path) -> list[str]:
     if check.when:
         claim = f"not program.compares(first, second, {check.when!r}) or {claim}"
     return [
-        "with Program(",
-        *(f"    {each}," for each in program_arguments(check, lambda x: path_text(x, folder))),
+        f"with {runner}(",
+        *(f"    {each}," for each in settings),
         ") as program:",
         "    first, second = program.pair(",
         *(f"        {each}," for each in arguments),
@@ -116,5 +138,8 @@ def _is_python(check: CheckResult) -> bool:
     return bool(check.target and check.target.function and check.target.program.endswith(".py"))
 
 
-WRITERS = (Writer(_is_python, _python_test),)
+WRITERS = (
+    Writer(_is_python, _python_test),
+    Writer(lambda check: bool(check.setup.model), _model_test),
+)
 """A check's test comes from the first writer that accepts it. Without one, it is skipped."""

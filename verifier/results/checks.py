@@ -47,6 +47,31 @@ class Explanation(NamedTuple):
     It is `True` if they always do."""
 
 
+class Contribution(NamedTuple):
+    """What one tree, neuron or column adds to a model's score in each run."""
+
+    name: str
+    first: float
+    second: float
+    split: str | None = None
+    """For a tree, the condition at which the runs part. It is true of the first."""
+    path: tuple[str, ...] = ()
+    """The conditions that lead both runs to that split."""
+
+
+class Breakdown(NamedTuple):
+    """The parts of a model that make one of its scores differ, the largest first."""
+
+    score: str
+    first: float
+    second: float
+    kind: str
+    """`tree`, `neuron` or `column`."""
+    total: int
+    """How many parts of that kind the score has."""
+    parts: tuple[Contribution, ...]
+
+
 @dataclass(frozen=True)
 class Counterexample:
     """Two runs that were replayed and seen to differ."""
@@ -66,6 +91,8 @@ class Counterexample:
     explanation: Explanation | None = None
     row: Location | None = None
     """The row of the spec's data that the low inputs come from."""
+    breakdowns: tuple[Breakdown, ...] = ()
+    """For a model file, these take the place of an explanation's steps."""
 
 
 class Rate(NamedTuple):
@@ -130,6 +157,16 @@ class Target(NamedTuple):
     """The spec, and then each source file that was read."""
 
 
+class ModelSetup(NamedTuple):
+    """What a test must know to call the library of a model file."""
+
+    library: str
+    features: tuple[tuple[str, ...], ...]
+    """All the names of each feature, its own first."""
+    classes: int
+    labels: dict[str, tuple[str, ...]]
+
+
 @dataclass(frozen=True)
 class Setup:
     """What a spec says about calling a Python entry, as text. It needs nothing of the verifier."""
@@ -149,6 +186,7 @@ class Setup:
     lets: dict[str, str] = field(default_factory=dict)
     """In causal order."""
     assume: tuple[str, ...] = ()
+    model: ModelSetup | None = None
 
 
 @dataclass(frozen=True)

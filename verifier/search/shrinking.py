@@ -8,6 +8,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
+from verifier.ir.native import Native
 from verifier.kernel.goal import Confirm, Goal
 from verifier.provers.values import allows, default_value, fit, fresh_strings, is_amount, magnitude
 from verifier.search.random_testing import decide
@@ -156,12 +157,24 @@ def _tails(number: Fraction) -> Iterator[Fraction]:
         yield abs(number) % 10**digits * (1 if number > 0 else -1)
 
 
+def _categories(nodes: list[Term]) -> dict[Term, tuple[str, ...]]:
+    """The strings that a trained model knows for each of its arguments."""
+    calls = ((term, term.function.function) for term in nodes if term.op is Op.CALL)
+    return {
+        argument: strings
+        for call, function in calls
+        if isinstance(function, Native)
+        for argument, strings in zip(call.args, function.strings, strict=False)
+    }
+
+
 class _Shrinker:
     def __init__(
         self, goal: Goal, nodes: list[Term], start: Witness, accepts: Callable[[Witness], bool]
     ) -> None:
         self._primed, self._current, self._accepts = goal.primed, start, accepts
         self._strings = [term.payload for term in nodes if term.op is Op.CONST and term.sort is STR]
+        self._categories = _categories(nodes)
         self._lows = _lows(goal)
         self._is_small = len(nodes) <= _SMALL_GOAL
 
@@ -239,6 +252,8 @@ class _Shrinker:
 
     def _simpler(self, variable: Term, value: Any) -> Iterator[Any]:
         if variable.sort is STR:
+            yield from self._categories.get(variable, ())
+            yield from ("",) if variable in self._categories else ()
             yield from islice(self._strings, 64)
             yield from fresh_strings(self._strings, 2)
             return

@@ -1,6 +1,8 @@
 """Recognises a model file by its content, and hands it to the reader of its format."""
 
+import codecs
 import hashlib
+import os
 import re
 import struct
 import zlib
@@ -10,32 +12,56 @@ from verifier import ir, limits
 from verifier.frontends.extras import require_extra
 from verifier.syntax import Diagnostic, InputError, SourceFile
 
-Format = Literal["XGBoost", "LightGBM", "ONNX", "pickle"]
+Format = Literal["XGBoost", "LightGBM", "ONNX"]
 
 _GZIP = b"\x1f\x8b"
 _SIGNATURES: tuple[tuple[Format, bytes], ...] = (
     ("XGBoost", rb'\s*\{\s*"(learner|version)"|\{[LlIiU]\x00*\x07(learner|version)'),
-    ("LightGBM", rb"tree\r?\n"),
+    ("LightGBM", rb"\s*tree[ \t]*[\r\n]"),
     ("ONNX", rb"\x08[\x01-\x1f][\x12\x1a\x22\x28\x32\x3a\x42]"),
-    # Protocols 2 to 5, the older ones, and the zlib and zip files of joblib and PyTorch.
-    ("pickle", rb"\x80[\x02-\x05]|c[\w.]+\n\w+\n|\(dp\d|\x78[\x01\x5e\x9c\xda]|PK\x03\x04"),
+)
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _EXPORT = (
     'Export it where it was trained: with `model.save_model("model.json")` for XGBoost, '
     '`model.booster_.save_model("model.txt")` for LightGBM, or `skl2onnx.to_onnx` for scikit-learn.'
+)
+_PICKLE = "a pickle, which is never opened, as that could run any code"
+_OTHER_FILES = (
+    # Protocols 2 to 5, the older ones, and joblib's zlib files.
+    (rb"\x80[\x02-\x05]|c[\w.]+\n\w+\n|\(dp\d|\x78[\x01\x5e\x9c\xda]", _PICKLE, _EXPORT),
+    (
+        rb"PK\x03\x04|BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18",
+        f"an archive other than gzip. It may hold {_PICKLE}",
+        f"Unpack it if it holds a model file. {_EXPORT}",
+    ),
+    (
+        rb'\s*(\[\s*"?\s*\{\s*\\?"nodeid|booster\[0\]|\{\s*"name":\s*"tree")',
+        "a dump of trees, which is not the file that a library loads",
+        _EXPORT,
+    ),
+    (rb'binf|\{(L\x00*\x06|\s*")Config', "XGBoost's old or internal format", _EXPORT),
+    (rb"\x89HDF|CBM1", "a model in a format that is not read", "Export it to ONNX."),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Get the model with `git lfs pull`."),
 )
 
 
 def load(path: str) -> ir.Program | None:
     """The program that a model file stands for, or None if the file is no model."""
     stored = _read(path)
-    content = _expanded(path, stored) if stored.startswith(_GZIP) else stored
+    content = _in_utf8(_expanded(path, stored) if stored.startswith(_GZIP) else stored)
     format = next((name for name, start in _SIGNATURES if re.match(start, content)), None)
     if format is None:
+        for start, what, hint in _OTHER_FILES:
+            if re.match(start, content):
+                raise _error(path, f"This looks like {what}.", hint)
+        if not content:
+            raise _error(path, "The file is empty.")
         return None
-    if format == "pickle":
-        message = "This looks like a pickle, which is never opened, as that could run any code."
-        raise _error(path, message, _EXPORT)
     require_extra("models", path, "a model file")
     return _program(SourceFile(path, "", hashlib.sha256(stored).hexdigest()), format, content)
 
@@ -69,33 +95,41 @@ def _program(source: SourceFile, format: Format, content: bytes) -> ir.Program:
         raise _error(source.path, message, "Save the model again.") from None
 
 
+def _in_utf8(content: bytes) -> bytes:
+    """Text without the byte-order mark and the encoding that an editor or a shell gave it."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, "replace").encode()
+    return content
+
+
 def _read(path: str) -> bytes:
     try:
         with open(path, "rb") as file:
-            return _within_limit(path, file.read(limits.MODEL_BYTES + 1))
+            _require_limit(path, os.fstat(file.fileno()).st_size)
+            return file.read()
     except OSError as error:
         raise _error(path, f"The file cannot be read: {error.strerror}.") from None
 
 
 def _expanded(path: str, stored: bytes) -> bytes:
-    content = b""
+    content = bytearray()
     while stored:
         stream = zlib.decompressobj(16 + zlib.MAX_WBITS)
         try:
             content += stream.decompress(stored, limits.MODEL_BYTES + 1 - len(content))
         except zlib.error:
             raise _error(path, "This gzip file is damaged.") from None
-        _within_limit(path, content)
+        _require_limit(path, len(content))
         if not stream.eof:
             raise _error(path, "This gzip file is truncated.")
-        stored = stream.unused_data
-    return content
+        stored = stream.unused_data.lstrip(b"\0")
+    return bytes(content)
 
 
-def _within_limit(path: str, content: bytes) -> bytes:
-    if len(content) > limits.MODEL_BYTES:
+def _require_limit(path: str, size: int) -> None:
+    if size > limits.MODEL_BYTES:
         raise _error(path, f"A model can have at most {limits.MODEL_BYTES:,} bytes, once expanded.")
-    return content
 
 
 def _error(path: str, message: str, hint: str = "") -> InputError:

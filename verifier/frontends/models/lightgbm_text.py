@@ -29,7 +29,8 @@ _NONE_IS_MISSING, _ZERO_IS_MISSING = 0, 1
 
 
 def read(content: bytes) -> Model:
-    body, end, rest = content.decode().replace("\r\n", "\n").partition("\nend of trees")
+    text = "\n".join(line.strip(b" \t").decode() for line in content.splitlines())
+    body, end, rest = text.partition("\nend of trees")
     if not end or ("\nparameters:" in rest and "\nend of parameters" not in rest):
         raise ValueError("its last lines are missing")
     header, *blocks = map(_fields, re.split(r"\n(?=Tree=)", body))

@@ -26,7 +26,7 @@ _NETWORK = "each neuron is rounded to float32 once; a runtime may differ in the 
 class _ColumnValue(Native):
     def __init__(self, name: str, column: Column) -> None:
         self.name, self._columns = name, Columns([column])
-        self.strings = self._columns.strings([column.input])
+        self.strings = [self._columns.strings(column.input)]
 
     def __call__(self, *values: Any) -> float:
         return float(self._columns.row(values)[0])
@@ -142,8 +142,11 @@ class _Builder:
             label: ir.Expression = ir.Conditional(span, is_second, classes[1], classes[0])
             return {"label": label, "probability": linked[0], "margin": scores[0]}
         best = self._apply(Argmax(), linked if model.label_by_probability else scores)
+        label = ir.Subscript(span, ir.Display(span, "tuple", tuple(classes)), best)
+        if len(scores) == 2:
+            return {"label": label, "probability": linked[1], "margin": scores[1]}
         return {
-            "label": ir.Subscript(span, ir.Display(span, "tuple", tuple(classes)), best),
+            "label": label,
             "probability": ir.Display(span, "list", tuple(linked)),
             "margin": ir.Display(span, "list", tuple(scores)),
         }

@@ -33,6 +33,8 @@ def read(content: bytes) -> Model:
     is_binary = content[1:2] in b"LlIiU"
     document = Decoder(content).value() if is_binary else json.loads(content)
     learner, version = document["learner"], tuple(map(int, document["version"]))
+    if "generic_param" in learner:
+        raise NotUnderstood("only the settings that `save_config` writes")
     if not _OLDEST <= version[:2] <= _NEWEST:
         raise NotUnderstood(f"the version {'.'.join(map(str, version))}")
     objective, parameters = learner["objective"]["name"], learner["learner_model_param"]

@@ -73,7 +73,7 @@ def cuts_of(reads: Iterable[Read]) -> list[float] | None:
 
 
 def _strings_of(reads: Iterable[Read]) -> list[str]:
-    found = (x for score, input in reads for x in function_of(score).columns.strings([input]))
+    found = (x for score, input in reads for x in function_of(score).columns.strings(input))
     return list(dict.fromkeys(found))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from verifier.reports import wording
+from verifier.reports.breakdowns import tables_of_parts
 from verifier.reports.comparison import RateTable, rate_tables
 from verifier.reports.html.document import assumption_list, document, error_section, record_section
 from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
@@ -12,6 +13,7 @@ from verifier.results.checks import CheckResult, GapBounds, Report
 
 _MOST_GROUPS = 500
 _MOST_CHARTS = 20
+_MOST_PARTS = 25
 _MOST_CLASSES = 50
 
 
@@ -61,6 +63,8 @@ def _check(check: CheckResult) -> Iterator[Content]:
             pair_table(pair),
         )
         yield pair.row and tag("p", wording.real_person(pair.row))
+        for lead, (header, *parts) in tables_of_parts(pair.breakdowns, _MOST_PARTS):
+            yield tag("p", prose(lead)), table(header, [row(*cells) for cells in parts])
         yield pair.explanation and explanation_part(pair.explanation, check.target)
     if check.invariants:
         loops = [row(wording.place(loop), tag("code", text)) for loop, text in check.invariants]

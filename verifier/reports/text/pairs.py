@@ -3,6 +3,7 @@
 from rich.text import Text
 
 from verifier.reports import wording
+from verifier.reports.breakdowns import tables_of_parts
 from verifier.reports.comparison import Row, assignments, rows
 from verifier.reports.safety import shortened
 from verifier.reports.text.page import DIFFERS, Page, cell, prose, styled
@@ -11,6 +12,7 @@ from verifier.results.checks import Counterexample, Explanation
 
 _ROWS_BEFORE_FOLDING = 8
 _MOST_LISTED = 60
+_MOST_PARTS = 6
 
 
 def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool) -> None:
@@ -25,6 +27,13 @@ def write_pair(page: Page, pair: Counterexample, indent: int, *, explained: bool
         page.paragraph(wording.real_person(pair.row), indent=indent)
     if pair.factual is not None:
         page.labelled("Factual group:", assignments(pair.factual), indent=indent)
+    for lead, table in tables_of_parts(pair.breakdowns, _MOST_PARTS) if explained else ():
+        page.gap()
+        page.paragraph(prose(lead), indent=indent)
+        page.gap()
+        header = [styled(title, "underline") for title in table[0]]
+        page.table([header, *table[1:]], indent + 2, spacing=2)
+        page.gap()
     if explanation and explained:
         _write_explanation(page, explanation, indent)
     elif explanation and explanation.steps:

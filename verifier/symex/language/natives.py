@@ -23,5 +23,5 @@ def _uninterpreted(function: Native) -> t.Opaque:
 
     sort = t.INT if function.result == "int" else t.FLOAT
     opaque = t.Opaque(function.name, sort, function, bounds)
-    opaque.hints = function.strings
+    opaque.hints = tuple(string for each in function.strings for string in each)
     return opaque
