@@ -102,6 +102,9 @@ ROUTES = [
     ("r# = collections.namedtuple('R', 'x')(@)", "r#.x"),
     ("r# = functools.partial(lambda x: x, @)", "r#()"),
     ("r# = {0: @}.get", "r#(0)"),
+    ("r# = typing.Annotated[int, [@]]", "typing.get_args(r#)[1][0]"),
+    ("def r#(x: @): pass", "r#.__annotations__['x']"),
+    ("r# = typing.TypeVar('T', int, (lambda: @))", "r#.__constraints__[1]()"),
     ("r# = collections.deque([@])", "r#[0]"),
 ]
 """Other ways to get at a holder: a statement, and the expression that it makes available."""

@@ -15,6 +15,8 @@ USED = 0.5
 WARNING_FILTERS = ("simplefilter", "filterwarnings", "catch_warnings")
 RAISING_FILTER = "a filter of warnings"
 """Stands among a footprint's `mentions` for a call that may turn warnings into errors."""
+LATE_LOG_FILE = "a log file that is opened late"
+"""The same for a handler whose first log call opens its file, and may fail to."""
 RAISING_FLOATS = "a mode of NumPy's"
 """The same for a call that may turn floating-point warnings into errors."""
 

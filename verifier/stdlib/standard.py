@@ -31,7 +31,7 @@ from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, External, Function, Value
+from verifier.symex.core.values import Builtin, Class, External, Function, Value
 from verifier.symex.language import enums, instances
 
 BUILTINS = Library()
@@ -73,7 +73,7 @@ def _unchanged(m: Machine, value: Value, /) -> Value:
 TYPING.update(NamedTuple=instances.NAMED_TUPLE, TypedDict=instances.TYPED_DICT)
 TYPING["Protocol"] = instances.PROTOCOL
 TYPING["TYPE_CHECKING"] = False
-TYPING.function("final", "override", "no_type_check", "overload", "runtime_checkable")(_unchanged)
+TYPING.function("final", "override", "no_type_check", "runtime_checkable")(_unchanged)
 TYPING.function("cast")(lambda m, typ, val: val)
 TYPING.function("TypeVar")(
     lambda m, /, *given, **options: External("typing.TypeVar", (*given, *options.values()))
@@ -91,9 +91,20 @@ def _new_type(m: Machine, name: Value, tp: Value) -> Value:
 ABC["ABC"] = instances.ABC
 ENUM = Library(enums.BASES)
 ENUM.function("auto")(lambda m: enums.AUTO)
-ENUM.function("unique")(_unchanged)
 COPY.function("copy")(lambda m, value, /: m.split(value, lambda one: records.shallow_copy(m, one)))
 COPY.function("deepcopy")(lambda m, value, /: records.deep_copy(m, value, as_dicts=False))
+
+
+@TYPING.function("overload")
+def _overload(m: Machine, func: Value) -> Value:
+    return Builtin("overload", lambda m, /, *arguments, **named: m.fail(NotImplementedError))
+
+
+@ENUM.function("unique")
+def _unique(m: Machine, cls: Value, /) -> Value:
+    if type(cls) is not Class or cls.kind != "enum":
+        raise Refusal("`unique` is supported only on an enum")
+    return cls if len({*cls.members.values()}) == len(cls.members) else m.fail(ValueError)
 
 
 @ABC.function("abstractmethod")

@@ -141,6 +141,8 @@ def _implied_by(name: str, node: ast.AST, user: ast.AST | None) -> list[str]:
     if name in _CLASS_DECORATORS and call and call.args:
         return ["__dataclass_fields__"]  # It edits a class that exists already.
     is_plain_import = isinstance(node, ast.alias) and node.asname is None
+    if name.endswith("FileHandler") and call and any(x.arg == "delay" for x in call.keywords):
+        return [ir.LATE_LOG_FILE]
     if name == "seterr" and not is_plain_import:
         modes = [*call.args, *(each.value for each in call.keywords)] if call else [node]
         quiet = all(isinstance(x, ast.Constant) and x.value in ("ignore", "warn") for x in modes)

@@ -4,59 +4,26 @@ Such a statement is skipped, and every cell that it could have bound or changed 
 code that then reads such a cell is refused.
 """
 
-import math
 import os
-from collections.abc import Callable, Mapping, Set
-from typing import NoReturn
+from collections.abc import Callable, Set
 
 from verifier import ir
-from verifier.ir.scopes import descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.settings import Setting
-from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    SCALARS,
-    UNBOUND,
-    Builtin,
-    Cell,
-    Class,
-    Descriptor,
-    EnumMember,
-    External,
-    Frame,
-    Function,
     Havocked,
-    Instance,
-    Iterator,
     Module,
-    Namespace,
-    Table,
     Value,
-    model_of,
-    type_name,
 )
-from verifier.symex.language.caching import Cached
-from verifier.symex.language.instances import ABC
-from verifier.symex.language.library_edits import LibraryEdits, Modules, changes_its_target
+from verifier.symex.language.reach import Imported, Reach, hides_readers
 from verifier.symex.language.reflection import (
-    COMPARISONS,
-    GETTING_BY_NAME,
-    LABELS,
-    READING_ANNOTATIONS,
-    SAFE_TO_READ,
+    CALLING_LATER,
     SETTING_BY_NAME,
-    UNBOUNDED,
-    UNBOUNDED_BUILTINS,
-    UNBOUNDED_MEMBERS,
-    is_enum_internal,
-    is_special,
 )
-from verifier.symex.language.shared_state import ENTERING, INTERPRETER_HOOKS, Activity, disturbed
-from verifier.syntax import Diagnostic, InputError
+from verifier.symex.language.shared_state import disturbed
+from verifier.syntax import Diagnostic
 
-_UNTOUCHED = math.inf
-Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[ir.Footprint]]]]
-"""The loaded modules that a statement could import from, and the statements of unloaded ones."""
+_UPWARDS = {"parents", "pardir"}
 
 
 class ImportHavoc:
@@ -68,10 +35,25 @@ class ImportHavoc:
         self._skipped: list[tuple[Module, ir.Footprint]] = []
         self._escaped: dict[int, tuple[Value, float]] = {}
         self._foreseen: dict[str, Diagnostic] = {}
+        self._callbacks: Diagnostic | None = None
 
     @property
     def names_the_search_path(self) -> bool:
         return any({"sys", "path"} <= footprint.mentions for _, footprint in self._skipped)
+
+    def added_folders(self) -> list[str]:
+        """The folders that skipped code seems to put in front of `sys.path`."""
+        return [
+            os.path.join(os.path.dirname(module.path), text)
+            for module, code in self._skipped
+            if {"sys", "path"} <= code.mentions and "append" not in code.mentions
+            for text in (*sorted(code.strings), *[os.pardir] * bool(_UPWARDS & code.mentions))
+        ]
+
+    def settle(self) -> None:
+        """Havocs what callbacks of skipped code can reach by the end of the import."""
+        if self._callbacks:
+            self._havoc(self._callbacks, self._skipped[-1][0], frozenset())
 
     def may_have_added(self, attribute: str) -> bool:
         skipped = (footprint for _, footprint in self._skipped)
@@ -87,13 +69,19 @@ class ImportHavoc:
             self._havoc(cause, self._skipped[-1][0], frozenset())
 
     def _havoc(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
-        reach = _Reach(cause, self._imported, self._library, self._loaded())
+        reach = Reach(cause, self._imported, self._library, self._loaded())
         for home, statement in self._skipped:
             reach.follow(statement, home)
         for value, depth in self._escaped.values():
             reach.take(value, depth)
         reach.finish()
-        settings = disturbed(reach.activity())
+        activity = reach.activity()
+        settings = disturbed(activity)
+        if activity.sets_variables:  # A later read need not give what an earlier one did.
+            read = (name[12:-2] for name in self._m.ambient.sources if name.startswith("os.env"))
+            settings += ((Setting.VARIABLE, name) for name in read)
+        if not activity.mentions.isdisjoint(CALLING_LATER):
+            self._callbacks = self._callbacks or cause
         if Setting.FLOAT_ERRORS in settings:
             reach.edits.distrust("numpy")
         for setting in (*settings, *reach.edits.changed):
@@ -110,352 +98,5 @@ class ImportHavoc:
                 # It may not have been rebound after all.
                 self._escaped.setdefault(id(cell.value), (cell.value, 0))
                 cell.value = Havocked(cause)
-        if any(_hides_readers(*trusted) for trusted in reach.trusted):
+        if any(hides_readers(*trusted) for trusted in reach.trusted):
             self._havoc(cause, module, binds)
-
-
-def _hides_readers(module: Module, footprint: ir.Footprint) -> bool:
-    return any(module.unknown_names or module.peek(n) is not UNBOUND for n in footprint.readers)
-
-
-def _blank_module(path: str, statements: list[ir.Footprint], cause: Diagnostic) -> Module:
-    """Stands for a module that is not loaded: only its names are known."""
-    module = Module("", path, 0)
-    for name in (name for statement in statements for name in statement.binds):
-        module.cell(name).value = Havocked(cause)
-    module.unknown_names = cause if "*" in module.cells else None
-    return module
-
-
-class _Reach:
-    """All that some code could get hold of, and the cells that it could change."""
-
-    def __init__(
-        self, cause: Diagnostic, imported: Imported, library: Modules, loaded: list[Module]
-    ) -> None:
-        self._cause, self._imported, self._library = cause, imported, library
-        self._loaded = {module.name: module for module in loaded}
-        self.edits = LibraryEdits(library)
-        self._texts: set[str] = set()
-        self._edited: set[str] = set()
-        self._mentions: set[str] = set()
-        self._exposes: dict[str, float] = {}
-        self._stores: set[str] = set()
-        self._defines: set[str] = set()
-        self._opens_classes = self._opens_enums = False
-        self._named: list[Cell] = []
-        self.foreseen: set[str] = set()
-        self.trusted: list[tuple[Module, ir.Footprint]] = []
-        """The code whose calls of built-in functions were taken to change nothing."""
-        self.values: dict[int, tuple[Value, float]] = {}
-        """Each with its exposure, on the scale of `ir.Footprint.exposes`."""
-        self.havocked: list[Cell] = []
-
-    def _fail(self, means: str) -> NoReturn:
-        hint = (
-            f"It runs when the module is imported, and through {means} it could change what any "
-            "code means, so nothing can be proved about this program."
-        )
-        raise InputError(self._cause._replace(hint=hint))
-
-    def follow(self, footprint: ir.Footprint, module: Module, frame: Frame | None = None) -> None:
-        """Takes in code that may run."""
-        self._screen_names(footprint, module)
-        exposes = footprint.exposes
-        if _hides_readers(module, footprint):
-            exposes = dict.fromkeys(footprint.mentions, 0)
-        else:
-            self.trusted.append((module, footprint))
-        self._mentions |= footprint.mentions
-        self._stores |= footprint.stores
-        self._defines |= footprint.defines
-        attributes = (footprint.mentions - footprint.variables) | footprint.stores
-        self._opens_classes |= any(map(is_special, attributes - SAFE_TO_READ))
-        self._opens_enums |= any(map(is_enum_internal, attributes | footprint.strings))
-        for name, depth in exposes.items():
-            self._exposes[name] = min(depth, self._exposes.get(name, depth))
-        self.havocked += map(module.cell, footprint.declares_global)
-        for edit in footprint.edits:
-            self.edits.add(edit, module)
-        self._edited.update(edit.path[0] for edit in footprint.edits if changes_its_target(edit))
-        for text in sorted(footprint.strings):
-            self._take_text(text)
-        self._take_names(module, footprint.mentions, exposes)
-        while frame:
-            if frame.kind == "function":
-                self.havocked += (frame.cells[n] for n in footprint.mentions & frame.cells.keys())
-                self._take_names(frame, footprint.mentions, exposes)
-            frame = frame.parent
-        loaded, unloaded = self._imported(module, footprint)
-        modules: list[Module | External] = [*loaded, *(External(n) for n, _ in footprint.imports)]
-        for other in modules:
-            self.take(other, min(ir.USED, exposes.get(other.name.rpartition(".")[2], ir.USED)))
-        for path, statements in unloaded.items():
-            if path not in self.foreseen:
-                self.foreseen.add(path)
-                blank = _blank_module(path, statements, self._cause)
-                for statement in statements:
-                    self.follow(statement, blank)
-
-    def _screen_names(self, footprint: ir.Footprint, module: Module) -> None:
-        found = {*(footprint.mentions & UNBOUNDED), *(footprint.variables & UNBOUNDED_BUILTINS)}
-        found.update(text for text in footprint.strings & UNBOUNDED if text.startswith("__"))
-        if ir.RAISING_FILTER in footprint.mentions:
-            self._fail(ir.RAISING_FILTER)
-        for name in sorted(found):
-            if not isinstance(module.peek(name), Function):
-                self._fail(f"`{name}`")
-
-    def _take_names(self, space: Namespace, names: Set[str], exposes: Mapping[str, float]) -> None:
-        for name in sorted(space.cells.keys() & names):
-            self._named.append(space.cell(name))
-            self.take(space.peek(name), exposes.get(name, _UNTOUCHED))
-
-    def take(self, value: Value, depth: float) -> None:
-        first = id(value) not in self.values
-        if type(value) is str or isinstance(value, os.PathLike):
-            self._take_text(str(value))
-        if type(value) in SCALARS or (not first and self.values[id(value)][1] <= depth):
-            return
-        self.values[id(value)] = (value, depth)
-        if first and type(value) is Function:
-            self.follow(value.footprint(), value.frame.module, value.frame)
-        if first and type(value) in (Builtin, External):
-            self._take_alias(value.name.rpartition(".")[2])
-        if isinstance(value, Cell) and _can_change(value, depth):
-            self.havocked.append(value)
-        for part, part_depth in self._references(value, depth):
-            self.take(part, part_depth)
-
-    def _take_text(self, text: str) -> None:
-        """Libraries look objects up by names such as `rules.Filter` and `rules:app`."""
-        if text in self._texts:
-            return
-        self._texts.add(text)
-        parts = text.replace(":", ".").split(".")
-        for count in range(1, len(parts) if all(map(str.isidentifier, parts)) else 0):
-            if module := self._loaded.get(".".join(parts[:count])):
-                self._mentions.update(parts[count + 1 :])
-                if type(module.peek(parts[count])) is not Module:
-                    self._take_names(module, {parts[count]}, {parts[count]: 0})
-
-    def _take_annotations(self, value: Value) -> None:
-        if type(value) is Function:
-            notes = [value.node.returns, *(each.annotation for each in value.node.parameters)]
-        elif type(value) is Class and value.frame:
-            notes = [*value.frame.annotations.values()]
-            for field in value.fields:
-                self.take(field.metadata, 0)
-        else:
-            return
-        nodes = descendants(tuple(filter(None, notes)))
-        names = {str(x.value if type(x) is ir.Constant else getattr(x, "name", "")) for x in nodes}
-        self._take_names(value.frame.module, names, dict.fromkeys(names, 0))
-
-    def _changes_its_operand(self, value: Value) -> bool:
-        """Exposure takes a comparison to leave its operands as they are."""
-        return (
-            type(value) is Function
-            and value.node.name in COMPARISONS
-            and any(ir.LOCAL + each.name in self._edited for each in value.node.parameters[1:])
-        )
-
-    def _take_alias(self, name: str) -> None:
-        """Code mentions a library's function also if it has it under another name."""
-        if name in ir.WARNING_FILTERS and name not in self._mentions:
-            self._fail(ir.RAISING_FILTER)
-        if name in ("getcontext", "setcontext"):
-            self._fail(f"`{name}`")
-        if name == "seterr" and name not in self._mentions:
-            self._mentions.add(ir.RAISING_FLOATS)
-        self._mentions.add(name)
-
-    def _references(self, value: Value, depth: float) -> list[tuple[Value, float]]:
-        try:
-            found = list(model_of(value).references(value, depth))
-        except Refusal:  # Its kind does not say what it holds, as that of an iterator cannot.
-            self._fail("an iterator" if type(value) is Iterator else f"a {type_name(value)}")
-        if type(value) is Builtin and type(value.run) is Cached:
-            found.append((value.run.results, 1))
-        return found
-
-    def finish(self) -> None:
-        """Closes the set: an attribute that is named may be that of any reached object."""
-        before = None
-        while before != (before := [(key, depth) for key, (_, depth) in self.values.items()]):
-            for value, depth in list(self.values.values()):
-                if isinstance(value, Namespace):
-                    self._take_members(value, depth)
-                if "slice" in self._mentions and depth < _UNTOUCHED:
-                    # Any subscript may then give the same items again.
-                    self.take(value, 1)
-                if depth < 1 and not self._mentions.isdisjoint(READING_ANNOTATIONS):
-                    self._take_annotations(value)
-                for cell in list(self._named) if self._changes_its_operand(value) else ():
-                    self.take(cell.value, 0)
-        self._screen_libraries()
-        cells = [*self._named, *(v for v, _ in self.values.values() if isinstance(v, Cell))]
-        may_clear = not self._mentions.isdisjoint(("cache_clear", *GETTING_BY_NAME))
-        for value, depth in self.values.values():
-            if type(value) is External:
-                self._screen(value.name, depth)
-            elif type(value) is Builtin and type(value.run) is Cached:
-                value.run.called_unseen(cells, may_clear=may_clear and depth < 1)
-            elif type(value) is Function and depth < 1 and "__name__" in self._stores:
-                self.havocked.append(value.name)
-            elif isinstance(value, Namespace):
-                self._spoil(value, depth)
-
-    def _screen_libraries(self) -> None:
-        if self.edits.patched_class:
-            self._fail(f"its change to `{self.edits.patched_class}`")
-        if "localcontext" in self._mentions and ENTERING & self._mentions:
-            self._fail("`localcontext`")
-        if {"field_size_limit", "register_dialect", "unregister_dialect"} & self._mentions:
-            self.edits.distrust("csv")
-
-    def activity(self) -> Activity:
-        reached = [value for value, _ in self.values.values()]
-        libraries = {value.name.partition(".")[0] for value in reached if type(value) is External}
-        abstract = any(depth < 1 and _is_abstract(value) for value, depth in self.values.values())
-        models = {id(value) for value in reached if type(value) is Builtin}
-        libraries.update(
-            name
-            for name in ("logging", "warnings")
-            if models & {*map(id, self._library[name].values())}
-        )
-        members = {
-            name
-            for value in reached
-            if type(value) is Class
-            for name in value.cells
-            if value.peek(name) is not UNBOUND
-        }
-        return Activity(
-            libraries,
-            self._mentions,
-            self._stores,
-            self._defines | members,
-            abstract,
-            self._texts,
-            self.edits.sets_variables,
-        )
-
-    def _spoil(self, space: Namespace, depth: float) -> None:
-        """Havocs the attributes that the code may assign, add or delete."""
-        assignable = self._can_be_assigned_to(space, depth)
-        if assignable:
-            self.havocked += map(space.cell, self._stores)
-        if (
-            type(space) is Class and space.kind == "enum" and space.members and self._opens_enums
-        ) or (assignable and self._is_set_by_name(space, depth)):
-            self._lose(space)
-        elif isinstance(space, Instance):
-            self.havocked += filter(_is_unbound, map(space.cell, self._cached_properties(space)))
-        if isinstance(space, Instance) and "__class__" in self._stores and space.cls.frame:
-            self._lose(space.cls)
-
-    def _lose(self, space: Namespace) -> None:
-        """Havocs every attribute, also those that are absent now."""
-        if isinstance(space, Module):
-            space.unknown_names = self._cause
-        else:
-            space.cell("__dict__")  # A copy of an object without attributes is refused too.
-            space.absent = Havocked(self._cause)
-        self.havocked += space.cells.values()
-
-    def _cached_properties(self, instance: Instance) -> list[str]:
-        """Those that the code may read, which stores their values in the instance."""
-        by_name = not self._mentions.isdisjoint(GETTING_BY_NAME)
-        return [
-            name
-            for cls in instance.cls.ancestors
-            for name, cell in cls.cells.items()
-            if type(cell.value) is Descriptor and cell.value.kind == "cached"
-            if by_name or name in self._mentions
-        ]
-
-    def _take_members(self, space: Namespace, depth: float) -> None:
-        self._take_names(space, self._mentions, self._exposes)
-        if isinstance(space, Instance) and self._hands_itself_on(space.cls):
-            self.take(space, 0)
-        is_open = self._opens_classes and type(space) is not Module
-        if depth == 0 and (is_open or not self._mentions.isdisjoint(GETTING_BY_NAME)):
-            classes = space.cls.ancestors if isinstance(space, Instance) else ()
-            for holder in (space, *classes):
-                self._take_names(holder, holder.cells.keys(), dict.fromkeys(holder.cells, 0))
-
-    def _hands_itself_on(self, cls: Class) -> bool:
-        """Whether a method that may run does more with `self` than use its attributes."""
-        members = [cell.value for base in cls.ancestors for cell in base.cells.values()]
-        opened = (member for member in members if type(member) is not Iterator)
-        members += [part for member in opened for part, _ in self._references(member, _UNTOUCHED)]
-        return any(
-            first.kind == "*" or self._exposes.get(first.name) == 0
-            for member in members
-            if type(member) is Function and id(member) in self.values
-            for first in member.node.parameters[:1]
-        )
-
-    def _is_set_by_name(self, space: Namespace, depth: float) -> bool:
-        """Whether attributes may be set under names that the code does not spell out."""
-        reflective = self._opens_classes or not self._mentions.isdisjoint(SETTING_BY_NAME)
-        if isinstance(space, Instance):
-            is_constant = type(space) is EnumMember or space.cls.options.get("frozen")
-            # Libraries fill the objects that they are given, as `argparse` does a namespace.
-            return depth == 0 and (reflective or not is_constant)
-        if type(space) is Namespace:  # The attributes of a function, which decorators often add.
-            return depth == 0
-        if type(space) is Class and any(is_special(n) and n not in LABELS for n in self._stores):
-            return True
-        return reflective and (depth == 0 or self._is_found_by_instances(space))
-
-    def _can_be_assigned_to(self, space: Namespace, depth: float) -> bool:
-        if type(space) is not Class:
-            return isinstance(space, Module | Instance) or depth < 1
-        is_own = space.born != 0
-        return is_own and (depth < 1 or self._is_found_by_instances(space))
-
-    def _is_found_by_instances(self, value: Value) -> bool:
-        if type(value) is not Class:
-            return False
-        members = (cell.value for cls in value.ancestors for cell in cls.cells.values())
-        gets_itself = value.meta is not None or any(
-            type(found) is Descriptor
-            and type(found.function) is Function
-            and (found.kind == "class" or found.function.node.name == "__new__")
-            for found in members
-        )
-        return gets_itself or not self._mentions.isdisjoint(("type", "__class__"))
-
-    def _screen(self, external: str, depth: float) -> None:
-        parts = external.split(".")
-        members = {UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
-        if parts[0] == "sys":
-            members |= INTERPRETER_HOOKS & {*parts, *self._mentions}
-        patched = self._stores.intersection(self._library.get(external, ()))
-        if depth == 0 and external in self._library:
-            patched |= self._mentions & SETTING_BY_NAME
-        for name in sorted(filter(None, {*members, *patched, *UNBOUNDED.intersection(parts)})):
-            self._fail(f"`{name}`")
-
-
-def _is_unbound(cell: Cell) -> bool:
-    return cell.value is UNBOUND
-
-
-def _is_abstract(value: Value) -> bool:
-    if type(value) is External:
-        return value.name.partition(".")[0] in ("collections", "numbers") or value.name in (
-            "typing",
-            "typing.Mapping",
-            "typing.Sequence",
-        )
-    return type(value) is Class and ABC in value.ancestors
-
-
-def _can_change(cell: Cell, depth: float) -> bool:
-    if isinstance(cell, Table):
-        # Even reading a `defaultdict` adds keys.
-        return cell.type is not frozenset and (depth < 1 or cell.factory is not None)
-    return depth < 1

@@ -41,6 +41,9 @@ class LibraryEdits:
         elif _is_library_class(target):
             if not edit.action.endswith("()"):
                 self.patched_class = target.name
+        elif type(target) is Class and "library" in target.options:
+            if rest and rest[0].startswith(("model_", "__")):  # Its schema was made from these.
+                self.patched_class = target.name
         elif type(target) is Builtin and rest:
             self.changed.add(target)
         elif type(target) is External and self._matters(target.name, edit.action):

@@ -113,7 +113,9 @@ class Importer:
                 self._descend(
                     self._load(package_file(os.path.join(layout.root, first)), first), rest
                 )
-            return self._load(self._program.main.source.path, layout.name)
+            module = self._load(self._program.main.source.path, layout.name)
+            self._havoc.settle()
+            return module
         finally:
             self._m.birth, self._m.ambient.importing = None, False
 
@@ -285,6 +287,10 @@ class Importer:
 
     def _top(self, name: str) -> Value:
         path = self.layout.find(name)
+        for other in (find_in(folder, name) for folder in self._havoc.added_folders()):
+            is_rival = other and os.path.isfile(other) and (path or unread.is_standard(name))
+            if other and is_rival and os.path.realpath(other) != os.path.realpath(path or ""):
+                raise Refusal(f"a change to sys.path may make `{name}` mean {other}")
         if path:
             return self._load(path, name)
         is_foreign = name not in sys.stdlib_module_names and name != "typing_extensions"

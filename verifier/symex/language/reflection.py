@@ -5,7 +5,7 @@ UNBOUNDED = {
     *("__globals__", "__builtins__", "__bases__", "__mro__", "__subclasses__", "mro"),
     *("getmodule", "get_objects", "get_referrers", "get_referents", "getclosurevars"),
     *("__code__", "__defaults__", "__kwdefaults__", "__closure__", "f_globals", "f_locals"),
-    *("__import__", "import_module", "run_path", "run_module", "builtins"),
+    *("__import__", "import_module", "run_path", "run_module", "resolve_name", "builtins"),
     *("getcontext", "setcontext", "DefaultContext"),
 }
 """Names through which code can change anything at all."""
@@ -34,6 +34,8 @@ READING_ANNOTATIONS = {
     *("__annotations__", "get_annotations", "get_type_hints", "signature", "getfullargspec"),
     *("fields", "__dataclass_fields__"),
 }
+CALLING_LATER = {"setFormatter", "dictConfig", "finalize", "Thread", "Timer", "start_new_thread"}
+"""Ways to have a library call the program's code while code that is followed runs."""
 COMPARISONS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__contains__"}
 
 

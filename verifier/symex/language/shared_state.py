@@ -60,11 +60,12 @@ def disturbed(code: Activity) -> list[Setting | Named]:
     """The settings that this code may have changed."""
     own_code = code.defines | code.stores
     own_handler = _LOG_INSTALLERS & code.mentions and _CALLED_BY_A_LOGGER & own_code
+    late_file = ir.LATE_LOG_FILE in code.mentions
     patched_logger = _LOGGER_METHODS & code.stores
     own_stream = {"stdout", "stderr"} & code.stores and {"write", "flush"} & own_code
     causes = {
         Setting.LOGGING: "logging" in code.libraries
-        and (_LOG_HOOKS & code.mentions or own_handler or patched_logger),
+        and (_LOG_HOOKS & code.mentions or own_handler or patched_logger or late_file),
         Setting.WARNINGS: own_stream
         or ("warnings" in code.libraries and _WARNING_HOOKS & code.mentions)
         or ("captureWarnings" in code.mentions and (_LOG_HOOKS & code.mentions or own_handler)),
