@@ -109,13 +109,15 @@ def run_file(
     return outcomes(read_text(os.fspath(spec)), inputs, options)
 
 
-def init(program: Path, entry: str | None = None, *, python: Path | None = None) -> str:
-    """The text of a starter spec, which names the program by the path given here."""
-    from verifier.reports.starter import starter_spec
-    from verifier.workers.single import signature
+def init(
+    program: Path, entry: str | None = None, *, python: Path | None = None, data: Path | None = None
+) -> str:
+    """The text of a starter spec, which names the program and the table by the paths given here."""
+    from verifier.starter.program import Request
+    from verifier.workers.starter import starter_spec
 
-    path = os.fspath(program)
-    return starter_spec(path.replace(os.sep, "/"), signature(path, entry, _interpreter(python)))
+    table = None if data is None else os.fspath(data)
+    return starter_spec(Request(os.fspath(program), entry, _interpreter(python), table))
 
 
 def render(results: Report | FlowMap, format: Format = "text") -> str:

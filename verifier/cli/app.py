@@ -140,13 +140,16 @@ def run(
 
 @app.command()
 def init(
-    program: Annotated[str, typer.Argument(metavar="PROGRAM", help="A .py or .xml file.")],
+    program: Annotated[str, typer.Argument(metavar="PROGRAM", help="A program or a model file.")],
     entry: Annotated[
         str | None, typer.Argument(metavar="[ENTRY]", help="The function to check.")
     ] = None,
     python: Python = None,
+    data: Annotated[
+        str | None, _flag("--data", "FILE", "A CSV table whose rows give the types and domains.")
+    ] = None,
 ) -> None:
     """Print a starter spec for a program."""
     from verifier.cli.programs import init_command
 
-    raise typer.Exit(init_command(program, entry, python))
+    raise typer.Exit(init_command(program, entry, python, data))

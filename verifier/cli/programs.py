@@ -37,10 +37,10 @@ def run_command(
     return terminal.give_up(errors) if errors else 0
 
 
-def init_command(program: str, entry: str | None, python: str | None) -> int:
+def init_command(program: str, entry: str | None, python: str | None, data: str | None) -> int:
     errors: list[Diagnostic] = []
     with terminal.collecting(errors):
-        terminal.emit(api.init(program, entry, python=python))
+        terminal.emit(api.init(program, entry, python=python, data=data))
     return terminal.give_up(errors) if errors else 0
 
 

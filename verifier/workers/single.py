@@ -1,11 +1,10 @@
-"""Runs `verifier run` and `verifier init` in a worker, for its deep stack and its limits."""
+"""Runs `verifier run` in a worker, for its deep stack and its limits."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from verifier.driver.concrete import run_lines
 from verifier.driver.options import Options
-from verifier.driver.signature import Signature, describe
 from verifier.frontends import prepare_parser
 from verifier.results.values import Outcome
 from verifier.spec.parser import parse_spec
@@ -19,13 +18,6 @@ def outcomes(
     prepare_parser(options.program or parse_spec(spec).program.name, only_if_slow=True)
     args = (spec, inputs, options)
     return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
-
-
-def signature(program: str, entry: str | None, python: str | None = None) -> Signature:
-    described: list[Signature] = list(
-        run_alone(Task(describe, (program, entry, python), Options().timeout, file=program))
-    )
-    return described[0]
 
 
 def _run_lines(

@@ -1,0 +1,110 @@
+"""A starter spec before it is written: the shape of each argument, and a guess for each input."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from verifier.starter.usage import Key, Usage
+from verifier.symex.core.values import UNBOUND, Class, Value
+
+
+class Guess(NamedTuple):
+    """A type with a domain: a set of `values`, or a range, or else the whole type."""
+
+    kind: str
+    """A scalar's name in a spec, or `choice` or `union`."""
+    values: tuple[Value, ...] = ()
+    low: Any = None
+    high: Any = None
+    note: str = ""
+    """Says where the domain comes from."""
+    optional: bool = False
+    has_nan: bool = False
+    cls: Class | None = None
+    whole: bool = False
+    """Whether `values` are all that the type has."""
+    settled: bool = False
+    """Whether trial runs must leave the domain as it is."""
+
+
+@dataclass(eq=False)
+class Leaf:
+    name: str
+    """The name of the parameter, attribute or key."""
+    usage: Usage
+    guesses: list[Guess]
+    """The best comes first."""
+    high: bool = False
+
+    @property
+    def guess(self) -> Guess:
+        return self.guesses[0]
+
+    @property
+    def varies(self) -> bool:
+        return len(self.guess.values) + self.guess.optional != 1 or not self.guess.values
+
+
+@dataclass(eq=False)
+class Items:
+    """A list whose items are alike. Without a `length`, it has any."""
+
+    item: Leaf
+    length: int | None = None
+    is_tuple: bool = False
+
+
+@dataclass(eq=False)
+class Parts:
+    kind: Literal["dict", "object", "record", "tuple", "list", "call"]
+    """A `record` is made from its fields, and a `call` by its class's constructor."""
+    parts: dict[Key, Shape]
+    cls: Class | None = None
+    declared: bool = False
+    """Whether the program's annotation gives this shape."""
+    optional: bool = False
+    positional: int = 0
+
+
+@dataclass(eq=False)
+class Absent:
+    """An argument that is left at its default, or a field that the program does not read."""
+
+    default: Value = UNBOUND
+
+
+Shape = Leaf | Items | Parts | Absent
+
+
+@dataclass
+class Draft:
+    program: str
+    entry: str | None
+    arguments: dict[str, Shape]
+    module: str = ""
+    globals: dict[str, Value] = field(default_factory=dict)
+    """The names that the main module binds."""
+    trusted: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    """The outputs that a file format declares."""
+    observed: tuple[str, ...] = ()
+    why_observed: str = ""
+    data: str | None = None
+    lacks_columns: tuple[str, ...] = ()
+    is_high_arbitrary: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def leaves(self) -> list[Leaf]:
+        shapes = (shape for root in self.arguments.values() for shape in shapes_in(root))
+        return [shape for shape in shapes if isinstance(shape, Leaf)]
+
+
+def shapes_in(shape: Shape) -> Iterator[Shape]:
+    yield shape
+    if isinstance(shape, Items):
+        yield shape.item
+    for part in shape.parts.values() if isinstance(shape, Parts) else ():
+        yield from shapes_in(part)

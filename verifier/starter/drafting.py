@@ -1,0 +1,220 @@
+"""The steps of `init`: read the program, guess, try the guesses, and write the spec."""
+
+import os
+from collections.abc import Callable, Generator, Iterator
+
+from verifier import ir
+from verifier.harness.entry import EntryPoint
+from verifier.harness.structures import parts_by_type
+from verifier.harness.types import Type
+from verifier.spec.model import Named
+from verifier.starter import conventions, observing, repairs
+from verifier.starter.abstract import Ref
+from verifier.starter.draft import Draft, Guess, Items, Leaf, Parts, Shape, shapes_in
+from verifier.starter.program import Entry, Request, Unread, decorators_of, open_entry, untrusted
+from verifier.starter.protected import is_likely_protected, names_groups
+from verifier.starter.rows import take_domains
+from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, shape_of
+from verifier.starter.trials import Trials
+from verifier.starter.usage import Usage
+from verifier.starter.writing import spec_text
+from verifier.symex.core.values import UNBOUND, Value
+from verifier.symex.interpreter import Interpreter
+from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
+
+_MOST_IMPORTS = 6
+_Drafts = Generator[str, None, InputError | None]
+
+
+def starter_specs(request: Request) -> Iterator[str]:
+    """Yields ever better specs, so that the last one stands if time runs out."""
+    is_python = os.path.splitext(request.program)[1].lower() == ".py"
+    return _for_python(request) if is_python else _from_declarations(request)
+
+
+def _from_declarations(request: Request) -> Iterator[str]:
+    """For a language in which every input has a type."""
+    nowhere = Span(SourceFile(request.program, ""), 0, 0, 0, 0)
+    name = Named(request.entry, nowhere) if request.entry else None
+    try:
+        found = EntryPoint(request.program, name, python=request.python)
+    except Refused as error:
+        yield spec_text(_without_inputs(request, error.diagnostics[0]))
+        return
+    interface = found.interface
+    fields = {field.name: field for field in interface.inputs} if interface else {}
+    arguments = {
+        p.name: _declared(found.machine, p.name, p.type, fields.get(p.name))
+        for p in found.parameters
+    }
+    draft = Draft(request.program, None if interface else found.name, arguments)
+    draft.outputs = interface.outputs if interface else ()
+    _label(draft)
+    if request.data:
+        take_domains(draft, request.data, is_model=bool(interface and interface.model))
+    yield spec_text(draft)
+    if not interface:
+        yield from repairs.repaired(draft, request)
+
+
+def _declared(
+    m: Interpreter, name: str, type_: Type | None, field: ir.Field | None = None, depth: int = 0
+) -> Shape:
+    if type_ is None or depth > DEEPEST:
+        return shape_of(name, Usage(), depth)
+    if field:
+        # A model's feature can have a name that a spec writes only in quotes.
+        name = " ".join([name, *(step for _, step in field.paths if isinstance(step, str))][-1:])
+    if field and field.labels:
+        return Leaf(name, Usage(Type("str")), [Guess("str", field.labels)])
+    if type_.is_leaf:
+        guess = Guess(type_.kind, type_.choices, optional=type_.optional, cls=type_.cls, whole=True)
+        return Leaf(name, Usage(type_), [guess._replace(whole=bool(type_.choices))])
+    if (parts := parts_by_type(m, type_)) is not None:
+        shapes = {key: _declared(m, str(key), x, None, depth + 1) for key, x in parts.items()}
+        return Parts("record" if type_.cls else "tuple", shapes, type_.cls, True, type_.optional)
+    item = _declared(m, name, type_.item, None, depth + 1)
+    return Items(item) if isinstance(item, Leaf) else Parts("list", {0: item})
+
+
+def _without_inputs(request: Request, refusal: Diagnostic) -> Draft:
+    draft = Draft(request.program, request.entry, {})
+    advice = "Its inputs were not found. Label each one, as in `high sex: str` and `low wage: int`."
+    draft.warnings += (repairs.refusal_note(refusal), advice)
+    return draft
+
+
+def _for_python(request: Request) -> Iterator[str]:
+    shown: dict[tuple[str, ...], str] = {}
+    for _ in range(_MOST_IMPORTS):
+        attempt = _Attempt(request)
+        yield from attempt
+        if attempt.refusal is None:
+            return
+        # A refusal in the program says more than a later one inside a package that it needs.
+        yield shown.setdefault(request.trusted, attempt.text)
+        if (wider := _widened(request, attempt.refusal)) == request:
+            break
+        request = wider
+    # A decorator that is partly read has no hint. Trusting it is tried, and kept if that helps.
+    for names in decorators_of(request.program, request.entry):
+        trusted = tuple(dict.fromkeys(request.trusted + names))
+        if trusted != request.trusted:
+            attempt = _Attempt(request._replace(trusted=trusted, also_read=frozenset()))
+            text = list(attempt)[-1]
+            if attempt.refusal is None:
+                yield text
+                return
+
+
+class _Attempt:
+    """The specs that one import leads to, and afterwards the last of them and its refusal."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self.text = ""
+        self.refusal: InputError | None = None
+
+    def __iter__(self) -> Iterator[str]:
+        for text in self._specs():
+            self.text = text
+            yield text
+
+    def _specs(self) -> Iterator[str]:
+        self.refusal = yield from _drafts(self._request)
+
+
+def _widened(request: Request, refusal: InputError) -> Request:
+    """Reads the packages that a refusal asks for, or failing that, follows its hint."""
+    if not refusal.unread <= request.also_read:
+        return request._replace(also_read=request.also_read | refusal.unread)
+    names = (*request.trusted, *untrusted(refusal.diagnostics))
+    return request._replace(trusted=tuple(dict.fromkeys(names)))
+
+
+def _drafts(request: Request) -> _Drafts:
+    """Yields the specs that one import leads to, and returns the refusal that remains."""
+    try:
+        entry = open_entry(request)
+    except Unread as error:
+        yield spec_text(_without_inputs(request, error.diagnostics[0]))
+        return error
+    draft = _first_draft(request, entry)
+    yield spec_text(draft)
+    if entry.refusal:
+        return entry.refusal
+    if met := _try(entry, draft):
+        refusal = entry.machine.with_unread(InputError(*met))
+        if _widened(request, refusal) != request:
+            return refusal
+    yield spec_text(draft)
+    return (yield from repairs.repaired(draft, request))
+
+
+def _first_draft(request: Request, entry: Entry) -> Draft:
+    usages = _usages(entry)
+    arguments = {name: argument_shape(name, usage) for name, usage in usages.items()}
+    draft = Draft(request.program, entry.name, arguments, trusted=request.trusted)
+    cells = entry.module.cells.items()
+    draft.globals = {name: cell.value for name, cell in cells if cell.value is not UNBOUND}
+    if entry.refusal:
+        draft.warnings.append(repairs.refusal_note(entry.refusal.diagnostics[0]))
+    _label(draft)
+    if request.data:
+        take_domains(draft, request.data)
+    return draft
+
+
+def _usages(entry: Entry) -> dict[str, Usage]:
+    declarations, function = Declarations(entry.machine), entry.function
+    receiver = declarations.instance(entry.receiver) if entry.receiver else None
+    if function is None:
+        assert receiver is not None
+        return receiver.arguments or receiver.attributes
+    usages = declarations.parameters(function, entry.bound + bool(receiver))
+    if receiver:
+        usages = {function.node.parameters[entry.bound].name: receiver, **usages}
+    bound: list[list[Value]] = [[getattr(entry.callee, "receiver", entry.callee)]] * entry.bound
+    declarations.tracer.enter(function, bound, {name: [Ref(x)] for name, x in usages.items()})
+    return usages
+
+
+def _label(draft: Draft) -> None:
+    """Marks the protected inputs. Weaker signs count only where there are no stronger ones."""
+    shapes = [shape for root in draft.arguments.values() for shape in shapes_in(root)]
+    tables = [shape.item for shape in shapes if isinstance(shape, Items) and shape.length]
+    leaves = [leaf for leaf in draft.leaves if leaf.varies and leaf not in tables]
+    dated = [
+        shape
+        for name, root in draft.arguments.items()
+        if conventions.is_date(name) and is_likely_protected(name)
+        for shape in shapes_in(root)
+    ]
+    signs: list[Callable[[Leaf], bool]] = [
+        lambda x: is_likely_protected(x.name) or x in dated or names_groups(x.guess.values),
+        lambda x: is_likely_protected(x.usage.description.partition(". ")[0][:60]),
+    ]
+    chosen = next((found for sign in signs if (found := list(filter(sign, leaves)))), None)
+    draft.is_high_arbitrary = chosen is None
+    given = [x for x in draft.arguments.values() if isinstance(x, Leaf) and x in leaves]
+    for leaf in chosen or (given or leaves)[:1]:
+        leaf.high = True
+
+
+def _try(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
+    """Improves the draft by trial runs, and returns the refusals that they met."""
+    trials = Trials(entry, draft)
+    point, run = trials.find_start()
+    if not run.returns:
+        if isinstance(run.problem, str):
+            draft.warnings.append(
+                f"No trial run returned ({run.problem}). Review the types and the domains."
+            )
+        return tuple(trials.refusals)
+    point = trials.refine(point)
+    protected = [leaf.name for leaf in draft.leaves if leaf.high]
+    m = entry.machine
+    run = trials.run(point, lambda result, given: observing.choose(m, result, given, protected))
+    if run.returns:
+        draft.observed, draft.why_observed = run.value
+    return tuple(trials.refusals)

@@ -1,0 +1,267 @@
+"""Gives each argument its shape: one input, a list, or a structure of these."""
+
+from collections.abc import Iterator
+
+from verifier import ir
+from verifier.harness.plain_classes import is_plain
+from verifier.harness.structures import defaults_of, parts_by_type
+from verifier.harness.types import Type, type_from_annotation
+from verifier.ir.scopes import descendants
+from verifier.starter import docstrings
+from verifier.starter.abstract import Made, Ref, class_member
+from verifier.starter.draft import Absent, Items, Leaf, Parts, Shape
+from verifier.starter.guessing import guesses_for, is_date_like
+from verifier.starter.protected import is_likely_protected
+from verifier.starter.tracing import Tracer
+from verifier.starter.usage import Key, Trait, Usage, is_constant, is_number
+from verifier.symex.core.values import UNBOUND, Class, Frame, Function, Value
+from verifier.symex.interpreter import Interpreter
+from verifier.symex.language.decorators import signature_of
+
+DEEPEST = 6
+_INDEXED_LENGTH = 10
+_LOWER_BOUNDS = {"ge": False, "gt": True, "min": False}
+_UPPER_BOUNDS = {"le": False, "lt": True, "max": False}
+
+
+class Declarations:
+    """Makes a `Usage` for each parameter and field, with all that its declaration says."""
+
+    def __init__(self, m: Interpreter) -> None:
+        self._m, self.tracer = m, Tracer(m)
+
+    def parameters(
+        self, function: Function, skipped: int, owner: Class | None = None, depth: int = 0
+    ) -> dict[str, Usage]:
+        """`owner` is the class, if the function is its constructor."""
+        own = docstrings.docstring(function.node.body)
+        text = f"{own}\n{self._class_docstring(owner)}"
+        found = {}
+        for node in function.node.parameters[skipped:]:
+            if node.kind not in ("*", "**"):
+                default = function.defaults.get(node.name, UNBOUND)
+                usage = found[node.name] = self._declared(node.annotation, function.frame, depth)
+                usage.default, usage.description = default, docstrings.described(text, node.name)
+                if usage.type and default is None:
+                    usage.type = usage.type._replace(optional=True)
+        for call in docstrings.example_calls(text, owner.name if owner else function.node.name):
+            for at, (name, usage) in enumerate(found.items()):
+                usage.add_example(call.get(name, call.get(at)))
+        return found
+
+    def instance(self, cls: Class, depth: int = 0) -> Usage:
+        usage = Usage()
+        if cls.fields:
+            self._fill(usage, Type("record", cls=cls), depth)
+            return usage
+        usage.constructor = cls
+        self.tracer.objects[usage] = Made(cls)
+        if signature := signature_of(self._m, class_member(cls, "__init__")):
+            function = signature.function
+            usage.arguments = self.parameters(function, 1, cls, depth + 1)
+            usage.positional = sum(p.kind == "positional" for p in function.node.parameters[1:])
+            named = {name: [Ref(each)] for name, each in usage.arguments.items()}
+            self.tracer.enter(function, [[self.tracer.objects[usage]]], named)
+        return usage
+
+    def _declared(self, annotation: ir.Expression | None, frame: Frame, depth: int) -> Usage:
+        usage = self._of_type(type_from_annotation(self._m, annotation, frame), depth)
+        _read_bounds(usage, annotation)
+        if usage.type is None and isinstance(annotation, ir.Name):
+            for key, node in self._keys_in_call(annotation.name, frame):
+                usage.items[key] = self._declared(node, frame, DEEPEST)
+        return usage
+
+    def _keys_in_call(self, name: str, frame: Frame) -> Iterator[tuple[str, ir.Expression]]:
+        """The keys of a `TypedDict("Name", {...})` that the import has passed over."""
+        for node in self._m.importer.statements_of(frame.module):
+            match node:
+                case ir.Assign(
+                    targets=(ir.Name() as target,),
+                    value=ir.Call(arguments=(_, ir.DictDisplay(items=items))),
+                ) if target.name == name:
+                    for key, value in items:
+                        if isinstance(key, ir.Constant) and getattr(value, "name", "") != name:
+                            yield str(key.value), value
+
+    def _of_type(self, type_: Type | None, depth: int) -> Usage:
+        if type_ and type_.cls and is_plain(type_):
+            return self.instance(type_.cls, depth) if depth < DEEPEST else Usage()
+        usage = Usage()
+        self._fill(usage, type_, depth)
+        return usage
+
+    def _fill(self, usage: Usage, type_: Type | None, depth: int) -> None:
+        usage.type = type_
+        if type_ is None or type_.is_leaf or depth >= DEEPEST:
+            return
+        if type_.item:
+            usage.each = self._of_type(type_.item, depth + 1)
+        cls, fields = type_.cls, {each.name: each for each in type_.cls.fields} if type_.cls else {}
+        text, defaults = self._class_docstring(cls), defaults_of(cls) if cls else {}
+        for key, part_type in (parts_by_type(self._m, type_) or {}).items():
+            part, field = self._of_type(part_type, depth + 1), fields.get(str(key))
+            _read_bounds(part, field.annotation if field else None)
+            if cls:
+                _read_bounds(part, self._assigned(cls, str(key)))
+            part.default = defaults.get(str(key), UNBOUND)
+            part.description = docstrings.described(text, str(key))
+            if cls and cls.kind != "typeddict":
+                usage.attributes[str(key)] = part
+            else:
+                usage.items[key] = part
+        if cls and cls.kind != "typeddict":
+            self.tracer.call(class_member(cls, "__post_init__"), [[Ref(usage)]], {})
+
+    def _class_body(self, cls: Class | None) -> ir.Block:
+        """The statements of a class, which the imported class does not keep."""
+        for node in self._m.importer.statements_of(cls.frame.module) if cls and cls.frame else ():
+            if cls and isinstance(node, ir.DefineClass) and node.name == cls.name:
+                return node.body
+        return ()
+
+    def _class_docstring(self, cls: Class | None) -> str:
+        return docstrings.docstring(self._class_body(cls))
+
+    def _assigned(self, cls: Class, name: str) -> ir.Expression | None:
+        fields = (node for node in self._class_body(cls) if isinstance(node, ir.Annotate))
+        return next((x.value for x in fields if getattr(x.target, "name", "") == name), None)
+
+
+def _read_bounds(usage: Usage, node: ir.Expression | None) -> None:
+    """Reads `Field(ge=18)`, `Le(5)` or `ValueRange(1, 4)` in an annotation or a default."""
+    for call in (x for x in descendants([node] if node else []) if isinstance(x, ir.Call)):
+        name = getattr(call.function, "name", "").lower()
+        keys = ("min", "max") if "range" in name or name in ("interval", "between") else (name,)
+        for key, given in (*zip(keys, call.arguments, strict=False), *call.keywords):
+            sign, bare = (-1, given.operand) if isinstance(given, ir.Unary) else (1, given)
+            number = bare.value if isinstance(bare, ir.Constant) else None
+            strict = (_LOWER_BOUNDS | _UPPER_BOUNDS).get(key or "")
+            if isinstance(number, int | float) and is_number(number) and strict is not None:
+                usage.bound(sign * number, below=key in _LOWER_BOUNDS, strict=strict)
+
+
+def shape_of(name: str, usage: Usage, depth: int = 0) -> Shape:
+    type_ = usage.type or usage.passed_as
+    if depth > DEEPEST:
+        return Absent(usage.default)
+    if usage.constructor:
+        parts = _parts(name, dict(usage.arguments.items()), depth, optional=True)
+        return Parts("call", parts, usage.constructor, positional=usage.positional)
+    if type_ and type_.is_leaf:
+        return _leaf(name, usage)
+    if usage.type and (usage.type.cls or usage.type.items):
+        return _declared_parts(name, usage, usage.type, depth)
+    if type_ and type_.cls and type_.cls.fields and type_.cls.kind != "typeddict":
+        return _constructed(name, usage, type_.cls, depth)
+    is_text = _holds_text(usage) or docstrings.stated_type(usage.description) == "str"
+    if not type_ and (is_text or type(usage.default) is str or is_date_like(name, usage)):
+        if usage.items or usage.each:
+            usage.traits.add(Trait.SPELLING)
+            usage.compared += usage.any_item().compared
+        return _leaf(name, usage)
+    if usage.attributes:
+        return Parts("object", _parts(name, dict(usage.attributes.items()), depth))
+    return _container(name, usage, type_, depth) or _leaf(name, usage)
+
+
+def _leaf(name: str, usage: Usage) -> Leaf:
+    return Leaf(name, usage, guesses_for(name, usage))
+
+
+def _parts(
+    name: str, usages: dict[Key, Usage], depth: int, *, optional: bool = False
+) -> dict[Key, Shape]:
+    """The first item of a tuple goes by the tuple's name, as in `age = (49, "years")`."""
+    make = argument_shape if optional else shape_of
+    return {
+        key: make(key if isinstance(key, str) else "" if key else name, usage, depth + 1)
+        for key, usage in usages.items()
+    }
+
+
+def argument_shape(name: str, usage: Usage, depth: int = 0) -> Shape:
+    """An argument keeps its default unless that is a plain value, or it has a plain type."""
+    shape, default = shape_of(name, usage, depth), usage.default
+    if default is UNBOUND or is_likely_protected(name):
+        return shape
+    is_plain = is_constant(default) or (usage.type is not None and usage.type.is_leaf)
+    return shape if is_plain and isinstance(shape, Leaf) else Absent(default)
+
+
+def _declared_parts(name: str, usage: Usage, type_: Type, depth: int) -> Parts:
+    cls = type_.cls
+    if cls is None:
+        items = {key: part for key, part in usage.items.items() if isinstance(key, int)}
+        shapes = _parts(name, dict(items.items()), depth)
+        return Parts("tuple", shapes, declared=True, optional=type_.optional)
+    given = {str(key): part for key, part in usage.items.items()} | usage.attributes
+    fields = [field for field in cls.fields if field.init and field.name in given]
+    parts = _parts(name, {field.name: given[field.name] for field in fields}, depth)
+    for field in fields:
+        part = given[field.name]
+        may_go = field.default is not UNBOUND or field.factory is not None
+        if may_go and not (part.type and (part.type.is_leaf or part.type.cls)) and _unused(part):
+            parts[field.name] = Absent(field.default)
+    return Parts("record", parts, cls, declared=True, optional=type_.optional)
+
+
+def _constructed(name: str, usage: Usage, cls: Class, depth: int) -> Parts:
+    """An object whose class is known only from a function that it is passed to."""
+    fields = (field for field in cls.fields if field.init)
+    wanted = [x.name for x in fields if x.name in usage.attributes or x.default is UNBOUND]
+    return Parts("call", _parts(name, {key: usage.attribute(key) for key in wanted}, depth), cls)
+
+
+def _unused(usage: Usage) -> bool:
+    return not (usage.traits or usage.attributes or usage.items or usage.compared or usage.keys)
+
+
+def _container(name: str, usage: Usage, type_: Type | None, depth: int) -> Shape | None:
+    kind, traits = type_.kind if type_ else "", usage.traits
+    keys = [key for key in usage.items if isinstance(key, str)]
+    if keys or kind == "dict" or Trait.MAPPING in traits:
+        return _mapping(name, usage, keys, depth)
+    places = [key for key in usage.items if isinstance(key, int)]
+    is_list = kind == "list" or docstrings.stated_type(usage.description) == "list"
+    is_mixed = len({_holds_text(part) for part in usage.items.values()}) > 1
+    is_pair = is_mixed or not usage.each or any(part.examples for part in usage.items.values())
+    if places and max(places) < _INDEXED_LENGTH and is_pair:
+        parts: dict[Key, Usage] = {at: usage.item(at) for at in range(max(places) + 1)}
+        for part in filter(_holds_text, parts.values()) if usage.each else ():
+            part.compared += (*usage.any_item().compared, *usage.any_item().any_item().compared)
+        return Parts("list" if is_list else "tuple", _parts(name, parts, depth))
+    if not (kind or is_list or places or Trait.SEQUENCE in traits):
+        return None
+    each = usage.any_item()
+    for part in usage.items.values():
+        _absorb(each, part)
+    item = shape_of(name, each, depth + 1)
+    if not isinstance(item, Leaf):
+        return Parts("list", {0: item})
+    is_indexed = places or Trait.INDEXED in traits
+    length = max([_INDEXED_LENGTH, *(at + 1 for at in places)]) if is_indexed else None
+    return Items(item, length, is_tuple=kind == "tuple")
+
+
+def _holds_text(usage: Usage) -> bool:
+    return Trait.TEXT in usage.traits or any(type(value) is str for value in usage.compared)
+
+
+def _mapping(name: str, usage: Usage, keys: list[str], depth: int) -> Parts:
+    each = usage.each or Usage()
+    tested: Iterator[Value] = (key for key in each.compared if isinstance(key, str))
+    parts: dict[Key, Usage] = {key: usage.item(key) for key in (*keys, *tested)}
+    if not parts:
+        parts = {"key": each}
+    for part in parts.values():
+        part.type = part.type or each.type
+    return Parts("dict", _parts(name, parts, depth))
+
+
+def _absorb(usage: Usage, other: Usage) -> None:
+    usage.traits |= other.traits
+    usage.compared += other.compared
+    usage.thresholds += other.thresholds
+    usage.items = other.items | usage.items
+    usage.attributes = other.attributes | usage.attributes
