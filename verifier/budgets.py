@@ -82,6 +82,7 @@ class LoopStep(Enum):
     SHORT_RUNS = auto()
     LONG_RUNS = auto()
     UNROLLING = auto()
+    LONGER_LISTS = auto()
 
 
 LONG_LOOPS = (
@@ -106,3 +107,18 @@ UNBOUNDED_LOOPS = (
     (LoopStep.HORN_CLAUSES, 0.25),
 )
 """The same when the first, shallow run had to cut a loop short."""
+
+OPEN_LISTS = (
+    (LoopStep.SUMMARIES, 0.1),
+    (LoopStep.SHALLOW_PAIR, 0.05),
+    (LoopStep.LONGER_LISTS, 0.1),
+    (LoopStep.INVARIANTS, 0.3),
+    (LoopStep.LONGER_LISTS, 0.15),
+    (LoopStep.INVARIANTS_BY_CASES, 0.2),
+    (LoopStep.LONGER_LISTS, 0.2),
+    (LoopStep.HORN_CLAUSES, 0.15),
+    (LoopStep.LONGER_LISTS, 0.3),
+    (LoopStep.LONGER_LISTS, 0.4),
+    (LoopStep.LONGER_LISTS, 0.4),
+)
+"""The same when an input is a list that can be longer than the first run took it to be."""

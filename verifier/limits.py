@@ -26,6 +26,9 @@ EXPONENT = 4_096
 COLLECTION_ITEMS = 1_000_000
 INPUTS = 20_000
 DRAWS = 2_000
+LIST_CAPACITIES = (8, 20, 64, 256)
+"""The lengths that are tried in turn for an input list of any length."""
+LONGEST_LIST = 2_000
 INPUT_DEPTH = 12
 OUTCOME_DEPTH = 100
 OVERLAPPING_VALUES = 10_000

@@ -106,8 +106,22 @@ def _decide(ctx: CheckContext, shallow: ShallowRun | None) -> CheckResult:
         return check_gap(ctx, shallow)
     if shallow:
         return check_relation(ctx, relation_of(ctx.replayer), shallow)
+    _list_in_full(ctx)
     from verifier.driver.measures.counted import check_measure
     from verifier.driver.measures.parity import check_parity
     from verifier.driver.measures.spread import check_spread
 
     return check_measure(ctx, check_spread if check.kind == "spread" else check_parity)
+
+
+def _list_in_full(ctx: CheckContext) -> None:
+    """A measure counts lists item by item, and a group is a fixed number of values."""
+    harness = ctx.harness
+    for each in harness.lists:
+        if each.lengths.most is None:
+            raise Exhausted(f"`{each.name}` can have any length; give it one, as in `int[0..6]`")
+    if varying := next((each for each in harness.high if each.needs), None):
+        raise Exhausted(f"the groups cannot be listed while `{varying.name}` may be missing")
+    if harness.lists:
+        ctx.resize({each.family: each.lengths.most or 0 for each in harness.lists})
+        harness.notes.append("each length of a list is equally likely")

@@ -20,6 +20,7 @@ from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.features import aliases
 from verifier.harness.inputs import Input, Values, path_text
+from verifier.harness.lists import LENGTH
 from verifier.harness.runs import run_concretely
 from verifier.harness.types import Type, spelled
 from verifier.results.values import Outcome
@@ -182,12 +183,32 @@ def _all_values(harness: Harness, given: dict[str, Any]) -> Values:
     return {each.name: value_from(harness, each, given) for each in harness.inputs}
 
 
-def _flatten(value: Any, path: InputPath, into: dict[str, Any]) -> None:
+def _flatten(value: Any, path: InputPath, into: dict[str, Any], lengths: dict[str, int]) -> None:
+    if isinstance(value, list):
+        lengths[path_text((*path, LENGTH))] = len(value)
     if isinstance(value, dict | list):
         for step, part in value.items() if isinstance(value, dict) else enumerate(value):
-            _flatten(part, (*path, step), into)
+            _flatten(part, (*path, step), into, lengths)
     else:
         into[path_text(path)] = value
+
+
+def _make_room(harness: Harness, given: dict[str, Any], lengths: dict[str, int]) -> None:
+    """Adds the lengths of lists to the given inputs, and gives the harness inputs for the items."""
+    while True:
+        given |= {x.length: lengths[x.length] for x in harness.lists if x.length in lengths}
+        wanted = dict(harness.capacities)
+        for each in harness.lists:
+            size, (least, most) = given.get(each.length), each.lengths
+            if type(size) is not int:
+                continue
+            if size < least or (most is not None and size > most):
+                raise BadInput(f"the spec does not allow `{each.name}` to have {size} items")
+            if size > each.capacity:
+                wanted[each.family] = max(size, wanted.get(each.family, 0))
+        if wanted == harness.capacities:
+            return
+        harness.resize(wanted)
 
 
 def _values(line: str, harness: Harness) -> Values:
@@ -200,7 +221,9 @@ def _values(line: str, harness: Harness) -> Values:
     if isinstance(document.get("inputs"), dict) and "inputs" not in harness.builders:
         document = document["inputs"]
     given: dict[str, Any] = {}
-    _flatten(document, (), given)
+    lengths: dict[str, int] = {}
+    _flatten(document, (), given, lengths)
+    _make_room(harness, given, lengths)
     own_names = aliases(harness.entry.interface)
     given = {own_names.get(name, name): value for name, value in given.items()}
     names = [each.name for each in harness.inputs]
@@ -215,6 +238,9 @@ def _values(line: str, harness: Harness) -> Values:
 
 def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
     """An input's value, from what JSON gives for each name."""
+    lengths = ((given.get(name), index) for name, index in wanted.needs)
+    if wanted.is_column or any(type(n) is not int or n <= index for n, index in lengths):
+        return 0
     if wanted.name in given:
         if given[wanted.name] is None and _lists_none(wanted):
             return None
@@ -228,14 +254,14 @@ def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
         return True
     owners = [path_text(wanted.path[:n]) for n in range(1, len(wanted.path))]
     if any(_is_none(harness, owner, given) for owner in owners):
-        return None
+        return 0 if wanted.path[-1] == LENGTH else None
     if wanted.name in harness.defaults:
         return harness.defaults[wanted.name]
     raise _Missing(f"the input `{wanted.name}` is missing")
 
 
 def _has_parts(name: str, given: dict[str, Any]) -> bool:
-    return any(other.startswith((f"{name}.", f"{name}[")) for other in given)
+    return any(other.startswith((f"{name}.", f"{name}[", f"len({name})")) for other in given)
 
 
 def _is_none(harness: Harness, name: str, given: dict[str, Any]) -> bool:

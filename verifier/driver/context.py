@@ -1,7 +1,7 @@
 """One check of one spec: its harness, its clock, and the usual way to discharge obligations."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -65,6 +65,14 @@ class CheckContext:
         self.check, self.replayer = check, Replayer(self.harness, check, self._replay_policy)
         self.deadline += waited
         self.harness.machine.policy.deadline += waited
+
+    def resize(self, capacities: Mapping[str, int]) -> None:
+        """Gives lists inputs for other numbers of items. Earlier runs then no longer fit."""
+        self.harness.resize(capacities)
+        self.primed = primed_copies(self.harness)
+        self.replayer = Replayer(self.harness, self.check, self._replay_policy)
+        self.first_run = None
+        self._decided.clear()
 
     def share_of_time(self, share: float) -> float:
         """A deadline that leaves the rest of the remaining time to later work."""
@@ -173,7 +181,7 @@ class CheckContext:
         unless = t.variables_of((run.exempt,))
         return replace(
             blank_result(self.spec, self.check, judgement, note),
-            high=tuple(each.name for each in self.harness.high),
+            high=self.harness.high_names,
             shared_high=self._shared_high,
             assumptions=assumptions_of(self.harness, run, details.pop("assumptions", ())),
             target=target_of(self.harness),

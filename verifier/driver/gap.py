@@ -8,7 +8,7 @@ from typing import Any
 from verifier import budgets
 from verifier import terms as t
 from verifier.driver.context import CheckContext
-from verifier.driver.two_runs import ShallowRun, check_relation
+from verifier.driver.two_runs import ShallowRun, check_relation, shallow_run
 from verifier.kernel.properties import violation
 from verifier.kernel.relations import Gap, distance, gap_between
 from verifier.kernel.self_composition import SelfComposition
@@ -31,6 +31,7 @@ def check_gap(ctx: CheckContext, shallow: ShallowRun) -> CheckResult:
     result = check_relation(ctx, Gap(bound), search.shallow)
     if result.verdict == "proved":
         return replace(result, gap=GapBounds(Fraction(0), bound))
+    search.follow_lists()
     gap = search.gap_at(ctx.witnesses[-1].assignment) if result.counterexample else None
     return result if gap is None else replace(result, gap=GapBounds(gap, None))
 
@@ -40,11 +41,23 @@ class _GapSearch:
         self._ctx, self.shallow = ctx, shallow
         self._pairs = SelfComposition(self.shallow.run, ctx.primed)
         self._low, self._witness = Fraction(0), dict[Term, Any]()
+        self._capacities = ctx.harness.capacities
         self._high: Fraction | None = None
         self._proof: CheckResult | None = None
         amounts = [amount.value for amount in self.shallow.run.amounts]
         self._whole = all(amount.sort is t.INT for amount in amounts)
         self._exact = not any(term.op is Op.TO_REAL for term in t.walk(amounts))
+
+    def follow_lists(self) -> None:
+        """A pair may have needed longer lists than the run has."""
+        ctx = self._ctx
+        if ctx.harness.capacities is not self._capacities:
+            self._capacities = ctx.harness.capacities
+            longest = max((each.capacity for each in ctx.harness.lists), default=0)
+            self.shallow = shallow_run(ctx, more_rounds=longest)
+            self._pairs = SelfComposition(self.shallow.run, ctx.primed)
+            self._witness = {}
+            self._low = Fraction(0)
 
     def gap_at(self, witness: Assignment) -> Fraction | None:
         runs = self._ctx.replayer.pair(self._pairs, witness)
@@ -77,6 +90,7 @@ class _GapSearch:
     def _ask(self, bound: Fraction, share: float) -> CheckResult:
         with self._ctx.limited(share), self._ctx.without_shrinking():
             result = check_relation(self._ctx, Gap(bound), self.shallow)
+        self.follow_lists()
         if result.verdict == "proved":
             self._high, self._proof = bound, result
         return result

@@ -21,12 +21,16 @@ class ShallowRun(NamedTuple):
     needs_uninterpreted: bool = False
 
 
-def shallow_run(ctx: CheckContext, on_return: Callable[[], None] = lambda: None) -> ShallowRun:
+def shallow_run(
+    ctx: CheckContext, on_return: Callable[[], None] = lambda: None, more_rounds: int = 0
+) -> ShallowRun:
     """A run that unrolls loops only a little, which is enough for most programs."""
     policy = ctx.policy()
     policy.assume_digits = True
     policy.unrolling = limits.FIRST_ITERATIONS if ctx.options.unroll else 0
     policy.longest_range = limits.SHORT_LOOP if ctx.options.unroll else 0
+    policy.unrolling += more_rounds
+    policy.longest_range += more_rounds
     policy.known_rounds = limits.KNOWN_ROUNDS
     possible = policy.possible
     policy.possible = lambda condition: possible(_without_rounding(condition))
@@ -38,7 +42,7 @@ def check_relation(
     ctx: CheckContext, relation: Relation, shallow: ShallowRun | None = None
 ) -> CheckResult:
     run, complete, longest_loop, needs_uninterpreted = shallow or shallow_run(ctx)
-    if complete and longest_loop <= limits.SHORT_LOOP:
+    if complete and longest_loop <= limits.SHORT_LOOP and not ctx.harness.has_open_lists:
         result = check_unrolled(ctx, relation, run).result
         if result.verdict != "unknown" or not needs_uninterpreted:
             return result

@@ -20,6 +20,7 @@ from verifier.harness.formulas import (
     run_attributes,
 )
 from verifier.harness.inputs import Builder, Input, Labelling, Values, path_text
+from verifier.harness.lists import matches
 from verifier.harness.pitfalls import constant_classes, finite_floats
 from verifier.harness.request import request_of
 from verifier.harness.spellings import near_misses
@@ -67,35 +68,16 @@ class Harness:
             _refuse_unread_statements(spec)
         own = spec if self.entry.is_python else spec._replace(sources=(), sinks=())
         self.channels = Channels(self.entry, own)
-        self.replacements: list[tuple[Label, Builder]] = []
-        """The inputs that replace module variables, or fields of a `let`."""
         self.lets = in_causal_order(spec.lets)
-        self.builders: dict[str, Builder] = {}
-        """For each parameter and background variable, a function that builds it from inputs."""
-        self.fixed: list[str] = []
-        """The parameters that are left at their defaults."""
         if (interface := self.entry.interface) and interface.model:
             spec = self.spec = features.with_own_names(spec, interface)
         elif interface:
             _require_numbers(spec, {field.name for field in interface.inputs})
-        labelling = Labelling(self.machine, self.entry.scope(), spec)
-        self._bind(labelling)
-        self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
+        labelling = self._label({})
         self.notes, self.unread = labelling.notes, labelling.unread
-        self.longest_sources = {
-            str(x.path[0]): x.type.lengths[-1]
-            for x in spec.labels
-            if len(x.path) == 1
-            and x.type
-            and x.type.lengths
-            and isinstance(x.type.lengths[-1], int)
-        }
-        self.defaults = self.entry.function.defaults | labelling.defaults
         self.notes += finite_floats(self.inputs, self.machine.importer.sources)
         self.notes += self.entry.linked.assumptions if self.entry.linked else ()
-        if interface:
-            self.builders.update(list(features.views(self.machine, interface, self.builders)))
-            self.notes += interface.assumptions
+        self.notes += interface.assumptions if interface else ()
         misspelt, self.warnings = near_misses(
             spec, self.machine.importer.sources, self.machine.files.contents
         )
@@ -103,6 +85,44 @@ class Harness:
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
             raise self.machine.with_unread(InputError(*dict.fromkeys(errors)))
+
+    def _label(self, capacities: Mapping[str, int]) -> Labelling:
+        self.capacities = capacities
+        """How many items of each list have inputs, where that is not the usual number."""
+        self.builders: dict[str, Builder] = {}
+        """For each parameter, source and background variable, what builds it from inputs."""
+        self.replacements: list[tuple[Label, Builder]] = []
+        """The inputs that replace module variables, or fields of a `let`."""
+        self.fixed: list[str] = []
+        """The parameters that are left at their defaults."""
+        labelling = Labelling(self.machine, self.entry.scope(), self.spec, capacities)
+        self._bind(labelling)
+        self.inputs: tuple[Input, ...] = tuple(labelling.inputs)
+        self.lists, self.longest = labelling.lists, labelling.longest
+        self.defaults = self.entry.function.defaults | labelling.defaults
+        if interface := self.entry.interface:
+            self.builders.update(list(features.views(self.machine, interface, self.builders)))
+        return labelling
+
+    def resize(self, capacities: Mapping[str, int]) -> None:
+        """Gives lists inputs for other numbers of items. New items are high if the old were."""
+        old = self.inputs
+        high = {x.family: x.high for x in old} | {x.name: x.high for x in old}
+        errors = self._label(capacities).errors
+        new = (x._replace(high=high.get(x.name, high.get(x.family, x.high))) for x in self.inputs)
+        self.inputs = (*new, *(each for each in old if each.ambient))
+        if errors:
+            raise InputError(errors[0])
+
+    @property
+    def has_open_lists(self) -> bool:
+        return any(each.is_open for each in self.lists)
+
+    @property
+    def high_names(self) -> tuple[str, ...]:
+        """The high inputs, with one name for all the items of a list."""
+        mixed = {each.family for each in self.low}
+        return tuple(dict.fromkeys(x.name if x.family in mixed else x.family for x in self.high))
 
     def _bind(self, labelling: Labelling) -> None:
         derived, roots = {let.name for let in self.lets}, labelling.roots
@@ -230,17 +250,17 @@ class Harness:
         """Makes the high inputs outside these paths low, and returns their names."""
         paths = [each for path in paths for each in self._by_own_names(path)]
         for span, steps in paths:
-            if not any(each.path[: len(steps)] == steps for each in self.high):
+            if not any(matches(steps, each.path) for each in self.high):
                 names = [each.name for each in self.high]
                 hint = did_you_mean(span.text, names, f"The high inputs are {', '.join(names)}.")
                 raise InputError.at(span, f"`{span.text}` is not a high input", hint)
         shared = {
             each.name: each._replace(high=False)
             for each in self.high
-            if paths and not any(each.path[: len(steps)] == steps for _, steps in paths)
+            if paths and not any(matches(steps, each.path) for _, steps in paths)
         }
         self.inputs = tuple(shared.get(each.name, each) for each in self.inputs)
-        return tuple(shared)
+        return tuple(dict.fromkeys(each.family for each in shared.values()))
 
     def _by_own_names(self, path: WrittenPath) -> list[WrittenPath]:
         fields = features.fields_at(self.entry.interface, path.steps)

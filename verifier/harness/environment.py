@@ -61,7 +61,7 @@ class SpecEnvironment:
         }
         self._undefined: dict[str, Term] = {}
         """For each name, the condition under which it has no value."""
-        self.sinks = harness.channels.connect(self.names, harness.longest_sources)
+        self.sinks = harness.channels.connect(self.names, harness.longest)
         sources = harness.channels.sources
         for name in sorted(harness.builders, key=lambda name: name not in sources):
             self.names[name], self._undefined[name] = self._build(harness.builders[name], values)

@@ -2,14 +2,18 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from verifier import limits
-from verifier.harness import plain_classes
+from verifier.harness import lists, plain_classes
 from verifier.harness.dates import holds_dates
 from verifier.harness.domains import Encoding
+from verifier.harness.lists import LENGTH, InputList
+from verifier.harness.lists import Builder as Builder
+from verifier.harness.lists import Values as Values
 from verifier.harness.ranges import encoding_of, leaves_none_in
 from verifier.harness.structures import (
     assemble,
@@ -19,15 +23,13 @@ from verifier.harness.structures import (
     parts_by_type,
 )
 from verifier.harness.types import Type, type_from_spec
-from verifier.spec.model import Domain, InputPath, Label, Member, Spec
+from verifier.spec.model import EACH, Domain, InputPath, Label, Lengths, Member, Spec
+from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Class, Frame, Havocked, Value
 from verifier.symex.data import relations
+from verifier.symex.data.scalars import exact
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
-
-Values = Mapping[str, Value]
-"""A value for each input, by its full path."""
-Builder = Callable[[Values], Value]
 
 _PRESENCE = Type("choice", choices=(None, True))
 
@@ -42,11 +44,27 @@ class Input(NamedTuple):
     span: Span
     ambient: bool = False
     """Whether it is a clock, a random number or an environment variable that a run has read."""
+    needs: tuple[tuple[str, int], ...] = ()
+    """It is there only if each of these lengths is greater than its number."""
+    general: str = ""
+
+    @property
+    def family(self) -> str:
+        """Its name, with `[*]` for the indices of lists whose length varies."""
+        return self.general or self.name
+
+    @property
+    def is_column(self) -> bool:
+        return EACH in self.path
 
 
 def path_text(path: InputPath) -> str:
+    if path[-1] == LENGTH:
+        return f"len({path_text(path[:-1])})"
     steps = (
-        f".{step}"
+        EACH
+        if step == EACH
+        else f".{step}"
         if isinstance(step, str) and step.isidentifier()
         else f"[{json.dumps(step, ensure_ascii=False)}]"
         for step in path[1:]
@@ -57,21 +75,49 @@ def path_text(path: InputPath) -> str:
 class Labelling:
     """Collects the inputs under each parameter, and every mistake in their labels."""
 
-    def __init__(self, m: Interpreter, frame: Frame, spec: Spec) -> None:
+    def __init__(
+        self, m: Interpreter, frame: Frame, spec: Spec, capacities: Mapping[str, int]
+    ) -> None:
         self._m, self._frame, self._spec = m, frame, spec
-        self._labels = {label.path: label for label in spec.labels}
+        self._labels: dict[InputPath, Label] = {}
         self._below: dict[InputPath, dict[str | int, Label]] = {}
         for label in spec.labels:
-            for length in range(len(label.path)):
-                self._below.setdefault(label.path[:length], {}).setdefault(
-                    label.path[length], label
-                )
+            self._add_label(label)
+        self._capacities = capacities
+        self._limits = (
+            dict(lists.assumed_limits(spec)) if frame.module.peek("len") is UNBOUND else {}
+        )
+        self._around: list[tuple[int, str, int]] = []
+        """For each list whose item is being expanded: its depth, its length and the index."""
+        self.lists: list[InputList] = []
+        self.longest: dict[str, int] = {}
+        """The greatest length of each list that has one."""
         self.inputs: list[Input] = []
         self.errors: list[Diagnostic] = []
         self.notes: list[str] = []
         self.defaults: dict[str, Value] = {}
         self.unread: list[str] = []
         """The low fields that have no value, as no input can have their type."""
+
+    def _add_label(self, label: Label) -> None:
+        self._labels.setdefault(label.path, label)
+        for length in range(len(label.path)):
+            self._below.setdefault(label.path[:length], {}).setdefault(label.path[length], label)
+
+    def _labels_under(self, path: InputPath) -> Iterator[Label]:
+        yield from [self._labels[path]] if path in self._labels else ()
+        for step in self._below.get(path, ()):
+            yield from self._labels_under((*path, step))
+
+    def _label_items(self, path: InputPath, steps: Iterable[str | int]) -> None:
+        """Gives these items the labels of all items, written as `a[*].sex` or as `a.sex`."""
+        general = [step for step in self._below.get(path, ()) if isinstance(step, str)]
+        found = [label for step in general for label in self._labels_under((*path, step))]
+        for step in general:
+            del self._below[path][step]
+        for item, label in product(steps, found):
+            rest = label.path[len(path) + (label.path[len(path)] == EACH) :]
+            self._add_label(label._replace(path=(*path, item, *rest)))
 
     @property
     def roots(self) -> dict[str, Label]:
@@ -142,6 +188,8 @@ class Labelling:
         return given
 
     def _evident_type(self, path: InputPath, label: Label | None) -> Type | None:
+        if EACH in self._below.get(path, ()):
+            return Type("list")
         if path in self._below and all(isinstance(step, str) for step in self._below[path]):
             return Type("record" if self._names_attributes(path) else "dict")
         if label and label.domain and label.domain.pattern:
@@ -179,11 +227,86 @@ class Labelling:
         encoding = encoding_of(name, type_, domain)
         if domain and leaves_none_in(type_, domain):
             self.notes.append(f"{name} can also be None")
-        high = bool(label and label.high)
-        self.inputs.append(
-            Input(name, path, type_, high, domain, encoding, label.span if label else span)
-        )
+        return self._input(path, type_, label, encoding, span)
+
+    def _input(
+        self, path: InputPath, type_: Type, label: Label | None, encoding: Encoding, span: Span
+    ) -> Builder:
+        name, high = path_text(path), bool(label and label.high)
+        domain, span = (label.domain, label.span) if label else (None, span)
+        made = Input(name, path, type_, high, domain, encoding, span)
+        if self._around:
+            needs = tuple((length, index) for _, length, index in self._around if length)
+            made = made._replace(needs=needs, general=self._family(path))
+        if made.is_column:
+            column = lists.column_encoding(name)
+            self.inputs.append(made._replace(type=Type("int"), domain=None, encoding=column))
+            return lambda values: lists.scalar_of(encoding, values[name])
+        self.inputs.append(made)
         return lambda values: values[name]
+
+    def _family(self, path: InputPath) -> str:
+        depths = {depth for depth, _, _ in self._around}
+        return path_text(tuple(EACH if at in depths else step for at, step in enumerate(path)))
+
+    def _list(self, path: InputPath, type_: Type, label: Label | None, span: Span) -> Builder:
+        """A list whose length varies. Its length has the label of the list itself."""
+        m, name, (least, most) = self._m, path_text(path), type_.lengths
+        if name in self._limits and (most is None or most > self._limits[name]):
+            most = max(self._limits[name], least)
+        below = self._below.get(path, {})
+        if label is None and self._spec.rest_is_low is None and not below:
+            raise self._unlabelled(path, span)
+        indexed = next((each for step, each in below.items() if isinstance(step, int)), None)
+        if indexed and most is None:
+            hint = f"Give it a length, as in `{name}: int[3]`, or label all items with `{name}[*]`."
+            raise InputError.at(indexed.span, f"`{name}` is a list of any length", hint)
+        capacity = max(least, self._capacities.get(self._family(path), lists.FIRST_CAPACITY))
+        if most is not None and (indexed or most <= max(capacity, lists.LISTED_IN_FULL)):
+            capacity = most
+        elif EACH in path:
+            capacity = 0
+        listed = InputList(name, self._family(path), Lengths(least, most), capacity, span, None)
+        steps: list[str | int] = [*range(capacity), *([EACH] if listed.is_open else ())]
+        self._label_items(path, steps)
+        self._require_known_parts(path, steps)
+        encoding = lists.length_encoding(listed.length, listed.lengths)
+        length = self._input(
+            (*path, LENGTH), Type("int"), label and label._replace(domain=None), encoding, span
+        )
+        if most is not None:
+            self.longest[name] = most
+            self.notes.append(f"{name} has {least} to {most} items")
+        elif least:
+            self.notes.append(f"{name} has at least {least} item{'s' * (least != 1)}")
+        items, start, errors = [], 0, len(self.errors)
+        for index, step in enumerate(steps):
+            start, notes = len(self.inputs), len(self.notes)
+            self._around.append((len(path), "" if EACH in path else listed.length, index))
+            items.append(self.expand((*path, step), type_.item, span, label))
+            self._around.pop()
+            own = (x.replace(path_text((*path, step)), name + EACH) for x in self.notes[notes:])
+            self.notes[notes:] = own
+            if len(self.errors) > errors:
+                break
+        columns = [each.name for each in self.inputs[start:]]
+        names = tuple(path_text((*path, index)) for index in range(capacity))
+        are_scalars = columns == [path_text((*path, step)) for step in steps[-1:]]
+        if EACH not in path:
+            self.lists.append(listed._replace(items=names if are_scalars else None))
+
+        def build(values: Values) -> Value:
+            size = exact(length(values))
+            if listed.is_open and m.policy.summarise:
+                if type_.kind != "list" or type_.is_array:
+                    raise Refusal(f"`{name}` is no `list`, and its length is not known")
+                return m.new_list(lists.any_items(m, listed, items[-1], columns, values, size))
+            rows = lists.first_items(m, listed, items[:capacity], values, size)
+            if type_.kind == "list" and not type_.is_array:
+                return m.new_list(rows)
+            return m.split(rows, lambda row: assemble(m, type_, dict(enumerate(row))))
+
+        return build
 
     def _require_known_parts(self, path: InputPath, steps: Iterable[str | int]) -> None:
         known = dict.fromkeys(steps)
@@ -202,6 +325,12 @@ class Labelling:
                 return build
             type_ = type_._replace(cls=None)
         parts = parts_by_type(m, type_)
+        if type_.kind in ("list", "tuple"):
+            if parts is not None:
+                self.longest[name] = len(parts)
+                self._label_items(path, parts)
+            elif type_.item or path in self._below or self._evident_type(path, label):
+                return self._list(path, type_, label, span)
         if parts is None and type_.kind in ("dict", "record") and path in self._below:
             parts = dict.fromkeys(self._below[path], type_.item)
             what = "keys" if type_.kind == "dict" else "attributes"
@@ -325,7 +454,7 @@ class Labelling:
 
 def _untyped(path: InputPath, type_: Type | None, span: Span) -> Diagnostic:
     name, what = path_text(path), "shape" if type_ else "type"
-    example = {None: ": int", "dict": '["age"]: int'}.get(type_ and type_.kind, ": float[3]")
+    example = {None: ": int", "dict": '["age"]: int'}.get(type_ and type_.kind, ": list[float]")
     hint = f"Give it in the spec, as in `low {name}{example}`."
     return Diagnostic.at(span, f"the {what} of `{name}` is not known", hint)
 
@@ -336,5 +465,7 @@ def _is_as_wide(given: Type, declared: Type) -> bool:
         return False
     if given.kind in ("list", "tuple") and declared.kind in ("list", "tuple"):
         items = declared.items or (declared.item,)
-        return all(_is_as_wide(a, b) for a in (given.items or ())[:1] if a for b in items if b)
+        return all(
+            _is_as_wide(a, b) for a in (given.items or (given.item,))[:1] if a for b in items if b
+        )
     return (given.kind, given.cls) == (declared.kind, declared.cls)

@@ -13,6 +13,7 @@ from verifier.harness.environment import Fault, SpecEnvironment
 from verifier.harness.formulas import pair_formulas
 from verifier.harness.inputs import Values
 from verifier.harness.pairs import Names, PairTerms, input_copies, output_copies, pair_terms
+from verifier.harness.showing import group_of
 from verifier.results.assumptions import Assumption
 from verifier.results.values import Outcome
 from verifier.spec.model import PAIR_KINDS, Check, Formula
@@ -116,7 +117,7 @@ def primed_copies(harness: Harness) -> dict[Term, Term]:
 
 def group_terms(harness: Harness) -> tuple[Term, ...]:
     """Terms that are pairwise equal in two runs exactly when their high inputs are."""
-    return terms_of(shape_of(harness.machine, tuple(symbolic_values(harness.high).values())))
+    return terms_of(shape_of(harness.machine, group_of(harness)))
 
 
 def run_symbolically(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from verifier import ir, limits
 from verifier.ir.scopes import descendants
-from verifier.spec.model import TypeName
+from verifier.spec.model import Lengths, TypeName
 from verifier.symex.core.values import (
     SCALARS,
     UNBOUND,
@@ -60,6 +60,8 @@ class Type(NamedTuple):
     """The type of each item, where their number is known; or a union's alternatives."""
     item: "Type | None" = None
     """The type of every item or dict value."""
+    lengths: Lengths = Lengths()
+    """How long a list can be whose `items` are not known."""
     is_array: bool = False
     """Whether a list is handed to the program as a NumPy array."""
     is_character: bool = False
@@ -100,10 +102,11 @@ def type_from_spec(m: Interpreter, frame: Frame, name: TypeName) -> Type:
         if name.name in _SCALAR_NAMES.values()
         else _own_type(m, frame, name)
     )
-    size = 1
+    size, result = 1, result._replace(optional=result.optional or name.optional_items)
     for length in name.lengths:
         if not isinstance(length, int):
-            raise InputError.at(name.span, "the length of this list must be one number")
+            result = Type("list", item=result, lengths=length)
+            continue
         size *= max(length, 1)
         if size > limits.INPUTS:
             raise InputError.at(name.span, f"a spec can have at most {limits.INPUTS:,} inputs")

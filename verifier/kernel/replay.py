@@ -6,13 +6,14 @@ from verifier.harness.binding import Harness, known_values, variables_in
 from verifier.harness.inputs import Input
 from verifier.harness.pairs import conjuncts_of, holds_between
 from verifier.harness.runs import ConcreteRun, SymbolicRun, run_concretely
+from verifier.harness.showing import group_of, shown_values
 from verifier.kernel.self_composition import SelfComposition
 from verifier.results.checks import Counterexample
 from verifier.results.reasons import Unknown
 from verifier.spec.model import Check
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
-from verifier.symex.exporting import comparable, plain
+from verifier.symex.exporting import comparable
 from verifier.terms import Assignment
 
 
@@ -70,7 +71,7 @@ class Replayer:
 
     def has_two_groups(self, pairs: SelfComposition, assignment: Assignment) -> bool:
         first, second = (
-            comparable(self.harness.machine, tuple(known_values(self.harness.high, x).values()))
+            comparable(self.harness.machine, group_of(self.harness, x))
             for x in (assignment, pairs.second_inputs(assignment))
         )
         return first != second
@@ -91,8 +92,7 @@ class Replayer:
 
     def values(self, inputs: Iterable[Input], assignment: Assignment) -> dict[str, object]:
         """The inputs' values as a report shows them."""
-        known = known_values(inputs, assignment)
-        return {name: plain(self.harness.machine, value) for name, value in known.items()}
+        return shown_values(self.harness, inputs, assignment)
 
     def counterexample(self, pairs: SelfComposition, witness: Assignment) -> Counterexample:
         runs, high, factual = self.pair(pairs, witness), self.harness.high, pairs.run.factual

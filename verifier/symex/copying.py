@@ -1,5 +1,6 @@
 """Copies a value out of the interpreter's state, with other terms in place of its own."""
 
+import math
 from collections.abc import Callable
 
 from verifier import limits
@@ -11,6 +12,7 @@ from verifier.symex.core.values import (
     HIDDEN_TEXT,
     Class,
     EnumMember,
+    Havocked,
     Instance,
     List,
     Table,
@@ -19,16 +21,34 @@ from verifier.symex.core.values import (
     model_of,
     type_name,
 )
+from verifier.symex.summaries.lists import Growing, growing
 from verifier.terms import Term, eq, integer
 
 
 def copied(
-    m: Machine, value: Value, replace: Callable[[Term], Term] = lambda term: term, depth: int = 0
+    m: Machine,
+    value: Value,
+    replace: Callable[[Term], Term] = lambda term: term,
+    depth: int = 0,
+    *,
+    since: float = -math.inf,
+    seal: bool = False,
 ) -> Value:
-    """Refuses any value that may hold a term which the copy would miss."""
+    """Refuses any value that may hold a term which the copy would miss.
+
+    Objects made before `since` are shared. With `seal`, the copies cannot be changed.
+    """
 
     def inner(part: Value) -> Value:
-        return copied(m, part, replace, depth + 1)
+        if type(part) is Growing:
+            return part.with_terms(replace)
+        return copied(m, part, replace, depth + 1, since=since, seal=seal)
+
+    def sealed(option: Value) -> Value:
+        made = one(option)
+        if seal and made is not option and type(made) in (List, Table, Instance):
+            m.sealed.add(made)
+        return made
 
     def one(option: Value) -> Value:
         model = model_of(option)
@@ -37,8 +57,10 @@ def copied(
             return model.with_terms(rebuilt, lambda _, term: replace(term))
         if type(option) is EnumMember or type(option) is Class or option is HIDDEN_TEXT:
             return option
+        if getattr(option, "born", since) < since or type(option) is Havocked:
+            return option
         if type(option) is List:
-            return m.new_list(inner(m.read(option)))
+            return m.new_list(inner(growing(m, option) or m.read(option)))
         if type(option) is Table and not option.variant and _has_known_keys(option):
             return m.new_table(option.type, inner(m.read(option)))
         if type(option) is Instance:
@@ -55,7 +77,7 @@ def copied(
         raise Refusal("this value is nested too deeply, or holds itself")
     union = as_union(value)
     tag = replace(union.tag)
-    return select([(eq(tag, integer(key)), one(each)) for key, each in union.options.items()])
+    return select([(eq(tag, integer(key)), sealed(each)) for key, each in union.options.items()])
 
 
 def _has_known_keys(table: Table) -> bool:

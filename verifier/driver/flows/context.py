@@ -32,18 +32,19 @@ class FlowContext(CheckContext):
 
     def focus(self, row: int) -> None:
         harness = self.harness
-        harness.inputs = tuple(
-            each._replace(high=number == row) for number, each in enumerate(harness.inputs)
-        )
+        family = list(dict.fromkeys(each.family for each in harness.inputs))[row]
+        harness.inputs = tuple(each._replace(high=each.family == family) for each in harness.inputs)
         self.primed = primed_copies(harness)
 
     @contextmanager
     def observing(self, column: int) -> Iterator[None]:
         """Makes this the check of one cell, which observes only that output."""
-        before = self.check, self.replayer
+        before, capacities = (self.check, self.replayer), self.harness.capacities
         self.check = self.check._replace(of=(self.check.of[column],))
         self.replayer = Replayer(self.harness, self.check, self._replay_policy)
         try:
             yield
         finally:
+            if self.harness.capacities is not capacities:
+                self.resize(capacities)
             self.check, self.replayer = before

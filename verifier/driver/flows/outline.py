@@ -48,7 +48,7 @@ def _outline(spec: Spec, options: Options) -> Outline:
     outputs = tuple({output.text: output for output in outputs}.values())
     blank = FlowMap(
         spec=spec.source.path,
-        inputs=tuple(each.name for each in harness.inputs),
+        inputs=tuple(dict.fromkeys(each.family for each in harness.inputs)),
         outputs=tuple(output.text for output in outputs),
         flows=(),
         assumptions=assumptions_of(harness),
@@ -71,7 +71,7 @@ def _outputs(ctx: FlowContext) -> tuple[Formula, ...]:
         if not observed or not error.unread <= ctx.spec.also_read:
             raise
         return tuple(observed.values())
-    cut_short = ctx.harness.machine.cut_short
+    cut_short = ctx.harness.machine.cut_short or ctx.harness.has_open_lists
     parts, complete = _parts(ctx, run)
     complete = complete and (not cut_short or _keeps_its_form(ctx, run))
     return parts if parts and complete else (*parts, _named(span, "result"))

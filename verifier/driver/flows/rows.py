@@ -148,7 +148,7 @@ class _Row:
         verdict, stage, reason, _ = judge(
             self.obligations._replace(violation=self.open[column]), discharge
         )
-        name, text = self.ctx.harness.high[0].name, reason and reason.text
+        name, text = self.ctx.harness.high[0].family, reason and reason.text
         if reason and reason.kind is Vacuous.NOTHING_TO_COMPARE:
             text = f"the spec admits no two runs that differ in `{name}` alone"
         if pair:

@@ -6,6 +6,7 @@ from verifier import budgets, limits
 from verifier.budgets import LoopStep
 from verifier.driver.context import CheckContext
 from verifier.driver.loops.induction import METHODS
+from verifier.driver.loops.longer_lists import LongerLists
 from verifier.driver.loops.summarised import Summarised, Unsummarised
 from verifier.driver.loops.trials import Trials
 from verifier.driver.unrolled import Judged, check_unrolled
@@ -25,10 +26,16 @@ def check_with_loops(
 ) -> CheckResult:
     """In the shallow run, some loop was cut short; or else it is `complete`, but a long one."""
     schedule = _Schedule(ctx, relation, shallow, complete)
-    if not complete:
+    steps: tuple[tuple[LoopStep, float], ...] = (
+        budgets.LONG_LOOPS if complete else budgets.UNBOUNDED_LOOPS
+    )
+    if ctx.harness.has_open_lists:
+        later = () if complete else (x for x in steps if x[0] not in dict(budgets.OPEN_LISTS))
+        steps = (*budgets.OPEN_LISTS, *later)
+    if not complete or ctx.harness.has_open_lists:
         with ctx.limited(budgets.EARLY_FAULTS):
             first_unrefuted(faults(shallow, ctx.replayer), ctx.discharge)
-    for step, share in budgets.LONG_LOOPS if complete else budgets.UNBOUNDED_LOOPS:
+    for step, share in steps:
         if result := schedule.attempt(step, share):
             return result
     return schedule.undecided()
@@ -54,6 +61,7 @@ class _Schedule:
     ) -> None:
         self._ctx, self._relation, self._shallow, self._complete = ctx, relation, shallow, complete
         self._trials = Trials(ctx, relation, shallow)
+        self._longer = LongerLists(ctx, relation)
         self._summaries: list[Summarised] = []
         self._obstacle = ""
         """Why the loops have no summary."""
@@ -69,6 +77,8 @@ class _Schedule:
             return self._prove(step, share)
         if step is LoopStep.SHALLOW_PAIR:
             return self._trials.shallow_pair(share)
+        if step is LoopStep.LONGER_LISTS:
+            return self._longer.attempt(share)
         if step is LoopStep.UNROLLING:
             return self._unroll(share) if may_unroll else None
         if step is LoopStep.LONG_RUNS:
@@ -102,7 +112,9 @@ class _Schedule:
                 self._maybe_vacuous, self._summaries = result, []
                 return None
             self._trials.inputs.learn(summarised.run, summarised.loops)
-            if pair := self._trials.follow(summarised.take_leads()):
+            leads = summarised.take_leads()
+            self._longer.learn(leads)
+            if pair := self._trials.follow(leads):
                 return pair
         return None
 
@@ -121,6 +133,14 @@ class _Schedule:
     def undecided(self) -> CheckResult:
         if self._maybe_vacuous:
             return self._maybe_vacuous
+        if listed := next((each for each in self._ctx.harness.lists if each.is_open), None):
+            why = self._summaries[-1].obstacle().partition("; ")[0] if self._summaries else ""
+            text = (
+                f"`{listed.name}` can be longer than the {self._longer.tried} items that were "
+                f"tried, and {why or self._obstacle or 'no proof covers every length'}; give it a "
+                f"greatest length, as in `assume len({listed.name}) <= 6`"
+            )
+            return self._ctx.result(self._shallow, inconclusive(Reason(Unknown.UNROLL_BOUND, text)))
         reason = self._unrolled.judgement.reason if self._unrolled else None
         other = reason.text if reason and reason.kind is not Unknown.UNROLL_BOUND else ""
         if self._summaries:

@@ -30,9 +30,13 @@ class Trials:
         self._violation = violation(relation, self._pairs, ctx.replayer)
         self.inputs = LongRuns(self._pairs, self._violation.goal)
 
-    def shallow_pair(self, share: float) -> CheckResult | None:
+    def shallow_pair(self, share: float, *, may_shorten: bool = False) -> CheckResult | None:
+        """With `may_shorten`, the pair's lists may shrink to lengths that the run left out."""
         found = self._ctx.discharge(self._violation, share)
-        return self._violated(found, None) if found.status == "sat" else None
+        goal = self._violation.goal._replace(assumptions=t.TRUE, violation=t.TRUE)
+        return (
+            self._violated(found, goal if may_shorten else None) if found.status == "sat" else None
+        )
 
     def search(self, lengths: RunLengths, share: float) -> CheckResult | None:
         return self._replay(self._points(lengths), lengths, share)

@@ -131,7 +131,7 @@ def _with_real_pair(
         counterexample=pair,
         gap=gap,
         executed=experiment.agreed,
-        high=tuple(each.name for each in harness.high),
+        high=harness.high_names,
         assumptions=result.assumptions or assumptions_of(harness),
     )
 

@@ -47,6 +47,10 @@ class Experiment:
         self.obstacle: str | None = None
         """Why some input had no real outcome."""
         self._compared: set[str] = set()
+        if ctx.harness.has_open_lists and not ctx.harness.capacities and not ctx.witnesses:
+            with contextlib.suppress(InputError):
+                families = (each.family for each in ctx.harness.lists)
+                ctx.resize(dict.fromkeys(families, limits.LIST_CAPACITIES[0]))
         self._points = Points(ctx, child)
         self._warm = True
         self._too_large: float = math.inf
@@ -70,7 +74,7 @@ class Experiment:
         seen, repeats = set[str](), 0
         deadline = self.ctx.share_of_time(budgets.REAL_SEARCH * share)
         soon = time.monotonic() + budgets.CROSS_CHECK_SECONDS * share
-        for witness in self._points.each(self._factual):
+        for witness in map(self._points.shortened, self._points.each(self._factual)):
             enough = len(seen) >= (limits.REAL_PAIRS if self.doubt else most)
             enough |= most <= limits.CROSS_CHECKS and not self.doubt and time.monotonic() > soon
             if enough or repeats > _REPEATS_IN_A_ROW or time.monotonic() > deadline:

@@ -68,7 +68,7 @@ def _outputs_of(spec: Spec) -> tuple[Formula, ...]:
 
 
 def _undecided_map(ctx: FlowContext, reason: str) -> FlowMap:
-    inputs = tuple(each.name for each in ctx.harness.inputs)
+    inputs = tuple(dict.fromkeys(each.family for each in ctx.harness.inputs))
     outputs = tuple(formula.text for formula in ctx.check.of)
     cells = tuple(Flow(i, o, "unknown", reason=reason) for i in inputs for o in outputs)
     return FlowMap(ctx.spec.source.path, inputs, outputs, cells, assumptions_of(ctx.harness))

@@ -10,7 +10,7 @@ from verifier import terms as t
 from verifier.driver.context import CheckContext
 from verifier.execution.child import Child
 from verifier.execution.sampling import Constants, Sampler, branch_conditions
-from verifier.harness.binding import symbolic_values, variables_in
+from verifier.harness.binding import copies_of, symbolic_values, variables_in
 from verifier.kernel.goal import Goal
 from verifier.kernel.self_composition import SelfComposition, single_run
 from verifier.results.checks import Location
@@ -25,8 +25,18 @@ class Points:
         self._domains = t.all_of(
             admits(symbolic_values([each])[each.name])
             for each in ctx.harness.inputs
-            if (admits := each.encoding.admits)
+            if (admits := each.encoding.admits) and not each.is_column
         )
+        capacities = {each.length: each.capacity for each in ctx.harness.lists}
+        self._lengths = {
+            variable: capacities[each.name]
+            for each in ctx.harness.inputs
+            if each.name in capacities
+            for variable in (
+                *each.encoding.variables,
+                *copies_of(each.encoding.variables, "'").values(),
+            )
+        }
         """What a pattern demands of an input, beyond the ranges of its variables."""
         self._constants: Constants | None = None
         self._branches: list[Witness] | None = None
@@ -56,8 +66,14 @@ class Points:
             else:
                 yield named(sampler.fresh_point())
 
+    def shortened(self, witness: Witness) -> Witness:
+        """A list can be only as long as it has inputs for."""
+        lengths = ((v, witness[v], most) for v, most in self._lengths.items() if v in witness)
+        return witness | {v: max(v.low, size % (most + 1)) for v, size, most in lengths}
+
     def is_in_domains(self, assignment: Witness) -> bool:
-        return bool(t.evaluate([self._domains], assignment)[0])
+        fits = all(assignment.get(v, 0) <= most for v, most in self._lengths.items())
+        return fits and bool(t.evaluate([self._domains], assignment)[0])
 
     def _rows(self) -> Iterator[tuple[Location, Witness]]:
         """Some rows of the data. For a check `over data`, all of them again and again."""

@@ -19,6 +19,8 @@ from typing import Any, Callable, Iterator, Mapping, NamedTuple, Sequence
 
 WHOLE = None
 """In a tree of inputs, the key of the value that a name has itself, beside those of its parts."""
+LENGTH = "len()"
+"""The key of the length of a list whose items are given one by one."""
 _STEP = re.compile(r'\[("(?:\\.|[^"\\])*"|-?\d+)\]|\.?([^.\[]+)')
 
 
@@ -37,7 +39,13 @@ class Fields(NamedTuple):
 
 
 def steps_of(name: str) -> tuple[Any, ...]:
+    if name.startswith("len("):
+        return (*steps_of(name[4:-1]), LENGTH)
     return tuple(json.loads(key) if key else word for key, word in _STEP.findall(name))
+
+
+def _without_indices(path: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(step for step in path if type(step) is str and step != "*]")
 
 
 def tree_of(inputs: Mapping[str, Any]) -> dict[Any, Any]:
@@ -141,8 +149,8 @@ class Builder:
         self, find_class: Callable[[str], Any], named: Mapping[str, str], objects: Sequence[str]
     ) -> None:
         self._find_class = functools.lru_cache(maxsize=None)(find_class)
-        self._named = {steps_of(name): type_ for name, type_ in named.items()}
-        self._objects = {steps_of(name) for name in objects}
+        self._named = {_without_indices(steps_of(name)): type_ for name, type_ in named.items()}
+        self._objects = {_without_indices(steps_of(name)) for name in objects}
 
     def build(
         self, path: tuple[Any, ...], node: dict[Any, Any], annotation: Any, owner: Any
@@ -150,6 +158,10 @@ class Builder:
         options = [x for x in alternatives(annotation, owner) if x is not type(None)]
         kind, value = options[0] if options else None, node.get(WHOLE, True)
         parts = {step: part for step, part in node.items() if step is not WHOLE}
+        is_list = LENGTH in parts or isinstance(value, (list, tuple))
+        if LENGTH in parts:
+            parts = {index: parts.get(index, {}) for index in range(parts[LENGTH][WHOLE])}
+            kind = kind if _container(kind) or "ndarray" in str(kind).lower() else list
         if isinstance(value, EnumName):
             known = (x for x in options if getattr(x, "__name__", "") == value.type)
             return (next(known, None) or self._find_class(value.type) or _enum(value))[value.name]
@@ -163,11 +175,11 @@ class Builder:
         elif isinstance(value, (list, tuple, dict)):
             pairs = value.items() if isinstance(value, dict) else enumerate(value)
             parts = {step: {WHOLE: part} for step, part in pairs}
-            kind = kind if _container(kind) else type(value)
-        elif value is None or (WHOLE in node and not parts and not is_record(kind)):
+            kind = kind if _container(kind) or "ndarray" in str(kind).lower() else type(value)
+        elif value is None or (WHOLE in node and not (parts or is_list or is_record(kind))):
             return value
-        whole = tuple(path[: max(n + 1 for n, step in enumerate(path) if type(step) is str)])
-        if whole in self._named and not any(type(step) is int for step in parts):
+        whole = _without_indices(path)
+        if whole in self._named and not is_list and not any(type(step) is int for step in parts):
             kind = self._find_class(self._named[whole]) or kind
         return self._structure(path, parts, kind, owner)
 
@@ -192,7 +204,7 @@ class Builder:
         if has_fields:
             return _instance(kind, built)
         if container is dict or any(type(step) is str for step in built):
-            is_object = container is not dict and path in self._objects
+            is_object = container is not dict and _without_indices(path) in self._objects
             return types.SimpleNamespace(**built) if is_object else built
         items = [built[index] for index in sorted(built)]
         if "ndarray" in str(kind).lower():

@@ -127,6 +127,9 @@ def _built_in_equality(m: Machine, a: Value, b: Value) -> Term:
     for model in both:
         if (result := model.equal(m, a, b)) is not NotImplemented:
             return term_of(result)
+    may_be_one = a is not b and type(a) is type(b) is Instance and a.cls is b.cls
+    if may_be_one and not m.sealed.isdisjoint((a, b)):
+        raise Refusal("which object this is, is not known after a round of a loop")
     return t.boolean(a is b) if all(model.complete for model in both) else refuse_equality(a, b)
 
 

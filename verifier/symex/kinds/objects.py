@@ -117,6 +117,8 @@ class InstanceModel(_Object):
     def require_hashable(self, m: Machine, value: Instance) -> None:
         if special_method(m, value, "__eq__") or special_method(m, value, "__hash__"):
             raise Refusal("an object with its own `__eq__` or `__hash__` cannot be a key here")
+        if value in m.sealed and not has_option(value, "eq"):
+            raise Refusal("which object this is, is not known after a round of a loop")
         if has_option(value, "eq"):
             if not has_option(value, "hash"):
                 m.fail(TypeError)

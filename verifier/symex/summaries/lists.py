@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import reduce
+from typing import NamedTuple
 
 from verifier import terms as t
 from verifier.symex.core.entries import Entries
@@ -36,6 +37,14 @@ def function_of(
     return Summary(name, sort, bounds)(*with_signs(arguments))
 
 
+class Given(NamedTuple):
+    """What is known of the items of an input list, for as long as it is not changed."""
+
+    item: Callable[[Machine, Sequence[Term], Term], Value]
+    """Takes the terms below, and an index."""
+    terms: tuple[Term, ...]
+
+
 class Growing(Havocked):
     """The contents of a list of unknown length. Code that reads it as a plain list is refused.
 
@@ -45,6 +54,7 @@ class Growing(Havocked):
     """
 
     cause: Diagnostic
+    given: Given | None = None
 
     def __init__(self, cause: Diagnostic, length: Term, columns: Columns, template: Value) -> None:
         super().__init__(cause)
@@ -63,6 +73,13 @@ class Growing(Havocked):
             grown = fold(contents, lambda items: reduce(Growing.appended, items, grown))
         return grown
 
+    def with_terms(self, replace: Callable[[Term], Term]) -> Growing:
+        columns = {path: replace(column) for path, column in self.columns.items()}
+        made = Growing(self.cause, replace(self.length), columns, self.template)
+        if self.given:
+            made.given = Given(self.given.item, tuple(map(replace, self.given.terms)))
+        return made
+
     def appended(self, item: Value) -> Growing:
         return self.with_item(self.length, item, t.add(self.length, ONE))
 
@@ -71,7 +88,7 @@ class Growing(Havocked):
         return self.appended((key, *value) if is_plain_key(key) else Havocked(self.cause))
 
     def with_item(self, index: Term, item: Value, length: Term) -> Growing:
-        if not all(_is_immutable(option) for _, option in options_in(item)):
+        if not is_immutable(item):
             return Growing(self.cause, length, self.columns, Havocked(self.cause))
         stored = {
             path: function_of("store", t.INT, (self.columns.get(path, ZERO), index, leaf))
@@ -135,6 +152,8 @@ class Growing(Havocked):
 
     def item(self, m: Machine, index: Term) -> Value:
         """The item at an index, which must be from zero to below the length."""
+        if self.given:
+            return self.given.item(m, self.given.terms, index)
         self.require_items()
         if self.template is NO_ITEM:
             return None
@@ -147,6 +166,10 @@ class Growing(Havocked):
 
 def is_identity(term: Term) -> bool:
     return is_summary(term) and term.payload.definition[0] == _SAME_ITEMS
+
+
+def is_immutable(value: Value) -> bool:
+    return all(_is_immutable(option) for _, option in options_in(value))
 
 
 def _is_immutable(option: Value) -> bool:
