@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.libraries import DECLINED, SideBySide
-from verifier.stdlib import attrs
+from verifier.stdlib import attrs, attrs_checks
 
 HEAD = """
 import attr
 import attrs
-from attrs import converters, validators
+from attrs import converters, setters, validators
 from attrs.exceptions import FrozenInstanceError
 
 def odd(self, attribute, value):
@@ -23,6 +23,8 @@ DECORATORS = [
     *("attrs.define", "attrs.mutable", "attrs.frozen", "attr.define(order=True)", "attr.frozen()"),
     *("attrs.define(kw_only=True)", "attrs.define(slots=False)", "attrs.define(eq=False)"),
     *("attr.s", "attr.attrs(auto_attribs=True)", "attr.s(frozen=True)", "attr.s(slots=True)"),
+    *("attr.dataclass", "attr.s(frozen=True, hash=True)", "attrs.frozen(unsafe_hash=True)"),
+    *("attrs.define(on_setattr=setters.NO_OP)", "attrs.define(weakref_slot=False)"),
 ]
 OPTIONS = [
     *("validator=odd", "validator=[odd, validators.ge(1)]", "validator=validators.lt(3)"),
@@ -30,6 +32,8 @@ OPTIONS = [
     "validator=validators.optional(validators.gt(0))",
     "validator=validators.and_(validators.le(2), odd)",
     "validator=[validators.min_len(1), validators.max_len(1)]",
+    "validator=validators.matches_re('[0-9]')",
+    "validator=validators.deep_iterable(validators.in_(['1', '2']), validators.max_len(2))",
     *("converter=int", "converter=lambda v: v * 2", "converter=[int, str]", "eq=False"),
     *("converter=converters.optional(float)", "converter=converters.default_if_none(3)"),
     *("repr=False", "kw_only=True", "alias='b'", "metadata={'unit': 'm'}", "init=False"),
@@ -50,6 +54,7 @@ USES = [
     *("return $(a=x) == $(a=x, b=y)", "return $(a=x) <= $(a=y)", "return len({$(a=x), $(a=y)})"),
     *("return repr(attrs.evolve($(a=x), b=y))", "v = $(a=1); v.a = x; v._b = y; return repr(v)"),
     *("v = Sub$(a=1); v.a = x; return v.a", "v = $(a=1); v.other = x; return v.other"),
+    "return [each.name for each in attrs.fields(Sub$)]",
     "try: $(a=1).a = x\n    except FrozenInstanceError: return 0",
 ]
 
@@ -93,7 +98,8 @@ def test_generated_classes_agree_with_attrs(tmp_path, seed):
 
 
 def test_every_name_is_compared_and_documented():
-    names = {*attrs.ATTR, *attrs.ATTRS, *attrs.VALIDATORS, *attrs.CONVERTERS, *attrs.EXCEPTIONS}
+    names = {*attrs.ATTR, *attrs.ATTRS, *attrs.SETTERS, *attrs.EXCEPTIONS}
+    names |= {*attrs_checks.VALIDATORS, *attrs_checks.CONVERTERS}
     used = " ".join([*DECORATORS, *OPTIONS, *DEFAULTS, *METHODS, *USES, "ib attrib"])
     assert names <= set(re.findall(r"\w+", used))
     page = (Path(__file__).parents[2] / "docs" / "libraries.md").read_text(encoding="utf-8")

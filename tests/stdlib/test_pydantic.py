@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.libraries import DECLINED, SideBySide
-from verifier.stdlib.validation.module import NAMES
+from verifier.stdlib.validation.module import ANNOTATED_TYPES, NAMES
 
 HEAD = f"""
 import enum
@@ -18,6 +18,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Dict, List, Literal, Optional, Set, Tuple, Union
 from pydantic import {", ".join(NAMES)}
+from pydantic.alias_generators import to_camel, to_pascal
+from pydantic.dataclasses import dataclass
+from annotated_types import {", ".join(ANNOTATED_TYPES)}
+from dataclasses import asdict, field, replace
+
+class Other(BaseModel):
+    hba1c_level_2: int = 8
 
 class Sex(str, enum.Enum):
     F = "f"
@@ -70,6 +77,8 @@ PARTS = {
             "Annotated[str, StringConstraints(to_upper=True, pattern='^[a-f]+$')]",
             "constr(to_lower=True)",
         ),
+        *("Annotated[int, Gt(0), Le(2)]", "Annotated[float, Ge(1), Lt(3)]"),
+        "Annotated[str, MinLen(1), MaxLen(2)]",
         *("Annotated[int, Field(le=3), AfterValidator(even)]", "Annotated[float, 'metres']"),
         *(
             "Annotated[int, AfterValidator(even), Field(le=3)]",
@@ -113,12 +122,15 @@ PARTS = {
         ),
         *(" = Field(default_factory=list)", " = Field(2, frozen=True)", " = Field(alias='other')"),
         *(" = Field(0, exclude=True, description='x')", " = Field(serialization_alias='B')"),
+        *(" = Field(1, validation_alias=AliasChoices('other', 'a'))", " = Field(1, unit='kg')"),
     ],
     "C": [
         *[""] * 6,
         *("frozen=True", "strict=True", "extra='forbid'", "extra='allow'", "use_enum_values=True"),
         *("validate_assignment=True", "validate_assignment=True", "populate_by_name=True"),
         *("str_strip_whitespace=True", "validate_default=True"),
+        *("alias_generator=to_camel", "alias_generator=to_pascal, populate_by_name=True"),
+        *("alias_generator=lambda name: name.replace('a', 'other')", "hide_input_in_errors=True"),
     ],
     "V": ["x"] * 20
     + ["[x]", "(x, y)", "{'n': x}", "Inner(n=1)", "Sex.F", "Level.HIGH", "[{'n': x}]"],
@@ -144,6 +156,14 @@ METHODS = [
     "@computed_field\n    @property\n    def both(self) -> list:\n        return [self.b == 0]",
     "def model_post_init(self, context):\n        if self.b == 7: raise ValueError",
     "LIMIT: ClassVar[int] = 3",
+    "_seen: list = PrivateAttr(default_factory=list)",
+    "_seen = [1]",
+    "@field_serializer('b')\n    def eight(self, v):\n        return 8",
+]
+DATA_METHODS = [
+    *(METHODS[0], METHODS[2], METHODS[6], "pass"),
+    "def __post_init__(self):\n        if self.b == 7: raise ValueError\n"
+    "        assert self.b != 3",
 ]
 USES = [
     *["return shown(M(K))"] * 8,
@@ -162,6 +182,17 @@ USES = [
     "return len({M(K), M(K)})",
     "return shown(g(V, b=y))",
     "return shown(g(K))",
+    "return M(K).model_dump(mode='json', by_alias=True)",
+    "return shown(Two(K).model_dump(by_alias=True)), list(Two.model_fields)",
+    "return sorted(M.parse_obj(dict(K)).model_fields_set)",
+    "return M(a=x) == M(a=x, b=M(a=x).b)",
+    "m = M.model_construct(K); return shown(m), sorted(m.model_fields_set)",
+    "return shown(TypeAdapter(T).validate_python(V))",
+    "m, n = Kept(K), Kept(K); m._seen.append(y); return n._seen, m == n, shown(m.model_copy())",
+    "m = Kept(K); m._count = y; return m.model_copy()._count, m._seen, shown(m.model_dump())",
+    *["d = Data(V, y); return shown([d.a, d.b, d == Data(K)])"] * 2,
+    "return shown(asdict(replace(Data(a=x), b=y)))",
+    "d = Data(a=x); d.b = y; return shown(d.b), repr(Data(a=1))",
     "try: return shown(M(K))\n    except ValidationError: return 0",
 ]
 
@@ -179,11 +210,16 @@ def program(number, r):
     source = (
         f"class M(BaseModel):\n    {config}\n    a: T D\n    b: {second}\n{methods}"
         f"class Sub(M):\n    c: int = 4\n    {r.choice(METHODS)}\n"
+        f"class Two({r.choice(['M, Other', 'Other, M', 'Sub, Other'])}):\n    c: int = 6\n"
+        "class Kept(M):\n    _seen: list = []\n    _count: int = PrivateAttr(3)\n"
+        f"@dataclass({r.choice(['', 'frozen=True', 'config=dict(strict=True)'])})\n"
+        f"class Data:\n    a: T\n    b: {r.choice([second, 'int = field(default=2)'])}\n"
+        f"    {r.choice(DATA_METHODS)}\n"
         f"@validate_call(validate_return={r.random() < 0.3})\n"
         "def g(a: T, b: int = Field(2, gt=0)) -> list[S]: return [a, b]\n"
         f"def f(x, y):\n    {r.choice(USES)}\n"
     )
-    return re.sub(r"\b(M|Sub|g|f)\b(?!')", rf"\g<1>{number}", expanded(source, r))
+    return re.sub(r"\b(M|Sub|Two|Kept|Data|g|f)\b(?!')", rf"\g<1>{number}", expanded(source, r))
 
 
 def points(r):
@@ -212,7 +248,14 @@ def test_generated_models_agree_with_pydantic(tmp_path, seed):
 
 def test_every_name_is_compared_and_documented():
     used = " ".join(
-        [*METHODS, *USES, *PARTS["S"], *PARTS["T"], "BaseModel ConfigDict validate_call"]
+        [
+            *METHODS,
+            *USES,
+            *PARTS["S"],
+            *PARTS["T"],
+            *PARTS["D"],
+            "BaseModel ConfigDict validate_call",
+        ]
     )
     assert NAMES.keys() <= set(re.findall(r"\w+", used))
     page = (Path(__file__).parents[2] / "docs" / "libraries.md").read_text(encoding="utf-8")

@@ -134,6 +134,10 @@ SUMS = [
     *("round(a, 1)", "a.quantize(Decimal('0.1'))", "a.to_integral_value()", "f'{a:.1f}'"),
     *("Decimal(f'{a:.1f}')", "a.sqrt()", "a.normalize()", "a.scaleb(1)", "mean([a, b, a])"),
     *("sum([a, b])", "Decimal(2) / 3", "a.copy_abs()", "getcontext().prec, getcontext().rounding"),
+    *("a.max(b), a.min(y)", "a.quantize(Decimal('0.1'), context=Context(3, ROUND_UP))"),
+    *(f"Context(2, ROUND_UP).{name}(a, y)" for name in ("add", "subtract", "multiply", "divide")),
+    *("getcontext().power(a, 2)", "Context(3).quantize(a, Decimal('0.1'))", "Context(1).plus(a)"),
+    *("Context(2).sqrt(a)", "getcontext().clear_flags()"),
 ]
 SETTINGS = [
     "with localcontext(prec={prec}, rounding={mode}):\n        inner = {sum}",

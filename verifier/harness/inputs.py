@@ -165,6 +165,10 @@ class Labelling:
     def _narrowed(self, declared: Type | None, label: Label) -> Type:
         assert label.type is not None
         given = type_from_spec(self._m, self._frame, label.type)
+        if declared and declared.set_type and given.kind == "list":
+            if any(item and item.optional for item in (given.item, *(given.items or ()))):
+                raise InputError.at(label.type.span, "a set that is an input cannot hold None")
+            return given._replace(set_type=declared.set_type)
         if declared and declared.is_array and given.kind == "list":
             return given._replace(is_array=True)
         if declared and declared.kind == "tuple" and given.kind == "list":

@@ -104,6 +104,11 @@ def assemble(m: Interpreter, type_: Type, parts: dict[str | int, Value]) -> Valu
         return instance
     if type_.cls:
         return _constructed(m, type_.cls, parts)
+    if type_.set_type:
+        members = m.new_table(type_.set_type)
+        for part in parts.values():
+            m.split(part, lambda one: None if one is None else tables.store(m, members, one))
+        return members
     if type_.is_array:
         return m.call(m.library.modules["numpy"]["array"], (tuple(parts.values()),))
     if type_.kind == "dict":

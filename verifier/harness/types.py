@@ -64,6 +64,8 @@ class Type(NamedTuple):
     """How long a list can be whose `items` are not known."""
     is_array: bool = False
     """Whether a list is handed to the program as a NumPy array."""
+    set_type: type | None = None
+    """The kind of set as which a list is handed to the program, without any None in it."""
     is_character: bool = False
     """Whether a string has just one character, of 16 bits."""
     unsigned: bool = False
@@ -191,6 +193,8 @@ def _with_deferred_imports(m: Interpreter, node: ir.Expression, frame: Frame) ->
 
 def field_type(m: Interpreter, field: RecordField) -> Type | None:
     """A field's type. The class's own names come last, as a default may shadow the type."""
+    if field.declared is not None and field.frame:
+        return _interpret(m, field.declared, field.frame)
     found = type_from_annotation(m, field.annotation, field.frame and field.frame.parent)
     return found or type_from_annotation(m, field.annotation, field.frame)
 
@@ -223,6 +227,8 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
             return Type("list", is_array=True)
         if value.type in _SCALAR_NAMES:
             return Type(_SCALAR_NAMES[value.type])
+        if value.type in (set, frozenset):
+            return _set_of(value.type, None)
         return Type(value.name) if value.type in (list, tuple, dict) else None
     if type(value) is External and value.name.endswith(".InitVar") and value.arguments:
         return _interpret(m, value.arguments[0], frame)
@@ -281,11 +287,23 @@ def _generic(m: Interpreter, name: str, arguments: tuple[Value, ...], frame: Fra
         return _union(parts, optional=name == "Optional" or any(a is None for a in arguments))
     if name in _TRANSPARENT and parts:
         return parts[0]
+    if name.lower() in ("set", "frozenset"):
+        return _set_of(set if name.lower() == "set" else frozenset, parts[0] if parts else None)
     if name in ("tuple", "Tuple") and parts and arguments[-1] is not Ellipsis:
         return Type("tuple", items=tuple(parts))
     if name in ("tuple", "Tuple", *_LISTS):
         return Type("list" if name in _LISTS else "tuple", item=parts[0] if parts else None)
     return Type("dict", item=parts[-1] if parts else None) if name in _DICTS else None
+
+
+def _set_of(kind: type, item: Type | None) -> Type | None:
+    """A set of choices has one input for each, which is that choice or None."""
+    if item is None or (item.kind != "choice" and not item.optional):
+        return Type("list", item=item, set_type=kind)
+    if item.optional or any(choice is None for choice in item.choices):
+        return None
+    members = (Type("choice", choices=(choice,), optional=True) for choice in item.choices)
+    return Type("list", items=tuple(members), set_type=kind)
 
 
 def _union(parts: list[Type | None], *, optional: bool) -> Type | None:

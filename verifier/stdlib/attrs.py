@@ -1,10 +1,10 @@
 """A model of attrs: its class decorators, fields, and the usual validators and converters."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 
-from verifier import terms as t
 from verifier.stdlib import records
+from verifier.stdlib.attrs_checks import several
 from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
@@ -18,23 +18,25 @@ from verifier.symex.core.values import (
     Function,
     Instance,
     List,
+    Marker,
     RecordField,
     Table,
     Value,
     type_of,
 )
-from verifier.symex.data import iteration, operators, relations, tables, text
+from verifier.symex.data import iteration, tables, text
 from verifier.symex.data.objects import inherited, special_method
 from verifier.symex.language import attributes
-from verifier.symex.language.instances import instance_test
 from verifier.symex.language.records import marker_of, require_generated_equality
 
-ATTR, ATTRS, VALIDATORS, CONVERTERS = (Library() for _ in range(4))
+ATTR, ATTRS = Library(), Library()
+SETTERS = Library(NO_OP=Marker("NO_OP"))
 _FIELDS = "__attrs_fields__"
 _ATTRIBUTE = Class("Attribute", "attr", 0)
 _CLASSIC = {"slots": False, "order": None, "auto_attribs": False}
 _MODERN = {"slots": True, "order": False, "auto_attribs": None}
 _COMMON = {"frozen": False, "eq": True, "kw_only": False, "repr": True}
+_COMMON |= {"hash": False, "unsafe_hash": False, "weakref_slot": True}
 
 
 class FrozenInstanceError(AttributeError):
@@ -58,6 +60,7 @@ class Attribute:
         self.default, self.options = default, options
         self.validators: list[Value] = []
         self.is_open = True
+        self.declared: Value = None
         Attribute.count += 1
         self.number = Attribute.count
 
@@ -92,25 +95,19 @@ class _AttributeModel(Model[Attribute]):
         return Builtin(name, add)
 
 
-def _several(m: Machine, given: Value) -> tuple[Value, ...]:
-    """A function, or a list of them."""
-    items = iteration.items_of(m, given) if type_of(given) in (list, tuple) else (given,)
-    if type(items) is not tuple:
-        raise Refusal("this list of functions must not depend on the inputs")
-    return () if given is None else items
-
-
 def _field(
     m: Machine, /, *, default: Value = UNBOUND, factory: Value = None, **options: Value
 ) -> Attribute:
-    validators = _several(m, options.pop("validator", None))
+    validators = several(m, options.pop("validator", None))
     options.pop("metadata", None)
+    declared = options.pop("type", None)
     kinds = dict.fromkeys(("init", "eq", "repr", "kw_only"), bool) | {"alias": str}
     if any(type(x) is not kinds.get(name) for name, x in options.items() if name != "converter"):
         raise Refusal("these options of an attrs field are not supported")
-    options["converter"] = _several(m, options.get("converter"))
+    options["converter"] = several(m, options.get("converter"))
     made = Attribute(default if factory is None else Factory(factory, takes_self=False), **options)
     made.validators += validators
+    made.declared = declared
     return made
 
 
@@ -127,16 +124,26 @@ def _own_attributes(cls: Class, by_annotation: bool | None) -> dict[str, Attribu
 
 def _make(modern: bool, m: Machine, cls: Value = None, /, **given: Value) -> Value:
     settings: dict[str, Value] = _COMMON | (_MODERN if modern else _CLASSIC)
-    if not given.keys() <= settings.keys() or not all(type(x) is bool for x in given.values()):
+    flags = {k: v for k, v in given.items() if (k, v is SETTERS["NO_OP"]) != ("on_setattr", True)}
+    if not flags.keys() <= settings.keys() or not all(type(x) is bool for x in flags.values()):
         raise Refusal("these options of an attrs class are not supported")
     if cls is None:
         return Builtin("attrs", lambda m, cls, /: _make(modern, m, cls, **given))
     settings |= given
+    settings["hash"] = settings["hash"] or settings["unsafe_hash"]
+    if (
+        given.get("hash") is False
+        or given.get("unsafe_hash") is False
+        or (settings["hash"] and not (settings["frozen"] and settings["eq"]))
+    ):
+        raise Refusal("these options for hashing an attrs class are not supported")
     _require_plain(m, cls)
     parent = next((base for base in cls.ancestors[1:] if base.peek(_FIELDS) is not UNBOUND), None)
     if parent and (
         settings["kw_only"]
         or not settings["eq"]
+        or "on_setattr" in settings
+        or parent.options["unchecked"]
         or (parent.options["order"] and settings["order"] is False)
     ):
         raise Refusal("these options are not supported in a subclass of an attrs class")
@@ -154,6 +161,7 @@ def _make(modern: bool, m: Machine, cls: Value = None, /, **given: Value) -> Val
     cls.kind, cls.fields = "dataclass", tuple(field for field, _ in pairs)
     cls.options = {"eq": settings["eq"], "order": order, "frozen": frozen, "library": True}
     cls.options["hash"] = frozen and (settings["frozen"] or modern)
+    cls.options["unchecked"] = "on_setattr" in settings
     cls.cell(_FIELDS).value = tuple(attribute for _, attribute in pairs)
     _add_methods(m, cls, modern, settings)
     return cls
@@ -186,6 +194,7 @@ def _described(cls: Class, name: str, attribute: Attribute, keyword_only: bool) 
         keyword_only=option("kw_only", keyword_only),
         shown=option("repr", True),
         alias=option("alias", name.lstrip("_")),
+        declared=attribute.declared,
     )
 
 
@@ -196,7 +205,10 @@ def _add_methods(m: Machine, cls: Class, modern: bool, settings: Mapping[str, Va
 
     require_generated_equality(m, cls)
     add("__init__", partial(_initialise, cls))
-    add("__setattr__", partial(_assign, cls, modern, settings["slots"]))
+    add(
+        "__setattr__",
+        partial(_assign, cls, modern and not cls.options["unchecked"], settings["slots"]),
+    )
     if settings["repr"] and not (modern and cls.peek("__repr__") is not UNBOUND):
         add("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
     if cls.peek("__match_args__") is UNBOUND:
@@ -214,9 +226,15 @@ def _converted(m: Machine, attribute: Attribute, value: Value) -> Value:
     return value
 
 
-def _validate(m: Machine, self: Instance, name: str, attribute: Attribute, value: Value) -> None:
+def _description(m: Machine, name: str) -> Instance:
+    """Only the name of a field is modelled."""
     description = Instance(_ATTRIBUTE, m.now)
     description.cell("name").value = name
+    return description
+
+
+def _validate(m: Machine, self: Instance, name: str, attribute: Attribute, value: Value) -> None:
+    description = _description(m, name)
     for validator in attribute.validators:
         m.call(validator, (self, description, value))
 
@@ -276,6 +294,12 @@ def _evolve(m: Machine, original: Value, /, **changes: Value) -> Value:
     return m.split(original, evolve)
 
 
+def _fields(m: Machine, cls: Value, /) -> Value:
+    if type(cls) is not Class or inherited(m, cls.ancestors, _FIELDS) is UNBOUND:
+        raise Refusal("`fields` needs an attrs class")
+    return tuple(_description(m, field.name) for field in cls.fields)
+
+
 def _as_dict(keeps_types: bool, m: Machine, instance: Value, /) -> Value:
     def convert(value: Value, outermost: bool = False) -> Value:
         return m.split(value, partial(convert_option, outermost))
@@ -298,89 +322,6 @@ def _as_dict(keeps_types: bool, m: Machine, instance: Value, /) -> Value:
     return convert(instance, outermost=True)
 
 
-def _holding(name: str, run: Callable[..., Value], *held: Value) -> Builtin:
-    builtin = Builtin(name, run)
-    builtin.wrapped = held
-    return builtin
-
-
-def _declare_test(name: str, error: type[Exception], test: Callable[..., Value]) -> None:
-    def make(m: Machine, limit: Value, /) -> Builtin:
-        def check(m: Machine, instance: Value, attribute: Value, value: Value, /) -> None:
-            m.fail_if(t.not_(relations.truth(m, test(m, value, limit))), error)
-
-        return _holding(name, check, limit)
-
-    VALIDATORS.function(name)(make)
-
-
-def _compared(symbol: str, m: Machine, value: Value, limit: Value) -> Value:
-    return operators.compare(m, symbol, value, limit)
-
-
-def _is_among(m: Machine, value: Value, options: Value) -> Value:
-    if type_of(options) not in (list, tuple) and not (type(options) is Class and options.members):
-        raise Refusal("`in_` needs a list, tuple or enum")
-    return operators.compare(m, "in", value, options)
-
-
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
-    _declare_test(_name, ValueError, partial(_compared, _symbol))
-_declare_test("instance_of", TypeError, instance_test)
-_declare_test("min_len", ValueError, lambda m, x, n: _compared(">=", m, operators.length(m, x), n))
-_declare_test("max_len", ValueError, lambda m, x, n: _compared("<=", m, operators.length(m, x), n))
-_declare_test("_in", ValueError, _is_among)
-_IN = VALIDATORS.pop("_in")
-
-
-@VALIDATORS.function("in_")
-def _in(m: Machine, options: Value, /) -> Value:
-    """attrs keeps a copy of a list, set or dict of options."""
-    if type(options) in (List, Table):
-        options = iteration.items_in_any_order(m, options)
-    return m.call(_IN, (options,))
-
-
-def _all_of(m: Machine, validators: Sequence[Value], *arguments: Value) -> None:
-    for validator in validators:
-        m.call(validator, arguments)
-
-
-@VALIDATORS.function("and_")
-def _and(m: Machine, /, *validators: Value) -> Builtin:
-    return _holding("and_", lambda m, /, *given: _all_of(m, validators, *given), *validators)
-
-
-@VALIDATORS.function("optional")
-def _optional_validator(m: Machine, validator: Value, /) -> Builtin:
-    validators = _several(m, validator)
-
-    def check(m: Machine, instance: Value, attribute: Value, value: Value, /) -> None:
-        given = partial(_all_of, m, validators, instance, attribute)
-        m.split(value, lambda option: None if option is None else given(option))
-
-    return _holding("optional", check, *validators)
-
-
-@CONVERTERS.function("optional")
-def _optional_converter(m: Machine, converter: Value, /) -> Builtin:
-    def convert(m: Machine, value: Value, /) -> Value:
-        return m.split(value, lambda x: None if x is None else m.call(converter, (x,)))
-
-    return _holding("optional", convert, converter)
-
-
-@CONVERTERS.function("default_if_none")
-def _default_if_none(m: Machine, /, default: Value) -> Builtin:
-    if type(default) is Factory:
-        raise Refusal("`default_if_none` with a factory is not supported")
-
-    def convert(m: Machine, value: Value, /) -> Value:
-        return m.split(value, lambda x: default if x is None else x)
-
-    return _holding("default_if_none", convert, default)
-
-
 for _library in (ATTR, ATTRS):
     _library.function("define", "mutable")(partial(_make, True))
     _library.function("frozen")(
@@ -388,10 +329,14 @@ for _library in (ATTR, ATTRS):
     )
     _library.function("field")(_field)
     _library.function("evolve")(_evolve)
+    _library.function("fields")(_fields)
     _library.function("asdict")(partial(_as_dict, _library is ATTRS))
     _library.function("Factory")(
         lambda m, factory, takes_self=False: Factory(factory, _flag(takes_self))
     )
+ATTR.function("dataclass")(
+    lambda m, cls=None, /, **given: _make(False, m, cls, **{"auto_attribs": True} | given)
+)
 ATTR.function("s", "attrs")(partial(_make, False))
 ATTR.function("ib", "attrib")(
     lambda m, /, default=UNBOUND, **given: _field(m, default=default, **given)

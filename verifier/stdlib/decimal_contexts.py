@@ -1,20 +1,26 @@
 """`getcontext`, `setcontext`, `localcontext` and `Context`."""
 
 import decimal
+from decimal import Decimal
 from functools import partial
 
 from verifier.stdlib.registry import Library
 from verifier.symex.core.decimal_context import DEFAULT, Context, Settings, settings
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import fold
+from verifier.symex.core.merging import fold, options_of
+from verifier.symex.core.paths import Action
 from verifier.symex.core.protocol import Model, Visitor, models
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Value
+from verifier.symex.core.values import Builtin, Cell, Value, model_of, type_of
+from verifier.symex.data import operators
 from verifier.symex.data.scalars import by_cases
 from verifier.symex.language.raising import with_finally
 
 DECIMAL = Library()
 _MOST_DIGITS = 1_000
+_OPERATORS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "**"}
+_METHODS = dict.fromkeys((*_OPERATORS, "quantize"), 2) | {"plus": 1, "sqrt": 1, "clear_flags": 0}
+"""The methods of a context, each with its number of arguments."""
 _MODES = {name for name in dir(decimal) if name.startswith("ROUND_")}
 
 
@@ -46,6 +52,30 @@ def _copy(m: Machine, context: Value, **changes: Value) -> Context:
     return twin
 
 
+def within(m: Machine, context: Value, action: Action) -> Value:
+    """Runs an action with another context as the current one. None stands for the current one."""
+    if context is None:
+        return action()
+    result = Cell(None, m.now)
+    manager = _LocalContext(_copy(m, context))
+    model_of(manager).manage(m, manager, lambda _: m.write(result, action()))
+    return result.value
+
+
+def _method_of(m: Machine, context: Context, name: str, given: tuple[Value, ...]) -> Value:
+    operands = [option for value in given for option in options_of(value)]
+    if len(given) != _METHODS[name] or any(type_of(x) not in (int, Decimal) for x in operands):
+        raise Refusal(f"`{name}` of a Decimal context is not supported with these arguments")
+    if name == "clear_flags":  # Nothing can read them.
+        return None
+    first, *rest = (m.call(m.library.modules["decimal"]["Decimal"], (value,)) for value in given)
+    if name in _OPERATORS:
+        return within(m, context, lambda: operators.binary(m, _OPERATORS[name], first, *rest))
+    if name == "plus":
+        return within(m, context, lambda: operators.unary(m, "pos", first))
+    return within(m, context, lambda: m.call(m.attribute(first, name), rest))
+
+
 @models(Context)
 class _ContextModel(Model[Context]):
     """It does not say what it holds, so code that is passed over must not get hold of one."""
@@ -58,6 +88,10 @@ class _ContextModel(Model[Context]):
             return fold(m.read(value), lambda x: x.digits if name == "prec" else x.rounding)
         if name == "copy":
             method = Builtin(name, lambda m: _copy(m, value))
+            method.wrapped = (value,)
+            return method
+        if name in _METHODS:
+            method = Builtin(name, lambda m, /, *given: _method_of(m, value, name, given))
             method.wrapped = (value,)
             return method
         return super().attribute(m, value, name)

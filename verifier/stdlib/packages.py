@@ -2,12 +2,21 @@
 
 from verifier.stdlib.registry import Deferred
 
+_ATTRS = {"attrs": ("", ".exceptions", ".setters"), "attrs_checks": (".validators", ".converters")}
 PACKAGES = {
     "numpy": Deferred("arrays.module.NAMES"),
+    "annotated_types": Deferred("validation.module.ANNOTATED_TYPES"),
     "pydantic": Deferred("validation.module.NAMES"),
+    "pydantic.alias_generators": Deferred("validation.module.ALIAS_GENERATORS"),
+    "pydantic.dataclasses": Deferred("validation.dataclass.NAMES"),
     **{
-        f"{package}{part}": Deferred(f"attrs.{(part[1:] or package).upper()}")
+        f"pydantic.{part}": Deferred(f"validation.module.{part.upper()}")
+        for part in ("config", "fields", "functional_validators", "main", "types")
+    },
+    **{
+        f"{package}{part}": Deferred(f"{file}.{(part[1:] or package).upper()}")
         for package in ("attr", "attrs")
-        for part in ("", ".validators", ".converters", ".exceptions")
+        for file, parts in _ATTRS.items()
+        for part in parts
     },
 }

@@ -138,7 +138,7 @@ def _is_dataclass(value: Value) -> bool:
     return (
         type(value) is Instance
         and value.cls.kind == "dataclass"
-        and "library" not in value.cls.options
+        and ("library" not in value.cls.options or "standard" in value.cls.options)
     )
 
 

@@ -11,6 +11,7 @@ from operator import attrgetter
 from verifier import terms as t
 from verifier.stdlib import conversions
 from verifier.stdlib.conversions import to_integer
+from verifier.stdlib.decimal_contexts import within
 from verifier.stdlib.registry import Library
 from verifier.symex.core.decimal_context import DIGITS
 from verifier.symex.core.machine import Machine
@@ -91,7 +92,9 @@ def _is_integer(m: Machine, number: Value, /) -> Value:
 
 
 @DECIMAL.function("quantize")
-def _quantize(m: Machine, number: Value, /, exp: Value, rounding: Value = None) -> Value:
+def _quantize(
+    m: Machine, number: Value, /, exp: Value, rounding: Value = None, context: Value = None
+) -> Value:
     def apply(unit: Value, mode: Value) -> Value:
         if (
             type_of(unit := unwrap(unit)) not in (Decimal, int, bool)
@@ -102,7 +105,28 @@ def _quantize(m: Machine, number: Value, /, exp: Value, rounding: Value = None) 
             return m.natively(number.quantize, unit, mode)
         return decimals.quantize(m, number, Decimal(unit), mode)
 
-    return by_cases(m, (exp, rounding), apply, "an argument of `quantize`")
+    return within(
+        m, context, lambda: by_cases(m, (exp, rounding), apply, "an argument of `quantize`")
+    )
+
+
+def _declare_extreme(name: str) -> None:
+    def model(m: Machine, number: Value, /, other: Value) -> Value:
+        def choose(one: Value) -> Value:
+            if type_of(one) not in (int, Decimal):
+                reject(m, one)
+            if type(number) is Decimal and type(one) in (int, Decimal):
+                return m.natively(getattr(number, name), one)
+            a, b = decimals.symbolic(number), decimals.symbolic(one)
+            return decimals.extreme(m, name, a, b)
+
+        return m.split(other, choose)
+
+    DECIMAL.function(name)(model)
+
+
+for _name in ("min", "max"):
+    _declare_extreme(_name)
 
 
 @DECIMAL.function("to_integral_value", "to_integral")

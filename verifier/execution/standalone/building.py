@@ -209,6 +209,8 @@ class Builder:
         items = [built[index] for index in sorted(built)]
         if "ndarray" in str(kind).lower():
             return importlib.import_module("numpy").array(items)
+        if (origin := typing.get_origin(kind) or kind) in (set, frozenset):
+            return origin(item for item in items if item is not None)
         return tuple(items) if container is tuple else items
 
 
@@ -280,7 +282,8 @@ def _instance(cls: Any, values: dict[str, Any]) -> Any:
         rest = {name: value for name, value in values.items() if name not in parameters}
     else:
         fields = getattr(cls, "model_fields", {})
-        aliases = {name: getattr(field, "validation_alias", None) for name, field in fields.items()}
+        found = {name: getattr(field, "validation_alias", None) for name, field in fields.items()}
+        aliases = {name: getattr(x, "choices", [x])[0] for name, x in found.items()}
         for field in getattr(cls, "__attrs_attrs__", ()):
             aliases[field.name] = getattr(field, "alias", field.name.lstrip("_"))
         keywords = {name: alias for name, alias in aliases.items() if isinstance(alias, str)}

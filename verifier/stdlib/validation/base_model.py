@@ -1,52 +1,61 @@
 """`pydantic.BaseModel`: how its subclasses are defined, and its methods."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
 
 from verifier import terms as t
 from verifier.stdlib import records
 from verifier.stdlib.validation.annotations import SPECIFICATION, Metadata
 from verifier.stdlib.validation.core import Options, Validation, ValidationError, attempt, validated
-from verifier.stdlib.validation.fields import Declaration, Decorator, ModelSchema, validation_info
+from verifier.stdlib.validation.fields import (
+    GIVEN,
+    Declaration,
+    Decorator,
+    ModelSchema,
+    aliases_in,
+    validation_info,
+)
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Model, References, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    HIDDEN_TEXT,
     UNBOUND,
     Builtin,
     Class,
     Descriptor,
-    EnumMember,
     Function,
     Instance,
     Iterator,
-    List,
     Marker,
-    Record,
     RecordField,
     Table,
     Value,
-    model_of,
-    type_name,
-    type_of,
+    View,
 )
-from verifier.symex.data import iteration, relations, sequences, tables, text
+from verifier.symex.data import iteration, tables, text
 from verifier.symex.data.objects import inherited
 from verifier.symex.language import attributes
-from verifier.symex.language.records import marker_of, require_generated_equality
+from verifier.symex.language.classes import new_instance
+from verifier.symex.language.records import FieldOptions, marker_of, require_generated_equality
 
 BASE_MODEL = Class("BaseModel", "pydantic", 0)
 BASE_MODEL.unmodelled = (
     *("model_", "copy", "json", "construct", "parse_", "from_orm", "schema", "validate"),
     *("update_forward_refs", "_"),
 )
+_FIELD_INFO = Class("FieldInfo", "pydantic", 0)
+"""Only the names of a model's fields are modelled, so this has no attributes."""
 _SWITCHES = {
     *("frozen", "strict", "validate_assignment", "validate_default", "use_enum_values"),
     *("populate_by_name", "validate_by_name", "str_strip_whitespace", "from_attributes"),
 }
 _DESCRIPTIVE = {"title", "json_schema_extra", "arbitrary_types_allowed", "protected_namespaces"}
+_DESCRIPTIVE |= {
+    "json_encoders",
+    "hide_input_in_errors",
+    "loc_by_alias",
+    "use_attribute_docstrings",
+}
 
 
 class Marked:
@@ -65,7 +74,7 @@ class _MarkedModel(Model[Marked]):
         return [(value.method, 0)]
 
 
-def _method(name: str, kind: str = "") -> Callable[[Callable[..., Value]], Builtin]:
+def method(name: str, kind: str = "") -> Callable[[Callable[..., Value]], Builtin]:
     def register(run: Callable[..., Value]) -> Builtin:
         builtin = Builtin(f"BaseModel.{name}()", run)
         builtin.binds = True
@@ -86,7 +95,13 @@ def known_options(m: Machine, value: Value) -> dict[str, Value]:
 def checked_config(given: Options) -> Options:
     for name, value in given.items():
         is_extra = name == "extra" and type(value) is str and value in ("ignore", "forbid", "allow")
-        if not (is_extra or name in _DESCRIPTIVE or (name in _SWITCHES and type(value) is bool)):
+        is_generator = name == "alias_generator" and type(value) in (Function, Builtin)
+        if not (
+            is_extra
+            or is_generator
+            or name in _DESCRIPTIVE
+            or (name in _SWITCHES and type(value) is bool)
+        ):
             raise Refusal(f"pydantic's setting `{name}` is not supported with this value")
     return given
 
@@ -101,18 +116,21 @@ def _own_config(m: Machine, cls: Class) -> Options:
 
 
 def as_field(assigned: Value) -> Metadata:
+    if type(assigned) is FieldOptions:
+        raise Refusal("`dataclasses.field` is not supported here")
     if type(assigned) is Metadata:
         return assigned
     return Metadata() if assigned is UNBOUND or assigned is Ellipsis else Metadata(default=assigned)
 
 
-def _own_members(cls: Class) -> tuple[dict[str, Declaration], dict[str, Decorator]]:
+def own_members(cls: Class) -> tuple[dict[str, Declaration], dict[str, Decorator]]:
     """Takes the fields out of a class, and the marks off its methods."""
     assert cls.frame is not None
     declared, decorators = {}, {}
     for name, annotation in cls.frame.annotations.items():
-        if marker_of(cls, annotation) != "ClassVar" and name != "model_config":
-            if name.startswith("_") or type(cls.peek(name)) in (Function, Descriptor, Marked):
+        if marker_of(cls, annotation) != "ClassVar" and name != "model_config" and name[0] != "_":
+            is_private = "private" in as_field(cls.peek(name)).options
+            if is_private or type(cls.peek(name)) in (Function, Descriptor, Marked):
                 raise Refusal(f"the attribute `{name}` of a pydantic model is not supported")
             declared[name] = Declaration(annotation, cls.frame, as_field(cls.peek(name)))
             cls.cells.pop(name, None)
@@ -128,72 +146,144 @@ def _own_members(cls: Class) -> tuple[dict[str, Declaration], dict[str, Decorato
     return declared, decorators
 
 
-@_method("__init_subclass__", "class")
+@method("__init_subclass__", "class")
 def _define(m: Machine, cls: Class, /, **keywords: Value) -> None:
-    config, declared, decorators = dict[str, Value](), dict[str, Declaration](), {}
     parents = [base for base in cls.ancestors[1:] if base.peek(SPECIFICATION) is not UNBOUND]
     for base in cls.ancestors[1:]:
         is_mixin = base.frame and base not in parents
         if is_mixin and base.frame and (base.frame.annotations or Marked in _kinds_in(base)):
             raise Refusal("a pydantic model that takes fields from a plain class is not supported")
-        if base in parents and base not in parents[0].ancestors:
-            raise Refusal("a pydantic model with two models as its bases is not supported")
-    if parents:
-        parent = _schema(m, parents[0])
-        config, declared, decorators = {**parent.config}, {**parent.declared}, {**parent.decorators}
-    config |= checked_config({**_own_config(m, cls), **keywords})
-    fields, marked = _own_members(cls)
+    direct = [x for x in parents if not any(x in other.ancestors[1:] for other in parents)]
+    config, declared, decorators, private = (
+        _inherited([getattr(schema_of(m, base), part) for base in direct[::-1]])
+        for part in ("config", "declared", "decorators", "private")
+    )
+    own = checked_config({**_own_config(m, cls), **keywords})
+    if declared and "alias_generator" in own and "alias_generator" in config:
+        raise Refusal("replacing the alias generator of a base is not supported")
+    private |= _private_attributes(cls)
+    fields, marked = own_members(cls)
     cls.cells.pop("model_config", None)
-    declared, decorators = declared | fields, decorators | marked
-    if any(inherited(m, cls.ancestors, name) is not UNBOUND for name in declared):
+    schema = ModelSchema(cls, {**config, **own}, declared | fields, decorators | marked)
+    schema.private = private
+    if private and schema.config.get("frozen"):  # They would count in `==`, and not in its hash.
+        raise Refusal("a frozen pydantic model with private attributes is not supported")
+    if any(inherited(m, cls.ancestors, x) is not UNBOUND for x in (*schema.declared, *private)):
         raise Refusal("a field of this pydantic model has the name of another attribute")
-    schema = cls.cell(SPECIFICATION).value = ModelSchema(cls, config, declared, decorators)
-    _describe(m, cls, schema)
+    describe(m, cls, schema)
+
+
+def _inherited(parts: list[Options]) -> dict[str, Value]:
+    """Joins what the bases of a model say, if they agree."""
+    joined: dict[str, Value] = {}
+    for name, value in (pair for part in parts for pair in part.items()):
+        if joined.setdefault(name, value) is not value:
+            raise Refusal(f"the bases of this pydantic model disagree on `{name}`")
+    return joined
+
+
+def _private_attributes(cls: Class) -> dict[str, Metadata]:
+    """Takes them out of a class."""
+    assert cls.frame is not None
+    found, annotations = {}, cls.frame.annotations
+    for name in dict.fromkeys((*cls.cells, *annotations)):
+        value = cls.peek(name)
+        is_shared = name in annotations and marker_of(cls, annotations[name]) == "ClassVar"
+        is_code = type(value) in (Function, Descriptor, Builtin, Marked, Class)
+        if name[0] == "_" and name[1:2] != "_" and not (is_shared or is_code):
+            is_described = type(value) is Metadata
+            if is_described and "private" not in value.options:
+                raise Refusal(f"the attribute `{name}` of a pydantic model is not supported")
+            if value is not UNBOUND or name in annotations:
+                found[name] = (
+                    value if is_described else Metadata(default=value, default_factory=None)
+                )
+            cls.cells.pop(name, None)
+    return found
 
 
 def _kinds_in(cls: Class) -> set[type]:
     return {type(cell.value) for cell in cls.cells.values()}
 
 
-def _describe(m: Machine, cls: Class, schema: ModelSchema) -> None:
+def describe(m: Machine, cls: Class, schema: ModelSchema) -> None:
     """Makes the class a record, so that it can be compared, observed and used as an input."""
+    cls.cell(SPECIFICATION).value = schema
+    generator = schema.config.get("alias_generator")
+    for name in (*schema.declared, *schema.computed) if generator else ():
+        schema.generated[name] = m.call(generator, (name,))
+        if type(schema.generated[name]) is not str:
+            raise Refusal("an alias generator must return a known string")
     read, described = schema.prepare(m), []
     for name, (annotation, frame, assigned) in schema.declared.items():
         options = read[name].options if read else assigned.options
         if not read and annotation and "alias" in annotation.span.text:
             raise Refusal("an alias in an annotation that is not yet defined is not supported")
         field = RecordField(name, annotation, frame, options.get("default", UNBOUND))
-        alias = options.get("validation_alias", options.get("alias"))
+        alias = next(iter(aliases_in(options)), schema.generated.get(name))
         described.append(
             field._replace(keyword_only=True, shown=options.get("repr", True), alias=alias)
         )
+    described += (RecordField(name, None, None, init=False, shown=False) for name in schema.private)
     frozen = bool(schema.config.get("frozen"))
     cls.kind, cls.fields = "dataclass", tuple(described)
+    if schema.is_model:
+        infos = [(name, Instance(_FIELD_INFO, m.now)) for name in schema.declared]
+        cls.cell("model_fields").value = View(tables.from_pairs(m, dict, infos), "mapping")
     cls.options = {"eq": True, "hash": frozen, "frozen": frozen, "library": True}
     require_generated_equality(m, cls)
 
 
-def _schema(m: Machine, cls: Value) -> ModelSchema:
+def schema_of(m: Machine, cls: Value) -> ModelSchema:
     schema = m.read(cls.cells[SPECIFICATION]) if SPECIFICATION in cls.cells else None
     if type(schema) is not ModelSchema:
         raise Refusal(f"`{cls.name}` was not set up as a pydantic model")
     return schema
 
 
-@_method("__init__")
+@method("__init__")
 def _initialise(m: Machine, instance: Instance, /, **given: Value) -> None:
     data = tables.from_pairs(m, dict, list(given.items()))
-    validated(m, lambda run: _schema(m, instance.cls).fill(run, instance, data))
+    validated(m, lambda run: schema_of(m, instance.cls).fill(run, instance, data))
 
 
-@_method("model_validate", "class")
+@method("model_validate", "class")
 def _model_validate(m: Machine, cls: Class, /, obj: Value) -> Value:
-    return validated(m, lambda run: _schema(m, cls).validate(run, obj))
+    return validated(m, lambda run: schema_of(m, cls).validate(run, obj))
 
 
-@_method("model_rebuild", "class")
+BASE_MODEL.cell("parse_obj").value = BASE_MODEL.peek("model_validate")
+
+
+@method("model_construct", "class")
+def _model_construct(m: Machine, cls: Class, /, **given: Value) -> Instance:
+    schema, instance = schema_of(m, cls), new_instance(m, cls)
+    fields = schema.fields(m)
+    has_hook = schema.private or inherited(m, cls.ancestors, "model_post_init") is not UNBOUND
+    if has_hook or not given.keys() <= fields.keys() or any(x.aliases for x in fields.values()):
+        raise Refusal("`model_construct` is not supported for this model or these arguments")
+    for name, field in fields.items():
+        if (value := given[name] if name in given else field.fresh_default(m)) is UNBOUND:
+            raise Refusal(f"`model_construct` without `{name}` is not supported")
+        m.write(instance.cell(name), value)
+    m.write(instance.cell(GIVEN), tuple(name in given for name in fields))
+    return instance
+
+
+def _given_names(m: Machine, self: Instance, /) -> Table:
+    schema, names = schema_of(m, self.cls), m.new_table(set)
+    for name in schema.declared:
+        m.branch(schema.was_given(m, self, name), partial(tables.store, m, names, name))
+    m.sealed.add(names)  # The real set is live.
+    return names
+
+
+BASE_MODEL.cell("model_fields_set").value = Descriptor("property", Builtin("given", _given_names))
+
+
+@method("model_rebuild", "class")
 def _model_rebuild(m: Machine, cls: Class, /) -> Value:
-    schema = _schema(m, cls)
+    schema = schema_of(m, cls)
     if schema.is_complete:
         return None
     if m.birth is None or schema.prepare(m) is None:
@@ -201,11 +291,14 @@ def _model_rebuild(m: Machine, cls: Class, /) -> Value:
     return Marker("result of `model_rebuild`")
 
 
-@_method("__setattr__")
+@method("__setattr__")
 def _assign(m: Machine, instance: Instance, name: str, value: Value, /) -> None:
-    schema = _schema(m, instance.cls)
+    schema = schema_of(m, instance.cls)
     fields, found = schema.fields(m), inherited(m, instance.cls.ancestors, name)
     is_property = type(found) is Descriptor and found.kind == "property"
+    if name in schema.private:
+        attributes.store(m, instance, name, value)
+        return
     if name not in fields and not (is_property and not schema.config.get("frozen")):
         raise Refusal(f"assigning to `{name}`, which is no field of this model, is not supported")
     if schema.config.get("frozen") or (name in fields and fields[name].options.get("frozen")):
@@ -233,11 +326,11 @@ def _validate_assignment(
     schema.finish(run, instance)
 
 
-@_method("model_copy")
+@method("model_copy")
 def _model_copy(
     m: Machine, self: Instance, /, *, update: Value = None, deep: Value = False
 ) -> Value:
-    schema, changes = _schema(m, self.cls), {} if update is None else known_options(m, update)
+    schema, changes = schema_of(m, self.cls), {} if update is None else known_options(m, update)
     if type(deep) is not bool or not changes.keys() <= schema.declared.keys():
         raise Refusal("`model_copy` is not supported with these arguments")
     twin = records.deep_copy(m, self, as_dicts=False) if deep else records.shallow_copy(m, self)
@@ -247,101 +340,26 @@ def _model_copy(
     return twin
 
 
-def _computed(schema: ModelSchema) -> list[str]:
-    return [name for name, each in schema.decorators.items() if each.kind == "computed"]
-
-
-@_method("model_dump")
-def _model_dump(
-    m: Machine, self: Instance, /, *, include: Value = None, exclude: Value = None, **flags: Value
-) -> Value:
-    def names(given: Value) -> Value:
-        found = iteration.items_in_any_order(m, given) if type_of(given) is set else None
-        if type(found) is not tuple or not all(type(name) is str for name in found):
-            raise Refusal("`include` and `exclude` must be sets of known names")
-        return found
-
-    if type(flags.get("mode")) is str and flags["mode"] == "python":
-        del flags["mode"]
-    known = flags.keys() <= {"by_alias", "exclude_none", "exclude_unset"}
-    if not (known and all(type(flag) is bool for flag in flags.values())):
-        raise Refusal("`model_dump` is not supported with these arguments")
-    schema = _schema(m, self.cls)
-    wanted = {*schema.declared, *_computed(schema)} if include is None else {*names(include)}
-    return _dump(m, self, flags, wanted.difference(() if exclude is None else names(exclude)))
-
-
-BASE_MODEL.cell("dict").value = _model_dump
-
-
-def _dump(m: Machine, self: Instance, flags: Options, wanted: set[str] | None = None) -> Table:
-    schema, table = _schema(m, self.cls), m.new_table(dict)
-    fields = schema.fields(m)
-
-    def put(name: str, key: str, declared: list[Value]) -> None:
-        value = m.attribute(self, name)
-        absent = relations.identical(m, value, None) if flags.get("exclude_none") else t.FALSE
-        dumped = partial(_dumped, m, flags, declared, value)
-        m.branch(t.not_(absent), lambda: tables.store(m, table, key, dumped()))
-
-    for name in (*fields, *_computed(schema)):
-        options = fields[name].options if name in fields else {}
-        if (wanted is None or name in wanted) and not options.get("exclude"):
-            alias = options.get("serialization_alias", options.get("alias", name))
-            declared = [*fields[name].schema.all_uses()] if name in fields else []
-            asked = name in fields and flags.get("exclude_unset")
-            step = partial(put, name, alias if flags.get("by_alias") else name, declared)
-            m.branch(schema.was_given(m, self, name) if asked else t.TRUE, step)
-    return table
-
-
-def _dumped(m: Machine, flags: Options, declared: list[Value], value: Value) -> Value:
-    inner = partial(_dumped, m, flags, declared)
-
-    def dump(option: Value) -> Value:
-        m.tick()
-        if type(option) is Instance and BASE_MODEL in option.cls.ancestors:
-            # An instance of a subclass is dumped with the fields of the declared class.
-            if option.cls not in declared or any(x in declared for x in option.cls.ancestors[1:]):
-                raise Refusal("dumping a model in a field of another type is not supported")
-            return _dump(m, option, flags)
-        if type(option) in (List, tuple):
-            items = m.new_list(())
-            iteration.iterate(m, option, lambda item: sequences.append(m, items, inner(item)))
-            return items if type(option) is List else m.read(items)
-        if type(option) is Table and not option.variant:
-            return records.shallow_copy(m, option, inner)
-        if type(option) is EnumMember or option is HIDDEN_TEXT or _is_atom(option):
-            return option
-        raise Refusal(f"`model_dump` of a {type_name(option)} is not supported")
-
-    return m.split(value, dump)
-
-
-def _is_atom(value: Value) -> bool:
-    return model_of(value).by_value and type(value) is not Record and type_of(value) is not Fraction
-
-
 def _shown(m: Machine, self: Instance) -> list[Value]:
-    names = [*(f.name for f in self.cls.fields if f.shown), *_computed(_schema(m, self.cls))]
+    names = [*(f.name for f in self.cls.fields if f.shown), *schema_of(m, self.cls).computed]
     return [text.concatenate(f"{n}=", text.convert(m, m.attribute(self, n), "r")) for n in names]
 
 
-@_method("__repr__")
+@method("__repr__")
 def _repr(m: Machine, self: Instance, /) -> Value:
     return text.listing(f"{self.cls.name}(", _shown(m, self), ")")
 
 
-@_method("__str__")
+@method("__str__")
 def _str(m: Machine, self: Instance, /) -> Value:
     return text.join([piece for part in _shown(m, self) for piece in (" ", part)][1:])
 
 
-@_method("__iter__")
+@method("__iter__")
 def _iter(m: Machine, self: Instance, /) -> Value:
     def push(visit: iteration.Visitor) -> None:
-        for field in self.cls.fields:
-            visit((field.name, m.attribute(self, field.name)))
+        for name in schema_of(m, self.cls).declared:
+            visit((name, m.attribute(self, name)))
 
     if any(
         type(x.value) is Descriptor and x.value.kind == "cached"

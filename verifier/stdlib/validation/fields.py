@@ -58,6 +58,12 @@ class Decorator(NamedTuple):
     names: tuple[str, ...] = ()
 
 
+def aliases_in(options: Options) -> tuple[str, ...]:
+    """The keys under which a field is looked for, in that order, if not under its name."""
+    given = options.get("validation_alias", options.get("alias", ()))
+    return (given,) if type(given) is str else given
+
+
 class Field:
     def __init__(self, reader: Reader, declared: Declaration, config: Options) -> None:
         hint = reader.evaluate(declared.annotation) if declared.annotation else Schema()
@@ -67,22 +73,18 @@ class Field:
         self.schema = reader.schema(hint, [declared.assigned])
         self.default = self.options.get("default", UNBOUND)
         self.factory = self.options.get("default_factory")
-        self.alias: str | None = self.options.get("validation_alias", self.options.get("alias"))
+        self.aliases = aliases_in(self.options)
         self.checks_default = self.options.get("validate_default", config.get("validate_default"))
+
+    def fresh_default(self, m: Machine) -> Value:
+        if type(self.factory) is Function and self.factory.node.parameters:
+            raise Refusal("a `default_factory` with a parameter is not supported")
+        return _fresh(m, self.default) if self.factory is None else m.call(self.factory, ())
 
     def missing(self, run: Validation) -> Value:
         """The value of a field that is not given."""
-        m, factory = run.m, self.factory
-        if factory is not None:
-            if type(factory) is Function and factory.node.parameters:
-                raise Refusal("a `default_factory` with a parameter is not supported")
-            value = m.call(factory, ())
-        elif self.default is UNBOUND:
+        if (value := self.fresh_default(run.m)) is UNBOUND:
             run.reject()
-        elif _is_hashable(m, self.default):
-            value = self.default
-        else:
-            value = records.deep_copy(m, self.default, as_dicts=False)
         return self.schema.validate(run, value) if self.checks_default else value
 
     def validate(self, present: Term, value: Value, run: Validation) -> Value:
@@ -98,13 +100,18 @@ def _is_code(value: Value) -> bool:
     return type(value) is not Class or value.kind != "enum"
 
 
-def _is_hashable(m: Machine, value: Value) -> bool:
-    region = m.enter(partial(relations.require_hashable, m, value))
-    return not region.exits
+def _fresh(m: Machine, default: Value) -> Value:
+    """Each instance gets its own copy of a default that cannot be hashed."""
+    if default is UNBOUND or not m.enter(partial(relations.require_hashable, m, default)).exits:
+        return default
+    return records.deep_copy(m, default, as_dicts=False)
 
 
 class ModelSchema(Schema):
     """All that a model's class says. Its annotations are read as soon as they are defined."""
+
+    is_model = True
+    """False for a dataclass."""
 
     def __init__(
         self,
@@ -116,11 +123,14 @@ class ModelSchema(Schema):
         self.cls, self.config, self.declared, self.decorators = cls, config, declared, decorators
         self._fields: dict[str, Field] | None = None
         self._methods: dict[str, Value] = {}
+        self.private: dict[str, Metadata] = {}
+        self.generated: dict[str, str] = {}
+        """What the model's alias generator makes of each name."""
 
     def prepare(self, m: Machine) -> dict[str, Field] | None:
         """Reads the annotations when the class is made, unless one names what is defined later."""
         for name, decorator in self.decorators.items():
-            if decorator.kind != "computed":
+            if decorator.kind in ("field", "model"):
                 self._methods[name] = m.attribute(self.cls, name)
         try:
             self._fields = self._read(m)
@@ -139,6 +149,9 @@ class ModelSchema(Schema):
         for name, declared in self.declared.items():
             reader = Reader(m, declared.frame, self.config, declared.frame.defines)
             field = fields[name] = Field(reader, declared, self.config)
+            if name in self.generated:
+                field.options.setdefault("alias", self.generated[name])
+                field.aliases = aliases_in(field.options)
             for method, (kind, mode, names) in self.decorators.items():
                 if kind == "field" and (name in names or "*" in names):
                     field.schema = compounds.Validator(mode, self._methods[method], field.schema)
@@ -152,6 +165,8 @@ class ModelSchema(Schema):
         """Validates what is given for a field of this type, or to `model_validate`."""
         if type(value) is Instance and self.cls in value.cls.ancestors:
             return self.finish(run, value)
+        if not self.is_model:
+            raise scalars.not_modelled(value, f"`{self.cls.name}`")
         if type(inherited(run.m, self.cls.ancestors, "__init__")) is Function:
             raise Refusal(f"`{self.cls.name}` has its own `__init__`, so it must be called")
         instance = new_instance(run.m, self.cls)
@@ -162,8 +177,13 @@ class ModelSchema(Schema):
         for function in reversed(self.model_validators("before")):
             data = _call_on_model(run, function, data)
         m.split(data, lambda option: self._store(run, instance, self._entries(run, option)))
-        if (hook := inherited(m, self.cls.ancestors, "model_post_init")) is not UNBOUND:
-            run.call(hook, (instance, None))
+        for name, private in self.private.items():
+            factory, default = private.options["default_factory"], private.options["default"]
+            value = _fresh(m, default) if factory is None else run.call(factory, ())
+            m.write(instance.cell(name), value)
+        name, more = ("model_post_init", (None,)) if self.is_model else ("__post_init__", ())
+        if (hook := inherited(m, self.cls.ancestors, name)) is not UNBOUND:
+            run.call(hook, (instance, *more))
         return self.finish(run, instance)
 
     def finish(self, run: Validation, instance: Instance) -> Instance:
@@ -209,7 +229,7 @@ class ModelSchema(Schema):
 
     def _keys(self, name: str, field: Field) -> Sequence[str]:
         by_name = self.config.get("populate_by_name") or self.config.get("validate_by_name")
-        return [*dict.fromkeys((field.alias or name, *[name] * bool(by_name)))]
+        return [*dict.fromkeys((*(field.aliases or [name]), *[name] * bool(by_name)))]
 
     def note_given(self, m: Machine, instance: Instance, name: str) -> None:
         flags = (
@@ -224,13 +244,16 @@ class ModelSchema(Schema):
         found = [*self._methods.values()]
         found += (
             x
-            for each in self.declared.values()
-            for x in each.assigned.options.values()
-            if type(x) in (Function, Class)
+            for each in (*(x.assigned for x in self.declared.values()), *self.private.values())
+            for x in each.options.values()
         )
         for field in (self._fields or {}).values():
             found += (field.factory, *field.schema.all_uses())
         return found
+
+    @property
+    def computed(self) -> list[str]:
+        return [name for name, each in self.decorators.items() if each.kind == "computed"]
 
     @property
     def is_complete(self) -> bool:

@@ -1,5 +1,6 @@
 """The names of the `pydantic` module that are modelled."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 from verifier import terms as t
 from verifier.stdlib import conversions
 from verifier.stdlib.registry import Library
-from verifier.stdlib.validation import base_model
+from verifier.stdlib.validation import base_model, dumping  # noqa: F401  (It adds methods.)
 from verifier.stdlib.validation.annotations import Metadata, Reader, Undefined
 from verifier.stdlib.validation.base_model import Marked
 from verifier.stdlib.validation.compounds import CONSTRAINTS
@@ -19,9 +20,13 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
+    Class,
     Descriptor,
     External,
+    Frame,
     Function,
+    Instance,
+    Module,
     Value,
 )
 from verifier.symex.data import tables
@@ -29,7 +34,8 @@ from verifier.symex.data import tables
 NAMES = Library(BaseModel=base_model.BASE_MODEL, ValidationError=exception_class(ValidationError))
 NAMES.function("ConfigDict")(lambda m, /, **given: tables.from_pairs(m, dict, [*given.items()]))
 
-_DESCRIPTIVE = {"title", "description", "examples", "example", "json_schema_extra"}
+_DESCRIPTIVE = {"title", "description", "examples", "example", "json_schema_extra", "deprecated"}
+_DESCRIPTIVE |= {"unit", "units", "return_type"}
 _FLAGS = {"strict", "frozen", "exclude", "repr", "validate_default", "strip_whitespace"}
 _ALIASES = {"alias", "validation_alias", "serialization_alias"}
 _OF_STRINGS = {"strip_whitespace", "to_lower", "to_upper"}
@@ -43,7 +49,9 @@ def _metadata(given: Options) -> Metadata:
     options = {k: v for k, v in given.items() if v is not None and k not in _DESCRIPTIVE}
     for name, value in options.items():
         wanted = bool if name in _FLAGS else str if name in _ALIASES else None
-        if not (type(value) is wanted or name in (*CONSTRAINTS, "default_factory")):
+        if name == "validation_alias" and type(value) is Metadata and "choices" in value.options:
+            options[name] = value.options["choices"]
+        elif not (type(value) is wanted or name in (*CONSTRAINTS, "default_factory")):
             raise Refusal(f"pydantic's option `{name}` is not supported with this value")
     return Metadata(**options)
 
@@ -67,6 +75,18 @@ def _field(m: Machine, /, default: Value = Ellipsis, **given: Value) -> Metadata
     if default is not Ellipsis:
         field.options["default"] = default
     return field
+
+
+@_inert("AliasChoices")
+def _alias_choices(m: Machine, first: Value, /, *others: Value) -> Metadata:
+    if not all(type(name) is str for name in (first, *others)):
+        raise Refusal("`AliasChoices` is supported only for strings")
+    return Metadata(choices=(first, *others))
+
+
+@_inert("PrivateAttr")
+def _private(m: Machine, /, default: Value = UNBOUND, *, default_factory: Value = None) -> Metadata:
+    return Metadata(private=True, default=default, default_factory=default_factory)
 
 
 _inert("StringConstraints")(lambda m, /, **given: _metadata(given))
@@ -128,6 +148,12 @@ def _model_validator(m: Machine, /, *, mode: Value) -> Builtin:
     return _marking(Decorator("model", mode))
 
 
+@NAMES.function("field_serializer")
+def _field_serializer(m: Machine, /, *names: Value, **options: Value) -> Builtin:
+    """A model can have one as long as it is not dumped."""
+    return Builtin("serializer", lambda m, method, /: Marked(Decorator("serializer"), method))
+
+
 @NAMES.function("computed_field")
 def _computed_field(m: Machine, method: Value = None, /, **given: Value) -> Value:
     if not given.keys() <= _DESCRIPTIVE:
@@ -160,7 +186,7 @@ class _ValidatedCall:
         }
         self.result = field(node.returns if returns else None)
         is_plain = all(p.kind in ("either", "keyword") for p in node.parameters)
-        if not is_plain or any(each.alias for each in self.fields.values()):
+        if not is_plain or any(each.aliases for each in self.fields.values()):
             raise Refusal("`validate_call` is not supported for these parameters")
 
     def __call__(self, m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
@@ -192,6 +218,9 @@ def _validate_call(
         {} if config is None else base_model.known_options(m, config)
     )
 
+    if "alias_generator" in settings:
+        raise Refusal("`validate_call` with an alias generator is not supported")
+
     def decorate(m: Machine, inner: Value, /) -> Builtin:
         is_wrapper = type(inner) is Function and inner.attributes.peek("__wrapped__") is not UNBOUND
         if type(inner) is not Function or is_wrapper or type(validate_return) is not bool:
@@ -204,3 +233,61 @@ def _validate_call(
         return wrapper
 
     return Builtin("validate_call", decorate) if function is None else decorate(m, function)
+
+
+_ADAPTER = Class("TypeAdapter", "pydantic", 0)
+
+
+@NAMES.function("TypeAdapter")
+def _type_adapter(m: Machine, hint: Value, /) -> Instance:
+    """Of its methods, only `validate_python` is modelled."""
+    nowhere = Frame("spec", Module("pydantic", "", m.now), m.now)
+    try:
+        schema = Reader(m, nowhere, {}, None).schema(hint)
+    except Undefined:
+        raise Refusal("a quoted type in `TypeAdapter` is not supported") from None
+
+    def validate(m: Machine, value: Value, /) -> Value:
+        return validated(m, lambda run: schema.validate(run, value))
+
+    adapter, method = Instance(_ADAPTER, m.now), Builtin("validate_python", validate)
+    method.wrapped = tuple(schema.all_uses())
+    adapter.cell("validate_python").value = method
+    return adapter
+
+
+def _part(pattern: str) -> dict[str, Value]:
+    return {name: value for name, value in NAMES.items() if re.fullmatch(pattern, name)}
+
+
+CONFIG, MAIN = _part("ConfigDict"), _part("BaseModel")
+FIELDS = _part("Field|PrivateAttr|computed_field")
+FUNCTIONAL_VALIDATORS = _part(r"\w+[vV]alidator")
+TYPES = _part(r"(con|Str|Positive|Negative|Non|Finite)\w+")
+ALIAS_GENERATORS, ANNOTATED_TYPES = Library(), Library()
+
+
+def _pascal_case(name: Value) -> str:
+    if type(name) is not str or not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name):
+        raise Refusal("this alias generator is supported only for names in snake case")
+    return name.title().replace("_", "")
+
+
+ALIAS_GENERATORS.function("to_pascal")(lambda m, name, /: _pascal_case(name))
+
+
+@ALIAS_GENERATORS.function("to_camel")
+def _to_camel(m: Machine, name: Value, /) -> str:
+    words = _pascal_case(name)
+    return words[0].lower() + words[1:]
+
+
+def _declare_constraint(name: str, option: str) -> None:
+    ANNOTATED_TYPES[name] = Builtin(name, lambda m, limit, /: _metadata({option: limit}))
+    ANNOTATED_TYPES[name].inert = True
+
+
+for _word in ("Gt", "Ge", "Lt", "Le"):
+    _declare_constraint(_word, _word.lower())
+_declare_constraint("MinLen", "min_length")
+_declare_constraint("MaxLen", "max_length")

@@ -60,7 +60,7 @@ class Scalar(Schema):
     def rank(self, value: Value) -> int:
         """How well the value's type fits: exactly, as strict mode allows, or only by conversion."""
         own = type_of(value)
-        return 0 if own is self.type else 1 if (own, self.type) == (int, float) else 2
+        return 0 if own is self.type else 1 if own in (int, Decimal) and self.type is float else 2
 
     def check(self, run: Validation, value: Value) -> Value:
         if is_no_scalar(value):

@@ -325,6 +325,8 @@ class RecordField(NamedTuple):
     shown: bool = True
     alias: str | None = None
     """The keyword that the constructor takes for it, if that is not its name."""
+    declared: Value = None
+    """Its type, where that is given as a value and not as an annotation."""
     metadata: Value = None
 
 

@@ -221,6 +221,18 @@ def shifted(m: Machine, context: Settings, a: SymbolicDecimal, digits: int) -> S
     )
 
 
+@_in_each_context
+def extreme(
+    m: Machine, context: Settings, name: str, a: SymbolicDecimal, b: SymbolicDecimal
+) -> SymbolicDecimal:
+    """The method `min` or `max`, which rounds to the context."""
+    x, y = (a.value, b.value) if name == "min" else (b.value, a.value)
+    text = _spelling(context, name, getattr(Decimal, name), a, b)
+    return in_context(
+        m, context, t.ite(t.le(x, y), a.value, b.value), text, max(a.places, b.places)
+    )
+
+
 def with_sign(a: SymbolicDecimal, name: str) -> SymbolicDecimal:
     """`copy_abs` or `copy_negate`, which do not round."""
     value = t.absolute(a.value) if name == "copy_abs" else t.negate(a.value)
