@@ -24,7 +24,7 @@ def refusals(folder, body, top=""):
         ("return eval('h')", "eval", "built-in `eval`"),
         ("return hash(l)", "hash", "built-in `hash`"),
         ("return 1 + 2j", "2j", "Complex"),
-        ("return 1 + (h is l)", "(h is l)", "Use `==`"),
+        ("return 1 + (h is l)", "(h is l)", "depends on CPython's caches"),
         ("return 1 + tuple({h, l})[0]", "tuple({h, l})", "order of a set"),
         ("for x in {h, l}:\n    y = x\nreturn y", "for x in {h, l}:", "order of a set"),
         ("for x in set(range(9)):\n    l = l * 2 + x", "for x in set(range(9)):", "more than 5"),

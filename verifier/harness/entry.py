@@ -234,7 +234,9 @@ class EntryPoint:
         if node.kind in ("*", "**"):
             message = f"the entry takes `{node.kind}{node.name}`, whose inputs cannot be listed"
             raise InputError.at(
-                node.span, message, "Check a function with named parameters that calls it."
+                node.span,
+                message,
+                "Name a function that it calls, or one that calls it, as the `entry`.",
             )
         if self.linked:
             name = node.name

@@ -40,7 +40,7 @@ def near_misses(
             errors.append(Diagnostic.at(span, message, hint))
         elif misread is not None and misread not in written:
             message = f"this string is the program's {misread!r} in another encoding"
-            errors.append(Diagnostic.at(span, message, "Save both files as UTF-8."))
+            errors.append(Diagnostic.at(span, message, f"Write {misread!a}."))
         elif text in members and (twin := folded.get(_folded(text))) and twin not in written:
             warnings.append(
                 f"{text!r} in the spec differs from the program's {twin!r} only in case or spaces"

@@ -140,7 +140,7 @@ def _misplaced_yields(body: ir.Block) -> tuple[_Refused, _Refused]:
     guarded = set(descendants(tries, enter_definitions=False))
     message = "`yield` is supported only as a statement, outside `try`."
     refused = {
-        node: ir.Unsupported(node.span, message, "Build a list and return it.")
+        node: ir.Unsupported(node.span, message)
         for node in nodes
         if isinstance(node, ir.Yield) and (node not in plain or node in guarded)
     }

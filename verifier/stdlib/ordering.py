@@ -243,9 +243,7 @@ def _require_comparable(m: Machine, rank: Value) -> None:
         elif type_of(option) in (set, frozenset, Uninterpreted) or any(
             special_method(m, option, name) for name in ("__lt__", "__gt__")
         ):
-            raise Refusal(
-                "sorting by an order that may be partial is not supported", "Pass a `key`."
-            )
+            raise Refusal("sorting by an order that may be partial is not supported")
         else:
             m.give_up_if(numbers.is_nan(option), "a NaN may be sorted")
 

@@ -146,7 +146,7 @@ def _files(m: Machine, package: Value, /) -> Value:
 def _resource(m: Machine, package: Value, resource: Value) -> Value:
     def joined(folder: Path, name: Value) -> Path:
         if type(name) is not str or os.path.dirname(name):
-            raise Refusal("a resource must be a plain file name", "Use `files(...)`.")
+            raise Refusal("a resource must be a plain file name")
         return folder / name
 
     return each_case(m, (_files(m, package), resource), joined, "the name of this resource")

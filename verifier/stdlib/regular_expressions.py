@@ -131,7 +131,7 @@ def _declare_match(mode: patterns.Mode) -> None:
 
 def _refuse_positions(*given: Value) -> None:
     if given:
-        raise Refusal("`pos` and `endpos` of a pattern are not supported", "Slice the string.")
+        raise Refusal("`pos` and `endpos` of a pattern are not supported")
 
 
 _declare_match("match")

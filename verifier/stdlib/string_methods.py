@@ -177,7 +177,7 @@ def _format(m: Machine, template: Value, /, *arguments: Value, **named: Value) -
             if name is None:
                 continue
             if "{" in spec or "." in name or "[" in name or conversion not in (None, "r", "s", "a"):
-                raise Refusal("this format string is not supported", "Use an f-string.")
+                raise Refusal("this format string is not supported")
             if name and not name.isdecimal():
                 value = m.natively(named.__getitem__, name)
             else:

@@ -61,10 +61,12 @@ def _not_comparable(value: Value) -> Refusal:
     if isinstance(value, Marker):
         return Refusal(HIDDEN_OUTCOME, "Observe its other parts with `of`.")
     if type(value) is Table:
-        return Refusal("the outcome holds a `Counter`", "Return `dict(...)` of it.")
+        return Refusal(
+            "the outcome holds a `Counter`", "Observe it as a dict, as in `of dict(result)`."
+        )
     return Refusal(
         f"the outcome holds a `{type_name(value)}`, which `==` does not compare by value",
-        "Make it a dataclass, or name the parts to observe with `of`.",
+        "Name the parts to observe with `of`, as in `of result.total`.",
     )
 
 

@@ -68,13 +68,13 @@ def read_python(path: str) -> SourceFile:
     wide = _unicode_encoding(data)
     if wide and wide != "utf-8-sig":
         message = f"The file is in {wide[:6].upper()}, which Python does not read."
-        raise _refusal(path, message, _SAVE_AS_UTF8)
+        raise _refusal(path, message, "Name a copy in UTF-8 as the `program`.")
     normalised = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     encoding = _declared_encoding(path, normalised)
-    hint = "Save the file as UTF-8, or name its encoding on the first line: `# coding: cp1252`."
+    hint = "Python reads a file as UTF-8, unless its first line is like `# coding: cp1252`."
     text = _decode(path, normalised, encoding, hint)
     if "\r" in text:
-        raise _refusal(path, f"The encoding {encoding} hides line ends.", _SAVE_AS_UTF8)
+        raise _refusal(path, f"The encoding {encoding} hides line ends.", "")
     return SourceFile(path, text, hashlib.sha256(data).hexdigest())
 
 
@@ -83,7 +83,7 @@ def read_xml(path: str) -> SourceFile:
     data = read_bytes(path)
     declared = re.match(rb"""<\?xml[^>]*?\sencoding\s*=\s*["']([A-Za-z][\w.-]*)["']""", data)
     encoding = _unicode_encoding(data) or (declared[1].decode() if declared else "utf-8")
-    hint = 'Save the file as UTF-8, or declare its encoding: `<?xml version="1.0" encoding=...?>`.'
+    hint = 'XML is read as UTF-8, unless it starts with `<?xml version="1.0" encoding=...?>`.'
     text = _with_line_feeds(_decode(path, data, encoding, hint))
     return SourceFile(path, text, hashlib.sha256(data).hexdigest())
 

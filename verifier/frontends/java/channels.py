@@ -177,6 +177,6 @@ class Channels:
             returns = self.types.setdefault(channel.name, erased(expected or UNSURE))
             if returns == UNSURE:
                 message = f"The type of what `{channel.call}` returns is not known here."
-                raise b.error(node, message, "Assign it to a variable with a declared type.")
+                raise b.error(node, message)
         code = self._use(b, build, channel, values, returns)
         return Typed(returns, build.then(receiver.code, code) if receiver else code)

@@ -156,7 +156,7 @@ class ClassPath:
             units = [unit for unit in units if unit in self.used] or units
         if len(units) > 1:
             message = f"`{name}` is also declared in {units[0].tree.source.path}."
-            raise InputError.at(units[1].classes[name].span, message, "Keep only one of them.")
+            raise InputError.at(units[1].classes[name].span, message)
         for unit in units:
             unit.tree.require_valid()
             self.used[unit] = None

@@ -38,8 +38,7 @@ def mismatch(value: Typed, wanted: str) -> InputError:
     if isinstance(value.type, Unread):
         return unread(value.code.span, value.type)
     if value.type == UNSURE:
-        hint = "Assign it to a variable with a declared type first."
-        return InputError.at(value.code.span, "The type of this value could not be inferred.", hint)
+        return InputError.at(value.code.span, "The type of this value could not be inferred.")
     message = f"This has type `{spelled(value.type)}` where {wanted} is needed."
     return InputError.at(value.code.span, message)
 

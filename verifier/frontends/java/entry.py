@@ -66,7 +66,9 @@ class _Assembly:
             listed = " and ".join(
                 f"{x.title}({', '.join(map(spelled, x.parameters))})" for _, x in found
             )
-            hint = "Label the parameters of just one, or check a method that calls it."
+            hint = (
+                "Label the parameters of just one, or name a method that calls it as the `entry`."
+            )
             raise InputError.at(span, f"`{written}` could be {listed}", hint)
         titles = [each.title for each in self._written(own)]
         hint = did_you_mean(written, titles, f"It has {', '.join(titles[:20]) or 'no method'}.")

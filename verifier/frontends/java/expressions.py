@@ -146,7 +146,7 @@ def _instance_test(b: Body, node: Node, expected: Type | None) -> Typed:
         hidden = names.variable(b, build, name)
         if hidden and not (name in b.locals and b.locals[name] in b.unset):
             message = "A pattern variable that hides a field is not supported."
-            raise b.error(binding, message, "Give it another name.")
+            raise b.error(binding, message)
         b.unset.add(b.declare(name, type_))
         code = ir.Walrus(build.span, b.at(binding).name(name), code)
     return Typed("boolean", build.native("isInstance", code, runtime_class(b, build, type_)))

@@ -198,7 +198,9 @@ class Linker:
             message = (
                 f"`{absent.name}` extends `{absent.unread_supertypes[0].name}`, which is not read."
             )
-            raise InputError.at(absent.span, message, "Check a static method, or add a `path`.")
+            raise InputError.at(
+                absent.span, message, "Name a static method as the `entry`, or add a `path`."
+            )
         self._open_table(name := self.cls(cls))
         return name
 

@@ -131,7 +131,7 @@ def _equality(b: Body, build: Code, left: Typed, right: Typed) -> ir.Expression:
         return build.constant(left.known == right.known)
     if is_class(left.type, STRING) or is_class(right.type, STRING):
         message = "`==` on strings compares their identity, which is not modelled."
-        raise InputError.at(build.span, message, "Compare their text with `equals`.")
+        raise InputError.at(build.span, message)
     return build.native("same", left.code, right.code)
 
 

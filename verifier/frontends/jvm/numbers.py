@@ -30,7 +30,7 @@ def integer_literal(span: Span, text: str, negated: bool = False) -> Value:
     half = 2 ** (BITS[type] - 1)
     end = half + negated if base == 10 else 2 * half
     if len(digits) > _LONGEST_INTEGER or (number := int(digits, base)) >= end:
-        hint = "End a `long` with `L`." if type == INT else ""
+        hint = "A `long` ends with `L`." if type == INT else ""
         raise InputError.at(span, f"This number is too large for the type `{type}`.", hint)
     return literal(span, type, _wrapped(-number if negated else number, type))
 
@@ -54,7 +54,7 @@ def assigned(value: Value, type: str) -> Value:
         return expect(value, type)
     if NUMERIC.index(value.type) > NUMERIC.index(type):
         message = f"Java does not convert `{value.type}` to `{type}` without a cast."
-        raise InputError.at(value.span, message, f"Write `({type})` before it.")
+        raise InputError.at(value.span, message)
     return cast(Builder(value.span), value, type)
 
 

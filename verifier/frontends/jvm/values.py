@@ -42,7 +42,7 @@ def expect(value: Value, *types: str) -> Value:
     if value.type in types:
         return value
     expected = " or ".join(f"`{type}`" for type in types)
-    hint = "Convert it with `BigDecimal.valueOf(...)`." if DECIMAL in types else ""
+    hint = "In Java, only `BigDecimal.valueOf` or `new` makes one." if DECIMAL in types else ""
     if value.type == DECIMAL:
         hint = "A BigDecimal has methods such as `add`, `compareTo` and `longValue` for this."
     raise InputError.at(

@@ -14,7 +14,7 @@ from verifier.syntax.parsing import Token, spanning
 _DISPLAYS: dict[str, Any] = {"(": "tuple", "[": "list", "{": "set"}
 _COMPREHENSIONS: dict[str, Any] = {**_DISPLAYS, "(": "generator"}
 
-NO_ASYNC_HINT = "Move the decision into an ordinary function, and check that."
+NO_ASYNC_HINT = "If it calls an ordinary function to decide, name that as the `entry`."
 
 
 class Keyword(NamedTuple):

@@ -93,8 +93,7 @@ def field(
         after = (conversion or format or closing).span
         echo = span._replace(end_line=after.line, end_column=after.column).text[1:]
     if re.search(r"[#\\]", echo) or (format and re.search(r"\\|\{\{", format.span.text)):
-        hint = "Compute the value and its format before the f-string."
-        value = ir.Unsupported(span, "Versions of Python disagree on what this field prints.", hint)
+        value = ir.Unsupported(span, "Versions of Python disagree on what this field prints.")
     return _Field(span, echo, value, letter, format)
 
 
@@ -113,7 +112,7 @@ def _format_string(template: _Template, raw: bool, in_format: bool) -> ir.Format
 def _plain_string(token: Token) -> ir.Expression:
     prefix = token.text[: token.text.index(token.text[-1])].lower()
     if "b" in prefix:
-        return ir.Unsupported(token.span, "Bytes are not supported.", "Use a `str`.")
+        return ir.Unsupported(token.span, "Bytes are not supported.")
     quoted = token.text[len(prefix) :]
     quotes = 3 if quoted.startswith(quoted[0] * 3) else 1
     return _decoded(token.span, quoted[quotes:-quotes], "r" in prefix, doubled_braces=False)
@@ -126,8 +125,7 @@ def _decoded(span: Span, text: str, raw: bool, doubled_braces: bool) -> ir.Expre
     try:
         return ir.Constant(span, re.sub("|".join(patterns), _unescape, text) if patterns else text)
     except UnicodeError:
-        hint = "Write a backslash as `\\\\`."
-        return ir.Unsupported(span, "This string has a malformed escape.", hint)
+        return ir.Unsupported(span, "This string has a malformed escape.")
 
 
 def _unescape(match: re.Match[str]) -> str:

@@ -27,7 +27,7 @@ def mangle_members(cls: ir.DefineClass) -> ir.Statement:
         node = pending.pop()
         if any(map(_is_private, _imported_names(node))):
             message = "Importing a private name inside a class is not supported."
-            return ir.Unsupported(node.span, message, "Import it at the top of the module.")
+            return ir.Unsupported(node.span, message)
         _rename(node, cls.name)
         if isinstance(node, ir.DefineClass):
             pending += (*node.bases, *(value for _, value in node.keywords), *node.decorators)

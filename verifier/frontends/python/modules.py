@@ -68,7 +68,7 @@ def _lower(node: ast.stmt, stretch: Span) -> ir.Statement:
         statement: ir.Statement = parse.feed(Token("$END", "", stretch))[0]
     except Unexpected as error:
         message = "This syntax is not supported."
-        return _refused(node, ir.Unsupported(error.token.span, message, "Write it more plainly."))
+        return _refused(node, ir.Unsupported(error.token.span, message))
     # No token adds more than two levels.
     if 2 * count > limits.NESTING and (refusal := too_deep(statement)):
         return _refused(node, refusal)

@@ -12,4 +12,4 @@ def too_deep(root: ir.Node) -> ir.Unsupported | None:
         if not level:
             return None
     message = f"This nests more deeply than the limit of {limits.NESTING:,} levels."
-    return ir.Unsupported(level[0].span, message, "Split it into smaller parts.")
+    return ir.Unsupported(level[0].span, message)

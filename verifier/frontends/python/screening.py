@@ -28,8 +28,7 @@ def top_level_statements(source: SourceFile) -> list[ast.stmt]:
         raise _syntax_error(source, error) from None
     except (RecursionError, MemoryError):
         message = "The file nests more deeply than Python can compile."
-        hint = "Split its longest expression or chain of `elif`s."
-        raise InputError(Diagnostic(source.path, 0, 0, message, hint)) from None
+        raise InputError(Diagnostic(source.path, 0, 0, message)) from None
     except (ValueError, SystemError) as error:
         message = f"This is not valid Python: {error}."
         raise InputError(Diagnostic(source.path, 0, 0, message)) from None
@@ -67,7 +66,7 @@ def _syntax_error(source: SourceFile, error: SyntaxError) -> InputError:
     if error.end_lineno == line and end > column:
         span = span._replace(end_column=end)
     if isinstance(error, TabError):
-        hint = "Indent with spaces only."
+        hint = "Python refuses this file too."
     else:
         version = ".".join(map(str, sys.version_info[:2]))
         hint = advice_on(span.text[:1]) or f"The verifier reads the syntax of Python {version}."

@@ -51,7 +51,7 @@ def annotate(target: ir.Expression, _colon: Token, *rest: Any) -> ir.Statement:
     if isinstance(target, ir.Name) and target.span.text.startswith("("):
         # Python neither records such an annotation nor always makes the name local.
         message = "An annotated name in parentheses is not supported."
-        return ir.Unsupported(target.span, message, "Remove the parentheses.")
+        return ir.Unsupported(target.span, message)
     value = rest[2] if len(rest) == 3 else None
     return ir.Annotate(spanning(target, rest[-1]), target, rest[0], value)
 
@@ -169,7 +169,7 @@ def handler(word: Token, *rest: Any) -> ir.Handler | ir.Unsupported:
     *header, colon, body = rest
     span = spanning(word, colon)
     if header and isinstance(header[0], Token):
-        return ir.Unsupported(span, "`except*` is not supported.", "Use a plain `except`.")
+        return ir.Unsupported(span, "`except*` is not supported.")
     name = identifier(header[2]) if len(header) == 3 else None
     return ir.Handler(span, header[0] if header else None, name, body)
 
@@ -227,7 +227,7 @@ def async_statement(word: Token, statement: ir.Statement) -> ir.Unsupported:
 
 def type_parameters(opening: Token, _declared: object, closing: Token) -> ir.Unsupported:
     message = "Type parameters are not supported."
-    return ir.Unsupported(spanning(opening, closing), message, "Use `typing.TypeVar`.")
+    return ir.Unsupported(spanning(opening, closing), message)
 
 
 def define(

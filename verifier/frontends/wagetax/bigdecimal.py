@@ -109,15 +109,15 @@ def _constant(value: Value, least: int = -_LARGEST_SCALE, most: int = _LARGEST_S
 def _mode(value: Value) -> str:
     known = expect(value, INT, MODE).known
     if not isinstance(known, int) or not 0 <= known < len(MODES):
-        hint = "Name one, such as `BigDecimal.ROUND_DOWN` or `RoundingMode.HALF_UP`."
+        hint = "Only names such as `BigDecimal.ROUND_DOWN` or `RoundingMode.HALF_UP` are read."
         raise InputError.at(value.span, "This is not a constant rounding mode.", hint)
     return MODES[known]
 
 
-def _scale(value: Value, observer: str, hint: str) -> int:
+def _scale(value: Value, observer: str) -> int:
     if value.scale is None:
         message = f"`{observer}` depends on the scale of this BigDecimal, which is not known here."
-        raise InputError.at(value.span, message, hint)
+        raise InputError.at(value.span, message)
     return value.scale
 
 
@@ -162,7 +162,7 @@ def _divide(build: Builder, left: Value, right: Value, *rounding: Value) -> Valu
         return _rounded(build, quotient, _constant(rounding[0]), _mode(rounding[1]))
     if rounding:
         mode = _mode(rounding[0])
-        scale = _scale(left, "divide", "Give the scale too: `divide(divisor, scale, mode)`.")
+        scale = _scale(left, "divide")
         return _rounded(build, quotient, scale, mode)
     if isinstance(right.known, Fraction) and _divides_a_power_of_ten(right.known.numerator):
         return Value(DECIMAL, quotient)
@@ -228,8 +228,7 @@ def _signum(build: Builder, number: Value) -> Value:
 
 
 def _equals(build: Builder, left: Value, right: Value) -> Value:
-    hint = "Compare values with `a.compareTo(b) == 0`."
-    same_scale = _scale(left, "equals", hint) == _scale(expect(right, DECIMAL), "equals", hint)
+    same_scale = _scale(left, "equals") == _scale(expect(right, DECIMAL), "equals")
     same_value = build.compare(left.code, "==", right.code)
     return Value(BOOLEAN, build.logical("and", same_value, build.node(same_scale)))
 

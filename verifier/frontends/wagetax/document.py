@@ -83,7 +83,7 @@ class _Reader:
         except expat.ExpatError as error:
             start = self.positions.offset(error.lineno, error.offset)
             message = f"The file is not well-formed XML: {expat.ErrorString(error.code)}."
-            escapes = "In an attribute, write `<` as `&lt;` and `&` as `&amp;`."
+            escapes = "In an attribute, XML spells `<` as `&lt;` and `&` as `&amp;`."
             hint = escapes if {"<", "&"} & set(self.text[start - 1 : start + 1]) else ""
             span = self.positions.span(start, start)
             raise InputError.at(span._replace(end_column=span.column + 1), message, hint) from None
@@ -113,10 +113,12 @@ class _Reader:
             start = self._offset() + text.index(words)
             span = self.positions.span(start, start + len(words))
             message = f"Text inside `<{self.open[-1].tag}>` has no meaning in a wage-tax program."
-            raise InputError.at(span, message, "Write remarks as comments: `<!-- ... -->`.")
+            raise InputError.at(
+                span, message, "A remark is read only as a comment: `<!-- ... -->`."
+            )
 
     def _document_type(self, *_: object) -> NoReturn:
         start = self.text.rindex("<!DOCTYPE", 0, self._offset() + 1)
         span = self.positions.span(start, start + len("<!DOCTYPE"))
-        hint = "Remove it: it could declare entities, and the official files have none."
+        hint = "It could declare entities, and the official files have none."
         raise InputError.at(span, "A document type declaration is not allowed.", hint)

@@ -191,7 +191,7 @@ class Expressions:
         a, b, sign = self.lower(left), self.lower(right), cast(ir.CompareOp, str(sign))
         if a.type == b.type == DECIMAL and sign in ("==", "!="):
             message = f"`{sign}` compares two BigDecimals as objects, and not their values."
-            raise InputError.at(build.span, message, f"Write `a.compareTo(b) {sign} 0`.")
+            raise InputError.at(build.span, message)
         if not (a.type == b.type == BOOLEAN and sign in ("==", "!=")):
             if direct := _direct_comparison(build, a, sign, b):
                 return Value(BOOLEAN, direct)

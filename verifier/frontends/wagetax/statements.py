@@ -87,7 +87,7 @@ class Body:
         first, *others = map(java.lower, syntax.rules)
         if syntax.rule == "evaluate":
             if syntax.rules[0].rule not in ("call", "new"):
-                raise InputError.at(span, "This is not a statement.", "Assign it to a variable.")
+                raise InputError.at(span, "This is not a statement.")
             return ir.Evaluate(span, first.code)
         target = first.code
         named = syntax.rules[0].rule in ("name", "field")

@@ -120,7 +120,7 @@ def _arange(m: Machine, /, *given: Value, dtype: Value = None) -> Value:
         start, stop, step = (0, *known, 1) if len(known) == 1 else (*known, 1)[:3]
         own = FLOAT64 if float in map(type, known) else INT64
         if _optional(dtype) not in (None, own, FLOAT64):
-            raise Refusal("`arange` is not supported with this `dtype`", "Use `astype`.")
+            raise Refusal("`arange` is not supported with this `dtype`")
         size = max(0, int(-((start - stop) // step)))
         sequences.require_items(size)
         wanted = _optional(dtype) or own
@@ -197,7 +197,7 @@ def _reshape_function(m: Machine, a: Value, shape: Value, /) -> Value:
 def _reshape(m: Machine, a: Value, first: Value, /, *rest: Value) -> Value:
     def reshape(array: Array, sizes: Shape) -> Array:
         if not array.is_contiguous:
-            raise Refusal("whether this reshaping copies is not modelled", "Copy the array first.")
+            raise Refusal("whether this reshaping copies is not modelled")
         count, given = len(array.positions), math.prod(n for n in sizes if n >= 0)
         if sum(n < 0 for n in sizes) > 1 or (min(sizes, default=0) < 0 and not given):
             m.fail(ValueError)

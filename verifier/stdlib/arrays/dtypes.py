@@ -68,7 +68,9 @@ def dtype_named(value: Value) -> DType:
         return _BY_NAME[value]
     if type(value) is Builtin and value.type in _BY_CLASS:
         return _BY_CLASS[value.type]
-    raise Refusal("this `dtype` is not supported", "Use bool, an int type, float32 or float64.")
+    raise Refusal(
+        "this `dtype` is not supported", "Only bool, the int types, float32 and float64 are."
+    )
 
 
 def promoted(a: DType, b: DType) -> DType:

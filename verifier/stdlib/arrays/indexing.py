@@ -211,7 +211,7 @@ def _assigned(m: Machine, array: Array, value: Value) -> Value:
         overlaps = type(option) is Array and option.storage is array.storage
         overlaps = overlaps and option.positions != array.positions
         if overlaps and not (array.is_contiguous and option.is_contiguous):
-            raise Refusal("this assignment within one array is not supported", "Copy it first.")
+            raise Refusal("this assignment within one array is not supported")
         if type(option) is Number:  # It is converted as an item of a list is.
             return fold(data_of(m, (option,), array.dtype), lambda x: Data(x.dtype, (), x.items))
         return data_of(m, option, array.dtype)

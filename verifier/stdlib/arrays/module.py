@@ -20,7 +20,7 @@ NAMES.function("dtype")(lambda m, dtype, /: dtype_named(dtype))
 
 
 def _not_called(m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
-    raise Refusal("calling this class of NumPy's is not supported", "Use `numpy.array`.")
+    raise Refusal("calling this class of NumPy's is not supported")
 
 
 for _name, _class in {**CLASSES, "ndarray": kinds.NDARRAY}.items():

@@ -213,7 +213,7 @@ def matrix_product(m: Machine, name: str, a: Data, b: Data) -> Data:
 @on_data(2)
 def _dot(m: Machine, a: Data, b: Data, /) -> Value:
     if bool(a.shape) != bool(b.shape) and "f" in (a.dtype.kind, b.dtype.kind):
-        raise Refusal("`dot` of a float and an array is not supported", "Use `*`.")
+        raise Refusal("`dot` of a float and an array is not supported")
     return matrix_product(m, "dot", a, b)
 
 

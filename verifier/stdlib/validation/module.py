@@ -70,7 +70,7 @@ def _inert(*names: str) -> Callable[[Callable[..., Value]], None]:
 @_inert("Field")
 def _field(m: Machine, /, default: Value = Ellipsis, **given: Value) -> Metadata:
     if not _OF_STRINGS.isdisjoint(given):
-        raise Refusal("`Field` does not take this option", "Use `StringConstraints`.")
+        raise Refusal("`Field` does not take this option")
     field = _metadata(given)
     if default is not Ellipsis:
         field.options["default"] = default

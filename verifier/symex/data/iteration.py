@@ -89,7 +89,7 @@ def push_items(m: Machine, iterable: Value, visit: Visitor, span: Span | None = 
 def is_spent(m: Machine, iterator: Iterator) -> Term:
     state = exact(m.read(iterator))
     if m.known(t.eq(state, t.integer(ABANDONED))) is not t.FALSE:
-        raise Refusal("an iterator is taken up where it was left", "Turn it into a list first.")
+        raise Refusal("an iterator is taken up where it was left")
     return t.eq(state, t.integer(SPENT))
 
 

@@ -68,9 +68,7 @@ def identical(m: Machine, a: Value, b: Value) -> Term:
     if kinds[0] is bool:
         return t.eq(term_of(a), term_of(b))
     if not model_of(a).has_identity(a):
-        raise Refusal(
-            f"`is` on two values of type {type_name(a)} depends on CPython's caches", "Use `==`."
-        )
+        raise Refusal(f"`is` on two values of type {type_name(a)} depends on CPython's caches")
     if a is not b and any(isinstance(x, Cell | Instance) and x in m.sealed for x in (a, b)):
         raise Refusal("`is` on an object that a round of a loop has handed on")
     return t.boolean(a is b)

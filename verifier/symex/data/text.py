@@ -209,7 +209,7 @@ def percent(m: Machine, template: Value, arguments: Value) -> Value:
         or type_of(arguments) in (dict, View)
         or special_method(m, arguments, "__getitem__")
     ):
-        raise Refusal("this use of `%` formatting is not supported", "Use an f-string.")
+        raise Refusal("this use of `%` formatting is not supported")
     remaining = list(arguments) if isinstance(arguments, Record | tuple) else [arguments]
     pieces = _PERCENT_FIELD.split(template)
     parts = [pieces[0]]
@@ -217,7 +217,7 @@ def percent(m: Machine, template: Value, arguments: Value) -> Value:
         if kind == "%" and not flags:
             parts.append("%")
         elif not kind or kind not in "sradifeg":
-            raise Refusal(f"the format `%{flags}{kind}` is not supported", "Use an f-string.")
+            raise Refusal(f"the format `%{flags}{kind}` is not supported")
         else:
             value = remaining.pop(0) if remaining else m.fail(TypeError)
             parts.append(m.split(value, partial(_percent_field, m, flags, kind)))

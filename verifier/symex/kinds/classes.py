@@ -161,7 +161,9 @@ class ExternalModel(TypeLike[External]):
     ) -> Value:
         raise Refusal(
             f"`{value.name}` is code that the verifier does not read",
-            "Call it outside the entry and pass its result in as an input.",
+            "If you know that it has no effects and that its arguments alone decide its result, "
+            f"add `trust pure {value.name}` to the spec. If it fetches a value that no other input "
+            f"affects, make that an input with `source {value.name} as NAME`.",
         )
 
 

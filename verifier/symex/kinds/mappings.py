@@ -163,7 +163,7 @@ class TableModel(_Keyed, BuiltInType[Value]):
         if type(a) is not type(b) or (a.type is dict) != (b.type is dict):
             return NotImplemented
         if a.variant == b.variant == "Counter":
-            raise Refusal("comparing two Counters is not supported", "Compare `dict(...)` of each.")
+            raise Refusal("comparing two Counters is not supported")
         if a is b:
             return TRUE
         a, b = shuffled.in_some_order(m, a), shuffled.in_some_order(m, b)

@@ -27,7 +27,7 @@ from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.objects import has_option
 from verifier.symex.summaries.snapshots import sealed_snapshot
 
-_HINT = "The cache then changes what the function does. Remove the decorator, or the effect."
+_HINT = "The cache then changes what the function does."
 
 
 def _parts(value: Value, open_records: bool = True) -> list[Value]:

@@ -240,7 +240,7 @@ def _instantiate(m: Machine, cls: Class, arguments: Sequence[Value], keywords: M
     if cls.kind == "enum" and cls.frame is None and len(arguments) == 2 and not keywords:
         return enums.from_names(m, cls, *arguments)
     if cls.kind in ("enum", "namedtuple", "typeddict") or cls.options.get("protocol"):
-        raise Refusal(f"this call of `{cls.name}` is not supported", "Use a `class` statement.")
+        raise Refusal(f"this call of `{cls.name}` is not supported")
     instance = new_instance(m, cls)
     if cls.kind == "exception":
         if len(arguments) > 1 and m.library.builtins["OSError"] in cls.ancestors:

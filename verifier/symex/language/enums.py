@@ -120,7 +120,7 @@ def from_names(m: Machine, base: Class, name: Value, members: Value) -> Class:
     pairs = [row if type(row) is tuple else (row, AUTO) for row in rows]
     known = all(len(pair) == 2 and type(pair[0]) is str for pair in pairs)
     if type(name) is not str or not known or len(dict(pairs)) < len(pairs):
-        raise Refusal("this call of an enum class is not supported", "Use a `class` statement.")
+        raise Refusal("this call of an enum class is not supported")
     module = os.path.splitext(os.path.basename(m.span.source.path))[0]
     cls = Class(name, module, m.now, base.ancestors)
     cls.kind, cls.mixin, cls.prints_value = "enum", base.mixin, base.prints_value

@@ -49,7 +49,10 @@ def as_type(m: Machine, value: Value, wanted: type) -> Value:
         return m.branch(compare("==", whole, amount), lambda: whole, lambda: value)
     decimal = as_decimal(amount, 0 if type_of(value) is int else None)
     if decimal is None:
-        raise Refusal("this number may have no end of digits, so it is no Decimal", "Round it.")
+        raise Refusal(
+            "this number may have no end of digits, so it is no Decimal",
+            "Round it in the spec, as in `round(x, 2)`.",
+        )
     return decimal
 
 

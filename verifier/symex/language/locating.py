@@ -68,9 +68,7 @@ class Layout:
         found = find_in(self.root, name)
         if name in sys.stdlib_module_names:
             if found and not os.path.isdir(found) and name not in sys.builtin_module_names:
-                raise Refusal(
-                    f"`{name}` is both a standard module and the file {found}", "Rename the file."
-                )
+                raise Refusal(f"`{name}` is both a standard module and the file {found}")
             return None
         return found or find_in(self.folder, name) or self._enclosing(name)
 

@@ -32,7 +32,7 @@ def with_statement(m: Machine, node: ir.With, frame: Frame) -> None:
     def run(manager: Value) -> None:
         model = model_of(manager)
         if not (model.only_closes or calls.is_managing(frame)) and yields_in(node):
-            raise Refusal("`yield` inside this `with` is not supported", "Return a list.")
+            raise Refusal("`yield` inside this `with` is not supported")
         if model.manage(m, manager, body) is NotImplemented:
             _enter_and_exit(m, manager, body)
 

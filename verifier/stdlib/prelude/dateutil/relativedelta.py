@@ -130,7 +130,7 @@ class relativedelta:
         refuse("`abs` of a `relativedelta` is not supported")
 
     def __eq__(self, other: object) -> bool:
-        refuse("comparing a `relativedelta` is not supported", "Compare its fields.")
+        refuse("comparing a `relativedelta` is not supported")
 
     def __bool__(self) -> bool:
         is_set = self.year is not None or self.month is not None or self.day is not None
