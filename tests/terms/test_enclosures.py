@@ -70,3 +70,11 @@ def test_what_two_terms_share_cancels():
     gap = t.fsub(t.fadd(shared, t.double(2.0)), shared)
     found = Enclosures({x: 0}, ((1.0, 1000.0),)).of(gap)
     assert 2 - 1e-6 < found.low <= found.high < 2 + 1e-6
+
+
+def test_a_curvature_that_underflows_is_not_lost():
+    x = t.variable("x", t.FLOAT, 1, 10)
+    reciprocal = t.fdiv(t.double(1e115), t.fmul(x, t.double(1e115)))
+    # The line cancels the chord, and leaves the sag below it.
+    found = Enclosures({x: 0}, ((1.0, 10.0),)).of(t.fadd(reciprocal, t.fdiv(x, t.double(10.0))))
+    assert found.low <= 1 / 3 + 3 / 10

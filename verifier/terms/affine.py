@@ -139,6 +139,9 @@ def monotone(
         sags = [0.0, *(-curvature(end) * width * width / 8 for end in (x.low, x.high))]
     except ArithmeticError:
         return between(low, high, noise)
+    # Over a wide interval, a slope or a curvature can matter and still underflow.
+    lost = _ABSOLUTE * width * width
+    sags = [min(sags) - lost, max(sags) + lost]
     if not width or not max(sags) - min(sags) < high - low:
         return between(low, high, noise)
     slope, spread = (ends[1] - ends[0]) / width, (max(sags) - min(sags)) / 2
