@@ -210,3 +210,47 @@ def test_a_gap_between_floats_is_exact(tmp_path):
             check(tmp_path, program, f"high h: bool\ncheck c: gap at most {bound}").verdict
             == verdict
         )
+
+
+SHARED = """
+    from dataclasses import dataclass
+    LAST = [0]
+    class Offer:
+        rate = 0
+        @property
+        def last(self):
+            return LAST[0]
+    @dataclass
+    class Person:
+        sex: bool
+        fees: tuple[int, int]
+        def __post_init__(self):
+            BUILDING
+        def last(self):
+            return LAST[0]
+    def f(p: Person):
+        offer = Offer()
+        offer.own = 1
+        CALLING
+        return offer
+"""
+
+
+@pytest.mark.parametrize(
+    ("building", "calling", "value"),
+    [
+        ("pass", "LAST[0] = p.sex", "{}.result.last"),
+        ("pass", "Offer.rate = p.sex", "{}.result.rate"),
+        ("pass", "Offer.added = p.sex", "getattr({}.result, 'added', 0)"),
+        ("LAST[0] = self.sex", "pass", "{}.p.last()"),
+        ("pass", "class Own: rate = p.sex\n        offer = Own()", "{}.result.rate"),
+    ],
+)
+def test_a_relation_does_not_read_state_that_the_runs_change(tmp_path, building, calling, value):
+    program = SHARED.replace("BUILDING", building).replace("CALLING", calling)
+    spec = "high p.sex\nlow p.fees\ncheck c: relation {} == {}"
+    (error,) = errors(tmp_path, program, spec.format(*map(value.format, ("first", "second"))))
+    assert "a run changes" in error.message or "the run defines" in error.message
+    if "class" not in calling:
+        own = spec.format("first.result.own", "second.result.own + p.fees.count(0) * 0")
+        assert check(tmp_path, program, own).verdict == "proved"

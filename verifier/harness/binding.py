@@ -23,6 +23,7 @@ from verifier.harness.inputs import Builder, Input, Labelling, Values, path_text
 from verifier.harness.lists import matches
 from verifier.harness.pitfalls import constant_classes, finite_floats
 from verifier.harness.request import request_of
+from verifier.harness.shared_writes import SharedWrites
 from verifier.harness.spellings import near_misses
 from verifier.harness.types import Type
 from verifier.spec.model import Check, InputPath, Label, Spec, WrittenPath
@@ -69,6 +70,7 @@ class Harness:
         own = spec if self.entry.is_python else spec._replace(sources=(), sinks=())
         self.channels = Channels(self.entry, own)
         self.lets = in_causal_order(spec.lets)
+        self.written_by_inputs, self.written_by_calls = SharedWrites(), SharedWrites()
         if (interface := self.entry.interface) and interface.model:
             spec = self.spec = features.with_own_names(spec, interface)
         elif interface:
@@ -276,6 +278,9 @@ class Harness:
             under = [x for x in self.inputs if x.path[: len(path)] == path[: len(x.path)]]
             names = {field.name for field in features.fields_at(self.entry.interface, path)}
             under += (x for x in self.inputs if x.name in names)
+            if not under and len(path) > 1:
+                # A method or a property can read all of its object.
+                return is_low(path[:-1])
             return path[0] in self.fixed or (bool(under) and not any(x.high for x in under))
 
         formulas = pair_formulas(check)

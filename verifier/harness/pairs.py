@@ -47,11 +47,15 @@ def _names_read(check: Check) -> set[str]:
 def input_copies(harness: Harness, check: Check, names: Names) -> Names:
     """The inputs and `let`s that the check's pair expressions read, as they are before the call."""
     read = sorted(_names_read(check).intersection(names).difference(harness.outputs))
+    if read:
+        harness.written_by_inputs.note(harness.machine)
     return {n: copied(harness.machine, names[n]) for n in read if names[n] is not UNBOUND}
 
 
 def output_copies(harness: Harness, check: Check, result: Value, sinks: Names) -> Names:
     m, read = harness.machine, sorted(_names_read(check).intersection(harness.outputs))
+    if read:
+        harness.written_by_calls.note(m)
     if linked := harness.entry.linked:
         after = {"result": result, **linked.final_values()} if read else {}
         return {name: copied(m, after[name]) for name in read}
@@ -88,9 +92,19 @@ def _evaluate(harness: Harness, formula: Formula, first: Names, second: Names) -
         m.span = formula.node.span
         return relations.truth(m, m.evaluate(formula.node, harness.spec_frame(shared | runs)))
 
-    attempt = m.attempt(truth)
+    with m.watching_reads() as cells:
+        attempt = m.attempt(truth)
     if m.refusals:
         raise m.refused()
+    reads_outputs = any(node.name in harness.outputs for node in run_attributes(formula))
+    if harness.written_by_inputs.affect(formula.text, cells) or (
+        reads_outputs and harness.written_by_calls.affect(formula.text, cells)
+    ):
+        raise InputError.at(
+            formula.node.span,
+            "this expression reads a variable of a module or a class that a run changes",
+            "Compare the values that the inputs and results hold themselves.",
+        )
     return attempt
 
 

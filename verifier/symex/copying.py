@@ -15,6 +15,7 @@ from verifier.symex.core.values import (
     Havocked,
     Instance,
     List,
+    Record,
     Table,
     Value,
     map_parts,
@@ -52,6 +53,11 @@ def copied(
 
     def one(option: Value) -> Value:
         model = model_of(option)
+        cls = option.cls if isinstance(option, Instance | Record) else option
+        if type(cls) is Class and cls.born > 0:
+            raise Refusal(
+                f"`relation` and `when` cannot read `{cls.name}`, a class that the run defines"
+            )
         if model.by_value:
             rebuilt = map_parts(option, lambda _, part: inner(part))
             return model.with_terms(rebuilt, lambda _, term: replace(term))
