@@ -1,5 +1,6 @@
 """Real cases from CSV: how tables are read, and what is said of their rows."""
 
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import pytest
 from tests.support.verdicts import check, errors, write_spec
 from verifier.driver.concrete import run_lines
 from verifier.driver.options import Options
+from verifier.reports.wording import meaning
 from verifier.syntax import Diagnostic, InputError
 from verifier.syntax.cells import BadCell, date_orders, moment_of
 from verifier.syntax.tables import read_table_text
@@ -177,6 +179,18 @@ def test_groups_that_are_too_many_to_try_prove_nothing(tmp_path, limit, verdict)
         (["01-Feb-1990"], "1990-02-01 00:00"),
         (["February 1, 1990"], "1990-02-01 00:00"),
         (["1990/02/01T08:30:00"], "1990-02-01 08:30"),
+        (["19900201"], "1990-02-01 00:00"),
+        (["1. Februar 1990"], "1990-02-01 00:00"),
+        (["01. Mrz. 1990"], "1990-03-01 00:00"),
+        (["1er février 1990"], "1990-02-01 00:00"),
+        (["1 de agosto de 1990"], "1990-08-01 00:00"),
+        (["Thursday, Feb. 1st, 1990"], "1990-02-01 00:00"),
+        (["1990年2月1日"], "1990-02-01 00:00"),
+        (["1990. 02. 01."], "1990-02-01 00:00"),
+        (["1 jui 1990"], None),
+        (["01/02/1990", "02-13-1990"], None),
+        (["1990-02-01 13:00 AM"], None),
+        (["1990-02-01T08:30:00Z"], None),
         (["01/02/1990"], None),
         (["01/02/1990", "13/02/1990", "02/13/1990"], None),
         (["01.02.90"], None),
@@ -204,3 +218,82 @@ def test_run_explains_a_file_that_is_not_json_lines(tmp_path, data, words):
     with pytest.raises(InputError) as caught:
         outcomes(tmp_path, data, "people.json")
     assert words in caught.value.diagnostics[0].message
+
+
+def test_dates_are_read_from_end_to_end(tmp_path):
+    spec = 'data "people.csv"\nhigh h: bool\nlow born: date\ncheck c: gap over data'
+    program = "def f(h, born): return h * born.day"
+    (tmp_path / "people.csv").write_text("born\n03/02/1990\n1990-01-05\n02/13/1990\n")
+    assert check(tmp_path, program, spec).counterexample.u == {"born": date(1990, 2, 13)}
+    table = "born\n03/02/1990\n5.1.90\n1990-01-05 10:00\n1990-01-05T00:00Z\n"
+    (tmp_path / "people.csv").write_text(table)
+    assert [error.message for error in errors(tmp_path, program, spec)] == [
+        "Row 2, column `born`: `03/02/1990` could be 1990-02-03 or 1990-03-02",
+        "Row 3, column `born`: `5.1.90` has no year of four digits",
+        "Row 4, column `born`: `1990-01-05 10:00` has a time of day",
+        "Row 5, column `born`: `1990-01-05T00:00Z` has a time zone",
+    ]
+
+
+CLOCK = """
+    from datetime import date
+    def f(h, l):
+        for n in range(l):
+            if n == 150:
+                return h and date.today().year > 2050
+        return h and l == 1 and date.today().year > 2050
+"""
+
+
+@pytest.mark.parametrize(
+    ("lines", "rounds", "verdict"),
+    [
+        ("check c: noninterference over data", 1, "unknown"),
+        ("check c: noninterference over data", 200, "unknown"),
+        ("check c: parity over data", 200, "unknown"),
+        ("check c: noninterference over data", 2, "proved"),
+        ("check c: noninterference", 1, "violated"),
+        (
+            "source date.today as today\nlow today: date in {2051-01-01}\n"
+            "check c: noninterference over data",
+            200,
+            "violated",
+        ),
+    ],
+)
+def test_rows_do_not_fix_the_clock(tmp_path, lines, rounds, verdict):
+    (tmp_path / "people.csv").write_text(f"h,l\n0,{rounds}\n1,{rounds}\n")
+    result = check(tmp_path, CLOCK, f'data "people.csv"\nhigh h: bool\nlow l: int in 0..\n{lines}')
+    assert result.verdict == verdict
+    assert verdict != "unknown" or "`date.today()`" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("lines", "table", "words"),
+    [
+        ("low kids: int in 0..5", "l,children\n1,3\n", "no column for `kids`"),
+        ("", "l,Kids\n1,3\n", "`kids` is not read"),
+        ("let kids = 0", "l,kids\n1,3\n", "`kids` is not read"),
+        ("", "l\n5\n6\nh,l\n1,2\n", "the 3 rows above it"),
+    ],
+)
+def test_a_warning_says_what_is_not_taken_from_the_table(tmp_path, lines, table, words):
+    (tmp_path / "people.csv").write_text(table)
+    spec = f'data "people.csv"\nhigh h: bool\nlow l: int\n{lines}\ncheck c: spread over data'
+    (warning,) = check(tmp_path, "def f(h, l, kids=0): return h * kids", spec).warnings
+    assert words in warning
+
+
+def test_a_missing_value_alone_in_its_row_is_kept(tmp_path):
+    (tmp_path / "people.csv").write_text('l\n1\n""\n\n2\n')
+    spec = 'data "people.csv"\nhigh h: bool\nlow l: int | None\ncheck c: spread over data'
+    assert check(tmp_path, "def f(h, l): return h and l is None", spec).spread == Fraction(1, 3)
+
+
+@pytest.mark.parametrize("bound", [0, 1])
+@pytest.mark.parametrize("scope", ["", "over data"])
+def test_a_violated_gap_is_worded_by_its_bound(tmp_path, scope, bound):
+    (tmp_path / "people.csv").write_text("l\n2\n")
+    spec = f'data "people.csv"\nhigh h: bool\nlow l: int\ncheck c: gap {scope} at most {bound}'
+    result = check(tmp_path, "def f(h, l): return h * l", spec)
+    assert f"can move the outcome by more than {bound}" in meaning(result)

@@ -47,6 +47,13 @@ def in_each_pair(
         yield one, other, Substitution(images).each(roots)
 
 
+def lacking(name: str) -> GaveUp:
+    return GaveUp(
+        f"the outcome may depend on `{name}`, which the data lacks; "
+        "make it an input with `source`, and give that a column or a single value"
+    )
+
+
 def on_each_row(
     roots: Sequence[Term],
     columns: Mapping[Term, Sequence[Any]],
@@ -54,13 +61,13 @@ def on_each_row(
     report: Callable[[int], None],
 ) -> Iterator[list[Any]]:
     """The roots' values, row by row. `report` is told now and then how many rows are done."""
-    used = t.variables_of(roots)
-    if unknown := [variable for variable in used if variable not in columns]:
-        raise GaveUp(f"the outcome depends on `{unknown[0].variable.name}`, which the data lacks")
+    used = [variable for variable in t.variables_of(roots) if variable in columns]
     # A column with one value throughout lets much of a large program simplify away.
     steady = {v: columns[v][0] for v in used if len(set(map(repr, columns[v]))) == 1}
     roots = Substitution(constants(steady)).each(roots)
-    used = t.variables_of(roots)
+    used = list(t.variables_of(roots))
+    if unknown := [variable for variable in used if variable not in columns]:
+        raise lacking(unknown[0].variable.name)
     evaluate = t.compile_terms(used, roots)
     for number, values in enumerate(
         zip(*(columns[v] for v in used), strict=True) if used else repeat((), rows)

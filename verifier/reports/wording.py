@@ -173,9 +173,10 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
     if check.gap and check.at_most is None:
         rows.append(("largest gap", gap_range(check.gap)))
     elif check.gap and check.counterexample:
-        rows.append(("gap", f"{amount(check.gap.low)} between the two cases below"))
+        rows.append(("gap", f"{_cut_short(check.gap.low)} between the two cases below"))
     if (
         check.difference is not None
+        and check.verdict != "vacuous"
         and (check.at_most, check.at_least, check.within, check.data) != (None,) * 4
     ):
         rows.append(("difference", f"{probability(check.difference)} at most between two groups"))
@@ -233,8 +234,12 @@ def gap_range(gap: GapBounds) -> str:
     if gap.high is None:
         return f"at least {amount(gap.low)}, with no proved bound"
     if gap.low == gap.high:
-        return f"{amount(gap.low)}{'' if amount(gap.low) == amount(gap.low, up=True) else '...'}"
+        return _cut_short(gap.low)
     return f"between {amount(gap.low)} and {amount(gap.high, up=True)}"
+
+
+def _cut_short(value: Fraction) -> str:
+    return f"{amount(value)}{'' if amount(value) == amount(value, up=True) else '...'}"
 
 
 def amount(value: Fraction, *, up: bool = False) -> str:
@@ -331,7 +336,7 @@ def sentence(text: str | None) -> str:
     if not text:
         return ""
     # Only a plain word is capitalised: the first may be one of the program's names.
-    if text.split()[0] in ("a", "an", "the", "no", "every", "this", "it", "there"):
+    if text.split()[0] in ("a", "an", "the", "no", "neither", "every", "this", "it", "there"):
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?")) else f"{text}."
 
@@ -354,8 +359,9 @@ def _gap_effect(check: CheckResult) -> str:
     observed, gap = _observed(check), check.gap
     if gap is None:
         return f"can change {observed} in a way that is no finite gap, such as an exception"
-    if gap.high is None:
-        return f"can move {observed} by more than {amount(check.at_most or gap.low)}"
+    if gap.high is None or check.verdict == "violated":
+        bound = gap.low if check.at_most is None else check.at_most
+        return f"can move {observed} by more than {amount(bound)}"
     return f"never moves {observed} by more than {amount(gap.high, up=True)}"
 
 

@@ -12,22 +12,32 @@ _TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "nein", "faux", "non"), False),
 }
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+_MONTHS = (
+    "january januar jänner janvier enero",
+    "february februar février febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
 _NUMBER = re.compile(r"([+-]?)([0-9.,' ]*[0-9][.,]?)([eE][+-]?[0-9]{1,4})?")
-_DATE = re.compile(r"(\w+)([-/. ]) ?(\w+)(?:\2|,) ?(\w+)(?:(?:T|,? )(.+))?", re.ASCII)
+_DATE = re.compile(r"(\w+)([-/. ]) ?(\w+)(?:\2|,) ?(\w+)\.?(?:,? (.+))?")
+# Each turns another way of writing a date into one that `_DATE` knows.
+_RESPELLINGS = (
+    (re.compile(r"^(\d{4})(\d\d)(\d\d)$"), r"\1-\2-\3"),
+    (re.compile(r"^(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]"), r"\1-\2-\3"),
+    (re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? "), ""),
+    (re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b| de(?= )"), ""),
+    (re.compile(r"(?<=[^\W\d])\.(?= )|\.(?= [^\W\d])"), ""),
+    (re.compile(r"(?<=\d)t(?=\d)"), " "),
+)
+_TIME_ZONE = re.compile(r":\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$")
 _SPACING = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
 
 
@@ -88,13 +98,19 @@ def number_of(text: str, marks: set[str], *, whole: bool = False) -> Decimal:
 
 
 def _month(word: str) -> int:
-    named = [n for n, name in enumerate(_MONTHS, 1) if word[2:] and name.startswith(word.lower())]
-    return named[0] if named else int(word)
+    if word.isdigit():
+        return int(word)
+    # A word that starts the names of no month, or of two, raises ValueError.
+    (number,) = (n for n, names in enumerate(_MONTHS, 1) if word[2:] and f" {word}" in f" {names}")
+    return number
 
 
 def _dates(text: str) -> dict[str, datetime]:
     """The moment under each order of day and month with which the text is well formed."""
-    match = _DATE.fullmatch(text.translate(_SPACING))
+    text = text.translate(_SPACING).lower()
+    for pattern, replacement in _RESPELLINGS:
+        text = pattern.sub(replacement, text)
+    match = _DATE.fullmatch(text) if "_" not in text else None
     if match is None:
         return {}
     a, separator, b, c, clock = match.groups()
@@ -107,7 +123,7 @@ def _dates(text: str) -> dict[str, datetime]:
     for order, (year, month, day) in orders.items() if len(a) == 4 or len(c) == 4 else ():
         try:
             found[order] = datetime.combine(date(int(year), _month(month), int(day)), _time(clock))
-        except ValueError:
+        except (ValueError, OverflowError):
             continue
     return found if all(len(year) == 4 for year, _, _ in orders.values()) else {}
 
@@ -116,22 +132,34 @@ def _time(clock: str | None) -> time:
     match = re.fullmatch(r"(\d\d?)(:[\d:.]+) ?([AP]M)?", (clock or "0:00").upper())
     if match is None:
         raise ValueError(clock)
+    if match[3] and not 1 <= int(match[1]) <= 12:
+        raise ValueError(clock)
     hour = int(match[1]) % 12 + 12 * (match[3] == "PM") if match[3] else int(match[1])
     return time.fromisoformat(f"{hour:02}{match[2]}")
 
 
-def date_orders(texts: Iterable[str]) -> set[str]:
-    """The orders of day and month that some of the dates leave no doubt about."""
-    return {order for found in map(_dates, texts) if len(found) == 1 for order in found}
+def _separator(text: str) -> str:
+    return text.lstrip("0123456789")[:1]
 
 
-def moment_of(text: str, orders: set[str]) -> datetime:
+def date_orders(texts: Iterable[str]) -> set[tuple[str, str]]:
+    """The orders of day and month that some dates leave no doubt about, with their separators."""
+    readings = ((_separator(text), _dates(text)) for text in texts)
+    return {(mark, order) for mark, found in readings if len(found) == 1 for order in found}
+
+
+def moment_of(text: str, orders: set[tuple[str, str]]) -> datetime:
     readings, hint = _dates(text), "Write dates as in 1990-12-31."
+    if not readings and _TIME_ZONE.search(text):
+        raise BadCell(f"`{text}` has a time zone", "Write the time that the program is given.")
+    if not readings and re.fullmatch(r"\d\d?([-/.])\w+\1\d\d\b.*", text):
+        raise BadCell(f"`{text}` has no year of four digits", hint)
     if not readings:
-        raise BadCell(f"`{text}` is not a date with a year of four digits", hint)
+        raise BadCell(f"`{text}` is not a date", hint)
     possible = set(readings.values())
-    if len(possible) > 1 and len(orders) == 1:
-        possible = {readings[order] for order in orders}
+    # Dates that are written in another way may come from another country.
+    if len(possible) > 1 and len(orders) == 1 and min(orders)[0] == _separator(text):
+        possible = {readings[min(orders)[1]]}
     if len(possible) > 1:
         raise BadCell(f"`{text}` could be {min(possible).date()} or {max(possible).date()}", hint)
     return possible.pop()

@@ -26,6 +26,11 @@ class Table(NamedTuple):
     """The line on which each row starts. Rows whose cells are all empty are not kept."""
     rows: list[list[str]]
     """The cells, at least as many in each row as in the header."""
+    lines_above: int = 0
+    """How many rows that are not empty stand above the header."""
+
+    def has_column(self, name: str) -> bool:
+        return _key(name) in map(_key, self.header)
 
     def position(self, name: str, others: Sequence[str] = ()) -> int | None:
         """The column of that name, in any case or spacing unless one of `others` is spelt so."""
@@ -82,8 +87,11 @@ def parse_table(source: SourceFile, names: Sequence[str]) -> Table:
     _, _, line, _, delimiter = max(candidates, key=lambda candidate: candidate[:4])
     records = _records(source, lines, -line - 1, delimiter, strict=True)
     header = [title.strip() for title in next(records)[1]]
-    table = Table(source, delimiter, -line, header, [], [])
+    above = _records(source, lines[: -line - 1], skipped, delimiter)
+    table = Table(source, delimiter, -line, header, [], [], len(list(above)))
     for number, cells in records:
+        if len(header) > 1 and cells == [""]:
+            continue
         if any(cell.strip() for cell in cells[len(header) :]):
             message = f"Row {number} has {len(cells)} cells, and the header has {len(header)}."
             hint = f"A value that holds `{delimiter}` must be in double quotes."
@@ -101,7 +109,8 @@ def _records(
     line = start + 1
     try:
         for cells in reader:
-            if any(map(str.strip, cells)):
+            # In a table of one column, `""` tells a missing value from an empty row.
+            if any(map(str.strip, cells)) or (strict and lines[line - 1] == '""'):
                 yield line, cells
             line = start + reader.line_num + 1
     except csv.Error as error:

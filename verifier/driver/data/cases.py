@@ -1,6 +1,6 @@
 """The rows of a spec's `data` file, as assignments of the inputs' variables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from verifier import limits
@@ -14,7 +14,7 @@ from verifier.results.checks import FileDigest
 from verifier.syntax import Diagnostic, InputError
 from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import parse_table, read_table_text
-from verifier.terms import Term
+from verifier.terms import Assignment, Term
 
 
 class Cases:
@@ -31,7 +31,10 @@ class Cases:
         self.has_groups = need_groups or all(
             x.name in self._columns.positions for x in harness.high
         )
-        inputs = list(harness.inputs if self.has_groups else harness.low)
+        self.named = set(self._columns.positions)
+        """The inputs that have a column."""
+        wanted = harness.inputs if self.has_groups else harness.low
+        inputs = [each for each in wanted if not each.ambient or each.name in self.named]
         varying = [each for each in inputs if not every_value(each.encoding.variables, 1)]
         if missing := missing_columns(harness, varying, self._columns):
             raise InputError(missing)
@@ -44,6 +47,28 @@ class Cases:
             self._read(each)
         if self._errors:
             raise InputError(*sorted(self._errors, key=lambda x: x.line)[: limits.LISTED_ERRORS])
+        self.warnings = tuple(self._doubts(varying))
+
+    def _doubts(self, varying: list[Input]) -> Iterator[str]:
+        """Where the people that are checked may not be those that the table describes."""
+        harness, table = self._ctx.harness, self._table
+        if absent := [f"`{each.name}`" for each in varying if each.name not in self.named]:
+            yield f"The data has no column for {', '.join(absent)}, so every row has the default"
+        reasons = dict.fromkeys(harness.fixed, "the spec does not label that parameter")
+        reasons |= {let.name: "a `let` gives that value" for let in harness.lets}
+        for name, reason in reasons.items():
+            if name not in self.named and table.has_column(name):
+                yield f"The data's column `{name}` is not read, because {reason}"
+        if table.lines_above > 1:
+            yield (
+                f"Row {table.header_line} of the data is taken as its header, and the "
+                f"{table.lines_above} rows above it are not read"
+            )
+
+    def assume(self, values: Assignment, variables: Iterable[Term]) -> None:
+        """Gives every row these values, or defaults, for the variables that have no column."""
+        for v in (v for v in variables if v not in self.columns):
+            self.columns[v] = [values[v] if v in values else default_value(v)] * len(self.lines)
 
     def row(self, number: int, variables: tuple[Term, ...]) -> dict[Term, Any]:
         """A variable without a column gets a default."""

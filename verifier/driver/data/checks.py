@@ -17,6 +17,7 @@ from verifier.driver.data.cases import Cases
 from verifier.driver.data.inversion import every_value
 from verifier.driver.data.scan import INFINITE, Inputs, Scan
 from verifier.driver.two_runs import shallow_run
+from verifier.harness.binding import variables_in
 from verifier.kernel.obligations import Decision, Measure, Obligation, Role
 from verifier.kernel.properties import obligations_of, two_groups, violation
 from verifier.kernel.relations import Gap, relation_of
@@ -51,7 +52,9 @@ def result_of(scan: Scan, judgement: Judgement, **details: Any) -> CheckResult:
 def _with_source(result: CheckResult, cases: Cases) -> CheckResult:
     target = result.target
     return replace(
-        result, target=target and target._replace(sources=(*target.sources, cases.digest))
+        result,
+        target=target and target._replace(sources=(*target.sources, cases.digest)),
+        warnings=(*result.warnings, *cases.warnings),
     )
 
 
@@ -174,7 +177,10 @@ def with_real_pair(ctx: CheckContext, result: CheckResult) -> CheckResult:
     ):
         return result
     with ctx.limited(budgets.REAL_PAIR), suppress(GaveUp, Exhausted):
-        scan = Scan(ctx, shallow_run(ctx).run, Cases(ctx, need_groups=bool(ctx.check.holding)))
+        run, cases = shallow_run(ctx).run, Cases(ctx, need_groups=bool(ctx.check.holding))
+        ambient = variables_in(each for each in ctx.harness.inputs if each.ambient)
+        cases.assume(ctx.witnesses[-1].assignment if ctx.witnesses else {}, ambient)
+        scan = Scan(ctx, run, cases)
         groups, _ = _groups(scan)
         rows = (row for row, finding in enumerate(scan.findings(groups)) if finding.affected)
         for row in islice(rows, 1):

@@ -51,8 +51,9 @@ class Columns:
                 return cells.truth_of(text)
             if kind in ("date", "datetime"):
                 moment = cells.moment_of(text, orders)
-                is_day = kind == "date" and moment.time() == time()
-                return (moment.date() if is_day else moment).isoformat()
+                if kind == "date" and moment.time() != time():
+                    raise BadCell(f"`{text}` has a time of day", "Write the date alone.")
+                return (moment.date() if kind == "date" else moment).isoformat()
             if kind == "float" and text.lower() in _NOT_FINITE:
                 return text.lower()
             number = cells.number_of(text, marks, whole=kind == "int")

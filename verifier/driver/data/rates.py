@@ -71,7 +71,7 @@ def _outcomes(scan: Scan, columns: RateColumns) -> tuple[list[int], dict[int, Va
         key = columns.split(values)
         if replays is not None and counts:
             if (like := row if replayed else (exempt, values)) not in replays:
-                replays[like] = scan.replay(row)
+                replays[like] = scan.deciding_replay(row) if replayed else scan.replay(row)
             one = replays[like]
             counts, exempt = one.admitted, one.exempt
             key = (one.exception, one.observed), one.observed == (True,), one.within

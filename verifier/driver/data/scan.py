@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from verifier import terms as t
 from verifier.counting.budget import GaveUp
-from verifier.counting.rows import Group, constants, in_each_pair, on_each_row
+from verifier.counting.rows import Group, constants, in_each_pair, lacking, on_each_row
 from verifier.driver.context import CheckContext
 from verifier.driver.data.cases import Cases
 from verifier.harness.runs import ConcreteRun, SymbolicRun
@@ -68,6 +68,13 @@ class Scan:
             raise GaveUp(f"an expression of the spec raises on row {self.cases.lines[row]}")
         return one
 
+    def deciding_replay(self, row: int, group: Group | None = None) -> ConcreteRun:
+        """A replay that stands in for the terms, so it may not rest on one clock or one draw."""
+        one = self.replay(row, group)
+        if self.ctx.check.over_data and (unlisted := one.ambient.keys() - self.cases.named):
+            raise lacking(min(unlisted))
+        return one
+
     def findings(self, groups: Sequence[Group]) -> Iterator[RowFinding]:
         pairs, run, is_gap = self.pairs, self.run, self.ctx.check.kind == "gap"
         goal, zero = self.violation.goal, t.constant(t.REAL, 0)
@@ -95,7 +102,7 @@ class Scan:
                 yield RowFinding(is_admitted, affected, max(sizes, default=0))
 
     def _by_replay(self, row: int, groups: Sequence[Group], is_gap: bool) -> RowFinding:
-        runs = [self.replay(row, group) for group in groups]
+        runs = [self.deciding_replay(row, group) for group in groups]
         points = [self.inputs(row, *pair) for pair in permutations(groups, 2)]
         before, affected = self.ctx.replayer.unfinished, any(map(self.violation.confirm, points))
         gaps = [self.gap_at(point) for point in points] if is_gap else [0]

@@ -30,6 +30,11 @@ _ONE_GROUP = Reason(
     "the spec admits fewer than two groups, so there are no rates to compare; "
     "loosen its domains, `assume` or `unless`",
 )
+_ONE_GROUP_IN_EACH_CLASS = Reason(
+    Vacuous.NOTHING_TO_COMPARE,
+    "no class of `within` has people of two groups, so there are no rates to compare; "
+    "use wider classes",
+)
 
 
 def check_parity(counted: CountedRun) -> CheckResult:
@@ -49,7 +54,8 @@ def check_parity(counted: CountedRun) -> CheckResult:
 def _result(counted: CountedRun, measure: Measure, **details: Any) -> CheckResult:
     judgement = counted.judge(measure, independent_runs(counted.likely))
     if judgement.reason and judgement.reason.kind is Vacuous.NOTHING_TO_COMPARE:
-        judgement = judgement._replace(reason=_ONE_GROUP)
+        reason = _ONE_GROUP_IN_EACH_CLASS if counted.ctx.check.within else _ONE_GROUP
+        judgement = judgement._replace(reason=reason)
     details["assumptions"] = assumptions_behind(measure.method)
     return counted.ctx.result(counted.run, judgement, measure.note, **details)
 
