@@ -102,7 +102,7 @@ class _Column:
         return int(number) if kind == "int" else number
 
     @cached_property
-    def _orders(self) -> set[str]:
+    def _orders(self) -> set[tuple[str, str]]:
         return cells.date_orders(self._texts)
 
     def _moment(self, kind: str, text: str) -> Value:
