@@ -63,6 +63,15 @@ def test_the_mark_reaches_the_people_who_are_counted(tmp_path):
     assert check(tmp_path, "def f(h, l): return h and l > 0.15", spec).spread == Fraction(2, 3)
 
 
+@pytest.mark.parametrize(("value", "verdict"), [("0.1", "proved"), ("float(0.1)", "violated")])
+def test_an_exact_argument_is_listed(tmp_path, value, verdict):
+    result = check(
+        tmp_path, "def f(h, x): return h and x * 3 > 0.3", f"high h: bool\nlet x = {value}"
+    )
+    assert result.verdict == verdict
+    assert any("exact numbers" in each for each in result.assumptions) == (verdict == "proved")
+
+
 def test_a_real_input_stays_exact_beside_a_float(tmp_path):
     program = "def f(h, l, r): return h"
     spec = "high h: bool\nlow l: float in {0.1}\nlow r: real in {0.1}\nassume r * 1.0 < l"

@@ -159,3 +159,13 @@ def test_a_java_method_gets_its_declared_types(tmp_path):
         "by_age": "violated",
         "by_isfemale": "proved",
     }
+
+
+@pytest.mark.parametrize(("line", "is_trusted"), [("assert age < 110", False), ("pass", True)])
+def test_a_wrapper_that_checks_its_arguments_is_not_trusted(tmp_path, line, is_trusted):
+    program = (
+        "import metrics\ndef timed(g):\n    def wrapper(age):\n        metrics.count()\n"
+        f"        {line}\n        return g(age)\n    return wrapper\n"
+        "@timed\ndef f(age: int): return 1"
+    )
+    assert ("trust decorator timed" in starter(tmp_path, program)[1]) == is_trusted

@@ -398,6 +398,13 @@ def test_an_import_that_does_not_end_is_refused_at_its_line(tmp_path, monkeypatc
     assert (error.line, "1,000 steps" in error.message) == (2, True)
 
 
+@pytest.mark.parametrize("step", ["W = W + [len(W)] * 9", "W += [len(W)] * 9"])
+def test_copying_counts_towards_the_limit_on_import(tmp_path, monkeypatch, step):
+    monkeypatch.setattr(limits, "IMPORT_STEPS", 30_000)
+    (error,) = errors(tmp_path, f"W = []\nwhile len(W) < 18_000: {step}" + USE.format("0"))
+    assert (error.line, "30,000 steps" in error.message) == (2, True)
+
+
 def test_a_slow_endless_import_is_named_when_time_runs_out(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "IMPORT_STEPS", 10**12)
     monkeypatch.setattr(limits, "IMPORT_ROUNDS", 10)

@@ -83,6 +83,7 @@ def test_trust_covers_a_wrapper_that_cannot_be_followed(tmp_path):
     "program",
     [
         CHECKED.format("metrics.count()"),
+        "import functools\n@functools.singledispatch\ndef f(h, l): return l",
         CHECKED.replace("    def wrapper", "    metrics.add(function)\n    def wrapper").format(""),
     ],
 )

@@ -135,7 +135,12 @@ class SpecEnvironment:
         def as_declared(value: Value) -> Value:
             if wanted and (type(value) is Written or (wanted, type_of(value)) == (Decimal, int)):
                 return literals.as_type(m, value, wanted)
-            return literals.fitted(m, value, self._number_types(let.name))
+            fitted = literals.fitted(m, value, self._number_types(let.name))
+            if any(
+                p.name == let.name for p in self.harness.entry.parameters
+            ) and literals.has_written(m, fitted):
+                m.assume(Assumption.EXACT_ARGUMENT)
+            return fitted
 
         def view(value: Value) -> Value:
             if any(c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal):

@@ -21,6 +21,9 @@ class Assumption(Enum):
     RANDOM = "random numbers are low inputs: both runs start from the same seed"
     ENVIRONMENT = "environment variables are low inputs: both runs see the same ones"
     IMPORTABLE = "the environment and the clock are such that the program can be imported"
+    EXACT_ARGUMENT = (
+        "a `let` gives an unannotated parameter exact numbers (`float(...)` in it makes a float)"
+    )
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
     SINGLE_UNITS = "each character of an unknown string is one `char`, and no half of a pair"
     NUMPY_ROUNDING = (

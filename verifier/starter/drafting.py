@@ -11,7 +11,15 @@ from verifier.spec.model import Named
 from verifier.starter import conventions, observing, repairs
 from verifier.starter.abstract import Ref
 from verifier.starter.draft import Draft, Guess, Items, Leaf, Parts, Shape, shapes_in
-from verifier.starter.program import Entry, Request, Unread, decorators_of, open_entry, untrusted
+from verifier.starter.program import (
+    Entry,
+    Request,
+    Unread,
+    checks_arguments,
+    decorators_of,
+    open_entry,
+    untrusted,
+)
 from verifier.starter.protected import is_likely_protected, names_groups
 from verifier.starter.rows import take_domains
 from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, shape_of
@@ -99,7 +107,7 @@ def _for_python(request: Request) -> Iterator[str]:
     # A decorator that is partly read has no hint. Trusting it is tried, and kept if that helps.
     for names in decorators_of(request.program, request.entry):
         trusted = tuple(dict.fromkeys(request.trusted + names))
-        if trusted != request.trusted:
+        if trusted != request.trusted and not checks_arguments(request, names):
             attempt = _Attempt(request._replace(trusted=trusted, also_read=frozenset()))
             text = list(attempt)[-1]
             if attempt.refusal is None:

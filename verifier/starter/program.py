@@ -97,6 +97,27 @@ def decorators_of(path: str, entry: str | None) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(tuple(dict.fromkeys(x)) for x in (narrow, (n for _, n in found))))
 
 
+def checks_arguments(request: Request, decorators: tuple[str, ...]) -> bool:
+    """Whether a wrapper that one of these makes can raise, so that trust would hide a check."""
+    try:
+        module = open_entry(request._replace(trusted=request.trusted + decorators)).module
+    except InputError:
+        return False
+    pending: list[ir.Node] = []
+    for name in decorators:
+        value: Value = module
+        for part in name.split("."):
+            value = value.peek(part) if type(value) is Module else None
+        members = [x.value for x in value.cells.values()] if type(value) is Class else [value]
+        pending += (member.node for member in members if type(member) is Function)
+    for function in (node for node in descendants(pending) if isinstance(node, ir.Function)):
+        kinds = set(map(type, descendants(function.body)))
+        is_wrapper = ir.Define not in kinds and function.name != "__init__"
+        if is_wrapper and kinds & {ir.Raise, ir.Assert}:
+            return True
+    return False
+
+
 def _locate(program: ir.Program, request: Request) -> Entry:
     m = Interpreter(program, with_prelude(LIBRARY), frozenset(request.trusted))
     m.importer.layout.installed = partial(import_folders, request.python)

@@ -115,6 +115,8 @@ class Container(Cell):
     """
 
     __slots__ = ("pending", "settled")
+    copied = 0
+    """How many items have been copied to extend containers. Loops on import pay for these."""
 
     def __init__(self, value: Value, born: int) -> None:
         self.settled, self.born, self.owner = value, born, None
@@ -124,6 +126,8 @@ class Container(Cell):
     def value(self) -> Value:
         if self.pending:
             self.settled, self.pending = self._with_pending(), None
+            items: Value = getattr(self.settled, "items", self.settled)
+            Container.copied += len(items)
         return self.settled
 
     @value.setter

@@ -8,6 +8,7 @@ from verifier.results.reasons import Unknown
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE
 from verifier.symex.core.signals import Halt
+from verifier.symex.core.values import Container
 from verifier.symex.summaries.rounds import LoopCounter, skip_to_last_round
 from verifier.syntax import Span
 from verifier.terms import Term
@@ -17,6 +18,7 @@ Step = Callable[[int], Term]
 
 _NESTED_ALLOWANCE = 8
 _RANGES_IN_A_RANGE = 32
+_COPIES_IN_A_STEP = 256
 
 
 def stop_if_impossible(m: Machine, count: int) -> None:
@@ -61,8 +63,11 @@ def _unroll(m: Machine, span: Span, step: Callable[[], Term], *, bounded: bool) 
     open_ended = known = 0
     while True:
         m.tick()
-        before = dict(m.region.exits)
+        before, copied = dict(m.region.exits), Container.copied
         test = step()
+        if m.birth is not None:  # Otherwise a growing list would keep the limit far away.
+            for _ in range((Container.copied - copied) // _COPIES_IN_A_STEP):
+                m.tick()
         if bounded:
             m.bounded_rounds += 1
             if (

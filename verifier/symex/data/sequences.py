@@ -7,7 +7,7 @@ from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge, options_of, select
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import List, Union, Value, type_of, value_of
+from verifier.symex.core.values import Container, List, Union, Value, type_of, value_of
 from verifier.symex.data import shuffled
 from verifier.symex.data.scalars import as_index, by_cases, exact
 from verifier.symex.summaries import lists
@@ -59,6 +59,7 @@ def append(m: Machine, target: List, item: Value) -> None:
 def concatenate(a: Value, b: Value) -> Value:
     def join(x: Items, y: Items) -> Items:
         require_items(len(x) + len(y))
+        Container.copied += len(x) + len(y)
         return (*x, *y)
 
     return fold(a, lambda x: fold(b, lambda y: join(x, y)))

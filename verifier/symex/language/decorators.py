@@ -22,6 +22,9 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.language.names import cell_for
 
+_CHANGING_CALLS = ("singledispatch", "singledispatchmethod", "wrapt.decorator")
+"""Trusting one of these would be wrong, so no hint offers it."""
+
 
 def dotted(node: ir.Expression) -> str:
     if isinstance(node, ir.Call):
@@ -58,6 +61,8 @@ def _decorator(m: Machine, node: ir.Expression, frame: Frame) -> Callable[[Value
             f"If you know that it does neither on any input, add `trust decorator {name}` to the "
             "spec. A proof then says nothing about what the decorator itself does.",
         )
+        if decorator.name.endswith(_CHANGING_CALLS):
+            refusal = Refusal(f"the decorator `{name}` is not supported")
         refusal.span = node.span
         raise refusal
     return lambda value: m.call(decorator, (value,))

@@ -71,6 +71,10 @@ def _types_in(m: Machine, value: Value, depth: int = 0) -> Iterator[type]:
                 yield from _types_in(m, item, depth + 1)
 
 
+def has_written(m: Machine, value: Value) -> bool:
+    return Written in _types_in(m, value)
+
+
 def fitted(m: Machine, value: Value, types: Set[type], depth: int = 0) -> Value:
     """The value with its written numbers, at any depth, as floats, Decimals or Fractions."""
 
