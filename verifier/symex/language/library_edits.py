@@ -60,9 +60,9 @@ class LibraryEdits:
             return False
         # Calling a module's function is no edit, and neither is a shim such as `np.float = float`.
         is_call = action.endswith("()")
-        return name not in self._library or (
-            not is_call and unread.exists(f"{name}.{action}") is True
-        )
+        if name in self._library or (is_call and not unread.is_standard(name)):
+            return not is_call and unread.exists(f"{name}.{action}") is True
+        return True
 
     def _resolve(self, path: tuple[str, ...], module: Module) -> tuple[Value, list[str]]:
         """The first object on the path that is no module, and the rest of the path."""

@@ -5,11 +5,17 @@ UNBOUNDED = {
     *("__globals__", "__builtins__", "__bases__", "__mro__", "__subclasses__", "mro"),
     *("getmodule", "get_objects", "get_referrers", "get_referents", "getclosurevars"),
     *("__code__", "__defaults__", "__kwdefaults__", "__closure__", "f_globals", "f_locals"),
-    *("__import__", "import_module", "run_path", "run_module", "resolve_name", "builtins"),
+    *("__import__", "import_module", "run_path", "run_module", "builtins"),
     *("getcontext", "setcontext", "DefaultContext"),
 }
 """Names through which code can change anything at all."""
-UNBOUNDED_MEMBERS = {"sys": "modules", "importlib": "reload", "mock": "patch", "unittest": "patch"}
+UNBOUNDED_MEMBERS = {
+    "pkgutil": "resolve_name",
+    "sys": "modules",
+    "importlib": "reload",
+    "mock": "patch",
+    "unittest": "patch",
+}
 
 SETTING_BY_NAME = {"setattr", "delattr", "vars", "__setattr__", "__delattr__", "__dict__"}
 GETTING_BY_NAME = {
