@@ -60,7 +60,7 @@ MISTAKES = {
         "`p.age`",
     ),
     "index_too_high": ("def f(x): return 1", "low x: int[2]\nhigh x[2]", "x[2]", "not an input"),
-    "list_without_length": ("def f(h: int, x: list[int]): return 1", "high h\nlow x", "x", "shape"),
+    "list_without_items": ("def f(h: int, x: list): return 1", "high h\nlow x", "x", "shape"),
     "part_of_a_scalar": (PLAIN, "high h: int\nlow l: int\nhigh l.a", "l.a", "not an input"),
     "no_high_left": ("def f(x): return 1", "high x: int[1]\nlow x[0]", "x", "no input is high"),
     "wrong_member": (PEOPLE + "def f(g: Gender): return 1", "high g in {F, Q}", "{F, Q}", "`Q`"),

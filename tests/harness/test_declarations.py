@@ -100,7 +100,7 @@ def test_what_narrows_an_input_is_listed(tmp_path, annotation, spec, listed):
     [
         (": Person", "h and l.born.year", "low l", "l.born"),
         (": Person", "h and l.born is None", "low l", "l.born"),
-        (": Person", "h and len(l.tags)", "low l", "l.tags"),
+        (": Person", "h and l.born", "low l", "l.born"),
         (": Person", "h and l == l", "low l", "l.born"),
         (": Person", "1", "low l\nhigh l.born", "l.born"),
         (": Empty", "1", "low l", "l"),

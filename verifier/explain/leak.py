@@ -44,6 +44,10 @@ class Leak:
         size = sum(1 for _ in t.walk((self.occurs,)))
         affordable = min(_MOST_QUERIES, _MOST_TERMS_ASKED_ABOUT // size)
         self._queries_left = affordable if affordable >= _FEWEST_USEFUL else 0
+        if ctx.harness.has_open_lists:
+            # The run says nothing of longer lists, so no condition can be shown to be enough.
+            self.admitted = t.and_(self.admitted, groups(pairs.both(t.not_(witness.run.stuck))))
+            self._queries_left = 0
         self._unanswered = 0
         self._terms: dict[str, Term | None] = {}
 

@@ -187,7 +187,7 @@ class Harness:
             for module in variables.early_copies(self.entry, label.path):
                 warning = (
                     f"`{module}` imports its own copy of `{name}`, which the input does not "
-                    f"replace. To vary that copy, label `{module}.{label.path[-1]}`."
+                    f"replace. To vary that copy, label `{module}.{label.path[-1]}`"
                 )
                 self.warnings.append(warning)
 

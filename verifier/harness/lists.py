@@ -152,7 +152,7 @@ def any_items(
         raise Refusal(f"making an item of `{listed.name}` cannot be followed")
     variables = tuple(exact(values[name]) for name in names)
     cause = Diagnostic.at(listed.span, f"this use of `{listed.name}` needs its length to be known")
-    template, columns = snapshot(built.value, lambda _: True), {}
+    template, columns = snapshot(built.value, lambda made: made.born >= start), {}
     if is_immutable(template):
         for path, leaf in leaves(template).items():
             used = set(t.variables_of((leaf,)))

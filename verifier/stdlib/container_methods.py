@@ -24,6 +24,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import (
     iteration,
+    long_lists,
     operators,
     permuting,
     relations,
@@ -34,6 +35,7 @@ from verifier.symex.data import (
 from verifier.symex.data.scalars import as_index, count_true, exact
 from verifier.symex.data.sequences import Items
 from verifier.symex.language.comprehensions import set_of
+from verifier.symex.summaries import lists
 
 TUPLE, LIST, DICT, FROZENSET, SET = (Library() for _ in range(5))
 
@@ -45,6 +47,8 @@ def _index(m: Machine, sequence: Value, item: Value, /) -> Value:
             m.leave_if(relations.same_item(m, other, item), found, position)
         m.fail(ValueError)
 
+    if lists.growing(m, sequence):
+        return long_lists.index_of(m, sequence, item)
     return m.split(
         sequences.contents(m, sequence), lambda items: m.catch(lambda n: search(items, n))
     )
@@ -55,12 +59,14 @@ def _count(m: Machine, sequence: Value, item: Value, /) -> Value:
     def tally(items: Items) -> Value:
         return value_of(count_true([relations.same_item(m, other, item) for other in items]))
 
+    if lists.growing(m, sequence):
+        return long_lists.count_of(m, sequence, item)
     return m.split(sequences.contents(m, shuffled.in_some_order(m, sequence)), tally)
 
 
 LIST.update(TUPLE)
 LIST.function("append")(lambda m, target, item, /: sequences.append(m, target, item))
-LIST.function("copy")(lambda m, target, /: m.new_list(m.read(target)))
+LIST.function("copy")(lambda m, target, /: m.new_list(lists.growing(m, target) or m.read(target)))
 LIST.function("clear")(lambda m, target, /: m.write(target, ()))
 
 
@@ -78,7 +84,11 @@ def _require_machine_word(m: Machine, index: Value) -> None:
 def _insert(m: Machine, target: List, index: Value, item: Value, /) -> None:
     index = as_index(m, index)
     _require_machine_word(m, index)
-    operators.set_item(m, target, slice(index, index), (item,))
+    if lists.growing(m, target):
+        sequences.append(m, target, item)
+        m.write(target, target.value.rearranged("insert", target.value.length, exact(index)))
+    else:
+        operators.set_item(m, target, slice(index, index), (item,))
 
 
 @LIST.function("pop")
@@ -96,13 +106,17 @@ def _remove(m: Machine, target: List, item: Value, /) -> None:
 
 @LIST.function("reverse")
 def _reverse(m: Machine, target: List, /) -> None:
-    m.write(target, fold(m.read(target), lambda items: items[::-1]))
+    if grown := lists.growing(m, target):
+        m.write(target, grown.rearranged("reverse", grown.length))
+    else:
+        m.write(target, fold(m.read(target), lambda items: items[::-1]))
 
 
 @LIST.function("sort")
 def _sort(m: Machine, target: List, /, *, key: Value = None, reverse: Value = False) -> None:
-    items = target.value if shuffled.of(target) else m.read(target)
-    source = m.new_list(items) if shuffled.of(target) else items
+    is_special = shuffled.of(target) or lists.growing(m, target)
+    items = target.value if is_special else m.read(target)
+    source = m.new_list(items) if is_special else items
     m.write(target, ())  # As in CPython, the list looks empty to the key function.
 
     def sort() -> None:

@@ -22,7 +22,7 @@ from verifier.symex.core.values import (
     type_of,
     value_of,
 )
-from verifier.symex.data import iteration, numbers, relations, sequences
+from verifier.symex.data import iteration, long_lists, numbers, relations, sequences
 from verifier.symex.data.iteration import Visitor, iterate, opened
 from verifier.symex.data.scalars import as_index, by_cases, reject
 
@@ -53,6 +53,9 @@ def _zip(m: Machine, /, *iterables: Value, strict: Value = False) -> Value:
     lazy = next((n for n, source in enumerate(iterables) if type(source) is Iterator), None)
 
     def push(visit: Visitor) -> None:
+        if long_lists.any_among(m, iterables) and all(map(sequences.is_sequence, iterables)):
+            long_lists.push_zipped(m, iterables, exacting, visit)
+            return
         driver = lazy if exacting is t.FALSE else None
         ahead = {
             position: iteration.read_ahead(m, iterable)
@@ -136,6 +139,8 @@ def _reversed(m: Machine, items: Value, /) -> Value:
                 m, "*", value_of(iteration.range_length(option)), option.step
             )
             return _iter(m, Range(numbers.arithmetic(m, "+", stop, reach), stop, -option.step))
+        if long_lists.any_among(m, [option]):
+            return Iterator(partial(long_lists.push_reversed, m, option, option.value), m.now)
         forwards, require_unchanged = iteration.read_ahead(m, option)
         backwards = fold(forwards, lambda items: items[::-1])
 

@@ -12,13 +12,14 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
     SCALARS,
+    Cell,
     Value,
     term_of,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.symex.data import iteration, text, unknown_text
+from verifier.symex.data import iteration, long_lists, text, unknown_text
 from verifier.symex.data.scalars import by_cases, has_few_values, reject
 from verifier.terms import Opaque, Term
 from verifier.terms.strings import methods, structure
@@ -161,7 +162,17 @@ def _join(m: Machine, separator: Value, parts: Value, /) -> Value:
     if iteration.is_unordered(m, parts):
         m.split(iteration.items_in_any_order(m, parts), join)
         return HIDDEN_TEXT
-    return m.split(iteration.items_of(m, parts), join)
+    parts = iteration.list_of(m, parts) if m.policy.summarise else parts
+    if not long_lists.any_among(m, [parts]):
+        return m.split(iteration.items_of(m, parts), join)
+    joined, between = Cell("", m.now), Cell("", m.now)
+
+    def add(item: Value) -> None:
+        m.write(joined, text.join([m.read(joined), m.read(between), m.split(item, checked)]))
+        m.write(between, separator)
+
+    iteration.iterate(m, parts, add)
+    return m.read(joined)
 
 
 @STR.function("format")

@@ -252,6 +252,8 @@ def list_of(m: Machine, iterable: Value) -> List:
         return m.new_list(Shuffled(shuffled.cause_at(m.span), items) if is_open else items)
     if not m.policy.summarise and type(iterable) is not Iterator:
         return m.new_list(items_of(m, iterable))
+    if grown := lists.growing(m, iterable):
+        return m.new_list(grown)
     gathered = m.new_list(())
     iterate(m, iterable, partial(sequences.append, m, gathered))
     return gathered

@@ -25,7 +25,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.summaries.functions import Bounds, is_summary
 from verifier.symex.summaries.leaves import leaves, options_in
-from verifier.symex.summaries.lists import function_of
+from verifier.symex.summaries.lists import function_of, growing
 from verifier.symex.summaries.snapshots import sealed_snapshot
 from verifier.terms import Term
 
@@ -76,12 +76,19 @@ def result(
 
     The result may hold on to an argument, so a list or dict cannot be changed afterwards.
     """
-    data = sealed_snapshot(m, tuple(arguments))
+    data = sealed_snapshot(m, tuple(_as_data(m, each) for each in arguments))
     for _, option in options_in(data):
         if type(option) is Marker or not (model_of(option).by_value or type(option) is EnumMember):
             raise Refusal(f"a `{type_name(option)}` is given to an operation that is not followed")
     terms = leaves(data)
     return function_of((name, *terms), sort, terms.values(), bounds)
+
+
+def _as_data(m: Machine, value: Value) -> Value:
+    if grown := growing(m, value):
+        m.sealed.add(value)
+        return Uninterpreted(grown.determined("list", t.INT))
+    return value
 
 
 def apply(m: Machine, name: Hashable, arguments: Sequence[Value], *, scalar: bool = False) -> Value:

@@ -12,6 +12,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import HIDDEN_TEXT, List, NoneType, Value, type_of
 from verifier.symex.data import (
     iteration,
+    long_lists,
     operators,
     permuting,
     relations,
@@ -120,6 +121,8 @@ class ListModel(_Sequence):
         self.reject(m, value)
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
+        if symbol == "+" and type(a) is type(b) and long_lists.any_among(m, (a, b)):
+            return self.in_place(m, "+", m.new_list(lists.growing(m, a) or m.read(a)), b)
         held = shuffled.of(a) or shuffled.of(b)
         if not (held and symbol == "+" and type(a) is type(b)):
             return super().binary(m, symbol, a, b)
@@ -131,6 +134,8 @@ class ListModel(_Sequence):
             return NotImplemented
         if any(type(x.value) is tuple and not x.value for x in (a, b)):
             a, b = shuffled.in_some_order(m, a), shuffled.in_some_order(m, b)
+        if long_lists.any_among(m, (a, b)):
+            return long_lists.equal(m, a, b)
         return relations.equal(m, m.read(a), m.read(b))
 
     def order(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
@@ -138,6 +143,9 @@ class ListModel(_Sequence):
         return relations.ordered(m, symbol, m.read(a), m.read(b)) if alike else NotImplemented
 
     def in_place(self, m: Machine, symbol: str, value: List, other: Value) -> Value:
+        if symbol == "+" and lists.growing(m, other):
+            iteration.iterate(m, other, partial(sequences.append, m, value))
+            return value
         if symbol != "+":
             m.write(value, fold(operators.binary(m, symbol, value, other), m.read))
         elif iteration.is_unordered(m, other):

@@ -9,9 +9,11 @@ from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import scope_of
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    NUMBERS,
     UNBOUND,
     Builtin,
     Class,
@@ -29,12 +31,15 @@ from verifier.symex.core.values import (
     unwrap,
 )
 from verifier.symex.data import looping, tables, uninterpreted
-from verifier.symex.data.iteration import Visitor, iterate
+from verifier.symex.data.iteration import Visitor, iterate, list_of
 from verifier.symex.data.written import marked
 from verifier.symex.language.decorators import call_trusted
+from verifier.symex.summaries.lists import growing
 from verifier.symex.summaries.recursion import Recursion
 from verifier.syntax import Diagnostic
 
+_STATISTICS = ("mean", "fmean", "median", "fsum")
+"""Pure functions from a list of numbers to a number, whose models need each item."""
 _CONSUMER = "yield"
 _FRAMES_BEFORE_A_SPECIAL_METHOD = 2
 _SHALLOW = 8
@@ -78,6 +83,13 @@ def call_builtin(
 ) -> Value:
     if m.changed_settings:
         m.rely_on(builtin)
+    if m.policy.summarise and builtin.name in _STATISTICS and len(arguments) == 1 and not keywords:
+        is_lazy = type(arguments[0]) is Iterator and builtin.name != "fsum"
+        arguments = [list_of(m, arguments[0]) if is_lazy else arguments[0]]
+        if _holds_unknown_numbers(m, arguments[0]):
+            reason = f"`{builtin.name}` of a list of unknown length is not followed"
+            result = partial(uninterpreted.apply, m, builtin, [list_of(m, *arguments)], scalar=True)
+            return uninterpreted.where(m, t.TRUE, reason, result, lambda: None)
     m.hidden_frames += 1
     try:
         if builtin.scalar:
@@ -96,6 +108,13 @@ def call_builtin(
         raise
     finally:
         m.hidden_frames -= 1
+
+
+def _holds_unknown_numbers(m: Machine, value: Value) -> bool:
+    grown = growing(m, value)
+    if grown is None or not grown.form:
+        return False
+    return all(type_of(option) in NUMBERS for option in options_of(grown.template))
 
 
 def _mismatch(m: Machine, function: Function) -> NoReturn:
