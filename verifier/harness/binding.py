@@ -75,8 +75,9 @@ class Harness:
             spec = self.spec = features.with_own_names(spec, interface)
         elif interface:
             _require_numbers(spec, {field.name for field in interface.inputs})
+        keyword_notes = self._add_keywords()
         labelling = self._label({})
-        self.notes, self.unread = labelling.notes, labelling.unread
+        self.notes, self.unread = labelling.notes + keyword_notes, labelling.unread
         self.notes += finite_floats(self.inputs, self.machine.importer.sources)
         self.notes += self.entry.linked.assumptions if self.entry.linked else ()
         self.notes += interface.assumptions if interface else ()
@@ -87,6 +88,19 @@ class Harness:
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
             raise self.machine.with_unread(InputError(*dict.fromkeys(errors)))
+
+    def _add_keywords(self) -> list[str]:
+        """An entry with `**` takes the labelled names that are nothing else."""
+        entry, own = self.entry, len(self.entry.parameters)
+        if entry.keywords is None:
+            return []
+        taken = {name.name for let in self.lets for name in free_names(let.value)}
+        taken.update(self.channels.sources, (let.name for let in self.lets))
+        for label in self.spec.labels:
+            if label.path[0] not in taken and not variables.is_variable(entry, label):
+                entry.add_keyword(str(label.path[0]), label.span)
+        names = ", ".join(each.name for each in entry.parameters[own:])
+        return [f"the entry gets no further arguments{f' but {names}' if names else ''}"]
 
     def _label(self, capacities: Mapping[str, int]) -> Labelling:
         self.capacities = capacities

@@ -145,7 +145,18 @@ class EntryPoint:
             message = f"`{name.name}` is not a function that the program defines"
             raise InputError.at(name.span, message)
         self.signature, self.function, skipped = signature, signature.function, signature.bound
-        self.parameters = tuple(map(self._parameter, self.function.node.parameters[skipped:]))
+        nodes = self.function.node.parameters[skipped:]
+        self.keywords = next((node for node in nodes if node.kind == "**"), None)
+        """The parameter that takes any other keyword. The spec's labels say which it gets."""
+        nodes = tuple(node for node in nodes if not (self.keywords and node.kind in ("*", "**")))
+        self.parameters = tuple(map(self._parameter, nodes))
+
+    def add_keyword(self, name: str, span: Span) -> None:
+        if self.keywords and all(each.name != name for each in self.parameters):
+            declared = type_from_annotation(
+                self.machine, self.keywords.annotation, self.function.frame
+            )
+            self.parameters += (Parameter(name, declared, False, False, span),)
 
     def _import(self, node: ir.Import | ir.ImportFrom) -> dict[str, Value]:
         pairs = node.modules if isinstance(node, ir.Import) else node.names

@@ -118,8 +118,13 @@ class Program:
             if root in self.importer.own_modules() and root not in self.parameters:
                 self._imported[root] = sys.modules[root]
         own = {*self.parameters, *self.sources.values(), *self.lets}
-        outside = self.scope({}).keys() - own
-        self.module_variables = [x for x, path in zip(self.variables, paths) if path[0] in outside]
+        scope = self.scope({})
+        outside = scope.keys() - own
+        self.module_variables = [
+            name
+            for name, path in zip(self.variables, paths)
+            if path[0] in outside and (path[1:] or not _is_code(scope[path[0]]))
+        ]
         if any(p.kind is p.VAR_KEYWORD for p in self.parameters.values()):
             taken = {*self.parameters, *self._variable_roots, *self.sources.values()}
             for name in (name for name in self.labelled if name not in taken):
@@ -374,6 +379,10 @@ class _NotAdmitted(Exception):
 class _Names:
     def __init__(self, names: Mapping[str, Any]) -> None:
         vars(self).update(names)
+
+
+def _is_code(value: Any) -> bool:
+    return inspect.ismodule(value) or inspect.isclass(value) or inspect.isroutine(value)
 
 
 def _conjuncts(text: str) -> Iterator[str]:
