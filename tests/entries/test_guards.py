@@ -72,7 +72,7 @@ def test_a_measure_counts_every_length_alike(tmp_path):
     spec = "high h: bool\nlow xs: bool[0..2]\ncheck c: spread"
     result = check(tmp_path, "def f(h, xs): return h and any(xs)", spec)
     shares = [sum(map(any, product((0, 1), repeat=n))) / 2**n for n in range(3)]
-    assert float(result.spread.value) == pytest.approx(sum(shares) / 3)
+    assert float(result.spread) == pytest.approx(sum(shares) / 3)
 
 
 @pytest.mark.parametrize(
@@ -116,8 +116,10 @@ CHILD = '{"age": 4, "sex": true}'
 
 def test_a_flow_map_has_one_row_for_all_items(tmp_path):
     outline = outline_of(write_spec(tmp_path, CHILDREN, "low *"), Options())
-    cells = {row: (0, 1) for row in range(len(outline.blank.inputs))}
-    flows = [x.flow for x in decide_cells(outline, cells, Options()) if isinstance(x, Decided)]
+    cells = dict.fromkeys(range(len(outline.blank.inputs)), (0, 1))
+    flows = [
+        x.flow for x in decide_cells(outline, lambda: cells, Options()) if isinstance(x, Decided)
+    ]
     assert [(flow.input, flow.output) for flow in flows if flow.verdict != "proved"] == [
         ("len(children)", "result[1]"),
         ("children[*].age", "result[1]"),

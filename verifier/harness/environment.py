@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
+from verifier import ir
 from verifier import terms as t
 from verifier.harness import variables
 from verifier.harness.binding import Harness
@@ -17,7 +18,7 @@ from verifier.harness.structures import nested
 from verifier.results.assumptions import Assumption
 from verifier.spec.model import Formula, Label, Let
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import UNBOUND, Frame, Value, Written, term_of, type_of
+from verifier.symex.core.values import UNBOUND, Frame, Instance, Value, Written, term_of, type_of
 from verifier.symex.data import relations, tables
 from verifier.symex.interpreter import Attempt
 from verifier.symex.language import literals
@@ -143,7 +144,8 @@ class SpecEnvironment:
             return fitted
 
         def view(value: Value) -> Value:
-            if any(c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal):
+            changed = (c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal)
+            if any(changed) and not self._constructs_argument(let, value):
                 raise Refusal(
                     "this `let` changes the program's module-level state",
                     "The entry is checked on its first call, so its causes can have no effects.",
@@ -151,6 +153,14 @@ class SpecEnvironment:
             return m.split(value, as_declared)
 
         return self._evaluate(let.value, view, keep=True)
+
+    def _constructs_argument(self, let: Let, value: Value) -> bool:
+        """What a constructor changes has also changed when the real entry gets its object."""
+        node, parameters = let.value.node, self.harness.entry.parameters
+        if type(value) is not Instance or not isinstance(node, ir.Call):
+            return False
+        is_its_class = getattr(node.function, "name", "") == value.cls.name
+        return is_its_class and any(each.name == let.name for each in parameters)
 
     def _number_types(self, name: str) -> set[type]:
         """The types that the entry's parameter of this name declares for the numbers in it."""

@@ -104,6 +104,8 @@ class Machine(Paths, ABC):
         """The same for trusted decorators. It stands in for a wrapper that cannot be followed."""
         self.called_at_import: set[Hashable] | None = None
         """If it is a set, the key of each callee of import-time code is added."""
+        self.handed_out: list[Value] = []
+        """What the import has put where code that is not followed can find it."""
         self.compares_attributes = False
         """Whether objects without `__eq__` count as the same when their attributes do."""
         self.unread_fields: dict[Diagnostic, str] = {}

@@ -24,6 +24,8 @@ from verifier.symex.language import attributes, flags, unread
 from verifier.symex.language.classes import call_class
 from verifier.symex.language.names import or_else
 
+_INTERACTIVE = ("help", "copyright", "credits", "license")
+"""Built-ins for the prompt. No use of one is followed, so an import may replace them."""
 _GENERIC = (list, tuple, dict, set, frozenset)
 
 
@@ -155,6 +157,11 @@ class ExternalModel(TypeLike[External]):
 
     def attribute(self, m: Machine, value: External, name: str) -> Value:
         return unread.external_attribute(m, value, name)
+
+    def set_attribute(self, m: Machine, value: External, name: str, item: Value) -> None:
+        if value.name != "builtins" or name not in _INTERACTIVE or m.birth is None:
+            super().set_attribute(m, value, name, item)
+        m.handed_out.append(item)
 
     def call(
         self, m: Machine, value: External, arguments: Sequence[Value], keywords: Keywords

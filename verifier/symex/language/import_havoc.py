@@ -74,6 +74,8 @@ class ImportHavoc:
             reach.follow(statement, home)
         for value, depth in self._escaped.values():
             reach.take(value, depth)
+        for value in self._m.handed_out:
+            reach.take(value, 0)
         reach.finish()
         activity = reach.activity()
         settings = disturbed(activity)
