@@ -99,7 +99,7 @@ RESULTS = [
     ),
     *("sorted(table.items())", "repr(sorted(seen))", "tally.total", "out[:1]", "len(out)"),
     *("sorted(map(repr, out))", "max(s, key=WEIGHTS.get)", "sorted(s, key=lambda n: n % 2)"),
-    *("list(s)[0]", "sum(n * 0.1 for n in s)", "next(iter(table.values()))", "s.pop()"),
+    *("list(s)[0]", "next(iter(table.values()))", "s.pop()"),
     *("repr(max([0, 0.0, 1.0, 1][n % 4] for n in s))", "tuple({**table})", "tuple(table.copy())"),
 ]
 

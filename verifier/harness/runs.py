@@ -198,6 +198,7 @@ def run_symbolically(
     # A measure counts the values of variables, so it cannot leave the platform open.
     policy, platform = copy(policy), t.variable("the platform", t.INT)
     policy.platform = platform if check.kind in PAIR_KINDS else None
+    policy.inputs = tuple(variables_in(harness.inputs))
     values = symbolic_values(harness.inputs)
     return in_environment(
         harness, check, values, symbolic_values(harness.high, factual), policy, work

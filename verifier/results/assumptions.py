@@ -30,6 +30,10 @@ class Assumption(Enum):
         "where NumPy does not promise the last bits of a result, they are those of the C library "
         "and of adding from left to right"
     )
+    SET_SUM = (
+        "floats that are added in the order of a set give their exact sum, rounded once; "
+        "the last bits of the real sum may differ"
+    )
     NUMPY_ZEROS = "the outcome is the same whether NumPy gives 0.0 or -0.0 where it may give either"
     DECIMAL_DIGITS = (
         f"no Decimal sum, product or quantized amount needs more than 28 digits {_HOW_TO_PROVE}"

@@ -1,5 +1,6 @@
 """`sum`, which treats floats differently from one version of CPython to the next."""
 
+import math
 import struct
 import sys
 from decimal import ROUND_FLOOR, Decimal
@@ -8,6 +9,8 @@ from functools import partial
 from typing import Literal
 
 from verifier import terms as t
+from verifier.results.assumptions import Assumption
+from verifier.stdlib.mathematics import exact_sum
 from verifier.stdlib.registry import Library
 from verifier.symex.core.decimal_context import Settings
 from verifier.symex.core.machine import Machine
@@ -27,7 +30,7 @@ from verifier.symex.data.numbers import arithmetic, compare, unary
 from verifier.symex.data.scalars import as_float
 from verifier.symex.data.shuffled import SET_ORDER
 from verifier.symex.language.primitives import apply_primitive
-from verifier.terms import Term
+from verifier.terms import Opaque, Term
 
 BUILTINS = Library()
 _COMPENSATES = sys.version_info >= (3, 12)
@@ -40,7 +43,8 @@ def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
         m.fail(TypeError)
     if iteration.is_unordered(m, items):
         items = iteration.items_in_any_order(m, items, ties_matter=False)
-        _require_exact(m, start, items)
+        if not _is_exact(m, start, items):
+            return _rounded_in_any_order(m, start, items)
     state = Cell((start, 0.0, m.split(start, _suits_fast_loop)), m.now)
 
     def add(item: Value) -> None:
@@ -56,23 +60,51 @@ def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
     return m.split(total, lambda option: _compensated(m, option, error))
 
 
-def _require_exact(m: Machine, start: Value, items: Value) -> None:
-    """Refuses a sum in unknown order unless no step of it can round."""
+def _rounded_in_any_order(m: Machine, start: Value, items: Value) -> Value:
+    """A sum of floats whose last bits depend on the order. To a proof it is any float."""
+    rows = options_of(items)
+    is_float = all(type_of(x) is float for row in rows for item in row for x in options_of(item))
+    is_known = type(items) is tuple and all(type(item) is float for item in items)
+    is_followed = is_known if m.policy.platform is None else bool(m.policy.inputs)
+    is_plain = is_float and type(start) is int and start == 0
+    if not (is_plain and is_followed) or m.birth is not None or m.summaries:
+        raise Refusal(f"{SET_ORDER}, and this sum may round differently in each order")
+
+    def add_up(row: tuple[Value, ...]) -> Value:
+        if len(row) < 2:
+            return sum_of(m, row)
+        likely = apply_primitive(m, "nearest", [exact_sum(m, row)])
+        if m.policy.platform is None:
+            m.assume(Assumption.SET_SUM)
+            return likely
+        m.clock, m.uses_platform = m.clock + 1, True
+        unknown = Opaque(
+            f"sum over a set {m.clock}",
+            t.FLOAT,
+            lambda total, *_: total,
+            lambda *_: (-math.inf, math.inf, False),
+        )
+        return unknown(term_of(likely), m.policy.platform, *m.policy.inputs)
+
+    return m.split(items, add_up)
+
+
+def _is_exact(m: Machine, start: Value, items: Value) -> bool:
+    """Whether no step of a sum can round, in whatever order it is made."""
     longest = max(map(len, options_of(items)))
     addends = [start, *(item for row in options_of(items) for item in row)]
     options = [unwrap(option) for addend in addends for option in options_of(addend)]
     kinds = {type_of(option) for option in options} - {int, bool}
     if kinds <= {Fraction} or longest < 2:
-        return
+        return True
     known = [_values_of(option) for option in options]
     numbers = [number for values in known for number in values or ()]
     is_known = kinds in ({float}, {Decimal}) and None not in known
 
-    def require_fit(context: Settings) -> None:
-        if not (is_known and _never_round(numbers, longest + 1, Decimal in kinds and context)):
-            raise Refusal(f"{SET_ORDER}, and this sum may round differently in each order")
+    def fits(context: Settings) -> bool:
+        return is_known and _never_round(numbers, longest + 1, Decimal in kinds and context)
 
-    m.in_decimal_context(require_fit)
+    return m.in_decimal_context(fits) is True
 
 
 def _values_of(number: Value) -> list[Value] | None:

@@ -75,6 +75,8 @@ class Policy:
         """Whether the expression will be assumed, so that saying a fact twice helps a solver."""
         self.platform: Term | None = None
         """Stands for what varies between machines. Without it, the likely results are used."""
+        self.inputs: tuple[Term, ...] = ()
+        """The variables of the inputs. What is a function of them all may differ in any pair."""
 
 
 class _ImportDate(int):
