@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from fractions import Fraction
 
 from tests.support import results
 from verifier.reports.formats import render_report
@@ -79,3 +80,10 @@ def test_two_checks_on_one_line_are_two_alerts():
 def test_braces_are_doubled():
     [result] = run_of(Report((replace(results.UNKNOWN, reason="try {0} or {a}"),)))["results"]
     assert "try {{0}} or {{a}}" in result["message"]["text"]
+
+
+def test_an_alert_gives_the_figures_and_what_they_do_not_imply():
+    check = replace(results.PARITY, verdict="violated", at_most=0, difference=Fraction(1, 8))
+    [result] = run_of(Report((check,)))["results"]
+    assert "Difference: 1/8 (12.5%)" in result["message"]["text"]
+    assert result["message"]["text"].endswith("not on real data.")

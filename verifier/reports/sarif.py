@@ -78,6 +78,11 @@ def _result(check: CheckResult) -> Json:
     pair = check.counterexample
     steps = pair.explanation.steps if pair and pair.explanation else ()
     text = f"{check.name}: {wording.verdict_words(check)}. {wording.meaning(check)}"
+    # The caveat comes last, as a long message is cut short.
+    rest = [pair_sentence(pair)] if pair else []
+    figures = (figure for figure in wording.figures(check) if figure[0][0].isalpha())
+    rest += (f"{name.capitalize()}: {value}." for name, value in figures)
+    text = " ".join(filter(None, (text, *rest, wording.does_not_imply(check))))
     in_spec = _location(Location(check.spec, check.line, _line_of_check(check)))
     # The same check stays the same alert when its lines move, or its pair changes.
     properties = {"check": check.name, "verdict": check.verdict, "expected": check.expected}
@@ -85,7 +90,7 @@ def _result(check: CheckResult) -> Json:
     result: Json = {
         "ruleId": check.kind,
         "level": _LEVELS[wording.standing(check)],
-        "message": _message(f"{text} {pair_sentence(pair)}" if pair else text),
+        "message": _message(text),
         "locations": [in_spec],
         "properties": properties,
         "partialFingerprints": _fingerprints(identity),

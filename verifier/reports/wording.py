@@ -93,7 +93,7 @@ def implies(check: CheckResult) -> str | None:
     if check.kind == "gap" and check.gap and check.gap.high is not None:
         if check.within or check.holding or check.when or check.unless or check.shared_high:
             return None
-        return f"So the groups' averages are no further apart than that, {_INDEPENDENT}."
+        return f"The groups' averages keep to the same bound, {_INDEPENDENT}."
     if check.verdict != "proved" or check.kind != "noninterference":
         return None
     if check.within or check.holding or check.when or check.shared_high:

@@ -15,6 +15,8 @@ _MOST_GROUPS = 500
 _MOST_CHARTS = 20
 _MOST_PARTS = 25
 _MOST_CLASSES = 50
+# Some converters to PDF apply no style sheet inside an SVG, and would paint every part black.
+_FILLS = {"track": "#e3e8ee", "open": "#9db3d4", "bar": "#33507a", "limit": "#e8730c"}
 
 
 def render(report: Report) -> str:
@@ -106,9 +108,9 @@ def _gap_chart(gap: GapBounds, allowed: Fraction | None) -> Content:
         return f"{float(value / end) * 100:.2f}%"
 
     marks = [
-        tag("rect", width="100%", height="100%", class_="track"),
-        tag("rect", width=at(end if gap.high is None else gap.high), height="100%", class_="open"),
-        tag("rect", width=at(gap.low), height="100%", class_="bar"),
+        _rect("track", "100%"),
+        _rect("open", at(end if gap.high is None else gap.high)),
+        _rect("bar", at(gap.low)),
     ]
     legend = [f"Dark: up to {wording.amount(gap.low)}, which two cases reach."] if gap.low else []
     if gap.high is None:
@@ -118,8 +120,8 @@ def _gap_chart(gap: GapBounds, allowed: Fraction | None) -> Content:
     if gap.high is not None:
         legend.append("Grey: proved impossible.")
     if allowed is not None:
-        marks.append(tag("rect", x=at(allowed), width="3", height="100%", class_="limit"))
-        legend.append(f"The line is the check's bound, {wording.amount(allowed)}.")
+        marks.append(_rect("limit", "4", at(allowed)))
+        legend.append(f"The orange line is the check's bound, {wording.amount(allowed)}.")
     chart = tag("svg", marks, role="img", aria_label=wording.gap_range(gap), class_="gap")
     return chart, tag("p", " ".join(legend), class_="quiet")
 
@@ -144,6 +146,9 @@ def _rate_row(group: str, share: Fraction) -> Markup:
 
 
 def _bar(share: Fraction) -> Markup:
-    track = tag("rect", width="100%", height="100%", class_="track")
-    bar = tag("rect", width=f"{float(share) * 100:.2f}%", height="100%", class_="bar")
+    track, bar = _rect("track", "100%"), _rect("bar", f"{float(share) * 100:.2f}%")
     return tag("svg", track, bar, role="img", aria_label=wording.percent(share))
+
+
+def _rect(kind: str, width: str, x: str = "0") -> Markup:
+    return tag("rect", x=x, width=width, height="100%", fill=_FILLS[kind], class_=kind)
