@@ -297,3 +297,44 @@ def test_a_violated_gap_is_worded_by_its_bound(tmp_path, scope, bound):
     spec = f'data "people.csv"\nhigh h: bool\nlow l: int\ncheck c: gap {scope} at most {bound}'
     result = check(tmp_path, "def f(h, l): return h * l", spec)
     assert f"can move the outcome by more than {bound}" in meaning(result)
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [
+        ("Уфа", "cp1251"),
+        ("ж", "cp1251"),
+        ("北京", "gbk"),
+        ("남", "cp949"),
+        ("東京", "shift_jis"),
+        ("台北", "big5"),
+        ("Łódź", "cp1250"),
+        ("José", "cp850"),
+    ],
+)
+def test_a_short_word_in_another_code_page_is_refused(tmp_path, word, encoding):
+    with pytest.raises(InputError) as caught:
+        outcomes(tmp_path, PLAIN.replace("Köln", "x", 2).replace("Köln", word).encode(encoding))
+    assert caught.value.diagnostics[0].line == 4
+
+
+@pytest.mark.parametrize("word", ["à", "Ö", "Ærø", "5 €", "CONCEIÇÃO", "«à»", "Þórð", "m²", "£5"])
+def test_a_western_word_is_read_with_a_warning(tmp_path, word):
+    (tmp_path / "people.csv").write_bytes(PLAIN.replace("Köln", word).encode("cp1252"))
+    result = check(tmp_path, PROGRAM, f"{LABELS}    check c: spread over data")
+    assert result.warnings[0].endswith(f"Windows-1252, as in `{word}`")
+
+
+@pytest.mark.parametrize("cell", ["", "n/a"])
+def test_run_takes_a_missing_float_for_nan_only_if_the_spec_admits_it(tmp_path, cell):
+    data, program = f"h,l\n1,{cell}\n".encode(), "def f(h, l): return l != l"
+    (error,) = outcomes(tmp_path, data, labels="high h: bool\nlow l: float", program=program)
+    assert "Row 2, column `l`" in error.message
+    labels = "high h: bool\nlow l: float in {0..1, nan}"
+    assert outcomes(tmp_path, data, labels=labels, program=program)[0].result is True
+
+
+def test_run_explains_a_table_without_rows(tmp_path):
+    with pytest.raises(InputError) as caught:
+        outcomes(tmp_path, b"sex,net_income,owner,town\n")
+    assert "no rows" in caught.value.diagnostics[0].message

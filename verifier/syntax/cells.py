@@ -38,7 +38,8 @@ _RESPELLINGS = (
     (re.compile(r"(?<=\d)t(?=\d)"), " "),
 )
 _TIME_ZONE = re.compile(r":\d\d(?:\.\d+)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$")
-_SPACING = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_SPACING = _FULL_WIDTH | str.maketrans("\xa0\u202f\u2009\u2019\u2212", "   '-")
 
 
 class BadCell(ValueError):
@@ -85,7 +86,7 @@ def number_of(text: str, marks: set[str], *, whole: bool = False) -> Decimal:
         return Decimal(text)
     readings = _readings(text)
     if not readings:
-        raise BadCell(f"`{text}` is not a number", "Write it without a unit or a percent sign.")
+        raise BadCell(f"`{text}` is not a number", "Write digits alone, without a unit or a `%`.")
     possible = set(readings.values())
     if len(possible) > 1 and len(marks) == 1:
         possible = {readings[mark] for mark in marks}

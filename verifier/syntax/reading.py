@@ -23,6 +23,13 @@ _NOT_WESTERN = (
     "|[A-Za-z][\u0160\u0152\u017d\u0178\xc0-\xd6\xd8-\xde][a-z]"
     "|[\xc0-\xff]{5}"
 )
+_FOREIGN = "[^\x00-\x7f\xa0«»„“”\u2018\u2019\u2013\u2014…€§°]"
+_IN_WORD = f"(?:[A-Za-z]|{_FOREIGN})"
+# Cells are short, so less must do: a word without a plain letter, or a rare sign beside a letter.
+NOT_WESTERN_IN_CELLS = (
+    f"{_NOT_WESTERN}|(?<!{_IN_WORD})(?:{_FOREIGN}{{2,}}|[æçêëìîïðñòõùûýþÿÆÌÐ])(?!{_IN_WORD})"
+    "|[a-z][\u201aŠŒŽŸ]|[\xa4-\xa6\xa8\xac\xaf\xb8][A-Za-z]"
+)
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 
@@ -49,17 +56,21 @@ def read_text(path: str) -> SourceFile:
     return decode_text(path, read_bytes(path))
 
 
-def decode_text(path: str, data: bytes) -> SourceFile:
+def decode_text(path: str, data: bytes, not_western: str = _NOT_WESTERN) -> SourceFile:
     """Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, else Windows-1252."""
-    encoding = _unicode_encoding(data) or _byte_encoding(data)
+    encoding = encoding_of(data)
     text = _decode(path, data, encoding, _SAVE_AS_UTF8)
     if encoding == "windows-1252" and "\0" not in text:
-        _require_western(path, _with_line_feeds(text))
+        _require_western(path, _with_line_feeds(text), not_western)
     if "\0" in text:
         raise _refusal(path, "This is not a text file: it holds null bytes.", _SAVE_AS_UTF8)
     # Joining files, or appending to one on Windows, leaves marks at the start of later lines.
     text = re.sub("(?m)^\ufeff+", "", _with_line_feeds(text))
     return SourceFile(path, text, hashlib.sha256(data).hexdigest())
+
+
+def encoding_of(data: bytes) -> str:
+    return _unicode_encoding(data) or _byte_encoding(data)
 
 
 def read_python(path: str) -> SourceFile:
@@ -126,10 +137,13 @@ def _byte_encoding(data: bytes) -> str:
     return "utf-8" if is_utf8 else "windows-1252"
 
 
-def _require_western(path: str, text: str) -> None:
+def _require_western(path: str, text: str, not_western: str) -> None:
     """Refuses text that Windows-1252 turns into no words, as it is in some other code page."""
-    if found := re.search(_NOT_WESTERN, text):
-        at = found.start() + next(n for n, c in enumerate(found[0]) if not c.isascii())
+    # Few lines of a long table have such characters, and the pattern is slow.
+    lines = dict.fromkeys(line for line in text.split("\n") if not line.isascii())
+    if found := next(filter(None, map(re.compile(not_western).search, lines)), None):
+        at = f"\n{text}\n".index(f"\n{found.string}\n") + found.start()
+        at += next(n for n, c in enumerate(found[0]) if not c.isascii())
         line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
         byte = text[at].encode("windows-1252").hex().upper()
         message = f"The byte 0x{byte} is not UTF-8, and the file does not look like Windows-1252."

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from verifier import limits
 from verifier.syntax.diagnostics import Diagnostic, InputError
-from verifier.syntax.reading import decode_text, read_bytes
+from verifier.syntax.reading import NOT_WESTERN_IN_CELLS, decode_text, read_bytes
 from verifier.syntax.text import SourceFile, Span
 
 _DELIMITERS = ",;\t|"
@@ -67,7 +67,7 @@ def decode_table_text(path: str, data: bytes) -> SourceFile:
     if data.startswith(_WORKBOOK_MARKS):
         hint = "In the spreadsheet program, save the sheet as `CSV UTF-8`."
         raise InputError(Diagnostic(path, 0, 0, "This is a workbook, not a CSV file.", hint))
-    return decode_text(path, data)
+    return decode_text(path, data, NOT_WESTERN_IN_CELLS)
 
 
 def parse_table(source: SourceFile, names: Sequence[str]) -> Table:

@@ -13,7 +13,8 @@ from verifier.provers.values import default_value
 from verifier.results.checks import FileDigest
 from verifier.syntax import Diagnostic, InputError
 from verifier.syntax.cells import BadCell
-from verifier.syntax.tables import parse_table, read_table_text
+from verifier.syntax.reading import encoding_of, read_bytes
+from verifier.syntax.tables import decode_table_text, parse_table
 from verifier.terms import Assignment, Term
 
 
@@ -23,7 +24,9 @@ class Cases:
     def __init__(self, ctx: CheckContext, *, need_groups: bool) -> None:
         assert ctx.spec.data is not None
         self._ctx, harness = ctx, ctx.harness
-        source = read_table_text(ctx.spec.data.name)
+        data = read_bytes(ctx.spec.data.name, limits.TABLE_BYTES)
+        source = decode_table_text(ctx.spec.data.name, data)
+        self._is_unicode = encoding_of(data).startswith("utf")
         self.digest = FileDigest(source.path, source.sha256, "")
         self._table = table = parse_table(source, [each.name for each in harness.inputs])
         self._columns = Columns(table, harness.inputs)
@@ -59,6 +62,12 @@ class Cases:
         for name, reason in reasons.items():
             if name not in self.named and table.has_column(name):
                 yield f"The data's column `{name}` is not read, because {reason}"
+        # Some code pages cannot be told from Windows-1252, except by a person.
+        texts = (x.name for x in varying if x.type.kind == "str" and not self._is_unicode)
+        places = [self._columns.positions[name] for name in texts if name in self.named]
+        words = (cell for at in places for cell in table.column(at) if not cell.isascii())
+        if word := next(words, ""):
+            yield f"The data is not in UTF-8, and is read as Windows-1252, as in `{word.strip()}`"
         if table.lines_above > 1:
             yield (
                 f"Row {table.header_line} of the data is taken as its header, and the "

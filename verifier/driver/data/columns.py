@@ -38,6 +38,8 @@ class Columns:
         """Gives the readings of a cell, best first. Raises BadCell if it has none."""
         type_, texts = self._inputs[name].type, self._texts(name)
         kinds = list(_kinds(type_))
+        domain = self._inputs[name].domain
+        admits_nan = "float" in kinds and domain is not None and "nan" in domain.text.lower()
         has_marks = kinds != ["str"] and any("." in text or "," in text for text in texts)
         marks = (cells.decimal_marks(texts) or self._marks) if has_marks else set()
         orders = cells.date_orders(texts) if {"date", "datetime"}.intersection(kinds) else set()
@@ -65,7 +67,7 @@ class Columns:
                 with suppress(BadCell):
                     found.append(as_kind(kind, text))
             if text.lower() in _MISSING:
-                absent = [None, *(["nan"] if "float" in kinds else [])]
+                absent = [None, *(["nan"] if admits_nan else [])]
                 # An empty cell is first of all a missing value, and a word first of all itself.
                 return [*found, *absent] if text else [*absent, *found]
             return found or [as_kind(kinds[0], text)]
