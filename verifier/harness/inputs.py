@@ -299,14 +299,16 @@ class Labelling:
         if EACH not in path:
             self.lists.append(listed._replace(items=names if are_scalars else None))
 
+        is_list = type_.kind == "list" and not (type_.is_array or type_.set_type)
+
         def build(values: Values) -> Value:
             size = exact(length(values))
             if listed.is_open and m.policy.summarise:
-                if type_.kind != "list" or type_.is_array:
+                if not is_list:
                     raise Refusal(f"`{name}` is no `list`, and its length is not known")
                 return m.new_list(lists.any_items(m, listed, items[-1], columns, values, size))
             rows = lists.first_items(m, listed, items[:capacity], values, size)
-            if type_.kind == "list" and not type_.is_array:
+            if is_list:
                 return m.new_list(rows)
             return m.split(rows, lambda row: assemble(m, type_, dict(enumerate(row))))
 
