@@ -143,10 +143,9 @@ def veritas_gap(path):
         box = [(n, veritas.Interval(a, b + 0.5)) for n, (a, b) in sorted(ranges.items())]
         settings = veritas.Config(veritas.HeuristicType.MAX_OUTPUT)
         settings.max_memory = MEGABYTES * 10**6
+        settings.ignore_state_when_worse_than = low
         search = settings.get_search(both, box)
-        while search.time_since_start() < VERITAS_SECONDS / 2:
-            if search.step_for(0.2, 100) != veritas.StopReason.NONE:
-                break
+        search.step_for(VERITAS_SECONDS / 2, 100)
         found = search.current_bounds()
         best = search.get_solution(0).output if search.num_solutions() else 0.0
         low, high = max(low, best), max(high, best, found.top_of_open)

@@ -148,8 +148,8 @@ def test_the_bounds_alone_are_exact_without_the_hill_climbing(tmp_path, kind, mo
     """The pair must come from branch and bound, and a bound one float too low is not proved."""
     from verifier.provers.models.searching import CaseSearch
 
-    monkeypatch.setattr(CaseSearch, "climb", lambda self, start, expired: start)
-    monkeypatch.setattr(CaseSearch, "peak", lambda self, expired: [0] * len(self.sizes))
+    monkeypatch.setattr(CaseSearch, "climb", lambda self, start, *_: start)
+    monkeypatch.setattr(CaseSearch, "peak", lambda self, *_: [0] * len(self.sizes))
     path = tmp_path / "m.json"
     pairs = all_pairs(TREES[kind](path, 0), "whole")
     gap = max(Fraction(a.margin) - Fraction(b.margin) for a, b in pairs)
@@ -169,8 +169,8 @@ def test_the_bounds_alone_are_exact_without_the_hill_climbing(tmp_path, kind, mo
 def test_a_network_bound_never_hides_a_pair(tmp_path, kind, monkeypatch):
     from verifier.provers.models.searching import CaseSearch
 
-    monkeypatch.setattr(CaseSearch, "climb", lambda self, start, expired: start)
-    monkeypatch.setattr(CaseSearch, "peak", lambda self, expired: [0] * len(self.sizes))
+    monkeypatch.setattr(CaseSearch, "climb", lambda self, start, *_: start)
+    monkeypatch.setattr(CaseSearch, "peak", lambda self, *_: [0] * len(self.sizes))
     path = tmp_path / "m.onnx"
     assert_agrees_with_enumeration(path, NETWORKS[kind](path, 0), "whole", 2e-3)
 

@@ -21,6 +21,7 @@ from verifier.terms import Assignment, Op, Term
 _PAIRS_BEFORE_DOUBLING = 4
 _MOST_PAIRS_IN_A_ROW = 14
 _LOOSENINGS = (Fraction(11, 10), 2, 16, 1000)
+_BISECTIONS = 3
 _SMALLEST_BOUND = Fraction(1, 10**9)
 
 
@@ -112,10 +113,18 @@ class _GapSearch:
         if (most := distance(self._pairs).high) is not None and most < 10**100:
             bounds = [*(bound for bound in bounds if bound < most), Fraction(most)]
         for bound in bounds:
-            if self._high is None or bound < self._high:
-                result = self._ask(bound, budgets.LOOSE_GAP)
-                if result.counterexample:
-                    self._raise_low(self._ctx.witnesses[-1].assignment)
+            if (self._high is None or bound < self._high) and not self._is_bound(bound):
+                base = bound
+        for _ in range(_BISECTIONS):
+            if self._high is not None and self._high > base * _LOOSENINGS[0]:
+                bound = _shortened(base * Fraction(math.sqrt(self._high / base)))
+                base = base if self._is_bound(bound) else bound
+
+    def _is_bound(self, bound: Fraction) -> bool:
+        result = self._ask(bound, budgets.LOOSE_GAP)
+        if result.counterexample:
+            self._raise_low(self._ctx.witnesses[-1].assignment)
+        return result.verdict == "proved"
 
     def _raise_low(self, witness: Assignment) -> None:
         run, deadline = self._pairs.run, self._ctx.share_of_time(budgets.HILL_CLIMBING)

@@ -15,7 +15,7 @@ from verifier.provers.models.leaves import Leaves, Summand, Tests, joined, leave
 from verifier.provers.models.relaxation import function_of
 
 _ONE = np.uint64(1)
-_MASK_BYTES = 60_000_000
+_MOST_MASKS, _MASK_BYTES = 2_500, 40_000_000
 _DOUBLE_ROUNDING = 1e-10
 """More than the relative error of the sums and products in this file."""
 
@@ -37,8 +37,12 @@ class LeafSets:
         """The summand that each tree belongs to."""
         self._firsts = np.searchsorted(self.summand, np.arange(len(summands)))
         self._is_difference = np.array([each.second is not None for each in summands])
-        self._divisor, self._offset = np.array(list(map(_divisor_and_offset, summands))).T
+        self._divisor, self._base, self._error = np.array(list(map(_scaling, summands))).T
+        self._summand_of_word = np.repeat(self.summand, np.diff(self._starts, append=self.size))
         self._masks: dict[Hashable, Array] = {}
+        self._most_masks = min(_MOST_MASKS, _MASK_BYTES // (8 * self.size))
+        tables = self.value, self.stake, self.literals, self._users
+        self.memory = sum(x.nbytes for x in tables) + (8 * self.size + 400) * self._most_masks
 
     def _pack(self, leaves: Leaves) -> Array:
         order = np.lexsort((-leaves.value, leaves.tree))
@@ -84,7 +88,7 @@ class LeafSets:
         rows = self.tests.cells[axis]
         key = axis, cells.tobytes(), None if before is None else before.tobytes()
         if key not in self._masks:
-            if 8 * self.size * len(self._masks) > _MASK_BYTES:
+            if len(self._masks) > self._most_masks:
                 self._masks.clear()
             fails = ~(rows @ cells) if before is None else ~(rows @ cells) & (rows @ before)
             failed = 2 * self.tests.starts[axis] + np.flatnonzero(fails)
@@ -95,6 +99,18 @@ class LeafSets:
             users = [self._users[start:end] for start, end in zip(starts, ends, strict=True)]
             self._masks[key] = ~self._row(np.concatenate([self._users[:0], *users]))
         return self._masks[key]
+
+    def along(self, axis: int, cells: Sequence[int], leaves: Array) -> Array:
+        """About each form's value in these cells, given the leaves at one cell of the others."""
+        live = np.flatnonzero(np.unpackbits(leaves.view(np.uint8), bitorder="little").view(bool))
+        summand = self._summand_of_word[live >> 6]
+        worth = self.weights[summand] * (self.value[live] / self._divisor[summand])[:, None]
+        rows, own = self.tests.cells[axis], self.literals[live] - 2 * self.tests.starts[axis]
+        leaf, place = np.nonzero((own >= 0) & (own < len(rows)))
+        firsts = np.flatnonzero(np.diff(leaf, prepend=-1))
+        fails = ~np.logical_and.reduceat(rows[:, cells][own[leaf, place]], firsts)
+        found: Array = worth.sum(axis=0) + self._base @ self.weights - fails.T @ worth[leaf[firsts]]
+        return found
 
     def best(self, sets: Array) -> Array:
         """The place of each tree's best leaf in each set. A set must have a leaf of every tree."""
@@ -108,7 +124,8 @@ class LeafSets:
     def upper_bounds(self, best: Array) -> Array:
         """For each row of best leaves, an upper bound on each form, rounding included."""
         values = self.value.take(best)
-        sums = np.add.reduceat(values, self._firsts, axis=1) / self._divisor + self._offset
+        sums = np.add.reduceat(values, self._firsts, axis=1) / self._divisor + self._base
+        sums += self._error
         # Rounded addition is monotone, so a run in which no leaf is higher cannot end higher.
         never_up = self._is_difference & (np.maximum.reduceat(values, self._firsts, axis=1) <= 0)
         found: Array = np.where(never_up, np.minimum(sums, 0), sums) @ self.weights
@@ -122,8 +139,8 @@ def _without_zeros(leaves: Leaves) -> Leaves:
     return Leaves(*(part[matters[leaves.tree]] for part in leaves))
 
 
-def _divisor_and_offset(summand: Summand) -> tuple[float, float]:
-    """What turns a sum of leaves into an upper bound on the summand."""
+def _scaling(summand: Summand) -> tuple[float, float, float]:
+    """The divisor and the constant that make a sum of leaves the summand, and the error of that."""
     trees: Ensemble = function_of(summand.first)
     _, first, divisor, last = trees.summation
     size = (
@@ -131,5 +148,5 @@ def _divisor_and_offset(summand: Summand) -> tuple[float, float]:
     )
     error = trees.roundoff + _DOUBLE_ROUNDING * size
     if summand.second is None:
-        return divisor, summand.sign * (first / divisor + last) + error
-    return divisor, 2 * error
+        return divisor, summand.sign * (first / divisor + last), error
+    return divisor, 0, 2 * error

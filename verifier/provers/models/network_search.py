@@ -53,7 +53,7 @@ class NetworkSearch(CaseSearch):
         smooth = [x for x in self._network.layers if x.activation in ("sigmoid", "tanh")]
         self._is_curved = sum(len(x.bias) for x in smooth) > sum(n > 1 for n in self.sizes)
         """Whether there are more curves to approximate than axes, which are then divided first."""
-        self.work = sum(layer.weights.size for layer in self._network.layers) // 8
+        self.work = sum(layer.weights.size for layer in self._network.layers)
         self.restart()
 
     def _matrix(self, forms: Sequence[Any]) -> Array:
@@ -63,6 +63,10 @@ class NetworkSearch(CaseSearch):
             for score, weight in form:
                 row[self._runs.index(score.args), function_of(score).neuron] = weight
         return matrix.reshape(len(forms), matrix.shape[1] * matrix.shape[2])
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return not (self._stack or self._dropped)
 
     def restart(self) -> None:
         ends = np.array([-np.inf, np.inf])[:, None, None]

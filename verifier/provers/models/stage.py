@@ -1,5 +1,6 @@
 """The stage that decides a goal about a trained model, case by case."""
 
+import math
 from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -24,10 +25,15 @@ from verifier.terms.floats import always_finite
 _STEPS_PER_TURN = 200
 _TURNS_PER_EFFORT = 10
 _SOLVES_PER_EFFORT = 6
-_REMEMBERED_WORDS = 150_000
+_FULL_CLIMBS = 6
+_CLEAR = 1e-3
+"""A slack that is more than rounding usually takes away."""
+_BYTES = 350_000_000
 
 _searches: dict[Hashable, CaseSearch] = {}
 """Searches of earlier goals, by all that they depend on. The largest gap asks many like goals."""
+_ruled_out: dict[Hashable, Conjunction] = {}
+"""What the searches that were dropped to save memory had shown to be impossible."""
 
 
 class _Attempt:
@@ -42,6 +48,17 @@ class _Attempt:
         self.is_open = self.search is not None
         self._steps = self.search.steps() if self.search else iter(())
         self._is_sure = True
+        self.memory = self.search.memory if self.search else 0
+        self.height, self._peak = -math.inf, Cells()
+
+    def look_for_peak(self, share: float, enough: float) -> None:
+        assert self.search is not None
+        if not self.search.is_out_of_reach():
+            self._peak = self.search.peak(self._state.expired, share, enough)
+            self.height = self.search.height(self._peak)
+
+    def offer_peak(self) -> Decision | None:
+        return self.offer(self._peak) if self.height >= 0 else None
 
     @cached_property
     def is_exact(self) -> bool:
@@ -106,7 +123,7 @@ class _Attempt:
 
 
 def _search_for(case: Case, taken: set[Hashable]) -> CaseSearch | None:
-    """None if the case's conditions admit nothing. No two cases of a goal share a search."""
+    """None if the case is known to be impossible. No two cases of a goal share a search."""
     scores, constraints = case.scores, case.constraints
     # Where nothing is known to follow, the scores are at least their least value.
     least = Linear(((scores[0], Fraction(1)),), Fraction(scores[0].low), strict=False)
@@ -118,6 +135,9 @@ def _search_for(case: Case, taken: set[Hashable]) -> CaseSearch | None:
     if search := _searches.get(key):
         search.aim_at(wanted)
         return search
+    if key in _ruled_out and wanted.implies(_ruled_out[key]):
+        return None
+    _make_room()
     axes = axes_of(reads_of(scores), case.conditions)
     if not all(axis.points for axis in axes.each):
         return None
@@ -127,10 +147,14 @@ def _search_for(case: Case, taken: set[Hashable]) -> CaseSearch | None:
         from verifier.provers.models.network_search import NetworkSearch
 
         search = NetworkSearch(scores, axes, wanted)
-    if sum(each.work for each in _searches.values()) > _REMEMBERED_WORDS:
-        _searches.clear()
     _searches[key] = search
     return search
+
+
+def _make_room() -> None:
+    if sum(each.memory for each in _searches.values()) > _BYTES:
+        _ruled_out.update((key, x.wanted) for key, x in _searches.items() if x.is_ruled_out)
+        _searches.clear()
 
 
 def attempt(state: PortfolioState, effort: int) -> Decision | None:
@@ -142,38 +166,43 @@ def attempt(state: PortfolioState, effort: int) -> Decision | None:
 
 
 def _decide(state: PortfolioState, effort: int) -> Decision | None:
-    attempts: list[_Attempt] = []
-    peaks, taken, is_complete = [], set[Hashable](), True
-    for case in cases_of(state.problem):
+    """Takes as many cases at once as fit in memory."""
+    cases, taken, is_refuted = cases_of(state.problem), set[Hashable](), True
+    batch: list[_Attempt] = []
+    for number, case in enumerate(cases, start=1):
         if state.expired():
-            is_complete = False
-            break
+            return None
         if not case.scores or not all(map(always_finite, case.scores)):
-            is_complete &= smt.satisfiable(t.all_of(case.conditions)) is False
-            continue
-        attempts.append(each := _Attempt(state, case, effort, taken))
-        if each.search:
-            peak = each.search.peak(state.expired)
-            peaks.append((height := each.search.height(peak), each, peak))
+            is_refuted &= smt.satisfiable(t.all_of(case.conditions)) is False
+        elif (each := _Attempt(state, case, effort, taken)).is_open:
+            batch.append(each)
             # Where a gap is asked for, the best pair of all the cases spares further questions.
             is_gap = len(case.literals) == 1
-            if height >= 0 and not is_gap and (decision := each.offer(peak)):
+            each.look_for_peak(min(1, _FULL_CLIMBS / len(cases)), math.inf if is_gap else _CLEAR)
+            if not is_gap and (decision := each.offer_peak()):
                 return decision
-    peaks.sort(key=lambda found: -found[0])
-    for height, each, peak in peaks:
-        if height >= 0 and (decision := each.offer(peak)):
+        else:
+            is_refuted &= each.is_refuted
+        if number == len(cases) or sum(each.memory for each in batch) > _BYTES:
+            if decision := _work_on(state, batch, effort, may_finish=is_refuted):
+                return decision
+            is_refuted &= all(each.is_refuted for each in batch)
+            batch.clear()
+    return state.proved() if is_refuted else None
+
+
+def _work_on(
+    state: PortfolioState, batch: list[_Attempt], effort: int, *, may_finish: bool
+) -> Decision | None:
+    batch.sort(key=lambda each: -each.height)
+    for each in batch:
+        if decision := each.offer_peak():
             return decision
     # No other stage can do more for an exact case, so that may use all the time.
-    turns = (
-        None
-        if is_complete and all(each.is_exact for _, each, _ in peaks)
-        else _TURNS_PER_EFFORT * effort
-    )
-    for each in islice(_in_turn([each for _, each, _ in peaks]), turns):
+    is_alone = may_finish and all(each.is_exact for each in batch)
+    for each in islice(_in_turn(batch), None if is_alone else _TURNS_PER_EFFORT * effort):
         if (decision := each.take_turn()) or state.expired():
             return decision
-    if is_complete and all(each.is_refuted for each in attempts):
-        return state.proved()
     return None
 
 

@@ -40,7 +40,15 @@ class TreeSearch(CaseSearch):
         starts = np.array(self._tests.starts)
         self._first, self._end = starts[:-1][self._tests.axis], starts[1:][self._tests.axis]
         self._is_ordered = np.array(self._tests.ordered, bool)
+        self._point = [-1] * len(self.sizes)
+        self._at_point = np.empty((len(self.sizes), self.work), self._sets.everything.dtype)
+        """For each axis, the leaves that its cell of the last point evaluated allows."""
+        self.memory = self._sets.memory + sum(each.nbytes for each in self._tests.cells)
         self.restart()
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return not (self._stack or self._borderline or self._tried)
 
     def restart(self) -> None:
         cells = tuple(np.ones(len(axis.points), bool) for axis in self.axes.each)
@@ -49,6 +57,10 @@ class TreeSearch(CaseSearch):
         """Boxes that bounds cannot rule out, as their best leaves are too near to the limit."""
         self._tried: list[_Box] = []
         """Boxes in which the scores are constant. Another goal must try them again."""
+
+    def is_out_of_reach(self) -> bool:
+        most = self._sets.upper_bounds(self._sets.best(self._sets.everything[None]))
+        return self.is_ruled_out or bool(self.wanted.slack(most)[0] < 0)
 
     def resume(self) -> None:
         self._borderline += self._tried
@@ -60,12 +72,13 @@ class TreeSearch(CaseSearch):
         return self._sets.within(axis, cells)
 
     def heights(self, point: Cells, axis: int, cells: Sequence[int]) -> Array:
-        leaves = self._sets.everything.copy()
-        for other, cell in enumerate(point):
-            if other != axis:
-                leaves &= self._only(other, cell)
-        sets = leaves & np.array([self._only(axis, cell) for cell in cells])
-        return self.wanted.slack(self._sets.upper_bounds(self._sets.best(sets)))
+        for other, (cell, before) in enumerate(zip(point, self._point, strict=True)):
+            if cell != before:
+                self._at_point[other] = self._only(other, cell)
+        self._at_point[axis] = self._sets.everything
+        self._point = [*point[:axis], -1, *point[axis + 1 :]]
+        leaves = np.bitwise_and.reduce(self._at_point)
+        return self.wanted.slack(self._sets.along(axis, cells, leaves))
 
     def steps(self) -> Iterator[Outcome | None]:
         while self._stack or self._borderline:
