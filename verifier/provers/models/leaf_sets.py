@@ -32,8 +32,10 @@ class LeafSets:
                 self.weights[summands.index(summand), column] = weight
         parts_ = [_without_zeros(leaves_of(summand, tests)) for summand in summands]
         span = 1 + max(int(part.tree.max()) for part in parts_)
-        numbered = [part._replace(tree=part.tree + n * span) for n, part in enumerate(parts_)]
-        self.summand = self._pack(joined(numbered, 2 * tests.count)) // span
+        parts_ = [part._replace(tree=part.tree + n * span) for n, part in enumerate(parts_)]
+        leaves = joined(parts_, 2 * tests.count)
+        parts_.clear()
+        self.summand = self._pack(leaves) // span
         """The summand that each tree belongs to."""
         self._firsts = np.searchsorted(self.summand, np.arange(len(summands)))
         self._is_difference = np.array([each.second is not None for each in summands])
@@ -54,24 +56,19 @@ class LeafSets:
         self._words = np.arange(self.size, dtype=np.int32)
         self.value = np.zeros(64 * self.size)
         self.value[places] = leaves.value[order]
-        self.stake = np.zeros(64 * self.size)
-        """How far each leaf is above its tree's mean, as a guide to what losing it would cost."""
-        ranked = leaves.value[order]
-        self.stake[places] = np.abs(
-            ranked - np.repeat(np.add.reduceat(ranked, firsts) / sizes, sizes)
-        )
-        self.literals = np.full(
-            (64 * self.size, leaves.literals.shape[1]), 2 * self.tests.count, np.int32
-        )
-        self.literals[places] = leaves.literals[order]
+        self.stake = np.zeros(64 * self.size, np.float32)
+        """How far each leaf is from its tree's mean, as a guide to what losing it would cost."""
+        ranked = self.value[places]
+        means = np.add.reduceat(ranked, firsts) / sizes
+        self.stake[places] = np.abs(ranked - np.repeat(means, sizes))
+        none, paths = 2 * self.tests.count, leaves.literals[order]
+        self.literals = np.full((64 * self.size, paths.shape[1]), none, paths.dtype)
+        self.literals[places] = paths
         self.everything = self._row(places)
-        flat = self.literals.ravel()
-        used = np.flatnonzero(flat < 2 * self.tests.count)
-        keys = flat[used].astype(np.uint16 if self.tests.count < 2**15 else np.int32)
-        self._users = (used[np.argsort(keys, kind="stable")] // self.literals.shape[1]).astype(
-            np.int32
-        )
-        self._user_starts = np.cumsum([0, *np.bincount(keys, minlength=2 * self.tests.count)])
+        used = paths < none
+        keys, users = paths[used], np.repeat(places.astype(np.int32), used.sum(axis=1))
+        self._users = users[np.argsort(keys, kind="stable")]
+        self._user_starts = np.cumsum([0, *np.bincount(keys, minlength=none)])
         found: Array = trees
         return found
 

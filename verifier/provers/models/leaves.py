@@ -175,7 +175,7 @@ class _Paths:
 
     def __init__(self, tests: Tests, count: int) -> None:
         self.none = 2 * tests.count
-        self.literals = np.full((count, 1), self.none, np.int32)
+        self.literals = np.full((count, 1), self.none, np.int16 if self.none < 2**15 else np.int32)
         self._lengths = np.zeros(count, int)
         self._axis, self._first, self._last, self._bits = tests.summaries()
 
