@@ -1,0 +1,116 @@
+"""Each feature as a secure and a leaky twin, and random programs. GCC judges runs and verdicts."""
+
+from random import Random
+
+import pytest
+
+from tests.support.gcc import Program, judge, needs_gcc, outcomes
+from tests.support.random_c import random_program
+
+pytestmark = needs_gcc
+
+# `K` is `b` in the secure twin and `h` in the leaky one. Before `@` comes the file scope.
+FEATURES = {
+    "promotions": "unsigned char c = 200 + K; return (c + c) * 2 + (-1 < 1u) + (char)c + (a < 2UL);",
+    "literals": r"return K + 010 + 0xFu + '\n' + '\377' + '\x41' + sizeof 2147483648 + 1.e1 + 1ULL;",
+    "division": "return (a - K) / 2 * 10 + (a - K) % 3 + 7 / (K - 4) + -7 % (K + 1);",
+    "float32": "float x = 16777216; x += K + 1; return x + 0.1f * a + 1.00000005960464478f;",
+    "bit-fields": """struct $s { unsigned low : 2; int high : 3; bool on : 1; }; @
+        struct $s s = { a + K, a * K, 2 }; s.low++; return s.low - 9 + s.high * 10 + s.on;""",
+    "enums": "typedef enum { $A = -1, $B, $C = $B + 5 } $e; @ $e x = K ? $C : $A; return x * $C;",
+    "initialisers": """struct $s { int n, v[2]; char t[4]; }; @
+        struct $s s[] = { 1, 2, 3, "ab", [2].v[1] = 7, 'x', { a, { K } } };
+        return sizeof s + s[K].v[1] + s[K].t[0] * 10 + s[3].v[0] + s[3].t[3];""",
+    "struct copies": """struct $s { int v[2]; }; struct $s $g(struct $s s) { s.v[0]++; return s; } @
+        struct $s x = { { K, a } }, y = x; y.v[1] = 9; return $g(x).v[0] * 100 + x.v[0] + x.v[1];""",
+    "linked list": """typedef struct $n $n; struct $n { int v; const $n *next; }; @
+        $n z = { K, NULL }, y = { a, &z }, x = { 1, a > 0 ? &y : &z }; int t = 0;
+        for (const $n *p = &x; p; p = p->next) t = t * 10 + p->v; return t;""",
+    "pointer arithmetic": """int v[5] = { 1, 2, 3, 4, 5 }, *p = v + K, **q = &p, t = 0;
+        while (*q < v + 5) t += *p++; return t + (p - v) + (p != NULL) + K[v];""",
+    "function pointers": """int $u(int x) { return x + 1; } int $d(int x) { return x - 1; }
+        static int (*const $t[])(int) = { $u, &$d }; @ return (*$t[K & 1])(a) + $t[0](a);""",
+    "recursion": "int $g(int n) { return n < 2 ? n : $g(n - 1) + $g(n - 2); } @ return $g(K + 3);",
+    "shadowing": "int $x = 4; @ int t = $x; { int $x = K; { int $x = 9; } t += $x; } return t + $x;",
+    "switch": """int t = 0; for (int n = 0; n < 3; n++) { switch (K + n) { int u;
+        case 1: t++; default: u = 2; t += u; break; case 3: continue; case 4: t *= 3; } t += 10; }
+        return t;""",
+    "goto": "int t = 1; for (;;) { if (K) goto out; break; } t = 5; out: return t;",
+    "effects in operands": """int $g(int *p) { return ++*p; } @ int v[2] = { K, a }, n = 0, t;
+        t = $g(v) + $g(v + 1); v[n++] += t; t = (n++, n) && v[0]--; return v[0] + t + n;""",
+    "macros": """#define $CAT(x, y) x ## y
+        #define $TEXT(x) #x
+        #define $SUM(x, ...) (x + $SECOND(__VA_ARGS__, 0, 0))
+        #define $SECOND(x, y, ...) \\
+            y
+        #if -7 / 2 == -3 && (1 << 40) > 0 && !(-1 < 0u) && defined $CAT && !$NOTHING
+        #define $E 5
+        #else
+        #define $E 6
+        #endif
+        @ int v1 = K; // A comment goes on \\
+        v1 = 0;
+        return $CAT(v, 1) * 1E1 + sizeof $TEXT(a  +  b) + $SUM(1, 2, 3) + $E;""",
+    "limits": "return (INT_MAX - K) / INT16_MAX + UINT8_MAX + FLT_EPSILON + (UINT32_MAX + 1) + K;",
+    "rounding": "double x = (a + K) / 2.0; return round(x) + lround(-x) * 10 + rint(x) * 100;",
+    "special values": """return isinf(log(K)) + isnan(sqrt(K - 1)) * 10 + (pow(-0.0, -K) < 0) * 100
+        + fmax(NAN, K) + fmin(a, NAN) + copysign(1, ceil(-0.5)) + (sinh(-1e3) < 0) + abs(a);""",
+    "functions of math.h": """double x = (K + 1) / 8.0; return acos(x) + acosh(x + 1) + asin(x)
+        + asinh(x) + atan(x) + atanh(x) + cos(x) + cosh(x) + erf(x) + erfc(x) + exp2(x) + expm1(x)
+        + log10(x) + log1p(x) + log2(x) + sin(x) + tan(x) + tanh(x) + atan2(x, a) + M_PI;""",
+    "copying strings": """char s[12] = "", t[6]; if (K) strcpy(s, "ab"); strcat(s, a > 0 ? "c" : "de");
+        strncat(s, "xyz", K); strncpy(t, s, sizeof t); return strlen(s) * 1000 + t[2] + t[5];""",
+    "comparing strings": """const char *w[] = { "ab", "abc", "b", "AB" }, *s = w[K];
+        return (strcmp(s, "abc") < 0) + !strncmp(s, "ax", b) * 2 + !strcasecmp(s, "Ab") * 4
+        + (memcmp(s, "aa", 2) > 0) * 8 + strnlen(s, 2) * 16;""",
+    "searching strings": """const char *s = K ? "a-b-c" : "b", *p = strchr(s, '-');
+        return (p ? p - s + strrchr(s, '-')[1] : 0) + (strstr(s, "b-") != NULL) * 1000;""",
+    "snprintf": """char s[16]; int n = snprintf(s, 9 + K, "%s:%3d|%-3c%.1f%%", K ? "x" : "", a, 'q', K / 4.0);
+        return n * 1000 + strlen(s) * 100000 + s[3] + s[7];""",
+    "ctype and atoi": """char s[] = { ' ', '-', '1' + K, '0', 'x', 0 };
+        return atoi(s) + toupper(s[4]) + !isdigit(s[K]) + !!isspace(s[K]) + tolower('A' + K);""",
+    "bytes": """struct { int n; double x; } s = { 1, 2 }, t; int v[4] = { 1, 2, 3, 4 };
+        memcpy(&t, &s, sizeof s); memset(&s, 0, sizeof s); memmove(v + 1, v, K * sizeof(int));
+        return t.x + s.x + v[1] * 10 + v[2] * 100;""",
+}  # fmt: skip
+UNDEFINED = {
+    "sum": "return V(INT_MAX - 2) + a;",
+    "negation": "int x = INT_MIN + b; return -x;",
+    "quotient": "int x = INT_MIN; return x % (a | 1);",
+    "zero": "return 1 / a;",
+    "index": "int v[3] = { 0 }; return v[b];",
+    "inner index": "int v[2][2] = { 0 }; return v[0][b];",
+    "wide shift": "return 1u << (30 + b);",
+    "negative shift": "return a << 1;",
+    "conversion": "return (unsigned char)(a * 100.0);",
+    "null": "int *p = b ? &a : NULL; return *p;",
+}
+
+
+def _program(text, secret):
+    outside, _, body = text.rpartition("@")
+    return Program(f"{outside}\ndouble $f(int h, int a, int b) {{\n{body}\n}}".replace("K", secret))
+
+
+CASES = {
+    **{(name, "proved"): _program(text, "b") for name, text in FEATURES.items()},
+    **{(name, "violated"): _program(text, "h") for name, text in FEATURES.items()},
+    **{(name, "unknown"): _program(text, "b") for name, text in UNDEFINED.items()},
+}
+
+
+@pytest.fixture(scope="module")
+def real(tmp_path_factory):
+    return dict(zip(CASES, outcomes(tmp_path_factory.mktemp("gcc"), CASES.values()), strict=True))
+
+
+@pytest.mark.parametrize(("name", "verdict"), CASES)
+def test_a_feature_means_what_it_does_in_gcc(tmp_path, real, name, verdict):
+    assert judge(tmp_path, CASES[name, verdict], real[name, verdict]) == verdict
+
+
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 200), marks=pytest.mark.long)])
+def test_random_programs_agree_with_gcc(tmp_path, seeds):
+    programs = [random_program(Random(seed)) for seed in seeds]
+    pairs = zip(programs, outcomes(tmp_path, programs), strict=True)
+    assert {judge(tmp_path, *pair) for pair in pairs} >= {"proved", "violated"}

@@ -1,0 +1,210 @@
+"""Specs of C programs: inputs, outputs, several files, undefined behaviour and refusals."""
+
+import pytest
+
+from tests.support import verdicts
+from verifier.syntax import InputError
+
+SMALL = "high h in 0..1\nlow l in 0..3\n"
+
+
+def check(folder, program, spec=SMALL, **files):
+    files = {name.replace("__", "/")[:-2] + "." + name[-1]: text for name, text in files.items()}
+    return verdicts.check(folder, "", f'program "p.c"\n{spec}', {"p.c": program, **files})
+
+
+def error(folder, program, spec=SMALL, **files):
+    with pytest.raises(InputError) as caught:
+        check(folder, program, spec, **files)
+    return caught.value.diagnostics[0]
+
+
+PERSON = """#include <stdbool.h>
+#include <string.h>
+typedef enum { MALE, FEMALE } sex_t;
+typedef struct { sex_t sex; unsigned char age; bool owns; float debts[2]; int *spare;
+    const char *name; char town[8]; } person;
+"""
+TWINS = {
+    "widths": ("int f(unsigned char h, short l) { return h < 256 - K && l < 32768; }", "high h\nlow l"),
+    "unsigned": ("int f(unsigned h, int l) { return h + K > 0 || h == 0; }", "high h\nlow l"),
+    "struct": (PERSON + "int f(person p) { return p.owns + K * p.sex; }", "high p.sex\nlow *"),
+    "pointer to a struct": (
+        PERSON + "int f(const person *p) { return p->debts[1] > p->age + K * (p->sex == FEMALE); }",
+        "high p.sex in {MALE, FEMALE}\nlow *",
+    ),
+    "array of structs": (
+        PERSON + "int f(person *p) { return p[1 - K].age; }",
+        "low p: person[2]\nhigh p[0].age",
+    ),
+    "strings": (
+        PERSON + 'int f(person p) { return !strcmp(p.town, "Ayr") + K * strlen(p.name); }',
+        'high p.name in {"Al", "Bea"}\nlow p.town in {"Ayr", "Ely"}\nlow *',
+    ),
+    "array parameter": ("int f(int v[3]) { return v[1 + K]; }", "high v[2]\nlow *"),
+    "items keep their width": (
+        "int f(const signed char *v) { return v[0] < 128 - K; }",
+        "high v: int[2]",
+    ),
+    "out-parameter": (
+        "void f(int h, int *out) { out[0] = 1; out[1] = h; }",
+        "high h\nlow out: int[2]\ncheck c: noninterference of out[K]",
+    ),
+    "struct as an out-parameter": (
+        "struct r { int a, b; }; void f(int h, struct r *out) { *out = (struct r){ K * h, h }; }",
+        "high h\nlow *\ncheck c: noninterference of out.a",
+    ),
+    "returned string": ('const char *f(int h) { return h * K ? "no" : "yes"; }', "high h"),
+    "returned struct": (
+        "struct r { int n; char s[8]; }; struct r f(int h) { struct r x = { 1, \"a\" }; "
+        "x.s[4] = h * K; return x; }",
+        "high h in 0..1",
+    ),
+    "global": ("static int g = 3; int f(int l) { return g * K > l; }", "high g\nlow l"),
+    "constant": ("const int g = 3; int f(int l) { return g * K > l; }", "high g\nlow l"),
+    "extern": ("extern int g; int f(int l) { return g * K > l; }", "high g\nlow l"),
+    "static in a function": ("int f(void) { static int n; return n * K; }", "high n"),
+    "final value": (
+        "int g[2]; void f(int h) { g[1] = h; }",
+        "high h\ncheck c: noninterference of g[K]",
+    ),
+    "source": (
+        "int age(void); int f(int l) { return age() * K > l; }",
+        "source age as h\nhigh h\nlow l",
+    ),
+    "source of a list": (
+        "int next(void) { return 0; } int f(void) { int a = next(), b = next(); return K ? b : a; }",
+        "source next as xs\nlow xs: int[2]\nhigh xs[1]",
+    ),
+    "sink": (
+        '#include <stdio.h>\nvoid f(int h) { printf("%d", 1); if (h * K) printf("%s", "a"); }',
+        "high h\nsink printf as out\ncheck c: noninterference of out",
+    ),
+    "sink before an exit": (
+        "#include <stdlib.h>\nvoid show(int); void f(int h) { show(h * K); exit(0); }",
+        "high h\nsink show as out\ncheck c: noninterference of out",
+    ),
+    "exit status": (
+        "#include <stdlib.h>\nint f(int h, int l) { if (l) exit(h * K); return 0; }",
+        SMALL,
+    ),
+    "assert": ("#include <assert.h>\nint f(int h, int l) { assert(l + h * K); return 0; }", SMALL),
+    "names in the spec": (
+        "#define LIMIT (2 * 5)\nenum { ONE = 1 }; int twice(int x) { return 2 * x; }\n"
+        "int f(int h, int l) { return l > LIMIT ? h : 0; }",
+        "high h\nlow u: int in 0..9\nlet l = twice(u)\nassume l <= LIMIT + 2 * K * ONE",
+    ),
+    "loop of any length": (
+        "unsigned f(int h, int l) { unsigned t = 0; for (int i = 0; i < l; i++) t += i + h * K; return t; }",
+        "high h in 0..1\nlow l",
+    ),
+    "gap": ("int f(int h, int l) { return l + h * (5 + K); }", SMALL + "check c: gap at most 5"),
+    "relation": (
+        "void f(int h, int l, int *out) { *out = l + h - 2 * K * h; }",
+        SMALL + "low out: int[1] in {0}\n"
+        "check c: relation first.out[0] <= second.out[0] when first.h < second.h",
+    ),
+    "parity": (
+        "int f(int h, int l) { return (l + h) % (4 - K) == 0; }",
+        SMALL + "check c: parity at most 0",
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", TWINS)
+@pytest.mark.parametrize(("leak", "verdict"), [("0", "proved"), ("1", "violated")])
+def test_inputs_and_outputs(tmp_path, name, leak, verdict):
+    result = check(tmp_path, *(text.replace("K", leak) for text in TWINS[name]))
+    assert result.verdict == verdict, result.reason
+
+
+UNDEFINED = {
+    "has not been set": "int x; if (l) x = 1;\nreturn x;",
+    "not been set": "struct { int a, b; } s, t; s.a = 1; t = s;\nreturn l ? t.a : t.b;",
+    "been set": "for (int n = 0; n < 2; n++) { int x; if (n + l == 0 || l) x = 1;\nh = x; } return 0;",
+    "ends without a `return`": "if (l) return 1;\n",
+    "outlives": "int *p = &h; if (!l) { int x = 1; p = &x; }\nreturn *p * 0;",
+    "outlives it": "int *p = local(l);\nreturn *p;",
+    "`x` outlives": "int *p = &l; for (int n = 0; n < 2 - l; n++) { int x = 0;\nh = *p; p = &x; } return 0;",
+    "order of two effects": "int n = 0, *p = l ? &h : &n;\nreturn 0 * (n++ + *p);",
+    "order of two": "int n = 0;\nif (!l) n = n++; return n;",
+    "on one object": "g = 0;\nreturn l ? 0 : bump() - bump();",
+    "outside its array": "int v[2] = { 0 }, *p = v;\nreturn p[2 - !!l];",
+    "is outside": 'char s[4];\nstrcpy(s, l ? "abc" : "abcd"); return 0;',
+    "has no end": "char s[2] = { 'a', !l };\nreturn strlen(s);",
+    "is constant": 'char t[] = "a", *s = l ? t : "a";\n*s = 0; return 0;',
+    "different arrays": "int x, y, *p = l ? &x : &y;\nreturn p < &x;",
+    "is called": "int (*p)(void) = l ? bump : 0;\nreturn p();",
+}  # fmt: skip
+HELPERS = """#include <string.h>
+int g; int bump(void) { return ++g; } int *local(int l) { int x = 0; return l ? &g : &x; }
+"""
+
+
+@pytest.mark.parametrize("what", UNDEFINED)
+def test_undefined_behaviour_is_unknown_with_its_line_and_an_input(tmp_path, what):
+    program = f"{HELPERS}int f(int h, int l) {{ {UNDEFINED[what]} }}"
+    result = check(tmp_path, program)
+    assert result.verdict == "unknown"
+    assert "p.c:4: undefined behaviour" in result.reason and what in result.reason
+    assert "l = 0" in result.reason
+    assert check(tmp_path, program, SMALL + "assume l > 0").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("union { int n; float x; } u = { h };", "union"),
+        ("long double x = h;", "long double"),
+        ("again: if (l--) goto again;", "goto"),
+        ("return *(char *)&h;", "converting `int *` to `char *`"),
+        ("int v[l + 1];", "constant integer"),
+        ("return unread(h);", "neither defined nor modelled"),
+        ('return printf("%d", h);', "value that this call returns"),
+        ('printf("%s", h);', "not given a value of its type"),
+        ('asm volatile ("nop");', "cannot be read as C17"),
+    ],
+)
+def test_only_reached_code_is_refused(tmp_path, statement, message):
+    program = f"int g(int h, int l) {{\n{statement} return 0; }}\nint f(int h, int l) {{ return K; }}"
+    assert check(tmp_path, program.replace("K", "l")).verdict == "proved"
+    found = error(tmp_path, program.replace("K", "g(h, l)"))
+    assert (found.line, message in found.message) == (2, True), found
+
+
+def test_a_missing_header_is_refused(tmp_path):
+    found = error(tmp_path, '\n#include "rates.h"\nint f(int h, int l) { return l; }')
+    assert (found.line, "rates.h" in found.message, "path" in found.hint) == (2, True, True)
+
+
+def test_several_files_are_linked(tmp_path):
+    program = "#include <rates.h>\nstatic int own(void) { return 0; }\n"
+    program += "int f(int h, int l) { return rate((struct p){ h }) + own(); }"
+    files = {
+        "inc__rates_h": "#pragma once\nstruct p { int n; }; int rate(struct p); extern int weight;",
+        "lib__rates_c": "#include <rates.h>\nstatic int own(void) { return weight; }\n"
+        "int rate(struct p x) { return x.n * own(); }",
+        "weights_c": "int weight = 2;",
+    }
+    spec = SMALL + 'path "inc"\npath "lib"\n'
+    result = check(tmp_path, program, spec, **files)
+    assert (result.verdict, result.counterexample.outcome1.result in (0, 2)) == ("violated", True)
+    assert check(tmp_path, program, spec + "low weight in {0}").verdict == "proved"
+    assert "more than once" in error(tmp_path, program, spec, other_c="int weight;").message
+    assert "defined as `long`" in error(tmp_path, program, spec, weights_c="long weight;", other_c="").message
+
+
+def test_the_state_and_the_macros_that_a_proof_rests_on_are_listed(tmp_path):
+    program = "int mode;\nint f(int h, int l) {\n#ifdef OLD\nreturn h;\n#endif\nreturn mode * h; }"
+    result = check(tmp_path, program)
+    assert result.verdict == "proved"
+    assert [x.rpartition(": ")[2] for x in result.assumptions if ": " in x] == ["mode", "OLD"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "cp1251", "shift_jis"])
+def test_usual_encodings_are_read(tmp_path, encoding):
+    word = {"cp1251": "возраст", "shift_jis": "年齢"}.get(encoding, "Größe")
+    size = len(word.encode("utf-8" if "utf" in encoding else encoding))
+    text = f'/* {word} */\r\nint f(int h, int l) {{\r\n  return sizeof "{word}" == {size + 1} ? 1 / l : h;\r\n}}'
+    (tmp_path / "p.c").write_bytes(text.encode(encoding))
+    assert "p.c:3: undefined" in verdicts.check(tmp_path, "", f'program "p.c"\n{SMALL}').reason
