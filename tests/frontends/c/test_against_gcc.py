@@ -19,7 +19,7 @@ FEATURES = {
         struct $s s = { a + K, a * K, 2 }; s.low++; return s.low - 9 + s.high * 10 + s.on;""",
     "enums": "typedef enum { $A = -1, $B, $C = $B + 5 } $e; @ $e x = K ? $C : $A; return x * $C;",
     "initialisers": """struct $s { int n, v[2]; char t[4]; }; @
-        struct $s s[] = { 1, 2, 3, "ab", [2].v[1] = 7, 'x', { a, { K } } };
+        struct $s s[] = { 1, 2, 3, "ab", [2].v[1] = 7, 'x', [3] = { a, { K } } };
         return sizeof s + s[K].v[1] + s[K].t[0] * 10 + s[3].v[0] + s[3].t[3];""",
     "struct copies": """struct $s { int v[2]; }; struct $s $g(struct $s s) { s.v[0]++; return s; } @
         struct $s x = { { K, a } }, y = x; y.v[1] = 9; return $g(x).v[0] * 100 + x.v[0] + x.v[1];""",

@@ -102,6 +102,8 @@ def lines_of(source: SourceFile) -> Iterator[list[Token]]:
             if kind == "CPP_COMMENT1" and not text[2:].endswith("*/"):
                 raise InputError.at(origin.span, "this comment has no end")
             kind, text = "CPP_WS", " "
+        elif kind == "CPP_WS" and text != "\n":
+            text = " "
         elif text == "(":
             callers.append(previous)
         elif text == ")" and callers and (caller := callers.pop()):

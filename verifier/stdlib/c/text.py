@@ -271,7 +271,7 @@ def _atoi(site: Site, pointer: Value) -> Value:
         number, sign, starts, goes_on = ZERO, ONE, TRUE, TRUE
         for code in codes_of(text):
             is_digit, is_minus = _among(code, "09"), t.and_(starts, _among(code, "--"))
-            longer = t.add(t.scale(number, 10), t.subtract(code, t.integer(ord("0"))))
+            longer = t.add(t.multiply(number, t.integer(10)), t.subtract(code, t.integer(ord("0"))))
             number, sign = (
                 t.ite(t.and_(goes_on, is_digit), longer, number),
                 t.ite(is_minus, t.integer(-1), sign),
