@@ -104,8 +104,14 @@ def judge(folder, program, real):
     wanted = "violated" if any(len(each) > 1 for each in groups) else wanted
     assert result.verdict == wanted, f"{result.verdict}, and not {wanted}: {result.reason}"
     if wanted == "unknown":
-        assert re.search(r"program\.c:\d+: undefined behaviour: .* when ", result.reason), result.reason
+        assert re.search(r"program\.c:\d+: undefined behaviour: .* when ", result.reason), (
+            result.reason
+        )
         named = dict(re.findall(r"\b([hab]) = (-?\d+)", result.reason))
-        like = (x for x in INPUTS if all(int(named.get(n, v)) == v for n, v in zip("hab", x, strict=True)))
+        like = (
+            x
+            for x in INPUTS
+            if all(int(named.get(n, v)) == v for n, v in zip("hab", x, strict=True))
+        )
         assert all(real[each] == UNDEFINED for each in like), result.reason
     return result.verdict

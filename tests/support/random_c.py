@@ -7,7 +7,21 @@ INTEGERS = (
     *("uint64_t", "int8_t", "bool", "enum $kind"),
 )
 TYPES = (*INTEGERS, "double", "double", "float")
-SMALL = ("0", "1", "2", "3", "5", "7", "10", "100", "'a'", "$TWO", "3u", "4L", "sizeof(struct $pair)")
+SMALL = (
+    "0",
+    "1",
+    "2",
+    "3",
+    "5",
+    "7",
+    "10",
+    "100",
+    "'a'",
+    "$TWO",
+    "3u",
+    "4L",
+    "sizeof(struct $pair)",
+)
 LARGE = ("255", "65535", "INT_MAX", "INT_MIN", "0x80000000", "UINT_MAX", "LONG_MAX", "1000000007")
 REALS = ("0.5", "0.1", "2.5f", "0.1f", "1e3", ".25", "3.", "1e10", "16777217.0", "0x1.8p1")
 FUNCTIONS = ("fabs", "floor", "ceil", "round", "trunc", "sqrt", "exp", "log", "fabsf", "rint")
@@ -123,12 +137,17 @@ class _Writer:
 
     def switch(self, depth):
         labels = self.random.sample(["case 0", "case 1", "case $TWO", "case -1", "default"], 3)
-        cases = (f"{x}: {self.block(depth - 1, 2, can_break=True)} {'break;' * self.chance(0.6)}" for x in labels)
+        cases = (
+            f"{x}: {self.block(depth - 1, 2, can_break=True)} {'break;' * self.chance(0.6)}"
+            for x in labels
+        )
         return f"switch ({self.integer(1)}) {{\n" + "\n".join(cases) + "\n}"
 
     def leave(self):
         jumps = ["break;"] * self.can_break + ["continue;"] * self.can_continue
-        return f"if ({self.test(2)}) {self.pick(*jumps, 'goto done;', f'return {self.integer(2)};')}"
+        return (
+            f"if ({self.test(2)}) {self.pick(*jumps, 'goto done;', f'return {self.integer(2)};')}"
+        )
 
     def statement(self, depth):
         options = [
@@ -167,6 +186,7 @@ def random_program(random):
     body = w.block(2, 5)
     returns = w.pick(*TYPES)
     result = w.number(2) if returns in ("float", "double") else w.integer(2)
+    state = w.pick("", "+ V(x ^ $total)", "+ V(*p ^ q->second)", "+ V(row[1] ^ grid[1][2])")
     text = f"""
 #define $LEAST(x, y) (V(x) < V(y) ? (x) : (y))
 enum $kind {{ $NONE, $TWO = 2, $NEXT }};
@@ -181,7 +201,7 @@ int x = a, row[4] = {{ a, b }}, grid[2][3] = {{ 1, 2, 3, b }}, *p = &x;
 struct $pair pairs[2] = {{ {{ b, a }}, {{ .second = 9 }} }}, *q = pairs;
 {body}
 done:
-return V({result}) {w.pick("", "+ V(x ^ $total)", "+ V(*p ^ q->second)", "+ V(row[1] ^ grid[1][2])")};
+return V({result}) {state};
 }}
 """
     return Program(text, "$total = 0")

@@ -121,11 +121,14 @@ def _emit(request: Request, report: Report) -> None:
         for note in missing_scripts(report):
             print(f"note: {note}", file=sys.stderr)
     if request.emit_tests is not None and report.checks:
-        from verifier.reports import pytest_file
+        from verifier.reports import c_file, pytest_file
 
-        tests = pytest_file.render(report, request.emit_tests)
+        if c_file.is_for_c(report, request.emit_tests):
+            tests, notes = c_file.render(report, request.emit_tests)
+        else:
+            tests, notes = pytest_file.render(report, request.emit_tests), pytest_file.notes(report)
         destinations.write(request.emit_tests, tests, inputs)
-        for note in pytest_file.notes(report):
+        for note in notes:
             print(f"note: {note}", file=sys.stderr)
 
 

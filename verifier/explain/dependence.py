@@ -33,6 +33,8 @@ def uses_of(event: Event) -> list[Use]:
         return [*map(copied, returns), *whole(operands[:1] if type(node) is ir.Call else [])]
     if isinstance(node, ir.Conditional | ir.Walrus):
         return [*whole(operands[:-1]), copied(operands[-1])]
+    if isinstance(node, ir.Intrinsic) and node.passes_on:
+        return [copied(operands[-1])]
     if selection := selection_of(event):
         container, slot = selection
         others = [each for each in operands if each is not container and each is not operands[0]]

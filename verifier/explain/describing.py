@@ -51,7 +51,7 @@ def _source(span: Span, *, xml: bool) -> str:
 def _code(event: Event, node: ir.Node, *, xml: bool) -> str:
     around = event.parent.node if event.parent else None
     text = _source((around if event.kind == "assignment" and around else node).span, xml=xml)
-    if isinstance(node, ir.Expression) and event.kind == "branch":
+    if isinstance(node, ir.Expression) and event.kind == "branch" and not text.startswith("case "):
         return f"{_KEYWORDS.get(type(around), 'if')} {text}"
     if isinstance(node, ir.Expression) and event.kind == "assignment":
         return f"let {event.subject} = {text}"

@@ -6,7 +6,7 @@ from verifier import ir
 from verifier.explain.dependence import operands_of, selection_of, stored_by, targets_of, whole
 from verifier.explain.events import Description, Event, Use, copied
 from verifier.explain.recorder import OpenEvent, Recorder
-from verifier.explain.snapshots import OPAQUE, parts_of, slot_of, snapshot
+from verifier.explain.snapshots import OPAQUE, Path, parts_of, slot_of, snapshot
 from verifier.results.display import show
 from verifier.spec.formulas import one_line
 from verifier.symex.core.values import (
@@ -16,6 +16,7 @@ from verifier.symex.core.values import (
     Instance,
     List,
     Method,
+    Part,
     Table,
     Value,
     type_of,
@@ -33,16 +34,37 @@ class ShadowMemory:
         self._recorder = recorder
         self.variables: dict[Cell, Event] = {}
         self._items: dict[Cell, dict[Hashable, Event]] = {}
+        self._parts: dict[Cell, dict[Path, Event]] = {}
+        """The stores to parts of a variable since it was last set as a whole."""
 
     def loaded(self, opened: OpenEvent) -> list[Use]:
         """The dependences of an event on the stores whose values it has read so far."""
         event, uses = opened.event, list[Use]()
+        in_parts = {cell.whole for cell in opened.read if type(cell) is Part}
         for cell in opened.read:
-            if store := self.variables.get(cell):
+            if type(cell) is Part:
+                uses += () if cell.writes else self._loaded_part(cell)
+            elif cell in in_parts:
+                continue
+            elif cell in self._parts:
+                uses += self._loaded_part(Part(cell, (), None, False))
+            elif store := self.variables.get(cell):
                 exact = type(event.node) in (ir.Name, ir.Attribute) and cell.value is event.raw
                 uses.append(Use(store, exact))
             elif stores := self._items.get(cell):
                 uses += self._loaded_items(event, cell, stores)
+        return uses
+
+    def _loaded_part(self, part: Part) -> list[Use]:
+        stores, path, uses = self._parts.get(part.whole, {}), part.path, list[Use]()
+        if first := self.variables.get(part.whole):
+            stores = {(): first, **stores}
+        self._recorder.spend(len(stores) // 16)
+        for at, store in reversed(stores.items()):
+            if at == path[: len(at)]:
+                return [*uses, Use(store, True, _steps(store.raw, path[len(at) :]))]
+            if path == at[: len(path)]:
+                uses.append(Use(store, True, (), _steps(part.whole.value, at)[len(path) :]))
         return uses
 
     def _loaded_items(self, event: Event, cell: Cell, stores: dict[Hashable, Event]) -> list[Use]:
@@ -66,13 +88,28 @@ class ShadowMemory:
         passing = type(owner) is Frame and owner.kind == "comprehension"
         if passing:
             opened.next_iteration(name)
+        part = next(reversed(opened.read), None)
+        if type(part) is Part and part.whole is cell and part.writes and part.path:
+            return self._store_part(opened, node, part, name)
+        self._parts.pop(cell, None)
         kind = ir.Name if type(owner) is Frame or not _is_operand(owner, event) else ir.Attribute
         targets = (target for target, _ in targets_of(node) if isinstance(target, kind))
         target = next((each for each in targets if vars(each)["name"] == name), None)
         uses = self._sources(opened, target, owner)
         store = self.variables[cell] = self._store(node, name, cell.value, uses)
-        if not passing and not isinstance(node, _NO_STEP_OF_THEIR_OWN):
+        # A front end puts angle brackets around the names of its own variables.
+        if not (passing or isinstance(node, _NO_STEP_OF_THEIR_OWN) or name.startswith("<")):
             store.kind, store.subject = "assignment", one_line(target.span) if target else name
+        return store
+
+    def _store_part(self, opened: OpenEvent, node: ir.Node, part: Part, name: str) -> Event:
+        stores = self._parts.setdefault(part.whole, {})
+        store = self._store(node, name, part.value, self._sources(opened, None, None))
+        stores.pop(part.path, None)
+        stores[part.path] = store
+        steps = _steps(part.whole.value, part.path)
+        store.kind = "assignment"
+        store.subject = name + "".join(f".{x}" if type(x) is str else f"[{x}]" for x in steps)
         return store
 
     def _sources(self, opened: OpenEvent, target: ir.Expression | None, holder: Value) -> list[Use]:
@@ -136,6 +173,15 @@ class ShadowMemory:
         store.raw, store.uses = value, uses
         store.value = _REMOVED if value is UNBOUND else snapshot(value)
         return store
+
+
+def _steps(value: Value, positions: Path) -> Path:
+    """A path of positions, with the names of the fields among them."""
+    steps = []
+    for position in positions:
+        step, value = list(parts_of(value))[position] if type(position) is int else (position, None)
+        steps.append(step)
+    return tuple(steps)
 
 
 def _summary(container: Cell, changes: dict[Value, Value]) -> object:

@@ -31,7 +31,7 @@ from verifier.symex.data import relations
 from verifier.symex.exporting import comparable
 from verifier.terms import TRUE
 
-_JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue"}
+_JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue", ir.Jump: "jump"}
 
 
 def trace_run(
@@ -86,6 +86,10 @@ class Tracer:
             event.kind, self._leaving = None if self._entry.interface else "return", event
             function = self._machine.calls[-1]
             entry = function is self._entry.function and len(self._machine.calls) == 1
+            if self._entry.linked:
+                # The function that a check calls is the front end's own, and it calls the entry.
+                event.kind = None if entry else event.kind
+                entry = len(self._machine.calls) == 2 and function.node.name == self._entry.name
             event.subject = "result" if entry else f"{function.node.name.strip('<>')}()"
         elif type(node) in _JUMPS:
             event.value, self._leaving = Description(_JUMPS[type(node)]), event
@@ -187,6 +191,15 @@ class Tracer:
         self._spec_names |= {"result": copied(event)} | {n: copied(event, n) for n in outputs}
         if not self._observed:
             self._observe(event)
+        elif linked := self._entry.linked:
+            opened = self._recorder.open(Position(self._machine.span), "final values")
+            final = self._within(opened, linked.final_values)
+            final.uses, final.value = (
+                self._memory.loaded(opened),
+                snapshot(tuple(final.raw.values())),
+            )
+            final.uses = whole([use.event for use in final.uses])
+            self._spec_names |= dict.fromkeys(final.raw, Use(final))
         return event.raw
 
     def block(self, block: ir.Block, frame: Frame, run: Execute) -> None:

@@ -295,7 +295,8 @@ class Harness:
             if not under and len(path) > 1:
                 # A method or a property can read all of its object.
                 return is_low(path[:-1])
-            return path[0] in self.fixed or (bool(under) and not any(x.high for x in under))
+            is_shared = bool(under) and not any(x.high for x in under)
+            return path[0] in self.fixed or (is_shared and path[0] not in self.outputs)
 
         formulas = pair_formulas(check)
         return [error for formula in formulas for error in pair_mistakes(formula, own, is_low)]

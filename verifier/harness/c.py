@@ -40,7 +40,7 @@ class CProgram:
         self._enums: dict[c.Enumeration, Class] = {}
         self._steps = {step for path in image.request.labels for step in path[1:]}
         self._texts = {path[-1] for path in image.request.texts}
-        self.name, self.outputs = image.name, image.sinks
+        self.name, self.outputs = image.name, image.outputs
         self.frame = Frame("module", Module("spec", module.path, module.born), module.born)
         m.intrinsics, m.birth = INTRINSICS, module.born
         try:
@@ -131,12 +131,12 @@ class CProgram:
         """What the names that a run can change stand for after it."""
         m, module = self._m, self._inside.module
         site = Site(m, self._image.entry.span, self._inside)
-        found = {name: module.peek(channel_symbol(name)) for name in self.outputs}
+        found = {name: module.peek(channel_symbol(name)) for name in self._image.sinks}
         for name, (symbol, type_) in self._image.finals.items():
-            value, given = m.read(module.cell(symbol)), self.types.get(name)
             if symbol == argument_symbol(name) and isinstance(type_, c.Pointer):
-                is_string = bool(given and given.kind == "str")
-                found[name] = boundary.final_argument(site, value, type_, is_string=is_string)
+                found[name] = boundary.final_argument(site, name, type_)
             else:
-                found[name] = boundary.exported(site, value, type_)
+                as_text = getattr(self.types.get(name), "kind", "") != "list"
+                value = m.read(module.cell(symbol))
+                found[name] = boundary.exported(site, value, type_, as_text=as_text)
         return found

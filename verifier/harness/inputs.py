@@ -173,10 +173,12 @@ class Labelling:
             return given._replace(is_array=True)
         if declared and declared.kind == "tuple" and given.kind == "list":
             return given._replace(kind="tuple")
-        if declared and declared.item and declared.item.bits and given.items:
+        if declared and declared.item and declared.item.bits and given.kind == "list":
             # The items keep the width that the program declares.
-            items = (declared.item if x == Type("int") else x for x in given.items)
-            return given._replace(items=tuple(items))
+            item, *items = (
+                declared.item if x == Type("int") else x for x in (given.item, *(given.items or ()))
+            )
+            return given._replace(item=item, items=given.items and tuple(items))
         if declared and declared.bits:
             if given.kind not in ("int", "bool") and given[:2] != ("decimal", 0):
                 raise InputError.at(

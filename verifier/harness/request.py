@@ -25,6 +25,7 @@ def request_of(spec: Spec) -> ir.Request:
         lists=frozenset(str(x.path[0]) for x in spec.labels if x.type and x.type.lengths),
         names=frozenset(names.union(parts[0] for parts in types)),
         attributes=frozenset(attributes.union(*(parts[1:] for parts in types))),
+        highs=frozenset(str(x.path[0]) for x in spec.labels if x.high),
         texts=frozenset(x.path for x in spec.labels if x.domain and _holds_strings(x.domain)),
     )
 

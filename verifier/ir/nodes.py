@@ -231,6 +231,8 @@ class Intrinsic(Expression):
     name: str
     arguments: tuple[Expression, ...]
     data: object = None
+    passes_on: bool = False
+    """Whether its value has the parts of its last argument. A trace then follows each apart."""
 
 
 @node

@@ -112,6 +112,8 @@ class Request(NamedTuple):
     """The names in the spec's expressions, domains and types."""
     attributes: frozenset[str] = frozenset()
     """The names that follow a dot there."""
+    highs: frozenset[str] = frozenset()
+    """The names at or under which something is labelled high."""
     texts: frozenset[tuple[str | int, ...]] = frozenset()
     """The labelled paths whose domains hold strings."""
 

@@ -10,6 +10,7 @@ from verifier.syntax import Diagnostic, InputError
 GENERATED_MARK = (
     "# Written by `verifier check --emit-tests`, which overwrites a file with this line."
 )
+C_MARK = f"//{GENERATED_MARK[1:]}"
 _HEAD_BYTES = 65536
 
 
@@ -85,6 +86,8 @@ def _may_be_an_input(path: str) -> bool:
     suffix = os.path.splitext(path)[1].lower()
     if suffix in (".py", ".spec"):
         return bool(head.strip()) and not head.startswith(GENERATED_MARK.encode())
+    if suffix in (".c", ".h"):
+        return bool(head.strip()) and not head.startswith(C_MARK.encode())
     return suffix == ".xml" and b"<PAP" in head.replace(b"\0", b"")
 
 

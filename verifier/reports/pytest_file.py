@@ -36,7 +36,9 @@ def notes(report: Report) -> list[str]:
     if not checks:
         return ["no check gave a pair, so the test file has no tests"]
     found = []
-    if not all(map(_writer_of, checks)):
+    if any(check.target and check.target.program.endswith(".c") for check in checks):
+        found.append("the pairs of a C program are skipped here; name a `.c` file for their tests")
+    elif not all(map(_writer_of, checks)):
         found.append("Python cannot call an XML program, so the tests of its pairs are skipped")
     if any(check.passed and _writer_of(check) for check in checks):
         found.append("a pair's test fails until the leak is mended, even if its check passes")

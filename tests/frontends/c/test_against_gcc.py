@@ -69,6 +69,9 @@ FEATURES = {
         return n * 1000 + strlen(s) * 100000 + s[3] + s[7];""",
     "ctype and atoi": """char s[] = { ' ', '-', '1' + K, '0', 'x', 0 };
         return atoi(s) + toupper(s[4]) + !isdigit(s[K]) + !!isspace(s[K]) + tolower('A' + K);""",
+    "allocation": """int *v = calloc(K + 1, sizeof *v), m[2][2]; char g[2][2], *s = (char *)malloc(2);
+        memset(m, -1, sizeof m); memset(g, 'a' + K, sizeof g); v[K] = a; *s = g[1][1];
+        int t = v[0] + m[1][1] + *s; free(v); free(s); free(NULL); return t + cbrt(a);""",
     "bytes": """struct { int n; double x; } s = { 1, 2 }, t; int v[4] = { 1, 2, 3, 4 };
         memcpy(&t, &s, sizeof s); memset(&s, 0, sizeof s); memmove(v + 1, v, K * sizeof(int));
         return t.x + s.x + v[1] * 10 + v[2] * 100;""",

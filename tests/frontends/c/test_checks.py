@@ -54,6 +54,11 @@ TWINS = {
         "struct r { int a, b; }; void f(int h, struct r *out) { *out = (struct r){ K * h, h }; }",
         "high h\nlow *\ncheck c: noninterference of out.a",
     ),
+    "nothing but out-parameters": ("void f(int h, int *out) { *out = h * K; }", "high h\nlow out: int[1]"),
+    "any string": (
+        '#include <string.h>\nint f(const char *h, int l) { return l || (K && !strcmp(h, "F")); }',
+        "high h\nlow l",
+    ),
     "returned string": ('const char *f(int h) { return h * K ? "no" : "yes"; }', "high h"),
     "returned struct": (
         "struct r { int n; char s[8]; }; struct r f(int h) { struct r x = { 1, \"a\" }; "
@@ -134,9 +139,10 @@ UNDEFINED = {
     "has no end": "char s[2] = { 'a', !l };\nreturn strlen(s);",
     "is constant": 'char t[] = "a", *s = l ? t : "a";\n*s = 0; return 0;',
     "different arrays": "int x, y, *p = l ? &x : &y;\nreturn p < &x;",
+    "memory outlives": "int *p = calloc(1, 4); if (!l) free(p);\nreturn *p;",
     "is called": "int (*p)(void) = l ? bump : 0;\nreturn p();",
 }  # fmt: skip
-HELPERS = """#include <string.h>
+HELPERS = """#include <stdlib.h>
 int g; int bump(void) { return ++g; } int *local(int l) { int x = 0; return l ? &g : &x; }
 """
 
@@ -166,7 +172,9 @@ def test_undefined_behaviour_is_unknown_with_its_line_and_an_input(tmp_path, wha
     ],
 )
 def test_only_reached_code_is_refused(tmp_path, statement, message):
-    program = f"int g(int h, int l) {{\n{statement} return 0; }}\nint f(int h, int l) {{ return K; }}"
+    program = (
+        f"int g(int h, int l) {{\n{statement} return 0; }}\nint f(int h, int l) {{ return K; }}"
+    )
     assert check(tmp_path, program.replace("K", "l")).verdict == "proved"
     found = error(tmp_path, program.replace("K", "g(h, l)"))
     assert (found.line, message in found.message) == (2, True), found
@@ -190,8 +198,19 @@ def test_several_files_are_linked(tmp_path):
     result = check(tmp_path, program, spec, **files)
     assert (result.verdict, result.counterexample.outcome1.result in (0, 2)) == ("violated", True)
     assert check(tmp_path, program, spec + "low weight in {0}").verdict == "proved"
-    assert "more than once" in error(tmp_path, program, spec, other_c="int weight;").message
-    assert "defined as `long`" in error(tmp_path, program, spec, weights_c="long weight;", other_c="").message
+    assert "more than once" in error(tmp_path, program, spec, other_c="int weight = 3;").message
+    assert (
+        "defined as `long`"
+        in error(tmp_path, program, spec, weights_c="long weight;", other_c="").message
+    )
+
+
+def test_a_variable_that_a_header_defines_is_one_in_all_files(tmp_path):
+    program = '#include "n.h"\nint f(int h, int l) { set(h); return n; }'
+    files = {"n_h": "int n; void set(int);", "set_c": '#include "n.h"\nvoid set(int x) { n = x; }'}
+    assert check(tmp_path, program, **files).verdict == "violated"
+    program = '#include "n.h"\nint f(int h, int l) { return n * h; }'
+    assert check(tmp_path, program, set_c='#include "n.h"\nint n = 1;').verdict == "violated"
 
 
 def test_the_state_and_the_macros_that_a_proof_rests_on_are_listed(tmp_path):

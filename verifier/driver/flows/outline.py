@@ -45,6 +45,11 @@ def _outline(spec: Spec, options: Options) -> Outline:
         return _outline(spec._replace(rest_is_low=spec.program.span), options)
     outputs, harness = _outputs(ctx), ctx.harness
     outputs += tuple(_named(spec.program.span, name) for name in harness.channels.sinks)
+    if harness.entry.linked:
+        # A front end provides only the final values that the spec's checks name.
+        more = tuple(_named(spec.program.span, name) for name in harness.entry.linked.outputs)
+        spec = spec._replace(checks=(*spec.checks, ctx.check._replace(of=more)))
+        outputs += more
     outputs = tuple({output.text: output for output in outputs}.values())
     blank = FlowMap(
         spec=spec.source.path,

@@ -47,7 +47,9 @@ class Calls(Initialisers):
             return self._channel(span, callee, given)
         found = self.linker.function(self.unit, callee, span)
         if found is None:
-            return self._library(span, name, self.linker.library_type(callee), given)
+            return self._library(
+                span, name, self.linker.library_type(self.unit, callee) or type_, given
+            )
         symbol, defined = found
         wanted = defined.parameters or ()
         if type_.parameters is None and not (
@@ -95,6 +97,13 @@ class Calls(Initialisers):
         self.calls += writes
         if name in _ON_BYTES and len(given) == len(types):
             return self._on_bytes(span, name, given)
+        if name == "free" and len(given) == 1 and isinstance(given[0].type, c.Pointer):
+            return Value(c.VOID, intrinsic(span, name, given[0].code))
+        if name in ("malloc", "calloc"):
+            return Value(
+                _ANYTHING,
+                intrinsic(span, name, *_passed(span, type_, given), data=self._allocation),
+            )
         codes, data = _passed(span, type_, given), object()
         if (at := _FORMAT_AT.get(name)) is not None:
             data, codes = pieces_of(span, given[at], given[at + 1 :]), codes[:at] + codes[at + 1 :]
@@ -108,24 +117,51 @@ class Calls(Initialisers):
     def _on_bytes(self, span: Span, name: str, given: Sequence[Value]) -> Value:
         """Such a function is given whole objects of one type, which stand for their bytes."""
         target, other, count = given
-        while isinstance(inner := getattr(target.type, "to", None), c.Array):
-            if isinstance(inner.item, c.Array) or c.compatible(target.type, other.type):
-                break
-            target = Value(
-                c.Pointer(inner.item), intrinsic(span, "items", target.code, data=inner.length)
-            )
+        if name != "memset" and not c.compatible(target.type, other.type):
+            target, other = _decayed(target), _decayed(other)
         if not isinstance(target.type, c.Pointer):
             raise InputError.at(span, f"`{name}` needs a pointer")
         item, size = target.type.to, c.layout(target.type.to, span)[0]
-        is_byte = isinstance(item, c.Int) and item.bits == 8
-        if name == "memset" and v.is_null(other):
-            second = self.filled(span, item, {})
-        elif name in ("memset", "memcmp") and not is_byte:
-            raise InputError.at(span, f"this `{name}` depends on the bytes of `{c.spelled(item)}`")
-        else:
-            second = converted(other, item if name == "memset" else target.type).code
+        if name == "memcmp" and item not in (c.CHAR, c.Int(8, False)):
+            raise InputError.at(span, f"`memcmp` depends on the bytes of `{c.spelled(item)}`")
+        second = (
+            self._repeated(span, item, other)
+            if name == "memset"
+            else converted(other, target.type).code
+        )
         code = intrinsic(span, name, target.code, second, converted(count, c.SIZE).code, data=size)
         return Value(c.INT if name == "memcmp" else target.type, code)
+
+    def _repeated(self, span: Span, type_: c.Type, byte: Value) -> ir.Expression:
+        """An object whose bytes are all the same."""
+        if v.is_null(byte):
+            return self.filled(span, type_, {})
+        if isinstance(type_, c.Array):
+            return intrinsic(
+                span, "array", self._repeated(span, type_.item, byte), data=type_.length
+            )
+        if isinstance(type_, c.Int) and type_.bits == 8:
+            return converted(byte, type_).code
+        if isinstance(type_, c.Int) and type(byte.known) is int and not type_.is_bool:
+            return ir.Constant(span, type_.wrapped(int.from_bytes([byte.known % 256] * 8)))
+        raise InputError.at(span, f"this `memset` depends on the bytes of `{c.spelled(type_)}`")
+
+    def _allocation(self, call: ir.Intrinsic, item: c.Type) -> ir.Expression:
+        """New memory is an array of the type that its pointer is first converted to."""
+        self.linker.assumptions["memory never runs out"] = None
+        blank = self.filled(call.span, item, {}, unset=call.name == "malloc")
+        size = c.layout(item, call.span)[0]
+        return intrinsic(call.span, "allocate", blank, *call.arguments, data=size)
+
+
+def _decayed(pointer: Value) -> Value:
+    """A pointer to an array, as one to its first item."""
+    if isinstance(array := getattr(pointer.type, "to", None), c.Array):
+        return Value(
+            c.Pointer(array.item),
+            intrinsic(pointer.code.span, "items", pointer.code, data=array.length),
+        )
+    return pointer
 
 
 def _by_default(value: Value) -> c.Type:

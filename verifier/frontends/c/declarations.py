@@ -159,6 +159,7 @@ class Declarations(ABC):
         names[tag] = Alias(type_)
         self.unit.types[node] = type_
         if isinstance(type_, c.Struct):
+            type_.spelling = "" if not node.name else type_.name if tag.endswith(" ") else tag
             members = [each for each in body or () if isinstance(each, c_ast.Decl)]
             type_.members = {
                 x.name or f"<{n}>": self._member_type(x) for n, x in enumerate(members)

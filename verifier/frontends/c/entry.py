@@ -1,5 +1,6 @@
 """Makes the function that a check calls: it sets the inputs, and calls the entry."""
 
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from verifier import ir
@@ -37,6 +38,7 @@ class _Assembly:
         self._name = self._entry_name()
         self._definition = self._unit.functions[self._name]
         self._span = header_of(self._definition)
+        self._channels: dict[str, c.Function | None] = {}
         self._finals: dict[str, tuple[str, c.Type]] = {}
 
     def _entry_name(self) -> str:
@@ -80,7 +82,8 @@ class _Assembly:
                     and written.length
                 ):
                     return Input(name, node.coord, written)
-            indexed = any(path[0] == name and type(path[1:2] and path[1]) is int for path in labels)
+            steps = (path[1] for path in labels if path[0] == name and path[1:])
+            indexed = any(step == "[*]" or isinstance(step, int) for step in steps)
             if indexed or name in self._request.lists:
                 type_ = c.Array(type_.to, None)
         return Input(name, node.coord, type_)
@@ -104,7 +107,8 @@ class _Assembly:
             if callee is None and call not in self._linker.reached:
                 hint = did_you_mean(call, filter(None, self._unit.declarations))
                 raise InputError.at(span, f"the program has no function `{call}`", hint)
-            type_ = callee.type.returns if callee else c.INT
+            own = callee.type if callee else c.Function(c.INT, None)
+            type_, self._channels[call] = own.returns, None if self._linker.defines(call) else own
             if self._linker.channels[call][1]:
                 if type_ == c.VOID:
                     raise InputError.at(span, f"`{call}` returns no value")
@@ -149,7 +153,31 @@ class _Assembly:
         found = ((name, self._scope.lookup(spelling)) for name, spelling in spellings)
         return {name: each.type for name, each in found if isinstance(each, Alias)}
 
-    def _assumptions(self, inputs: list[Input]) -> tuple[str, ...]:
+    def _writable(self) -> dict[str, c.Pointer]:
+        return {
+            name: type_
+            for name, (symbol, type_) in self._finals.items()
+            if symbol == argument_symbol(name) and isinstance(type_, c.Pointer)
+            if not type_.is_to_const
+        }
+
+    def _out_parameters(self) -> dict[str, c.Pointer]:
+        """A parameter that holds a protected input differs between the runs from the start."""
+        taken = self._request.highs | self._request.lets
+        return {name: type_ for name, type_ in self._writable().items() if name not in taken}
+
+    def _outputs(self, inputs: list[Input]) -> Iterator[str]:
+        """What a run can change besides its result. A text buffer counts if the spec uses it."""
+        for name, type_ in self._out_parameters().items():
+            if type_.to != c.CHAR or name in self._request.names:
+                yield name
+        given, variables = {each.name for each in inputs}, self._linker.statics.values()
+        changing = {each.symbol for each in variables if not each.is_const}
+        yield from (
+            x for x, (symbol, _) in self._finals.items() if symbol in changing and x not in given
+        )
+
+    def _assumptions(self, inputs: list[Input], stored: Collection[str]) -> tuple[str, ...]:
         found, replaced = list(self._linker.assumptions), {each.symbol for each in inputs}
         statics = self._linker.statics.values()
         if names := [
@@ -165,6 +193,8 @@ class _Assembly:
             found.append(f"the compiler is given none of these macros: {_listed(macros)}")
         if sum(isinstance(x.type, c.Pointer | c.Array) and not x.symbol for x in inputs):
             found.append("each pointer among the inputs leads to an object of its own")
+        if names := [x for x in self._writable() if x not in (*stored, *self._request.names)]:
+            found.append(f"what is stored through these pointers is no outcome: {_listed(names)}")
         return tuple(found)
 
     def image(self) -> Image:
@@ -204,6 +234,9 @@ class _Assembly:
         taken = {*labelled, *sinks, *(each.name for each in inputs), "result"}
         constants = {x: found for x in sorted(request.names - taken) if (found := self._named(x))}
         linker.finish()
+        stored = self._out_parameters() if type_.returns == c.VOID else {}
+        if stored:
+            call = intrinsic(span, "stored", call, data=stored)
         code.append(ir.Return(span, call))
         if linker.exits and (sinks or self._name == "main" or type_.returns == c.VOID):
             status = intrinsic(span, "status", ir.Name(span, "<exit>"), data=self._name == "main")
@@ -219,10 +252,20 @@ class _Assembly:
             returns=type_.returns,
             inputs=tuple(inputs),
             finals={name: held for name, held in self._finals.items() if name in request.names},
+            parameters=tuple(zip(names, type_.parameters or (), strict=True)),
+            stored=tuple(stored),
             sinks=sinks,
+            outputs=(*sinks, *self._outputs(inputs)),
+            channels=self._channels,
+            undefined=frozenset(key for key in linker.statics if isinstance(key, str)),
+            hidden=frozenset(
+                x.name
+                for x in linker.statics.values()
+                if x.name not in names and ("." in x.symbol or (x.is_const and x.name in labelled))
+            ),
             constants=constants,
             types=self._types(),
             files=tuple(unit.source.path for unit in linker.used),
             request=request,
-            assumptions=self._assumptions(inputs),
+            assumptions=self._assumptions(inputs, stored),
         )

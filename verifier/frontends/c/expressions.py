@@ -56,6 +56,11 @@ class Expressions(Declarations):
                 return self.call(node).code
             case c_ast.ExprList():
                 return intrinsic(span_of(node), "last", *map(self.effect, node.exprs))
+            case c_ast.TernaryOp():
+                test = v.truth(self.value(node.cond))
+                return ir.Conditional(
+                    span_of(node), test, self.effect(node.iftrue), self.effect(node.iffalse)
+                )
             case c_ast.ID():
                 return constant(span_of(node), self.operand(node).type, None).code
         return self.value(node).code
@@ -95,6 +100,8 @@ class Expressions(Declarations):
                 return self._member(node)
             case c_ast.FuncCall():
                 made = self.call(node)
+                if isinstance(made.code, ir.Intrinsic) and made.code.name in ("malloc", "calloc"):
+                    return made
                 return (
                     made
                     if made.type == c.VOID

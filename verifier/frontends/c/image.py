@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from verifier import ir
-from verifier.frontends.c.types import Type
+from verifier.frontends.c.types import Function, Type
 from verifier.syntax import Span
 
 LITERAL = "a string literal"
-TEST_MARK = "// Written by `verifier check --emit-tests`, which overwrites a file with this line."
 
 
 class Input(NamedTuple):
@@ -25,16 +24,27 @@ class Image(NamedTuple):
     name: str
     entry: ir.Function
     returns: Type
+    parameters: tuple[tuple[str, Type], ...]
     inputs: tuple[Input, ...]
     finals: Mapping[str, tuple[str, Type]]
     """For each name whose value after the run can be observed, its variable and its type."""
+    stored: tuple[str, ...]
+    """The out-parameters that make up the result of an entry that returns nothing."""
     sinks: tuple[str, ...]
+    outputs: tuple[str, ...]
+    """The sinks, and the parameters and variables that can carry a result."""
     constants: Mapping[str, tuple[ir.Expression, Type | None]]
     """The functions, variables and constants that the spec names."""
     types: Mapping[str, Type]
     """The types that the spec names."""
     files: tuple[str, ...]
     """The `.c` files that are linked."""
+    channels: Mapping[str, Function | None]
+    """The type of each source and sink, or None if the program defines that function."""
+    undefined: frozenset[str]
+    """The variables that are declared, but that no file defines."""
+    hidden: frozenset[str]
+    """The variables that other code cannot set, or cannot name."""
     request: ir.Request
     assumptions: tuple[str, ...]
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c.declarations import is_const
-from verifier.frontends.c.image import LITERAL, TEST_MARK
+from verifier.frontends.c.image import LITERAL
 from verifier.frontends.c.lexing import read_code
 from verifier.frontends.c.parsing import Node, parse, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS, Preprocessor, Word
@@ -17,13 +17,7 @@ from verifier.frontends.c.symbols import Callee, External, Unit, Variable
 from verifier.frontends.c.values import Value, constant, intrinsic
 from verifier.syntax import InputError, SourceFile, Span
 
-_BSD = c.Function(c.SIZE, (c.STRING, c.Pointer(c.CHAR, True), c.SIZE))
-_UNLESS_DEFINED = ("strlcat", "strlcpy")
-"""No standard has these, so programs often bring their own."""
-_WITHOUT_A_HEADER = {
-    "abs": c.Function(c.INT, (c.INT,)),
-    "printf": c.Function(c.INT, (c.Pointer(c.CHAR, True),), True),
-}
+_LIBRARY = os.path.join(HEADERS, "sys", "__library.h")
 _ONLY_AS_SOURCES = ("rand", "time", "getchar")
 
 
@@ -42,6 +36,7 @@ class Linker:
         self._pending: list[tuple[Unit, Node]] = []
         self._symbols: set[str] = set()
         self._units: dict[str, Unit] = {}
+        self._homes: dict[str, Unit] = {}
         self._labelled = {path[0] for path in request.labels} | request.lets
         self._static_depth = 0
         self.main = self._unit(path)
@@ -81,6 +76,8 @@ class Linker:
             return self.main
         errors: list[InputError] = []
         homes = list(self._definers(name, errors))
+        homes = [each for each in homes if "main" not in each.functions] or homes
+        homes = [each for each in homes if getattr(each.definition(name), "init", True)] or homes
         if len(homes) > 1:
             paths = " and ".join(each.source.path for each in homes[:3])
             hint = "Name with `path` only the folders that are built with the program."
@@ -90,6 +87,9 @@ class Linker:
         self.used |= dict.fromkeys(homes)
         return homes[0] if homes else None
 
+    def defines(self, name: str) -> bool:
+        return bool(self.main.definition(name)) or any(self._definers(name, []))
+
     def _definers(self, name: str, errors: list[InputError]) -> Iterator[Unit]:
         for key, source in self._neighbours.items():
             is_part = any(
@@ -97,7 +97,7 @@ class Linker:
                 for unit in self.used
                 if unit.source.path != source.path
             )
-            is_test = source.text.startswith(TEST_MARK)
+            is_test = source.text.startswith("// Written by `verifier check --emit-tests`")
             if not (is_part or is_test) and _may_define(source.text, name):
                 try:
                     other = self._unit(source.path)
@@ -113,24 +113,27 @@ class Linker:
         self._symbols.add(name)
         return name
 
-    def library_type(self, callee: Callee) -> c.Function:
-        if callee.name in _UNLESS_DEFINED:
-            return _BSD
-        return _WITHOUT_A_HEADER.get(callee.name, callee.type)
+    def library_type(self, unit: Unit, callee: Callee) -> c.Function | None:
+        """The type of a standard function, also where the program has not included its header."""
+        if _is_standard(unit, callee.name):
+            return callee.type
+        found = Lowering(self, self._unit(_LIBRARY)).lookup(callee.name)
+        if not isinstance(found, Callee):
+            return None
+        return (
+            found.type
+            if callee.type.parameters is None or c.compatible(found.type, callee.type)
+            else None
+        )
 
     def function(self, unit: Unit, callee: Callee, span: Span) -> tuple[str, c.Function] | None:
         """The symbol and the type of a function's definition, or None for one of the library."""
-        name, declarations = callee.name, unit.declarations.get(callee.name, ())
-        is_standard = any(each.coord.source.path.startswith(HEADERS) for each in declarations)
-        if is_standard and not unit.definition(name):
+        name = callee.name
+        home = None if _is_standard(unit, name) else self._home(unit, name, span)
+        if home is None and self.library_type(unit, callee):
             if name in _ONLY_AS_SOURCES:
                 hint = f"To take what it returns as an input, add `source {name} as NAME`."
                 raise InputError.at(span, f"`{name}` is not supported", hint)
-            return None
-        home = self._home(unit, name, span)
-        if home is None and (
-            name in _UNLESS_DEFINED or (name in _WITHOUT_A_HEADER and not declarations)
-        ):
             return None
         if home is None or name not in home.functions:
             hint = (
@@ -162,6 +165,8 @@ class Linker:
 
     def variable(self, unit: Unit, declared: External, span: Span) -> Variable:
         name, home = declared.name, self._home(unit, declared.name, span)
+        if home and not home.is_static(name):
+            home = self._one_home(home, name, span)
         node: Node = home and home.definition(name)
         if self._static_depth and name in self._labelled and node and is_const(node.type):
             raise InputError.at(span, f"`{name}` is an input, but another variable starts from it")
@@ -182,6 +187,19 @@ class Linker:
             raise InputError.at(span, f"the variable `{name}` is not defined", hint)
         _require_compatible(name, declared.type, found.type, span)
         return found
+
+    def _one_home(self, home: Unit, name: str, span: Span) -> Unit:
+        """`int n;` in several files is one variable, which one of them may give a value."""
+        node = home.definition(name)
+        has_value = getattr(node, "init", True)
+        if name not in self._homes and not has_value and node.coord.source is not home.source:
+            others = (self.main, *self._definers(name, []))
+            valued = (x for x in others if getattr(x.definition(name), "init", None))
+            home = next((each for each in valued if not each.is_static(name)), home)
+            self.used[home] = None
+        if self._homes.setdefault(name, home) is not home and has_value:
+            raise InputError.at(span, f"`{name}` is defined more than once")
+        return self._homes[name]
 
     def static(self, lowering: Lowering, node: Node, type_: c.Type) -> None:
         """Defines a variable with static storage, in the scope that is being lowered."""
@@ -232,6 +250,11 @@ class Linker:
             symbol, type_ = self._functions[node]
             function = Lowering(self, unit, node.decl.name).lower(node, type_)
             self.code.insert(0, assign(ir.Name(function.span, symbol), function))
+
+
+def _is_standard(unit: Unit, name: str) -> bool:
+    paths = (each.coord.source.path for each in unit.declarations.get(name, ()))
+    return any(path.startswith(HEADERS) for path in paths) and not unit.definition(name)
 
 
 def _may_define(text: str, name: str) -> bool:

@@ -41,6 +41,11 @@ def _run(span: Span, code: ir.Expression) -> ir.Statement:
     )
 
 
+def _name_in(declaration: Node) -> Span:
+    inner = declaration.type
+    return span_of(inner) if isinstance(inner, c_ast.TypeDecl) else _name_in(inner)
+
+
 def _has(node: Node, test: Callable[[Node], bool]) -> bool:
     return test(node) or any(_has(child, test) for child in node)
 
@@ -64,7 +69,8 @@ def parameters_of(definition: Node) -> list[Node]:
     written = getattr(getattr(definition.decl.type, "args", None), "params", ())
     if any(isinstance(each, c_ast.ID | c_ast.EllipsisParam) for each in written):
         message = "a definition with `...`, or in the old style, is not supported"
-        raise InputError.at(header_of(definition), message)
+        hint = f"If it only reports, add `sink {definition.decl.name} as NAME` to the spec."
+        raise InputError.at(header_of(definition), message, hint)
     return [each for each in written if each.name]
 
 
@@ -203,7 +209,7 @@ class Lowering(Calls):
         variable = Variable(
             node.name, self.local_name(node.name), type_, span, block, is_const(node.type)
         )
-        block.names[node.name], name = variable, ir.Name(span, variable.symbol)
+        block.names[node.name], name = variable, ir.Name(_name_in(node), variable.symbol)
         is_circular = node.init and _has(node.init, lambda x: getattr(x, "name", "") == node.name)
         variable.may_be_unset = not node.init or is_circular or block.has_labels
         code = (
@@ -219,7 +225,7 @@ class Lowering(Calls):
                 if variable.is_const and type(value.known) is int and not block.has_labels
                 else None
             )
-            code.append(assign(name, value.code))
+            code.append(ir.Assign(span, (name,), value.code))
         return code
 
     @contextmanager

@@ -57,6 +57,8 @@ class Struct:
     name: str
     members: dict[str, Type] = field(default_factory=dict)
     """Empty while the type is incomplete."""
+    spelling: str = ""
+    """How the program names the type, if it can."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     **{"<=": operator.le, ">": operator.gt, ">=": operator.ge},
 }
 _BITWISE: dict[str, PrimitiveName] = {"&": "and", "|": "or", "^": "xor"}
+_PASSING_ON = ("export", "last", "set", "unordered")
 _RING = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 _ESCAPE = re.compile(rb"\\([0-7]{1,3}|x[0-9a-fA-F]+|.)", re.DOTALL)
 _SIMPLE_ESCAPES = dict(zip(b"abefnrtv\\'\"?", b"\a\b\x1b\f\n\r\t\v\\'\"?", strict=True))
@@ -40,7 +41,7 @@ class Value(NamedTuple):
 def intrinsic(
     span: Span, name: str, *arguments: ir.Expression, data: object = None
 ) -> ir.Intrinsic:
-    return ir.Intrinsic(span, name, arguments, data)
+    return ir.Intrinsic(span, name, arguments, data, name in _PASSING_ON)
 
 
 def constant(span: Span, type_: Type, number: object) -> Value:
@@ -173,6 +174,8 @@ def converted(value: Value, to: Type) -> Value:
             if value.known is not None and to.low - 1 < value.known < to.high + 1:
                 return constant(span, to, int(value.known))
             return Value(to, intrinsic(span, "truncate", code, data=to))
+        case _, Pointer() if isinstance(code, ir.Intrinsic) and callable(code.data):
+            return Value(to, code.data(code, to.to))  # What `malloc` returns gets its type here.
         case _, Pointer() if is_null(value):
             return constant(span, to, None)
     raise InputError.at(span, f"converting `{spelled(own)}` to `{spelled(to)}` is not supported")

@@ -12,7 +12,6 @@ from verifier.symex.core.merging import fold
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
-    Havocked,
     List,
     Namespace,
     Record,
@@ -27,11 +26,12 @@ from verifier.symex.core.values import (
 from verifier.symex.data import operators, sequences
 from verifier.symex.data.scalars import by_cases, exact, has_few_values
 from verifier.symex.language.primitives import apply_primitive
-from verifier.syntax import Diagnostic, InputError
+from verifier.syntax import InputError
 from verifier.terms import Opaque
 
 _BYTES = (c.CHAR, c.Int(8, False))
 _DEEPEST = 6
+_IS_TEXT = "<text>"
 
 
 def imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
@@ -76,16 +76,13 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
         case c.Pointer() if own is str and type_.to in _BYTES:
             if has_few_values(value):
                 return by_cases(
-                    m, (value,), lambda x: _pointer(site, name, _codes(x, type_.to)), name
+                    m, (value,), lambda x: _string_pointer(site, name, _codes(x, type_.to)), name
                 )
-            hint = f'List them, as in `low {name} in {{"a", "b"}}`, or give a type like `int[8]`.'
-            cause = Diagnostic.at(
-                site.span, f"the program reads `{name}`, which can be too many strings", hint
-            )
-            return _pointer(site, name, Havocked(cause), 2**31)
+            return _string_pointer(site, name, memory.Unlisted(name, value))
         case c.Pointer() if own in (list, tuple) and type(value) is not Record:
             return m.split(
-                _items(site, value, type_.to, name), lambda items: _pointer(site, name, items)
+                _items(site, value, type_.to, name),
+                lambda items: _pointer(site, name, items, len(items)),
             )
         case c.Pointer():
             return _pointer(site, name, imported(site, value, type_.to, name), None)
@@ -119,10 +116,15 @@ def _items(site: Site, value: Value, item: c.Type, name: str) -> Value:
     return site.m.split(sequences.contents(site.m, value), convert)
 
 
-def _pointer(site: Site, name: str, held: Value, length: int | None = -1) -> Pointer:
-    cell = Namespace(site.m.now).cell(name)
-    cell.value = held
-    return Pointer(cell, name, length=len(held) if length == -1 else length)
+def _pointer(site: Site, name: str, held: Value, length: int | None, *marks: str) -> Pointer:
+    space = Namespace(site.m.now)
+    for each in (name, *marks):
+        space.cell(each).value = held
+    return Pointer(space.cell(name), name, length=length)
+
+
+def _string_pointer(site: Site, name: str, held: Value) -> Pointer:
+    return _pointer(site, name, held, len(held) if type(held) is tuple else 2**31, _IS_TEXT)
 
 
 @intrinsic("import")
@@ -138,18 +140,29 @@ intrinsic("replace")(lambda site, value: site.m.write(site.frame.module.cell(sit
 
 
 def _decoded(*codes: int) -> str:
-    return bytes(code % 256 for code in codes).partition(b"\0")[0].decode(errors="backslashreplace")
+    return bytes(code % 256 for code in codes).rstrip(b"\0").decode(errors="backslashreplace")
 
 
 def _string(run: text.Run) -> Value:
+    if run.whole is not None:
+        return run.whole
     return value_of(Opaque("C string", t.STR, _decoded)(*text.codes_of(run)))
 
 
-def exported(site: Site, value: Value, type_: c.Type, depth: int = 0) -> Value:
+def exported(
+    site: Site, value: Value, type_: c.Type, depth: int = 0, *, as_text: bool = True
+) -> Value:
     """The program's value as a spec sees it."""
     m = site.m
     if type_ == c.VOID:
         return None
+    if depth:  # A member that the spec left out stays out.
+        value = fold(
+            value,
+            lambda one: (
+                None if type(one) is Missing and one.error and isinstance(type_, c.Pointer) else one
+            ),
+        )
     value = present(site, value)
     match type_:
         case c.Int(is_bool=True):
@@ -164,6 +177,8 @@ def exported(site: Site, value: Value, type_: c.Type, depth: int = 0) -> Value:
             return record(value.cls, list(parts))
         case c.Array():
             items = items_of(value)
+            if type_.item == c.CHAR and as_text:
+                return _string(text.known_run(items))
             if type_.item in _BYTES:  # A string seldom fills its array.
                 items = tuple(
                     fold(x, lambda one: None if type(one) is Missing else one) for x in items
@@ -203,16 +218,23 @@ def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
     return memory.through(site, pointer, rest, is_used=False)
 
 
-def final_argument(site: Site, value: Value, type_: c.Pointer, *, is_string: bool) -> Value:
+def final_argument(site: Site, name: str, type_: c.Pointer) -> Value:
     """What the object behind a pointer parameter holds now, in the form that the spec gave it."""
 
     def whole(pointer: Value) -> Value:
-        if pointer is None or is_string:
+        if pointer is None or _IS_TEXT in pointer.cell.owner.cells:
             return pointer and text.on_strings(site, [pointer], _string)
-        held = site.m.read(pointer.cell)
-        return exported(site, held, type_.to if pointer.length is None else c.Array(type_.to, None))
+        own = type_.to if pointer.length is None else c.Array(type_.to, None)
+        return exported(site, site.m.read(pointer.cell), own, as_text=False)
 
-    return site.m.split(value, whole)
+    return site.m.split(site.m.read(site.frame.module.cell(argument_symbol(name))), whole)
+
+
+@intrinsic("stored")
+def _stored(site: Site, nothing: None) -> Value:
+    """The result of an entry that returns nothing: what it leaves in its out-parameters."""
+    values = [final_argument(site, name, type_) for name, type_ in site.data.items()]
+    return record(struct_class("stored", tuple(site.data)), values)
 
 
 intrinsic("export")(lambda site, value: exported(site, value, site.data))

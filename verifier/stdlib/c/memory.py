@@ -6,23 +6,27 @@ the steps to a part of it, so each index is checked against its own array.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import combinations, takewhile
 
-from verifier import ir
+from verifier import ir, limits
 from verifier import terms as t
 from verifier.frontends.c.image import LITERAL
 from verifier.stdlib.c.sites import INTRINSICS, Site, intrinsic, present
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, holds, merge, select, without
 from verifier.symex.core.protocol import Convert, Model, Parts, models
-from verifier.symex.core.signals import Halt
+from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import (
     Cell,
     Class,
     Frame,
+    Marker,
+    Namespace,
+    Part,
     Record,
     RecordField,
     Union,
@@ -32,9 +36,11 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import operators
+from verifier.symex.data.scalars import by_cases
 from verifier.terms import Term
 
 Index = int | Term
+_ALLOCATED = "allocated memory"
 
 
 @dataclass(eq=False, slots=True)
@@ -136,7 +142,17 @@ class _TextModel(Model[Text]):
         )
 
 
+class Unlisted(Marker):
+    """The characters of an input that can be any string. It can be measured and compared."""
+
+    def __init__(self, name: str, whole: Term) -> None:
+        self.name, self.whole = name, whole
+
+
 def items_of(array: Value) -> tuple[Value, ...]:
+    if type(array) is Unlisted:
+        hint = f'List them, as in `{array.name} in {{"a", "b"}}`, or give a type like `int[8]`.'
+        raise Refusal(f"`{array.name}` is taken apart, but can be too many strings", hint)
     if type(array) is Union:
         array = fold(array, items_of)
     items: tuple[Value, ...] = array.items if type(array) is Text else array
@@ -182,26 +198,23 @@ def _with_part(value: Value, path: Sequence[Index], part: Value) -> Value:
     return record(old.cls, items) if type(old) is Record else tuple(items)
 
 
-class _Access(Cell):
-    """Follows a read of a variable in the machine's watch list, and says which part was meant."""
-
-    __slots__ = ("cell", "path", "writes")
-
-    def __init__(self, cell: Cell, path: Sequence[Index], writes: bool) -> None:
-        super().__init__(None, 0)
-        self.cell, self.path, self.writes = cell, path, writes
+def _note(m: Machine, pointer: Pointer, path: Sequence[Index], part: Value, writes: bool) -> None:
+    guard = m.region.condition
+    if m.summaries:  # Its terms are about one round of a loop, and mean nothing outside it.
+        guard, path = t.TRUE, tuple(takewhile(lambda step: type(step) is int, path))
+    m.read(Part(pointer.cell, tuple(path), part, writes, guard))
 
 
 def read(m: Machine, pointer: Pointer, path: Sequence[Index]) -> Value:
     value = m.read(pointer.cell)
-    m.watch(_Access(pointer.cell, path, False))
+    _note(m, pointer, path, None, False)
     return part_at(value, path)
 
 
 def write(site: Site, pointer: Pointer, path: Sequence[Index], part: Value) -> None:
     site.undefined_if(pointer.is_const, f"{_named(pointer)} is constant, but is written to")
     old = site.m.read(pointer.cell) if path else None
-    site.m.watch(_Access(pointer.cell, path, True))
+    _note(site.m, pointer, path, part, True)
     site.m.write(pointer.cell, _with_part(old, path, part))
 
 
@@ -313,6 +326,38 @@ def _struct(site: Site, *members: Value) -> Record:
 intrinsic("array")(lambda site, *items: items[:-1] + items[-1:] * (site.data - len(items) + 1))
 
 
+@intrinsic("allocate")
+def _allocate(site: Site, blank: Value, *factors: Value) -> Value:
+    def make(*known: int) -> Pointer:
+        count = math.prod(known) // site.data
+        site.unmodelled_if(count > limits.COLLECTION_ITEMS, "this much memory is not modelled")
+        space = Namespace(site.m.now)
+        cell, life = space.cell("memory"), space.cell("<life>")
+        cell.value, life.value = (blank,) * count, 0
+        return Pointer(cell, _ALLOCATED, life=life, length=count)
+
+    return by_cases(site.m, factors, make, "the size of this memory")
+
+
+@intrinsic("malloc", "calloc")
+def _untyped(site: Site, *sizes: Value) -> None:
+    raise Refusal("memory that is not given a type at once is not supported")
+
+
+@intrinsic("free")
+def _free(site: Site, pointer: Value) -> None:
+    def end(p: Pointer) -> None:
+        is_whole = p.name == _ALLOCATED and not p.steps
+        site.undefined_if(
+            not is_whole or beyond(p.index, 0), "this was not allocated, but is freed"
+        )
+        assert p.life
+        _note(site.m, p, (), None, True)
+        site.m.write(p.life, 1)
+
+    site.m.split(pointer, lambda p: p and through(site, p, end, is_used=False))
+
+
 @intrinsic("points")
 def _points(site: Site, pointer: Value) -> Value:
     site.m.split(pointer, lambda p: _require_alive(site, p) if type(p) is Pointer else None)
@@ -360,33 +405,38 @@ def _relate(site: Site, left: Value, right: Value) -> Value:
     return m.split_pair(left, right, relate)
 
 
-def _accesses(m: Machine, node: ir.Expression, frame: Frame) -> tuple[Value, list[_Access]]:
+def _accesses(m: Machine, node: ir.Expression, frame: Frame) -> tuple[Value, list[Part]]:
     """Evaluates an operand, and lists what it has read and written."""
     with m.watching_reads() as cells:
         region = m.enter(lambda: m.evaluate(node, frame), kept=True)
     m.keep(region)
     if not region.alive:
         raise Halt
-    found: list[_Access] = []
+    found: list[Part] = []
     for cell, following in zip(cells, [*cells[1:], None], strict=False):
-        if type(cell) is _Access:
+        if type(cell) is Part:
             found.append(cell)
-        elif not (type(following) is _Access and following.cell is cell and following.path):
-            found.append(_Access(cell, (), False))
-    in_parts = {each.cell for each in found if each.writes}
-    return region.value, found + [_Access(x, (), True) for x in region.journal if x not in in_parts]
+        elif not (
+            type(following) is Part
+            and following.whole is cell
+            and not (following.writes and not following.path)
+        ):
+            found.append(Part(cell, (), None, False))
+    # An array or a struct is only ever written to through a pointer.
+    in_parts = {each.whole for each in found if each.writes and each.path}
+    written = (Part(cell, (), None, True) for cell in region.journal if cell not in in_parts)
+    return region.value, [*found, *written]
 
 
-def _clash(first: list[_Access], second: list[_Access]) -> Term:
-    written = [{each.cell for each in side if each.writes} for side in (first, second)]
-    shared = {each.cell for each in first} & written[1] | {each.cell for each in second} & written[
-        0
-    ]
+def _clash(first: list[Part], second: list[Part]) -> Term:
+    cells = [{each.whole for each in side} for side in (first, second)]
+    shared = cells[0] & cells[1] & {each.whole for each in (*first, *second) if each.writes}
     a, b = (
-        {(x.cell, tuple(x.path), x.writes) for x in side if x.cell in shared}
+        dict.fromkeys((x.whole, x.path, x.writes, x.guard) for x in side if x.whole in shared)
         for side in (first, second)
     )
-    return t.any_of(same_steps(x[1], y[1]) for x in a for y in b if x[0] is y[0] and (x[2] or y[2]))
+    pairs = ((x, y) for x in a for y in b if x[0] is y[0] and (x[2] or y[2]))
+    return t.any_of(t.all_of((same_steps(x[1], y[1]), x[3], y[3])) for x, y in pairs)
 
 
 def _unordered(m: Machine, node: ir.Intrinsic, frame: Frame) -> Value:

@@ -11,8 +11,9 @@ from verifier.stdlib.c import memory
 from verifier.stdlib.c.memory import Pointer, Text, choices, items_of, through
 from verifier.stdlib.c.sites import UNSET, Missing, Site, intrinsic
 from verifier.symex.core.merging import fold, holds, merge, select
+from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Union, Value, term_of, value_of
-from verifier.terms import FALSE, TRUE, Term
+from verifier.terms import FALSE, TRUE, Opaque, Term
 from verifier.terms.core import ONE, ZERO
 
 _UNENDED = "a string has no end inside its array, or a character that is not set"
@@ -23,6 +24,8 @@ class Run(NamedTuple):
 
     length: Term
     items: Callable[[], Sequence[Value]]
+    whole: Term | None = None
+    """The input, if the items are those of a string that is not listed."""
 
 
 def known_run(codes: Sequence[Value]) -> Run:
@@ -84,7 +87,10 @@ def _rest(items: Sequence[Value], start: memory.Index) -> list[Value]:
 def string_at(site: Site, pointer: Pointer, most: Term | None = None) -> Run:
     array = _array(site, pointer)
     items = cache(lambda: _rest(items_of(array), pointer.index))
-    known = _as_text(array).length if pointer.index == 0 and type(array) is not tuple else None
+    if type(array) is memory.Unlisted and pointer.index == 0 and most is None:
+        length = t.ite(t.eq(array.whole, term_of("")), ZERO, _SIZE(array.whole))
+        return Run(length, items, array.whole)
+    known = _as_text(array).length if pointer.index == 0 and type(array) in (Text, Union) else None
     if known is not None:
         return Run(known if most is None else least(known, most), items)
     length, fails = _scan(items(), most)
@@ -207,8 +213,35 @@ def codes_of(run: Run) -> list[Term]:
     return [t.ite(t.lt(t.integer(n), run.length), code, ZERO) for n, code in enumerate(codes)]
 
 
+def _whole(run: Run) -> Term:
+    if run.whole is not None:
+        return run.whole
+    codes = [value_of(code) for code in codes_of(run)]
+    if not all(type(code) is int and code < 128 for code in codes):
+        raise Refusal("a string that is not listed can be compared only with known ASCII text")
+    return term_of(bytes(codes).decode())
+
+
+def _difference(a: str, b: str) -> int:
+    pairs = zip(*(x.encode(errors="replace") + b"\0" for x in (a, b)), strict=False)
+    return next((x - y for x, y in pairs if x != y), 0)
+
+
+_DIFFERENCE = Opaque("strcmp", t.INT, _difference, lambda *_: (-255, 255, False))
+_SIZE = Opaque(
+    "strlen",
+    t.INT,
+    lambda x: max(len(x.encode(errors="replace")), 1),
+    lambda _: (1, 2**31 - 2, False),
+)
+
+
 def _order(a: Run, b: Run, change: Callable[[Term], Term] = lambda code: code) -> Value:
     """As in the GNU C library, the difference of the first two bytes that differ."""
+    if (a.whole is not None or b.whole is not None) and change is not _lower:
+        one, other = map(_whole, (a, b))
+        gap = _DIFFERENCE(one, other)
+        return value_of(t.ite(t.eq(one, other), ZERO, t.ite(t.eq(gap, ZERO), ONE, gap)))
     x, y, result = codes_of(a), codes_of(b), ZERO
     for n in reversed(range(min(len(x), len(y)) + 1)):
         p, q = (change(codes[n]) if n < len(codes) else ZERO for codes in (x, y))

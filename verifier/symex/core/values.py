@@ -107,6 +107,18 @@ class Cell:
         return type(self.owner) is Frame and self.owner.module.hidden
 
 
+class Part(Cell):
+    """Is read right after a variable, to tell observers which part of it is used or written."""
+
+    __slots__ = ("guard", "path", "whole", "writes")
+
+    def __init__(
+        self, whole: Cell, path: tuple[Value, ...], new: Value, writes: bool, guard: Term = t.TRUE
+    ) -> None:
+        super().__init__(new, 0)
+        self.whole, self.path, self.writes, self.guard = whole, path, writes, guard
+
+
 class Container(Cell):
     """A cell whose immutable contents are copied only once for a series of additions.
 

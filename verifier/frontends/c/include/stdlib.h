@@ -7,4 +7,5 @@
 int abs(int), atoi(const char *), rand(void);
 long labs(long), llabs(long);
 void abort(void), exit(int);
+void *malloc(size_t), *calloc(size_t, size_t), free(void *);
 #endif

@@ -1,5 +1,5 @@
 #ifndef __VERIFIER_UNISTD_H
 #define __VERIFIER_UNISTD_H
 #include <stddef.h>
-typedef long ssize_t;
+typedef long ssize_t, off_t;
 #endif

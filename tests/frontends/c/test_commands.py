@@ -1,0 +1,121 @@
+"""`init`, `run`, `explain`, `flows` and `--emit-tests` on a C program."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import verifier
+from tests.support.gcc import needs_gcc
+from verifier.frontends.c.preprocessing import HEADERS
+from verifier.reports import c_file
+
+PROGRAM = """#include <stdio.h>
+typedef enum { MALE, FEMALE } sex_t;
+struct person { sex_t sex; unsigned char years; const char *town; };
+struct offer { int points; double rate; };
+int bonus(void);
+int floor_rate = 2;
+struct offer f(const struct person *p, int *fee) {
+    struct offer made = { p->years + bonus(), floor_rate };
+    if (p->sex == FEMALE) {
+        made.rate += SURCHARGE;
+        *fee += SURCHARGE;
+    }
+    printf("%d\\n", *fee);
+    return made;
+}
+"""
+SPEC = """program "p.c"
+entry f
+source bonus as extra
+sink printf as shown
+high p.sex
+low extra, floor_rate in 0..5
+low fee: int[1] in 0..9
+low *
+"""
+
+
+@pytest.fixture
+def spec(tmp_path):
+    def write(checks, surcharge=1):
+        (tmp_path / "p.c").write_text(PROGRAM.replace("SURCHARGE", str(surcharge)))
+        (tmp_path / "p.spec").write_text(SPEC + checks)
+        return tmp_path / "p.spec"
+
+    return write
+
+
+def test_init_has_the_declared_types(spec):
+    text = verifier.init(spec("").with_suffix(".c"))
+    assert {"high p.sex: sex_t", "low p.years: int", "low p.town: str"} <= set(text.splitlines())
+
+
+def test_run_takes_values_of_the_declared_widths(spec):
+    person = {"sex": "FEMALE", "years": 255, "town": "Ayr"}
+    given = {"p": person, "fee": [0], "extra": 1, "floor_rate": 3}
+    (outcome,) = verifier.run(spec("check c: noninterference"), [given])
+    assert outcome.result.fields == (("points", 256), ("rate", 4.0))
+    with pytest.raises(verifier.InputError, match=r"p\.years"):
+        verifier.run(spec("check c: noninterference"), [given | {"p": person | {"years": 256}}])
+
+
+@pytest.mark.parametrize(
+    ("observed", "steps"),
+    [
+        ("result.rate", [(9, "p->sex == FEMALE"), (10, "made.rate"), (14, "result.rate")]),
+        ("fee[0]", [(9, "p->sex == FEMALE"), (11, "fee[0]")]),
+    ],
+)
+def test_a_trace_has_the_lines_that_carry_the_difference(spec, observed, steps):
+    (check,) = verifier.check(spec(f"check c: noninterference of {observed}"), jobs=1).checks
+    assert [(x.location.line, x.subject) for x in check.counterexample.explanation.steps] == steps
+
+
+def test_flows_reach_out_parameters_and_sinks(spec):
+    flows = verifier.flows(spec("check c: noninterference"), jobs=1).flows
+    reached = {x.output for x in flows if x.input == "p.sex" and x.verdict == "violated"}
+    assert reached == {"result.rate", "fee", "shown"}
+
+
+def test_a_check_over_data_counts_the_rows(spec, tmp_path):
+    rows = "p.sex,p.years,p.town,fee[0],extra,floor_rate\nMALE,1,a,0,0,1\nMALE,1,a,0,0,5\n"
+    (tmp_path / "rows.csv").write_text(rows)
+    checks = 'data "rows.csv"\ncheck c: noninterference of result.rate > 5 over data'
+    assert verifier.check(spec(checks), jobs=1).checks[0].data.affected == (3,)
+
+
+@needs_gcc
+def test_generated_tests_fail_until_the_leak_is_mended(spec, tmp_path):
+    checks = """check whole: noninterference
+        check part: noninterference of fee[0] > 0
+        check printed: noninterference of shown
+        check near: gap of result.rate at most 0.5
+        check order: relation first.result.rate >= second.result.rate + 0 * extra"""
+    text, notes = c_file.render(verifier.check(spec(checks), jobs=1), str(tmp_path / "test.c"))
+    (tmp_path / "test.c").write_text(text)
+    assert notes == []
+    for surcharge, word in ((1, "FAILED"), (0, "passed")):
+        spec(checks, surcharge)
+        subprocess.run(["gcc", "-Wall", "-Werror", "test.c", "-lm"], cwd=tmp_path, check=True)
+        done = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True)
+        assert (done.returncode, done.stdout.count(word)) == (surcharge, 5)
+
+
+@needs_gcc
+def test_the_headers_have_the_values_of_the_system(tmp_path):
+    headers = sorted(Path(HEADERS).glob("*.h"))
+    lines = [f"#include <{each.name}>" for each in headers] + ["int main(void) {"]
+    for header in headers:
+        for name, value in re.findall(r"(?m)^#define ([A-Z]\w+) (.+)", header.read_text()):
+            if name not in ("NAN", "NULL") and '"' not in value:
+                is_same = (
+                    f"{name} == {value} && _Generic({name}, __typeof__({value}): 1, default: 0)"
+                )
+                lines.append(f'if (!({is_same})) puts("{name}");')
+    (tmp_path / "test.c").write_text("\n".join((*lines, "}")))
+    subprocess.run(["gcc", "-w", "test.c"], cwd=tmp_path, check=True)
+    printed = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True).stdout
+    assert (len(lines) > 100, printed.split()) == (True, [])
