@@ -32,7 +32,7 @@ from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Class, External, Function, Value
-from verifier.symex.language import enums, instances
+from verifier.symex.language import enums, hints, instances
 
 BUILTINS = Library()
 for _part in (
@@ -74,6 +74,7 @@ TYPING.update(NamedTuple=instances.NAMED_TUPLE, TypedDict=instances.TYPED_DICT)
 TYPING["Protocol"] = instances.PROTOCOL
 TYPING["TYPE_CHECKING"] = False
 TYPING.function("final", "override", "no_type_check", "runtime_checkable")(_unchanged)
+TYPING.function("get_type_hints")(hints.type_hints)
 TYPING.function("cast")(lambda m, typ, val: val)
 TYPING.function("TypeVar")(
     lambda m, /, *given, **options: External("typing.TypeVar", (*given, *options.values()))

@@ -20,8 +20,9 @@ from verifier.symex.core.values import (
 from verifier.symex.data import operators, tables, text
 from verifier.symex.data.objects import inherited
 from verifier.symex.kinds.structures import BuiltInType
-from verifier.symex.language import attributes, flags, unread
+from verifier.symex.language import attributes, flags, hints, unread
 from verifier.symex.language.classes import call_class
+from verifier.symex.language.instances import TYPED_DICT
 from verifier.symex.language.names import or_else
 
 _INTERACTIVE = ("help", "copyright", "credits", "license")
@@ -131,6 +132,8 @@ class ClassModel(TypeLike[Class]):
     def call(
         self, m: Machine, value: Class, arguments: Sequence[Value], keywords: Keywords
     ) -> Value:
+        if value is TYPED_DICT:
+            return hints.typed_dict(m, arguments, keywords)
         return call_class(m, value, arguments, keywords)
 
 
@@ -156,6 +159,8 @@ class ExternalModel(TypeLike[External]):
         return External(value.name, index if type(index) is tuple else (index,))
 
     def attribute(self, m: Machine, value: External, name: str) -> Value:
+        if name == "__metadata__" and hints.is_annotated(value):
+            return hints.metadata_of(value)
         return unread.external_attribute(m, value, name)
 
     def set_attribute(self, m: Machine, value: External, name: str, item: Value) -> None:

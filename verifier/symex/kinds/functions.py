@@ -88,6 +88,8 @@ class BuiltinModel(TypeLike[Builtin]):
         return self.subscripted(m, value.name, index, value.type)
 
     def attribute(self, m: Machine, value: Builtin, name: str) -> Value:
+        if name == "__metadata__" and value.type and not hasattr(value.type, name):
+            m.fail(AttributeError)
         found = m.library.type_attribute(value, name)
         return super().attribute(m, value, name) if found is UNBOUND else found
 
