@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Mapping, Set
 from typing import NoReturn
 
@@ -188,8 +189,11 @@ class Reach:
         else:
             return
         nodes = descendants(tuple(filter(None, notes)))
-        names = {str(x.value if type(x) is ir.Constant else getattr(x, "name", "")) for x in nodes}
-        self._take_names(value.frame.module, names, dict.fromkeys(names, 0))
+        texts = (x.value if type(x) is ir.Constant else getattr(x, "name", "") for x in nodes)
+        names = {name for text in texts for name in re.findall(r"\w+", str(text))}
+        self._mentions |= names
+        self._exposes |= dict.fromkeys(names, 0)
+        self._take_names(value.frame.module, names, self._exposes)
 
     def _changes_its_operand(self, value: Value) -> bool:
         """Exposure takes a comparison to leave its operands as they are."""
@@ -221,7 +225,7 @@ class Reach:
     def finish(self) -> None:
         """Closes the set: an attribute that is named may be that of any reached object."""
         before = None
-        while before != (before := [(key, depth) for key, (_, depth) in self.values.items()]):
+        while before != (before := self._extent()):
             for value, depth in list(self.values.values()):
                 if isinstance(value, Namespace):
                     self._take_members(value, depth)
@@ -244,6 +248,10 @@ class Reach:
                 self.havocked.append(value.name)
             elif isinstance(value, Namespace):
                 self._spoil(value, depth)
+
+    def _extent(self) -> object:
+        depths = [depth for _, depth in self.values.values()]
+        return depths, len(self._mentions), dict(self._exposes)
 
     def _screen_libraries(self) -> None:
         if self.edits.patched_class:
