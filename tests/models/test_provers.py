@@ -60,6 +60,9 @@ TREES = {
     ),
     "poisson": lambda path, seed: xgboost_model(path, 0, seed, objective="count:poisson"),
     "forest": sklearn_model("forest", 2),
+    "forest of doubles": lambda path, seed: onnx_model(
+        path, estimator("forest"), 2, seed, dtype=float
+    ),
     "forest, 3 classes": sklearn_model("forest", 3),
 }
 NETWORKS = {
@@ -67,6 +70,8 @@ NETWORKS = {
     "relu, 3 classes": sklearn_model("relu", 3),
     "sigmoid": sklearn_model("sigmoid", 2),
     "tanh": sklearn_model("tanh regressor", 0),
+    "exponential": sklearn_model("poisson", 0),
+    "clipped": sklearn_model("clipped", 2),
     "logistic": sklearn_model("logistic", 2),
 }
 
@@ -127,6 +132,7 @@ def assert_agrees_with_enumeration(path, predict, domain, band):
         for kind in TREES
         for domain in DOMAINS
         if "forest" not in kind or domain in ("whole", "narrow")
+        if domain != "by amount" or kind in ("xgboost", "poisson")
     ],
 )
 def test_trees(tmp_path, kind, domain):

@@ -140,10 +140,14 @@ def test_lightgbm(tmp_path, settings):
             for name in ("forest regressor", "imputed boosting", "ridge", "tanh regressor")
         ),
         ("sigmoid", 2),
+        ("poisson", 0),
+        ("clipped", 2),
+        ("hinge", 2),
+        ("histograms", 3),
     ],
 )
 def test_onnx(tmp_path, name, classes):
-    has_trees = any(word in name for word in ("forest", "boosting", "tree"))
+    has_trees = any(word in name for word in ("forest", "boosting", "tree", "histograms"))
     path, missing = tmp_path / "m.onnx", name in ("imputed boosting", "forest")
     predict = onnx_model(path, estimator(name), classes, missing=missing)
     rows = [row for row in awkward_rows(missing=has_trees) if has_trees or 3e9 not in row]
@@ -152,19 +156,43 @@ def test_onnx(tmp_path, name, classes):
 
 
 @long
+@pytest.mark.parametrize(
+    ("name", "classes", "dtype"),
+    [
+        ("forest", 2, float),
+        ("forest", 3, float),
+        ("logistic", 2, np.int64),
+        ("linear", 0, float),
+        ("forest", 2, np.int64),
+        ("forest regressor", 0, np.int64),
+    ],
+)
+def test_onnx_inputs_that_are_doubles_or_integers(tmp_path, name, classes, dtype):
+    predict = onnx_model(path := tmp_path / "m.onnx", estimator(name), classes, dtype=dtype)
+    rows = (
+        np.array(awkward_rows(missing=dtype is float and name != "linear")).astype(dtype).tolist()
+    )
+    tolerance = {"linear": 1e-13, "logistic": 2e-5}.get(name, 0)
+    assert_agrees(outputs_of(path, rows), predict(rows), ("label",), tolerance)
+
+
+@long
 @pytest.mark.parametrize("last", ["boosting", "relu"])
-@pytest.mark.parametrize("encoding", ["one-hot", "dropped", "ordinal"])
+@pytest.mark.parametrize("encoding", ["one-hot", "dropped", "ordinal", "imputed"])
 def test_onnx_pipelines_with_unseen_categories(tmp_path, last, encoding):
+    from sklearn.impute import SimpleImputer
     from sklearn.preprocessing import OneHotEncoder, OrdinalEncoder
 
     encoder = {
         "one-hot": OneHotEncoder(handle_unknown="ignore"),
         "dropped": OneHotEncoder(handle_unknown="ignore", drop="first"),
         "ordinal": OrdinalEncoder(handle_unknown="use_encoded_value", unknown_value=-1),
-    }[encoding]
-    predict = onnx_model(tmp_path / "m.onnx", pipeline(last, encoder), frame=as_table)
+    }[encoding.replace("imputed", "one-hot")]
+    imputer = SimpleImputer(missing_values="g3", strategy="most_frequent")
+    model = pipeline(last, encoder, *[imputer] * (encoding == "imputed"))
+    predict = onnx_model(tmp_path / "m.onnx", model, frame=as_table)
     rows = [
-        [f"g{round(a) % 4}", b % 20, round(c) % 7 - 1, d % 20]
+        [f"g{round(a) % 5}", b % 20, round(c) % 7 - 1, d % 20]
         for a, b, c, d in awkward_rows(missing=False)
     ]
     assert_agrees(outputs_of(tmp_path / "m.onnx", rows), predict(rows), tolerance=2e-5)

@@ -114,13 +114,13 @@ def lightgbm_model(
     return predict
 
 
-def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None):
+def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None, dtype=np.float32):
     """`frame` turns rows into a pandas table, for a pipeline with one named input a column."""
     import onnxruntime
     from skl2onnx import to_onnx
 
     def prepared(rows):
-        return frame(rows) if frame else np.array(rows, np.float32)
+        return frame(rows) if frame else np.array(rows, dtype)
 
     rows, score = people(seed, missing=missing)
     with warnings.catch_warnings(action="ignore"):
@@ -136,7 +136,8 @@ def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None):
         *labels, last = session.run(None, feed)
         if not classes:
             return [{"value": float(x)} for x in last.ravel()]
-        chances = [each[1] if classes == 2 else list(each.values()) for each in last]
+        lists = [list(each.values() if isinstance(each, dict) else each) for each in last]
+        chances = [each[-1] if classes == 2 else each for each in lists]
         return [
             {"label": int(a), "probability": b} for a, b in zip(labels[0], chances, strict=True)
         ]
@@ -145,7 +146,7 @@ def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None):
 
 
 def estimator(name):
-    from sklearn import ensemble, linear_model, neural_network, preprocessing, tree
+    from sklearn import ensemble, linear_model, neural_network, preprocessing, svm, tree
     from sklearn.impute import SimpleImputer
     from sklearn.pipeline import make_pipeline
 
@@ -168,6 +169,14 @@ def estimator(name):
         ),
         "logistic": make_pipeline(preprocessing.MinMaxScaler(), linear_model.LogisticRegression()),
         "ridge": make_pipeline(preprocessing.RobustScaler(), linear_model.Ridge()),
+        "linear": linear_model.LinearRegression(),
+        "poisson": linear_model.PoissonRegressor(),
+        "clipped": make_pipeline(
+            preprocessing.MinMaxScaler(clip=True),
+            linear_model.SGDClassifier("log_loss", random_state=0),
+        ),
+        "hinge": svm.LinearSVC(),
+        "histograms": ensemble.HistGradientBoostingClassifier(max_iter=4, max_depth=3),
         "relu": neural_network.MLPClassifier(**small),
         "sigmoid": neural_network.MLPClassifier(activation="logistic", **small),
         "tanh regressor": neural_network.MLPRegressor(activation="tanh", **small),
@@ -184,12 +193,13 @@ def as_table(rows):
     )
 
 
-def pipeline(last, encoder):
+def pipeline(last, encoder, *before_strings):
     from sklearn.compose import make_column_transformer
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    steps = (StandardScaler(), ["years", "amount"]), (encoder, ["group"]), (encoder, ["kind"])
+    strings = make_pipeline(*before_strings, encoder)
+    steps = (StandardScaler(), ["years", "amount"]), (strings, ["group"]), (encoder, ["kind"])
     return make_pipeline(make_column_transformer(*steps, sparse_threshold=0), estimator(last))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from verifier import ir
-from verifier.models.columns import SINGLE, Column, Lookup, Monotone
+from verifier.models.columns import SINGLE, Column, Columns, Lookup, Monotone
 from verifier.models.model import Model
 from verifier.models.networks import Network, NetworkScore
 from verifier.models.trees import Ensemble, Split
@@ -104,11 +104,13 @@ def _condition(split: Split, field: ir.Field, value: Any, went_left: bool) -> st
 def _by_lookup(split: Split, field: ir.Field, lookup: Lookup, went_left: bool) -> str:
     """Lists the encoder's keys that go the other way than a value which it does not know."""
     rest = Column(0, split.column.steps[split.column.steps.index(lookup) :])
-    is_text = isinstance(lookup.keys[0], str)
-    unknown = "?" + max(lookup.keys, key=len) if is_text else max(lookup.keys) + 1
-    values = np.array([*lookup.keys, unknown], object if is_text else float)
-    *left, others_left = rest.of(values) <= split.limit
-    keys = [key for key, side in zip(lookup.keys, left, strict=True) if side != others_left]
+    if strings := Columns([rest]).strings(0):
+        values = np.array([*strings, "?" + max(strings, key=len)], object)
+    else:
+        values = np.array([*lookup.keys, max(lookup.keys) + 1])
+    encoded = rest.of(values)
+    left = np.where(np.isnan(encoded), split.missing_left, encoded <= split.limit)
+    keys, others_left = values[left != left[-1]].tolist(), left[-1]
     return _membership(field.name, keys, went_left != others_left)
 
 
@@ -129,7 +131,7 @@ def _neurons(
 ) -> Iterator[Contribution]:
     """What each input of the last layer adds to the score."""
     *before, last = score.network.layers
-    hidden, weights = Network(score.columns, before), last.weights[:, score.neuron]
+    hidden, weights = Network(score.columns, before, float), last.weights[:, score.neuron]
     one, other = (hidden.scores(score.columns.row(run)) * weights for run in (first, second))
     for n in np.flatnonzero(one != other):
         name = f"neuron {n}" if before else _column_name(score.columns.each[n], fields)
@@ -139,4 +141,4 @@ def _neurons(
 def _column_name(column: Column, fields: Sequence[ir.Field]) -> str:
     name = fields[column.input].name
     keys = [step.keys for step in column.steps if isinstance(step, Lookup)]
-    return _membership(name, keys[0], True) if keys and len(keys[0]) == 1 else name
+    return _membership(name, keys[-1], True) if keys and len(keys[-1]) == 1 else name

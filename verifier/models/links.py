@@ -66,6 +66,11 @@ class Exponential(Rising):
         return self.rounded(_exp(self.rounded(values[0])))
 
 
+class Rounding(Rising):
+    def __call__(self, *values: float) -> float:
+        return self.rounded(values[0])
+
+
 class Softmax(Link):
     """The probability of the class at position `own`."""
 

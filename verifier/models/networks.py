@@ -59,18 +59,23 @@ def activation_error(activation: Activation) -> float:
 class Network:
     """Layers on columns. The last layer's neurons are the scores, and have no activation."""
 
-    def __init__(self, columns: Columns, layers: Sequence[Layer]) -> None:
-        self.columns, self.layers = columns, tuple(layers)
+    def __init__(
+        self, columns: Columns, layers: Sequence[Layer], precision: type = np.float32
+    ) -> None:
+        self.columns, self.layers, self._precision = columns, tuple(layers), precision
         if not all(np.isfinite(part).all() for layer in layers for part in layer[:2]):
             raise ValueError("its weights are not finite")
 
     def scores(self, rows: Array) -> Array:
-        """The scores of one row of columns, or of many. Each neuron is rounded to float32."""
+        """The scores of one row of columns, or of many. Each neuron is rounded once."""
         with np.errstate(all="ignore"):
             for weights, bias, activation in self.layers:
-                sums = _single(_single(rows @ weights) + bias)
-                rows = _single(activate(activation, sums))
+                sums = self._rounded(self._rounded(rows @ weights) + bias)
+                rows = self._rounded(activate(activation, sums))
         return rows
+
+    def _rounded(self, x: Array) -> Array:
+        return x.astype(self._precision).astype(float)
 
     def column_bounds(self, arguments: Sequence[Range | None]) -> tuple[Array, Array]:
         """The least and greatest value of each column. Both are NaN if it can be NaN."""
@@ -118,7 +123,3 @@ class NetworkScore(Native):
     @cached_property
     def _bounds(self) -> dict[tuple[Range | None, ...], tuple[Array, Array] | None]:
         return {}
-
-
-def _single(x: Array) -> Array:
-    return x.astype(np.float32).astype(float)

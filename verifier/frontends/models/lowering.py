@@ -20,7 +20,7 @@ _ENTRY, _ISINSTANCE, _STR = "<model>", "<isinstance>", "<str>"
 _RESERVED = ("input", "result", "first", "second")
 _EXACT_INTEGER_BITS = 54
 _ONE_THREAD = "onnxruntime adds up the trees in their order, as it does on one thread"
-_NETWORK = "each neuron is rounded to float32 once; a runtime may differ in the last digits"
+_NETWORK = "each neuron's sum is rounded once; a runtime may differ in the last digits"
 
 
 class _ColumnValue(Native):

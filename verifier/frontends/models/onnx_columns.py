@@ -6,11 +6,20 @@ from typing import Any, Literal
 
 import numpy as np
 
-from verifier.frontends.models.onnx_values import KINDS, Kind, Node, Table, Value, cells_of
-from verifier.models.columns import SINGLE, Array, Column, Lookup, Monotone, Replace, Step
+from verifier.frontends.models.onnx_values import (
+    KINDS,
+    Kind,
+    Node,
+    Table,
+    Value,
+    as_floats,
+    cells_of,
+)
+from verifier.models.columns import Array, Column, Lookup, Monotone, Replace, Step
 
 Requirement = tuple[Column, tuple[float | str, ...]]
 _LARGEST_KEY = 2**31
+_BOOL = 9
 
 
 def _each(node: Node, table: Table, numbers: Any, step: Callable[[float], Step]) -> Table:
@@ -30,15 +39,9 @@ def _arithmetic(
 
 def _scaler(node: Node) -> Table:
     table = node.table("float", "double", "int")
-    table = _rounded(table) if table.kind == "int" else table
+    table = as_floats(table) if table.kind == "int" else table
     table = _arithmetic(node, table, "add", -np.array(node.get("offset")))
-    return _rounded(_arithmetic(node, table, "multiply", node.get("scale")))
-
-
-def _rounded(table: Table) -> Table:
-    if table.kind == "float":
-        return table
-    return table.with_columns([column.then(SINGLE) for column in table.columns], "float")
+    return as_floats(_arithmetic(node, table, "multiply", node.get("scale")))
 
 
 def _with_constant(node: Node) -> Table:
@@ -67,6 +70,8 @@ def _imputer(node: Node) -> Table:
 
 def _cast(node: Node) -> Value:
     target = node.get("to")
+    if target == _BOOL:
+        return node.table("int")._replace(kind="bool")
     node.require(target in KINDS, f"to the type {target}")
     table, kind = node.table("float", "double", "int", "str"), KINDS[target]
     node.require(target != 6, "to 32-bit integers")
@@ -74,7 +79,7 @@ def _cast(node: Node) -> Value:
         return table
     node.require("str" not in (kind, table.kind), "between strings and numbers")
     if kind == "float":
-        return _rounded(table)
+        return as_floats(table)
     if kind == "double":
         return table._replace(kind=kind)
     # NaN and huge floats have no integer, so only an encoder may follow. It knows neither.
@@ -102,7 +107,12 @@ def one_hot(node: Node, required: list[Requirement]) -> Table:
     return Table(cells_of(found).reshape(*table.cells.shape, len(keys)), "float")
 
 
-def _label_encoder(node: Node) -> Table:
+def _label_encoder(node: Node) -> Value:
+    if isinstance(given := node.inputs[0], np.ndarray) and given.dtype.kind == "i":
+        # This is how skl2onnx writes a constant string.
+        known = dict(zip(node.get("keys_int64s"), node.get("values_strings"), strict=True))
+        other = node.get("default_string", "_Unused")
+        return np.array([known.get(x, other) for x in given.flat], object).reshape(given.shape)
     table = node.table("float", "int", "cast", "str")
     keys = _keys(node, node.first_of("keys_strings", "keys_int64s", "keys_floats"), table.kind)
     options: dict[Kind, tuple[Any, Any]] = {
@@ -116,6 +126,35 @@ def _label_encoder(node: Node) -> Table:
             step = Lookup(keys, tuple(values), default)
             return table.with_columns([column.then(step) for column in table.columns], kind)
     raise node.refusal("without a value for each key")
+
+
+def _where(node: Node) -> Table:
+    """An imputer of strings: it replaces those that an encoder of the same column has marked."""
+    marks, fill, table = node.table("bool"), _constant(node, 1), node.inputs[2]
+    if (
+        not isinstance(table, Table)
+        or table.kind != "str"
+        or not fill.size == marks.cells.size == 1
+    ):
+        raise node.refusal()
+    (mark,), (column,) = marks.columns, table.columns
+    step = mark.steps[-1] if mark.steps else None
+    if not isinstance(step, Lookup) or mark != column.then(step) or step.default != 0:
+        raise node.refusal("on a test of another column")
+    node.require(all(step.values) and isinstance(fill.item(), str), "other than as an imputer")
+    node.require(marks.cells.shape == table.cells.shape and fill.ndim < 2, "across rows")
+    return table.with_columns(
+        [column.then(Lookup(step.keys, (fill.item(),) * len(step.keys), None))]
+    )
+
+
+def _clip(node: Node) -> Table:
+    table = node.table("float", "double")
+    node.require(len(node.inputs) == 3, "without both of its limits")
+    low, high = (_constant(node, n).item() for n in (1, 2))
+    node.require(-math.inf < low <= high < math.inf, "with these limits")
+    steps = Replace(-math.inf, low, low), Replace(high, math.inf, high)
+    return table.with_columns([column.then(*steps) for column in table.columns])
 
 
 def _concat(node: Node) -> Table:
@@ -158,6 +197,8 @@ OPERATORS: dict[str, Callable[[Node], Value | list[Value]]] = {
     "Imputer": _imputer,
     "LabelEncoder": _label_encoder,
     "Cast": _cast,
+    "Where": _where,
+    "Clip": _clip,
     "Concat": _concat,
     **dict.fromkeys(("Add", "Sub", "Mul", "Div"), _with_constant),
     **dict.fromkeys(

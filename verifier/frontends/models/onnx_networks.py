@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from verifier.frontends.models.onnx_values import Neurons, Node, Output, Table, Value
+from verifier.frontends.models.onnx_values import Neurons, Node, Output, Table, Value, as_floats
 from verifier.models.columns import Array, Columns
-from verifier.models.links import Link, Sigmoid, Softmax
+from verifier.models.links import Exponential, Link, Sigmoid, Softmax
 from verifier.models.model import Model, NotUnderstood
 from verifier.models.networks import Activation, Layer, Network, NetworkScore
 
@@ -32,14 +32,17 @@ def _dense(node: Node, weights: Value, bias: Value | None = None) -> Neurons:
     """Adds a layer to the node's first input."""
     before = node.inputs[0]
     if isinstance(before, Table):
-        node.require(node.table("float").cells.ndim == 2, "on a tensor that is no table")
-        before = Neurons(before.columns, ())
+        table = node.table("float", "double")
+        node.require(table.cells.ndim == 2, "on a tensor that is no table")
+        precision = np.float64 if table.kind == "double" else np.float32
+        before = Neurons(table.columns, (), precision=precision)
     if not isinstance(before, Neurons) or not isinstance(weights, np.ndarray):
         raise node.refusal()
     width = len(before.layers[-1].bias) if before.layers else len(before.columns)
+    weights = weights[:, None] if weights.ndim == 1 and not before.layers else weights
     node.require(weights.ndim == 2 and len(weights) == width, "with weights of this shape")
     layer = Layer(weights.astype(float), np.zeros(weights.shape[1]))
-    neurons = Neurons(before.columns, (*before.layers, layer))
+    neurons = before._replace(layers=(*before.layers, layer), has_bias=False)
     return neurons if bias is None else _with_bias(node, neurons, bias)
 
 
@@ -48,7 +51,7 @@ def _with_bias(node: Node, neurons: Value, bias: Value) -> Neurons:
         raise node.refusal()
     *before, last = neurons.layers
     spread = np.broadcast_to(bias, (1, len(last.bias)))[0].astype(float)
-    return Neurons(neurons.columns, (*before, last._replace(bias=spread)), has_bias=True)
+    return neurons._replace(layers=(*before, last._replace(bias=spread)), has_bias=True)
 
 
 def _gemm(node: Node) -> Neurons:
@@ -60,19 +63,33 @@ def _gemm(node: Node) -> Neurons:
     return _dense(node, weights, *node.inputs[2:])
 
 
-def _activation(node: Node) -> Neurons:
+def _sums(node: Node) -> Neurons:
+    """The first input, which must be a layer without an activation, in float32."""
     neurons = node.inputs[0]
     if not isinstance(neurons, Neurons) or neurons.layers[-1].activation != "identity":
         raise node.refusal()
+    node.require(neurons.precision is np.float32, "in double precision")
+    return neurons
+
+
+def _exponential(node: Node) -> Output:
+    model = _model(_sums(node))
+    node.require(len(model.scores) == 1, "on several values")
+    return Output(model._replace(links=(Exponential("the model's link", "onnx"),)), "value")
+
+
+def _activation(node: Node) -> Neurons:
+    neurons = _sums(node)
     *before, last = neurons.layers
     last = last._replace(activation=_ACTIVATIONS[node.operator])
-    return Neurons(neurons.columns, (*before, last), has_bias=True)
+    return neurons._replace(layers=(*before, last), has_bias=True)
 
 
 def _model(neurons: Neurons) -> Model:
     """A model whose scores are the last layer's sums."""
     *before, last = neurons.layers
-    network = Network(Columns(neurons.columns), (*before, last._replace(activation="identity")))
+    layers = (*before, last._replace(activation="identity"))
+    network = Network(Columns(neurons.columns), layers, neurons.precision)
     scores = (NetworkScore(f"the model's score {k}", network, k) for k in range(len(last.bias)))
     return Model("onnx", (), tuple(scores))
 
@@ -94,6 +111,8 @@ def finished(value: Value) -> Output:
 
 
 def _linear(node: Node, count: int) -> Neurons:
+    if isinstance(node.inputs[0], Table):
+        node.inputs[0] = as_floats(node.table("float", "int"))
     weights = np.array(node.get("coefficients")).reshape(count, -1).T
     return _dense(node, weights, np.array(node.get("intercepts") or [0.0]))
 
@@ -132,11 +151,8 @@ def _along_classes(node: Node, default: int) -> None:
 
 
 def _softmax(node: Node) -> Output:
-    neurons = node.inputs[0]
-    if not isinstance(neurons, Neurons) or neurons.layers[-1].activation != "identity":
-        raise node.refusal()
     _along_classes(node, 1)
-    model = _model(neurons)
+    model = _model(_sums(node))
     classes = tuple(range(len(model.scores)))
     links = links_of(node, "SOFTMAX", len(classes))
     return Output(
@@ -181,6 +197,11 @@ def _argmax(node: Node) -> Output:
 
 
 def _class_at(node: Node) -> Output:
+    if isinstance(node.inputs[0], Output):
+        both, place = _output(node, 0, "probabilities"), node.inputs[1]
+        is_second = isinstance(place, np.ndarray) and place.ravel().tolist() == [1]
+        node.require(is_second and len(both.model.classes) == 2, "that picks among classes")
+        return both._replace(kind="second")
     classes, model = node.inputs[0], _output(node, 1, "position").model
     if not isinstance(classes, np.ndarray) or classes.shape != (len(model.classes),):
         raise node.refusal()
@@ -201,8 +222,10 @@ def _cast(node: Node) -> Value:
     value, target = node.inputs[0], node.get("to")
     is_label = isinstance(value, Output) and value.kind in ("label", "position")
     is_text = isinstance(value, Output) and is_label and isinstance(value.model.classes[0], str)
+    is_single = not isinstance(value, Neurons) or value.precision is np.float32
     node.require(
-        target == (8 if is_text else 7 if is_label else 1), "that changes a model's output"
+        is_single and target == (8 if is_text else 7 if is_label else 1),
+        "that changes a model's output",
     )
     return value
 
@@ -228,6 +251,7 @@ OPERATORS: dict[str, Callable[[Node], Value | list[Value]]] = {
     **dict.fromkeys(_ACTIVATIONS, _activation),
     "LinearRegressor": _linear_regressor,
     "LinearClassifier": _linear_classifier,
+    "Exp": _exponential,
     "Softmax": _softmax,
     "Sub": _complement,
     "Concat": _both_chances,

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from verifier.frontends.models.onnx_networks import classes_of, links_of
-from verifier.frontends.models.onnx_values import Node, Output, Value
+from verifier.frontends.models.onnx_values import Node, Output, Value, as_floats
 from verifier.models.columns import Array, Column, Lookup, Monotone
+from verifier.models.links import Rounding
 from verifier.models.model import Model
 from verifier.models.trees import Ensemble, Split, Summation, Tree
 
@@ -34,7 +35,9 @@ class _Forest:
     """The nodes of all trees, and the weight that each leaf gives to each class or target."""
 
     def __init__(self, node: Node, prefix: str) -> None:
-        table = node.table("float")
+        table = node.table("float", "int", "double")
+        self.precision = np.float64 if table.kind == "double" else np.float32
+        table = as_floats(table) if table.kind == "int" else table
         node.require(table.cells.ndim == 2, "on a tensor that is no table")
         trees, ids = node.get("nodes_treeids"), node.get("nodes_nodeids")
         place = {key: n for n, key in enumerate(zip(trees, ids, strict=True))}
@@ -95,8 +98,9 @@ def _regressor(node: Node) -> Output:
     node.require(node.get("n_targets", 1) == 1 and not forest.targets.any(), "with several targets")
     node.require(how in ("SUM", "AVERAGE"), f"with the aggregate `{how}`")
     node.require(node.get("post_transform", "NONE") == "NONE", "with a `post_transform`")
+    node.require(forest.precision is np.float32, "on doubles")
     (base,) = node.get("base_values") or [0.0]
-    summation = Summation(np.float32, 0, forest.count if how == "AVERAGE" else 1, base)
+    summation = Summation(forest.precision, 0, forest.count if how == "AVERAGE" else 1, base)
     return Output(Model("onnx", (), (forest.score(0, summation),)), "value")
 
 
@@ -113,10 +117,15 @@ def _classifier(node: Node) -> list[Value]:
         bases or all(map(forest.always_scores, range(count))), "with leaves that lack a class"
     )
     scores = tuple(
-        forest.score(k, Summation(np.float32, last=base))
+        forest.score(k, Summation(forest.precision, last=base))
         for k, base in enumerate(bases or [0] * count)
     )
-    model = Model("onnx", (), scores, links_of(node, transform, count), classes)
+    links = links_of(node, transform, count)
+    if forest.precision is np.float64:
+        # The sums are doubles, but the output is float32.
+        node.require(not links and not bases, "on doubles, other than as a forest")
+        links = tuple(Rounding(f"the model's link {k}", "onnx") for k in range(count))
+    model = Model("onnx", (), scores, links, classes)
     if count == 1:
         # onnxruntime takes weights that are never negative for probabilities.
         are_chances = bool((forest.weights >= 0).all())

@@ -6,11 +6,11 @@ import numpy as np
 import onnx
 from onnx import numpy_helper
 
-from verifier.models.columns import Array, Column
+from verifier.models.columns import SINGLE, Array, Column
 from verifier.models.model import Model, NotUnderstood
 from verifier.models.networks import Layer
 
-Kind = Literal["float", "double", "int", "cast", "str"]
+Kind = Literal["float", "double", "int", "cast", "str", "bool"]
 """The type of a tensor. `cast` is an integer that was made from a float."""
 KINDS: dict[int, Literal["float", "double", "int", "str"]] = {
     1: "float",
@@ -52,13 +52,14 @@ class Neurons(NamedTuple):
     columns: list[Column]
     layers: tuple[Layer, ...]
     has_bias: bool = False
+    precision: type[np.floating[Any]] = np.float32
 
 
 class Output(NamedTuple):
-    """Something that a finished model gives. `first` is the first of two classes' probability."""
+    """Something that a finished model gives. `first` and `second` are about two classes."""
 
     model: Model
-    kind: Literal["label", "position", "probabilities", "first", "value"]
+    kind: Literal["label", "position", "probabilities", "first", "second", "value"]
 
 
 Value = Array | Table | Neurons | Output
@@ -99,6 +100,13 @@ class Node:
         if not isinstance(table, Table) or table.kind not in kinds:
             raise self.refusal()
         return table
+
+
+def as_floats(table: Table) -> Table:
+    """The table rounded to float32."""
+    if table.kind == "float":
+        return table
+    return table.with_columns([column.then(SINGLE) for column in table.columns], "float")
 
 
 def array_of(tensor: onnx.TensorProto) -> Array:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from verifier import terms as t
-from verifier.models.links import LINK_ERROR, Exponential, Rising, Sigmoid, Softmax
+from verifier.models.links import LINK_ERROR, Exponential, Rising, Rounding, Sigmoid, Softmax
 from verifier.models.networks import NetworkScore
 from verifier.models.trees import Ensemble
 from verifier.provers.models.constraints import (
@@ -22,6 +22,7 @@ from verifier.terms import Op, Term
 from verifier.terms.floats import always_finite
 
 _LARGEST_WEIGHT = 10**30
+_TINY = Fraction(1, 2**149)
 
 
 def function_of(term: Term) -> Any:
@@ -40,7 +41,8 @@ def _is_link(term: Term) -> bool:
 class _Sum:
     """An upper bound on a sum of terms: a combination of scores and links, and a constant."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, keeps_rounding: bool) -> None:
+        self._keeps_rounding = keeps_rounding
         self.parts: list[tuple[Term, Fraction]] = []
         self.constant = Fraction(0)
 
@@ -49,6 +51,9 @@ class _Sum:
         args = term.args
         if not always_finite(term):
             return False
+        if isinstance(function_of(term), Rounding) and not self._keeps_rounding:
+            self.constant += abs(weight) * (Fraction(max(-term.low, term.high)) / 2**23 + _TINY)
+            return self.add(args[0], weight)
         if is_score(term) or _is_link(term):
             self.parts.append((term, weight))
             return all(map(always_finite, args)) or is_score(term)
@@ -83,7 +88,13 @@ def _before_rounding(term: Term) -> list[tuple[Term, Fraction]] | None:
 
 def above(larger: Term, smaller: Term, *, strict: bool) -> list[Constraint]:
     """Constraints that hold wherever the one number is above the other, or not below it."""
-    total = _Sum()
+    found = _above(larger, smaller, strict, _Sum(keeps_rounding=True))
+    if any(isinstance(function_of(term), Rounding) for term in t.walk([larger, smaller])):
+        found += _above(larger, smaller, strict, _Sum(keeps_rounding=False))
+    return found
+
+
+def _above(larger: Term, smaller: Term, strict: bool, total: _Sum) -> list[Constraint]:
     if not (total.add(larger, Fraction(1)) and total.add(smaller, Fraction(-1))):
         return []
     form = form_of(total.parts)
@@ -118,9 +129,9 @@ def _through_links(form: Form, bound: Fraction, strict: bool) -> Iterator[Constr
         return
     (first, up), (second, down) = (side[0] if side else (None, 0.0) for side in (ups, downs))
     is_exponential = isinstance(function_of(form[0][0]), Exponential)
-    if not is_exponential or all(
-        abs(end) < 80 for x, _ in form for end in (x.args[0].low, x.args[0].high)
-    ):
+    ends = (end for x, _ in form for end in (x.args[0].low, x.args[0].high))
+    is_curve = isinstance(function_of(form[0][0]), Sigmoid | Softmax)
+    if is_curve or (is_exponential and max(map(abs, ends)) < 80):
         yield Linked(is_exponential, up, _odds(first), down, _odds(second), float_below(bound))
     is_larger = sum(w for _, w in form) == 0 and (bound > 0 or (strict and bound == 0))
     if first is None or second is None or not is_larger:
