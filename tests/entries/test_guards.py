@@ -139,3 +139,27 @@ def test_the_generated_test_fails_on_the_pair(tmp_path):
         "assert <gives"
         in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     )
+
+
+@pytest.mark.parametrize(
+    ("each_round", "afterwards"),
+    [
+        (
+            "rows.append(row); rows.append(row if h else dict(row))",
+            "rows[-1]['a'] = 1; return rows",
+        ),
+        ("rows.clear(); rows += [row, row if h else dict(row)]", "rows[-1]['a'] = 1; return rows"),
+        ("rows.append(row)", "rows[-1]['a'] = h; return row"),
+        ("rows.append(row)", "rows[-1]['a'] = 1; row['a'] = h; return rows"),
+        ("rows.append(row)", "other = rows[:]; rows[-1]['a'] = h; return other"),
+        ("rows.append(row); table[n] = row", "rows[-1]['a'] = h; return table[n]"),
+        ("rows.append(row)", "last = rows[-1]; rows[-1]['a'] = h; return last"),
+    ],
+)
+def test_a_change_to_an_item_reaches_its_other_names(tmp_path, each_round, afterwards):
+    program = (
+        "def f(h, n):\n    rows, table = [], {}\n    for _ in range(n):\n"
+        f"        row = {{'a': 0}}; {each_round}\n    {afterwards}"
+    )
+    result = check(tmp_path, program, "high h: bool\nlow n: int in 100..", timeout=5)
+    assert result.verdict == "violated"

@@ -17,6 +17,7 @@ from verifier.syntax import Diagnostic, InputError
 from verifier.workers.faults import OUT_OF_MEMORY, TOO_DEEP, debugging, internal_error
 
 STACK_BYTES_PER_FRAME = 2560
+_FIRST_FRAME_WORDS = 2**17
 PR_SET_PDEATHSIG = 1
 _ANSWERED = 77
 """The exit code of a process that has sent its last message."""
@@ -102,6 +103,9 @@ def work(
         finally:
             os._exit(0)
 
+    # CPython keeps frames in small chunks, and maps a new one for each call that crosses the end
+    # of the last. A large first frame gets a chunk with as much room again for all later ones.
+    run.__code__ = run.__code__.replace(co_stacksize=_FIRST_FRAME_WORDS)
     _start_with_deep_stack(run)
     parent = multiprocessing.parent_process()
     assert parent is not None

@@ -154,6 +154,12 @@ class Machine(Paths, ABC):
         """The recursions that are being summarised, and None for each such loop."""
         self.sealed: set[object] = set()
         """Objects of which a summary keeps a copy, and those that were made from such a copy."""
+        self.changeable: dict[object, Callable[[Cell, Value], bool]] = {}
+        """The sealed objects that came from a known place in a list, with what tries a write."""
+        self.may_repeat_objects = False
+        """Whether one object may be in lists of unknown length twice."""
+        self.changed_items: list[tuple[Cell, int]] = []
+        """Each such list of which an item was changed, and when. Older ones are out of date."""
         self.spoiled = t.FALSE
         """Where the run goes on with the leavings of work that raised or was stuck."""
         self.refusals: list[Diagnostic] = []
@@ -204,6 +210,9 @@ class Machine(Paths, ABC):
 
     def write(self, cell: Cell, value: Value) -> None:
         if self.sealed and (cell in self.sealed or cell.owner in self.sealed):
+            change = self.changeable.get(cell) or self.changeable.get(cell.owner)
+            if change and change(cell, value):
+                return
             raise Refusal("an object is changed after a round of a loop has handed it on")
         old = cell.value
         super().write(cell, value)
@@ -222,6 +231,7 @@ class Machine(Paths, ABC):
         """Collects apart the loops that are summarised meanwhile."""
         outer, self.loops = self.loops, []
         self.summaries.append(recursion)
+        self.may_repeat_objects |= recursion is not None
         try:
             yield self.loops
         finally:

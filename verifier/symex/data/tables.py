@@ -110,7 +110,8 @@ def store(m: Machine, table: Table, key: Value, value: Value = None) -> None:
         table.pending = table.pending or {}
         table.pending[known] = Entry(old.key if old else key, TRUE, value)
         return
-    if m.policy.summarise and type_of(table.value) is Havocked and type_of(key) in (int, str):
+    is_lost = m.policy.summarise and type_of(table.value) is Havocked and table not in m.sealed
+    if is_lost and type_of(key) in (int, str):
         return  # A summarised loop fills it. That does no harm as long as no one reads it.
     if _noted(m, table, key, value):
         return

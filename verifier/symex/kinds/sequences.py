@@ -23,6 +23,7 @@ from verifier.symex.data import (
 from verifier.symex.data.scalars import as_index, exact
 from verifier.symex.kinds.structures import BuiltInType, Structure
 from verifier.symex.summaries import lists
+from verifier.symex.summaries.items import item_of
 from verifier.terms import Term
 from verifier.terms.core import ZERO
 
@@ -162,7 +163,7 @@ class ListModel(_Sequence):
             return super().get_item(m, value, index)
         if type(index) is slice:
             return m.new_list(lists.sliced(grown, _slice_bounds(m, index)))
-        return grown.item(m, _position(m, grown, index))
+        return item_of(m, value, grown, _position(m, grown, index))
 
     def set_item(self, m: Machine, value: List, index: Value, item: Value) -> None:
         if type(index) is slice:

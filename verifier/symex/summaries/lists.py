@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from verifier import terms as t
@@ -11,10 +12,19 @@ from verifier.symex.core.entries import Entries
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, merge
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import EnumMember, Havocked, List, Value, model_of, type_of
+from verifier.symex.core.values import (
+    Cell,
+    EnumMember,
+    Havocked,
+    List,
+    Record,
+    Value,
+    model_of,
+    type_of,
+)
 from verifier.symex.summaries.functions import Bounds, Summary, is_summary, with_signs
 from verifier.symex.summaries.leaves import Path, leaves, options_in, rebuilt
-from verifier.symex.summaries.snapshots import restored, sealed_snapshot
+from verifier.symex.summaries.snapshots import restored, sealed_snapshot, snapshot
 from verifier.syntax import Diagnostic
 from verifier.terms import Term
 from verifier.terms.core import ONE, ZERO
@@ -188,15 +198,37 @@ def growing(m: Machine, value: Value) -> Growing | None:
     """What the value holds, if it is a list of unknown length."""
     if type(value) is List and type(value.value) is Growing:
         m.watch(value)
+        require_current(m, value, value.value)
         return value.value
     return None
 
 
+def require_current(m: Machine, cell: Cell, items: Growing) -> None:
+    """Refuses snapshots that are older than a change to an item of another list."""
+    is_older = any(cell is not other and cell.born < time for other, time in m.changed_items)
+    if is_older and (items.form is None or any(type(x) is Record for _, x in _options(items))):
+        raise Refusal("this may hold an object that was changed through another list")
+
+
+def _options(items: Growing) -> Iterable[tuple[Path, Value]]:
+    return () if items.template is NO_ITEM else options_in(items.template)
+
+
+def note_repeats(m: Machine, items: Iterable[Value]) -> None:
+    """Notes whether an object that goes into a list is already in one."""
+    found = [x for item in items for _, x in options_in(item) if not _is_immutable(x)]
+    is_new = len(set(map(id, found))) == len(found) and not any(x in m.sealed for x in found)
+    is_flat = all(is_immutable(snapshot(x, partial(operator.is_, x))) for x in found)
+    m.may_repeat_objects |= not (is_new and is_flat)
+
+
 def append(m: Machine, target: List, items: Growing, item: Value) -> None:
+    note_repeats(m, [item])
     m.write(target, items.appended(sealed_snapshot(m, item)))
 
 
 def replace(m: Machine, target: List, items: Growing, position: Term, item: Value) -> None:
+    note_repeats(m, [item])
     m.write(target, items.with_item(position, sealed_snapshot(m, item), items.length))
 
 

@@ -12,7 +12,7 @@ from verifier.symex.core.merging import options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Table, Value, View
 from verifier.symex.summaries.leaves import Path, leaves, rebuilt
-from verifier.symex.summaries.lists import NO_ITEM, Growing, is_plain_key
+from verifier.symex.summaries.lists import NO_ITEM, Growing, is_plain_key, require_current
 from verifier.symex.summaries.snapshots import restored
 from verifier.terms import Term
 
@@ -22,6 +22,7 @@ def changes_of(m: Machine, value: Value) -> Growing | None:
     table = value.table if type(value) is View else value
     if type(table) is Table and isinstance(changes := table.value, Growing):
         m.watch(table)
+        require_current(m, table, changes)
         return changes
     return None
 

@@ -10,10 +10,12 @@ from typing import NamedTuple
 from verifier import terms as t
 from verifier.symex.core.loops import Loop, Slot
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Cell, Instance, List, Table, Value
 from verifier.symex.summaries.functions import Bounds, Equations
 from verifier.symex.summaries.leaves import Path
+from verifier.symex.summaries.lists import note_repeats
 from verifier.symex.summaries.widening import MOST_WIDENINGS, AbstractValue, filler, fresh
 from verifier.syntax import Diagnostic, Span
 from verifier.terms import Term
@@ -97,6 +99,9 @@ def _try_round(
             region = m.enter(step)
         m.keep(region)
         after = {cell: cell.value for cell in (*widened, *region.journal)}
+        for contents in (value for cell, value in after.items() if type(cell) is List):
+            for row in (row for row in options_of(contents) if type(row) is tuple):
+                note_repeats(m, row)
         stops = t.any_of(exit_.guard for exit_ in region.exits.values())
         return _Round(states, after, stops, tuple(inner), read) if region.alive else None
 
