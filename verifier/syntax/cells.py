@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import lru_cache
 
 _TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui"), True),
@@ -27,6 +28,8 @@ _MONTHS = (
     "december dezember décembre diciembre",
 )
 _NUMBER = re.compile(r"([+-]?)([0-9.,' ]*[0-9][.,]?)([eE][+-]?[0-9]{1,4})?")
+# The most common spelling, which cannot be a number with thousands set off.
+_PLAIN_FRACTION = re.compile(r"-?[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
 _DATE = re.compile(r"(\w+)([-/. ]) ?(\w+)(?:\2|,) ?(\w+)\.?(?:,? (.+))?")
 # Each turns another way of writing a date into one that `_DATE` knows.
 _RESPELLINGS = (
@@ -62,6 +65,8 @@ def truth_of(text: str) -> bool:
 
 def _readings(text: str) -> dict[str, Decimal]:
     """The number under each decimal mark with which the text is well formed."""
+    if plain := _PLAIN_FRACTION.fullmatch(text):
+        return {plain[1]: Decimal(text.replace(",", "."))}
     match = _NUMBER.fullmatch(text.translate(_SPACING))
     found = {}
     for mark, other in (".,", ",.") if match else ():
@@ -106,6 +111,7 @@ def _month(word: str) -> int:
     return number
 
 
+@lru_cache(maxsize=1 << 16)
 def _dates(text: str) -> dict[str, datetime]:
     """The moment under each order of day and month with which the text is well formed."""
     text = text.translate(_SPACING).lower()

@@ -27,10 +27,13 @@ class Columns:
     def _texts(self, name: str) -> set[str]:
         return set(map(cells.text_of, set(self.table.column(self.positions[name]))))
 
+    def _has_numbers(self, name: str) -> bool:
+        return not {"str", "date", "datetime"}.issuperset(_kinds(self._inputs[name].type))
+
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks of the table as a whole. Commas between cells imply points."""
-        names = [name for name in self.positions if self._inputs[name].type.kind != "str"]
+        names = [name for name in self.positions if self._has_numbers(name)]
         found = cells.decimal_marks(text for name in names for text in self._texts(name))
         return found or ({"."} if self.table.delimiter == "," else set())
 
@@ -40,7 +43,7 @@ class Columns:
         kinds = list(_kinds(type_))
         domain = self._inputs[name].domain
         admits_nan = "float" in kinds and domain is not None and "nan" in domain.text.lower()
-        has_marks = kinds != ["str"] and any("." in text or "," in text for text in texts)
+        has_marks = self._has_numbers(name) and any("." in text or "," in text for text in texts)
         marks = (cells.decimal_marks(texts) or self._marks) if has_marks else set()
         orders = cells.date_orders(texts) if {"date", "datetime"}.intersection(kinds) else set()
 

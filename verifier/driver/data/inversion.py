@@ -16,7 +16,7 @@ from verifier.provers.values import allows
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge
 from verifier.symex.core.signals import Exhausted
-from verifier.symex.core.values import Value
+from verifier.symex.core.values import Value, type_of
 from verifier.symex.exporting import comparable, plain
 from verifier.symex.outcome_encoding import same, shape_of, terms_of
 from verifier.terms import Term
@@ -55,8 +55,14 @@ class Inversion:
         listed = every_value(encoding.variables, _MOST_LISTED)
         self._listed = listed and {comparable(m, self._value(row)): row for row in reversed(listed)}
         self._lines: list[_Line] = []
+        first, *others = encoding.variables or (None,)
+        is_bare = first is not None and not others and encoding.value(first) is first
+        self._bare_type = type_of(first) if is_bare else None
+        """The input's type, if the input is just its variable."""
 
     def __call__(self, value: Value) -> Values | None:
+        if type(value) is self._bare_type and self._is_allowed((value,)):
+            return (value,)
         key = comparable(self._m, value)
         if self._listed:
             return self._listed.get(key)
