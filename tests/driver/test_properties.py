@@ -254,3 +254,20 @@ def test_a_relation_does_not_read_state_that_the_runs_change(tmp_path, building,
     if "class" not in calling:
         own = spec.format("first.result.own", "second.result.own + p.fees.count(0) * 0")
         assert check(tmp_path, program, own).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("label", "value"),
+    [("high MARRIED: bool", "MARRIED"), ("source ask as h\nhigh h: bool", "ask()")],
+)
+def test_a_relation_does_not_reach_a_high_input_through_a_property(tmp_path, label, value):
+    program = f"""
+        MARRIED = False
+        def ask(): return False
+        class Offer:
+            rate = property(lambda self: {value})
+        def f(): return Offer()
+    """
+    spec = f"{label}\ncheck c: relation first.result.rate == second.result.rate"
+    (error,) = errors(tmp_path, program, spec)
+    assert "a run changes" in error.message or "cannot call the source" in error.message

@@ -3,7 +3,8 @@
 import builtins
 import re
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -176,6 +177,22 @@ class Channels:
             found[callee_key(callee.value)] = collect
         m.stand_ins = found
         return lists
+
+    @contextmanager
+    def without_sources(self) -> Iterator[None]:
+        """For an expression about two runs, in which a source's call belongs to neither."""
+
+        def refuse(source: Channel, *_call: object) -> Value:
+            message = f"`relation` and `when` cannot call the source `{source.call.name}`"
+            raise Refusal(message, f"Read `first.{source.name.name}` in its place.")
+
+        before = self._m.stand_ins
+        refusals = {callee_key(callee.value): partial(refuse, x) for x, callee in self._sources}
+        self._m.stand_ins = {**before, **refusals}
+        try:
+            yield
+        finally:
+            self._m.stand_ins = before
 
     def _supply(
         self,

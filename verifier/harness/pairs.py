@@ -47,7 +47,7 @@ def _names_read(check: Check) -> set[str]:
 def input_copies(harness: Harness, check: Check, names: Names) -> Names:
     """The inputs and `let`s that the check's pair expressions read, as they are before the call."""
     read = sorted(_names_read(check).intersection(names).difference(harness.outputs))
-    if read:
+    if pair_formulas(check):
         harness.written_by_inputs.note(harness.machine)
     return {n: copied(harness.machine, names[n]) for n in read if names[n] is not UNBOUND}
 
@@ -92,7 +92,7 @@ def _evaluate(harness: Harness, formula: Formula, first: Names, second: Names) -
         m.span = formula.node.span
         return relations.truth(m, m.evaluate(formula.node, harness.spec_frame(shared | runs)))
 
-    with m.watching_reads() as cells:
+    with m.watching_reads() as cells, harness.channels.without_sources():
         attempt = m.attempt(truth)
     if m.refusals:
         raise m.refused()
