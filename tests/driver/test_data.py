@@ -338,3 +338,36 @@ def test_run_explains_a_table_without_rows(tmp_path):
     with pytest.raises(InputError) as caught:
         outcomes(tmp_path, b"sex,net_income,owner,town\n")
     assert "no rows" in caught.value.diagnostics[0].message
+
+
+AGES = [[], [3], [9, 1, 4], [1, 1, 1, 1, 6], [2, 2]]
+
+
+@pytest.mark.parametrize("type_", ["int[]", "int[0..6]"])
+@pytest.mark.parametrize("with_length", [False, True])
+def test_lists_of_varying_length_are_read(tmp_path, type_, with_length):
+    program = "def f(h, ages): return h * sum(ages)"
+    rows = [["h", *(f"ages[{n}]" for n in range(5)), "len(ages)"]]
+    rows += [[1, *ages, *[""] * (5 - len(ages)), len(ages)] for ages in AGES]
+    data = "".join(",".join(map(str, row[: 6 + with_length])) + "\n" for row in rows).encode()
+    labels = f'data "people.csv"\nhigh h: bool\nlow ages: {type_} in 1..9\n'
+    found = outcomes(tmp_path, data, labels=labels, program=program)
+    assert [x.result for x in found] == list(map(sum, AGES))
+    result = check(tmp_path, program, f"{labels}check c: gap over data at most 9")
+    assert (result.gap.low, result.data.affected, result.warnings) == (14, (4, 5), ())
+    pair = check(tmp_path, program, f"{labels}check c: gap unless len(ages) < 4 at most 9")
+    assert pair.counterexample.arguments1["ages"] == AGES[3]
+
+
+@pytest.mark.parametrize(
+    ("label", "table", "words"),
+    [
+        ("l: int[]", "len(l),l[0]\n1,5\n2,5\n", "Row 3 needs `l[1]`"),
+        ("l: int[]", "l[0],l[1]\n1,\n,5\n", "Row 3, column `l[0]`: the cell is empty"),
+        ('l: str matching "[0-9]+"', "l\n12\nab\n", "Row 3, column `l`: `ab` is outside"),
+    ],
+)
+def test_a_row_that_the_spec_does_not_describe_is_an_error(tmp_path, label, table, words):
+    (tmp_path / "people.csv").write_text(table)
+    spec = f'data "people.csv"\nhigh h: bool\nlow {label}\ncheck c: spread over data'
+    assert words in errors(tmp_path, "def f(h, l): return h * len(l)", spec)[0].message

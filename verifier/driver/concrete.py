@@ -13,7 +13,7 @@ from typing import Any
 
 from verifier import budgets, ir, limits
 from verifier.driver.compiled_runs import CompiledRun, compile_run
-from verifier.driver.data.columns import Columns
+from verifier.driver.data.columns import Columns, capacities_for
 from verifier.driver.options import Options
 from verifier.driver.retrying import reading_enough
 from verifier.harness import dates
@@ -119,7 +119,10 @@ def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Case]]:
         hint = "Put each object on a line of its own, without the brackets and commas between."
         raise InputError(Diagnostic(inputs.path, 0, 0, "This is one JSON array.", hint))
     if start != "{" and suffix not in (".json", ".jsonl", ".ndjson"):
-        columns = Columns(parse_table(inputs, names), harness.inputs)
+        table = parse_table(inputs, names)
+        if harness.has_open_lists:
+            harness.resize(capacities_for(table, harness))
+        columns = Columns(table, harness.inputs)
         if columns.positions or suffix in (".csv", ".tsv"):
             return _rows(harness, columns)
     lines = enumerate(inputs.lines, start=1)
@@ -150,7 +153,13 @@ def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Case]]:
             raise InputError(table.cell_error(row, position, *problem.args)) from None
 
     def values(row: int, latest: Harness) -> Values:
-        return _all_values(latest, {name: raw(row, name) for name in readers})
+        given: dict[str, Any] = {}
+        # The length of a list comes before its items.
+        for name in (name for name in inputs if name in readers):
+            if all(given.get(length, 0) > index for length, index in inputs[name].needs):
+                given[name] = raw(row, name)
+        _make_room(latest, given, {})
+        return _all_values(latest, given)
 
     return ((line, partial(values, row)) for row, line in enumerate(table.lines))
 

@@ -29,8 +29,10 @@ class Table(NamedTuple):
     lines_above: int = 0
     """How many rows that are not empty stand above the header."""
 
-    def has_column(self, name: str) -> bool:
-        return _key(name) in map(_key, self.header)
+    def has_column(self, name: str, *, parts: bool = False) -> bool:
+        """With `parts`, a column whose title starts with the name will do."""
+        key = _key(name)
+        return any(x.startswith(key) if parts else x == key for x in map(_key, self.header))
 
     def position(self, name: str, others: Sequence[str] = ()) -> int | None:
         """The column of that name, in any case or spacing unless one of `others` is spelt so."""

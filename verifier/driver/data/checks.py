@@ -13,7 +13,7 @@ from verifier import terms as t
 from verifier.counting.budget import GaveUp
 from verifier.counting.rows import Group, constants, in_each_pair
 from verifier.driver.context import CheckContext
-from verifier.driver.data.cases import Cases
+from verifier.driver.data.cases import Cases, make_room_for_rows
 from verifier.driver.data.inversion import every_value
 from verifier.driver.data.scan import INFINITE, Inputs, Scan
 from verifier.driver.two_runs import shallow_run
@@ -33,6 +33,7 @@ _MOST_OBSERVED_GROUPS = 24
 
 
 def check_over_data(ctx: CheckContext) -> CheckResult:
+    make_room_for_rows(ctx)
     need_groups = ctx.check.kind == "parity" or bool(ctx.check.holding)
     scan = Scan(ctx, shallow_run(ctx).run, Cases(ctx, need_groups=need_groups))
     try:
@@ -176,7 +177,9 @@ def with_real_pair(ctx: CheckContext, result: CheckResult) -> CheckResult:
         ctx.check.kind == "gap" and ctx.check.only_measures
     ):
         return result
+    capacities = ctx.harness.capacities
     with ctx.limited(budgets.REAL_PAIR), suppress(GaveUp, Exhausted):
+        make_room_for_rows(ctx)
         run, cases = shallow_run(ctx).run, Cases(ctx, need_groups=bool(ctx.check.holding))
         ambient = variables_in(each for each in ctx.harness.inputs if each.ambient)
         cases.assume(ctx.witnesses[-1].assignment if ctx.witnesses else {}, ambient)
@@ -186,6 +189,8 @@ def with_real_pair(ctx: CheckContext, result: CheckResult) -> CheckResult:
         for row in islice(rows, 1):
             if pair := _pair(scan, scan.violation, row, groups):
                 return _with_source(_violated_by(scan, pair, result), scan.cases)
+    if ctx.harness.capacities != capacities:
+        ctx.resize(capacities)
     return result
 
 

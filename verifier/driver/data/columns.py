@@ -6,6 +6,7 @@ from datetime import time
 from functools import cached_property
 from typing import Any
 
+from verifier.harness.binding import Harness
 from verifier.harness.inputs import Input
 from verifier.harness.types import Type
 from verifier.syntax import cells
@@ -20,9 +21,23 @@ class Columns:
     """The columns of a table that name inputs."""
 
     def __init__(self, table: Table, inputs: Iterable[Input]) -> None:
-        self.table, self._inputs = table, {each.name: each for each in inputs}
+        self.table, self._inputs = table, {x.name: x for x in inputs if not x.is_column}
         found = ((name, table.position(name, list(self._inputs))) for name in self._inputs)
         self.positions = {name: at for name, at in found if at is not None}
+        self._add_lengths()
+
+    def _add_lengths(self) -> None:
+        """A list without a column for its length ends with its last cell that is not empty."""
+        places: dict[str, list[tuple[int, int]]] = {}
+        for name, at in self.positions.items():
+            for length, index in self._inputs[name].needs:
+                places.setdefault(length, []).append((at, index))
+        for length in (name for name in places if name not in self.positions):
+            self.positions[length] = end = len(self.table.header)
+            self.table.header.append(length)
+            for row in self.table.rows:
+                filled = (index + 1 for at, index in places[length] if row[at].strip())
+                row.insert(end, str(max(filled, default=0)))
 
     def _texts(self, name: str) -> set[str]:
         return set(map(cells.text_of, set(self.table.column(self.positions[name]))))
@@ -76,6 +91,17 @@ class Columns:
             return found or [as_kind(kinds[0], text)]
 
         return read
+
+
+def capacities_for(table: Table, harness: Harness) -> dict[str, int]:
+    """The lists' capacities, raised to the number of items that the table has columns for."""
+    wanted = dict(harness.capacities)
+    for each in (each for each in harness.lists if each.is_open):
+        size = each.capacity
+        while size != each.lengths.most and table.has_column(f"{each.name}[{size}]", parts=True):
+            size += 1
+        wanted[each.family] = max(size, wanted.get(each.family, 0))
+    return wanted
 
 
 def _kinds(type_: Type) -> Iterable[str]:
