@@ -72,7 +72,7 @@ class Unit:
 
 
 @cache
-def _library_index() -> dict[str, SourceFile]:
+def library_index() -> dict[str, SourceFile]:
     """The file of each top-level class of the library. A file's first `package` line counts."""
     index: dict[str, SourceFile] = {}
     for name in sorted(os.listdir(LIBRARY)):
@@ -109,7 +109,7 @@ class ClassPath:
         return self._units[key]
 
     def library(self, qualified: str) -> ClassInfo:
-        source = _library_index()[qualified]
+        source = library_index()[qualified]
         if source.path not in self._units:
             self._units[source.path] = Unit(_library_tree(source), self, is_library=True)
         return self._units[source.path].classes[qualified.rpartition(".")[2]]
@@ -135,7 +135,7 @@ class ClassPath:
         units = [unit for unit in dict.fromkeys(map(self._unit, paths)) if name in unit.classes]
         if len(units) == 1:
             return self.qualified(units[0].classes[name].qualified)
-        known = [each for each in _library_index() if each.endswith(f".{name}")]
+        known = [each for each in library_index() if each.endswith(f".{name}")]
         return self.library(known[0]) if known and not units else None
 
     def _top_level(self, package: str, name: str) -> ClassInfo | None:
@@ -143,7 +143,7 @@ class ClassPath:
         if package == self.main.package and name in self.main.classes:
             return self.main.classes[name]
         found = None if qualified.startswith("java.") else self._in_sources(package, name)
-        return found or (self.library(qualified) if qualified in _library_index() else None)
+        return found or (self.library(qualified) if qualified in library_index() else None)
 
     def _in_sources(self, package: str, name: str) -> ClassInfo | None:
         folders = [os.path.join(root, *package.split(".")) for root in self._roots]

@@ -58,10 +58,11 @@ def numeric_cast(value: Typed, type_: str) -> Typed:
         raise mismatch(value, f"`{type_}`")
     code = value.code
     if type_ in FLOATING:
+        # Only a long can lose digits on its way through a double.
+        if source not in FLOATING and (source, type_) != ("long", "float"):
+            code = build.primitive("nearest", code)
         if type_ == "float":
             code = build.primitive("float32", code)
-        elif source != "float":
-            code = build.primitive("nearest", code)
     elif type_ == EXACT:
         code = build.primitive("exact", code)
     elif source in FLOATING:

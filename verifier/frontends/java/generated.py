@@ -83,7 +83,7 @@ def members(cls: ClassInfo) -> str:
     if "Builder" in marks:
         code += _builder(cls, fields)
     if "Slf4j" in marks:
-        code.append("static final org.slf4j.Logger log = new org.slf4j.Logger();")
+        code.append('static final org.slf4j.Logger log = org.slf4j.LoggerFactory.getLogger("");')
     return "\n".join(code)
 
 

@@ -210,7 +210,10 @@ def resolve(
         at = min(pending, key=lambda each: _waits(inference, parameters[each]))
         pending.remove(at)
         if later := arguments[at].later:
-            value = values[at] = later(inference.applied(parameters[at]))
+            wanted = parameters[at]
+            if isinstance(wanted, Variable) and inference.is_open(wanted):
+                wanted = expected if expected and wanted is returns else wanted.bounds[0]
+            value = values[at] = later(inference.applied(wanted))
             inference.match(parameters[at], value.type, widen=False)
     if expected is not None:
         inference.match(returns, expected, widen=False)

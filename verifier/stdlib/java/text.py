@@ -298,6 +298,8 @@ on_text("split", _split)
 
 @native("text")
 def integer_text(rt: Runtime, value: Value) -> Value:
+    if type(value) is int and value.bit_length() > 3 * limits.SPEC_DIGITS:
+        rt.give_up("the text of so long a number is not modelled")
     return text.convert(rt.m, value)
 
 

@@ -6,11 +6,10 @@ from typing import assert_never
 from verifier import terms as t
 from verifier.ir.primitives import PrimitiveName, Thrown, compute
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import SCALARS, Value, term_of, type_of, value_of
 from verifier.symex.data.scalars import exact
 from verifier.terms import Op, Rounding, Term
-from verifier.terms.bits import width_of, without_wraps, wrap
+from verifier.terms.bits import without_wraps, wrap
 
 
 def apply_primitive(m: Machine, name: PrimitiveName, arguments: list[Value]) -> Value:
@@ -36,7 +35,7 @@ def _symbolic(m: Machine, name: PrimitiveName, x: Value, *rest: Value) -> Value:
         case "nearest":
             return term_of(x) if type_of(x) is float else t.to_float(exact(x))
         case "float32":
-            return t.float32(term_of(x) if type_of(x) is float else _sticky_float(exact(x)))
+            return t.float32(term_of(x) if type_of(x) is float else _sticky_float(m, exact(x)))
         case "finite":
             return t.isfinite(term_of(x))
         case "terminates":
@@ -68,14 +67,13 @@ def _wrap(m: Machine, value: Term, bits: int, *, signed: bool) -> Term:
     return wrapped if wrapped.op is Op.CONST else t.ite(fits(value), value, wrapped)
 
 
-def _sticky_float(number: Term) -> Term:
+def _sticky_float(m: Machine, number: Term) -> Term:
     """A double that rounds to the same binary32 value as an int of up to 64 bits does.
 
     A wide int keeps one bit for all its lowest ones, so that it is not rounded twice.
     """
-    width = width_of(number)
-    if width is None or width > 64:
-        raise Refusal("an int of more than 64 bits is converted to a float")
+    is_huge = t.le(t.integer(2**64), t.absolute(number))
+    m.give_up_if(is_huge, "an int of more than 64 bits is converted to a float")
     rest = t.modulo(number, t.integer(4096))
     sticky = t.ite(
         t.eq(rest, t.integer(0)), number, t.add(t.subtract(number, rest), t.integer(2048))

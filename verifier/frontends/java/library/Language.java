@@ -66,7 +66,7 @@ public final class System {
     public static native String getProperty(String name);
     @Assumes("locale") public static String lineSeparator() { return "\n"; }
     public static void arraycopy(Object from, int start, Object to, int at, int count) {
-        if (from == null || to == null) throw new NullPointerException();
+        if (from == null || to == null) throw new NullPointerException(Native.hiddenText());
         if (!Native.haveSamePrimitiveItems(from, to)) throw new ArrayStoreException(Native.hiddenText());
         if (start < 0 || at < 0 || count < 0
                 || (long) start + count > Native.lengthOf(from) || (long) at + count > Native.lengthOf(to)) {

@@ -97,16 +97,16 @@ abstract class Listing<E> implements List<E> {
         if (at >= 0) remove(at);
         return at >= 0;
     }
-    public boolean add(E item) { throw new UnsupportedOperationException(); }
-    public void add(int index, E item) { throw new UnsupportedOperationException(); }
-    public E remove(int index) { throw new UnsupportedOperationException(); }
-    public void clear() { if (size() > 0) throw new UnsupportedOperationException(); }
+    public boolean add(E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void add(int index, E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public E remove(int index) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void clear() { if (size() > 0) throw new UnsupportedOperationException(Native.hiddenText()); }
     public void sort(Comparator<E> order) {
         if (order == null) insertionSort(Comparator.<E>naturalOrder());
         else sortWith(order);
     }
     @Assumes("order") private void sortWith(Comparator<E> order) { insertionSort(order); }
-    private void insertionSort(Comparator<E> order) {
+    void insertionSort(Comparator<E> order) {
         for (int next = 1; next < size(); next++) {
             for (int at = next; at > 0; at--) {
                 E item = get(at), before = get(at - 1);
@@ -259,12 +259,12 @@ final class FixedList<E> extends Listing<E> {
     public int indexOf(Object item) { return list.indexOf(allowsNull ? item : Objects.requireNonNull(item)); }
     public int lastIndexOf(Object item) { return list.lastIndexOf(allowsNull ? item : Objects.requireNonNull(item)); }
     integer version() { return ((Listing<E>) list).version(); }
-    public E set(int index, E item) { throw new UnsupportedOperationException(); }
-    public boolean remove(Object item) { throw new UnsupportedOperationException(); }
-    public boolean addAll(Collection<E> others) { throw new UnsupportedOperationException(); }
-    public boolean removeIf(Predicate<E> test) { throw new UnsupportedOperationException(); }
-    public void sort(Comparator<E> order) { throw new UnsupportedOperationException(); }
-    public void clear() { throw new UnsupportedOperationException(); }
+    public E set(int index, E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public boolean remove(Object item) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public boolean addAll(Collection<E> others) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public boolean removeIf(Predicate<E> test) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void sort(Comparator<E> order) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void clear() { throw new UnsupportedOperationException(Native.hiddenText()); }
 }
 
 /** The lists of `Collections.emptyList` and `singletonList`, whose errors are not modelled. */
@@ -274,7 +274,7 @@ final class SmallList<E> extends Listing<E> {
     SmallList(List<E> list) { this.list = list; }
     public int size() { return list.size(); }
     public E get(int index) { Native.checkIndex(index, size()); return list.get(index); }
-    public E set(int index, E item) { throw new UnsupportedOperationException(); }
+    public E set(int index, E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
     public native boolean removeIf(Predicate<E> test);
 }
 

@@ -203,7 +203,7 @@ final class MapCursor<K, E> implements Iterator<E> {
 
 abstract class MapView<E> implements Collection<E> {
     MapView() {}
-    public boolean add(E item) { throw new UnsupportedOperationException(); }
+    public boolean add(E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
     public native boolean contains(Object item);
     public native boolean remove(Object item);
     public native void clear();
@@ -370,13 +370,13 @@ final class FixedMap<K, V> implements Map<K, V> {
     public boolean containsKey(Object key) { return map.containsKey(key); }
     public V get(Object key) { return map.get(key); }
     public V getOrDefault(Object key, V otherwise) { return map.getOrDefault(key, otherwise); }
-    public V put(K key, V value) { throw new UnsupportedOperationException(); }
-    public void putAll(Map<K, V> others) { throw new UnsupportedOperationException(); }
-    public V putIfAbsent(K key, V value) { throw new UnsupportedOperationException(); }
-    public V computeIfAbsent(K key, Function<K, V> make) { throw new UnsupportedOperationException(); }
-    public V merge(K key, V value, BiFunction<V, V, V> join) { throw new UnsupportedOperationException(); }
-    public V remove(Object key) { throw new UnsupportedOperationException(); }
-    public void clear() { throw new UnsupportedOperationException(); }
+    public V put(K key, V value) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void putAll(Map<K, V> others) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public V putIfAbsent(K key, V value) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public V computeIfAbsent(K key, Function<K, V> make) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public V merge(K key, V value, BiFunction<V, V, V> join) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public V remove(Object key) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void clear() { throw new UnsupportedOperationException(Native.hiddenText()); }
     public Set<K> keySet() { return new FixedSet<K>(map.keySet()); }
     public Collection<V> values() { return new ReadOnly<V>(map.values(), value -> value); }
     public Set<Map.Entry<K, V>> entrySet() {

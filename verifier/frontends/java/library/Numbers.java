@@ -53,7 +53,7 @@ public record BigDecimal(exact value, integer places) implements Number, Compara
     private static BigDecimal rounded(exact value, integer scale, int mode) {
         if (mode < 0 || mode > 7) throw new IllegalArgumentException("Invalid rounding mode");
         exact units = value * Native.powerOfTen(scale);
-        if (mode == 7 && (integer) units != units) throw new ArithmeticException("Rounding necessary");
+        if (mode == 7 && (integer) units != units) throw new ArithmeticException(Native.hiddenText());
         return new BigDecimal(Native.round(units, mode == 7 ? 1 : mode) * Native.powerOfTen(-scale), scale);
     }
     private exact over(BigDecimal divisor) {

@@ -23,7 +23,7 @@ public final class Objects {
     public static int hash(Object... items) { return Arrays.hashCode(items); }
     public static String toString(Object x) { return String.valueOf(x); }
     public static String toString(Object x, String otherwise) { return x == null ? otherwise : x.toString(); }
-    public static <T> T requireNonNull(T x) { return requireNonNull(x, null); }
+    public static <T> T requireNonNull(T x) { return requireNonNull(x, Native.hiddenText()); }
     public static <T> T requireNonNull(T x, String message) {
         if (x == null) throw new NullPointerException(message);
         return x;

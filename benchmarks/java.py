@@ -1,0 +1,53 @@
+"""The long random comparison with OpenJDK 17: `python -m benchmarks.java --programs 5000`.
+
+Three programs in four have small domains, of which the JVM runs every input. The rest take any
+`int`: the JVM runs a sample and each pair, and an `unknown` is no mismatch.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from tests.support import jvm
+from tests.support.random_java import judge
+
+BATCH = 100
+"""The programs that share one start of the compiler and of the JVM."""
+
+
+def examine(seeds: range) -> tuple[Counter[tuple[str, str]], list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        return judge(Path(folder), seeds)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--programs", type=int, default=5_000)
+    parser.add_argument("--seed", type=int, default=0, help="that of the first program")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    options = parser.parse_args()
+    if not jvm.has_jdk():
+        parser.error("`java` and `javac` of OpenJDK 17 must be on the PATH")
+    started, counts = time.monotonic(), Counter[tuple[str, str]]()
+    seeds = range(options.seed, options.seed + options.programs)
+    batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
+    # A process for each batch, since terms are never freed.
+    with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
+        for counted, faults in pool.map(examine, batches):
+            counts.update(counted)
+            for fault in faults:
+                print(fault, flush=True)
+    for (table, row), count in sorted(counts.items()):
+        print(f"{table:22}{row:20}{count:7,}")
+    mismatches = sum(count for (_, row), count in counts.items() if row == "MISMATCH")
+    print(f"{len(seeds):,} programs, {mismatches} mismatches, {time.monotonic() - started:.0f} s")
+    return 1 if mismatches else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
