@@ -31,7 +31,18 @@ SCALARS = {
     "double": [0.0, -0.0, 1.0, 0.5, -0.5, 2.5, -2.5, 0.1, 2.0, 2.675, 1e7, 1e-4, -3e9, 1e19, 1e300]
     + [0.49999999999999994, 5e-324, 2e23, math.nan, math.inf, -math.inf],
     "String": ["", "a", "ab", "a,b,,", " Ab\t", "b", ",", "12", "-7", "+3", "1.50", "1e3", "300"]
-    + ["TRUE", "Straße", "é", "a😀", "2024-02-29", "2023-02-29", "99999999999", "٣", "[a-b]+", "%s"],
+    + [
+        "TRUE",
+        "Straße",
+        "é",
+        "a😀",
+        "2024-02-29",
+        "2023-02-29",
+        "99999999999",
+        "٣",
+        "[a-b]+",
+        "%s",
+    ],
 }
 _CAST = {"byte": "int", "short": "int", "char": "int", "float": "double"}
 _LISTS = """new ArrayList<>(List.of(3, 1, 2, 1)); new ArrayList<>(); new LinkedList<>(List.of(2, 7));
@@ -62,9 +73,13 @@ OBJECTS = {
     "ChronoUnit": "ChronoUnit.DAYS; ChronoUnit.WEEKS; ChronoUnit.MONTHS; ChronoUnit.YEARS",
     "Locale": "Locale.ROOT; Locale.US; Locale.UK; Locale.ENGLISH",
     "Optional": "Optional.of(1); Optional.of(4); Optional.empty()",
-    **{f"Optional{x}": f"Optional{x}.of(4); Optional{x}.empty()" for x in ("Int", "Long", "Double")},
+    **{
+        f"Optional{x}": f"Optional{x}.of(4); Optional{x}.empty()" for x in ("Int", "Long", "Double")
+    },
     "Throwable": 'new Error("a"); new IllegalStateException(); new Exception("b", new Error()); null',
-    **dict.fromkeys(("Iterable", "Collection"), f"{_LISTS}; {_SETS}; mapped(new HashMap<>()).values()"),
+    **dict.fromkeys(
+        ("Iterable", "Collection"), f"{_LISTS}; {_SETS}; mapped(new HashMap<>()).values()"
+    ),
     "List": _LISTS,
     "ArrayList": "filled(new ArrayList<>()); new ArrayList<>()",
     **dict.fromkeys(("LinkedList", "Queue", "Deque"), _LINKED),
@@ -186,7 +201,12 @@ class _Call:
         self.code.append(f"{self.written(type_)} {own} = {value};")
         is_changeable = isinstance(type_, ArrayType) or (
             isinstance(type_, ClassType)
-            and any(map(type_.cls.is_a, ("java.lang.Iterable", "java.util.Map", "java.lang.CharSequence")))
+            and any(
+                map(
+                    type_.cls.is_a,
+                    ("java.lang.Iterable", "java.util.Map", "java.lang.CharSequence"),
+                )
+            )
         )
         self.shown += [self.text(type_, own)] * is_changeable
         return own
@@ -202,11 +222,15 @@ class _Call:
         if name in ("OptionalInt", "OptionalLong", "OptionalDouble"):
             return f"{code}.orElse(-99)"
         if name in ("Period", "MathContext"):
-            parts = ("Years", "Months", "Days") if name == "Period" else ("Precision", "RoundingMode")
+            parts = (
+                ("Years", "Months", "Days") if name == "Period" else ("Precision", "RoundingMode")
+            )
             return ' + " " + '.join(f"{code}.get{part}()" for part in parts)
         if name and name not in ("Comparable", "Iterable") and (method := functional_method(type_)):
             given = function_type(type_, method)[0]
-            samples = ["Map.entry(1, 5)", "Map.entry(2, 3)"] if "Entry" in self.written(type_) else "32"
+            samples = (
+                ["Map.entry(1, 5)", "Map.entry(2, 3)"] if "Entry" in self.written(type_) else "32"
+            )
             return f"{code}.{method.name}({', '.join(samples[: len(given)])})"
         return code
 
@@ -240,7 +264,11 @@ class _Call:
             rows = list(product(*self.values))
         else:
             rows = [[random.choice(each) for each in self.values] for _ in range(ROWS)]
-        rows = [{**dict(zip(names, row, strict=True)), "detail": x} for row in rows for x in (False, True)]
+        rows = [
+            {**dict(zip(names, row, strict=True)), "detail": x}
+            for row in rows
+            for x in (False, True)
+        ]
         ranges = zip(names, self.values, strict=True)
         labels = "".join(f"low {x} in 0..{len(r) - 1}\n" for x, r in ranges if type(r) is range)
         return Program(f"Call{number}", source, rows, f"{labels}low *")
@@ -249,7 +277,10 @@ class _Call:
         if not isinstance(type_, ClassType):
             return type_
         integer = ClassType(self.path.library("java.lang.Integer"))
-        return ClassType(type_.cls, tuple(integer if x == "?" else self.without_wildcards(x) for x in type_.arguments))
+        return ClassType(
+            type_.cls,
+            tuple(integer if x == "?" else self.without_wildcards(x) for x in type_.arguments),
+        )
 
 
 def _is_offered(cls, method):
@@ -262,7 +293,13 @@ def _is_offered(cls, method):
     if method.owner.name in ("Collection", "List", "Map", "Iterable") and method.owner is not cls:
         return False  # The receivers of those interfaces include this class.
     if method.owner.name in ("Object", "Enum"):
-        return method.name in ("equals", "toString", "compareTo", "name", "ordinal") and _has_samples(cls)
+        return method.name in (
+            "equals",
+            "toString",
+            "compareTo",
+            "name",
+            "ordinal",
+        ) and _has_samples(cls)
     return method.is_static or not cls.is_a("java.lang.Throwable") or cls.name == "Throwable"
 
 

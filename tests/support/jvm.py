@@ -28,7 +28,12 @@ from verifier.syntax import InputError
 
 RUNNER = Path(__file__).with_name("Runner.java")
 _QUICK = ("-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1")
-_SETTINGS = ("-Xmx256m", "-XX:-OmitStackTraceInFastThrow", "-Duser.language=en", "-Duser.country=US")
+_SETTINGS = (
+    "-Xmx256m",
+    "-XX:-OmitStackTraceInFastThrow",
+    "-Duser.language=en",
+    "-Duser.country=US",
+)
 
 
 @cache
@@ -59,7 +64,11 @@ def text_of(value):
 
 
 def _hex(value):
-    return (repr(value) if type(value) is float and math.isfinite(value) else text_of(value)).encode("utf-16-be").hex()
+    return (
+        (repr(value) if type(value) is float and math.isfinite(value) else text_of(value))
+        .encode("utf-16-be")
+        .hex()
+    )
 
 
 def write(folder, program):
@@ -161,5 +170,7 @@ def mismatches(program, found, real, same=str.__eq__):
     return [
         f"{row}: {mine!r}, and OpenJDK gives {theirs!r}"
         for row, mine, theirs in zip(program.rows, found, real, strict=True)
-        if not isinstance(mine, Declined) and theirs != "!OutOfMemoryError" and not same(mine, theirs)
+        if not isinstance(mine, Declined)
+        and theirs != "!OutOfMemoryError"
+        and not same(mine, theirs)
     ]

@@ -4,10 +4,12 @@ import re
 from collections import Counter, defaultdict
 from itertools import product
 from random import Random
+from types import SimpleNamespace
 
 from tests.support import jvm
 from verifier.driver.check import run_check
 from verifier.driver.options import Options
+from verifier.syntax import InputError
 
 WHOLE = ("byte", "short", "char", "int", "long")
 NUMBERS = (*WHOLE, "float", "double")
@@ -43,7 +45,9 @@ class Pick {
 _PHRASES = {
     "int": """
         <int> @ <int>; <small> @ <int>; <int> # <whole>; ~<small>; -<int>;
-        <int> + <small>; <int> * <int>; Math.abs(<int>); Math.max(<int>, <small>);
+        <int> + <small>; <int> * <int>; <int> @ <int> @ <int>; <int> @ <int> # <int> @ <int>;
+        (int) <double> @ -<int>; <int> * (Late.K) - <int>; (l) + (short) -<int> @ <int>;
+        Math.abs(<int>); Math.max(<int>, <small>);
         Math.floorMod(<int>, <int>); Math.round(<float>); Math.addExact(<int>, <int>);
         table[<int> & 3]; table[<small>]; one.get(); two.n; (<boolean> ? one : two).get();
         one.next.n; Log.note(<int>); Late.v; Later.u; Later.K; Pick.of(<number>);
@@ -63,7 +67,8 @@ _PHRASES = {
         Math.max(<double>, <float>); Math.sqrt(<double>); <BigDecimal>.doubleValue(); -<double>""",
     "float": "<float> ! <float>; <float> ! <whole>; -<float>",
     "boolean": """
-        <number> ? <number>; <int> ? <int>; <int> ? <int>; <boolean> && <boolean>; !!!<boolean>;
+        <number> ? <number>; <boolean> || <int> ? <int> && <boolean> == <boolean>;
+        <int> ? <int>; <int> ? <int>; <boolean> && <boolean>; !!!<boolean>;
         <boolean> || <boolean>; <boolean> ^ <boolean>; <boolean> & <boolean>; one == two;
         two instanceof Wide; <String>.equals(<String>); <String>.startsWith(<String>);
         boxed == null; items.contains(<int>); <Band> == Band.MID; <BigDecimal>.equals(<BigDecimal>);
@@ -217,7 +222,10 @@ def _decided(folder, program):
     """The verdict, and the program with the two runs of its pair as its last rows."""
     spec = jvm.spec_of(folder, program)
     is_wide = " in " not in program.labels
-    result = run_check(spec, spec.checks[0], Options(timeout=3 if is_wide else 60))
+    try:
+        result = run_check(spec, spec.checks[0], Options(timeout=3 if is_wide else 60))
+    except InputError as error:
+        return SimpleNamespace(verdict="refused", reason=str(error)), program
     pair = result.counterexample
     rows = [{"h": group["h"], "l": pair.u["l"]} for group in (pair.g1, pair.g2)] if pair else []
     return result, program._replace(rows=program.rows + rows)
@@ -235,7 +243,9 @@ def _faults(folder, program, result, real):
     for row, outcome in zip(program.rows, real, strict=True):
         seen[row["l"]].add(outcome)
     is_wide = " in " not in program.labels
-    if result.verdict == "violated":
+    if result.verdict == "refused":
+        yield result.reason
+    elif result.verdict == "violated":
         if real[-1] == real[-2]:
             yield "the pair is none on OpenJDK"
     elif result.verdict == "unknown":

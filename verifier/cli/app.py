@@ -72,7 +72,10 @@ def check(
         str | None, _flag("--emit-smt", "DIR", "Write each query as SMT-LIB.")
     ] = None,
     emit_tests: Annotated[
-        str | None, _flag("--emit-tests", "FILE", "Write each pair as a pytest test.")
+        str | None,
+        _flag(
+            "--emit-tests", "FILE", "Write each pair as a test: pytest, or JUnit in a `.java` file."
+        ),
     ] = None,
 ) -> None:
     """Check spec files, or every spec under a folder."""

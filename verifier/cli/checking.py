@@ -45,6 +45,8 @@ def check_command(request: Request) -> int:
                 f"note: {printable(path)} is skipped, as it belongs to another tool.",
                 file=sys.stderr,
             )
+        if request.execute:
+            terminal.note_not_executed(check.target for check in report.checks)
         _emit(request, report)
     inputs = _inputs(request, report)
     written: list[Diagnostic] = []
@@ -121,9 +123,11 @@ def _emit(request: Request, report: Report) -> None:
         for note in missing_scripts(report):
             print(f"note: {note}", file=sys.stderr)
     if request.emit_tests is not None and report.checks:
-        from verifier.reports import c_file, pytest_file
+        from verifier.reports import c_file, java_file, pytest_file
 
-        if c_file.is_for_c(report, request.emit_tests):
+        if request.emit_tests.lower().endswith(".java"):
+            tests, notes = java_file.render(report, request.emit_tests), java_file.notes(report)
+        elif c_file.is_for_c(report, request.emit_tests):
             tests, notes = c_file.render(report, request.emit_tests)
         else:
             tests, notes = pytest_file.render(report, request.emit_tests), pytest_file.notes(report)

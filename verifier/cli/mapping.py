@@ -39,6 +39,8 @@ def flows_command(
                 on_progress=update,
             )
         inputs += [source.path for source in flows.target.sources] if flows.target else []
+        if execute:
+            terminal.note_not_executed([flows.target])
         _deliver(flows, format, output, inputs)
         return flows.exit_code
     with terminal.collecting(errors):

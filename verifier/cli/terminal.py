@@ -4,11 +4,12 @@ import contextlib
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TextIO
 
 from verifier.reports.look import Look
-from verifier.results.checks import Report
+from verifier.reports.safety import printable
+from verifier.results.checks import Report, Target
 from verifier.syntax import Diagnostic, InputError
 from verifier.workers.faults import internal_error
 
@@ -124,3 +125,11 @@ def _wants_colour() -> bool:
     # The old Windows console prints escape codes as they are; its successor sets WT_SESSION.
     understood = os.name != "nt" or "WT_SESSION" in os.environ
     return understood and not os.environ.get("NO_COLOR")
+
+
+def note_not_executed(targets: Iterable[Target | None]) -> None:
+    """Says which programs `--execute` did not run."""
+    for path in dict.fromkeys(target.program for target in targets if target):
+        if not path.lower().endswith(".py"):
+            note = f"--execute is for Python programs only, so {printable(path)} was not run."
+            print(f"note: {note}", file=sys.stderr)

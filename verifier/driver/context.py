@@ -178,7 +178,9 @@ class CheckContext:
         self, run: SymbolicRun, judgement: Judgement, note: str | None = None, **details: Any
     ) -> CheckResult:
         """The note stands in where there is no reason. `details` are further fields."""
-        unless = t.variables_of((run.exempt,))
+        unless, entry = t.variables_of((run.exempt,)), self.harness.entry
+        texts = [source.text for source in self.harness.machine.importer.sources]
+        setup = setup_of(self.spec, texts, entry.interface)
         return replace(
             blank_result(self.spec, self.check, judgement, note),
             high=self.harness.high_names,
@@ -186,11 +188,7 @@ class CheckContext:
             assumptions=assumptions_of(self.harness, run, details.pop("assumptions", ())),
             target=target_of(self.harness),
             warnings=tuple(self.harness.warnings),
-            setup=setup_of(
-                self.spec,
-                [x.text for x in self.harness.machine.importer.sources],
-                self.harness.entry.interface,
-            ),
+            setup=replace(setup, java=entry.java.setup(self.spec)) if entry.java else setup,
             exception_is_low=bool(self.check.unless) and self.primed.keys().isdisjoint(unless),
             **details,
         )

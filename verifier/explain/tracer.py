@@ -91,6 +91,13 @@ class Tracer:
                 event.kind = None if entry else event.kind
                 entry = len(self._machine.calls) == 2 and function.node.name == self._entry.name
             event.subject = "result" if entry else f"{function.node.name.strip('<>')}()"
+            if self._entry.java:
+                # The entry's function is the front end's own, and calls the user's method.
+                event.kind = None if entry else event.kind
+                is_method = function.node.span == self._entry.function.node.span
+                event.subject = (
+                    "result" if is_method and len(self._machine.calls) == 2 else event.subject
+                )
         elif type(node) in _JUMPS:
             event.value, self._leaving = Description(_JUMPS[type(node)]), event
         elif isinstance(node, ir.Try):
@@ -123,6 +130,16 @@ class Tracer:
         # In other languages, functions with parameters are the front end's own.
         if store and self._entry.interface and self._machine.calls[-1].node.parameters:
             store.kind = None
+        if store and self._entry.java and self._is_generated(cell):
+            store.kind = None
+
+    def _is_generated(self, cell: Cell) -> bool:
+        """Whether a store is to a variable that the Java front end made up, or by its own code."""
+        names = (
+            (name for name, each in cell.owner.cells.items() if each is cell) if cell.owner else ()
+        )
+        calls = self._machine.calls
+        return any(name.startswith("<") for name in names) or calls[-1:] == [self._entry.function]
 
     def expression(self, node: ir.Expression, frame: Frame, run: Action) -> Value:
         if self._machine.birth is not None:

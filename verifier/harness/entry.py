@@ -3,7 +3,7 @@
 import math
 import os
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 from verifier import ir, limits
 from verifier.frontends import load_program
@@ -18,6 +18,9 @@ from verifier.symex.core.values import UNBOUND, Class, Descriptor, Frame, Functi
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import Signature, signature_of
 from verifier.syntax import Diagnostic, InputError, Refused, Span, did_you_mean
+
+if TYPE_CHECKING:
+    from verifier.harness.java import JavaProgram
 
 
 class Parameter(NamedTuple):
@@ -125,6 +128,11 @@ class EntryPoint:
         self.callee = self._find(name)
         self._find_receiver(name)
         self._describe(name)
+
+    @property
+    def java(self) -> "JavaProgram | None":
+        is_java = self.program.main.source.path.lower().endswith(".java")
+        return cast("JavaProgram", self.linked) if is_java else None
 
     def _find_receiver(self, name: Named) -> None:
         """A method or a property takes an object of the class that the entry names."""

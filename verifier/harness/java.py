@@ -6,6 +6,8 @@ from functools import partial
 from verifier import ir
 from verifier.frontends.java.image import Form, Image, Input
 from verifier.harness.types import Declared, NamesType, Type
+from verifier.results.checks import JavaSetup
+from verifier.spec.model import Spec
 from verifier.stdlib.java import Runtime, views
 from verifier.stdlib.java.boundary import BITS, exported
 from verifier.symex.core.values import UNBOUND, Class, Frame, Module, Value
@@ -60,7 +62,8 @@ class JavaProgram:
         image = self._image = program.image
         rt = self._rt = Runtime(m, module, image)
         m.find_method = partial(views.method_of, rt)
-        self.name, self.callee, self.assumptions = image.name, rt.entry(), image.assumptions
+        self.name = f"{image.classes[image.method.cls].name}.{image.method.name}"
+        self.callee, self.assumptions = rt.entry(), image.assumptions
         self.frame = Frame("module", Module("spec", module.path, module.born), module.born)
         self._classes = {name: _NamedClass(rt, rt.get(cls)) for name, cls in image.named.items()}
         for name, view in self._classes.items():
@@ -76,6 +79,23 @@ class JavaProgram:
         make: Callable[[dict[str, Value]], Value]
         make = partial(views.Fields, given.name, owner=self._classes.get(given.name))
         return Type("record", cls=Declared(given.name, parts, make))
+
+    def setup(self, spec: Spec) -> JavaSetup:
+        image, method = self._image, self._image.method
+        own = (x for x in image.classes.values() if x.binary_name and not x.is_library)
+        classes = {f"{each.package}:{each.name}": each.binary_name for each in own}
+        classes |= {name: image.classes[each].binary_name for name, each in image.named.items()}
+        sources, sinks = ({x.name.name: x.call.name for x in y} for y in (spec.sources, spec.sinks))
+        return JavaSetup(
+            image.classes[method.cls].binary_name,
+            method.name,
+            method.is_static,
+            method.parameters,
+            classes,
+            sources,
+            sinks,
+            method.obstacle,
+        )
 
     def final_values(self) -> dict[str, Value]:
         """What the names that a run can change stand for after it."""

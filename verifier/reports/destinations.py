@@ -88,6 +88,8 @@ def _may_be_an_input(path: str) -> bool:
         return bool(head.strip()) and not head.startswith(GENERATED_MARK.encode())
     if suffix in (".c", ".h"):
         return bool(head.strip()) and not head.startswith(C_MARK.encode())
+    if suffix == ".java":
+        return bool(head.strip()) and not head.startswith(f"//{GENERATED_MARK[1:]}".encode())
     return suffix == ".xml" and b"<PAP" in head.replace(b"\0", b"")
 
 

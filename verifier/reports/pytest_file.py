@@ -38,6 +38,8 @@ def notes(report: Report) -> list[str]:
     found = []
     if any(check.target and check.target.program.endswith(".c") for check in checks):
         found.append("the pairs of a C program are skipped here; name a `.c` file for their tests")
+    elif any(check.setup.java for check in checks):
+        found.append("the pairs of a Java program are skipped here; name a `.java` file for JUnit")
     elif not all(map(_writer_of, checks)):
         found.append("Python cannot call an XML program, so the tests of its pairs are skipped")
     if any(check.passed and _writer_of(check) for check in checks):

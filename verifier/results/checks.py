@@ -168,6 +168,23 @@ class ModelSetup(NamedTuple):
 
 
 @dataclass(frozen=True)
+class JavaSetup:
+    """What a test must know to call a Java entry. Classes go by their binary names."""
+
+    entry_class: str
+    method: str
+    is_static: bool
+    parameters: tuple[tuple[str, str], ...]
+    """Each name, with the simple name of its erased type."""
+    classes: dict[str, str]
+    """The program's classes by `PACKAGE:NAME`, and those that the spec names by that name."""
+    sources: dict[str, str]
+    sinks: dict[str, str]
+    obstacle: str
+    """Why no test can set up the inputs as the check does, if that is so."""
+
+
+@dataclass(frozen=True)
 class Setup:
     """What a spec says about calling a Python entry, as text. It needs nothing of the verifier."""
 
@@ -187,6 +204,7 @@ class Setup:
     """In causal order."""
     assume: tuple[str, ...] = ()
     model: ModelSetup | None = None
+    java: JavaSetup | None = None
 
 
 @dataclass(frozen=True)

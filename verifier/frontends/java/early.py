@@ -33,6 +33,11 @@ def early_initialisers(linker: Linker) -> list[str]:
     return order
 
 
+def initialising(linker: Linker) -> list[Uses]:
+    """What the initialisation of each class touches."""
+    return [_closure(linker, function) for function in linker.initialisers.values() if function]
+
+
 def _closure(linker: Linker, root: str) -> Uses:
     total, pending = Uses({root}), [root]
     while pending:

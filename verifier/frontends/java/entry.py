@@ -5,13 +5,21 @@ from verifier.frontends.java.body import Body
 from verifier.frontends.java.classpath import ClassPath
 from verifier.frontends.java.code import Code
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
-from verifier.frontends.java.early import early_initialisers
+from verifier.frontends.java.early import early_initialisers, initialising
 from verifier.frontends.java.forms import Boundary, field_of, form_of
-from verifier.frontends.java.image import RECEIVER, Form, Image, Input
+from verifier.frontends.java.image import RECEIVER, Form, Image, Input, Method
 from verifier.frontends.java.linker import Linker
 from verifier.frontends.java.members import find_field, find_methods
 from verifier.frontends.java.syntax import text_of
-from verifier.frontends.java.types import STRING, ArrayType, ClassType, Type, is_class, spelled
+from verifier.frontends.java.types import (
+    STRING,
+    ArrayType,
+    ClassType,
+    Type,
+    erased,
+    is_class,
+    spelled,
+)
 from verifier.syntax import Diagnostic, InputError, did_you_mean
 
 _TOO_EARLY = "The spec calls code that reads this input before the entry is called."
@@ -276,7 +284,10 @@ class _Assembly:
 
     def _named_classes(self) -> dict[str, str]:
         own = {*self._method.names, *self._request.lets, "this", "result"}
-        found = ((name, self._find_class(name)) for name in sorted(self._request.names - own))
+        statics = {each.name for each in self._inputs if each.fields}
+        found = (
+            (name, self._find_class(name)) for name in sorted((self._request.names | statics) - own)
+        )
         return {name: self._boundary.name(cls) for name, cls in found if cls}
 
     def _assumptions(self) -> tuple[str, ...]:
@@ -296,6 +307,19 @@ class _Assembly:
         if {"object", "array", "list"}.intersection(kinds):
             found.append("each object among the inputs is a separate one, of its declared class")
         return tuple(found)
+
+    def _described(self) -> Method:
+        method, obstacle = self._method, ""
+        for each in self._linker.inputs:
+            if each.is_static and "final" in each.modifiers:
+                obstacle = f"a test cannot set the final field `{each.slot}`"
+            elif any(each in x.statics for x in initialising(self._linker)):
+                obstacle = f"a static initialiser uses `{each.slot}` before a test can set it"
+        types = (spelled(erased(each)).rpartition(".")[2] for each in method.parameters)
+        parameters = tuple(zip(method.names, types, strict=True))
+        return Method(
+            self._linker.cls(self._cls), method.name, method.is_static, parameters, obstacle
+        )
 
     def image(self) -> Image:
         linker, build, code = self._linker, self._build, self._code()
@@ -318,7 +342,7 @@ class _Assembly:
             functions=linker.functions,
             variables=linker.variables,
             early=tuple(early_initialisers(linker)),
-            name=f"{self._cls.name}.{self._method.name}",
+            method=self._described(),
             entry=self._body.function(self._method.span, self._method.title, names, code),
             inputs=tuple(self._inputs),
             finals={

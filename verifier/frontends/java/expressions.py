@@ -14,7 +14,7 @@ from verifier.frontends.java.code import Typed, derived
 from verifier.frontends.java.conversions import assigned, condition, runtime_class
 from verifier.frontends.java.declarations import with_dimensions
 from verifier.frontends.java.members import find_field
-from verifier.frontends.java.syntax import child, field, parts, string_value, text_of
+from verifier.frontends.java.syntax import child, field, is_false_cast, parts, string_value, text_of
 from verifier.frontends.java.types import NULL, ArrayType, Type, is_primitive
 from verifier.frontends.jvm import numbers
 
@@ -126,8 +126,8 @@ def _conditional(b: Body, node: Node, expected: Type | None) -> Typed:
 @lowers(EXPRESSIONS, "cast_expression")
 def _cast(b: Body, node: Node, expected: Type | None) -> Typed:
     written, *others = node.children_by_field_name("type")
-    if others:
-        raise b.error(node, "A cast to several types is not supported.")
+    if others or is_false_cast(node):
+        raise b.error(node, "This cast is not supported.")
     type_, operand = b.scope.type(written), field(node, "value")
     is_function = operand.type in ("lambda_expression", "method_reference")
     return conversions.cast(

@@ -97,6 +97,17 @@ class Input(NamedTuple):
     """For `this` or a class, those of its fields that are inputs."""
 
 
+class Method(NamedTuple):
+    """The entry, as code outside the program finds it."""
+
+    cls: str
+    name: str
+    is_static: bool
+    parameters: tuple[tuple[str, str], ...]
+    obstacle: str
+    """Why setting the input fields by reflection is not the same, if it is not."""
+
+
 class Image(NamedTuple):
     classes: Mapping[str, Class]
     functions: Mapping[str, tuple[ir.Function, bool]]
@@ -104,7 +115,7 @@ class Image(NamedTuple):
     variables: Mapping[str, object]
     early: tuple[str, ...]
     """The class initialisers that have no effects, and can therefore run once, before any run."""
-    name: str
+    method: Method
     entry: ir.Function
     inputs: tuple[Input, ...]
     finals: Mapping[str, tuple[str, Form]]

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
 
@@ -11,7 +12,7 @@ from tree_sitter import Node
 
 from verifier.syntax import InputError, SourceFile, Span
 
-_UNICODE_ESCAPE = re.compile(r"\\\\|\\u+([0-9a-fA-F]{4})|[^\x00-\x7f]")
+_UNICODE_ESCAPE = r"\\\\|\\u+([0-9a-fA-F]{4})|[^\x00-\x7f]"
 _ESCAPE = re.compile(r"\\(u+[0-9a-fA-F]{4}|[0-3][0-7]{2}|[0-7]{1,2}|.)", re.DOTALL)
 _ESCAPED = dict(zip("btnfrs\"'\\", "\b\t\n\f\r \"'\\", strict=True)) | {"\n": ""}
 
@@ -28,14 +29,30 @@ class Tree:
         self.source = source
         self.origin = origin
         """For generated code, the text that caused it."""
+        self._line_starts = [0, *accumulate(len(line) + 1 for line in source.lines)]
+        self._doubled: set[int] = set()
+        """The offsets of the parentheses that are written twice for the parser."""
+        while misread := set(self._false_casts(self._parse())) - self._doubled:
+            self._doubled |= misread
+
+    def _parse(self) -> bytes:
         self._bytes, self._characters = [0], [0]
         """Offsets in the parsed bytes and in the text, after each change in their difference."""
-        self._line_starts = [0, *accumulate(len(line) + 1 for line in source.lines)]
-        translated = _UNICODE_ESCAPE.sub(self._translate, source.text)
-        self.root = _parser().parse(translated.encode()).root_node
+        pattern = _UNICODE_ESCAPE + "|[()]" * bool(self._doubled)
+        translated = re.sub(pattern, self._translate, self.source.text).encode()
+        self.root = _parser().parse(translated).root_node
+        return translated
+
+    def _false_casts(self, translated: bytes) -> Iterator[int]:
+        """tree-sitter can take `(A.B) - x` for a cast, which before a sign only a primitive is."""
+        for found in re.finditer(rb"\)\s*[-+/]", translated):
+            closing = self.root.descendant_for_byte_range(found.start(), found.start() + 1)
+            node = closing and closing.parent
+            if closing and node and node.type == "cast_expression" and is_false_cast(node):
+                yield from (self._offset(each.start_byte) for each in (node, closing))
 
     def _translate(self, match: re.Match[str]) -> str:
-        text = match[0]
+        text = match[0] * (1 + (match[0] in "()" and match.start() in self._doubled))
         # Surrogates and the null character cannot be parsed as UTF-8, so literals decode them.
         if match[1] and (code := int(match[1], 16)) and not 0xD800 <= code <= 0xDFFF:
             text = chr(code).replace("\r", "\n")
@@ -44,9 +61,12 @@ class Tree:
         self._characters.append(match.end())
         return text
 
-    def _position(self, byte: int) -> tuple[int, int]:
+    def _offset(self, byte: int) -> int:
         at = bisect_right(self._bytes, byte) - 1
-        offset = self._characters[at] + byte - self._bytes[at]
+        return self._characters[at] + byte - self._bytes[at]
+
+    def _position(self, byte: int) -> tuple[int, int]:
+        offset = self._offset(byte)
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
@@ -65,6 +85,12 @@ class Tree:
             node = inner
         missing = f": `{node.type}` is missing" if node.is_missing else ""
         raise InputError.at(self.span(node), f"This is not valid Java 17{missing}.")
+
+
+def is_false_cast(node: Node) -> bool:
+    kind, value = (node.child_by_field_name(name) for name in ("type", "value"))
+    is_primitive = not kind or kind.type in ("integral_type", "floating_point_type", "boolean_type")
+    return not is_primitive and bool(value and re.match(r"[-+](?![-+])", text_of(value)))
 
 
 def text_of(node: Node) -> str:
