@@ -50,7 +50,7 @@ _LISTS = """new ArrayList<>(List.of(3, 1, 2, 1)); new ArrayList<>(); new LinkedL
     Collections.unmodifiableList(new ArrayList<>(List.of(2, 1)))"""
 _SETS = """filled(new HashSet<>()); filled(new TreeSet<>()); filled(new LinkedHashSet<>()); Set.of(1);
     new HashSet<>(); Collections.unmodifiableSet(filled(new HashSet<>()));
-    mapped(new HashMap<>()).keySet()"""
+    Collections.emptySet(); Collections.singleton(2); mapped(new HashMap<>()).keySet()"""
 _TREES = "mapped(new TreeMap<>()); new TreeMap<>(); mapped(new TreeMap<>((a, b) -> b - a))"
 _LINKED = "filled(new LinkedList<>()); new LinkedList<>()"
 _DECIMALS = "0 0.00 1 -1 2.5 -2.50 3 0.125 1E+3 12345.675 -0.004 99.95 7 18446744073709551621.9"
@@ -70,6 +70,15 @@ OBJECTS = {
         for day in ("2024, 2, 29", "2023, 1, 31", "1999, 12, 31", "2023, 3, 1", "1900, 2, 28")
     ),
     "Period": "Period.of(1, 2, 3); Period.ofDays(0); Period.ofMonths(-13); Period.ofYears(4)",
+    "Year": "Year.of(2024); Year.of(1900); Year.of(-4)",
+    "YearMonth": "YearMonth.of(2024, 2); YearMonth.of(2023, 12)",
+    "StringJoiner": 'new StringJoiner(","); new StringJoiner("-", "[", "]").add("a").add(null)',
+    "AtomicInteger": "new AtomicInteger(); new AtomicInteger(2147483647)",
+    "AtomicReference": "new AtomicReference<>(3); new AtomicReference<>()",
+    "DecimalFormat": "; ".join(
+        f'new DecimalFormat("{each}")'
+        for each in ["0.00", "#.##", "#,##0.00", "#.00", "#", "0.0#", "#,###"]
+    ),
     "ChronoUnit": "ChronoUnit.DAYS; ChronoUnit.WEEKS; ChronoUnit.MONTHS; ChronoUnit.YEARS",
     "Locale": "Locale.ROOT; Locale.US; Locale.UK; Locale.ENGLISH",
     "Optional": "Optional.of(1); Optional.of(4); Optional.empty()",
@@ -86,7 +95,8 @@ OBJECTS = {
     "Set": _SETS,
     **{x: f"filled(new {x}<>()); new {x}<>()" for x in ("HashSet", "LinkedHashSet", "TreeSet")},
     "Map": f"""mapped(new HashMap<>()); mapped(new LinkedHashMap<>()); new HashMap<>(); {_TREES};
-        Map.of(1, 2); Collections.unmodifiableMap(mapped(new HashMap<>()))""",
+        Map.of(1, 2); Collections.emptyMap();
+        Collections.unmodifiableMap(mapped(new HashMap<>()))""",
     **{x: f"mapped(new {x}<>()); new {x}<>()" for x in ("HashMap", "LinkedHashMap")},
     **dict.fromkeys(("TreeMap", "SortedMap", "NavigableMap"), _TREES),
     "Entry": "Map.entry(1, 2); Map.entry(3, 1); mapped(new HashMap<>()).entrySet().iterator().next()",
@@ -116,10 +126,19 @@ HELPERS = """
         for (int key : new int[] {17, 2, 1, -5}) map.put(key, key == 2 ? null : key + 1);
         return map;
     }"""
-_IMPORTS = "io math time time.temporal util util.function util.stream"
+_IMPORTS = "io math text time time.temporal util util.concurrent.atomic util.function util.stream"
 APART = (
     *("Class", "Enum", "Record", "Void", "Object", "EnumMap", "EnumSet", "Collector", "Collectors"),
-    *("PrintStream", "Scanner", "Random", "Logger", "LoggerFactory", "System", "AutoCloseable"),
+    *(
+        "PrintStream",
+        "Scanner",
+        "Random",
+        "Logger",
+        "LoggerFactory",
+        "Level",
+        "System",
+        "AutoCloseable",
+    ),
     *("Closeable", "Cloneable", "Serializable"),
 )
 """These need more around them than arguments. The programs in `tests/frontends/java` use them."""
@@ -170,8 +189,12 @@ class _Call:
         cls = type_.cls
         if cls.kind == "enum":
             return [f"{cls.name}.{x.name}" for x in cls.fields.values() if x.is_enum_constant]
+        if cls.name == "String" and self.name.startswith("DecimalFormat"):
+            return ['"0.00"', '"#.#"']
         if cls.name == "String":
             return _FOR_NAMES[name].split("; ")
+        if cls.name == "Object" and self.name.startswith("DecimalFormat.format"):
+            return ["12345", "-2.675", "0.5f", *OBJECTS["BigDecimal"].split(";")]
         if cls.name in ("Iterable",) and self.written(type_).endswith("CharSequence>"):
             return ['List.<CharSequence>of("a", "b")', "new ArrayList<>()"]
         if cls.name in OBJECTS:
@@ -217,6 +240,8 @@ class _Call:
         name = type_.cls.name if isinstance(type_, ClassType) else ""
         if name.endswith("Stream"):
             return f"Arrays.toString({code}.toArray())"
+        if name == "DecimalFormat":
+            return f"{code}.format(0.125)"
         if name == "Iterator":
             return f'({code}.hasNext() ? "" + {code}.next() : "none")'
         if name in ("OptionalInt", "OptionalLong", "OptionalDouble"):
@@ -305,7 +330,7 @@ def _is_offered(cls, method):
 
 def _has_samples(cls):
     return (cls.name in OBJECTS or cls.kind == "enum") and not (
-        cls.name.endswith("Stream") or cls.name in ("Iterator", "Comparator")
+        cls.name.endswith("Stream") or cls.name in ("Iterator", "Comparator", "DecimalFormat")
     )
 
 

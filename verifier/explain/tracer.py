@@ -93,7 +93,8 @@ class Tracer:
             event.subject = "result" if entry else f"{function.node.name.strip('<>')}()"
             if self._entry.java:
                 # The entry's function is the front end's own, and calls the user's method.
-                event.kind = None if entry else event.kind
+                is_getter = isinstance(node.value, ir.Attribute) and len(function.node.body) == 1
+                event.kind = None if entry or is_getter else event.kind
                 is_method = function.node.span == self._entry.function.node.span
                 event.subject = (
                     "result" if is_method and len(self._machine.calls) == 2 else event.subject
@@ -139,7 +140,9 @@ class Tracer:
             (name for name, each in cell.owner.cells.items() if each is cell) if cell.owner else ()
         )
         calls = self._machine.calls
-        return any(name.startswith("<") for name in names) or calls[-1:] == [self._entry.function]
+        is_library = isinstance(self._stack[-1].event.node, ir.Call)
+        is_made_up = any(name.startswith("<") for name in names)
+        return is_made_up or is_library or calls[-1:] == [self._entry.function]
 
     def expression(self, node: ir.Expression, frame: Frame, run: Action) -> Value:
         if self._machine.birth is not None:

@@ -73,7 +73,7 @@ class EntryPoint:
         spec: Spec | None = None,
     ) -> None:
         self.python = python
-        self.program = load_program(path, request or ir.Request(name))
+        self.program = load_program(path, request or ir.Request(name, is_draft=True))
         m = self.machine = Interpreter(self.program, with_prelude(LIBRARY), trusted)
         m.policy.deadline, m.policy.steps = deadline, limits.IMPORT_STEPS
         m.importer.layout.installed = partial(import_folders, python)

@@ -179,6 +179,8 @@ class Labelling:
                 declared.item if x == Type("int") else x for x in (given.item, *(given.items or ()))
             )
             return given._replace(item=item, items=given.items and tuple(items))
+        if declared and declared.is_character and given.kind == "str":
+            return given._replace(is_character=True)
         if declared and declared.bits:
             if given.kind not in ("int", "bool") and given[:2] != ("decimal", 0):
                 raise InputError.at(

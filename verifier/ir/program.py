@@ -114,6 +114,10 @@ class Request(NamedTuple):
     """The names that follow a dot there."""
     highs: frozenset[str] = frozenset()
     """The names at or under which something is labelled high."""
+    types: Mapping[str, str] = MappingProxyType({})
+    """The type that the spec gives to each parameter that it gives one."""
+    is_draft: bool = False
+    """Whether there is no spec yet, so that the front end proposes the fields that are inputs."""
     texts: frozenset[tuple[str | int, ...]] = frozenset()
     """The labelled paths whose domains hold strings."""
 

@@ -85,6 +85,7 @@ def write_field(
 ) -> list[ir.Statement]:
     info, receiver = use
     if receiver and not info.is_static:
+        b.uses.writes.add(info)
         return [build.assign(target.attribute(target.non_null(receiver.code), info.slot), value)]
     b.globals.add(b.linker.static_field(b.uses, info))
     if guard := b.linker.guard(b, build, info.owner):

@@ -40,6 +40,9 @@ class Uses:
 
     functions: set[str] = field(default_factory=set)
     statics: set[FieldInfo] = field(default_factory=set)
+    reads: set[FieldInfo] = field(default_factory=set)
+    writes: set[FieldInfo] = field(default_factory=set)
+    """The instance fields that it reads and writes."""
     initialises: set[ClassInfo] = field(default_factory=set)
     has_effects: bool = False
 

@@ -72,6 +72,8 @@ class FieldInfo(Declaration):
         self.initialiser = declarator.child_by_field_name("value")
         if self.is_enum_constant or owner.kind == "interface":
             self.modifiers |= {"public", "static", "final"}
+        if generated.is_utility_class(owner):
+            self.modifiers.add("static")
         if node.type == "formal_parameter":
             self.modifiers |= {"private", "final"}
 
@@ -112,6 +114,8 @@ class MethodInfo(Declaration):
         self.is_variadic = bool(listed) and listed[-1].type == "spread_parameter"
         if owner.kind == "interface" and "private" not in self.modifiers:
             self.modifiers.add("public")
+        if self.name != CONSTRUCTOR and generated.is_utility_class(owner):
+            self.modifiers.add("static")
         self.variables: dict[str, Variable] = {}
         self.scope: TypeScope = owner.scope
         if generic := node.child_by_field_name("type_parameters"):

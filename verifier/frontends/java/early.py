@@ -18,7 +18,7 @@ def early_initialisers(linker: Linker) -> list[str]:
     def is_early(cls: ClassInfo) -> bool:
         if cls not in verdicts:
             verdicts[cls] = False  # A class on a cycle depends on where the cycle is entered.
-            uses = _closure(linker, linker.initialisers[cls])
+            uses = closure(linker, linker.initialisers[cls])
             harmless = all(_is_harmless(linker, each, cls) for each in uses.statics)
             others = sorted(uses.initialises - {cls}, key=lambda each: each.qualified)
             has_inputs = any(each.owner is cls and each.is_static for each in linker.inputs)
@@ -35,16 +35,18 @@ def early_initialisers(linker: Linker) -> list[str]:
 
 def initialising(linker: Linker) -> list[Uses]:
     """What the initialisation of each class touches."""
-    return [_closure(linker, function) for function in linker.initialisers.values() if function]
+    return [closure(linker, function) for function in linker.initialisers.values() if function]
 
 
-def _closure(linker: Linker, root: str) -> Uses:
+def closure(linker: Linker, root: str) -> Uses:
     total, pending = Uses({root}), [root]
     while pending:
         uses = linker.uses.get(pending.pop(), Uses())
         pending += uses.functions - total.functions
         total.functions |= uses.functions
         total.statics |= uses.statics
+        total.reads |= uses.reads
+        total.writes |= uses.writes
         total.initialises |= uses.initialises
         total.has_effects |= uses.has_effects
     return total

@@ -1,11 +1,11 @@
 """Makes the function that a check calls: it sets the input fields, and calls the entry."""
 
 from verifier import ir
-from verifier.frontends.java.body import Body
+from verifier.frontends.java.body import Body, Uses
 from verifier.frontends.java.classpath import ClassPath
 from verifier.frontends.java.code import Code
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
-from verifier.frontends.java.early import early_initialisers, initialising
+from verifier.frontends.java.early import closure, early_initialisers, initialising
 from verifier.frontends.java.forms import Boundary, field_of, form_of
 from verifier.frontends.java.image import RECEIVER, Form, Image, Input, Method
 from verifier.frontends.java.linker import Linker
@@ -22,12 +22,20 @@ from verifier.frontends.java.types import (
 )
 from verifier.syntax import Diagnostic, InputError, did_you_mean
 
+_SPEC_TYPES = {
+    **{"int": "int", "float": "double", "bool": "boolean"},
+    **{"str": "String", "decimal": "BigDecimal", "date": "LocalDate"},
+}
+"""The Java type that each type of a spec picks among overloads."""
 _TOO_EARLY = "The spec calls code that reads this input before the entry is called."
 
 
 def load(path: str, request: ir.Request) -> ir.Program:
     classpath = ClassPath(path, request.folders)
-    linked = _Assembly(classpath, request).image()
+    assembly = _Assembly(classpath, request)
+    linked = assembly.image()
+    if request.is_draft and (labels := assembly.likely_inputs()):
+        return load(path, request._replace(labels=labels, is_draft=False))
     main, *others = (unit.tree.source for unit in classpath.used)
     return ir.Program(ir.Module(main, ()), image=linked, other_sources=tuple(others))
 
@@ -74,9 +82,7 @@ class _Assembly:
             listed = " and ".join(
                 f"{x.title}({', '.join(map(spelled, x.parameters))})" for _, x in found
             )
-            hint = (
-                "Label the parameters of just one, or name a method that calls it as the `entry`."
-            )
+            hint = "Label the parameters of just one, and give their types, as in `low age: int`."
             raise InputError.at(span, f"`{written}` could be {listed}", hint)
         titles = [each.title for each in self._written(own)]
         hint = did_you_mean(written, titles, f"It has {', '.join(titles[:20]) or 'no method'}.")
@@ -91,7 +97,15 @@ class _Assembly:
         roots = {path[0] for path in self._request.labels} | self._request.lets
         wanted = roots.intersection(name for _, each in found for name in each.names)
         fitting = [pair for pair in found if wanted <= set(pair[1].names)] or found
-        return [pair for pair in fitting if wanted == set(pair[1].names)] or fitting
+        fitting = [pair for pair in fitting if wanted == set(pair[1].names)] or fitting
+        return [pair for pair in fitting if self._has_given_types(pair[1])] or fitting
+
+    def _has_given_types(self, method: MethodInfo) -> bool:
+        for name, type_ in zip(method.names, method.parameters, strict=True):
+            given = self._request.types.get(name, "")
+            if given in _SPEC_TYPES and form_of(type_).kind != _SPEC_TYPES[given]:
+                return False
+        return True
 
     @staticmethod
     def _written(classes: list[ClassInfo]) -> list[MethodInfo]:
@@ -307,6 +321,21 @@ class _Assembly:
         if {"object", "array", "list"}.intersection(kinds):
             found.append("each object among the inputs is a separate one, of its declared class")
         return tuple(found)
+
+    def likely_inputs(self) -> dict[tuple[str | int, ...], Span]:
+        """The receiver's fields that the entry reads, and that only its callers set."""
+        linker, cls = self._linker, self._cls
+        if self._method.is_static or cls.kind != "class":
+            return {}
+        uses = closure(linker, linker.function(Uses(), self._method))
+        fields = (x for x in cls.instance_fields if "final" not in x.modifiers and x in uses.reads)
+        return {
+            ("this", each.name): each.span
+            for each in fields
+            if form_of(each.type).kind != "any"
+            if each not in uses.writes
+            or find_methods(cls, f"set{each.name[0].upper()}{each.name[1:]}")
+        }
 
     def _described(self) -> Method:
         method, obstacle = self._method, ""

@@ -17,13 +17,23 @@ if TYPE_CHECKING:
 _CONSTRUCTORS = ("NoArgsConstructor", "RequiredArgsConstructor", "AllArgsConstructor")
 _WITHOUT_EFFECT = r"(\(\s*((access\s*=\s*)?[\w.]*\b(PUBLIC|PROTECTED|PACKAGE|PRIVATE))?\s*\))?"
 _TEXT_ONLY = ("ToString", "ToString.Exclude", "ToString.Include")
+_EQUALITY = ("EqualsAndHashCode", "EqualsAndHashCode.Exclude", "EqualsAndHashCode.Include")
+_LOGGERS = ("Slf4j", "Log4j2")
 _MODELLED = {
     *("Getter", "Setter", "Data", "Value", "Builder", "Builder.Default", "With", "NonNull"),
-    *("EqualsAndHashCode", "Slf4j", "SneakyThrows", "Generated", *_CONSTRUCTORS, *_TEXT_ONLY),
+    *("SneakyThrows", "Generated", "Synchronized", "UtilityClass", "Accessors", "FieldDefaults"),
+    *(*_LOGGERS, *_CONSTRUCTORS, *_TEXT_ONLY, *_EQUALITY),
 }
+_ARGUMENTS = {
+    "Accessors": r"\((chain=true)?\)",
+    "FieldDefaults": r"\((,?level=[\w.]+|,?makeFinal=(true|false))*\)",
+    "Builder": r"\((toBuilder=true)?\)",
+    **dict.fromkeys((*_TEXT_ONLY, *_EQUALITY, *_LOGGERS, "SneakyThrows"), r".*"),
+}
+"""The arguments that each annotation may have, without spaces, besides an access level."""
 _OTHER_LOMBOK = {
-    *("Accessors", "Cleanup", "Delegate", "ExtensionMethod", "FieldDefaults", "Singular"),
-    *("StandardException", "SuperBuilder", "Synchronized", "Tolerate", "UtilityClass"),
+    *("Cleanup", "Delegate", "ExtensionMethod", "Singular", "StandardException", "SuperBuilder"),
+    "Tolerate",
 }
 _INERT = {"Override", "Deprecated", "SuppressWarnings", "FunctionalInterface", "SafeVarargs"}
 _NATIVE = "java.lang.Native"
@@ -47,13 +57,25 @@ def lombok(cls: ClassInfo, declaration: Declaration) -> set[str]:
     for annotation in declaration.annotations:
         if name := _lombok_name(cls, annotation):
             arguments = annotation.child_by_field_name("arguments")
-            plain = not arguments or re.fullmatch(_WITHOUT_EFFECT, text_of(arguments))
-            misplaced = name == "Builder" and declaration is not cls
-            if name not in _MODELLED or misplaced or not (plain or name in _TEXT_ONLY):
+            written = "".join(text_of(arguments).split()) if arguments else "()"
+            plain = re.fullmatch(_ARGUMENTS.get(name, _WITHOUT_EFFECT), written)
+            misplaced = name in ("Builder", "Accessors") and declaration is not cls
+            if name not in _MODELLED or misplaced or not plain:
                 message = f"This use of Lombok's `@{name}` is not supported."
                 raise InputError.at(declaration.tree.span(annotation), message)
             found.add(name)
     return found
+
+
+def _has_argument(cls: ClassInfo, name: str, written: str = "=") -> bool:
+    annotation = cls.annotation(name)
+    is_lombok = annotation and _lombok_name(cls, annotation)
+    return bool(annotation and is_lombok and written in "".join(text_of(annotation).split()))
+
+
+def is_utility_class(cls: ClassInfo) -> bool:
+    """Lombok makes all the members of such a class static."""
+    return bool(cls.annotations) and _has_argument(cls, "UtilityClass", "@")
 
 
 def is_non_null(cls: ClassInfo, annotations: list[Node]) -> bool:
@@ -82,7 +104,7 @@ def members(cls: ClassInfo) -> str:
         code.append(_lombok_text(cls, fields))
     if "Builder" in marks:
         code += _builder(cls, fields)
-    if "Slf4j" in marks:
+    if marks.intersection(_LOGGERS):
         code.append('static final org.slf4j.Logger log = org.slf4j.LoggerFactory.getLogger("");')
     return "\n".join(code)
 
@@ -108,7 +130,10 @@ def _constructor(cls: ClassInfo, fields: list[FieldInfo], more: str = "") -> str
 
 
 def _is_final(cls: ClassInfo, each: FieldInfo) -> bool:
-    return "final" in each.modifiers or ("Value" in lombok(cls, cls) and not each.is_static)
+    by_default = "Value" in lombok(cls, cls) or _has_argument(
+        cls, "FieldDefaults", "makeFinal=true"
+    )
+    return "final" in each.modifiers or (by_default and not each.is_static)
 
 
 def _settable(cls: ClassInfo, fields: list[FieldInfo]) -> list[FieldInfo]:
@@ -166,7 +191,9 @@ def _accessors(cls: ClassInfo, marks: set[str]) -> Iterator[str]:
             yield f"{head} {type_} {getter}() {{ return {name}; }}"
         if own & {"Setter", "Data"} and not (_is_final(cls, each) or _is_written(cls, setter, 1)):
             store = _store(each, cls.name if each.is_static else "this")
-            yield f"{head} void {setter}({type_} {name}) {{ {store} }}"
+            is_chained = _has_argument(cls, "Accessors") and not each.is_static
+            returns, end = (_own_type(cls), "return this;") if is_chained else ("void", "")
+            yield f"{head} {returns} {setter}({type_} {name}) {{ {store} {end} }}"
         if "With" in own:
             refusal = f'{_NATIVE}.refuse("Lombok\'s `@With` is not supported."); return null;'
             yield f"public {cls.name} with{_property_name(each)}({type_} x) {{ {refusal} }}"
@@ -182,6 +209,10 @@ def _read(cls: ClassInfo, each: FieldInfo, target: str) -> str:
 
 def _lombok_equality(cls: ClassInfo, fields: list[FieldInfo]) -> Iterator[str]:
     if _is_written(cls, "equals", 1) or _is_written(cls, "hashCode", 0):
+        return
+    is_tuned = any(lombok(cls, each).intersection(_EQUALITY) for each in fields)
+    if is_tuned or _has_argument(cls, "EqualsAndHashCode"):
+        yield "public native boolean equals(Object o); public native int hashCode();"
         return
     tests = "".join(
         f" && java.util.Objects.deepEquals({_read(cls, x, 'this')}, {_read(cls, x, '$that')})"
@@ -219,6 +250,9 @@ def _builder(cls: ClassInfo, fields: list[FieldInfo]) -> Iterator[str]:
     code.append(f"public {cls.name} build() {{ return new {cls.name}({', '.join(arguments)}); }}")
     yield f"public static class {name} {{ {' '.join(code)} }}"
     yield f"public static {name} builder() {{ return new {name}(); }}"
+    if _has_argument(cls, "Builder"):
+        copies = "".join(f".{each.name}(this.{each.name})" for each in _settable(cls, fields))
+        yield f"public {name} toBuilder() {{ return builder(){copies}; }}"
 
 
 def _member_names(cls: ClassInfo) -> Iterator[Node]:

@@ -20,6 +20,7 @@ THROWN = (
 )
 """The exceptions in `java.lang` that the language itself throws."""
 TO_STRING = "java.lang.Object.toString()"
+HASH = "java.lang.Object.hashCode()"
 EQUALS = "java.lang.Object.equals(java.lang.Object)"
 
 

@@ -112,6 +112,8 @@ class Linker:
             self.virtual(uses, self.method(OBJECT, "toString"))
         if method.name == "hasOwnEquals":
             self.virtual(Uses(), self.method(OBJECT, "equals"))
+        if method.name == "hasOwnHash":
+            self.virtual(Uses(), self.method(OBJECT, "hashCode"))
         if method.name == "classOf":
             self.instantiate(self.classpath.library("java.lang.Class"))
 

@@ -194,6 +194,7 @@ def read_field(b: Body, build: Code, use: FieldUse) -> Typed:
             code = build.logical("and", guard, code)
         return Typed(info.type, build.then(receiver.code, code) if receiver else code)
     assert receiver is not None
+    b.uses.reads.add(info)
     code = build.attribute(build.non_null(receiver.code), info.slot)
     return trusted(b, Typed(info.type, code), use.type)
 

@@ -23,6 +23,7 @@ from verifier.symex.core.values import (
     NUMBERS,
     UNBOUND,
     EnumMember,
+    Havocked,
     Instance,
     List,
     Record,
@@ -179,11 +180,15 @@ def _date(rt: Runtime, value: Value, form: Form) -> Value:
 
 
 def _converted_items(rt: Runtime, items: Value, form: Form, change: Callable[..., Value]) -> List:
-    """A new list of the changed items. One of unknown length must need no change."""
-    if lists.growing(rt.m, items):
+    """A new list of the changed items. Those of an input of any length change on reading."""
+    if grown := lists.growing(rt.m, items):
         is_own = form.kind in (*_OWN_BOXES, "String", "enum")
         if is_own or (form.kind in ("long", "short", "byte") and not form.is_boxed):
             return copy_of_items(rt, items)
+        if given := grown.given:
+            made = lists.Growing(grown.cause, grown.length, grown.columns, Havocked(grown.cause))
+            made.given = given._replace(item=lambda *at: change(rt, given.item(*at), form))
+            return rt.m.new_list(made)
     rows = rt.m.read(items) if type(items) is List else items
     return rt.m.new_list(rt.m.split(rows, lambda row: tuple(change(rt, x, form) for x in row)))
 

@@ -1,4 +1,4 @@
-"""`String.format`, for the conversions `s`, `d`, `f`, `b`, `c` and `n`."""
+"""`String.format`, for the conversions `s`, `d`, `f`, `b`, `c` and `n`, and `DecimalFormat`."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from fractions import Fraction
 from verifier import terms as t
 from verifier.frontends.jvm.float_text import float_text
 from verifier.ir.primitives import compute
-from verifier.stdlib.java.numbers import pure
+from verifier.stdlib.java.numbers import MODES, pure
 from verifier.stdlib.java.runtime import Runtime, native
 from verifier.stdlib.java.text import floating_text, text_of, units
 from verifier.symex.core.signals import Refusal
@@ -97,3 +97,19 @@ def _format(rt: Runtime, template: Value, array: Value) -> Value:
         return by_cases(rt.m, (template, rt.m.read(one.peek("items"))), render, "this format")
 
     return rt.m.split(array, with_array)
+
+
+def _patterned(pattern: str, value: Fraction, is_negative: bool, mode: int) -> str:
+    whole, _, fraction = pattern.partition(".")
+    units = abs(compute("round", Fraction(value) * 10 ** len(fraction), MODES[mode % len(MODES)]))
+    before, after = divmod(units, 10 ** len(fraction))
+    digits = f"{after:0{len(fraction)}}".rstrip("0").ljust(fraction.count("0"), "0")
+    # A pattern without any zero still shows one before the point.
+    is_bare = not before and "0" not in whole and "0" in fraction
+    start = "" if is_bare else format(Decimal(before), ",f" if "," in whole else "f")
+    return "-" * is_negative + start + f".{digits}" * bool(digits)
+
+
+@native("patterned")
+def _decimal_format(rt: Runtime, pattern: Value, *rest: Value) -> Value:
+    return pure("decimal format", t.STR, _patterned)(pattern, *rest)

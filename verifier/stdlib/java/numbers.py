@@ -15,7 +15,7 @@ from verifier.symex.data.scalars import by_cases, has_few_values
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Opaque, Term
 
-_MODES = ("up", "down", "ceiling", "floor", "half_up", "half_down", "half_even")
+MODES = ("up", "down", "ceiling", "floor", "half_up", "half_down", "half_even")
 _LARGEST_SCALE = 20_000
 _INSIDE = _LARGEST_SCALE // 8
 """Scales that follow from a number stay within this, far from what `powerOfTen` gives up at."""
@@ -85,7 +85,7 @@ NATIVES["signBit"] = lambda rt, value: value_of(t.signbit(term_of(value)))
 @native("round")
 def _round(rt: Runtime, value: Value, mode: Value) -> Value:
     def rounded(known: int) -> Value:
-        return apply_primitive(rt.m, "round", [value, _MODES[known % len(_MODES)]])
+        return apply_primitive(rt.m, "round", [value, MODES[known % len(MODES)]])
 
     return by_cases(rt.m, (mode,), rounded, "this rounding mode")
 

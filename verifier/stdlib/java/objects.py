@@ -1,7 +1,8 @@
 """Intrinsics for objects: allocation, dispatch, null, casts and identity."""
 
 from verifier import terms as t
-from verifier.frontends.java.image import EQUALS, EXITING, NEW_BOXES
+from verifier.frontends.java.image import EQUALS, EXITING, HASH, NEW_BOXES
+from verifier.results.assumptions import Assumption
 from verifier.stdlib.java.runtime import NATIVES, Runtime, native
 from verifier.symex.core.merging import fold, holds, without
 from verifier.symex.core.signals import Refusal
@@ -179,6 +180,14 @@ def _has_own_equals(rt: Runtime, value: Value) -> Value:
     return value_of(holds(value, test))
 
 
+@native("hasOwnHash")
+def _has_own_hash(rt: Runtime, value: Value) -> Value:
+    return rt.each(value, lambda x: rt.described[rt.class_of(x)].methods[HASH] != f"<{HASH}>")
+
+
+NATIVES["assumeSteadyKeys"] = lambda rt: rt.m.assume(Assumption.STEADY_KEYS)
+
+
 def _is_value(one: Value) -> bool:
     return one is not None and not isinstance(one, Instance)
 
@@ -188,6 +197,9 @@ def equal(rt: Runtime, a: Value, b: Value) -> Term:
 
     def compare(x: Value, y: Value) -> Term:
         if not (_is_value(x) and _is_value(y)):
+            is_copy = any(isinstance(each, Instance) and each in rt.m.sealed for each in (x, y))
+            if is_copy and x is not y and isinstance(x, Instance) and isinstance(y, Instance):
+                raise Refusal("the identity of an item of a list of any length is not modelled")
             return t.boolean(x is y)
         if rt.class_of(x) is not rt.class_of(y):
             return t.FALSE
@@ -222,7 +234,15 @@ def _same(rt: Runtime, a: Value, b: Value) -> Value:
 
     def is_shared(one: Value) -> bool:
         """The real library hands out some of these more than once, such as the empty ones."""
-        names = ("Optional", "FixedList", "SmallList", "FixedMap", "FixedSet")
+        names = (
+            "Optional",
+            "FixedList",
+            "SmallList",
+            "FixedMap",
+            "FixedSet",
+            "SmallMap",
+            "SmallSet",
+        )
         return type(one) is Instance and one.cls.name in names and rt.described[one.cls].is_library
 
     def is_floating(one: Value) -> bool:

@@ -106,6 +106,7 @@ public final class Double implements Number, Comparable<Double> {
     public static final double MAX_VALUE = 0x1.fffffffffffffP1023, MIN_VALUE = 0x1P-1074, NaN = 0.0 / 0;
     public static final double POSITIVE_INFINITY = 1.0 / 0, NEGATIVE_INFINITY = -1.0 / 0;
     public static String toString(double x) { return Native.doubleText(x); }
+    public static long doubleToLongBits(double x) { return Native.bits(x, 64); }
     public static boolean isNaN(double x) { return x != x; }
     public static boolean isInfinite(double x) { return x == POSITIVE_INFINITY || x == NEGATIVE_INFINITY; }
     public static boolean isFinite(double x) { return -MAX_VALUE <= x && x <= MAX_VALUE; }
@@ -141,6 +142,7 @@ public record Float(float value) implements Number, Comparable<Float> {
     public static final float MAX_VALUE = 0x1.fffffeP127f, MIN_VALUE = 0x1P-149f, NaN = 0.0f / 0;
     public static final float POSITIVE_INFINITY = 1.0f / 0, NEGATIVE_INFINITY = -1.0f / 0;
     public static String toString(float x) { return Native.floatText(x); }
+    public static int floatToIntBits(float x) { return (int) Native.bits(x, 32); }
     public static boolean isNaN(float x) { return x != x; }
     public static boolean isInfinite(float x) { return x == POSITIVE_INFINITY || x == NEGATIVE_INFINITY; }
     public static boolean isFinite(float x) { return -MAX_VALUE <= x && x <= MAX_VALUE; }

@@ -13,6 +13,8 @@ public enum DayOfWeek {
 public enum Month {
     JANUARY, FEBRUARY, MARCH, APRIL, MAY, JUNE, JULY, AUGUST, SEPTEMBER, OCTOBER, NOVEMBER, DECEMBER;
 
+    public static Month of(int month) { return values()[LocalDate.of(2000, month, 1).month - 1]; }
+    public int length(boolean isLeapYear) { return LocalDate.of(isLeapYear ? 2000 : 2001, this, 1).lengthOfMonth(); }
     public int getValue() { return ordinal() + 1; }
 }
 
@@ -86,6 +88,12 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
     public LocalDate minusMonths(long count) { return atMonth(months() - count); }
     public LocalDate minusYears(long count) { return clamped((integer) year - count, month, day); }
     public LocalDate plus(Period period) { return plusMonths(period.toTotalMonths()).plusDays(period.days); }
+    public LocalDate plus(long count, java.time.temporal.ChronoUnit unit) {
+        return unit.months == 12 ? plusYears(count) : unit.months == 1 ? plusMonths(count) : unit.days == 7 ? plusWeeks(count) : plusDays(count);
+    }
+    public LocalDate minus(long count, java.time.temporal.ChronoUnit unit) {
+        return unit.months == 12 ? minusYears(count) : unit.months == 1 ? minusMonths(count) : unit.days == 7 ? minusWeeks(count) : minusDays(count);
+    }
     public LocalDate minus(Period period) { return minusMonths(period.toTotalMonths()).minusDays(period.days); }
     private LocalDate atMonth(integer months) { return clamped(months / 12, (int) (months % 12) + 1, day); }
     public boolean isBefore(LocalDate other) { return position() < other.position(); }
@@ -118,6 +126,7 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
 
 public record Period(int years, int months, int days) implements java.io.Serializable {
     public static Period of(int years, int months, int days) { return new Period(years, months, days); }
+    public static final Period ZERO = of(0, 0, 0);
     public static Period ofYears(int years) { return of(years, 0, 0); }
     public static Period ofMonths(int months) { return of(0, months, 0); }
     public static Period ofDays(int days) { return of(0, 0, days); }
@@ -128,4 +137,33 @@ public record Period(int years, int months, int days) implements java.io.Seriali
     public long toTotalMonths() { return years * 12L + months; }
     public boolean isNegative() { return years < 0 || months < 0 || days < 0; }
     public boolean isZero() { return years == 0 && months == 0 && days == 0; }
+}
+
+public record Year(int value) implements Comparable<Year>, java.io.Serializable {
+    public static native Year now();
+    public static Year of(int year) { return new Year(LocalDate.checked(year)); }
+    public static boolean isLeap(long year) { return LocalDate.isLeap(year); }
+    public int getValue() { return value; }
+    public boolean isLeap() { return isLeap(value); }
+    public int length() { return isLeap() ? 366 : 365; }
+    public int compareTo(Year other) { return value - other.value; }
+    public String toString() { return "" + value; }
+}
+
+public record YearMonth(LocalDate first) implements java.io.Serializable {
+    public static native YearMonth now();
+    public static YearMonth of(int year, int month) { return new YearMonth(LocalDate.of(year, month, 1)); }
+    public static YearMonth from(LocalDate day) { return new YearMonth(day.withDayOfMonth(1)); }
+    public int getYear() { return first.year; }
+    public int getMonthValue() { return first.month; }
+    public Month getMonth() { return first.getMonth(); }
+    public int lengthOfMonth() { return first.lengthOfMonth(); }
+    public LocalDate atDay(int day) { return first.withDayOfMonth(day); }
+    public LocalDate atEndOfMonth() { return atDay(lengthOfMonth()); }
+    public YearMonth plusMonths(long count) { return new YearMonth(first.plusMonths(count)); }
+    public YearMonth minusMonths(long count) { return new YearMonth(first.minusMonths(count)); }
+    public boolean isBefore(YearMonth other) { return first.isBefore(other.first); }
+    public boolean isAfter(YearMonth other) { return first.isAfter(other.first); }
+    public boolean equals(Object other) { return other instanceof YearMonth that && first.equals(that.first); }
+    public String toString() { return first.toString().substring(0, 7); }
 }

@@ -19,6 +19,8 @@ public interface Predicate<T> {
 
 public interface BiFunction<T, U, R> { R apply(T t, U u); }
 public interface BiPredicate<T, U> { boolean test(T t, U u); }
+public interface ToIntBiFunction<T, U> { int applyAsInt(T t, U u); }
+public interface ToDoubleBiFunction<T, U> { double applyAsDouble(T t, U u); }
 public interface Consumer<T> { void accept(T t); }
 public interface BiConsumer<T, U> { void accept(T t, U u); }
 public interface Supplier<T> { T get(); }
@@ -50,5 +52,7 @@ public interface DoubleBinaryOperator { double applyAsDouble(double a, double b)
 public interface ToDoubleFunction<T> { double applyAsDouble(T t); }
 public interface DoubleToIntFunction { int applyAsInt(double x); }
 public interface DoubleToLongFunction { long applyAsLong(double x); }
-public interface UnaryOperator<T> extends Function<T, T> {}
+public interface UnaryOperator<T> extends Function<T, T> {
+    static <T> UnaryOperator<T> identity() { return t -> t; }
+}
 public interface BinaryOperator<T> extends BiFunction<T, T, T> {}

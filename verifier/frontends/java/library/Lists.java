@@ -60,6 +60,13 @@ public interface List<E> extends Collection<E> {
     int indexOf(Object item);
     int lastIndexOf(Object item);
     void sort(Comparator<E> order);
+    default void replaceAll(UnaryOperator<E> change) {
+        if (this instanceof FixedList || this instanceof SmallList) Native.giveUp("changing this list is not modelled");
+        int before = size();
+        for (int at = 0; at < before; at++) set(at, change.apply(get(at)));
+        if (size() != before) Native.giveUp("this collection is changed while it is iterated");
+        if (this instanceof ArrayList<E> list) list.changes++;
+    }
 
     static <E> List<E> of(E... items) { return copyOf(Arrays.asList(items)); }
     static <E> List<E> copyOf(Collection<E> items) {
@@ -279,6 +286,9 @@ final class SmallList<E> extends Listing<E> {
 }
 
 public final class Collections {
+    public static <K, V> Map<K, V> emptyMap() { return new SmallMap<K, V>(); }
+    public static <T> Set<T> emptySet() { return new SmallSet<T>(new LinkedHashSet<T>()); }
+    public static <T> Set<T> singleton(T item) { Set<T> set = new LinkedHashSet<>(); set.add(item); return new SmallSet<T>(set); }
     public static <T> List<T> emptyList() { return new SmallList<T>(new ArrayList<T>()); }
     public static <T> List<T> singletonList(T item) { List<T> list = new ArrayList<>(); list.add(item); return new SmallList<T>(list); }
     public static <T> List<T> unmodifiableList(List<T> list) { return new FixedList<T>(list, true); }
@@ -313,4 +323,19 @@ public final class Collections {
         }
         return best;
     }
+}
+
+public final class StringJoiner {
+    private final String between, first, last;
+    private String text;
+
+    public StringJoiner(CharSequence between) { this(between, "", ""); }
+    public StringJoiner(CharSequence between, CharSequence first, CharSequence last) {
+        this.between = between.toString();
+        this.first = first.toString();
+        this.last = last.toString();
+    }
+    public StringJoiner add(CharSequence part) { text = (text == null ? "" : text + between) + part; return this; }
+    public int length() { return toString().length(); }
+    public String toString() { return first + (text == null ? "" : text) + last; }
 }

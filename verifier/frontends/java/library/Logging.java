@@ -7,6 +7,7 @@ public final class LoggerFactory {
 
 public final class Logger {
     Logger() {}
+
     @Assumes("logging") public void trace(String message, Object... items) {}
     @Assumes("logging") public void debug(String message, Object... items) {}
     @Assumes("logging") public void info(String message, Object... items) {}

@@ -27,6 +27,32 @@ public interface Map<K, V> {
     Set<Entry<K, V>> entrySet();
 
     default boolean isEmpty() { return size() == 0; }
+    default V compute(K key, BiFunction<K, V, V> change) {
+        // A hash table puts such a key first in its bucket, as it does a merged one.
+        if (this instanceof FixedMap) throw new UnsupportedOperationException(Native.hiddenText());
+        ListMap.behind(this).beforeComputing();
+        int before = size();
+        V old = get(key), value = change.apply(key, old);
+        if (size() != before) Native.giveUp("this map is changed while a value of it is computed");
+        if (value == null) remove(key);
+        else merge(key, value, (a, b) -> b);
+        return value;
+    }
+    default V computeIfPresent(K key, BiFunction<K, V, V> change) {
+        if (this instanceof FixedMap) throw new UnsupportedOperationException(Native.hiddenText());
+        int before = size();
+        V old = get(key), value = old == null ? null : change.apply(key, old);
+        if (size() != before) Native.giveUp("this map is changed while a value of it is computed");
+        if (value != null) put(key, value);
+        else if (old != null) remove(key);
+        return value;
+    }
+    default V replace(K key, V value) { return this instanceof FixedMap || containsKey(key) ? put(key, value) : null; }
+    static <K, V> Map<K, V> copyOf(Map<K, V> others) {
+        ListMap<K, V> plain = ListMap.behind(others), map = new ShuffledMap<>();
+        for (int at = 0; at < plain.size(); at++) map.put(plain.keys.get(at), Objects.requireNonNull(plain.values.get(at)));
+        return new FixedMap<K, V>(map);
+    }
     default boolean containsValue(Object value) { return values().contains(value); }
     default void forEach(BiConsumer<K, V> action) {
         Objects.requireNonNull(action);
@@ -103,9 +129,9 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
 
     int position(Object key) {
         if (!Native.hasOwnEquals(key)) return Native.find(keys.items, key);
-        if (!(key instanceof Record || key instanceof Number || key instanceof FixedList)) {
-            Native.refuse("A key whose class has its own `equals` is modelled only if it is a record.");
-        }
+        if (key instanceof Number) return keys.indexOf(key);
+        if (!Native.hasOwnHash(key)) Native.refuse("A key whose class has `equals` and no `hashCode` is not modelled.");
+        Native.assumeSteadyKeys();
         return keys.indexOf(key);
     }
     void insert(K key, V value, boolean computed) { keys.add(key); values.add(value); }
@@ -362,7 +388,7 @@ public class EnumMap<K extends Enum<K>, V> extends ListMap<K, V> {
     List<K> ordered() { List<K> all = super.ordered(); all.sort(null); return all; }
 }
 
-final class FixedMap<K, V> implements Map<K, V> {
+class FixedMap<K, V> implements Map<K, V> {
     final Map<K, V> map;
 
     FixedMap(Map<K, V> map) { this.map = Objects.requireNonNull(map); }
@@ -413,6 +439,11 @@ class ReadOnlySet<E> extends ReadOnly<E> implements Set<E> {
 }
 
 public interface Set<E> extends Collection<E> {
+    static <E> Set<E> copyOf(Collection<E> items) {
+        ListMap<E, Object> map = new ShuffledMap<>();
+        for (E item : ListMap.inAnyOrder(items)) map.put(item, true);
+        return new FixedSet<E>(map.keySet());
+    }
     static <E> Set<E> of(E... items) {
         ListMap<E, Object> map = new ShuffledMap<>();
         for (E item : items) if (map.put(item, true) != null) throw new IllegalArgumentException(Native.hiddenText());
@@ -420,7 +451,7 @@ public interface Set<E> extends Collection<E> {
     }
 }
 
-final class FixedSet<E> extends ReadOnlySet<E> {
+class FixedSet<E> extends ReadOnlySet<E> {
     final Set<E> set;
 
     FixedSet(Set<E> set) { super(set, item -> item); this.set = set; }
@@ -461,6 +492,7 @@ abstract class StoredSet<E> extends KeySet<E> implements java.io.Serializable {
 public class HashSet<E> extends StoredSet<E> {
     HashSet(HashMap<E, Object> map, boolean linked) { super(map); }
     public HashSet() { super(new HashMap<E, Object>()); }
+    public HashSet(int capacity) { super(new HashMap<E, Object>(capacity)); }
     public HashSet(Collection<E> items) {
         this();
         for (E item : ListMap.inAnyOrder(items)) add(item);
@@ -497,4 +529,17 @@ public final class EnumSet<E extends Enum<E>> extends StoredSet<E> {
         for (E item : rest) set.add(item);
         return set;
     }
+}
+
+// How these two answer an attempt to change them is not modelled.
+
+final class SmallMap<K, V> extends FixedMap<K, V> {
+    SmallMap() { super(new LinkedHashMap<K, V>()); }
+    public native V remove(Object key);
+    public native void putAll(Map<K, V> others);
+    public native void clear();
+}
+
+final class SmallSet<E> extends FixedSet<E> {
+    SmallSet(Set<E> set) { super(set); }
 }

@@ -11,6 +11,8 @@ final class Native {
     static native boolean identical(Object a, Object b);
     static native Class<?> classOf(Object value);
     static native boolean hasOwnEquals(Object value);
+    static native boolean hasOwnHash(Object value);
+    static native void assumeSteadyKeys();
     static native <T> T copyOf(T value);
 
     static native Object items();
@@ -75,6 +77,7 @@ final class Native {
     static native boolean isCharacter(int code, String kind);
     static native char withCase(char letter, boolean upper);
     static native String format(String format, Object[] arguments);
+    static native String patterned(String pattern, exact value, boolean isNegative, int mode);
 
     static Throwable fromInitialiser(Throwable failure) {
         return failure instanceof Error ? failure : new ExceptionInInitializerError(failure);

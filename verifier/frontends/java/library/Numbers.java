@@ -131,6 +131,7 @@ public record BigDecimal(exact value, integer places) implements Number, Compara
     public BigDecimal movePointLeft(int n) { return movePointRight(-n); }
     public BigDecimal negate() { return new BigDecimal(-value, places); }
     public BigDecimal plus() { return this; }
+    public BigDecimal[] divideAndRemainder(BigDecimal x) { return new BigDecimal[] {divideToIntegralValue(x), remainder(x)}; }
     public BigDecimal abs() { return new BigDecimal(value < 0 ? -value : value, places); }
     public BigDecimal min(BigDecimal x) { return value <= x.value ? this : x; }
     public BigDecimal max(BigDecimal x) { return value >= x.value ? this : x; }
@@ -145,7 +146,14 @@ public record BigDecimal(exact value, integer places) implements Number, Compara
     public int intValueExact() { return setScale(0).toBigInteger().intValueExact(); }
     public long longValueExact() { return setScale(0).toBigInteger().longValueExact(); }
     public double doubleValue() { return (double) value; }
-    public native float floatValue();
+    public float floatValue() {
+        // Rounding twice is harmless unless the double lies half-way between two floats.
+        double wide = doubleValue();
+        float near = (float) wide;
+        double beyond = 2 * wide - near;
+        if ((exact) wide != value && near != wide && (float) beyond == beyond) Native.giveUp("this rounding to a float is not modelled");
+        return near;
+    }
     public String toString() { return Native.decimalText(value, places, false); }
     public String toPlainString() { return Native.decimalText(value, places, true); }
 }

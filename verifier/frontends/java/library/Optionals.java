@@ -10,6 +10,7 @@ public final class Optional<T> {
     public static <T> Optional<T> of(T value) { return new Optional<T>(Objects.requireNonNull(value)); }
     public static <T> Optional<T> ofNullable(T value) { return new Optional<T>(value); }
     public boolean isPresent() { return value != null; }
+    public java.util.stream.Stream<T> stream() { return (value == null ? List.<T>of() : List.of(value)).stream(); }
     public boolean isEmpty() { return value == null; }
     public T get() { return orElseThrow(); }
     public T orElse(T other) { return value != null ? value : other; }

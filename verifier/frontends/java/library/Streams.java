@@ -28,6 +28,15 @@ public final class Stream<T> {
     }
     public static <T> Stream<T> of(T... items) { return Arrays.stream(items); }
     public static <T> Stream<T> empty() { return over(new ArrayList<T>()); }
+    public Stream<T> takeWhile(Predicate<T> test) {
+        Objects.requireNonNull(test);
+        Source<T> before = take();
+        boolean[] wanted = {true};
+        return new Stream<T>(sink -> {
+            before.run(item -> test.test(item) && (wanted[0] = sink.test(item)));
+            return wanted[0];
+        }, null);
+    }
 
     private Source<T> take() {
         if (isUsed) throw new IllegalStateException("stream has already been operated upon or closed");
@@ -108,6 +117,13 @@ public final class Stream<T> {
     public boolean noneMatch(Predicate<T> test) { return allMatch(test.negate()); }
     public boolean allMatch(Predicate<T> test) { Objects.requireNonNull(test); return take().run(test); }
     public Optional<T> findAny() { return findFirst(); }
+    public <U> U reduce(U start, BiFunction<U, T, U> add, BinaryOperator<U> join) {
+        Objects.requireNonNull(add);
+        Objects.requireNonNull(join);
+        Object[] total = {start};
+        forEach(item -> total[0] = add.apply((U) total[0], item));
+        return (U) total[0];
+    }
     public Optional<T> findFirst() {
         Object[] found = {null};
         take().run(item -> { found[0] = Objects.requireNonNull(item); return false; });
@@ -152,6 +168,28 @@ public final class Collectors {
         return new Collector<T, List<U>, R>(() -> new ArrayList<U>(), (all, item) -> all.add(view.apply(item)), finish);
     }
     public static <T> Collector<T, ?, List<T>> toList() { return Collectors.<T, T, List<T>>gathering(item -> item, all -> all); }
+    public static <T> Collector<T, ?, List<T>> toUnmodifiableList() { return Collectors.<T, T, List<T>>gathering(item -> item, all -> List.copyOf(all)); }
+    public static <T> Collector<T, ?, Long> summingLong(ToLongFunction<T> view) {
+        return Collectors.<T, Long, Long>gathering(item -> view.applyAsLong(item), all -> new LongStream(all.stream()).sum());
+    }
+    public static <T> Collector<T, ?, Double> averagingInt(ToIntFunction<T> view) {
+        return Collectors.<T, Integer, Double>gathering(item -> view.applyAsInt(item), all -> new IntStream(all.stream()).average().orElse(0));
+    }
+    public static <T> Collector<T, ?, Double> averagingDouble(ToDoubleFunction<T> view) {
+        return Collectors.<T, Double, Double>gathering(item -> view.applyAsDouble(item), all -> new DoubleStream(all.stream()).average().orElse(0));
+    }
+    public static <T> Collector<T, ?, T> reducing(T start, BinaryOperator<T> join) { return Collectors.<T, T>reducing(start, item -> item, join); }
+    public static <T, U> Collector<T, ?, U> reducing(U start, Function<T, U> view, BinaryOperator<U> join) {
+        return new Collector<T, Object[], U>(() -> new Object[] {start}, (total, item) -> total[0] = join.apply((U) total[0], view.apply(item)), total -> (U) total[0]);
+    }
+    public static <T> Collector<T, ?, Map<Boolean, List<T>>> partitioningBy(Predicate<T> test) {
+        return new Collector<T, Map<Boolean, List<T>>, Map<Boolean, List<T>>>(() -> {
+            Map<Boolean, List<T>> halves = new LinkedHashMap<>();
+            halves.put(false, new ArrayList<T>());
+            halves.put(true, new ArrayList<T>());
+            return halves;
+        }, (halves, item) -> halves.get(test.test(item)).add(item), halves -> Collections.unmodifiableMap(halves));
+    }
     public static <T> Collector<T, ?, Set<T>> toSet() { return Collectors.<T, Set<T>>toCollection(() -> new HashSet<T>()); }
     public static <T, C extends Collection<T>> Collector<T, ?, C> toCollection(Supplier<C> make) {
         return new Collector<T, C, C>(make, (all, item) -> all.add(item), all -> all);

@@ -79,6 +79,7 @@ public final class String implements CharSequence, Comparable<String>, java.io.S
     public int lastIndexOf(String part) { return Native.lastIndexOf(this, part.toString()); }
     public int lastIndexOf(char letter) { return lastIndexOf("" + letter); }
     public String concat(String more) { return this + more.toString(); }
+    public boolean contentEquals(CharSequence other) { return equals(other.toString()); }
     public String repeat(int count) {
         if (count < 0) throw new IllegalArgumentException("count is negative: " + count);
         return Native.repeat(this, count);
