@@ -2,6 +2,8 @@
 
 Three programs in four have small domains, of which the JVM runs every input. The rest take any
 `int`: the JVM runs a sample and each pair, and an `unknown` is no mismatch.
+
+With `--library`, there is a program for each public method of the library models.
 """
 
 import argparse
@@ -14,7 +16,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from tests.support import jvm
-from tests.support.random_java import judge
+from tests.support.java_library import compare_calls, library_calls
+from tests.support.random_java import judge, random_java
 
 BATCH = 100
 """The programs that share one start of the compiler and of the JVM."""
@@ -22,7 +25,15 @@ BATCH = 100
 
 def examine(seeds: range) -> tuple[Counter[tuple[str, str]], list[str]]:
     with tempfile.TemporaryDirectory() as folder:
-        return judge(Path(folder), seeds)
+        return judge(Path(folder), [random_java(seed) for seed in seeds])
+
+
+def examine_library(numbers: range) -> tuple[Counter[tuple[str, str]], list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        faults = compare_calls(Path(folder), library_calls()[numbers.start : numbers.stop])
+    wrong = len({fault.partition(")")[0] for fault in faults})
+    counts = {("library", "agrees"): len(numbers) - wrong, ("library", "MISMATCH"): wrong}
+    return +Counter(counts), faults
 
 
 def main() -> int:
@@ -30,15 +41,17 @@ def main() -> int:
     parser.add_argument("--programs", type=int, default=5_000)
     parser.add_argument("--seed", type=int, default=0, help="that of the first program")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--library", action="store_true", help="compare the library models")
     options = parser.parse_args()
     if not jvm.has_jdk():
         parser.error("`java` and `javac` of OpenJDK 17 must be on the PATH")
     started, counts = time.monotonic(), Counter[tuple[str, str]]()
     seeds = range(options.seed, options.seed + options.programs)
+    seeds = range(len(library_calls())) if options.library else seeds
     batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
     # A process for each batch, since terms are never freed.
     with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
-        for counted, faults in pool.map(examine, batches):
+        for counted, faults in pool.map(examine_library if options.library else examine, batches):
             counts.update(counted)
             for fault in faults:
                 print(fault, flush=True)

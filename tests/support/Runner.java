@@ -11,6 +11,8 @@ public class Runner {
         PrintStream out = new PrintStream(new BufferedOutputStream(System.out));
         System.setOut(new PrintStream(OutputStream.nullOutputStream()));
         BufferedReader lines = new BufferedReader(new InputStreamReader(System.in));
+        System.setIn(InputStream.nullInputStream());
+        System.setErr(System.out);
         for (String line; (line = lines.readLine()) != null; ) {
             String[] words = line.split(" ", -1);
             // A loader of its own gives each run fresh static fields.

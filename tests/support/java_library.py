@@ -6,9 +6,11 @@ from the expressions here, and the outcome shows the result, the receiver and th
 
 import math
 import os
+import re
 from itertools import product
 from random import Random
 
+from tests.support import jvm
 from tests.support.jvm import Program
 from verifier.frontends.java import classpath
 from verifier.frontends.java.declarations import CONSTRUCTOR
@@ -23,6 +25,7 @@ from verifier.frontends.java.types import (
 )
 
 ROWS = 24
+_INEXACT = r"Math\.(pow|exp|log|cbrt|a?(sin|cos|tan))"
 _INTS = [0, 1, 2, 3, -1, 2, 1, 0, 4, 7, 12, 30, 65, -128, 2020, 2**31 - 1, -(2**31)]
 SCALARS = {
     "boolean": [False, True],
@@ -347,3 +350,27 @@ def library_calls():
                     title = f"{cls.name}.{name}({method.symbol.rpartition('(')[2]}"
                     found.append((title, _Call(path, title).program(cls, method, len(found))))
     return found
+
+
+def _is_near(mine, theirs):
+    """Java leaves the last digit of these functions open."""
+    x, y = (float(each[1:].split()[0]) for each in (mine, theirs))
+    return mine == theirs or abs(x - y) <= 2 * math.ulp(y)
+
+
+def compare_calls(folder, calls):
+    """Where runs or terms differ from OpenJDK, and the methods of which no call was followed."""
+    faults = []
+    outcomes = jvm.real_outcomes(folder, [program for _, program in calls])
+    for (title, program), real in zip(calls, outcomes, strict=True):
+        same = _is_near if re.match(_INEXACT, title) else str.__eq__
+        ctx = jvm.context_of(folder, program)
+        found = [jvm.concrete_outcome(ctx, row) for row in program.rows]
+        if all(isinstance(each, jvm.Declined) for each in found):
+            faults.append(f"{title} is never followed: {found[0]}")
+        terms = jvm.symbolic_outcomes(jvm.context_of(folder, program, timeout=0.3), program.rows)
+        for what, mine in (("run", found), ("terms", terms)):
+            faults += (
+                f"{title}: {what} on {x}" for x in jvm.mismatches(program, mine, real, same)[:1]
+            )
+    return faults

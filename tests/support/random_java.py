@@ -223,7 +223,7 @@ def _decided(folder, program):
     spec = jvm.spec_of(folder, program)
     is_wide = " in " not in program.labels
     try:
-        result = run_check(spec, spec.checks[0], Options(timeout=3 if is_wide else 60))
+        result = run_check(spec, spec.checks[0], Options(timeout=3 if is_wide else 20))
     except InputError as error:
         return SimpleNamespace(verdict="refused", reason=str(error)), program
     pair = result.counterexample
@@ -257,9 +257,9 @@ def _faults(folder, program, result, real):
         yield f"wrongly {result.verdict}"
 
 
-def judge(folder, seeds):
+def judge(folder, programs):
     """Counts the verdicts of these programs, and lists where they disagree with OpenJDK."""
-    decided = [_decided(folder, random_java(seed)) for seed in seeds]
+    decided = [_decided(folder, each) for each in programs]
     outcomes = jvm.real_outcomes(folder, [program for _, program in decided])
     counts, faults = Counter(), []
     for (result, program), real in zip(decided, outcomes, strict=True):

@@ -20,7 +20,7 @@ from verifier.frontends.java.types import (
     is_class,
     spelled,
 )
-from verifier.syntax import Diagnostic, InputError, did_you_mean
+from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 
 _SPEC_TYPES = {
     **{"int": "int", "float": "double", "bool": "boolean"},
@@ -299,8 +299,10 @@ class _Assembly:
     def _named_classes(self) -> dict[str, str]:
         own = {*self._method.names, *self._request.lets, "this", "result"}
         statics = {each.name for each in self._inputs if each.fields}
+        simple = {x.name: x for x in self._boundary.inputs if not x.unit.is_library}
         found = (
-            (name, self._find_class(name)) for name in sorted((self._request.names | statics) - own)
+            (name, self._find_class(name) or simple.get(name))
+            for name in sorted((self._request.names | statics) - own)
         )
         return {name: self._boundary.name(cls) for name, cls in found if cls}
 

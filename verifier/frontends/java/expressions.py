@@ -13,7 +13,6 @@ from verifier.frontends.java.body import EXPRESSIONS, Body, lowers
 from verifier.frontends.java.code import Typed, derived
 from verifier.frontends.java.conversions import assigned, condition, runtime_class
 from verifier.frontends.java.declarations import with_dimensions
-from verifier.frontends.java.members import find_field
 from verifier.frontends.java.syntax import child, field, is_false_cast, parts, string_value, text_of
 from verifier.frontends.java.types import NULL, ArrayType, Type, is_primitive
 from verifier.frontends.jvm import numbers
@@ -143,14 +142,10 @@ def _instance_test(b: Body, node: Node, expected: Type | None) -> Typed:
     type_, code = b.scope.type(field(node, "right")), value.code
     if binding := node.child_by_field_name("name"):
         name = text_of(binding)
-        # The variable stays in scope to the end of the block, which is longer than in Java.
-        own = find_field(b.cls, name)
-        is_unusable = b.is_static and own and not own.is_static
-        hidden = not is_unusable and names.variable(b, build, name)
-        if hidden and not (name in b.locals and b.locals[name] in b.unset):
-            message = "A pattern variable that hides a field is not supported."
-            raise b.error(binding, message)
-        b.unset.add(b.declare(name, type_))
+        # It stays declared to the end of the block. `names` asks where Java has it in scope.
+        local = b.declare(name, type_)
+        local.pattern = node
+        b.unset.add(local)
         code = ir.Walrus(build.span, b.at(binding).name(name), code)
     return Typed("boolean", build.native("isInstance", code, runtime_class(b, build, type_)))
 

@@ -10,6 +10,7 @@ from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import mismatch, trusted, unread
 from verifier.frontends.java.declarations import ClassInfo, FieldInfo
 from verifier.frontends.java.members import find_field
+from verifier.frontends.java.patterns import is_in_scope
 from verifier.frontends.java.scopes import Local, member_class
 from verifier.frontends.java.syntax import child, dotted, field, text_of
 from verifier.frontends.java.types import (
@@ -89,13 +90,27 @@ def statically_imported(b: Body, name: str) -> list[list[ClassInfo | Unread]]:
     ]
 
 
-def variable(b: Body, build: Code, name: str) -> Local | FieldUse | None:
-    if name in b.locals:
+def _is_visible(b: Body, local: Local, use: Node) -> bool:
+    if local.pattern is None:
+        return True
+    found = is_in_scope(local.pattern, use)
+    fields = (find_field(cls, local.name) for cls in enclosing_classes(b.cls))
+    is_outer = any(
+        cls.captured.get(local.name, local) is not local for cls in enclosing_classes(b.cls)
+    )
+    if found is None and (any(fields) or is_outer or b.cls.unit.static_imports):
+        raise b.error(use, "It is not clear whether this is the pattern's variable or a field.")
+    return found is not False
+
+
+def variable(b: Body, build: Code, node: Node) -> Local | FieldUse | None:
+    name = text_of(node)
+    if name in b.locals and _is_visible(b, b.locals[name], node):
         return b.locals[name]
     for cls in enclosing_classes(b.cls):
         if found := find_field(cls, name):
             return FieldUse(found, None if found.is_static else enclosing(b, build, cls))
-        if name in cls.captured:
+        if name in cls.captured and _is_visible(b, cls.captured[name], node):
             return cls.captured[name]
     named, starred = statically_imported(b, name)
     for owner in (*named, *starred):
@@ -121,7 +136,7 @@ def meaning(b: Body, node: Node) -> Meaning:
     build = b.at(node)
     if node.type == "identifier":
         name = text_of(node)
-        if found := variable(b, build, name):
+        if found := variable(b, build, node):
             return found
         type_ = b.scope.simple(name)
         return type_ if isinstance(type_, ClassType | Unread) else Unread(name)

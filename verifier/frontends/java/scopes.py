@@ -34,6 +34,8 @@ class Local:
     name: str
     type: Type
     constant: ir.Constant | None = None
+    pattern: Node | None = None
+    """The `instanceof` that declares it, if one does."""
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def _subject(b: Body, node: Node) -> tuple[Statements, Typed]:
 
 
 def _matches(b: Body, subject: Typed, label: Node) -> ir.Expression:
-    build = b.at(label)
+    build = b.at(label.parent or label)
     if isinstance(subject.type, ClassType) and subject.type.cls.kind == "enum":
         constant = subject.type.cls.fields.get(text_of(label))
         if constant is None or not constant.is_enum_constant:
@@ -90,7 +90,8 @@ def _dispatch(b: Body, build: Code, node: Node, arms: list[_Arm], label: str) ->
     for arm, body in reversed(pairs):
         if not arm.is_default:
             span = arm.tests[0].span
-            chain = [ir.If(span, Code(span).logical("or", *arm.tests), tuple(body), tuple(chain))]
+            test = Code(span).logical("or", *arm.tests)
+            chain = [ir.If(span, test, tuple(body), tuple(chain))]
     if not has_fall:
         return chain
     for at, arm in enumerate(arms):

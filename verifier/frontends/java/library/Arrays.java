@@ -17,10 +17,14 @@ public final class Arrays {
     }
 
     private static <A> A part(A array, int start, int end) {
+        if (array == null || (long) end - start != end - start) {
+            Native.giveUp("which error this copy gives is not modelled");
+        }
         if (start > end) throw new IllegalArgumentException(start + " > " + end);
         return resized(array, start, end - start);
     }
     private static <A> A resized(A array, int start, int length) {
+        if (array == null && length < 0) Native.giveUp("which error this copy gives is not modelled");
         A copy = Native.arrayLike(array, length);
         System.arraycopy(array, start, copy, 0, Math.min(length, Native.lengthOf(array) - start));
         return copy;

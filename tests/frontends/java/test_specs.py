@@ -1,0 +1,198 @@
+"""What a spec can say of a Java program: inputs, outcomes, and what is refused."""
+
+import pytest
+
+from tests.support.verdicts import check, errors, underlined
+
+HL = "high h\nlow *\n"
+PERSON = """
+    enum Sex { F, M }
+    record Home(String town, char zone) { Home { if (zone == 'x') throw new Error(); } }
+    class Person { Sex sex; int age; Home home; Person boss; int age() { return age + 1; } }"""
+LOMBOK = """
+    @Data @Builder(toBuilder = true) @Accessors(chain = true) @EqualsAndHashCode(callSuper = false)
+    class Form { private boolean isMale; private int age; @Builder.Default private int bonus = 3; }
+    @UtilityClass @Slf4j class Rates { int BASE = 2; int of(int x) { log.info("{}", x); return x * BASE; } }"""
+
+
+def arguments(members, spec, others=""):
+    imports = "import java.math.*; import java.time.*; import java.util.*; import lombok.*;"
+    imports += "import lombok.experimental.*; import lombok.extern.slf4j.Slf4j;"
+    head = 'program "Main.java"\n' + ("" if "entry " in spec else "entry Main.f\n")
+    return "", head + spec, {"Main.java": f"{imports}\nclass Main {{\n{members}\n}}{others}"}
+
+
+def verdict(folder, members, spec=HL, others=""):
+    return check(folder, *arguments(members, spec, others)).verdict
+
+
+# `?` stands for the first word in the leaky twin, and for the second in the secure one.
+@pytest.mark.parametrize(
+    ("words", "members", "spec"),
+    [
+        ("32767 32768", "static boolean f(short h) { return h < ?; }", HL),
+        ("65000 65536", "static boolean f(char h) { return h < ?; }", HL),
+        ("'F' 'X'", "static boolean f(char h) { return h == ?; }", 'high h in {"F", "M"}'),
+        ("0.1f 0.1", "static boolean f(float h) { return h == ?; }", "high h in {0.1, 1}"),
+        (
+            "2 3",
+            "static boolean f(BigDecimal h) { return h.scale() == ? && h.signum() > 0; }",
+            "high h: decimal(2) in 0..1",
+        ),
+        ("h l", "static long f(Long h, Long l) { return ?; }", "high h: int | None\nlow l"),
+        (
+            "h l",
+            "static int f(Optional<Integer> h, Optional<Integer> l) { return ?.orElse(1); }",
+            HL,
+        ),
+        ("h l", "static int f(LocalDate h, LocalDate l) { return ?.getYear(); }", HL),
+        (
+            "h l",
+            "static long f(long[] h, List<Long> l) { long s = 0; for (long x : ?) s += x; return s; }",
+            HL,
+        ),
+        (
+            "h l",
+            'static boolean f(Set<String> h, Set<String> l) { return ?.contains("a"); }',
+            "high h: str[2]\nlow l: str[2]",
+        ),
+        (
+            "a b",
+            'static int f(Map<String, Integer> m) { return m.get("?"); }',
+            'high m["a"]\nlow m["b"]',
+        ),
+        ("sex home.zone()", "static Object f(Person p) { return p.?; }", "high p.sex\nlow *"),
+        (
+            "sex age",
+            'static int f(List<Person> all) { int n = 0; for (var p : all) if (("" + p.?).isEmpty() || ("" + p.?).equals("F")) n++; return n; }',
+            "high all[*].sex\nlow *",
+        ),
+        ("h 1", "static Home f(int h) { return new Home(\"\" + ?, 'a'); }", HL),
+        (
+            "h 1",
+            'static Map<String, List<Long>> f(int h) { return Map.of("a", List.of((long) ?)); }',
+            HL,
+        ),
+        (
+            "h 1",
+            "static void f(int h, int[] a) { a[0] = ?; }",
+            "high h\nlow a: int[1]\ncheck c: noninterference of a",
+        ),
+        (
+            "h 1",
+            "static int n; static void f(int h) { n = ?; }",
+            HL + "check c: noninterference of Main.n",
+        ),
+        (
+            "h 1",
+            "int h, n; Main() { h = 4; } void f() { n = ?; }",
+            "high this.h\ncheck c: noninterference of this.n",
+        ),
+        (
+            "h 1",
+            "static final int h = 1; static int n = ?; static int f() { return n; }",
+            "high Main.h",
+        ),
+        (
+            "year 0",
+            "final int year; Main(int year) { this.year = year; } int f(int h) { return h * ?; }",
+            "high h\nlet this = Main(2026)",
+        ),
+        (
+            "h 1",
+            "static void f(int h) { Person p = new Person(); p.age = ?; send(p); p.age = 0; } static void send(Person p) {}",
+            "sink Main.send as out\nhigh h\ncheck c: noninterference of out",
+        ),
+        ("h 1", "static void f(int h) { if (? > 0) System.exit(3); }", HL),
+        (
+            "5 0",
+            "static int f() { var in = new Scanner(System.in); return in.nextInt() + ? * in.nextInt(); }",
+            "source Scanner.nextInt as typed\nlow typed: int[2]\nhigh typed[1]",
+        ),
+        (
+            "17 18",
+            "static boolean f(Person p) { return p.sex == Sex.F && p.age <= 17; }",
+            "high p.sex\nlow *\nassume p.age() > ? and p.age < 99",
+        ),
+        (
+            "float int",
+            "static int f(int h) { return 1; } static int f(double h) { return (int) h; }",
+            "high h: ?",
+        ),
+    ],
+)
+def test_twins(tmp_path, words, members, spec):
+    for word, wanted in zip(words.split(), ("violated", "proved"), strict=True):
+        assert (
+            verdict(tmp_path, members.replace("?", word), spec.replace("?", word), PERSON) == wanted
+        )
+
+
+def test_lombok(tmp_path):
+    members = """static int f(Form form) {
+        Form copy = form.toBuilder().build().setMale(%s);
+        return Rates.of(copy.getAge() + (copy.isMale() ? Form.builder().build().getBonus() : 0)); }"""
+    spec = "high form.isMale\nlow form.age in 0..9\nlow *\ncheck c: gap"
+    assert check(tmp_path, *arguments(members % "form.isMale()", spec, LOMBOK)).gap.low == 6
+    assert check(tmp_path, *arguments(members % "true", spec, LOMBOK)).gap.high == 0
+
+
+def test_an_unknown_annotation_is_listed(tmp_path):
+    result = check(tmp_path, *arguments("@Cacheable static int f(int h) { return 1; }", HL))
+    assert result.verdict == "proved"
+    assert any("@Cacheable" in each for each in result.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("body", "place", "words"),
+    [
+        ('return ("" + h) == "1";', '("" + h) == "1"', "identity"),
+        ('return Main.class.getField("x");', 'Main.class.getField("x")', "not modelled"),
+        ("new Thread(() -> {}).start(); return 1;", "Thread", "not in the sources"),
+        ("return List.of(h).parallelStream();", "List.of(h).parallelStream()", "not modelled"),
+        ("return Math.random();", "Math.random()", "not modelled"),
+        ("return new Object().hashCode();", "new Object().hashCode()", "not modelled"),
+        ('return "" + Set.of(1, 2);', '"" + Set.of(1, 2)', "changes from run to run"),
+        ("return 1 +;", None, "not valid Java"),
+    ],
+)
+def test_refusals_name_their_place(tmp_path, body, place, words):
+    (found,) = errors(tmp_path, *arguments(f"static Object f(int h) {{\n{body}\n}}", HL))
+    assert (found.file.endswith("Main.java"), found.line) == (True, 4)
+    assert words in found.message
+    assert place in (None, underlined(found))
+
+
+def test_code_that_no_run_reaches_is_not_refused(tmp_path):
+    members = "static int f(int h) { return 1; } static void g() { new Thread().start(); }"
+    assert verdict(tmp_path, members) == "proved"
+
+
+def test_an_object_that_holds_more_than_its_fields_is_not_compared(tmp_path):
+    members = 'static Object f(int h) { return new Object() { public String toString() { return "" + h; } }; }'
+    assert "cannot be compared" in errors(tmp_path, *arguments(members, HL))[0].message
+
+
+def test_the_identity_of_large_boxes_is_unknown(tmp_path):
+    members = "static boolean f(int h) { Integer a = h, b = h; return a == b; }"
+    assert verdict(tmp_path, members, "high h in -128..127") == "proved"
+    assert verdict(tmp_path, members, "high h in 0..128") == "unknown"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "windows-1252"])
+def test_encodings(tmp_path, encoding):
+    source = (
+        'class Main {\r\n static int f(String größe) {\r\n return größe.equals("é") ? 1 : x; } }'
+    )
+    (tmp_path / "Main.java").write_bytes(source.encode(encoding))
+    (found,) = errors(tmp_path, "", 'program "Main.java"\nentry Main.f\nhigh größe')
+    assert (found.line, underlined(found)) == (3, "x")
+
+
+def test_path_finds_more_sources(tmp_path):
+    _, spec, files = arguments("static int f(int h) { return tax.Rates.of(h); }", HL)
+    files["lib/tax/Rates.java"] = (
+        "package tax; public class Rates { public static int of(int x) { return x; } }"
+    )
+    assert "path" in errors(tmp_path, "", spec, files)[0].hint
+    assert check(tmp_path, "", f'path "lib"\n{spec}', files).verdict == "violated"
