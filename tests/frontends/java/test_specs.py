@@ -12,6 +12,7 @@ PERSON = """
 LOMBOK = """
     @Data @Builder(toBuilder = true) @Accessors(chain = true) @EqualsAndHashCode(callSuper = false)
     class Form { private boolean isMale; private int age; @Builder.Default private int bonus = 3; }
+    @Value @Builder class Point { int x; @NonNull String name; }
     @UtilityClass @Slf4j class Rates { int BASE = 2; int of(int x) { log.info("{}", x); return x * BASE; } }"""
 
 
@@ -131,6 +132,7 @@ def test_twins(tmp_path, words, members, spec):
 def test_lombok(tmp_path):
     members = """static int f(Form form) {
         Form copy = form.toBuilder().build().setMale(%s);
+        if (!Point.builder().x(1).name("a").build().equals(new Point(1, "a"))) throw new Error();
         return Rates.of(copy.getAge() + (copy.isMale() ? Form.builder().build().getBonus() : 0)); }"""
     spec = "high form.isMale\nlow form.age in 0..9\nlow *\ncheck c: gap"
     assert check(tmp_path, *arguments(members % "form.isMale()", spec, LOMBOK)).gap.low == 6

@@ -215,7 +215,7 @@ def _lombok_equality(cls: ClassInfo, fields: list[FieldInfo]) -> Iterator[str]:
         yield "public native boolean equals(Object o); public native int hashCode();"
         return
     tests = "".join(
-        f" && java.util.Objects.deepEquals({_read(cls, x, 'this')}, {_read(cls, x, '$that')})"
+        f" && {_NATIVE}.sameField({_read(cls, x, 'this')}, {_read(cls, x, '$that')})"
         for x in fields
     )
     yield f"protected boolean canEqual(Object o) {{ return o instanceof {cls.name}; }}"

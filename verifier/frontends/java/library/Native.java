@@ -2,11 +2,11 @@ package java.lang;
 
 /** The intrinsics on which the models stand. `verifier/stdlib/java` implements the native ones. */
 final class Native {
-    static native void refuse(String message);
+    public static native void refuse(String message);
     static native void giveUp(String reason);
     static native void exit(int status);
     /** Text that is not modelled. It can be passed around, but not inspected or observed. */
-    static native String hiddenText();
+    public static native String hiddenText();
     static native boolean equal(Object a, Object b);
     static native boolean identical(Object a, Object b);
     static native Class<?> classOf(Object value);
@@ -83,7 +83,7 @@ final class Native {
         return failure instanceof Error ? failure : new ExceptionInInitializerError(failure);
     }
 
-    static void close(AutoCloseable resource, Throwable failure) {
+    public static void close(AutoCloseable resource, Throwable failure) {
         if (resource == null) return;
         if (failure == null) {
             resource.close();
@@ -94,6 +94,11 @@ final class Native {
         } catch (Throwable suppressed) {
             failure.addSuppressed(suppressed);
         }
+    }
+
+    public static boolean sameField(Object a, Object b) {
+        if (isArray(a)) refuse("Comparing array fields in a generated `equals` is not modelled.");
+        return java.util.Objects.equals(a, b);
     }
 
     static void checkIndex(int index, int size) {

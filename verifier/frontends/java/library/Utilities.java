@@ -15,10 +15,6 @@ public final class Objects {
     public static boolean isNull(Object x) { return x == null; }
     public static boolean nonNull(Object x) { return x != null; }
     public static boolean equals(Object a, Object b) { return a == null ? b == null : a.equals(b); }
-    static boolean deepEquals(Object a, Object b) {
-        if (Native.isArray(a)) Native.refuse("Comparing array fields in a generated `equals` is not modelled.");
-        return equals(a, b);
-    }
     public static int hashCode(Object x) { return x == null ? 0 : x.hashCode(); }
     public static int hash(Object... items) { return Arrays.hashCode(items); }
     public static String toString(Object x) { return String.valueOf(x); }
