@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from verifier.harness.types import Type
 from verifier.starter.usage import Key, Usage
 from verifier.symex.core.values import UNBOUND, Class, Value
 
@@ -51,9 +52,11 @@ class Leaf:
 class Items:
     """A list whose items are alike. Without a `length`, it has any."""
 
-    item: Leaf
+    item: Shape
     length: int | None = None
-    is_tuple: bool = False
+    declared: Type | None = None
+    most: int | None = None
+    """The greatest length, where a list of any length is not followed."""
 
 
 @dataclass(eq=False)
@@ -105,6 +108,6 @@ class Draft:
 def shapes_in(shape: Shape) -> Iterator[Shape]:
     yield shape
     if isinstance(shape, Items):
-        yield shape.item
+        yield from shapes_in(shape.item)
     for part in shape.parts.values() if isinstance(shape, Parts) else ():
         yield from shapes_in(part)

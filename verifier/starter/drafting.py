@@ -31,6 +31,7 @@ from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
 
 _MOST_IMPORTS = 6
+_LARGE_IMPORT = 200_000
 _Drafts = Generator[str, None, InputError | None]
 
 
@@ -82,7 +83,7 @@ def _declared(
         shapes = {key: _declared(m, str(key), x, None, depth + 1) for key, x in parts.items()}
         return Parts("record" if type_.cls else "tuple", shapes, type_.cls, True, type_.optional)
     item = _declared(m, name, type_.item, None, depth + 1)
-    return Items(item) if isinstance(item, Leaf) else Parts("list", {0: item})
+    return Items(item, declared=type_)
 
 
 def _without_inputs(request: Request, refusal: Diagnostic) -> Draft:
@@ -104,6 +105,8 @@ def _for_python(request: Request) -> Iterator[str]:
         if (wider := _widened(request, attempt.refusal)) == request:
             break
         request = wider
+    if not (attempt.refusal and attempt.refusal.diagnostics[0].line):
+        return
     # A decorator that is partly read has no hint. Trusting it is tried, and kept if that helps.
     for names in decorators_of(request.program, request.entry):
         trusted = tuple(dict.fromkeys(request.trusted + names))
@@ -147,6 +150,7 @@ def _drafts(request: Request) -> _Drafts:
     except Unread as error:
         yield spec_text(_without_inputs(request, error.diagnostics[0]))
         return error
+    import_steps = entry.machine.steps
     draft = _first_draft(request, entry)
     yield spec_text(draft)
     if entry.refusal:
@@ -155,6 +159,10 @@ def _drafts(request: Request) -> _Drafts:
         refusal = entry.machine.with_unread(InputError(*met))
         if _widened(request, refusal) != request:
             return refusal
+    if import_steps > _LARGE_IMPORT:
+        repairs.narrow_untried(draft)
+        yield spec_text(draft)
+        return None
     yield spec_text(draft)
     return (yield from repairs.repaired(draft, request))
 

@@ -126,7 +126,10 @@ def _named(usage: Usage, type_: type) -> list[Value]:
 
 def _a_set(kind: str, values: list[Value], note: str) -> Guess:
     if len(values) > _MOST_VALUES:
-        values, note = values[:_SOME_VALUES], "Only some of the values that the program names."
+        # Those that the code itself names come first, and the keys of its tables after them.
+        half = _SOME_VALUES // 2
+        values = values[:half] + values[half :: len(values) // half][:half]
+        note = "Only some of the values that the program names."
     return Guess(kind, tuple(sorted(values)), note=note)
 
 
@@ -140,7 +143,7 @@ def _strings(name: str, usage: Usage) -> Iterator[Guess]:
         for form in _DATE_FORMATS:
             yield Guess("str", tuple(day.strftime(form) for day in days), note=_GUESSED_VALUES)
     is_spelt = Trait.SPELLING in usage.traits and not conventions.usual_sets(name)
-    if is_spelt and not usage.examples:
+    if is_spelt and not (usage.examples or usage.keys):
         yield Guess("str")
     if named:
         both = conventions.with_both_sexes(named) if mentions(name, SEX) else named

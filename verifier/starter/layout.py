@@ -7,6 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from verifier.harness.inputs import path_text
+from verifier.spec.model import EACH
 from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape
 from verifier.starter.usage import Key
 from verifier.symex.core.values import Class
@@ -30,6 +31,7 @@ class Layout:
         self.lines: list[Line] = []
         self.lets: dict[str, str] = {}
         self.imports: dict[str, None] = {}
+        self.has_short_list = False
         for name, shape in draft.arguments.items():
             if _has_labels(shape):
                 self._label(name, shape, is_typed=True)
@@ -37,6 +39,11 @@ class Layout:
                 self.lets[name] = self._expression(name, shape)
 
     def _label(self, path: str, shape: Shape, *, is_typed: bool) -> None:
+        if isinstance(shape, Items) and not _fits_one_line(shape):
+            if shape.declared and shape.declared.optional and is_typed:
+                self.lines.append(Line(path, Parts("list", {}), is_typed))
+            self._label(path + EACH, shape.item, is_typed=is_typed and bool(shape.declared))
+            return
         if not isinstance(shape, Parts):
             self.lines.append(Line(path, shape, is_typed))
             return
@@ -48,6 +55,9 @@ class Layout:
             self._label(path + step, part, is_typed=shape.declared)
 
     def _expression(self, name: str, shape: Shape) -> str:
+        if isinstance(shape, Items) and not _has_labels(shape):
+            self.has_short_list = True
+            return f"[{self._expression(name, shape.item)}]"
         if not isinstance(shape, Parts) or (shape.kind == "object" and _has_labels(shape)):
             own = self._fresh(name)
             self._label(own, shape, is_typed=False)
@@ -95,8 +105,20 @@ def _name_of(owner: str, key: Key) -> str:
     return key if isinstance(key, str) else f"{owner}_{key}" if key else f"{owner}"
 
 
+def _fits_one_line(shape: Items) -> bool:
+    """Whether the list is written as `int[]`, and not by its items, as in `people[*].age`."""
+    if not isinstance(shape.item, Leaf):
+        return False
+    is_plain = shape.item.guess.kind not in ("choice", "union") and not shape.item.guess.optional
+    declared = shape.declared
+    is_list = not declared or not (declared.optional or declared.set_type)
+    return bool(shape.length or shape.most) or (is_plain and is_list)
+
+
 def _has_labels(shape: Shape) -> bool:
-    if isinstance(shape, Leaf | Items | Absent):
+    if isinstance(shape, Items):
+        return isinstance(shape.item, Leaf) or (_has_labels(shape.item) and not shape.most)
+    if isinstance(shape, Leaf | Absent):
         return True
     if shape.kind == "record" and shape.cls and shape.cls.kind != "dataclass":
         return not any(isinstance(x, Absent) or not _has_labels(x) for x in shape.parts.values())

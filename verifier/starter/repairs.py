@@ -1,29 +1,23 @@
-"""Runs a draft as a check would, and narrows it step by step while it is refused."""
+"""Runs a draft's checks, and narrows it step by step while they are refused or undecided."""
 
 import time
 from collections.abc import Generator
 from typing import Any
 
-from verifier import smt
-from verifier import terms as t
-from verifier.driver.retrying import reading_enough
-from verifier.harness.binding import Harness
-from verifier.harness.runs import SymbolicRun, run_symbolically
-from verifier.spec.model import Spec
+from verifier.driver.check import run_check
+from verifier.driver.options import Options
 from verifier.spec.parser import parse_spec
 from verifier.starter import conventions
 from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape, shapes_in
 from verifier.starter.program import Request, untrusted
 from verifier.starter.writing import spec_text
-from verifier.symex.core.machine import Policy
-from verifier.symex.core.merging import forget_tags
-from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import UNBOUND
 from verifier.syntax import Diagnostic, InputError, SourceFile
 
-_SECONDS_FOR_A_RUN = 15
-_SHORT_LIST = 8
-_FIXED = "It is fixed, since the program is not followed while it varies."
+_SECONDS_FOR_A_CHECK = 8
+_MOST_CHECKS = 6
+_SHORT_LIST = 6
+_FIXED = "It is fixed, since the checks were not decided while it varied."
 
 
 def refusal_note(refusal: Diagnostic) -> str:
@@ -33,41 +27,47 @@ def refusal_note(refusal: Diagnostic) -> str:
 
 
 def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError | None]:
-    """Yields the widest spec that is not refused, or else the draft with the first refusal."""
-    first = _refusal(draft, request)
+    """Yields the widest spec that is decided, or else the draft with the first obstacle."""
+    first, is_slow = _obstacle(draft, request)
     if first is None or set(untrusted(first.diagnostics)) - set(request.trusted):
         return first
     warnings = list(draft.warnings)
     draft.warnings.append(refusal_note(first.diagnostics[0]))
     yield spec_text(draft)
     draft.warnings = warnings
-    for repair in (_fix_years, _shorten_lists, _keep_defaults, _fix_strings):
-        if repair(draft) and _refusal(draft, request) is None:
-            yield spec_text(draft)
-            return None
+    repairs = [_fix_years, _shorten_lists, _keep_defaults, _fix_strings]
+    while repairs:
+        # A slow program gets one more try, with all the repairs that are left but the last.
+        taken = [repairs.pop(0) for _ in range(max(len(repairs) - 1, 1) if is_slow else 1)]
+        if [repair for repair in taken if repair(draft)]:
+            obstacle, is_slow = _obstacle(draft, request)
+            if obstacle is None:
+                yield spec_text(draft)
+                return None
     return first
 
 
-def _refusal(draft: Draft, request: Request) -> InputError | None:
-    """Why the draft's first check is refused, or given up on every input."""
+def narrow_untried(draft: Draft) -> None:
+    """For a program that takes too long to import again and again."""
+    _fix_years(draft)
+    _shorten_lists(draft)
+    _keep_defaults(draft)
 
-    def run(spec: Spec) -> SymbolicRun:
-        t.forget_terms()
-        forget_tags()
-        harness, policy = Harness(spec, draft.program, python=request.python), Policy()
-        policy.deadline = time.monotonic() + _SECONDS_FOR_A_RUN
-        policy.possible = lambda condition: smt.satisfiable(condition) is not False
-        return run_symbolically(harness, spec.checks[0], policy)
 
+def _obstacle(draft: Draft, request: Request) -> tuple[InputError | None, bool]:
+    """Why one of the draft's checks is refused or undecided, and whether it ran out of time."""
     try:
         spec = parse_spec(SourceFile("", spec_text(draft)))._replace(also_read=request.also_read)
-        found = reading_enough(spec, run)
-        reason = found.first_reason if found.stuck is t.TRUE else None
+        for check in spec.checks[:_MOST_CHECKS]:
+            deadline = time.monotonic() + _SECONDS_FOR_A_CHECK
+            options = Options(_SECONDS_FOR_A_CHECK, draft.program, python=request.python)
+            result = run_check(spec, check, options)
+            if result.verdict in ("unknown", "vacuous"):
+                reason = f"`{check.name}` is {result.verdict}. {result.reason or ''}"
+                return InputError(Diagnostic("", 0, 0, reason)), time.monotonic() > deadline - 2
     except InputError as error:
-        return error
-    except (Exhausted, RecursionError) as error:
-        reason = str(error)
-    return InputError(Diagnostic("", 0, 0, reason)) if reason else None
+        return error, False
+    return None, False
 
 
 def _fix(leaves: list[Leaf], at: int) -> bool:
@@ -116,5 +116,5 @@ def _shorten_lists(draft: Draft) -> bool:
     shapes = (shape for root in draft.arguments.values() for shape in shapes_in(root))
     lists = [shape for shape in shapes if isinstance(shape, Items) and shape.length is None]
     for shape in lists:
-        shape.length = _SHORT_LIST
+        shape.most = _SHORT_LIST
     return bool(lists)

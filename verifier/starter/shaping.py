@@ -237,11 +237,11 @@ def _container(name: str, usage: Usage, type_: Type | None, depth: int) -> Shape
     for part in usage.items.values():
         _absorb(each, part)
     item = shape_of(name, each, depth + 1)
-    if not isinstance(item, Leaf):
-        return Parts("list", {0: item})
-    is_indexed = places or Trait.INDEXED in traits
+    if isinstance(item, Absent):
+        return Parts("list", {})
+    is_indexed = isinstance(item, Leaf) and (places or Trait.INDEXED in traits)
     length = max([_INDEXED_LENGTH, *(at + 1 for at in places)]) if is_indexed else None
-    return Items(item, length, is_tuple=kind == "tuple")
+    return Items(item, length, usage.type)
 
 
 def _holds_text(usage: Usage) -> bool:

@@ -23,7 +23,6 @@ _STEPS_IN_A_RUN = 100_000
 _STEPS_IN_ALL = 500_000
 _MOST_RUNS = 2500
 _STARTS = 8
-_USUAL_LENGTH = 2
 _SOME_STRINGS = ("a", "12345", "AB1 2CD", "1234567890", "")
 _NUMBERS: dict[str, Callable[[float], Value]] = {
     "int": round,
@@ -100,8 +99,9 @@ class Trials:
         if isinstance(shape, Leaf):
             return point[shape]
         if isinstance(shape, Items):
-            items = (point[shape.item],) * (shape.length or _USUAL_LENGTH)
-            return items if shape.is_tuple else m.new_list(items)
+            items = tuple(self._build(shape.item, point) for _ in range(shape.length or 1))
+            declared = shape.declared or Type("list")
+            return assemble(m, declared._replace(cls=None), dict(enumerate(items)))
         assert not isinstance(shape, Absent)
         parts = self._built({str(key): part for key, part in shape.parts.items()}, point)
         if shape.kind == "object":

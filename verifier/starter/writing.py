@@ -15,6 +15,7 @@ from verifier.syntax import InputError, SourceFile
 
 _WIDTH = 100
 _FEWEST_IN_A_RANGE = 6
+_ONE_ITEM = "A list here has just one item. Add more, each with inputs of its own."
 
 
 def spec_text(draft: Draft) -> str:
@@ -26,6 +27,7 @@ def spec_text(draft: Draft) -> str:
         heading = "No name looks protected, so this is only an example. Label the right one `high`."
     else:
         heading = "Protected inputs, guessed from their names and values. Review them."
+    lets = [f"let {name} = {text}" for name, text in layout.lets.items()]
     sections = [
         [text for warning in draft.warnings for text in _comment(warning)],
         [*_program(draft), *layout.imports],
@@ -33,7 +35,7 @@ def spec_text(draft: Draft) -> str:
         [*_comment(heading), *protected] if high else [],
         [*_comment("The other inputs. A verdict covers only the values in their domains."), *others]
         * bool(others),
-        [f"let {name} = {text}" for name, text in layout.lets.items()],
+        [*_comment(_ONE_ITEM * layout.has_short_list), *lets],
         [*_checks(draft, [line.path for line in high])],
     ]
     return "\n".join("".join(f"{line}\n" for line in section) for section in sections if section)
@@ -96,17 +98,19 @@ def _label(layout: Layout, word: str, line: Line) -> Iterator[str]:
         yield f"# {path} keeps its default." if is_parameter else f"low {path}"
         return
     if isinstance(shape, Parts):
-        yield f"low {path}" + (f": {layout.class_name(shape.cls)}" if shape.cls else "")
+        name = layout.class_name(shape.cls) if shape.cls and not is_typed else ""
+        yield f"low {path}{': ' * bool(name)}{name}{' | None' * bool(name and shape.optional)}"
         return
     leaf = shape.item if isinstance(shape, Items) else shape
+    assert isinstance(leaf, Leaf)
     guess, declared = leaf.guess, leaf.usage.type
     notes = [] if declared or guess.settled else ["The type is a guess."]
     name = layout.class_name(guess.cls) if guess.cls and not is_typed else _type_name(guess)
     if guess.kind in ("choice", "union") and not guess.cls and not (is_typed and shape is leaf):
         name, guess = _plain_type(guess), guess._replace(whole=False)
     if isinstance(shape, Items):
-        name += f"[{'' if shape.length is None else shape.length}]"
-        notes += ["The length is a guess."] * (shape.length is not None)
+        name += f"[{shape.length or (f'0..{shape.most}' if shape.most else '')}]"
+        notes += ["The length is a guess."] * bool(shape.length or shape.most)
     elif name and guess.optional:
         name += " | None"
     notes += [guess.note] * bool(guess.note)
