@@ -17,7 +17,10 @@ _TYPES = {
     "datetime": r"datetime(?!\.date\b)",
     "date": r"date|datetime\.date",
     "list": "list|sequence|array",
+    "tuple": "tuple",
+    "dict": "dict|dictionary|mapping",
 }
+_STATED = r"(?i)^[\s:({{\[-]*(?:{0})\b|[(:] ?(?:{0})(?:\)|$)"
 _LONGEST_EXAMPLE = 2000
 
 
@@ -59,10 +62,12 @@ def stated_type(description: str) -> str | None:
     """The type with which a description opens, or that it ends a clause with, in brackets."""
     if re.match(r"[\s:({-]*\[\w+\]", description):
         return "list"
-    for kind, words in _TYPES.items():
-        if re.search(rf"(?i)^[\s:({{\[-]*(?:{words})\b|[(:] ?(?:{words})(?:\)|$)", description):
-            return kind
-    return None
+    found = [
+        (match.start(), kind)
+        for kind, words in _TYPES.items()
+        if (match := re.search(_STATED.format(words), description))
+    ]
+    return min(found)[1] if found else None
 
 
 def stated_values(description: str) -> list[object]:

@@ -9,7 +9,6 @@ from verifier.harness.structures import parts_by_type
 from verifier.harness.types import Type
 from verifier.spec.model import Named
 from verifier.starter import conventions, observing, repairs
-from verifier.starter.abstract import Ref
 from verifier.starter.draft import Draft, Guess, Items, Leaf, Parts, Shape, shapes_in
 from verifier.starter.program import (
     Entry,
@@ -22,7 +21,7 @@ from verifier.starter.program import (
 )
 from verifier.starter.protected import is_likely_protected, names_groups
 from verifier.starter.rows import take_domains
-from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, shape_of
+from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, references, shape_of
 from verifier.starter.trials import Trials
 from verifier.starter.usage import Usage
 from verifier.starter.writing import spec_text
@@ -191,7 +190,7 @@ def _usages(entry: Entry) -> dict[str, Usage]:
     if receiver:
         usages = {function.node.parameters[entry.bound].name: receiver, **usages}
     bound: list[list[Value]] = [[getattr(entry.callee, "receiver", entry.callee)]] * entry.bound
-    declarations.tracer.enter(function, bound, {name: [Ref(x)] for name, x in usages.items()})
+    declarations.tracer.enter(function, bound, references(usages))
     return usages
 
 

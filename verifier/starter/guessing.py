@@ -62,7 +62,7 @@ def _likely_kinds(name: str, usage: Usage, constants: list[Value]) -> Iterator[s
     traits, stated = usage.traits, docstrings.stated_type(usage.description)
     shown = [_KINDS[type(x)] for x in (usage.default, *usage.examples) if type(x) in _KINDS]
     is_measured = bool(usage.thresholds) or Trait.REAL in traits
-    if stated and stated != "list":
+    if stated and stated in _KINDS.values():
         yield stated
     if Trait.DATETIME in traits or {"hour", "minute"} & usage.attributes.keys():
         yield "datetime"

@@ -25,7 +25,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import dotted, signature_of
-from verifier.syntax import Diagnostic, InputError, did_you_mean
+from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 
 _PLAIN_DECORATORS = ("staticmethod", "classmethod", "property", "dataclass")
 _PLAIN_MODULES = ("typing", "dataclasses", "enum", "datetime", "decimal", "math", "__future__")
@@ -43,8 +43,20 @@ class Request(NamedTuple):
     """Whether an earlier import has failed to end."""
 
 
+class Machine(Interpreter):
+    """An interpreter that can end a run at its first refusal, and not look for more."""
+
+    stops_early = False
+
+    def record(self, refusal: Refusal, fallback: Span) -> None:
+        super().record(refusal, fallback)
+        # Under a trusted decorator, a refusal may yet be taken back.
+        if self.stops_early and self.refusals and not self.trusted_decorators:
+            raise self.refused()
+
+
 class Entry(NamedTuple):
-    machine: Interpreter
+    machine: Machine
     module: Module
     name: str
     callee: Value
@@ -119,7 +131,7 @@ def checks_arguments(request: Request, decorators: tuple[str, ...]) -> bool:
 
 
 def _locate(program: ir.Program, request: Request) -> Entry:
-    m = Interpreter(program, with_prelude(LIBRARY), frozenset(request.trusted))
+    m = Machine(program, with_prelude(LIBRARY), frozenset(request.trusted))
     m.importer.layout.installed = partial(import_folders, request.python)
     m.importer.layout.dependencies = request.also_read
     try:
@@ -128,7 +140,7 @@ def _locate(program: ir.Program, request: Request) -> Entry:
         raise m.with_unread(error) from None
 
 
-def _find(m: Interpreter, program: ir.Program, name: str | None) -> Entry:
+def _find(m: Machine, program: ir.Program, name: str | None) -> Entry:
     m.policy.steps = limits.IMPORT_STEPS
     try:
         module = m.importer.main()

@@ -8,7 +8,7 @@ from verifier.harness.structures import defaults_of, parts_by_type
 from verifier.harness.types import Type, type_from_annotation
 from verifier.ir.scopes import descendants
 from verifier.starter import docstrings
-from verifier.starter.abstract import Made, Ref, class_member
+from verifier.starter.abstract import Made, Options, Ref, as_bag, class_member
 from verifier.starter.draft import Absent, Items, Leaf, Parts, Shape
 from verifier.starter.guessing import guesses_for, is_date_like
 from verifier.starter.protected import is_likely_protected
@@ -42,6 +42,7 @@ class Declarations:
                 default = function.defaults.get(node.name, UNBOUND)
                 usage = found[node.name] = self._declared(node.annotation, function.frame, depth)
                 usage.default, usage.description = default, docstrings.described(text, node.name)
+                usage.docstring = text
                 if usage.type and default is None:
                     usage.type = usage.type._replace(optional=True)
         for call in docstrings.example_calls(text, owner.name if owner else function.node.name):
@@ -60,8 +61,7 @@ class Declarations:
             function = signature.function
             usage.arguments = self.parameters(function, 1, cls, depth + 1)
             usage.positional = sum(p.kind == "positional" for p in function.node.parameters[1:])
-            named = {name: [Ref(each)] for name, each in usage.arguments.items()}
-            self.tracer.enter(function, [[self.tracer.objects[usage]]], named)
+            self.tracer.enter(function, [[self.tracer.objects[usage]]], references(usage.arguments))
         return usage
 
     def _declared(self, annotation: ir.Expression | None, frame: Frame, depth: int) -> Usage:
@@ -128,6 +128,19 @@ class Declarations:
         return next((x.value for x in fields if getattr(x.target, "name", "") == name), None)
 
 
+def references(usages: dict[str, Usage]) -> dict[str, Options]:
+    """What a call is analysed with. A default that is a table or a function stands for itself."""
+    return {
+        name: [usage.default if _is_setting(usage.default) else Ref(usage)]
+        for name, usage in usages.items()
+    }
+
+
+def _is_setting(default: Value) -> bool:
+    bag = as_bag(default)
+    return type(default) is Function or bool(bag and bag.entries)
+
+
 def _read_bounds(usage: Usage, node: ir.Expression | None) -> None:
     """Reads `Field(ge=18)`, `Le(5)` or `ValueRange(1, 4)` in an annotation or a default."""
     for call in (x for x in descendants([node] if node else []) if isinstance(x, ir.Call)):
@@ -143,6 +156,10 @@ def _read_bounds(usage: Usage, node: ir.Expression | None) -> None:
 
 def shape_of(name: str, usage: Usage, depth: int = 0) -> Shape:
     type_ = usage.type or usage.passed_as
+    for key, part in (*usage.items.items(), *usage.attributes.items()):
+        if isinstance(key, str) and not part.description:
+            part.description = docstrings.described(usage.docstring, key)
+        part.docstring = part.docstring or usage.docstring
     if depth > DEEPEST:
         return Absent(usage.default)
     if usage.constructor:
@@ -155,7 +172,10 @@ def shape_of(name: str, usage: Usage, depth: int = 0) -> Shape:
     if type_ and type_.cls and type_.cls.fields and type_.cls.kind != "typeddict":
         return _constructed(name, usage, type_.cls, depth)
     is_text = _holds_text(usage) or docstrings.stated_type(usage.description) == "str"
-    if not type_ and (is_text or type(usage.default) is str or is_date_like(name, usage)):
+    has_keys = any(isinstance(key, str) for key in usage.items)
+    if not (type_ or has_keys) and (
+        is_text or type(usage.default) is str or is_date_like(name, usage)
+    ):
         if usage.items or usage.each:
             usage.traits.add(Trait.SPELLING)
             usage.compared += usage.any_item().compared
@@ -183,7 +203,7 @@ def _parts(
 def argument_shape(name: str, usage: Usage, depth: int = 0) -> Shape:
     """An argument keeps its default unless that is a plain value, or it has a plain type."""
     shape, default = shape_of(name, usage, depth), usage.default
-    if default is UNBOUND or is_likely_protected(name):
+    if default is UNBOUND or (is_likely_protected(name) and not _is_setting(default)):
         return shape
     is_plain = is_constant(default) or (usage.type is not None and usage.type.is_leaf)
     return shape if is_plain and isinstance(shape, Leaf) else Absent(default)
@@ -227,9 +247,13 @@ def _container(name: str, usage: Usage, type_: Type | None, depth: int) -> Shape
     is_mixed = len({_holds_text(part) for part in usage.items.values()}) > 1
     is_pair = is_mixed or not usage.each or any(part.examples for part in usage.items.values())
     if places and max(places) < _INDEXED_LENGTH and is_pair:
-        parts: dict[Key, Usage] = {at: usage.item(at) for at in range(max(places) + 1)}
-        for part in filter(_holds_text, parts.values()) if usage.each else ():
-            part.compared += (*usage.any_item().compared, *usage.any_item().any_item().compared)
+        # A docstring's example tells how many items there are.
+        last = max([at for at in places if usage.item(at).examples] or places)
+        parts: dict[Key, Usage] = {at: usage.item(at) for at in range(last + 1)}
+        each = usage.each or Usage()
+        for part in filter(_holds_text, parts.values()):
+            part.compared += (*each.compared, *each.any_item().compared)
+            part.compared += docstrings.stated_values(usage.description)
         return Parts("list" if is_list else "tuple", _parts(name, parts, depth))
     if not (kind or is_list or places or Trait.SEQUENCE in traits):
         return None

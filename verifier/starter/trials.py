@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
+from time import monotonic
 from typing import NamedTuple
 
 from verifier.harness.structures import assemble, namespace
@@ -22,6 +23,7 @@ Point = Mapping[Leaf, Value]
 _STEPS_IN_A_RUN = 100_000
 _STEPS_IN_ALL = 500_000
 _MOST_RUNS = 2500
+_SECONDS_IN_A_RUN, _SECONDS_IN_ALL = 3, 15
 _STARTS = 8
 _SOME_STRINGS = ("a", "12345", "AB1 2CD", "1234567890", "")
 _NUMBERS: dict[str, Callable[[float], Value]] = {
@@ -48,18 +50,21 @@ class Trials:
         self._entry, self._draft, self._m = entry, draft, entry.machine
         self._random = random.Random(0)
         self._runs = self._steps = 0
+        self._deadline = monotonic() + _SECONDS_IN_ALL
+        self._m.stops_early = True
         self.refusals: dict[Diagnostic, None] = {}
 
     @property
     def _is_spent(self) -> bool:
-        return self._runs > _MOST_RUNS or self._steps > _STEPS_IN_ALL
+        is_late = monotonic() > self._deadline
+        return self._runs > _MOST_RUNS or self._steps > _STEPS_IN_ALL or is_late
 
     def run(
         self, point: Point, view: Callable[[Value, dict[str, Value]], Value] | None = None
     ) -> Run:
         """`view` is given the result and the arguments, while they still stand."""
         m, entry, policy = self._m, self._entry, Policy()
-        policy.steps = _STEPS_IN_A_RUN
+        policy.steps, policy.deadline = _STEPS_IN_A_RUN, monotonic() + _SECONDS_IN_A_RUN
         m.begin(policy)
         m.ambient.begin({})
 
@@ -120,7 +125,7 @@ class Trials:
         tried = []
         for point in points:
             tried.append((point, self.run(point)))
-            if tried[-1][1].returns:
+            if tried[-1][1].returns or self._is_spent:
                 return tried[-1]
         best = max(tried, key=lambda each: each[1].steps)
         for depth in (1, 1, 20, 20):

@@ -48,6 +48,8 @@ class Usage:
     """The type of a parameter that it is passed to."""
     default: Value = UNBOUND
     description: str = ""
+    docstring: str = ""
+    """The whole text that `description` is from. It may also describe keys and attributes."""
     traits: set[Trait] = field(default_factory=set)
     compared: list[Value] = field(default_factory=list)
     """The constants that it is tested to equal."""
