@@ -91,7 +91,9 @@ def stated_range(description: str) -> tuple[float, float] | None:
 
 def example_calls(text: str, name: str) -> Iterator[dict[str | int, object]]:
     """The literal arguments, by position or keyword, of each call of the name in the text."""
-    for start in re.finditer(rf"\b{re.escape(name)}\(", text):
+    # An example often has an earlier name of the function.
+    pattern = rf"\b{re.escape(name)}\(" if f"{name}(" in text else r"\b\w+\((?=\s*\{)"
+    for start in re.finditer(pattern, text):
         rest = re.sub(r"(?m)^\s*\.\.\. ", "", text[start.start() :][:_LONGEST_EXAMPLE])
         calls = (_parsed(rest[: end.end()]) for end in re.finditer(r"\)", rest))
         if call := next(filter(None, calls), None):

@@ -145,6 +145,10 @@ def _strings(name: str, usage: Usage) -> Iterator[Guess]:
     is_spelt = Trait.SPELLING in usage.traits and not conventions.usual_sets(name)
     if is_spelt and not (usage.examples or usage.keys):
         yield Guess("str")
+    if is_spelt and any(type(x) is str for x in usage.examples):
+        # The constants that its pieces are tested against are no values of its own.
+        whole = (*usage.examples, *docstrings.stated_values(usage.description))
+        yield _a_set("str", [x for x in dict.fromkeys(whole) if type(x) is str], _GUESSED_VALUES)
     if named:
         both = conventions.with_both_sexes(named) if mentions(name, SEX) else named
         rest = ["other"] if both is named and "other" not in named else []

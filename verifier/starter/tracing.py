@@ -46,7 +46,7 @@ from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import signature_of
 from verifier.symex.language.names import cell_for
 
-_MOST_STEPS = 150_000
+_MOST_STEPS = 80_000
 _DEEPEST_CALL = 12
 _MOST_ROUNDS = 64
 

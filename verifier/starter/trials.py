@@ -24,7 +24,7 @@ _STEPS_IN_A_RUN = 100_000
 _STEPS_IN_ALL = 500_000
 _MOST_RUNS = 2500
 _SECONDS_IN_A_RUN, _SECONDS_IN_ALL = 3, 15
-_STARTS = 8
+_STARTS = 40
 _SOME_STRINGS = ("a", "12345", "AB1 2CD", "1234567890", "")
 _NUMBERS: dict[str, Callable[[float], Value]] = {
     "int": round,

@@ -101,7 +101,7 @@ class Usage:
             for key, part in value.items():
                 if isinstance(key, str):
                     self.item(key).add_example(part)
-        elif isinstance(value, tuple):
+        elif isinstance(value, tuple) or (isinstance(value, list) and _is_mixed(value)):
             for at, part in enumerate(value):
                 self.item(at).add_example(part)
         elif isinstance(value, list | set):
@@ -110,6 +110,10 @@ class Usage:
                 self.any_item().add_example(part)
         elif is_constant(value):
             self.examples.append(value)
+
+
+def _is_mixed(items: list[object]) -> bool:
+    return len({isinstance(item, str) for item in items}) > 1
 
 
 def is_number(value: Value) -> bool:
