@@ -10,6 +10,7 @@ import pytest
 
 from tests.support.trained import (
     as_table,
+    edited_json,
     estimator,
     lightgbm_model,
     onnx_model,
@@ -114,3 +115,23 @@ def test_what_people_save_in_place_of_a_model_is_named(tmp_path):
         save()
         with pytest.raises(InputError, match=named):
             load_program(str(path))
+
+
+def test_a_small_file_cannot_ask_for_a_huge_model(tmp_path):
+    from onnx import TensorProto, helper
+
+    def widen(document):
+        document["learner"]["feature_names"] = []
+        document["learner"]["learner_model_param"]["num_feature"] = "4000000000"
+
+    xgboost_model(path := tmp_path / "m.json")
+    edited_json(path, widen)
+    with pytest.raises(InputError, match="more than 20,000 features"):
+        load_program(str(path))
+    doubled = [helper.make_node("Concat", [f"x{n}"] * 2, [f"x{n + 1}"], axis=1) for n in range(60)]
+    ends = ([helper.make_tensor_value_info(x, TensorProto.FLOAT, [1, 1])] for x in ("x0", "x60"))
+    graph = helper.make_graph(doubled, "wide", *ends)
+    model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)])
+    path.write_bytes(model.SerializeToString())
+    with pytest.raises(InputError, match="more than 100,000 columns"):
+        load_program(str(path))

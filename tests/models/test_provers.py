@@ -242,3 +242,45 @@ def test_pipelines_with_any_string(tmp_path, last):
     result = checked(path, f"{inputs}\ncheck c: gap of probability", ONLY_THE_MODEL_STAGE)
     assert result.verdict == "measured"
     assert result.gap.low - 1e-5 <= gap <= result.gap.high
+
+
+@long
+def test_cases_that_do_not_fit_in_memory_together(tmp_path, monkeypatch):
+    from verifier.provers.models import stage
+
+    monkeypatch.setattr(stage, "_BYTES", 0)
+    predict = TREES["xgboost"](path := tmp_path / "m.json", 3)
+    assert_agrees_with_enumeration(path, predict, "whole", 1e-4)
+    gap = max(Fraction(a.margin) - Fraction(b.margin) for a, b in all_pairs(predict, "whole"))
+    result = checked(path, f"{DOMAINS['whole'][0]}\ncheck c: gap of margin", ONLY_THE_MODEL_STAGE)
+    assert result.verdict == "measured"
+    assert result.gap.low <= gap <= result.gap.high
+
+
+@pytest.mark.parametrize("lie", ["no multipliers", "other multipliers", "infeasible"])
+def test_a_wrong_answer_of_the_solver_gives_no_wrong_bound(lie):
+    """The largest x + 2y with x + y <= 1 and 0 <= x, y <= 1 is 2."""
+    import highspy
+    import numpy as np
+
+    from verifier.provers.models.linear_programs import LinearProgram, new_solver
+
+    class Liar:
+        def __getattr__(self, name):
+            return getattr(honest, name)
+
+        def getSolution(self):
+            return SimpleNamespace(row_dual=[0.7 * (lie == "other multipliers")], col_value=[0, 0])
+
+        def getModelStatus(self):
+            statuses = highspy.HighsModelStatus
+            return statuses.kInfeasible if lie == "infeasible" else statuses.kOptimal
+
+        def getDualRay(self):
+            return None, True, [1.0]
+
+    program, honest = LinearProgram(), new_solver()
+    both = program.variables(np.zeros(2), np.ones(2))
+    program.rows(both[None], np.ones((1, 2)), np.zeros(1), np.ones(1))
+    assert 2 <= program.maximise(both, np.array([1, 2]), honest, None).bound < 2 + 1e-9
+    assert program.maximise(both, np.array([1, 2]), Liar(), None).bound > 2.2

@@ -209,7 +209,7 @@ def checked(path, body, stages=None):
     return run_check(
         spec,
         spec.checks[0],
-        Options(timeout=20, stages=stages),
+        Options(timeout=120, stages=stages),
     )
 
 

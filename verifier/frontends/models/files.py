@@ -81,6 +81,9 @@ def _program(source: SourceFile, format: Format, content: bytes) -> ir.Program:
     except NotUnderstood as part:
         message = f"This {format} model has {part}, which the verifier does not understand."
         raise _error(source.path, message, "docs/models.md lists what is read.") from None
+    except UnicodeDecodeError:
+        message = f"This {format} file has text that is not in UTF-8."
+        raise _error(source.path, message, "Save the model again.") from None
     except (
         ArithmeticError,
         AttributeError,

@@ -99,6 +99,7 @@ def one_hot(node: Node, required: list[Requirement]) -> Table:
     table = node.table("float", "double", "int", "cast", "str")
     keys = _keys(node, node.first_of("cats_strings", "cats_int64s"), table.kind)
     columns = table.columns
+    node.require_room(len(columns) * len(keys))
     if table.kind in ("float", "double"):
         columns = [column.then(Monotone("trunc")) for column in columns]
     if not node.get("zeros", 1):

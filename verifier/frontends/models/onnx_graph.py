@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import onnx
 
+from verifier import limits
 from verifier.frontends.models import onnx_columns as columns
 from verifier.frontends.models import onnx_networks as networks
 from verifier.frontends.models import onnx_trees as trees
@@ -22,7 +23,6 @@ from verifier.models.columns import SINGLE, Column
 from verifier.models.model import Feature, Model, NotUnderstood
 
 _OPSETS = {"": range(9, 25), "ai.onnx.ml": range(1, 6)}
-_MOST_COLUMNS = 100_000
 
 
 def read(content: bytes) -> Model:
@@ -57,7 +57,7 @@ class _Graph:
         if (
             tensor.elem_type not in KINDS
             or len(sizes) not in (1, 2)
-            or not 0 < width < _MOST_COLUMNS
+            or not 0 < width <= limits.INPUTS
         ):
             raise NotUnderstood(f"the type or the shape of the input `{info.name}`")
         if len(sizes) == 1 and sizes[0] > 1:
@@ -67,6 +67,8 @@ class _Graph:
             Feature(info.name, "float" if kind == "double" else kind, n if width > 1 else None)
             for n in range(width)
         )
+        if len(self._features) > limits.INPUTS:
+            raise NotUnderstood(f"more than {limits.INPUTS:,} features")
         found = [Column(start + n, (SINGLE,) * (kind == "float")) for n in range(width)]
         return Table(cells_of(found).reshape((1, width)[: len(sizes)]), kind)
 
@@ -74,6 +76,7 @@ class _Graph:
         for proto in self._graph.node:
             node = Node(proto, [self._values[name] for name in proto.input if name])
             results = self._operator(proto, node)(node)
+            node.require_room(results.cells.size if isinstance(results, Table) else 0)
             for name in node.unread:
                 raise node.refusal(f"with the attribute `{name}`")
             each = results if isinstance(results, list) else [results]

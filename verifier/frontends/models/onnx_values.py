@@ -6,6 +6,7 @@ import numpy as np
 import onnx
 from onnx import numpy_helper
 
+from verifier import limits
 from verifier.models.columns import SINGLE, Array, Column
 from verifier.models.model import Model, NotUnderstood
 from verifier.models.networks import Layer
@@ -90,6 +91,10 @@ class Node:
     def require(self, holds: object, what: str) -> None:
         if not holds:
             raise self.refusal(what)
+
+    def require_room(self, columns: int) -> None:
+        most = limits.MODEL_COLUMNS
+        self.require(columns <= most, f"with more than {most:,} columns")
 
     def refusal(self, what: str = "on inputs of this kind") -> NotUnderstood:
         return NotUnderstood(f"the operator `{self.operator}` {what}")

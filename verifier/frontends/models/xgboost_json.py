@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from verifier import limits
 from verifier.frontends.models.ubjson import Decoder
 from verifier.models.columns import SINGLE, Column, Monotone
 from verifier.models.links import Exponential, Link, Sigmoid, Softmax, single
@@ -104,6 +105,8 @@ def _trees_in_use(learner: Any, forest: Any, classes: int) -> int:
 
 def _features(learner: Any, forest: Any) -> tuple[Feature, ...]:
     count = int(learner["learner_model_param"]["num_feature"])
+    if count > limits.INPUTS:
+        raise NotUnderstood(f"more than {limits.INPUTS:,} features")
     names, stored = learner.get("feature_names"), forest.get("cats", {}).get("enc")
     return tuple(
         Feature(names[n] if names else None, labels=_labels(stored[n]) if stored else ())
