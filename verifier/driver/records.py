@@ -14,7 +14,7 @@ from verifier.results.checks import CheckResult, FileDigest, Location, ModelSetu
 from verifier.results.display import show
 from verifier.spec.model import Check, Spec
 from verifier.symex.core.signals import Refusal
-from verifier.symex.exporting import plain
+from verifier.symex.exporting import is_long, plain
 from verifier.syntax import Span
 
 
@@ -79,13 +79,14 @@ def assumptions_of(
 
 
 def _fixed_at_default(harness: Harness, name: str) -> str:
+    default, sentence = harness.entry.function.defaults[name], f"{name} is fixed at its default"
+    if default is ... or is_long(default):  # A stub has `...` for a large one.
+        return sentence
     try:
-        default = plain(harness.machine, harness.entry.function.defaults[name])
+        return f"{sentence}, {show(plain(harness.machine, default))}"
     except Refusal:
         # Import-time code may have changed it, which only matters if the run reads it.
-        return f"{name} is fixed at its default"
-    is_shown = harness.entry.function.defaults[name] is not ...  # A stub leaves large ones out.
-    return f"{name} is fixed at its default" + f", {show(default)}" * is_shown
+        return sentence
 
 
 def setup_of(spec: Spec, texts: Sequence[str], interface: ir.Interface | None = None) -> Setup:

@@ -42,6 +42,14 @@ def plain(
     return f"<{type_name(value)}>" if made is NotImplemented else made
 
 
+def is_long(value: Value) -> bool:
+    """Whether it is a list or table with more items than a report would show."""
+    if not isinstance(value, List | Table):
+        return False
+    items = getattr(value.value, "items", value.value)
+    return type(items) is tuple and len(items) > limits.SHOWN_ITEMS
+
+
 def comparable(m: Machine, value: Value) -> Hashable:
     """A Python object that equals another exactly when the two values count as the same."""
     value = observed(value)

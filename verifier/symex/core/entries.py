@@ -24,14 +24,14 @@ def known_key(key: Value) -> tuple[Hashable] | None:
     """A Python object that hashes and compares as the key does, or None if it is not known."""
     if type(key) is str:
         return (key,)
+    if isinstance(key, tuple):
+        parts = tuple(map(known_key, key))
+        return None if None in parts else (parts,)
     if type(key) is Written:  # Which keys it equals depends on their types.
         return None
     key = unwrap(key)
     if type(key) in SCALARS:
         return (key,) if key == key else None
-    if isinstance(key, tuple):
-        parts = tuple(map(known_key, key))
-        return None if None in parts else (parts,)
     return (key,) if type(key) is EnumMember or MODELS[type(key)].is_plain(key) else None
 
 
@@ -63,6 +63,19 @@ class Entries:
         self.items: tuple[Entry, ...] = ()
         self.positions: dict[Hashable, tuple[int, ...]] = {}
         """Where each known key stands; the other keys are under None."""
+
+    @staticmethod
+    def of_distinct_keys(pairs: Iterable[tuple[Value, Value]]) -> Entries | None:
+        """None unless all the keys are known, and different."""
+        result, items = Entries(), list[Entry]()
+        for key, value in pairs:
+            known = known_key(key)
+            if known is None or known in result.positions:
+                return None
+            result.positions[known] = (len(items),)
+            items.append(Entry(key, TRUE, value))
+        result.items = tuple(items)
+        return result
 
     def candidates(self, key: Value) -> tuple[Iterable[int], Iterable[int]]:
         """The positions of the keys that equal this one, and of those that might."""

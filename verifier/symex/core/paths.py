@@ -11,6 +11,7 @@ keeps the condition of an uncaught exception out of the terms of the result.
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator
+from functools import partial
 
 from verifier import terms as t
 from verifier.symex.core.merging import merge
@@ -78,7 +79,9 @@ class Paths:
         self._facts: dict[Term, Term] = {}
 
     def write(self, cell: Cell, value: Value) -> None:
-        self._note(self.region, cell, cell.value)
+        region = self.region
+        if region.exits or cell not in region.journal:
+            self._note(region, cell, cell.value)
         cell.value = value
 
     @staticmethod
@@ -198,9 +201,16 @@ class Paths:
 
     def keep(self, region: Region) -> None:
         """Makes a region's writes and exits those of the current one."""
-        for cell, old in region.journal.items():
-            self._note(self.region, cell, old)
-        for label in sorted(region.exits):
+        outer = self.region
+        if outer.exits:
+            for cell, old in region.journal.items():
+                self._note(outer, cell, old)
+        else:
+            journal, start = outer.journal, outer.start
+            for cell, old in region.journal.items():
+                if cell not in journal and cell.born < start:
+                    journal[cell] = old
+        for label in sorted(region.exits) if region.exits else ():
             self._park(label, region.exits[label])
 
     def _park(self, label: int, exit_: Exit) -> None:
@@ -245,7 +255,7 @@ class Paths:
         label = self._next_label
         self._next_label += 1
         try:
-            region = self.enter(lambda: action(label), kept=True)
+            region = self.enter(partial(action, label), kept=True)
         finally:
             self._next_label = label
         exit_ = region.exits.pop(label, None)
@@ -333,25 +343,35 @@ class Paths:
             region = self.enter(body, kept=True)
         finally:
             self.handlers -= 1
+        if region.alive and not region.exits:
+            self.keep(region)
+            return on_completion()
         labels = [n for n in sorted(region.exits) if n == RAISE or (every_exit and n != STUCK)]
         caught = [(label, region.exits.pop(label)) for label in labels]
         for label, passing in region.exits.items():
             if caught and label != STUCK:
                 passing.guard = t.and_(t.not_(caught[0][1].guard), passing.guard)
         self.keep(region)
+        return self._resume(caught, on_exit, on_completion if region.alive else None)
 
-        def resume(index: int) -> Value:
-            if index == len(caught):
-                if not region.alive:
-                    raise Halt
-                return on_completion()
-            label, exit_ = caught[index]
+    def _resume(
+        self,
+        caught: list[tuple[int, Exit]],
+        on_exit: Callable[[int, Value], Value],
+        on_completion: Action | None,
+    ) -> Value:
+        # A closure that called itself would leave a cycle for the collector at every `try`.
+        if not caught:
+            if on_completion is None:
+                raise Halt
+            return on_completion()
+        (label, exit_), *others = caught
 
-            def handle() -> Value:
-                for cell, value in (exit_.saved or {}).items():
-                    self.write(cell, value)
-                return on_exit(label, exit_.value)
+        def handle() -> Value:
+            for cell, value in (exit_.saved or {}).items():
+                self.write(cell, value)
+            return on_exit(label, exit_.value)
 
-            return self.branch(exit_.guard, handle, lambda: resume(index + 1))
-
-        return resume(0)
+        return self.branch(
+            exit_.guard, handle, lambda: self._resume(others, on_exit, on_completion)
+        )

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from verifier import terms as t
-from verifier.symex.core.entries import EMPTY, Entries, Entry, known_key
+from verifier.symex.core.entries import Entries, Entry, known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge, select
 from verifier.symex.core.values import Havocked, Table, Value, View, type_of, value_of
@@ -147,9 +147,8 @@ def size(m: Machine, table: Table) -> Value:
 
 
 def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Table:
-    keys = {known_key(key) for key, _ in pairs}
-    if len(keys) == len(pairs) and None not in keys:
-        return m.new_table(type_, EMPTY.updated(Entry(key, TRUE, value) for key, value in pairs))
+    if entries := Entries.of_distinct_keys(pairs):
+        return m.new_table(type_, entries)
     table = m.new_table(type_)
     for key, value in pairs:
         store(m, table, key, value)

@@ -25,26 +25,28 @@ def bind(m: Machine, frame: Frame, name: str, value: Value) -> None:
 def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> None:
     if type(target) is ir.Name:
         bind(m, frame, target.name, value)
-        return
-    match target:
-        case ir.Subscript():
-            container = m.evaluate(target.value, frame)
-            operators.set_item(m, container, index_of(m, target.index, frame), value)
-        case ir.Attribute():
-            set_attribute(m, m.evaluate(target.value, frame), target.name, value)
-        case ir.Display():
-            _unpack(m, target.items, value, frame)
-        case _:
-            m.evaluate(target, frame)
-            raise Refusal("this cannot be assigned to")
+    elif type(target) is ir.Subscript:
+        container = m.evaluate(target.value, frame)
+        operators.set_item(m, container, index_of(m, target.index, frame), value)
+    elif type(target) is ir.Attribute:
+        set_attribute(m, m.evaluate(target.value, frame), target.name, value)
+    elif type(target) is ir.Display:
+        _unpack(m, target.items, value, frame)
+    else:
+        m.evaluate(target, frame)
+        raise Refusal("this cannot be assigned to")
 
 
 def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame: Frame) -> None:
-    known = shortcuts.known_items(m, value)
-    if known and len(known) == len(targets) and ir.Starred not in map(type, targets):
-        for target, item in zip(targets, known, strict=True):
-            assign(m, target, item, frame)
-        return
+    items = shortcuts.known_items(m, value)
+    if not items or len(items) != len(targets) or ir.Starred in map(type, targets):
+        items = _arranged(m, targets, value)
+    for target, item in zip(targets, items, strict=True):
+        assign(m, target.value if type(target) is ir.Starred else target, item, frame)
+
+
+def _arranged(m: Machine, targets: tuple[ir.Expression, ...], value: Value) -> Value:
+    """One item for each target."""
     star = next((n for n, target in enumerate(targets) if isinstance(target, ir.Starred)), None)
 
     def arrange(items: sequences.Items) -> sequences.Items:
@@ -60,8 +62,7 @@ def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame:
         items = iteration.first_items(m, value, len(targets) + 1)
     else:
         items = iteration.items_of(m, value)
-    for target, item in zip(targets, m.split(items, arrange), strict=True):
-        assign(m, target.value if isinstance(target, ir.Starred) else target, item, frame)
+    return m.split(items, arrange)
 
 
 def update(m: Machine, node: ir.Update, frame: Frame) -> None:

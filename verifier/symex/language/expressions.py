@@ -129,10 +129,15 @@ def _items(
     m: Machine, nodes: Sequence[ir.Expression], frame: Frame, *, as_set: bool = False
 ) -> Value:
     """A tuple of values, or a union of tuples if a starred one has no fixed length."""
-    if ir.Starred not in map(type, nodes):
-        return tuple([m.evaluate(node, frame) for node in nodes])
-    items: Value = ()
+    plain = []
     for node in nodes:
+        if type(node) is ir.Starred:
+            break
+        plain.append(m.evaluate(node, frame))
+    else:
+        return tuple(plain)
+    items: Value = tuple(plain)
+    for node in nodes[len(plain) :]:
         if isinstance(node, ir.Starred):
             gather = iteration.items_in_any_order if as_set else iteration.items_of
             more = gather(m, m.evaluate(node.value, frame))

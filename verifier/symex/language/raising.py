@@ -1,5 +1,8 @@
 """`raise`, `assert` and `try`."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from verifier import ir
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
@@ -74,37 +77,36 @@ def _caught_types(m: Machine, handler: ir.Handler, frame: Frame) -> Value:
     return types
 
 
+def _run_handler(m: Machine, handler: ir.Handler, exception: Value, frame: Frame) -> None:
+    name = handler.name
+    if name is None:
+        m.execute(handler.body, frame)
+        return
+    bind(m, frame, name, exception)
+    with_finally(m, lambda: m.execute(handler.body, frame), lambda: bind(m, frame, name, UNBOUND))
+
+
+def _dispatch(m: Machine, handlers: Sequence[ir.Handler], exception: Value, frame: Frame) -> None:
+    if not handlers:
+        m.throw(exception)
+    types = _caught_types(m, handlers[0], frame)
+    m.branch(
+        maybe(m) if type(exception) is Havocked else is_exception(m, exception, types),
+        lambda: _run_handler(m, handlers[0], exception, frame),
+        lambda: _dispatch(m, handlers[1:], exception, frame),
+    )
+
+
+def _try_except(m: Machine, node: ir.Try, frame: Frame) -> None:
+    def handle(label: int, exception: Value) -> None:
+        while_handling(m, exception, lambda: _dispatch(m, node.handlers, exception, frame))
+
+    body, rest = partial(m.execute, node.body, frame), partial(m.execute, node.otherwise, frame)
+    m.intercept(body, handle, rest, every_exit=False)
+
+
 def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
-    def run_handler(handler: ir.Handler, exception: Value) -> None:
-        name = handler.name
-        if name is None:
-            m.execute(handler.body, frame)
-            return
-        bind(m, frame, name, exception)
-        with_finally(
-            m, lambda: m.execute(handler.body, frame), lambda: bind(m, frame, name, UNBOUND)
-        )
-
-    def dispatch(exception: Value, index: int = 0) -> None:
-        if index == len(node.handlers):
-            m.throw(exception)
-        handler = node.handlers[index]
-        types = _caught_types(m, handler, frame)
-        m.branch(
-            maybe(m) if type(exception) is Havocked else is_exception(m, exception, types),
-            lambda: run_handler(handler, exception),
-            lambda: dispatch(exception, index + 1),
-        )
-
-    def protected() -> None:
-        m.intercept(
-            lambda: m.execute(node.body, frame),
-            lambda label, exception: while_handling(m, exception, lambda: dispatch(exception)),
-            lambda: m.execute(node.otherwise, frame),
-            every_exit=False,
-        )
-
     if node.final:
-        with_finally(m, protected, lambda: m.execute(node.final, frame))
+        with_finally(m, partial(_try_except, m, node, frame), lambda: m.execute(node.final, frame))
     else:
-        protected()
+        _try_except(m, node, frame)
