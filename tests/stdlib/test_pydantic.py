@@ -26,6 +26,10 @@ from dataclasses import asdict, field, replace
 class Other(BaseModel):
     hba1c_level_2: int = 8
 
+class Bags(BaseModel):
+    items: list[PositiveInt] = []
+    sizes: dict[str, float] = {{}}
+
 class Sex(str, enum.Enum):
     F = "f"
     M = "m"
@@ -179,6 +183,8 @@ USES = [
     "return M(K) == M(K), M(K) == Sub(K)",
     "v = [x]; m = M(a=v, b=y); v.append(1); return shown(m.model_copy(deep=True))",
     "m = M(b=y); m.a == [] and m.a.append(1); return shown(M(b=y))",
+    "return sorted(Bags(items=list({1, y or 2}), sizes={k: x for k in {'a', 'b'}}).items)",
+    "return sorted(Bags(sizes={k: x for k in {'a', 'b'}}).sizes.items())",
     "return len({M(K), M(K)})",
     "return shown(g(V, b=y))",
     "return shown(g(K))",

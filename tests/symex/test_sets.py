@@ -1,12 +1,15 @@
 """Code that goes through a set, compared with CPython in many orders of its members."""
 
 import random
+from itertools import permutations
 from textwrap import indent
 
 import pytest
 
 from tests.support.libraries import DECLINED, SideBySide
+from tests.support.verdicts import check, errors
 from verifier import smt
+from verifier.results.assumptions import Assumption
 
 HEAD = """
 from collections import Counter, defaultdict
@@ -33,7 +36,7 @@ def doubled(items):
 START = """\
 total, best, flag, last, share = 0, 0, False, None, 0.0
 out, table, seen, tally = [], {}, set(), Tally()
-full = dict(WEIGHTS)
+full, money = dict(WEIGHTS), Decimal('1.5')
 """
 COMMUTING = [
     ("total += WEIGHTS[n] * y", "total"),
@@ -54,6 +57,9 @@ COMMUTING = [
     ("full[n] += y", "tuple(full.items())"),
     ("del full[n]", "tuple(full)"),
     ("seen.add(n // 2)", "sorted(seen)"),
+    ("money += Decimal(n) / 4 * y", "str(money)"),
+    ("if n != y:\n    money = Decimal('0.10') + money - n", "str(money)"),
+    ("if n > y:\n    total += Decimal('0.1') * WEIGHTS[n]", "repr(total)"),
     ("for k in members(5, 3):\n    seen.add(n * k)\n    total += k", "sorted(seen), total"),
 ]
 EXPRESSIONS = [
@@ -65,6 +71,7 @@ EXPRESSIONS = [
     "max(s, key=lambda n: -n, default=y), sorted(s, key=lambda n: (n % 3, n), reverse=True)",
     "min((WEIGHTS[n], n) for n in s)",
     "sum(n * 0.5 for n in s), sum(Decimal(n) / 4 for n in s)",
+    "str(sum(Decimal(y) / 10 * n for n in s))",
     "sorted(dict((n, y) for n in s).items())",
     "sorted(list(doubled(s)))",
     "any(a + b == y for a in (0, 1) for b in s)",
@@ -85,6 +92,10 @@ DEPENDING = [
         "total = n",
     ),
     *("seen.add(n % 2 * 1.0 if n > 2 else n % 2)", "if flag:\n    continue", "best += total"),
+    *("money += Decimal(n) / 3", "money = round(money + Decimal(n) / 4)", "money = n - money"),
+    *("money += Decimal(10) ** (n * 9) * (-1) ** n", "money += money + n", "money *= n"),
+    *("total += Decimal(n + isinstance(total, int))", "total += Decimal(n) if n % 2 else 0.5"),
+    *("last = {k: y for k in sorted(seen)}", "last = {n: 1, y: 2}", "table = {0: len(seen)}"),
 ]
 RESULTS = [
     *(
@@ -99,6 +110,7 @@ RESULTS = [
     ),
     *("sorted(table.items())", "repr(sorted(seen))", "tally.total", "out[:1]", "len(out)"),
     *("sorted(map(repr, out))", "max(s, key=WEIGHTS.get)", "sorted(s, key=lambda n: n % 2)"),
+    *("repr(money)", "repr(money)", "repr(total)", "repr(last)"),
     *("list(s)[0]", "next(iter(table.values()))", "s.pop()"),
     *("repr(max([0, 0.0, 1.0, 1][n % 4] for n in s))", "tuple({**table})", "tuple(table.copy())"),
 ]
@@ -145,6 +157,84 @@ def test_what_no_order_changes_is_followed(tmp_path, body, result):
     both = side_by_side(tmp_path, [source], r)
     compare(both, "f0", r, source)
     assert not both.counts[True], both.refusal
+
+
+@pytest.mark.parametrize(
+    ("body", "result", "is_followed"),
+    [
+        ("seen.add(n)\nlast = {k: y for k in range(3) if k in seen}", "repr(last)", True),
+        ("seen.add(n)\nlast = {n: 0} | dict.fromkeys(sorted(seen), 0)", "repr(last)", False),
+        ("last = {}\ntable = last if n else {}", "table is last", False),
+    ],
+)
+def test_a_dict_that_each_round_makes_anew(tmp_path, body, result, is_followed):
+    r, source = random.Random(0), function(0, 3, [body], result)
+    both = side_by_side(tmp_path, [source], r)
+    compare(both, "f0", r, source)
+    assert bool(both.counts[True]) != is_followed, both.refusal
+
+
+def test_a_dict_that_an_import_makes_from_the_last_member_is_refused(tmp_path):
+    program = """
+        for n in {0, 1}:
+            last = {}
+            last["n"] = n
+        def f(h, l):
+            return h * last["n"]
+    """
+    assert "order of a set" in errors(tmp_path, program)[0].message
+
+
+SHARES = """
+def f(h, l):
+    total = sum({0.1, 0.2, 0.3})
+    return $
+"""
+
+
+def test_a_pair_holds_however_a_sum_of_floats_rounds(tmp_path):
+    assert {sum(x) for x in permutations((0.1, 0.2, 0.3))} <= {0.6, 0.6000000000000001}
+    assert check(tmp_path, SHARES.replace("$", "total + (h > 0)")).verdict == "violated"
+    program = SHARES.replace("0.3}", "0.3, 1e100, -1e100, 1e50, -1e50}")
+    program = program.replace("$", "h > 0 and total != 0")
+    assert check(tmp_path, program, "high h: bool\nlow l: bool\n", timeout=1).verdict == "unknown"
+
+
+def test_a_sum_of_floats_is_one_that_some_order_gives(tmp_path):
+    r = random.Random(0)
+    rows = [tuple(r.uniform(-1, 1) for _ in range(3)) for _ in range(200)]
+    both = SideBySide(tmp_path, "def f(a, b, c):\n    return sum({a, b, c})\n")
+    for row in rows:
+        assert both.concretely("f", row)[1] in map(sum, permutations(row))
+
+
+@pytest.mark.parametrize(
+    ("result", "verdict"), [("total > 1", "proved"), ("total + h", "violated")]
+)
+def test_a_verdict_over_data_says_how_floats_were_added(tmp_path, result, verdict):
+    (tmp_path / "rows.csv").write_text("l\n0.25\n0.7\n")
+    program = SHARES.replace("0.3", "0.3, l").replace("$", result)
+    spec = 'high h: bool\nlow l: float in 0..1\ndata "rows.csv"\ncheck c: noninterference over data'
+    found = check(tmp_path, program, spec)
+    assert found.verdict == verdict, found.reason
+    assert Assumption.SET_SUM.value in found.assumptions
+
+
+@pytest.mark.parametrize("domain", ["decimal(2) in 0..1000", "decimal(2)"])
+@pytest.mark.parametrize(("result", "verdict"), [("total", "proved"), ("total + h", "violated")])
+def test_decimals_are_added_up_over_a_set(tmp_path, domain, result, verdict):
+    program = f"""
+        from decimal import Decimal
+        def f(h, l):
+            total = 0
+            for n in set(range(7)):
+                total += l * Decimal("0.15") + n
+            return {result}
+    """
+    found = check(tmp_path, program, f"high h: bool\nlow l: {domain}\n")
+    assert found.verdict == verdict, found.reason
+    if verdict == "proved":
+        assert (Assumption.DECIMAL_DIGITS.value in found.assumptions) == ("in" not in domain)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from verifier.results.assumptions import Assumption
 from verifier.results.checks import CheckResult
 from verifier.results.display import show
 from verifier.search.random_testing import decide
+from verifier.syntax import Refused
 from verifier.terms import Term
 from verifier.terms.opaque import model_cost
 
@@ -52,7 +53,10 @@ def check_unrolled(ctx: CheckContext, relation: Relation, run: SymbolicRun) -> J
     judged = judge_run(ctx, relation, run, discharge)
     if judged.result.verdict == "violated":
         return judged
-    exact = ctx.run()
+    try:
+        exact = ctx.run()
+    except Refused:  # Sums over a set are followed only if they do not round.
+        return judged
     if judged.result.verdict == "proved" and not _is_evident(ctx, relation, exact):
         return judged
     return judge_run(ctx, relation, exact, ctx.discharge)

@@ -22,7 +22,7 @@ from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import Value
 from verifier.symex.data.decimals import decimal_from
-from verifier.symex.exporting import comparable, plain
+from verifier.symex.exporting import comparable, is_long, plain
 from verifier.symex.language.import_inputs import known_import
 from verifier.symex.outcome_encoding import Shape, shape_of, terms_of
 from verifier.terms import FALSE, TRUE, Term
@@ -83,6 +83,9 @@ class ConcreteRun(NamedTuple):
     names: Names
     ambient: dict[str, object]
     """The clocks, random numbers and environment variables that the run has read."""
+    assumptions: tuple[Assumption, ...]
+    other_orders: tuple["ConcreteRun", ...] = ()
+    """If it adds floats in the order of a set: a run for each way in which they may round."""
 
 
 def in_environment(
@@ -195,9 +198,9 @@ def run_symbolically(
         variables += (platform,) if m.uses_platform else ()
         return run._replace(variables=variables, assumptions=tuple(m.assumptions))
 
-    # A measure counts the values of variables, so it cannot leave the platform open.
+    # A measure counts the values of variables, and a row has none for the platform.
     policy, platform = copy(policy), t.variable("the platform", t.INT)
-    policy.platform = platform if check.kind in PAIR_KINDS else None
+    policy.platform = platform if check.kind in PAIR_KINDS and not check.over_data else None
     policy.inputs = tuple(variables_in(harness.inputs))
     values = symbolic_values(harness.inputs)
     return in_environment(
@@ -231,7 +234,11 @@ def run_concretely(
         exempt = env.condition(check.unless) is TRUE
         within = (check.within and env.value(check.within, both)) or (None, None)
         names = input_copies(harness, check, env.inputs)
-        arguments = {name: plain(m, value, as_input=True) for name, value in env.arguments.items()}
+        arguments = {
+            name: plain(m, value, as_input=True)
+            for name, value in env.arguments.items()
+            if not (name in harness.fixed and is_long(value))
+        }
         derived = {let.name: plain(m, env.names[let.name]) for let in harness.lets}
         admitted = env.excluded is FALSE
         outcome: Outcome = Outcome(named_outputs=named_outputs)
@@ -264,6 +271,7 @@ def run_concretely(
             within[0],
             names,
             {name: plain(m, value) for name, value in m.ambient.shown.items()},
+            tuple(m.assumptions),
         )
 
     return in_environment(harness, check, values, factual, policy, work, concrete=True)

@@ -6,7 +6,7 @@ from functools import partial
 from verifier import terms as t
 from verifier.harness.binding import copies_of
 from verifier.harness.environment import Fault
-from verifier.harness.runs import SymbolicRun, group_terms
+from verifier.harness.runs import ConcreteRun, SymbolicRun, group_terms
 from verifier.kernel import messages
 from verifier.kernel.goal import Goal
 from verifier.kernel.obligations import Decision, Measure, Obligation, Obligations, Role
@@ -37,15 +37,15 @@ def violation_goal(relation: Relation, pairs: SelfComposition) -> Goal:
 
 
 def violation(relation: Relation, pairs: SelfComposition, replayer: Replayer) -> Obligation:
-    def confirm(assignment: Assignment) -> bool:
-        runs = replayer.pair(pairs, assignment)
-        if runs is None:
-            return False
-        first, second = runs
+    def breaks(first: ConcreteRun, second: ConcreteRun) -> bool:
         if first.exception or second.exception:
             return first.exception != second.exception
+        return not relation.holds(first, second)
+
+    def confirm(assignment: Assignment) -> bool:
+        runs = replayer.pair(pairs, assignment)
         try:
-            return not relation.holds(first, second)
+            return runs is not None and replayer.in_every_order(breaks, *runs)
         except Exhausted:
             replayer.unfinished += 1
             return False

@@ -1,13 +1,16 @@
 """Runs the program on the known values of a witness, without the terms or any solver."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import product
 
 from verifier.harness.binding import Harness, known_values, variables_in
-from verifier.harness.inputs import Input
+from verifier.harness.inputs import Input, Values
 from verifier.harness.pairs import conjuncts_of, holds_between
 from verifier.harness.runs import ConcreteRun, SymbolicRun, run_concretely
 from verifier.harness.showing import group_of, shown_values
 from verifier.kernel.self_composition import SelfComposition
+from verifier.results.assumptions import Assumption
 from verifier.results.checks import Counterexample
 from verifier.results.reasons import Unknown
 from verifier.spec.model import Check
@@ -15,6 +18,10 @@ from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.exporting import comparable
 from verifier.terms import Assignment
+
+
+def _counts(run: ConcreteRun) -> bool:
+    return run.admitted and not (run.exempt or run.faults)
 
 
 class Replayer:
@@ -35,10 +42,25 @@ class Replayer:
             values = known_values(harness.inputs, assignment)
             factual = known_values(harness.high, assignment, run.factual) if run.factual else {}
             try:
-                self._ended[key] = run_concretely(harness, self.check, values, factual, policy)
+                self._ended[key] = self._in_each_order(values, factual, policy)
             except Exhausted:
                 self._exhausted.add((key, policy.steps))
         return self._ended.get(key)
+
+    def _in_each_order(self, values: Values, factual: Values, policy: Policy) -> ConcreteRun:
+        run = partial(run_concretely, self.harness, self.check, values, factual)
+        one, others = run(policy), list[ConcreteRun]()
+        count = int(Assumption.SET_SUM in one.assumptions)
+
+        def pick(sums: list[float]) -> float:
+            nonlocal count
+            count = max(count, len(sums))
+            return sums[min(len(others), len(sums) - 1)]
+
+        policy.set_sum = pick
+        while len(others) < count:
+            others.append(run(policy))
+        return one._replace(other_orders=tuple(others))
 
     def undefined_behaviour(self, run: SymbolicRun, assignment: Assignment) -> str | None:
         """What the concrete run does that its language leaves undefined, if anything."""
@@ -60,7 +82,7 @@ class Replayer:
         self.harness.machine.policy = self._policy()
         for inputs in (assignment, pairs.second_inputs(assignment)):
             one = self.one(pairs.run, inputs)
-            if one is None or not one.admitted or one.exempt or one.faults:
+            if one is None or not _counts(one):
                 return None
             runs.append(one)
         if self.check.relation and not self.has_two_groups(pairs, assignment):
@@ -68,6 +90,21 @@ class Replayer:
         ambient = (each for each in self.harness.inputs if each.ambient)
         self.harness.machine.ambient.begin(known_values(ambient, assignment))
         return (runs[0], runs[1]) if self._compares(*runs) else None
+
+    def in_every_order(
+        self,
+        test: Callable[[ConcreteRun, ConcreteRun], bool],
+        first: ConcreteRun,
+        second: ConcreteRun,
+    ) -> bool:
+        """Whether a pair passes a test, however its sums over sets are rounded."""
+        _, *others = product(*((one, *one.other_orders) for one in (first, second)))
+        passes = test(first, second)
+        for a, b in others:
+            if not (_counts(a) and _counts(b) and self._compares(a, b)) or test(a, b) != passes:
+                self.unfinished += 1
+                return False
+        return passes
 
     def has_two_groups(self, pairs: SelfComposition, assignment: Assignment) -> bool:
         first, second = (

@@ -32,7 +32,7 @@ class Assumption(Enum):
         "and of adding from left to right"
     )
     SET_SUM = (
-        "floats that are added in the order of a set give their exact sum, rounded once; "
+        "floats that are added in the order of a set give the most accurate sum; "
         "the last bits of the real sum may differ"
     )
     NUMPY_ZEROS = "the outcome is the same whether NumPy gives 0.0 or -0.0 where it may give either"

@@ -1,39 +1,39 @@
 """`sum`, which treats floats differently from one version of CPython to the next."""
 
 import math
+import random
 import struct
 import sys
-from decimal import ROUND_FLOOR, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import Literal
+from itertools import permutations
 
 from verifier import terms as t
 from verifier.results.assumptions import Assumption
 from verifier.stdlib.mathematics import exact_sum
 from verifier.stdlib.registry import Library
-from verifier.symex.core.decimal_context import Settings
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import holds, options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     Cell,
-    SymbolicDecimal,
     Value,
     term_of,
     type_of,
     unwrap,
     value_of,
 )
-from verifier.symex.data import iteration, operators
+from verifier.symex.data import decimals, iteration, operators
 from verifier.symex.data.numbers import arithmetic, compare, unary
 from verifier.symex.data.scalars import as_float
-from verifier.symex.data.shuffled import SET_ORDER
+from verifier.symex.data.shuffled import MAY_ROUND
 from verifier.symex.language.primitives import apply_primitive
 from verifier.terms import Opaque, Term
 
 BUILTINS = Library()
 _COMPENSATES = sys.version_info >= (3, 12)
+_ALL_ORDERS = 6
 _LONG = 2 ** (8 * struct.calcsize("l") - 1)
 
 
@@ -61,19 +61,23 @@ def sum_of(m: Machine, items: Value, /, start: Value = 0) -> Value:
 
 
 def _rounded_in_any_order(m: Machine, start: Value, items: Value) -> Value:
-    """A sum of floats whose last bits depend on the order. To a proof it is any float."""
-    rows = options_of(items)
-    is_float = all(type_of(x) is float for row in rows for item in row for x in options_of(item))
-    is_known = type(items) is tuple and all(type(item) is float for item in items)
-    is_followed = is_known if m.policy.platform is None else bool(m.policy.inputs)
-    is_plain = is_float and type(start) is int and start == 0
-    if not (is_plain and is_followed) or m.birth is not None or m.summaries:
-        raise Refusal(f"{SET_ORDER}, and this sum may round differently in each order")
+    """A sum of floats whose last bits may depend on the order. To a proof it is any float."""
+    is_float = all(type_of(x) is float for x in _options_in(items))
+    if not (is_float and type(start) in (int, float) and start == 0) or m.summaries:
+        raise Refusal(MAY_ROUND)
 
     def add_up(row: tuple[Value, ...]) -> Value:
-        if len(row) < 2:
-            return sum_of(m, row)
+        if len(row) < 3:  # Adding two floats commutes.
+            return sum_of(m, row, start)
         likely = apply_primitive(m, "nearest", [exact_sum(m, row)])
+        if all(type(item) is float for item in row):
+            sums = _sums_in_many_orders(row)
+            if len(sums) == 1 and len(row) <= _ALL_ORDERS:
+                return sums[0]
+            nearest = partial(min, key=lambda total: abs(total - likely))
+            likely = (m.policy.set_sum or nearest)(sums)
+        if m.birth is not None or (m.policy.platform is not None and not m.policy.inputs):
+            raise Refusal(MAY_ROUND)
         if m.policy.platform is None:
             m.assume(Assumption.SET_SUM)
             return likely
@@ -89,43 +93,43 @@ def _rounded_in_any_order(m: Machine, start: Value, items: Value) -> Value:
     return m.split(items, add_up)
 
 
+def _sums_in_many_orders(numbers: tuple[float, ...]) -> list[float]:
+    """What `sum` gives in every order of a few numbers, or in as many orders of more."""
+    ordered, chance = sorted(numbers), random.Random(0)
+    shuffles = (chance.sample(ordered, len(ordered)) for _ in range(math.factorial(_ALL_ORDERS)))
+    orders = permutations(ordered) if len(ordered) <= _ALL_ORDERS else shuffles
+    return sorted({*map(sum, orders)})
+
+
+def _options_in(items: Value) -> list[Value]:
+    return [unwrap(x) for row in options_of(items) for item in row for x in options_of(item)]
+
+
 def _is_exact(m: Machine, start: Value, items: Value) -> bool:
     """Whether no step of a sum can round, in whatever order it is made."""
-    longest = max(map(len, options_of(items)))
-    addends = [start, *(item for row in options_of(items) for item in row)]
-    options = [unwrap(option) for addend in addends for option in options_of(addend)]
-    kinds = {type_of(option) for option in options} - {int, bool}
-    if kinds <= {Fraction} or longest < 2:
+    count = max(map(len, options_of(items))) + 1
+    numbers = [*map(unwrap, options_of(start)), *_options_in(items)]
+    kinds = {type_of(number) for number in numbers} - {int, bool}
+    if kinds <= {Fraction} or count < 3:
         return True
-    known = [_values_of(option) for option in options]
-    numbers = [number for values in known for number in values or ()]
-    is_known = kinds in ({float}, {Decimal}) and None not in known
-
-    def fits(context: Settings) -> bool:
-        return is_known and _never_round(numbers, longest + 1, Decimal in kinds and context)
-
-    return m.in_decimal_context(fits) is True
-
-
-def _values_of(number: Value) -> list[Value] | None:
-    """The values of a number that is one of a few constants."""
-    if type(number) in (bool, int, float, Decimal):
-        return [number]
-    if type(number) is SymbolicDecimal and number.text.leaves:
-        return [Decimal(leaf.payload) for leaf in t.leaves_of(number.text)]
-    is_tree = type(number) is Term and number.leaves
-    return [leaf.payload for leaf in t.leaves_of(number)] if is_tree else None
-
-
-def _never_round(numbers: list[Value], count: int, context: Settings | Literal[False]) -> bool:
-    """Whether any sum of so many of the numbers fits a float, or else the Decimal context."""
-    if not all(type(number) in (bool, int) or Decimal(number).is_finite() for number in numbers):
+    if kinds == {Decimal} and all(map(_is_finite, numbers)):
+        amounts = [decimals.symbolic(number) for number in numbers]
+        fits = m.in_decimal_context(lambda x: decimals.add_exactly(m, x, amounts, count))
+        if decimals.have_few_places(amounts):
+            m.give_up_if(t.not_(term_of(fits)), MAY_ROUND)
+            return True
+        return fits is True
+    if kinds != {float} or not all(term_of(number).leaves for number in numbers):
         return False
-    most = count * max(abs(Fraction(number)) for number in numbers)
-    if not context:
-        return bool(most * max(Fraction(number).denominator for number in numbers) < 2**53)
-    places = max(0, *(-int(Decimal(number).as_tuple().exponent) for number in numbers))
-    return context.rounding != ROUND_FLOOR and most * 10**places < 10**context.digits
+    values = [leaf.payload for number in numbers for leaf in t.leaves_of(term_of(number))]
+    if not all(map(_is_finite, values)):
+        return False
+    most = count * max(abs(Fraction(value)) for value in values)
+    return bool(most * max(Fraction(value).denominator for value in values) < 2**53)
+
+
+def _is_finite(number: Value) -> bool:
+    return type(number) not in (float, Decimal) or Decimal(number).is_finite()
 
 
 def _fits_long(number: Value) -> Term:

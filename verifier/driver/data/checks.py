@@ -47,7 +47,8 @@ def check_over_data(ctx: CheckContext) -> CheckResult:
 
 
 def result_of(scan: Scan, judgement: Judgement, **details: Any) -> CheckResult:
-    return _with_source(scan.ctx.result(scan.run, judgement, **details), scan.cases)
+    result = scan.ctx.result(scan.run, judgement, assumptions=scan.assumed, **details)
+    return _with_source(result, scan.cases)
 
 
 def _with_source(result: CheckResult, cases: Cases) -> CheckResult:

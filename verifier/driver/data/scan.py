@@ -34,6 +34,8 @@ class RowFinding(NamedTuple):
 class Scan:
     def __init__(self, ctx: CheckContext, run: SymbolicRun, cases: Cases) -> None:
         self.ctx, self.run, self.cases = ctx, run, cases
+        self.assumed: dict[str, None] = {}
+        """What the replays that stood in for the terms have assumed."""
         self.pairs = SelfComposition(run, ctx.primed)
         self.violation = violation(relation_of(ctx.replayer), self.pairs, ctx.replayer)
         # With `holding`, a row's own group is the factual one.
@@ -73,6 +75,7 @@ class Scan:
         one = self.replay(row, group)
         if self.ctx.check.over_data and (unlisted := one.ambient.keys() - self.cases.named):
             raise lacking(min(unlisted))
+        self.assumed |= dict.fromkeys(each.value for each in one.assumptions)
         return one
 
     def findings(self, groups: Sequence[Group]) -> Iterator[RowFinding]:

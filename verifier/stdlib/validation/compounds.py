@@ -29,8 +29,18 @@ from verifier.symex.core.values import (
     term_of,
     type_of,
 )
-from verifier.symex.data import iteration, numbers, operators, relations, sequences, tables
+from verifier.symex.data import (
+    iteration,
+    numbers,
+    operators,
+    relations,
+    sequences,
+    shuffled,
+    tables,
+)
+from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.scalars import by_cases, count_true, exact
+from verifier.symex.data.shuffled import SET_ORDER
 from verifier.symex.language.comprehensions import set_of
 from verifier.terms import Term
 
@@ -98,23 +108,34 @@ class Collection(Schema):
         self.type, self.parts, self.strict = type_, (item,), bool(options.get("strict"))
 
     def check(self, run: Validation, value: Value) -> Value:
-        m = run.m
+        m, is_set = run.m, self.type in (set, frozenset)
         _require_collection(run, value, self.type, self.strict)
+        if is_set and (type(self.parts[0]) not in (Scalar, Literal, Enumeration)):
+            raise Refusal("pydantic's validation of a set of such items is not supported")
+        is_shuffled = self.type is list and iteration.is_unordered(m, value)
+        if is_set or is_shuffled:
+            value = iteration.items_in_any_order(m, value, ties_matter=is_set)
+        each = partial(self._each, run, value)
+        valid, items = m.without_effects(each, SET_ORDER) if is_shuffled else each()
+        run.require(term_of(valid))
+        if is_set:
+            return set_of(m, items, self.type)
+        if is_shuffled:
+            return iteration.shuffled_list(m, m.read(items))
+        return items if self.type is list else m.read(items)
+
+    def _each(self, run: Validation, value: Value) -> tuple[Value, Value]:
+        """Whether all the items are valid, and a list of what is made of them."""
+        m = run.m
         valid, items = Cell(True, m.now), m.new_list(())
-        is_set = self.type in (set, frozenset)
 
         def add(item: Value) -> None:
             fits, made = run.attempt(self.parts[0], item)
             m.write(valid, numbers.arithmetic(m, "&", valid.value, fits))
             m.branch(fits, partial(sequences.append, m, items, made))
 
-        if is_set and (type(self.parts[0]) not in (Scalar, Literal, Enumeration)):
-            raise Refusal("pydantic's validation of a set of such items is not supported")
-        iteration.iterate(m, iteration.items_in_any_order(m, value) if is_set else value, add)
-        run.require(term_of(m.read(valid)))
-        if is_set:
-            return set_of(m, items, self.type)
-        return items if self.type is list else m.read(items)
+        iteration.iterate(m, value, add)
+        return m.read(valid), items
 
 
 class Row(Schema):
@@ -143,17 +164,28 @@ class Dictionary(Schema):
             if value is None or type_of(value) in (*SCALARS, list, tuple, set):
                 run.reject()
             raise not_modelled(value, "a dict")
+        held = shuffled.of(value)
+        each = partial(self._each, run, shuffled.in_some_order(m, value), keeps_keys=bool(held))
+        valid, table = m.without_effects(each, SET_ORDER) if held else each()
+        run.require(term_of(valid))
+        if held:
+            m.write(table, held.holding(m.read(table)))
+        return table
+
+    def _each(self, run: Validation, given: Table, *, keeps_keys: bool) -> tuple[Value, Table]:
+        m = run.m
         valid, table = Cell(True, m.now), m.new_table(dict)
 
         def add(pair: Value) -> None:
             (good_key, key), (good_item, item) = map(run.attempt, self.parts, pair)
             fits = t.and_(good_key, good_item)
+            if keeps_keys:  # Of two keys that become one, the order would pick the value.
+                m.give_up_if(t.and_(fits, may_differ(key, pair[0])), SET_ORDER)
             m.write(valid, numbers.arithmetic(m, "&", valid.value, fits))
             m.branch(fits, partial(tables.store, m, table, key, item))
 
-        iteration.iterate(m, View(value, "items"), add)
-        run.require(term_of(m.read(valid)))
-        return table
+        iteration.iterate(m, View(given, "items"), add)
+        return m.read(valid), table
 
 
 class Nullable(Schema):

@@ -40,6 +40,7 @@ from verifier.symex.core.values import (
     Iterator,
     List,
     Namespace,
+    SymbolicDecimal,
     Table,
     Value,
 )
@@ -47,6 +48,7 @@ from verifier.syntax import Diagnostic, Span
 from verifier.terms import TRUE, Term
 
 Raisable = type[BaseException] | str | Class
+Addition = tuple[Settings, str, SymbolicDecimal, SymbolicDecimal]
 StandIn = Callable[[Action, Sequence[Value], Mapping[str, Value]], Value]
 """Takes the place of a call. It is given the call itself, its arguments and its keywords."""
 
@@ -75,6 +77,8 @@ class Policy:
         """Whether the expression will be assumed, so that saying a fact twice helps a solver."""
         self.platform: Term | None = None
         """Stands for what varies between machines. Without it, the likely results are used."""
+        self.set_sum: Callable[[list[float]], float] | None = None
+        """Picks among the sums that a set's orders can give. None takes the most accurate."""
         self.inputs: tuple[Term, ...] = ()
         """The variables of the inputs. What is a function of them all may differ in any pair."""
 
@@ -82,7 +86,7 @@ class Policy:
 class _ImportDate(int):
     """A date before any run, which also tells what the import made before and after it."""
 
-    clock: int
+    clock = 0
 
 
 class Machine(Paths, ABC):
@@ -94,6 +98,7 @@ class Machine(Paths, ABC):
         self.library = library
         self.birth: int | None = None
         """While a module is imported, the date of all that it makes: before any run."""
+        self._import_date = _ImportDate()
         self.calls: list[Function] = []
         self.forks_at_call: dict[Function, int] = {}
         self.open_iterators = 0
@@ -134,6 +139,8 @@ class Machine(Paths, ABC):
         self._assumed_at_import: dict[Assumption, None] = {}
         self.decimal_context: Cell = Context(Context(DEFAULT, -1), -1)
         """It holds the current context."""
+        self.additions: dict[Term, Addition] | None = None
+        """If it is a dict, each sum or difference of unknown Decimals is noted under its text."""
         self.begin(Policy())
 
     def begin(self, policy: Policy) -> None:
@@ -187,8 +194,10 @@ class Machine(Paths, ABC):
     def now(self) -> int:
         if self.birth is None:
             return self.clock
-        date = _ImportDate(self.birth)
-        date.clock = self.clock
+        date = self._import_date
+        if date.clock != self.clock or date != self.birth:
+            date = self._import_date = _ImportDate(self.birth)
+            date.clock = self.clock
         return date
 
     @property
@@ -215,7 +224,7 @@ class Machine(Paths, ABC):
                 return
             raise Refusal("an object is changed after a round of a loop has handed it on")
         old = cell.value
-        super().write(cell, value)
+        Paths.write(self, cell, value)
         if self.observer and not cell.hidden:
             self.observer.written(cell, old)
 

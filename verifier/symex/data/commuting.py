@@ -7,7 +7,6 @@ number in the same way (add, min, max, and, or), use different keys, and depend 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from itertools import combinations, permutations
 from typing import NamedTuple
 
@@ -25,10 +24,8 @@ from verifier.symex.core.values import (
     Table,
     Value,
     model_of,
-    term_of,
-    type_of,
 )
-from verifier.symex.data import shuffled
+from verifier.symex.data import decimals, shuffled
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.reductions import Reductions
 from verifier.symex.data.relations import same_item
@@ -65,6 +62,8 @@ class Dependence(NamedTuple):
     at_exits: dict[Cell, Term]
     reordered: list[Cell]
     """The lists and dicts that get the same contents in every order, but not in the same places."""
+    may_round: bool = False
+    """Whether a sum of Decimals may have too many digits, so that the order decides it."""
 
 
 class _Unwritten(Havocked):
@@ -84,6 +83,11 @@ class _Unwritten(Havocked):
 
 def _overwrite(state: Value) -> tuple[Term, Value]:
     return (state.written, state.value) if type(state) is _Unwritten else (TRUE, state)
+
+
+def _is_running(general: Value) -> bool:
+    """Whether what stands for a cell's contents is a running number."""
+    return not isinstance(general, Havocked)
 
 
 class _Ending(NamedTuple):
@@ -110,15 +114,19 @@ class _Analysis:
         self._accesses: dict[Cell, list[tuple[int, Access]]] = {}
 
     def dependence(self) -> Dependence:
+        assumed = dict(self._m.assumptions)
         while self._run_each() or self._demote():
             pass
+        self._m.assumptions = assumed  # A running value has no bounds, unlike the real one.
         if not all(self._is_free((each.guard, each.value)) for each in self._endings):
             raise _MayNotCommute
         at_end, at_exits = {}, {}
         for cell in self._general:
             at_end[cell] = self._differs_at_end(cell)
             at_exits[cell] = t.or_(at_end[cell], t.any_of(self._differences_at_exits(cell)))
-        return Dependence(self._course(), at_end, at_exits, [*filter(self._grows, self._accesses)])
+        reordered = [*filter(self._grows, self._accesses)]
+        rounds = any(map(self._may_round, self._general))
+        return Dependence(self._course(), at_end, at_exits, reordered, rounds)
 
     def _grows(self, cell: Cell) -> bool:
         """Whether more than one round may add to a list or table."""
@@ -138,9 +146,8 @@ class _Analysis:
             return Shuffled(self._cause, held, [])
         if cell.owner is None:  # Native code keeps its state there, and reads it unchecked.
             raise _MayNotCommute
-        if not isinstance(value, Havocked) and type_of(value) in (bool, int, Fraction):
-            return self._numbers.variable(term_of(value).sort)
-        return _Unwritten(self._cause)
+        running = self._numbers.standing_for(value)
+        return _Unwritten(self._cause) if running is None else running
 
     def _run_each(self) -> bool:
         """Runs each round on the general state. Returns whether they wrote to further cells."""
@@ -179,18 +186,30 @@ class _Analysis:
 
     def _demote(self) -> bool:
         """Makes unreadable each number that the rounds do not all change in one way."""
-        unfit = [
-            cell
-            for cell, start in self._general.items()
-            if type(start) is Term
-            and not self._numbers.commute(start, [state for _, state in self._states(cell)])
-        ]
-        self._general.update(dict.fromkeys(unfit, _Unwritten(self._cause)))
-        return bool(unfit)
+        changes = {}
+        for cell, start in self._general.items():
+            if _is_running(start) and not self._numbers.commute(start, self._results(cell)):
+                wider = self._numbers.widened(start, self._results(cell))
+                changes[cell] = _Unwritten(self._cause) if wider is None else wider
+        self._general.update(changes)
+        return bool(changes)
+
+    def _results(self, cell: Cell) -> list[Value]:
+        return [state for _, state in self._states(cell)]
+
+    def _may_round(self, cell: Cell) -> bool:
+        """Whether the cell holds a sum of Decimals that some order of the rounds might round."""
+        start = self._general[cell]
+        if not _is_running(start) or type(start) is Term:
+            return False
+        each = [self._numbers.addends(start, [result]) or [] for result in self._results(cell)]
+        numbers = [decimals.symbolic(cell.value), *(x for found in each for _, x in found)]
+        contexts = {context for found in each for context, _ in found}
+        return not all(decimals.add_exactly(self._m, x, numbers, len(numbers)) for x in contexts)
 
     def _is_free(self, value: Value) -> bool:
         """Whether the value is known not to depend on what other rounds did to a number."""
-        if not any(type(start) is Term for start in self._general.values()):
+        if not any(map(_is_running, self._general.values())):
             return True
         for _, option in options_in(value):
             is_old = type(option) is Marker or (
@@ -266,8 +285,8 @@ class _Analysis:
 
     def _unlike(self, start: Value, final: Value, state: Value, *, goes_on: bool) -> Term:
         """Whether it shows in `final` that another round, which leaves `state`, came first."""
-        if type(start) is Term:
-            if goes_on and not self._numbers.occur_in(term_of(final)):
+        if _is_running(start):
+            if goes_on and self._is_free(final):
                 return FALSE
             return may_differ(state, start if goes_on else final)
         (here, a), (there, b) = _overwrite(final), _overwrite(state)
@@ -281,7 +300,8 @@ def dependence(m: Machine, rounds: Sequence[Round], cause: Diagnostic) -> Depend
     """What depends on the order of the rounds, or None if they were not shown to commute."""
     refusals, loops = len(m.refusals), len(m.loops)
     kept = m.observer, m.cut_short, m.unrolled, m.needs_uninterpreted, m.spoiled
-    m.observer = None
+    m.observer, additions = None, m.additions
+    m.additions = {} if additions is None else additions
     try:
         region = m.enter(lambda: _Analysis(m, rounds, cause).dependence())
         failed = region.exits or len(m.refusals) > refusals or len(m.loops) > loops
@@ -291,4 +311,5 @@ def dependence(m: Machine, rounds: Sequence[Round], cause: Diagnostic) -> Depend
         return None
     finally:
         m.observer, m.cut_short, m.unrolled, m.needs_uninterpreted, m.spoiled = kept
+        m.additions = additions
         del m.refusals[refusals:], m.loops[loops:]

@@ -2,7 +2,7 @@
 
 import decimal
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Concatenate, ParamSpec
@@ -119,6 +119,29 @@ def in_context(
     return SymbolicDecimal(rounded, text, INEXACT)
 
 
+def have_few_places(numbers: Iterable[SymbolicDecimal]) -> bool:
+    """Whether they are everyday amounts, whose sum only an absurd size would round."""
+    return all(number.places <= DIGITS // 2 for number in numbers)
+
+
+def add_exactly(
+    m: Machine, context: Settings, numbers: Sequence[SymbolicDecimal], count: int
+) -> bool:
+    """Whether no sum of so many of the numbers rounds, so that their order does not matter."""
+    if context.rounding == decimal.ROUND_FLOOR:  # There, the order decides the sign of a zero.
+        return False
+    places, total = max(number.places for number in numbers), Fraction()
+    for number in numbers:
+        value, own = number.value, t.places_of(number.value)
+        if own is None or value.low is None or value.high is None:
+            if _can_assume_fit(m, context, value, places):
+                m.assume(Assumption.DECIMAL_DIGITS)
+                continue
+            return False
+        places, total = max(places, own), max(total, count * max(-value.low, value.high))
+    return bool(total * 10**places < 10**context.digits)
+
+
 def _require_fit(m: Machine, context: Settings, coefficient: Term, places: int) -> None:
     too_long = t.le(t.integer(10**context.digits), t.absolute(coefficient))
     if too_long is not t.FALSE and _can_assume_fit(m, context, coefficient, places):
@@ -135,6 +158,8 @@ def arithmetic(m: Machine, context: Settings, symbol: str, left: Value, right: V
     text = _spelling(context, symbol, OPERATORS[symbol], a, b)
     x, y, widest = a.value, b.value, max(a.places, b.places)
     if symbol in ("+", "-"):
+        if m.additions is not None:
+            m.additions[text] = context, symbol, a, b
         return in_context(m, context, (t.add if symbol == "+" else t.subtract)(x, y), text, widest)
     if symbol == "*":
         return in_context(m, context, t.multiply(x, y), text, a.places + b.places)

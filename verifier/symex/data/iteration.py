@@ -244,12 +244,16 @@ def _gather(m: Machine, iterable: Value, push: Callable[[Machine, Value, Visitor
     return shuffled.contents(m, gathered) if push is push_items else m.read(gathered)
 
 
+def shuffled_list(m: Machine, items: Value) -> List:
+    """A list of these items in an unknown order."""
+    is_open = _may_be_several(m, items)
+    return m.new_list(Shuffled(shuffled.cause_at(m.span), items) if is_open else items)
+
+
 def list_of(m: Machine, iterable: Value) -> List:
     """`list(iterable)`. Unlike a tuple, the result can be of unknown length."""
     if is_unordered(m, iterable):
-        items = _gather(m, iterable, iterate_in_any_order)
-        is_open = _may_be_several(m, items)
-        return m.new_list(Shuffled(shuffled.cause_at(m.span), items) if is_open else items)
+        return shuffled_list(m, _gather(m, iterable, iterate_in_any_order))
     if not m.policy.summarise and type(iterable) is not Iterator:
         return m.new_list(items_of(m, iterable))
     if grown := lists.growing(m, iterable):

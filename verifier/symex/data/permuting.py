@@ -1,21 +1,22 @@
 """Loops over a set. Only what every order of its members agrees on can be used afterwards."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from itertools import islice, permutations
 
 from verifier import terms as t
-from verifier.symex.core.entries import Entries, Entry
+from verifier.symex.core.entries import Entries, Entry, known_key
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import options_of
+from verifier.symex.core.merging import fold, options_of, select
 from verifier.symex.core.paths import STUCK
 from verifier.symex.core.signals import Halt, Refusal
-from verifier.symex.core.values import Cell, Havocked, List, Table, Value, View
+from verifier.symex.core.values import Cell, Havocked, List, Table, Value, View, term_of, type_of
 from verifier.symex.data import commuting, iteration, shuffled, tables
 from verifier.symex.data.commuting import Dependence, Round, Trial
 from verifier.symex.data.iteration import Visitor
 from verifier.symex.data.likeness import may_differ
-from verifier.symex.data.shuffled import SET_ORDER, Shuffled
+from verifier.symex.data.shuffled import MAY_ROUND, SET_ORDER, Shuffled
 from verifier.syntax import Diagnostic, Span
 from verifier.terms import FALSE, Term
 
@@ -41,13 +42,57 @@ class _Differences:
                 values = may_differ(first.exits[label].value, other.exits[label].value)
                 self.course = t.or_(self.course, t.and_(here, values))
             a, b = first.state(label), other.state(label)
+            ours, theirs = _unshared_tables(first, label), _unshared_tables(other, label)
             for cell in a | b:
                 if Machine.is_older(cell, first.region):
                     x, y = a.get(cell, cell.value), b.get(cell, cell.value)
-                    differs = _contents_differ(cell, x, y)
+                    if ours and theirs and type(cell) is Cell:
+                        differs = _values_differ(x, y, ours | theirs)
+                    else:
+                        differs = _contents_differ(cell, x, y)
                     if type(cell) is Table and not _same_keys(x, y):
                         self.reordered[cell] = None
                     self.cells[cell] = t.or_(self.cells.get(cell, FALSE), t.and_(here, differs))
+
+
+def _unshared_tables(trial: Trial, label: int | None) -> dict[Table, Value]:
+    """The contents of each table that the rounds made, and left in just one variable."""
+    values = trial.written.values() if label is None else ()
+    held = Counter(x for value in values for x in options_of(value) if type(x) is Table)
+    made = (x for x, count in held.items() if count == 1 and not Machine.is_older(x, trial.region))
+    return {table: trial.written.get(table, table.value) for table in made}
+
+
+def _values_differ(a: Value, b: Value, unshared: dict[Table, Value]) -> Term:
+    """Nothing else leads to an unshared table, so only its contents can tell it from another."""
+
+    def differ(x: Value, y: Value) -> Term:
+        if isinstance(x, Havocked) or isinstance(y, Havocked):
+            return t.boolean(x is not y)
+        if not (type(x) is type(y) is Table and x in unshared and y in unshared):
+            return may_differ(x, y)
+        is_alike = (x.type, x.variant) == (y.type, y.variant) and x.factory is y.factory
+        if is_alike and type(unshared[x]) is type(unshared[y]) is Entries:
+            return _entries_differ(unshared[x], unshared[y])
+        return t.TRUE
+
+    differs: Term = fold(a, lambda x: fold(b, partial(differ, x), t.ite), t.ite)
+    return differs
+
+
+def _entries_differ(a: Entries, b: Entries) -> Term:
+    """Whether two tables may differ in their contents or their order."""
+    first, second = ({known_key(e.key) or id(e.key): e for e in x.items} for x in (a, b))
+    in_both = [[key for key in x if key in first and key in second] for x in (first, second)]
+    if (len(first), len(second)) != (len(a.items), len(b.items)) or in_both[0] != in_both[1]:
+        return t.TRUE
+
+    def differs(key: tuple[Hashable] | int) -> Term:
+        x, y = (each.get(key, Entry(None, FALSE, None)) for each in (first, second))
+        unlike = may_differ((x.key, x.value), (y.key, y.value))
+        return t.ite(x.present, t.or_(t.not_(y.present), unlike), y.present)
+
+    return t.any_of(map(differs, first | second))
 
 
 def _contents_differ(cell: Cell, a: Value, b: Value) -> Term:
@@ -104,6 +149,7 @@ def _reordered(cell: Cell, after: Value, cause: Diagnostic) -> Value:
 def _in_unknown_order(m: Machine, rounds: Sequence[Round], span: Span) -> None:
     cause = shuffled.cause_at(span)
     found = commuting.dependence(m, rounds, cause) or _in_every_order(m, rounds)
+    m.give_up_if(t.boolean(found.may_round), MAY_ROUND, span)
     m.give_up_if(found.course, f"{SET_ORDER}, and how this loop ends may depend on it", span)
 
     def unsettled(differences: dict[Cell, Term]) -> dict[Cell, Value]:
@@ -127,18 +173,35 @@ def _in_unknown_order(m: Machine, rounds: Sequence[Round], span: Span) -> None:
         raise Halt
 
 
+def _by_known_key(entries: Sequence[Entry]) -> Sequence[Entry]:
+    """One entry for each value that the keys can have, if that makes no more of them."""
+    choices: dict[Term, list[tuple[Term, Value]]] = {}
+    for key, present, value in entries:
+        if type_of(key) not in (str, int) or not term_of(key).leaves:
+            return entries
+        for leaf in t.leaves_of(term_of(key)):
+            guard = t.and_(present, t.eq(term_of(key), leaf))
+            choices.setdefault(leaf, []).append((guard, value))
+    if len(choices) > len(entries):
+        return entries
+    return [
+        Entry(leaf.payload, t.any_of(guard for guard, _ in found), select(found))
+        for leaf, found in choices.items()
+    ]
+
+
 def _rounds(m: Machine, iterable: Value, visit: Visitor) -> list[Round]:
     """One action for each member that there may be."""
     members: list[tuple[Term, Value]]
     check: Round
     if type(iterable) is Table and not shuffled.of(iterable):
         entries = m.read(iterable)
-        members = [(entry.present, entry.key) for entry in entries.items]
+        members = [(entry.present, entry.key) for entry in _by_known_key(entries.items)]
         check = partial(tables.require_same_keys, m, iterable, entries)
     elif type(iterable) in (Table, View):
         table, part = shuffled.cell_of(iterable), getattr(iterable, "part", "keys")
-        pairs = ((x.present, x.key, x.value) for x in shuffled.contents(m, table).items)
-        members = [(x, {"values": v, "items": (k, v)}.get(part, k)) for x, k, v in pairs]
+        rows = _by_known_key(shuffled.contents(m, table).items)
+        members = [(x, {"values": v, "items": (k, v)}.get(part, k)) for k, x, v in rows]
         check = partial(iteration.require_unchanged, table, table.value)
     else:
         items, check = iteration.read_ahead(m, iterable, in_any_order=True)

@@ -19,6 +19,7 @@ from verifier.syntax import Diagnostic, Span
 from verifier.terms import Term
 
 SET_ORDER = "the order of a set's items is not defined"
+MAY_ROUND = f"{SET_ORDER}, and this sum may round differently in each order"
 _MOST_STEPS = 5_000_000
 READ, REMOVED = Marker("read"), Marker("removed")
 
