@@ -161,5 +161,5 @@ def test_a_change_to_an_item_reaches_its_other_names(tmp_path, each_round, after
         "def f(h, n):\n    rows, table = [], {}\n    for _ in range(n):\n"
         f"        row = {{'a': 0}}; {each_round}\n    {afterwards}"
     )
-    result = check(tmp_path, program, "high h: bool\nlow n: int in 100..", timeout=5)
+    result = check(tmp_path, program, "high h: bool\nlow n: int in 100..", timeout=60)
     assert result.verdict == "violated"

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+import operator
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import product
 from typing import NamedTuple
 
 from verifier.symex.core.protocol import MODELS
 from verifier.symex.core.values import SCALARS, EnumMember, Value, Written, unwrap
 from verifier.terms import INT, STR, TRUE, Term, leaves_of
+from verifier.terms.strings.structure import spellings_of
 
 _FEW, _MOST_KEYS = 32, 100_000
 
@@ -51,6 +53,19 @@ def _possible_keys(key: Value) -> list[tuple[Hashable]] | None:
     return [(number,) for number in range(key.low, key.high + 1)] if few else None
 
 
+def _sieve(key: Value) -> Callable[[Value], bool]:
+    """A quick test that only keys which differ from this one fail."""
+    if type(key) is Term and key.sort is STR:
+        may_be = spellings_of(key)
+        return lambda other: type(other) is not str or may_be(other)
+    if type(key) is str:
+        return lambda other: type(other) is not str or other == key
+    if type(key) is tuple and all(type(part) in (str, Term) for part in key):
+        tests = [*map(_sieve, key)]
+        return lambda other: type(other) is not tuple or all(map(operator.call, tests, other))
+    return lambda other: True
+
+
 class Entries:
     """Entries in insertion order. Keys may repeat, but no two equal ones are present at once.
 
@@ -82,6 +97,9 @@ class Entries:
         known = known_key(key)
         if known is None:
             values = _possible_keys(key) if len(self.items) > _FEW else None
+            if values is None and len(self.items) > _FEW:
+                fits = _sieve(key)
+                return (), [at for at, entry in enumerate(self.items) if fits(entry.key)]
             if values is None:
                 return (), range(len(self.items))
             return (), sorted({at for x in (*values, None) for at in self.positions.get(x, ())})

@@ -216,6 +216,20 @@ def agree(a: Term, b: Term, count: int) -> Term:
     return t.all_of(same)
 
 
+def spellings_of(string: Term) -> Callable[[str], bool]:
+    """A test that each value of the string passes. It looks at each position on its own."""
+    if not _is_call(string, _ROW):
+        return lambda value: True
+    choices = [
+        {_spell(1, leaf.payload) for leaf in t.leaves_of(point)} if point.leaves else None
+        for point in string.args[1:]
+    ]
+    return lambda value: (
+        len(value) <= len(choices)
+        and all(own is None or letter in own for letter, own in zip(value, choices, strict=False))
+    )
+
+
 def _spelled_equal(a: Term, b: Term) -> Term | None:
     if not any(_is_built(arm) for side in (a, b) for arm in t.leaves_of(side)):
         return None
