@@ -1,7 +1,8 @@
 """Runs a draft's checks, and narrows it step by step while they are refused or undecided."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any
 
 from verifier.driver.check import run_check
@@ -10,6 +11,7 @@ from verifier.spec.parser import parse_spec
 from verifier.starter import conventions
 from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape, shapes_in
 from verifier.starter.program import Request, untrusted
+from verifier.starter.shaping import FEWEST_ITEMS
 from verifier.starter.writing import spec_text
 from verifier.symex.core.values import UNBOUND
 from verifier.syntax import Diagnostic, InputError, SourceFile
@@ -31,19 +33,20 @@ def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError 
     first, is_slow = _obstacle(draft, request)
     if first is None or set(untrusted(first.diagnostics)) - set(request.trusted):
         return first
-    warnings = list(draft.warnings)
     draft.warnings.append(refusal_note(first.diagnostics[0]))
-    yield spec_text(draft)
-    draft.warnings = warnings
-    repairs = [_fix_years, _shorten_lists, _keep_defaults, _fix_strings]
+    widest = spec_text(draft)
+    draft.warnings.pop()
+    repairs: list[Callable[[Draft], bool]] = [_fix_years, _shorten_lists, _keep_defaults]
+    repairs += (partial(_shorten_lists, most=FEWEST_ITEMS), _fix_strings)
     while repairs:
         # A slow program gets one more try, with all the repairs that are left but the last.
         taken = [repairs.pop(0) for _ in range(max(len(repairs) - 1, 1) if is_slow else 1)]
         if [repair for repair in taken if repair(draft)]:
+            yield spec_text(draft)
             obstacle, is_slow = _obstacle(draft, request)
             if obstacle is None:
-                yield spec_text(draft)
                 return None
+    yield widest
     return first
 
 
@@ -112,9 +115,10 @@ def _keep_defaults(draft: Draft) -> bool:
     return changed
 
 
-def _shorten_lists(draft: Draft) -> bool:
+def _shorten_lists(draft: Draft, most: int = _SHORT_LIST) -> bool:
     shapes = (shape for root in draft.arguments.values() for shape in shapes_in(root))
-    lists = [shape for shape in shapes if isinstance(shape, Items) and shape.length is None]
-    for shape in lists:
-        shape.most = _SHORT_LIST
-    return bool(lists)
+    lists = [x for x in shapes if isinstance(x, Items) and not x.length]
+    longer = [shape for shape in lists if shape.most is None or shape.most > most]
+    for shape in longer:
+        shape.most = most
+    return bool(longer)

@@ -19,7 +19,9 @@ from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import signature_of
 
 DEEPEST = 6
+FEWEST_ITEMS = 2
 _INDEXED_LENGTH = 10
+_LARGE_TABLE, _FEWEST_KEYS = 200, 3
 _LOWER_BOUNDS = {"ge": False, "gt": True, "min": False}
 _UPPER_BOUNDS = {"le": False, "lt": True, "max": False}
 
@@ -265,7 +267,11 @@ def _container(name: str, usage: Usage, type_: Type | None, depth: int) -> Shape
         return Parts("list", {})
     is_indexed = isinstance(item, Leaf) and (places or Trait.INDEXED in traits)
     length = max([_INDEXED_LENGTH, *(at + 1 for at in places)]) if is_indexed else None
-    return Items(item, length, usage.type)
+    # Each item that is looked up in a large table multiplies the work of a check.
+    is_costly = len(each.keys) > _LARGE_TABLE and not length
+    if is_costly and isinstance(item, Leaf):
+        item.guesses = [x._replace(values=x.values[:_FEWEST_KEYS]) for x in item.guesses]
+    return Items(item, length, usage.type, FEWEST_ITEMS if is_costly else None)
 
 
 def _holds_text(usage: Usage) -> bool:

@@ -185,5 +185,10 @@ def _checks(draft: Draft, protected: list[str]) -> Iterator[str]:
 def _comment(text: str) -> list[str]:
     shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
     return textwrap.wrap(
-        shown, _WIDTH, initial_indent="# ", subsequent_indent="# ", break_on_hyphens=False
+        shown,
+        _WIDTH,
+        initial_indent="# ",
+        subsequent_indent="# ",
+        break_on_hyphens=False,
+        break_long_words=False,
     )
