@@ -7,6 +7,7 @@ from the expressions here, and the outcome shows the result, the receiver and th
 import math
 import os
 import re
+import time
 from itertools import product
 from random import Random
 
@@ -25,6 +26,8 @@ from verifier.frontends.java.types import (
 )
 
 ROWS = 24
+SYMBOLIC_SECONDS = 0.5
+"""The terms of a call that takes longer, such as a loop over any range, are not compared."""
 _INEXACT = r"Math\.(pow|exp|log|cbrt|a?(sin|cos|tan))"
 _INTS = [0, 1, 2, 3, -1, 2, 1, 0, 4, 7, 12, 30, 65, -128, 2020, 2**31 - 1, -(2**31)]
 SCALARS = {
@@ -368,7 +371,8 @@ def compare_calls(folder, calls):
         found = [jvm.concrete_outcome(ctx, row) for row in program.rows]
         if all(isinstance(each, jvm.Declined) for each in found):
             faults.append(f"{title} is never followed: {found[0]}")
-        terms = jvm.symbolic_outcomes(jvm.context_of(folder, program, timeout=0.3), program.rows)
+        ctx.deadline = time.monotonic() + SYMBOLIC_SECONDS
+        terms = jvm.symbolic_outcomes(ctx, program.rows)
         for what, mine in (("run", found), ("terms", terms)):
             faults += (
                 f"{title}: {what} on {x}" for x in jvm.mismatches(program, mine, real, same)[:1]

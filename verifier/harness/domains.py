@@ -17,6 +17,7 @@ from verifier.symex.core.values import Value, value_of
 from verifier.symex.data.decimals import decimal_from, from_term
 from verifier.terms import Op, Term
 from verifier.terms.floats import nearest_float
+from verifier.terms.strings.structure import row
 
 
 class Progression(NamedTuple):
@@ -116,6 +117,18 @@ def _dense(name: str, type_: Type, part: Continuum) -> Encoding:
         return Encoding((t.variable(name, t.FLOAT, low, high),), value_of, finite=False)
     variable = t.variable(name, t.REAL, part.low, part.high, decimal=type_.kind == "decimal")
     return Encoding((variable,), lambda amount: number(type_, amount), finite=False)
+
+
+def character(name: str) -> Encoding:
+    """Any character of 16 bits but the surrogates. They count from `A`, as pairs shrink to zero."""
+    first, gap = ord("A"), t.integer(0xE000 - 0xD800)
+
+    def value(index: Term) -> Value:
+        code = t.add(index, t.integer(first))
+        return value_of(row([t.ite(t.lt(code, t.integer(0xD800)), code, t.add(code, gap))]))
+
+    variable = t.variable(name, t.INT, -first, 0xFFFF - gap.payload - first)
+    return Encoding((variable,), value, finite=True)
 
 
 def alternatives(name: str, encodings: Sequence[Encoding]) -> Encoding:

@@ -1,7 +1,6 @@
 """Fits a domain, as the spec writes it, to the type of its input."""
 
 import math
-import re
 from fractions import Fraction
 
 from verifier import ir, limits
@@ -13,6 +12,7 @@ from verifier.harness.domains import (
     Progression,
     Single,
     alternatives,
+    character,
     encode,
 )
 from verifier.harness.matching import encode_matching
@@ -31,7 +31,7 @@ def encoding_of(name: str, type_: Type, domain: Domain | None) -> Encoding:
             raise _mismatch(type_, domain, "a pattern", "Write `: str` before `matching`.")
         return encode_matching(name, type_, domain.pattern)
     if type_.is_character and domain is None:
-        return encode_matching(name, type_, re.compile("[\0-\ud7ff\ue000-\uffff]"))
+        return character(name)
     if type_.kind in dates.KINDS:
         days = encode(name, type_._replace(kind="int"), _parts_of(type_, domain))
         return dates.dated(name, type_.kind, days)

@@ -146,7 +146,10 @@ def _instance_test(b: Body, node: Node, expected: Type | None) -> Typed:
         local = b.declare(name, type_)
         local.pattern = node
         b.unset.add(local)
-        code = ir.Walrus(build.span, b.at(binding).name(name), code)
+        held = build.name(b.temporary(node))
+        own = ir.Walrus(build.span, held, code), runtime_class(b, build, type_)
+        bound = ir.Walrus(build.span, b.at(binding).name(name), build.native("narrowed", *own))
+        code = build.then(bound, held)
     return Typed("boolean", build.native("isInstance", code, runtime_class(b, build, type_)))
 
 

@@ -119,8 +119,9 @@ def misfits(rt: Runtime, value: Value, cls: Class) -> Term:
     return holds(value, lambda x: x is not None and not is_subclass(rt, rt.class_of(x), cls))
 
 
+@native("narrowed")
 def _narrowed(rt: Runtime, value: Value, cls: Class) -> Value:
-    """The value without the options that a check has just ruled out."""
+    """The value without the options that are no instances, for use where a check has passed."""
     for option in list(value.options.values()) if type(value) is Union else ():
         if type(value) is Union and misfits(rt, option, cls) is t.TRUE:
             value = without(value, option)
