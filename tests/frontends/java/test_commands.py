@@ -107,3 +107,12 @@ def test_generated_tests_fail_until_the_leak_is_mended(shop):
     pricing.write_text(pricing.read_text().replace("? 30 : 0", "? 0 : 0"))
     assert outcomes() == ["passed"] * 5
     assert verifier(shop, "check", "pricing.spec", "--emit-tests", pricing).returncode == 2
+
+
+def test_the_flow_map_of_a_void_method_has_the_fields_that_it_sets(tmp_path):
+    fields = "int a, b; private int inner, sum; int getSum() { return sum; }"
+    (tmp_path / "A.java").write_text(f"class A {{ {fields} void f() {{ inner = b; sum = a; }} }}")
+    (tmp_path / "a.spec").write_text('program "A.java"\nentry A.f\nhigh this.a\nlow this.b\n')
+    found = json.loads(verifier(tmp_path, "flows", "a.spec", "--format", "json").stdout)
+    cells = {(x["input"], x["output"]): x["flows"] for x in found["flows"]}
+    assert cells == {("this.a", "this.sum"): True, ("this.b", "this.sum"): False}

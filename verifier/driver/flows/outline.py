@@ -10,6 +10,7 @@ from verifier.driver.flows.context import FlowContext
 from verifier.driver.options import Options
 from verifier.driver.records import assumptions_of, target_of
 from verifier.driver.retrying import reading_enough
+from verifier.harness.formulas import free_names
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.self_composition import single_run
 from verifier.results.checks import FlowMap
@@ -48,6 +49,9 @@ def _outline(spec: Spec, options: Options) -> Outline:
     if harness.entry.linked:
         # A front end provides only the final values that the spec's checks name.
         more = tuple(_named(spec.program.span, name) for name in harness.entry.linked.outputs)
+        if java := harness.entry.java:
+            more = (*_beside_result(spec, java.results), *more)
+            outputs = () if java.is_void and more else outputs
         spec = spec._replace(checks=(*spec.checks, ctx.check._replace(of=more)))
         outputs += more
     outputs = tuple({output.text: output for output in outputs}.values())
@@ -60,6 +64,14 @@ def _outline(spec: Spec, options: Options) -> Outline:
         target=target_of(harness),
     )
     return Outline(spec, outputs, blank)
+
+
+def _beside_result(spec: Spec, fields: tuple[str, ...]) -> list[Formula]:
+    """What the checks observe of the final state, or else these fields of `this`."""
+    span, observed = spec.program.span, (x for check in spec.checks for x in check.of)
+    found = [x for x in observed if all(name.name != "result" for name in free_names(x))]
+    this = ir.Name(span, "this")
+    return found or [Formula(ir.Attribute(span, this, name), f"this.{name}") for name in fields]
 
 
 def _outputs(ctx: FlowContext) -> tuple[Formula, ...]:

@@ -348,8 +348,19 @@ class _Assembly:
                 obstacle = f"a static initialiser uses `{each.slot}` before a test can set it"
         types = (spelled(erased(each)).rpartition(".")[2] for each in method.parameters)
         parameters = tuple(zip(method.names, types, strict=True))
-        return Method(
-            self._linker.cls(self._cls), method.name, method.is_static, parameters, obstacle
+        is_void, cls = method.returns == "void", self._linker.cls(self._cls)
+        results = self._visible_results() if is_void and not method.is_static else ()
+        return Method(cls, method.name, method.is_static, parameters, is_void, results, obstacle)
+
+    def _visible_results(self) -> tuple[str, ...]:
+        written = closure(self._linker, f"<{self._method.symbol}>").writes
+        getters = {name.lower() for cls in self._cls.ancestors for name in cls.methods}
+        return tuple(
+            each.name
+            for each in self._cls.instance_fields
+            if each in written
+            if each.modifiers.isdisjoint(("private", "protected"))
+            or getters.intersection(f"{verb}{each.name.lower()}" for verb in ("get", "is"))
         )
 
     def image(self) -> Image:

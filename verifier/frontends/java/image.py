@@ -105,6 +105,9 @@ class Method(NamedTuple):
     name: str
     is_static: bool
     parameters: tuple[tuple[str, str], ...]
+    is_void: bool
+    results: tuple[str, ...]
+    """For a `void` method, the fields of `this` that it sets and that callers can read."""
     obstacle: str
     """Why setting the input fields by reflection is not the same, if it is not."""
 

@@ -42,6 +42,11 @@ def _function_object(
     types, result = function_type(expected, method)
     inner.returns = result
     names, code = lower(inner, types)
+    for name, given, declared in zip(names, types, method.parameters, strict=True):
+        # A raw type or a key of another class can bring a value that the types rule out.
+        checked = trusted(inner, Typed(declared, build.name(name)), given).code
+        if not (isinstance(checked, ir.Name) or b.cls.unit.is_library):
+            code.insert(0, build.assign(name, checked))
     function = inner.function(build.span, "<lambda>", names, code)
     # Defaults copy the variables now, as Java does, and a closure would share them.
     captured = [each for each in b.locals.values() if each in inner.read]
