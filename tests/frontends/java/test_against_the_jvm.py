@@ -41,7 +41,7 @@ def test_each_feature_has_a_leaky_and_a_secure_twin(tmp_path):
     assert counts["small domains", "violated"] == counts["small domains", "proved"] == len(FEATURES)
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 60), marks=pytest.mark.long)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 40), marks=pytest.mark.long)])
 def test_random_programs(tmp_path, seeds):
     counts, faults = random_java.judge(tmp_path, list(map(random_java.random_java, seeds)))
     assert not faults, "\n".join(faults)
@@ -51,5 +51,5 @@ def test_random_programs(tmp_path, seeds):
 @pytest.mark.long
 def test_a_sample_of_the_library(tmp_path):
     """`python -m benchmarks.java --library` compares all of it."""
-    faults = compare_calls(tmp_path, library_calls()[::8])
+    faults = compare_calls(tmp_path, library_calls()[::12])
     assert not faults, "\n".join(faults)

@@ -52,6 +52,7 @@ def test_explain_shows_the_lines_of_the_program_and_execute_is_for_python(shop):
     assert "--execute is for Python programs only" in done.stderr
 
 
+@pytest.mark.long
 def test_init_proposes_fields_and_gives_a_spec_that_runs(shop):
     spec = verifier(shop, "init", "rules/Pricing.java").stdout
     assert "high customer.sex" in spec and "low this.base" in spec
@@ -60,10 +61,13 @@ def test_init_proposes_fields_and_gives_a_spec_that_runs(shop):
     assert json.loads(done.stdout)["checks"][0]["verdict"] == "violated"
 
 
+@pytest.mark.long
 def test_flows(shop):
     found = json.loads(verifier(shop, "flows", "pricing.spec", "--format", "json").stdout)
     moved = {
-        x["input"] for x in found["flows"] if (x["output"], x["flows"]) == ("result.band", True)
+        x["input"]
+        for x in found["flows"]
+        if (x["output"], x["verdict"]) == ("result.band", "violated")
     }
     assert moved == {"customer.grade", "customer.address.isRural"}
 
@@ -114,5 +118,5 @@ def test_the_flow_map_of_a_void_method_has_the_fields_that_it_sets(tmp_path):
     (tmp_path / "A.java").write_text(f"class A {{ {fields} void f() {{ inner = b; sum = a; }} }}")
     (tmp_path / "a.spec").write_text('program "A.java"\nentry A.f\nhigh this.a\nlow this.b\n')
     found = json.loads(verifier(tmp_path, "flows", "a.spec", "--format", "json").stdout)
-    cells = {(x["input"], x["output"]): x["flows"] for x in found["flows"]}
-    assert cells == {("this.a", "this.sum"): True, ("this.b", "this.sum"): False}
+    cells = {(x["input"], x["output"]): x["verdict"] for x in found["flows"]}
+    assert cells == {("this.a", "this.sum"): "violated", ("this.b", "this.sum"): "proved"}
