@@ -247,3 +247,24 @@ def test_decimal_digits_are_shown_to_suffice_or_else_assumed(tmp_path):
     ]
     huge = "high h: decimal(0) in {0, 1e30}\nlow l: decimal(2) in 0..1"
     assert check(tmp_path, program, huge).verdict == "violated"
+
+
+@pytest.mark.parametrize(
+    ("annotation", "name"), [("Odd", "p"), ("'Odd'", "p"), ("Odd | None", "p"), ("Outer", "p.odd")]
+)
+def test_an_input_of_a_refused_class_names_the_cause(tmp_path, annotation, name):
+    program = f"""
+        from __future__ import annotations
+        from dataclasses import dataclass
+        class Odd:
+            def __getattr__(self, name): ...
+        @dataclass
+        class Outer:
+            odd: Odd
+        def f(p: {annotation}):
+            return {name}.x
+    """
+    message = errors(tmp_path, program, f"high {name}.x\n")[0].message
+    assert message.lower().startswith(f"the type of `{name}.x` is not known")
+    assert "program.py:4" in message
+    assert "`__getattr__`" in message

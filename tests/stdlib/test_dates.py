@@ -23,6 +23,8 @@ SPAN = "timedelta(n, k * 40_000, b)"
 EXPRESSIONS = [
     "date(a // 366, n, k), datetime(2000 + n, 2, 28 + k % 3, k, minute=n)",
     f"{DAY}, {DAY}.weekday(), {DAY}.isoweekday(), {DAY}.isoformat(), str({DAY}), repr({DAY})",
+    f"tuple({DAY}.isocalendar()), {MOMENT}.isocalendar().week, repr({DAY}.isocalendar())",
+    "[(date(2020 + k, 1, 1) + timedelta(x)).isocalendar()[:2] for x in (-3, -1, 0, 2)]",
     f"{DAY}.replace(year={DAY}.year + n), {DAY}.replace(day=1).toordinal()",
     f"{DAY}.replace(month=k), {MOMENT}.replace(hour=k, tzinfo=UTC)",
     f"{DAY} - {OTHER}, {DAY} < {OTHER}, {DAY}.replace(day=28) >= {OTHER}, {DAY} == {OTHER}",

@@ -17,6 +17,7 @@ import enum
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Dict, List, Literal, Optional, Set, Tuple, Union
+from typing import Generic, TypeVar
 from pydantic import {", ".join(NAMES)}
 from pydantic.alias_generators import to_camel, to_pascal
 from pydantic.dataclasses import dataclass
@@ -29,6 +30,19 @@ class Other(BaseModel):
 class Bags(BaseModel):
     items: list[PositiveInt] = []
     sizes: dict[str, float] = {{}}
+
+Item = TypeVar("Item")
+
+class Box(BaseModel, Generic[Item]):
+    item: Item
+    more: List[Optional[Item]] = []
+
+class Crate(BaseModel, Generic[Item]):
+    box: Box[Item]
+
+class Counted(Box[int]):
+    count: int = 1
+    other: Optional[Box] = None
 
 class Sex(str, enum.Enum):
     F = "f"
@@ -80,6 +94,7 @@ PARTS = {
         *(
             "Annotated[str, StringConstraints(to_upper=True, pattern='^[a-f]+$')]",
             "constr(to_lower=True)",
+            "Annotated[Optional[constr(to_lower=True)], Field(pattern='^[A-Z]$')]",
         ),
         *("Annotated[int, Gt(0), Le(2)]", "Annotated[float, Ge(1), Lt(3)]"),
         "Annotated[str, MinLen(1), MaxLen(2)]",
@@ -113,7 +128,7 @@ PARTS = {
             "frozenset[str]",
         ),
         *("Dict[str, S]", "dict", "Inner", "Optional['Inner']", "List[Inner]", "Union[Inner, S]"),
-        *("conlist(S, max_length=1)", "Union[List[S], S]"),
+        *("conlist(S, max_length=1)", "Union[List[S], S]", "Box[int]", "Optional[Box[float]]"),
     ],
     "D": [
         *[""] * 6,
@@ -133,6 +148,7 @@ PARTS = {
         *("frozen=True", "strict=True", "extra='forbid'", "extra='allow'", "use_enum_values=True"),
         *("validate_assignment=True", "validate_assignment=True", "populate_by_name=True"),
         *("str_strip_whitespace=True", "validate_default=True"),
+        *("str_to_lower=True", "str_to_upper=True, str_strip_whitespace=True"),
         *("alias_generator=to_camel", "alias_generator=to_pascal, populate_by_name=True"),
         *("alias_generator=lambda name: name.replace('a', 'other')", "hide_input_in_errors=True"),
     ],
@@ -141,7 +157,7 @@ PARTS = {
     "K": ["a=V, b=y"] * 6
     + ["a=V", "other=V, b=y", "a=V, other=y, b=1", "b=V, a=y", "a=x, b=y, c=1"],
 }
-PARTS["V"] += ["[]", "{x}", "date(2020, 1, 2)", "None", "Colour.RED"]
+PARTS["V"] += ["[]", "{x}", "date(2020, 1, 2)", "None", "Colour.RED", "{'item': x}"]
 METHODS = [
     "@field_validator('a')\n    @classmethod\n    def one(cls, v):\n"
     "        if v == 2: raise ValueError\n        return [v]",
@@ -185,6 +201,9 @@ USES = [
     "m = M(b=y); m.a == [] and m.a.append(1); return shown(M(b=y))",
     "return sorted(Bags(items=list({1, y or 2}), sizes={k: x for k in {'a', 'b'}}).items)",
     "return sorted(Bags(sizes={k: x for k in {'a', 'b'}}).sizes.items())",
+    "m = M(K); n = m.copy(update={'a': y}); return shown([m, n]), sorted(n.model_fields_set)",
+    "m = M(a=[x], b=y); n = m.copy(deep=y == 1); m.a.append(1); return shown(n)",
+    "return shown(M(K).dict(exclude_defaults=True, exclude=['c']))",
     "return len({M(K), M(K)})",
     "return shown(g(V, b=y))",
     "return shown(g(K))",
@@ -250,6 +269,32 @@ def test_generated_models_agree_with_pydantic(tmp_path, seed):
     counts = compare(tmp_path, seed, 60)
     assert counts[DECLINED] < counts.total() / 3
     assert min(counts["returns"], counts["raises"]) > counts.total() / 6
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "shown([Box(item=x), Box[int](item=x, more=[y]), Box[list[float]](item=[x])])",
+        "shown(Crate[str](box={'item': x}).model_dump()), repr(Box[dict[str, Sex]](item={}))",
+        "shown(Counted(item=x, more=[y])), isinstance(Counted(item=1), Box[int])",
+        "shown(Counted(item=1, other={'item': x}))",
+        "Box[int](item=x) == Box(item=y), Box[int] is Box[int], isinstance(Box(item=1), Box[int])",
+        "shown(Crate(box={'item': x})), shown(Crate[int](box=Box[int](item=y)))",
+        "shown(Lower(a=x, b=[x], c=x)), shown(Lower(a='A').copy(update={'c': y}))",
+        "shown(Lower(a='A', b=[x]).dict(exclude_defaults=True, exclude=['a']))",
+        "shown(Lower(a='A', d=x).copy(deep=True))",
+    ],
+)
+def test_generic_models_and_cases_are_followed(tmp_path, use):
+    source = HEAD + (
+        "class Lower(BaseModel, str_to_lower=True):\n"
+        "    a: Optional[str] = Field(pattern='^[A-Z]$')\n"
+        "    b: list[str] = []\n    c: Union[int, str] = 0\n    d: Any = Field(0, exclude=True)\n"
+        f"def f(x, y):\n    return {use}\n"
+    )
+    both = SideBySide(tmp_path, source)
+    both.compare("f", [(1, 1), ("1", None), ("F", 2), ("f", 0), (2.5, 3), (None, 1)])
+    assert not both.counts[DECLINED], both.refusal
 
 
 def test_every_name_is_compared_and_documented():

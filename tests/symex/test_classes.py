@@ -170,6 +170,34 @@ def test_decimal_contexts_agree_with_cpython(tmp_path, seed):
     assert both.counts[DECLINED] == 0, both.refusal
 
 
+WITH_FLOATS = [
+    *("Decimal(x / 4)", "Decimal.from_float(x / 4)", "a < y / 2", "a == y / 2", "max(a, 0.5)"),
+    *("sorted([Decimal(1), 0.5])", "Decimal('1' if y else 'one')", "mean([Decimal(1), 0, 0])"),
+]
+
+
+@pytest.mark.parametrize(
+    ("setting", "is_exact"),
+    [
+        ("getcontext().traps[FloatOperation] = True", True),
+        ("getcontext().traps[Inexact] = y >= 0", True),
+        ("setcontext(Context(4, traps=[Inexact, DivisionByZero]))", False),
+        ("getcontext().traps[DivisionByZero] = 0", False),
+    ],
+)
+def test_decimal_traps_agree_with_cpython(tmp_path, setting, is_exact):
+    uses = [*SUMS, *WITH_FLOATS, "getcontext().traps[Inexact], getcontext().traps[Overflow]"]
+    source = "from decimal import *\nfrom statistics import mean\n" + "".join(
+        f"def f{n}(x, y):\n    a, b = Decimal(x) / 100, Decimal(y)\n"
+        f"    {setting}\n    return {use}\n"
+        for n, use in enumerate(uses)
+    )
+    both = SideBySide(tmp_path, source)
+    for n, use in enumerate(uses):
+        both.compare(f"f{n}", [(0, 0), (125, 0), (1995, 3), (400, 1000), (-35, -7)], note=use)
+    assert both.counts[DECLINED] <= (0 if is_exact else both.counts.total() / 10), both.refusal
+
+
 @pytest.mark.skipif(sys.version_info < (3, 12), reason="it is new in Python 3.12")
 @pytest.mark.parametrize(("limit", "verdict"), [("'x'", "proved"), ("'m'", "violated")])
 def test_a_type_statement_gives_an_input_its_type(tmp_path, limit, verdict):

@@ -165,6 +165,7 @@ class Harness:
             if parameter.has_default and name not in roots and self.spec.rest_is_low is None:
                 self.fixed.append(name)
             else:
+                labelling.obstacles[name,] = parameter.obstacle
                 self.builders[name] = labelling.expand((name,), parameter.type, parameter.span)
         for name, label in roots.items():
             if name in causes and name not in (*parameters, *derived, *sources):

@@ -9,7 +9,7 @@ from verifier import ir, limits
 from verifier.frontends import load_program
 from verifier.frontends.python.installation import import_folders
 from verifier.harness.plain_classes import class_attribute
-from verifier.harness.types import Type, type_from_annotation, type_of_value
+from verifier.harness.types import Type, obstacle_in, type_from_annotation, type_of_value
 from verifier.spec.model import Named, Spec
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
@@ -29,6 +29,8 @@ class Parameter(NamedTuple):
     has_default: bool
     positional_only: bool
     span: Span
+    obstacle: Diagnostic | None = None
+    """Why its annotation gives it no type."""
 
 
 class Linked(Protocol):
@@ -275,7 +277,9 @@ class EntryPoint:
         positional = node.kind == "positional" or (
             self.signature.positional and node.kind == "either"
         )
-        return Parameter(node.name, type_, node.default is not None, positional, node.span)
+        obstacle = None if type_ else obstacle_in(self.machine, node.annotation, frame)
+        has_default = node.default is not None
+        return Parameter(node.name, type_, has_default, positional, node.span, obstacle)
 
 
 def _endless_import(m: Interpreter, exhausted: Exhausted) -> Exception:

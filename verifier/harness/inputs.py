@@ -22,7 +22,7 @@ from verifier.harness.structures import (
     namespace_class,
     parts_by_type,
 )
-from verifier.harness.types import Type, type_from_spec
+from verifier.harness.types import Type, obstacle_in, type_from_spec
 from verifier.spec.model import EACH, Domain, InputPath, Label, Lengths, Member, Spec
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Class, Frame, Havocked, Value
@@ -96,6 +96,8 @@ class Labelling:
         self.errors: list[Diagnostic] = []
         self.notes: list[str] = []
         self.defaults: dict[str, Value] = {}
+        self.obstacles: dict[InputPath, Diagnostic | None] = {}
+        """Why annotations give these inputs no type."""
         self.unread: list[str] = []
         """The low fields that have no value, as no input can have their type."""
 
@@ -148,7 +150,7 @@ class Labelling:
         if type_ is None:
             if label is None and self._spec.rest_is_low is None:
                 raise self._unlabelled(path, span)
-            raise InputError(_untyped(path, None, span))
+            raise InputError(self._untyped(path, None, span))
         if len(path) > limits.INPUT_DEPTH or len(self.inputs) > limits.INPUTS:
             raise InputError.at(span, f"`{path[0]}` is nested too deeply, or has too many parts")
         if type_.is_leaf:
@@ -222,6 +224,17 @@ class Labelling:
         """The words in the program, each with the dot before it if it has one."""
         texts = (source.text for source in self._m.importer.sources)
         return {word for text in texts for word in re.findall(r"\.?\w+", text)}
+
+    def _untyped(self, path: InputPath, type_: Type | None, span: Span) -> Diagnostic:
+        name, what = path_text(path), "shape" if type_ else "type"
+        example = {None: ": int", "dict": '["age"]: int'}.get(type_ and type_.kind, ": list[float]")
+        message = f"the {what} of `{name}` is not known"
+        for owner in (path[:length] for length in range(len(path), 0, -1)):
+            if cause := self.obstacles.get(owner):
+                message += f", as the annotation of `{path_text(owner)}` needs what is refused at "
+                message += f"{cause.file}:{cause.line}: {cause.message}"
+                break
+        return Diagnostic.at(span, message, f"Give it in the spec, as in `low {name}{example}`.")
 
     def _unlabelled(self, path: InputPath, span: Span) -> InputError:
         name = path_text(path)
@@ -346,15 +359,18 @@ class Labelling:
             what = "keys" if type_.kind == "dict" else "attributes"
             self.notes.append(f"{name} has exactly the {what} {', '.join(map(repr, parts))}")
         if parts is None:
-            raise InputError(_untyped(path, type_, span))
+            raise InputError(self._untyped(path, type_, span))
         if type_.cls:
+            for field in (x for x in type_.cls.fields if not parts.get(x.name)):
+                around = field.frame and field.frame.parent
+                self.obstacles[*path, field.name] = obstacle_in(m, field.annotation, around)
             self.notes += class_notes(m, name, type_.cls)
             self.defaults |= {path_text((*path, n)): v for n, v in defaults_of(type_.cls).items()}
         elif type_.kind in ("list", "tuple") and path in self._labels and self._labels[path].type:
             self.notes.append(f"{name} has exactly {len(parts)} item{'s' * (len(parts) != 1)}")
         if type_.kind == "record" and not type_.cls:
             words = {word.lstrip(".") for word in self._words}.difference(parts)
-            cls = namespace_class(words, lambda word: _untyped((*path, word), None, span))
+            cls = namespace_class(words, lambda word: self._untyped((*path, word), None, span))
             type_ = type_._replace(cls=cls)
         self._require_known_parts(path, parts)
         builders = {
@@ -435,7 +451,7 @@ class Labelling:
     def _left_unread(
         self, path: InputPath, type_: Type | None, span: Span, covered: bool, hint: str = ""
     ) -> Havocked:
-        cause = _untyped(path, type_, span)
+        cause = self._untyped(path, type_, span)
         if hint:
             cause = cause._replace(message=f"`{path_text(path)}` has no value", hint=hint)
         if covered and type_ and (type_.cls or (type_.kind != "dict" and type_.item)):
@@ -460,13 +476,6 @@ class Labelling:
         self.unread.append(path_text(path))
         unknown = self._left_unread(path, type_, span, covered=True)
         return lambda values: unknown
-
-
-def _untyped(path: InputPath, type_: Type | None, span: Span) -> Diagnostic:
-    name, what = path_text(path), "shape" if type_ else "type"
-    example = {None: ": int", "dict": '["age"]: int'}.get(type_ and type_.kind, ": list[float]")
-    hint = f"Give it in the spec, as in `low {name}{example}`."
-    return Diagnostic.at(span, f"the {what} of `{name}` is not known", hint)
 
 
 def _is_as_wide(given: Type, declared: Type) -> bool:

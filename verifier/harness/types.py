@@ -30,7 +30,7 @@ from verifier.symex.core.values import (
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language import flags
 from verifier.symex.language.names import cell_for
-from verifier.syntax import InputError, SourceFile, did_you_mean
+from verifier.syntax import Diagnostic, InputError, did_you_mean
 
 _SCALAR_NAMES = {
     int: "int",
@@ -157,6 +157,20 @@ def type_from_annotation(
     return _interpret(m, attempt.value, frame) if attempt.completes else None
 
 
+def obstacle_in(
+    m: Interpreter, node: ir.Expression | None, frame: Frame | None
+) -> Diagnostic | None:
+    """The refusal that keeps an annotation from naming a type, such as that of its class."""
+    if isinstance(node, ir.Constant) and type(node.value) is str:
+        node = _unquoted(node.value)
+    try:
+        type_from_annotation(m, node, frame, strict=True)
+    except InputError as error:
+        m.refusals.clear()
+        return error.diagnostics[0]
+    return None
+
+
 def _without_metadata(node: ir.Expression) -> ir.Expression:
     """Strips the metadata of `Annotated`, which is often a call into a library."""
     span = node.span
@@ -210,7 +224,7 @@ def may_be_missing(field: RecordField) -> bool:
 
 def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
     if type(value) is str:
-        return _quoted(m, value, frame)
+        return type_from_annotation(m, _unquoted(value), frame)
     if isinstance(value, NamesType):
         return value.input_type()
     if type(value) is Class:
@@ -264,16 +278,11 @@ def type_of_value(value: Value) -> Type | None:
     return Type(_SCALAR_NAMES[own]) if own in _SCALAR_NAMES else None
 
 
-def _quoted(m: Interpreter, text: str, frame: Frame) -> Type | None:
-    from verifier.frontends.python.modules import parse_module
+def _unquoted(text: str) -> ir.Expression | None:
+    from verifier.frontends.python.modules import parse_annotation
 
-    try:
-        (statement, _), *rest = parse_module(SourceFile("<annotation>", f"({text})\n")).body
-    except (InputError, ValueError):
-        return None
-    if rest or not isinstance(statement, ir.Evaluate) or isinstance(statement.value, ir.Constant):
-        return None
-    return type_from_annotation(m, statement.value, frame)
+    node = parse_annotation(text)
+    return None if isinstance(node, ir.Constant) else node
 
 
 def _generic(m: Interpreter, name: str, arguments: tuple[Value, ...], frame: Frame) -> Type | None:

@@ -43,10 +43,10 @@ def _exact_and_rank(m: Machine, number: Value) -> tuple[Value, int]:
 
 def _as_decimal(m: Machine, mean: Term, context: Settings) -> Value:
     def divide(number: Fraction) -> Value:
-        return context.apply(truediv, Decimal(number.numerator), Decimal(number.denominator))
+        return context.quiet.apply(truediv, *map(Decimal, number.as_integer_ratio()))
 
     if mean.op is Op.CONST:
-        return divide(mean.payload)
+        return m.natively(truediv, *map(Decimal, mean.payload.as_integer_ratio()))
     text = Opaque(context.label("decimal mean"), t.STR, lambda number: str(divide(number)))(mean)
     return decimals.in_context(m, context, mean, text, decimals.INEXACT)
 

@@ -126,6 +126,12 @@ def _str(m: Machine, value: Value = "", /) -> Value:
 
 @DECIMAL.function("Decimal", type_=Decimal, scalar=True)
 def _decimal(m: Machine, value: Value = "0") -> Value:
+    if type_of(value) is float:
+        m.fail_if(m.traps(decimal.FloatOperation), decimal.FloatOperation)
+    return to_decimal(m, value)
+
+
+def to_decimal(m: Machine, value: Value) -> Value:
     if type(value) is t.Term and value in m.numerals:
         return _decimal_from_numeral(m, value, *m.numerals[value])
     if type(value) is t.Term and value.sort is t.STR and value.op is Op.ITE and not value.leaves:

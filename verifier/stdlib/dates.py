@@ -19,8 +19,11 @@ from verifier.symex.core.values import (
     SCALARS,
     UNBOUND,
     Builtin,
+    Class,
+    RecordField,
     Value,
     model_of,
+    record,
     term_of,
     type_of,
     value_of,
@@ -269,6 +272,20 @@ _method("time", datetime)(lambda m, x, /: moment(time, opened(time.min).day, ope
 @_method("isoweekday", date, datetime)
 def _iso_weekday(m: Machine, value: Value, /) -> Value:
     return value_of(t.add(calendar.weekday(opened(value).day), ONE))
+
+
+_ISO_WEEK_DATE = Class("datetime.IsoCalendarDate", "datetime", 0)
+_ISO_WEEK_DATE.kind, _ISO_WEEK_DATE.unmodelled = "namedtuple", ("_",)
+_ISO_WEEK_DATE.fields = tuple(RecordField(x, None, None) for x in ("year", "week", "weekday"))
+
+
+def _iso_calendar(m: Machine, value: Value, /) -> Value:
+    year, week = map(value_of, calendar.iso_week(opened(value).day))
+    return record(_ISO_WEEK_DATE, (year, week, _iso_weekday(m, value)))
+
+
+for _type in (date, datetime):
+    METHODS[_type]["isocalendar"] = _scalar("isocalendar", _iso_calendar)
 
 
 @_method("isoformat", datetime, time)

@@ -1,22 +1,31 @@
 """`getcontext`, `setcontext`, `localcontext` and `Context`."""
 
 import decimal
+from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
 from verifier.stdlib.registry import Library
-from verifier.symex.core.decimal_context import DEFAULT, Context, Settings, settings
+from verifier.symex.core.decimal_context import (
+    DEFAULT,
+    SIGNALS,
+    Context,
+    Settings,
+    Signal,
+    settings,
+)
+from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, options_of
 from verifier.symex.core.paths import Action
 from verifier.symex.core.protocol import Model, Visitor, models
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Cell, Value, model_of, type_of
-from verifier.symex.data import operators
+from verifier.symex.core.values import Builtin, Cell, List, Value, model_of, type_of
+from verifier.symex.data import operators, relations
 from verifier.symex.data.scalars import by_cases
 from verifier.symex.language.raising import with_finally
 
-DECIMAL = Library()
+DECIMAL = Library((x.__name__, exception_class(x)) for x in (*SIGNALS, decimal.DecimalException))
 _MOST_DIGITS = 1_000
 _OPERATORS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "**"}
 _METHODS = dict.fromkeys((*_OPERATORS, "quantize"), 2) | {"plus": 1, "sqrt": 1, "clear_flags": 0}
@@ -27,9 +36,9 @@ _MODES = {name for name in dir(decimal) if name.startswith("ROUND_")}
 def _change(m: Machine, context: Context, name: str, value: Value) -> None:
     def changed(old: Settings, new: Value) -> Settings:
         if name == "prec" and type(new) is int and 1 <= new <= _MOST_DIGITS:
-            return settings(new, old.rounding)
+            return settings(new, old.rounding, old.traps)
         if name == "rounding" and type(new) is str and new in _MODES:
-            return settings(old.digits, new)
+            return settings(old.digits, new, old.traps)
         message = f"setting `{name}` of a Decimal context to this value is not supported"
         raise Refusal(message, fatal=m.birth is not None)
 
@@ -37,6 +46,21 @@ def _change(m: Machine, context: Context, name: str, value: Value) -> None:
         return by_cases(m, (value,), partial(changed, old), f"`{name}`")
 
     m.write(context, m.split(m.read(context), change))
+
+
+def _signal(m: Machine, value: Value) -> Signal:
+    for signal in SIGNALS:
+        if value is exception_class(signal):
+            return signal
+    raise Refusal("the trap of this signal is not supported", fatal=m.birth is not None)
+
+
+def _set_traps(
+    m: Machine, context: Context, change: Callable[[frozenset[Signal]], frozenset[Signal]]
+) -> None:
+    m.write(
+        context, fold(m.read(context), lambda x: settings(x.digits, x.rounding, change(x.traps)))
+    )
 
 
 def _copy(m: Machine, context: Value, **changes: Value) -> Context:
@@ -86,6 +110,8 @@ class _ContextModel(Model[Context]):
     def attribute(self, m: Machine, value: Context, name: str) -> Value:
         if name in ("prec", "rounding"):
             return fold(m.read(value), lambda x: x.digits if name == "prec" else x.rounding)
+        if name == "traps":
+            return _Traps(value)
         if name == "copy":
             method = Builtin(name, lambda m: _copy(m, value))
             method.wrapped = (value,)
@@ -98,6 +124,29 @@ class _ContextModel(Model[Context]):
 
     def set_attribute(self, m: Machine, value: Context, name: str, item: Value) -> None:
         _change(m, value, name, item)
+
+
+class _Traps:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+
+@models(_Traps)
+class _TrapsModel(Model[_Traps]):
+    def name(self, value: _Traps) -> str:
+        return "table of traps"
+
+    def get_item(self, m: Machine, value: _Traps, index: Value) -> Value:
+        signal = _signal(m, index)
+        return fold(m.read(value.context), lambda each: signal in each.traps)
+
+    def set_item(self, m: Machine, value: _Traps, index: Value, item: Value) -> None:
+        signal = _signal(m, index)
+        m.branch(
+            relations.truth(m, item),
+            lambda: _set_traps(m, value.context, lambda old: old | {signal}),
+            lambda: _set_traps(m, value.context, lambda old: old - {signal}),
+        )
 
 
 class _LocalContext:
@@ -135,5 +184,12 @@ def _localcontext(
 
 
 @DECIMAL.function("Context")
-def _context(m: Machine, /, prec: Value = None, rounding: Value = None) -> Context:
-    return _copy(m, Context(DEFAULT, m.now), prec=prec, rounding=rounding)
+def _context(
+    m: Machine, /, prec: Value = None, rounding: Value = None, *, traps: Value = None
+) -> Context:
+    made = _copy(m, Context(DEFAULT, m.now), prec=prec, rounding=rounding)
+    if traps is not None:
+        if type(traps) is not List or type(listed := m.read(traps)) is not tuple:
+            raise Refusal("`traps` must be a list of signals")
+        _set_traps(m, made, lambda _: frozenset(_signal(m, each) for each in listed))
+    return made

@@ -1,6 +1,7 @@
 """`min`, `max` and `sorted`."""
 
 from contextlib import suppress
+from decimal import FloatOperation
 from functools import partial
 from itertools import combinations, starmap
 from operator import itemgetter
@@ -211,6 +212,7 @@ def _stable_sort(m: Machine, pairs: list[tuple[Value, Value]], descending: bool)
     if (
         None not in known
         and (None,) not in known
+        and m.traps(FloatOperation) is t.FALSE
         and all(_is_totally_ordered(rank) for rank, _ in pairs)
     ):
         with suppress(TypeError):

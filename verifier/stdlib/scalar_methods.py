@@ -151,7 +151,7 @@ def _scaleb(m: Machine, number: Value, /, other: Value) -> Value:
 @DECIMAL_CLASS.function("from_float", scalar=True)
 def _from_float(m: Machine, number: Value, /) -> Value:
     is_accepted = type_of(number) in (bool, int, float)
-    return m.call(conversions.DECIMAL["Decimal"], (number,)) if is_accepted else reject(m, number)
+    return conversions.to_decimal(m, number) if is_accepted else reject(m, number)
 
 
 def _declare_decimal_method(name: str, unknown: Callable[[Machine, Value], Value]) -> None:

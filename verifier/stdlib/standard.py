@@ -1,6 +1,5 @@
 """The built-in names, and the standard modules that are modelled in whole or in part."""
 
-import decimal
 import sys
 from collections.abc import Mapping
 from dataclasses import FrozenInstanceError
@@ -117,8 +116,6 @@ def _abstract(m: Machine, function: Value, /) -> Value:
     return function
 
 
-_DECIMAL_ERRORS = ("DecimalException", "DivisionByZero", "InvalidOperation", "Overflow", "Inexact")
-conversions.DECIMAL.update((n, exception_class(getattr(decimal, n))) for n in _DECIMAL_ERRORS)
 conversions.DECIMAL.update(decimal_contexts.DECIMAL)
 records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError)
 

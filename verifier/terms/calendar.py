@@ -106,6 +106,15 @@ def weekday(day: Day) -> Term:
     return _rest(_line(day.ordinal, 1, 6), 7)
 
 
+def iso_week(day: Day) -> tuple[Term, Term]:
+    """The ISO year and week, which are those of the week's Thursday."""
+    thursday = weighted_sum(INT, ((day.ordinal, 1), (weekday(day), -1)), 3)
+    year = from_ordinal(thursday).year
+    new_year = from_fields(year, integer(1), integer(1)).ordinal
+    weeks = _over(weighted_sum(INT, ((thursday, 1), (new_year, -1))), 7)
+    return year, _line(_rest(weeks, 53), 1, 1)  # The remainder only gives the term its bounds.
+
+
 def in_month(day: Day, year: Term, month: Term) -> Day:
     """The same day of another month, or that month's last day if it is too short."""
     if month is day.month:

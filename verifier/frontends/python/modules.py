@@ -13,13 +13,22 @@ from verifier.frontends.python.layout import lay_out
 from verifier.frontends.python.nesting import too_deep
 from verifier.frontends.python.scanner import Scanner
 from verifier.frontends.python.screening import character_column, top_level_statements
-from verifier.syntax import SourceFile, Span
+from verifier.syntax import InputError, SourceFile, Span
 from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected
 from verifier.syntax.reading import read_python
 
 
 def load_module(path: str) -> ir.Module:
     return parse_module(read_python(path))
+
+
+def parse_annotation(text: str) -> ir.Expression | None:
+    """The expression in a quoted annotation, or None if it holds none."""
+    try:
+        (statement, _), *rest = parse_module(SourceFile("<annotation>", f"({text})\n")).body
+    except (InputError, ValueError):
+        return None
+    return statement.value if isinstance(statement, ir.Evaluate) and not rest else None
 
 
 def parse_module(source: SourceFile) -> ir.Module:

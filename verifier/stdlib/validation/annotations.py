@@ -1,7 +1,8 @@
 """Turns annotations into schemas."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
+from operator import is_
 
 from verifier import ir
 from verifier.stdlib.validation import compounds, scalars
@@ -19,14 +20,18 @@ from verifier.symex.core.values import (
     Value,
     type_name,
 )
+from verifier.symex.data import operators
 from verifier.symex.language.instances import OBJECT
-from verifier.syntax import InputError, SourceFile
 
 SPECIFICATION = "__pydantic_model__"
 """The attribute in which a model's class keeps its schema."""
 _LEAF_OPTIONS = ("strict", "strip_whitespace")
+_CASES = ("to_lower", "to_upper")
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
 _DEEPEST = 24
+TYPE_VARIABLE = "typing.TypeVar"
+Bindings = Mapping[External, Value]
+"""What the type variables of a generic model stand for."""
 
 
 class Metadata:
@@ -52,8 +57,15 @@ class Undefined(Exception):
 class Reader:
     """Reads the annotations of one class or function."""
 
-    def __init__(self, m: Machine, frame: Frame, config: Options, owner: Class | None) -> None:
-        self._m, self._config = m, config
+    def __init__(
+        self,
+        m: Machine,
+        frame: Frame,
+        config: Options,
+        owner: Class | None,
+        bindings: Bindings | None = None,
+    ) -> None:
+        self._m, self._config, self._bindings = m, config, bindings or {}
         self._frame = Frame("spec", frame.module, m.now, parent=frame.parent if owner else frame)
         if owner:
             names = {owner.name: owner} | {
@@ -75,22 +87,34 @@ class Reader:
         m.undo(region)
         if region.exits:
             raise Undefined
-        return self._resolved(region.value)
+        return self._bound(self._resolved(region.value))
 
     def _resolved(self, value: Value) -> Value:
-        from verifier.frontends.python.modules import parse_module
+        from verifier.frontends.python.modules import parse_annotation
 
         if type(value) is Builtin and value.name == "NewType":
             return self._resolved(value.wrapped[0])
         if type(value) is not str:
             return value
-        try:
-            (statement, _), *rest = parse_module(SourceFile("<annotation>", f"({value})\n")).body
-        except (InputError, ValueError):
-            return Unsupported(repr(value))
-        if rest or not isinstance(statement, ir.Evaluate):
-            return Unsupported(repr(value))
-        return self.evaluate(statement.value)
+        node = parse_annotation(value)
+        return self.evaluate(node) if node else Unsupported(repr(value))
+
+    def _bound(self, hint: Value) -> Value:
+        """The hint with the arguments of a generic model in the places of its type variables."""
+        if self._bindings and type(hint) is Class and SPECIFICATION in hint.cells:
+            # As in pydantic, `Box` is the same as `Box[T]`.
+            given = tuple(map(self._bound, hint.type_variables))
+            return operators.get_item(self._m, hint, given) if given else hint
+        if type(hint) is not External or not hint.name.startswith("typing."):
+            return hint
+        if hint.name == TYPE_VARIABLE:
+            return self._bindings.get(hint, hint)
+        arguments = tuple(map(self._bound, hint.arguments))
+        if all(map(is_, arguments, hint.arguments)):
+            return hint
+        if hint.origin and SPECIFICATION in hint.origin.cells:
+            return operators.get_item(self._m, hint.origin, arguments)
+        return hint if hint.origin else External(hint.name, arguments)
 
     def split(self, hint: Value) -> tuple[Value, list[Metadata]]:
         """The type under any `Annotated`, and the metadata that pydantic acts on."""
@@ -121,7 +145,9 @@ class Reader:
         if type(hint) is Class:
             return _of_class(self._m, hint, options)
         if type(hint) is Builtin and hint.type in scalars.SCALARS:
-            return scalars.Scalar(hint.type, options)
+            scalar = scalars.Scalar(hint.type, options)
+            cases = {x: True for x in _CASES if hint.type is str and options.get(f"str_{x}")}
+            return compounds.Constrained(scalar, cases) if cases else scalar
         if type(hint) is Builtin and hint.type in (dict, *_COLLECTIONS.values()):
             return _generic(hint.name, (), options, inner)
         if type(hint) is Builtin and hint.type and not options.get("strict"):
@@ -157,10 +183,16 @@ def _merged(metadata: Sequence[Metadata]) -> list[Options]:
 def _wrapped(schema: Schema, step: Options) -> Schema:
     if "mode" in step:
         return compounds.Validator(step["mode"], step["function"], schema)
+    if isinstance(schema, compounds.Nullable):
+        return compounds.Nullable(_wrapped(schema.parts[0], step))
+    if isinstance(schema, compounds.Constrained):
+        if any(step.get(name, limit) is not limit for name, limit in schema.constraints.items()):
+            return Unsupported("a constraint that is given twice")
+        return compounds.Constrained(schema.parts[0], {**schema.constraints, **step})
     inner = schema
     while isinstance(inner, compounds.Nullable | compounds.Constrained | compounds.Validator):
-        if isinstance(inner, compounds.Constrained) and inner.constraints.keys() & step.keys():
-            return Unsupported("a constraint that is given twice")
+        if isinstance(inner, compounds.Constrained) and inner.constraints.keys() & {*step, *_CASES}:
+            return Unsupported("a constraint that a validator separates from another")
         if isinstance(inner, compounds.Validator) and inner.mode != "after":
             return Unsupported("a constraint after a validator")
         inner = inner.parts[0]
@@ -179,7 +211,7 @@ def _union(members: list[Value], leaf: Options, inner: Callable[..., Schema]) ->
 def _generic(
     name: str, arguments: tuple[Value, ...], options: Options, inner: Callable[..., Schema]
 ) -> Schema:
-    if name == "Any":
+    if name == "Any" or (name == "TypeVar" and len(arguments) == 1):
         return Schema()
     if name == "Literal" and arguments:
         return scalars.Literal(arguments)

@@ -40,7 +40,7 @@ from verifier.symex.language.records import FieldOptions, marker_of, require_gen
 
 BASE_MODEL = Class("BaseModel", "pydantic", 0)
 BASE_MODEL.unmodelled = (
-    *("model_", "copy", "json", "construct", "parse_", "from_orm", "schema", "validate"),
+    *("model_", "json", "construct", "parse_", "from_orm", "schema", "validate"),
     *("update_forward_refs", "_"),
 )
 _FIELD_INFO = Class("FieldInfo", "pydantic", 0)
@@ -48,6 +48,7 @@ _FIELD_INFO = Class("FieldInfo", "pydantic", 0)
 _SWITCHES = {
     *("frozen", "strict", "validate_assignment", "validate_default", "use_enum_values"),
     *("populate_by_name", "validate_by_name", "str_strip_whitespace", "from_attributes"),
+    *("str_to_lower", "str_to_upper"),
 }
 _DESCRIPTIVE = {"title", "json_schema_extra", "arbitrary_types_allowed", "protected_namespaces"}
 _DESCRIPTIVE |= {
@@ -215,11 +216,12 @@ def describe(m: Machine, cls: Class, schema: ModelSchema) -> None:
         if type(schema.generated[name]) is not str:
             raise Refusal("an alias generator must return a known string")
     read, described = schema.prepare(m), []
-    for name, (annotation, frame, assigned) in schema.declared.items():
+    for name, (annotation, frame, assigned, bindings) in schema.declared.items():
         options = read[name].options if read else assigned.options
         if not read and annotation and "alias" in annotation.span.text:
             raise Refusal("an alias in an annotation that is not yet defined is not supported")
         field = RecordField(name, annotation, frame, options.get("default", UNBOUND))
+        field = field._replace(declared=read[name].hint if read and bindings else None)
         alias = next(iter(aliases_in(options)), schema.generated.get(name))
         described.append(
             field._replace(keyword_only=True, shown=options.get("repr", True), alias=alias)
@@ -338,6 +340,14 @@ def _model_copy(
         m.write(twin.cell(name), value)
         schema.note_given(m, twin, name)
     return twin
+
+
+@method("copy")
+def _copy(m: Machine, self: Instance, /, *, update: Value = None, deep: Value = False) -> Value:
+    """The method of pydantic 1. Unlike `model_copy`, it copies `update` too if it is deep."""
+    if deep is not False and (update is not None or schema_of(m, self.cls).private):
+        raise Refusal("`copy` is not supported with these arguments")
+    return m.call(_model_copy, (self,), {"update": update, "deep": deep})
 
 
 def _shown(m: Machine, self: Instance) -> list[Value]:

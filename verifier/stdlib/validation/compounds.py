@@ -110,7 +110,8 @@ class Collection(Schema):
     def check(self, run: Validation, value: Value) -> Value:
         m, is_set = run.m, self.type in (set, frozenset)
         _require_collection(run, value, self.type, self.strict)
-        if is_set and (type(self.parts[0]) not in (Scalar, Literal, Enumeration)):
+        item = self.parts[0].parts[0] if type(self.parts[0]) is Constrained else self.parts[0]
+        if is_set and (type(item) not in (Scalar, Literal, Enumeration)):
             raise Refusal("pydantic's validation of a set of such items is not supported")
         is_shuffled = self.type is list and iteration.is_unordered(m, value)
         if is_set or is_shuffled:
@@ -243,8 +244,6 @@ class Constrained(Schema):
 
     def check(self, run: Validation, value: Value) -> Value:
         m = run.m
-        if value is None and isinstance(self.parts[0], Nullable):
-            return None
         for name, limit in self.constraints.items():
             if not name.startswith("to_"):
                 run.require(self._holds(m, name, limit, value))
@@ -268,8 +267,10 @@ class Constrained(Schema):
         elif name == "allow_inf_nan" and (own is float or (own is Decimal and not limit)):
             return t.TRUE if limit else scalars.is_finite(value)
         elif name == "decimal_places" and own is Decimal and kind is int and 0 <= limit < 20:
-            too_long = t.not_(t.eq(t.significant(exact(value), 28), exact(value)))
-            m.give_up_if(too_long, "this Decimal may have more than 28 digits")
+            # pydantic normalises the number first, which rounds it to the context.
+            rounded = m.in_decimal_context(lambda x: t.significant(exact(value), x.digits))
+            too_long = t.not_(t.eq(exact(rounded), exact(value)))
+            m.give_up_if(too_long, "this Decimal may have more digits than its context")
             scaled = t.scale(t.as_real(exact(value)), 10**limit)
             return t.eq(scaled, t.as_real(t.round_to_int(scaled, t.Rounding.FLOOR)))
         elif name == "max_digits" and own is Decimal and kind is int:

@@ -14,6 +14,7 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
+    UNBOUND,
     EnumMember,
     Instance,
     List,
@@ -33,12 +34,18 @@ def _model_dump(
     m: Machine, self: Instance, /, *, include: Value = None, exclude: Value = None, **flags: Value
 ) -> Value:
     def names(given: Value) -> Value:
-        found = iteration.items_in_any_order(m, given) if type_of(given) is set else None
+        found = iteration.items_in_any_order(m, given) if type_of(given) in (set, list) else None
         if type(found) is not tuple or not all(type(name) is str for name in found):
             raise Refusal("`include` and `exclude` must be sets of known names")
         return found
 
-    known = flags.keys() <= {"mode", "by_alias", "exclude_none", "exclude_unset"}
+    known = flags.keys() <= {
+        "mode",
+        "by_alias",
+        "exclude_none",
+        "exclude_unset",
+        "exclude_defaults",
+    }
     if type(flags.get("mode")) is str and flags["mode"] in ("python", "json"):
         flags["json"] = flags.pop("mode") == "json"
     if "mode" in flags or not (known and all(type(flag) is bool for flag in flags.values())):
@@ -61,6 +68,10 @@ def _dump(m: Machine, self: Instance, flags: Options, wanted: set[str] | None = 
     def put(name: str, key: str, declared: list[Value]) -> None:
         value = m.attribute(self, name)
         absent = relations.identical(m, value, None) if flags.get("exclude_none") else t.FALSE
+        if flags.get("exclude_defaults") and name in fields:
+            default = fields[name].fresh_default(m)
+            is_default = t.FALSE if default is UNBOUND else relations.equal(m, value, default)
+            absent = t.or_(absent, is_default)
         dumped = partial(_dumped, m, flags, declared, value)
         m.branch(t.not_(absent), lambda: tables.store(m, table, key, dumped()))
 

@@ -1,15 +1,16 @@
 """The fields of a pydantic model, and the validation of a whole model."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import NamedTuple
 
 from verifier import ir
 from verifier import terms as t
 from verifier.stdlib import records
 from verifier.stdlib.validation import compounds, scalars
-from verifier.stdlib.validation.annotations import Metadata, Reader, Undefined
+from verifier.stdlib.validation.annotations import Bindings, Metadata, Reader, Undefined
 from verifier.stdlib.validation.core import Options, Schema, Validation, attempt
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge
@@ -48,6 +49,7 @@ class Declaration(NamedTuple):
     annotation: ir.Expression | None
     frame: Frame
     assigned: Metadata
+    bindings: Bindings = MappingProxyType({})
 
 
 class Decorator(NamedTuple):
@@ -126,6 +128,8 @@ class ModelSchema(Schema):
         self.private: dict[str, Metadata] = {}
         self.generated: dict[str, str] = {}
         """What the model's alias generator makes of each name."""
+        self.variants: dict[Hashable, Class] = {}
+        """For a generic model, the classes that subscripts of it have made."""
 
     def prepare(self, m: Machine) -> dict[str, Field] | None:
         """Reads the annotations when the class is made, unless one names what is defined later."""
@@ -147,7 +151,9 @@ class ModelSchema(Schema):
     def _read(self, m: Machine) -> dict[str, Field]:
         fields = {}
         for name, declared in self.declared.items():
-            reader = Reader(m, declared.frame, self.config, declared.frame.defines)
+            reader = Reader(
+                m, declared.frame, self.config, declared.frame.defines, declared.bindings
+            )
             field = fields[name] = Field(reader, declared, self.config)
             if name in self.generated:
                 field.options.setdefault("alias", self.generated[name])
@@ -165,7 +171,8 @@ class ModelSchema(Schema):
         """Validates what is given for a field of this type, or to `model_validate`."""
         if type(value) is Instance and self.cls in value.cls.ancestors:
             return self.finish(run, value)
-        if not self.is_model:
+        is_variant = type(value) is Instance and self.cls.origin in value.cls.ancestors
+        if is_variant or not self.is_model:
             raise scalars.not_modelled(value, f"`{self.cls.name}`")
         if type(inherited(run.m, self.cls.ancestors, "__init__")) is Function:
             raise Refusal(f"`{self.cls.name}` has its own `__init__`, so it must be called")
@@ -282,6 +289,7 @@ class _SchemaModel(Model[ModelSchema]):
     def references(self, value: ModelSchema, depth: float) -> References:
         """Making an instance runs validators and other models' code without naming them."""
         found = [(each, math.inf) for each in value.all_uses()]
+        found += ((x, math.inf) for each in value.declared.values() for x in each.bindings.values())
         if not value.is_complete:
             homes = {each.frame.module for each in value.declared.values()}
             cells = (cell for home in homes for cell in home.cells.values())

@@ -8,7 +8,7 @@ from functools import partial
 from verifier import terms as t
 from verifier.stdlib import conversions
 from verifier.stdlib.registry import Library
-from verifier.stdlib.validation import base_model, dumping  # noqa: F401  (It adds methods.)
+from verifier.stdlib.validation import base_model, dumping, generics  # noqa: F401  (They add methods.)
 from verifier.stdlib.validation.annotations import Metadata, Reader, Undefined
 from verifier.stdlib.validation.base_model import Marked
 from verifier.stdlib.validation.compounds import CONSTRAINTS

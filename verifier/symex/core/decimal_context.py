@@ -1,7 +1,8 @@
-"""The context in which Decimals are computed. Only its precision and rounding can change."""
+"""The context in which Decimals are computed. Its exponent limits cannot change."""
 
 import decimal
 from collections.abc import Callable
+from decimal import ROUND_HALF_EVEN
 from functools import cache
 from typing import Any
 
@@ -9,21 +10,33 @@ from verifier.symex.core.values import Cell
 
 DIGITS = 28
 ERRORS = (decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow)
+SIGNALS = (*ERRORS, decimal.Inexact, decimal.FloatOperation)
+"""Those whose traps are modelled."""
+Signal = type[decimal.DecimalException]
 
 
 class Settings:
     """The state of a context. `settings` makes one object for each."""
 
-    def __init__(self, digits: int, rounding: str) -> None:
-        self.digits, self.rounding = digits, rounding
-        self.is_default = (digits, rounding) == (DIGITS, decimal.ROUND_HALF_EVEN)
+    def __init__(self, digits: int, rounding: str, traps: frozenset[Signal]) -> None:
+        self.digits, self.rounding, self.traps = digits, rounding, traps
+        self.raised = (*ERRORS, *(x for x in SIGNALS if x in traps and x not in ERRORS))
+        """An error is raised here even if it is not trapped. The run is then given up."""
+        self.is_default = (digits, rounding, self.raised) == (DIGITS, ROUND_HALF_EVEN, ERRORS)
 
     def context(self) -> decimal.Context:
-        return decimal.Context(self.digits, self.rounding, -999_999, 999_999, 1, 0, [], [*ERRORS])
+        traps = [*self.raised]
+        return decimal.Context(self.digits, self.rounding, -999_999, 999_999, 1, 0, [], traps)
+
+    @property
+    def quiet(self) -> "Settings":
+        """These settings with the usual traps."""
+        return settings(self.digits, self.rounding, DEFAULT.traps)
 
     def label(self, name: str) -> str:
         """The name of an operation under these settings, as an uninterpreted function."""
-        return name if self.is_default else f"{name} ({self.digits} digits, {self.rounding})"
+        more = "".join(f", {signal.__name__}" for signal in self.raised[len(ERRORS) :])
+        return name if self.is_default else f"{name} ({self.digits} digits, {self.rounding}{more})"
 
     def apply(self, function: Callable[..., Any], *arguments: Any) -> Any:
         if self.is_default:
@@ -33,7 +46,7 @@ class Settings:
 
 
 settings = cache(Settings)
-DEFAULT = settings(DIGITS, decimal.ROUND_HALF_EVEN)
+DEFAULT = settings(DIGITS, ROUND_HALF_EVEN, frozenset(ERRORS))
 
 
 class Context(Cell):

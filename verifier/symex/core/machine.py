@@ -15,13 +15,13 @@ from verifier import terms as t
 from verifier.results.assumptions import Assumption
 from verifier.results.reasons import Reason, Unknown
 from verifier.symex.core.ambient import Ambient
-from verifier.symex.core.decimal_context import DEFAULT, Context, Settings
+from verifier.symex.core.decimal_context import DEFAULT, ERRORS, Context, Settings
 from verifier.symex.core.entries import EMPTY, Entries
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.files import DataFiles
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.loops import Loop
-from verifier.symex.core.merging import fold
+from verifier.symex.core.merging import fold, holds
 from verifier.symex.core.observer import Observer
 from verifier.symex.core.paths import RAISE, STUCK, Action, Paths, Region
 from verifier.symex.core.settings import Named, Setting
@@ -327,6 +327,9 @@ class Machine(Paths, ABC):
 
     def fail_if(self, test: Term, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> None:
         if test is not t.FALSE:
+            if type_ in ERRORS:
+                ignored = t.and_(test, t.not_(self.traps(type_)))
+                self.give_up_if(ignored, "a Decimal error that is not trapped is not modelled")
             cls = type_ if isinstance(type_, Class) else exception_class(type_)
             exception = Instance(cls, self.now)
             exception.cell("args").value = arguments
@@ -357,6 +360,15 @@ class Machine(Paths, ABC):
             label = f"{span.source.path}:{span.line}: {reason}"
             self.reasons[label] = Reason(kind, label)
             self.leave_if(test, STUCK, label)
+
+    def traps(self, signal: object) -> Term:
+        """Whether the current Decimal context traps a signal."""
+
+        def in_context(context: Context) -> Term:
+            return holds(self.read(context), lambda settings: signal in settings.traps)
+
+        trapped: Term = fold(self.read(self.decimal_context), in_context, t.ite)
+        return trapped
 
     def in_decimal_context(self, action: Callable[[Settings], Value]) -> Value:
         """Runs an action on each state that the current Decimal context can be in."""

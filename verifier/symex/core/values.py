@@ -361,6 +361,10 @@ class Class(Namespace):
         self.parameters: tuple[RecordField, ...] = ()
         """For a dataclass, its fields with any `InitVar`s among them."""
         self.meta: Class | None = None
+        self.type_variables: tuple[Value, ...] = ()
+        """The arguments of `Generic` among its bases."""
+        self.origin = self
+        """The generic class of which it is a subscript, or else itself."""
         self.unmodelled: tuple[str, ...] = ()
         """For a library's class, how the names begin that it has and that the model lacks."""
         self.combinations: dict[int, EnumMember] = {}

@@ -9,7 +9,7 @@ from typing import Concatenate, ParamSpec
 
 from verifier import terms as t
 from verifier.results.assumptions import Assumption
-from verifier.symex.core.decimal_context import DEFAULT, DIGITS, ERRORS, Settings
+from verifier.symex.core.decimal_context import DEFAULT, DIGITS, Settings
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import as_symbolic_decimal
 from verifier.symex.core.signals import Refusal
@@ -87,7 +87,7 @@ def _correction(context: Settings) -> Opaque:
 
     def difference(number: Fraction) -> Fraction:
         top, bottom = Decimal(number.numerator), Decimal(number.denominator)
-        own = context.apply(operator.truediv, top, bottom)
+        own = context.quiet.apply(operator.truediv, top, bottom)
         return Fraction(own) - to_digits(Fraction(number), context.digits)
 
     def bounds(number: Term) -> tuple[Fraction | None, Fraction | None, bool]:
@@ -99,19 +99,25 @@ def _correction(context: Settings) -> Opaque:
     return Opaque(context.label("decimal rounding"), t.REAL, difference, bounds)
 
 
+def _signal_if_changed(m: Machine, context: Settings, value: Term, rounded: Term) -> None:
+    if decimal.Inexact in context.traps:
+        m.fail_if(t.not_(t.eq(value, rounded)), decimal.Inexact)
+
+
 def in_context(
     m: Machine, context: Settings, value: Term, text: Term, places: int
 ) -> SymbolicDecimal:
     value = t.as_real(value)
     rounded = t.significant(value, context.digits)
     is_known = rounded.op is not Op.SIGNIFICANT
+    if not is_known and _can_assume_fit(m, context, value, places):
+        m.assume(Assumption.DECIMAL_DIGITS)
+        return SymbolicDecimal(value, text, places)
+    _signal_if_changed(m, context, value, rounded)
     if rounded is not value and context.rounding != decimal.ROUND_HALF_EVEN:
         rounded = t.add(rounded, _correction(context)(value))
     if is_known:
         return SymbolicDecimal(rounded, text, places)
-    if _can_assume_fit(m, context, value, places):
-        m.assume(Assumption.DECIMAL_DIGITS)
-        return SymbolicDecimal(value, text, places)
     # Without fixed places, a value is as small as it likes, unless a division took them away.
     can_be_tiny = places < INEXACT and t.places_of(value) is None
     if can_be_tiny or value.low is None or value.high is None:
@@ -225,7 +231,7 @@ def opaque(
 ) -> SymbolicDecimal:
     """The result as an uninterpreted function of the operands."""
     text = _spelling(context, name, function, *operands)
-    for error in ERRORS if can_fail else ():
+    for error in (x for x in context.raised if can_fail or x is decimal.Inexact):
         m.fail_if(t.eq(text, t.constant(t.STR, error.__name__)), error)
     return SymbolicDecimal(Opaque("decimal value", t.REAL, _value_of_text)(text), text, INEXACT)
 
@@ -281,7 +287,9 @@ def quantize(
     coefficient = t.round_to_int(t.scale(a.value, Fraction(10) ** places), mode)
     _require_fit(m, context, coefficient, places)
     text = _spelling(context, f"quantize {places} {mode}", lambda x: x.quantize(unit, rounding), a)
-    return SymbolicDecimal(t.scale(coefficient, Fraction(10) ** -places), text, max(places, 0))
+    value = t.scale(coefficient, Fraction(10) ** -places)
+    _signal_if_changed(m, context, a.value, t.as_real(value))
+    return SymbolicDecimal(value, text, max(places, 0))
 
 
 @_in_each_context

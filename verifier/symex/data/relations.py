@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal, FloatOperation, InvalidOperation
 from functools import partial
 from typing import NoReturn
 
@@ -186,6 +186,7 @@ def _builtin_order(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     x, y = type_of(a), type_of(b)
     if x in NUMBERS and y in NUMBERS:
         if Decimal in (x, y):
+            m.fail_if(m.traps(FloatOperation) if float in (x, y) else FALSE, FloatOperation)
             m.fail_if(t.or_(numbers.is_nan(a), numbers.is_nan(b)), InvalidOperation)
         return numbers.compare(symbol, a, b)
     for model in models_of(a, b):

@@ -103,6 +103,8 @@ class ClassModel(TypeLike[Class]):
 
     def get_item(self, m: Machine, value: Class, index: Value) -> Value:
         if value.kind != "enum":
+            if inherited(m, value.ancestors, "__class_getitem__") is not UNBOUND:
+                return m.call(m.attribute(value, "__class_getitem__"), (index,))
             alias = self.subscripted(m, value.name, index)
             alias.origin = value
             return alias

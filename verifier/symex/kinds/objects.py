@@ -125,7 +125,7 @@ class InstanceModel(_Object):
             relations.require_hashable(m, compared_fields(m, value))
 
     def equal(self, m: Machine, a: Value, b: Value) -> Value:
-        if has_option(a, "eq") and has_option(b, "eq") and a.cls is b.cls:
+        if has_option(a, "eq") and has_option(b, "eq") and a.cls.origin is b.cls.origin:
             return relations.all_same(m, compared_fields(m, a), compared_fields(m, b))
         return NotImplemented
 

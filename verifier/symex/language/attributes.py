@@ -120,7 +120,7 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
     if name == "__class__":
         return cls
     if isinstance(instance, Record):
-        if name != "_make" and name != "_field_defaults":
+        if name not in ("_make", "_field_defaults") and not name.startswith(cls.unmodelled):
             return of_builtin_type(m, instance, name)
     elif unwrap(instance) is not instance and not name.startswith("_"):
         return of_builtin_type(m, unwrap(instance), name)

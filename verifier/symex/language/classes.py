@@ -135,6 +135,8 @@ def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Value:
         if meta and (cls.kind not in ("plain", "dataclass") or _metaclass(given, meta) is not meta):
             raise Refusal("this kind of class cannot have a metaclass of the program's")
         cls.meta = meta
+        generic = [base.arguments for base in bases if _is_external(base, "typing.Generic")]
+        cls.type_variables = generic[0] if generic else ()
         _fill(m, cls, body, members)
         _announce(m, cls, keywords)
         return cls
