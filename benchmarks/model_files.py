@@ -95,11 +95,15 @@ def spec_for(model, check, high=0):
     return spec
 
 
-def time_model(table, name, model, seconds, output="margin", high=0):
-    """A pair and the largest gap. Returns the gap's bounds."""
+def time_pair(table, name, model, high=0):
     spec = spec_for(model, "noninterference of label", high)
     time_check(table, f"{name}, label", spec, "violated", seconds=5, megabytes=MEGABYTES)
-    spec = spec_for(model, f"gap of {output}", high)
+
+
+def time_model(table, name, model, seconds, output="margin"):
+    """A pair and the largest gap. Returns the gap's bounds."""
+    time_pair(table, name, model)
+    spec = spec_for(model, f"gap of {output}")
     run = time_check(table, f"{name}, gap", spec, "measured", seconds=seconds, megabytes=MEGABYTES)
     return bounds_of(run)
 
@@ -109,13 +113,15 @@ def bounds_of(run):
     return [float(Fraction(gap[end])) for end in ("low", "high") if end in gap]
 
 
-def time_bounds(table, name, model, seconds=30):
+def time_bounds(table, name, model, high=0, seconds=30):
     """Past what can be measured, a pair and both bounds must still be reported."""
-    spec = spec_for(model, "gap of margin")
+    time_pair(table, name, model, high)
+    spec = spec_for(model, "gap of margin", high)
     run = measure(verifier("check", spec, "--format", "json", "--timeout", seconds))
     found = bounds_of(run)
     work = f"{name}, gap between {' and '.join(f'{x:.3g}' for x in found)}"
     table.row(work, run, correct=len(found) == 2, seconds=seconds + 2, megabytes=MEGABYTES)
+    return found
 
 
 def time_veritas(table, name, model, bounds):
@@ -155,13 +161,13 @@ def veritas_gap(path):
 def run(table, folder):
     small = boosted(folder / "small.json", 100, 6, learning_rate=0.1)
     time_veritas(table, "100 trees", small, time_model(table, "100 trees of depth 6", small, 3))
-    time_model(table, "The same, 74 ages", small, 60, high=1)
+    time_bounds(table, "The same, 74 ages", small, high=1, seconds=20)
     time_model(table, "LightGBM, 200 trees", with_categories(folder / "categories.txt"), 6)
     time_model(table, "Forest", exported(folder / "forest.onnx", "forest"), 60, "probability")
     time_model(table, "Network of 16 and 8", exported(folder / "network.onnx", "network"), 60)
     sampled = {"learning_rate": 0.03, "subsample": 0.8, "colsample_bytree": 0.8}
     large = boosted(folder / "large.ubj", 1000, 8, **sampled)
-    time_veritas(table, "1,000 trees", large, time_model(table, "1,000 trees", large, 60))
+    time_veritas(table, "1,000 trees", large, time_bounds(table, "1,000 trees", large))
     wide = boosted(folder / "wide.json", 300, 6, extra=250 - len(RANGES), learning_rate=0.1)
     time_bounds(table, "250 features", wide)
 

@@ -146,6 +146,14 @@ def test_the_reports_show_the_trees_and_a_script_says_that_it_has_none(tmp_path)
     assert "trees and weights are left out" in (tmp_path / "out/model.c.smt2").read_text()
 
 
+def test_run_takes_an_empty_cell_as_a_missing_value(tmp_path):
+    predict = xgboost_model(path := tmp_path / "m.json")
+    spec_for(path, "low *")
+    (tmp_path / "rows.csv").write_text("group,amount,kind,years\n1,,2,5\n")
+    done = verifier(tmp_path, "run", "model.spec", "--inputs", "rows.csv")
+    assert json.loads(done.stdout)["margin"] == predict([[1, math.nan, 2, 5]])[0]["margin"]
+
+
 def test_the_starter_spec_lists_the_features_and_flows_finds_the_unused_one(tmp_path):
     lightgbm_model(tmp_path / "m.txt", feature_contri=[1, 1, 0, 1])
     starter = verifier(tmp_path, "init", "m.txt").stdout

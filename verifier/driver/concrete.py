@@ -1,6 +1,7 @@
 """Runs the program on inputs from a file of JSON Lines or CSV."""
 
 import json
+import math
 import os
 import re
 import time
@@ -255,6 +256,9 @@ def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
     if wanted.name in given:
         if given[wanted.name] is None and _lists_none(wanted):
             return None
+        is_feature = harness.entry.interface and harness.entry.interface.model
+        if given[wanted.name] is None and is_feature and wanted.type.kind == "float":
+            return math.nan
         try:
             return _converted(wanted.type, given[wanted.name])
         except (ArithmeticError, TypeError, ValueError):
