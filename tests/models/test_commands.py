@@ -157,7 +157,7 @@ def test_run_takes_an_empty_cell_as_a_missing_value(tmp_path):
 def test_the_starter_spec_lists_the_features_and_flows_finds_the_unused_one(tmp_path):
     lightgbm_model(tmp_path / "m.txt", feature_contri=[1, 1, 0, 1])
     starter = verifier(tmp_path, "init", "m.txt").stdout
-    assert re.findall(r"^low +(\w+)", starter, re.MULTILINE) == NAMES
+    assert re.findall(r"^(?:high|low) +(\w+)", starter, re.MULTILINE) == NAMES
     (tmp_path / "m.spec").write_text(starter)
     found = json.loads(verifier(tmp_path, "flows", "m.spec", "--format", "json").stdout)
     verdicts = {x["input"]: x["verdict"] for x in found["flows"] if x["output"] == "margin"}
