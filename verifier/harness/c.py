@@ -86,7 +86,7 @@ class CProgram:
         """The type of an input. `name` is the last step of its path."""
         item = getattr(type_, "to", None) or getattr(type_, "item", None)
         is_text = name in self._texts or (isinstance(type_, c.Pointer) and type_.is_to_const)
-        if item == c.CHAR and is_text:
+        if (item == c.CHAR and is_text) or (type_ == c.CHAR and name in self._texts):
             return Type("str")
         match type_:
             case c.Int(enum=c.Enumeration() as enum):
@@ -110,8 +110,9 @@ class CProgram:
             case c.Pointer(to=c.Struct()):
                 return self._type(type_.to, name, depth + 1)
             case c.Pointer() | c.Array() if item and (part := self._type(item, "", depth)):
-                length = getattr(type_, "length", None)
-                return Type("list", items=None if length is None else (part,) * length, item=part)
+                if length := getattr(type_, "length", None):
+                    return Type("list", items=(part,) * length, item=part)
+                return Type("list", item=part, needs_length=True)
         return None
 
     def _is_input(self, member: str, type_: c.Type) -> bool:

@@ -22,7 +22,7 @@ from verifier.harness.structures import (
     namespace_class,
     parts_by_type,
 )
-from verifier.harness.types import Type, obstacle_in, type_from_spec
+from verifier.harness.types import Type, obstacle_in, spelled, type_from_spec
 from verifier.spec.model import EACH, Domain, InputPath, Label, Lengths, Member, Spec
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Class, Frame, Havocked, Value
@@ -352,6 +352,10 @@ class Labelling:
             if parts is not None:
                 self.longest[name] = len(parts)
                 self._label_items(path, parts)
+            elif type_.needs_length:
+                item = type_.item.cls.name if type_.item and type_.item.cls else spelled(type_.item)
+                hint = f"Give it in the spec, as in `low {name}: {item or 'int'}[1]`."
+                raise InputError.at(span, f"the length of `{name}` is not known", hint)
             elif type_.item or path in self._below or self._evident_type(path, label):
                 return self._list(path, type_, label, span)
         if parts is None and type_.kind in ("dict", "record") and path in self._below:

@@ -69,6 +69,8 @@ class Type(NamedTuple):
     is_character: bool = False
     """Whether a string has just one character, of 16 bits."""
     unsigned: bool = False
+    needs_length: bool = False
+    """Whether a list stands for a pointer, behind which only the spec can say how much lies."""
 
     @property
     def integers(self) -> range | None:

@@ -49,10 +49,15 @@ def quoted(text: str) -> str:
 def initialiser(value: Any, type_: c.Type) -> str:
     if value is None:
         return "0"
+    if type_ == c.CHAR and isinstance(value, str):
+        return f"{quoted(value)}[0]"
     if isinstance(type_, c.Pointer):
+        items = f"{{{quoted(value)}}}" if isinstance(value, str) else ""
         is_row = isinstance(value, list | tuple)
         whole = c.Array(type_.to, len(value) if is_row else None)
-        items = initialiser(value, whole) if is_row else f"{{{initialiser(value, type_.to)}}}"
+        items = items or (
+            initialiser(value, whole) if is_row else f"{{{initialiser(value, type_.to)}}}"
+        )
         return f"({type_text(whole)}){items}"
     if isinstance(value, Record) and isinstance(type_, c.Struct):
         parts = [

@@ -72,6 +72,8 @@ FEATURES = {
     "allocation": """int *v = calloc(K + 1, sizeof *v), m[2][2]; char g[2][2], *s = (char *)malloc(2);
         memset(m, -1, sizeof m); memset(g, 'a' + K, sizeof g); v[K] = a; *s = g[1][1];
         int t = v[0] + m[1][1] + *s; free(v); free(s); free(NULL); return t + cbrt(a);""",
+    "void pointers": """int $g(const void *p) { return *(const int *)p; } @ char s[] = { -1 - K, 0 };
+        unsigned char *u = (unsigned char *)s; u[1] = 200; return $g(&a) + *u + s[1];""",
     "bytes": """struct { int n; double x; } s = { 1, 2 }, t; int v[4] = { 1, 2, 3, 4 };
         memcpy(&t, &s, sizeof s); memset(&s, 0, sizeof s); memmove(v + 1, v, K * sizeof(int));
         return t.x + s.x + v[1] * 10 + v[2] * 100;""",
@@ -112,7 +114,7 @@ def test_a_feature_means_what_it_does_in_gcc(tmp_path, real, name, verdict):
     assert judge(tmp_path, CASES[name, verdict], real[name, verdict]) == verdict
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 200), marks=pytest.mark.long)])
+@pytest.mark.parametrize("seeds", [range(5), pytest.param(range(5, 200), marks=pytest.mark.long)])
 def test_random_programs_agree_with_gcc(tmp_path, seeds):
     programs = [random_program(Random(seed)) for seed in seeds]
     pairs = zip(programs, outcomes(tmp_path, programs), strict=True)

@@ -59,6 +59,12 @@ TWINS = {
         '#include <string.h>\nint f(const char *h, int l) { return l || (K && !strcmp(h, "F")); }',
         "high h\nlow l",
     ),
+    "character": ("int f(char h) { return h == 'F' - !K; }", 'high h in {"F", "M"}'),
+    "pattern": ("int f(const char *h) { return h[2] > '9' - K; }", 'high h: str matching "[0-9]{4}"'),
+    "list of several lengths": (
+        "long f(int h, const int *v, int n) { long t = 0; while (n--) t += v[n] * K * !h; return t; }",
+        "high h\nlow v: int[0..3]\nlet n = len(v)",
+    ),
     "returned string": ('const char *f(int h) { return h * K ? "no" : "yes"; }', "high h"),
     "returned struct": (
         "struct r { int n; char s[8]; }; struct r f(int h) { struct r x = { 1, \"a\" }; "
@@ -164,6 +170,7 @@ def test_undefined_behaviour_is_unknown_with_its_line_and_an_input(tmp_path, wha
         ("long double x = h;", "long double"),
         ("again: if (l--) goto again;", "goto"),
         ("return *(char *)&h;", "converting `int *` to `char *`"),
+        ("void *p = &h; return *(float *)p;", "its own type back"),
         ("int v[l + 1];", "constant integer"),
         ("return unread(h);", "neither defined nor modelled"),
         ('return printf("%d", h);', "value that this call returns"),
@@ -178,6 +185,11 @@ def test_only_reached_code_is_refused(tmp_path, statement, message):
     assert check(tmp_path, program.replace("K", "l")).verdict == "proved"
     found = error(tmp_path, program.replace("K", "g(h, l)"))
     assert (found.line, message in found.message) == (2, True), found
+
+
+def test_a_pointer_needs_a_length(tmp_path):
+    found = error(tmp_path, "int f(int h, double *v) { return *v > 0; }", "high h\nlow *")
+    assert found.hint == "Give it in the spec, as in `low v: float[1]`."
 
 
 def test_a_missing_header_is_refused(tmp_path):

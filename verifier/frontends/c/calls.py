@@ -122,6 +122,8 @@ class Calls(Initialisers):
         if not isinstance(target.type, c.Pointer):
             raise InputError.at(span, f"`{name}` needs a pointer")
         item, size = target.type.to, c.layout(target.type.to, span)[0]
+        if name != "memset" and not c.compatible(target.type, other.type):
+            raise InputError.at(span, f"`{name}` between two types depends on their bytes")
         if name == "memcmp" and item not in (c.CHAR, c.Int(8, False)):
             raise InputError.at(span, f"`memcmp` depends on the bytes of `{c.spelled(item)}`")
         second = (

@@ -159,7 +159,10 @@ class Expressions(Declarations):
         if isinstance(type_, c.Other):
             raise InputError.at(span, f"a value of the type `{type_.name}` is not supported")
         if not (variable and (name := place.name)):
-            return Value(type_, intrinsic(span, "load", place.code))
+            code = intrinsic(span, "load", place.code)
+            # A pointer to one kind of `char` can lead to the other.
+            is_byte = isinstance(type_, c.Int) and type_.bits == 8
+            return converted(Value(c.INT if is_byte else type_, code), type_)
         if variable.known:
             return constant(span, type_, variable.known.known)
         return Value(type_, intrinsic(span, "set", name) if variable.may_be_unset else name)
@@ -343,11 +346,13 @@ class Expressions(Declarations):
                 return v.binary(span, symbol, a, b)
             if symbol in ("+", "==", "!="):
                 return self._binary(span, symbol, b, a)
-        elif symbol in v.COMPARISONS or (symbol == "-" and isinstance(b.type, Pointer)):
+        elif symbol in v.COMPARISONS or (
+            symbol == "-" and isinstance(b.type, Pointer) and a.type.to != c.VOID
+        ):
             other = b.code if v.is_null(a) and not v.is_null(b) else converted(b, a.type).code
             code = intrinsic(span, "relate", a.code, other, data=symbol)
             return Value(c.LONG, code) if symbol == "-" else v.from_test(code)
-        elif symbol in ("+", "-") and v.integral(b):
+        elif symbol in ("+", "-") and a.type.to != c.VOID and v.integral(b):
             count = b.code if symbol == "+" else ir.Unary(span, "-", b.code)
             return Value(a.type, intrinsic(span, "offset", a.code, count))
         raise InputError.at(span, f"`{symbol}` is not supported on these operands")

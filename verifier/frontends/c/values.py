@@ -167,6 +167,8 @@ def converted(value: Value, to: Type) -> Value:
             fits = to.low <= own.low and own.high <= to.high
             return value._replace(type=to) if fits else _wrapped(code, to)
         case Int(), Float():
+            # A checked sum can have bounds beyond its type, and rounding it needs narrow ones.
+            code = _wrapped(code, own).code if to == c.FLOAT and own.bits > 16 else code
             return Value(to, _primitive(span, "float32" if to == c.FLOAT else "nearest", code))
         case Float(), Float():
             return _rounded(code, to)
@@ -178,6 +180,10 @@ def converted(value: Value, to: Type) -> Value:
             return Value(to, code.data(code, to.to))  # What `malloc` returns gets its type here.
         case _, Pointer() if is_null(value):
             return constant(span, to, None)
+        case Pointer(to=Int(bits=8)), Pointer(to=Int(bits=8)):
+            return value._replace(type=to)
+        case Pointer(), Pointer() if c.VOID in (own.to, to.to):
+            return Value(to, intrinsic(span, "recast", code, data=(own.to, to.to)))
     raise InputError.at(span, f"converting `{spelled(own)}` to `{spelled(to)}` is not supported")
 
 

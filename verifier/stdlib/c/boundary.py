@@ -30,7 +30,7 @@ from verifier.syntax import InputError
 from verifier.terms import Opaque
 
 _BYTES = (c.CHAR, c.Int(8, False))
-_DEEPEST = 6
+_DEEPEST, _LONGEST = 6, 65
 _IS_TEXT = "<text>"
 
 
@@ -47,6 +47,10 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
         case c.Int() if own in (int, bool):
             return apply_primitive(
                 m, "wrap" if type_.signed else "unsigned", [value_of(exact(value)), type_.bits]
+            )
+        case c.CHAR if own is str:
+            return by_cases(
+                m, (value,), lambda x: _fitted(_codes(x, type_)[:-1], 1, name)[0], f"`{name}`"
             )
         case c.Float() if own.__name__ in ("int", "bool", "float", "Fraction", "Decimal"):
             number = apply_primitive(m, "nearest", [value])
@@ -78,6 +82,16 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
                 return by_cases(
                     m, (value,), lambda x: _string_pointer(site, name, _codes(x, type_.to)), name
                 )
+            if (
+                type(length := m.call(m.library.builtins["len"], (value,))) is int
+                or (length.high or _LONGEST) < _LONGEST
+            ):
+                return by_cases(
+                    m,
+                    (length,),
+                    lambda n: _string_pointer(site, name, _ascii(site, value, n)),
+                    name,
+                )
             return _string_pointer(site, name, memory.Unlisted(name, value))
         case c.Pointer() if own in (list, tuple) and type(value) is not Record:
             return m.split(
@@ -101,6 +115,17 @@ def _left_out(site: Site, name: str) -> Missing:
 def _codes(string: str, item: c.Type, length: int = 0) -> tuple[int, ...]:
     assert isinstance(item, c.Int)
     return tuple(map(item.wrapped, (string.encode(errors="replace") + b"\0").ljust(length, b"\0")))
+
+
+def _ascii(site: Site, string: Value, length: int) -> tuple[Value, ...]:
+    m = site.m
+    codes = [
+        m.call(m.library.builtins["ord"], (operators.get_item(m, string, n),))
+        for n in range(length)
+    ]
+    is_wide = t.any_of(t.lt(t.integer(127), term_of(code)) for code in codes)
+    site.unmodelled_if(is_wide, "a pattern with characters beyond ASCII is not modelled")
+    return (*codes, 0)
 
 
 def _fitted(items: tuple[Value, ...], length: int, name: str) -> Value:
@@ -167,6 +192,8 @@ def exported(
     match type_:
         case c.Int(is_bool=True):
             return value_of(t.not_(t.eq(term_of(value), t.integer(0))))
+        case c.Int(bits=8):
+            return _imported(site, value, type_, "")
         case c.Int() | c.Float():
             return value
         case c.Struct() if depth < _DEEPEST:
@@ -179,13 +206,16 @@ def exported(
             items = items_of(value)
             if type_.item == c.CHAR and as_text:
                 return _string(text.known_run(items))
-            if type_.item in _BYTES:  # A string seldom fills its array.
-                items = tuple(
-                    fold(x, lambda one: None if type(one) is Missing else one) for x in items
-                )
-                return m.new_list(items)
-            return m.new_list(tuple(exported(site, each, type_.item, depth + 1) for each in items))
-        case c.Pointer():
+            own = type_.item
+
+            def item(each: Value) -> Value:
+                is_spare = (
+                    type(each) is Missing and own in _BYTES
+                )  # A string seldom fills its array.
+                return None if is_spare else exported(site, each, own, depth + 1)
+
+            return m.new_list(tuple(m.split(each, item) for each in items))
+        case c.Pointer() if type_.to != c.VOID or value is None:
             return m.split(
                 value,
                 lambda one: (

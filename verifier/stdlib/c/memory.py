@@ -10,12 +10,13 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import combinations, takewhile
+from itertools import takewhile
 
-from verifier import ir, limits
+from verifier import limits
 from verifier import terms as t
 from verifier.frontends.c.image import LITERAL
-from verifier.stdlib.c.sites import INTRINSICS, Site, intrinsic, present
+from verifier.frontends.c.types import VOID, Type, compatible
+from verifier.stdlib.c.sites import Site, intrinsic, present
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, holds, merge, select, without
 from verifier.symex.core.protocol import Convert, Model, Parts, models
@@ -23,7 +24,6 @@ from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import (
     Cell,
     Class,
-    Frame,
     Marker,
     Namespace,
     Part,
@@ -57,6 +57,8 @@ class Pointer:
     index: Index = 0
     members: tuple[int, ...] = ()
     """Those steps that choose a member of a struct. No merge may make them unknown."""
+    hidden_type: Type | None = None
+    """For a `void *`, the type that it has to be converted back to."""
 
     @property
     def born(self) -> int:
@@ -82,7 +84,7 @@ class _PointerModel(Model[Pointer]):
         return replace(value, age=parts[0], index=parts[1], steps=tuple(parts[2:]))
 
     def form(self, value: Pointer) -> Hashable:
-        return value.cell, value.length, value.members, len(value.steps)
+        return value.cell, value.length, value.members, value.hidden_type, len(value.steps)
 
     def merge(self, test: Term, a: Pointer, b: Pointer) -> Value:
         pairs = zip(self.parts(a), self.parts(b), strict=True)
@@ -307,6 +309,22 @@ def offset(site: Site, pointer: Value, count: Index) -> Value:
     return through(site, pointer, moved, is_used=False)
 
 
+@intrinsic("recast")
+def _recast(site: Site, pointer: Value) -> Value:
+    own, to = site.data
+
+    def recast(p: Value) -> Value:
+        if p is None:
+            return None
+        if type(p) is not Pointer or not (
+            to == VOID or (p.hidden_type and compatible(p.hidden_type, to))
+        ):
+            raise Refusal("a `void *` is supported only if it gets its own type back")
+        return replace(p, hidden_type=own if to == VOID else None)
+
+    return site.m.split(pointer, recast)
+
+
 @intrinsic("load")
 def load(site: Site, pointer: Value) -> Value:
     return through(site, pointer, lambda p: present(site, read(site.m, p, p.path)))
@@ -403,56 +421,3 @@ def _relate(site: Site, left: Value, right: Value) -> Value:
         return m.branch(apart, in_two_objects, lambda: operation(m, symbol, a.index, b.index))
 
     return m.split_pair(left, right, relate)
-
-
-def _accesses(m: Machine, node: ir.Expression, frame: Frame) -> tuple[Value, list[Part]]:
-    """Evaluates an operand, and lists what it has read and written."""
-    with m.watching_reads() as cells:
-        region = m.enter(lambda: m.evaluate(node, frame), kept=True)
-    m.keep(region)
-    if not region.alive:
-        raise Halt
-    found: list[Part] = []
-    for cell, following in zip(cells, [*cells[1:], None], strict=False):
-        if type(cell) is Part:
-            found.append(cell)
-        elif not (
-            type(following) is Part
-            and following.whole is cell
-            and not (following.writes and not following.path)
-        ):
-            found.append(Part(cell, (), None, False))
-    # An array or a struct is only ever written to through a pointer.
-    in_parts = {each.whole for each in found if each.writes and each.path}
-    written = (Part(cell, (), None, True) for cell in region.journal if cell not in in_parts)
-    return region.value, [*found, *written]
-
-
-def _clash(first: list[Part], second: list[Part]) -> Term:
-    cells = [{each.whole for each in side} for side in (first, second)]
-    shared = cells[0] & cells[1] & {each.whole for each in (*first, *second) if each.writes}
-    a, b = (
-        dict.fromkeys((x.whole, x.path, x.writes, x.guard) for x in side if x.whole in shared)
-        for side in (first, second)
-    )
-    pairs = ((x, y) for x in a for y in b if x[0] is y[0] and (x[2] or y[2]))
-    return t.any_of(t.all_of((same_steps(x[1], y[1]), x[3], y[3])) for x, y in pairs)
-
-
-def _unordered(m: Machine, node: ir.Intrinsic, frame: Frame) -> Value:
-    """Evaluates operands in their order, and gives up where another order could show."""
-    site, what = Site(m, node.span, frame), "the order of two effects on one object is not fixed"
-    touched = [_accesses(m, operand, frame)[1] for operand in node.arguments[:-1]]
-    writers = [n for n, each in enumerate(touched) if any(x.writes for x in each)]
-    for a, b in combinations(range(len(touched)), 2):
-        if a in writers or b in writers:
-            site.undefined_if(_clash(touched[a], touched[b]), what)
-    if not node.data:
-        return m.evaluate(node.arguments[-1], frame)
-    value, last = _accesses(m, node.arguments[-1], frame)
-    stores = [[x for x in side if x.writes] for side in (last, *touched)]
-    site.undefined_if(t.any_of(_clash(stores[0], each) for each in stores[1:]), what)
-    return value
-
-
-INTRINSICS["unordered"] = _unordered

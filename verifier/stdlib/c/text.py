@@ -1,4 +1,4 @@
-"""`string.h` and `ctype.h`."""
+"""`string.h`, and `atoi`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from verifier import terms as t
 from verifier.frontends.c.types import INT
 from verifier.stdlib.c import memory
+from verifier.stdlib.c.characters import among, lower
 from verifier.stdlib.c.memory import Pointer, Text, choices, items_of, through
 from verifier.stdlib.c.sites import UNSET, Missing, Site, intrinsic
 from verifier.symex.core.merging import fold, holds, merge, select
@@ -238,7 +239,7 @@ _SIZE = Opaque(
 
 def _order(a: Run, b: Run, change: Callable[[Term], Term] = lambda code: code) -> Value:
     """As in the GNU C library, the difference of the first two bytes that differ."""
-    if (a.whole is not None or b.whole is not None) and change is not _lower:
+    if (a.whole is not None or b.whole is not None) and change is not lower:
         one, other = map(_whole, (a, b))
         gap = _DIFFERENCE(one, other)
         return value_of(t.ite(t.eq(one, other), ZERO, t.ite(t.eq(gap, ZERO), ONE, gap)))
@@ -256,7 +257,7 @@ def _strcmp(site: Site, a: Value, b: Value, *most: Value) -> Value:
 
 @intrinsic("strcasecmp")
 def _strcasecmp(site: Site, a: Value, b: Value) -> Value:
-    return on_strings(site, [a, b], partial(_order, change=_lower))
+    return on_strings(site, [a, b], partial(_order, change=lower))
 
 
 def _first(site: Site, pointer: Value, tests: Sequence[tuple[Term, int]]) -> Value:
@@ -303,14 +304,14 @@ def _atoi(site: Site, pointer: Value) -> Value:
     def parse(text: Run) -> Value:
         number, sign, starts, goes_on = ZERO, ONE, TRUE, TRUE
         for code in codes_of(text):
-            is_digit, is_minus = _among(code, "09"), t.and_(starts, _among(code, "--"))
+            is_digit, is_minus = among(code, "09"), t.and_(starts, among(code, "--"))
             longer = t.add(t.multiply(number, t.integer(10)), t.subtract(code, t.integer(ord("0"))))
             number, sign = (
                 t.ite(t.and_(goes_on, is_digit), longer, number),
                 t.ite(is_minus, t.integer(-1), sign),
             )
-            goes_on = t.and_(goes_on, t.or_(is_digit, t.and_(starts, _among(code, "\t\r  ++--"))))
-            starts = t.and_(starts, _among(code, "\t\r  "))
+            goes_on = t.and_(goes_on, t.or_(is_digit, t.and_(starts, among(code, "\t\r  ++--"))))
+            starts = t.and_(starts, among(code, "\t\r  "))
         number = t.ite(t.eq(sign, ONE), number, t.negate(number))
         fits = t.and_(t.le(t.integer(INT.low), number), t.le(number, t.integer(INT.high)))
         site.undefined_if(t.not_(fits), "the number that `atoi` reads is not an `int`")
@@ -380,39 +381,3 @@ def _memcmp(site: Site, a: Value, b: Value, size: Value) -> Value:
         return run
 
     return through(site, a, lambda p: through(site, b, lambda q: _order(row(p), row(q))))
-
-
-def _among(code: Term, ends: str) -> Term:
-    """Whether a character is in one of the ranges whose ends are listed."""
-    pairs = zip(map(ord, ends[::2]), map(ord, ends[1::2]), strict=True)
-    return t.any_of(t.and_(t.le(t.integer(a), code), t.le(code, t.integer(b))) for a, b in pairs)
-
-
-def _lower(code: Term) -> Term:
-    return t.ite(_among(code, "AZ"), t.add(code, t.integer(32)), code)
-
-
-def _on_character(site: Site, code: Value, *, function: Callable[[Term], Term]) -> Value:
-    site.undefined_if(
-        memory.beyond(memory.plus(code, 1), 256), "this character is neither a byte nor EOF"
-    )
-    return value_of(function(term_of(code)))
-
-
-def _class_test(ends: str, flag: int) -> Callable[[Term], Term]:
-    return lambda code: t.ite(_among(code, ends), t.integer(flag), ZERO)
-
-
-# True is the flag by which the GNU C library knows the class.
-_CHARACTER_FUNCTIONS = {
-    "isupper": _class_test("AZ", 256),
-    "islower": _class_test("az", 512),
-    "isalpha": _class_test("AZaz", 1024),
-    "isdigit": _class_test("09", 2048),
-    "isspace": _class_test("\t\r  ", 8192),
-    "isalnum": _class_test("09AZaz", 8),
-    "tolower": _lower,
-    "toupper": lambda code: t.ite(_among(code, "az"), t.subtract(code, t.integer(32)), code),
-}
-for _name, _function in _CHARACTER_FUNCTIONS.items():
-    intrinsic(_name)(partial(_on_character, function=_function))
