@@ -198,3 +198,10 @@ def test_path_finds_more_sources(tmp_path):
     )
     assert "path" in errors(tmp_path, "", spec, files)[0].hint
     assert check(tmp_path, "", f'path "lib"\n{spec}', files).verdict == "violated"
+
+
+def test_the_scale_of_a_decimal_input_is_listed(tmp_path):
+    members = 'static boolean f(boolean h, BigDecimal l) { return h && l.equals(new BigDecimal("0.00")); }'
+    assumed = check(tmp_path, *arguments(members, "high h\nlow l in {0, 1}")).assumptions
+    assert any("BigDecimal input" in each for each in assumed)
+    assert verdict(tmp_path, members, "high h\nlow l: decimal(2) in 0..1") == "violated"

@@ -322,6 +322,10 @@ class _Assembly:
         ]
         if {"object", "array", "list"}.intersection(kinds):
             found.append("each object among the inputs is a separate one, of its declared class")
+        if self._has_decimal_input:
+            found.append(
+                "a BigDecimal input has the places of its `decimal(N)`, or else the fewest"
+            )
         return tuple(found)
 
     def likely_inputs(self) -> dict[tuple[str | int, ...], Span]:
@@ -365,9 +369,12 @@ class _Assembly:
 
     def image(self) -> Image:
         linker, build, code = self._linker, self._build, self._code()
-        named = self._named_classes()
-        self._boundary.offer_methods()
+        linker.finish()
         self._add_sources()
+        self._has_decimal_input = any(
+            each.qualified == "java.math.BigDecimal" for each in self._boundary.inputs
+        )
+        named = self._named_classes()
         self._boundary.offer_methods()
         linker.channels.require_known()
         if "exit" in linker.natives:
