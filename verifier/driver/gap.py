@@ -116,6 +116,7 @@ class _GapSearch:
             if (self._high is None or bound < self._high) and not self._is_bound(bound):
                 base = bound
         for _ in range(_BISECTIONS):
+            base = max(base, self._low)
             if self._high is not None and self._high > base * _LOOSENINGS[0]:
                 bound = _shortened(base * Fraction(math.sqrt(self._high / base)))
                 base = base if self._is_bound(bound) else bound

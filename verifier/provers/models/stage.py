@@ -1,7 +1,8 @@
 """The stage that decides a goal about a trained model, case by case."""
 
 import math
-from collections.abc import Hashable, Iterator
+import time
+from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -51,10 +52,10 @@ class _Attempt:
         self.memory = self.search.memory if self.search else 0
         self.height, self._peak = -math.inf, Cells()
 
-    def look_for_peak(self, share: float, enough: float) -> None:
+    def look_for_peak(self, expired: Callable[[], bool], share: float, enough: float) -> None:
         assert self.search is not None
         if not self.search.is_out_of_reach():
-            self._peak = self.search.peak(self._state.expired, share, enough)
+            self._peak = self.search.peak(expired, share, enough)
             self.height = self.search.height(self._peak)
 
     def offer_peak(self) -> Decision | None:
@@ -169,6 +170,11 @@ def _decide(state: PortfolioState, effort: int) -> Decision | None:
     """Takes as many cases at once as fit in memory."""
     cases, taken, is_refuted = cases_of(state.problem), set[Hashable](), True
     batch: list[_Attempt] = []
+    halfway = (time.monotonic() + state.deadline) / 2
+
+    def is_late() -> bool:
+        return time.monotonic() > halfway
+
     for number, case in enumerate(cases, start=1):
         if state.expired():
             return None
@@ -178,8 +184,10 @@ def _decide(state: PortfolioState, effort: int) -> Decision | None:
             batch.append(each)
             # Where a gap is asked for, the best pair of all the cases spares further questions.
             is_gap = len(case.literals) == 1
-            each.look_for_peak(min(1, _FULL_CLIMBS / len(cases)), math.inf if is_gap else _CLEAR)
-            if not is_gap and (decision := each.offer_peak()):
+            each.look_for_peak(
+                is_late, min(1, _FULL_CLIMBS / len(cases)), math.inf if is_gap else _CLEAR
+            )
+            if (not is_gap or is_late()) and (decision := each.offer_peak()):
                 return decision
         else:
             is_refuted &= each.is_refuted
