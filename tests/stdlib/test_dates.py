@@ -40,6 +40,7 @@ EXPRESSIONS = [
     "datetime.strptime(f'{k}/{n}/2000', '%d/%m/%Y'), date.fromisoformat(f'2001-02-{k:02}')",
     f"{SPAN}.days, {SPAN}.seconds, {SPAN}.microseconds, {SPAN}.total_seconds(), bool({SPAN} * k)",
     f"-{SPAN}, abs({SPAN}), {SPAN} * 0.1, {SPAN} / k, {SPAN} // k, {SPAN} / 2.5",
+    f"divmod({SPAN}, timedelta(hours=k))",
     f"{SPAN} // timedelta(k), {SPAN} % timedelta(hours=k), {SPAN} / timedelta(365)",
     f"timedelta(days=365.25 * n, hours=k), timedelta(weeks=a * n), {SPAN} > timedelta(k)",
     "calendar.isleap(a // 365), calendar.monthrange(n, k), calendar.weekday(a, k, n)",

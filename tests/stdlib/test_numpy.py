@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.libraries import DECLINED, SideBySide
+from tests.support.verdicts import check
 from verifier.stdlib.arrays.floats import RISING
 from verifier.stdlib.arrays.module import NAMES
 
@@ -155,3 +156,13 @@ def test_every_name_is_compared_and_documented():
     assert set(re.findall(r"np\.(\w+)", HEAD + " ".join(EXACT + CLOSE))) >= NAMES.keys()
     page = (Path(__file__).parents[2] / "docs" / "libraries.md").read_text(encoding="utf-8")
     assert NAMES.keys() <= set(re.findall(r"`(\w+)`", page))
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(3, "proved"), (2, "violated")])
+def test_a_check_over_data_uses_the_likely_results_and_says_so(tmp_path, limit, verdict):
+    (tmp_path / "rows.csv").write_text("l\n0.25\n0.75\n")
+    program = f"import numpy as np\ndef f(h, l):\n    return h and bool(np.exp(l) > {limit})\n"
+    spec = 'high h: bool\nlow l: float\ndata "rows.csv"\ncheck c: noninterference over data'
+    found = check(tmp_path, program, spec)
+    assert found.verdict == verdict, found.reason
+    assert any("NumPy does not promise" in each for each in found.assumptions)

@@ -95,6 +95,7 @@ class Longer(Quote):
 """
 FLAG_USES = [
     *("str($(x) | $(y))", "repr($(x) & $(y))", "($(x) ^ $(y)).name", "(~$(x)).value"),
+    "[each.name for each in reversed($(x))]",
     *("$(x) in $(y)", "[each.name for each in $(x)]", "len($(x))", "bool($(x))", "f'{$(x)}'"),
     *("$(x) == y", "$(x) is $(y)", "repr($(x) | y)", "repr(y & $(x))", "$(x) + y", "-$(x)"),
     *("$(x) < $(y)", "{$(x): 1}.get($(y))", "[each.name for each in $], len($)", "int($(x))"),

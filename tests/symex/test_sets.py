@@ -174,6 +174,15 @@ def test_a_dict_that_each_round_makes_anew(tmp_path, body, result, is_followed):
     assert bool(both.counts[True]) != is_followed, both.refusal
 
 
+@pytest.mark.parametrize("use", ["seen.update($)", "seen = seen.union($)", "seen |= set($)"])
+def test_the_order_picks_among_equal_members(tmp_path, use):
+    body = use.replace("$", "[0, 0.0, 1, True][n] for n in members(x, 4)")
+    r, source = random.Random(0), f"def f(x, y):\n    seen = set()\n    {body}\n"
+    both = side_by_side(tmp_path, [source + "    return repr(sorted(seen))\n"], r)
+    compare(both, "f", r, source)
+    assert both.counts[True] and both.counts[False]
+
+
 def test_a_dict_that_an_import_makes_from_the_last_member_is_refused(tmp_path):
     program = """
         for n in {0, 1}:
@@ -244,7 +253,7 @@ def test_nothing_that_depends_on_the_order_is_followed(tmp_path, seed):
     r, sources = random.Random(seed), []
     for number in range(40):
         bodies = [r.choice(COMMUTING)[0] for _ in range(r.randrange(3))]
-        bodies += r.sample(DEPENDING, r.randrange(3))
+        bodies += r.sample(DEPENDING, r.choice([0, 1, 1, 2, 2]))
         r.shuffle(bodies)
         sources.append(function(number, r.choice([2, 3, 3, 6]), bodies, r.choice(RESULTS)))
     both = side_by_side(tmp_path, sources, r)

@@ -188,6 +188,8 @@ def _declare_combination(name: str, symbol: str) -> None:
         for other in others:
             if symbol in "|-" and other is not table:  # Each item takes effect as it comes.
                 apply = tables.store if symbol == "|" else tables.remove
+                if symbol == "|" and iteration.is_unordered(m, other):
+                    other = set_of(m, other)  # It guards against equal items such as 1 and 1.0.
                 iteration.iterate_in_any_order(m, other, partial(apply, m, table))
             else:
                 m.write(table, combined(m, table, other).value)

@@ -3,6 +3,7 @@
 import decimal
 import sys
 from collections.abc import Callable
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -258,6 +259,8 @@ def _abs(m: Machine, number: Value, /) -> Value:
 
 @BUILTINS.function("divmod", scalar=True)
 def _divmod(m: Machine, a: Value, b: Value, /) -> Value:
+    if type_of(a) is type_of(b) is timedelta:
+        return operators.binary(m, "//", a, b), operators.binary(m, "%", a, b)
     if not {type_of(a), type_of(b)} <= NUMBERS:
         reject(m, a, b)
     if float in (type_of(a), type_of(b)) and Decimal not in (type_of(a), type_of(b)):

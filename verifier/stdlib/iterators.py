@@ -18,6 +18,7 @@ from verifier.symex.core.values import (
     Iterator,
     Range,
     Value,
+    is_flag,
     model_of,
     type_of,
     value_of,
@@ -129,7 +130,7 @@ def _filter(m: Machine, function: Value, iterable: Value, /) -> Value:
 @BUILTINS.function("reversed")
 def _reversed(m: Machine, items: Value, /) -> Value:
     def reverse(option: Value) -> Value:
-        if type_of(option) in (set, frozenset, Iterator):
+        if type_of(option) in (set, frozenset, Iterator) or is_flag(option):
             m.fail(TypeError)
         if type(option) is Instance:
             raise Refusal("`reversed` of an object is not supported")
