@@ -268,3 +268,11 @@ def test_an_input_of_a_refused_class_names_the_cause(tmp_path, annotation, name)
     assert message.lower().startswith(f"the type of `{name}.x` is not known")
     assert "program.py:4" in message
     assert "`__getattr__`" in message
+
+
+def test_a_set_of_ints_gives_an_input_its_type(tmp_path):
+    program = "def f(h, l):\n    return [5, 5, 7][h] + l\n"
+    assert check(tmp_path, program, "high h in {0, 1}\nlow l: int\n").verdict == "proved"
+    assert check(tmp_path, program, "high h in {0, 2}\nlow l: int\n").verdict == "violated"
+    (found,) = errors(tmp_path, program, "high h in {0, 1.0}\nlow l: int\n")
+    assert "type of `h` is not known" in found.message

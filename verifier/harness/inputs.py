@@ -207,6 +207,10 @@ class Labelling:
         parts = label.domain.parts if label and label.domain else ()
         if any(map(holds_dates, parts)):
             return Type("date")
+        # `1.0` is read as a whole number too, so the spelling decides.
+        texts = [p.value.span.text if isinstance(p, Member) else "" for p in parts]
+        if texts and all(re.fullmatch(r"-?[\d_]+", text) for text in texts):
+            return Type("int")
         kinds = {
             type(getattr(p.value, "value", p)) if isinstance(p, Member) else Type for p in parts
         }
