@@ -23,8 +23,6 @@ _RANGES: tuple[tuple[str, str, float, float], ...] = (
     (_MONEY, "float", 0, MOST_MONEY),
     (AGE, "int", 18, 100),
     ("children|kids|dependents|dependants|kinder|num|n|count", "int", 0, 20),
-    ("month|monat", "int", 1, 12),
-    ("day", "int", 1, 28),
     ("years|jahre", "int", 0, 60),
     ("months|monate|term", "int", 0, 480),
     ("hours|weeks|days", "int", 0, 400),
@@ -33,6 +31,9 @@ _RANGES: tuple[tuple[str, str, float, float], ...] = (
     ("bp|sbp|dbp|systolic|diastolic", "float", 40, 250),
     ("bmi", "float", 10, 70),
     ("cholesterol|hdl|ldl|glucose|e?gfr", "float", 1, 500),
+    ("total|sum", "float", 0, MOST_MONEY),
+    ("month|monat", "int", 1, 12),
+    ("day", "int", 1, 28),
 )
 _SEXES = (
     ("female", "male"),

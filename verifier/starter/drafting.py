@@ -19,7 +19,7 @@ from verifier.starter.program import (
     open_entry,
     untrusted,
 )
-from verifier.starter.protected import is_likely_protected, names_groups
+from verifier.starter.protected import is_likely_protected, names_groups, subject_of
 from verifier.starter.rows import take_domains
 from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, references, shape_of
 from verifier.starter.trials import Trials
@@ -207,6 +207,7 @@ def _label(draft: Draft) -> None:
     ]
     signs: list[Callable[[Leaf], bool]] = [
         lambda x: is_likely_protected(x.name) or x in dated or names_groups(x.guess.values),
+        lambda x: is_likely_protected(subject_of(x.usage.description)),
         lambda x: is_likely_protected(x.usage.description.partition(". ")[0][:60]),
     ]
     chosen = next((found for sign in signs if (found := list(filter(sign, leaves)))), None)

@@ -59,6 +59,11 @@ def is_likely_protected(name: str) -> bool:
     return any(map(_WORD.fullmatch, text.split())) or bool(_STEMS.search(text))
 
 
+def subject_of(description: str) -> str:
+    """The words that say what an input is, without those that say what it is for."""
+    return re.split(r"\. | (?:to|for|used|that|which|by|at) ", description)[0][:60]
+
+
 def names_groups(values: Iterable[object]) -> bool:
     """Whether one of an input's values is the name of a protected group."""
     texts = (getattr(value, "name", value) for value in values)

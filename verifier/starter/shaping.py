@@ -208,6 +208,8 @@ def argument_shape(name: str, usage: Usage, depth: int = 0) -> Shape:
     if default is UNBOUND or (is_likely_protected(name) and not _is_setting(default)):
         return shape
     is_plain = is_constant(default) or (usage.type is not None and usage.type.is_leaf)
+    # A number whose default is None would otherwise be left out of the check, or make it fail.
+    is_plain = is_plain or (default is None and Trait.NUMBER in usage.traits)
     return shape if is_plain and isinstance(shape, Leaf) else Absent(default)
 
 
