@@ -78,6 +78,7 @@ EXACT = [
     *("np.array(L, dtype=D)", "np.asarray(L, D)", "np.array([L, L])", "np.asarray(O).astype(D)"),
     *("np.zeros(Z)", "np.ones(Z, dtype=D)", "np.full(Z, S)", "np.full(Z, N, D)"),
     *("np.full_like(L, N)", "np.arange(K)", "np.arange(K, 4, -0.5)", "np.arange(1, 9, 3, dtype=D)"),
+    *("np.linspace(S, S, K)", "np.linspace(N, N, 7, endpoint=p)", "np.linspace(0, x, num=N)") * 2,
     *("np.round(L, K)", "np.around(L)", "np.float64(x).round(2)", "round(np.T_(N), K)"),
     *("round(np.T_(N))", "float(O)", "int(O)", "math.floor(O)", "math.sqrt(O)", "[5, 6, 7][O]"),
     *("np.searchsorted(B, L)", "np.searchsorted(B, L, side='right')", "np.digitize(L, B)") * 2,

@@ -3,6 +3,7 @@
 import importlib
 import io
 import operator
+import platform
 import random
 import symtable
 from collections.abc import Iterator
@@ -56,6 +57,12 @@ def relative(f, r):
     return fields, r.choice(uses)(moment())
 
 
+def record(value, r):
+    name = r.choice(["major", "minor", "micro", "serial", "max", "min", "epsilon", "dig", "size"])
+    uses = [str, tuple, lambda x: x >= (3, r.randrange(8, 16)), operator.attrgetter(name)]
+    return r.choice(uses)(value), value[: r.randrange(4)], value[r.randrange(7)]
+
+
 ERRORS = [IndexError, ZeroDivisionError, LookupError, Exception, (KeyError, ArithmeticError), 3]
 CALLS = {
     "contextlib.closing": lambda f, r: managed(f(r.choice([io.StringIO(), 3])), r).closed,
@@ -77,6 +84,8 @@ CALLS = {
     "operator.attrgetter": lambda f, r: f(*r.choices(PATHS, k=r.randrange(3)))(r.choice(SCALARS)),
     "operator.itemgetter": lambda f, r: f(*row(r)[:2])(items(r)),
     "statistics.median": lambda f, r: f(items(r)),
+    "sys.float_info": record,
+    "sys.version_info": record,
 }
 
 
@@ -197,3 +206,11 @@ def test_one_new_file_adds_a_module_with_a_class(tmp_path, monkeypatch, cents, v
         f"def f(h, l):\n    return (Money(100 * l) + Money({cents})).euros\n"
     )
     assert check(tmp_path, program).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "line", ["import sys; V = sys.version_info", "from sys import version_info"]
+)
+def test_a_proof_names_the_version_of_python_that_the_program_saw(tmp_path, line):
+    result = check(tmp_path, f"{line}\ndef f(h, l):\n    return l\n")
+    assert f"the program is run by Python {platform.python_version()}" in result.assumptions

@@ -1,5 +1,6 @@
 """The assumptions that following a program can add to those that its spec states."""
 
+import sys
 from enum import Enum
 
 _HOW_TO_PROVE = "(give the inputs fixed places and both bounds to have this proved)"
@@ -21,6 +22,7 @@ class Assumption(Enum):
     RANDOM = "random numbers are low inputs: both runs start from the same seed"
     ENVIRONMENT = "environment variables are low inputs: both runs see the same ones"
     IMPORTABLE = "the environment and the clock are such that the program can be imported"
+    PYTHON_VERSION = f"the program is run by Python {sys.version.split()[0]}"
     EXACT_ARGUMENT = (
         "a `let` gives an unannotated parameter exact numbers (`float(...)` in it makes a float)"
     )

@@ -1,6 +1,7 @@
 """What the prelude needs beyond plain Python, as CPython runs it. `loader` has the models."""
 
 import calendar
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
@@ -23,6 +24,11 @@ def opened(iterable: Iterable[Any]) -> Iterable[Any]:
 def by_cases(value: Any, function: Callable[[Any], Any], what: str) -> Any:
     """Calls the function on each value that a scalar can take, or each length of a tuple."""
     return function(value)
+
+
+def fields_in_sys(name: str) -> tuple[Any, ...]:
+    """The fields of a record such as `sys.version_info`, in the Python that runs the verifier."""
+    return tuple(getattr(sys, name))
 
 
 def add_months(moment: Any, years: int, months: int, checked: bool = True) -> Any:

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 
 from verifier import ir
 from verifier.frontends import load_program
+from verifier.stdlib.intrinsics import fields_in_sys
 from verifier.stdlib.registry import Deferred, Library
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
@@ -25,6 +26,7 @@ _parsed = cache(load_program)
 
 INTRINSICS = Library()
 INTRINSICS.function("fail")(lambda m, error: m.fail(error))
+INTRINSICS.function("fields_in_sys")(lambda m, name: fields_in_sys(name))
 INTRINSICS.function("opened")(iteration.opened)
 INTRINSICS.function("by_cases")(
     lambda m, value, function, what: scalars.by_cases(

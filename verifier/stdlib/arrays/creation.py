@@ -24,6 +24,7 @@ from verifier.stdlib.arrays.values import (
 )
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import merge
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import SCALARS, Value, type_of
 from verifier.symex.data import iteration, numbers, sequences
@@ -129,6 +130,45 @@ def _arange(m: Machine, /, *given: Value, dtype: Value = None) -> Value:
 
     plain = [n.item if type(n) is Number and n.dtype is INT64 else n for n in given]
     return by_cases(m, plain, make, "the length of this array")
+
+
+@FUNCTIONS.function("linspace")
+def _linspace(
+    m: Machine, /, start: Value, stop: Value, num: Value = 50, endpoint: Value = True
+) -> Value:
+    def make(first: Data, last: Data, count: Value, closed: Value) -> Value:
+        if first.shape or last.shape or dtypes.FLOAT32 in (first.dtype, last.dtype):
+            raise Refusal("the ends of `linspace` must be single ints or 64-bit floats")
+        if type(closed) is not bool:
+            raise Refusal("`endpoint` must be a bool")
+        if type(count) is float or (size := known_int(count, "the length of this array")) < 0:
+            m.fail(TypeError if type(count) is float else ValueError)
+        sequences.require_items(size)
+        low, high = (as_type(m, end, FLOAT64).items[0] for end in (first, last))
+        return new_array(m, Data(FLOAT64, (size,), _spaced(m, low, high, size, closed)))
+
+    def by_length(*ends: Data) -> Value:
+        plain = num.item if type(num) is Number else num
+        return by_cases(m, (plain, endpoint), partial(make, *ends), "the length of this array")
+
+    return each_case(m, [data_of(m, start), data_of(m, stop)], by_length)
+
+
+def _spaced(m: Machine, low: Value, high: Value, size: int, closed: bool) -> Items:
+    """Evenly spaced floats, rounded at the same steps as in NumPy."""
+
+    def operate(a: Value, symbol: str, b: Value) -> Value:
+        return floats.arithmetic(m, symbol, FLOAT64, a, b)
+
+    width, gaps = operate(high, "-", low), float(max(size - closed, 1))
+    step = operate(width, "/", gaps)
+    underflows = numbers.compare("==", step, 0.0)
+
+    def item(n: float) -> Value:
+        share = operate(n / gaps, "*", width)
+        return operate(merge(underflows, share, operate(n, "*", step)), "+", low)
+
+    return tuple(high if closed and 0 < n == size - 1 else item(float(n)) for n in range(size))
 
 
 def _joined(m: Machine, *parts: Data) -> Value:

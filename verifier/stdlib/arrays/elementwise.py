@@ -278,6 +278,8 @@ def clipped(m: Machine, a: Data, low: Value, high: Value) -> Value:
 @on_data(1)
 def rounded(m: Machine, a: Data, /, decimals: Value = 0) -> Value:
     digits = known_int(decimals, "the number of digits")
+    if abs(digits) >= 2**31:
+        raise Refusal("NumPy's rounding to this many digits is not supported")
     if a.dtype is BOOL or (a.dtype.is_integer and digits < 0):
         doubles = as_type(m, a, FLOAT64 if a.dtype.is_integer else dtypes.floating_type(BOOL))
         whole = mapped(m, FLOAT64, partial(floats.rounded, m, FLOAT64, digits), doubles)

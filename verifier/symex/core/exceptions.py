@@ -18,5 +18,10 @@ def exception_class(native: type[BaseException] | str) -> Class:
     return _classes[native]
 
 
+def is_native(cls: Class) -> bool:
+    """Whether it is one of the exception classes that Python itself defines."""
+    return cls.module == "builtins" and cls in _classes.values()
+
+
 def exception_name(label: str) -> str:
     return label.partition(" ")[0]

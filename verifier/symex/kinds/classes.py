@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from verifier.symex.core.exceptions import is_native
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Keywords, Model, Parts, References, V, models
 from verifier.symex.core.signals import Refusal
@@ -105,6 +106,8 @@ class ClassModel(TypeLike[Class]):
         if value.kind != "enum":
             if inherited(m, value.ancestors, "__class_getitem__") is not UNBOUND:
                 return m.call(m.attribute(value, "__class_getitem__"), (index,))
+            if m.calls and is_native(value) and not value.name.endswith("Group"):
+                m.fail(TypeError)
             alias = self.subscripted(m, value.name, index)
             alias.origin = value
             return alias

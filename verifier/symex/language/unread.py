@@ -9,6 +9,7 @@ from typing import Literal
 from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import descendants
+from verifier.results.assumptions import Assumption
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import External, Value
@@ -117,6 +118,8 @@ def external_member(m: Machine, origin: External, name: str) -> Value:
     """The model of a name in a module that is not read, or else a stand-in for it."""
     module = "typing" if origin.name == "typing_extensions" else origin.name
     known = m.library.modules.get(module, {})
+    if (module, name) == ("sys", "version_info"):
+        m.assume(Assumption.PYTHON_VERSION)
     return known[name] if name in known else External(f"{module}.{name}")
 
 
