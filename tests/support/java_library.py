@@ -372,7 +372,9 @@ def compare_calls(folder, calls):
         if all(isinstance(each, jvm.Declined) for each in found):
             faults.append(f"{title} is never followed: {found[0]}")
         ctx.deadline = time.monotonic() + SYMBOLIC_SECONDS
-        terms = jvm.symbolic_outcomes(ctx, program.rows)
+        # The terms for the order of any of several hash tables are too large.
+        has_table = re.search("Set|Map|Collection|Iter", title)
+        terms = found if has_table else jvm.symbolic_outcomes(ctx, program.rows)
         for what, mine in (("run", found), ("terms", terms)):
             faults += (
                 f"{title}: {what} on {x}" for x in jvm.mismatches(program, mine, real, same)[:1]
