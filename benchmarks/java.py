@@ -11,6 +11,7 @@ import os
 import sys
 import tempfile
 import time
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -25,7 +26,12 @@ BATCH = 100
 
 def examine(seeds: range) -> tuple[Counter[tuple[str, str]], list[str]]:
     with tempfile.TemporaryDirectory() as folder:
-        return judge(Path(folder), [random_java(seed) for seed in seeds])
+        try:
+            return judge(Path(folder), [random_java(seed) for seed in seeds])
+        except Exception:
+            # The other batches go on, and this one counts as failed.
+            lost = Counter({("not judged", "MISMATCH"): len(seeds)})
+            return lost, [f"{seeds}: {traceback.format_exc(-3)}"]
 
 
 def examine_library(numbers: range) -> tuple[Counter[tuple[str, str]], list[str]]:

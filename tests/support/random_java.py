@@ -55,7 +55,7 @@ _PHRASES = {
         <Band>.ordinal(); rule.apply(<int>); rule.twice().apply(<int>); boxed; items.size();
         items.get(<int> & 1); <String>.length(); Integer.parseInt(<String>); {int}++; --{int};
         {int} += <number>; {int} = <int>; Integer.compare(<int>, <int>); prices.getOrDefault(<int>, 4);
-        switch (<int> % 4) { case 0, -1 -> <int>$ case 2 -> { yield <small>$ } default -> <int>$ };
+        switch (<int> % 4) { case 0, -1 -> <int>$ case 2 -> { yield (int) <small>$ } default -> <int>$ };
         switch (<Band>) { case LOW -> <int>$ case MID, TOP -> <int>$ };
         items.stream().filter(x -> x > 1).mapToInt(x -> x * 2).sum(); <BigDecimal>.intValue();
         <BigDecimal>.compareTo(<BigDecimal>); <BigDecimal>.scale(); h - h + <int>; (h ^ l) ^ h""",
