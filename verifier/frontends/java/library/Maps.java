@@ -513,6 +513,7 @@ public class TreeSet<E> extends StoredSet<E> {
         if (items instanceof TreeSet) Native.refuse("Copying a sorted set is not modelled.");
         for (E item : ListMap.inAnyOrder(items)) add(item);
     }
+    public native boolean removeAll(Collection<?> others);
     private TreeMap<E, Object> tree() { return (TreeMap<E, Object>) map; }
     public E first() { return tree().firstKey(); }
     public E last() { return tree().lastKey(); }
