@@ -220,6 +220,7 @@ class _Call:
         if scalar in SCALARS:
             value, values = f"({inside}) {given}", SCALARS[scalar]
             values = [97, 65, 48, 32, 44, 98, 233, 223, 1635, 160] if inside == "char" else values
+            values = [-2, 0, 1, 3, 5] if "Stream.range" in self.name else values
         else:
             choices, scalar = self.choices(type_, name), "int"
             arms = "".join(f"case {at} -> {x.strip()}; " for at, x in enumerate(choices[1:], 1))
