@@ -157,6 +157,8 @@ def _strings(name: str, usage: Usage) -> Iterator[Guess]:
         yield Guess("str")
     yield from (Guess("str", each, note=_GUESSED_VALUES) for each in conventions.usual_sets(name))
     yield Guess("str")
+    if quoted := [x for x in docstrings.stated_values(usage.docstring) if type(x) is str]:
+        yield _a_set("str", [*quoted], "The examples in the docstring.")
 
 
 def _codes(name: str, usage: Usage) -> Iterator[Guess]:

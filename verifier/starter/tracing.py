@@ -29,6 +29,7 @@ from verifier.starter.abstract import (
     union,
 )
 from verifier.starter.docstrings import description_of
+from verifier.starter.loaders import Loaders
 from verifier.starter.usage import Trait, Usage, is_number
 from verifier.symex.core.values import (
     UNBOUND,
@@ -60,7 +61,7 @@ class _Scope:
 
 class Tracer:
     def __init__(self, m: Interpreter) -> None:
-        self._m = m
+        self._m, self._loaders = m, Loaders(m)
         self.objects: dict[Usage, Made] = {}
         """The object that stands for each input that a constructor makes."""
         self._results: dict[object, tuple[Options, object]] = {}
@@ -79,7 +80,11 @@ class Tracer:
         if type(callee) is Class:
             return self._construct(callee, given, named)
         if signature := signature_of(self._m, callee):
-            return self.enter(signature.function, [*[[callee]] * signature.bound, *given], named)
+            found = self.enter(signature.function, [*[[callee]] * signature.bound, *given], named)
+            if any(option is UNKNOWN for option in found):
+                table = self._loaders.table(callee, given, named)
+                return found if table is UNKNOWN else [table]
+            return found
         return [UNKNOWN]
 
     def _construct(
