@@ -362,6 +362,11 @@ def _is_near(mine, theirs):
     return mine == theirs or abs(x - y) <= 2 * math.ulp(y)
 
 
+def _is_assumed_away(row, outcome):
+    """A proof lists that unknown strings have no surrogate pairs, and numbers no huge text."""
+    return len(outcome) > 4300 or any(max(str(x), default="") > "\uffff" for x in row.values())
+
+
 def compare_calls(folder, calls):
     """Where runs or terms differ from OpenJDK, and the methods of which no call was followed."""
     faults = []
@@ -376,6 +381,10 @@ def compare_calls(folder, calls):
         # The terms for the order of any of several hash tables are too large.
         has_table = re.search("Set|Map|Collection|Iter", title)
         terms = found if has_table else jvm.symbolic_outcomes(ctx, program.rows)
+        terms = [
+            jvm.Declined("a listed assumption") if _is_assumed_away(row, theirs) else mine
+            for row, mine, theirs in zip(program.rows, terms, real, strict=True)
+        ]
         for what, mine in (("run", found), ("terms", terms)):
             faults += (
                 f"{title}: {what} on {x}" for x in jvm.mismatches(program, mine, real, same)[:1]
