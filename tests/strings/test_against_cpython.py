@@ -52,7 +52,7 @@ def terms_of(folder, program):
     policy.unrolling, policy.possible = 5, lambda _: True
     m.begin(policy)
     inputs = symbolic_values(ctx.harness.inputs)
-    call = m.attempt(lambda: SpecEnvironment(ctx.harness, inputs).call((), term_of, None)).value
+    call = m.attempt(lambda: SpecEnvironment(ctx.harness, inputs).call(tuple, term_of, None)).value
     if m.refusals:
         raise m.refused()
     result = call.value[0] if call.completes else t.FALSE

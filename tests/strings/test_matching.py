@@ -52,7 +52,7 @@ def test_a_measure_counts_each_string_once(tmp_path):
     result = check(tmp_path, program('l and len(s) > 3 and s[1] == "2"'), spec)
     people = [string for string in STRINGS if re.fullmatch(pattern, string)]
     share = Fraction(sum(len(s) > 3 and s[1] == "2" for s in people), len(people))
-    assert result.measure.value == share
+    assert result.difference == share
 
 
 def test_an_optional_input_can_be_none(tmp_path):

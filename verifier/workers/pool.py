@@ -179,11 +179,14 @@ class _Worker:
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Blocks SIGINT. A new worker inherits the mask, so Ctrl-C reaches only the parent."""
+    """Holds back the signals that stop a run, since Python drops what is raised during a fork.
+
+    A new worker inherits the mask, so Ctrl-C reaches only the parent.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
     try:
         yield
     finally:

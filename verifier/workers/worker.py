@@ -84,6 +84,8 @@ def work(
     """Runs one task on a thread with a deep stack, while the main thread watches the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
     _parents[:] = [connection]
     _siblings.update(siblings)
     _die_with_parent()
