@@ -3,6 +3,7 @@
 import math
 import re
 import sys
+from itertools import product
 from random import Random
 
 import pytest
@@ -103,6 +104,20 @@ def test_random_expressions(tmp_path, seed):
     sys.setrecursionlimit(limits.PYTHON_FRAMES)
     random = Random(seed)
     assert sum(compare_expression(tmp_path, random) for _ in range(20)) >= 15
+
+
+@pytest.mark.parametrize("arguments", ["", "None", "'/'", "'//'", "'/', 1"])
+@pytest.mark.parametrize("targets", ["a,", "a, b", "a, b, c"])
+def test_unpacking_the_pieces_of_any_string(tmp_path, targets, arguments):
+    program = f"def f(s, u, k):\n    {targets} = s.split({arguments})\n"
+    program, scope = f"{program}    return '|'.join([{targets}])\n", {}
+    exec(program, scope)
+    variables, roots = terms_of(tmp_path, program)
+    run = t.compile_terms(list(variables), list(roots))
+    for string in ("".join(x) for size in range(7) for x in product("a/ ", repeat=size)):
+        stuck, raises, exception, result = run(string, "", 0)
+        found = (exception_name(exception), None) if raises else ("", result)
+        assert not stuck and found == outcome(scope["f"], (string, "", 0)), string
 
 
 @pytest.mark.long

@@ -29,7 +29,7 @@ from verifier.symex.language.comprehensions import comprehension
 from verifier.symex.language.jumps import labelled
 from verifier.symex.language.natives import apply_native
 from verifier.symex.language.primitives import apply_primitive
-from verifier.terms import FALSE, TRUE, not_
+from verifier.terms import FALSE, TRUE, Term, not_
 
 _UNARY = {"-": "neg", "+": "pos", "~": "invert"}
 
@@ -180,7 +180,19 @@ def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
     raise Refusal("`super()` is not supported here")
 
 
-def _call_method(m: Machine, node: ir.Call, method: ir.Attribute, frame: Frame) -> Value:
+def to_unpack(m: Machine, node: ir.Expression, target: ir.Display, frame: Frame) -> Value:
+    """The value to unpack. `a, b = s.split(",")` needs only two splits, however long `s` is."""
+    match node:
+        case ir.Call(function=ir.Attribute(name="split") as method) if not (
+            node.keywords or m.observer or ir.Starred in map(type, target.items)
+        ):
+            return _call_method(m, node, method, frame, len(target.items))
+    return m.evaluate(node, frame)
+
+
+def _call_method(
+    m: Machine, node: ir.Call, method: ir.Attribute, frame: Frame, most_splits: int = 0
+) -> Value:
     """A call whose receiver is likely to be a known string."""
     receiver = m.evaluate(method.value, frame)
     callee = None if type(receiver) is str else m.attribute(receiver, method.name)
@@ -190,6 +202,8 @@ def _call_method(m: Machine, node: ir.Call, method: ir.Attribute, frame: Frame) 
         if result is not UNBOUND:
             return result
         callee = m.attribute(receiver, method.name)
+    elif most_splits and type(receiver) is Term and type(arguments) is tuple and len(arguments) < 2:
+        arguments = (*(arguments or (None,)), most_splits)
     return m.split(arguments, lambda given: m.call(callee, given))
 
 

@@ -24,12 +24,16 @@ from verifier.symex.language import (
 )
 from verifier.symex.language.assignment import assign, bind
 from verifier.symex.language.decorators import decorated, dotted
+from verifier.symex.language.expressions import to_unpack
 from verifier.symex.language.names import cell_for
 from verifier.terms import Op
 
 
 def _assign(m: Machine, node: ir.Assign, frame: Frame) -> None:
-    value = m.evaluate(node.value, frame)
+    if type(first := node.targets[0]) is ir.Display and len(node.targets) == 1:
+        value = to_unpack(m, node.value, first, frame)
+    else:
+        value = m.evaluate(node.value, frame)
     for target in node.targets:
         assign(m, target, value, frame)
 
