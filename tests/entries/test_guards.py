@@ -97,8 +97,9 @@ def test_mistakes(tmp_path, program, spec, message):
     assert message in errors(tmp_path, program, spec, {"m.py": "x = 1"})[0].message
 
 
-def test_a_copy_of_a_module_variable_gets_a_warning(tmp_path):
-    result = check(tmp_path, "from m import x\ndef f(): return x", "high m.x", {"m.py": "x = 1"})
+def test_a_copy_of_a_low_module_variable_gets_a_warning(tmp_path):
+    program = "from m import x\ndef f(h: int): return x"
+    result = check(tmp_path, program, "high h\nlow m.x", {"m.py": "x = 1"})
     assert "`program.x`" in result.warnings[0]
 
 

@@ -40,6 +40,9 @@ def test_a_starter_spec_is_decided_as_it_is(case, tmp_path):
         (tmp_path / name).write_text(text)
     spec, lines = starter(tmp_path, case["program"], case.get("entry", "f"))
     assert [line for line in case["lines"] if line not in lines] == [], "\n".join(lines)
+    if "# trust decorator " in (text := (tmp_path / "p.spec").read_text(encoding="utf-8")):
+        (tmp_path / "p.spec").write_text(text.replace("# trust ", "trust "), encoding="utf-8")
+        spec = read_spec(str(tmp_path / "p.spec"))
     assert verdicts(spec) == case["verdicts"], "\n".join(lines)
 
 
@@ -161,11 +164,13 @@ def test_a_java_method_gets_its_declared_types(tmp_path):
     }
 
 
-@pytest.mark.parametrize(("line", "is_trusted"), [("assert age < 110", False), ("pass", True)])
-def test_a_wrapper_that_checks_its_arguments_is_not_trusted(tmp_path, line, is_trusted):
+@pytest.mark.parametrize(("line", "is_offered"), [("assert age < 110", False), ("pass", True)])
+def test_a_wrapper_that_checks_its_arguments_is_not_offered_for_trust(tmp_path, line, is_offered):
     program = (
         "import metrics\ndef timed(g):\n    def wrapper(age):\n        metrics.count()\n"
         f"        {line}\n        return g(age)\n    return wrapper\n"
         "@timed\ndef f(age: int): return 1"
     )
-    assert ("trust decorator timed" in starter(tmp_path, program)[1]) == is_trusted
+    spec, lines = starter(tmp_path, program)
+    assert ("# trust decorator timed" in lines) == is_offered
+    assert not spec.trusted_decorators

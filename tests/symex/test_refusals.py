@@ -22,7 +22,7 @@ def refusals(folder, body, top=""):
         ("return l + os.getpid()", "os.getpid()", "does not read"),
         ("return socket.gethostname().title", "socket.gethostname()", "does not read"),
         ("return eval('h')", "eval", "built-in `eval`"),
-        ("return hash(l)", "hash", "built-in `hash`"),
+        ("return ascii(l)", "ascii", "built-in `ascii`"),
         ("return 1 + 2j", "2j", "Complex"),
         ("return 1 + (h is l)", "(h is l)", "depends on CPython's caches"),
         ("return 1 + tuple({h, l})[0]", "tuple({h, l})", "order of a set"),
@@ -32,7 +32,7 @@ def refusals(folder, body, top=""):
         ("g = (x for x in (h, l))\n[*zip(g, [1])]\nreturn list(g)", "list(g)", "taken up"),
         ("return [[0] * h]", "[0] * h", "too many values"),
         ("return 9**9**9**9", "9**9**9", "bits"),
-        ("return pow(l, 2, 3)", "pow(l, 2, 3)", "these arguments"),
+        ("return pow(l, 2, 3, 4)", "pow(l, 2, 3, 4)", "these arguments"),
         ("return str({1, l}) == ''", "str({1, l}) == ''", "not supported"),
         ("xs = []\nxs.append(xs)\nprint(xs)", "print(xs)", "contains itself"),
         ("decimal.getcontext().Emax = 5", "decimal.getcontext().Emax = 5", "Decimal context"),
@@ -83,6 +83,6 @@ if total > 0:
 try:
     return b"x"
 except ValueError:
-    return hash(l)"""
+    return ascii(l)"""
     found = refusals(tmp_path, body, "def helper(x):\n    return input()")
-    assert [*map(underlined, found)] == ["input", "os.getpid()", "id", 'b"x"', "hash"]
+    assert [*map(underlined, found)] == ["input", "os.getpid()", "id", 'b"x"', "ascii"]

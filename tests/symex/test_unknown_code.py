@@ -104,3 +104,68 @@ def test_the_way_of_passing_is_listed_if_a_wrapper_sees_it(tmp_path):
     """
     result = check(tmp_path, program, "high h\nlow l")
     assert "the entry's decorator is given the arguments by position" in result.assumptions
+
+
+def test_a_proof_covers_the_seed_that_the_import_sets(tmp_path):
+    program = "import random\nrandom.seed(1)\ndef f(h, l): return l + random.random()"
+    assert check(tmp_path, program, SPEC).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "for x in itertools.count(): pass",
+        "while time.time() > 0: x += 1",
+        "while random.randint(1, 6) < 7: x += 1",
+        "while x: x *= 2**1000",
+    ],
+)
+def test_an_endless_loop_on_import_is_refused_at_its_line(tmp_path, loop):
+    program = f"import itertools, random, time\nx = 1\n{loop}\ndef f(h, l): return x"
+    assert [error.line for error in errors(tmp_path, program)] == [3]
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        "hash(N)",
+        "hash((str(N), 0.5)) % 100",
+        "pow(N, 5, 7)",
+        "(N / 8).as_integer_ratio()",
+        "textwrap.shorten(f'no. {N} of all', width=12, placeholder='')",
+        "'x' * N",
+    ],
+)
+@pytest.mark.parametrize("reaches", "lh")
+def test_a_pure_operation_stops_a_proof_only_if_a_high_input_reaches_it(
+    tmp_path, operation, reaches
+):
+    program = f"import textwrap\ndef f(h, l): return {operation.replace('N', reaches)}"
+    result = check(tmp_path, program)
+    leak = "unknown" if "str(N)" in operation else "violated"
+    assert result.verdict == ("proved" if reaches == "l" else leak), result.reason
+
+
+@pytest.mark.parametrize(
+    "clause",
+    [
+        "relation first.result is not first.x",
+        "relation first.result != first.x",
+        "relation first.result not in [first.x]",
+        "relation first.result not in {first.x}",
+        "relation first.result.all is not ALL",
+        "noninterference of h if sent[0] is x else 0",
+    ],
+)
+def test_the_identity_of_a_copy_is_refused(tmp_path, clause):
+    program = """
+    ALL = []
+    class P:
+        def __init__(self, age: int): self.age, self.all = age, ALL
+    def send(x): pass
+    def f(h: int, x: P):
+        send(x)
+        return x
+    """
+    spec = f"sink send as sent\nhigh h\nlow x\ncheck c: {clause}"
+    assert "hold copies" in errors(tmp_path, program, spec)[0].message

@@ -199,6 +199,8 @@ class Harness:
             name = path_text(label.path)
             if label.path[0] in self.variable_roots:
                 yield f"{name} is replaced after the import, so what that made from it stays"
+            else:
+                yield f"{name} is replaced after its `let`, so what that made from it stays"
             for module in variables.early_copies(self.entry, label.path):
                 warning = (
                     f"`{module}` imports its own copy of `{name}`, which the input does not "

@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
+from verifier import ir
 from verifier import terms as t
 from verifier.harness.entry import EntryPoint
 from verifier.harness.types import Type, type_from_annotation
+from verifier.ir.scopes import descendants
 from verifier.spec.model import Channel, Named, Spec
 from verifier.symex.copying import copied
 from verifier.symex.core.machine import StandIn
@@ -21,6 +23,7 @@ from verifier.symex.core.values import (
     Builtin,
     Cell,
     Class,
+    Descriptor,
     External,
     Function,
     Havocked,
@@ -34,9 +37,10 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import operators, sequences, tables, uninterpreted
 from verifier.symex.data.scalars import exact
+from verifier.symex.language.caching import CacheTable
 from verifier.symex.language.calls import callee_key
 from verifier.symex.language.decorators import if_followed, signature_of
-from verifier.syntax import InputError, did_you_mean
+from verifier.syntax import Diagnostic, InputError, did_you_mean
 from verifier.terms import Term
 
 Keywords = Mapping[str, Value]
@@ -54,9 +58,11 @@ class Channels:
         self._entry, self._m = entry, entry.machine
         self._unread: list[tuple[Cell, External]] = []
         """Variables whose values are not known, and through which a named function is reached."""
+        self._overrides: dict[Hashable, StandIn] = {}
+        """Refusals for the methods of subclasses that take the place of a source or a sink."""
         self._sources = [(each, self._find(each.call)) for each in spec.sources]
         self._sinks = [(each, self._find(each.call)) for each in spec.sinks]
-        self._pure = [(each, self._find(each)) for each in spec.trusted_pure]
+        self._pure = [(each, self._find(each, is_pure=True)) for each in spec.trusted_pure]
         self._ran_out: set[str] = set()
         self.notes = [
             *(f"calls of {x.call.name} only return {x.name.name}" for x in spec.sources),
@@ -91,7 +97,7 @@ class Channels:
         found = function and type_from_annotation(self._m, function.node.returns, function.frame)
         return found if found and found.kind != "list" else None
 
-    def _find(self, named: Named) -> _Callee:
+    def _find(self, named: Named, *, is_pure: bool = False) -> _Callee:
         m, (root, *steps) = self._m, named.name.split(".")
         owner, home, value = None, self._entry.frame.module, self._root(root, named)
         for step, following in zip((root, *steps), (*steps, None), strict=True):
@@ -109,6 +115,8 @@ class Channels:
             raise InputError.at(named.span, f"the program never mentions `{named.name}`")
         if type(owner) is not Class:
             return _Callee(value)
+        if not is_pure:
+            self._overrides.update(_overrides(m.importer.modules, owner, steps[-1], named))
         if type(value) is Method:
             return _Callee(value.function, takes_receiver=True)
         raw = (base.peek(steps[-1]) for base in owner.ancestors)
@@ -165,9 +173,9 @@ class Channels:
             m.write(cell, value)
         lists = {name: m.new_list(()) for name in self.sinks}
         positions = {name: Cell(0, m.now) for name in self.sources}
-        found: dict[Hashable, StandIn] = {}
+        found: dict[Hashable, StandIn] = dict(self._overrides)
         for named, callee in self._pure:
-            found[callee_key(callee.value)] = partial(self._call_pure, named.name)
+            found[callee_key(callee.value)] = partial(self._call_pure, named, callee.value)
         for source, callee in self._sources:
             name = source.name.name
             supply = partial(self._supply, source, names, positions[name], longest.get(name))
@@ -245,12 +253,46 @@ class Channels:
         return None
 
     def _call_pure(
-        self, name: str, run: Action, arguments: Sequence[Value], named: Keywords
+        self, pure: Named, callee: Value, run: Action, arguments: Sequence[Value], named: Keywords
     ) -> Value:
         """The trust covers only what cannot be followed."""
         m = self._m
         result = run() if m.birth is not None else if_followed(m, run)
-        return uninterpreted.call_unread(m, name, arguments, named) if result is UNBOUND else result
+        if result is not UNBOUND:
+            return result
+        state = self._state_seen(pure, callee)
+        return uninterpreted.call_unread(m, pure.name, arguments, {**named, **state})
+
+    def _state_seen(self, pure: Named, callee: Value) -> dict[str, Value]:
+        """What the run has changed and the function's code can read. It counts as arguments."""
+        m = self._m
+        changed = {x for x in m.changed_module_state() if not isinstance(x, CacheTable)}
+        if type(callee) is External or not changed:
+            return {}
+        cause = Diagnostic.at(pure.span, f"what `{pure.name}` can read is not known")
+        cells = changed.intersection(m.importer.within_reach(callee, cause))
+        if not all(type(cell) is Cell for cell in cells):
+            raise Refusal(f"`{pure.name}` can read a list or dict that the run has changed")
+        values = {f"cell {id(cell)}": m.read(cell) for cell in cells}
+        return {key: values[key] for key in sorted(values) if type(values[key]) is not External}
+
+
+def _overrides(
+    modules: list[Module], base: Class, name: str, named: Named
+) -> Iterator[tuple[Hashable, StandIn]]:
+    """The subclasses' own versions of a method, unless they call the one that they override."""
+
+    def refuse(cls: Class, *_call: object) -> Value:
+        message = f"this call does not get to `{named.name}`, as `{cls.name}` overrides it"
+        raise Refusal(message, f"Name `{cls.name}.{name}` in the spec too, in the same way.")
+
+    classes = (x.value for each in modules for x in each.cells.values() if type(x.value) is Class)
+    for cls in (cls for cls in classes if base in cls.ancestors[1:]):
+        own = cls.peek(name)
+        own = own.function if type(own) is Descriptor else own
+        if type(own) is Function:
+            used = (x.name for x in descendants(own.node.body) if isinstance(x, ir.Attribute))
+            yield from [] if name in used else [(callee_key(own), partial(refuse, cls))]
 
 
 def _is_same(a: Value, b: Value) -> bool:

@@ -32,6 +32,12 @@ View = Callable[[Value], Value]
 _NUMBER_TYPES: dict[str, type] = {"int": int, "float": float, "decimal": Decimal}
 
 
+_MADE_TWICE = (
+    "`holding` makes the inputs twice, but this changes the program's module-level state",
+    "Check it without `holding`.",
+)
+
+
 class Fault(NamedTuple):
     """A spec expression that raises where the condition holds."""
 
@@ -62,10 +68,16 @@ class SpecEnvironment:
         }
         self._undefined: dict[str, Term] = {}
         """For each name, the condition under which it has no value."""
+        self._holds = bool(held)
+        """With `holding`, the inputs are made twice, so making them can have no effects."""
         self.sinks = harness.channels.connect(self.names, harness.longest)
         sources = harness.channels.sources
         for name in sorted(harness.builders, key=lambda name: name not in sources):
             self.names[name], self._undefined[name] = self._build(harness.builders[name], values)
+        for label, _ in harness.replacements:
+            is_high = any(x.path[: len(label.path)] == label.path for x in harness.high)
+            if is_high and label.path[0] in harness.variable_roots:
+                variables.lose_copies(harness.entry, label)
         self._variables = {
             label.path: self._replace(label, build, values)
             for label, build in harness.replacements
@@ -97,11 +109,21 @@ class SpecEnvironment:
     def _build(self, build: Builder, values: Values) -> tuple[Value, Term]:
         """Returns an input, or UNBOUND, and the condition under which it has no value."""
         m = self._m
-        built = self._note(m.attempt(partial(build, values), keep_writes=True))
+
+        def make() -> Value:
+            value = build(values)
+            if self._holds and self._changes_modules():
+                raise Refusal(*_MADE_TWICE)
+            return value
+
+        built = self._note(m.attempt(make, keep_writes=True))
         self.excluded = t.or_(self.excluded, t.and_(built.raises, t.not_(built.stuck)))
         if built.raises is not FALSE:
             m.assume(Assumption.VALID_OBJECTS)
         return built.value if built.completes else UNBOUND, t.or_(built.raises, built.stuck)
+
+    def _changes_modules(self) -> bool:
+        return any(c.born <= 0 and not isinstance(c, CacheTable) for c in self._m.region.journal)
 
     def _replace(self, label: Label, build: Builder, values: Values) -> Value:
         m, entry, root = self._m, self.harness.entry, str(label.path[0])
@@ -144,8 +166,10 @@ class SpecEnvironment:
             return fitted
 
         def view(value: Value) -> Value:
-            changed = (c.born <= 0 and not isinstance(c, CacheTable) for c in m.region.journal)
-            if any(changed) and not self._constructs_argument(let, value):
+            changed = self._changes_modules()
+            if changed and self._holds:
+                raise Refusal(*_MADE_TWICE)
+            if changed and not self._constructs_argument(let, value):
                 raise Refusal(
                     "this `let` changes the program's module-level state",
                     "The entry is checked on its first call, so its causes can have no effects.",
@@ -244,6 +268,8 @@ class SpecEnvironment:
             return whole(result), [None if p is UNBOUND else p for p in parts]
 
         attempt = self._note(m.attempt(run))
+        if self.sinks and attempt.raises is not FALSE:
+            m.assume(Assumption.SINKS_OF_RETURNS)
         if m.refusals:
             raise m.refused()
         return attempt

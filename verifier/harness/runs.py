@@ -103,7 +103,7 @@ def in_environment(
     m.ambient.begin(values if concrete else None)
 
     def run() -> T:
-        actual = SpecEnvironment(harness, {**values, **factual}) if held else None
+        actual = SpecEnvironment(harness, {**values, **factual}, None, held) if held else None
         return work(SpecEnvironment(harness, values, actual, held))
 
     with known_import(m):

@@ -13,10 +13,12 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
+    Cell,
     Class,
     External,
     Frame,
     Function,
+    Havocked,
     Instance,
     List,
     Module,
@@ -26,7 +28,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import operators
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import if_followed
-from verifier.syntax import InputError, did_you_mean
+from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 
 _CODE = (Module, Class, Function, Builtin, External)
 
@@ -122,6 +124,33 @@ def replace(m: Interpreter, start: Value, steps: InputPath, value: Value) -> Non
             m.write(owner.cell(last), value)
 
     m.split(part_of(m, start, steps[:-1]), put)
+
+
+def lose_copies(entry: EntryPoint, label: Label) -> None:
+    """Refuses reads of the other names that `from ... import` has given a module's variable."""
+    m, (root, *steps) = entry.machine, label.path
+    owner = entry.look_up(str(root)) if steps else entry.frame.module
+    for step in steps[:-1]:
+        owner = owner.peek(str(step)) if type(owner) is Module else None
+    if type(owner) is not Module:
+        return
+    found = [owner.cell(str(label.path[-1]))]
+    old = found[0].value
+    for cell in found:
+        for origin, copy, span in m.importer.copies:
+            other = copy if cell is origin else origin if cell is copy else None
+            if other and other not in found and other.value is old:
+                found.append(other)
+                m.write(other, Havocked(_copy_refusal(entry, label, other, span)))
+
+
+def _copy_refusal(entry: EntryPoint, label: Label, cell: Cell, span: Span) -> Diagnostic:
+    module = cell.owner
+    assert isinstance(module, Module)
+    name = next(name for name, each in module.cells.items() if each is cell)
+    name = name if module is entry.frame.module else f"{module.name}.{name}"
+    message = f"this import makes a copy, so the input `{label.span.text}` does not reach `{name}`"
+    return Diagnostic.at(span, message, f"The run reads `{name}`. Label that, as in `high {name}`.")
 
 
 def early_copies(entry: EntryPoint, path: InputPath) -> Iterator[str]:

@@ -9,6 +9,7 @@ _HOW_TO_PROVE = "(give the inputs fixed places and both bounds to have this prov
 class Assumption(Enum):
     """Each value is the sentence that reports list."""
 
+    SINKS_OF_RETURNS = "what a run gives to a sink is not observed if it then raises"
     VALID_OBJECTS = "the inputs are ones that their own classes accept"
     OUTPUT_UNOBSERVED = "what `print` and `logging` write is not observed"
     HASHED_COUNT = (

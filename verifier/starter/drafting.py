@@ -24,7 +24,7 @@ from verifier.starter.rows import take_domains
 from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, references, shape_of
 from verifier.starter.trials import Trials
 from verifier.starter.usage import Usage
-from verifier.starter.writing import spec_text
+from verifier.starter.writing import spec_text, without_trust
 from verifier.symex.core.values import UNBOUND, Value
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
@@ -37,7 +37,7 @@ _Drafts = Generator[str, None, InputError | None]
 def starter_specs(request: Request) -> Iterator[str]:
     """Yields ever better specs, so that the last one stands if time runs out."""
     is_python = os.path.splitext(request.program)[1].lower() == ".py"
-    return _for_python(request) if is_python else _from_declarations(request)
+    return map(without_trust, _for_python(request)) if is_python else _from_declarations(request)
 
 
 def _from_declarations(request: Request) -> Iterator[str]:

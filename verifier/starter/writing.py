@@ -85,10 +85,15 @@ def _read_back(literal: str, path: str) -> bool:
 def _trust(draft: Draft) -> Iterator[str]:
     if draft.trusted:
         yield from _comment(
-            "These decorators cannot be read. A verdict holds only if they neither reject "
-            "arguments nor change results, so review them."
+            "These decorators cannot be read, so the program is refused. Remove the `#` only if "
+            "you know that they neither reject arguments nor change results."
         )
     yield from (f"trust decorator {name}" for name in draft.trusted)
+
+
+def without_trust(text: str) -> str:
+    """Trial runs need the trust, but only someone who knows the decorator can give it."""
+    return text.replace("\ntrust decorator ", "\n# trust decorator ")
 
 
 def _label(layout: Layout, word: str, line: Line) -> Iterator[str]:

@@ -273,8 +273,12 @@ def _divmod(m: Machine, a: Value, b: Value, /) -> Value:
 
 
 @BUILTINS.function("pow", scalar=True)
-def _pow(m: Machine, base: Value, exp: Value) -> Value:
-    return operators.binary(m, "**", base, exp)
+def _pow(m: Machine, base: Value, exp: Value, mod: Value = None) -> Value:
+    if mod is None:
+        return operators.binary(m, "**", base, exp)
+    if any(type_of(each) not in (int, bool) for each in (base, exp, mod)):
+        raise Refusal("`pow` with a modulus is supported only for ints")
+    return Pure("pow", pow, int, (ValueError,)).call(m, base, exp, mod)
 
 
 @BUILTINS.function("format")

@@ -15,8 +15,10 @@ from verifier import limits
 from verifier import terms as t
 from verifier.symex.core.ambient import Source
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Cell, Value, term_of, value_of
+from verifier.symex.data import uninterpreted
 from verifier.symex.data.scalars import by_cases, has_few_values
 from verifier.terms import Opaque, Term
 from verifier.terms.core import ZERO
@@ -140,6 +142,16 @@ def draw(m: Machine, kind: Kind, stream: str, size: Term = ZERO, cell: Cell | No
     before = m.read(cell)
     if type(before) is not str or before[:1] in ("", "\n"):
         require_run(m)
+        if stream == "random" and (cause := m.changed_settings.get(Setting.RANDOM_SEED)):
+            # A proof covers every seed, but a pair may need a draw that this one never gives.
+            reason = f"which numbers are drawn after {cause.file}:{cause.line} is not known"
+            any_draw = partial(_next, m, kind, stream, size, cell)
+            return uninterpreted.where(m, t.TRUE, reason, any_draw, any_draw)
+    return _next(m, kind, stream, size, cell)
+
+
+def _next(m: Machine, kind: Kind, stream: str, size: Term, cell: Cell) -> Value:
+    before = m.read(cell)
     is_few = type(before) is str or (before.leaves and len(t.leaves_of(before)) <= _MOST_HISTORIES)
 
     def known(history: str, number: int) -> Value:

@@ -1,5 +1,6 @@
 """The functions of the standard library that are modelled only as pure ones."""
 
+from functools import partial
 from importlib import import_module
 
 from verifier.stdlib import averages
@@ -11,7 +12,10 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     Builtin,
     Value,
+    type_name,
+    type_of,
 )
+from verifier.symex.data import numbers, uninterpreted
 
 MATH, STATISTICS, BUILTINS, HASHLIB, ZLIB, UNICODEDATA, TEXTWRAP = (Library() for _ in range(7))
 
@@ -34,6 +38,36 @@ _declare(BUILTINS, "builtins", str, "bin hex oct")
 _declare(UNICODEDATA, "unicodedata", str, "category normalize")
 _declare(UNICODEDATA, "unicodedata", int, "combining")
 _declare(TEXTWRAP, "textwrap", str, "dedent")
+_SHORTEN = Pure(
+    "shorten",
+    lambda text, width, end: import_module("textwrap").shorten(text, width, placeholder=end),
+    str,
+    (*USUAL_ERRORS, AttributeError),
+)
+
+
+@TEXTWRAP.function("shorten")
+def _shorten(m: Machine, text: Value, width: Value, *, placeholder: Value = " [...]") -> Value:
+    return _SHORTEN.call(m, text, width, placeholder)
+
+
+@BUILTINS.function("hash", scalar=True)
+def _hash(m: Machine, value: Value, /) -> Value:
+    """The hash of a string differs from one process to the next, so no run can compute it."""
+    if type_of(value) in (int, bool):
+        return Pure("hash", hash, int, ()).call(m, value)
+    _require_hash_by_value(m, value)
+    return uninterpreted.call_unread(m, "hash", (value,), {})
+
+
+def _require_hash_by_value(m: Machine, value: Value) -> None:
+    if type(value) is tuple:
+        for item in value:
+            m.split(item, partial(_require_hash_by_value, m))
+    elif type_of(value) is float:
+        m.give_up_if(numbers.is_nan(value), "the hash of a NaN depends on its identity")
+    elif value is not None and type_of(value) not in (int, bool, str):
+        raise Refusal(f"`hash` is not supported with a {type_name(value)}")
 
 
 class Applied:

@@ -12,6 +12,7 @@ from verifier import terms as t
 from verifier.stdlib import conversions
 from verifier.stdlib.conversions import to_integer
 from verifier.stdlib.decimal_contexts import within
+from verifier.stdlib.pure import Pure
 from verifier.stdlib.registry import Library
 from verifier.symex.core.decimal_context import DIGITS
 from verifier.symex.core.machine import Machine
@@ -59,6 +60,17 @@ def part_of_ratio(number: Value, name: str) -> Value:
 @FRACTION.function("as_integer_ratio")
 def _as_integer_ratio(m: Machine, number: Value, /) -> Value:
     return part_of_ratio(number, "numerator"), part_of_ratio(number, "denominator")
+
+
+@FLOAT.function("as_integer_ratio")
+def _float_as_integer_ratio(m: Machine, number: Value, /) -> Value:
+    return tuple(part.call(m, number) for part in _RATIO_OF_FLOAT)
+
+
+_RATIO_OF_FLOAT = (
+    Pure("numerator", lambda x: x.as_integer_ratio()[0], int, (ValueError, OverflowError)),
+    Pure("denominator", lambda x: x.as_integer_ratio()[1], int, (ValueError, OverflowError)),
+)
 
 
 @FRACTION.function("limit_denominator")

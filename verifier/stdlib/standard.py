@@ -1,6 +1,7 @@
 """The built-in names, and the standard modules that are modelled in whole or in part."""
 
 import sys
+import typing
 from collections.abc import Mapping
 from dataclasses import FrozenInstanceError
 
@@ -32,6 +33,7 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Builtin, Class, External, Function, Value
 from verifier.symex.language import enums, hints, instances
+from verifier.symex.language.type_forms import require_well_formed
 
 BUILTINS = Library()
 for _part in (
@@ -75,14 +77,22 @@ TYPING["TYPE_CHECKING"] = False
 TYPING.function("final", "override", "no_type_check", "runtime_checkable")(_unchanged)
 TYPING.function("get_type_hints")(hints.type_hints)
 TYPING.function("cast")(lambda m, typ, val: val)
-TYPING.function("TypeVar")(
-    lambda m, /, *given, **options: External("typing.TypeVar", (*given, *options.values()))
-)
 TYPING.function("assert_never")(lambda m, value, /: m.fail(AssertionError))
+
+
+@TYPING.function("TypeVar")
+def _type_variable(m: Machine, /, *given: Value, **options: Value) -> Value:
+    def build(arguments: Value, values: Value) -> object:
+        real: Value = typing.TypeVar
+        return real(*arguments, **dict(zip(options, values, strict=True)))
+
+    require_well_formed(m, build, given, tuple(options.values()))
+    return External("typing.TypeVar", (*given, *options.values()))
 
 
 @TYPING.function("NewType")
 def _new_type(m: Machine, name: Value, tp: Value) -> Value:
+    require_well_formed(m, lambda text: "." in text, name)
     alias = Builtin("NewType", _unchanged)
     alias.wrapped = (tp,)
     return alias

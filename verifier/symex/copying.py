@@ -11,6 +11,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
     Class,
+    CopyDate,
     EnumMember,
     Havocked,
     Instance,
@@ -47,8 +48,11 @@ def copied(
 
     def sealed(option: Value) -> Value:
         made = one(option)
-        if seal and made is not option and type(made) in (List, Table, Instance):
-            m.sealed.add(made)
+        if made is not option and type(made) in (List, Table, Instance):
+            if seal:
+                m.sealed.add(made)
+            else:
+                made.born = CopyDate(made.born)
         return made
 
     def one(option: Value) -> Value:

@@ -112,6 +112,8 @@ class _Collector:
                 self.stores |= _spellings(node.attr, place)
             case ast.Import() | ast.ImportFrom():
                 self.imports.update(_imported_modules(node, place))
+            case ast.keyword(arg="allow_pickle"):
+                self.mentions.add("allow_pickle")
             case ast.arg():
                 self.bound_anywhere.add(node.arg)
             case ast.Constant(value=str(text)) if len(text) <= _LONGEST_PATH:

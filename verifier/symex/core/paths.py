@@ -159,8 +159,11 @@ class Paths:
 
     def module_state_changed(self, ignored: Container[Cell] = ()) -> bool:
         """Whether the run has written to anything that imports made."""
+        return any(cell not in ignored for cell in self.changed_module_state())
+
+    def changed_module_state(self) -> Iterator[Cell]:
         written = (cell for region in self._open_regions() for cell in region.journal)
-        return any(cell.born <= 0 and cell not in ignored for cell in written)
+        return (cell for cell in written if cell.born <= 0)
 
     def is_unshared(self, born: int) -> bool:
         """Whether an object of this date exists only on the paths that get to this point."""

@@ -12,6 +12,8 @@ class Setting(Enum):
     WORKING_DIRECTORY = auto()
     LOCALE = auto()
     FLOAT_ERRORS = auto()
+    RANDOM_SEED = auto()
+    PACKAGE_PATH = auto()
     FILE = auto()
     VARIABLE = auto()
 

@@ -93,6 +93,10 @@ class Union:
         self.tag, self.options = tag, options
 
 
+class CopyDate(int):
+    """The date of an object that stands for another, and so does not have its identity."""
+
+
 class Cell:
     """A mutable location. Only branches that began after the time `born` need undo its writes."""
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NoReturn
 
 from verifier import terms as t
+from verifier.symex.core.entries import known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold
 from verifier.symex.core.protocol import Model
@@ -15,6 +16,7 @@ from verifier.symex.core.values import (
     NUMBERS,
     SCALARS,
     Cell,
+    CopyDate,
     External,
     Instance,
     Marker,
@@ -36,6 +38,10 @@ from verifier.symex.data.written import side_by_side
 from verifier.terms import FALSE, TRUE, Term
 
 _REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
+_OF_COPIES = (
+    "this asks whether two objects are the same one, but sinks, `relation` and `when` hold copies",
+    "Compare their fields or items.",
+)
 ORDER: dict[str, Callable[[Value, Value], bool]] = {"<": operator.lt, "<=": operator.le}
 
 
@@ -71,7 +77,18 @@ def identical(m: Machine, a: Value, b: Value) -> Term:
         raise Refusal(f"`is` on two values of type {type_name(a)} depends on CPython's caches")
     if a is not b and any(isinstance(x, Cell | Instance) and x in m.sealed for x in (a, b)):
         raise Refusal("`is` on an object that a round of a loop has handed on")
+    _require_originals(a, b)
     return t.boolean(a is b)
+
+
+def _is_copy(value: Value) -> bool:
+    return type(getattr(value, "born", None)) is CopyDate
+
+
+def _require_originals(a: Value, b: Value) -> None:
+    may_be_one = a is not b and getattr(a, "cls", None) is getattr(b, "cls", None)
+    if may_be_one and (_is_copy(a) or _is_copy(b)):
+        raise Refusal(*_OF_COPIES)
 
 
 def same_item(m: Machine, a: Value, b: Value) -> Term:
@@ -128,6 +145,8 @@ def _built_in_equality(m: Machine, a: Value, b: Value) -> Term:
     may_be_one = a is not b and type(a) is type(b) is Instance and a.cls is b.cls
     if may_be_one and not m.sealed.isdisjoint((a, b)):
         raise Refusal("which object this is, is not known after a round of a loop")
+    if may_be_one:
+        _require_originals(a, b)
     return t.boolean(a is b) if all(model.complete for model in both) else refuse_equality(a, b)
 
 
@@ -138,6 +157,9 @@ def all_same(m: Machine, a: tuple[Value, ...], b: tuple[Value, ...]) -> Term:
 def matches(m: Machine, table: Table, key: Value) -> list[tuple[int, Term]]:
     """Each position that may hold the key, with the condition under which it does."""
     entries = m.read(table)
+    if type(key) is Instance and known_key(key):
+        for entry in entries.items:
+            _require_originals(key, entry.key)
     certain, possible = entries.candidates(key)
     found = [(position, entries.items[position].present) for position in certain]
     for position in possible:

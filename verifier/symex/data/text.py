@@ -33,6 +33,7 @@ from verifier.symex.core.values import (
     unwrap,
     value_of,
 )
+from verifier.symex.data import uninterpreted
 from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import as_float, by_cases, finite_value, reject
 from verifier.terms import Opaque, Term
@@ -245,6 +246,11 @@ def _percent_field(m: Machine, flags: str, kind: str, value: Value) -> Value:
 
 def repeated(m: Machine, text: Value, count: Term) -> Value:
     most = limits.COLLECTION_ITEMS
-    m.give_up_if(t.lt(t.integer(most), t.absolute(count)), "this string can be very long")
     repeat = Opaque("str *", t.STR, lambda s, times: s * min(max(times, 0), most))
-    return value_of(repeat(term_of(text), count))
+    return uninterpreted.where(
+        m,
+        t.lt(t.integer(most), t.absolute(count)),
+        "this string can be very long",
+        lambda: uninterpreted.apply(m, "str *", (text, value_of(count)), scalar=True),
+        lambda: value_of(repeat(term_of(text), count)),
+    )

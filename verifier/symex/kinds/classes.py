@@ -1,5 +1,6 @@
 """Classes, modules, `None` and names from unread code: what an annotation is made of."""
 
+import operator
 from collections.abc import Sequence
 
 from verifier.symex.core.exceptions import is_native
@@ -25,6 +26,7 @@ from verifier.symex.language import attributes, flags, hints, unread
 from verifier.symex.language.classes import call_class
 from verifier.symex.language.instances import TYPED_DICT
 from verifier.symex.language.names import or_else
+from verifier.symex.language.type_forms import require_well_formed
 
 _INTERACTIVE = ("help", "copyright", "credits", "license")
 """Built-ins for the prompt. No use of one is followed, so an import may replace them."""
@@ -46,6 +48,8 @@ class TypeLike(Model[V]):
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         is_union = symbol == "|" and _is_type(a) and _is_type(b)
+        if is_union:
+            require_well_formed(m, operator.or_, a, b)
         return External("typing.Union", (a, b)) if is_union else NotImplemented
 
     def subscripted(self, m: Machine, name: str, index: Value, type_: type | None = None) -> Value:
@@ -161,6 +165,7 @@ class ExternalModel(TypeLike[External]):
     def get_item(self, m: Machine, value: External, index: Value) -> Value:
         if not self.is_type(value):
             self.reject(m, value)
+        require_well_formed(m, operator.getitem, value, index)
         return External(value.name, index if type(index) is tuple else (index,))
 
     def attribute(self, m: Machine, value: External, name: str) -> Value:

@@ -14,6 +14,7 @@ from verifier.symex.core.values import (
     Class,
     Descriptor,
     EnumMember,
+    External,
     Function,
     Instance,
     Marker,
@@ -31,6 +32,7 @@ from verifier.symex.data.objects import has_option, inherited
 from verifier.symex.language.instances import ABC, OBJECT
 from verifier.symex.language.metaclasses import ABC_META, TYPE
 from verifier.symex.language.names import or_else
+from verifier.symex.language.unread import is_standard
 
 FUNCTION_LABELS = ("__name__", "__qualname__", "__module__", "__doc__", "__wrapped__")
 """The special attributes that only describe a function, and that a wrapper copies."""
@@ -69,6 +71,15 @@ def of_builtin_type(m: Machine, value: Value, name: str) -> Value:
     raise _unsupported(value, name)
 
 
+def _require_no_unread_descriptor(found: Value, name: str) -> None:
+    for one in options_of(found) if type(found) in (Union, External) else ():
+        if type(one) is External and not is_standard(one.name):
+            raise Refusal(
+                f"the class attribute `{name}` is `{one.name}`, which is not read and may be "
+                "a descriptor"
+            )
+
+
 def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> Value:
     """What a class attribute becomes when it is reached through an instance, or else the class."""
     if type(found) is Union:
@@ -76,6 +87,7 @@ def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> 
     if type(found) is Function or (type(found) is Builtin and found.binds):
         return found if instance is None else Method(found, instance)
     if type(found) is not Descriptor:
+        _require_no_unread_descriptor(found, name)
         return found
     if found.kind in ("static", "class"):
         return found.function if found.kind == "static" else Method(found.function, cls)
@@ -92,6 +104,7 @@ def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> 
 def of_instance(m: Machine, instance: Instance | Record, name: str) -> Value:
     cls = instance.cls
     found = inherited(m, cls.ancestors, name)
+    _require_no_unread_descriptor(found, name)
 
     def from_class() -> Value:
         if found is UNBOUND:
@@ -223,6 +236,7 @@ def assign_to_instance(m: Machine, instance: Instance, name: str, value: Value) 
 
 def store(m: Machine, instance: Instance, name: str, value: Value) -> None:
     found = inherited(m, instance.cls.ancestors, name)
+    _require_no_unread_descriptor(found, name)
     if type(found) is Descriptor and found.kind == "property":
         m.call(found.setter, (instance, value)) if found.setter else m.fail(AttributeError)
         return

@@ -11,6 +11,7 @@ from verifier import ir
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.settings import Setting
 from verifier.symex.core.values import (
+    Cell,
     Havocked,
     Module,
     Value,
@@ -54,6 +55,14 @@ class ImportHavoc:
         """Havocs what callbacks of skipped code can reach by the end of the import."""
         if self._callbacks:
             self._havoc(self._callbacks, self._skipped[-1][0], frozenset())
+
+    def within_reach(self, value: Value, cause: Diagnostic) -> list[Cell]:
+        """The cells that a call of the value could read."""
+        loaded = self._loaded()
+        reach = Reach(cause, lambda _, x: (loaded if x.imports else [], {}), self._library, loaded)
+        reach.take(value, 0)
+        reach.finish()
+        return reach.cells
 
     def may_have_added(self, attribute: str) -> bool:
         skipped = (footprint for _, footprint in self._skipped)

@@ -9,6 +9,7 @@ from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.paths import RAISE, STUCK
+from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Havocked, Module, Value
 from verifier.symex.data import iteration
@@ -41,6 +42,8 @@ class Importer:
         self._passed_over: list[Span] = []
         self._early_reads: dict[str, dict[Cell, Value]] = {}
         self._wanted: dict[str, None] = {}
+        self.copies: list[tuple[Cell, Cell, Span]] = []
+        """Each variable that `from ... import` has copied, with the copy and the statement."""
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
 
@@ -73,6 +76,9 @@ class Importer:
         """The unread packages that the program imports, and that have no model."""
         modelled = {name.partition(".")[0] for name in self._m.library.modules}
         return [name for name in self._wanted if name not in modelled]
+
+    def within_reach(self, value: Value, cause: Diagnostic) -> list[Cell]:
+        return self._havoc.within_reach(value, cause)
 
     def statements_of(self, module: Module) -> list[ir.Statement]:
         parsed = self._parsed.get(os.path.realpath(module.path))
@@ -266,6 +272,8 @@ class Importer:
 
     def _submodule(self, package: Module, name: str) -> Module | None:
         path = find_in(_folder(package.path), name) if package.is_package else None
+        if package.is_package and (path is None or os.path.realpath(path) not in self._modules):
+            self._require_usual_path(package, name)
         if path is None:
             return None
         fresh = os.path.realpath(path) not in self._modules
@@ -273,6 +281,13 @@ class Importer:
         if fresh or any(option is UNBOUND for option in options_of(package.peek(name))):
             self._late.attach(package, name, module)
         return module
+
+    def _require_usual_path(self, package: Module, name: str) -> None:
+        hint = f"It may change `__path__`, so the file of `{package.name}.{name}` is not known."
+        if cause := self._m.changed_settings.get(Setting.PACKAGE_PATH):
+            raise InputError(cause._replace(hint=hint))
+        if (value := package.peek("__path__")) is not UNBOUND and type(value) is not Havocked:
+            raise InputError(Diagnostic(package.path, 1, 1, "this package sets `__path__`", hint))
 
     def _descend(self, start: Value, parts: list[str]) -> Value:
         for part in parts:
@@ -342,6 +357,9 @@ class Importer:
         for name, alias in node.names:
             for each in self._public_names(origin) if name == "*" else (name,):
                 bind(m, frame, alias or each, self._member(origin, each))
+                if m.ambient.importing and frame.kind == "module" and type(origin) is Module:
+                    copy = frame.module.cell(alias or each)
+                    self.copies.append((origin.cell(each), copy, node.span))
 
     def _member(self, origin: Value, name: str) -> Value:
         if type(origin) is External:

@@ -45,8 +45,9 @@ from verifier.symex.language.reflection import (
     UNBOUNDED_MEMBERS,
     is_enum_internal,
     is_special,
+    loads_code,
 )
-from verifier.symex.language.shared_state import ENTERING, INTERPRETER_HOOKS, Activity
+from verifier.symex.language.shared_state import ENTERING, INTERPRETER_HOOKS, Activity, disturbed_by
 from verifier.syntax import Diagnostic, InputError
 
 _UNTOUCHED = math.inf
@@ -115,6 +116,7 @@ class Reach:
         for name, depth in exposes.items():
             self._exposes[name] = min(depth, self._exposes.get(name, depth))
         self.havocked += map(module.cell, footprint.declares_global)
+        self.edits.changed.update(disturbed_by(footprint))
         for edit in footprint.edits:
             self.edits.add(edit, module)
         self._edited.update(edit.path[0] for edit in footprint.edits if changes_its_target(edit))
@@ -226,6 +228,8 @@ class Reach:
         """Closes the set: an attribute that is named may be that of any reached object."""
         before = None
         while before != (before := self._extent()):
+            if loads_code(self._libraries(), self._mentions):
+                self._take_all_code()
             for value, depth in list(self.values.values()):
                 if isinstance(value, Namespace):
                     self._take_members(value, depth)
@@ -237,7 +241,7 @@ class Reach:
                 for cell in list(self._named) if self._changes_its_operand(value) else ():
                     self.take(cell.value, 0)
         self._screen_libraries()
-        cells = [*self._named, *(v for v, _ in self.values.values() if isinstance(v, Cell))]
+        cells = self.cells
         may_clear = not self._mentions.isdisjoint(("cache_clear", *GETTING_BY_NAME))
         for value, depth in self.values.values():
             if type(value) is External:
@@ -248,6 +252,22 @@ class Reach:
                 self.havocked.append(value.name)
             elif isinstance(value, Namespace):
                 self._spoil(value, depth)
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [*self._named, *(v for v, _ in self.values.values() if isinstance(v, Cell))]
+
+    def _take_all_code(self) -> None:
+        """A pickle or the like can name any function or class, and restores objects by name."""
+        self._mentions.add("__setstate__")
+        for module in self._loaded.values():
+            for cell in list(module.cells.values()):
+                if type(cell.value) in (Function, Class) or _wraps_code(cell.value):
+                    self.take(cell.value, 0)
+
+    def _libraries(self) -> set[str]:
+        reached = (value for value, _ in self.values.values())
+        return {value.name.partition(".")[0] for value in reached if type(value) is External}
 
     def _extent(self) -> object:
         depths = [depth for _, depth in self.values.values()]
@@ -268,7 +288,7 @@ class Reach:
 
     def activity(self) -> Activity:
         reached = [value for value, _ in self.values.values()]
-        libraries = {value.name.partition(".")[0] for value in reached if type(value) is External}
+        libraries = self._libraries()
         abstract = any(depth < 1 and _is_abstract(value) for value, depth in self.values.values())
         models = {id(value) for value in reached if type(value) is Builtin}
         libraries.update(
@@ -390,6 +410,10 @@ class Reach:
             patched |= self._mentions & SETTING_BY_NAME
         for name in sorted(filter(None, {*members, *patched, *UNBOUNDED.intersection(parts)})):
             self._fail(f"`{name}`")
+
+
+def _wraps_code(value: Value) -> bool:
+    return type(value) is Builtin and bool(value.wrapped)
 
 
 def _is_unbound(cell: Cell) -> bool:

@@ -1,5 +1,7 @@
 """The names through which skipped code can reach more than its text shows."""
 
+from collections.abc import Set
+
 UNBOUNDED_BUILTINS = {"exec", "eval", "globals"}
 UNBOUNDED = {
     *("__globals__", "__builtins__", "__bases__", "__mro__", "__subclasses__", "mro"),
@@ -40,9 +42,30 @@ READING_ANNOTATIONS = {
     *("__annotations__", "get_annotations", "get_type_hints", "signature", "getfullargspec"),
     *("fields", "__dataclass_fields__"),
 }
+_PICKLERS = {
+    *("pickle", "_pickle", "cPickle", "cloudpickle", "dill", "joblib", "jsonpickle", "marshal"),
+    *("torch", "yaml", "ruamel", "pydoc", "hydra"),
+}
+_LOADING = {"load", "loads", "load_all", "Unpickler", "decode", "locate", "instantiate"}
+_ALWAYS_LOADING = {
+    *("shelve", "read_pickle", "unsafe_load", "unsafe_load_all", "full_load", "load_model"),
+    *("fileConfig", "entry_points", "load_entry_point", "import_string"),
+}
 CALLING_LATER = {"setFormatter", "dictConfig", "finalize", "Thread", "Timer", "start_new_thread"}
 """Ways to have a library call the program's code while code that is followed runs."""
 COMPARISONS = {"__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__contains__"}
+
+
+def loads_code(libraries: Set[str], mentions: Set[str]) -> bool:
+    """Whether code may read data that names functions or classes, and call those."""
+    if not mentions.isdisjoint(("SafeLoader", "CSafeLoader")):
+        libraries = libraries - {"yaml"}
+    reads_data = not mentions.isdisjoint(("load", "loads", "safe_load"))
+    return bool(
+        _ALWAYS_LOADING & {*mentions, *libraries}
+        or (_PICKLERS & libraries and _LOADING & mentions)
+        or (reads_data and not mentions.isdisjoint(("dictConfig", "allow_pickle")))
+    )
 
 
 def is_special(name: str) -> bool:

@@ -1,0 +1,83 @@
+"""An input or a sink that misses the code which uses it must not give a proof."""
+
+import pytest
+
+from tests.support.verdicts import check, errors
+
+CONFIG = {"config.py": "x = 0", "rules.py": "from config import x\ndef rate(): return x"}
+
+
+@pytest.mark.parametrize(
+    ("program", "labelled", "read"),
+    [
+        ("from config import x\ndef f(): return x", "config.x", "x"),
+        ("from config import x as y\ndef f(): return y", "config.x", "y"),
+        ("from config import *\ndef f(): return x", "config.x", "x"),
+        ("from rules import x\ndef f(): return x", "config.x", "x"),
+        ("import rules\ndef f(): return rules.rate()", "config.x", "rules.x"),
+        ("import config\nfrom config import x\ndef f(): return config.x", "x", "config.x"),
+    ],
+)
+def test_a_copy_of_a_high_variable_is_refused_until_it_is_labelled(
+    tmp_path, program, labelled, read
+):
+    spec = f"import config\nhigh {labelled}\n"
+    (error,) = errors(tmp_path, program, spec, CONFIG)
+    assert f"`high {read}`" in error.hint
+    assert check(tmp_path, program, f"{spec}high {read}", CONFIG).verdict == "violated"
+
+
+def test_a_copy_that_is_not_read_does_no_harm(tmp_path):
+    program = "from config import x\ndef f(): return 1"
+    assert check(tmp_path, program, "import config\nhigh config.x", CONFIG).verdict == "proved"
+
+
+@pytest.mark.parametrize("argument", ["let e = E(h)", "low e"])
+def test_holding_does_not_run_a_constructor_with_effects_twice(tmp_path, argument):
+    program = """
+    MADE = []
+    class E:
+        def __init__(self, x: int): MADE.append(x)
+    def f(e: E, h: int, z): return h if len(MADE) == 1 else 0
+    """
+    spec = f"{argument}\nlet z = h\nhigh h\ncheck c: noninterference"
+    assert check(tmp_path, program, spec).verdict == "violated"
+    assert "twice" in errors(tmp_path, program, f"{spec} holding z")[0].message
+
+
+MAILERS = """
+class Mailer:
+    def send(self, text): raise OSError
+class Fast(Mailer):
+    def send(self, text): {}
+def f(h: int): Fast().send(h)
+"""
+
+
+def test_a_method_that_overrides_a_sink_is_not_missed(tmp_path):
+    spec = "sink Mailer.send as out\nhigh h\ncheck c: noninterference of out\n"
+    assert "`Fast.send`" in errors(tmp_path, MAILERS.format("pass"), spec)[0].hint
+    both = check(tmp_path, MAILERS.format("pass"), f"{spec}sink Fast.send as out")
+    assert both.verdict == "violated"
+    assert check(tmp_path, MAILERS.format("super().send(text)"), spec).verdict == "violated"
+
+
+def test_a_proof_says_that_sinks_of_runs_that_raise_are_left_out(tmp_path):
+    program = "def f(h: int, l: int):\n    if l:\n        print(h)\n        raise ValueError"
+    result = check(
+        tmp_path, program, "sink print as o\nhigh h\nlow l\ncheck c: noninterference of o"
+    )
+    assert any("then raises" in each for each in result.assumptions)
+
+
+@pytest.mark.parametrize(("read", "verdict"), [("SEX", "unknown"), ("RATE", "proved")])
+def test_a_pure_function_also_gets_the_variables_that_it_can_read(tmp_path, read, verdict):
+    program = f"""
+    import bureau
+    SEX = RATE = 0
+    def setting(): return {read}
+    def score(l): return bureau.score(l) + setting()
+    def f(l: int): return score(l)
+    """
+    spec = "trust pure score\nhigh SEX\nlow RATE\nlow l"
+    assert check(tmp_path, program, spec).verdict == verdict
