@@ -101,6 +101,8 @@ NATIVES["copyOfArray"] = _copy
 def is_subclass(rt: Runtime, cls: Class, other: Class) -> bool:
     if other in cls.ancestors:
         return True
+    if cls not in rt.described:
+        return False
     mine, theirs = rt.described[cls].item, rt.described[other].item
     if mine is None or theirs is None:
         return False

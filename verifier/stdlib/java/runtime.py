@@ -183,7 +183,8 @@ class Runtime:
 
     def invoke(self, key: str, receiver: Value, *arguments: Value) -> Value:
         def run(one: Value) -> Value:
-            function = self.tables[self.class_of(one)].get(key)
+            # A caught exception can be one of the interpreter's own, on a path that no run takes.
+            function = self.tables.get(self.class_of(one), {}).get(key)
             if function is None:
                 self.give_up(f"`{key}` is called on an object that does not have it")
             return self.m.call(function, (one, *arguments))
