@@ -41,7 +41,9 @@ def test_each_feature_has_a_leaky_and_a_secure_twin(tmp_path):
     assert counts["small domains", "violated"] == counts["small domains", "proved"] == len(FEATURES)
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 40), marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    "seeds", [(0, 1, 2, 3, 17), pytest.param(range(4, 40), marks=pytest.mark.long)]
+)
 def test_random_programs(tmp_path, seeds):
     counts, faults = random_java.judge(tmp_path, list(map(random_java.random_java, seeds)))
     assert not faults, "\n".join(faults)
