@@ -81,3 +81,57 @@ def test_a_pure_function_also_gets_the_variables_that_it_can_read(tmp_path, read
     """
     spec = "trust pure score\nhigh SEX\nlow RATE\nlow l"
     assert check(tmp_path, program, spec).verdict == verdict
+
+
+@pytest.mark.parametrize("name", ["LIMIT", "config.x"])
+def test_a_module_variable_that_a_let_reads_is_still_replaced(tmp_path, name):
+    program = f"import config\nLIMIT = 0\ndef f(l): return {name}"
+    spec = f"high {name}: int\nlet l = {name} * 0"
+    assert check(tmp_path, program, spec, CONFIG).verdict == "violated"
+
+
+def test_a_name_that_is_a_keyword_and_a_variable_is_an_error(tmp_path):
+    program = "age = 3\ndef f(**given): return given.get('age', age)"
+    assert "`program.age`" in errors(tmp_path, program, "high age: int")[0].hint
+    assert check(tmp_path, program, "high program.age").verdict == "violated"
+
+
+ASKING = "def ask(): raise OSError\ndef f(h): return ask() * ask() if h == 2 else 0"
+
+
+@pytest.mark.parametrize("assumption", ["s == [1]", "sum(s) < 2"])
+def test_an_assumption_cannot_hide_the_runs_that_ask_for_more(tmp_path, assumption):
+    spec = f"source ask as s\nlow s: int[] in 1..2\nhigh h: int in 0..2\nassume {assumption}"
+    assert check(tmp_path, ASKING, spec, timeout=5).verdict == "unknown"
+
+
+def test_only_the_built_in_len_limits_a_list(tmp_path):
+    spec = "from other import len\nlow xs: int[]\nhigh h: bool\nassume len(xs) <= 6"
+    program, other = "def f(xs, h): return h and len(xs) > 7", "def len(x): return 0"
+    assert check(tmp_path, program, spec, {"other.py": other}).verdict == "violated"
+
+
+def test_two_names_for_one_source_are_an_error(tmp_path):
+    program = "def ask(): raise OSError\nalias = ask\ndef f(): return ask()"
+    spec = "source ask as s\nsource alias as t\nhigh s: int\nlow t: int"
+    assert "told apart" in errors(tmp_path, program, spec)[0].message
+
+
+STORES = """
+class Base:
+    def get(self, key): return key
+class Remote(Base): pass
+remote = Remote()
+def f(h: int): return {}
+"""
+
+
+@pytest.mark.parametrize(("cls", "verdict"), [("Remote", "proved"), ("Base", "violated")])
+def test_an_inherited_source_is_one_only_for_the_class_that_is_named(tmp_path, cls, verdict):
+    spec = "source Remote.get as s\nlow s: int\nhigh h"
+    assert check(tmp_path, STORES.format(f"{cls}().get(h)"), spec).verdict == verdict
+
+
+def test_the_sink_of_one_object_is_not_missed_through_its_class(tmp_path):
+    spec = "sink remote.get as s\nhigh h\ncheck c: noninterference of s"
+    assert "its class" in errors(tmp_path, STORES.format("Base.get(remote, h)"), spec)[0].message

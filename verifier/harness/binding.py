@@ -97,8 +97,12 @@ class Harness:
         taken = {name.name for let in self.lets for name in free_names(let.value)}
         taken.update(self.channels.sources, (let.name for let in self.lets))
         for label in self.spec.labels:
-            if label.path[0] not in taken and not variables.is_variable(entry, label):
+            if label.path[0] in taken:
+                continue
+            if not variables.is_variable(entry, label):
                 entry.add_keyword(str(label.path[0]), label.span)
+            elif all(each.name != label.path[0] for each in entry.parameters):
+                variables.require_no_keyword(entry, label)
         names = ", ".join(each.name for each in entry.parameters[own:])
         return [f"the entry gets no further arguments{f' but {names}' if names else ''}"]
 
@@ -145,6 +149,8 @@ class Harness:
         parameters = {parameter.name: parameter for parameter in self.entry.parameters}
         causes = {name.name for let in self.lets for name in free_names(let.value)}
         sources = self.channels.sources
+        if self.entry.is_python:
+            causes -= variables.existing(self.entry, self.spec.labels, causes - parameters.keys())
         for name, source in sources.items():
             if name not in derived and name not in parameters:
                 declared = self.channels.declared_type(name)

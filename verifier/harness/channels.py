@@ -11,11 +11,13 @@ from typing import NamedTuple
 from verifier import ir
 from verifier import terms as t
 from verifier.harness.entry import EntryPoint
+from verifier.harness.lists import can_be_extended
 from verifier.harness.types import Type, type_from_annotation
 from verifier.ir.scopes import descendants
 from verifier.spec.model import Channel, Named, Spec
 from verifier.symex.copying import copied
 from verifier.symex.core.machine import StandIn
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -49,6 +51,8 @@ Keywords = Mapping[str, Value]
 class _Callee(NamedTuple):
     value: Value
     takes_receiver: bool = False
+    heir: Class | None = None
+    """The class through which the spec names a method that it only inherits."""
 
 
 class Channels:
@@ -64,6 +68,8 @@ class Channels:
         self._sinks = [(each, self._find(each.call)) for each in spec.sinks]
         self._pure = [(each, self._find(each, is_pure=True)) for each in spec.trusted_pure]
         self._ran_out: set[str] = set()
+        self._extensible = {name for name in self.sources if can_be_extended(spec, name)}
+        _require_distinct(self._sources, self._sinks)
         self.notes = [
             *(f"calls of {x.call.name} only return {x.name.name}" for x in spec.sources),
             *(f"calls of {x.call.name} only add to {x.name.name}" for x in spec.sinks),
@@ -117,11 +123,12 @@ class Channels:
             return _Callee(value)
         if not is_pure:
             self._overrides.update(_overrides(m.importer.modules, owner, steps[-1], named))
+        heir = owner if owner.peek(steps[-1]) is UNBOUND else None
         if type(value) is Method:
-            return _Callee(value.function, takes_receiver=True)
+            return _Callee(value.function, takes_receiver=True, heir=heir)
         raw = (base.peek(steps[-1]) for base in owner.ancestors)
         is_method = any(each is value for each in raw) and signature_of(m, value) is not None
-        return _Callee(value, takes_receiver=is_method)
+        return _Callee(value, takes_receiver=is_method, heir=heir if is_method else None)
 
     def _root(self, name: str, named: Named) -> Value:
         entry, is_dotted = self._entry, "." in named.name
@@ -179,12 +186,39 @@ class Channels:
         for source, callee in self._sources:
             name = source.name.name
             supply = partial(self._supply, source, names, positions[name], longest.get(name))
-            found[callee_key(callee.value)] = supply
+            self._stand_in(found, source, callee, supply)
         for sink, callee in self._sinks:
             collect = partial(self._collect, lists[sink.name.name], callee.takes_receiver)
-            found[callee_key(callee.value)] = collect
+            self._stand_in(found, sink, callee, collect)
         m.stand_ins = found
         return lists
+
+    def _stand_in(
+        self, found: dict[Hashable, StandIn], channel: Channel, callee: _Callee, own: StandIn
+    ) -> None:
+        m, value, name = self._m, callee.value, channel.call.name
+
+        def for_heirs(run: Action, arguments: Sequence[Value], named: Keywords) -> Value:
+            def on(receiver: Value) -> Value:
+                cls = receiver if type(receiver) is Class else getattr(receiver, "cls", None)
+                is_heir = cls is None or callee.heir in cls.ancestors
+                return own(run, arguments, named) if is_heir else run()
+
+            return m.split(arguments[0] if arguments else None, on)
+
+        found[callee_key(value)] = for_heirs if callee.heir else own
+        if type(value) is not Method or type(value.function) is not Function:
+            return
+        before = found.get(value.function)
+
+        def unbound(run: Action, arguments: Sequence[Value], named: Keywords) -> Value:
+            first = options_of(arguments[0]) if arguments else named.values()
+            if m.birth is None and any(each is value.receiver for each in first):
+                hint = "Name the method of the class in the spec."
+                raise Refusal(f"this calls `{name}` through its class", hint)
+            return before(run, arguments, named) if before else run()
+
+        found[value.function] = unbound
 
     @contextmanager
     def without_sources(self) -> Iterator[None]:
@@ -221,6 +255,8 @@ class Channels:
             too_many = f"`{source.call.name}` is called more often than `{name}` has items"
             if longest is not None:
                 m.give_up_if(t.le(t.integer(longest), index), f"{too_many}; make it a longer list")
+            if name not in self._extensible:
+                m.give_up_if(t.le(size, index), f"{too_many}, where the spec reads the whole list")
             # A longer list describes the same run, so this one is no case of its own.
             m.give_up_if(t.le(size, index), too_many)
             m.write(position, value_of(t.add(index, t.integer(1))))
@@ -293,6 +329,15 @@ def _overrides(
         if type(own) is Function:
             used = (x.name for x in descendants(own.node.body) if isinstance(x, ir.Attribute))
             yield from [] if name in used else [(callee_key(own), partial(refuse, cls))]
+
+
+def _require_distinct(*groups: Sequence[tuple[Channel, _Callee]]) -> None:
+    seen: dict[Hashable, Channel] = {}
+    for channel, callee in (each for group in groups for each in group):
+        first = seen.setdefault(callee_key(callee.value), channel)
+        if first.name.name != channel.name.name or (callee.heir and first is not channel):
+            message = f"calls of `{channel.call.name}` and `{first.call.name}` cannot be told apart"
+            raise InputError.at(channel.call.span, message, "Name a function that calls it.")
 
 
 def _is_same(a: Value, b: Value) -> bool:

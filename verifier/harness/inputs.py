@@ -84,9 +84,8 @@ class Labelling:
         for label in spec.labels:
             self._add_label(label)
         self._capacities = capacities
-        self._limits = (
-            dict(lists.assumed_limits(spec)) if frame.module.peek("len") is UNBOUND else {}
-        )
+        is_built_in = frame.peek("len") is frame.module.peek("len") is UNBOUND
+        self._limits = dict(lists.assumed_limits(spec)) if is_built_in else {}
         self._around: list[tuple[int, str, int]] = []
         """For each list whose item is being expanded: its depth, its length and the index."""
         self.lists: list[InputList] = []

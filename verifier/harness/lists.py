@@ -14,6 +14,7 @@ from typing import NamedTuple
 from verifier import ir
 from verifier import terms as t
 from verifier.harness.domains import Encoding
+from verifier.harness.formulas import conditions_of, pair_formulas
 from verifier.results.reasons import Unknown
 from verifier.spec.model import EACH, InputPath, Lengths, Spec
 from verifier.symex.copying import copied
@@ -82,6 +83,17 @@ def assumed_limits(spec: Spec) -> Iterator[tuple[str, int]]:
             r"(?:\d+\s*<=?\s*)?len\(([\w.]+)\)\s*(<=|<|==)\s*(\d{1,4})", node.span.text
         ):
             yield found[1], int(found[3]) - (found[2] == "<")
+
+
+def can_be_extended(spec: Spec, name: str) -> bool:
+    """Whether the spec is known to treat a list with more items at its end as it does the list."""
+    length = rf"(\d+\s*<=?\s*)?len\({name}\)\s*[<>=]=?\s*\d{{1,4}}"
+    of_each = rf"all\(((?!\b{name}\b).)* for \w+ in {name}\)"
+    formulas = [x for x in spec.assumptions if not re.fullmatch(f"{length}|{of_each}", x.text)]
+    formulas += (let.value for let in spec.lets)
+    for check in spec.checks:
+        formulas += (*conditions_of(check), *pair_formulas(check))
+    return not any(re.search(rf"\b{name}\b(?!\[\d+\])", x.text) for x in formulas)
 
 
 def scalar_of(encoding: Encoding, column: Value) -> Value:

@@ -1,6 +1,7 @@
 """Inputs that replace a value which is already there: a module variable, or a field of a `let`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
+from contextlib import suppress
 from functools import partial
 
 from verifier import ir
@@ -8,6 +9,7 @@ from verifier.harness.entry import EntryPoint
 from verifier.harness.plain_classes import blueprint_of, class_attribute, is_plain, is_property
 from verifier.harness.structures import parts_by_type
 from verifier.harness.types import Type, type_from_annotation, type_of_value
+from verifier.ir.scopes import descendants
 from verifier.spec.model import InputPath, Label
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -46,6 +48,28 @@ def outermost(labels: Iterable[Label]) -> list[Label]:
 def is_variable(entry: EntryPoint, label: Label) -> bool:
     found = entry.look_up(str(label.path[0]))
     return found is not UNBOUND and (len(label.path) > 1 or type(found) not in _CODE)
+
+
+def existing(entry: EntryPoint, labels: Iterable[Label], names: Set[str]) -> set[str]:
+    """Those of the names under which a label is a variable of the program."""
+    found = set()
+    for label in outermost(labels):
+        if label.path[0] in names and is_variable(entry, label):
+            with suppress(InputError):
+                variable_type(entry, label)
+                found.add(str(label.path[0]))
+    return found
+
+
+def require_no_keyword(entry: EntryPoint, label: Label) -> None:
+    """Refuses a module variable whose name the entry's `**` could also be meant to take."""
+    name, module = label.path[0], entry.frame.module
+    for node in descendants(entry.machine.importer.statements_of(module)):
+        is_parameter = type(node) is ir.Function and any(x.name == name for x in node.parameters)
+        if len(label.path) == 1 and (is_parameter or getattr(node, "value", None) == name):
+            message = f"`{name}` could be a keyword of the entry or a variable of its module"
+            hint = f"For the variable, write `{module.name}.{name}`."
+            raise InputError.at(label.span, message, hint)
 
 
 def part_of(m: Interpreter, value: Value, steps: Iterable[str | int]) -> Value:
