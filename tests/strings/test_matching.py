@@ -76,3 +76,11 @@ def test_a_pattern_that_matches_nothing_is_vacuous(tmp_path):
 )
 def test_mistakes(tmp_path, label, message):
     assert message in errors(tmp_path, program("l"), f"high {label}\nlow l: bool\n")[0].message
+
+
+def test_a_spread_counts_each_string_once(tmp_path):
+    pattern = "[0-2]{1,3}[12a]?[0-2]?"
+    spec = f'high l: bool\nlow s: str matching "{pattern}"\ncheck c: spread\n'
+    result = check(tmp_path, program('l and s[-1] == "a"'), spec)
+    people = [string for string in STRINGS if re.fullmatch(pattern, string)]
+    assert result.spread == Fraction(sum(s[-1] == "a" for s in people), len(people))

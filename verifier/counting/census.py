@@ -26,12 +26,17 @@ def outcome_of(run: SymbolicRun) -> tuple[Term, ...]:
     return run.exception, *(t.ite(run.returns, term, filler(term)) for term in run.observed)
 
 
+def without_duplicates(harness: Harness, run: SymbolicRun) -> SymbolicRun:
+    """Admits one assignment for each value of an input, so that none is counted twice."""
+    distinct = t.all_of(each.encoding.distinct for each in harness.inputs)
+    factual = t.Substitution(run.factual)(distinct)
+    return run._replace(admitted=t.all_of((run.admitted, distinct, factual)))
+
+
 def without_the_weightless(harness: Harness, run: SymbolicRun) -> SymbolicRun:
-    """Leaves out the low values whose weight is zero, and second spellings of one value."""
+    """Leaves out the low values whose weight is zero."""
     admitted = run.admitted
     for each in harness.inputs:
-        distinct = each.encoding.distinct
-        admitted = t.all_of((admitted, distinct, t.Substitution(run.factual)(distinct)))
         variable = each.encoding.variables[0]
         counted = run.factual.get(variable) if each.high else variable
         for low, high, weight in each.encoding.weights:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from verifier import budgets
 from verifier import terms as t
-from verifier.counting.census import Census, without_the_weightless
+from verifier.counting.census import Census, without_duplicates, without_the_weightless
 from verifier.driver.context import CheckContext
 from verifier.harness.runs import SymbolicRun
 from verifier.kernel.messages import NO_TWO_GROUPS
@@ -65,6 +65,7 @@ def check_measure(ctx: CheckContext, measure: Callable[[CountedRun], CheckResult
     for obligations in (faults(run, ctx.replayer), (coverage(run, ctx.replayer),)):
         if reason := first_unrefuted(obligations, ctx.discharge):
             return ctx.result(run, inconclusive(reason))
+    run = without_duplicates(ctx.harness, run)
     somebody = ctx.decide(single_run(run, t.TRUE))
     if somebody.status == "sat":
         return measure(CountedRun(ctx, run, somebody.witness))
