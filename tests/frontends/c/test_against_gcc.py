@@ -51,6 +51,21 @@ FEATURES = {
         @ int v1 = K; // A comment goes on \\
         v1 = 0;
         return $CAT(v, 1) * 1E1 + sizeof $TEXT(a  +  b) + $SUM(1, 2, 3) + $E;""",
+    "arguments of macros": """int $I(int x) { return 7; }
+        #define $I(x) x
+        #define $BOTH(g) $I(g)(0) + g(K)
+        #define $PASTE(x, y, z) 1-x##y##z
+        #define $REST(x, ...) sizeof #x * 10 + sizeof #__VA_ARGS__
+        @ return $BOTH($I) + ($PASTE(, , -a)) + ($PASTE(1, , 2)) + ($PASTE(, , ) 1) + $REST(, b);""",
+    "the platform": """#if defined __GNUC__ && __linux__ && __BYTE_ORDER__ != __ORDER_BIG_ENDIAN__
+        #define $E __builtin_expect(K, 0) + __SIZEOF_LONG__
+        #elif 0
+        It isn't /* a comment
+        #endif
+        @ return $E;""",
+    "adjacent strings": r"""const char s[] = "\1" "2\x4" "1\\1" "0"; return s[K] + sizeof s * 100;""",
+    "classes of characters": """int t = K; for (int n = 8 + a; n < 130; n += 6) t += n * (isblank(n)
+        + iscntrl(n) + isgraph(n) + isprint(n) + ispunct(n) + isxdigit(n)); return t;""",
     "limits": "return (INT_MAX - K) / INT16_MAX + UINT8_MAX + FLT_EPSILON + (UINT32_MAX + 1) + K;",
     "rounding": "double x = (a + K) / 2.0; return round(x) + lround(-x) * 10 + rint(x) * 100;",
     "special values": """return isinf(log(K)) + isnan(sqrt(K - 1)) * 10 + (pow(-0.0, -K) < 0) * 100

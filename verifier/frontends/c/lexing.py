@@ -19,10 +19,12 @@ _TOKEN = re.compile(
     |(?P<CPP_INTEGER>\.?[0-9](?:[eEpP][-+]|[\w.])*)
     |(?P<CPP_ID>[\w$]+)
     |(?P<CPP_DPOUND>\#\#)
-    |(?P<CPP_OTHER>\.\.\.|->|\+\+|--|&&|\|\||<<=?|>>=?|[-+*/%&|^<>=!]=|.)""",
+    |(?P<CPP_OTHER>['"][^\n]*|\.\.\.|->|\+\+|--|&&|\|\||<<=?|>>=?|[-+*/%&|^<>=!]=|.)""",
     re.VERBOSE | re.DOTALL,
 )
 _SPLICE = re.compile(r"\\[ \t]*\n")
+PLACEMARKER = "\0"
+"""Stands for the empty argument of a macro while tokens are pasted."""
 
 
 class _Bytes(SourceFile):
@@ -50,6 +52,8 @@ class Token:
     def __copy__(self) -> "Token":
         made = Token.__new__(Token)
         vars(made).update(vars(self))
+        if hasattr(self, "expanded_from"):
+            vars(made)["expanded_from"] = self.expanded_from.copy()
         return made
 
 
@@ -57,7 +61,7 @@ class Lexer:
     """The interface through which pcpp reads the text that it makes itself."""
 
     def input(self, text: str) -> None:
-        self._matches = _TOKEN.finditer(text)
+        self._matches = _TOKEN.finditer(text.replace(PLACEMARKER, "") or text)
 
     def token(self) -> Token | None:
         found = next(self._matches, None)
@@ -85,7 +89,7 @@ def joined(first: Span, last: Span) -> Span:
 
 def lines_of(source: SourceFile) -> Iterator[list[Token]]:
     """The logical lines. Each ends in a line feed, and its comments have become spaces."""
-    pieces = _SPLICE.split(source.text + "\n")
+    pieces = _SPLICE.split(source.text.rstrip("\x1a\n") + "\n")  # DOS ends a file in Ctrl-Z.
     starts, at = list[int](), 0
     for piece in pieces:
         starts += [at, *(at + found.end() for found in re.finditer("\n", piece))]
@@ -101,6 +105,9 @@ def lines_of(source: SourceFile) -> Iterator[list[Token]]:
         if kind.startswith("CPP_COMMENT"):
             if kind == "CPP_COMMENT1" and not text[2:].endswith("*/"):
                 raise InputError.at(origin.span, "this comment has no end")
+            if text.rstrip().endswith("??/"):
+                message = "the trigraph `??/` continues this comment for some compilers only"
+                raise InputError.at(origin.span, message)
             kind, text = "CPP_WS", " "
         elif kind == "CPP_WS" and text != "\n":
             text = " "

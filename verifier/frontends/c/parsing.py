@@ -15,8 +15,10 @@ Node = Any
 _HARMLESS_ATTRIBUTES = {
     *("always_inline", "cold", "const", "deprecated", "fallthrough", "format", "hot", "noinline"),
     *("nonnull", "noreturn", "nothrow", "pure", "unused", "used", "visibility"),
+    *("alloc_size", "flatten", "format_arg", "leaf", "malloc", "returns_nonnull", "sentinel"),
     "warn_unused_result",
 }
+_ESCAPE = re.compile(r"\\(?:x0*([0-9a-fA-F]{1,2})(?![0-9a-fA-F])|([0-7]{1,3})|.)")
 
 
 class Unparsed:
@@ -45,6 +47,17 @@ def _spanned(parse: Callable[..., Node]) -> Callable[..., Node]:
     return run
 
 
+def _closed(word: str) -> str:
+    """pycparser joins strings as text, so an escape is given all of its digits before that."""
+
+    def octal(found: re.Match[str]) -> str:
+        if not found.lastindex:
+            return found[0]
+        return f"\\{int(found[1], 16) if found[1] else int(found[2], 8):03o}"
+
+    return _ESCAPE.sub(octal, word) if word.endswith('"') else word
+
+
 class _Parser(c_parser.CParser):  # type: ignore[misc]
     """It is given one word a line, so that the number of a line tells the word."""
 
@@ -53,7 +66,7 @@ class _Parser(c_parser.CParser):  # type: ignore[misc]
         self.words, self._depth = words, 0
 
     def run(self) -> list[Node]:
-        nodes: list[Node] = self.parse("\n".join(text for text, _ in self.words)).ext
+        nodes: list[Node] = self.parse("\n".join(_closed(text) for text, _ in self.words)).ext
         return nodes
 
     def _span(self, index: int) -> Span:

@@ -3,26 +3,30 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
+from functools import cache
 from types import SimpleNamespace
 from typing import Any, NoReturn
 
 import pcpp
 
-from verifier.frontends.c.lexing import Lexer, Origin, Token, lines_of, read_code
+from verifier.frontends.c.lexing import PLACEMARKER, Lexer, Origin, Token, lines_of, read_code
 from verifier.syntax import InputError, SourceFile, Span
 
 HEADERS = os.path.join(os.path.dirname(__file__), "include")
 Word = tuple[str, Span]
 
-_PREDEFINED = (
-    *("__STDC__ 1", "__STDC_HOSTED__ 1", "__STDC_VERSION__ 201710L", "__extension__"),
-    *("__inline inline", "__inline__ inline", "__restrict restrict", "__restrict__ restrict"),
-)
+_PREDEFINED = os.path.join(HEADERS, "sys", "__predefined.h")
 _MEANINGFUL_PRAGMAS = re.compile(
     r"(pack|push_macro|pop_macro|weak|redefine_extname|omp|STDC|GCC optimize|GCC target)\b"
 )
 _NEED_AN_OPERAND = ("define", "undef", "include", "if", "ifdef", "ifndef")
 _DEEPEST = 200
+
+
+@cache
+def _predefined() -> list[str]:
+    return re.findall(r"(?m)^#define (.*)", read_code(_PREDEFINED).text)
 
 
 class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
@@ -37,7 +41,7 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         self.tested: dict[str, None] = {}
         """The macros that a condition of the program found undefined."""
         self.macros.clear()
-        for definition in _PREDEFINED:
+        for definition in _predefined():
             self.define(definition)
 
     def words(self, path: str) -> list[Word]:
@@ -59,7 +63,20 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
                 macro = getattr(token, "expanded_from", None) and self.macros.get(origin.name)
                 is_call = macro and macro.arglist is not None
                 found.append((token.value, origin.call if is_call else origin.span))
+        for (word, span), _, (text, _) in zip(found, found[1:], found[2:], strict=False):
+            if word == "_Pragma" and _MEANINGFUL_PRAGMAS.match(" ".join(text[1:].split())):
+                raise InputError.at(span, f"the pragma {text} is not supported")
         return found
+
+    def macro_expand_args(self, macro: Any, arguments: list[list[Token]]) -> list[Token]:
+        """pcpp shares tokens between the uses of an argument, and pastes across an empty one."""
+        given = [self.tokenstrip(list(map(copy, each))) for each in arguments]
+        for each in given[: len(given) - bool(macro.var_comma_patch)]:
+            each += [] if each else [Token("CPP_OTHER", PLACEMARKER)]
+        made = list(map(copy, super().macro_expand_args(macro, given)))
+        for token in made:
+            token.value = token.value.replace(PLACEMARKER, "")
+        return [token for token in made if token.value]
 
     def _read(self, path: str) -> Iterator[Token]:
         key = os.path.realpath(path)
@@ -118,6 +135,10 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         self.lastdirective = directive
         if directive.value in _NEED_AN_OPERAND and not operands:
             self._refuse(f"this `#{directive.value}` is empty")
+        if directive.value in ("elifdef", "elifndef"):  # pcpp would skip it with its group.
+            self._refuse(f"`#{directive.value}` is not C17")
+        if directive.value == "pragma" and not operands:
+            raise pcpp.OutputDirective(pcpp.Action.IgnoreAndRemove)
         return True
 
     def on_directive_unknown(self, directive: Token, operands: list[Token], *_: object) -> bool:

@@ -130,6 +130,8 @@ def characters(span: Span, literal: str) -> bytes:
     literal = literal.removeprefix("u8")
     if literal[0] not in "'\"":
         raise InputError.at(span, "wide characters are not supported")
+    if found := re.search(r"\?\?[-=/'()!<>]", literal[:-1]):
+        raise InputError.at(span, f"the trigraph `{found[0]}` is replaced by some compilers only")
     return _ESCAPE.sub(
         unescaped, literal[1:-1].encode(getattr(span.source, "encoding", "utf-8"), "replace")
     )

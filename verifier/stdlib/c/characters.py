@@ -40,6 +40,12 @@ _CHARACTER_FUNCTIONS = {
     "isdigit": _class_test("09", 2048),
     "isspace": _class_test("\t\r  ", 8192),
     "isalnum": _class_test("09AZaz", 8),
+    "isxdigit": _class_test("09AFaf", 4096),
+    "isprint": _class_test(" ~", 16384),
+    "isgraph": _class_test("!~", 32768),
+    "isblank": _class_test("\t\t  ", 1),
+    "iscntrl": _class_test("\0\x1f\x7f\x7f", 2),
+    "ispunct": _class_test("!/:@[`{~", 4),
     "tolower": lower,
     "toupper": lambda code: t.ite(among(code, "az"), t.subtract(code, t.integer(32)), code),
 }

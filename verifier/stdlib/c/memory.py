@@ -415,6 +415,9 @@ def _relate(site: Site, left: Value, right: Value) -> Value:
                 what = "whether these pointers are equal depends on the compiler"
                 site.unmodelled_if(a.name == b.name == LITERAL or at_end, what)
                 site.unmodelled_if(LITERAL in (a.name, b.name) and a.is_const and b.is_const, what)
+                if a.cell is b.cell and len(a.path) != len(b.path):
+                    what = "comparing pointers to an object and to a part of it is not modelled"
+                    site.unmodelled_if(same_steps(a.path, b.path), what)
             return (a is b) == (symbol == "==")
 
         operation = operators.binary if symbol == "-" else operators.compare

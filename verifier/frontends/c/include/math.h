@@ -14,6 +14,8 @@ float acosf(float), acoshf(float), asinf(float), asinhf(float), atanf(float), at
     sinhf(float), sqrtf(float), tanf(float), tanhf(float), truncf(float);
 float atan2f(float, float), copysignf(float, float), fdimf(float, float), fmaxf(float, float),
     fminf(float, float), fmodf(float, float), powf(float, float);
+typedef float float_t;
+typedef double double_t;
 double cbrt(double);
 long lround(double), llround(double), lrint(double), llrint(double);
 int __isnan(double), __isinf(double), __isfinite(double);

@@ -3,7 +3,9 @@
 #include <stddef.h>
 #define EOF (-1)
 #define BUFSIZ 8192
+#define FILENAME_MAX 4096
 typedef struct __file FILE;
+typedef struct __position fpos_t;
 extern FILE *__stdout, *__stderr;
 #define stdout __stdout
 #define stderr __stderr

@@ -4,6 +4,8 @@
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
 #define RAND_MAX 2147483647
+typedef struct { int quot, rem; } div_t;
+typedef struct { long quot, rem; } ldiv_t;
 int abs(int), atoi(const char *), rand(void);
 long labs(long), llabs(long);
 void abort(void), exit(int);

@@ -1,0 +1,40 @@
+/* What GCC defines on x86-64 Linux, where programs test for it. */
+#define __STDC__ 1
+#define __STDC_HOSTED__ 1
+#define __STDC_VERSION__ 201710L
+#define __STDC_IEC_559__ 1
+#define __GNUC__ 12
+#define __GNUC_MINOR__ 2
+#define __GNUC_PATCHLEVEL__ 0
+#define __linux 1
+#define __linux__ 1
+#define __gnu_linux__ 1
+#define __unix 1
+#define __unix__ 1
+#define __ELF__ 1
+#define __amd64__ 1
+#define __x86_64 1
+#define __x86_64__ 1
+#define _LP64 1
+#define __LP64__ 1
+#define __ORDER_LITTLE_ENDIAN__ 1234
+#define __ORDER_BIG_ENDIAN__ 4321
+#define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
+#define __CHAR_BIT__ 8
+#define __INT_MAX__ 0x7fffffff
+#define __LONG_MAX__ 0x7fffffffffffffffL
+#define __SIZEOF_SHORT__ 2
+#define __SIZEOF_INT__ 4
+#define __SIZEOF_LONG__ 8
+#define __SIZEOF_LONG_LONG__ 8
+#define __SIZEOF_POINTER__ 8
+#define __SIZEOF_SIZE_T__ 8
+#define __FLT_EVAL_METHOD__ 0
+#define __extension__
+#define __attribute __attribute__
+#define __inline inline
+#define __inline__ inline
+#define __restrict restrict
+#define __restrict__ restrict
+#define __volatile__ volatile
+#define __builtin_expect(value, likely) ((long)(value))
