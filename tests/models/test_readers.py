@@ -93,6 +93,13 @@ def test_xgboost(tmp_path, file, settings):
     assert_agrees(outputs_of(tmp_path / file, rows), predict(rows), exact)
 
 
+@pytest.mark.parametrize("base", [1e-8, 1 - 1e-7])
+def test_xgboost_keeps_a_base_probability_away_from_0_and_1(tmp_path, base):
+    predict, rows = xgboost_model(tmp_path / "m.json", base_score=base), awkward_rows(5)
+    found = outputs_of(tmp_path / "m.json", rows)
+    assert [x["margin"] for x in found] == [x["margin"] for x in predict(rows)]
+
+
 @pytest.mark.parametrize(
     "settings",
     [

@@ -5,7 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from verifier import terms as t
-from verifier.harness import features, variables
+from verifier.harness import categories, features, variables
 from verifier.harness.channels import Channels
 from verifier.harness.domains import Encoding
 from verifier.harness.entry import EntryPoint, Parameter
@@ -84,6 +84,7 @@ class Harness:
         misspelt, self.warnings = near_misses(
             spec, self.machine.importer.sources, self.machine.files.contents
         )
+        self.warnings += categories.doubts(spec, interface) if interface else ()
         self.notes += (*self.channels.notes, *self._copies_left())
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import NoReturn
 
 from verifier import ir
 from verifier.harness.inputs import Builder, Values, path_text
@@ -10,7 +11,7 @@ from verifier.harness.types import Type
 from verifier.spec.model import Domain, InputPath, Interval, Label, Member, Spec, TypeName
 from verifier.symex.core.values import Value
 from verifier.symex.interpreter import Interpreter
-from verifier.syntax import InputError, did_you_mean
+from verifier.syntax import InputError, Span, did_you_mean
 
 _NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
 
@@ -100,11 +101,15 @@ def _by_labels(label: Label, field: ir.Field) -> Label:
             part = Member(ir.Constant(span, None), part.weight)
         elif value not in field.labels:
             text = part.value.span.text if isinstance(part, Member) else "a range"
-            hint = did_you_mean(text, field.labels, f"Its labels are {', '.join(field.labels)}.")
-            raise InputError.at(domain.span, f"{text} is not a label of `{field.name}`", hint)
+            refuse_unknown_label(text, field, domain.span)
         parts.append(part)
     type_ = TypeName("str", span, optional=any(_value(part) is None for part in parts))
     return label._replace(type=type_, domain=domain._replace(parts=tuple(parts)))
+
+
+def refuse_unknown_label(text: str, field: ir.Field, span: Span) -> NoReturn:
+    hint = did_you_mean(text, field.labels, f"Its labels are {', '.join(field.labels)}.")
+    raise InputError.at(span, f"{text} is not a label of `{field.name}`", hint)
 
 
 def views(

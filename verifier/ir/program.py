@@ -82,6 +82,8 @@ class Field(NamedTuple):
     """Other ways to name it, each as an item of a name that holds several inputs."""
     labels: tuple[str, ...] = ()
     """The strings that may stand for its values 0, 1 and so on."""
+    known: tuple[str, ...] = ()
+    """For a string, the values that the program tells from all others."""
 
 
 class Interface(NamedTuple):

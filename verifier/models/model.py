@@ -1,5 +1,6 @@
 """A trained model: its features, its scores, and what it makes of them."""
 
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from verifier.models.columns import Column
@@ -17,6 +18,14 @@ class Feature(NamedTuple):
     """Its place in the tensor `name`, if that holds several features."""
     labels: tuple[str, ...] = ()
     """The label of each code of a category, if the file stores them."""
+    known: tuple[str, ...] = ()
+    """For a string, the values that some encoder looks for."""
+
+
+def labels_of(stored: Iterable[object]) -> tuple[str, ...]:
+    """A category's labels as text. Numbers that are their own codes need none."""
+    labels = [int(x) if isinstance(x, float) and x.is_integer() else x for x in stored]
+    return () if labels == [*range(len(labels))] else tuple(map(str, labels))
 
 
 class Model(NamedTuple):

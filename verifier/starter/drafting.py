@@ -73,8 +73,8 @@ def _declared(
     if field:
         # A model's feature can have a name that a spec writes only in quotes.
         name = " ".join([name, *(step for _, step in field.paths if isinstance(step, str))][-1:])
-    if field and field.labels:
-        return Leaf(name, Usage(Type("str")), [Guess("str", field.labels)])
+    if field and (strings := field.labels or field.known):
+        return Leaf(name, Usage(Type("str")), [Guess("str", strings)])
     if type_.is_leaf:
         guess = Guess(type_.kind, type_.choices, optional=type_.optional, cls=type_.cls, whole=True)
         return Leaf(name, Usage(type_), [guess._replace(whole=bool(type_.choices))])

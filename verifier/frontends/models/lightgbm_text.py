@@ -8,7 +8,7 @@ import numpy as np
 
 from verifier.models.columns import Column, Monotone, Replace
 from verifier.models.links import Exponential, Sigmoid, Softmax, single
-from verifier.models.model import Feature, Model, NotUnderstood
+from verifier.models.model import Feature, Model, NotUnderstood, labels_of
 from verifier.models.trees import Ensemble, Split, Summation, Tree
 
 _PLAIN = (
@@ -97,10 +97,7 @@ def _features(header: dict[str, str], rest: str) -> tuple[Feature, ...]:
         dict(zip(sorted(categorical), lists, strict=True)) if len(lists) == len(categorical) else {}
     )
     return tuple(
-        Feature(
-            None if name == f"Column_{n}" else name,
-            labels=tuple(labels[n]) if {*map(type, labels.get(n, ()))} == {str} else (),
-        )
+        Feature(None if name == f"Column_{n}" else name, labels=labels_of(labels.get(n, ())))
         for n, name in enumerate(names)
     )
 

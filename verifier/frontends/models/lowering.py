@@ -20,6 +20,7 @@ _ENTRY, _ISINSTANCE, _STR = "<model>", "<isinstance>", "<str>"
 _RESERVED = ("input", "result", "first", "second")
 _EXACT_INTEGER_BITS = 54
 _ONE_THREAD = "onnxruntime adds up the trees in their order, as it does on one thread"
+_DENSE = "only NaN is missing: XGBoost gets no sparse matrix and no other `missing` value"
 _NETWORK = "each neuron's sum is rounded once; a runtime may differ in the last digits"
 
 
@@ -50,7 +51,8 @@ def program_of(model: Model, source: SourceFile) -> ir.Program:
         ir.Define(span, function),
     )
     note = _NETWORK if isinstance(model.scores[0], NetworkScore) else _ONE_THREAD
-    interface = ir.Interface(_ENTRY, fields, names, (note,) * (model.library == "onnx"), model)
+    notes = {"onnx": (note,), "xgboost": (_DENSE,), "lightgbm": ()}[model.library]
+    interface = ir.Interface(_ENTRY, fields, names, notes, model)
     return ir.Program(ir.Module(source, tuple(map(ir.TopLevel, statements))), interface)
 
 
@@ -58,7 +60,7 @@ def _fields(features: Sequence[Feature], taken: Sequence[str]) -> Iterator[ir.Fi
     """A feature goes by its own name if a spec can write that, and otherwise by its place."""
     if len({(f.name, f.place) for f in features if f.name}) < sum(bool(f.name) for f in features):
         raise ValueError("two features have one name")
-    for number, (name, type_, index, labels) in enumerate(features):
+    for number, (name, type_, index, labels, known) in enumerate(features):
         paths: list[tuple[str, str | int]] = [("input", number)]
         is_plain = name and name.isidentifier() and not keyword.iskeyword(name)
         is_plain = is_plain and name not in taken and unicodedata.is_normalized("NFKC", name or "")
@@ -69,7 +71,7 @@ def _fields(features: Sequence[Feature], taken: Sequence[str]) -> Iterator[ir.Fi
         spelling = f"{paths[0][0]}[{json.dumps(paths[0][1], ensure_ascii=False)}]"
         bits = _EXACT_INTEGER_BITS if type_ == "int" else None
         own = name if name and is_plain and index is None else spelling
-        yield ir.Field(own, type_, bits, tuple(paths), labels)
+        yield ir.Field(own, type_, bits, tuple(paths), labels, known)
 
 
 class _Builder:
@@ -91,17 +93,25 @@ class _Builder:
     def _compare(self, a: ir.Expression, operator: ir.CompareOp, b: object) -> ir.Expression:
         return ir.Compare(self._span, a, ((operator, self._constant(b)),))
 
+    def _is_string(self, value: ir.Expression) -> ir.Expression:
+        return ir.Call(self._span, self.name(_ISINSTANCE), (value, self.name(_STR)))
+
+    def _require(self, test: ir.Expression, error: str) -> ir.Statement:
+        arguments = test, self._constant(error), self._constant(None)
+        return ir.Evaluate(self._span, ir.Primitive(self._span, "require", arguments))
+
     def body(self, fields: Sequence[ir.Field]) -> Iterator[ir.Statement]:
         model, span = self._model, self._span
         inputs = [self._converted(field) for field in fields]
+        for field in fields:
+            if field.type == "str":
+                yield self._require(self._is_string(self.name(field.name)), "TypeError")
         for number, (column, allowed) in enumerate(model.required):
             value = inputs[column.input]
             if column.steps:
                 value = self._apply(_ColumnValue(f"the model's column {number}", column), [value])
             options = ir.Display(span, "tuple", tuple(map(self._constant, allowed)))
-            is_known = ir.Compare(span, value, (("in", options),))
-            rest = self._constant("RuntimeError"), self._constant(None)
-            yield ir.Evaluate(span, ir.Primitive(span, "require", (is_known, *rest)))
+            yield self._require(ir.Compare(span, value, (("in", options),)), "RuntimeError")
         for k, score in enumerate(model.scores):
             yield self.assign(
                 f"<{k}>", self._apply(score, [inputs[n] for n in score.columns.inputs])
@@ -121,8 +131,7 @@ class _Builder:
             for place, label in enumerate(field.labels):
                 is_it = self._compare(given, "==", label)
                 code = ir.Conditional(span, is_it, self._constant(float(place)), code)
-            is_label = ir.Call(span, self.name(_ISINSTANCE), (given, self.name(_STR)))
-            number = ir.Conditional(span, is_label, code, number)
+            number = ir.Conditional(span, self._is_string(given), code, number)
         return ir.Conditional(span, self._compare(given, "is", None), nan, number)
 
     def _outputs(self, scores: list[ir.Expression]) -> dict[str, ir.Expression]:

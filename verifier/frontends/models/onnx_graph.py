@@ -19,7 +19,7 @@ from verifier.frontends.models.onnx_values import (
     array_of,
     cells_of,
 )
-from verifier.models.columns import SINGLE, Column
+from verifier.models.columns import SINGLE, Column, Columns
 from verifier.models.model import Feature, Model, NotUnderstood
 
 _OPSETS = {"": range(9, 25), "ai.onnx.ml": range(1, 6)}
@@ -82,7 +82,16 @@ class _Graph:
             each = results if isinstance(results, list) else [results]
             self._values.update(zip(proto.output, each, strict=True))
         found = _final_model([self._values[each.name] for each in self._graph.output])
-        return found._replace(features=tuple(self._features), required=tuple(self._required))
+        return found._replace(features=self._with_strings(), required=tuple(self._required))
+
+    def _with_strings(self) -> tuple[Feature, ...]:
+        """The features, with the strings of their encoders, also where the model uses none."""
+        tables = (value for value in self._values.values() if isinstance(value, Table))
+        seen = Columns([column for table in tables for column in table.columns])
+        return tuple(
+            feature._replace(known=seen.strings(n)) if feature.type == "str" else feature
+            for n, feature in enumerate(self._features)
+        )
 
     def _operator(self, proto: onnx.NodeProto, node: Node) -> Callable[[Node], Value | list[Value]]:
         name = proto.op_type

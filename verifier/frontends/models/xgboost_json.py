@@ -11,10 +11,12 @@ from verifier import limits
 from verifier.frontends.models.ubjson import Decoder
 from verifier.models.columns import SINGLE, Column, Monotone
 from verifier.models.links import Exponential, Link, Sigmoid, Softmax, single
-from verifier.models.model import Feature, Model, NotUnderstood
+from verifier.models.model import Feature, Model, NotUnderstood, labels_of
 from verifier.models.trees import Ensemble, Split, Summation, Tree
 
 _OLDEST, _NEWEST = (1, 6), (3, 2)
+_CLIPS_BASE, _LEAST_BASE = (3, 2), single(1e-6)
+"""From this version on, a base probability is kept this far from 0 and 1."""
 _PLAIN = (
     "reg:squarederror",
     "reg:squaredlogerror",
@@ -52,6 +54,8 @@ def read(content: bytes) -> Model:
     bases = [single(float(text)) for text in parameters["base_score"].strip("[]").split(",")]
     if len(bases) not in (1, count) or not 0 < count <= len(forest["trees"]):
         raise ValueError("its classes do not match its base scores or its trees")
+    if objective in _LOGISTIC and version >= _CLIPS_BASE:
+        bases = [min(max(base, _LEAST_BASE), single(1 - _LEAST_BASE)) for base in bases]
     splits = _Splits(len(features))
     groups: list[list[Tree]] = [[] for _ in range(count)]
     for number in range(_trees_in_use(learner, forest, count)):
@@ -115,9 +119,9 @@ def _features(learner: Any, forest: Any) -> tuple[Feature, ...]:
 
 
 def _labels(stored: Any) -> tuple[str, ...]:
-    """The names of a category's codes. Where they are numbers, only the codes are accepted."""
+    """The names of a category's codes."""
     if "offsets" not in stored:
-        return ()
+        return labels_of(map(int, stored["values"]))
     text = bytes(int(byte) % 256 for byte in stored["values"])
     if not text.isascii():
         # XGBoost counts these offsets in characters, and so cuts such labels in the wrong places.

@@ -1,0 +1,86 @@
+"""A category that the model would not recognise never leads to a silent proof."""
+
+import pytest
+
+from tests.support.trained import (
+    NAMES,
+    as_table,
+    checked,
+    onnx_model,
+    outputs_of,
+    people,
+    pipeline,
+)
+from verifier import InputError
+
+REST = "\nlow *\ncheck c: noninterference"
+
+
+def trained_on(labels, library, folder):
+    """A model whose `group` is a pandas category, its file, and its table."""
+    import lightgbm
+    import pandas
+    import xgboost
+
+    rows, score = people(0)
+    table = pandas.DataFrame(rows, columns=NAMES)
+    table["group"] = pandas.Categorical([labels[int(x)] for x in rows[:, 0]])
+    if library == "xgboost":
+        model = xgboost.XGBRegressor(n_estimators=3, max_depth=3, enable_categorical=True, n_jobs=1)
+        model.fit(table, score).save_model(path := folder / "m.ubj")
+    else:
+        model = lightgbm.LGBMRegressor(n_estimators=3, n_jobs=1, verbose=-1)
+        model.fit(table, score).booster_.save_model(path := folder / "m.txt")
+    return model, path, table
+
+
+@pytest.mark.parametrize("library", ["xgboost", "lightgbm"])
+def test_labels_that_are_numbers(tmp_path, library):
+    model, path, table = trained_on([1, 20, 30], library, tmp_path)
+    for domain in ("in {20, 30}", ": int in 20..30", "in {1, 20, nan}"):
+        with pytest.raises(InputError, match="labels of `group`"):
+            checked(path, f"high group {domain}{REST}")
+    by_label = checked(path, f'high group in {{"20", "30"}}{REST}')
+    assert (by_label.verdict, by_label.warnings) == ("violated", ())
+    for inputs in ("high group in {1, 2}", "high old: bool\nlet group = 20 if old else 30"):
+        (warning,) = checked(path, inputs + REST).warnings
+        assert "`group` (code 0 is 1)" in warning
+    rows = [[str(int(group)), *rest] for group, *rest in table[:30].to_numpy().tolist()]
+    found = outputs_of(path, rows, "high group: str\nlow *")
+    assert [each["value"] for each in found] == model.predict(table[:30]).tolist()
+
+
+def test_labels_that_are_their_own_codes(tmp_path):
+    _, path, _ = trained_on([0, 1, 2], "lightgbm", tmp_path)
+    result = checked(path, f"high group in {{1, 2}}{REST}")
+    assert (result.verdict, result.warnings) == ("violated", ())
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        'high man: bool\nlet group = "male" if man else "female"',
+        'high man: bool\nlet group = ("female", "male")[man]',
+        'high man: bool\nlet group = {False: "female", True: "male"}[man]',
+        'high sex in {"female", "male"}\nlet group = sex',
+    ],
+)
+def test_a_let_gives_only_labels(tmp_path, inputs):
+    _, path, _ = trained_on(["FEMALE", "MALE", "X"], "lightgbm", tmp_path)
+    with pytest.raises(InputError, match="is not a label of `group`"):
+        checked(path, inputs + REST)
+    mended = inputs.replace("female", "FEMALE").replace("male", "MALE")
+    assert checked(path, mended + REST).verdict == "violated"
+
+
+@pytest.mark.long
+def test_strings_that_an_encoder_has_not_seen(tmp_path):
+    from sklearn.preprocessing import OneHotEncoder
+
+    encoder = OneHotEncoder(handle_unknown="ignore", drop="first")
+    onnx_model(path := tmp_path / "m.onnx", pipeline("boosting", encoder), frame=as_table)
+    (warning,) = checked(path, f'high group in {{"G0", "G1"}}{REST}').warnings
+    assert "not seen 'G0', 'G1'" in warning and "knows 'g0', 'g1', 'g2'" in warning
+    result = checked(path, f'high group in {{"g0", "g1"}}{REST}')
+    assert (result.verdict, result.warnings) == ("violated", ())
+    assert checked(path, f"high code: int in 0..2\nlet group = code{REST}").verdict == "vacuous"
