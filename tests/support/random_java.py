@@ -183,6 +183,14 @@ class _Generator:
         final = f"finally {self.block(depth)}" * (self.random.random() < 0.4)
         return f"try {self.block(depth)} catch ({caught} {name}) {{ {noted} }} {final}"
 
+    def guarded(self, statement):
+        """Most exceptions are noted and passed over, as a program that always throws is vacuous."""
+        if self.random.random() < 0.3:
+            return statement
+        kinds = ("ArithmeticException", "NullPointerException", "Refusal", "RuntimeException")
+        handlers = (f"catch ({kind} e) {{ int1 += {n}; }}" for n, kind in enumerate(kinds, 1))
+        return f"try {{ {statement} }} {' '.join(handlers)}"
+
     def source(self, name):
         self.result = self.random.choice(("int", "int", "long", "double", "boolean", "String"))
         declared = "\n".join(
@@ -190,10 +198,15 @@ class _Generator:
             f"{type_.lower()}1 = {self.random.choice(values.split())};"
             for type_, values in _LITERALS.items()
         )
-        body = "\n".join(self.statement(2) for _ in range(self.random.randint(2, 5)))
+        count = self.random.randint(2, 5)
+        body = "\n".join(self.guarded(self.statement(2)) for _ in range(count))
         result = self.fill(f"<{self.result}>", 3)
+        state = "(int0 + int1 + two.n + table[1] + Log.n + items.size() + byte0 + char1)"
         if self.result != "boolean" and self.random.random() < 0.7:
-            result += " + (int0 + int1 + two.n + table[1] + Log.n + items.size() + byte0 + char1)"
+            result += f" + {state}"
+        fallback = {"boolean": f"{state} % 2 == 0", "String": f'"" + {state}'}.get(
+            self.result, state
+        )
         return f"""import java.math.*; import java.util.*;
             class {name} {{ static {self.result} run(int h, int l) {{
             {declared}
@@ -202,7 +215,8 @@ class _Generator:
             List<Integer> items = new ArrayList<>(List.of(1, l));
             Map<Integer, Integer> prices = new HashMap<>();
             {body}
-            return {result}; }} }} {_CLASSES}"""
+            {self.guarded(f"if (true) return {result};")}
+            return {fallback}; }} }} {_CLASSES}"""
 
 
 def random_java(seed):
