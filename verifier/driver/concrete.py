@@ -25,7 +25,7 @@ from verifier.harness.lists import LENGTH
 from verifier.harness.runs import run_concretely
 from verifier.harness.types import Type, spelled
 from verifier.results.values import Outcome
-from verifier.spec.model import Check, InputPath, Spec
+from verifier.spec.model import Check, Formula, InputPath, Spec
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import EnumMember, Value
@@ -51,7 +51,7 @@ class _Missing(BadInput):
 def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
     """An outcome or an error for each case, until there are too many errors."""
     harness = reading_enough(spec, partial(_bound, options))
-    check, errors = Check("run", "noninterference", spec.program.span, ""), 0
+    check, errors = _check_of(harness), 0
     cases = list(_cases(harness, inputs))
     runner = _Runner(harness, check, options, len(cases))
     for number, values in cases:
@@ -64,8 +64,19 @@ def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outc
         yield item
 
 
+def _check_of(harness: Harness) -> Check:
+    """A check that observes the out-parameters, if there are any."""
+    span, linked = harness.spec.program.span, harness.entry.linked
+    written = tuple(Formula(ir.Name(span, x), x) for x in (linked.written if linked else ()))
+    return Check("run", "noninterference", span, "", of=written)
+
+
 def _bound(options: Options, spec: Spec) -> Harness:
     harness = Harness(spec, options.program, python=options.python)
+    if (check := _check_of(harness)).of:
+        # A front end provides only the final values that the spec's checks name.
+        spec = spec._replace(checks=(*spec.checks, check))
+        harness = Harness(spec, options.program, python=options.python)
     harness.spec = spec._replace(assumptions=())
     return harness
 
@@ -77,7 +88,7 @@ class _Runner:
         self._harness, self._check, self._seconds = harness, check, options.timeout
         self._options = options
         self._samples: list[tuple[Values, Outcome]] = []
-        self._will_compile = count > _MANY_CASES
+        self._will_compile = count > _MANY_CASES and not check.of
         self._compiled: CompiledRun | None = None
 
     def outcome(self, read: Case, span: Span) -> Outcome | Diagnostic:

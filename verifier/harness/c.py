@@ -5,7 +5,7 @@ from functools import partial
 
 from verifier import ir
 from verifier.frontends.c import types as c
-from verifier.frontends.c.image import Image, argument_symbol, channel_symbol
+from verifier.frontends.c.image import Image, channel_symbol
 from verifier.harness.types import Declared, NamesType, Type
 from verifier.stdlib.c import INTRINSICS, boundary
 from verifier.stdlib.c.memory import struct_class
@@ -40,7 +40,7 @@ class CProgram:
         self._enums: dict[c.Enumeration, Class] = {}
         self._steps = {step for path in image.request.labels for step in path[1:]}
         self._texts = {path[-1] for path in image.request.texts}
-        self.name, self.outputs = image.name, image.outputs
+        self.name, self.outputs, self.written = image.name, image.outputs, image.written
         self.frame = Frame("module", Module("spec", module.path, module.born), module.born)
         m.intrinsics, m.birth = INTRINSICS, module.born
         try:
@@ -134,10 +134,6 @@ class CProgram:
         site = Site(m, self._image.entry.span, self._inside)
         found = {name: module.peek(channel_symbol(name)) for name in self._image.sinks}
         for name, (symbol, type_) in self._image.finals.items():
-            if symbol == argument_symbol(name) and isinstance(type_, c.Pointer):
-                found[name] = boundary.final_argument(site, name, type_)
-            else:
-                as_text = getattr(self.types.get(name), "kind", "") != "list"
-                value = m.read(module.cell(symbol))
-                found[name] = boundary.exported(site, value, type_, as_text=as_text)
+            as_text = getattr(self.types.get(name), "kind", "") != "list"
+            found[name] = boundary.final_value(site, name, symbol, type_, as_text=as_text)
         return found

@@ -44,6 +44,8 @@ class Linked(Protocol):
     spans: dict[str, Span]
     """Each parameter of the callee has a type, and a place where the program declares it."""
     outputs: tuple[str, ...]
+    written: tuple[str, ...]
+    """The out-parameters that `run` shows beside the result."""
     assumptions: tuple[str, ...]
 
     def final_values(self) -> dict[str, Value]:

@@ -71,6 +71,7 @@ class JavaProgram:
         self.types = {each.name: self._input_type(each) for each in image.inputs}
         self.spans = {each.name: each.span for each in image.inputs}
         self.outputs = tuple(image.sinks)
+        self.written: tuple[str, ...] = ()
         self.is_void, self.results = image.method.is_void, image.method.results
 
     def _input_type(self, given: Input) -> Type | None:

@@ -22,11 +22,13 @@ def request_of(spec: Spec) -> ir.Request:
         sinks=tuple((x.call.name, x.name.name, x.call.span) for x in spec.sinks),
         labels={label.path: label.span for label in spec.labels},
         lets=frozenset(let.name for let in spec.lets),
-        lists=frozenset(str(x.path[0]) for x in spec.labels if x.type and x.type.lengths),
+        lists=frozenset(
+            str(x.path[0]) for x in spec.labels if x.type and x.type.lengths and len(x.path) == 1
+        ),
         types={str(x.path[0]): x.type.name for x in spec.labels if x.type and len(x.path) == 1},
         names=frozenset(names.union(parts[0] for parts in types)),
         attributes=frozenset(attributes.union(*(parts[1:] for parts in types))),
-        highs=frozenset(str(x.path[0]) for x in spec.labels if x.high),
+        highs=frozenset(x.path for x in spec.labels if x.high),
         texts=frozenset(x.path for x in spec.labels if x.domain and _holds_strings(x.domain)),
     )
 

@@ -114,8 +114,8 @@ class Request(NamedTuple):
     """The names in the spec's expressions, domains and types."""
     attributes: frozenset[str] = frozenset()
     """The names that follow a dot there."""
-    highs: frozenset[str] = frozenset()
-    """The names at or under which something is labelled high."""
+    highs: frozenset[tuple[str | int, ...]] = frozenset()
+    """Those of the labelled paths that are high."""
     types: Mapping[str, str] = MappingProxyType({})
     """The type that the spec gives to each parameter that it gives one."""
     is_draft: bool = False

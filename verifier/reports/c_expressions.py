@@ -113,7 +113,7 @@ def notes(code: Code, depth: int = 0) -> Iterator[str]:
                 yield from notes(Code(f"{text}.{name}", member), depth)
         case c.Pointer() if depth < _DEEPEST:
             yield f"if ({text}) {{ {' '.join(notes(Code(f'(*{text})', type_.to), depth + 1))} }}"
-        case c.Other("void"):
+        case c.Other():
             pass
         case _:
             raise Unwritable(f"a value of the type `{c.spelled(type_)}` cannot be compared")

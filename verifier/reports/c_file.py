@@ -10,6 +10,7 @@ from verifier import ir
 from verifier.frontends import load_program
 from verifier.frontends.c import types as c
 from verifier.frontends.c.image import Image
+from verifier.frontends.c.outcomes import holds_protected, is_protected
 from verifier.harness.formulas import RUNS
 from verifier.harness.request import request_of
 from verifier.reports.c_expressions import (
@@ -147,8 +148,8 @@ class _Test:
             elif isinstance(type_, c.Pointer) and not isinstance(value, str):
                 return Code(f"(*test_in_{name})", type_.to)
             return Code(f"test_in_{name}", type_)
-        if name in image.finals and name not in image.hidden:
-            return Code(name, image.finals[name][1])
+        if (held := image.finals.get(name) or image.stored.get(name)) and name not in image.hidden:
+            return Code(name, held[1])
         if (
             name in image.constants
             and name not in image.hidden
@@ -210,11 +211,29 @@ class _Test:
         yield from after
         yield from ["(void)test_result;"] * (image.returns != c.VOID)
 
+    def _unprotected(
+        self, node: ir.Expression, path: tuple[str, ...], type_: c.Type
+    ) -> Iterator[ir.Expression]:
+        """The parts of what a `void` entry leaves behind that its check compares."""
+        type_ = getattr(type_, "to", type_)
+        if not holds_protected(self.image.request, path):
+            yield node
+        elif isinstance(type_, c.Struct) and path[0] not in self.image.request.lists:
+            for name, own in type_.members.items():
+                if not is_protected(self.image.request, (*path, name)):
+                    member = ir.Attribute(node.span, node, name)
+                    yield from self._unprotected(member, (*path, name), own)
+        else:
+            raise Unwritable(f"only some items of `{'.'.join(path)}` are protected")
+
     def lines(self, number: int) -> Iterator[str]:
         check, pair = self._check, self._pair
-        observed = [each.node for each in check.of] or [
-            ir.Name(check.span, x) for x in self.image.stored or ["result"]
-        ]
+        stored = (
+            part
+            for name, (_, type_) in self.image.stored.items()
+            for part in self._unprotected(ir.Name(check.span, name), (name,), type_)
+        )
+        observed = [x.node for x in check.of] or [*stored] or [ir.Name(check.span, "result")]
         claim = "!strcmp(a.text, b.text)"
         if check.relation:
             claim, observed = translated(check.relation.node, self._of_a_run).text, self._compared

@@ -53,7 +53,11 @@ def render_flow_errors(errors: tuple[Diagnostic, ...]) -> str:
 
 
 def run_line(item: Outcome | Diagnostic) -> str:
-    return dumps({"error": _error(item)} if isinstance(item, Diagnostic) else _outcome(item))
+    if isinstance(item, Diagnostic):
+        return dumps({"error": _error(item)})
+    if item.observed:
+        return dumps(plain({"result": item.result, "observed": dict(item.observed)}))
+    return dumps(_outcome(item))
 
 
 def dumps(data: object, indent: int | None = None) -> str:

@@ -55,6 +55,28 @@ TWINS = {
         "high h\nlow *\ncheck c: noninterference of out.a",
     ),
     "nothing but out-parameters": ("void f(int h, int *out) { *out = h * K; }", "high h\nlow out: int[1]"),
+    "beside a protected member": (
+        PERSON + "void f(person *p) { p->age = K * p->sex; }", "high p.sex\nlow *",
+    ),
+    "beside protected items": (
+        PERSON + "void f(person *p) { p[1].owns = K * p[0].age; }",
+        "low p: person[2]\nhigh p[*].age",
+    ),
+    "low member of a protected struct": (
+        "struct s { int a, b; }; void f(struct s *p) { p->b = K * p->a; }", "high p\nlow p.b",
+    ),
+    "pointer in a struct": (
+        "struct s { int *out; }; void f(int h, struct s x) { *x.out = h * K; }",
+        "high h\nlow x.out: int[1]",
+    ),
+    "pointer behind const": (
+        "struct s { int *out; }; void f(int h, const struct s *x) { *x->out = h * K; }",
+        "high h\nlow x.out: int[1]",
+    ),
+    "nothing but variables": (
+        "int h; struct { union { int n; } u; int pay; } g; void f(void) { g.pay += K * !h; h = -1; }",
+        "high h",
+    ),
     "any string": (
         '#include <string.h>\nint f(const char *h, int l) { return l || (K && !strcmp(h, "F")); }',
         "high h\nlow l",
@@ -100,6 +122,11 @@ TWINS = {
         SMALL,
     ),
     "assert": ("#include <assert.h>\nint f(int h, int l) { assert(l + h * K); return 0; }", SMALL),
+    "strlcpy and strlcat": (
+        'int f(int h) { char s[5]; int n = strlcpy(s, "abcdef", 3); n = n * 10 + strlcat(s, "xyz", 5);'
+        ' n = n * 10 + strlcat(s, "q", 2); return n == 653 && !strcmp(s, "abxy") ? K * h : !K * h; }',
+        "high h",
+    ),
     "names in the spec": (
         "#define LIMIT (2 * 5)\nenum { ONE = 1 }; int twice(int x) { return 2 * x; }\n"
         "int f(int h, int l) { return l > LIMIT ? h : 0; }",
@@ -144,6 +171,7 @@ UNDEFINED = {
     "is outside": 'char s[4];\nstrcpy(s, l ? "abc" : "abcd"); return 0;',
     "has no end": "char s[2] = { 'a', !l };\nreturn strlen(s);",
     "is constant": 'char t[] = "a", *s = l ? t : "a";\n*s = 0; return 0;',
+    "constant, but": "const int x = 1; int *p = l ? &h : (int *)&x;\n*p = 0; return 0;",
     "different arrays": "int x, y, *p = l ? &x : &y;\nreturn p < &x;",
     "memory outlives": "int *p = calloc(1, 4); if (!l) free(p);\nreturn *p;",
     "is called": "int (*p)(void) = l ? bump : 0;\nreturn p();",
@@ -185,6 +213,38 @@ def test_only_reached_code_is_refused(tmp_path, statement, message):
     assert check(tmp_path, program.replace("K", "l")).verdict == "proved"
     found = error(tmp_path, program.replace("K", "g(h, l)"))
     assert (found.line, message in found.message) == (2, True), found
+
+
+@pytest.mark.parametrize(
+    ("body", "reason"),
+    [
+        ("*(int *)v = h;", "`v` is constant"),
+        ("struct { int a; } s; if ((void *)&s == (void *)&s.a) g = h;", "a part of it"),
+    ],
+)
+def test_what_is_not_followed_is_unknown(tmp_path, body, reason):
+    program = f"int g; void f(int h, const int *v) {{ {body} }}"
+    result = check(tmp_path, program, "high h\nlow v: int[1]")
+    assert (result.verdict, reason in result.reason) == ("unknown", True)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('_Pragma("pack(1)")', "pragma"),
+        ("// Why??/", "trigraph"),
+        ('char s[] = "??!";', "trigraph"),
+        ("#ifdef A\n#elifdef __STDC__\n#endif", "elifdef"),
+    ],
+)
+def test_what_compilers_read_differently_is_refused(tmp_path, line, message):
+    assert message in error(tmp_path, f"int f(int h, int l) {{\n{line}\nreturn l; }}").message
+
+
+def test_a_proof_lists_what_is_stored_but_not_compared(tmp_path):
+    program = "int g; int f(int h, int *out) { g = *out = h; return 0; }"
+    result = check(tmp_path, program, "high h\nlow out: int[1]\nassume out[0] > 0")
+    assert "what a run stores in these counts only after `of`: out, g" in result.assumptions
 
 
 def test_a_pointer_needs_a_length(tmp_path):

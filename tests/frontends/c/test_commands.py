@@ -9,7 +9,7 @@ import pytest
 import verifier
 from tests.support.gcc import needs_gcc
 from verifier.frontends.c.preprocessing import HEADERS
-from verifier.reports import c_file
+from verifier.reports import c_file, json_format
 
 PROGRAM = """#include <stdio.h>
 typedef enum { MALE, FEMALE } sex_t;
@@ -58,6 +58,7 @@ def test_run_takes_values_of_the_declared_widths(spec):
     given = {"p": person, "fee": [0], "extra": 1, "floor_rate": 3}
     (outcome,) = verifier.run(spec("check c: noninterference"), [given])
     assert outcome.result.fields == (("points", 256), ("rate", 4.0))
+    assert '"observed": {"fee": [1]}' in json_format.run_line(outcome)
     with pytest.raises(verifier.InputError, match=r"p\.years"):
         verifier.run(spec("check c: noninterference"), [given | {"p": person | {"years": 256}}])
 
@@ -102,6 +103,19 @@ def test_generated_tests_fail_until_the_leak_is_mended(spec, tmp_path):
         subprocess.run(["gcc", "-Wall", "-Werror", "test.c", "-lm"], cwd=tmp_path, check=True)
         done = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True)
         assert (done.returncode, done.stdout.count(word)) == (surcharge, 5)
+
+
+@needs_gcc
+def test_init_and_generated_tests_see_what_a_void_entry_leaves_behind(tmp_path):
+    program = "struct e { int sex, pay; }; int total;\nvoid f(struct e *e) { total = e->pay = K; }"
+    (tmp_path / "p.c").write_text(program.replace("K", "!e->sex"))
+    (tmp_path / "p.spec").write_text(verifier.init(tmp_path / "p.c"))
+    text, notes = c_file.render(verifier.check(tmp_path / "p.spec", jobs=1), str(tmp_path / "t.c"))
+    (tmp_path / "t.c").write_text(text)
+    for value, status in (("!e->sex", 1), ("7", 0)):
+        (tmp_path / "p.c").write_text(program.replace("K", value))
+        subprocess.run(["gcc", "t.c"], cwd=tmp_path, check=True)
+        assert (subprocess.run([tmp_path / "a.out"]).returncode, notes) == (status, [])
 
 
 @needs_gcc

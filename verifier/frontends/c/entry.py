@@ -7,6 +7,7 @@ from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c.image import Image, Input, argument_symbol
 from verifier.frontends.c.linker import Linker
+from verifier.frontends.c.outcomes import can_be_written, holds_protected, is_plain, is_protected
 from verifier.frontends.c.parsing import Node, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS
 from verifier.frontends.c.statements import Lowering, assign, header_of, parameters_of
@@ -74,8 +75,9 @@ class _Assembly:
 
     def _parameter(self, node: Node, type_: c.Type) -> Input:
         name, labels = node.name, self._request.labels
-        if isinstance(type_, c.Pointer):
+        if isinstance(type_, c.Pointer) or can_be_written(self._request, name, type_):
             self._finals[name] = argument_symbol(name), type_
+        if isinstance(type_, c.Pointer):
             with suppress(InputError):
                 if (
                     isinstance(written := self._scope.type_of(node.type), c.Array)
@@ -153,23 +155,32 @@ class _Assembly:
         found = ((name, self._scope.lookup(spelling)) for name, spelling in spellings)
         return {name: each.type for name, each in found if isinstance(each, Alias)}
 
-    def _writable(self) -> dict[str, c.Pointer]:
+    def _writable(self) -> dict[str, c.Type]:
         return {
             name: type_
             for name, (symbol, type_) in self._finals.items()
-            if symbol == argument_symbol(name) and isinstance(type_, c.Pointer)
-            if not type_.is_to_const
+            if symbol == argument_symbol(name) and can_be_written(self._request, name, type_)
         }
 
-    def _out_parameters(self) -> dict[str, c.Pointer]:
-        """A parameter that holds a protected input differs between the runs from the start."""
-        taken = self._request.highs | self._request.lets
-        return {name: type_ for name, type_ in self._writable().items() if name not in taken}
+    def _changing(self) -> list[Variable]:
+        """The variables at file scope that the reached code may write to."""
+        return [x for x in self._linker.statics.values() if x.may_change and "." not in x.symbol]
+
+    def _stored(self) -> dict[str, tuple[str, c.Type]]:
+        """What an entry that returns nothing leaves behind, with each variable and its type."""
+        found = {name: self._finals[name] for name in self._writable()}
+        for each in self._changing():
+            if is_plain(each.type):
+                name = each.symbol + "`" * (each.symbol in found)
+                found[name] = each.symbol, each.type
+        return {name: x for name, x in found.items() if not is_protected(self._request, (name,))}
 
     def _outputs(self, inputs: list[Input]) -> Iterator[str]:
         """What a run can change besides its result. A text buffer counts if the spec uses it."""
-        for name, type_ in self._out_parameters().items():
-            if type_.to != c.CHAR or name in self._request.names:
+        request = self._request
+        for name, type_ in self._writable().items():
+            is_shared = not (name in request.lets or holds_protected(request, (name,)))
+            if is_shared and (type_ != c.STRING or name in request.names):
                 yield name
         given, variables = {each.name for each in inputs}, self._linker.statics.values()
         changing = {each.symbol for each in variables if not each.is_const}
@@ -193,8 +204,9 @@ class _Assembly:
             found.append(f"the compiler is given none of these macros: {_listed(macros)}")
         if sum(isinstance(x.type, c.Pointer | c.Array) and not x.symbol for x in inputs):
             found.append("each pointer among the inputs leads to an object of its own")
-        if names := [x for x in self._writable() if x not in (*stored, *self._request.names)]:
-            found.append(f"what is stored through these pointers is no outcome: {_listed(names)}")
+        left = (*self._writable(), *(each.symbol for each in self._changing()))
+        if names := [name.rstrip("`") for name in left if name not in stored]:
+            found.append(f"what a run stores in these counts only after `of`: {_listed(names)}")
         return tuple(found)
 
     def image(self) -> Image:
@@ -234,9 +246,10 @@ class _Assembly:
         taken = {*labelled, *sinks, *(each.name for each in inputs), "result"}
         constants = {x: found for x in sorted(request.names - taken) if (found := self._named(x))}
         linker.finish()
-        stored = self._out_parameters() if type_.returns == c.VOID else {}
+        stored = self._stored() if type_.returns == c.VOID else {}
         if stored:
-            call = intrinsic(span, "stored", call, data=stored)
+            call = intrinsic(span, "stored", call, data=(stored, request))
+        written = (x for x, own in self._writable().items() if is_plain(getattr(own, "to", own)))
         code.append(ir.Return(span, call))
         if linker.exits and (sinks or self._name == "main" or type_.returns == c.VOID):
             status = intrinsic(span, "status", ir.Name(span, "<exit>"), data=self._name == "main")
@@ -253,7 +266,8 @@ class _Assembly:
             inputs=tuple(inputs),
             finals={name: held for name, held in self._finals.items() if name in request.names},
             parameters=tuple(zip(names, type_.parameters or (), strict=True)),
-            stored=tuple(stored),
+            stored=stored,
+            written=tuple(written) if type_.returns != c.VOID else (),
             sinks=sinks,
             outputs=(*sinks, *self._outputs(inputs)),
             channels=self._channels,

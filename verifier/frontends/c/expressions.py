@@ -38,6 +38,11 @@ class Place(NamedTuple):
 Operand = Value | Place
 
 
+def _may_change(place: Place) -> None:
+    if place.variable and not place.variable.is_const:
+        place.variable.may_change = True
+
+
 class Expressions(Declarations):
     @abstractmethod
     def call(self, node: Node) -> Value: ...
@@ -177,6 +182,7 @@ class Expressions(Declarations):
         return Value(place.type, intrinsic(span, "store", place.code, code))
 
     def _escape(self, place: Place) -> None:
+        _may_change(place)
         block = place.variable and place.variable.block
         if block and not block.life:
             block.life = self.temporary(place.code.span).name
@@ -314,6 +320,7 @@ class Expressions(Declarations):
         def left() -> Value:
             place = self._place(target)
             places.append(place)
+            _may_change(place)
             if not symbol:
                 return constant(span, c.VOID, None) if place.name else Value(c.VOID, place.code)
             if not place.name:

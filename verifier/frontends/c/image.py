@@ -28,8 +28,10 @@ class Image(NamedTuple):
     inputs: tuple[Input, ...]
     finals: Mapping[str, tuple[str, Type]]
     """For each name whose value after the run can be observed, its variable and its type."""
-    stored: tuple[str, ...]
-    """The out-parameters that make up the result of an entry that returns nothing."""
+    stored: Mapping[str, tuple[str, Type]]
+    """The parameters and variables that make up the result of an entry that returns nothing."""
+    written: tuple[str, ...]
+    """The out-parameters that are shown beside the result of any other entry."""
     sinks: tuple[str, ...]
     outputs: tuple[str, ...]
     """The sinks, and the parameters and variables that can carry a result."""

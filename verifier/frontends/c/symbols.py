@@ -33,6 +33,7 @@ class Variable:
     """None if its storage is static."""
     is_const: bool = False
     may_be_unset: bool = False
+    may_change: bool = False
     known: Value | None = None
 
 

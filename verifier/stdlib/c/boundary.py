@@ -1,10 +1,13 @@
 """Passes values between a spec and a C program."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from verifier import ir
 from verifier import terms as t
 from verifier.frontends.c import types as c
 from verifier.frontends.c.image import argument_symbol, channel_symbol
+from verifier.frontends.c.outcomes import Path, holds_protected, is_protected
 from verifier.stdlib.c import memory, text
 from verifier.stdlib.c.memory import Pointer, items_of, struct_class
 from verifier.stdlib.c.sites import Missing, Site, intrinsic, present
@@ -156,7 +159,10 @@ def _string_pointer(site: Site, name: str, held: Value) -> Pointer:
 def _import(site: Site, value: Value) -> Value:
     name, type_, is_kept = site.data
     made = imported(site, value, type_, name)
-    if is_kept and isinstance(type_, c.Pointer):
+    if isinstance(type_, c.Pointer) and type_.is_to_const:
+        # No check compares what it leads to, so a write after a cast must not go unnoticed.
+        made = fold(made, lambda one: one and replace(one, is_const=True))
+    if is_kept and isinstance(type_, c.Pointer | c.Struct):
         site.m.write(site.frame.module.cell(argument_symbol(name)), made)
     return made
 
@@ -179,7 +185,7 @@ def exported(
 ) -> Value:
     """The program's value as a spec sees it."""
     m = site.m
-    if type_ == c.VOID:
+    if isinstance(type_, c.Other):  # Nothing can give a value to a member of such a type.
         return None
     if depth:  # A member that the spec left out stays out.
         value = fold(
@@ -248,7 +254,7 @@ def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
     return memory.through(site, pointer, rest, is_used=False)
 
 
-def final_argument(site: Site, name: str, type_: c.Pointer) -> Value:
+def _final_argument(site: Site, held: Value, type_: c.Pointer) -> Value:
     """What the object behind a pointer parameter holds now, in the form that the spec gave it."""
 
     def whole(pointer: Value) -> Value:
@@ -257,14 +263,48 @@ def final_argument(site: Site, name: str, type_: c.Pointer) -> Value:
         own = type_.to if pointer.length is None else c.Array(type_.to, None)
         return exported(site, site.m.read(pointer.cell), own, as_text=False)
 
-    return site.m.split(site.m.read(site.frame.module.cell(argument_symbol(name))), whole)
+    return site.m.split(held, whole)
+
+
+def final_value(site: Site, name: str, symbol: str, type_: c.Type, *, as_text: bool) -> Value:
+    """What a parameter leads to, or a variable holds, after the run."""
+    held = site.m.read(site.frame.module.cell(symbol))
+    if symbol == argument_symbol(name) and isinstance(type_, c.Pointer):
+        return _final_argument(site, held, type_)
+    return exported(site, held, type_, as_text=as_text)
+
+
+def _unprotected(site: Site, value: Value, path: Path, request: ir.Request) -> Value:
+    """A value without its protected members. None stands for a protected item."""
+
+    def kept(part: Value, step: str | int) -> Value:
+        return _unprotected(site, part, (*path, step), request)
+
+    def whole(one: Value) -> Value:
+        if type(one) is Record:
+            pairs = zip((field.name for field in one.cls.fields), one, strict=True)
+            parts = {x: kept(part, x) for x, part in pairs if not is_protected(request, (*path, x))}
+            return record(struct_class(one.cls.name, tuple(parts)), parts.values())
+        if type(one) is List:
+            return site.m.split(
+                sequences.contents(site.m, one),
+                lambda items: site.m.new_list(tuple(kept(x, n) for n, x in enumerate(items))),
+            )
+        return one
+
+    if is_protected(request, path):
+        return None
+    return site.m.split(value, whole) if holds_protected(request, path) else value
 
 
 @intrinsic("stored")
 def _stored(site: Site, nothing: None) -> Value:
-    """The result of an entry that returns nothing: what it leaves in its out-parameters."""
-    values = [final_argument(site, name, type_) for name, type_ in site.data.items()]
-    return record(struct_class("stored", tuple(site.data)), values)
+    """The result of an entry that returns nothing: what it leaves in parameters and variables."""
+    (stored, request), values = site.data, []
+    for name, (symbol, type_) in stored.items():
+        value = final_value(site, name, symbol, type_, as_text=name not in request.lists)
+        values.append(_unprotected(site, value, (name,), request))
+    return record(struct_class("stored", tuple(stored)), values)
 
 
 intrinsic("export")(lambda site, value: exported(site, value, site.data))
