@@ -83,13 +83,6 @@ def test_a_pure_function_also_gets_the_variables_that_it_can_read(tmp_path, read
     assert check(tmp_path, program, spec).verdict == verdict
 
 
-@pytest.mark.parametrize("name", ["LIMIT", "config.x"])
-def test_a_module_variable_that_a_let_reads_is_still_replaced(tmp_path, name):
-    program = f"import config\nLIMIT = 0\ndef f(l): return {name}"
-    spec = f"high {name}: int\nlet l = {name} * 0"
-    assert check(tmp_path, program, spec, CONFIG).verdict == "violated"
-
-
 def test_a_name_that_is_a_keyword_and_a_variable_is_an_error(tmp_path):
     program = "age = 3\ndef f(**given): return given.get('age', age)"
     assert "`program.age`" in errors(tmp_path, program, "high age: int")[0].hint

@@ -22,6 +22,9 @@ ON_NUMBERS = [
     *(f"statistics.{name}((a, b))" for name in ("harmonic_mean", "pvariance", "variance")),
     *(f"statistics.NormalDist(1, b).{name}(a)" for name in ("cdf", "inv_cdf", "pdf", "zscore")),
     "math.dist([a, 1], (2, b))",
+    "float(a).as_integer_ratio()",
+    "pow(3, int(a), int(b))",
+    "hash(int(a))",
     "statistics.stdev([a])",
 ]
 ON_TEXTS = [
@@ -30,6 +33,7 @@ ON_TEXTS = [
     "unicodedata.normalize('NFD', a), textwrap.dedent(b)",
     "zlib.crc32((a + b).encode('utf-8'))",
     "int(a, 16)",
+    "textwrap.shorten(a + ' and more', 7, placeholder=b)",
 ]
 
 

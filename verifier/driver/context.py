@@ -180,7 +180,7 @@ class CheckContext:
         """The note stands in where there is no reason. `details` are further fields."""
         unless, entry = t.variables_of((run.exempt,)), self.harness.entry
         texts = [source.text for source in self.harness.machine.importer.sources]
-        setup = setup_of(self.spec, texts, entry.interface)
+        setup = setup_of(self.spec, texts, entry.interface, self.harness.variable_roots)
         return replace(
             blank_result(self.spec, self.check, judgement, note),
             high=self.harness.high_names,

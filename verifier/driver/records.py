@@ -89,8 +89,13 @@ def _fixed_at_default(harness: Harness, name: str) -> str:
         return sentence
 
 
-def setup_of(spec: Spec, texts: Sequence[str], interface: ir.Interface | None = None) -> Setup:
-    """`texts` are the program's sources."""
+def setup_of(
+    spec: Spec,
+    texts: Sequence[str],
+    interface: ir.Interface | None = None,
+    replaced: Sequence[str] = (),
+) -> Setup:
+    """`texts` are the program's sources, and `replaced` the names of its labelled variables."""
     dotted = (
         label.path[:at]
         for label in spec.labels
@@ -106,7 +111,7 @@ def setup_of(spec: Spec, texts: Sequence[str], interface: ir.Interface | None = 
         variables=tuple(
             path_text(label.path)
             for label in outermost(spec.labels)
-            if label.path[0] in derived or label.path[0] not in causes
+            if label.path[0] in (*derived, *replaced) or label.path[0] not in causes
         ),
         sources={each.call.name: each.name.name for each in spec.sources},
         sinks={each.call.name: each.name.name for each in spec.sinks},

@@ -45,7 +45,8 @@ def run_check_for_real(
     if contexts:
         harness = contexts[0].harness
         texts = [source.text for source in harness.machine.importer.sources]
-        result = replace(result, target=target_of(harness), setup=setup_of(spec, texts))
+        setup = setup_of(spec, texts, replaced=harness.variable_roots)
+        result = replace(result, target=target_of(harness), setup=setup)
     else:
         nothing = InputError.at(spec.program.span, result.reason or "")
         result = located(result, spec, options, refusal or nothing)
