@@ -26,6 +26,8 @@ class Outline(NamedTuple):
     outputs: tuple[Formula, ...]
     blank: FlowMap
     """The map without its cells."""
+    replaced: tuple[str, ...] = ()
+    """The names under which module variables are labelled."""
 
 
 def outline_of(spec: Spec, options: Options) -> Outline:
@@ -63,7 +65,7 @@ def _outline(spec: Spec, options: Options) -> Outline:
         assumptions=assumptions_of(harness),
         target=target_of(harness),
     )
-    return Outline(spec, outputs, blank)
+    return Outline(spec, outputs, blank, tuple(ctx.harness.variable_roots))
 
 
 def _beside_result(spec: Spec, fields: tuple[str, ...]) -> list[Formula]:

@@ -35,7 +35,8 @@ def map_for_real(
     check = Check("flows", "noninterference", spec.program.span, "", outputs)
     blank = undecided(spec, check, "")
     if outline and (target := outline.blank.target):
-        setup = setup_of(spec, [source.text for source in target.sources[1:]])
+        texts = [source.text for source in target.sources[1:]]
+        setup = setup_of(spec, texts, replaced=outline.replaced)
         blank = replace(blank, target=target, setup=setup)
     else:
         assert refusal is not None
