@@ -74,7 +74,9 @@ def check(
     emit_tests: Annotated[
         str | None,
         _flag(
-            "--emit-tests", "FILE", "Write each pair as a test: pytest, or JUnit in a `.java` file."
+            "--emit-tests",
+            "FILE",
+            "Write each pair as a test: pytest, JUnit (`.java`) or C (`.c`).",
         ),
     ] = None,
 ) -> None:
@@ -135,7 +137,7 @@ def run(
     program: Program = None,
     python: Python = None,
 ) -> None:
-    """Print the outcome for each JSON line of inputs."""
+    """Print the outcome for each case in a file of JSON Lines or CSV."""
     from verifier.cli.programs import run_command
 
     raise typer.Exit(run_command(spec, inputs, output, timeout, program, python))

@@ -163,7 +163,7 @@ def method(stage: str) -> str:
 def execution(executed: int | None) -> str:
     """Whether the real function was run."""
     if executed is None:
-        return "The program was read, and not run."
+        return "Only the verifier's own interpreter ran the program."
     agreed = f"; {executed:,} run{'s' * (executed != 1)} agreed with the verifier's reading"
     return f"--execute was used{agreed if executed else ''}."
 

@@ -251,7 +251,7 @@ class Importer:
         for cell, then in self._early_reads.get(key, {}).items():
             if cell.value is not then and type(cell.value) is not Havocked:
                 raise Refusal(
-                    f"`{name}` may have been imported earlier, by code that is passed over",
+                    f"`{name}` may have been imported earlier, by code that was skipped",
                 )
 
     def _files_of(self, module: Module, dotted: str, level: int) -> list[str]:
