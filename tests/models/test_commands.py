@@ -33,8 +33,8 @@ def encoded(last):
     return pipeline(last, OneHotEncoder(handle_unknown="ignore"))
 
 
-def sklearn_model(name, classes=2):
-    return lambda path: onnx_model(path, estimator(name), classes)
+def sklearn_model(name, classes=2, **export):
+    return lambda path: onnx_model(path, estimator(name), classes, **export)
 
 
 MODELS = {
@@ -50,6 +50,9 @@ MODELS = {
     "boosting": sklearn_model("boosting", 3),
     "logistic": sklearn_model("logistic"),
     "relu": sklearn_model("relu", 3),
+    "columns": sklearn_model("boosting", 3, zipmap="columns"),
+    "raw scores": sklearn_model("boosting", raw_scores=True),
+    "descent": sklearn_model("descent"),
     "tanh": sklearn_model("tanh regressor", 0),
     "pipeline": lambda path: onnx_model(path, encoded("boosting"), frame=as_table),
 }
@@ -162,3 +165,21 @@ def test_the_starter_spec_lists_the_features_and_flows_finds_the_unused_one(tmp_
     found = json.loads(verifier(tmp_path, "flows", "m.spec", "--format", "json").stdout)
     verdicts = {x["input"]: x["verdict"] for x in found["flows"] if x["output"] == "margin"}
     assert verdicts == dict.fromkeys(NAMES, "violated") | {"kind": "proved"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "file"),
+    [
+        ("xgboost", "m.json"),
+        ("softmax", "m.ubj"),
+        *(pytest.param(kind, "m.onnx", marks=long) for kind in ("forest", "tanh", "pipeline")),
+    ],
+)
+def test_the_starter_spec_of_each_kind_of_file_finds_a_pair(tmp_path, kind, file):
+    MODELS[kind](path := tmp_path / file)
+    starter = verifier(tmp_path, "init", file).stdout
+    assert len(re.findall(r"^(?:high|low) ", starter, re.MULTILINE)) == len(NAMES)
+    assert ('in {"g0", "g1", "g2"}' in starter) == (kind == "pipeline")
+    result = checked(path, starter.partition(f'program "{file}"')[2])
+    assert result.verdict == "violated"
+    assert not result.counterexample.outcome1.raises

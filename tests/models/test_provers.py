@@ -71,6 +71,7 @@ NETWORKS = {
     "sigmoid": sklearn_model("sigmoid", 2),
     "tanh": sklearn_model("tanh regressor", 0),
     "exponential": sklearn_model("poisson", 0),
+    "binarized": sklearn_model("binarized", 2),
     "clipped": sklearn_model("clipped", 2),
     "logistic": sklearn_model("logistic", 2),
 }

@@ -150,6 +150,9 @@ def test_lightgbm(tmp_path, settings):
         ("poisson", 0),
         ("clipped", 2),
         ("hinge", 2),
+        ("descent", 2),
+        ("binarized", 2),
+        ("binarized boosting", 2),
         ("histograms", 3),
     ],
 )
@@ -160,6 +163,33 @@ def test_onnx(tmp_path, name, classes):
     rows = [row for row in awkward_rows(missing=has_trees) if has_trees or 3e9 not in row]
     exact = ("label", "value", *["probability"] * (name == "forest")) if has_trees else ("label",)
     assert_agrees(outputs_of(path, rows), predict(rows), exact, 1e-6 if has_trees else 2e-5)
+
+
+@long
+@pytest.mark.parametrize("classes", [2, 3])
+@pytest.mark.parametrize(
+    ("name", "export"),
+    [
+        *((name, {"zipmap": "columns"}) for name in ("boosting", "relu")),
+        *((name, {"raw_scores": True}) for name in ("boosting", "histograms", "logistic")),
+        ("forest", {"zipmap": False, "output_class_labels": True}),
+    ],
+    ids=str,
+)
+def test_onnx_export_options(tmp_path, name, export, classes):
+    predict = onnx_model(path := tmp_path / "m.onnx", estimator(name), classes, **export)
+    rows = [row for row in awkward_rows(missing=False) if 3e9 not in row]
+    is_exact = "raw_scores" in export and name != "logistic"
+    assert_agrees(outputs_of(path, rows), predict(rows), ("label",), 0 if is_exact else 2e-5)
+
+
+@long
+def test_a_binarizer_raises_on_a_missing_value(tmp_path):
+    predict = onnx_model(path := tmp_path / "m.onnx", estimator("binarized"))
+    (outcome,) = verifier.run(spec_for(path, "low *"), [{"input": [1, None, 1, 1]}])
+    assert outcome.raises == "RuntimeError"
+    with pytest.raises(Exception, match="is NaN"):
+        predict([[1, math.nan, 1, 1]])
 
 
 @long

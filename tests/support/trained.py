@@ -114,7 +114,9 @@ def lightgbm_model(
     return predict
 
 
-def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None, dtype=np.float32):
+def onnx_model(
+    path, estimator, classes=2, seed=0, missing=False, frame=None, dtype=np.float32, **export
+):
     """`frame` turns rows into a pandas table, for a pipeline with one named input a column."""
     import onnxruntime
     from skl2onnx import to_onnx
@@ -125,7 +127,9 @@ def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None, dt
     rows, score = people(seed, missing=missing)
     with warnings.catch_warnings(action="ignore"):
         estimator.fit(prepared(rows), target(score, classes))
-        path.write_bytes(to_onnx(estimator, prepared(rows)[:1]).SerializeToString())
+        last = estimator[-1] if hasattr(estimator, "steps") else estimator
+        graph = to_onnx(estimator, prepared(rows)[:1], options={id(last): export})
+        path.write_bytes(graph.SerializeToString())
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = 1, 4
     session = onnxruntime.InferenceSession(path, options)
@@ -133,7 +137,9 @@ def onnx_model(path, estimator, classes=2, seed=0, missing=False, frame=None, dt
     def predict(rows):
         given = prepared(rows)
         feed = {name: given[[name]].to_numpy() for name in given} if frame else {"X": given}
-        *labels, last = session.run(None, feed)
+        *labels, last = session.run(None, feed)[: 2 if "output_class_labels" in export else None]
+        if export.get("zipmap") == "columns":
+            last = np.column_stack([*labels[1:], last]).tolist()
         if not classes:
             return [{"value": float(x)} for x in last.ravel()]
         lists = [list(each.values() if isinstance(each, dict) else each) for each in last]
@@ -174,6 +180,18 @@ def estimator(name):
         "clipped": make_pipeline(
             preprocessing.MinMaxScaler(clip=True),
             linear_model.SGDClassifier("log_loss", random_state=0),
+        ),
+        "binarized": make_pipeline(
+            preprocessing.Binarizer(threshold=1.5), linear_model.LogisticRegression()
+        ),
+        "binarized boosting": make_pipeline(
+            SimpleImputer(),
+            preprocessing.StandardScaler(),
+            preprocessing.Binarizer(),
+            ensemble.GradientBoostingClassifier(**few),
+        ),
+        "descent": make_pipeline(
+            preprocessing.MinMaxScaler(), linear_model.SGDClassifier(random_state=0)
         ),
         "hinge": svm.LinearSVC(),
         "histograms": ensemble.HistGradientBoostingClassifier(max_iter=4, max_depth=3),

@@ -20,7 +20,7 @@ _SIGN = np.int64(-(2**63))
 class Monotone:
     """A step that keeps or reverses the order of numbers. `single` rounds its result to float32."""
 
-    operation: Literal["keep", "floor", "trunc", "add", "multiply", "divide"]
+    operation: Literal["keep", "floor", "trunc", "above", "add", "multiply", "divide"]
     operand: float = 0.0
     single: bool = False
 
@@ -30,6 +30,8 @@ class Monotone:
                 x = np.floor(x)
             case "trunc":
                 x = np.trunc(x)
+            case "above":
+                x = np.where(np.isnan(x), x, x > self.operand)
             case "add":
                 x = x + self.operand
             case "multiply":

@@ -55,7 +55,8 @@ class Sigmoid(Rising):
 
     def __call__(self, *values: float) -> float:
         r, x = self.rounded, self.rounded(values[0]) * self.slope
-        if self.library == "onnx":
+        # With another slope it stands for a softmax of two scores, which keeps small digits.
+        if self.library == "onnx" and self.slope == 1:
             upper = r(1 / r(1 + r(_exp(-abs(x)))))
             return r(1 - upper) if x < 0 else upper
         return r(1 / r(1 + r(_exp(min(-x, r(88.7)) if self.library == "xgboost" else -x))))

@@ -45,6 +45,8 @@ class Model(NamedTuple):
     """Whether the probabilities are then divided by their sum."""
     required: tuple[tuple[Column, tuple[float | str, ...]], ...] = ()
     """Columns that must have one of these values, or else the library raises an error."""
+    never_missing: tuple[int, ...] = ()
+    """The features on which the library raises an error if they are NaN."""
 
 
 class NotUnderstood(Exception):

@@ -53,7 +53,7 @@ class TrainedModel(Program):
         try:
             outputs = getattr(self, f"_{self.library}")(row)
         except Exception as error:
-            if "Unknown Category" not in str(error):
+            if "Unknown Category" not in str(error) and "is NaN" not in str(error):
                 raise
             run.error = RuntimeError(str(error))
             return run
@@ -105,7 +105,7 @@ class TrainedModel(Program):
     def _onnx(self, row: list[Any]) -> dict[str, Any]:
         found = self._onnx_outputs(self.content, row)
         label = next((x.tolist()[0] for x in found if x.dtype.kind != "f"), None)
-        linked: Any = next((x for x in found if x.dtype.kind == "f"), [])
+        linked = [number for x in found if x.dtype.kind == "f" for number in x.tolist()]
         if not self.classes:
             return self._outputs(linked, linked)
         (margin,) = self._onnx_outputs(_up_to_the_margin(self.content), row)
@@ -129,7 +129,7 @@ def _up_to_the_margin(content: bytes) -> bytes:
     """An ONNX classifier whose only output is its scores before the link function."""
     model = importlib.import_module("onnx").load_model_from_string(content)
     for node in model.graph.node:
-        if node.op_type in ("Sigmoid", "Softmax"):
+        if node.op_type in ("Sigmoid", "Softmax", "Mul"):
             name = node.input[0]
         elif node.op_type.endswith("Classifier"):
             name = node.output[1]

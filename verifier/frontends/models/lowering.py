@@ -106,6 +106,8 @@ class _Builder:
         for field in fields:
             if field.type == "str":
                 yield self._require(self._is_string(self.name(field.name)), "TypeError")
+        for value in (inputs[n] for n in model.never_missing):
+            yield self._require(ir.Compare(span, value, (("==", value),)), "RuntimeError")
         for number, (column, allowed) in enumerate(model.required):
             value = inputs[column.input]
             if column.steps:

@@ -108,6 +108,16 @@ def one_hot(node: Node, required: list[Requirement]) -> Table:
     return Table(cells_of(found).reshape(*table.cells.shape, len(keys)), "float")
 
 
+def binarizer(node: Node, never_missing: set[int]) -> Table:
+    table = node.table("float")
+    for column in table.columns:
+        is_encoded = any(isinstance(step, Lookup) for step in column.steps)
+        node.require(not is_encoded, "after an encoder")
+        if np.isnan(column.of(np.array([math.nan]))).any():
+            never_missing.add(column.input)
+    return _each(node, table, node.get("threshold", 0.0), lambda x: Monotone("above", x))
+
+
 def _label_encoder(node: Node) -> Value:
     if isinstance(given := node.inputs[0], np.ndarray) and given.dtype.kind == "i":
         # This is how skl2onnx writes a constant string.

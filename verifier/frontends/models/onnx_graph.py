@@ -45,6 +45,7 @@ class _Graph:
         self._graph = graph
         self._features: list[Feature] = []
         self._required: list[columns.Requirement] = []
+        self._never_missing: set[int] = set()
         self._values: dict[str, Value] = {t.name: array_of(t) for t in graph.initializer}
         for each in graph.input:
             if each.name not in self._values:
@@ -82,7 +83,11 @@ class _Graph:
             each = results if isinstance(results, list) else [results]
             self._values.update(zip(proto.output, each, strict=True))
         found = _final_model([self._values[each.name] for each in self._graph.output])
-        return found._replace(features=self._with_strings(), required=tuple(self._required))
+        return found._replace(
+            features=self._with_strings(),
+            required=tuple(self._required),
+            never_missing=tuple(sorted(self._never_missing)),
+        )
 
     def _with_strings(self) -> tuple[Feature, ...]:
         """The features, with the strings of their encoders, also where the model uses none."""
@@ -99,6 +104,8 @@ class _Graph:
             raise NotUnderstood(f"the operator `{proto.domain}.{name}`")
         if name == "OneHotEncoder":
             return lambda node: columns.one_hot(node, self._required)
+        if name == "Binarizer":
+            return lambda node: columns.binarizer(node, self._never_missing)
         if name in ("Identity", "Constant"):
             return lambda node: node.inputs[0] if node.inputs else np.asarray(node.get("value"))
         on_columns = {**columns.OPERATORS, **trees.OPERATORS}
@@ -114,8 +121,9 @@ class _Graph:
 
 
 def _final_model(values: list[Value]) -> Model:
-    """The one model that all of the graph's outputs come from."""
-    outputs = [networks.finished(value) for value in values]
+    """The one model that all of the graph's outputs come from. A constant lists its classes."""
+    varying = [value for value in values if not isinstance(value, np.ndarray)]
+    outputs = [networks.finished(value) for value in varying or values]
     labelled = [each.model for each in outputs if each.kind in ("label", "position")]
     model = (labelled or [outputs[0].model])[0]
     for other in outputs:
@@ -123,7 +131,7 @@ def _final_model(values: list[Value]) -> Model:
             raise NotUnderstood("outputs that are not those of one model")
     if len(labelled) > 1:
         raise NotUnderstood("several labels")
-    chances = [each.model for each in outputs if each.kind == "probabilities"]
-    if len(chances) > 1:
+    kinds = {each.model.normalised for each in outputs if each.kind in ("probabilities", "column")}
+    if len(kinds) > 1:
         raise NotUnderstood("several lists of probabilities")
-    return model._replace(normalised=chances[0].normalised) if chances else model
+    return model._replace(normalised=any(kinds))

@@ -169,6 +169,15 @@ def _complement(node: Node) -> Output:
     return output._replace(kind="first")
 
 
+def _negation(node: Node) -> Output:
+    factor = node.inputs[1]
+    is_minus_one = isinstance(factor, np.ndarray) and factor.ravel().tolist() == [-1]
+    node.require(is_minus_one, "after a model, other than as -score")
+    model = _model(_sums(node))
+    node.require(len(model.scores) == 1, "on the scores of several classes")
+    return Output(model._replace(classes=(0, 1)), "first")
+
+
 def _both_chances(node: Node) -> Output:
     _along_classes(node, 0)
     first, second = _output(node, 0, "first"), node.inputs[-1]
@@ -178,7 +187,8 @@ def _both_chances(node: Node) -> Output:
         raise node.refusal()
     *before, last = second.layers
     own = score.network.layers[-1]
-    is_same = last.weights is own.weights and last.bias is own.bias and last.activation == "sigmoid"
+    is_same = last.weights is own.weights and last.bias is own.bias
+    is_same &= last.activation == ("sigmoid" if first.model.links else "identity")
     node.require(is_same and len(before) == len(score.network.layers) - 1, "on two models")
     return first._replace(kind="probabilities")
 
@@ -189,7 +199,8 @@ def _argmax(node: Node) -> Output:
     node.require(not node.get("select_last_index", 0), "with `select_last_index`")
     model = _output(node, 0, "probabilities").model
     link = model.links[0] if model.links and not model.normalised else None
-    node.require(link, "on scores that are no probabilities")
+    is_margin = len(model.scores) == 1 and isinstance(model.scores[0], NetworkScore)
+    node.require(link or is_margin, "on scores that are no probabilities")
     if len(model.scores) == 1 and isinstance(link, Sigmoid):
         model = model._replace(threshold=link.last_at_most(0.5))
     classes = tuple(range(len(model.classes)))
@@ -207,6 +218,14 @@ def _class_at(node: Node) -> Output:
         raise node.refusal()
     node.require(classes.dtype.kind in "iO", "with classes that are neither integers nor strings")
     return Output(model._replace(classes=tuple(classes.tolist())), "label")
+
+
+def _one_class(node: Node) -> Output:
+    both = _output(node, 0, "probabilities")
+    given = [x.tolist() if isinstance(x, np.ndarray) else None for x in node.inputs[1:]]
+    options = ([[k], [k + 1], [1]] for k in range(len(both.model.classes)))
+    node.require(given in options, "after a model, other than to pick one class")
+    return both._replace(kind="column")
 
 
 def _normalizer(node: Node) -> Output:
@@ -233,7 +252,7 @@ def _cast(node: Node) -> Value:
 def _reshape(node: Node) -> Output:
     node.get("allowzero")
     output = finished(node.inputs[0])
-    node.require(output.kind in ("label", "position", "value"), "on probabilities")
+    node.require(output.kind in ("label", "position", "column", "value"), "on probabilities")
     return output
 
 
@@ -254,6 +273,8 @@ OPERATORS: dict[str, Callable[[Node], Value | list[Value]]] = {
     "Exp": _exponential,
     "Softmax": _softmax,
     "Sub": _complement,
+    "Mul": _negation,
+    "Slice": _one_class,
     "Concat": _both_chances,
     "ArgMax": _argmax,
     "ArrayFeatureExtractor": _class_at,

@@ -57,10 +57,13 @@ class Neurons(NamedTuple):
 
 
 class Output(NamedTuple):
-    """Something that a finished model gives. `first` and `second` are about two classes."""
+    """Something that a finished model gives.
+
+    `first` and `second` are about two classes. A `column` is the probability of any one class.
+    """
 
     model: Model
-    kind: Literal["label", "position", "probabilities", "first", "second", "value"]
+    kind: Literal["label", "position", "probabilities", "first", "second", "column", "value"]
 
 
 Value = Array | Table | Neurons | Output
