@@ -16,7 +16,7 @@ from verifier import InputError
 REST = "\nlow *\ncheck c: noninterference"
 
 
-def trained_on(labels, library, folder):
+def trained_on(labels, library, folder, ordered=False):
     """A model whose `group` is a pandas category, its file, and its table."""
     import lightgbm
     import pandas
@@ -24,7 +24,7 @@ def trained_on(labels, library, folder):
 
     rows, score = people(0)
     table = pandas.DataFrame(rows, columns=NAMES)
-    table["group"] = pandas.Categorical([labels[int(x)] for x in rows[:, 0]])
+    table["group"] = pandas.Categorical([labels[int(x)] for x in rows[:, 0]], ordered=ordered)
     if library == "xgboost":
         model = xgboost.XGBRegressor(n_estimators=3, max_depth=3, enable_categorical=True, n_jobs=1)
         model.fit(table, score).save_model(path := folder / "m.ubj")
@@ -54,6 +54,13 @@ def test_labels_that_are_their_own_codes(tmp_path):
     _, path, _ = trained_on([0, 1, 2], "lightgbm", tmp_path)
     result = checked(path, f"high group in {{1, 2}}{REST}")
     assert (result.verdict, result.warnings) == ("violated", ())
+
+
+@pytest.mark.parametrize("ordered", [True, False])
+def test_labels_without_a_feature_are_an_assumption(tmp_path, ordered):
+    _, path, _ = trained_on([10, 20, 30], "lightgbm", tmp_path, ordered)
+    assumptions = checked(path, f"high group{REST}").assumptions
+    assert any("by their codes" in each for each in assumptions) == ordered
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import runpy
+from pathlib import Path
 
 import pytest
 
@@ -183,3 +184,11 @@ def test_the_starter_spec_of_each_kind_of_file_finds_a_pair(tmp_path, kind, file
     result = checked(path, starter.partition(f'program "{file}"')[2])
     assert result.verdict == "violated"
     assert not result.counterexample.outcome1.raises
+
+
+def test_the_pre_commit_hook_runs_on_model_files():
+    hooks = (Path(__file__).parents[2] / ".pre-commit-hooks.yaml").read_text()
+    pattern = re.search(r"^  files: (.*)", hooks, re.MULTILINE)[1]
+    models = ["a.onnx", "a.ubj.gz", "specs/trained-model/approval.json", "LightGBM.txt"]
+    others = ["package.json", "requirements.txt", "models/README.md"]
+    assert [name for name in models + others if re.search(pattern, name)] == models

@@ -47,6 +47,8 @@ class Model(NamedTuple):
     """Columns that must have one of these values, or else the library raises an error."""
     never_missing: tuple[int, ...] = ()
     """The features on which the library raises an error if they are NaN."""
+    assumptions: tuple[str, ...] = ()
+    """What a proof takes for granted about how the library is called."""
 
 
 class NotUnderstood(Exception):

@@ -22,6 +22,10 @@ _PLAIN = (
     "rank_xendcg",
 )
 _EXPONENTIAL = ("poisson", "gamma", "tweedie")
+_CODES = (
+    "pandas categories are given by their codes, counted from 0; "
+    "the file does not say which feature has which labels"
+)
 _TINY = single(1e-35)
 """LightGBM reads every number up to this size as zero."""
 _CATEGORICAL, _DEFAULT_LEFT = 1, 2
@@ -36,7 +40,9 @@ def read(content: bytes) -> Model:
     header, *blocks = map(_fields, re.split(r"\n(?=Tree=)", body))
     if header["version"] not in ("v3", "v4"):
         raise NotUnderstood(f"the version `{header['version']}`")
-    count, features = int(header["num_tree_per_iteration"]), _features(header, rest)
+    stored = re.search(r"^pandas_categorical:(.*)", rest, re.MULTILINE)
+    lists = [*map(labels_of, (stored and json.loads(stored[1])) or [])]
+    count, features = int(header["num_tree_per_iteration"]), _features(header, rest, lists)
     if not blocks or len(blocks) % count or len(blocks) != len(header["tree_sizes"].split()):
         raise ValueError("some trees are missing")
     splits: dict[Split, int] = {}
@@ -49,7 +55,9 @@ def read(content: bytes) -> Model:
         Ensemble(f"the model's score {k}", list(splits), trees[k::count], summation)
         for k in range(count)
     )
-    return _with_outputs(Model("lightgbm", features, scores), header.get("objective", "custom"))
+    lacks_labels = any(lists) and not any(feature.labels for feature in features)
+    model = Model("lightgbm", features, scores, assumptions=(_CODES,) * lacks_labels)
+    return _with_outputs(model, header.get("objective", "custom"))
 
 
 def _fields(block: str) -> dict[str, str]:
@@ -82,12 +90,12 @@ def _with_outputs(model: Model, objective: str) -> Model:
     raise NotUnderstood(f"the objective `{objective}`")
 
 
-def _features(header: dict[str, str], rest: str) -> tuple[Feature, ...]:
+def _features(
+    header: dict[str, str], rest: str, lists: list[tuple[str, ...]]
+) -> tuple[Feature, ...]:
     names = header["feature_names"].split(" ")
     if len(names) != int(header["max_feature_idx"]) + 1:
         raise ValueError("some features have no name")
-    stored = re.search(r"^pandas_categorical:(.*)", rest, re.MULTILINE)
-    lists = (stored and json.loads(stored[1])) or []
     declared = re.search(r"^\[categorical_feature: ([\d,]+)\]", rest, re.MULTILINE)
     infos = header["feature_infos"].split(" ")
     categorical = {n for n, info in enumerate(infos) if info != "none" and info[0] != "["}
@@ -97,7 +105,7 @@ def _features(header: dict[str, str], rest: str) -> tuple[Feature, ...]:
         dict(zip(sorted(categorical), lists, strict=True)) if len(lists) == len(categorical) else {}
     )
     return tuple(
-        Feature(None if name == f"Column_{n}" else name, labels=labels_of(labels.get(n, ())))
+        Feature(None if name == f"Column_{n}" else name, labels=labels.get(n, ()))
         for n, name in enumerate(names)
     )
 

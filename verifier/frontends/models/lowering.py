@@ -12,16 +12,12 @@ from verifier.ir.native import Native, Range
 from verifier.models.columns import Column, Columns
 from verifier.models.links import Argmax, Share, Softmax
 from verifier.models.model import Feature, Model, NotUnderstood
-from verifier.models.networks import NetworkScore
 from verifier.syntax import SourceFile, Span
 
 # No feature goes by a name with angle brackets, so these clash with nothing.
 _ENTRY, _ISINSTANCE, _STR = "<model>", "<isinstance>", "<str>"
 _RESERVED = ("input", "result", "first", "second")
 _EXACT_INTEGER_BITS = 54
-_ONE_THREAD = "onnxruntime adds up the trees in their order, as it does on one thread"
-_DENSE = "only NaN is missing: XGBoost gets no sparse matrix and no other `missing` value"
-_NETWORK = "each neuron's sum is rounded once; a runtime may differ in the last digits"
 
 
 class _ColumnValue(Native):
@@ -50,9 +46,7 @@ def program_of(model: Model, source: SourceFile) -> ir.Program:
         builder.assign(_STR, builder.name("str")),
         ir.Define(span, function),
     )
-    note = _NETWORK if isinstance(model.scores[0], NetworkScore) else _ONE_THREAD
-    notes = {"onnx": (note,), "xgboost": (_DENSE,), "lightgbm": ()}[model.library]
-    interface = ir.Interface(_ENTRY, fields, names, notes, model)
+    interface = ir.Interface(_ENTRY, fields, names, model.assumptions, model)
     return ir.Program(ir.Module(source, tuple(map(ir.TopLevel, statements))), interface)
 
 

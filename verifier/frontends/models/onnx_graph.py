@@ -21,8 +21,11 @@ from verifier.frontends.models.onnx_values import (
 )
 from verifier.models.columns import SINGLE, Column, Columns
 from verifier.models.model import Feature, Model, NotUnderstood
+from verifier.models.trees import Ensemble
 
 _OPSETS = {"": range(9, 25), "ai.onnx.ml": range(1, 6)}
+_ONE_THREAD = "onnxruntime adds up the trees in their order, as it does on one thread"
+_NETWORK = "each neuron's sum is rounded once; a runtime may differ in the last digits"
 
 
 def read(content: bytes) -> Model:
@@ -87,6 +90,7 @@ class _Graph:
             features=self._with_strings(),
             required=tuple(self._required),
             never_missing=tuple(sorted(self._never_missing)),
+            assumptions=(_ONE_THREAD if isinstance(found.scores[0], Ensemble) else _NETWORK,),
         )
 
     def _with_strings(self) -> tuple[Feature, ...]:

@@ -223,7 +223,7 @@ def _class_at(node: Node) -> Output:
 def _one_class(node: Node) -> Output:
     both = _output(node, 0, "probabilities")
     given = [x.tolist() if isinstance(x, np.ndarray) else None for x in node.inputs[1:]]
-    options = ([[k], [k + 1], [1]] for k in range(len(both.model.classes)))
+    options = [[[k], [k + 1], [1]] for k in range(len(both.model.classes))]
     node.require(given in options, "after a model, other than to pick one class")
     return both._replace(kind="column")
 

@@ -17,6 +17,7 @@ from verifier.models.trees import Ensemble, Split, Summation, Tree
 _OLDEST, _NEWEST = (1, 6), (3, 2)
 _CLIPS_BASE, _LEAST_BASE = (3, 2), single(1e-6)
 """From this version on, a base probability is kept this far from 0 and 1."""
+_DENSE = "only NaN is missing: XGBoost gets no sparse matrix and no other `missing` value"
 _PLAIN = (
     "reg:squarederror",
     "reg:squaredlogerror",
@@ -71,7 +72,7 @@ def read(content: bytes) -> Model:
         )
         for k, trees in enumerate(groups)
     )
-    return _with_outputs(Model("xgboost", features, scores), objective)
+    return _with_outputs(Model("xgboost", features, scores, assumptions=(_DENSE,)), objective)
 
 
 def _with_outputs(model: Model, objective: str) -> Model:
