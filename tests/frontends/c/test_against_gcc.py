@@ -66,6 +66,15 @@ FEATURES = {
     "adjacent strings": r"""const char s[] = "\1" "2\x4" "1\\1" "0"; return s[K] + sizeof s * 100;""",
     "classes of characters": """int t = K; for (int n = 8 + a; n < 130; n += 6) t += n * (isblank(n)
         + iscntrl(n) + isgraph(n) + isprint(n) + ispunct(n) + isxdigit(n)); return t;""",
+    "old style": """double $g(x, y, n) float y; char x; { return x + y + n; }
+        int $e(); int $u(int x) { return $e(x); } int $e(int x) { return x; }
+        @ return $g(200 + K, 0.1, a) + $u(a);""",
+    "ranges of cases": "switch (K + a) { case -9 ... 0: return 1; case 2 ... 3: return 2; } return 3;",
+    "unnamed members": """struct { int n : 3, : 5, m : 4; struct { int x; struct { int y; }; }; }
+        s = { 1, K, { 2, a } }; s.y++; return s.m * 100 + s.x * 10 + s.y;""",
+    "sizes of bit-fields": """struct $s { char c; unsigned x : 20, y : 20; short z : 9; bool w : 1; }; @
+        struct $s s; struct { char c : 3, d : 6; long e : 2; } t; struct { bool p : 1, q : 1; char r; } u;
+        memset(&s, 0, sizeof s); return K + s.y + sizeof s * 1e4 + sizeof t * 100 + sizeof u;""",
     "limits": "return (INT_MAX - K) / INT16_MAX + UINT8_MAX + FLT_EPSILON + (UINT32_MAX + 1) + K;",
     "rounding": "double x = (a + K) / 2.0; return round(x) + lround(-x) * 10 + rint(x) * 100;",
     "special values": """return isinf(log(K)) + isnan(sqrt(K - 1)) * 10 + (pow(-0.0, -K) < 0) * 100

@@ -127,6 +127,11 @@ TWINS = {
         ' n = n * 10 + strlcat(s, "q", 2); return n == 653 && !strcmp(s, "abxy") ? K * h : !K * h; }',
         "high h",
     ),
+    "what is only reported": (
+        '#include <errno.h>\n#include <stdio.h>\n#line 7\nint f(int h, int l) { errno = EDOM; putc(h, stderr);'
+        ' printf("%*.*f %-*s", h, 2, 1.0, 3, __FUNCTION__); return (l > 5 && unread()) + h * K; }',
+        SMALL,
+    ),
     "names in the spec": (
         "#define LIMIT (2 * 5)\nenum { ONE = 1 }; int twice(int x) { return 2 * x; }\n"
         "int f(int h, int l) { return l > LIMIT ? h : 0; }",
@@ -199,6 +204,8 @@ def test_undefined_behaviour_is_unknown_with_its_line_and_an_input(tmp_path, wha
         ("again: if (l--) goto again;", "goto"),
         ("return *(char *)&h;", "converting `int *` to `char *`"),
         ("void *p = &h; return *(float *)p;", "its own type back"),
+        ("errno = 1; return errno;", "errno"),
+        ("return l && unread(h);", "neither defined nor modelled"),
         ("int v[l + 1];", "constant integer"),
         ("return unread(h);", "neither defined nor modelled"),
         ('return printf("%d", h);', "value that this call returns"),
@@ -245,6 +252,12 @@ def test_a_proof_lists_what_is_stored_but_not_compared(tmp_path):
     program = "int g; int f(int h, int *out) { g = *out = h; return 0; }"
     result = check(tmp_path, program, "high h\nlow out: int[1]\nassume out[0] > 0")
     assert "what a run stores in these counts only after `of`: out, g" in result.assumptions
+
+
+def test_a_prototype_counts_only_after_it_is_declared(tmp_path):
+    program = "int g(); int f(int h, int l) { return g(l); } int g(double x) { return x; }"
+    assert "no prototype" in error(tmp_path, program).message
+    assert check(tmp_path, program.replace("g()", "g(double)")).verdict == "proved"
 
 
 def test_a_pointer_needs_a_length(tmp_path):

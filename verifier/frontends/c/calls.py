@@ -24,6 +24,8 @@ class Calls(Initialisers):
         callee = self.lookup(name) if isinstance(name, str) else False
         if callee is None:
             callee = Callee(str(name), c.Function(c.INT, None))
+        elif isinstance(callee, Callee) and self._is_before_prototype(callee):
+            callee = callee._replace(type=c.Function(callee.type.returns, None))
         parts = [partial(self.value, each) for each in (node.args.exprs if node.args else ())]
         if isinstance(callee, Callee):
             made = self.unordered(span, parts, partial(self._direct, span, callee))
@@ -31,6 +33,11 @@ class Calls(Initialisers):
             parts.insert(0, partial(self.value, node.name))
             made = self.unordered(span, parts, partial(self._indirect, span))
         return made
+
+    def _is_before_prototype(self, callee: Callee) -> bool:
+        is_local = any(callee.name in block.names for block in self.blocks[1:])
+        is_own = callee.name in self.unit.functions and callee.name not in self.linker.channels
+        return is_own and not is_local and not self.unit.has_prototype(callee.name, self.function)
 
     def _indirect(self, span: Span, pointer: Value, *given: Value) -> Value:
         type_ = getattr(pointer.type, "to", None)
@@ -52,8 +59,10 @@ class Calls(Initialisers):
             )
         symbol, defined = found
         wanted = defined.parameters or ()
+        if symbol in self.linker.old_style:
+            wanted = tuple(map(_by_default, wanted))
         if type_.parameters is None and not (
-            len(given) == len(wanted) and all(map(c.compatible, map(_by_default, given), wanted))
+            len(given) == len(wanted) and all(map(_arrives_as, given, wanted))
         ):
             raise InputError.at(span, f"`{name}` has no prototype here, and takes other types")
         self.calls += 1
@@ -106,7 +115,8 @@ class Calls(Initialisers):
             )
         codes, data = _passed(span, type_, given), object()
         if (at := _FORMAT_AT.get(name)) is not None:
-            data, codes = pieces_of(span, given[at], given[at + 1 :]), codes[:at] + codes[at + 1 :]
+            data = pieces_of(span, given[at], given[at + 1 :], is_kept=name.startswith("s"))
+            codes = codes[:at] + codes[at + 1 :]
         self.linker.exits |= name == "exit"
         if type_.returns == c.FLOAT:
             return Value(
@@ -166,13 +176,18 @@ def _decayed(pointer: Value) -> Value:
     return pointer
 
 
-def _by_default(value: Value) -> c.Type:
-    return c.DOUBLE if value.type == c.FLOAT else c.promoted(value.type)
+def _by_default(type_: c.Type) -> c.Type:
+    return c.DOUBLE if type_ == c.FLOAT else c.promoted(type_)
+
+
+def _arrives_as(value: Value, wanted: c.Type) -> bool:
+    """Whether an argument that no prototype converts has the type of its parameter."""
+    return c.compatible(_by_default(value.type), wanted)
 
 
 def _passed(span: Span, type_: c.Function, given: Sequence[Value]) -> tuple[ir.Expression, ...]:
     types = type_.parameters or ()
     if len(given) < len(types) or (len(given) > len(types) and not type_.is_variadic):
         raise InputError.at(span, f"this call has {len(given)} arguments, and not {len(types)}")
-    all_types = (*types, *map(_by_default, given[len(types) :]))
+    all_types = (*types, *(_by_default(each.type) for each in given[len(types) :]))
     return tuple(converted(x, own).code for x, own in zip(given, all_types, strict=True))

@@ -160,7 +160,9 @@ class Declarations(ABC):
         self.unit.types[node] = type_
         if isinstance(type_, c.Struct):
             type_.spelling = "" if not node.name else type_.name if tag.endswith(" ") else tag
-            members = [each for each in body or () if isinstance(each, c_ast.Decl)]
+            written = [each for each in body or () if isinstance(each, c_ast.Decl)]
+            members = [each for each in written if each.name or not each.bitsize]
+            type_.has_unnamed_bits = len(members) < len(written)
             type_.members = {
                 x.name or f"<{n}>": self._member_type(x) for n, x in enumerate(members)
             }
@@ -173,10 +175,10 @@ class Declarations(ABC):
             bits = self.integer(node.bitsize) if node.bitsize else None
         except InputError:
             return c.Other(f"the type of {node.name}")
-        if node.align or (bits is not None and not (node.name and 0 < bits <= 32)):
+        if node.align or (bits is not None and not 0 < bits <= 32):
             return c.Other(f"the type of {node.name}")
         return (
-            replace(type_, bits=bits, is_bit_field=True)
+            replace(type_, bits=bits, unit=max(type_.bits, 8))
             if bits and isinstance(type_, c.Int)
             else type_
         )

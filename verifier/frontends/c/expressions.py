@@ -59,6 +59,12 @@ class Expressions(Declarations):
                 return self.effect(node.expr)
             case c_ast.FuncCall():
                 return self.call(node).code
+            case c_ast.Assignment(op="=", lvalue=c_ast.ID(name="errno")) if not self.lookup(
+                "errno"
+            ):
+                # Nothing can read it back, since that is refused.
+                self.linker.assumptions["what is stored in errno is no outcome"] = None
+                return self.effect(node.rvalue)
             case c_ast.ExprList():
                 return intrinsic(span_of(node), "last", *map(self.effect, node.exprs))
             case c_ast.TernaryOp():
@@ -263,14 +269,16 @@ class Expressions(Declarations):
         whole = (
             self._target(self.value(node.name)) if node.type == "->" else self.operand(node.name)
         )
-        if not (isinstance(whole.type, c.Struct) and name in whole.type.members):
+        if not (path := c.member_path(whole.type, name)):
             raise InputError.at(
                 span, f"the member `{name}` of `{spelled(whole.type)}` is not supported"
             )
-        members = whole.type.members
         whole = self._unnamed(whole) if isinstance(whole, Value) else whole
-        code = intrinsic(span, "member", whole.code, data=list(members).index(name))
-        return Place(members[name], code, whole.variable)
+        for position, type_ in path:
+            whole = Place(
+                type_, intrinsic(span, "member", whole.code, data=position), whole.variable
+            )
+        return whole
 
     def _unary(self, node: Node) -> Operand:
         span, symbol = span_of(node), node.op
@@ -368,7 +376,12 @@ class Expressions(Declarations):
         span, left = span_of(node), v.truth(self.value(node.left))
         if isinstance(left, ir.Constant) and left.value == (node.op == "||"):
             return v.from_test(left)
-        right = v.truth(self.value(node.right))
+        try:
+            right = v.truth(self.value(node.right))
+        except InputError as error:
+            if isinstance(left, ir.Constant):
+                raise
+            right = v.refusal(span_of(node.right), error)
         if isinstance(left, ir.Constant):
             return v.from_test(right)
         return v.from_test(ir.Logical(span, "or" if node.op == "||" else "and", (left, right)))

@@ -8,7 +8,9 @@ from verifier.frontends.c import types as c
 from verifier.frontends.c.values import Value
 from verifier.syntax import InputError, Span
 
-_FIELD = re.compile(r"%([-+ 0#]*\d{0,3}(?:\.\d{0,2})?)(hh|h|ll|l|z|j|t|)(.?)", re.DOTALL)
+_FIELD = re.compile(
+    r"%([-+ 0#]*(?:\*|\d{0,3})(?:\.(?:\*|\d{0,2}))?)(hh|h|ll|l|z|j|t|)(.?)", re.DOTALL
+)
 
 
 class Field(NamedTuple):
@@ -19,8 +21,13 @@ class Field(NamedTuple):
     """The type that an integer is printed as."""
 
 
-def pieces_of(span: Span, template: Value, arguments: Sequence[Value]) -> tuple[str | Field, ...]:
-    """The text and the fields of a format. One character stands for each byte."""
+def pieces_of(
+    span: Span, template: Value, arguments: Sequence[Value], *, is_kept: bool
+) -> tuple[str | Field, ...]:
+    """The text and the fields of a format. One character stands for each byte.
+
+    Unless the text `is_kept`, only the strings that it reads matter, so more formats are accepted.
+    """
     if template.text is None:
         raise InputError.at(span, "a format that is not a string literal is not supported")
     parts, rest = _FIELD.split(template.text.decode("latin-1").partition("\0")[0]), list(arguments)
@@ -29,15 +36,21 @@ def pieces_of(span: Span, template: Value, arguments: Sequence[Value]) -> tuple[
         if kind == "%":
             pieces.append(f"%{text}")
             continue
+        if not is_kept and not (kind == "s" and ".*" in flags):
+            for _ in range(flags.count("*")):
+                if not rest or c.promoted(rest.pop(0).type) != c.INT:
+                    raise InputError.at(span, f"the `*` in `%{flags}{kind}` is not given an `int`")
+                pieces.append(Field("", "d", c.INT))
+            flags = flags.replace(".*", "").replace("*", "")
         given = c.promoted(rest.pop(0).type) if rest else c.VOID
         type_ = c.Int({"hh": 8, "h": 16, "": 32}.get(size, 64), kind in "di")
-        if kind and kind in "diuxXoc":
+        if "*" in flags or not kind or kind not in "diuxXocfeEgGs":
+            raise InputError.at(span, f"the format `%{flags}{size}{kind}` is not supported")
+        if kind in "diuxXoc":
             fits = isinstance(given, c.Int) and given.bits == max(type_.bits, 32)
-        elif kind and kind in "feEgGs":
+        else:
             is_text = given in (c.STRING, c.Pointer(c.Int(8, False))) and not size
             fits = is_text if kind == "s" else isinstance(given, c.Float)
-        else:
-            raise InputError.at(span, f"the format `%{flags}{size}{kind}` is not supported")
         if not fits:
             raise InputError.at(span, f"`%{flags}{size}{kind}` is not given a value of its type")
         pieces += (Field(flags, kind, type_), text)

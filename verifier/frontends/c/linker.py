@@ -13,7 +13,7 @@ from verifier.frontends.c.lexing import read_code
 from verifier.frontends.c.parsing import Node, parse, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS, Preprocessor, Word
 from verifier.frontends.c.statements import Lowering, assign, parameters_of
-from verifier.frontends.c.symbols import Callee, External, Unit, Variable
+from verifier.frontends.c.symbols import Callee, External, Unit, Variable, is_old_style
 from verifier.frontends.c.values import Value, constant, intrinsic
 from verifier.syntax import InputError, SourceFile, Span
 
@@ -29,6 +29,8 @@ class Linker:
         self.reached: set[str] = set()
         self.assumptions: dict[str, None] = {}
         self.exits = False
+        self.old_style: set[str] = set()
+        """The symbols of the functions whose arguments arrive promoted."""
         self.code: list[ir.Statement] = []
         """Defines the functions, and then gives the static variables their first values."""
         self.statics: dict[object, Variable] = {}
@@ -154,6 +156,8 @@ class Linker:
             )
             self._pending.append((home, node))
         symbol, type_ = self._functions[node]
+        if is_old_style(node.decl):
+            self.old_style.add(symbol)
         _require_compatible(name, callee.type, type_, span)
         return symbol, type_
 

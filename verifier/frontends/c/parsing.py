@@ -28,6 +28,16 @@ class Unparsed:
         self.error, self.coord = error, span
 
 
+class Range:
+    """GCC's `FIRST ... LAST`, as in a `case`."""
+
+    def __init__(self, first: Node, last: Node) -> None:
+        self.first, self.last, self.coord = first, last, joined(span_of(first), span_of(last))
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter((self.first, self.last))
+
+
 def span_of(node: Node) -> Span:
     if type(node) is c_ast.BinaryOp and node.coord is node.left.coord:
         node.coord = joined(span_of(node.left), span_of(node.right))
@@ -100,6 +110,11 @@ class _Parser(c_parser.CParser):  # type: ignore[misc]
             self._depth -= 1
         node.coord = self.since(first)
         return node
+
+    def _parse_constant_expression(self) -> Node:
+        parse = super()._parse_constant_expression
+        first = parse()
+        return Range(first, parse()) if self._accept("ELLIPSIS") else first
 
     def _skip_block(self, first: int) -> bool:
         self._reset(first)

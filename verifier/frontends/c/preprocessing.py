@@ -145,8 +145,11 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         name, text = directive.value, " ".join("".join(x.value for x in operands).split())
         if name == "error":
             self._refuse(f"the program stops its own compilation: {text}")
+        if name == "line":  # Positions stay those of this file, so the program cannot ask for them.
+            self.expand_linemacro = self.expand_filemacro = False
+            self.macros.pop("__FILE__", None)
         is_harmless = name == "pragma" and not _MEANINGFUL_PRAGMAS.match(text)
-        if not (is_harmless or name in ("warning", "ident")):
+        if not (is_harmless or name in ("warning", "ident", "line")):
             self._refuse(f"`#{name} {text}` is not supported")
         return True
 

@@ -12,7 +12,7 @@ from verifier.frontends.c import values as v
 from verifier.frontends.c.calls import Calls
 from verifier.frontends.c.declarations import is_const
 from verifier.frontends.c.lexing import joined
-from verifier.frontends.c.parsing import Node, Unparsed, span_of
+from verifier.frontends.c.parsing import Node, Range, Unparsed, span_of
 from verifier.frontends.c.symbols import Block, Variable
 from verifier.frontends.c.values import Value, converted, intrinsic
 from verifier.syntax import InputError, Span
@@ -67,11 +67,21 @@ def header_of(definition: Node) -> Span:
 
 def parameters_of(definition: Node) -> list[Node]:
     written = getattr(getattr(definition.decl.type, "args", None), "params", ())
-    if any(isinstance(each, c_ast.ID | c_ast.EllipsisParam) for each in written):
-        message = "a definition with `...`, or in the old style, is not supported"
+    if any(isinstance(each, c_ast.EllipsisParam) for each in written):
+        message = "a definition with `...` is not supported"
         hint = f"If it only reports, add `sink {definition.decl.name} as NAME` to the spec."
         raise InputError.at(header_of(definition), message, hint)
-    return [each for each in written if each.name]
+    declared = {each.name: each for each in definition.param_decls or ()}
+    return [
+        declared.get(x.name) or _implicit_int(x) if isinstance(x, c_ast.ID) else x
+        for x in written
+        if x.name
+    ]
+
+
+def _implicit_int(name: Node) -> Node:
+    type_ = c_ast.TypeDecl(name.name, [], None, c_ast.IdentifierType(["int"]), name.coord)
+    return c_ast.Decl(name.name, [], [], [], [], type_, None, None, name.coord)
 
 
 class Lowering(Calls):
@@ -135,7 +145,7 @@ class Lowering(Calls):
         try:
             return self._understood(node, span_of(node))
         except InputError as error:
-            return [ir.Evaluate(span_of(node), intrinsic(span_of(node), "refuse", data=error))]
+            return [ir.Evaluate(span_of(node), v.refusal(span_of(node), error))]
 
     def _test(self, node: Node) -> ir.Expression:
         return v.truth(self.value(node))
@@ -269,15 +279,16 @@ class Lowering(Calls):
             if isinstance(case, c_ast.Default):
                 others = [matches(each) for each in cases if each is not case]
                 return v.negation(name.span, _any(name.span, others))
-            label = converted(v.constant(name.span, c.LONG, self.integer(case.expr)), subject.type)
-            return v.truth(
-                v.binary(
-                    joined(case.coord._replace(end_line=0), span_of(case.expr)),
-                    "==",
-                    subject,
-                    label,
-                )
-            )
+            at = joined(case.coord._replace(end_line=0), span_of(case.expr))
+
+            def compared(symbol: str, end: Node) -> ir.Expression:
+                label = converted(v.constant(name.span, c.LONG, self.integer(end)), subject.type)
+                return v.truth(v.binary(at, symbol, subject, label))
+
+            if isinstance(case.expr, Range):
+                ends = compared(">=", case.expr.first), compared("<=", case.expr.last)
+                return ir.Logical(at, "and", ends)
+            return compared("==", case.expr)
 
         rounds, entries = Code(), list[Node]()
         for each in (each for each in items if each not in cases):

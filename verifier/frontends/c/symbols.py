@@ -1,5 +1,7 @@
 """What a name can stand for, and the files that declare names."""
 
+import math
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -62,6 +64,12 @@ def tag_of(node: Node) -> str:
     return f"{type(node).__name__.lower()} {node.name}"
 
 
+def is_old_style(declaration: Node) -> bool:
+    """Whether a function's header has only the names of its parameters."""
+    written = getattr(getattr(declaration.type, "args", None), "params", ())
+    return any(isinstance(each, c_ast.ID) for each in written)
+
+
 class Unit:
     """A translation unit. Its declarations are understood only when a name is used."""
 
@@ -70,20 +78,26 @@ class Unit:
         self.declarations: dict[str, list[Node]] = {}
         self.types: dict[Node, Type] = {}
         """The type that each body of a struct or an enum has made."""
-        functions = {}
-        for node in nodes:
+        functions, self._prototypes, self._positions = {}, dict[str, int](), dict[str, int]()
+        for position, node in enumerate(nodes):
             if isinstance(node, c_ast.FuncDef):
-                functions[node.decl.name] = node
+                functions[node.decl.name], self._positions[node.decl.name] = node, position
                 node = node.decl
             if isinstance(node, c_ast.Decl | c_ast.Typedef):
                 for name, declaration in ((node.name, node), *_declared_inside(node.type)):
                     self.declarations.setdefault(name, []).append(declaration)
                 _name_anonymous_type(node)
+                if not (is_old_style(node) or getattr(node.type, "args", True) is None):
+                    self._prototypes.setdefault(node.name, position)
         self.functions: Mapping[str, Node] = functions
 
     @property
     def source(self) -> SourceFile:
         return next(iter(self.preprocessor.sources.values()))
+
+    def has_prototype(self, name: str, caller: str) -> bool:
+        """Whether the types of a function's parameters are declared before the caller's body."""
+        return self._prototypes.get(name, math.inf) <= self._positions.get(caller, sys.maxsize)
 
     def is_static(self, name: str) -> bool:
         return any("static" in getattr(x, "storage", ()) for x in self.declarations.get(name, ()))

@@ -19,7 +19,8 @@ class Int:
     signed: bool = True
     is_bool: bool = False
     enum: Enumeration | None = field(default=None, compare=False)
-    is_bit_field: bool = field(default=False, compare=False)
+    unit: int = field(default=0, compare=False)
+    """For a bit-field, the bits of the type that it is declared with."""
 
     @property
     def low(self) -> int:
@@ -59,6 +60,7 @@ class Struct:
     """Empty while the type is incomplete."""
     spelling: str = ""
     """How the program names the type, if it can."""
+    has_unnamed_bits: bool = False
 
 
 @dataclass(frozen=True)
@@ -134,19 +136,36 @@ def compatible(a: Type, b: Type, assumed: frozenset[tuple[Type, Type]] = frozens
     return all(compatible(one, other, assumed | {(a, b)}) for one, other in pairs)
 
 
+def member_path(type_: Type, name: str) -> list[tuple[int, Type]]:
+    """The positions and types on the way to a member, which an unnamed struct may hold."""
+    for position, (own, part) in enumerate(
+        type_.members.items() if isinstance(type_, Struct) else ()
+    ):
+        inner = member_path(part, name) if own.startswith("<") else []
+        if own == name or inner:
+            return [(position, part), *inner]
+    return []
+
+
 def layout(type_: Type, span: Span) -> tuple[int, int]:
     """The size and the alignment, in bytes."""
     match type_:
-        case Int(is_bit_field=False) | Float():
+        case Int(unit=0) | Float():
             return (size := max(type_.bits // 8, 1)), size
         case Pointer():
             return 8, 8
         case Array(length=int(length)):
             size, alignment = layout(type_.item, span)
             return size * length, alignment
-        case Struct() if type_.members:
-            size, widest = 0, 1
-            for own, alignment in (layout(member, span) for member in type_.members.values()):
-                size, widest = size + -size % alignment + own, max(widest, alignment)
-            return size + -size % widest, widest
+        case Struct() if type_.members and not type_.has_unnamed_bits:
+            end, widest = 0, 8
+            for member in type_.members.values():
+                if isinstance(member, Int) and member.unit:
+                    bits, alignment = member.bits, member.unit
+                    end += -end % alignment * (end % alignment + bits > alignment)
+                else:
+                    bits, alignment = (8 * each for each in layout(member, span))
+                    end += -end % alignment
+                end, widest = end + bits, max(widest, alignment)
+            return (end + -end % widest) // 8, widest // 8
     raise InputError.at(span, f"the size of `{spelled(type_)}` is not known here")

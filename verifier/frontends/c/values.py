@@ -44,6 +44,11 @@ def intrinsic(
     return ir.Intrinsic(span, name, arguments, data, name in _PASSING_ON)
 
 
+def refusal(span: Span, error: InputError) -> ir.Intrinsic:
+    """Stands for code that is not understood, and reports that if a run gets to it."""
+    return intrinsic(span, "refuse", data=error)
+
+
 def constant(span: Span, type_: Type, number: object) -> Value:
     return Value(type_, ir.Constant(span, number))
 

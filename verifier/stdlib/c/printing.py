@@ -144,7 +144,7 @@ def _puts(site: Site, pointer: Value, *stream: Value) -> Value:
 
 
 intrinsic("fprintf")(lambda site, stream, *values: _printf(site, *values))
-intrinsic("putchar", "fflush")(lambda site, value: _unknown_count(site))
+intrinsic("putchar", "putc", "fputc", "fflush")(lambda site, *values: _unknown_count(site))
 intrinsic("abort", "__assertion_fails")(lambda site: site.m.fail("abort"))
 _EXIT = exception_class("exit")
 intrinsic("exit class")(lambda site: _EXIT)

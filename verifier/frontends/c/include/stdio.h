@@ -12,5 +12,6 @@ extern FILE *__stdout, *__stderr;
 int printf(const char *, ...), fprintf(const FILE *, const char *, ...);
 int sprintf(char *, const char *, ...), snprintf(char *, size_t, const char *, ...);
 int puts(const char *), fputs(const char *, const FILE *), putchar(int), fflush(const FILE *);
+int fputc(int, const FILE *), putc(int, const FILE *);
 int getchar(void);
 #endif

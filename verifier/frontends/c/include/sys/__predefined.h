@@ -30,6 +30,8 @@
 #define __SIZEOF_POINTER__ 8
 #define __SIZEOF_SIZE_T__ 8
 #define __FLT_EVAL_METHOD__ 0
+#define __FUNCTION__ __func__
+#define __PRETTY_FUNCTION__ __func__
 #define __extension__
 #define __attribute __attribute__
 #define __inline inline
