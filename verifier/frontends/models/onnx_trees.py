@@ -129,7 +129,8 @@ def _classifier(node: Node) -> list[Value]:
     if count == 1:
         # onnxruntime takes weights that are never negative for probabilities.
         are_chances = bool((forest.weights >= 0).all())
-        node.require(not (are_chances and links), f"with `{transform}` on weights of these signs")
+        fits = transform == "NONE" if are_chances else forest.precision is np.float32
+        node.require(fits, f"with `{transform}` on weights of these signs")
         model = model._replace(threshold=0.5 if are_chances else 0.0)
     return [Output(model, "label"), Output(model, "probabilities")]
 
