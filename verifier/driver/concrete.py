@@ -1,51 +1,38 @@
 """Runs the program on inputs from a file of JSON Lines or CSV."""
 
 import json
-import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import Decimal
-from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
 from verifier import budgets, ir, limits
 from verifier.driver.compiled_runs import CompiledRun, compile_run
 from verifier.driver.data.columns import Columns, capacities_for
+from verifier.driver.data.conversion import BadInput, all_values, missing_columns, value_from
 from verifier.driver.options import Options
 from verifier.driver.retrying import reading_enough
-from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.features import aliases
-from verifier.harness.inputs import Input, Values, path_text
+from verifier.harness.inputs import Values, path_text
 from verifier.harness.lists import LENGTH
 from verifier.harness.runs import run_concretely
-from verifier.harness.types import Type, spelled
 from verifier.results.values import Outcome
 from verifier.spec.model import Check, Formula, InputPath, Spec
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
-from verifier.symex.core.values import EnumMember, Value
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_mean
 from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import parse_table
 
 _MANY_CASES, _SAMPLES = 100, 5
-_NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
 
 Case = Callable[[Harness], Values]
 """Reads the values of one case."""
-
-
-class BadInput(Exception):
-    """Its arguments are a message and a hint."""
-
-
-class _Missing(BadInput):
-    pass
 
 
 def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
@@ -171,39 +158,9 @@ def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Case]]:
             if all(given.get(length, 0) > index for length, index in inputs[name].needs):
                 given[name] = raw(row, name)
         _make_room(latest, given, {})
-        return _all_values(latest, given)
+        return all_values(latest, given)
 
     return ((line, partial(values, row)) for row, line in enumerate(table.lines))
-
-
-def missing_columns(
-    harness: Harness, inputs: Iterable[Input], columns: Columns
-) -> Diagnostic | None:
-    table, given = columns.table, dict.fromkeys(columns.positions, True)
-    if not (names := _missing(harness, inputs, given)):
-        return None
-    message = f"The table has no column for {', '.join(f'`{name}`' for name in names)}."
-    hint = did_you_mean(names[0], table.header, f"Its columns are {', '.join(table.header[:40])}.")
-    return table.error(table.header_line, message, hint)
-
-
-def _missing(harness: Harness, inputs: Iterable[Input], given: dict[str, Any]) -> list[str]:
-    names = []
-    for each in (each for each in inputs if each.name not in given):
-        try:
-            value_from(harness, each, given)
-        except _Missing:
-            names.append(each.name)
-    return names
-
-
-def _all_values(harness: Harness, given: dict[str, Any]) -> Values:
-    if names := _missing(harness, harness.inputs, given):
-        listed = ", ".join(f"`{name}`" for name in names)
-        raise BadInput(
-            f"the inputs {listed} are missing" if names[1:] else f"the input {listed} is missing"
-        )
-    return {each.name: value_from(harness, each, given) for each in harness.inputs}
 
 
 def _flatten(value: Any, path: InputPath, into: dict[str, Any], lengths: dict[str, int]) -> None:
@@ -256,101 +213,4 @@ def _values(line: str, harness: Harness) -> Values:
             continue
         hint = "Label it in the spec." if name in harness.fixed else did_you_mean(name, names)
         raise BadInput(f"`{name}` is not an input", hint)
-    return _all_values(harness, given)
-
-
-def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
-    """An input's value, from what JSON gives for each name."""
-    lengths = ((given.get(name), index) for name, index in wanted.needs)
-    if wanted.is_column or any(type(n) is not int or n <= index for n, index in lengths):
-        return 0
-    if wanted.name in given:
-        if given[wanted.name] is None and _lists_none(wanted):
-            return None
-        is_feature = harness.entry.interface and harness.entry.interface.model
-        if given[wanted.name] is None and is_feature and wanted.type.kind == "float":
-            return math.nan
-        try:
-            return _converted(wanted.type, given[wanted.name])
-        except (ArithmeticError, TypeError, ValueError):
-            name = spelled(wanted.type)
-            expected = f"of type `{name}`" if name else "one that the program declares"
-            raise BadInput(f"the value of `{wanted.name}` is not {expected}") from None
-    if _has_parts(wanted.name, given):
-        return True
-    owners = [path_text(wanted.path[:n]) for n in range(1, len(wanted.path))]
-    if any(_is_none(harness, owner, given) for owner in owners):
-        return 0 if wanted.path[-1] == LENGTH else None
-    if wanted.name in harness.defaults:
-        return harness.defaults[wanted.name]
-    raise _Missing(f"the input `{wanted.name}` is missing")
-
-
-def _has_parts(name: str, given: dict[str, Any]) -> bool:
-    return any(other.startswith((f"{name}.", f"{name}[", f"len({name})")) for other in given)
-
-
-def _is_none(harness: Harness, name: str, given: dict[str, Any]) -> bool:
-    if name in given:
-        return given[name] is None
-    return harness.defaults.get(name, False) is None and not _has_parts(name, given)
-
-
-def _lists_none(wanted: Input) -> bool:
-    members = (
-        (getattr(part, "value", None) for part in wanted.domain.parts) if wanted.domain else ()
-    )
-    return any(isinstance(node, ir.Constant) and node.value is None for node in members)
-
-
-def _of_union(type_: Type, raw: Any) -> Value:
-    """Converts to one of a union's types, preferring JSON's own: 1 is an int and 1.0 a float."""
-    own = "float" if isinstance(raw, Decimal) else type(raw).__name__
-    for option in sorted(filter(None, type_.items or ()), key=lambda option: option.kind != own):
-        with suppress(ArithmeticError, TypeError, ValueError):
-            return _converted(option, raw)
-    raise ValueError
-
-
-def _converted(type_: Type, raw: Any) -> Value:
-    if raw is None and type_.optional:
-        return None
-    if type_.kind == "union":
-        return _of_union(type_, raw)
-    if type_.kind == "choice":
-        return _choice(type_, raw)
-    if type_.kind in dates.KINDS:
-        return dates.parsed(type_.kind, raw)
-    if type_.kind in ("bool", "str"):
-        if type(raw).__name__ != type_.kind:
-            raise TypeError
-        return raw
-    if isinstance(raw, bool):
-        raise TypeError
-    if type_.kind == "float" and str(raw).lower() in _NOT_FINITE:
-        return float(raw)
-    written = Fraction(raw) if isinstance(raw, str) and "/" in raw else Decimal(raw)
-    if isinstance(written, Decimal) and abs(written.adjusted()) * 4 > limits.INTEGER_BITS:
-        raise ValueError
-    numerator, denominator = written.as_integer_ratio()
-    if type_.kind == "float":
-        return numerator / denominator if numerator else float(written)
-    places = 0 if type_.kind == "int" else type_.places
-    if places is not None and 10**places % denominator:
-        raise ValueError
-    if type_.integers and numerator not in type_.integers:
-        raise ValueError
-    if type_.kind == "real":
-        return Fraction(numerator, denominator)
-    return numerator if type_.kind == "int" else Decimal(raw)
-
-
-def _choice(type_: Type, raw: Any) -> Value:
-    raw = float(raw) if isinstance(raw, Decimal) else raw
-    members = [choice for choice in type_.choices if type(choice) is EnumMember]
-    options: list[tuple[object, Value]] = [(member.name, member) for member in members]
-    options += [(getattr(choice, "value", choice), choice) for choice in type_.choices]
-    for spelling, choice in options:
-        if type(spelling) is type(raw) and spelling == raw:
-            return choice
-    raise ValueError
+    return all_values(harness, given)

@@ -5,9 +5,9 @@ from itertools import repeat
 from typing import Any
 
 from verifier import limits
-from verifier.driver.concrete import BadInput, missing_columns, value_from
 from verifier.driver.context import CheckContext
 from verifier.driver.data.columns import Columns, capacities_for
+from verifier.driver.data.conversion import BadInput, missing_columns, value_from
 from verifier.driver.data.inversion import Inversion, Values, every_value
 from verifier.harness.inputs import Input
 from verifier.harness.lists import LENGTH

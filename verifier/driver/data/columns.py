@@ -13,7 +13,7 @@ from verifier.syntax import cells
 from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import Table
 
-_NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
+NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
 _MISSING = ("", "none", "null", "na", "n/a", "#n/a")
 
 
@@ -74,7 +74,7 @@ class Columns:
                 if kind == "date" and moment.time() != time():
                     raise BadCell(f"`{text}` has a time of day", "Write the date alone.")
                 return (moment.date() if kind == "date" else moment).isoformat()
-            if kind == "float" and text.lower() in _NOT_FINITE:
+            if kind == "float" and text.lower() in NOT_FINITE:
                 return text.lower()
             number = cells.number_of(text, marks, whole=kind == "int")
             return int(number) if kind == "int" and number == number.to_integral_value() else number
