@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from tests.support.results import EXPECTED, PARITY, PROVED, SPREAD, UNKNOWN, VACUOUS, VIOLATED
-from verifier.reports import wording
+from verifier.reports import quantities, wording
 from verifier.reports.formats import render_report
 from verifier.results.checks import Report
 from verifier.syntax import Diagnostic
@@ -80,7 +80,7 @@ def test_a_conditional_proof_disclaims_parity():
     ],
 )
 def test_a_rounded_percentage_says_so_and_is_never_zero(value, text):
-    assert wording.percent(value) == text
+    assert quantities.percent(value) == text
 
 
 def test_the_summary_says_all_passed_only_if_all_did():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from verifier.reports.wording import plural
+from verifier.reports.quantities import plural
 from verifier.results.checks import Breakdown, Contribution
 
 _MOST_SCORES = 3

@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 from urllib.parse import quote
 
-from verifier.reports import wording
+from verifier.reports import quantities, wording
 from verifier.reports.comparison import pair_sentence
 from verifier.reports.json_format import Json, dumps
 from verifier.reports.safety import printable, shortened
@@ -80,7 +80,7 @@ def _result(check: CheckResult) -> Json:
     text = f"{check.name}: {wording.verdict_words(check)}. {wording.meaning(check)}"
     # The caveat comes last, as a long message is cut short.
     rest = [pair_sentence(pair)] if pair else []
-    figures = (figure for figure in wording.figures(check) if figure[0][0].isalpha())
+    figures = (figure for figure in quantities.figures(check) if figure[0][0].isalpha())
     rest += (f"{name.capitalize()}: {value}." for name, value in figures)
     text = " ".join(filter(None, (text, *rest, wording.does_not_imply(check))))
     in_spec = _location(Location(check.spec, check.line, _line_of_check(check)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from verifier.reports import wording
+from verifier.reports import quantities, wording
 from verifier.reports.breakdowns import tables_of_parts
 from verifier.reports.comparison import RateTable, rate_tables
 from verifier.reports.html.document import assumption_list, document, error_section, record_section
@@ -58,7 +58,7 @@ def _check(check: CheckResult) -> Iterator[Content]:
     for title, rates in tables[:_MOST_CLASSES]:
         yield tag("h4", prose(title)) if title else None, _rate_charts(rates)
     if more := tables[_MOST_CLASSES:]:
-        yield tag("p", wording.classes_left_out(len(more)), class_="quiet")
+        yield tag("p", quantities.classes_left_out(len(more)), class_="quiet")
     if pair := check.counterexample:
         yield (
             tag("h3", f"Two cases that were run, and {wording.pair_title(check)}"),
@@ -80,7 +80,7 @@ def _check(check: CheckResult) -> Iterator[Content]:
 
 
 def _facts(check: CheckResult) -> Iterator[tuple[str, Content]]:
-    yield from ((name.capitalize(), value) for name, value in wording.figures(check))
+    yield from ((name.capitalize(), value) for name, value in quantities.figures(check))
     as_written = {
         "Check": check.statement,
         "Spec": f"{check.spec}:{check.line}",
@@ -112,17 +112,19 @@ def _gap_chart(gap: GapBounds, allowed: Fraction | None) -> Content:
         _rect("open", at(end if gap.high is None else gap.high)),
         _rect("bar", at(gap.low)),
     ]
-    legend = [f"Dark: up to {wording.amount(gap.low)}, which two cases reach."] if gap.low else []
+    legend = (
+        [f"Dark: up to {quantities.amount(gap.low)}, which two cases reach."] if gap.low else []
+    )
     if gap.high is None:
         legend.append("Light: not ruled out, as no bound was proved.")
     elif gap.high > gap.low:
-        legend.append(f"Light: not ruled out, up to {wording.amount(gap.high, up=True)}.")
+        legend.append(f"Light: not ruled out, up to {quantities.amount(gap.high, up=True)}.")
     if gap.high is not None:
         legend.append("Grey: proved impossible.")
     if allowed is not None:
         marks.append(_rect("limit", "4", at(allowed)))
-        legend.append(f"The orange line is the check's bound, {wording.amount(allowed)}.")
-    chart = tag("svg", marks, role="img", aria_label=wording.gap_range(gap), class_="gap")
+        legend.append(f"The orange line is the check's bound, {quantities.amount(allowed)}.")
+    chart = tag("svg", marks, role="img", aria_label=quantities.gap_range(gap), class_="gap")
     return chart, tag("p", " ".join(legend), class_="quiet")
 
 
@@ -137,17 +139,17 @@ def _rate_charts(rates: RateTable) -> Content:
         )
         for outcome in outcomes
     )
-    note = wording.left_out(len(rates.groups) - len(groups), len(rates.outcomes) - len(outcomes))
+    note = quantities.left_out(len(rates.groups) - len(groups), len(rates.outcomes) - len(outcomes))
     return tag("div", charts, class_="charts"), tag("p", note, class_="quiet") if note else None
 
 
 def _rate_row(group: str, share: Fraction) -> Markup:
-    return row(tag("code", group), _bar(share), wording.probability(share))
+    return row(tag("code", group), _bar(share), quantities.probability(share))
 
 
 def _bar(share: Fraction) -> Markup:
     track, bar = _rect("track", "100%"), _rect("bar", f"{float(share) * 100:.2f}%")
-    return tag("svg", track, bar, role="img", aria_label=wording.percent(share))
+    return tag("svg", track, bar, role="img", aria_label=quantities.percent(share))
 
 
 def _rect(kind: str, width: str, x: str = "0") -> Markup:

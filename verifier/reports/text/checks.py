@@ -6,7 +6,7 @@ from itertools import groupby
 
 from rich.text import Text
 
-from verifier.reports import wording
+from verifier.reports import quantities, wording
 from verifier.reports.comparison import RateTable, rate_tables
 from verifier.reports.look import Look
 from verifier.reports.text.page import Page, cell, prose, styled, unbroken
@@ -94,7 +94,7 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
     page.paragraph(prose(wording.meaning(check)), indent=_INDENT)
     for warning in check.warnings:
         page.paragraph(styled(f"Warning: {warning}.", "yellow"), indent=_INDENT)
-    if figures := wording.figures(check):
+    if figures := quantities.figures(check):
         page.gap()
         page.table(figures, _INDENT + 2)
         page.gap()
@@ -104,7 +104,7 @@ def _write_check(page: Page, check: CheckResult, assumed: tuple[str, ...], expla
             page.paragraph(prose(f"{title}:"), indent=_INDENT)
         _write_rates(page, rates)
     if more := tables[_MOST_CLASSES:]:
-        page.paragraph(wording.classes_left_out(len(more)), indent=_INDENT)
+        page.paragraph(quantities.classes_left_out(len(more)), indent=_INDENT)
     if check.counterexample:
         page.paragraph(
             f"These two cases were run, and {wording.pair_title(check)}:", indent=_INDENT
@@ -133,12 +133,12 @@ def _write_rates(page: Page, rates: RateTable) -> None:
     groups, outcomes = rates.groups[:_MOST_GROUPS], rates.outcomes[:_MOST_OUTCOMES]
     header = [cell(title, "underline") for title in ("rate of", *outcomes)]
     body = [
-        [cell(group), *(cell(wording.probability(rates.rate(group, each))) for each in outcomes)]
+        [cell(group), *(cell(quantities.probability(rates.rate(group, each))) for each in outcomes)]
         for group in groups
     ]
     page.gap()
     page.table([header, *body], _INDENT + 2)
-    if note := wording.left_out(
+    if note := quantities.left_out(
         len(rates.groups) - len(groups), len(rates.outcomes) - len(outcomes)
     ):
         page.paragraph(note, indent=_INDENT + 2)

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from verifier.reports import wording
+from verifier.reports import quantities, wording
 from verifier.reports.breakdowns import tables_of_parts
 from verifier.reports.comparison import Row, assignments, rows
 from verifier.reports.safety import shortened
@@ -93,11 +93,11 @@ def _write_folded(
         named = [row for row in inputs if relevant is None or row.name in relevant][:_MOST_LISTED]
         listed = [f"{row.name}={row.first}" for row in named]
         if more := len(inputs) - len(named):
-            listed.append(f"and {more} more" if named else wording.plural(more, "input"))
+            listed.append(f"and {more} more" if named else quantities.plural(more, "input"))
         rest = " (see --format json)" if more else ""
         page.labelled("Both have:", ", ".join(listed), rest, indent=indent)
     if outputs := len(folded) - len(inputs):
-        page.paragraph(f"Unchanged: {wording.plural(outputs, 'other output')}.", indent=indent)
+        page.paragraph(f"Unchanged: {quantities.plural(outputs, 'other output')}.", indent=indent)
 
 
 def _write_explanation(page: Page, explanation: Explanation, indent: int) -> None:

@@ -5,7 +5,7 @@ import re
 
 from rich.text import Text
 
-from verifier.reports import wording
+from verifier.reports import quantities, wording
 from verifier.reports.safety import shortened
 from verifier.reports.text.page import DIFFERS, Page, styled
 from verifier.results.checks import Step
@@ -38,7 +38,9 @@ def write_steps(page: Page, steps: tuple[Step, ...], indent: int) -> None:
         table += _rows(step, room)
     page.table(table, indent, spacing=_SPACING)
     if folded := sum(step.folded_before for step in steps):
-        page.line(styled(f"({wording.plural(folded, 'other step')} folded)", "dim"), indent=indent)
+        page.line(
+            styled(f"({quantities.plural(folded, 'other step')} folded)", "dim"), indent=indent
+        )
 
 
 def _short_values(step: Step) -> tuple[str, str] | None:
