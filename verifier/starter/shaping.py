@@ -58,12 +58,14 @@ class Declarations:
             self._fill(usage, Type("record", cls=cls), depth)
             return usage
         usage.constructor = cls
-        self.tracer.objects[usage] = Made(cls)
+        self.tracer.objects.made[usage] = Made(cls)
         if signature := signature_of(self._m, class_member(cls, "__init__")):
             function = signature.function
             usage.arguments = self.parameters(function, 1, cls, depth + 1)
             usage.positional = sum(p.kind == "positional" for p in function.node.parameters[1:])
-            self.tracer.enter(function, [[self.tracer.objects[usage]]], references(usage.arguments))
+            self.tracer.enter(
+                function, [[self.tracer.objects.made[usage]]], references(usage.arguments)
+            )
         return usage
 
     def _declared(self, annotation: ir.Expression | None, frame: Frame, depth: int) -> Usage:

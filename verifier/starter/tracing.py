@@ -30,17 +30,13 @@ from verifier.starter.abstract import (
 )
 from verifier.starter.docstrings import description_of
 from verifier.starter.loaders import Loaders
-from verifier.starter.usage import Trait, Usage, is_number
+from verifier.starter.objects import Objects, Super, class_of
+from verifier.starter.usage import Trait, is_number
 from verifier.symex.core.values import (
     UNBOUND,
-    Builtin,
     Class,
-    Descriptor,
-    EnumMember,
     Function,
-    Instance,
     Method,
-    Module,
     Value,
 )
 from verifier.symex.interpreter import Interpreter
@@ -62,8 +58,7 @@ class _Scope:
 class Tracer:
     def __init__(self, m: Interpreter) -> None:
         self._m, self._loaders = m, Loaders(m)
-        self.objects: dict[Usage, Made] = {}
-        """The object that stands for each input that a constructor makes."""
+        self.objects = Objects(self.call)
         self._results: dict[object, tuple[Options, object]] = {}
         self._active: list[Function] = []
         self._steps = self._loops = 0
@@ -265,7 +260,7 @@ class Tracer:
                     self._assign(item, _items_at(value, [at]), scope)
             case ir.Attribute():
                 for owner in self._value(target.value, scope):
-                    made = self.objects.get(owner.usage) if type(owner) is Ref else owner
+                    made = self.objects.made.get(owner.usage) if type(owner) is Ref else owner
                     if type(made) is Made:
                         earlier = made.attributes.get(target.name, [])
                         made.attributes[target.name] = union([earlier, value])
@@ -288,7 +283,9 @@ class Tracer:
                 found = cell_for(scope.function.frame, node.name).value
                 return [self._m.library.builtins.get(node.name) if found is UNBOUND else found]
             case ir.Attribute():
-                return union(self.attribute(x, node.name) for x in self._value(node.value, scope))
+                return union(
+                    self.objects.attribute(x, node.name) for x in self._value(node.value, scope)
+                )
             case ir.Subscript(index=ir.Slice()):
                 whole = self._value(node.value, scope)
                 mark(whole, Trait.SPELLING)
@@ -365,18 +362,20 @@ class Tracer:
         name, results = getattr(node.function, "name", ""), []
         if name == "super" and scope.function.node.parameters and scope.function.frame.defines:
             own = scope.names.get(scope.function.node.parameters[0].name, [UNKNOWN])
-            return [_Super(scope.function.frame.defines, own[0])]
+            return [Super(scope.function.frame.defines, own[0])]
         if name == "getattr" and len(given) > 1:
             texts = [text for text in given[1] if type(text) is str]
-            return union(self.attribute(owner, text) for owner in given[0] for text in texts)
+            return union(
+                self.objects.attribute(owner, text) for owner in given[0] for text in texts
+            )
         if isinstance(node.function, ir.Attribute):
             callees = []
             for owner in self._value(node.function.value, scope):
-                is_own = self._class_of(owner) is not None
+                is_own = class_of(owner) is not None
                 found = None if is_own else library.call_method(owner, name, given)
                 results.append(found or [])
                 if found is None and (is_own or type(owner) is not Ref):
-                    callees += self.attribute(owner, name)
+                    callees += self.objects.attribute(owner, name)
         else:
             callees = self._value(node.function, scope)
         for callee in callees:
@@ -389,56 +388,6 @@ class Tracer:
     def _is_the_programs(self, callee: Value) -> bool:
         signature = signature_of(self._m, callee)
         return signature is not None and not signature.function.frame.module.hidden
-
-    def _class_of(self, value: Value) -> Class | None:
-        if type(value) is Ref and not value.derived:
-            declared = value.usage.type or value.usage.passed_as
-            return value.usage.constructor or (declared.cls if declared else None)
-        return value.cls if type(value) in (Made, Instance, EnumMember) else None
-
-    def attribute(self, owner: Value, name: str) -> Options:
-        if type(owner) is Ref and owner.usage in self.objects:
-            owner = self.objects[owner.usage]
-        if type(owner) is Module:
-            return [owner.peek(name)]
-        if type(owner) is Class:
-            return self._bound(class_member(owner, name), None, owner)
-        if type(owner) is _Super:
-            found = (base.peek(name) for base in owner.cls.ancestors[1:])
-            member = next((x for x in found if x is not UNBOUND), UNKNOWN)
-            return self._bound(member, owner.receiver, owner.cls)
-        if type(owner) is EnumMember and name in ("name", "value"):
-            return [getattr(owner, name)]
-        if type(owner) is Made and name in owner.attributes:
-            return owner.attributes[name]
-        if isinstance(owner, Instance) and owner.peek(name) is not UNBOUND:
-            return [owner.peek(name)]
-        cls = self._class_of(owner)
-        is_field = type(owner) is Ref and cls and any(each.name == name for each in cls.fields)
-        if cls and not is_field and class_member(cls, name) is not UNBOUND:
-            return self._bound(class_member(cls, name), owner, cls)
-        if type(owner) is not Ref:
-            return [UNKNOWN]
-        if owner.derived:
-            # Only a difference of dates has days.
-            if name == "days":
-                owner.usage.traits.add(Trait.DATE)
-            return [UNKNOWN]
-        return [Ref(owner.usage.attribute(name))]
-
-    def _bound(self, member: Value, receiver: Value, cls: Class) -> Options:
-        if type(member) is Descriptor:
-            if member.kind in ("property", "cached"):
-                return self.call(member.function, [[receiver]], {})
-            return [Bound(member.function, cls) if member.kind == "class" else member.function]
-        binds = type(member) is Function or (type(member) is Builtin and member.binds)
-        return [Bound(member, receiver) if binds and receiver is not None else member]
-
-
-@dataclass
-class _Super:
-    cls: Class
-    receiver: Value
 
 
 def _items_at(containers: Options, index: Options) -> Options:

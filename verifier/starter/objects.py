@@ -1,0 +1,89 @@
+"""Looks up the attributes of objects, classes and modules for the analysis in `tracing`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from verifier.starter.abstract import (
+    UNKNOWN,
+    Bound,
+    Made,
+    Options,
+    Ref,
+    class_member,
+)
+from verifier.starter.usage import Trait, Usage
+from verifier.symex.core.values import (
+    UNBOUND,
+    Builtin,
+    Class,
+    Descriptor,
+    EnumMember,
+    Function,
+    Instance,
+    Module,
+    Value,
+)
+
+Call = Callable[[Value, Sequence[Options], Mapping[str, Options]], Options]
+
+
+@dataclass
+class Super:
+    """The result of `super()` in a method of `cls`."""
+
+    cls: Class
+    receiver: Value
+
+
+def class_of(value: Value) -> Class | None:
+    if type(value) is Ref and not value.derived:
+        declared = value.usage.type or value.usage.passed_as
+        return value.usage.constructor or (declared.cls if declared else None)
+    return value.cls if type(value) in (Made, Instance, EnumMember) else None
+
+
+class Objects:
+    """Reading a property runs its code, which `call` analyses."""
+
+    def __init__(self, call: Call) -> None:
+        self._call = call
+        self.made: dict[Usage, Made] = {}
+        """The object that stands for each input that a constructor makes."""
+
+    def attribute(self, owner: Value, name: str) -> Options:
+        if type(owner) is Ref and owner.usage in self.made:
+            owner = self.made[owner.usage]
+        if type(owner) is Module:
+            return [owner.peek(name)]
+        if type(owner) is Class:
+            return self._bound(class_member(owner, name), None, owner)
+        if type(owner) is Super:
+            found = (base.peek(name) for base in owner.cls.ancestors[1:])
+            member = next((x for x in found if x is not UNBOUND), UNKNOWN)
+            return self._bound(member, owner.receiver, owner.cls)
+        if type(owner) is EnumMember and name in ("name", "value"):
+            return [getattr(owner, name)]
+        if type(owner) is Made and name in owner.attributes:
+            return owner.attributes[name]
+        if isinstance(owner, Instance) and owner.peek(name) is not UNBOUND:
+            return [owner.peek(name)]
+        cls = class_of(owner)
+        is_field = type(owner) is Ref and cls and any(each.name == name for each in cls.fields)
+        if cls and not is_field and class_member(cls, name) is not UNBOUND:
+            return self._bound(class_member(cls, name), owner, cls)
+        if type(owner) is not Ref:
+            return [UNKNOWN]
+        if owner.derived:
+            # Only a difference of dates has days.
+            if name == "days":
+                owner.usage.traits.add(Trait.DATE)
+            return [UNKNOWN]
+        return [Ref(owner.usage.attribute(name))]
+
+    def _bound(self, member: Value, receiver: Value, cls: Class) -> Options:
+        if type(member) is Descriptor:
+            if member.kind in ("property", "cached"):
+                return self._call(member.function, [[receiver]], {})
+            return [Bound(member.function, cls) if member.kind == "class" else member.function]
+        binds = type(member) is Function or (type(member) is Builtin and member.binds)
+        return [Bound(member, receiver) if binds and receiver is not None else member]
