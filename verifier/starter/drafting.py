@@ -78,11 +78,12 @@ def _declared(
     if type_.is_leaf:
         guess = Guess(type_.kind, type_.choices, optional=type_.optional, cls=type_.cls, whole=True)
         return Leaf(name, Usage(type_), [guess._replace(whole=bool(type_.choices))])
-    if (parts := parts_by_type(m, type_)) is not None:
+    is_row = type_.item and type_.item.kind in ("int", "float", "bool")
+    if not is_row and (parts := parts_by_type(m, type_)) is not None:
         shapes = {key: _declared(m, str(key), x, None, depth + 1) for key, x in parts.items()}
         return Parts("record" if type_.cls else "tuple", shapes, type_.cls, True, type_.optional)
     item = _declared(m, name, type_.item, None, depth + 1)
-    return Items(item, declared=type_)
+    return Items(item, 1 if type_.needs_length and is_row else None, type_)
 
 
 def _without_inputs(request: Request, refusal: Diagnostic) -> Draft:

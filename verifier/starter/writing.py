@@ -114,7 +114,8 @@ def _label(layout: Layout, word: str, line: Line) -> Iterator[str]:
     if guess.kind in ("choice", "union") and not guess.cls and not (is_typed and shape is leaf):
         name, guess = _plain_type(guess), guess._replace(whole=False)
     if isinstance(shape, Items):
-        name += f"[{shape.length or (f'0..{shape.most}' if shape.most else '')}]"
+        fixed = len(shape.declared.items or ()) if shape.declared else 0
+        name += f"[{shape.length or fixed or (f'0..{shape.most}' if shape.most else '')}]"
         notes += ["The length is a guess."] * bool(shape.length or shape.most)
     elif name and guess.optional:
         name += " | None"

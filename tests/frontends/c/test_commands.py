@@ -53,6 +53,16 @@ def test_init_has_the_declared_types(spec):
     assert {"high p.sex: sex_t", "low p.years: int", "low p.town: str"} <= set(text.splitlines())
 
 
+def test_init_gives_arrays_a_length_and_finds_the_variables_that_are_inputs(tmp_path):
+    program = "char sex[4]; int hours, net, rate = 2;\n"
+    program += "int f(int *error) { *error = 0; net = !hours * rate; return sex[3] & 0; }"
+    (tmp_path / "p.c").write_text(program)
+    (tmp_path / "p.spec").write_text(text := verifier.init(tmp_path / "p.c"))
+    labels = re.findall(r"(?m)^(?:high|low) \w+: \S+", text)
+    assert sorted(labels) == ["high sex: int[4]", "low error: int[1]", "low hours: int"]
+    assert verifier.check(tmp_path / "p.spec", jobs=1).checks[0].verdict == "proved"
+
+
 def test_run_takes_values_of_the_declared_widths(spec):
     person = {"sex": "FEMALE", "years": 255, "town": "Ayr"}
     given = {"p": person, "fee": [0], "extra": 1, "floor_rate": 3}

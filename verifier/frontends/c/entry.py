@@ -7,13 +7,19 @@ from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c.image import Image, Input, argument_symbol
 from verifier.frontends.c.linker import Linker
-from verifier.frontends.c.outcomes import can_be_written, holds_protected, is_plain, is_protected
+from verifier.frontends.c.outcomes import (
+    Path,
+    can_be_written,
+    holds_protected,
+    is_plain,
+    is_protected,
+)
 from verifier.frontends.c.parsing import Node, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS
 from verifier.frontends.c.statements import Lowering, assign, header_of, parameters_of
 from verifier.frontends.c.symbols import Alias, Callee, External, Variable
 from verifier.frontends.c.values import Value, intrinsic
-from verifier.syntax import Diagnostic, InputError, did_you_mean
+from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 
 _LISTED = 8
 
@@ -21,9 +27,21 @@ _LISTED = 8
 def load(path: str, request: ir.Request) -> ir.Program:
     linker = Linker(path, request)
     image = _Assembly(linker).image()
+    if request.is_draft and (labels := _likely_inputs(linker)):
+        return load(path, request._replace(labels=labels, is_draft=False))
     read = {key: x for unit in linker.used for key, x in unit.preprocessor.sources.items()}
     main, *others = (each for each in read.values() if not each.path.startswith(HEADERS))
     return ir.Program(ir.Module(main, ()), image=image, other_sources=tuple(others))
+
+
+def _likely_inputs(linker: Linker) -> dict[Path, Span]:
+    """The variables that the reached code reads, but leaves to other code to set."""
+    return {
+        (each.name,): each.span
+        for node, each in linker.statics.items()
+        if node is linker.main.definition(each.name) and not linker.main.is_static(each.name)
+        if not (getattr(node, "init", None) or each.may_change) and is_plain(each.type)
+    }
 
 
 def _listed(names: list[str]) -> str:
