@@ -7,16 +7,8 @@ from verifier import terms as t
 from verifier.smt import lemmas, rewriting
 from verifier.terms import FLOAT, Op
 
-UNINTERPRETED = (
-    *lemmas.MONOTONE,
-    Op.CALL,
-    Op.TERMINATES,
-    Op.MUL,
-    Op.DIV,
-    Op.MOD,
-    Op.RATIO,
-    Op.ROUND,
-)
+PRODUCTS = (Op.MUL, Op.DIV, Op.MOD, Op.RATIO)
+UNINTERPRETED = (*lemmas.MONOTONE, Op.CALL, Op.TERMINATES, *PRODUCTS, Op.ROUND)
 
 
 def _nodes(pool):
@@ -53,7 +45,7 @@ def test_rewriting_keeps_values(rng):
     for node in _nodes(pool):
         if node.op in rewriting.ROUNDED:
             pairs.append((node, rewriting.as_rounding(node)))
-        elif node.op in rewriting.PRODUCTS and (linear := rewriting.linearised(node)) is not None:
+        elif node.op in PRODUCTS and (linear := rewriting.linearised(node)) is not None:
             pairs.append((node, linear))
     run = t.compile_terms(variables, [side for pair in pairs for side in pair])
     for row in rows:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from verifier.results.checks import CheckResult, Counterexample, Inputs, Rate
-from verifier.results.display import show
+from verifier.results.display import assignments, show
 from verifier.results.values import Outcome, Record
 
 Role = Literal["protected", "other", "derived", "outcome"]
@@ -26,10 +26,6 @@ def rows(pair: Counterexample) -> list[Row]:
         *_input_rows("derived", pair.derived1, pair.derived2),
         *_outcome_rows(pair.outcome1, pair.outcome2),
     ]
-
-
-def assignments(inputs: Inputs) -> str:
-    return ", ".join(f"{name} = {show(value)}" for name, value in inputs.items())
 
 
 def outcome_text(outcome: Outcome) -> str:

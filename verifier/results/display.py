@@ -1,5 +1,6 @@
 """Plain values as people read them."""
 
+from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
@@ -59,3 +60,8 @@ def _point_text(value: Fraction) -> str | None:
         if value.denominator > 1 and 10**places % value.denominator == 0:
             return decimal_text(Decimal(f"{show(int(value * 10**places))}e-{places}"))
     return None
+
+
+def assignments(values: Mapping[str, object]) -> str:
+    """Names with their values, as in `age = 30, income = 1200`."""
+    return ", ".join(f"{name} = {show(value)}" for name, value in values.items())

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from verifier import terms as t
 from verifier.terms import INT, Op, Term
 
-PRODUCTS = (Op.MUL, Op.DIV, Op.MOD, Op.RATIO)
 ROUNDED = (Op.FADD, Op.FSUB, Op.FMUL, Op.FDIV)
 _MOST_CASES = 64
 _MOST_VALUES = 16

@@ -86,7 +86,6 @@ class Draft:
     program: str
     entry: str | None
     arguments: dict[str, Shape]
-    module: str = ""
     globals: dict[str, Value] = field(default_factory=dict)
     """The names that the main module binds."""
     trusted: tuple[str, ...] = ()

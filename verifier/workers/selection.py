@@ -78,7 +78,8 @@ def _spec_files(paths: Sequence[str], errors: list[Diagnostic], skipped: list[st
         if os.path.isdir(path):
             files = list(_specs_under(path, set(), errors))
             foreign = list(filter(_belongs_to_another_tool, files))
-            files, skipped[:] = [file for file in files if file not in foreign], skipped + foreign
+            files = [file for file in files if file not in foreign]
+            skipped += foreign
             if not files:
                 hint = "A spec's name ends in `.spec`. `verifier init PROGRAM` prints one."
                 errors.append(Diagnostic(path, 0, 0, "This folder holds no spec files.", hint))

@@ -17,7 +17,7 @@ from verifier.harness.binding import copies_of, known_values, variables_in
 from verifier.harness.runs import run_concretely
 from verifier.kernel.goal import Goal
 from verifier.results.checks import Counterexample, Inputs
-from verifier.results.display import show
+from verifier.results.display import assignments, show
 from verifier.results.values import Outcome
 from verifier.search.shrinking import shrink
 from verifier.symex.core.signals import Exhausted
@@ -131,7 +131,7 @@ class Experiment:
             again = self.child.pair(second, first, factual, fresh=True).runs[::-1]
             for inputs, one, other in zip((first, second), real.runs, again, strict=True):
                 if _run_text(one) != _run_text(other):
-                    raise Unsteady(f"it gives two outcomes for one input ({_inputs_text(inputs)})")
+                    raise Unsteady(f"it gives two outcomes for one input ({assignments(inputs)})")
             if time.monotonic() > deadline:
                 break
         return real
@@ -164,7 +164,7 @@ class Experiment:
         try:
             real = self.child.pair(*inputs, fresh=fresh or not self._warm)
         except (OutOfTime, Crashed) as problem:
-            self.obstacle = f"{problem} ({_inputs_text(inputs[0])})"
+            self.obstacle = f"{problem} ({assignments(inputs[0])})"
             if isinstance(problem, OutOfTime) and _size(witness) > _SMALL:
                 self._too_large = _size(witness) // 10  # Large numbers make long loops.
             if self._reads and isinstance(problem, Crashed):
@@ -205,7 +205,7 @@ class Experiment:
 
     def _disagree(self, inputs: Inputs, read: str, real: str) -> None:
         self.doubt = self.doubt or (
-            f"the real function does not do what the verifier read: with {_inputs_text(inputs)}, "
+            f"the real function does not do what the verifier read: with {assignments(inputs)}, "
             f"it {real[:200]}, and in the reading it {read[:200]}"
         )
 
@@ -232,7 +232,3 @@ def _outcome_text(outcome: Outcome) -> str:
     return (
         f"gives {', '.join(show(value) for _, value in outcome.observed or [('', outcome.result)])}"
     )
-
-
-def _inputs_text(inputs: Inputs) -> str:
-    return ", ".join(f"{name} = {show(value)}" for name, value in inputs.items())

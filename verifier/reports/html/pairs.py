@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from verifier.reports import wording
-from verifier.reports.comparison import Row, assignments, rows
+from verifier.reports.comparison import Row, rows
 from verifier.reports.html.markup import Content, Markup, prose, row, table, tag
 from verifier.reports.safety import shortened
 from verifier.results.checks import Counterexample, Explanation, Step, Target
+from verifier.results.display import assignments
 
 _SHARED_ROWS = 8
 _CONTEXT_LINES = 2

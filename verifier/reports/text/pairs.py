@@ -4,11 +4,12 @@ from rich.text import Text
 
 from verifier.reports import quantities, wording
 from verifier.reports.breakdowns import tables_of_parts
-from verifier.reports.comparison import Row, assignments, rows
+from verifier.reports.comparison import Row, rows
 from verifier.reports.safety import shortened
 from verifier.reports.text.page import DIFFERS, Page, cell, prose, styled
 from verifier.reports.text.steps import write_steps
 from verifier.results.checks import Counterexample, Explanation
+from verifier.results.display import assignments
 
 _ROWS_BEFORE_FOLDING = 8
 _MOST_LISTED = 60
