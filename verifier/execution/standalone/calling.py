@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import builtins
 import contextlib
 import copy
@@ -15,13 +14,13 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, Callable, Iterator, Mapping, Sequence
+from typing import Any, Callable, Mapping, Sequence
 
 from verifier.execution.standalone.ambient import AMBIENT, fix_ambient, patch, variables_in
 from verifier.execution.standalone.building import Builder, resolved, steps_of, tree_of
 from verifier.execution.standalone.channels import RanOut, collect, part_of, put, supply
-from verifier.execution.standalone.expressions import SpecError, as_declared, evaluate
-from verifier.execution.standalone.importing import Importer
+from verifier.execution.standalone.expressions import SpecError, as_declared, conjuncts, evaluate
+from verifier.execution.standalone.importing import Importer, definition_of
 from verifier.execution.standalone.outcomes import distance, same
 
 
@@ -107,7 +106,7 @@ class Program:
         callee = getattr(self.owner, name)
         if isinstance(callee, (property, functools.cached_property)):
             callee = callee.fget if isinstance(callee, property) else callee.func
-        self.callee, self.definition = callee, _definition(callee, name)
+        self.callee, self.definition = callee, definition_of(callee, name)
         self.parameters = dict(inspect.signature(self.definition).parameters)
         self._receiver = None
         if isinstance(self.owner, type) and not inspect.ismethod(callee):
@@ -360,7 +359,7 @@ class Program:
         if not same(*self.importer.adopted((first.within, second.within))):
             return False
         outputs = "|".join(("result", *self.sinks.values()))
-        parts = list(_conjuncts(f"({when})")) if when else []
+        parts = list(conjuncts(f"({when})")) if when else []
         later = [x for x in parts if re.search(rf"\b(first|second)\s*\.\s*({outputs})\b", x)]
         parts = [x for x in parts if x not in later]
         parts += [] if first.raises or second.raises else later
@@ -383,30 +382,6 @@ class _Names:
 
 def _is_code(value: Any) -> bool:
     return inspect.ismodule(value) or inspect.isclass(value) or inspect.isroutine(value)
-
-
-def _conjuncts(text: str) -> Iterator[str]:
-    try:
-        node = ast.parse(text, mode="eval").body
-    except SyntaxError:
-        node = ast.Constant(None)
-    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
-        for part in node.values:
-            yield from _conjuncts(f"({ast.get_source_segment(text, part)})")
-    else:
-        yield text
-
-
-def _definition(callee: Any, name: str, depth: int = 0) -> Any:
-    """The function that has the entry's parameters, even under a decorator that hides them."""
-    if not inspect.isfunction(callee) or callee.__name__ == name or depth > 8:
-        return callee
-    for cell in callee.__closure__ or ():
-        with contextlib.suppress(ValueError):
-            found = _definition(cell.cell_contents, name, depth + 1)
-            if getattr(found, "__name__", None) == name:
-                return found
-    return callee
 
 
 def _finished(result: Any, *, listed: bool) -> Any:

@@ -9,7 +9,7 @@ import inspect
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Iterator
 
 _DATE_OR_STRING = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\b(\d{4}-\d\d-\d\d)\b""")
 _READ_DATE = datetime.date.fromisoformat
@@ -118,6 +118,19 @@ def _compiled(expression: str) -> Any:
         text = text.translate(_PLAIN_SPELLING)
         tree = ast.parse(text, mode="eval")
     return compile(ast.fix_missing_locations(_ExactNumbers(text).visit(tree)), "<spec>", "eval")
+
+
+def conjuncts(text: str) -> Iterator[str]:
+    """The parts of an expression that `and` joins at its top level."""
+    try:
+        node = ast.parse(text, mode="eval").body
+    except SyntaxError:
+        node = ast.Constant(None)
+    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
+        for part in node.values:
+            yield from conjuncts(f"({ast.get_source_segment(text, part)})")
+    else:
+        yield text
 
 
 def evaluate(expression: str, scope: dict[str, Any]) -> Any:
