@@ -25,7 +25,7 @@ from verifier.syntax import InputError
 from verifier.terms import Term
 
 CompiledRun = Callable[[Values], Outcome | None]
-"""Gives None where the run raises, or was not followed to its end."""
+"""Gives the outcome, or None if the run raises or was not followed to its end."""
 
 _SORTS = {"bool": t.BOOL, "int": t.INT, "float": t.FLOAT, "decimal": t.REAL, "real": t.REAL}
 

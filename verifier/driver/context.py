@@ -39,7 +39,10 @@ class Witness(NamedTuple):
 
 
 class CheckContext:
-    """Only one can be alive in a process, as each starts the table of terms afresh."""
+    """Holds what the strategies share while they decide one check.
+
+    Only one context can be alive in a process, as each starts the table of terms afresh.
+    """
 
     def __init__(self, spec: Spec, check: Check, options: Options) -> None:
         self.deadline = time.monotonic() + options.timeout
@@ -81,7 +84,7 @@ class CheckContext:
 
     @contextmanager
     def limited(self, share: float, replay_steps: int | None = None) -> Iterator[None]:
-        """For work that may use only a share of the remaining time, and short replays."""
+        """Limits the work inside to a share of the remaining time, and optionally its replays."""
         before = self.deadline, self._replay_steps
         self.deadline = self.share_of_time(share)
         self._replay_steps = replay_steps or self._replay_steps
@@ -92,7 +95,7 @@ class CheckContext:
 
     @contextmanager
     def without_shrinking(self) -> Iterator[None]:
-        """For pairs that are only steps on the way to the one that is shown."""
+        """Leaves the pairs that are found inside as they are, such as those of real rows."""
         self._shrinks = False
         try:
             yield
@@ -177,7 +180,7 @@ class CheckContext:
     def result(
         self, run: SymbolicRun, judgement: Judgement, note: str | None = None, **details: Any
     ) -> CheckResult:
-        """The note stands in where there is no reason. `details` are further fields."""
+        """Builds the result. `note` is used if there is no reason, and `details` are fields."""
         unless, entry = t.variables_of((run.exempt,)), self.harness.entry
         texts = [source.text for source in self.harness.machine.importer.sources]
         setup = setup_of(self.spec, texts, entry.interface, self.harness.variable_roots)

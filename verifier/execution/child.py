@@ -31,7 +31,7 @@ class OutOfTime(CannotRun):
 
 
 class Crashed(CannotRun):
-    pass
+    """The process ended in the middle of a call."""
 
 
 class RealRun(NamedTuple):
@@ -51,7 +51,7 @@ class RealPair(NamedTuple):
 
 
 class Child:
-    """Starts when it is first asked. It inherits the limit on memory from the worker."""
+    """The process starts with the first request, and inherits the worker's limit on memory."""
 
     def __init__(self, check: CheckResult, python: str | None, deadline: float) -> None:
         self.check, self.deadline, self._python = check, deadline, python

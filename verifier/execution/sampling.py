@@ -128,7 +128,7 @@ def _positions(each: Input, values: Iterable[object]) -> dict[Term, list[Any]]:
 
 
 def branch_conditions(run: SymbolicRun) -> Iterator[Term]:
-    """For each way out of each test in a run, a condition under which it decides something."""
+    """Yields conditions under which each test in a run is true, or false, and that matters."""
     roots = (*run.observed, run.exception, *(amount.value for amount in run.amounts))
     waiting, seen = [(root, t.TRUE) for root in roots], set[Term]()
     for term, guard in waiting:

@@ -51,7 +51,7 @@ def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError 
 
 
 def narrow_untried(draft: Draft) -> None:
-    """For a program that takes too long to import again and again."""
+    """Narrows the draft without running its checks, for a program that is slow to import."""
     _fix_years(draft)
     _shorten_lists(draft)
     _keep_defaults(draft)

@@ -43,6 +43,7 @@ class FrozenInstanceError(AttributeError):
     """attrs has its own error of this name."""
 
 
+# `stdlib.packages` finds this by the name of its module, `attrs.exceptions`.
 EXCEPTIONS = Library(FrozenInstanceError=exception_class(FrozenInstanceError))
 
 

@@ -46,7 +46,7 @@ _SPACING = _FULL_WIDTH | str.maketrans("\xa0\u202f\u2009\u2019\u2212", "   '-")
 
 
 class BadCell(ValueError):
-    """Its arguments are what is wrong with the cell, and a hint."""
+    """A cell cannot be read. The arguments are what is wrong with it, and a hint."""
 
 
 def text_of(cell: str) -> str:

@@ -25,7 +25,8 @@ _NOT_WESTERN = (
 )
 _FOREIGN = "[^\x00-\x7f\xa0«»„“”\u2018\u2019\u2013\u2014…€§°]"
 _IN_WORD = f"(?:[A-Za-z]|{_FOREIGN})"
-# Cells are short, so less must do: a word without a plain letter, or a rare sign beside a letter.
+# A cell is too short for those patterns alone. So a word without a plain letter, or a rare sign
+# beside a letter, also shows that a table is in another code page.
 NOT_WESTERN_IN_CELLS = (
     f"{_NOT_WESTERN}|(?<!{_IN_WORD})(?:{_FOREIGN}{{2,}}|[æçêëìîïðñòõùûýþÿÆÌÐ])(?!{_IN_WORD})"
     "|[a-z][\u201aŠŒŽŸ]|[\xa4-\xa6\xa8\xac\xaf\xb8][A-Za-z]"

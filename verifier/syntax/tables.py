@@ -30,7 +30,7 @@ class Table(NamedTuple):
     """How many rows that are not empty stand above the header."""
 
     def has_column(self, name: str, *, parts: bool = False) -> bool:
-        """With `parts`, a column whose title starts with the name will do."""
+        """Whether a column has this title or, with `parts`, a title that starts with it."""
         key = _key(name)
         return any(x.startswith(key) if parts else x == key for x in map(_key, self.header))
 

@@ -67,7 +67,7 @@ def exists(year: Term, month: Term, day: Term) -> Term:
 
 
 def from_fields(year: Term, month: Term, day: Term) -> Day:
-    """It has a meaning only where the day `exists`."""
+    """The day with this year, month and day. It has a meaning only where the day `exists`."""
     years = weighted_sum(INT, ((year, 1), (ite(le(month, integer(2)), integer(1), integer(0)), -1)))
     start = integer(_STARTS_FROM_MARCH[9])
     for number in range(11, 0, -1):

@@ -21,7 +21,7 @@ from verifier.terms import FALSE, Assignment, Term
 
 
 class Cases:
-    """Raises InputError for any cell that has no value in its input's domain."""
+    """Reads the spec's table. Raises InputError for any cell outside its input's domain."""
 
     def __init__(self, ctx: CheckContext, *, need_groups: bool) -> None:
         assert ctx.spec.data is not None
@@ -57,7 +57,7 @@ class Cases:
         self.warnings = tuple(self._doubts(varying))
 
     def _doubts(self, varying: list[Input]) -> Iterator[str]:
-        """Where the people that are checked may not be those that the table describes."""
+        """Warns wherever the people that are checked may not be those in the table."""
         harness, table = self._ctx.harness, self._table
         if absent := [f"`{name}`" for name in self._defaulted]:
             yield f"The data has no column for {', '.join(absent)}, so every row has the default"
@@ -87,7 +87,7 @@ class Cases:
             self.columns[v] = [values[v] if v in values else default_value(v)] * len(self.lines)
 
     def row(self, number: int, variables: tuple[Term, ...]) -> dict[Term, Any]:
-        """A variable without a column gets a default."""
+        """Returns the values in one row. A variable without a column gets a default."""
         columns = self.columns
         return {v: columns[v][number] if v in columns else default_value(v) for v in variables}
 

@@ -63,7 +63,11 @@ def _with_source(result: CheckResult, cases: Cases) -> CheckResult:
 def judge_rows(
     scan: Scan, measure: Measure, pairs: SelfComposition, two: Inputs | None
 ) -> Judgement:
-    """Each row was followed to its end, which stands for coverage and for the spec's faults."""
+    """Gives the verdict on the rows. `two` is a pair of two groups, if the rows have one.
+
+    The scan has followed each row to its end without a fault in the spec, so neither of these
+    is left to prove.
+    """
     followed = SelfComposition(pairs.run._replace(stuck=t.FALSE, faults=()), pairs.primed)
     answer = Decision("unsat", METHOD, {}) if two is None else Decision("sat", METHOD, two)
     judgement = judge(obligations_of(measure, followed, scan.ctx.replayer), lambda _: answer)

@@ -120,7 +120,7 @@ def _examined(result: CheckResult, experiment: Experiment) -> CheckResult:
 def _with_real_pair(
     result: CheckResult, experiment: Experiment, pair: Counterexample, doubt: str | None
 ) -> CheckResult:
-    """With a `doubt`, the pair breaks nothing, and is only the widest that was seen."""
+    """Puts a real pair in the result. With a `doubt`, it is only the widest, and no violation."""
     harness, gap = experiment.ctx.harness, None
     if result.kind == "gap":
         real = experiment.child.pair(pair.u | pair.g1, pair.u | pair.g2, pair.factual, fresh=True)

@@ -37,7 +37,11 @@ class Unsteady(CannotRun):
 
 
 class Experiment:
-    """With `reads`, the context's harness holds the program itself, and not just a stub of it."""
+    """Calls the real function for one check.
+
+    `reads` says that the harness holds the program itself, and not just a stub of it. Each real
+    outcome is then compared with the interpreter's.
+    """
 
     def __init__(self, ctx: CheckContext, child: Child, *, reads: bool) -> None:
         self.ctx, self.child, self._reads = ctx, child, reads

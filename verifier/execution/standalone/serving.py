@@ -70,7 +70,7 @@ class Server:
         return Stub(self.program).text(mentioned)
 
     def pair(self, first: Any, second: Any, factual: Any, fresh: bool) -> dict[str, Any] | None:
-        """None if a call runs out of memory, which is no outcome."""
+        """Makes two calls and compares them. Returns None if one runs out of memory."""
         program, runs, before = self.program, [], len(self.covered)
         for inputs in (first, second):
             with contextlib.nullcontext() if fresh else self._tracing():
@@ -128,7 +128,7 @@ class Server:
 
 
 def serve(seconds: int) -> None:
-    """Each request is a line of Python, which can set and use the name `server`."""
+    """Answers requests until the input ends. Each is a line of Python that can use `server`."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)

@@ -260,6 +260,7 @@ def _part(pattern: str) -> dict[str, Value]:
     return {name: value for name, value in NAMES.items() if re.fullmatch(pattern, name)}
 
 
+# `stdlib.packages` finds these by the names of pydantic's modules, in capitals.
 CONFIG, MAIN = _part("ConfigDict"), _part("BaseModel")
 FIELDS = _part("Field|PrivateAttr|computed_field")
 FUNCTIONAL_VALIDATORS = _part(r"\w+[vV]alidator")

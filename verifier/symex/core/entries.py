@@ -81,7 +81,7 @@ class Entries:
 
     @staticmethod
     def of_distinct_keys(pairs: Iterable[tuple[Value, Value]]) -> Entries | None:
-        """None unless all the keys are known, and different."""
+        """Makes the entries at once. Returns None unless all keys are known and different."""
         result, items = Entries(), list[Entry]()
         for key, value in pairs:
             known = known_key(key)

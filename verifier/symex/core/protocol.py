@@ -166,7 +166,7 @@ class Model(Generic[V]):
         self.reject(m, value)
 
     def contains(self, m: Machine, value: V, item: Value) -> Value:
-        """If the model passes, the items are searched one by one."""
+        """Answers `in`. If the model has no answer, the items are searched one by one."""
         return NotImplemented
 
     def get_item(self, m: Machine, value: V, index: Value) -> Value:
@@ -206,11 +206,11 @@ class Model(Generic[V]):
         self.reject(m, value)
 
     def as_str(self, m: Machine, value: V) -> Value:
-        """If the model passes, `as_repr` is used."""
+        """Answers `str()`. If the model has no answer, `as_repr` is used."""
         return NotImplemented
 
     def as_repr(self, m: Machine, value: V) -> Value:
-        """If the model passes, the text is not modelled, and can only be printed or raised."""
+        """Answers `repr()`. If the model has no answer, the text can only be printed or raised."""
         return NotImplemented
 
     def formatted(self, m: Machine, value: V, spec: str) -> Value:

@@ -69,7 +69,16 @@ def _blank_module(path: str, statements: list[ir.Footprint], cause: Diagnostic) 
 
 
 class Reach:
-    """All that some code could get hold of, and the cells that it could change."""
+    """All that some code could get hold of, and the cells that it could change.
+
+    Give it code with `follow` and values with `take`, and then call `finish`. After that,
+    `havocked` lists the cells that may have changed. Code that could change anything at all
+    raises InputError.
+
+    A value's `depth` is its exposure, on the scale of `ir.Footprint.exposes`. At 0 the value
+    escapes to code that could do anything with it. From 1 on only its items are exposed, so the
+    value itself is not changed.
+    """
 
     def __init__(
         self, cause: Diagnostic, imported: Imported, library: Modules, loaded: list[Module]
@@ -86,10 +95,11 @@ class Reach:
         self._opens_classes = self._opens_enums = False
         self._named: list[Cell] = []
         self.foreseen: set[str] = set()
+        """The paths of the modules that the code could import, and that are not loaded yet."""
         self.trusted: list[tuple[Module, ir.Footprint]] = []
         """The code whose calls of built-in functions were taken to change nothing."""
         self.values: dict[int, tuple[Value, float]] = {}
-        """Each with its exposure, on the scale of `ir.Footprint.exposes`."""
+        """The values that are reached, by their ids, each with its least depth."""
         self.havocked: list[Cell] = []
 
     def _fail(self, means: str) -> NoReturn:
@@ -100,7 +110,7 @@ class Reach:
         raise InputError(self._cause._replace(hint=hint))
 
     def follow(self, footprint: ir.Footprint, module: Module, frame: Frame | None = None) -> None:
-        """Takes in code that may run."""
+        """Adds code that may run, and the values that its names refer to."""
         self._screen_names(footprint, module)
         exposes = footprint.exposes
         if hides_readers(module, footprint):
@@ -154,6 +164,7 @@ class Reach:
             self.take(space.peek(name), exposes.get(name, _UNTOUCHED))
 
     def take(self, value: Value, depth: float) -> None:
+        """Adds a value that the code can get hold of, and all that the value refers to."""
         first = id(value) not in self.values
         if type(value) is str or isinstance(value, os.PathLike):
             self._take_text(str(value))
@@ -198,7 +209,7 @@ class Reach:
         self._take_names(value.frame.module, names, self._exposes)
 
     def _changes_its_operand(self, value: Value) -> bool:
-        """Exposure takes a comparison to leave its operands as they are."""
+        """Whether this is a comparison that changes its operand, which depths do not allow for."""
         return (
             type(value) is Function
             and value.node.name in COMPARISONS
@@ -337,7 +348,7 @@ class Reach:
         self.havocked += space.cells.values()
 
     def _cached_properties(self, instance: Instance) -> list[str]:
-        """Those that the code may read, which stores their values in the instance."""
+        """The cached properties that the code may read, and so store in the instance."""
         by_name = not self._mentions.isdisjoint(GETTING_BY_NAME)
         return [
             name
