@@ -176,7 +176,7 @@ UNDEFINED = {
     "is outside": 'char s[4];\nstrcpy(s, l ? "abc" : "abcd"); return 0;',
     "has no end": "char s[2] = { 'a', !l };\nreturn strlen(s);",
     "is constant": 'char t[] = "a", *s = l ? t : "a";\n*s = 0; return 0;',
-    "constant, but": "const int x = 1; int *p = l ? &h : (int *)&x;\n*p = 0; return 0;",
+    "constant, but": "typedef const int k; k x = 1; int *p = l ? &h : (int *)&x;\n*p = 0; return 0;",
     "different arrays": "int x, y, *p = l ? &x : &y;\nreturn p < &x;",
     "memory outlives": "int *p = calloc(1, 4); if (!l) free(p);\nreturn *p;",
     "is called": "int (*p)(void) = l ? bump : 0;\nreturn p();",
@@ -225,12 +225,13 @@ def test_only_reached_code_is_refused(tmp_path, statement, message):
 @pytest.mark.parametrize(
     ("body", "reason"),
     [
+        ("stop();", "`_Noreturn`, but returns"),
         ("*(int *)v = h;", "`v` is constant"),
         ("struct { int a; } s; if ((void *)&s == (void *)&s.a) g = h;", "a part of it"),
     ],
 )
 def test_what_is_not_followed_is_unknown(tmp_path, body, reason):
-    program = f"int g; void f(int h, const int *v) {{ {body} }}"
+    program = f"int g; _Noreturn void stop(void) {{}} void f(int h, const int *v) {{ {body} }}"
     result = check(tmp_path, program, "high h\nlow v: int[1]")
     assert (result.verdict, reason in result.reason) == ("unknown", True)
 
@@ -249,9 +250,10 @@ def test_what_compilers_read_differently_is_refused(tmp_path, line, message):
 
 
 def test_a_proof_lists_what_is_stored_but_not_compared(tmp_path):
-    program = "int g; int f(int h, int *out) { g = *out = h; return 0; }"
+    program = "int g; int f(int h, int *restrict out) { g = *out = h; return 0; }"
     result = check(tmp_path, program, "high h\nlow out: int[1]\nassume out[0] > 0")
     assert "what a run stores in these counts only after `of`: out, g" in result.assumptions
+    assert "the program keeps what `restrict` promises" in result.assumptions
 
 
 def test_a_prototype_counts_only_after_it_is_declared(tmp_path):

@@ -28,11 +28,9 @@ class Calls(Initialisers):
             callee = callee._replace(type=c.Function(callee.type.returns, None))
         parts = [partial(self.value, each) for each in (node.args.exprs if node.args else ())]
         if isinstance(callee, Callee):
-            made = self.unordered(span, parts, partial(self._direct, span, callee))
-        else:
-            parts.insert(0, partial(self.value, node.name))
-            made = self.unordered(span, parts, partial(self._indirect, span))
-        return made
+            return self.unordered(span, parts, partial(self._direct, span, callee))
+        parts.insert(0, partial(self.value, node.name))
+        return self.unordered(span, parts, partial(self._indirect, span))
 
     def _is_before_prototype(self, callee: Callee) -> bool:
         is_local = any(callee.name in block.names for block in self.blocks[1:])

@@ -26,13 +26,6 @@ _INTEGER_WORDS = {*_WIDTHS, "int", "signed", "unsigned"}
 _NAMED: dict[str, Type] = {"void": c.VOID, "_Bool": c.BOOL, "float": c.FLOAT, "double": c.DOUBLE}
 
 
-def is_const(node: Node) -> bool:
-    """Whether the object that a declarator describes is read-only."""
-    while isinstance(node, c_ast.ArrayDecl):
-        node = node.type
-    return "const" in (getattr(node, "quals", None) or ())
-
-
 class Declarations(ABC):
     def __init__(self, linker: Linker, unit: Unit, function: str = "") -> None:
         self.linker, self.unit, self.function = linker, unit, function
@@ -87,7 +80,7 @@ class Declarations(ABC):
         """Binds the name of a type, a function or a variable with linkage."""
         type_, names = self.type_of(node.type), self.blocks[-1].names
         if isinstance(node, c_ast.Typedef):
-            names[node.name] = Alias(type_)
+            names[node.name] = Alias(type_, self.is_const(node.type))
         elif not isinstance(type_, c.Function):
             names[node.name] = External(node.name, type_)
         elif type_.parameters is not None or node.name not in names:
@@ -99,6 +92,16 @@ class Declarations(ABC):
             raise InputError.at(span_of(node), "only a constant integer is supported here")
         return number
 
+    def is_const(self, node: Node) -> bool:
+        """Whether the object that a declarator describes is read-only."""
+        while isinstance(node, c_ast.ArrayDecl):
+            node = node.type
+        if "const" in (getattr(node, "quals", None) or ()):
+            return True
+        words = getattr(node.type, "names", ()) if isinstance(node, c_ast.TypeDecl) else ()
+        alias = self.lookup(words[0]) if words else None
+        return isinstance(alias, Alias) and alias.is_const
+
     def type_of(self, node: Node) -> Type:
         match node:
             case c_ast.TypeDecl() | c_ast.Typename():
@@ -106,7 +109,7 @@ class Declarations(ABC):
             case c_ast.IdentifierType():
                 return self._named(node.names)
             case c_ast.PtrDecl():
-                return c.Pointer(self.type_of(node.type), is_const(node.type))
+                return c.Pointer(self.type_of(node.type), self.is_const(node.type))
             case c_ast.ArrayDecl():
                 length = self.integer(node.dim) if node.dim else None
                 if length and not 0 < length <= limits.COLLECTION_ITEMS:
@@ -128,10 +131,10 @@ class Declarations(ABC):
 
     def parameter_type(self, node: Node) -> Type:
         if isinstance(node.type, c_ast.ArrayDecl):
-            return c.Pointer(self.type_of(node.type.type), is_const(node.type))
+            return c.Pointer(self.type_of(node.type.type), self.is_const(node.type))
         type_ = self.type_of(node.type)
         if isinstance(type_, c.Array):
-            return c.Pointer(type_.item, is_const(node.type))
+            return c.Pointer(type_.item, self.is_const(node.type))
         return c.Pointer(type_) if isinstance(type_, c.Function) else type_
 
     def _function(self, node: Node) -> c.Function:

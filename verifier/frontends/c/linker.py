@@ -7,7 +7,6 @@ from functools import cached_property
 
 from verifier import ir
 from verifier.frontends.c import types as c
-from verifier.frontends.c.declarations import is_const
 from verifier.frontends.c.image import LITERAL
 from verifier.frontends.c.lexing import read_code
 from verifier.frontends.c.parsing import Node, parse, parse_expression
@@ -172,7 +171,8 @@ class Linker:
         if home and not home.is_static(name):
             home = self._one_home(home, name, span)
         node: Node = home and home.definition(name)
-        if self._static_depth and name in self._labelled and node and is_const(node.type):
+        starts_another = self._static_depth and name in self._labelled
+        if starts_another and home and node and Lowering(self, home).is_const(node.type):
             raise InputError.at(span, f"`{name}` is an input, but another variable starts from it")
         if home and name not in home.functions:
             if node not in self.statics:
@@ -210,7 +210,7 @@ class Linker:
         span, is_local = node.coord, len(lowering.blocks) > 1
         symbol = self._symbol(f"{lowering.function}.{node.name}" if is_local else node.name)
         variable = self.statics[node] = Variable(
-            node.name, symbol, type_, span, None, is_const(node.type)
+            node.name, symbol, type_, span, None, lowering.is_const(node.type)
         )
         if is_local:
             lowering.blocks[-1].names[node.name] = variable

@@ -10,7 +10,6 @@ from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c import values as v
 from verifier.frontends.c.calls import Calls
-from verifier.frontends.c.declarations import is_const
 from verifier.frontends.c.lexing import joined
 from verifier.frontends.c.parsing import Node, Range, Unparsed, span_of
 from verifier.frontends.c.symbols import Block, Variable
@@ -96,10 +95,16 @@ class Lowering(Calls):
                     node.name, self.local_name(node.name), own, node.coord, block
                 )
                 parameters.append(ir.Parameter(node.coord, variable.symbol))
+                variable.is_const = not isinstance(own, c.Pointer) and self.is_const(node.type)
+                if "restrict" in getattr(node.type, "dim_quals", getattr(node.type, "quals", ())):
+                    self.linker.assumptions["the program keeps what `restrict` promises"] = None
             code = self._ending(block, span, self._statement(body))
         last: Span = body.coord
         end = Span(last.source, last.end_line, last.end_column - 1, last.end_line, last.end_column)
-        if type_.returns != c.VOID:
+        if "_Noreturn" in definition.decl.funcspec:
+            ended = intrinsic(end, "unset", data=f"`{self.function}` is `_Noreturn`, but returns")
+            code.append(ir.Evaluate(end, intrinsic(end, "set", ended)))
+        elif type_.returns != c.VOID:
             nothing = intrinsic(
                 end,
                 "unset",
@@ -217,7 +222,7 @@ class Lowering(Calls):
             self.linker.static(self, node, type_)
             return []
         variable = Variable(
-            node.name, self.local_name(node.name), type_, span, block, is_const(node.type)
+            node.name, self.local_name(node.name), type_, span, block, self.is_const(node.type)
         )
         block.names[node.name], name = variable, ir.Name(_name_in(node), variable.symbol)
         is_circular = node.init and _has(node.init, lambda x: getattr(x, "name", "") == node.name)

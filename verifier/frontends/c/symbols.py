@@ -1,7 +1,5 @@
 """What a name can stand for, and the files that declare names."""
 
-import math
-import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -48,6 +46,7 @@ class Alias(NamedTuple):
     """A `typedef` or a tag."""
 
     type: Type
+    is_const: bool = False
 
 
 class External(NamedTuple):
@@ -97,7 +96,8 @@ class Unit:
 
     def has_prototype(self, name: str, caller: str) -> bool:
         """Whether the types of a function's parameters are declared before the caller's body."""
-        return self._prototypes.get(name, math.inf) <= self._positions.get(caller, sys.maxsize)
+        first = self._prototypes.get(name)
+        return first is not None and first <= self._positions.get(caller, first)
 
     def is_static(self, name: str) -> bool:
         return any("static" in getattr(x, "storage", ()) for x in self.declarations.get(name, ()))
