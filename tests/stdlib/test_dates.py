@@ -37,6 +37,7 @@ EXPRESSIONS = [
     f"f'{{{MOMENT}:%d %B %Y, %H}}', {DAY}.strftime('%Y-%m-%d'), {MOMENT}.isoformat(' ')",
     f"[{DAY}.strftime(form) for form in ('%Y', '%Y%m%d', '%m%d', '%d', '%d%Y')]",
     f"date.fromisoformat({DAY}.isoformat()), datetime.strptime(str({DAY}), '%Y-%m-%d')",
+    f"datetime.fromisoformat(str({DAY})), k > 2 or time.fromisoformat(str({DAY}))",
     "datetime.strptime(f'{k}/{n}/2000', '%d/%m/%Y'), date.fromisoformat(f'2001-02-{k:02}')",
     f"{SPAN}.days, {SPAN}.seconds, {SPAN}.microseconds, {SPAN}.total_seconds(), bool({SPAN} * k)",
     f"-{SPAN}, abs({SPAN}), {SPAN} * 0.1, {SPAN} / k, {SPAN} // k, {SPAN} / 2.5",
@@ -150,6 +151,13 @@ def test_a_date_goes_through_a_loop_of_unknown_length(tmp_path, step, verdict):
         "        other = due if h else other\n    return due.month\n"
     )
     assert check(tmp_path, source, "high h: int in 0..9\nlow l: int in 0..\n").verdict == verdict
+
+
+@pytest.mark.parametrize(("parser", "verdict"), [("datetime", "proved"), ("time", "violated")])
+def test_the_text_of_a_date_is_no_time_of_day(tmp_path, parser, verdict):
+    source = f"{HEAD}def f(h, on):\n    if h:\n        {parser}.fromisoformat(str(on))\n"
+    spec = "high h: bool\nlow on: date in 1950-01-01..2005-12-31\n"
+    assert check(tmp_path, source, spec).verdict == verdict
 
 
 def test_a_pair_has_round_dates(tmp_path):

@@ -176,11 +176,8 @@ def _parsed(
     """Parses an unknown text. A proof knows that equal texts give equal moments."""
     if type_of(written) is not str:
         reject(m, written)
-    if (
-        written.op is Op.CALL
-        and written.function.name == "str of date"
-        and how in ("ISO", _ISO_DATE)
-    ):
+    is_date = written.op is Op.CALL and written.function.name == "str of date"
+    if is_date and type_ is not time and how in ("ISO", _ISO_DATE):
         return moment(type_, calendar.from_ordinal(written.args[0])._replace(simplest="either"))
 
     @lru_cache(1024)
