@@ -26,8 +26,6 @@ class Writer(NamedTuple):
     accepts: Callable[[CheckResult], bool]
     body: Callable[[CheckResult, Path], list[str]]
     """The lines of a test, without indentation. The path is the folder of the test file."""
-    support: Callable[[], str] = str
-    """Code that the tests share. It comes once, after that of `execution.standalone`."""
 
 
 def notes(report: Report) -> list[str]:
@@ -62,12 +60,10 @@ def render(report: Report, destination: str) -> str:
     names = distinct([f"test_{re.sub(r'[^0-9A-Za-z_]', '_', check.name)}" for check in checks])
     folder = Path(destination).resolve().parent
     tests = [_test(name, check, folder) for name, check in zip(names, checks, strict=True)]
-    writers = dict.fromkeys(filter(None, map(_writer_of, checks)))
     has_model = any(check.setup.model for check in checks)
     parts = [
         _HEADER + support((*CALLING, *["models"] * has_model)),
         "HERE = Path(__file__).resolve().parent\n",
-        *filter(None, (writer.support() for writer in writers)),
         *(tests or ["# No check gave a pair, so there is nothing to test.\n"]),
     ]
     return "\n\n".join(parts)
