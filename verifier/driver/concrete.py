@@ -135,8 +135,7 @@ def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Case]]:
     if fixed := [name for name in harness.fixed if name in table.header]:
         message = f"`{fixed[0]}` is not an input"
         raise InputError(table.error(table.header_line, message, "Label it in the spec."))
-    if not table.rows:
-        raise InputError(table.error(table.header_line, "The table has a header and no rows."))
+    table.require_rows()
     readers = {name: cache(columns.reader(name)) for name in columns.positions}
 
     def raw(row: int, name: str) -> Any:

@@ -13,7 +13,7 @@ from verifier.syntax import InputError, cells
 from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import Table, parse_table, read_table_text
 
-_MISSING = ("", "none", "null", "na", "n/a", "#n/a", "nan")
+_MISSING = (*cells.MISSING, "nan")
 _MOST_STRINGS, _MOST_CODES = 100, 12
 _NOTE = "From the rows."
 
@@ -23,8 +23,7 @@ def take_domains(draft: Draft, path: str, *, is_model: bool = False) -> None:
     leaves = {line.path: line.shape for line in lines if isinstance(line.shape, Leaf)}
     short = [leaf.name for leaf in leaves.values()]
     table = parse_table(read_table_text(path), [*leaves, *short])
-    if not table.rows:
-        raise InputError(table.error(table.header_line, "The table has a header and no rows."))
+    table.require_rows()
     positions = {name: table.position(name, list(leaves)) for name in leaves}
     lacking = [line.path for line in lines if isinstance(line.shape, Items)]
     for name, leaf in leaves.items():

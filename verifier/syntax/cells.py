@@ -9,6 +9,8 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
 
+MISSING = ("", "none", "null", "na", "n/a", "#n/a")
+"""The spellings of a missing value, in lower case."""
 _TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "nein", "faux", "non"), False),

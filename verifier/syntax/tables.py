@@ -50,6 +50,10 @@ class Table(NamedTuple):
             raise InputError(self.error(self.header_line, message, "Rename or remove one."))
         return found[0] if found else None
 
+    def require_rows(self) -> None:
+        if not self.rows:
+            raise InputError(self.error(self.header_line, "The table has a header and no rows."))
+
     def column(self, position: int) -> list[str]:
         return [row[position] for row in self.rows]
 

@@ -43,8 +43,7 @@ class Cases:
         varying = [x for x in inputs if not (x.is_column or every_value(x.encoding.variables, 1))]
         if missing := missing_columns(harness, varying, self._columns):
             raise InputError(missing)
-        if not table.rows:
-            raise InputError(table.error(table.header_line, "The table has a header and no rows."))
+        table.require_rows()
         self.columns: dict[Term, list[Any]] = {}
         """Each variable's value in every row."""
         self._errors: list[Diagnostic] = []

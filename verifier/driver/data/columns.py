@@ -14,7 +14,6 @@ from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import Table
 
 NOT_FINITE = ("nan", "inf", "-inf", "infinity", "-infinity")
-_MISSING = ("", "none", "null", "na", "n/a", "#n/a")
 
 
 class Columns:
@@ -84,7 +83,7 @@ class Columns:
             for kind in kinds:
                 with suppress(BadCell):
                     found.append(as_kind(kind, text))
-            if text.lower() in _MISSING:
+            if text.lower() in cells.MISSING:
                 absent = [None, *(["nan"] if admits_nan else [])]
                 # An empty cell is first of all a missing value, and a word first of all itself.
                 return [*found, *absent] if text else [*absent, *found]
