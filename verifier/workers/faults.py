@@ -11,7 +11,7 @@ from verifier.syntax import Diagnostic, InputError, Refused
 
 _SMALLER = "Narrow the domains, or observe less with `of`."
 OUT_OF_MEMORY = f"It ran out of memory. {_SMALLER}"
-TOO_DEEP = "The program nests too deeply to analyse. Split its deepest expression or function."
+TOO_DEEP = "The program nests too deeply to analyse. Try an entry that it calls."
 
 
 def debugging() -> bool:

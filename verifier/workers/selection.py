@@ -83,7 +83,7 @@ def _spec_files(paths: Sequence[str], errors: list[Diagnostic], skipped: list[st
             if not files:
                 hint = "A spec's name ends in `.spec`. `verifier init PROGRAM` prints one."
                 errors.append(Diagnostic(path, 0, 0, "This folder holds no spec files.", hint))
-        elif path.lower().endswith((".py", ".java", ".xml")):
+        elif path.lower().endswith((".py", ".java", ".c", ".xml", ".onnx", ".ubj")):
             files = []
             hint = f"`verifier init {path}` prints a spec for it."
             errors.append(Diagnostic(path, 0, 0, "This is a program, not a spec.", hint))
