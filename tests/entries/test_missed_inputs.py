@@ -62,11 +62,28 @@ def test_a_method_that_overrides_a_sink_is_not_missed(tmp_path):
     assert check(tmp_path, MAILERS.format("super().send(text)"), spec).verdict == "violated"
 
 
-def test_a_proof_says_that_sinks_of_runs_that_raise_are_left_out(tmp_path):
-    program = "def f(h: int, l: int):\n    if l:\n        print(h)\n        raise ValueError"
-    result = check(
-        tmp_path, program, "sink print as o\nhigh h\nlow l\ncheck c: noninterference of o"
-    )
+RAISING = "def f(h: int, l: int):\n    if l:\n        print({})\n        raise ValueError"
+PRINTED = "sink print as o\nhigh h\nlow l\ncheck c: noninterference of "
+
+
+@pytest.mark.parametrize(
+    ("printed", "of", "verdict"),
+    [
+        ("h", "o", "violated"),
+        ("h", "result, o", "violated"),
+        ("l", "o", "proved"),
+        ("h", "len(o)", "proved"),
+        ("h", "result", "proved"),
+    ],
+)
+def test_what_a_sink_got_counts_if_the_run_then_raises(tmp_path, printed, of, verdict):
+    result = check(tmp_path, RAISING.format(printed), PRINTED + of)
+    assert result.verdict == verdict
+    assert not any("then raises" in each for each in result.assumptions)
+
+
+def test_a_proof_says_where_sinks_of_runs_that_raise_are_left_out(tmp_path):
+    result = check(tmp_path, RAISING.format("h"), PRINTED + "[result, o]")
     assert any("then raises" in each for each in result.assumptions)
 
 

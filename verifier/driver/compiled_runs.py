@@ -90,7 +90,7 @@ def _roots(env: SpecEnvironment) -> list[Term] | None:
         are_numbers = all(type_of(x) in (bool, int, float, Fraction) for x in outputs)
         return list(map(term_of, outputs)) if are_numbers else None
 
-    call = env.call(tuple, numbers, numbers)
+    call = env.call(lambda: None, numbers, numbers)
     if not call.completes or call.value[0] is None:
         return None
     return [t.any_of((env.excluded, call.raises, call.stuck)), *call.value[0]]

@@ -128,11 +128,12 @@ class CProgram:
                 cls.members[name] = first.setdefault(number, EnumMember(cls, name, number, 0))
         return self._enums[enum]
 
+    def sinks(self) -> dict[str, Value]:
+        return {name: self._inside.module.peek(channel_symbol(name)) for name in self._image.sinks}
+
     def final_values(self) -> dict[str, Value]:
         """What the names that a run can change stand for after it."""
-        m, module = self._m, self._inside.module
-        site = Site(m, self._image.entry.span, self._inside)
-        found = {name: module.peek(channel_symbol(name)) for name in self._image.sinks}
+        site, found = Site(self._m, self._image.entry.span, self._inside), self.sinks()
         for name, (symbol, type_) in self._image.finals.items():
             as_text = getattr(self.types.get(name), "kind", "") != "list"
             found[name] = boundary.final_value(site, name, symbol, type_, as_text=as_text)

@@ -48,6 +48,9 @@ class Linked(Protocol):
     """The out-parameters that `run` shows beside the result."""
     assumptions: tuple[str, ...]
 
+    def sinks(self) -> dict[str, Value]:
+        """What each sink has got so far."""
+
     def final_values(self) -> dict[str, Value]:
         """The outputs, and the other names that stand for something else after the call."""
 

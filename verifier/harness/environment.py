@@ -12,11 +12,11 @@ from verifier import ir
 from verifier import terms as t
 from verifier.harness import variables
 from verifier.harness.binding import Harness
-from verifier.harness.formulas import free_names
+from verifier.harness.formulas import free_names, pair_formulas
 from verifier.harness.inputs import Builder, Values
 from verifier.harness.structures import nested
 from verifier.results.assumptions import Assumption
-from verifier.spec.model import Formula, Label, Let
+from verifier.spec.model import Check, Formula, Label, Let
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import UNBOUND, Frame, Instance, Value, Written, term_of, type_of
 from verifier.symex.data import relations, tables
@@ -71,6 +71,8 @@ class SpecEnvironment:
         self._holds = bool(held)
         """With `holding`, the inputs are made twice, so making them can have no effects."""
         self.sinks = harness.channels.connect(self.names, harness.longest)
+        self.sent: dict[int, Attempt] = {}
+        """Where the call raises, each formula under `of` that reads only sinks, by its position."""
         sources = harness.channels.sources
         for name in sorted(harness.builders, key=lambda name: name not in sources):
             self.names[name], self._undefined[name] = self._build(harness.builders[name], values)
@@ -236,10 +238,44 @@ class SpecEnvironment:
             for parameter in self.harness.entry.parameters
         }
 
-    def call(self, of: Callable[[], Iterable[Formula]], whole: View, part: View) -> Attempt:
+    def _reads_only_sinks(self, formula: Formula) -> bool:
+        sinks = {each.name.name for each in self.harness.spec.sinks}
+        read = {name.name for name in free_names(formula)}
+        return bool(read & sinks) and (read - sinks).isdisjoint(
+            (*self.harness.outputs, *self.names)
+        )
+
+    def _observe_sinks(self, formulas: Iterable[Formula], part: View) -> None:
+        m, linked = self._m, self.harness.entry.linked
+        frame = self.harness.spec_frame(linked.sinks() if linked else self.sinks, self._frame)
+
+        def observe(formula: Formula) -> Value:
+            return part(m.evaluate(formula.node, frame))
+
+        for at, formula in enumerate(formulas):
+            if self._reads_only_sinks(formula):
+                reached = m.path_condition()
+                self.sent[at] = self._note(m.attempt(partial(observe, formula)), reached)
+
+    def _misses_sinks(self, check: Check) -> bool:
+        """Whether the check reads a sink in a way that has no meaning for a run that raises."""
+        sinks = {each.name.name for each in self.harness.spec.sinks}
+        return bool(sinks and pair_formulas(check)) or any(
+            not (check.kind == "noninterference" and self._reads_only_sinks(formula))
+            for formula in check.of
+            if any(name.name in sinks for name in free_names(formula))
+        )
+
+    def call(self, check: Callable[[], Check | None], whole: View, part: View) -> Attempt:
         """Calls the entry. The value is the view of its result, and that of each formula."""
         m, entry, arguments = self._m, self.harness.entry, self.arguments
         sourced = [self.names[name] for name in self.harness.channels.sources]
+
+        def raised(label: int, exception: Value) -> Value:
+            if (asked := check()) and asked.kind == "noninterference":
+                self._observe_sinks(asked.of, part)
+            m.leave_if(t.TRUE, label, m.escaping(exception))
+            raise Halt
 
         def run() -> tuple[Value, list[Value]]:
             if any(
@@ -252,10 +288,16 @@ class SpecEnvironment:
             m.span = entry.function.node.span
             for calls in self.sinks.values():
                 m.write(calls, ())
-            result = m.call(entry.callee, positional, named)
+            call = partial(m.call, entry.callee, positional, named)
+            if self.harness.spec.sinks:
+                returned: list[Value] = []
+                m.intercept(lambda: returned.append(call()), raised, lambda: None, every_exit=False)
+                result = returned[0]
+            else:
+                result = call()
             if m.refusals:
                 raise m.refused()
-            formulas = of()
+            formulas = asked.of if (asked := check()) else ()
             outputs = entry.interface.outputs if entry.interface else ()
             after = {
                 "result": result,
@@ -268,7 +310,8 @@ class SpecEnvironment:
             return whole(result), [None if p is UNBOUND else p for p in parts]
 
         attempt = self._note(m.attempt(run))
-        if self.sinks and attempt.raises is not FALSE:
+        may_have_sent = self.harness.spec.sinks and attempt.raises is not FALSE
+        if may_have_sent and (asked := check()) and self._misses_sinks(asked):
             m.assume(Assumption.SINKS_OF_RETURNS)
         if m.refusals:
             raise m.refused()

@@ -104,4 +104,7 @@ class JavaProgram:
         rt, image = self._rt, self._image
         finals = {name: exported(rt, rt.get(x), form) for name, (x, form) in image.finals.items()}
         classes = {name: view for name, view in self._classes.items() if name in self.types}
-        return {**classes, **finals, **{name: rt.get(x) for name, x in image.sinks.items()}}
+        return {**classes, **finals, **self.sinks()}
+
+    def sinks(self) -> dict[str, Value]:
+        return {name: self._rt.get(x) for name, x in self._image.sinks.items()}

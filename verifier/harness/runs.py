@@ -1,6 +1,6 @@
 """Runs the program for a check: symbolically on all inputs, or concretely on one person's."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from copy import copy
 from fractions import Fraction
 from functools import partial
@@ -16,15 +16,16 @@ from verifier.harness.pairs import Names, PairTerms, input_copies, output_copies
 from verifier.harness.showing import group_of
 from verifier.results.assumptions import Assumption
 from verifier.results.values import Outcome
-from verifier.spec.model import PAIR_KINDS, Check, Formula
+from verifier.spec.model import PAIR_KINDS, Check
 from verifier.symex.core.exceptions import exception_name
 from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import Value
 from verifier.symex.data.decimals import decimal_from
 from verifier.symex.exporting import comparable, is_long, plain
+from verifier.symex.interpreter import Attempt
 from verifier.symex.language.import_inputs import known_import
-from verifier.symex.outcome_encoding import Shape, shape_of, terms_of
+from verifier.symex.outcome_encoding import Shape, filler, shape_of, terms_of
 from verifier.terms import FALSE, TRUE, Term
 from verifier.terms.rounding import decimal_places
 
@@ -53,6 +54,8 @@ class SymbolicRun(NamedTuple):
     """For a gap or a parity check, each of the observed values as a number."""
     pair: PairTerms = PairTerms()
     """The check's `relation` and `when`. Only these terms also mention the primed variables."""
+    sent: tuple[tuple[Term, ...], ...] = ()
+    """For each formula under `of`, what it shows of the sinks where the run raises."""
 
     @property
     def returns(self) -> Term:
@@ -86,6 +89,8 @@ class ConcreteRun(NamedTuple):
     assumptions: tuple[Assumption, ...]
     other_orders: tuple["ConcreteRun", ...] = ()
     """If it adds floats in the order of a set: a run for each way in which they may round."""
+    sent: tuple[Hashable, ...] = ()
+    """If it raises, what each formula under `of` shows of the sinks."""
 
 
 def in_environment(
@@ -123,6 +128,13 @@ def group_terms(harness: Harness) -> tuple[Term, ...]:
     return terms_of(shape_of(harness.machine, group_of(harness)))
 
 
+def _sent_terms(call: Attempt, seen: Attempt | None) -> tuple[Term, ...]:
+    if seen is None or not seen.completes:
+        return ()
+    has_value = t.and_(call.raises, t.not_(seen.raises))
+    return has_value, *(t.ite(has_value, x, filler(x)) for x in terms_of(seen.value[0]))
+
+
 def run_symbolically(
     harness: Harness, check: Check, policy: Policy, after_call: Callable[[], Check] | None = None
 ) -> SymbolicRun:
@@ -144,17 +156,17 @@ def run_symbolically(
         observed = [] if check.of or check.relation else [observe(result)]
         return observed, output_copies(harness, check, result, env.sinks)
 
-    def formulas() -> Iterable[Formula]:
-        nonlocal check
-        check = after_call() if after_call else check
-        return check.of
+    def final_check() -> Check:
+        nonlocal check, after_call
+        check, after_call = after_call() if after_call else check, None
+        return check
 
     def work(env: SpecEnvironment) -> SymbolicRun:
         admitted, possible = t.not_(env.excluded), policy.possible
         m.policy = copy(policy)
         m.policy.possible = lambda condition: possible(t.and_(admitted, condition))
         start = len(env.faults)
-        call = env.call(formulas, partial(whole, env), observe)
+        call = env.call(final_check, partial(whole, env), observe)
         of_faults = env.faults[start:]
         del env.faults[start:]
         # The call's writes are undone, so these see the inputs as they were.
@@ -185,6 +197,7 @@ def run_symbolically(
             shapes=tuple(shape for shape, _ in observed) or (() if check.of else ({},)),
             assumptions=(),
             amounts=tuple(amount for _, amount in observed),
+            sent=tuple(_sent_terms(call, env.sent.get(at)) for at in range(len(check.of))),
         )
         if pair_formulas(check):
             # The summary of a loop is about one run, so one in these expressions is unrolled.
@@ -243,8 +256,9 @@ def run_concretely(
         admitted = env.excluded is FALSE
         outcome: Outcome = Outcome(named_outputs=named_outputs)
         exception, keys = "", tuple[Hashable, ...]()
+        sent: dict[int, tuple[object, Hashable]] = {}
         if admitted or not compare:
-            call = env.call(lambda: check.of, partial(whole, env), both)
+            call = env.call(lambda: check, partial(whole, env), both)
             if call.completes:
                 (result, key, outputs), parts = call.value
                 names = {**names, **outputs}
@@ -253,8 +267,10 @@ def run_concretely(
                 outcome = Outcome(result, None, named_outputs, observed)
                 keys = tuple(part[1] for part in parts) if check.of else (key,)
             else:
-                outcome = Outcome(None, exception_name(call.exception.payload), named_outputs)
                 exception = call.exception.payload
+                sent = {at: x.value if x.completes else (None, None) for at, x in env.sent.items()}
+                observed = tuple((check.of[at].text, part[0]) for at, part in sent.items())
+                outcome = Outcome(None, exception_name(exception), named_outputs, observed)
         admitted = admitted and env.ran_out is FALSE
         for _, reason in env.stuck_paths if env.ran_out is FALSE or not compare else ():
             raise Exhausted(reason.payload)
@@ -272,6 +288,7 @@ def run_concretely(
             names,
             {name: plain(m, value) for name, value in m.ambient.shown.items()},
             tuple(m.assumptions),
+            sent=tuple(sent[at][1] if at in sent else None for at in range(len(check.of))),
         )
 
     return in_environment(harness, check, values, factual, policy, work, concrete=True)

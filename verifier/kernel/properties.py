@@ -29,17 +29,26 @@ def obligations_of(
     )
 
 
+def _compared(relation: Relation) -> slice:
+    """The formulas under `of` in which two runs that raise must agree."""
+    if not isinstance(relation, Equality):
+        return slice(0)
+    return slice(None) if relation.only is None else slice(relation.only, relation.only + 1)
+
+
 def violation_goal(relation: Relation, pairs: SelfComposition) -> Goal:
     """Two comparable runs that raise differently, or that return and break the relation."""
     broken = t.and_(pairs.run.returns, t.not_(relation.formula(pairs)))
-    raises_differently = t.not_(pairs.agree((pairs.run.exception,)))
+    sent = (term for terms in pairs.run.sent[_compared(relation)] for term in terms)
+    raises_differently = t.not_(pairs.agree((pairs.run.exception, *sent)))
     return pairs.goal(t.any_of((raises_differently, broken, pairs.run.pair.fails)))
 
 
 def violation(relation: Relation, pairs: SelfComposition, replayer: Replayer) -> Obligation:
     def breaks(first: ConcreteRun, second: ConcreteRun) -> bool:
         if first.exception or second.exception:
-            return first.exception != second.exception
+            part = _compared(relation)
+            return first.exception != second.exception or first.sent[part] != second.sent[part]
         return not relation.holds(first, second)
 
     def confirm(assignment: Assignment) -> bool:

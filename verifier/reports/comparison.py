@@ -95,6 +95,9 @@ def _outcome_rows(first: Outcome, second: Outcome) -> Iterator[Row]:
     if first.raises or second.raises:
         differs = first.raises != second.raises
         yield Row("outcome", "outcome", outcome_text(first), outcome_text(second), differs)
+        if not differs:
+            for (name, one), (_, other) in zip(first.observed, second.observed, strict=False):
+                yield from _part_rows(name, one, other)
     elif first.observed:
         for (name, one), (_, other) in zip(first.observed, second.observed, strict=True):
             yield from _part_rows(name, one, other)

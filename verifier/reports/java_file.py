@@ -92,6 +92,8 @@ def _body(check: CheckResult) -> Iterator[str]:
         *steps, last = _steps(check, setup, given, inputs)
         yield from (f"    .{step}" for step in (*steps, f"{last};"))
     raised = {outcome.raises for outcome in (pair.outcome1, pair.outcome2)}
+    if len(raised) == 1 and None not in raised:
+        raise _Untestable("both runs throw, and they differ only in what a sink got before")
     yield "Assertions.assertEquals(first.thrown, second.thrown, check);"
     yield (
         "if (first.thrown != null) return;"

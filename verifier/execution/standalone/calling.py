@@ -37,6 +37,8 @@ class Run:
         """The inputs and each `let` as they were before the call, and then the result."""
         self.error: BaseException | None = None
         self.observed: list[Any] = []
+        self.sent: list[Any] = []
+        """If it raises, the observed expressions that can be evaluated on the sinks alone."""
 
     @property
     def raises(self) -> str | None:
@@ -44,7 +46,9 @@ class Run:
         return None if self.error is None else f"{cls.__module__}.{cls.__qualname__}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Run) and self.gap_to(other) == 0
+        if not (isinstance(other, Run) and self.gap_to(other) == 0):
+            return False
+        return same(*self.importer.adopted((self.sent, other.sent)))
 
     def __repr__(self) -> str:
         return f"<raises {self.error!r}>" if self.raises else f"<gives {self.observed!r}>"
@@ -221,6 +225,9 @@ class Program:
                 return run
             except (Exception, SystemExit) as error:
                 run.error = error
+                for text in self.of if self.sinks else ():
+                    with contextlib.suppress(Exception):
+                        run.sent.append(_snapshot(evaluate(text, dict(outputs))))
                 return run
             run.names.update(outputs)
             scope = self.scope({**self._without_variables(names), **outputs})

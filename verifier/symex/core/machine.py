@@ -321,9 +321,12 @@ class Machine(Paths, ABC):
         """Raises an exception object. If nothing can catch it, only its type is kept."""
         if self.observer and test is TRUE:
             self.observer.raising(exception)
-        if not self.handlers:
-            exception = fold(exception, lambda one: "" if type(one) is Havocked else one.cls.label)
-        self.leave_if(test, RAISE, exception)
+        self.leave_if(test, RAISE, self.escaping(exception))
+
+    def escaping(self, exception: Value) -> Value:
+        if self.handlers:
+            return exception
+        return fold(exception, lambda one: "" if type(one) is Havocked else one.cls.label)
 
     def fail_if(self, test: Term, type_: Raisable, arguments: Value = HIDDEN_TEXT) -> None:
         if test is not t.FALSE:
