@@ -82,6 +82,10 @@ def test_what_a_sink_got_counts_if_the_run_then_raises(tmp_path, printed, of, ve
     assert not any("then raises" in each for each in result.assumptions)
 
 
+def test_real_runs_confirm_what_a_sink_got_before_an_exception(tmp_path):
+    assert check(tmp_path, RAISING.format("h"), PRINTED + "o", execute=True).verdict == "violated"
+
+
 def test_a_proof_says_where_sinks_of_runs_that_raise_are_left_out(tmp_path):
     result = check(tmp_path, RAISING.format("h"), PRINTED + "[result, o]")
     assert any("then raises" in each for each in result.assumptions)

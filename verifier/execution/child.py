@@ -93,7 +93,8 @@ class Child:
         except (OSError, Crashed):
             raise CannotRun(f"`{python}` does not run as Python 3.8 or later") from None
         arguments = ", ".join(program_arguments(self.check, lambda path: f"Path({str(path)!r})"))
-        server = f"Server(Program({arguments}), {self.check.when!r}, {self.check.relation!r})"
+        asked = f"{self.check.when!r}, {self.check.relation!r}, {self.check.kind!r}"
+        server = f"Server(Program({arguments}), {asked})"
         try:
             self.files = self._ask(f"(server := {server}).load()", self.deadline)
         except CannotRun as problem:

@@ -38,7 +38,7 @@ class Run:
         self.error: BaseException | None = None
         self.observed: list[Any] = []
         self.sent: list[Any] = []
-        """If it raises, the observed expressions that can be evaluated on the sinks alone."""
+        """If it raises, each observed expression, or None where it needs more than the sinks."""
 
     @property
     def raises(self) -> str | None:
@@ -226,8 +226,9 @@ class Program:
             except (Exception, SystemExit) as error:
                 run.error = error
                 for text in self.of if self.sinks else ():
+                    run.sent.append(None)
                     with contextlib.suppress(Exception):
-                        run.sent.append(_snapshot(evaluate(text, dict(outputs))))
+                        run.sent[-1] = _snapshot(evaluate(text, dict(outputs)))
                 return run
             run.names.update(outputs)
             scope = self.scope({**self._without_variables(names), **outputs})

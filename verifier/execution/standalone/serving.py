@@ -54,8 +54,8 @@ def exported(value: Any, depth: int = 0) -> Any:
 
 
 class Server:
-    def __init__(self, program: Program, when: str | None, relation: str | None) -> None:
-        self.program, self.when, self.relation = program, when, relation
+    def __init__(self, program: Program, when: str | None, relation: str | None, kind: str) -> None:
+        self.program, self.when, self.relation, self.kind = program, when, relation, kind
         self.files: set[str] = set()
         self.covered: set[tuple[str, int, int]] = set()
 
@@ -90,6 +90,8 @@ class Server:
         """How far apart each observed value is. A relation that fails counts as a gap of 1."""
         if self.relation:
             return [int(not self.program.holds(self.relation, first, second))]
+        if self.kind == "noninterference" and first.sent and first.raises == second.raises:
+            return list(map(distance, *first.importer.adopted((first.sent, second.sent))))
         if first.raises or second.raises:
             return [first.gap_to(second)] * max(len(self.program.of), 1)
         return list(map(distance, *first.importer.adopted((first.observed, second.observed))))
