@@ -53,12 +53,14 @@ SCALARS = {
 _CAST = {"byte": "int", "short": "int", "char": "int", "float": "double"}
 _LISTS = """new ArrayList<>(List.of(3, 1, 2, 1)); new ArrayList<>(); new LinkedList<>(List.of(2, 7));
     List.of(1, 2, 3); Arrays.asList(2, null, 1); Collections.emptyList(); Collections.singletonList(1);
-    Collections.unmodifiableList(new ArrayList<>(List.of(2, 1)))"""
+    Collections.unmodifiableList(new ArrayList<>(List.of(2, 1)));
+    filled(new ArrayList<Integer>()).subList(1, 4)"""
 _SETS = """filled(new HashSet<>()); filled(new TreeSet<>()); filled(new LinkedHashSet<>()); Set.of(1);
     new HashSet<>(); Collections.unmodifiableSet(filled(new HashSet<>()));
     Collections.emptySet(); Collections.singleton(2); mapped(new HashMap<>()).keySet()"""
 _TREES = "mapped(new TreeMap<>()); new TreeMap<>(); mapped(new TreeMap<>((a, b) -> b - a))"
 _LINKED = "filled(new LinkedList<>()); new LinkedList<>()"
+_DEQUES = "filled(new ArrayDeque<>()); new ArrayDeque<>()"
 _DECIMALS = "0 0.00 1 -1 2.5 -2.50 3 0.125 1E+3 12345.675 -0.004 99.95 7 18446744073709551621.9"
 OBJECTS = {
     "Object": '1; 2; 7; null; "a"; 1L; 1.0; List.of(1, 2, 3); BigDecimal.ONE; Optional.of(1)',
@@ -97,7 +99,9 @@ OBJECTS = {
     ),
     "List": _LISTS,
     "ArrayList": "filled(new ArrayList<>()); new ArrayList<>()",
-    **dict.fromkeys(("LinkedList", "Queue", "Deque"), _LINKED),
+    "LinkedList": _LINKED,
+    "ArrayDeque": _DEQUES,
+    **dict.fromkeys(("Queue", "Deque"), f"{_LINKED}; {_DEQUES}"),
     "Set": _SETS,
     **{x: f"filled(new {x}<>()); new {x}<>()" for x in ("HashSet", "LinkedHashSet", "TreeSet")},
     "Map": f"""mapped(new HashMap<>()); mapped(new LinkedHashMap<>()); new HashMap<>(); {_TREES};

@@ -11,8 +11,13 @@ from tests.support.java_library import compare_calls, library_calls
 
 pytestmark = pytest.mark.usefixtures("jdk")
 
-_PARTS = re.split(r"(?m)^== (.+)\n", Path(__file__).with_name("features.txt").read_text("utf-8"))
-FEATURES = dict(zip(_PARTS[1::2], _PARTS[2::2], strict=True))
+
+def sections(name):
+    parts = re.split(r"(?m)^== (.+)\n", Path(__file__).with_name(name).read_text("utf-8"))
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+FEATURES = sections("features.txt")
 _IMPORTS = "math time time.temporal util util.function util.stream"
 _TWINS = {
     "Leaky": 'return "" + f(h);',
@@ -39,6 +44,19 @@ def test_each_feature_has_a_leaky_and_a_secure_twin(tmp_path):
     counts, faults = random_java.judge(tmp_path, programs)
     assert not faults, "\n".join(faults)
     assert counts["small domains", "violated"] == counts["small domains", "proved"] == len(FEATURES)
+
+
+def test_corners_are_run_as_on_the_jvm_or_declined(tmp_path):
+    corners = sections("corners.txt")
+    programs = [next(twins(*pair)) for pair in enumerate(corners.values())]
+    outcomes = jvm.real_outcomes(tmp_path, programs)
+    for title, program, real in zip(corners, programs, outcomes, strict=True):
+        ctx = jvm.context_of(tmp_path, program)
+        found = [jvm.concrete_outcome(ctx, row) for row in program.rows]
+        if title.startswith("declined"):
+            assert all(isinstance(each, jvm.Declined) for each in found), title
+        else:
+            assert found == real == jvm.symbolic_outcomes(ctx, program.rows), title
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ from verifier.frontends.java.types import (
     Unread,
     Variable,
     erased,
+    is_raw_in,
     is_unsure,
     seen_as,
     spelled,
@@ -183,6 +184,8 @@ def invoke(
             b, node, (cls if isinstance(cls, ClassType) else b.library("Object")).cls, name
         )
     found = resolve(b, node, candidates_in(type_, methods, node, b), arguments, expected)
+    if not found.method.is_static and is_raw_in(type_, found.method.owner):
+        found = found._replace(returns=erased(found.method.returns))
     if is_super and isinstance(type_, ClassType):
         found = found._replace(method=implementation(type_.cls, found.method) or found.method)
     elif receiver is None and not found.method.is_static:
@@ -211,6 +214,8 @@ def _call(
         else:
             key = b.linker.virtual(b.uses, method)
             code = build.native("invoke", key, receiver.code, *arguments)
+    if method.returns in method.variables.values():
+        b.linker.generic_calls.add(build.span)
     if not method.variables and not method.owner.variables:
         return Typed(returns, code)
     return trusted(b, Typed(method.returns, code), returns)

@@ -30,6 +30,10 @@ from verifier.syntax import InputError, Span
 
 BITS = {"byte": 8, "short": 16, "char": 16, "int": 32, "long": 64}
 FLOATING = ("float", "double")
+_LOOSE_SUPERTYPES = (
+    *(f"java.lang.{name}" for name in ("Cloneable", "Comparable", "Enum", "AutoCloseable")),
+    *("java.io.Serializable", "java.io.Closeable"),
+)
 _OWN_BOXES = ("boolean", "int", "double")
 """These types' values stand for their own boxes. The others are wrapped in a library record."""
 
@@ -159,7 +163,16 @@ def cast(b: Body, build: Code, value: Typed, type_: Type) -> Typed:
         return numeric_cast(primitive(value), type_)
     if is_primitive(value.type) or is_subtype(value.type, type_):
         return assigned(b, value, type_)
-    return Typed(type_, build.native("cast", value.code, runtime_class(b, build, type_)))
+    code = for_class_test(b, value.code, type_)
+    return Typed(type_, build.native("cast", code, runtime_class(b, build, type_)))
+
+
+def for_class_test(b: Body, code: ir.Expression, type_: Type) -> ir.Expression:
+    """The models of the library's classes lack some of the supertypes that the real ones have."""
+    if b.cls.unit.is_library or not any(is_class(type_, each) for each in _LOOSE_SUPERTYPES):
+        return code
+    build = Code(code.span)
+    return build.native("withKnownSupertype", code, runtime_class(b, build, type_))
 
 
 def for_text(b: Body, value: Typed) -> ir.Expression:

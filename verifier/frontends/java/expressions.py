@@ -113,11 +113,20 @@ def _binary(b: Body, node: Node, expected: Type | None) -> Typed:
     return operators.binary(b, b.at(node), left, text_of(field(node, "operator")), right)
 
 
+def _is_generic(b: Body, node: Node) -> bool:
+    """A generic method's result makes a conditional one of references, even if they are boxes."""
+    if node.type == "parenthesized_expression":
+        return _is_generic(b, parts(node)[0])
+    if node.type == "ternary_expression":
+        return any(_is_generic(b, field(node, arm)) for arm in ("consequence", "alternative"))
+    return node.type == "method_invocation" and b.span(node) in b.linker.generic_calls
+
+
 @lowers(EXPRESSIONS, "ternary_expression")
 def _conditional(b: Body, node: Node, expected: Type | None) -> Typed:
     test = b.expression(field(node, "condition"))
     arms = [b.expression(field(node, name), expected) for name in ("consequence", "alternative")]
-    then, otherwise = operators.joined(b, arms, expected, ternary=True)
+    then, otherwise = operators.joined(b, arms, expected, ternary=not _is_generic(b, node))
     code = b.at(node).choose(condition(b, test), then.code, otherwise.code)
     return derived(then.type, code, test, then, otherwise)
 
@@ -140,6 +149,7 @@ def _instance_test(b: Body, node: Node, expected: Type | None) -> Typed:
     if node.child_by_field_name("pattern") or is_primitive(value.type):
         raise b.error(node, "This pattern is not part of Java 17.")
     type_, code = b.scope.type(field(node, "right")), value.code
+    code = conversions.for_class_test(b, code, type_)
     if binding := node.child_by_field_name("name"):
         name = text_of(binding)
         # It stays declared to the end of the block. `names` asks where Java has it in scope.

@@ -11,7 +11,7 @@ from verifier.frontends.java.assignments import for_effect
 from verifier.frontends.java.body import EXPRESSIONS, Body, lowers
 from verifier.frontends.java.code import Typed
 from verifier.frontends.java.conversions import runtime_class, trusted
-from verifier.frontends.java.members import function_type, functional_method
+from verifier.frontends.java.members import function_type, functional_method, initialised_interfaces
 from verifier.frontends.java.overloads import Argument, is_applicable
 from verifier.frontends.java.statements import returned
 from verifier.frontends.java.syntax import field, text_of
@@ -68,7 +68,12 @@ def _function_object(
         )
     )
     refined = ClassType(expected.cls, tuple(UNSURE if x == NULL else x for x in arguments))
-    return Typed(refined, build.native("allocate", cls, "<code>", function))
+    made: ir.Expression = build.native("allocate", cls, "<code>", function)
+    for each in reversed(initialised_interfaces([expected.cls])):
+        made = (
+            build.logical("and", guard, made) if (guard := b.linker.guard(b, build, each)) else made
+        )
+    return Typed(refined, made)
 
 
 @lowers(EXPRESSIONS, "lambda_expression")

@@ -27,7 +27,7 @@ from verifier.frontends.java.types import (
     is_primitive,
     spelled,
 )
-from verifier.syntax import InputError
+from verifier.syntax import InputError, Span
 
 _ASSUMED = {
     "output": "what the program prints is observed only through a `sink`",
@@ -57,6 +57,8 @@ class Linker:
         self.assumptions: dict[str, None] = {}
         self.annotations: dict[str, None] = {}
         self.natives: set[str] = set()
+        self.generic_calls: set[Span] = set()
+        """The calls of methods whose result type is one of their own type parameters."""
         self.refusals = 0
         self._virtual: dict[str, MethodInfo] = {}
         self._constants: dict[FieldInfo, ir.Constant | None] = {}

@@ -1,5 +1,7 @@
 """Looks up fields and methods through inheritance, and finds the method that overrides another."""
 
+from collections.abc import Iterable
+
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
 from verifier.frontends.java.types import (
     OBJECT,
@@ -86,6 +88,16 @@ def implementation(cls: ClassInfo, method: MethodInfo) -> MethodInfo | None:
                 overriding.append(each)
     best = max(overriding, key=lambda x: (x.owner.kind != "interface", len(x.owner.ancestors)))
     return None if best.is_abstract else best
+
+
+def initialised_interfaces(supertypes: Iterable[ClassInfo]) -> list[ClassInfo]:
+    """The interfaces with default methods, parents first. A class initialises them with itself."""
+    found = []
+    for cls in (each for each in supertypes if each.kind == "interface"):
+        found += initialised_interfaces(each.cls for each in cls.supertypes)
+        if any(x.body and not x.is_static for group in cls.methods.values() for x in group):
+            found.append(cls)
+    return found
 
 
 def functional_method(type_: Type) -> MethodInfo | None:

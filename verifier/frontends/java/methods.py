@@ -12,6 +12,7 @@ from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import assigned, runtime_class
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
 from verifier.frontends.java.image import RECEIVER
+from verifier.frontends.java.members import initialised_interfaces
 from verifier.frontends.java.overloads import resolve
 from verifier.frontends.java.statements import Statements
 from verifier.frontends.java.syntax import child, field, parts
@@ -221,18 +222,9 @@ def class_initialiser(b: Body, cls: ClassInfo, state: str, work: str) -> ir.Func
 
 
 def initialised_before(cls: ClassInfo) -> list[ClassInfo]:
-    """The superclass, and the interfaces that have default methods, parents first."""
-
-    def interfaces(owner: ClassInfo) -> list[ClassInfo]:
-        above = (each.cls for each in owner.supertypes if each.cls.kind == "interface")
-        return [x for each in above for x in (*interfaces(each), each)]
-
-    def has_default(owner: ClassInfo) -> bool:
-        return any(x.body and not x.is_static for group in owner.methods.values() for x in group)
-
     if cls.kind == "interface" or cls.superclass is None:
         return []
-    return [cls.superclass, *filter(has_default, interfaces(cls))]
+    return [cls.superclass, *initialised_interfaces(each.cls for each in cls.supertypes)]
 
 
 def bridge(b: Body, called: MethodInfo, target: MethodInfo) -> ir.Function:

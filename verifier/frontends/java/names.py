@@ -19,6 +19,7 @@ from verifier.frontends.java.types import (
     Type,
     Unread,
     erased,
+    is_raw_in,
     seen_as,
     substituted,
 )
@@ -32,6 +33,12 @@ class FieldUse(NamedTuple):
 
     @property
     def type(self) -> Type:
+        if (
+            self.receiver
+            and not self.info.is_static
+            and is_raw_in(self.receiver.type, self.info.owner)
+        ):
+            return erased(self.info.type)
         owner = self.receiver and seen_as(self.receiver.type, self.info.owner)
         return substituted(self.info.type, owner.bindings) if owner else self.info.type
 

@@ -181,6 +181,9 @@ def joined(
         raise mismatch(next(each for each in values if each.type == UNSURE), "")
     inside = [unboxed(each.type) for each in values]
     is_standalone = ternary and all(inside) and len({x == "boolean" for x in inside}) == 1
+    # javac also gives `c ? 1 : null` a type of its own, so a conditional around it unboxes.
+    has_null = ternary and any(inside) and any(each.type == NULL for each in values)
+    is_standalone |= has_null and not (expected and unboxed(expected))
     if expected is not None and expected != UNSURE and not is_standalone:
         return [assigned(b, each, expected) for each in values]
     if len({each.type for each in values}) == 1:

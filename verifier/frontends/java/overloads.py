@@ -15,6 +15,7 @@ from verifier.frontends.java.members import function_type, functional_method
 from verifier.frontends.java.types import (
     BOXES,
     NULL,
+    OBJECT,
     UNSURE,
     VOID,
     ArrayType,
@@ -24,6 +25,7 @@ from verifier.frontends.java.types import (
     Variable,
     common_supertype,
     erased,
+    is_class,
     is_primitive,
     is_subtype,
     is_unsure,
@@ -35,6 +37,7 @@ from verifier.frontends.java.types import (
 )
 
 Bindings = dict[Variable, Type]
+_UNCLEAR = "It is not clear which of several overloads this calls."
 
 
 class Argument(NamedTuple):
@@ -103,14 +106,18 @@ def _choose(
 ) -> tuple[Candidate, bool] | None:
     """The most specific applicable method, and whether its last arguments make an array."""
     count = len(arguments)
-    for boxing, spread in ((False, False), (True, False), (True, True)):
-        typed = [
+
+    def applicable(*, boxing: bool, spread: bool) -> list[tuple[Candidate, list[Type]]]:
+        return [
             (each, types)
             for each in candidates
             if each.method.is_variadic or not spread
             if len(types := each.parameters(count, spread=spread)) == count
             if all(_accepts(b, p, a, boxing=boxing) for p, a in zip(types, arguments, strict=True))
         ]
+
+    for boxing, spread in ((False, False), (True, False), (True, True)):
+        typed = applicable(boxing=boxing, spread=spread)
         if len(typed) > 1:
             _require_known_types(arguments, [types for _, types in typed])
             more = count + spread
@@ -121,10 +128,47 @@ def _choose(
                 if all(all(map(is_subtype, signatures[id(each)], x)) for x in signatures.values())
             ]
             if len(typed) != 1:
-                raise b.error(node, "It is not clear which of several overloads this calls.")
-        if typed:
-            return typed[0][0], spread
+                raise b.error(node, _UNCLEAR)
+        for best, types in typed:
+            if not (best.method.owner.unit.is_library or _surely_applies(best, types, arguments)):
+                rivals = applicable(boxing=True, spread=False) + applicable(
+                    boxing=True, spread=True
+                )
+                if any(each is not best for each, _ in rivals):
+                    raise b.error(node, _UNCLEAR)
+            return best, spread
     return None
+
+
+def _surely_applies(chosen: Candidate, types: list[Type], arguments: Sequence[Argument]) -> bool:
+    """Whether type arguments and bounds, which `_accepts` mostly ignores, cannot rule it out."""
+    exact: Bindings = {}
+    lower: list[tuple[Variable, Type]] = []
+
+    def is_within(actual: Type, variable: Variable) -> bool:
+        return all(fits(actual, substituted(x, {variable: actual})) for x in variable.bounds)
+
+    def is_same(actual: Type, wanted: Type) -> bool:
+        if isinstance(wanted, Variable) and wanted in chosen.free:
+            return exact.setdefault(wanted, actual) == actual and is_within(actual, wanted)
+        return wanted in (UNSURE, actual)
+
+    def fits(actual: Type, wanted: Type) -> bool:
+        if actual == NULL or is_class(wanted, OBJECT):
+            return True
+        if isinstance(wanted, Variable) and wanted in chosen.free:
+            lower.append((wanted, actual))
+            return is_within(actual, wanted)
+        if isinstance(wanted, ArrayType) and isinstance(actual, ArrayType):
+            return fits(actual.item, wanted.item)
+        if isinstance(wanted, ClassType) and (seen := seen_as(actual, wanted.cls)):
+            return all(map(is_same, seen.arguments, wanted.arguments))
+        return actual == wanted or (not isinstance(wanted, Variable) and is_subtype(actual, wanted))
+
+    given = ((x.value.type, wanted) for x, wanted in zip(arguments, types, strict=True) if x.value)
+    return all(
+        fits(actual, wanted) for actual, wanted in given if erased(wanted) != wanted
+    ) and all(is_subtype(actual, exact.get(variable, actual)) for variable, actual in lower)
 
 
 def _require_known_types(arguments: Sequence[Argument], signatures: list[list[Type]]) -> None:
@@ -205,6 +249,15 @@ def resolve(
         inference.match(parameter, value.type if value else UNSURE)
     if expected is not None and not isinstance(returns, Variable):
         inference.match(returns, expected, widen=False)
+    if expected is not None and not method.owner.unit.is_library and any(x.fits for x in arguments):
+        # Which of the two types a lambda sees depends on wildcards, which types do not keep.
+        target = _Inference(b, candidate.free)
+        target.match(returns, expected if not isinstance(returns, Variable) else UNSURE)
+        inference.found |= {
+            variable: UNSURE
+            for variable, type_ in target.found.items()
+            if erased(inference.found.get(variable, type_)) != erased(type_)
+        }
     pending = [at for at, each in enumerate(arguments) if each.later]
     while pending:
         at = min(pending, key=lambda each: _waits(inference, parameters[each]))

@@ -24,6 +24,7 @@ from verifier.frontends.java.types import (
 if TYPE_CHECKING:
     from verifier.frontends.java.classpath import Unit
 
+_CONTAINERS = ("Iterable", "Iterator", "Map", "Entry", "Supplier")
 _PRIMITIVE_NODES = ("integral_type", "floating_point_type", "boolean_type", "void_type")
 
 
@@ -91,8 +92,15 @@ class TypeScope:
             return self.type(parts(node)[-1]) if child(node, "extends", "super") else UNSURE
         found = self.named(dotted(node))
         if kind == "generic_type" and isinstance(found, ClassType):
-            return ClassType(found.cls, tuple(map(self.type, parts(parts(node)[-1]))))
+            given = parts(parts(node)[-1])
+            return ClassType(found.cls, tuple(self._argument(found.cls, each) for each in given))
         return found
+
+    def _argument(self, cls: ClassInfo, node: Node) -> Type:
+        """A lower bound types a lambda's parameter, but not what is read out of a container."""
+        is_container = cls.kind != "interface" or any(x.name in _CONTAINERS for x in cls.ancestors)
+        is_lower_bound = node.type == "wildcard" and child(node, "super")
+        return UNSURE if is_lower_bound and is_container else self.type(node)
 
     def declared_type(self, node: Node, declarator: Node) -> Type:
         """The type of a declaration, with the brackets that may follow its name."""

@@ -31,7 +31,10 @@ def _subject(b: Body, node: Node) -> tuple[Statements, Typed]:
     if unboxed(type_) in ("byte", "short", "char", "int"):
         value = primitive(value)
     elif is_class(type_, STRING) or (isinstance(type_, ClassType) and type_.cls.kind == "enum"):
-        value = Typed(type_, build.non_null(value.code))
+        # The table that javac makes for an enum initialises it, even for a subject that is null.
+        guard = isinstance(type_, ClassType) and b.linker.guard(b, build, type_.cls)
+        code = build.non_null(value.code)
+        value = Typed(type_, build.logical("and", guard, code) if guard else code)
     else:
         raise mismatch(value, "an int, a string or an enum")
     held = build.name(b.temporary(node))

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
+from unicodedata import category
 
 import tree_sitter
 import tree_sitter_java
@@ -94,7 +95,11 @@ def is_false_cast(node: Node) -> bool:
 
 
 def text_of(node: Node) -> str:
-    return (node.text or b"").decode()
+    text = (node.text or b"").decode()
+    if text.isascii() or not node.type.endswith("identifier"):
+        return text
+    # Java ignores invisible format characters in a name.
+    return "".join(letter for letter in text if category(letter) != "Cf")
 
 
 def parts(node: Node | None) -> list[Node]:

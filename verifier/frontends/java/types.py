@@ -143,6 +143,12 @@ def seen_as(type_: Type, ancestor: ClassInfo) -> ClassType | None:
     return seen_as(erased(above) if is_raw else substituted(above, type_.bindings), ancestor)
 
 
+def is_raw_in(type_: Type, owner: ClassInfo) -> bool:
+    """Whether the members that a type has from this class lose their type arguments."""
+    seen = seen_as(type_, owner)
+    return bool(seen and owner.variables and not seen.arguments and not owner.unit.is_library)
+
+
 def is_subtype(a: Type, b: Type) -> bool:
     """Subtyping between erased types, and widening between primitive ones."""
     if a == b:

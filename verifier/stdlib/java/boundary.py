@@ -302,7 +302,7 @@ def _exported_date(rt: Runtime, day: Value, form: Form) -> Value:
 _LIBRARY: dict[str, Conversion] = {
     **dict.fromkeys(("Long", "Short", "Byte", "Float", "BigInteger"), lambda rt, x, form: x[0]),
     **dict.fromkeys(("OptionalInt", "OptionalLong", "OptionalDouble"), _through("box")),
-    **dict.fromkeys(("FixedList", "SmallList"), _through("list")),
+    **dict.fromkeys(("FixedList", "SmallList", "ArrayDeque"), _through("list")),
     "Character": lambda rt, value, form: char_text(rt, value[0]),
     "BigDecimal": _exported_decimal,
     "LocalDate": _exported_date,

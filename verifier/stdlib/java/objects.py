@@ -135,6 +135,19 @@ def _is_instance(rt: Runtime, value: Value, cls: Class) -> Value:
     return value_of(holds(value, lambda x: x is not None and is_subclass(rt, rt.class_of(x), cls)))
 
 
+@native("withKnownSupertype")
+def _with_known_supertype(rt: Runtime, value: Value, cls: Class) -> Value:
+    def is_unsure(one: Value) -> bool:
+        if one is None or type_of(one) in (str, int, float, bool):
+            return False
+        own = rt.class_of(one)
+        return rt.described[own].is_library and not is_subclass(rt, own, cls)
+
+    reason = f"whether this library object is a `{cls.name}` is not modelled"
+    rt.m.give_up_if(holds(value, is_unsure), reason)
+    return value
+
+
 @native("cast")
 def _cast(rt: Runtime, value: Value, cls: Class) -> Value:
     rt.throw_if(misfits(rt, value, cls), "ClassCastException")
@@ -251,9 +264,14 @@ def _same(rt: Runtime, a: Value, b: Value) -> Value:
     def is_floating(one: Value) -> bool:
         return one is not None and _is_value(one) and rt.class_of(one).name in ("Double", "Float")
 
+    def is_lambda(one: Value) -> bool:
+        """One that captures nothing can be the same object each time that it is evaluated."""
+        return type(one) is Instance and "<code>" in one.cells
+
     same = equal(rt, a, b)
+    lambdas = t.all_of((holds(a, is_lambda), holds(b, is_lambda), t.not_(same)))
     both = (t.and_(holds(a, test), holds(b, test)) for test in (is_shared, is_floating))
-    unknown = t.any_of((t.and_(same, fold(a, is_unknown, t.ite)), *both))
+    unknown = t.any_of((t.and_(same, fold(a, is_unknown, t.ite)), lambdas, *both))
     rt.m.give_up_if(unknown, "`==` here compares the identity of values, which is not modelled")
     return value_of(same)
 

@@ -10,6 +10,9 @@ public class Object {
     public native int hashCode();
     public String toString() { return Native.hiddenText(); }
     public final Class<?> getClass() { return Native.classOf(this); }
+    public final native void wait();
+    public final native void notify();
+    public final native void notifyAll();
     protected Object clone() {
         if (!(this instanceof Cloneable)) throw new CloneNotSupportedException(getClass().getName());
         return Native.copyOf(this);
@@ -34,6 +37,8 @@ public abstract class Enum<E extends Enum<E>> implements Comparable<E>, Serializ
     public final String name() { return name; }
     public final int ordinal() { return ordinal; }
     public final int compareTo(E other) { return ordinal - other.ordinal; }
+    public final native Class<E> getDeclaringClass();
+    public final native Optional<?> describeConstable();
     public String toString() { return name; }
 }
 

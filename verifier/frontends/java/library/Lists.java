@@ -60,6 +60,10 @@ public interface List<E> extends Collection<E> {
     int indexOf(Object item);
     int lastIndexOf(Object item);
     void sort(Comparator<E> order);
+    default List<E> subList(int start, int end) {
+        if (start < 0 || start > end || end > size()) Native.giveUp("the bounds of this part of a list are outside it");
+        return new SubList<E>((Listing<E>) this, start, end);
+    }
     default void replaceAll(UnaryOperator<E> change) {
         if (this instanceof FixedList || this instanceof SmallList) Native.giveUp("changing this list is not modelled");
         int before = size();
@@ -225,6 +229,12 @@ public interface Deque<E> extends Queue<E> {
     default E poll() { return isEmpty() ? null : removeFirst(); }
     default E peek() { return isEmpty() ? null : getFirst(); }
     default E remove() { return removeFirst(); }
+    default boolean offerFirst(E item) { addFirst(item); return true; }
+    default boolean offerLast(E item) { return add(item); }
+    default E pollFirst() { return poll(); }
+    default E pollLast() { return isEmpty() ? null : removeLast(); }
+    default E peekFirst() { return peek(); }
+    default E peekLast() { return isEmpty() ? null : getLast(); }
 }
 
 public class LinkedList<E> extends StoredList<E> implements Deque<E> {
@@ -240,6 +250,62 @@ public class LinkedList<E> extends StoredList<E> implements Deque<E> {
     public E getLast() { return get(last()); }
     public E removeFirst() { last(); return remove(0); }
     public E removeLast() { return remove(last()); }
+}
+
+/** A view of a part of a list. Its items can be set, but its size cannot be changed. */
+final class SubList<E> extends Listing<E> {
+    private final Listing<E> list;
+    private final int start, count;
+    private final integer expected;
+
+    SubList(Listing<E> list, int start, int end) { this.list = list; this.start = start; count = end - start; expected = list.version(); }
+    integer version() {
+        if (list.version() != expected) Native.giveUp("a part of a list is used after the list was changed");
+        return 0;
+    }
+    public int size() { version(); return count; }
+    private int place(int index) {
+        if (index < 0 || index >= size()) Native.giveUp("an index is outside a part of a list");
+        return start + index;
+    }
+    private Object sought(Object item) {
+        if (item == null) Native.giveUp("looking for null in a part of a list is not modelled");
+        return item;
+    }
+    public E get(int index) { return list.get(place(index)); }
+    public E set(int index, E item) { return list.set(place(index), item); }
+    public int indexOf(Object item) { return super.indexOf(sought(item)); }
+    public int lastIndexOf(Object item) { return super.lastIndexOf(sought(item)); }
+    public native boolean add(E item);
+    public native void add(int index, E item);
+    public native boolean addAll(Collection<E> others);
+    public native E remove(int index);
+    public native boolean remove(Object item);
+    public native boolean removeIf(Predicate<E> test);
+    public native void replaceAll(UnaryOperator<E> change);
+    public native void sort(Comparator<E> order);
+    public native void clear();
+}
+
+public class ArrayDeque<E> implements Deque<E>, Cloneable, java.io.Serializable {
+    private final LinkedList<E> list = new LinkedList<>();
+
+    public ArrayDeque() {}
+    public ArrayDeque(int capacity) {}
+    public ArrayDeque(Collection<E> others) { addAll(others); }
+    public int size() { return list.size(); }
+    public boolean add(E item) { addLast(item); return true; }
+    public boolean contains(Object item) { return item != null && list.contains(item); }
+    public boolean remove(Object item) { return item != null && list.remove(item); }
+    public void clear() { list.clear(); }
+    public Iterator<E> iterator() { return list.iterator(); }
+    public void addFirst(E item) { list.addFirst(Objects.requireNonNull(item)); }
+    public void addLast(E item) { list.addLast(Objects.requireNonNull(item)); }
+    public E getFirst() { return list.getFirst(); }
+    public E getLast() { return list.getLast(); }
+    public E removeFirst() { return list.removeFirst(); }
+    public E removeLast() { return list.removeLast(); }
+    public String toString() { return list.toString(); }
 }
 
 final class ArrayView<E> extends Listing<E> {

@@ -1,6 +1,7 @@
 package java.util;
 
 import java.util.function.*;
+import java.util.stream.Stream;
 
 public interface Map<K, V> {
     interface Entry<K, V> {
@@ -87,14 +88,22 @@ final class Pair<K, V> implements Map.Entry<K, V> {
     private final ListMap<K, V> map;
     private final K key;
     private final V first;
+    private final integer removals;
 
-    Pair(ListMap<K, V> map, K key, V value) { this.map = map; this.key = key; first = value; }
+    Pair(ListMap<K, V> map, K key, V value) { this.map = map; this.key = key; first = value; removals = map == null ? 0 : map.removals; }
+    /** After a removal, the key can have a new entry, and a tree can reuse this one for another key. */
+    private void check() {
+        if (map != null && map.removals != removals && (map instanceof TreeMap || map.refilled > removals)) {
+            Native.giveUp("an entry is used after one was removed from its map");
+        }
+    }
     private int position() {
+        check();
         int at = map.position(key);
         if (at < 0) Native.giveUp("an entry is used after it was removed from its map");
         return at;
     }
-    public K getKey() { return key; }
+    public K getKey() { check(); return key; }
     public V getValue() { return map == null ? first : map.values.get(position()); }
     public V setValue(V value) {
         if (map == null) throw new UnsupportedOperationException("not supported");
@@ -111,6 +120,8 @@ final class Pair<K, V> implements Map.Entry<K, V> {
 abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
     final ArrayList<K> keys = new ArrayList<>();
     final ArrayList<V> values = new ArrayList<>();
+    /** How often keys were removed, and that count as it was at the last insertion. */
+    integer removals = 0, refilled = 0;
 
     ListMap() {}
     static <K, V> Map<K, V> fixed(Object[] flat) {
@@ -137,6 +148,7 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
     void insert(K key, V value, boolean computed) { keys.add(key); values.add(value); }
     void removeAt(int at) { keys.remove(at); values.remove(at); }
     void beforeComputing() {}
+    boolean isInNaturalOrder() { return false; }
     List<K> ordered() { return new ArrayList<K>(keys); }
 
     public int size() { return keys.size(); }
@@ -151,6 +163,7 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
         int at = position(key);
         if (at >= 0) return values.set(at, value);
         insert(key, value, computed);
+        refilled = removals;
         return null;
     }
     public void putAll(Map<K, V> others) { for (K key : others.keySet()) put(key, others.get(key)); }
@@ -182,9 +195,10 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
         if (at < 0) return null;
         V old = values.get(at);
         removeAt(at);
+        removals++;
         return old;
     }
-    public void clear() { keys.clear(); values.clear(); }
+    public void clear() { keys.clear(); values.clear(); removals++; }
     public Set<K> keySet() { return new KeySet<K>((ListMap<K, Object>) this); }
     public Collection<V> values() { return new Values<K, V>(this); }
     public Set<Map.Entry<K, V>> entrySet() { return new Entries<K, V>(this); }
@@ -354,6 +368,7 @@ public class TreeMap<K, V> extends ListMap<K, V> implements NavigableMap<K, V> {
         if (plain instanceof TreeMap<K, V> tree && !tree.isNatural) Native.refuse("Copying a sorted map with a comparator is not modelled.");
         for (int at = 0; at < plain.size(); at++) put(plain.keys.get(at), plain.values.get(at));
     }
+    boolean isInNaturalOrder() { return isNatural; }
     /** How many keys come before this one, or with `orEqual`, do not come after it. */
     private int rank(K key, boolean orEqual) {
         int count = 0;
@@ -457,6 +472,7 @@ class FixedSet<E> extends ReadOnlySet<E> {
     FixedSet(Set<E> set) { super(set, item -> item); this.set = set; }
     public boolean contains(Object item) { return set.contains(item); }
     public boolean equals(Object other) { return set.equals(other); }
+    public Stream<E> stream() { return set.stream(); }
 }
 
 class KeySet<E> extends MapView<E> implements Set<E> {
@@ -474,6 +490,7 @@ class KeySet<E> extends MapView<E> implements Set<E> {
         return changed;
     }
     public Iterator<E> iterator() { return new MapCursor<E, E>(map, key -> key); }
+    public Stream<E> stream() { return Stream.over(this).knownAsSorted(map.isInNaturalOrder()); }
     public boolean equals(Object other) {
         if (!(other instanceof Set<?> that) || that.size() != size()) return false;
         try {

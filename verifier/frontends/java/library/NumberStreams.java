@@ -18,7 +18,7 @@ public final class IntStream {
         return new IntStream(new Stream<Integer>(sink -> {
             for (integer at = start; at < end; at++) if (!sink.test((int) at)) return false;
             return true;
-        }, () -> end < start ? 0 : (long) (end - start)));
+        }, () -> end < start ? 0 : (long) (end - start)).knownAsSorted(true));
     }
     public int sum() { return reduce(0, (a, b) -> a + b); }
     public DoubleStream asDoubleStream() { return mapToDouble(x -> x); }
@@ -69,7 +69,7 @@ public final class LongStream {
         return new LongStream(new Stream<Long>(sink -> {
             for (integer at = start; at < end; at++) if (!sink.test((long) at)) return false;
             return true;
-        }, () -> end < start ? 0 : (long) (end - start)));
+        }, () -> end < start ? 0 : (long) (end - start)).knownAsSorted(true));
     }
     public long sum() { return reduce(0, (a, b) -> a + b); }
     public DoubleStream asDoubleStream() { return mapToDouble(x -> x); }

@@ -12,8 +12,11 @@ public final class Stream<T> {
     /** The number of items where that is known without running the stages, or else null. */
     private final LongSupplier size;
     private boolean isUsed;
+    /** Java does not sort again what it knows to be in natural order, so the stream stays lazy. */
+    private boolean isSorted;
 
     Stream(Source<T> source, LongSupplier size) { this.source = source; this.size = size; }
+    Stream<T> knownAsSorted(boolean known) { isSorted = known; return this; }
     static <T> Stream<T> over(Collection<T> items) {
         return new Stream<T>(sink -> {
             int before = items.size();
@@ -35,7 +38,7 @@ public final class Stream<T> {
         return new Stream<T>(sink -> {
             before.run(item -> test.test(item) && (wanted[0] = sink.test(item)));
             return wanted[0];
-        }, null);
+        }, null).knownAsSorted(isSorted);
     }
 
     private Source<T> take() {
@@ -46,7 +49,7 @@ public final class Stream<T> {
     public Stream<T> filter(Predicate<T> test) {
         Objects.requireNonNull(test);
         Source<T> before = take();
-        return new Stream<T>(sink -> before.run(item -> !test.test(item) || sink.test(item)), null);
+        return new Stream<T>(sink -> before.run(item -> !test.test(item) || sink.test(item)), null).knownAsSorted(isSorted);
     }
     public <R> Stream<R> map(Function<T, R> change) {
         Objects.requireNonNull(change);
@@ -66,9 +69,15 @@ public final class Stream<T> {
     public DoubleStream mapToDouble(ToDoubleFunction<T> change) { return new DoubleStream(map(change::applyAsDouble)); }
     public Stream<T> distinct() {
         Set<T> seen = new LinkedHashSet<>();
-        return filter(item -> seen.add(item));
+        if (!isSorted) return filter(item -> seen.add(item));
+        Object[] last = {seen};
+        return filter(item -> {
+            boolean isNew = last[0] == seen || !Objects.equals(item, last[0]);
+            if (isNew) last[0] = item;
+            return isNew;
+        });
     }
-    public Stream<T> sorted() { return sortedBy(null); }
+    public Stream<T> sorted() { return (isSorted ? new Stream<T>(take(), size) : sortedBy(null)).knownAsSorted(true); }
     public Stream<T> sorted(Comparator<T> order) { return sortedBy(Objects.requireNonNull(order)); }
     private Stream<T> sortedBy(Comparator<T> order) {
         Source<T> before = take();
@@ -87,13 +96,13 @@ public final class Stream<T> {
             if (most == 0) Native.giveUp("`limit(0)` is not modelled");
             before.run(item -> (wanted[0] = sink.test(item)) && --left[0] > 0);
             return wanted[0];
-        }, size == null ? null : () -> Math.min(size.getAsLong(), most));
+        }, size == null ? null : () -> Math.min(size.getAsLong(), most)).knownAsSorted(isSorted);
     }
     public Stream<T> skip(long count) {
         if (count < 0) throw new IllegalArgumentException("" + count);
         long[] left = {count};
         Source<T> rest = filter(item -> left[0]-- <= 0).source;
-        return new Stream<T>(rest, size == null ? null : () -> Math.max(size.getAsLong() - count, 0));
+        return new Stream<T>(rest, size == null ? null : () -> Math.max(size.getAsLong() - count, 0)).knownAsSorted(isSorted);
     }
 
     public void forEach(Consumer<T> action) {

@@ -4,10 +4,15 @@ public class Throwable implements java.io.Serializable {
     private String message;
     private Throwable cause;
 
-    public Throwable() {}
-    public Throwable(String message) { this.message = message; }
-    public Throwable(String message, Throwable cause) { this.message = message; this.cause = cause; }
+    public Throwable() { fillInStackTrace(); }
+    public Throwable(String message) { this(); this.message = message; }
+    public Throwable(String message, Throwable cause) { this(message); this.cause = cause; }
     public Throwable(Throwable cause) { this(cause == null ? null : cause.toString(), cause); }
+    public Throwable fillInStackTrace() { return this; }
+    public native Throwable initCause(Throwable cause);
+    public native Throwable[] getSuppressed();
+    public native Object[] getStackTrace();
+    public native void setStackTrace(Object[] trace);
     public String getMessage() { return message; }
     public String getLocalizedMessage() { return getMessage(); }
     public Throwable getCause() { return cause; }
