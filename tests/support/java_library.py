@@ -78,6 +78,18 @@ OBJECTS = {
         for day in ("2024, 2, 29", "2023, 1, 31", "1999, 12, 31", "2023, 3, 1", "1900, 2, 28")
     ),
     "Period": "Period.of(1, 2, 3); Period.ofDays(0); Period.ofMonths(-13); Period.ofYears(4)",
+    "LocalTime": "LocalTime.of(0, 0); LocalTime.of(9, 30); LocalTime.of(23, 59, 59); LocalTime.NOON",
+    "LocalDateTime": "; ".join(
+        f"LocalDateTime.of({time})"
+        for time in (
+            "2024, 2, 29, 9, 30",
+            "2023, 1, 31, 23, 59, 59",
+            "2024, 3, 29, 8, 0",
+            "2024, 2, 29, 17, 0",
+        )
+    ),
+    "Duration": "Duration.ZERO; Duration.ofMinutes(90); Duration.ofSeconds(-86401); Duration.ofDays(400)",
+    "TemporalAdjuster": "TemporalAdjusters.lastDayOfMonth(); TemporalAdjusters.firstDayOfYear()",
     "Year": "Year.of(2024); Year.of(1900); Year.of(-4)",
     "YearMonth": "YearMonth.of(2024, 2); YearMonth.of(2023, 12)",
     "StringJoiner": 'new StringJoiner(","); new StringJoiner("-", "[", "]").add("a").add(null)',
@@ -87,7 +99,8 @@ OBJECTS = {
         f'new DecimalFormat("{each}")'
         for each in ["0.00", "#.##", "#,##0.00", "#.00", "#", "0.0#", "#,###"]
     ),
-    "ChronoUnit": "ChronoUnit.DAYS; ChronoUnit.WEEKS; ChronoUnit.MONTHS; ChronoUnit.YEARS",
+    "ChronoUnit": """ChronoUnit.DAYS; ChronoUnit.WEEKS; ChronoUnit.MONTHS; ChronoUnit.YEARS;
+        ChronoUnit.HOURS; ChronoUnit.MINUTES; ChronoUnit.SECONDS""",
     "Locale": "Locale.ROOT; Locale.US; Locale.UK; Locale.ENGLISH",
     "Optional": "Optional.of(1); Optional.of(4); Optional.empty()",
     **{
@@ -149,7 +162,7 @@ APART = (
         "System",
         "AutoCloseable",
     ),
-    *("Closeable", "Cloneable", "Serializable"),
+    *("Closeable", "Cloneable", "Serializable", "TemporalAdjuster"),
 )
 """These need more around them than arguments. The programs in `tests/frontends/java` use them."""
 
@@ -250,9 +263,13 @@ class _Call:
             return f"Arrays.toString({code})"
         name = type_.cls.name if isinstance(type_, ClassType) else ""
         if name.endswith("Stream"):
-            return f"Arrays.toString({code}.toArray())"
+            return f"Arrays.toString({code}.limit(12).toArray())"
         if name == "DecimalFormat":
             return f"{code}.format(0.125)"
+        if name == "Duration":
+            return f"{code}.getSeconds()"
+        if name == "TemporalAdjuster":
+            return f"LocalDate.of(2024, 2, 14).with({code})"
         if name == "Iterator":
             return f'({code}.hasNext() ? "" + {code}.next() : "none")'
         if name in ("OptionalInt", "OptionalLong", "OptionalDouble"):

@@ -89,6 +89,8 @@ def _can_implement(b: Body, node: Node, method: MethodInfo) -> bool:
     owner, name = reference_owner(b, node), text_of(node.children[-1])
     type_ = owner.type if isinstance(owner, Typed) else owner
     found = methods_of(b, type_, CONSTRUCTOR if name == "new" else name)
+    if name == "new" and isinstance(type_, ClassType) and type_.cls.unit.is_library:
+        found = type_.cls.methods.get("create", found)
     is_unbound = name != "new" and not isinstance(owner, Typed)
     return not found or any(
         x.is_variadic or len(x.parameters) + (is_unbound and not x.is_static) == count

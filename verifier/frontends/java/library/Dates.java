@@ -7,6 +7,10 @@ public class DateTimeException extends RuntimeException {
 public enum DayOfWeek {
     MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY;
 
+    public static DayOfWeek of(int day) {
+        if (day < 1 || day > 7) throw new DateTimeException(Native.hiddenText());
+        return values()[day - 1];
+    }
     public int getValue() { return ordinal() + 1; }
 }
 
@@ -36,6 +40,10 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
         } catch (DateTimeException invalid) {
             throw new java.time.format.DateTimeParseException();
         }
+    }
+    public static LocalDate ofYearDay(int year, int day) {
+        if (day < 1 || day > of(year, 1, 1).lengthOfYear()) throw new DateTimeException(Native.hiddenText());
+        return of(year, 1, 1).plusDays(day - 1);
     }
     public static LocalDate ofEpochDay(long days) { return fromDays(days); }
 
@@ -77,6 +85,15 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
     public int lengthOfMonth() { return length(year, month); }
     public int lengthOfYear() { return isLeap(year) ? 366 : 365; }
     public LocalDate withDayOfMonth(int other) { return of(year, month, other); }
+    public LocalDate withDayOfYear(int other) { return ofYearDay(year, other); }
+    public LocalDate with(java.time.temporal.TemporalAdjuster adjuster) { return adjuster.change.apply(this); }
+    public LocalDateTime atStartOfDay() { return atTime(0, 0); }
+    public LocalDateTime atTime(int hour, int minute) { return atTime(LocalTime.of(hour, minute)); }
+    public LocalDateTime atTime(LocalTime time) { return LocalDateTime.of(this, time); }
+    public java.util.stream.Stream<LocalDate> datesUntil(LocalDate end) {
+        if (end.isBefore(this)) throw new IllegalArgumentException(Native.hiddenText());
+        return java.util.stream.LongStream.range(toEpochDay(), end.toEpochDay()).mapToObj(days -> ofEpochDay(days));
+    }
     public LocalDate withMonth(int other) { return clamped(year, of(year, other, 1).month, day); }
     public LocalDate withYear(int other) { return clamped(other, month, day); }
     public LocalDate plusDays(long days) { return fromDays((integer) toEpochDay() + days); }
@@ -89,9 +106,11 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
     public LocalDate minusYears(long count) { return clamped((integer) year - count, month, day); }
     public LocalDate plus(Period period) { return plusMonths(period.toTotalMonths()).plusDays(period.days); }
     public LocalDate plus(long count, java.time.temporal.ChronoUnit unit) {
+        unit.requireDate();
         return unit.months == 12 ? plusYears(count) : unit.months == 1 ? plusMonths(count) : unit.days == 7 ? plusWeeks(count) : plusDays(count);
     }
     public LocalDate minus(long count, java.time.temporal.ChronoUnit unit) {
+        unit.requireDate();
         return unit.months == 12 ? minusYears(count) : unit.months == 1 ? minusMonths(count) : unit.days == 7 ? minusWeeks(count) : minusDays(count);
     }
     public LocalDate minus(Period period) { return minusMonths(period.toTotalMonths()).minusDays(period.days); }
@@ -129,6 +148,7 @@ public record Period(int years, int months, int days) implements java.io.Seriali
     public static final Period ZERO = of(0, 0, 0);
     public static Period ofYears(int years) { return of(years, 0, 0); }
     public static Period ofMonths(int months) { return of(0, months, 0); }
+    public static Period ofWeeks(int weeks) { return ofDays(Math.multiplyExact(weeks, 7)); }
     public static Period ofDays(int days) { return of(0, 0, days); }
     public static Period between(LocalDate start, LocalDate end) { return start.until(end); }
     public int getYears() { return years; }
@@ -150,9 +170,10 @@ public record Year(int value) implements Comparable<Year>, java.io.Serializable 
     public String toString() { return "" + value; }
 }
 
-public record YearMonth(LocalDate first) implements java.io.Serializable {
+public record YearMonth(LocalDate first) implements Comparable<YearMonth>, java.io.Serializable {
     public static native YearMonth now();
     public static YearMonth of(int year, int month) { return new YearMonth(LocalDate.of(year, month, 1)); }
+    public static YearMonth of(int year, Month month) { return of(year, month.getValue()); }
     public static YearMonth from(LocalDate day) { return new YearMonth(day.withDayOfMonth(1)); }
     public int getYear() { return first.year; }
     public int getMonthValue() { return first.month; }
@@ -162,6 +183,9 @@ public record YearMonth(LocalDate first) implements java.io.Serializable {
     public LocalDate atEndOfMonth() { return atDay(lengthOfMonth()); }
     public YearMonth plusMonths(long count) { return new YearMonth(first.plusMonths(count)); }
     public YearMonth minusMonths(long count) { return new YearMonth(first.minusMonths(count)); }
+    public YearMonth plusYears(long count) { return new YearMonth(first.plusYears(count)); }
+    public YearMonth minusYears(long count) { return new YearMonth(first.minusYears(count)); }
+    public int compareTo(YearMonth other) { return first.compareTo(other.first); }
     public boolean isBefore(YearMonth other) { return first.isBefore(other.first); }
     public boolean isAfter(YearMonth other) { return first.isAfter(other.first); }
     public boolean equals(Object other) { return other instanceof YearMonth that && first.equals(that.first); }

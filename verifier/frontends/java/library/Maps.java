@@ -399,6 +399,15 @@ public class TreeMap<K, V> extends ListMap<K, V> implements NavigableMap<K, V> {
 
 public class EnumMap<K extends Enum<K>, V> extends ListMap<K, V> {
     public EnumMap(Class<K> type) { Objects.requireNonNull(type); }
+    public EnumMap(Map<K, V> others) {
+        if (others.isEmpty() && !(others instanceof EnumMap)) throw new IllegalArgumentException("Specified map is empty");
+        putAll(others);
+    }
+    public void putAll(Map<K, V> others) {
+        ListMap<K, V> plain = behind(others);
+        if (plain.keys.contains(null)) Native.giveUp("copying a null key into an enum map is not modelled");
+        for (int at = 0; at < plain.size(); at++) put(plain.keys.get(at), plain.values.get(at));
+    }
     void insert(K key, V value, boolean computed) { super.insert(Objects.requireNonNull(key), value, computed); }
     List<K> ordered() { List<K> all = super.ordered(); all.sort(null); return all; }
 }

@@ -28,7 +28,7 @@ public final class IntStream {
         for (int x : all) total += x;
         return new OptionalDouble(Optional.ofNullable(all.isEmpty() ? null : (double) total / all.size()));
     }
-    public Stream<Integer> boxed() { return boxes; }
+    public Stream<Integer> boxed() { return boxes.next(); }
     public IntStream filter(IntPredicate test) { return new IntStream(boxes.filter(test::test)); }
     public IntStream map(IntUnaryOperator change) { return new IntStream(boxes.map(change::applyAsInt)); }
     public <R> Stream<R> mapToObj(IntFunction<R> change) { return boxes.map(change::apply); }
@@ -79,7 +79,7 @@ public final class LongStream {
         for (long x : all) total += x;
         return new OptionalDouble(Optional.ofNullable(all.isEmpty() ? null : (double) total / all.size()));
     }
-    public Stream<Long> boxed() { return boxes; }
+    public Stream<Long> boxed() { return boxes.next(); }
     public LongStream filter(LongPredicate test) { return new LongStream(boxes.filter(test::test)); }
     public LongStream map(LongUnaryOperator change) { return new LongStream(boxes.map(change::applyAsLong)); }
     public <R> Stream<R> mapToObj(LongFunction<R> change) { return boxes.map(change::apply); }
@@ -130,7 +130,7 @@ public final class DoubleStream {
         List<Double> all = boxes.toList();
         return new OptionalDouble(Optional.ofNullable(all.isEmpty() ? null : new DoubleStream(all.stream()).sum() / all.size()));
     }
-    public Stream<Double> boxed() { return boxes; }
+    public Stream<Double> boxed() { return boxes.next(); }
     public DoubleStream filter(DoublePredicate test) { return new DoubleStream(boxes.filter(test::test)); }
     public DoubleStream map(DoubleUnaryOperator change) { return new DoubleStream(boxes.map(change::applyAsDouble)); }
     public <R> Stream<R> mapToObj(DoubleFunction<R> change) { return boxes.map(change::apply); }

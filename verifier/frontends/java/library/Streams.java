@@ -30,6 +30,13 @@ public final class Stream<T> {
         }, () -> items.size());
     }
     public static <T> Stream<T> of(T... items) { return Arrays.stream(items); }
+    public static <T> Stream<T> iterate(T first, UnaryOperator<T> step) {
+        Objects.requireNonNull(step);
+        return new Stream<T>(sink -> {
+            for (T item = first; sink.test(item); ) item = step.apply(item);
+            return false;
+        }, null);
+    }
     public static <T> Stream<T> empty() { return over(new ArrayList<T>()); }
     public Stream<T> takeWhile(Predicate<T> test) {
         Objects.requireNonNull(test);
@@ -45,6 +52,12 @@ public final class Stream<T> {
         if (isUsed) throw new IllegalStateException("stream has already been operated upon or closed");
         isUsed = true;
         return source;
+    }
+    /** The same items, in a stream that takes the place of this one. */
+    Stream<T> next() { return new Stream<T>(take(), size).knownAsSorted(isSorted); }
+    public Stream<T> peek(Consumer<T> action) {
+        Objects.requireNonNull(action);
+        return this.<T>map(item -> { action.accept(item); return item; }).knownAsSorted(isSorted);
     }
     public Stream<T> filter(Predicate<T> test) {
         Objects.requireNonNull(test);
@@ -77,7 +90,7 @@ public final class Stream<T> {
             return isNew;
         });
     }
-    public Stream<T> sorted() { return (isSorted ? new Stream<T>(take(), size) : sortedBy(null)).knownAsSorted(true); }
+    public Stream<T> sorted() { return isSorted ? next() : sortedBy(null).knownAsSorted(true); }
     public Stream<T> sorted(Comparator<T> order) { return sortedBy(Objects.requireNonNull(order)); }
     private Stream<T> sortedBy(Comparator<T> order) {
         Source<T> before = take();
@@ -199,6 +212,44 @@ public final class Collectors {
             return halves;
         }, (halves, item) -> halves.get(test.test(item)).add(item), halves -> Collections.unmodifiableMap(halves));
     }
+    public static <T, A, D> Collector<T, ?, Map<Boolean, D>> partitioningBy(Predicate<T> test, Collector<T, A, D> each) {
+        return new Collector<T, Object[], Map<Boolean, D>>(() -> {
+            Object accepted = each.start.get();
+            return new Object[] {each.start.get(), accepted};
+        }, (halves, item) -> each.add.accept((A) halves[test.test(item) ? 1 : 0], item), halves -> {
+            Map<Boolean, D> map = new LinkedHashMap<>();
+            D accepted = each.finish.apply((A) halves[1]);
+            map.put(false, each.finish.apply((A) halves[0]));
+            map.put(true, accepted);
+            return Collections.unmodifiableMap(map);
+        });
+    }
+    public static <T, A, R, S> Collector<T, A, S> collectingAndThen(Collector<T, A, R> first, Function<R, S> then) {
+        Objects.requireNonNull(then);
+        return new Collector<T, A, S>(first.start, first.add, state -> then.apply(first.finish.apply(state)));
+    }
+    private static <T> Collector<T, ?, Optional<T>> choosing(Comparator<T> order, int sign) {
+        Objects.requireNonNull(order);
+        return new Collector<T, List<T>, Optional<T>>(() -> new ArrayList<T>(), (best, item) -> {
+            if (best.isEmpty()) best.add(item);
+            else if (Integer.signum(order.compare(best.get(0), item)) == -sign) best.set(0, item);
+        }, best -> Optional.ofNullable(best.isEmpty() ? null : best.get(0)));
+    }
+    public static <T> Collector<T, ?, Optional<T>> maxBy(Comparator<T> order) { return choosing(order, 1); }
+    public static <T> Collector<T, ?, Optional<T>> minBy(Comparator<T> order) { return choosing(order, -1); }
+    public static <T, K, V, M extends Map<K, V>> Collector<T, ?, M> toMap(Function<T, K> key, Function<T, V> value, BinaryOperator<V> join, Supplier<M> make) {
+        return new Collector<T, M, M>(make, (map, item) -> map.merge(key.apply(item), value.apply(item), join), map -> map);
+    }
+    public static <T, K, D, A, M extends Map<K, D>> Collector<T, ?, M> groupingBy(Function<T, K> key, Supplier<M> make, Collector<T, A, D> each) {
+        return new Collector<T, Map<K, Object>, M>(() -> (Map<K, Object>) make.get(), (map, item) -> {
+            K group = Objects.requireNonNull(key.apply(item), "element cannot be mapped to a null key");
+            each.add.accept((A) map.computeIfAbsent(group, unused -> each.start.get()), item);
+        }, map -> {
+            List<Object> states = ListMap.behind(map).values;
+            for (int at = 0; at < states.size(); at++) states.set(at, each.finish.apply((A) states.get(at)));
+            return (M) map;
+        });
+    }
     public static <T> Collector<T, ?, Set<T>> toSet() { return Collectors.<T, Set<T>>toCollection(() -> new HashSet<T>()); }
     public static <T, C extends Collection<T>> Collector<T, ?, C> toCollection(Supplier<C> make) {
         return new Collector<T, C, C>(make, (all, item) -> all.add(item), all -> all);
@@ -228,12 +279,6 @@ public final class Collectors {
     }
     public static <T, K> Collector<T, ?, Map<K, List<T>>> groupingBy(Function<T, K> key) { return groupingBy(key, Collectors.<T>toList()); }
     public static <T, K, A, D> Collector<T, ?, Map<K, D>> groupingBy(Function<T, K> key, Collector<T, A, D> each) {
-        return new Collector<T, HashMap<K, Object>, Map<K, D>>(() -> new HashMap<K, Object>(), (map, item) -> {
-            K group = Objects.requireNonNull(key.apply(item), "element cannot be mapped to a null key");
-            each.add.accept((A) map.computeIfAbsent(group, unused -> each.start.get()), item);
-        }, map -> {
-            for (int at = 0; at < map.size(); at++) map.values.set(at, each.finish.apply((A) map.values.get(at)));
-            return (Map<K, D>) map;
-        });
+        return Collectors.<T, K, D, A, Map<K, D>>groupingBy(key, () -> new HashMap<K, D>(), each);
     }
 }
