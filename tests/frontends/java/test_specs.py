@@ -139,6 +139,48 @@ def test_lombok(tmp_path):
     assert check(tmp_path, *arguments(members % "true", spec, LOMBOK)).gap.high == 0
 
 
+@pytest.mark.parametrize(
+    ("members", "value"),
+    [
+        ("@Builder.Default final int a = 5;", "A.builder().a(h).build().a"),
+        ("@Builder.Default int a = 5; A(String s) {}", 'new A("").a == 0 ? h : 0'),
+        ("@Builder.Default int a = 5;", "A.builder().build().a * h"),
+    ],
+)
+def test_lombok_takes_the_initialiser_of_a_builder_default(tmp_path, members, value):
+    others = f"@Builder @AllArgsConstructor class A {{ {members} }}"
+    entry = f"static int f(int h, int l) {{ return {value}; }}"
+    assert verdict(tmp_path, entry, others=others) == "violated"
+
+
+def test_a_generated_constructor_uses_a_builder_default(tmp_path):
+    others = (
+        "@Builder @AllArgsConstructor @NoArgsConstructor class A { @Builder.Default int a = 5; }"
+    )
+    entry = "static int f(int h, int l) { return new A().a == 5 ? l : h; }"
+    assert verdict(tmp_path, entry, others=others) == "proved"
+
+
+@pytest.mark.parametrize(
+    ("local", "name", "config", "words"),
+    [
+        ("@Cleanup A x", "a", "", "`@Cleanup`"),
+        ("A x", "$a", "", "starts with `$`"),
+        ("A x", "a", "lombok.equalsAndHashCode.callSuper = call", "callSuper"),
+    ],
+)
+def test_lombok_that_adds_other_code_is_refused(tmp_path, local, name, config, words):
+    (tmp_path / "lombok.config").write_text(f"lombok.addLombokGeneratedAnnotation = true\n{config}")
+    entry = f"static int f(int h, int l) {{ {local} = new A(); return l; }}"
+    others = f"@Data class A {{ int {name}; void close() {{}} }}"
+    assert words in errors(tmp_path, *arguments(entry, HL, others))[0].message
+
+
+def test_a_compact_constructor_outside_a_record_is_refused(tmp_path):
+    members = "static int f(int h, int l) { new Main(); return l; } Main { }"
+    assert "Only a record" in errors(tmp_path, *arguments(members, HL))[0].message
+
+
 def test_an_unknown_annotation_is_listed(tmp_path):
     result = check(tmp_path, *arguments("@Cacheable static int f(int h) { return 1; }", HL))
     assert result.verdict == "proved"

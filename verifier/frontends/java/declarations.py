@@ -109,6 +109,8 @@ class MethodInfo(Declaration):
         self.name = CONSTRUCTOR if node.type in _CONSTRUCTORS else text_of(field(node, "name"))
         self.body = node.child_by_field_name("body")
         self.is_compact = node.type == "compact_constructor_declaration"
+        if self.is_compact and owner.kind != "record":
+            raise InputError.at(self.span, "Only a record's constructor can omit its parameters.")
         listed = parts(field(owner.node if self.is_compact else node, "parameters"))
         self.parameter_nodes = [each for each in listed if each.type != "receiver_parameter"]
         self.is_variadic = bool(listed) and listed[-1].type == "spread_parameter"

@@ -7,6 +7,7 @@ from verifier.frontends.java.code import Code
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
 from verifier.frontends.java.early import closure, early_initialisers, initialising
 from verifier.frontends.java.forms import Boundary, field_of, form_of
+from verifier.frontends.java.generated import is_builder_default
 from verifier.frontends.java.image import RECEIVER, Form, Image, Input, Method
 from verifier.frontends.java.linker import Linker
 from verifier.frontends.java.members import find_field, find_methods
@@ -164,6 +165,7 @@ class _Assembly:
             each
             for each in self._cls.instance_fields
             if not each.initialiser
+            or is_builder_default(each)
             or ("final" not in each.modifiers and (each.name in texts or "(" in texts))
         ]
 

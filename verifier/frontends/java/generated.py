@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from verifier.frontends.java.syntax import dotted, field, text_of
+from verifier.frontends.java.syntax import Tree, dotted, field, parts, text_of
 from verifier.syntax import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +37,12 @@ _OTHER_LOMBOK = {
     "Tolerate",
 }
 _INERT = {"Override", "Deprecated", "SuppressWarnings", "FunctionalInterface", "SafeVarargs"}
+_SETTINGS = re.compile(
+    r"^[ \t]*(import |lombok\.(\w+\.callSuper\s*=\s*call|nonNull\.exceptionType|accessors\.prefix"
+    r"|\w+\.(doNotUseGetters|onlyExplicitlyIncluded|defaultFinal)\s*=\s*true"
+    r"|toString\.includeFieldNames\s*=\s*false)).*",
+    re.IGNORECASE | re.MULTILINE,
+)
 _NATIVE = "java.lang.Native"
 
 
@@ -63,8 +70,39 @@ def lombok(cls: ClassInfo, declaration: Declaration) -> set[str]:
             if name not in _MODELLED or misplaced or not plain:
                 message = f"This use of Lombok's `@{name}` is not supported."
                 raise InputError.at(declaration.tree.span(annotation), message)
+            if setting := _changed_setting(Path(cls.unit.tree.source.path).absolute().parent):
+                message = f"Lombok is not supported with `{setting}` in a `lombok.config`."
+                raise InputError.at(declaration.tree.span(annotation), message)
             found.add(name)
     return found
+
+
+def _changed_setting(folder: Path) -> str | None:
+    """A line of Lombok's configuration that makes it generate other code than is assumed here."""
+    for config in (each / "lombok.config" for each in (folder, *folder.parents)):
+        text = config.read_text("utf-8", "replace") if config.is_file() else ""
+        if found := _SETTINGS.search(text):
+            return found[0].strip()
+        if re.search(r"(?im)^\s*config\.stopBubbling\s*=\s*true", text):
+            break
+    return None
+
+
+def require_plain_local(cls: ClassInfo, tree: Tree, modifiers: Node | None) -> None:
+    """Refuses Lombok's annotations on a local variable, as `@Cleanup` adds code."""
+    for each in (x for x in parts(modifiers) if x.type.endswith("annotation")):
+        if (name := _lombok_name(cls, each)) and name != "NonNull":
+            message = f"This use of Lombok's `@{name}` is not supported."
+            raise InputError.at(tree.span(each), message)
+
+
+def is_builder_default(each: FieldInfo) -> bool:
+    """Lombok takes the initialiser from such a field. Only code that it generates uses that."""
+    cls = each.owner
+    is_marked = bool(each.annotations and each.initialiser) and "Builder.Default" in lombok(
+        cls, each
+    )
+    return is_marked and not each.is_static and "Builder" in lombok(cls, cls)
 
 
 def _has_argument(cls: ClassInfo, name: str, written: str = "=") -> bool:
@@ -93,6 +131,8 @@ def foreign_annotations(cls: ClassInfo, declaration: Declaration) -> list[str]:
 def members(cls: ClassInfo) -> str:
     fields = [each for each in cls.written_fields.values() if not each.is_static]
     marks = lombok(cls, cls)
+    if marks and (skipped := next((x for x in fields if x.name.startswith("$")), None)):
+        raise InputError.at(skipped.span, "Lombok is not supported on a name that starts with `$`.")
     code = [*_accessors(cls, marks), *_constructors(cls, marks, fields)]
     if cls.kind == "enum":
         code += _enum_members(cls)
@@ -124,7 +164,9 @@ def _store(each: FieldInfo, target: str = "this") -> str:
     return f"{check} {target}.{each.name} = {each.name};"
 
 
-def _constructor(cls: ClassInfo, fields: list[FieldInfo], more: str = "") -> str:
+def _constructor(cls: ClassInfo, fields: list[FieldInfo]) -> str:
+    others = (x for x in cls.written_fields.values() if x not in fields and is_builder_default(x))
+    more = "".join(f"this.{each.name} = $default${each.name}();" for each in others)
     parameters = ", ".join(f"{_type(each)} {each.name}" for each in fields)
     return f"public {cls.name}({parameters}) {{ {' '.join(map(_store, fields))} {more} }}"
 
@@ -159,7 +201,11 @@ def _constructors(cls: ClassInfo, marks: set[str], fields: list[FieldInfo]) -> I
         yield _constructor(cls, _settable(cls, fields))
     if "RequiredArgsConstructor" in wanted:
         needed = (x for x in fields if _is_final(cls, x) or "NonNull" in lombok(cls, x))
-        yield _constructor(cls, [each for each in needed if not each.initialiser])
+        required = list(needed)
+        if any(map(is_builder_default, required)):
+            message = "A required field with Lombok's `@Builder.Default` is not supported here."
+            raise InputError.at(cls.span, message)
+        yield _constructor(cls, [each for each in required if not each.initialiser])
 
 
 def _property_name(each: FieldInfo) -> str:

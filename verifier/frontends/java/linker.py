@@ -247,6 +247,7 @@ class Linker:
                 and info.initialiser
                 and "final" in info.modifiers
                 and info not in self.inputs
+                and not generated.is_builder_default(info)
             ):
                 self._constants[info] = self._constant_value(info)
         return self._constants[info]

@@ -128,6 +128,7 @@ def _initialisers(cls: ClassInfo, *, static: bool) -> list[FieldInfo | Node]:
         (-1 if each.tree.origin else each.declarator.start_byte, each)
         for each in cls.fields.values()
         if each.is_static == static and (each.initialiser or each.is_enum_constant)
+        if not generated.is_builder_default(each)
     ]
     found += [(node.start_byte, node) for node in cls.member_nodes if node.type == kind]
     return [each for _, each in sorted(found, key=lambda pair: pair[0])]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from tree_sitter import Node
 
 from verifier import ir
-from verifier.frontends.java import calls
+from verifier.frontends.java import calls, generated
 from verifier.frontends.java.assignments import for_effect
 from verifier.frontends.java.body import STATEMENTS, Body, Target, lowers
 from verifier.frontends.java.code import Code, Typed
@@ -63,6 +63,7 @@ def _is_inferred(node: Node) -> bool:
 
 
 def _variable(b: Body, node: Node, declarator: Node) -> ir.Statement:
+    generated.require_plain_local(b.cls, b.scope.tree, child(node, "modifiers"))
     name, given = field(declarator, "name"), declarator.child_by_field_name("value")
     type_ = UNSURE if _is_inferred(node) else b.scope.declared_type(field(node, "type"), declarator)
     local, build = b.declare(text_of(name), type_), b.at(declarator)
