@@ -181,6 +181,20 @@ def test_a_compact_constructor_outside_a_record_is_refused(tmp_path):
     assert "Only a record" in errors(tmp_path, *arguments(members, HL))[0].message
 
 
+@pytest.mark.parametrize(
+    "declared",
+    [
+        "class B { int g; B() { g = 0; } } class A extends B {",
+        "class A { int g; { g = 0; }",
+        "class A { int g; { g = 0; } A(int x) {}",
+        "@Builder @NoArgsConstructor @AllArgsConstructor class A { @Builder.Default int g = 0;",
+    ],
+)
+def test_making_the_receiver_does_not_overwrite_a_labelled_field(tmp_path, declared):
+    others = f"{declared} int f() {{ return g; }} }}"
+    assert verdict(tmp_path, "", "entry A.f\nhigh this.g\n", others) == "violated"
+
+
 def test_an_unknown_annotation_is_listed(tmp_path):
     result = check(tmp_path, *arguments("@Cacheable static int f(int h) { return 1; }", HL))
     assert result.verdict == "proved"

@@ -225,8 +225,8 @@ class _Assembly:
             *(build.assign(name, self._field_given("this", each)) for each, name in held),
             *stores,
             *(build.evaluate(build.call(step, this)) for step in steps),
-            # A constructor must not make the labels pointless by setting the fields itself.
-            *(stores if constructor and not constructor.tree.origin else ()),
+            # Constructors and initialisers must not make the labels pointless.
+            *stores,
         ]
 
     def _arguments(self) -> tuple[list[ir.Statement], list[ir.Expression]]:
