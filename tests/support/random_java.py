@@ -126,7 +126,8 @@ class _Generator:
         if chance < 0.25:
             return self.fill(f"(<boolean> ? <{type_}> : <{type_}>)", depth)
         if type_ not in _PHRASES or (type_ in NUMBERS and chance < 0.35):
-            return self.fill(f"(({type_}) <number>)", depth)
+            # A box cannot be narrowed by a cast, so the sign unboxes it.
+            return self.fill(f"(({type_}) +<number>)", depth)
         return f"({self.fill(pick(_split(_PHRASES[type_])), depth)})"
 
     def atom(self, type_):

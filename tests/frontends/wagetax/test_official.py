@@ -125,7 +125,7 @@ def test_harmless_edits_are_still_proved(tmp_path, edit):
 
 @pytest.mark.parametrize("year", long_except([2023], YEARS))
 def test_compiled_runs_give_the_recorded_java_outputs(tmp_path, year, monkeypatch):
-    lines = official(year, "jsonl").read_text().splitlines() * 2
+    lines = official(year, "jsonl").read_text().splitlines() * 4
     interpreted, interpret = [], concrete.run_concretely
     monkeypatch.setattr(
         concrete, "run_concretely", lambda *a, **k: interpreted.append(a) or interpret(*a, **k)
