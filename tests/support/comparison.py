@@ -43,6 +43,9 @@ _EXTREME = {
     t.FLOAT: (-0.0, 5e-324, 1e16, -1e308, sys.float_info.max, 2.675),
 }
 
+_FOR_FEW_CASES = ("enumeration", "branch and bound")
+"""These stages get a second round, as one seldom covers a wide domain."""
+
 
 class Agreement(NamedTuple):
     verdict: str
@@ -168,11 +171,13 @@ def _differ(judge, first, second):
 
 
 def _stages_alone(ctx, run, judge, leaks):
-    """Yields the stages that decide in one round, which the clock does not cut short."""
+    """Yields the stages that decide in a round or two, which the clock does not cut short."""
     pairs = SelfComposition(run, ctx.primed)
     _, goal, confirm, _ = violation(Equality(), pairs, ctx.replayer)
     for stage in STAGES:
-        found = decide(goal, confirm, math.inf, (stage,), rounds=1)
+        found = decide(
+            goal, confirm, math.inf, (stage,), rounds=2 if stage in _FOR_FEW_CASES else 1
+        )
         assert not (found.status == "unsat" and leaks), f"false proof by {stage} alone"
         if found.status == "sat":
             first, second = ctx.replayer.pair(pairs, found.witness)
