@@ -220,7 +220,7 @@ class Model(Generic[V]):
 
 class _Models(dict[type, Model[Any]]):
     def __missing__(self, type_: type) -> Model[Any]:
-        return self[type_.__mro__[1]]
+        return next(self[base] for base in type_.__mro__ if base in self)
 
 
 MODELS = _Models({object: Model()})

@@ -30,7 +30,10 @@ Build = Callable[[Class | None, str, Sequence[Value], Members, Members], Class]
 TYPE = Class("type", "builtins", 0)
 ABC_META = Class("ABCMeta", "abc", 0, (TYPE,))
 TYPE.kind = ABC_META.kind = "metaclass"
-_DESCRIPTIVE = ("__module__", "__qualname__", "__annotations__", "__doc__", "__classcell__")
+_DESCRIPTIVE = (
+    *("__module__", "__qualname__", "__annotations__", "__doc__", "__classcell__"),
+    *("__firstlineno__", "__static_attributes__"),
+)
 _statements: list[Build] = []
 """The `class` statements whose metaclasses are running."""
 
@@ -59,11 +62,15 @@ def most_derived(candidates: Sequence[Class]) -> Class | None:
 
 def _namespace(m: Machine, node: ir.DefineClass, body: Frame, members: Members) -> Table:
     """The dict that CPython hands to a metaclass."""
-    if sys.version_info >= (3, 13):
+    if sys.version_info >= (3, 14):
         raise Refusal("a metaclass with `__new__` or `__init__` is not supported on this Python")
+    is_newer = sys.version_info >= (3, 13)
+    unknown = Havocked(Diagnostic.at(node.span, "this entry of a class's dict is not modelled"))
     is_top_level = body.parent is not None and body.parent.kind == "module"
     names: dict[str, Value] = {"__module__": body.module.name}
     names["__qualname__"] = node.name if is_top_level else HIDDEN_TEXT
+    if is_newer:
+        names["__firstlineno__"] = unknown if node.decorators else node.span.line
     nodes = list(descendants(node.body, enter_definitions=False))
     if any(isinstance(each, ir.Annotate) for each in nodes):
         names["__annotations__"] = annotations = m.new_table(dict)
@@ -71,9 +78,11 @@ def _namespace(m: Machine, node: ir.DefineClass, body: Frame, members: Members) 
         m.write(annotations, lost)
     match node.body:
         case (ir.Evaluate(value=ir.Constant(value=str(text))), *_):
-            names["__doc__"] = text
+            names["__doc__"] = HIDDEN_TEXT if is_newer and text != " ".join(text.split()) else text
     names |= members
-    words = (each.name for each in descendants(node.body) if isinstance(each, ir.Name))
+    words = {each.name for each in descendants(node.body) if isinstance(each, ir.Name)}
+    if is_newer:
+        names["__static_attributes__"] = unknown if "self" in words else ()
     if not {"super", "__class__"}.isdisjoint(words):
         if any(isinstance(each, ir.DefineClass) for each in nodes):
             raise Refusal("a class inside a class with such a metaclass is not supported")
