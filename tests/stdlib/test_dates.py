@@ -1,5 +1,6 @@
 """Dates as values and as inputs. CPython and the real `dateutil` judge each run and each pair."""
 
+import sys
 from datetime import date, timedelta
 from random import Random
 from textwrap import indent
@@ -44,7 +45,11 @@ EXPRESSIONS = [
     f"divmod({SPAN}, timedelta(hours=k))",
     f"{SPAN} // timedelta(k), {SPAN} % timedelta(hours=k), {SPAN} / timedelta(365)",
     f"timedelta(days=365.25 * n, hours=k), timedelta(weeks=a * n), {SPAN} > timedelta(k)",
-    "calendar.isleap(a // 365), calendar.monthrange(n, k), calendar.weekday(a, k, n)",
+    "calendar.isleap(a // 365), calendar.monthrange(n, k)[1]",
+    pytest.param(
+        "calendar.monthrange(n, k), calendar.weekday(a, k, n)",
+        marks=pytest.mark.skipif(sys.version_info >= (3, 12), reason="weekdays are an enum"),
+    ),
     f"[(x.years, x.months, x.days) for x in [relativedelta({DAY}, {OTHER})]]",
     f"[(x.years, x.months, x.days) for x in [relativedelta({MOMENT}, {OTHER})]]",
     f"{DAY} + relativedelta(years=n), {MOMENT} - relativedelta(months=n, days=k)",
@@ -215,3 +220,9 @@ def test_an_older_person_never_gets_less(tmp_path, bonus, verdict):
         "check c: relation first.result >= second.result when first.born <= second.born\n"
     )
     assert check(tmp_path, program, spec).verdict == verdict
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="weekdays are ints")
+@pytest.mark.parametrize("day", ["weekday(2020, 1, 1)", "monthrange(2020, 1)[0]", "MONDAY"])
+def test_a_weekday_that_is_an_enum_member_is_not_taken_for_an_int(tmp_path, day):
+    assert errors(tmp_path, f"import calendar\ndef f(h, l):\n    return calendar.{day}.name * h")

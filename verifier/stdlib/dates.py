@@ -20,6 +20,7 @@ from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
     Class,
+    Havocked,
     RecordField,
     Value,
     model_of,
@@ -32,10 +33,12 @@ from verifier.symex.data import operators, text
 from verifier.symex.data.scalars import as_index, by_cases, exact, reject
 from verifier.symex.kinds import dates
 from verifier.symex.kinds.dates import DAY, METHODS, SECOND, UNITS, moment, opened, outside
+from verifier.syntax import Diagnostic
 from verifier.terms import Op, Opaque, Term, calendar
 from verifier.terms.core import ONE, ZERO
 
 DATETIME = Library({"MINYEAR": MINYEAR, "MAXYEAR": MAXYEAR, "UTC": UTC})
+_WEEKDAYS_ARE_INTS = type(real_calendar.MONDAY) is int
 CALENDAR = Library({"IllegalMonthError": exception_class(real_calendar.IllegalMonthError)})
 INTRINSICS = Library()
 _FIELDS = {date: ("year", "month", "day"), time: (*UNITS, "tzinfo")}
@@ -356,14 +359,19 @@ def _month_range(m: Machine, year: Value, month: Value) -> Value:
     number = _year(m, month)
     m.fail_if(outside(number, 1, 12), real_calendar.IllegalMonthError)
     first = calendar.from_fields(_year(m, year), number, ONE)
-    return value_of(calendar.weekday(first)), value_of(calendar.days_in_month(*first[:2]))
+    weekday = value_of(calendar.weekday(first))
+    if not _WEEKDAYS_ARE_INTS:
+        hint = "From Python 3.12, it is a member of `calendar.Day`."
+        weekday = Havocked(Diagnostic.at(m.span, "this first weekday is not modelled", hint))
+    return weekday, value_of(calendar.days_in_month(*first[:2]))
 
 
 CALENDAR.function("isleap", scalar=True)(lambda m, year: value_of(calendar.is_leap(_year(m, year))))
-CALENDAR.function("weekday", scalar=True)(_weekday)
 CALENDAR.function("monthrange", scalar=True)(_month_range)
 _WEEKDAYS = "MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY"
-CALENDAR.update((name, number) for number, name in enumerate(_WEEKDAYS.split()))
+if _WEEKDAYS_ARE_INTS:
+    CALENDAR.function("weekday", scalar=True)(_weekday)
+    CALENDAR.update((name, number) for number, name in enumerate(_WEEKDAYS.split()))
 
 
 @INTRINSICS.function("add_months", scalar=True)
