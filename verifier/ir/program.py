@@ -58,6 +58,8 @@ class Footprint(NamedTuple):
     imports: tuple[tuple[str, int], ...] = ()
     """Modules imported anywhere in it, with their levels. `from a import b` gives `a` and `a.b`."""
     edits: frozenset[Edit] = frozenset()
+    annotations: frozenset[str] = frozenset()
+    """The names in annotations, which escape only to code that reads annotations."""
 
 
 class TopLevel(NamedTuple):

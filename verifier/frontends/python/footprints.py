@@ -44,6 +44,7 @@ def footprint(statement: ast.stmt) -> ir.Footprint:
         readers=readers,
         variables=frozenset(collector.variables),
         strings=frozenset(collector.strings),
+        annotations=frozenset(collector.annotations),
         mentions=frozenset(collector.mentions),
         declares_global=frozenset(collector.declares_global),
         stores=frozenset(collector.stores),
@@ -79,6 +80,7 @@ class _Collector:
         self.mentions: set[str] = set()
         self.variables: set[str] = set()
         self.strings: set[str] = set()
+        self.annotations: set[str] = set()
         self.declares_global: set[str] = set()
         self.stores: set[str] = set()
         self.defines: set[str] = set()
@@ -103,6 +105,9 @@ class _Collector:
                 self.binds.add(name)
             elif place.scope == "function":
                 self._local_bindings[node] = name
+        if isinstance(node, ast.arg | ast.AnnAssign) and node.annotation:
+            names = (name for part in ast.walk(node.annotation) for name in _used_names(part))
+            self.annotations.update(each for name in names for each in _spellings(name, place))
         match node:
             case ast.Global() | ast.Nonlocal():
                 self._shared.update(node.names)

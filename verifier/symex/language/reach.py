@@ -94,6 +94,7 @@ class Reach:
         self._defines: set[str] = set()
         self._opens_classes = self._opens_enums = False
         self._named: list[Cell] = []
+        self._annotated: list[tuple[Module, frozenset[str]]] = []
         self.foreseen: set[str] = set()
         """The paths of the modules that the code could import, and that are not loaded yet."""
         self.trusted: list[tuple[Module, ir.Footprint]] = []
@@ -117,6 +118,7 @@ class Reach:
             exposes = dict.fromkeys(footprint.mentions, 0)
         else:
             self.trusted.append((module, footprint))
+        self._annotated.append((module, footprint.annotations))
         self._mentions |= footprint.mentions
         self._stores |= footprint.stores
         self._defines |= footprint.defines
@@ -204,9 +206,12 @@ class Reach:
         nodes = descendants(tuple(filter(None, notes)))
         texts = (x.value if type(x) is ir.Constant else getattr(x, "name", "") for x in nodes)
         names = {name for text in texts for name in re.findall(r"\w+", str(text))}
+        self._expose(value.frame.module, frozenset(names))
+
+    def _expose(self, module: Module, names: frozenset[str]) -> None:
         self._mentions |= names
         self._exposes |= dict.fromkeys(names, 0)
-        self._take_names(value.frame.module, names, self._exposes)
+        self._take_names(module, names, self._exposes)
 
     def _changes_its_operand(self, value: Value) -> bool:
         """Whether this is a comparison that changes its operand, which depths do not allow for."""
@@ -241,6 +246,9 @@ class Reach:
         while before != (before := self._extent()):
             if loads_code(self._libraries(), self._mentions):
                 self._take_all_code()
+            # Code that was skipped has made no functions or classes, but its annotations count.
+            while self._annotated and not self._mentions.isdisjoint(READING_ANNOTATIONS):
+                self._expose(*self._annotated.pop())
             for value, depth in list(self.values.values()):
                 if isinstance(value, Namespace):
                     self._take_members(value, depth)
@@ -282,7 +290,7 @@ class Reach:
 
     def _extent(self) -> object:
         depths = [depth for _, depth in self.values.values()]
-        return depths, len(self._mentions), dict(self._exposes)
+        return depths, len(self._mentions), len(self._annotated), dict(self._exposes)
 
     def _screen_libraries(self) -> None:
         if self.edits.patched_class:
