@@ -7,7 +7,9 @@ from benchmarks.measure import ROOT, measure, time_check, verifier
 
 def run(table, folder):
     cases = tomllib.loads((ROOT / "tests/driver/cases/loops.toml").read_text(encoding="utf-8"))
-    for name, case in cases.items():
+    # A case that may end in `unknown` has no answer to time.
+    decided = {n: case for n, case in cases.items() if not case["verdict"].startswith("not-")}
+    for name, case in decided.items():
         (folder / "f.py").write_text(case["program"])
         (folder / "f.spec").write_text(f'program "f.py"\nentry f\n{case["spec"]}')
         time_check(table, name, folder / "f.spec", case["verdict"], seconds=5)

@@ -14,8 +14,6 @@ from benchmarks.wage_tax import FLOW_SPEC
 
 RELEASE = "b718600"
 CLAUSES = ("", "within R > 0", "unless R == 0", "unless STKL == 6")
-NOISE = 1.05
-"""Two medians of one command differ by up to this factor."""
 
 
 def unpack(folder: Path) -> Path:
@@ -44,13 +42,13 @@ def compare(
     old = measure(verifier(*arguments), repeats, folder=release)
     table.peer(f"{work}, at {RELEASE}", old, answered=bool(answer(old)))
     new = measure(verifier(*arguments), max(repeats, 3))
-    table.row(work, new, correct=answer(new) == answer(old), seconds=round(old.seconds / times, 2))
+    table.row(work, new, correct=answer(new) == answer(old), seconds=round(old.seconds / times, 3))
 
 
 def run(table: Table, folder: Path) -> None:
     release, as_json = unpack(folder), ("--format", "json")
     c3 = ("check", ROOT / "specs/credit/c3.spec", "--only", "equal_treatment", *as_json)
-    compare(table, release, "c3", c3, 1 / NOISE, repeats=21)
+    compare(table, release, "c3", c3, 1, repeats=21)
     if "WAGE_TAX_FILES" not in os.environ:
         print("The wage tax is left out: WAGE_TAX_FILES is not set.", file=sys.stderr)
         return
