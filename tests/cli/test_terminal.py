@@ -68,6 +68,24 @@ def test_a_signal_leaves_no_process_and_no_file(how, code, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["p.py", "p.spec"]
 
 
+def test_a_signal_inside_a_finaliser_is_not_lost(tmp_path):
+    write_case(tmp_path, "p", HARD, labels=HARD_LABELS)
+    script = """
+import signal
+from verifier import cli
+from verifier.workers import pool
+class Interrupting:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+events = pool.Pool.events
+pool.Pool.events = lambda *arguments: (bool(Interrupting()), events(*arguments))[1]
+cli.main()
+"""
+    command = [sys.executable, "-c", script, "check", ".", "--timeout=5"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True)
+    assert (done.returncode, done.stderr.strip()) == (143, b"")
+
+
 def test_closed_streams_do_not_change_the_exit_code(tmp_path):
     write_case(tmp_path, "p", FAIR)
     command = ["sh", "-c", '"$@" <&- >&- 2>&-', "sh", *COMMAND, "check", "."]

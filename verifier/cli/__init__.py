@@ -13,6 +13,7 @@ def main() -> None:
     _prepare_streams()
     # As an exception, so that workers are stopped and drafts of files removed on the way out.
     signal.signal(signal.SIGTERM, _leave)
+    sys.unraisablehook = _leave_later
     # A KeyboardInterrupt inside any `exec` makes CPython end by the signal, even if it is caught.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _leave)
@@ -29,6 +30,16 @@ def main() -> None:
         sys.exit(4)
     finally:
         gc.freeze()  # Spares the last collection, at exit.
+
+
+def _leave_later(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exit that a signal raises inside a finaliser, so a timer raises it again."""
+    if not (isinstance(lost.exc_value, SystemExit) and hasattr(signal, "setitimer")):
+        sys.__unraisablehook__(lost)
+        return
+    code = lost.exc_value.code
+    signal.signal(signal.SIGALRM, lambda *_: sys.exit(code))
+    signal.setitimer(signal.ITIMER_REAL, 0.02)
 
 
 def _leave(number: int, frame: object) -> None:
