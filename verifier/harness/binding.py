@@ -32,8 +32,6 @@ from verifier.symex.core.values import UNBOUND, Frame, Value
 from verifier.syntax import Diagnostic, InputError, did_you_mean
 from verifier.terms import Assignment, Term
 
-_NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
-
 
 class Harness:
     """Imports the program and matches the spec's labels with its parameters.
@@ -337,7 +335,7 @@ def _refuse_unread_statements(spec: Spec) -> None:
 def _require_numbers(spec: Spec, declared: set[str]) -> None:
     """Refuses other types than numbers for a format that declares its inputs."""
     for given in (label.type for label in spec.labels if label.type and label.path[0] in declared):
-        if given.lengths or given.optional or given.name not in _NUMBER_TYPES:
+        if given.lengths or given.optional or given.name not in features.NUMBER_TYPES:
             hint = "Leave the type out, or narrow it, as in `decimal(2)`."
             raise InputError.at(given.span, "this program's inputs are plain numbers", hint)
 

@@ -13,7 +13,7 @@ from verifier.symex.core.values import Value
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import InputError, Span, did_you_mean
 
-_NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
+NUMBER_TYPES = ("int", "bool", "real", "float", "decimal")
 
 
 def fields_at(interface: ir.Interface | None, path: InputPath) -> list[ir.Field]:
@@ -79,7 +79,7 @@ def _fitted(label: Label, field: ir.Field) -> Label:
     if field.type == "str":
         if given and (given.name != "str" or given.lengths or given.optional):
             raise InputError.at(given.span, f"the model declares `{field.name}` a string")
-    elif is_text or (given and (given.lengths or given.name not in _NUMBER_TYPES)):
+    elif is_text or (given and (given.lengths or given.name not in NUMBER_TYPES)):
         hint = "A category is its code, unless the file stores its labels."
         raise InputError.at(label.span, f"the model takes a number for `{field.name}`", hint)
     return label
