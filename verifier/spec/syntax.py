@@ -10,7 +10,7 @@ from verifier.frontends.python.scanner import CLOSING, OPENING, Scanner
 from verifier.spec import checks, declarations, domains, numbers
 from verifier.spec.mistakes import CLAUSE_WORDS, STATEMENT_WORDS, explain
 from verifier.syntax import InputError, SourceFile, Span
-from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected
+from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected, builders_in
 
 
 class Parsed(NamedTuple):
@@ -23,7 +23,7 @@ class Parsed(NamedTuple):
 @cache
 def _grammar() -> Grammar:
     builders = (declarations, checks, domains, numbers, expressions, literals)
-    return Grammar("spec", "statement", *builders)
+    return Grammar("spec", ("statement",), builders_in(*builders))
 
 
 def parse_statements(source: SourceFile) -> Iterator[Parsed]:
@@ -54,7 +54,7 @@ def _lines(source: SourceFile) -> Iterator[list[Token]]:
 
 class _Statement:
     def __init__(self) -> None:
-        self._parse = Parse(_grammar())
+        self._parse = Parse(_grammar(), "statement")
         self._tokens: list[Token] = []
         self._brackets: list[Token] = []
         self._error: InputError | None = None

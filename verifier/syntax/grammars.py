@@ -1,40 +1,47 @@
-"""LALR parsers for the grammars in `grammar/`, with their tables cached for each user."""
+"""LALR tables for the grammars in `grammar/`. Lark builds them, and they are cached for each user.
+
+The tables are plain data, so a run with a warm cache does not import Lark.
+"""
 
 import contextlib
 import hashlib
+import marshal
 import os
-import pickle
 import re
 import sys
-from typing import Any, Self
+from typing import NamedTuple
 
-import lark
-from lark.grammar import Rule
-from lark.lexer import TerminalDef
-from lark.parsers.lalr_analysis import IntParseTable, Reduce, Shift
-from lark.parsers.lalr_parser import LALR_Parser, _Parser
-from lark.utils import SerializeMemoizer
-
-_CACHE_FORMAT = 2
+_CACHE_FORMAT = 3
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
-# These options hold live objects: they are given again on each load, and never stored.
-_LIVE_OPTIONS = ("transformer", "postlex", "lexer_callbacks", "tree_class", "_plugins")
+KEPT, SPLICED, ABSENT = "k", "s", "a"
+"""What a rule does with a child: passes it on, passes on its children, or passes None for it."""
 
 
-def load_parser(name: str, **options: Any) -> lark.Lark:
-    """The LALR parser for `grammar/NAME.lark`. The options are Lark's own."""
-    options = {**options, "parser": "lalr", "_plugins": {"LALR_Parser": _CompactTables}}
-    live = {option: options.pop(option) for option in _LIVE_OPTIONS if option in options}
-    key = _cache_key(name, options)
-    folder = _cache_folder()
+class Tables(NamedTuple):
+    literals: dict[str, str]
+    """The terminal for each fixed text."""
+    patterns: dict[str, str]
+    """The regular expression of each other terminal, in the order in which they are tried."""
+    rules: list[tuple[str, str, str, bool]]
+    """Each rule's symbol, its name or alias, what it does with each child, and whether it gives
+    way to an only child."""
+    states: list[dict[str, int]]
+    """For each state and symbol, the state to shift to, or `~n` to reduce by rule number `n`."""
+    ends: dict[str, tuple[int, int]]
+    """The first and the last state for each start symbol."""
+
+
+def load_tables(name: str, starts: tuple[str, ...]) -> Tables:
+    """The tables for `grammar/NAME.lark`."""
+    key, folder = _cache_key(name, starts), _cache_folder()
     cache = folder and os.path.join(folder, f"{_file_prefix(name)}{key.hex()[:12]}.tables")
-    if cache and (parser := _load(cache, key, live)):
-        return parser
-    parser = lark.Lark.open(_grammar_path(name), **options, **live)
+    if cache and (tables := _load(cache, key)):
+        return tables
+    tables = _build(name, starts)
     if cache:
-        _store(cache, key, parser)
-    return parser
+        _store(cache, key, tables)
+    return tables
 
 
 def has_cached_tables(name: str) -> bool:
@@ -46,8 +53,50 @@ def has_cached_tables(name: str) -> bool:
         return False
 
 
+def _build(name: str, starts: tuple[str, ...]) -> Tables:
+    import lark
+    from lark.parsers.lalr_analysis import Shift
+
+    parser = lark.Lark.open(
+        _grammar_path(name), start=list(starts), parser="lalr", lexer="basic", keep_all_tokens=True
+    )
+    # Lark does not document its tables, which is why `pyproject.toml` bounds its version.
+    table = parser.parse_interactive(start=starts[0]).parser_state.parse_conf.parse_table
+    numbers = {rule: number for number, rule in enumerate(parser.rules)}
+    terminals = sorted(parser.terminals, key=lambda terminal: (-terminal.priority, terminal.name))
+    rules = []
+    for rule in parser.rules:
+        symbols = (
+            SPLICED if not symbol.is_term and symbol.name.startswith("_") else KEPT
+            for symbol in rule.expansion
+        )
+        absent = rule.options.empty_indices or [False] * len(rule.expansion)
+        children = "".join([ABSENT if is_absent else next(symbols) for is_absent in absent])
+        title = rule.alias or rule.options.template_source or rule.origin.name
+        gives_way = rule.options.expand1 and not rule.alias
+        rules.append((_plain(rule.origin.name), _plain(title), children, gives_way))
+    return Tables(
+        {t.pattern.value: _plain(t.name) for t in terminals if t.pattern.type == "str"},
+        {_plain(t.name): t.pattern.to_regexp() for t in terminals if t.pattern.type == "re"},
+        rules,
+        [
+            {
+                _plain(on): to if action is Shift else ~numbers[to]
+                for on, (action, to) in row.items()
+            }
+            for _, row in sorted(table.states.items())
+        ],
+        {start: (table.start_states[start], table.end_states[start]) for start in starts},
+    )
+
+
+def _plain(name: str) -> str:
+    """Lark's names are a subclass of `str`, which cannot be stored."""
+    return sys.intern(str(name))
+
+
 def _file_prefix(name: str) -> str:
-    return f"{name}-{_cache_key(name, {}).hex()[:12]}-"
+    return f"{name}-{_cache_key(name, ()).hex()[:12]}-"
 
 
 def _grammar_path(name: str) -> str:
@@ -66,9 +115,8 @@ def _grammar_texts(name: str) -> list[str]:
     return texts
 
 
-def _cache_key(name: str, options: dict[str, Any]) -> bytes:
-    versions = (_CACHE_FORMAT, lark.__version__, sys.implementation.cache_tag)
-    facts = (versions, sorted(options.items()), _grammar_texts(name))
+def _cache_key(name: str, starts: tuple[str, ...]) -> bytes:
+    facts = (_CACHE_FORMAT, sys.implementation.cache_tag, starts, _grammar_texts(name))
     return hashlib.sha256(repr(facts).encode()).digest()
 
 
@@ -81,74 +129,29 @@ def _cache_folder() -> str | None:
     return None
 
 
-def _load(cache: str, key: bytes, live: dict[str, Any]) -> lark.Lark | None:
+def _load(cache: str, key: bytes) -> Tables | None:
     try:
         with open(cache, "rb") as file:
-            # Unpickling runs code, so another user's file is never trusted.
+            # The tables decide how a program is read, so another user's file is never trusted.
             if hasattr(os, "getuid") and os.fstat(file.fileno()).st_uid != os.getuid():
                 return None
-            digest, tables = file.read(_DIGEST_BYTES), file.read()
+            digest, data = file.read(_DIGEST_BYTES), file.read()
     except OSError:
         return None
-    if digest != hashlib.sha256(key + tables).digest():
-        return None
-    # `Lark.load` takes no options; this is what it and Lark's own cache call.
-    return lark.Lark.__new__(lark.Lark)._load(pickle.loads(tables), **live)
+    return Tables(*marshal.loads(data)) if digest == hashlib.sha256(key + data).digest() else None
 
 
-def _store(cache: str, key: bytes, parser: lark.Lark) -> None:
+def _store(cache: str, key: bytes, tables: Tables) -> None:
     import tempfile
 
-    tables = _pickled(parser)
+    data = marshal.dumps(tuple(tables))
     with contextlib.suppress(OSError):
         os.makedirs(os.path.dirname(cache), mode=0o700, exist_ok=True)
         descriptor, draft = tempfile.mkstemp(dir=os.path.dirname(cache))
         try:
             with open(descriptor, "wb") as file:
-                file.write(hashlib.sha256(key + tables).digest() + tables)
+                file.write(hashlib.sha256(key + data).digest() + data)
             os.replace(draft, cache)
         except BaseException:
             os.remove(draft)
             raise
-
-
-def _pickled(parser: lark.Lark) -> bytes:
-    """What `Lark.save` writes, but with the rules as objects, which load several times faster."""
-    data, described = parser.memo_serialize([TerminalDef, Rule])
-    data["options"] = {k: v for k, v in data["options"].items() if k not in _LIVE_OPTIONS}
-    memo = SerializeMemoizer.deserialize(described, {"Rule": Rule, "TerminalDef": TerminalDef}, {})
-    return pickle.dumps({"data": data, "memo": memo}, pickle.HIGHEST_PROTOCOL)
-
-
-class _CompactTables(LALR_Parser):
-    """A Lark parser whose saved table holds each distinct action once, and so loads faster."""
-
-    def serialize(self, memo: Any = None) -> dict[str, Any]:
-        table = self._parse_table
-        numbers: dict[tuple[Any, ...], int] = {}
-        rows = {
-            state: (
-                [sys.intern(str(symbol)) for symbol in row],
-                [numbers.setdefault(action, len(numbers)) for action in row.values()],
-            )
-            for state, row in table.states.items()
-        }
-        actions = [to if kind is Shift else to.serialize(memo) for kind, to in numbers]
-        return {"rows": rows, "actions": actions, "ends": (table.start_states, table.end_states)}
-
-    @classmethod
-    def deserialize(  # type: ignore[override]
-        cls, data: Any, memo: Any, callbacks: Any, debug: bool = False
-    ) -> Self:
-        actions = [
-            (Shift, to) if isinstance(to, int) else (Reduce, Rule.deserialize(to, memo))
-            for to in data["actions"]
-        ]
-        states = {
-            state: dict(zip(symbols, map(actions.__getitem__, numbers), strict=True))
-            for state, (symbols, numbers) in data["rows"].items()
-        }
-        parser = cls.__new__(cls)
-        table: Any = IntParseTable(states, *data["ends"])  # type: ignore[no-untyped-call]
-        parser._parse_table, parser.parser = table, _Parser(table, callbacks, debug)
-        return parser

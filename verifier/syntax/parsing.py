@@ -1,16 +1,16 @@
-"""Runs a Lark grammar over tokens, and builds nodes as its rules complete."""
+"""Runs a grammar's tables over tokens, and builds nodes as its rules complete."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
+from functools import cache
 from types import ModuleType
 from typing import Any, Protocol
 
-from lark.grammar import Rule
-from lark.lexer import TerminalDef
-from lark.parsers.lalr_analysis import Shift
-
-from verifier.syntax.grammars import load_parser
+from verifier.syntax.grammars import ABSENT, KEPT, SPLICED, Tables, load_tables
 from verifier.syntax.text import Span
+
+Builder = Callable[..., Any]
+"""Makes a rule's node from its children."""
 
 
 class Token:
@@ -27,13 +27,12 @@ class Token:
 class Vocabulary:
     """A grammar's terminals as one regular expression, and the types of its literals."""
 
-    def __init__(self, terminals: Iterable[TerminalDef]) -> None:
-        ordered = sorted(terminals, key=lambda terminal: (-terminal.priority, terminal.name))
-        self.literals = {t.pattern.value: t.name for t in ordered if t.pattern.type == "str"}
-        patterns = {t.name: t.pattern.to_regexp() for t in ordered if t.pattern.type == "re"}
+    def __init__(self, tables: Tables) -> None:
+        self.literals, patterns = tables.literals, dict(tables.patterns)
         space = patterns.pop("SPACE")
         operators = [text for text in self.literals if not text.isidentifier()]
-        patterns["LITERAL"] = "|".join(map(re.escape, sorted(operators, key=len, reverse=True)))
+        if operators:
+            patterns["LITERAL"] = "|".join(map(re.escape, sorted(operators, key=len, reverse=True)))
         patterns["ERROR"] = r"[\s\S]"
         choices = "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
         self.match = re.compile(f"(?>(?:{space})*)(?:{choices})").match
@@ -58,48 +57,51 @@ class Unexpected(Exception):
         self.expected = expected
 
 
-class _Builders:
-    """Gives Lark, for each rule, the function of that name in the first module that has one."""
+def builders_in(*modules: ModuleType) -> Callable[[str], Builder]:
+    """Gives, for each rule, the function of that name in the first module that has one."""
 
-    def __init__(self, modules: tuple[ModuleType, ...]) -> None:
-        self._modules = modules
-
-    def __getattr__(self, rule: str) -> Callable[[list[Any]], Any]:
+    def builder(rule: str) -> Builder:
         # Lark puts the name of their grammar before imported rules.
         name = rule.rpartition("__")[2]
-        if name.islower():
-            for module in self._modules:
-                if build := vars(module).get(name):
-                    return lambda children: build(*children)
-        raise AttributeError(rule)
+        found: Builder = next(vars(module)[name] for module in modules if name in vars(module))
+        return found
+
+    return builder
 
 
 class Grammar:
-    def __init__(self, name: str, start: str, *builders: ModuleType) -> None:
-        parser = load_parser(
-            name, start=start, lexer="basic", keep_all_tokens=True, transformer=_Builders(builders)
-        )
-        self.vocabulary = Vocabulary(parser.terminals)
-        self.tables = parser.parse_interactive().parser_state.parse_conf
+    def __init__(
+        self, name: str, starts: tuple[str, ...], builder: Callable[[str], Builder]
+    ) -> None:
+        self.tables = load_tables(name, starts)
+        self.vocabulary = Vocabulary(self.tables)
+        self.builder = cache(builder)
         self.shortcuts: dict[tuple[int, int, str], int] = {}
 
     def find_shortcut(self, below: int, top: int, terminal: str) -> int:
         """Finds and caches the state after a chain of unit reductions, such as `sum: term`."""
         rows, state = self.tables.states, top
-        while terminal in rows[state]:
-            action, rule = rows[state][terminal]
-            if action is Shift or not _is_unit_rule(rule):
+        while (action := rows[state].get(terminal, 0)) < 0:
+            symbol, _, plan, gives_way = self.tables.rules[~action]
+            if not gives_way or plan != KEPT:
                 break
-            state = rows[below][rule.origin.name][1]
+            state = rows[below][symbol]
         self.shortcuts[below, top, terminal] = state
         return state
 
 
-def _is_unit_rule(rule: Rule) -> bool:
-    """Whether this is a `?rule` with one child, such as `sum: term`."""
-    if not rule.options.expand1 or rule.alias or any(rule.options.empty_indices):
-        return False
-    return len(rule.expansion) == 1 and not rule.expansion[0].name.startswith("_")
+def _children(plan: str, values: list[Any]) -> list[Any]:
+    children: list[Any] = []
+    rest = iter(values)
+    for step in plan:
+        if step != SPLICED:
+            children.append(next(rest) if step == KEPT else None)
+        elif children:
+            children += next(rest)
+        else:
+            # A repetition grows on its left, and copying it each time would be quadratic.
+            children = next(rest)
+    return children
 
 
 class Parse:
@@ -109,9 +111,10 @@ class Parse:
     is most of its work on a large file. This one runs the same tables and skips those steps.
     """
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, start: str) -> None:
         self._grammar = grammar
-        self._states: list[int] = [grammar.tables.start_state]
+        first, self._last = grammar.tables.ends[start]
+        self._states = [first]
         self._values: list[Any] = []
 
     @property
@@ -121,19 +124,35 @@ class Parse:
 
     def feed(self, token: Token) -> Any:
         """Consumes a token. If it is `$END`, returns what the parse has built."""
-        grammar, states, values, terminal = self._grammar, self._states, self._values, token.type
-        tables = grammar.tables
-        rows: dict[int, dict[str, Any]] = tables.states
-        while terminal != "$END" or states[-1] != tables.end_state:
-            if terminal not in rows[states[-1]]:
-                raise Unexpected(token, self.expected)
-            action, target = rows[states[-1]][terminal]
-            if action is Shift:
-                states.append(target)
-                values.append(token)
-                return None
-            kept = len(values) - len(target.expansion)
-            values[kept:] = (tables.callbacks[target](values[kept:]),)
-            step = (states[kept], rows[states[kept]][target.origin.name][1], terminal)
+        if not self.accepts(token.type, token):
+            raise Unexpected(token, self.expected)
+        return self.result if token.type == "$END" else None
+
+    def accepts(self, terminal: str, value: object) -> bool:
+        """Consumes a value that stands for a terminal, unless the grammar does not allow it."""
+        grammar, states, values = self._grammar, self._states, self._values
+        rows, rules = grammar.tables.states, grammar.tables.rules
+        while terminal != "$END" or states[-1] != self._last:
+            action = rows[states[-1]].get(terminal)
+            if action is None:
+                return False
+            if action >= 0:
+                states.append(action)
+                values.append(value)
+                break
+            symbol, name, plan, gives_way = rules[~action]
+            kept = len(values) - len(plan) + plan.count(ABSENT)
+            children = _children(plan, values[kept:])
+            if gives_way and len(children) == 1:
+                values[kept:] = children
+            else:
+                values[kept:] = (
+                    children if symbol[0] == "_" else grammar.builder(name)(*children),
+                )
+            step = (states[kept], rows[states[kept]][symbol], terminal)
             states[kept + 1 :] = (grammar.shortcuts.get(step) or grammar.find_shortcut(*step),)
-        return values[-1]
+        return True
+
+    @property
+    def result(self) -> Any:
+        return self._values[-1]

@@ -1,13 +1,16 @@
-"""Parses a short text into a tree of grammar rules, with Lark's own lexer."""
+"""Parses a short text into a tree of grammar rules."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any, cast
 
-import lark
+from verifier.syntax.parsing import Grammar, Parse
 
-from verifier.syntax.grammars import load_parser
 
-Leaf = lark.Token
+class Leaf(str):
+    """A token's text, with its place."""
+
+    start_pos: int
+    end_pos: int
 
 
 class Unparsable(Exception):
@@ -19,9 +22,9 @@ class Syntax:
 
     __slots__ = ("children", "end_pos", "rule", "start_pos")
 
-    def __init__(self, rule: str, children: list[Any]) -> None:
-        self.rule = str(rule)
-        self.children = children
+    def __init__(self, rule: str, *children: Any) -> None:
+        self.rule = rule
+        self.children = list(children)
         self.start_pos: int = children[0].start_pos
         self.end_pos: int = children[-1].end_pos
 
@@ -31,18 +34,20 @@ class Syntax:
 
 
 @cache
-def tree_parser(grammar: str, starts: tuple[str, ...]) -> lark.Lark:
-    # The basic lexer takes the longest token wherever it stands, so that `--` is one token.
-    options = {"lexer": "basic", "keep_all_tokens": True, "tree_class": Syntax}
-    return load_parser(grammar, start=list(starts), **options)
+def tree_parser(grammar: str, starts: tuple[str, ...]) -> Grammar:
+    return Grammar(grammar, starts, lambda rule: partial(Syntax, rule))
 
 
 def parse_tree(grammar: str, starts: tuple[str, ...], start: str, text: str) -> Syntax:
     """Parses the text from one of the grammar's start rules."""
-    try:
-        return cast(Syntax, tree_parser(grammar, starts).parse(text, start))
-    except lark.UnexpectedCharacters as error:
-        raise Unparsable(error.pos_in_stream or 0, (error.pos_in_stream or 0) + 1) from None
-    except lark.UnexpectedToken as error:
-        place = () if error.token.type == "$END" else (error.token.start_pos, error.token.end_pos)
-        raise Unparsable(*place) from None
+    parser = tree_parser(grammar, starts)
+    parse, vocabulary, position = Parse(parser, start), parser.vocabulary, 0
+    while match := vocabulary.match(text, position):
+        kind = str(match.lastgroup)
+        leaf = Leaf(match[kind])
+        leaf.start_pos, leaf.end_pos = _, position = match.span(kind)
+        if not parse.accepts(vocabulary.literals.get(leaf, kind), leaf):
+            raise Unparsable(leaf.start_pos, leaf.end_pos)
+    if not parse.accepts("$END", None):
+        raise Unparsable
+    return cast(Syntax, parse.result)

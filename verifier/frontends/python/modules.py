@@ -14,7 +14,7 @@ from verifier.frontends.python.nesting import too_deep
 from verifier.frontends.python.scanner import Scanner
 from verifier.frontends.python.screening import character_column, top_level_statements
 from verifier.syntax import InputError, SourceFile, Span
-from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected
+from verifier.syntax.parsing import Grammar, Parse, Token, Unexpected, builders_in
 from verifier.syntax.reading import read_python
 
 
@@ -51,7 +51,8 @@ def prepare() -> None:
 
 @cache
 def _grammar() -> Grammar:
-    return Grammar("python", "statements", statements, patterns, expressions, literals)
+    builders = builders_in(statements, patterns, expressions, literals)
+    return Grammar("python", ("statements",), builders)
 
 
 @contextlib.contextmanager
@@ -67,7 +68,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 def _lower(node: ast.stmt, stretch: Span) -> ir.Statement:
-    parse = Parse(_grammar())
+    parse = Parse(_grammar(), "statements")
     count = 0
     try:
         for token in lay_out(Scanner(_grammar().vocabulary, stretch).tokens()):

@@ -58,7 +58,7 @@ class Expressions:
         self.depth = 0
 
     def span(self, syntax: Syntax | Leaf) -> Span:
-        return self.attribute.part(syntax.start_pos or 0, syntax.end_pos or 0)
+        return self.attribute.part(syntax.start_pos, syntax.end_pos)
 
     def lower(self, syntax: Syntax) -> Value:
         build = Builder(self.span(syntax))
