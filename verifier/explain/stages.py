@@ -30,8 +30,9 @@ def explain(ctx: CheckContext, result: CheckResult, *, thorough: bool) -> Iterat
         from verifier.explain.models import breakdowns
 
         pair = replace(pair, breakdowns=breakdowns(interface, pair))
-    for explanation in _explanations(ctx, witness, thorough):
-        yield replace(result, counterexample=replace(pair, explanation=explanation))
+    with suppress(RecursionError):
+        for explanation in _explanations(ctx, witness, thorough):
+            yield replace(result, counterexample=replace(pair, explanation=explanation))
 
 
 def _explanations(ctx: CheckContext, witness: Witness, thorough: bool) -> Iterator[Explanation]:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from verifier import ir
+from verifier import ir, limits
 from verifier.driver.context import CheckContext
 from verifier.explain.dependence import operands_of, passed_to, uses_of, whole
 from verifier.explain.events import Description, Event, Trace, Use, copied
@@ -32,6 +32,8 @@ from verifier.symex.exporting import comparable
 from verifier.terms import TRUE
 
 _JUMPS: dict[type, str] = {ir.Break: "break", ir.Continue: "continue", ir.Jump: "jump"}
+_DEEPEST_CALL = 2 * limits.CALL_DEPTH
+"""Java's calls can nest more deeply than the tracer's own frames allow. Those are not traced."""
 
 
 def trace_run(
@@ -198,6 +200,8 @@ class Tracer:
         self._recorder.trace.outcomes.append(outcome)
 
     def call(self, callee: Value, run: Action) -> Value:
+        if len(self._machine.calls) > _DEEPEST_CALL:
+            raise RecursionError
         if len(self._stack) > 1 or callee is not self._entry.callee:
             return run()
         opened = self._recorder.open(Position(self._machine.span), "entry")

@@ -205,6 +205,10 @@ class Machine(Paths, ABC):
         """At least what CPython counts towards its recursion limit."""
         return len(self.calls) + self.open_iterators + self.hidden_frames
 
+    def is_running(self, function: Function) -> bool:
+        # The table spares most calls a search of the stack, which can be thousands deep.
+        return function in self.forks_at_call and function in self.calls
+
     @staticmethod
     def is_older(cell: Cell, region: Region) -> bool:
         return getattr(cell.born, "clock", cell.born) < region.start

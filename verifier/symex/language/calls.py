@@ -155,7 +155,7 @@ def _generator(m: Machine, function: Function, bound: Mapping[str, Value]) -> It
     """The body runs when items are asked for, and finds their consumer under a reserved word."""
 
     def push(visit: Visitor) -> None:
-        if function in m.calls or m.frames > m.call_depth:
+        if m.is_running(function) or m.frames > m.call_depth:
             _limit_recursion(m, function)
         _run_body(m, function, {**bound, _CONSUMER: visit})
 
@@ -174,7 +174,7 @@ class _Managed(NamedTuple):
 def run_as_manager(
     m: Machine, function: Function, bound: Mapping[str, Value], body: Visitor
 ) -> None:
-    if function in m.calls or m.frames > m.call_depth:
+    if m.is_running(function) or m.frames > m.call_depth:
         _limit_recursion(m, function)
     _run_body(m, function, {**bound, _CONSUMER: _Managed(body)})
 
@@ -191,7 +191,7 @@ def hand_over(m: Machine, node: ir.Yield, frame: Frame) -> None:
 
 
 def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
-    if m.policy.summarise and function in m.calls and m.birth is None:
+    if m.policy.summarise and m.is_running(function) and m.birth is None:
         recursions = [each for each in m.summaries if isinstance(each, Recursion)]
         for recursion in recursions:
             if recursion.function is function:
@@ -200,13 +200,13 @@ def call_function(m: Machine, function: Function, bound: Mapping[str, Value]) ->
         since = m.calls[recursions[-1].depth :] if recursions else m.calls
         if function in since and m.forks > m.forks_at_call[function]:
             return Recursion(m, function, partial(_run_body, m, function)).summarise(bound)
-    if function in m.calls or m.frames > m.call_depth:
+    if m.is_running(function) or m.frames > m.call_depth:
         _limit_recursion(m, function)
     return _run_body(m, function, bound)
 
 
 def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Value:
-    if m.changed_settings and (m.frames > _SHALLOW or function in m.calls):
+    if m.changed_settings and (m.frames > _SHALLOW or m.is_running(function)):
         m.rely_on(Setting.RECURSION_LIMIT)
     scope = scope_of(function.node)
     guarded = () if type(bound.get(_CONSUMER)) is _Managed else scope.guarded_yields
@@ -227,13 +227,16 @@ def _run_body(m: Machine, function: Function, bound: Mapping[str, Value]) -> Val
     hidden = _FRAMES_BEFORE_A_SPECIAL_METHOD if function.node.name.endswith("__") else 0
     m.hidden_frames += hidden
     m.calls.append(function)
-    outer_forks, m.forks_at_call[function] = m.forks_at_call.get(function, 0), m.forks
+    outer_forks, m.forks_at_call[function] = m.forks_at_call.get(function), m.forks
     try:
         return m.catch(run)
     finally:
         m.calls.pop()
         m.hidden_frames -= hidden
-        m.forks_at_call[function] = outer_forks
+        if outer_forks is None:
+            del m.forks_at_call[function]
+        else:
+            m.forks_at_call[function] = outer_forks
         m.span = caller
 
 
