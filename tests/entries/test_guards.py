@@ -11,7 +11,7 @@ from verifier.driver.concrete import run_lines
 from verifier.driver.flows.outline import outline_of
 from verifier.driver.flows.rows import Decided, decide_cells
 from verifier.driver.options import Options
-from verifier.reports.pytest_file import render
+from verifier.reports.regression import render
 from verifier.results.checks import Report
 from verifier.syntax import SourceFile
 
@@ -134,7 +134,7 @@ def test_a_flow_map_has_one_row_for_all_items(tmp_path):
 def test_the_generated_test_fails_on_the_pair(tmp_path):
     result = check(tmp_path, CHILDREN, "high children[*].sex\nlow *")
     file = tmp_path / "test_pair.py"
-    file.write_text(render(Report((result,), ()), str(file)))
+    file.write_text(render(Report((result,), ()), str(file))[0])
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", file.name]
     assert (
         "assert <gives"

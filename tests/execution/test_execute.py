@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import verifier
-from verifier.reports import pytest_file
+from verifier.reports.regression import pytest_file
 
 INTS = "high h: int in 0..99\nlow x: int in 0..100_000\n"
 FAIR = "check c: noninterference\n"
@@ -35,7 +35,7 @@ def executed(folder, *arguments, **options):
 
 def generated_test_fails(folder, check):
     path = folder / "test_pair.py"
-    path.write_text(pytest_file.render(verifier.Report((check,)), str(path)), encoding="utf-8")
+    path.write_text(pytest_file.render(verifier.Report((check,)), str(path))[0], encoding="utf-8")
     try:
         runpy.run_path(str(path))["test_c"]()
     except AssertionError:

@@ -20,7 +20,7 @@ from tests.support.trained import (
     spec_for,
     xgboost_model,
 )
-from verifier.reports import pytest_file
+from verifier.reports.regression import pytest_file
 from verifier.results.checks import Report
 
 long = pytest.mark.long
@@ -61,7 +61,7 @@ MODELS = {
 
 def generated_test(path, result):
     file = path.with_name("test_pairs.py")
-    file.write_text(pytest_file.render(Report((result,)), str(file)), encoding="utf-8")
+    file.write_text(pytest_file.render(Report((result,)), str(file))[0], encoding="utf-8")
     return runpy.run_path(str(file))["test_c"]
 
 
@@ -192,3 +192,11 @@ def test_the_pre_commit_hook_runs_on_model_files():
     models = ["a.onnx", "a.ubj.gz", "specs/trained-model/approval.json", "LightGBM.txt"]
     others = ["package.json", "requirements.txt", "models/README.md"]
     assert [name for name in models + others if re.search(pattern, name)] == models
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_generated_test_reads_every_encoding_that_a_check_does(tmp_path, encoding):
+    xgboost_model(path := tmp_path / "m.json")
+    path.write_bytes(f"\ufeff{path.read_text()}".encode(encoding))
+    with pytest.raises(AssertionError):
+        generated_test(path, checked(path, f"{NUMBERS}check c: noninterference"))()

@@ -85,6 +85,7 @@ def test_files_as_editors_and_shells_save_them(tmp_path, file):
     half = len(text) // 2
     for content in (
         text.encode("utf-8-sig"),
+        f"\ufeff{text}".encode("utf-32-be"),
         text.replace("\n", "\r\n").encode("utf-16"),
         ("\n" + text.replace("\n", " \r")).encode(),
         gzip.compress(text[:half].encode()) + gzip.compress(text[half:].encode()) + bytes(9),

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from tests.support.results import NASTY, PAIR, SPREAD, TARGET, VIOLATED
-from verifier.reports import pytest_file
+from verifier.reports.regression import pytest_file
 from verifier.results.checks import Report
 from verifier.results.values import Member, Outcome, Record
 
@@ -34,7 +34,7 @@ CALLS = []
 def generated(folder, *checks):
     path = folder / "tests" / "test_leaks.py"
     path.parent.mkdir(exist_ok=True)
-    path.write_text(pytest_file.render(Report(checks), str(path)), encoding="utf-8")
+    path.write_text(pytest_file.render(Report(checks), str(path))[0], encoding="utf-8")
     return {k: v for k, v in runpy.run_path(str(path)).items() if k.startswith("test_")}
 
 
@@ -154,12 +154,17 @@ def test_names_stay_text(tmp_path):
 
 
 def test_an_xml_program_gets_a_skipped_test_and_a_note(tmp_path):
-    check = replace(VIOLATED, target=TARGET._replace(function=None))
+    check = replace(VIOLATED, target=TARGET._replace(program="tax.xml", function=None))
     [test] = generated(tmp_path, check).values()
     with pytest.raises(pytest.skip.Exception, match="cannot call"):
         test()
-    assert "XML" in pytest_file.notes(Report((check,)))[0]
+    assert "XML" in pytest_file.render(Report((check,)), "test.py")[1][0]
 
 
 def test_a_spread_within_its_bound_gets_no_test(tmp_path):
     assert generated(tmp_path, replace(SPREAD, counterexample=PAIR)) == {}
+
+
+def test_a_suffix_in_capitals_names_the_same_language(tmp_path):
+    (test,) = generated(tmp_path, check_of(tmp_path, "return g", file="POLICY.PY")).values()
+    assert not passes(test)

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.libraries import DECLINED, SideBySide
 from tests.support.verdicts import check, errors
-from verifier.reports import pytest_file
+from verifier.reports.regression import pytest_file
 from verifier.results.checks import Report
 from verifier.syntax import InputError
 
@@ -53,7 +53,7 @@ def confirm(folder, result):
     assert result.verdict == "violated", result.reason
     path = str(folder / "test_pair.py")
     names = {"__file__": path, "__name__": "test_pair"}
-    exec(pytest_file.render(Report((result,)), path), names)
+    exec(pytest_file.render(Report((result,)), path)[0], names)
     with pytest.raises(AssertionError):
         names["test_c"]()
 

@@ -123,14 +123,9 @@ def _emit(request: Request, report: Report) -> None:
         for note in missing_scripts(report):
             print(f"note: {note}", file=sys.stderr)
     if request.emit_tests is not None and report.checks:
-        from verifier.reports import c_file, java_file, pytest_file
+        from verifier.reports import regression
 
-        if request.emit_tests.lower().endswith(".java"):
-            tests, notes = java_file.render(report, request.emit_tests), java_file.notes(report)
-        elif c_file.is_for_c(report, request.emit_tests):
-            tests, notes = c_file.render(report, request.emit_tests)
-        else:
-            tests, notes = pytest_file.render(report, request.emit_tests), pytest_file.notes(report)
+        tests, notes = regression.render(report, request.emit_tests)
         destinations.write(request.emit_tests, tests, inputs)
         for note in notes:
             print(f"note: {note}", file=sys.stderr)

@@ -129,7 +129,9 @@ def _wants_colour() -> bool:
 
 def note_not_executed(targets: Iterable[Target | None]) -> None:
     """Says which programs `--execute` did not run."""
+    from verifier.frontends import language_of
+
     for path in dict.fromkeys(target.program for target in targets if target):
-        if not path.lower().endswith(".py"):
+        if language_of(path) != "python":
             note = f"--execute is for Python programs only, so {printable(path)} was not run."
             print(f"note: {note}", file=sys.stderr)

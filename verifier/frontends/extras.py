@@ -2,7 +2,7 @@
 
 import importlib.util
 
-from verifier.syntax import Diagnostic, InputError
+from verifier.syntax import InputError
 
 _MODULES = {
     "models": ("numpy", "highspy", "onnx"),
@@ -15,4 +15,4 @@ def require_extra(extra: str, path: str, what: str) -> None:
     """Refuses to read the file at the path, which is `what`, unless the extra is installed."""
     if not all(map(importlib.util.find_spec, _MODULES[extra])):
         hint = f"Install it with `pip install 'noninterference-verifier[{extra}]'`."
-        raise InputError(Diagnostic(path, 0, 0, f"Reading {what} needs the extra `{extra}`.", hint))
+        raise InputError.about(path, f"Reading {what} needs the extra `{extra}`.", hint)

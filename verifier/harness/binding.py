@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from verifier import terms as t
+from verifier.frontends import language_of
 from verifier.harness import categories, features, variables
 from verifier.harness.channels import Channels
 from verifier.harness.domains import Encoding
@@ -325,9 +326,7 @@ class Harness:
 
 def _refuse_unread_statements(spec: Spec) -> None:
     calls = (channel.call for channel in (*spec.sources, *spec.sinks))
-    unread = (
-        () if spec.program.name.lower().endswith((".java", ".c", ".h")) else (*spec.folders, *calls)
-    )
+    unread = () if language_of(spec.program.name) in ("java", "c") else (*spec.folders, *calls)
     for each in (*unread, *spec.imports, *spec.trusted_pure):
         raise InputError.at(each.span, "this statement has no meaning for this kind of program")
 

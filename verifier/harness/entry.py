@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 from verifier import ir, limits
-from verifier.frontends import load_program
+from verifier.frontends import language_of, load_program
 from verifier.frontends.python.installation import import_folders
 from verifier.harness.plain_classes import class_attribute
 from verifier.harness.types import Type, obstacle_in, type_from_annotation, type_of_value
@@ -58,7 +58,7 @@ class Linked(Protocol):
 def _linked(m: Interpreter, program: ir.Program, module: Module) -> Linked | None:
     if program.image is None:
         return None
-    if program.main.source.path.lower().endswith((".c", ".h")):
+    if language_of(program.main.source.path) == "c":
         from verifier.harness.c import CProgram
 
         return CProgram(m, program, module)
@@ -138,7 +138,7 @@ class EntryPoint:
 
     @property
     def java(self) -> "JavaProgram | None":
-        is_java = self.program.main.source.path.lower().endswith(".java")
+        is_java = language_of(self.program.main.source.path) == "java"
         return cast("JavaProgram", self.linked) if is_java else None
 
     def _find_receiver(self, name: Named) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 from verifier import ir
+from verifier.frontends import language_of
 from verifier.harness.formulas import conditions_of, pair_formulas
 from verifier.ir.scopes import descendants
 from verifier.spec.model import Member, Spec
@@ -78,7 +79,7 @@ def _strings_in(nodes: Iterable[ir.Node]) -> Iterator[tuple[str, Span]]:
 
 
 def _strings_of(source: SourceFile) -> list[str]:
-    if source.path.endswith(".py"):
+    if language_of(source.path) == "python":
         with contextlib.suppress(SyntaxError, ValueError, RecursionError):
             nodes = (x for x in ast.walk(ast.parse(source.text)) if isinstance(x, ast.Constant))
             return [node.value for node in nodes if isinstance(node.value, str)]

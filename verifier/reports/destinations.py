@@ -5,12 +5,13 @@ import os
 import shutil
 from collections.abc import Iterable, Sequence
 
-from verifier.syntax import Diagnostic, InputError
+from verifier.syntax import InputError
 
 GENERATED_MARK = (
     "# Written by `verifier check --emit-tests`, which overwrites a file with this line."
 )
-C_MARK = f"//{GENERATED_MARK[1:]}"
+SLASHED_MARK = f"//{GENERATED_MARK[1:]}"
+"""The same line as a comment of C and Java."""
 _HEAD_BYTES = 65536
 
 
@@ -78,20 +79,20 @@ def _replace(path: str, data: bytes) -> None:
 
 def _may_be_an_input(path: str) -> bool:
     """Whether the file looks like a spec or program. A failed check does not list its imports."""
+    from verifier.frontends import language_of
+
     try:
         with open(path, "rb") as file:
             head = file.read(_HEAD_BYTES)
     except OSError:
         return False
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix in (".py", ".spec"):
-        return bool(head.strip()) and not head.startswith(GENERATED_MARK.encode())
-    if suffix in (".c", ".h"):
-        return bool(head.strip()) and not head.startswith(C_MARK.encode())
-    if suffix == ".java":
-        return bool(head.strip()) and not head.startswith(f"//{GENERATED_MARK[1:]}".encode())
-    return suffix == ".xml" and b"<PAP" in head.replace(b"\0", b"")
+    language = language_of(path)
+    if language == "wagetax":
+        return b"<PAP" in head.replace(b"\0", b"")
+    is_code = language is not None or path.lower().endswith(".spec")
+    is_generated = head.startswith((GENERATED_MARK.encode(), SLASHED_MARK.encode()))
+    return is_code and bool(head.strip()) and not is_generated
 
 
 def _refusal(path: str, message: str) -> InputError:
-    return InputError(Diagnostic(path, 0, 0, message, "Choose another name."))
+    return InputError.about(path, message, "Choose another name.")

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from verifier import ir
+from verifier.frontends import language_of
 from verifier.spec.declarations import Declared, Declaring
 from verifier.spec.mistakes import STATEMENT_WORDS
 from verifier.spec.model import Channel, Check, Formula, Label, Let, Named, Spec
@@ -78,10 +79,10 @@ def _missing(statements: _Statements) -> Iterator[Diagnostic]:
         if statements.all_read("program"):
             hint = 'Add a line such as `program "policy.py"`.'
             yield Diagnostic.at(Span(statements.source, 1, 1, 1, 2), "No program is named.", hint)
-    elif programs[0].name.lower().endswith(".xml"):
+    elif (language := language_of(programs[0].name)) == "wagetax":
         if entries:
             yield Diagnostic.at(entries[0].span, "An XML program has no entry.", "Remove the line.")
-    elif programs[0].name.lower().endswith(".py") and not entries and statements.all_read("entry"):
+    elif language == "python" and not entries and statements.all_read("entry"):
         hint = "Name the function to check, as in `entry decide`."
         yield Diagnostic.at(programs[0].span, "No entry is named for this program.", hint)
     if not statements.named("data") and statements.all_read("data"):

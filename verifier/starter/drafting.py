@@ -1,9 +1,9 @@
 """The steps of `init`: read the program, guess, try the guesses, and write the spec."""
 
-import os
 from collections.abc import Callable, Generator, Iterator
 
 from verifier import ir
+from verifier.frontends import language_of
 from verifier.harness.entry import EntryPoint
 from verifier.harness.structures import parts_by_type
 from verifier.harness.types import Type
@@ -36,7 +36,7 @@ _Drafts = Generator[str, None, InputError | None]
 
 def starter_specs(request: Request) -> Iterator[str]:
     """Yields ever better specs, so that the last one stands if time runs out."""
-    is_python = os.path.splitext(request.program)[1].lower() == ".py"
+    is_python = language_of(request.program) == "python"
     return map(without_trust, _for_python(request)) if is_python else _from_declarations(request)
 
 

@@ -40,6 +40,11 @@ class InputError(Exception):
     def at(cls, span: Span, message: str, hint: str = "") -> Self:
         return cls(Diagnostic.at(span, message, hint))
 
+    @classmethod
+    def about(cls, file: str, message: str, hint: str = "") -> Self:
+        """An error that concerns a whole file."""
+        return cls(Diagnostic(file, 0, 0, message, hint))
+
     def __str__(self) -> str:
         return "\n".join(f"{d.file}:{d.line}:{d.column}: {d.message}" for d in self.diagnostics)
 

@@ -37,18 +37,20 @@ _SAVE_AS_UTF8 = "Save the file as UTF-8."
 def read_bytes(path: str, limit: int | None = None) -> bytes:
     limit = limit or limits.FILE_BYTES
     if os.path.isdir(path):
-        raise _refusal(path, "This is a folder, not a file.")
+        raise InputError.about(path, "This is a folder, not a file.")
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
     except (FileNotFoundError, NotADirectoryError):
-        raise _refusal(path, "There is no such file.", _similar_file(path)) from None
+        raise InputError.about(path, "There is no such file.", _similar_file(path)) from None
     except OSError as error:
-        raise _refusal(path, f"The file cannot be read: {error.strerror or error}.") from None
+        raise InputError.about(
+            path, f"The file cannot be read: {error.strerror or error}."
+        ) from None
     except ValueError:
-        raise _refusal(path, "This is not a valid file name.") from None
+        raise InputError.about(path, "This is not a valid file name.") from None
     if len(data) > limit:
-        raise _refusal(path, f"The file is larger than the limit of {limit:,} bytes.")
+        raise InputError.about(path, f"The file is larger than the limit of {limit:,} bytes.")
     return data
 
 
@@ -59,19 +61,21 @@ def read_text(path: str) -> SourceFile:
 
 def decode_text(path: str, data: bytes, not_western: str = _NOT_WESTERN) -> SourceFile:
     """Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, else Windows-1252."""
-    encoding = encoding_of(data)
+    encoding = _unicode_encoding(data) or _byte_encoding(data)
     text = _decode(path, data, encoding, _SAVE_AS_UTF8)
-    if encoding == "windows-1252" and "\0" not in text:
+    is_guessed = encoding == "windows-1252"
+    if is_guessed and "\0" not in text:
         _require_western(path, _with_line_feeds(text), not_western)
     if "\0" in text:
-        raise _refusal(path, "This is not a text file: it holds null bytes.", _SAVE_AS_UTF8)
+        raise InputError.about(path, "This is not a text file: it holds null bytes.", _SAVE_AS_UTF8)
     # Joining files, or appending to one on Windows, leaves marks at the start of later lines.
     text = re.sub("(?m)^\ufeff+", "", _with_line_feeds(text))
-    return SourceFile(path, text, hashlib.sha256(data).hexdigest())
+    return SourceFile(path, text, hashlib.sha256(data).hexdigest(), is_guessed)
 
 
-def encoding_of(data: bytes) -> str:
-    return _unicode_encoding(data) or _byte_encoding(data)
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark names, if the data starts with one."""
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
 
 
 def read_python(path: str) -> SourceFile:
@@ -80,13 +84,13 @@ def read_python(path: str) -> SourceFile:
     wide = _unicode_encoding(data)
     if wide and wide != "utf-8-sig":
         message = f"The file is in {wide[:6].upper()}, which Python does not read."
-        raise _refusal(path, message, "Name a copy in UTF-8 as the `program`.")
+        raise InputError.about(path, message, "Name a copy in UTF-8 as the `program`.")
     normalised = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     encoding = _declared_encoding(path, normalised)
     hint = "Python reads a file as UTF-8, unless its first line is like `# coding: cp1252`."
     text = _decode(path, normalised, encoding, hint)
     if "\r" in text:
-        raise _refusal(path, f"The encoding {encoding} hides line ends.", "")
+        raise InputError.about(path, f"The encoding {encoding} hides line ends.", "")
     return SourceFile(path, text, hashlib.sha256(data).hexdigest())
 
 
@@ -118,9 +122,8 @@ def _declared_encoding(path: str, data: bytes) -> str:
 
 def _unicode_encoding(data: bytes) -> str | None:
     """The Unicode encoding that a byte-order mark or a pattern of null bytes shows, if any."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if marked := marked_encoding(data):
+        return marked
     head = data[:4096]
     if head[1:4] == head[5:8] == b"\0\0\0":
         return "utf-32-le"
@@ -161,7 +164,7 @@ def _decode(path: str, data: bytes, encoding: str, hint: str) -> str:
         where = Diagnostic(path, len(before), len(before[-1]) + 1, message, hint)
         raise InputError(where) from None
     except (UnicodeError, LookupError):
-        raise _refusal(path, f"The file cannot be read as {encoding}.", hint) from None
+        raise InputError.about(path, f"The file cannot be read as {encoding}.", hint) from None
 
 
 def _with_line_feeds(text: str) -> str:
@@ -174,7 +177,3 @@ def _similar_file(path: str) -> str:
         return did_you_mean(name, sorted(os.listdir(folder or ".")))
     except OSError:
         return ""
-
-
-def _refusal(path: str, message: str, hint: str = "") -> InputError:
-    return InputError(Diagnostic(path, 0, 0, message, hint))

@@ -7,10 +7,12 @@ from typing import NamedTuple
 class SourceFile:
     """A decoded file whose lines all end in a line feed. `sha256` is that of its bytes."""
 
-    def __init__(self, path: str, text: str, sha256: str = "") -> None:
+    def __init__(self, path: str, text: str, sha256: str = "", is_guessed: bool = False) -> None:
         self.path = path
         self.text = text
         self.sha256 = sha256
+        self.is_guessed = is_guessed
+        """Whether the bytes are no Unicode, and were taken for Windows-1252."""
 
     @cached_property
     def lines(self) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from verifier.driver.options import Options
+from verifier.frontends import language_of
 from verifier.spec.model import Spec
 from verifier.syntax import Diagnostic, InputError, Refused
 
@@ -23,7 +24,7 @@ def usage_error(message: str, hint: str = "") -> InputError:
 
 
 def is_python(spec: Spec, options: Options) -> bool:
-    return (options.program or spec.program.name).lower().endswith(".py")
+    return language_of(options.program or spec.program.name) == "python"
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from verifier.frontends import language_of
 from verifier.spec.model import Check, Spec
 from verifier.spec.parser import parse_spec, read_spec
 from verifier.syntax import Diagnostic, InputError, SourceFile, did_you_mean
@@ -83,7 +84,7 @@ def _spec_files(paths: Sequence[str], errors: list[Diagnostic], skipped: list[st
             if not files:
                 hint = "A spec's name ends in `.spec`. `verifier init PROGRAM` prints one."
                 errors.append(Diagnostic(path, 0, 0, "This folder holds no spec files.", hint))
-        elif path.lower().endswith((".py", ".java", ".c", ".xml", ".onnx", ".ubj")):
+        elif language_of(path) or path.lower().endswith((".onnx", ".ubj")):
             files = []
             hint = f"`verifier init {path}` prints a spec for it."
             errors.append(Diagnostic(path, 0, 0, "This is a program, not a spec.", hint))

@@ -9,7 +9,8 @@ import pytest
 import verifier
 from tests.support.gcc import needs_gcc
 from verifier.frontends.c.preprocessing import HEADERS
-from verifier.reports import c_file, json_format
+from verifier.reports import json_format
+from verifier.reports.regression import c_file
 
 PROGRAM = """#include <stdio.h>
 typedef enum { MALE, FEMALE } sex_t;

@@ -15,8 +15,7 @@ from verifier.provers.values import default_value
 from verifier.results.checks import FileDigest
 from verifier.syntax import Diagnostic, InputError
 from verifier.syntax.cells import BadCell
-from verifier.syntax.reading import encoding_of, read_bytes
-from verifier.syntax.tables import decode_table_text, parse_table, read_table_text
+from verifier.syntax.tables import parse_table, read_table_text
 from verifier.terms import FALSE, Assignment, Term
 
 
@@ -26,9 +25,7 @@ class Cases:
     def __init__(self, ctx: CheckContext, *, need_groups: bool) -> None:
         assert ctx.spec.data is not None
         self._ctx, harness = ctx, ctx.harness
-        data = read_bytes(ctx.spec.data.name, limits.TABLE_BYTES)
-        source = decode_table_text(ctx.spec.data.name, data)
-        self._is_unicode = encoding_of(data).startswith("utf")
+        source = read_table_text(ctx.spec.data.name)
         self.digest = FileDigest(source.path, source.sha256, "")
         self._table = table = parse_table(source, [each.name for each in harness.inputs])
         self._columns = Columns(table, harness.inputs)
@@ -69,7 +66,7 @@ class Cases:
             if table.has_column(item := f"{each.name}[{each.lengths.most}]"):
                 yield f"The data's column `{item}` is not read, because the list cannot be so long"
         # Some code pages cannot be told from Windows-1252, except by a person.
-        texts = (x.name for x in varying if x.type.kind == "str" and not self._is_unicode)
+        texts = (x.name for x in varying if x.type.kind == "str" and table.source.is_guessed)
         places = [self._columns.positions[name] for name in texts if name in self.named]
         words = (cell for at in places for cell in table.column(at) if not cell.isascii())
         if word := next(words, ""):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import codecs
 import gzip
 import importlib
+import json
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +15,8 @@ from typing import Any, Mapping, Sequence
 from verifier.execution.standalone.building import WHOLE, tree_of
 from verifier.execution.standalone.calling import Program, Run
 from verifier.execution.standalone.expressions import evaluate
+
+_BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 
 
 class TrainedModel(Program):
@@ -30,9 +34,8 @@ class TrainedModel(Program):
         super().__init__(file, file.parent, "<model>", "", of=of)
         stored = file.read_bytes()
         self.content = gzip.decompress(stored) if stored[:2] == b"\x1f\x8b" else stored
-        for mark, encoding in ((b"\xef\xbb\xbf", "utf-8-sig"), (b"\xff\xfe", "utf-16")):
-            if self.content.startswith(mark):
-                self.content = self.content.decode(encoding).encode()
+        if self.content.startswith(_BYTE_ORDER_MARKS):
+            self.content = self.content.decode(json.detect_encoding(self.content)).encode()
         self.library, self.features, self.classes = library, features, classes
         self.labels, self.numpy = labels or {}, importlib.import_module("numpy")
 

@@ -64,7 +64,7 @@ class Server:
         self.program.load()
         modules = self.program.importer.own_modules().values()
         self.files = {str(getattr(module, "__file__", "")) for module in modules}
-        return sorted(file for file in self.files if file.endswith(".py"))
+        return sorted(file for file in self.files if file.lower().endswith(".py"))
 
     def stub(self, mentioned: list[str]) -> str:
         return Stub(self.program).text(mentioned)

@@ -1,6 +1,5 @@
 """Recognises a model file by its content, and hands it to the reader of its format."""
 
-import codecs
 import hashlib
 import os
 import re
@@ -10,7 +9,8 @@ from typing import Literal
 
 from verifier import ir, limits
 from verifier.frontends.extras import require_extra
-from verifier.syntax import Diagnostic, InputError, SourceFile
+from verifier.syntax import InputError, SourceFile
+from verifier.syntax.reading import marked_encoding
 
 Format = Literal["XGBoost", "LightGBM", "ONNX"]
 
@@ -19,12 +19,6 @@ _SIGNATURES: tuple[tuple[Format, bytes], ...] = (
     ("XGBoost", rb'\s*\{\s*"(learner|version)"|\{[LlIiU]\x00*\x07(learner|version)'),
     ("LightGBM", rb"\s*tree[ \t]*[\r\n]"),
     ("ONNX", rb"\x08[\x01-\x1f][\x12\x1a\x22\x28\x32\x3a\x42]"),
-)
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _EXPORT = (
     'Export it where it was trained: with `model.save_model("model.json")` for XGBoost, '
@@ -58,9 +52,9 @@ def load(path: str) -> ir.Program | None:
     if format is None:
         for start, what, hint in _OTHER_FILES:
             if re.match(start, content):
-                raise _error(path, f"This looks like {what}.", hint)
+                raise InputError.about(path, f"This looks like {what}.", hint)
         if not content:
-            raise _error(path, "The file is empty.")
+            raise InputError.about(path, "The file is empty.")
         return None
     require_extra("models", path, "a model file")
     return _program(SourceFile(path, "", hashlib.sha256(stored).hexdigest()), format, content)
@@ -80,10 +74,10 @@ def _program(source: SourceFile, format: Format, content: bytes) -> ir.Program:
         return lowering.program_of(model, source)
     except NotUnderstood as part:
         message = f"This {format} model has {part}, which the verifier does not understand."
-        raise _error(source.path, message, "docs/models.md lists what is read.") from None
+        raise InputError.about(source.path, message, "docs/models.md lists what is read.") from None
     except UnicodeDecodeError:
         message = f"This {format} file has text that is not in UTF-8."
-        raise _error(source.path, message, "Save the model again.") from None
+        raise InputError.about(source.path, message, "Save the model again.") from None
     except (
         ArithmeticError,
         AttributeError,
@@ -95,15 +89,13 @@ def _program(source: SourceFile, format: Format, content: bytes) -> ir.Program:
     ) as error:
         detail = f"{error} is missing" if isinstance(error, KeyError) else error
         message = f"This {format} file is truncated or damaged: {detail}."
-        raise _error(source.path, message, "Save the model again.") from None
+        raise InputError.about(source.path, message, "Save the model again.") from None
 
 
 def _in_utf8(content: bytes) -> bytes:
     """Text without the byte-order mark and the encoding that an editor or a shell gave it."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding, "replace").encode()
-    return content
+    encoding = marked_encoding(content)
+    return content.decode(encoding, "replace").encode() if encoding else content
 
 
 def _read(path: str) -> bytes:
@@ -112,7 +104,7 @@ def _read(path: str) -> bytes:
             _require_limit(path, os.fstat(file.fileno()).st_size)
             return file.read()
     except OSError as error:
-        raise _error(path, f"The file cannot be read: {error.strerror}.") from None
+        raise InputError.about(path, f"The file cannot be read: {error.strerror}.") from None
 
 
 def _expanded(path: str, stored: bytes) -> bytes:
@@ -122,18 +114,16 @@ def _expanded(path: str, stored: bytes) -> bytes:
         try:
             content += stream.decompress(stored, limits.MODEL_BYTES + 1 - len(content))
         except zlib.error:
-            raise _error(path, "This gzip file is damaged.") from None
+            raise InputError.about(path, "This gzip file is damaged.") from None
         _require_limit(path, len(content))
         if not stream.eof:
-            raise _error(path, "This gzip file is truncated.")
+            raise InputError.about(path, "This gzip file is truncated.")
         stored = stream.unused_data.lstrip(b"\0")
     return bytes(content)
 
 
 def _require_limit(path: str, size: int) -> None:
     if size > limits.MODEL_BYTES:
-        raise _error(path, f"A model can have at most {limits.MODEL_BYTES:,} bytes, once expanded.")
-
-
-def _error(path: str, message: str, hint: str = "") -> InputError:
-    return InputError(Diagnostic(path, 0, 0, message, hint))
+        raise InputError.about(
+            path, f"A model can have at most {limits.MODEL_BYTES:,} bytes, once expanded."
+        )

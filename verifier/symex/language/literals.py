@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from verifier import ir
 from verifier import terms as t
+from verifier.frontends import language_of
 from verifier.ir.scopes import descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
@@ -152,7 +153,7 @@ def _parameters(m: Machine, callee: Value) -> list[tuple[str, set[type]]]:
 
 def unmarked_in(frame: Frame) -> set[type]:
     """The type for written numbers that the program is given. Only Python can keep the mark."""
-    return set() if frame.module.path.endswith(".py") else {Fraction}
+    return set() if language_of(frame.module.path) == "python" else {Fraction}
 
 
 def for_call(

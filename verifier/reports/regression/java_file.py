@@ -2,7 +2,6 @@
 
 import ast
 import math
-import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
@@ -10,12 +9,18 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-from verifier.reports.destinations import GENERATED_MARK, distinct
+from verifier.reports.destinations import SLASHED_MARK
+from verifier.reports.regression.cases import (
+    NO_TESTS,
+    checks_with_tests,
+    description,
+    names_of_tests,
+)
 from verifier.results.checks import CheckResult, JavaSetup, Report
 from verifier.results.values import Member, Record
-from verifier.syntax import Diagnostic, InputError
+from verifier.syntax import InputError
 
-_HEADER = f"""//{GENERATED_MARK[1:]}
+_HEADER = f"""{SLASHED_MARK}
 // Each test runs the real program on two cases that differ only in protected inputs. It fails while
 // the two break their check. One pair proves nothing about others: `verifier check` does that.
 """
@@ -33,17 +38,19 @@ class _Untestable(Exception):
     """The argument says why a pair's test is disabled."""
 
 
-def _checks_with_tests(report: Report) -> list[CheckResult]:
-    return [x for x in report.checks if x.counterexample and x.verdict != "proved" and x.setup.java]
+def render(report: Report, destination: str) -> tuple[str, list[str]]:
+    """The test class, and notes on what it leaves out."""
+    paired = checks_with_tests(report)
+    checks = [check for check in paired if check.setup.java]
+    return _class(checks, destination), _notes(checks, has_others=len(paired) > len(checks))
 
 
-def notes(report: Report) -> list[str]:
-    """Warnings for the user about what the generated class leaves out."""
-    checks, found = _checks_with_tests(report), []
-    if any(check.counterexample and not check.setup.java for check in report.checks):
+def _notes(checks: list[CheckResult], *, has_others: bool) -> list[str]:
+    found = []
+    if has_others:
         found.append("a JUnit class tests only Java programs, so the other pairs are left out")
     elif not checks:
-        found.append("no check gave a pair, so the test file has no tests")
+        found.append(NO_TESTS)
     for check in checks:
         try:
             list(_body(check))
@@ -52,14 +59,14 @@ def notes(report: Report) -> list[str]:
     return found
 
 
-def render(report: Report, destination: str) -> str:
-    path, checks = Path(destination).resolve(), _checks_with_tests(report)
+def _class(checks: list[CheckResult], destination: str) -> str:
+    path = Path(destination).resolve()
     if not re.fullmatch(r"[A-Za-z_]\w*", path.stem):
         message = f"`{path.stem}` cannot be the name of a Java class."
-        raise InputError(Diagnostic(destination, 0, 0, message, "Try `FairnessTest.java`."))
+        raise InputError.about(destination, message, "Try `FairnessTest.java`.")
     below = re.search(r"/src/\w+/java/(.+)$", path.parent.as_posix())
     package = f"package {below[1].replace('/', '.')};\n\n" if below else ""
-    names = distinct([f"test_{re.sub(r'[^0-9A-Za-z_]', '_', check.name)}" for check in checks])
+    names = names_of_tests(checks)
     setups = [check.setup.java for check in checks if check.setup.java]
     classes = sorted({name.partition("$")[0] for x in setups for name in x.classes.values()})
     imports = "".join(f"import {each};\n" for each in _IMPORTS)
@@ -72,7 +79,7 @@ def render(report: Report, destination: str) -> str:
 
 
 def _test(name: str, check: CheckResult) -> str:
-    about = _string(f"{check.name} in {os.path.basename(check.spec)}: {check.statement}")
+    about = _string(description(check))
     try:
         marks, body = ["@Test"], [f"String check = {about};", *_body(check)]
     except _Untestable as why:

@@ -13,7 +13,8 @@ from verifier.frontends.c.image import Image
 from verifier.frontends.c.outcomes import holds_protected, is_protected
 from verifier.harness.formulas import RUNS
 from verifier.harness.request import request_of
-from verifier.reports.c_expressions import (
+from verifier.reports.destinations import SLASHED_MARK
+from verifier.reports.regression.c_expressions import (
     Code,
     Unwritable,
     initialiser,
@@ -22,7 +23,11 @@ from verifier.reports.c_expressions import (
     translated,
     type_text,
 )
-from verifier.reports.destinations import C_MARK
+from verifier.reports.regression.cases import (
+    NO_TESTS,
+    checks_with_tests,
+    language_of_program,
+)
 from verifier.results.checks import CheckResult, Report
 from verifier.spec.parser import read_spec
 
@@ -72,15 +77,6 @@ void test_report(const char *name, int holds, struct test_run *a, struct test_ru
     test_failures += !holds;
 }}
 """
-
-
-def is_for_c(report: Report, destination: str) -> bool:
-    suffix = os.path.splitext(destination)[1].lower()
-    return suffix == ".c" or (suffix != ".py" and all(map(_is_c, report.checks)))
-
-
-def _is_c(check: CheckResult) -> bool:
-    return bool(check.target and check.target.program.lower().endswith((".c", ".h")))
 
 
 class _Test:
@@ -268,12 +264,12 @@ def _without_run(node: ir.Expression) -> ir.Expression:
 
 def render(report: Report, destination: str) -> tuple[str, list[str]]:
     """The test program, whose paths are relative, and notes on what it leaves out."""
-    checks = [x for x in report.checks if x.counterexample and x.verdict != "proved"]
-    remarks = [] if checks else ["no check gave a pair, so the test file has no tests"]
+    checks = checks_with_tests(report)
+    remarks = [] if checks else [NO_TESTS]
     written, stubs, code, calls = list[Image](), dict[str, str](), list[str](), list[str]()
     for number, check in enumerate(checks, start=1):
         try:
-            if not _is_c(check):
+            if language_of_program(check) != "c":
                 raise Unwritable("its program is not in C")
             test = _Test(check)
             own, lines = dict(test.stubs()), list(test.lines(number))
@@ -296,7 +292,7 @@ def render(report: Report, destination: str) -> tuple[str, list[str]]:
         x.name: x.type for image in written for x in image.inputs if x.name in image.undefined
     }
     parts = (
-        C_MARK,
+        SLASHED_MARK,
         _HEADER.format(
             flags=shlex.join((*folders, os.path.basename(destination))).replace("\n", " ")
         ),
