@@ -114,6 +114,7 @@ RESULTS = [
     *("list(s)[0]", "next(iter(table.values()))", "s.pop()"),
     *("repr(max([0, 0.0, 1.0, 1][n % 4] for n in s))", "tuple({**table})", "tuple(table.copy())"),
 ]
+GROUPS = "[sorted(table.get(key, ())) for key in range(3)]"
 
 
 def function(number, size, bodies, result):
@@ -165,9 +166,16 @@ def test_what_no_order_changes_is_followed(tmp_path, body, result):
         ("seen.add(n)\nlast = {k: y for k in range(3) if k in seen}", "repr(last)", True),
         ("seen.add(n)\nlast = {n: 0} | dict.fromkeys(sorted(seen), 0)", "repr(last)", False),
         ("last = {}\ntable = last if n else {}", "table is last", False),
+        ("table.setdefault(n // 2, set()).add(n)", GROUPS, True),
+        ("last = table.setdefault(n // 2, set())\nlast.add(n)", GROUPS, True),
+        ("last = table.setdefault(n // 2, set())\nlast.add(n)", "last is table.get(0)", False),
+        ("table.setdefault(n // 2, {n})", GROUPS, False),
+        ("table.setdefault(n // 2, {})[n] = y", "tuple(table.get(0, ()))", False),
+        ("table[n] = table.get(n - 1, set())", "table.get(0) is table.get(1)", False),
+        ("table[n] = full[0] = set()", "table.get(0) is full[0]", False),
     ],
 )
-def test_a_dict_that_each_round_makes_anew(tmp_path, body, result, is_followed):
+def test_a_dict_or_set_that_a_round_makes(tmp_path, body, result, is_followed):
     r, source = random.Random(0), function(0, 3, [body], result)
     both = side_by_side(tmp_path, [source], r)
     compare(both, "f0", r, source)
@@ -192,6 +200,19 @@ def test_a_dict_that_an_import_makes_from_the_last_member_is_refused(tmp_path):
             return h * last["n"]
     """
     assert "order of a set" in errors(tmp_path, program)[0].message
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(101, "proved"), (100, "violated")])
+def test_a_dict_whose_keys_are_spelled_from_small_inputs_is_compared(tmp_path, limit, verdict):
+    program = f"""
+        def f(h, l, codes):
+            found = {{f"from_{{int(l / 5) * 5}}": 1}}
+            for name in [f"code_{{code}}" for code in set(codes)]:
+                found[name] = len(name) + (h >= {limit})
+            return found
+    """
+    spec = 'high h: int in 0..100\nlow l: int in 0..900\nlow codes: str[0..2] in {"a", "bc", "d"}'
+    assert check(tmp_path, program, spec).verdict == verdict
 
 
 SHARES = """

@@ -29,6 +29,7 @@ from verifier.symex.core.values import (
     unwrap,
 )
 from verifier.symex.data import shuffled, tables
+from verifier.symex.data.enumeration import in_each_case
 from verifier.symex.data.numbers import lossless_float
 from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import exact, few_values, special_float
@@ -42,6 +43,7 @@ Shape = dict[Position, tuple[Term, ...]]
 """A slot that one alternative lacks holds a filler there. The `kind` slots tell them apart."""
 
 HIDDEN_OUTCOME = "the outcome holds text that is not modelled"
+_MOST_KEYS = 1000
 _FILLERS = {t.BOOL: False, t.INT: 0, t.REAL: 0, t.FLOAT: 0.0, t.STR: ""}
 
 
@@ -157,7 +159,7 @@ def _possible(key: Value) -> list[Value]:
             found.append(option)
         elif type(option) is tuple:
             found += product(*map(_possible, option))
-        elif type(option) is Term and (values := few_values(option)) is not None:
+        elif type(option) is Term and (values := _values_of(option)) is not None:
             found += values
         else:
             raise Refusal(
@@ -165,6 +167,14 @@ def _possible(key: Value) -> list[Value]:
                 "Give the inputs behind it a small domain, or observe other parts with `of`.",
             )
     return found
+
+
+def _values_of(key: Term) -> list[Value] | None:
+    """A key such as `f"band_{age // 10}"` has no list of values, but its inputs may have few."""
+    if (values := few_values(key)) is not None or key.sort not in (t.STR, t.INT):
+        return values
+    found = list(dict.fromkeys(in_each_case(key) or ()))
+    return found if 0 < len(found) <= _MOST_KEYS else None
 
 
 def _join(test: Term, a: Shape, b: Shape) -> Shape:

@@ -1,7 +1,7 @@
 """Loops over a set. Only what every order of its members agrees on can be used afterwards."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from itertools import islice, permutations
 
@@ -21,6 +21,8 @@ from verifier.syntax import Diagnostic, Span
 from verifier.terms import FALSE, Term
 
 MOST_MEMBERS = 5
+_Unshared = dict[Table, Value]
+"""Tables that are told apart by their contents, with those contents."""
 
 
 class _Differences:
@@ -43,27 +45,44 @@ class _Differences:
                 self.course = t.or_(self.course, t.and_(here, values))
             a, b = first.state(label), other.state(label)
             ours, theirs = _unshared_tables(first, label), _unshared_tables(other, label)
+            unshared = {kind: ours[kind] | theirs[kind] for kind in ours}
             for cell in a | b:
                 if Machine.is_older(cell, first.region):
                     x, y = a.get(cell, cell.value), b.get(cell, cell.value)
-                    if ours and theirs and type(cell) is Cell:
-                        differs = _values_differ(x, y, ours | theirs)
-                    else:
-                        differs = _contents_differ(cell, x, y)
+                    differs = _contents_differ(cell, x, y, unshared.get(type(cell), {}))
                     if type(cell) is Table and not _same_keys(x, y):
                         self.reordered[cell] = None
                     self.cells[cell] = t.or_(self.cells.get(cell, FALSE), t.and_(here, differs))
 
 
-def _unshared_tables(trial: Trial, label: int | None) -> dict[Table, Value]:
-    """The contents of each table that the rounds made, and left in just one variable."""
-    values = trial.written.values() if label is None else ()
-    held = Counter(x for value in values for x in options_of(value) if type(x) is Table)
-    made = (x for x, count in held.items() if count == 1 and not Machine.is_older(x, trial.region))
-    return {table: trial.written.get(table, table.value) for table in made}
+def _unshared_tables(trial: Trial, label: int | None) -> dict[type, _Unshared]:
+    """The tables that the rounds made and left in just one variable, or under just one key.
+
+    Whatever else holds such a table is compared by identity, and so cannot be read afterwards.
+    """
+    written = trial.written if label is None else {}
+    variables: dict[Table, set[object]] = defaultdict(set)
+    keys: dict[Table, set[object]] = defaultdict(set)
+    for cell, value in written.items():
+        for table in _tables_in(value):
+            variables[table].add(cell)
+        for at, entry in enumerate(value.items) if type(value) is Entries else ():
+            for table in _tables_in(entry.value):
+                keys[table].add((cell, known_key(entry.key) or at))
+
+    def held_once(holders: dict[Table, set[object]]) -> _Unshared:
+        made = (x for x in holders if not Machine.is_older(x, trial.region))
+        return {x: written.get(x, x.value) for x in made if len(holders[x]) == 1}
+
+    in_no_dict = {table: cells for table, cells in variables.items() if table not in keys}
+    return {Cell: held_once(in_no_dict), Table: held_once(keys)}
 
 
-def _values_differ(a: Value, b: Value, unshared: dict[Table, Value]) -> Term:
+def _tables_in(value: Value) -> list[Table]:
+    return [option for option in options_of(value) if type(option) is Table]
+
+
+def _values_differ(a: Value, b: Value, unshared: _Unshared) -> Term:
     """Nothing else leads to an unshared table, so only its contents can tell it from another."""
 
     def differ(x: Value, y: Value) -> Term:
@@ -73,7 +92,8 @@ def _values_differ(a: Value, b: Value, unshared: dict[Table, Value]) -> Term:
             return may_differ(x, y)
         is_alike = (x.type, x.variant) == (y.type, y.variant) and x.factory is y.factory
         if is_alike and type(unshared[x]) is type(unshared[y]) is Entries:
-            return _entries_differ(unshared[x], unshared[y])
+            compare = _entries_differ if x.type is dict else _members_differ
+            return compare(unshared[x], unshared[y])
         return t.TRUE
 
     differs: Term = fold(a, lambda x: fold(b, partial(differ, x), t.ite), t.ite)
@@ -95,12 +115,14 @@ def _entries_differ(a: Entries, b: Entries) -> Term:
     return t.any_of(map(differs, first | second))
 
 
-def _contents_differ(cell: Cell, a: Value, b: Value) -> Term:
+def _contents_differ(cell: Cell, a: Value, b: Value, unshared: _Unshared) -> Term:
     """Tables are compared without regard to their order."""
     if type(cell) is Table:
         a, b = (x.contents if type(x) is Shuffled and x.log is None else x for x in (a, b))
         if type(a) is type(b) is Entries:
-            return t.or_(_lacks_one(a, b), _lacks_one(b, a))
+            return _members_differ(a, b, partial(_values_differ, unshared=unshared))
+    elif unshared:
+        return _values_differ(a, b, unshared)
     if a is not b and (isinstance(a, Havocked) or isinstance(b, Havocked)):
         return t.TRUE
     return may_differ(a, b)
@@ -113,14 +135,20 @@ def _same_keys(a: Value, b: Value) -> bool:
     return may_differ(first, second) is FALSE
 
 
-def _lacks_one(a: Entries, b: Entries) -> Term:
-    def is_in_a(wanted: Entry) -> Term:
-        pair = wanted.key, wanted.value
-        return t.any_of(
-            t.and_(e.present, t.not_(may_differ((e.key, e.value), pair))) for e in a.items
-        )
+def _members_differ(
+    a: Entries, b: Entries, values_differ: Callable[[Value, Value], Term] = may_differ
+) -> Term:
+    """Whether one table may have an entry that the other lacks."""
 
-    return t.any_of(t.and_(e.present, t.not_(is_in_a(e))) for e in b.items)
+    def matches(x: Entry, y: Entry) -> Term:
+        same = t.and_(y.present, t.not_(may_differ(x.key, y.key)))
+        return FALSE if same is FALSE else t.and_(same, t.not_(values_differ(x.value, y.value)))
+
+    return t.any_of(
+        t.and_(x.present, t.not_(t.any_of(matches(x, y) for y in theirs.items)))
+        for ours, theirs in ((a, b), (b, a))
+        for x in ours.items
+    )
 
 
 def _run(rounds: Iterable[Round]) -> None:

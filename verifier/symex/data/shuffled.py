@@ -5,8 +5,6 @@ Their contents count as havocked, so each operation refuses them unless it asks 
 
 from __future__ import annotations
 
-import math
-from itertools import chain, product
 from typing import NamedTuple
 
 from verifier import terms as t
@@ -14,13 +12,12 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge
 from verifier.symex.core.protocol import Model, References, models
 from verifier.symex.core.values import Cell, Havocked, List, Marker, Table, Value, View
-from verifier.symex.summaries.functions import is_summary
+from verifier.symex.data.enumeration import never_holds
 from verifier.syntax import Diagnostic, Span
 from verifier.terms import Term
 
 SET_ORDER = "the order of a set's items is not defined"
 MAY_ROUND = f"{SET_ORDER}, and this sum may round differently in each order"
-_MOST_STEPS = 5_000_000
 READ, REMOVED = Marker("read"), Marker("removed")
 
 
@@ -116,23 +113,11 @@ def for_one_key(m: Machine, cell: Cell, found: Shuffled, key: Value, value: Valu
 def is_possible(m: Machine, condition: Term) -> bool:
     if condition is t.FALSE:
         return False
-    condition = t.and_(m.path_condition(), condition)
-    return m.policy.possible(condition) and not _never_holds(condition)
-
-
-def _never_holds(condition: Term) -> bool:
-    """Tries each case, if they are few. The solver is given too little time for many strings."""
-    terms = t.walk((condition,))
-    variables = [term for term in terms if term.op is t.Op.VAR]
-    ends = [(0, 1) if x.sort is t.BOOL else (x.low, x.high) for x in variables]
-    is_finite = all(x.sort in (t.BOOL, t.INT) for x in variables) and None not in chain(*ends)
-    if not is_finite or any(map(is_summary, terms)):
+    path = m.path_condition()
+    if not m.policy.possible(t.and_(path, condition)):
         return False
-    if math.prod(high - low + 1 for low, high in ends) * len(terms) > _MOST_STEPS:
-        return False
-    evaluate = t.compile_terms(variables, [condition])
-    ranges = (
-        (False, True) if x.sort is t.BOOL else range(low, high + 1)
-        for x, (low, high) in zip(variables, ends, strict=True)
-    )
-    return not any(evaluate(*case)[0] for case in product(*ranges))
+    # The solver is given too little time for many strings, so the cases are tried as well.
+    # They are often far fewer without what the path takes for granted.
+    granted = dict.fromkeys(t.conjuncts(path), t.TRUE)
+    granted |= {t.not_(fact): t.FALSE for fact in granted}
+    return not any(map(never_holds, (t.Substitution(granted)(condition), t.and_(path, condition))))
