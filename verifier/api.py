@@ -101,12 +101,17 @@ def run_file(
     timeout: float,
     program: Path | None,
     python: Path | None = None,
+    on_warning: Callable[[str], None] = lambda warning: None,
 ) -> Iterator[Outcome | Diagnostic]:
     """One item for each line of JSON that is not blank. The time limit is for each line."""
     from verifier.workers.single import outcomes
 
     options = _options(timeout, program, python)
-    return outcomes(read_text(os.fspath(spec)), inputs, options)
+    for item in outcomes(read_text(os.fspath(spec)), inputs, options):
+        if isinstance(item, str):
+            on_warning(item)
+        else:
+            yield item
 
 
 def init(

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from tests.support.commands import verifier
 from tests.support.verdicts import check, errors, write_spec
 from verifier.driver.concrete import run_lines
 from verifier.driver.options import Options
@@ -371,3 +372,19 @@ def test_a_row_that_the_spec_does_not_describe_is_an_error(tmp_path, label, tabl
     (tmp_path / "people.csv").write_text(table)
     spec = f'data "people.csv"\nhigh h: bool\nlow {label}\ncheck c: spread over data'
     assert words in errors(tmp_path, "def f(h, l): return h * len(l)", spec)[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("people.csv", PLAIN),
+        ("people.jsonl", '{"sex": "f", "net_income": 1, "owner": true, "town": "Köln"}'),
+    ],
+)
+def test_run_warns_of_a_guessed_encoding(tmp_path, name, text):
+    spec = write_spec(tmp_path, PROGRAM, LABELS).source.path
+    warning = "warning: The data is not in UTF-8, and is read as Windows-1252, as in `Köln`.\n"
+    for encoding, expected in (("cp1252", warning), ("utf-8", "")):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        done = verifier(tmp_path, "run", spec, "--inputs", name)
+        assert (done.returncode, done.stderr) == (0, expected)

@@ -10,8 +10,13 @@ from tests.support.trained import (
     outputs_of,
     people,
     pipeline,
+    spec_for,
 )
 from verifier import InputError
+from verifier.driver.concrete import run_lines
+from verifier.driver.options import Options
+from verifier.spec.parser import read_spec
+from verifier.syntax import SourceFile
 
 REST = "\nlow *\ncheck c: noninterference"
 
@@ -91,3 +96,33 @@ def test_strings_that_an_encoder_has_not_seen(tmp_path):
     result = checked(path, f'high group in {{"g0", "g1"}}{REST}')
     assert (result.verdict, result.warnings) == ("violated", ())
     assert checked(path, f"high code: int in 0..2\nlet group = code{REST}").verdict == "vacuous"
+
+
+def run_table(path, table, body):
+    """The values that `verifier run` gives for a table that pandas has saved."""
+    rows = SourceFile("rows.csv", table.to_csv(index=False))
+    return list(run_lines(read_spec(str(spec_for(path, body))), rows, Options()))
+
+
+@pytest.mark.parametrize("labels", [[1, 2, 3], [10, 20, 30], ["north", "south", "west"]])
+def test_a_table_of_labels_is_not_taken_for_codes(tmp_path, labels):
+    model, path, table = trained_on(labels, "lightgbm", tmp_path)
+    table = table[:30].copy()
+    table.loc[3, "group"] = None
+    table.to_csv(tmp_path / "rows.csv", index=False)
+    with pytest.raises(InputError, match="holds the labels of `group`") as caught:
+        run_table(path, table, "low *")
+    assert "`low group: str`" in caught.value.diagnostics[0].hint
+    with pytest.raises(InputError, match="holds the labels of `group`"):
+        checked(path, 'data "rows.csv"\nhigh kind: int in 0..4\nlow *\ncheck c: spread over data')
+    expected = model.predict(table).tolist()
+    written = table.astype({"group": object if isinstance(labels[0], str) else float})
+    codes = table.assign(group=table["group"].cat.codes.replace(-1, None))
+    for rows, body in ((written, "low group: str\nlow *"), (codes, "low *")):
+        assert [each.result["value"] for each in run_table(path, rows, body)] == expected
+
+
+def test_run_refuses_a_label_that_the_model_does_not_store(tmp_path):
+    _, path, table = trained_on(["north", "south", "west"], "lightgbm", tmp_path)
+    (error,) = run_table(path, table[:1].assign(group="North"), "low group: str\nlow *")
+    assert "`North`" in error.message

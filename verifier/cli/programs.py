@@ -6,6 +6,7 @@ from verifier import api
 from verifier.cli import flags, terminal
 from verifier.reports import destinations
 from verifier.reports.json_format import run_line
+from verifier.reports.safety import printable
 from verifier.syntax import Diagnostic, SourceFile
 from verifier.syntax.tables import decode_table_text, read_table_text
 
@@ -28,7 +29,9 @@ def run_command(
             destinations.require_writable(output, given)
         seconds = flags.read_timeout(timeout)
         source = _read_inputs(inputs)
-        for item in api.run_file(spec, source, timeout=seconds, program=program, python=python):
+        for item in api.run_file(
+            spec, source, timeout=seconds, program=program, python=python, on_warning=_warn
+        ):
             deliver(f"{run_line(item)}\n")
             if isinstance(item, Diagnostic):
                 errors.append(item)
@@ -42,6 +45,10 @@ def init_command(program: str, entry: str | None, python: str | None, data: str 
     with terminal.collecting(errors):
         terminal.emit(api.init(program, entry, python=python, data=data))
     return terminal.give_up(errors) if errors else 0
+
+
+def _warn(warning: str) -> None:
+    print(f"warning: {printable(warning)}.", file=sys.stderr)
 
 
 def _read_inputs(path: str) -> SourceFile:

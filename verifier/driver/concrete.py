@@ -14,6 +14,8 @@ from verifier import budgets, ir, limits
 from verifier.driver.compiled_runs import CompiledRun, compile_run
 from verifier.driver.data.columns import Columns, capacities_for
 from verifier.driver.data.conversion import BadInput, all_values, missing_columns, value_from
+from verifier.driver.data.doubts import about_table, about_text
+from verifier.driver.data.labels import refuse_labels_as_codes
 from verifier.driver.options import Options
 from verifier.driver.retrying import reading_enough
 from verifier.harness.binding import Harness
@@ -30,16 +32,24 @@ from verifier.syntax.cells import BadCell
 from verifier.syntax.tables import parse_table
 
 _MANY_CASES, _SAMPLES = 100, 5
+_STRING = re.compile(r'"((?:\\.|[^"\\\n])*)"')
 
 Case = Callable[[Harness], Values]
 """Reads the values of one case."""
 
 
-def run_lines(spec: Spec, inputs: SourceFile, options: Options) -> Iterator[Outcome | Diagnostic]:
-    """An outcome or an error for each case, until there are too many errors."""
+def run_lines(
+    spec: Spec, inputs: SourceFile, options: Options, warnings: list[str] | None = None
+) -> Iterator[Outcome | Diagnostic]:
+    """An outcome or an error for each case, until there are too many errors.
+
+    Doubts about the spec and the file are added to `warnings` before the first item.
+    """
     harness = reading_enough(spec, partial(_bound, options))
     check, errors = _check_of(harness), 0
-    cases = list(_cases(harness, inputs))
+    warnings = [] if warnings is None else warnings
+    warnings += harness.warnings
+    cases = list(_cases(harness, inputs, warnings))
     runner = _Runner(harness, check, options, len(cases))
     for number, values in cases:
         span = Span(inputs, number, 1, number, len(inputs.line(number)) + 1)
@@ -107,23 +117,25 @@ class _Runner:
         return run.outcome
 
 
-def _cases(harness: Harness, inputs: SourceFile) -> Iterator[tuple[int, Case]]:
+def _cases(harness: Harness, inputs: SourceFile, warnings: list[str]) -> Iterator[tuple[int, Case]]:
     """The line of each case in JSON Lines or CSV, with a function that reads its values."""
     start, suffix = inputs.text.lstrip()[:1], os.path.splitext(inputs.path)[1].lower()
     names = [each.name for each in harness.inputs]
     if not start:
         hint = "Give one JSON object a line, or a CSV table with the inputs' names in its header."
-        raise InputError(Diagnostic(inputs.path, 0, 0, "The file is empty.", hint))
+        raise InputError.about(inputs.path, "The file is empty.", hint)
     if re.fullmatch(r"\s*\[\s*(\{.*\}\s*)?\]\s*", inputs.text, re.DOTALL):
         hint = "Put each object on a line of its own, without the brackets and commas between."
-        raise InputError(Diagnostic(inputs.path, 0, 0, "This is one JSON array.", hint))
+        raise InputError.about(inputs.path, "This is one JSON array.", hint)
     if start != "{" and suffix not in (".json", ".jsonl", ".ndjson"):
         table = parse_table(inputs, names)
         if harness.has_open_lists:
             harness.resize(capacities_for(table, harness))
         columns = Columns(table, harness.inputs)
         if columns.positions or suffix in (".csv", ".tsv"):
+            warnings += about_table(columns, harness.inputs)
             return _rows(harness, columns)
+    warnings += about_text(inputs, (found[1] for found in _STRING.finditer(inputs.text)))
     lines = enumerate(inputs.lines, start=1)
     return ((number, partial(_values, line)) for number, line in lines if line.strip())
 
@@ -136,6 +148,7 @@ def _rows(harness: Harness, columns: Columns) -> Iterator[tuple[int, Case]]:
         message = f"`{fixed[0]}` is not an input"
         raise InputError(table.error(table.header_line, message, "Label it in the spec."))
     table.require_rows()
+    refuse_labels_as_codes(harness, columns)
     readers = {name: cache(columns.reader(name)) for name in columns.positions}
 
     def raw(row: int, name: str) -> Any:

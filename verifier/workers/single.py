@@ -14,7 +14,8 @@ from verifier.workers.pool import Pool, Sent, Task
 
 def outcomes(
     spec: SourceFile, inputs: SourceFile, options: Options
-) -> Iterator[Outcome | Diagnostic]:
+) -> Iterator[Outcome | Diagnostic | str]:
+    """An item for each case. The strings before the first are warnings."""
     prepare_parser(options.program or parse_spec(spec).program.name, only_if_slow=True)
     args = (spec, inputs, options)
     return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
@@ -22,8 +23,11 @@ def outcomes(
 
 def _run_lines(
     spec: SourceFile, inputs: SourceFile, options: Options
-) -> Iterator[Outcome | Diagnostic]:
-    return run_lines(parse_spec(spec), inputs, options)
+) -> Iterator[Outcome | Diagnostic | str]:
+    warnings: list[str] = []
+    for item in run_lines(parse_spec(spec), inputs, options, warnings):
+        yield from (*warnings, item)
+        warnings.clear()
 
 
 def run_alone(task: Task) -> Iterator[Any]:

@@ -8,7 +8,9 @@ from verifier import limits
 from verifier.driver.context import CheckContext
 from verifier.driver.data.columns import Columns, capacities_for
 from verifier.driver.data.conversion import BadInput, missing_columns, value_from
+from verifier.driver.data.doubts import about_table
 from verifier.driver.data.inversion import Inversion, Values, every_value
+from verifier.driver.data.labels import refuse_labels_as_codes
 from verifier.harness.inputs import Input
 from verifier.harness.lists import LENGTH
 from verifier.provers.values import default_value
@@ -41,6 +43,7 @@ class Cases:
         if missing := missing_columns(harness, varying, self._columns):
             raise InputError(missing)
         table.require_rows()
+        refuse_labels_as_codes(harness, self._columns)
         self.columns: dict[Term, list[Any]] = {}
         """Each variable's value in every row."""
         self._errors: list[Diagnostic] = []
@@ -65,17 +68,7 @@ class Cases:
         for each in (each for each in harness.lists if each.lengths.most is not None):
             if table.has_column(item := f"{each.name}[{each.lengths.most}]"):
                 yield f"The data's column `{item}` is not read, because the list cannot be so long"
-        # Some code pages cannot be told from Windows-1252, except by a person.
-        texts = (x.name for x in varying if x.type.kind == "str" and table.source.is_guessed)
-        places = [self._columns.positions[name] for name in texts if name in self.named]
-        words = (cell for at in places for cell in table.column(at) if not cell.isascii())
-        if word := next(words, ""):
-            yield f"The data is not in UTF-8, and is read as Windows-1252, as in `{word.strip()}`"
-        if table.lines_above > 1:
-            yield (
-                f"Row {table.header_line} of the data is taken as its header, and the "
-                f"{table.lines_above} rows above it are not read"
-            )
+        yield from about_table(self._columns, varying)
 
     def assume(self, values: Assignment, variables: Iterable[Term]) -> None:
         """Gives every row these values, or defaults, for the variables that have no column."""

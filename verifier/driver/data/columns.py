@@ -38,8 +38,14 @@ class Columns:
                 filled = (index + 1 for at, index in places[length] if row[at].strip())
                 row.insert(end, str(max(filled, default=0)))
 
-    def _texts(self, name: str) -> set[str]:
-        return set(map(cells.text_of, set(self.table.column(self.positions[name]))))
+    def cells(self, name: str) -> list[str]:
+        return self.table.column(self.positions[name])
+
+    def texts(self, name: str) -> set[str]:
+        return set(map(cells.text_of, set(self.cells(name))))
+
+    def has_text(self, name: str) -> bool:
+        return "str" in _kinds(self._inputs[name].type)
 
     def _has_numbers(self, name: str) -> bool:
         return not {"str", "date", "datetime"}.issuperset(_kinds(self._inputs[name].type))
@@ -48,12 +54,12 @@ class Columns:
     def _marks(self) -> set[str]:
         """The decimal marks of the table as a whole. Commas between cells imply points."""
         names = [name for name in self.positions if self._has_numbers(name)]
-        found = cells.decimal_marks(text for name in names for text in self._texts(name))
+        found = cells.decimal_marks(text for name in names for text in self.texts(name))
         return found or ({"."} if self.table.delimiter == "," else set())
 
     def reader(self, name: str) -> Callable[[str], list[Any]]:
         """Gives the readings of a cell, best first. Raises BadCell if it has none."""
-        type_, texts = self._inputs[name].type, self._texts(name)
+        type_, texts = self._inputs[name].type, self.texts(name)
         kinds = list(_kinds(type_))
         domain = self._inputs[name].domain
         admits_nan = "float" in kinds and domain is not None and "nan" in domain.text.lower()

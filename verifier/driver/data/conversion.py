@@ -9,6 +9,7 @@ from typing import Any
 
 from verifier import ir, limits
 from verifier.driver.data.columns import NOT_FINITE, Columns
+from verifier.driver.data.labels import as_label, stored_labels
 from verifier.harness import dates
 from verifier.harness.binding import Harness
 from verifier.harness.inputs import Input, Values, path_text
@@ -68,6 +69,8 @@ def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
         is_feature = harness.entry.interface and harness.entry.interface.model
         if given[wanted.name] is None and is_feature and wanted.type.kind == "float":
             return math.nan
+        if wanted.type.kind == "str" and (labels := stored_labels(harness, wanted.name)):
+            return _label(wanted.name, given[wanted.name], labels)
         try:
             return _converted(wanted.type, given[wanted.name])
         except (ArithmeticError, TypeError, ValueError):
@@ -82,6 +85,14 @@ def value_from(harness: Harness, wanted: Input, given: dict[str, Any]) -> Value:
     if wanted.name in harness.defaults:
         return harness.defaults[wanted.name]
     raise _Missing(f"the input `{wanted.name}` is missing")
+
+
+def _label(name: str, raw: Any, labels: tuple[str, ...]) -> str | None:
+    """The model would take any other text for a missing value, so a typo would go unnoticed."""
+    if (label := as_label(raw, labels)) is not None or raw is None or str(raw).lower() == "nan":
+        return label
+    hint = did_you_mean(str(raw), labels, f"Its labels are {', '.join(labels)}.")
+    raise BadInput(f"`{raw}` is not a label of `{name}`", hint)
 
 
 def _has_parts(name: str, given: dict[str, Any]) -> bool:
