@@ -50,6 +50,7 @@ def _place(b: Body, build: Code, whole: Node, node: Node) -> _Place:
     while node.type == "parenthesized_expression":
         node = parts(node)[0]
     if node.type == "array_access":
+        b.uses.has_stores = True
         item, array, index = element(b, node)
         array, index = held(array, "array"), held(index, "index")
         return _Place(
@@ -84,6 +85,7 @@ def write_field(
     b: Body, build: Code, use: names.FieldUse, value: ir.Expression, target: Code
 ) -> list[ir.Statement]:
     info, receiver = use
+    b.uses.has_stores = True
     if receiver and not info.is_static:
         b.uses.writes.add(info)
         return [build.assign(target.attribute(target.non_null(receiver.code), info.slot), value)]

@@ -36,7 +36,7 @@ def lowers(table: dict[str, F], *kinds: str) -> Callable[[F], F]:
 
 @dataclass
 class Uses:
-    """What a function touches directly. It shows which static initialisers have no effects."""
+    """What a function touches directly. `effects` draws its conclusions from these."""
 
     functions: set[str] = field(default_factory=set)
     statics: set[FieldInfo] = field(default_factory=set)
@@ -45,6 +45,11 @@ class Uses:
     """The instance fields that it reads and writes."""
     initialises: set[ClassInfo] = field(default_factory=set)
     has_effects: bool = False
+    """Whether it can exit, or uses a source, a sink or an input field."""
+    has_stores: bool = False
+    """Whether it assigns to a field or to an item of an array."""
+    exposes: set[ClassInfo] = field(default_factory=set)
+    """The classes whose code the objects and lambdas that it makes can run."""
 
 
 @dataclass

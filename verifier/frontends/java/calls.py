@@ -256,6 +256,7 @@ def allocation(b: Body, build: Code, cls: ClassInfo, outer: Typed | None = None)
     held = hidden_fields(b, build, cls, outer, names.enclosing_classes(b.cls))
     pairs = (each for slot, code in held for each in (build.constant(slot), code))
     code = build.native("allocate", build.name(b.linker.instantiate(cls)), *pairs)
+    b.uses.exposes.update(cls.ancestors)
     guard = b.linker.guard(b, build, cls)
     return build.logical("and", guard, code) if guard else code
 

@@ -5,7 +5,7 @@ from verifier.frontends.java.body import Body, Uses
 from verifier.frontends.java.classpath import ClassPath
 from verifier.frontends.java.code import Code
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
-from verifier.frontends.java.early import closure, early_initialisers, initialising
+from verifier.frontends.java.effects import closure, early_initialisers, initialising, set_flags
 from verifier.frontends.java.forms import Boundary, field_of, form_of
 from verifier.frontends.java.generated import is_builder_default
 from verifier.frontends.java.image import RECEIVER, Form, Image, Input, Method
@@ -388,11 +388,12 @@ class _Assembly:
             )
             code = [ir.Try(build.span, tuple(code), (handler,), (), ())]
         names = [each.name for each in self._inputs]
+        set_flags(linker, early := early_initialisers(linker))
         return Image(
             classes=self._boundary.classes(),
             functions=linker.functions,
             variables=linker.variables,
-            early=tuple(early_initialisers(linker)),
+            early=tuple(early),
             method=self._described(),
             entry=self._body.function(self._method.span, self._method.title, names, code),
             inputs=tuple(self._inputs),

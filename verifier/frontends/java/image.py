@@ -13,6 +13,8 @@ RECEIVER = "<receiver>"
 """The global that holds the entry's `this`."""
 NEW_BOXES = "<new boxes>"
 """The global that says whether the program makes boxes with `new`, past the cache."""
+IMPURE_KEYS = "<impure keys>"
+"""The global that says whether some `hashCode` or `equals` of the program may have effects."""
 THROWN = (
     *("ArithmeticException", "ArrayIndexOutOfBoundsException", "ArrayStoreException"),
     *("ClassCastException", "NegativeArraySizeException", "NullPointerException"),
@@ -26,6 +28,11 @@ EQUALS = "java.lang.Object.equals(java.lang.Object)"
 
 def native_name(name: str) -> str:
     return f"<native {name}>"
+
+
+def escape_flag(qualified: str) -> str:
+    """The global that says whether a class's code could run after its initialisation failed."""
+    return f"<escapes from {qualified}>"
 
 
 def class_name(qualified: str) -> str:

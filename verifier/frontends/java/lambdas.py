@@ -57,6 +57,7 @@ def _function_object(
         ir.Parameter(build.span, name, "keyword", None, value) for name, value in held.items()
     )
     cls = build.name(b.linker.lambda_class(expected.cls, method))
+    b.uses.exposes.update(b.cls.ancestors, expected.cls.ancestors)
     if is_unsure(result) and inner.returned:
         result = reduce(common_supertype, inner.returned)
     own = function_type(expected.cls.type, method)

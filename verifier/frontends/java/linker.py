@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from functools import partial
 
 from verifier import ir
-from verifier.frontends.java import generated, methods
+from verifier.frontends.java import generated, methods, switch_tables
 from verifier.frontends.java.body import Body, Uses
 from verifier.frontends.java.channels import Channels
 from verifier.frontends.java.classpath import ClassPath
@@ -46,6 +46,10 @@ class Linker:
         self.functions: dict[str, tuple[ir.Function, bool]] = {}
         self.uses: dict[str, Uses] = {}
         """What each function touches. A virtual method uses its implementations."""
+        self.methods: dict[str, MethodInfo] = {}
+        """The method behind a function or a virtual call."""
+        self.switches: dict[Hashable, ClassInfo | None] = {}
+        """For each `switch` that has been lowered, its enum if it has one."""
         self.variables: dict[str, object] = {EXITING: False, NEW_BOXES: False, RECEIVER: None}
         self.classes: dict[str, ClassInfo | ArrayType] = {}
         self.tables: dict[str, dict[str, str]] = {}
@@ -105,16 +109,16 @@ class Linker:
         self.cls(method.owner)
         b = self.body(method.scope.within(method.tree), is_static=method.is_static)
         lower = partial(methods.method_function, b, method)
-        return self._define(uses, f"<{method.symbol}>", b, lower, hidden=method.is_hidden)
+        self.methods[symbol := f"<{method.symbol}>"] = method
+        return self._define(uses, symbol, b, lower, hidden=method.is_hidden)
 
     def use_native(self, uses: Uses, method: MethodInfo) -> None:
         self.natives.add(method.name)
         uses.has_effects |= method.name == "exit"
         if method.name == "format":
             self.virtual(uses, self.method(OBJECT, "toString"))
-        if method.name == "hasOwnEquals":
+        if method.name == "isOwnKey":
             self.virtual(Uses(), self.method(OBJECT, "equals"))
-        if method.name == "hasOwnHash":
             self.virtual(Uses(), self.method(OBJECT, "hashCode"))
         if method.name == "classOf":
             self.instantiate(self.classpath.library("java.lang.Class"))
@@ -124,7 +128,8 @@ class Linker:
         key = method.symbol
         uses.functions.add(key)
         if key not in self._virtual:
-            self._virtual[key], self.uses[key] = method, Uses()
+            self._virtual[key] = self.methods[key] = method
+            self.uses[key] = Uses()
             self._pending += [partial(self._implement, name, method) for name in self.tables]
         return key
 
@@ -274,7 +279,7 @@ class Linker:
         self.initialisers[cls] = name  # Finding the constants may come back here.
         above = [self.initialiser(each) for each in methods.initialised_before(cls)]
         work = methods.static_work(b, cls)
-        self.variables[state := f"<state of {cls.qualified}>"] = methods.FRESH
+        self.variables[state := methods.state_of(cls)] = methods.FRESH
         outer = self.body(cls.scope, is_static=True)
         lower = partial(methods.static_initialiser, b, cls)
         hidden = cls.unit.is_library
@@ -285,6 +290,12 @@ class Linker:
         self.initialisers[cls] = ""
         return ""
 
+    def switch_table(self, uses: Uses, top: ClassInfo) -> str:
+        """The function that runs before each `switch` on an enum in a top-level class."""
+        b = self.body(top.scope, is_static=True)
+        lower = partial(switch_tables.table_function, b, top)
+        return self._define(uses, f"<switches of {top.qualified}>", b, lower, hidden=True)
+
     def guard(
         self, b: Body, build: Code, cls: ClassInfo, *, always: bool = False
     ) -> ir.Expression | None:
@@ -293,5 +304,5 @@ class Linker:
         if (is_running and not always) or not (function := self.initialiser(cls)):
             return None
         b.uses.initialises.add(cls)
-        ready = build.compare(build.name(f"<state of {cls.qualified}>"), "==", methods.READY)
+        ready = build.compare(build.name(methods.state_of(cls)), "==", methods.READY)
         return build.logical("or", ready, build.call(function))

@@ -11,7 +11,7 @@ from verifier.frontends.java.body import STATEMENTS, Body, lowers
 from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import assigned, runtime_class
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
-from verifier.frontends.java.image import RECEIVER
+from verifier.frontends.java.image import RECEIVER, escape_flag
 from verifier.frontends.java.members import initialised_interfaces
 from verifier.frontends.java.overloads import resolve
 from verifier.frontends.java.statements import Statements
@@ -23,6 +23,10 @@ _DELEGATION = "explicit_constructor_invocation"
 _WITHOUT_WORK = ("java.lang.Object", "java.lang.Enum", "java.lang.Record")
 FRESH, READY, FAILED = range(3)
 """The states of a class. It counts as ready from the moment that its initialisation starts."""
+
+
+def state_of(cls: ClassInfo) -> str:
+    return f"<state of {cls.qualified}>"
 
 
 def guarded(b: Body, span: Span, lower: Callable[[], Statements]) -> Statements:
@@ -203,12 +207,11 @@ def class_initialiser(b: Body, cls: ClassInfo, state: str, work: str) -> ir.Func
     steps = (*(build.evaluate(each) for each in guards if each), build.evaluate(build.call(work)))
     wrap = b.linker.function(b.uses, b.linker.method("java.lang.Native", "fromInitialiser"))
     failure = ir.Raise(build.span, build.call(wrap, build.name("failure")), None)
-    handler = ir.Handler(
-        build.span,
-        runtime_class(b, build, throwable),
-        "failure",
-        (build.assign(state, FAILED), failure),
-    )
+    reason = f"the initialisation of `{cls.name}` fails after some of its code has got out"
+    stuck = build.evaluate(build.native("giveUp", reason))
+    escape = build.when(build.name(escape_flag(cls.qualified)), stuck)
+    handling = (escape, build.assign(state, FAILED), failure)
+    handler = ir.Handler(build.span, runtime_class(b, build, throwable), "failure", handling)
     usable = build.compare(build.name(state), "==", FRESH)
     code = [
         build.when(build.compare(build.name(state), "==", READY), build.give(build.constant(True))),

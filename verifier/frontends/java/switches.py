@@ -10,6 +10,7 @@ from verifier.frontends.java import operators
 from verifier.frontends.java.body import EXPRESSIONS, STATEMENTS, Body, lowers
 from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import mismatch, primitive
+from verifier.frontends.java.names import enclosing_classes
 from verifier.frontends.java.statements import Statements, left_by
 from verifier.frontends.java.syntax import field, parts, text_of
 from verifier.frontends.java.types import STRING, ClassType, Type, erased, is_class, unboxed
@@ -28,17 +29,21 @@ def _subject(b: Body, node: Node) -> tuple[Statements, Typed]:
     given = parts(field(node, "condition"))[0]
     value, build = b.expression(given), b.at(given)
     type_ = erased(value.type)
+    enum = type_.cls if isinstance(type_, ClassType) and type_.cls.kind == "enum" else None
+    start: Statements = []
     if unboxed(type_) in ("byte", "short", "char", "int"):
         value = primitive(value)
-    elif is_class(type_, STRING) or (isinstance(type_, ClassType) and type_.cls.kind == "enum"):
-        # The table that javac makes for an enum initialises it, even for a subject that is null.
-        guard = isinstance(type_, ClassType) and b.linker.guard(b, build, type_.cls)
-        code = build.non_null(value.code)
-        value = Typed(type_, build.logical("and", guard, code) if guard else code)
+    elif enum or is_class(type_, STRING):
+        value = Typed(type_, build.non_null(value.code))
     else:
         raise mismatch(value, "an int, a string or an enum")
+    b.linker.switches[b.scope.tree, node.start_byte] = enum
+    if enum:
+        table = b.linker.switch_table(b.uses, enclosing_classes(b.cls)[-1])
+        steps = (build.call(table), b.linker.guard(b, build, enum))
+        start = [build.evaluate(each) for each in steps if each]
     held = build.name(b.temporary(node))
-    return [build.assign(held, value.code)], Typed(value.type, held)
+    return [*start, build.assign(held, value.code)], Typed(value.type, held)
 
 
 def _matches(b: Body, subject: Typed, label: Node) -> ir.Expression:

@@ -1,7 +1,7 @@
 """Intrinsics for objects: allocation, dispatch, null, casts and identity."""
 
 from verifier import terms as t
-from verifier.frontends.java.image import EQUALS, EXITING, HASH, NEW_BOXES
+from verifier.frontends.java.image import EQUALS, EXITING, HASH, IMPURE_KEYS, NEW_BOXES
 from verifier.results.assumptions import Assumption
 from verifier.stdlib.java.runtime import NATIVES, Runtime, native
 from verifier.symex.core.merging import fold, holds, without
@@ -182,16 +182,17 @@ def _class_of(rt: Runtime, value: Value) -> Value:
     return rt.each(value, mirror)
 
 
-@native("hasOwnEquals")
-def _has_own_equals(rt: Runtime, value: Value) -> Value:
-    """Whether `equals` on it does more than `find` does."""
+@native("isOwnKey")
+def _is_own_key(rt: Runtime, value: Value) -> Value:
+    """Whether a hash table does more with this key than `find` does."""
 
     def test(one: Value) -> bool:
         if one is None or type_of(one) in (str, int, bool):
             return False
         if type(one) is Record and one.cls.name in (*_CACHED, "LocalDate"):
             return False
-        return rt.described[rt.class_of(one)].methods.get(EQUALS) != f"<{EQUALS}>"
+        methods = rt.described[rt.class_of(one)].methods
+        return any(methods.get(key) != f"<{key}>" for key in (EQUALS, HASH))
 
     return value_of(holds(value, test))
 
@@ -201,7 +202,11 @@ def _has_own_hash(rt: Runtime, value: Value) -> Value:
     return rt.each(value, lambda x: rt.described[rt.class_of(x)].methods[HASH] != f"<{HASH}>")
 
 
-NATIVES["assumeSteadyKeys"] = lambda rt: rt.m.assume(Assumption.STEADY_KEYS)
+@native("assumeSteadyKeys")
+def _assume_steady_keys(rt: Runtime) -> None:
+    if rt.get(IMPURE_KEYS):
+        raise Refusal("keys are not supported where a `hashCode` or `equals` may have effects")
+    rt.m.assume(Assumption.STEADY_KEYS)
 
 
 def _is_value(one: Value) -> bool:

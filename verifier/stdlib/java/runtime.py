@@ -10,6 +10,7 @@ from verifier import ir, limits
 from verifier import terms as t
 from verifier.frontends.java import image
 from verifier.frontends.java.image import Image, class_name, native_name
+from verifier.symex.core.paths import RAISE
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
@@ -59,7 +60,8 @@ class Runtime:
                 self._define_class(name, described)
             self._define_globals()
             for name in program.early:
-                self._run_early(name)
+                if not self._run_early(name):
+                    break
         finally:
             m.birth = None
 
@@ -112,16 +114,20 @@ class Runtime:
                 member.cls.members = cls.members
                 module.cell(variable).value = cls.members[name] = member
 
-    def _run_early(self, name: str) -> None:
-        """Initialises a class now. If that fails, it is left to fail at its first use in a run."""
+    def _run_early(self, name: str) -> bool:
+        """Initialises a class now. If that fails, it is left to fail at its first use in a run.
+
+        After an exception this is false, since a later initialiser could catch it and go on.
+        """
         m = self.m
         try:
             region = m.enter(lambda: m.call(self.get(name), ()))
         except Refusal:
-            return
+            return True
         if region.exits or m.refusals:
             m.refusals.clear()
             m.undo(region)
+        return RAISE not in region.exits
 
     def _set_defaults(self, instance: Instance) -> None:
         for each in self.described[instance.cls].fields:

@@ -112,11 +112,14 @@ abstract class Listing<E> implements List<E> {
     public void add(int index, E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
     public E remove(int index) { throw new UnsupportedOperationException(Native.hiddenText()); }
     public void clear() { if (size() > 0) throw new UnsupportedOperationException(Native.hiddenText()); }
-    public void sort(Comparator<E> order) {
-        if (order == null) insertionSort(Comparator.<E>naturalOrder());
-        else sortWith(order);
+    @Assumes("order") public void sort(Comparator<E> order) {
+        try {
+            insertionSort(order == null ? Comparator.<E>naturalOrder() : order);
+        } catch (Throwable failure) {
+            // Java compares other pairs, so it can throw something else and leave another order.
+            Native.giveUp("a sort that throws is not modelled");
+        }
     }
-    @Assumes("order") private void sortWith(Comparator<E> order) { insertionSort(order); }
     void insertionSort(Comparator<E> order) {
         for (int next = 1; next < size(); next++) {
             for (int at = next; at > 0; at--) {

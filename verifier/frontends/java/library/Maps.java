@@ -139,7 +139,7 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
     }
 
     int position(Object key) {
-        if (!Native.hasOwnEquals(key)) return Native.find(keys.items, key);
+        if (!Native.isOwnKey(key)) return Native.find(keys.items, key);
         if (key instanceof Number) return keys.indexOf(key);
         if (!Native.hasOwnHash(key)) Native.refuse("A key whose class has `equals` and no `hashCode` is not modelled.");
         Native.assumeSteadyKeys();

@@ -10,7 +10,7 @@ final class Native {
     static native boolean equal(Object a, Object b);
     static native boolean identical(Object a, Object b);
     static native Class<?> classOf(Object value);
-    static native boolean hasOwnEquals(Object value);
+    static native boolean isOwnKey(Object value);
     static native boolean hasOwnHash(Object value);
     static native void assumeSteadyKeys();
     static native <T> T copyOf(T value);

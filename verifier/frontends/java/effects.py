@@ -1,17 +1,55 @@
-"""Finds the classes whose initialisation no run can tell from one that was done beforehand.
-
-Initialising those once saves work in every run. It also keeps their objects from being made anew
-on each path, which state merging could not undo.
-"""
+"""What a linked program's initialisers, `hashCode` and `equals` can do besides giving a value."""
 
 from verifier.frontends.java.body import Uses
-from verifier.frontends.java.declarations import ClassInfo, FieldInfo
+from verifier.frontends.java.declarations import ClassInfo, FieldInfo, MethodInfo
+from verifier.frontends.java.image import EQUALS, HASH, IMPURE_KEYS, escape_flag
 from verifier.frontends.java.linker import Linker
 from verifier.frontends.java.types import STRING, ClassType, Type, is_class, is_primitive, unboxed
 
+_QUERIES = {"hashCode", "equals", "toString", "compareTo", "getClass", "size", "isEmpty"}
+_STATELESS = {"String", "Math", "Enum", "Class", "Objects", "Native"}
+
+
+def set_flags(linker: Linker, early: list[str]) -> None:
+    """Tells the run time which of its simplifications this program could notice."""
+    linker.variables[IMPURE_KEYS] = any(_is_impure(linker, x, early) for x in (HASH, EQUALS))
+    for cls, function in linker.initialisers.items():
+        if function:
+            linker.variables[escape_flag(cls.qualified)] = _escapes(cls, closure(linker, function))
+
+
+def _escapes(cls: ClassInfo, uses: Uses) -> bool:
+    """A class's own code does not check its state, so none of it may outlive a failure."""
+    has_subclass = any(cls in each.ancestors[1:] for each in uses.initialises)
+    return cls.kind == "enum" or cls in uses.exposes or has_subclass
+
+
+def _is_impure(linker: Linker, root: str, early: list[str]) -> bool:
+    """The models of hash tables do not call these methods as often as Java does."""
+    total = closure(linker, root)
+    if total.has_effects or any(linker.initialisers[x] not in early for x in total.initialises):
+        return True
+    own = (x for x in total.functions if x in linker.functions and x in linker.methods)
+    direct = [linker.uses[x] for x in own if not linker.methods[x].owner.unit.is_library]
+    called = (linker.methods[x] for uses in direct for x in uses.functions if x in linker.methods)
+    return any(each.has_stores for each in direct) or not all(_is_seen(linker, x) for x in called)
+
+
+def _is_seen(linker: Linker, method: MethodInfo) -> bool:
+    """Whether all that a call can change shows in the `Uses` of the program's own methods."""
+    owner = method.owner
+    if not owner.unit.is_library:
+        return all(method is not functional for _, functional in linker.lambdas.values())
+    is_plain = owner.is_value or owner.name in _STATELESS or bool(unboxed(owner.type))
+    return is_plain or method.name in _QUERIES
+
 
 def early_initialisers(linker: Linker) -> list[str]:
-    """The initialisers that can run before the entry, each after those that it needs."""
+    """The initialisers that can run before the entry, each after those that it needs.
+
+    No run can tell that they did. Running them once saves work, and keeps their objects from being
+    made anew on each path, which state merging could not undo.
+    """
     order: list[str] = []
     verdicts: dict[ClassInfo, bool] = {}
 
@@ -48,6 +86,7 @@ def closure(linker: Linker, root: str) -> Uses:
         total.reads |= uses.reads
         total.writes |= uses.writes
         total.initialises |= uses.initialises
+        total.exposes |= uses.exposes
         total.has_effects |= uses.has_effects
     return total
 
