@@ -1,5 +1,7 @@
 """A category that the model would not recognise never leads to a silent proof."""
 
+import json
+
 import pytest
 
 from tests.support.trained import (
@@ -126,3 +128,43 @@ def test_run_refuses_a_label_that_the_model_does_not_store(tmp_path):
     _, path, table = trained_on(["north", "south", "west"], "lightgbm", tmp_path)
     (error,) = run_table(path, table[:1].assign(group="North"), "low group: str\nlow *")
     assert "`North`" in error.message
+
+
+@pytest.mark.parametrize(
+    ("ranks", "assumed"), [(["lo", "hi"], "by their codes"), (["lo", "mid", "hi"], "was a pandas")]
+)
+def test_the_labels_of_an_ordered_category_are_not_silently_given_to_another(
+    tmp_path, ranks, assumed
+):
+    import lightgbm
+    import pandas
+
+    rows, score = people(0)
+    table = pandas.DataFrame(rows, columns=NAMES)
+    codes = rows[:, 3].astype(int) % len(ranks)
+    table["years"] = pandas.Categorical.from_codes(codes, ranks, ordered=True)
+    model = lightgbm.LGBMRegressor(n_estimators=3, n_jobs=1, verbose=-1)
+    model.fit(table, score, categorical_feature=["group"])
+    model.booster_.save_model(path := tmp_path / "m.txt")
+    assert any(assumed in each for each in checked(path, f"high group{REST}").assumptions)
+
+
+def test_a_table_calls_a_feature_by_its_own_name(tmp_path):
+    import pandas
+    import xgboost
+
+    rows, score = people(0)
+    table = pandas.DataFrame(rows, columns=["group", "hours-per-week", "Net Income", "value"])
+    model = xgboost.XGBRegressor(n_estimators=3, max_depth=3, n_jobs=1).fit(table, score)
+    model.save_model(path := tmp_path / "m.json")
+    table, expected = table[:20], model.predict(table[:20]).tolist()
+    assert [each.result["value"] for each in run_table(path, table, "low *")] == expected
+    spec, records = spec_for(path, "low *"), table.to_dict("records")
+    lines = SourceFile("rows", "\n".join(map(json.dumps, records)))
+    found = run_lines(read_spec(str(spec)), lines, Options())
+    assert [each.result["value"] for each in found] == expected
+    table.to_csv(tmp_path / "rows.csv", index=False)
+    inputs = 'data "rows.csv"\nhigh group: int in 0..2\nlow *\n'
+    outcomes = [model.predict(table.assign(group=group)) for group in range(3)]
+    affected = sum(len(set(each)) > 1 for each in zip(*outcomes, strict=True))
+    assert checked(path, f"{inputs}check c: spread over data").spread * 20 == affected

@@ -136,3 +136,28 @@ def test_a_small_file_cannot_ask_for_a_huge_model(tmp_path):
     path.write_bytes(model.SerializeToString())
     with pytest.raises(InputError, match="more than 100,000 columns"):
         load_program(str(path))
+
+
+@pytest.mark.parametrize(
+    ("operator", "inputs", "named"),
+    [
+        ("Slice", ["x", "last", "end", "", "one"], "an input left out"),
+        ("ArrayFeatureExtractor", ["x", "last"], "a negative index"),
+    ],
+)
+def test_columns_are_not_picked_otherwise_than_by_the_runtime(tmp_path, operator, inputs, named):
+    """Without `axes` a slice is one of rows, and onnxruntime fails on a negative index."""
+    from onnx import TensorProto, helper
+
+    numbers = {"last": -1, "end": 9, "one": 1}
+    constants = [helper.make_tensor(x, TensorProto.INT64, [1], [n]) for x, n in numbers.items()]
+    nodes = [
+        helper.make_node(operator, inputs, ["picked"]),
+        helper.make_node("LinearRegressor", ["picked"], ["y"], coefficients=[1.0]),
+    ]
+    ends = ([helper.make_tensor_value_info(x, TensorProto.FLOAT, [1, 3])] for x in "xy")
+    graph = helper.make_graph(nodes, "picking", *ends, constants)
+    model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)])
+    (path := tmp_path / "m.onnx").write_bytes(model.SerializeToString())
+    with pytest.raises(InputError, match=named):
+        load_program(str(path))

@@ -29,7 +29,7 @@ from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span, did_you_mean
 from verifier.syntax.cells import BadCell
-from verifier.syntax.tables import parse_table
+from verifier.syntax.tables import own_title, parse_table
 
 _MANY_CASES, _SAMPLES = 100, 5
 _STRING = re.compile(r'"((?:\\.|[^"\\\n])*)"')
@@ -217,6 +217,7 @@ def _values(line: str, harness: Harness) -> Values:
     _flatten(document, (), given, lengths)
     _make_room(harness, given, lengths)
     own_names = aliases(harness.entry.interface)
+    own_names |= {own_title(name): name for name in own_names.values()}
     given = {own_names.get(name, name): value for name, value in given.items()}
     names = [each.name for each in harness.inputs]
     unread = tuple(f"{name}{step}" for name in harness.unread for step in ".[")

@@ -1,6 +1,7 @@
 """Reads CSV as spreadsheets save it, and finds the header and the columns that are asked for."""
 
 import csv
+import json
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -48,6 +49,8 @@ class Table(NamedTuple):
         if len(found) > 1:
             message = f"Columns {found[0] + 1} and {found[1] + 1} are both named `{name}`."
             raise InputError(self.error(self.header_line, message, "Rename or remove one."))
+        if not found and own_title(name) != name:
+            return self.position(own_title(name), [*map(own_title, others)])
         return found[0] if found else None
 
     def require_rows(self) -> None:
@@ -63,6 +66,12 @@ class Table(NamedTuple):
     def cell_error(self, row: int, position: int, problem: str, hint: str = "") -> Diagnostic:
         where = f"Row {self.lines[row]}, column `{self.header[position]}`"
         return self.error(self.lines[row], f"{where}: {problem}", hint)
+
+
+def own_title(name: str) -> str:
+    """What people call an input. A spec writes a model's feature `a-b` as `input["a-b"]`."""
+    quoted = re.fullmatch(r'input\[("(?:\\.|[^"\\])*")\]', name)
+    return str(json.loads(quoted[1])) if quoted else name
 
 
 def read_table_text(path: str) -> SourceFile:
@@ -81,7 +90,7 @@ def parse_table(source: SourceFile, names: Sequence[str]) -> Table:
     lines, skipped, delimiters = source.text.split("\n"), 0, _DELIMITERS
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         skipped, delimiters = 1, declared[1]
-    wanted = set(map(_key, names))
+    wanted = set(map(_key, (*names, *map(own_title, names))))
     candidates = [
         (len(wanted.intersection(map(_key, cells))), len(cells) > 1, -line, len(cells), delimiter)
         for delimiter in delimiters

@@ -26,6 +26,7 @@ _CODES = (
     "pandas categories are given by their codes, counted from 0; "
     "the file does not say which feature has which labels"
 )
+_IN_ORDER = "each feature that LightGBM trained on as categorical was a pandas category"
 _TINY = single(1e-35)
 """LightGBM reads every number up to this size as zero."""
 _CATEGORICAL, _DEFAULT_LEFT = 1, 2
@@ -42,7 +43,8 @@ def read(content: bytes) -> Model:
         raise NotUnderstood(f"the version `{header['version']}`")
     stored = re.search(r"^pandas_categorical:(.*)", rest, re.MULTILINE)
     lists = [*map(labels_of, (stored and json.loads(stored[1])) or [])]
-    count, features = int(header["num_tree_per_iteration"]), _features(header, rest, lists)
+    count = int(header["num_tree_per_iteration"])
+    features, assumptions = _features(header, rest, lists)
     if not blocks or len(blocks) % count or len(blocks) != len(header["tree_sizes"].split()):
         raise ValueError("some trees are missing")
     splits: dict[Split, int] = {}
@@ -55,8 +57,7 @@ def read(content: bytes) -> Model:
         Ensemble(f"the model's score {k}", list(splits), trees[k::count], summation)
         for k in range(count)
     )
-    lacks_labels = any(lists) and not any(feature.labels for feature in features)
-    model = Model("lightgbm", features, scores, assumptions=(_CODES,) * lacks_labels)
+    model = Model("lightgbm", features, scores, assumptions=assumptions)
     return _with_outputs(model, header.get("objective", "custom"))
 
 
@@ -92,7 +93,8 @@ def _with_outputs(model: Model, objective: str) -> Model:
 
 def _features(
     header: dict[str, str], rest: str, lists: list[tuple[str, ...]]
-) -> tuple[Feature, ...]:
+) -> tuple[tuple[Feature, ...], tuple[str, ...]]:
+    """The features, and what is assumed of the lists of labels, whose owners the file omits."""
     names = header["feature_names"].split(" ")
     if len(names) != int(header["max_feature_idx"]) + 1:
         raise ValueError("some features have no name")
@@ -100,14 +102,23 @@ def _features(
     infos = header["feature_infos"].split(" ")
     categorical = {n for n, info in enumerate(infos) if info != "none" and info[0] != "["}
     categorical.update(map(int, declared[1].split(",")) if declared else ())
-    # The file does not say whose each list is, so they are used only where there is no doubt.
-    labels = (
-        dict(zip(sorted(categorical), lists, strict=True)) if len(lists) == len(categorical) else {}
-    )
-    return tuple(
+    labels = dict(zip(sorted(categorical), lists, strict=False))
+    assumptions: tuple[str, ...] = ()
+    if len(lists) != len(categorical) or not all(_fits(infos[n], x) for n, x in labels.items()):
+        labels, assumptions = {}, (_CODES,) * any(lists)
+    elif any(f"[0:{len(each) - 1}]" in infos for each in lists):
+        # An ordered category is trained on as a number, and has a list all the same.
+        assumptions = (_IN_ORDER,)
+    features = (
         Feature(None if name == f"Column_{n}" else name, labels=labels.get(n, ()))
         for n, name in enumerate(names)
     )
+    return tuple(features), assumptions
+
+
+def _fits(info: str, labels: tuple[str, ...]) -> bool:
+    """Whether there is a label for each code that a feature had in training."""
+    return not labels or all(int(code) < len(labels) for code in re.findall(r"-?\d+", info))
 
 
 def _tree(number: int, block: dict[str, str], splits: dict[Split, int]) -> Tree:

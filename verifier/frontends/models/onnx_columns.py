@@ -186,6 +186,7 @@ def _rearranged(node: Node) -> Table:
         case "Flatten":
             cells = cells.reshape(math.prod(cells.shape[: node.get("axis", 1)]), -1)
         case "ArrayFeatureExtractor":
+            node.require((_constant(node, 1) >= 0).all(), "with a negative index")
             cells = np.atleast_2d(cells)[..., _constant(node, 1).ravel()]
         case "Gather":
             cells = np.take(cells, _constant(node, 1), node.get("axis", 0))

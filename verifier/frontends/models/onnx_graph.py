@@ -79,6 +79,8 @@ class _Graph:
     def model(self) -> Model:
         for proto in self._graph.node:
             node = Node(proto, [self._values[name] for name in proto.input if name])
+            # Inputs are told apart by their places, so only the last ones can be left out.
+            node.require(all(proto.input[: len(node.inputs)]), "with an input left out")
             results = self._operator(proto, node)(node)
             node.require_room(results.cells.size if isinstance(results, Table) else 0)
             for name in node.unread:
