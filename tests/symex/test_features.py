@@ -10,12 +10,13 @@ from tests.support.comparison import compare
 SMALL = "high h: int in -2..2\nlow l: int in -2..2\n"
 
 
-def cases(name):
-    table = tomllib.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+def cases(*names):
+    texts = (Path(__file__).with_name(name).read_text(encoding="utf-8") for name in names)
+    table = tomllib.loads("\n".join(texts))
     return pytest.mark.parametrize("case", table.values(), ids=table)
 
 
-@cases("features.toml")
+@cases("features.toml", "objects.toml")
 @pytest.mark.parametrize(("twin", "verdict"), [("secure", "proved"), ("leaky", "violated")])
 def test_twins(tmp_path, case, twin, verdict):
     found = compare(tmp_path, case["program"].replace("$", case[twin]), case.get("spec", SMALL))

@@ -72,6 +72,28 @@ def test_a_refused_definition_is_underlined(tmp_path, top, text, words):
     assert words in f"{found.message} {found.hint}"
 
 
+KEY = "@dataclass(unsafe_hash=True)\nclass Key:\n    x: int"
+RULE = "import abc\nclass Rule(abc.ABC):\n    @abc.abstractmethod\n    def apply(self): ..."
+MIXED = "@dataclass\nclass A:\n    x: int\n@dataclass(order=True)\nclass B:\n    x: int"
+
+
+@pytest.mark.parametrize(
+    ("top", "body", "words"),
+    [
+        (KEY, "key = Key(0)\nseen = {key}\nkey.x = h\nreturn key in seen", "as a key"),
+        (RULE, "Rule.apply = lambda self: 0\nreturn h and Rule().apply()", "exists already"),
+        ("class A: ...", "A.x = functools.cached_property(abs)", "exists already"),
+        ("class A:\n    x = 0", "class B(A):\n    __slots__ = 'x'", "the slot `x`"),
+        (MIXED, "class C(A, B): ...", "different options"),
+        ("", "return isinstance([h], typing.Sequence[int])", "testing for an instance"),
+        ("from datetime import date", "match date.min:\n    case date(x): ...", "positional"),
+    ],
+)
+def test_what_cpython_does_to_odd_classes_is_not_guessed(tmp_path, top, body, words):
+    (found,) = refusals(tmp_path, body, top)
+    assert words in found.message
+
+
 def test_all_refusals_are_listed_in_order_and_none_twice(tmp_path):
     body = """\
 noise = os.getpid()

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 from verifier import ir, limits
 from verifier.frontends import language_of, load_program
 from verifier.frontends.python.installation import import_folders
-from verifier.harness.plain_classes import class_attribute
 from verifier.harness.types import Type, obstacle_in, type_from_annotation, type_of_value
 from verifier.spec.model import Named, Spec
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
 from verifier.symex.core.values import UNBOUND, Class, Descriptor, Frame, Function, Module, Value
+from verifier.symex.data.objects import class_attribute
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import Signature, signature_of
 from verifier.syntax import Diagnostic, InputError, Refused, Span, did_you_mean

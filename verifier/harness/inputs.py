@@ -27,6 +27,7 @@ from verifier.spec.model import EACH, Domain, InputPath, Label, Lengths, Member,
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Class, Frame, Havocked, Value
 from verifier.symex.data import relations
+from verifier.symex.data.objects import class_attribute
 from verifier.symex.data.scalars import exact
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
@@ -425,7 +426,7 @@ class Labelling:
         }
         builders = {x: self.expand((*path, x), plan.type_of(x), span, label) for x in fields}
         self.notes += class_notes(m, name, cls)
-        if plain_classes.class_attribute(cls, "__init__") is not UNBOUND and constructs:
+        if class_attribute(cls, "__init__") is not UNBOUND and constructs:
             but = f", but for {', '.join(fields)}" if fields else ""
             self.notes.append(f"{name} is as {cls.name}({', '.join(given)}) leaves it{but}")
         hint = f"Label it with a type, or build the object: `let {name} = {cls.name}(...)`."

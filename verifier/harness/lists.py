@@ -167,9 +167,8 @@ def any_items(
     template, columns = snapshot(built.value, lambda made: made.born >= start), {}
     if is_immutable(template):
         for path, leaf in leaves(template).items():
-            used = set(t.variables_of((leaf,)))
-            own = (variable for variable in variables if variable in used)
-            columns[path] = function_of(("column", listed.name, path), t.INT, own)
+            used = t.variables_of((leaf,))
+            columns[path] = function_of(("column", listed.name, path), t.INT, used)
     else:
         template = Havocked(cause)
     grown = Growing(cause, size, columns, template)

@@ -7,6 +7,7 @@ from verifier import ir
 from verifier.harness.types import Type, type_from_annotation, type_of_value
 from verifier.ir.scopes import descendants
 from verifier.symex.core.values import UNBOUND, Class, Descriptor, Function, Instance, Value
+from verifier.symex.data.objects import class_attribute
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import signature_of
 
@@ -40,11 +41,6 @@ def is_plain(type_: Type | None) -> bool:
 
 def _is_plain(cls: Class) -> bool:
     return cls.kind == "plain" and cls.frame is not None and not cls.fields
-
-
-def class_attribute(cls: Class, name: str) -> Value:
-    found = (base.peek(name) for base in cls.ancestors)
-    return next((value for value in found if value is not UNBOUND), UNBOUND)
 
 
 def is_property(cls: Class, name: str) -> bool:

@@ -27,6 +27,7 @@ from verifier.symex.core.values import (
     Value,
     type_of,
 )
+from verifier.symex.data.objects import class_attribute, is_abstract
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language import flags
 from verifier.symex.language.names import cell_for
@@ -258,12 +259,9 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
 def _can_be_made(cls: Class) -> bool:
     """Whether a class without listed fields is the program's own, and not abstract."""
     names = {name for base in cls.ancestors for name in base.cells}
-    members = (next(x.peek(n) for x in cls.ancestors if n in x.cells) for n in names)
-    functions = (getattr(member, "function", member) for member in members)
-    is_abstract = cls.options.get("protocol") or any(getattr(x, "abstract", 0) for x in functions)
-    return bool(
-        cls.kind == "plain" and cls.frame and not cls.frame.module.hidden and not is_abstract
-    )
+    if cls.options.get("protocol") or any(is_abstract(class_attribute(cls, x)) for x in names):
+        return False
+    return bool(cls.kind == "plain" and cls.frame and not cls.frame.module.hidden)
 
 
 def type_of_value(value: Value) -> Type | None:

@@ -6,7 +6,7 @@ from functools import partial
 
 from verifier import ir
 from verifier.harness.entry import EntryPoint
-from verifier.harness.plain_classes import blueprint_of, class_attribute, is_plain, is_property
+from verifier.harness.plain_classes import blueprint_of, is_plain, is_property
 from verifier.harness.structures import parts_by_type
 from verifier.harness.types import Type, type_from_annotation, type_of_value
 from verifier.ir.scopes import descendants
@@ -28,6 +28,7 @@ from verifier.symex.core.values import (
     Value,
 )
 from verifier.symex.data import operators
+from verifier.symex.data.objects import class_attribute
 from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import if_followed
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean

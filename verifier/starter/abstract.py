@@ -6,7 +6,6 @@ A value that the import has made, such as a table or a function, stands for itse
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from verifier.harness.plain_classes import class_attribute
 from verifier.starter.usage import Trait, Usage, is_constant, is_number
 from verifier.symex.core.entries import Entries
 from verifier.symex.core.values import (
@@ -19,6 +18,7 @@ from verifier.symex.core.values import (
     Table,
     Value,
 )
+from verifier.symex.data.objects import class_attribute
 
 Options = list[Value]
 UNKNOWN = Marker("unknown")

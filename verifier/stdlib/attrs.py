@@ -25,7 +25,7 @@ from verifier.symex.core.values import (
     type_of,
 )
 from verifier.symex.data import iteration, tables, text
-from verifier.symex.data.objects import inherited, special_method
+from verifier.symex.data.objects import ORDER_METHODS, inherited, special_method
 from verifier.symex.language import attributes
 from verifier.symex.language.records import marker_of, require_generated_equality
 
@@ -162,6 +162,7 @@ def _make(modern: bool, m: Machine, cls: Value = None, /, **given: Value) -> Val
     cls.kind, cls.fields = "dataclass", tuple(field for field, _ in pairs)
     cls.options = {"eq": settings["eq"], "order": order, "frozen": frozen, "library": True}
     cls.options["hash"] = frozen and (settings["frozen"] or modern)
+    cls.native_names = ORDER_METHODS if order else frozenset()
     cls.options["unchecked"] = "on_setattr" in settings
     cls.cell(_FIELDS).value = tuple(attribute for _, attribute in pairs)
     _add_methods(m, cls, modern, settings)

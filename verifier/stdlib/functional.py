@@ -18,7 +18,7 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import operators, relations
-from verifier.symex.data.objects import inherited, special_method
+from verifier.symex.data.objects import inherited, is_abstract, special_method
 from verifier.symex.data.scalars import OPERATORS
 from verifier.symex.language import caching
 from verifier.symex.language.attributes import FUNCTION_LABELS, set_attribute
@@ -39,6 +39,11 @@ def _update_wrapper(m: Machine, wrapper: Value, wrapped: Value) -> Value:
         return wrapper
     if type(wrapper) not in (Function, Instance) or type(wrapped) not in (Function, Builtin, Class):
         raise Refusal("`wraps` is supported only between functions")
+    if is_abstract(wrapped):
+        if type(wrapper) is not Function:
+            raise Refusal("only a function can wrap an abstract method")
+        m.require_unshared(wrapper.name.born, "making a function abstract")
+        wrapper.abstract = True
     if type(wrapped) is Function:
         m.require_known(wrapped.attributes)
         own = (name for name, cell in wrapped.attributes.cells.items() if cell.value is not UNBOUND)

@@ -25,7 +25,7 @@ from verifier.symex.core.values import (
     type_name,
 )
 from verifier.symex.data import iteration, tables, text
-from verifier.symex.data.objects import inherited, special_method
+from verifier.symex.data.objects import ORDER_METHODS, give_slots, inherited, special_method
 from verifier.symex.data.scalars import reject
 from verifier.symex.language.records import (
     FieldOptions,
@@ -49,8 +49,6 @@ _OPTIONS = {
     "kw_only",
     "slots",
 }
-
-_ORDER = ("__lt__", "__le__", "__gt__", "__ge__")
 
 
 def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
@@ -81,10 +79,12 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if options.get("repr", True) and cls.peek("__repr__") is UNBOUND:
         printer = Builtin("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
         printer.binds, cls.cell("__repr__").value = True, printer
-    if options.get("order") and any(
-        inherited(m, cls.ancestors, name) is not UNBOUND for name in _ORDER
-    ):
-        raise Refusal("a dataclass with `order=True` cannot have comparison methods of its own")
+    if options.get("order"):
+        if any(cls.peek(name) is not UNBOUND for name in ORDER_METHODS):
+            raise Refusal("a dataclass with `order=True` cannot have comparison methods of its own")
+        cls.native_names = ORDER_METHODS
+    if options.get("slots"):
+        give_slots(cls, [field.name for field in cls.fields])
     return cls
 
 

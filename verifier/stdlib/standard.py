@@ -100,7 +100,7 @@ def _new_type(m: Machine, name: Value, tp: Value) -> Value:
 
 ABC["ABC"] = instances.ABC
 ENUM = Library(enums.BASES)
-ENUM.function("auto")(lambda m: enums.AUTO)
+ENUM.function("auto")(lambda m: enums.Auto())
 COPY.function("copy")(lambda m, value, /: m.split(value, lambda one: records.shallow_copy(m, one)))
 COPY.function("deepcopy")(lambda m, value, /: records.deep_copy(m, value, as_dicts=False))
 

@@ -13,6 +13,7 @@ def exception_class(native: type[BaseException] | str) -> Class:
         else:
             above = [base for base in native.__mro__[1:] if issubclass(base, BaseException)]
             cls = Class(native.__name__, "builtins", 0, tuple(map(exception_class, above)))
+            cls.native_names = frozenset(vars(native))
         cls.kind = "exception"
         _classes[native] = cls
     return _classes[native]

@@ -369,6 +369,10 @@ class Class(Namespace):
         """The arguments of `Generic` among its bases."""
         self.origin = self
         """The generic class of which it is a subscript, or else itself."""
+        self.native_names: frozenset[str] = frozenset()
+        """What CPython itself defines in it. That hides the same names of later bases."""
+        self.slots: frozenset[str] | None = None
+        """The only attributes that its instances can have, or None if they have a `__dict__`."""
         self.unmodelled: tuple[str, ...] = ()
         """For a library's class, how the names begin that it has and that the model lacks."""
         self.combinations: dict[int, EnumMember] = {}
@@ -388,6 +392,8 @@ class Class(Namespace):
 class Instance(Namespace):
     arguments: Mapping[str, Value] | None = None
     """For an input whose fields do not tell how it was made, what its class was called with."""
+    is_hashed = False
+    """Whether a hash has been computed from its fields, which a dict or set may still hold."""
 
     def __init__(self, cls: Class, born: int) -> None:
         super().__init__(born)

@@ -1,19 +1,60 @@
 """Looking things up in the program's own classes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.values import UNBOUND, Class, Instance, Record, Value
+from verifier.symex.core.merging import fold, options_of
+from verifier.symex.core.values import (
+    UNBOUND,
+    Builtin,
+    Class,
+    Descriptor,
+    Function,
+    Instance,
+    Record,
+    Union,
+    Value,
+)
+
+ORDER_METHODS = frozenset(("__lt__", "__le__", "__gt__", "__ge__"))
 
 
 def inherited(m: Machine, classes: Sequence[Class], name: str) -> Value:
+    """The attribute of the first class that has it, which may differ from path to path."""
     for cls in classes:
         if cls.absent is not UNBOUND:
             m.require_known(cls)
     for cls in classes:
         if cls.peek(name) is not UNBOUND:
-            return m.read(cls.cells[name])
+            found = m.read(cls.cells[name])
+            if type(found) is not Union or not any(x is UNBOUND for x in options_of(found)):
+                return found
+            later = inherited(m, classes[classes.index(cls) + 1 :], name)
+            return fold(found, lambda option: later if option is UNBOUND else option)  # noqa: B023
+        if name in cls.native_names:
+            break
     return UNBOUND
+
+
+def class_attribute(cls: Class, name: str) -> Value:
+    """What `inherited` finds once the import has ended. This does not count as a read."""
+    found = (base.peek(name) for base in cls.ancestors)
+    return next((value for value in found if value is not UNBOUND), UNBOUND)
+
+
+def is_abstract(member: Value) -> bool:
+    if type(member) is Descriptor:
+        return member.kind != "cached" and any(map(is_abstract, (member.function, member.setter)))
+    if type(member) is Builtin and member.binds and member.wrapped:
+        return is_abstract(member.wrapped[0])
+    return type(member) is Function and member.abstract
+
+
+def give_slots(cls: Class, own: Collection[str]) -> None:
+    """Instances do without a `__dict__` only if every base has slots too."""
+    bases = [base.slots for base in cls.ancestors[1:] if base.slots is not None]
+    if len(bases) == len(cls.ancestors[1:]) and "__dict__" not in own:
+        cls.slots = frozenset(own).union(*bases)
 
 
 def special_method(m: Machine, value: Value, name: str) -> Value:

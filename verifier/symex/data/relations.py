@@ -7,7 +7,6 @@ from functools import partial
 from typing import NoReturn
 
 from verifier import terms as t
-from verifier.symex.core.entries import known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold
 from verifier.symex.core.protocol import Model
@@ -157,9 +156,6 @@ def all_same(m: Machine, a: tuple[Value, ...], b: tuple[Value, ...]) -> Term:
 def matches(m: Machine, table: Table, key: Value) -> list[tuple[int, Term]]:
     """Each position that may hold the key, with the condition under which it does."""
     entries = m.read(table)
-    if type(key) is Instance and known_key(key):
-        for entry in entries.items:
-            _require_originals(key, entry.key)
     certain, possible = entries.candidates(key)
     found = [(position, entries.items[position].present) for position in certain]
     for position in possible:
@@ -191,7 +187,8 @@ def ordered(m: Machine, symbol: str, left: Value, right: Value) -> Value:
     if method := special_method(m, left, own):
         require_no_override(m, left, right, reflected)
         return m.call(method, (left, right))
-    if not has_option(left, "order") and (method := special_method(m, right, reflected)):
+    is_generated = has_option(left, "order") and left.cls is getattr(right, "cls", None)
+    if not is_generated and (method := special_method(m, right, reflected)):
         return m.call(method, (right, left))
     a, b = side_by_side(left, right) if upward == symbol else side_by_side(right, left)
     return _builtin_order(m, upward, unwrap(a), unwrap(b))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from verifier.symex.core.exceptions import is_native
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.protocol import Keywords, Model, Parts, References, V, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -20,7 +21,7 @@ from verifier.symex.core.values import (
     model_of,
 )
 from verifier.symex.data import operators, tables, text
-from verifier.symex.data.objects import inherited
+from verifier.symex.data.objects import inherited, is_abstract
 from verifier.symex.kinds.structures import BuiltInType
 from verifier.symex.language import attributes, flags, hints, unread
 from verifier.symex.language.classes import call_class
@@ -136,6 +137,11 @@ class ClassModel(TypeLike[Class]):
             super().set_attribute(m, value, name, item)
         if any(field.name == name for field in value.fields):
             raise Refusal(f"assigning to the field `{name}` of a class is not supported")
+        # CPython settles these three when it makes the class.
+        old = (option for base in value.ancestors for option in options_of(base.peek(name)))
+        is_cached = any(type(x) is Descriptor and x.kind == "cached" for x in options_of(item))
+        if is_cached or name in (value.slots or ()) or any(map(is_abstract, (*old, item))):
+            raise Refusal(f"assigning to `{name}` of a class that exists already is not supported")
         m.write(value.cell(name), item)
 
     def call(

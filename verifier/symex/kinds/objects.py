@@ -1,14 +1,15 @@
 """Instances of the program's own classes, enum members and named tuples included."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 
 from verifier import terms as t
 from verifier.results import values as plain
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Convert, Keywords, Model, Parts, References, models
-from verifier.symex.core.signals import Refusal
+from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
     UNBOUND,
@@ -19,6 +20,7 @@ from verifier.symex.core.values import (
     Value,
     is_flag,
     record,
+    term_of,
     type_name,
     type_of,
     unwrap,
@@ -88,6 +90,27 @@ class RecordModel(_Object, TupleModel):
         return text.record_repr(m, value, value.cls.fields)
 
 
+def _truth_by(m: Machine, method: Value, instance: Instance, name: str, type_: type) -> Term:
+    result = m.call(method, (instance,))
+    if type_of(result) is not type_:
+        raise Refusal(f"`{name}` returns a {type_name(result)}")
+    m.fail_if(numbers.compare("<", result, 0), ValueError)
+    return relations.truth(m, result)
+
+
+def _repeatable(m: Machine, test: Callable[[], Term]) -> Term:
+    """How often CPython asks for the truth of `a` in `if a or b` depends on its version."""
+    region = m.enter(test)
+    m.keep(region)
+    if not region.alive:
+        raise Halt
+    answer = term_of(region.value)
+    if any(m.is_older(cell, region) for cell in region.journal):
+        reason = "asking twice whether this object is true may not be the same as asking once"
+        m.give_up_if(t.not_(t.eq(answer, term_of(m.without_effects(test, reason)))), reason)
+    return answer
+
+
 @models(Instance)
 class InstanceModel(_Object):
     def parts(self, value: Instance) -> Parts:
@@ -107,11 +130,7 @@ class InstanceModel(_Object):
     def truth(self, m: Machine, value: Instance) -> Term:
         for name, type_ in (("__bool__", bool), ("__len__", int)):
             if method := special_method(m, value, name):
-                result = m.call(method, (value,))
-                if type_of(result) is not type_:
-                    raise Refusal(f"`{name}` returns a {type_name(result)}")
-                m.fail_if(numbers.compare("<", result, 0), ValueError)
-                return relations.truth(m, result)
+                return _repeatable(m, partial(_truth_by, m, method, value, name, type_))
         return TRUE if unwrap(value) is value else relations.truth(m, unwrap(value))
 
     def require_hashable(self, m: Machine, value: Instance) -> None:
@@ -119,6 +138,7 @@ class InstanceModel(_Object):
             raise Refusal("an object with its own `__eq__` or `__hash__` cannot be a key here")
         if value in m.sealed and not has_option(value, "eq"):
             raise Refusal("which object this is, is not known after a round of a loop")
+        value.is_hashed = has_option(value, "hash")
         if has_option(value, "eq"):
             if not has_option(value, "hash"):
                 m.fail(TypeError)

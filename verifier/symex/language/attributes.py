@@ -72,12 +72,11 @@ def of_builtin_type(m: Machine, value: Value, name: str) -> Value:
 
 
 def _require_no_unread_descriptor(found: Value, name: str) -> None:
-    for one in options_of(found) if type(found) in (Union, External) else ():
-        if type(one) is External and not is_standard(one.name):
-            raise Refusal(
-                f"the class attribute `{name}` is `{one.name}`, which is not read and may be "
-                "a descriptor"
-            )
+    if type(found) is External and not is_standard(found.name):
+        raise Refusal(
+            f"the class attribute `{name}` is `{found.name}`, which is not read and may be "
+            "a descriptor"
+        )
 
 
 def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> Value:
@@ -95,15 +94,22 @@ def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> 
         return found
     result = m.call(found.function, (instance,))
     if found.kind == "cached":
-        if type(instance) is Record or has_option(instance, "slots"):
+        if type(instance) is Record or cls.slots is not None:
             m.fail(TypeError)
         m.write(instance.cell(name), result)
     return result
 
 
 def of_instance(m: Machine, instance: Instance | Record, name: str) -> Value:
+    found = inherited(m, instance.cls.ancestors, name)
+    if type(found) is Union:
+        return m.split(found, lambda option: _of_instance(m, instance, name, option))
+    return _of_instance(m, instance, name, found)
+
+
+def _of_instance(m: Machine, instance: Instance | Record, name: str, found: Value) -> Value:
+    """`found` is what the instance's class has under the name."""
     cls = instance.cls
-    found = inherited(m, cls.ancestors, name)
     _require_no_unread_descriptor(found, name)
 
     def from_class() -> Value:
@@ -154,6 +160,8 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
 def of_class(m: Machine, cls: Class, name: str) -> Value:
     found = inherited(m, cls.ancestors, name)
     in_meta = inherited(m, cls.meta.ancestors, name) if cls.meta else UNBOUND
+    if type(in_meta) is Union and any(type(x) in (Descriptor, Marker) for x in options_of(in_meta)):
+        raise _unsupported(cls, name)
     if type(in_meta) is Descriptor and in_meta.kind == "cached":
         raise _unsupported(cls, name)
     comes_first = type(in_meta) is Descriptor and in_meta.kind == "property"
@@ -162,7 +170,7 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
         and in_meta is not UNBOUND
         and (comes_first or (found is UNBOUND and name[:2] != "__"))
     ):
-        return or_else(m, _bound(m, in_meta, cls, cls.meta, name), lambda: m.fail(AttributeError))
+        return _bound(m, in_meta, cls, cls.meta, name)
     if type(found) is Union and UNBOUND in options_of(found):
         return _bound(m, or_else(m, found, lambda: _absent(m, cls, name)), None, cls, name)
     if found is not UNBOUND and not (
@@ -204,7 +212,7 @@ def of_super(m: Machine, proxy: Super, name: str) -> Value:
     if proxy.owner not in cls.ancestors:  # It is a metaclass, and the receiver is its instance.
         instance, cls = receiver, receiver.meta
     found = inherited(m, cls.ancestors[cls.ancestors.index(proxy.owner) + 1 :], name)
-    if found is not UNBOUND:
+    if not any(option is UNBOUND for option in options_of(found)):
         return _bound(m, found, instance, cls, name)
     if name in OF_OBJECT and (cls.kind in ("plain", "dataclass") or name == "__init_subclass__"):
         return OF_OBJECT[name]
@@ -236,16 +244,23 @@ def assign_to_instance(m: Machine, instance: Instance, name: str, value: Value) 
 
 def store(m: Machine, instance: Instance, name: str, value: Value) -> None:
     found = inherited(m, instance.cls.ancestors, name)
+    if type(found) is Union:
+        m.split(found, lambda option: _store(m, instance, name, value, option))
+    else:
+        _store(m, instance, name, value, found)
+
+
+def _store(m: Machine, instance: Instance, name: str, value: Value, found: Value) -> None:
     _require_no_unread_descriptor(found, name)
     if type(found) is Descriptor and found.kind == "property":
         m.call(found.setter, (instance, value)) if found.setter else m.fail(AttributeError)
         return
-    slots = inherited(m, instance.cls.ancestors, "__slots__")
-    if has_option(instance, "slots"):
-        slots = tuple(field.name for field in instance.cls.fields)
+    if instance.is_hashed and any(x.name == name and x.compare for x in instance.cls.fields):
+        raise Refusal(f"this changes `{name}` of an object that a dict or set may have as a key")
+    slots = instance.cls.slots
     reserved = (type(instance) is EnumMember and name.strip("_") in ("name", "value")) or (
         instance.cls.kind == "exception" and name == "args"
     )
-    if reserved or (slots is not UNBOUND and (type(slots) is not tuple or name not in slots)):
+    if reserved or (slots is not None and name not in slots):
         raise Refusal(f"assigning to the attribute `{name}` of this object is not supported")
     m.write(instance.cell(name), value)

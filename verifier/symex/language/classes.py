@@ -6,7 +6,7 @@ from decimal import Decimal
 from verifier import ir
 from verifier.ir.scopes import scope_of
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import holds
+from verifier.symex.core.merging import holds, options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -18,11 +18,13 @@ from verifier.symex.core.values import (
     Frame,
     Function,
     Instance,
+    Union,
     Value,
     record,
     type_name,
 )
-from verifier.symex.data.objects import inherited
+from verifier.symex.data import iteration
+from verifier.symex.data.objects import give_slots, inherited, is_abstract
 from verifier.symex.data.operators import METHOD_NAMES
 from verifier.symex.language import attributes, enums, metaclasses, records
 from verifier.symex.language.instances import ABC, NAMED_TUPLE, OBJECT, PROTOCOL
@@ -38,6 +40,7 @@ _PROTOCOLS = {"len", "getitem", "contains", "iter", "enter", "exit"}
 _CREATION = {"new", "init_subclass", "attrs_post_init"}
 _IMPLICIT: dict[str, DescriptorKind] = {"__new__": "static", "__init_subclass__": "class"}
 _MIXINS = (int, str, float, Decimal)
+_INHERITED_OPTIONS = ("eq", "order", "frozen")
 _SPECIAL = {
     "plain": _ALWAYS | _OPERATORS | _PROTOCOLS | {"init", "post_init", "eq", "hash"} | _CREATION,
     "exception": _ALWAYS | {"init", "init_subclass"},
@@ -102,6 +105,10 @@ def _new_class(m: Machine, name: str, given: Sequence[Value], body: Frame, line:
     cls.label, cls.frame = m.class_label(name, body.module.name, line), body
     record_base = next((base for base in cls.ancestors[1:] if base.kind == "dataclass"), None)
     if record_base:
+        others = (base for base in cls.ancestors if base not in record_base.ancestors)
+        wanted = {name for base in others for name in _INHERITED_OPTIONS if base.options.get(name)}
+        if not all(map(record_base.options.get, wanted)):
+            raise Refusal("inheriting from dataclasses with different options is not supported")
         cls.kind, cls.fields, cls.options = "dataclass", record_base.fields, record_base.options
         cls.parameters = record_base.parameters
     if special:
@@ -141,8 +148,9 @@ def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Value:
         _announce(m, cls, keywords)
         return cls
 
-    if enums.is_flag_class([base for base in written if type(base) is Class]):
-        enums.run_flag_body(m, node.body, body)
+    above = [each for base in written if type(base) is Class for each in base.ancestors]
+    if any(base.kind == "enum" for base in above):
+        enums.run_body(m, node, body, above)
     else:
         m.execute(node.body, body)
     members = {name: x.value for name, x in body.cells.items() if x.value is not UNBOUND}
@@ -179,6 +187,8 @@ def _fill(m: Machine, cls: Class, body: Frame, members: Members) -> None:
             ):
                 raise Refusal(f"the class `{cls.name}` defines `{name}`, which is not supported")
         cls.cell(name).value = Descriptor(_IMPLICIT[name], value) if name in _IMPLICIT else value
+    if "__slots__" in members:
+        give_slots(cls, _slot_names(m, cls, members["__slots__"]))
     records.require_generated_equality(m, cls)
     body.defines = cls
     if cls.kind == "enum":
@@ -190,13 +200,24 @@ def _fill(m: Machine, cls: Class, body: Frame, members: Members) -> None:
             records.finish_named_tuple(cls, cls.fields)
 
 
+def _slot_names(m: Machine, cls: Class, declared: Value) -> list[str]:
+    names = (declared,) if type(declared) is str else iteration.items_in_any_order(m, declared)
+    if type(names) is not tuple or any(type(name) is not str for name in names):
+        raise Refusal("the names in `__slots__` must be known strings")
+    for name in names:
+        if inherited(m, cls.ancestors, name) is not UNBOUND:
+            raise Refusal(f"the slot `{name}` has the name of a class attribute")
+    return list(names)
+
+
 def _is_abstract(m: Machine, cls: Class) -> bool:
     if ABC not in cls.ancestors and PROTOCOL not in cls.ancestors:
         return False
     names = {name for base in cls.ancestors for name in base.cells}
-    found = (inherited(m, cls.ancestors, name) for name in names)
-    functions = (value.function if type(value) is Descriptor else value for value in found)
-    return any(type(function) is Function and function.abstract for function in functions)
+    found = [inherited(m, cls.ancestors, name) for name in names]
+    if any(type(x) is Union and any(map(is_abstract, options_of(x))) for x in found):
+        raise Refusal(f"whether `{cls.name}` is abstract depends on the inputs")
+    return any(map(is_abstract, found))
 
 
 def call_class(m: Machine, cls: Class, arguments: Sequence[Value], keywords: Members) -> Value:

@@ -20,6 +20,7 @@ from verifier.symex.core.values import (
     Method,
     Value,
 )
+from verifier.symex.data.objects import class_attribute
 from verifier.symex.language.names import cell_for
 
 _CHANGING_CALLS = ("singledispatch", "singledispatchmethod", "wrapt.decorator")
@@ -140,11 +141,7 @@ def signature_of(m: Machine, callee: Value, depth: int = 0) -> Signature | None:
     if type(callee) is Builtin and callee.binds and callee.wrapped:
         return signature_of(m, callee.wrapped[0], depth + 1)
     if type(callee) is Instance:
-        methods = (base.peek("__call__") for base in callee.cls.ancestors)
-        own, inner = (
-            next((x for x in methods if x is not UNBOUND), None),
-            callee.peek("__wrapped__"),
-        )
+        own, inner = class_attribute(callee.cls, "__call__"), callee.peek("__wrapped__")
     elif type(callee) is Function:
         own, inner = callee, callee.attributes.peek("__wrapped__")
     else:

@@ -31,7 +31,14 @@ from verifier.symex.language import flags
 from verifier.terms import Term
 
 BASES: dict[str, Class] = {}
-AUTO = Marker("auto()")
+
+
+class Auto(Marker):
+    """What `auto()` returns. It gets its value when a member's name is first bound to it."""
+
+    def __init__(self) -> None:
+        super().__init__("auto()")
+        self.value: Value = UNBOUND
 
 
 def _base(name: str, mixin: type | None, *bases: Class) -> Class:
@@ -59,19 +66,27 @@ def _next_value(ancestors: Sequence[Class], name: str, earlier: list[Value]) -> 
     return max(earlier, default=0) + 1
 
 
-def run_flag_body(m: Machine, block: ir.Block, body: Frame) -> None:
-    """Gives each `auto()` its value at once, as a later line may combine it with others."""
-    for statement in block:
+def _is_member(owner: str, name: str, value: Value) -> bool:
+    is_method = isinstance(value, Function | Descriptor) or (type(value) is Builtin and value.binds)
+    return not (is_method or value is UNBOUND or name.startswith(("__", f"_{owner}__")))
+
+
+def _resolved(ancestors: Sequence[Class], name: str, value: Value, earlier: list[Value]) -> Value:
+    if type(value) is Auto and value.value is UNBOUND:
+        value.value = _next_value(ancestors, name, earlier)
+    return value.value if type(value) is Auto else value
+
+
+def run_body(m: Machine, node: ir.DefineClass, body: Frame, ancestors: Sequence[Class]) -> None:
+    """Gives each `auto()` its value at once, as a later line may use the member."""
+    for statement in node.body:
         m.execute((statement,), body)
-        bound = {name: x.value for name, x in body.cells.items() if not name.startswith("_")}
-        fresh = [name for name, value in bound.items() if value is AUTO]
-        earlier = [value for value in bound.values() if type(value) is int]
-        for name in fresh:
-            m.write(body.cell(name), _next_value((_FLAG,), name, earlier))
-
-
-def is_flag_class(bases: Sequence[Class]) -> bool:
-    return any(_FLAG in base.ancestors for base in bases)
+        if any(type(cell.value) is Auto for cell in body.cells.values()):
+            earlier: list[Value] = []
+            for name, cell in body.cells.items():
+                if _is_member(node.name, name, cell.value):
+                    m.write(cell, _resolved(ancestors, name, cell.value, earlier))
+                    earlier.append(cell.value)
 
 
 def finish_enum(m: Machine, cls: Class) -> None:
@@ -83,27 +98,21 @@ def finish_enum(m: Machine, cls: Class) -> None:
             continue
         if name.startswith("_") and name.endswith("_") and not name.startswith("__"):
             raise Refusal(f"`{name}` is not supported in an enum")
-        is_method = isinstance(value, Function | Descriptor) or (
-            type(value) is Builtin and value.binds
-        )
-        if is_method or value is UNBOUND or name.startswith(("__", f"_{cls.name}__")):
+        if not _is_member(cls.name, name, value):
             continue
         if type(value) in (Term, Union, SymbolicDecimal) or (
-            type(value) is tuple and AUTO in value
+            type(value) is tuple and Auto in map(type, value)
         ):
             raise Refusal(f"the value of the enum member `{name}` is not supported")
-        if value is AUTO:
-            value = _next_value(cls.ancestors, name, [x.value for x in cls.members.values()])
+        if type(value) is Auto:
+            value = _resolved(cls.ancestors, name, value, [x.value for x in cls.members.values()])
         if (cls.mixin and type(value) is not cls.mixin) or type(value) is Class:
             raise Refusal(f"the value of the enum member `{name}` is not supported")
-        member = next(
-            (o for o in cls.members.values() if relations.equal(m, o.value, value) is t.TRUE), None
-        )
-        if member is None:
-            member = EnumMember(cls, name, value, m.now)
-            if initialiser is not UNBOUND:
-                m.call(initialiser, (member, *(value if type(value) is tuple else (value,))))
-        cell.value = cls.members[name] = member
+        member = EnumMember(cls, name, value, m.now)
+        if initialiser is not UNBOUND:  # It also runs for an alias, whose object is then dropped.
+            m.call(initialiser, (member, *(value if type(value) is tuple else (value,))))
+        same = (x for x in cls.members.values() if relations.equal(m, x.value, value) is t.TRUE)
+        cell.value = cls.members[name] = next(same, member)
     if _FLAG in cls.ancestors:
         cls.options = {"flag": True}
         if initialiser is not UNBOUND or inherited(m, cls.ancestors, "_missing_") is not UNBOUND:
@@ -117,7 +126,7 @@ def from_names(m: Machine, base: Class, name: Value, members: Value) -> Class:
         members = tuple(members.replace(",", " ").split())
     listed = iteration.items_of(m, View(members, "items") if type_of(members) is dict else members)
     rows = listed if type(listed) is tuple else ((),)
-    pairs = [row if type(row) is tuple else (row, AUTO) for row in rows]
+    pairs = [row if type(row) is tuple else (row, Auto()) for row in rows]
     known = all(len(pair) == 2 and type(pair[0]) is str for pair in pairs)
     if type(name) is not str or not known or len(dict(pairs)) < len(pairs):
         raise Refusal("this call of an enum class is not supported")

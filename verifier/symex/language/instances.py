@@ -29,7 +29,7 @@ from verifier.symex.data.scalars import reject
 
 def _base(name: str, kind: ClassKind) -> Class:
     cls = Class(name, "typing", 0)
-    cls.kind = kind
+    cls.kind, cls.slots = kind, frozenset()
     return cls
 
 
@@ -63,7 +63,7 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
     actual = str if value is HIDDEN_TEXT else type_of(unwrap(value))
     if type(cls) is Builtin and cls.type:
         return issubclass(actual, cls.type)
-    if type(cls) is External and cls.name in _ABSTRACT:
+    if type(cls) is External and cls.name in _ABSTRACT and not cls.arguments:
         actual = model_of(unwrap(value)).abstract_type(m, unwrap(value))
         return issubclass(actual, _ABSTRACT[cls.name])
     if type(cls) is External and cls.name in ("typing.Union", "typing.Optional") and cls.arguments:

@@ -1,8 +1,7 @@
 """`match` statements."""
 
 from collections.abc import Sequence
-from decimal import Decimal
-from fractions import Fraction
+from itertools import combinations
 
 from verifier import ir
 from verifier import terms as t
@@ -32,6 +31,8 @@ from verifier.symex.language.instances import OBJECT, is_instance
 from verifier.terms import FALSE, TRUE, Term
 
 Pairs = Sequence[tuple[ir.Pattern, Value]]
+_SELF_MATCHING = (bool, int, float, str, tuple, list, dict, set, frozenset)
+"""The classes whose one positional pattern stands for the whole subject, as in `case int(n)`."""
 
 
 def match_statement(m: Machine, node: ir.Match, frame: Frame) -> None:
@@ -135,8 +136,10 @@ class _Matcher:
     def _mapping(self, pattern: ir.MappingPattern, table: Value) -> Value:
         m = self.m
         rest, pairs, complete = m.new_table(dict, m.read(table)), [], TRUE
-        for key_node, part in pattern.items:
-            key = m.evaluate(key_node, self.frame)
+        keys = [m.evaluate(node, self.frame) for node, _ in pattern.items]
+        repeats = t.any_of(relations.equal(m, a, b) for a, b in combinations(keys, 2))
+        m.give_up_if(repeats, "this pattern has the same key twice")
+        for key, (_, part) in zip(keys, pattern.items, strict=True):
             present, value = tables.lookup(m, table, key)
             tables.remove(m, rest, key)
             complete = t.and_(complete, present)
@@ -150,7 +153,7 @@ class _Matcher:
         if not is_instance(m, value, cls):
             return FALSE
         named = list(pattern.keywords)
-        if type(cls) is Builtin and cls.type not in (Decimal, Fraction) and not named:
+        if type(cls) is Builtin and cls.type in _SELF_MATCHING and not named:
             if len(pattern.positional) > 1:
                 m.fail(TypeError)
             return self._all([(part, value) for part in pattern.positional])

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from verifier import ir
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.protocol import Model, Parts, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -12,6 +13,7 @@ from verifier.symex.core.values import (
     Descriptor,
     Function,
     RecordField,
+    Union,
     Value,
     type_of,
 )
@@ -91,6 +93,8 @@ def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[
             raise Refusal("these options of an `InitVar` are not supported")
         if type_of(field.default) in (list, dict, set) and marker != "InitVar":
             m.fail(ValueError)
+        if type(field.default) is Union and any(x is UNBOUND for x in options_of(field.default)):
+            raise Refusal(f"whether the field `{name}` has a default depends on the inputs")
         if isinstance(field.default, Descriptor | Function):
             raise Refusal(f"the field `{name}` has the name of a method or property")
         fields.append(field)
