@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.measure import Table
 
-PARTS = ("speed", "release", "models", "model_files", "loops", "counting", "wage_tax")
+PARTS = ("speed", "release", "data_files", "models", "model_files", "loops", "counting", "wage_tax")
 
 
 def main() -> int:
