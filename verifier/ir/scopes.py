@@ -122,9 +122,19 @@ def yields_in(statement: ir.Statement) -> bool:
 
 
 @cache
-def continues(loop: ir.Statement) -> bool:
+def continues_early(loop: ir.While | ir.For) -> bool:
+    """Whether a `continue` may skip anything, which one that ends the body does not."""
     nodes = descendants((loop,), enter_definitions=False)
-    return any(isinstance(node, ir.Continue) for node in nodes)
+    return sum(isinstance(node, ir.Continue) for node in nodes) > _final_continues(loop.body)
+
+
+def _final_continues(block: ir.Block) -> int:
+    match block:
+        case (*_, ir.Continue()):
+            return 1
+        case (*_, ir.Try(final=()) as last):
+            return sum(_final_continues(handler.body) for handler in last.handlers)
+    return 0
 
 
 _Refused = tuple[ir.Unsupported, ...]

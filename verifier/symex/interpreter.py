@@ -13,7 +13,17 @@ from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import RAISE, STUCK, Action
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Cell, Frame, Havocked, Value, term_of
+from verifier.symex.core.values import (
+    SCALARS,
+    Cell,
+    Frame,
+    Havocked,
+    Instance,
+    List,
+    Table,
+    Value,
+    term_of,
+)
 from verifier.symex.language import calls
 from verifier.symex.language.attributes import get_attribute
 from verifier.symex.language.expressions import EXPRESSIONS
@@ -22,6 +32,8 @@ from verifier.symex.language.recovering import look_past
 from verifier.symex.language.statements import STATEMENTS
 from verifier.syntax import InputError, Refused, Span
 from verifier.terms import FALSE, Term
+
+_READ_AS_THEY_ARE = SCALARS | {Term, tuple, List, Table, Instance}
 
 
 class Attempt(NamedTuple):
@@ -92,6 +104,11 @@ class Interpreter(Machine):
         return error
 
     def evaluate(self, node: ir.Expression, frame: Frame) -> Value:
+        # Most expressions are local variables, and most of those need nothing but their cell.
+        if type(node) is ir.Name and self._watched is None and not self.observer:
+            cell = frame.cells.get(node.name)
+            if cell and type(value := cell.value) in _READ_AS_THEY_ARE:
+                return value
         if frame.module.hidden:
             return EXPRESSIONS[type(node)](self, node, frame)
         try:

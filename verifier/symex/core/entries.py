@@ -14,6 +14,7 @@ from verifier.terms import INT, STR, TRUE, Term, leaves_of
 from verifier.terms.strings.structure import spellings_of
 
 _FEW, _MOST_KEYS = 32, 100_000
+_TEXT = frozenset((str,))
 
 
 class Entry(NamedTuple):
@@ -27,8 +28,10 @@ def known_key(key: Value) -> tuple[Hashable] | None:
     if type(key) is str:
         return (key,)
     if isinstance(key, tuple):
-        parts = tuple(map(known_key, key))
-        return None if None in parts else (parts,)
+        if type(key) is tuple and _TEXT.issuperset(map(type, key)):
+            return (key,)
+        parts = [known[0] for known in map(known_key, key) if known]
+        return (tuple(parts),) if len(parts) == len(key) else None
     if type(key) is Written:  # Which keys it equals depends on their types.
         return None
     key = unwrap(key)
@@ -42,7 +45,7 @@ def _possible_keys(key: Value) -> list[tuple[Hashable]] | None:
     if known := known_key(key):
         return [known]
     if type(key) is tuple:
-        parts = [_possible_keys(part) or () for part in key]
+        parts = [[known for (known,) in _possible_keys(part) or ()] for part in key]
         few = 0 < math.prod(map(len, parts)) <= _MOST_KEYS
         return [(row,) for row in product(*parts)] if few else None
     if type(key) is not Term or key.sort not in (STR, INT):
@@ -82,7 +85,8 @@ class Entries:
     @staticmethod
     def of_distinct_keys(pairs: Iterable[tuple[Value, Value]]) -> Entries | None:
         """Makes the entries at once. Returns None unless all keys are known and different."""
-        result, items = Entries(), list[Entry]()
+        result = Entries()
+        items: list[Entry] = []
         for key, value in pairs:
             known = known_key(key)
             if known is None or known in result.positions:

@@ -80,8 +80,10 @@ class Paths:
 
     def write(self, cell: Cell, value: Value) -> None:
         region = self.region
-        if region.exits or cell not in region.journal:
+        if region.exits:
             self._note(region, cell, cell.value)
+        elif cell not in region.journal and cell.born < region.start:
+            region.journal[cell] = cell.value
         cell.value = value
 
     @staticmethod

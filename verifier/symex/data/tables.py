@@ -155,6 +155,10 @@ def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Tab
     return table
 
 
+def set_of(m: Machine, members: tuple[Value, ...]) -> Table:
+    return from_pairs(m, set, [(member, None) for member in members])
+
+
 def copy(m: Machine, table: Table) -> Table:
     shuffled.contents(m, table)
     twin = m.new_table(table.type, table.value)

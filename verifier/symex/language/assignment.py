@@ -3,16 +3,16 @@
 from verifier import ir
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import UNBOUND, Frame, Value
-from verifier.symex.data import iteration, operators, sequences
+from verifier.symex.core.values import UNBOUND, Frame, Table, Value
+from verifier.symex.data import iteration, operators, sequences, tables
 from verifier.symex.language import names, shortcuts
 from verifier.symex.language.attributes import set_attribute
 
 
 def index_of(m: Machine, node: ir.Expression, frame: Frame) -> Value:
-    if isinstance(node, ir.Display) and ir.Slice in map(type, node.items):
+    if type(node) is ir.Display and ir.Slice in map(type, node.items):
         return tuple(index_of(m, item, frame) for item in node.items)
-    if not isinstance(node, ir.Slice):
+    if type(node) is not ir.Slice:
         return m.evaluate(node, frame)
     return slice(*(part and m.evaluate(part, frame) for part in (node.start, node.stop, node.step)))
 
@@ -27,7 +27,11 @@ def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> Non
         bind(m, frame, target.name, value)
     elif type(target) is ir.Subscript:
         container = m.evaluate(target.value, frame)
-        operators.set_item(m, container, index_of(m, target.index, frame), value)
+        index = index_of(m, target.index, frame)
+        if type(container) is Table and container.type is dict and type(index) is not slice:
+            tables.store(m, container, index, value)
+        else:
+            operators.set_item(m, container, index, value)
     elif type(target) is ir.Attribute:
         set_attribute(m, m.evaluate(target.value, frame), target.name, value)
     elif type(target) is ir.Display:
@@ -41,8 +45,11 @@ def _unpack(m: Machine, targets: tuple[ir.Expression, ...], value: Value, frame:
     items = shortcuts.known_items(m, value)
     if not items or len(items) != len(targets) or ir.Starred in map(type, targets):
         items = _arranged(m, targets, value)
-    for target, item in zip(targets, items, strict=True):
-        assign(m, target.value if type(target) is ir.Starred else target, item, frame)
+    for at, target in enumerate(targets):
+        if type(target) is ir.Name:
+            bind(m, frame, target.name, items[at])
+        else:
+            assign(m, target.value if type(target) is ir.Starred else target, items[at], frame)
 
 
 def _arranged(m: Machine, targets: tuple[ir.Expression, ...], value: Value) -> Value:

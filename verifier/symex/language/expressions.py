@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from verifier import ir
@@ -182,10 +183,9 @@ def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
 
 def to_unpack(m: Machine, node: ir.Expression, target: ir.Display, frame: Frame) -> Value:
     """The value to unpack. `a, b = s.split(",")` needs only two splits, however long `s` is."""
-    match node:
-        case ir.Call(function=ir.Attribute(name="split") as method) if not (
-            node.keywords or m.observer or ir.Starred in map(type, target.items)
-        ):
+    if type(node) is ir.Call and type(method := node.function) is ir.Attribute:
+        is_split = method.name == "split" and not (node.keywords or m.observer)
+        if is_split and ir.Starred not in map(type, target.items):
             return _call_method(m, node, method, frame, len(target.items))
     return m.evaluate(node, frame)
 
@@ -196,7 +196,7 @@ def _call_method(
     """A call whose receiver is likely to be a known string."""
     receiver = m.evaluate(method.value, frame)
     callee = None if type(receiver) is str else m.attribute(receiver, method.name)
-    arguments = _items(m, node.arguments, frame)
+    arguments = _items(m, node.arguments, frame) if node.arguments else ()
     if type(receiver) is str:
         result = shortcuts.text_method(m, receiver, method.name, arguments)
         if result is not UNBOUND:
@@ -204,7 +204,7 @@ def _call_method(
         callee = m.attribute(receiver, method.name)
     elif most_splits and type(receiver) is Term and type(arguments) is tuple and len(arguments) < 2:
         arguments = (*(arguments or (None,)), most_splits)
-    return m.split(arguments, lambda given: m.call(callee, given))
+    return m.split(arguments, partial(m.call, callee))
 
 
 def _callee(m: Machine, node: ir.Expression, frame: Frame) -> Value:
@@ -242,7 +242,7 @@ def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
         arguments, keywords = literals.for_call(m, callee, frame, arguments, keywords)
     if type(arguments) is tuple:
         return m.call(callee, arguments, keywords)
-    return m.split(arguments, lambda given: m.call(callee, given, keywords))
+    return m.split(arguments, partial(m.call, callee, keywords=keywords))
 
 
 def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
@@ -257,7 +257,7 @@ def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
         return listed
     items = _items(m, node.items, frame, as_set=node.kind == "set")
     if node.kind == "set":
-        return m.split(items, lambda row: tables.from_pairs(m, set, [(key, None) for key in row]))
+        return m.split(items, partial(tables.set_of, m))
     return m.new_list(items) if node.kind == "list" else items
 
 

@@ -97,16 +97,17 @@ def _dispatch(m: Machine, handlers: Sequence[ir.Handler], exception: Value, fram
     )
 
 
-def _try_except(m: Machine, node: ir.Try, frame: Frame) -> None:
-    def handle(label: int, exception: Value) -> None:
-        while_handling(m, exception, lambda: _dispatch(m, node.handlers, exception, frame))
+def _handle(m: Machine, node: ir.Try, frame: Frame, label: int, exception: Value) -> None:
+    while_handling(m, exception, lambda: _dispatch(m, node.handlers, exception, frame))
 
+
+def _try_except(m: Machine, node: ir.Try, frame: Frame) -> None:
     body, rest = partial(m.execute, node.body, frame), partial(m.execute, node.otherwise, frame)
-    m.intercept(body, handle, rest, every_exit=False)
+    m.intercept(body, partial(_handle, m, node, frame), rest, every_exit=False)
 
 
 def try_statement(m: Machine, node: ir.Try, frame: Frame) -> None:
     if node.final:
-        with_finally(m, partial(_try_except, m, node, frame), lambda: m.execute(node.final, frame))
+        with_finally(m, partial(_try_except, m, node, frame), partial(m.execute, node.final, frame))
     else:
         _try_except(m, node, frame)

@@ -6,7 +6,7 @@ from typing import Any
 
 from verifier import ir
 from verifier import terms as t
-from verifier.ir.scopes import continues, descendants
+from verifier.ir.scopes import continues_early, descendants
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.paths import Action
 from verifier.symex.core.signals import Refusal
@@ -26,7 +26,9 @@ from verifier.symex.language.assignment import assign, bind
 from verifier.symex.language.decorators import decorated, dotted
 from verifier.symex.language.expressions import to_unpack
 from verifier.symex.language.names import cell_for
-from verifier.terms import Op
+
+_FALLS_THROUGH = -1
+"""The label of a round in which nothing comes after any `continue`."""
 
 
 def _assign(m: Machine, node: ir.Assign, frame: Frame) -> None:
@@ -74,14 +76,14 @@ def _delete(m: Machine, node: ir.Delete, frame: Frame) -> None:
 def _if(m: Machine, node: ir.If, frame: Frame) -> None:
     value = m.evaluate(node.test, frame)
     if value is logging_guard.LOGGING_IS_ON and not node.otherwise:
-        logging_guard.perhaps(m, lambda: m.execute(node.then, frame), node.test.span)
+        logging_guard.perhaps(m, partial(m.execute, node.then, frame), node.test.span)
         return
     test = relations.truth(m, value)
-    if test.op is Op.CONST:
+    if test is t.TRUE or test is t.FALSE:
         m.execute(node.then if test is t.TRUE else node.otherwise, frame)
     else:
         m.branch(
-            test, lambda: m.execute(node.then, frame), lambda: m.execute(node.otherwise, frame)
+            test, partial(m.execute, node.then, frame), partial(m.execute, node.otherwise, frame)
         )
 
 
@@ -97,8 +99,12 @@ def _loop(m: Machine, node: ir.While | ir.For, frame: Frame, run: Callable[[Acti
             finally:
                 frame.break_label, frame.continue_label = outer
 
-        # A round needs a region of its own only if `continue` can leave it.
-        run((lambda: m.catch(iteration)) if continues(node) else partial(iteration, 0))
+        # A round needs a region of its own only if `continue` can skip a part of it.
+        run(
+            partial(m.catch, iteration)
+            if continues_early(node)
+            else partial(iteration, _FALLS_THROUGH)
+        )
         m.execute(node.otherwise, frame)
 
     m.catch(whole)
@@ -126,6 +132,11 @@ def _for(m: Machine, node: ir.For, frame: Frame) -> None:
         permuting.for_each(m, m.evaluate(node.iterable, frame), visit, m.locate(node, frame))
 
     _loop(m, node, frame, run)
+
+
+def _continue(m: Machine, node: ir.Continue, frame: Frame) -> None:
+    if frame.continue_label != _FALLS_THROUGH:
+        m.leave_if(t.TRUE, frame.continue_label)
 
 
 def _return(m: Machine, node: ir.Return, frame: Frame) -> None:
@@ -168,7 +179,7 @@ STATEMENTS: dict[type, Callable[[Machine, Any, Frame], object]] = {
     ir.Pass: lambda m, node, frame: None,
     ir.Declare: lambda m, node, frame: None,
     ir.Break: lambda m, node, frame: m.leave_if(t.TRUE, frame.break_label),
-    ir.Continue: lambda m, node, frame: m.leave_if(t.TRUE, frame.continue_label),
+    ir.Continue: _continue,
     ir.Labelled: jumps.labelled,
     ir.Jump: jumps.jump,
     ir.Return: _return,
