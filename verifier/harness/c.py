@@ -83,7 +83,7 @@ class CProgram:
         return boundary.exported(site, value, type_) if type_ else value
 
     def _type(self, type_: c.Type, name: str, depth: int = 0) -> Type | None:
-        """The type of an input. `name` is the last step of its path."""
+        """The type of an input. `name` ends its path, which passes `depth` pointers."""
         item = getattr(type_, "to", None) or getattr(type_, "item", None)
         is_text = name in self._texts or (isinstance(type_, c.Pointer) and type_.is_to_const)
         if (item == c.CHAR and is_text) or (type_ == c.CHAR and name in self._texts):
@@ -100,11 +100,11 @@ class CProgram:
                 )
             case c.Float():
                 return Type("float")
-            case c.Struct() if type_.members and depth < _DEEPEST:
+            case c.Struct() if type_.members:
                 parts = {
-                    x: self._type(own, x, depth + 1)
+                    x: self._type(own, x, depth)
                     for x, own in type_.members.items()
-                    if self._is_input(x, own)
+                    if self._is_input(x, own, depth)
                 }
                 return Type("record", cls=Declared(type_.name, parts, partial(_struct, type_.name)))
             case c.Pointer(to=c.Struct()):
@@ -115,10 +115,13 @@ class CProgram:
                 return Type("list", item=part, needs_length=True)
         return None
 
-    def _is_input(self, member: str, type_: c.Type) -> bool:
+    def _is_input(self, member: str, type_: c.Type, depth: int) -> bool:
         """A member that only the spec can describe has no value, unless the spec names it."""
         is_text = type_ == c.STRING and getattr(type_, "is_to_const", False)
-        return member in self._steps or is_text or not isinstance(type_, c.Pointer | c.Other)
+        while isinstance(type_, c.Array):
+            type_ = type_.item
+        is_named = member in self._steps and depth < _DEEPEST
+        return is_named or is_text or not isinstance(type_, c.Pointer | c.Other)
 
     def _enum(self, enum: c.Enumeration) -> Class:
         if enum not in self._enums:

@@ -69,6 +69,15 @@ FEATURES = {
     "old style": """double $g(x, y, n) float y; char x; { return x + y + n; }
         int $e(); int $u(int x) { return $e(x); } int $e(int x) { return x; }
         @ return $g(200 + K, 0.1, a) + $u(a);""",
+    "implicit int": """$n = 3; static $m; $g(x, y) register x; { register i = x; const k = 2;
+        return i * k + y; } @ return $g(K, a) + $n + $m;""",
+    "div": "div_t d = div(a - 7 * K, 3); return d.quot * 10 + d.rem + ldiv(K, -2).rem;",
+    "packed structs": """struct __attribute__((packed)) $s { char c; int n; };
+        struct $t { struct $u { int m; }; enum { $Z = 4 }; int n; } __attribute__((aligned(16))); @
+        struct $s s = { 1, K }; struct $t t = { a }; return s.n + t.n * $Z;""",
+    "constant members": """struct $s { const int k; } *p = malloc(sizeof *p); *(int *)&p->k = K;
+        int t = p->k; free(p); return t;""",
+    "a size as an int": 'char s[24]; sprintf(s, "%d", (1UL << 32) * a + K); return s[0] + strlen(s);',
     "ranges of cases": "switch (K + a) { case -9 ... 0: return 1; case 2 ... 3: return 2; } return 3;",
     "unnamed members": """struct { int n : 3, : 5, m : 4; struct { int x; struct { int y; }; }; }
         s = { 1, K, { 2, a } }; s.y++; return s.m * 100 + s.x * 10 + s.y;""",

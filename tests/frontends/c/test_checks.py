@@ -41,6 +41,12 @@ TWINS = {
         PERSON + 'int f(person p) { return !strcmp(p.town, "Ayr") + K * strlen(p.name); }',
         'high p.name in {"Al", "Bea"}\nlow p.town in {"Ayr", "Ely"}\nlow *',
     ),
+    "nested structs": (
+        "struct a { int n, m; }; struct b { struct a a; }; struct c { struct b b; };"
+        "struct d { struct c c; }; struct e { struct d d; }; struct g { struct e e; };"
+        "struct i { struct g g; }; void f(struct i *p) { p->g.e.d.c.b.a.m = K * p->g.e.d.c.b.a.n; }",
+        "high p.g.e.d.c.b.a.n\nlow *",
+    ),
     "array parameter": ("int f(int v[3]) { return v[1 + K]; }", "high v[2]\nlow *"),
     "items keep their width": (
         "int f(const signed char *v) { return v[0] < 128 - K; }",
@@ -175,8 +181,12 @@ UNDEFINED = {
     "outside its array": "int v[2] = { 0 }, *p = v;\nreturn p[2 - !!l];",
     "is outside": 'char s[4];\nstrcpy(s, l ? "abc" : "abcd"); return 0;',
     "has no end": "char s[2] = { 'a', !l };\nreturn strlen(s);",
-    "is constant": 'char t[] = "a", *s = l ? t : "a";\n*s = 0; return 0;',
-    "constant, but": "typedef const int k; k x = 1; int *p = l ? &h : (int *)&x;\n*p = 0; return 0;",
+    "a constant is": 'char t[] = "a", *s = l ? t : "a";\n*s = 0; return 0;',
+    "is written to": "typedef const int k; k x = 1; int *p = l ? &h : (int *)&x;\n*p = 0; return 0;",
+    "in `s`": "struct { const int k; int n; } s = { 1 }; int *p = l ? &s.n : (int *)&s.k;\n*p = 0; return 0;",
+    "in `t`": "struct { const int k[2]; } t = { 1 };\nif (!l) memset(&t, 0, sizeof t); return 0;",
+    "to, in an object": "int *p = l ? (int[]){ 1 } : (int *)(const int[]){ 1 };\n*p = 0; return 0;",
+    "divided by zero": "\nreturn div(7, l).rem;",
     "different arrays": "int x, y, *p = l ? &x : &y;\nreturn p < &x;",
     "memory outlives": "int *p = calloc(1, 4); if (!l) free(p);\nreturn *p;",
     "is called": "int (*p)(void) = l ? bump : 0;\nreturn p();",
@@ -226,20 +236,31 @@ def test_only_reached_code_is_refused(tmp_path, statement, message):
     ("body", "reason"),
     [
         ("stop();", "`_Noreturn`, but returns"),
-        ("*(int *)v = h;", "`v` is constant"),
+        ("end();", "`_Noreturn`, but returns"),
+        ("*(int **)&v = 0;", "written to, in `v`"),
+        ("*(int *)v = h;", "written to, in `v`"),
         ("struct { int a; } s; if ((void *)&s == (void *)&s.a) g = h;", "a part of it"),
     ],
 )
 def test_what_is_not_followed_is_unknown(tmp_path, body, reason):
-    program = f"int g; _Noreturn void stop(void) {{}} void f(int h, const int *v) {{ {body} }}"
-    result = check(tmp_path, program, "high h\nlow v: int[1]")
+    program = "void end(void) __attribute__((noreturn)); void end(void) { return; }\n"
+    program += (
+        f"int g; _Noreturn void stop(void) {{}} void f(int h, const int *const v) {{ {body} }}"
+    )
+    result = check(tmp_path, program, "entry f\nhigh h\nlow v: int[1]")
     assert (result.verdict, reason in result.reason) == ("unknown", True)
 
 
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ('_Pragma("pack(1)")', "pragma"),
+        ('_Pragma("STDC FP_CONTRACT ON")', "pragma"),
+        ("enum __attribute__((packed)) e { A };", "packed"),
+        ("enum e { A } __attribute__((__packed__));", "packed"),
+        ("enum e : char { A };", "C23"),
+        ("[[gnu::cleanup(g)]] int x;", "cleanup"),
+        ("struct { char c; int n; } __attribute__((packed)) s; h = sizeof s;", "size of"),
+        ("#pragma pack(1)\nstruct { char c; int n; } s; h = sizeof s;", "size of"),
         ("// Why??/", "trigraph"),
         ('char s[] = "??!";', "trigraph"),
         ("#ifdef A\n#elifdef __STDC__\n#endif", "elifdef"),

@@ -6,7 +6,7 @@ from functools import partial
 from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c import values as v
-from verifier.frontends.c.formats import pieces_of
+from verifier.frontends.c.formats import Field, pieces_of
 from verifier.frontends.c.initialisers import Initialisers
 from verifier.frontends.c.parsing import Node, span_of
 from verifier.frontends.c.symbols import Callee
@@ -15,6 +15,7 @@ from verifier.syntax import InputError, Span
 
 _FORMAT_AT = {"printf": 0, "fprintf": 1, "sprintf": 1, "snprintf": 2}
 _ON_BYTES = ("memcpy", "memmove", "memset", "memcmp")
+_NARROWED = "a format such as `%d` prints the low 32 bits of a 64-bit integer, as on x86-64"
 _ANYTHING = c.Pointer(c.VOID)
 
 
@@ -111,16 +112,30 @@ class Calls(Initialisers):
                 _ANYTHING,
                 intrinsic(span, name, *_passed(span, type_, given), data=self._allocation),
             )
-        codes, data = _passed(span, type_, given), object()
+        codes, data = _passed(span, type_, given), tuple[str | Field, ...]()
         if (at := _FORMAT_AT.get(name)) is not None:
             data = pieces_of(span, given[at], given[at + 1 :], is_kept=name.startswith("s"))
+            if any(isinstance(each, Field) and each.is_too_narrow for each in data):
+                self.linker.assumptions[_NARROWED] = None
             codes = codes[:at] + codes[at + 1 :]
+        if name in ("div", "ldiv", "lldiv"):
+            return self._quotient_and_remainder(span, type_, codes)
         self.linker.exits |= name == "exit"
         if type_.returns == c.FLOAT:
             return Value(
                 c.FLOAT, ir.Primitive(span, "float32", (intrinsic(span, name[:-1], *codes),))
             )
         return Value(type_.returns, intrinsic(span, name, *codes, data=data))
+
+    def _quotient_and_remainder(
+        self, span: Span, type_: c.Function, codes: Sequence[ir.Expression]
+    ) -> Value:
+        names = [self.temporary(span) for _ in codes]
+        a, b = map(Value, type_.parameters or (), names)
+        parts = (v.binary(span, symbol, a, b).code for symbol in "/%")
+        steps = (ir.Walrus(span, name, code) for name, code in zip(names, codes, strict=True))
+        pair = intrinsic(span, "struct", *parts, data=type_.returns)
+        return Value(type_.returns, intrinsic(span, "last", *steps, pair))
 
     def _on_bytes(self, span: Span, name: str, given: Sequence[Value]) -> Value:
         """Such a function is given whole objects of one type, which stand for their bytes."""
@@ -139,7 +154,10 @@ class Calls(Initialisers):
             if name == "memset"
             else converted(other, target.type).code
         )
-        code = intrinsic(span, name, target.code, second, converted(count, c.SIZE).code, data=size)
+        first = target.code
+        if name != "memcmp" and c.has_constant_part(item):
+            first = intrinsic(span, "constant", first)
+        code = intrinsic(span, name, first, second, converted(count, c.SIZE).code, data=size)
         return Value(c.INT if name == "memcmp" else target.type, code)
 
     def _repeated(self, span: Span, type_: c.Type, byte: Value) -> ir.Expression:

@@ -26,6 +26,10 @@ _INTEGER_WORDS = {*_WIDTHS, "int", "signed", "unsigned"}
 _NAMED: dict[str, Type] = {"void": c.VOID, "_Bool": c.BOOL, "float": c.FLOAT, "double": c.DOUBLE}
 
 
+def _is_unnamed_member(node: Node) -> bool:
+    return isinstance(node.type, c_ast.Struct | c_ast.Union) and not node.type.name
+
+
 class Declarations(ABC):
     def __init__(self, linker: Linker, unit: Unit, function: str = "") -> None:
         self.linker, self.unit, self.function = linker, unit, function
@@ -94,7 +98,7 @@ class Declarations(ABC):
 
     def is_const(self, node: Node) -> bool:
         """Whether the object that a declarator describes is read-only."""
-        while isinstance(node, c_ast.ArrayDecl):
+        while isinstance(node, c_ast.ArrayDecl | c_ast.Typename):
             node = node.type
         if "const" in (getattr(node, "quals", None) or ()):
             return True
@@ -137,6 +141,11 @@ class Declarations(ABC):
             return c.Pointer(type_.item, self.is_const(node.type))
         return c.Pointer(type_) if isinstance(type_, c.Function) else type_
 
+    def is_const_parameter(self, node: Node) -> bool:
+        if isinstance(node.type, c_ast.ArrayDecl):
+            return "const" in node.type.dim_quals
+        return self.is_const(node.type) and not isinstance(self.type_of(node.type), c.Array)
+
     def _function(self, node: Node) -> c.Function:
         returns, nodes = self.type_of(node.type), node.args.params if node.args else []
         if not nodes or isinstance(nodes[0], c_ast.ID):
@@ -163,13 +172,25 @@ class Declarations(ABC):
         self.unit.types[node] = type_
         if isinstance(type_, c.Struct):
             type_.spelling = "" if not node.name else type_.name if tag.endswith(" ") else tag
-            written = [each for each in body or () if isinstance(each, c_ast.Decl)]
-            members = [each for each in written if each.name or not each.bitsize]
-            type_.has_unnamed_bits = len(members) < len(written)
-            type_.members = {
-                x.name or f"<{n}>": self._member_type(x) for n, x in enumerate(members)
-            }
+            self._complete(type_, [each for each in body or () if isinstance(each, c_ast.Decl)])
         return type_
+
+    def _complete(self, struct: c.Struct, written: list[Node]) -> None:
+        members = {}
+        for each in written:
+            if each.name or _is_unnamed_member(each):
+                members[each.name or f"<{len(members)}>"] = each
+            elif not each.bitsize:
+                self.type_of(each.type)  # It declares only a tag or constants.
+        has_unnamed_bits = any(each.bitsize and not each.name for each in written)
+        struct.has_layout = not (has_unnamed_bits or self.unit.changes_layout)
+        struct.members = {name: self._member_type(each) for name, each in members.items()}
+        struct.constant = frozenset(
+            name
+            for name, each in members.items()
+            if not isinstance(struct.members[name], c.Other)
+            and (self.is_const(each.type) if each.name else "const" in each.quals)
+        )
 
     def _member_type(self, node: Node) -> Type:
         """A member that is not understood is refused only where it is used."""

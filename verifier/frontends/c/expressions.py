@@ -122,7 +122,8 @@ class Expressions(Declarations):
                 before, last = list(map(self.effect, node.exprs[:-1])), self.value(node.exprs[-1])
                 return Value(last.type, intrinsic(span, "last", *before, last.code))
             case c_ast.CompoundLiteral():
-                return self._unnamed(self.initial(self.type_of(node.type), node.init, span))
+                value = self.initial(self.type_of(node.type), node.init, span)
+                return self._unnamed(value, is_const=self.is_const(node.type))
         what = "`_Generic`" if isinstance(node, c_ast.GenericSelection) else "this expression"
         raise InputError.at(span, f"{what} is not supported")
 
@@ -200,7 +201,7 @@ class Expressions(Declarations):
             return self._variable_in(code.value)
         if not isinstance(code, ir.Intrinsic):
             return None
-        if code.name in ("items", "member", "offset", "unordered"):
+        if code.name in ("constant", "items", "member", "offset", "unordered"):
             return next(filter(None, map(self._variable_in, code.arguments)), None)
         return code.data if isinstance(code.data, Variable) else None
 
@@ -222,14 +223,13 @@ class Expressions(Declarations):
             raise InputError.at(pointer.code.span, f"`{spelled(pointer.type)}` is not a pointer")
         return Place(pointer.type.to, pointer.code)
 
-    def _unnamed(self, value: Value) -> Place:
+    def _unnamed(self, value: Value, *, is_const: bool) -> Place:
         span = value.code.span
         if len(self.blocks) == 1:
-            return self.place_of(span, self.linker.unnamed(value))
+            return self.place_of(span, self.linker.unnamed(value, is_const=is_const))
         name = self.temporary(span)
-        place = self.place_of(
-            span, Variable("an object", name.name, value.type, span, self.blocks[-1])
-        )
+        variable = Variable("an object", name.name, value.type, span, self.blocks[-1], is_const)
+        place = self.place_of(span, variable)
         self._escape(place)
         return Place(
             value.type, intrinsic(span, "last", ir.Walrus(span, name, value.code), place.code)
@@ -273,11 +273,12 @@ class Expressions(Declarations):
             raise InputError.at(
                 span, f"the member `{name}` of `{spelled(whole.type)}` is not supported"
             )
-        whole = self._unnamed(whole) if isinstance(whole, Value) else whole
-        for position, type_ in path:
-            whole = Place(
-                type_, intrinsic(span, "member", whole.code, data=position), whole.variable
-            )
+        whole = self._unnamed(whole, is_const=True) if isinstance(whole, Value) else whole
+        for struct, member in path:
+            code = intrinsic(span, "member", whole.code, data=list(struct.members).index(member))
+            if member in struct.constant:
+                code = intrinsic(span, "constant", code)
+            whole = Place(struct.members[member], code, whole.variable)
         return whole
 
     def _unary(self, node: Node) -> Operand:
@@ -286,6 +287,8 @@ class Expressions(Declarations):
             counts, is_type = (self.calls, self.stores), isinstance(node.expr, c_ast.Typename)
             type_ = self.type_of(node.expr) if is_type else self.operand(node.expr).type
             self.calls, self.stores = counts
+            if symbol != "sizeof" and self.unit.changes_layout:
+                raise InputError.at(span, "an attribute or a pragma may change this alignment")
             return constant(span, c.SIZE, c.layout(type_, span)[symbol != "sizeof"])
         if symbol == "&":
             place = self._place(node.expr)

@@ -19,6 +19,8 @@ class Field(NamedTuple):
     kind: str
     type: c.Int
     """The type that an integer is printed as."""
+    is_too_narrow: bool = False
+    """Whether it is given a wider integer, as `%d` is with a `size_t`."""
 
 
 def pieces_of(
@@ -47,11 +49,12 @@ def pieces_of(
         if "*" in flags or not kind or kind not in "diuxXocfeEgGs":
             raise InputError.at(span, f"the format `%{flags}{size}{kind}` is not supported")
         if kind in "diuxXoc":
-            fits = isinstance(given, c.Int) and given.bits == max(type_.bits, 32)
+            fits = isinstance(given, c.Int) and given.bits >= type_.bits
         else:
             is_text = given in (c.STRING, c.Pointer(c.Int(8, False))) and not size
             fits = is_text if kind == "s" else isinstance(given, c.Float)
         if not fits:
             raise InputError.at(span, f"`%{flags}{size}{kind}` is not given a value of its type")
-        pieces += (Field(flags, kind, type_), text)
+        is_wider = isinstance(given, c.Int) and given.bits > max(type_.bits, 32)
+        pieces += (Field(flags, kind, type_, is_wider), text)
     return tuple(pieces)

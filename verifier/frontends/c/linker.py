@@ -7,6 +7,7 @@ from functools import cached_property
 
 from verifier import ir
 from verifier.frontends.c import types as c
+from verifier.frontends.c.attributes import changes_layout
 from verifier.frontends.c.image import LITERAL
 from verifier.frontends.c.lexing import read_code
 from verifier.frontends.c.parsing import Node, parse, parse_expression
@@ -46,7 +47,9 @@ class Linker:
     def _unit(self, path: str) -> Unit:
         if path not in self._units:
             preprocessor = Preprocessor(self.request.folders, self._holds)
-            self._units[path] = Unit(preprocessor, parse(preprocessor.words(path)))
+            words = preprocessor.words(path)
+            unit = self._units[path] = Unit(preprocessor, parse(words))
+            unit.changes_layout = preprocessor.packs or changes_layout(words)
         return self._units[path]
 
     def _holds(self, words: list[Word]) -> bool:
@@ -235,17 +238,16 @@ class Linker:
             variable.known = value
         self.code.append(assign(ir.Name(span, symbol), value.code))
 
-    def unnamed(self, value: Value, name: str = "an object") -> Variable:
-        span = value.code.span
-        variable = Variable(name, self._symbol(f"<object {len(self._symbols)}>"), value.type, span)
+    def unnamed(self, value: Value, name: str = "an object", *, is_const: bool) -> Variable:
+        span, symbol = value.code.span, self._symbol(f"<object {len(self._symbols)}>")
+        variable = Variable(name, symbol, value.type, span, None, is_const)
         self.code.append(assign(ir.Name(span, variable.symbol), value.code))
         return variable
 
     def string(self, span: Span, letters: bytes) -> Variable:
         codes = (*map(c.CHAR.wrapped, letters), 0)
-        variable = self.unnamed(constant(span, c.Array(c.CHAR, len(codes)), codes), LITERAL)
-        variable.is_const = True
-        return variable
+        value = constant(span, c.Array(c.CHAR, len(codes)), codes)
+        return self.unnamed(value, LITERAL, is_const=True)
 
     def finish(self) -> None:
         """Lowers the functions that have been named, and those that they name."""

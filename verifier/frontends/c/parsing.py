@@ -6,18 +6,14 @@ from typing import Any, NoReturn
 
 from pycparser import c_ast, c_parser
 
+from verifier.frontends.c.attributes import without_attributes
 from verifier.frontends.c.lexing import joined
 from verifier.frontends.c.preprocessing import Word
 from verifier.syntax import InputError, Span
 
 Node = Any
 
-_HARMLESS_ATTRIBUTES = {
-    *("always_inline", "cold", "const", "deprecated", "fallthrough", "format", "hot", "noinline"),
-    *("nonnull", "noreturn", "nothrow", "pure", "unused", "used", "visibility"),
-    *("alloc_size", "flatten", "format_arg", "leaf", "malloc", "returns_nonnull", "sentinel"),
-    "warn_unused_result",
-}
+_AFTER_A_NAME = ("LPAREN", "LBRACKET", "EQUALS", "COMMA", "SEMI")
 _ESCAPE = re.compile(r"\\(?:x0*([0-9a-fA-F]{1,2})(?![0-9a-fA-F])|([0-7]{1,3})|.)")
 
 
@@ -73,7 +69,7 @@ class _Parser(c_parser.CParser):  # type: ignore[misc]
 
     def __init__(self, words: list[Word]) -> None:
         super().__init__()
-        self.words, self._depth = words, 0
+        self.words, self._depth, self._is_untyped = words, 0, False
 
     def run(self) -> list[Node]:
         nodes: list[Node] = self.parse("\n".join(_closed(text) for text, _ in self.words)).ext
@@ -111,6 +107,27 @@ class _Parser(c_parser.CParser):  # type: ignore[misc]
         node.coord = self.since(first)
         return node
 
+    def _fix_decl_name_type(self, declaration: Node, types: list[Node]) -> Node:
+        """As in GCC, a declaration such as `register i;` declares an `int`."""
+        implicit = c_ast.IdentifierType(["int"], declaration.coord)
+        return super()._fix_decl_name_type(declaration, types or [implicit])
+
+    def _parse_external_declaration(self) -> list[Node]:
+        """pycparser lacks `total;` and `pay(hours) int hours; {`, which start without a type."""
+        self._is_untyped = self._peek_type() == "ID" and self._peek_type(2) in _AFTER_A_NAME
+        nodes: list[Node] = super()._parse_external_declaration()
+        return nodes
+
+    def _starts_declaration(self, token: Any = None) -> bool:
+        return self._is_untyped or super()._starts_declaration(token)
+
+    def _parse_declaration_specifiers(self, allow_no_type: bool = False) -> Any:
+        if not self._is_untyped:
+            return super()._parse_declaration_specifiers(allow_no_type=True)
+        self._is_untyped = False
+        kinds = ("qual", "storage", "type", "function", "alignment", "type_attributes")
+        return {kind: [] for kind in kinds}, False, self._span(self._mark())
+
     def _parse_constant_expression(self) -> Node:
         parse = super()._parse_constant_expression
         first = parse()
@@ -133,24 +150,8 @@ class _Parser(c_parser.CParser):  # type: ignore[misc]
     _parse_initializer = _spanned(c_parser.CParser._parse_initializer)
 
 
-def _without_attributes(words: list[Word]) -> Iterator[Word]:
-    """Drops GCC's attributes where they change nothing that a run does."""
-    rest = iter(words)
-    for word in rest:
-        if word[0] != "__attribute__":
-            yield word
-            continue
-        depth = 0
-        for text, span in rest:
-            depth += {"(": 1, ")": -1}.get(text, 0)
-            if depth == 0:
-                break
-            if depth == 2 and text.isidentifier() and text.strip("_") not in _HARMLESS_ATTRIBUTES:
-                raise InputError.at(span, f"the attribute `{text}` is not supported")
-
-
 def parse(words: list[Word]) -> list[Node]:
-    return _Parser(list(_without_attributes(words))).run()
+    return _Parser(without_attributes(words)).run()
 
 
 def parse_expression(words: list[Word], span: Span) -> Node:

@@ -18,7 +18,7 @@ Word = tuple[str, Span]
 
 _PREDEFINED = os.path.join(HEADERS, "sys", "__predefined.h")
 _MEANINGFUL_PRAGMAS = re.compile(
-    r"(pack|push_macro|pop_macro|weak|redefine_extname|omp|STDC|GCC optimize|GCC target)\b"
+    r"(push_macro|pop_macro|weak|redefine_extname|omp|STDC|GCC optimize|GCC target|scalar_storage_order)\b"
 )
 _NEED_AN_OPERAND = ("define", "undef", "include", "if", "ifdef", "ifndef")
 _DEEPEST = 200
@@ -40,6 +40,7 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         self.sources: dict[str, SourceFile] = {}
         self.tested: dict[str, None] = {}
         """The macros that a condition of the program found undefined."""
+        self.packs = False
         self.macros.clear()
         for definition in _predefined():
             self.define(definition)
@@ -64,9 +65,13 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
                 is_call = macro and macro.arglist is not None
                 found.append((token.value, origin.call if is_call else origin.span))
         for (word, span), _, (text, _) in zip(found, found[1:], found[2:], strict=False):
-            if word == "_Pragma" and _MEANINGFUL_PRAGMAS.match(" ".join(text[1:].split())):
+            if word == "_Pragma" and not self._accepts(" ".join(text[1:].split())):
                 raise InputError.at(span, f"the pragma {text} is not supported")
         return found
+
+    def _accepts(self, pragma: str) -> bool:
+        self.packs |= pragma.startswith("pack")
+        return not _MEANINGFUL_PRAGMAS.match(pragma)
 
     def macro_expand_args(self, macro: Any, arguments: list[list[Token]]) -> list[Token]:
         """pcpp shares tokens between the uses of an argument, and pastes across an empty one."""
@@ -148,8 +153,7 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         if name == "line":  # Positions stay those of this file, so the program cannot ask for them.
             self.expand_linemacro = self.expand_filemacro = False
             self.macros.pop("__FILE__", None)
-        is_harmless = name == "pragma" and not _MEANINGFUL_PRAGMAS.match(text)
-        if not (is_harmless or name in ("warning", "ident", "line")):
+        if not (self._accepts(text) if name == "pragma" else name in ("warning", "ident", "line")):
             self._refuse(f"`#{name} {text}` is not supported")
         return True
 

@@ -95,15 +95,14 @@ class Lowering(Calls):
                     node.name, self.local_name(node.name), own, node.coord, block
                 )
                 parameters.append(ir.Parameter(node.coord, variable.symbol))
-                variable.is_const = not isinstance(own, c.Pointer) and self.is_const(node.type)
+                variable.is_const = self.is_const_parameter(node)
                 if "restrict" in getattr(node.type, "dim_quals", getattr(node.type, "quals", ())):
                     self.linker.assumptions["the program keeps what `restrict` promises"] = None
             code = self._ending(block, span, self._statement(body))
         last: Span = body.coord
         end = Span(last.source, last.end_line, last.end_column - 1, last.end_line, last.end_column)
-        if "_Noreturn" in definition.decl.funcspec:
-            ended = intrinsic(end, "unset", data=f"`{self.function}` is `_Noreturn`, but returns")
-            code.append(ir.Evaluate(end, intrinsic(end, "set", ended)))
+        if self.unit.never_returns(self.function):
+            code.append(self._forbidden_return(end))
         elif type_.returns != c.VOID:
             nothing = intrinsic(
                 end,
@@ -114,6 +113,10 @@ class Lowering(Calls):
         lives = (assign(ir.Name(span, life), ir.Constant(span, 0)) for life in self.lives)
         shared = ir.Declare(span, "global", tuple(self.globals))
         return ir.Function(span, self.function, tuple(parameters), (shared, *lives, *code))
+
+    def _forbidden_return(self, span: Span) -> ir.Statement:
+        what = f"`{self.function}` is `_Noreturn`, but returns"
+        return ir.Evaluate(span, intrinsic(span, "undefined", data=what))
 
     def _ending(self, block: Block, span: Span, code: Code) -> Code:
         """Makes the pointers into a block dangle once it is left, in whatever way."""
@@ -181,6 +184,8 @@ class Lowering(Calls):
             case c_ast.Switch():
                 with self.scope() as block:
                     return self._ending(block, span, self._switch(node, span, block))
+            case c_ast.Return() if self.unit.never_returns(self.function):
+                return [*self._sequence([node.expr]), self._forbidden_return(span)]
             case c_ast.Return() if node.expr and self._returns != c.VOID:
                 return [ir.Return(span, converted(self.value(node.expr), self._returns).code)]
             case c_ast.Return():

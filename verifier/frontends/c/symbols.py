@@ -77,6 +77,8 @@ class Unit:
         self.declarations: dict[str, list[Node]] = {}
         self.types: dict[Node, Type] = {}
         """The type that each body of a struct or an enum has made."""
+        self.changes_layout = False
+        """Whether it packs or aligns anything. No struct of it then has a known size."""
         functions, self._prototypes, self._positions = {}, dict[str, int](), dict[str, int]()
         for position, node in enumerate(nodes):
             if isinstance(node, c_ast.FuncDef):
@@ -98,6 +100,9 @@ class Unit:
         """Whether the types of a function's parameters are declared before the caller's body."""
         first = self._prototypes.get(name)
         return first is not None and first <= self._positions.get(caller, first)
+
+    def never_returns(self, name: str) -> bool:
+        return any("_Noreturn" in getattr(x, "funcspec", ()) for x in self.declarations[name])
 
     def is_static(self, name: str) -> bool:
         return any("static" in getattr(x, "storage", ()) for x in self.declarations.get(name, ()))

@@ -60,7 +60,10 @@ class Struct:
     """Empty while the type is incomplete."""
     spelling: str = ""
     """How the program names the type, if it can."""
-    has_unnamed_bits: bool = False
+    has_layout: bool = True
+    """False where its size depends on more than the types of its members."""
+    constant: frozenset[str] = frozenset()
+    """The members that are `const`."""
 
 
 @dataclass(frozen=True)
@@ -136,15 +139,20 @@ def compatible(a: Type, b: Type, assumed: frozenset[tuple[Type, Type]] = frozens
     return all(compatible(one, other, assumed | {(a, b)}) for one, other in pairs)
 
 
-def member_path(type_: Type, name: str) -> list[tuple[int, Type]]:
-    """The positions and types on the way to a member, which an unnamed struct may hold."""
-    for position, (own, part) in enumerate(
-        type_.members.items() if isinstance(type_, Struct) else ()
-    ):
-        inner = member_path(part, name) if own.startswith("<") else []
-        if own == name or inner:
-            return [(position, part), *inner]
+def member_path(type_: Type, name: str) -> list[tuple[Struct, str]]:
+    """The structs and their members on the way to a member, which an unnamed struct may hold."""
+    if isinstance(type_, Struct):
+        for own, part in type_.members.items():
+            inner = member_path(part, name) if own.startswith("<") else []
+            if own == name or inner:
+                return [(type_, own), *inner]
     return []
+
+
+def has_constant_part(type_: Type) -> bool:
+    if isinstance(type_, Struct):
+        return bool(type_.constant) or any(map(has_constant_part, type_.members.values()))
+    return isinstance(type_, Array) and has_constant_part(type_.item)
 
 
 def layout(type_: Type, span: Span) -> tuple[int, int]:
@@ -157,7 +165,7 @@ def layout(type_: Type, span: Span) -> tuple[int, int]:
         case Array(length=int(length)):
             size, alignment = layout(type_.item, span)
             return size * length, alignment
-        case Struct() if type_.members and not type_.has_unnamed_bits:
+        case Struct() if type_.members and type_.has_layout:
             end, widest = 0, 8
             for member in type_.members.values():
                 if isinstance(member, Int) and member.unit:

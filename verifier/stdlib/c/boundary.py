@@ -33,13 +33,17 @@ from verifier.syntax import InputError
 from verifier.terms import Opaque
 
 _BYTES = (c.CHAR, c.Int(8, False))
-_DEEPEST, _LONGEST = 6, 65
+_DEEPEST, _LONGEST = 16, 65
 _IS_TEXT = "<text>"
 
 
 def imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
     """A spec's value as the program holds it, converted as an argument would be."""
-    return site.m.split(value, lambda option: _imported(site, unwrap(option), type_, name))
+    made = site.m.split(value, lambda option: _imported(site, unwrap(option), type_, name))
+    if isinstance(type_, c.Pointer) and type_.is_to_const:
+        # No check compares what it leads to, so a write after a cast must not go unnoticed.
+        return fold(made, lambda one: one and replace(one, is_const=True))
+    return made
 
 
 def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
@@ -159,9 +163,6 @@ def _string_pointer(site: Site, name: str, held: Value) -> Pointer:
 def _import(site: Site, value: Value) -> Value:
     name, type_, is_kept = site.data
     made = imported(site, value, type_, name)
-    if isinstance(type_, c.Pointer) and type_.is_to_const:
-        # No check compares what it leads to, so a write after a cast must not go unnoticed.
-        made = fold(made, lambda one: one and replace(one, is_const=True))
     if is_kept and isinstance(type_, c.Pointer | c.Struct):
         site.m.write(site.frame.module.cell(argument_symbol(name)), made)
     return made
@@ -202,7 +203,7 @@ def exported(
             return _imported(site, value, type_, "")
         case c.Int() | c.Float():
             return value
-        case c.Struct() if depth < _DEEPEST:
+        case c.Struct():
             parts = (
                 exported(site, x, own, depth + 1)
                 for x, own in zip(value, type_.members.values(), strict=True)
@@ -237,6 +238,8 @@ def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
     """A string, a single object, or the items from the pointer to the end of its array."""
     if isinstance(item, c.Function):
         raise Refusal("a pointer to a function cannot be observed")
+    if depth > _DEEPEST:
+        raise Refusal("a chain of pointers that is this long, or has a cycle, cannot be observed")
     if item == c.CHAR:
         return text.on_strings(site, [pointer], _string)
     if pointer.length is None or isinstance(item, c.Struct):

@@ -22,6 +22,7 @@ from verifier.symex.core.merging import fold, holds, merge, select, without
 from verifier.symex.core.protocol import Convert, Model, Parts, models
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import (
+    UNBOUND,
     Cell,
     Class,
     Marker,
@@ -207,15 +208,21 @@ def _note(m: Machine, pointer: Pointer, path: Sequence[Index], part: Value, writ
     m.read(Part(pointer.cell, tuple(path), part, writes, guard))
 
 
-def read(m: Machine, pointer: Pointer, path: Sequence[Index]) -> Value:
+def _held(m: Machine, pointer: Pointer) -> Value:
+    """An object that only some paths have made exists on all those that have a pointer to it."""
     value = m.read(pointer.cell)
+    return without(value, UNBOUND) if type(value) is Union else value
+
+
+def read(m: Machine, pointer: Pointer, path: Sequence[Index]) -> Value:
+    value = _held(m, pointer)
     _note(m, pointer, path, None, False)
     return part_at(value, path)
 
 
 def write(site: Site, pointer: Pointer, path: Sequence[Index], part: Value) -> None:
-    site.undefined_if(pointer.is_const, f"{_named(pointer)} is constant, but is written to")
-    old = site.m.read(pointer.cell) if path else None
+    site.undefined_if(pointer.is_const, f"a constant is written to, in {_named(pointer)}")
+    old = _held(site.m, pointer) if path else None
     _note(site.m, pointer, path, part, True)
     site.m.write(pointer.cell, _with_part(old, path, part))
 
@@ -290,6 +297,12 @@ def _inner(
 @intrinsic("member")
 def _member(site: Site, pointer: Value) -> Value:
     return through(site, pointer, lambda p: _inner(p, (*p.path, site.data), None, (site.data,)))
+
+
+@intrinsic("constant")
+def _constant(site: Site, pointer: Value) -> Value:
+    """Forbids writes through a pointer, unless no declaration has given its object a type."""
+    return fold(pointer, lambda p: p and (p if p.name == _ALLOCATED else replace(p, is_const=True)))
 
 
 @intrinsic("items")

@@ -90,4 +90,5 @@ def present(site: Site, value: Value) -> Value:
 
 
 intrinsic("refuse")(lambda site: site.refuse(site.data))
+intrinsic("undefined")(lambda site: site.undefined_if(True, site.data))
 intrinsic("last")(lambda site, *values: values[-1])
