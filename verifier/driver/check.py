@@ -74,10 +74,11 @@ def _attempt(
         nonlocal check
         began = time.monotonic()
         check = branch()
-        ctx.go_on_with(check, time.monotonic() - began)
+        ctx.go_on_with(ctx.harness.in_full(check), time.monotonic() - began)
 
     try:
         ctx = CheckContext(spec, check, options)
+        ctx.go_on_with(ctx.harness.in_full(check))
         keep(ctx)
         if not ctx.harness.high:
             label = next(label for label in spec.labels if label.high)

@@ -292,6 +292,11 @@ class Harness:
         high = [field.name for field in fields if any(x.name == field.name for x in self.high)]
         return [path._replace(steps=(name,)) for name in high] or [path]
 
+    def in_full(self, check: Check) -> Check:
+        """The check, with the parts of the outcome as its `of` where there are several."""
+        linked = self.entry.linked
+        return check._replace(of=linked.outcome) if linked and check.compares_outcomes else check
+
     def pair_mistakes(self, check: Check) -> list[Diagnostic]:
         """Mistakes in `relation` and `when`. They depend on which inputs the check varies."""
         own = {*self.builders, *self.fixed, *(let.name for let in self.lets), *self.outputs}

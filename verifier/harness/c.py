@@ -1,17 +1,18 @@
 """The entry of a C program, whose declarations give the types of its inputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from verifier import ir
 from verifier.frontends.c import types as c
-from verifier.frontends.c.image import Image, channel_symbol
+from verifier.frontends.c.image import PRINTED, PRINTED_SYMBOL, Image, channel_symbol
 from verifier.harness.types import Declared, NamesType, Type
+from verifier.spec.model import Formula
 from verifier.stdlib.c import INTRINSICS, boundary
 from verifier.stdlib.c.memory import struct_class
 from verifier.stdlib.c.sites import Site
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Class, EnumMember, Frame, Module, Value, record
+from verifier.symex.core.values import UNBOUND, Class, EnumMember, Frame, Module, Value, record
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import InputError, Refused, Span
 
@@ -30,6 +31,10 @@ def _struct(name: str, parts: dict[str, Value]) -> Value:
     return record(struct_class(name, tuple(parts)), parts.values())
 
 
+def _unprotected_name(name: str) -> str:
+    return f"<unprotected {name}>"
+
+
 class CProgram:
     """A C program in an interpreter, and the names that a spec can use."""
 
@@ -41,6 +46,7 @@ class CProgram:
         self._steps = {step for path in image.request.labels for step in path[1:]}
         self._texts = {path[-1] for path in image.request.texts}
         self.name, self.outputs, self.written = image.name, image.outputs, image.written
+        self.outcome = self._outcome()
         self.frame = Frame("module", Module("spec", module.path, module.born), module.born)
         m.intrinsics, m.birth = INTRINSICS, module.born
         try:
@@ -52,6 +58,18 @@ class CProgram:
         enums = ", ".join(each.name for each in self._enums)
         note = f"an input of an enum ({enums}) has the value of one of its constants"
         self.assumptions = image.assumptions + (note,) * bool(enums)
+
+    def _beside_result(self) -> Mapping[str, tuple[str, c.Type]]:
+        image = self._image
+        return image.stored if image.returns != c.VOID and image.request.compares_outcomes else {}
+
+    def _outcome(self) -> tuple[Formula, ...]:
+        image = self._image
+        names = {_unprotected_name(x): x for x in self._beside_result()}
+        names |= {x: x for x in image.printed}
+        if names and (image.stored or image.returns != c.VOID):
+            names = {"result": "result"} | names
+        return tuple(Formula(ir.Name(image.entry.span, x), text) for x, text in names.items())
 
     def _install(self) -> None:
         m, image, names = self._m, self._image, self.frame.module
@@ -100,12 +118,8 @@ class CProgram:
                 )
             case c.Float():
                 return Type("float")
-            case c.Struct() if type_.members:
-                parts = {
-                    x: self._type(own, x, depth)
-                    for x, own in type_.members.items()
-                    if self._is_input(x, own, depth)
-                }
+            case c.Struct() if members := self._members(type_, depth):
+                parts = {x: self._type(type_.members[x], x, depth) for x in members}
                 return Type("record", cls=Declared(type_.name, parts, partial(_struct, type_.name)))
             case c.Pointer(to=c.Struct()):
                 return self._type(type_.to, name, depth + 1)
@@ -114,6 +128,19 @@ class CProgram:
                     return Type("list", items=(part,) * length, item=part)
                 return Type("list", item=part, needs_length=True)
         return None
+
+    def _members(self, struct: c.Struct, depth: int) -> list[str]:
+        """Those that are inputs. Of a union it is the one that the spec names, or the widest."""
+        members = struct.members
+        found = [name for name, own in members.items() if self._is_input(name, own, depth)]
+        if not (struct.is_union and found):
+            return found
+
+        def rank(name: str) -> tuple[bool, int, bool]:
+            own = members[name]
+            return name in self._steps, getattr(own, "bits", 0), isinstance(own, c.Float)
+
+        return [max(found, key=rank)]
 
     def _is_input(self, member: str, type_: c.Type, depth: int) -> bool:
         """A member that only the spec can describe has no value, unless the spec names it."""
@@ -140,4 +167,8 @@ class CProgram:
         for name, (symbol, type_) in self._image.finals.items():
             as_text = getattr(self.types.get(name), "kind", "") != "list"
             found[name] = boundary.final_value(site, name, symbol, type_, as_text=as_text)
+        parts = boundary.unprotected_values(site, self._beside_result(), self._image.request)
+        found |= {_unprotected_name(name): value for name, value in parts.items()}
+        if (printed := self._inside.module.peek(PRINTED_SYMBOL)) is not UNBOUND:
+            found[PRINTED] = printed
         return found

@@ -9,7 +9,7 @@ from verifier import ir, limits
 from verifier.frontends import language_of, load_program
 from verifier.frontends.python.installation import import_folders
 from verifier.harness.types import Type, obstacle_in, type_from_annotation, type_of_value
-from verifier.spec.model import Named, Spec
+from verifier.spec.model import Formula, Named, Spec
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.signals import Exhausted, Refusal
@@ -46,6 +46,8 @@ class Linked(Protocol):
     outputs: tuple[str, ...]
     written: tuple[str, ...]
     """The out-parameters that `run` shows beside the result."""
+    outcome: tuple[Formula, ...]
+    """The parts of a run's outcome, if that is more than its result."""
     assumptions: tuple[str, ...]
 
     def sinks(self) -> dict[str, Value]:

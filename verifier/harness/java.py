@@ -7,7 +7,7 @@ from verifier import ir
 from verifier.frontends.java.image import Form, Image, Input
 from verifier.harness.types import Declared, NamesType, Type
 from verifier.results.checks import JavaSetup
-from verifier.spec.model import Spec
+from verifier.spec.model import Formula, Spec
 from verifier.stdlib.java import Runtime, views
 from verifier.stdlib.java.boundary import BITS, exported
 from verifier.symex.core.values import UNBOUND, Class, Frame, Module, Value
@@ -72,6 +72,7 @@ class JavaProgram:
         self.spans = {each.name: each.span for each in image.inputs}
         self.outputs = tuple(image.sinks)
         self.written: tuple[str, ...] = ()
+        self.outcome: tuple[Formula, ...] = ()
         self.is_void, self.results = image.method.is_void, image.method.results
 
     def _input_type(self, given: Input) -> Type | None:

@@ -29,6 +29,7 @@ def request_of(spec: Spec) -> ir.Request:
         names=frozenset(names.union(parts[0] for parts in types)),
         attributes=frozenset(attributes.union(*(parts[1:] for parts in types))),
         highs=frozenset(x.path for x in spec.labels if x.high),
+        compares_outcomes=any(check.compares_outcomes for check in spec.checks),
         texts=frozenset(x.path for x in spec.labels if x.domain and _holds_strings(x.domain)),
     )
 

@@ -124,6 +124,8 @@ class Request(NamedTuple):
     """Whether there is no spec yet, so that the front end proposes the fields that are inputs."""
     texts: frozenset[tuple[str | int, ...]] = frozenset()
     """The labelled paths whose domains hold strings."""
+    compares_outcomes: bool = False
+    """Whether a check compares whole outcomes."""
 
 
 class Program(NamedTuple):

@@ -135,6 +135,11 @@ class Check(NamedTuple):
         return [x.name for x in self.holding], [x.steps for x in self.varying]
 
     @property
+    def compares_outcomes(self) -> bool:
+        """Whether it is about all that a run gives back, and not about chosen parts."""
+        return self.kind in ("noninterference", "spread") and not self.of
+
+    @property
     def only_measures(self) -> bool:
         return self.kind in ("spread", "gap") and self.at_most is None
 

@@ -96,6 +96,9 @@ class Draft:
     data: str | None = None
     lacks_columns: tuple[str, ...] = ()
     is_high_arbitrary: bool = False
+    high_item: str | None = None
+    """The path of a single item that is high, in a list whose others are low."""
+    folders: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @property

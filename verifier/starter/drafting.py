@@ -1,6 +1,8 @@
 """The steps of `init`: read the program, guess, try the guesses, and write the spec."""
 
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 
 from verifier import ir
 from verifier.frontends import language_of
@@ -8,7 +10,7 @@ from verifier.harness.entry import EntryPoint
 from verifier.harness.structures import parts_by_type
 from verifier.harness.types import Type
 from verifier.spec.model import Named
-from verifier.starter import conventions, observing, repairs
+from verifier.starter import conventions, observing, pointers, repairs
 from verifier.starter.draft import Draft, Guess, Items, Leaf, Parts, Shape, shapes_in
 from verifier.starter.program import (
     Entry,
@@ -29,6 +31,9 @@ from verifier.symex.core.values import UNBOUND, Value
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
 
+if TYPE_CHECKING:
+    from verifier.frontends.c.image import Image
+
 _MOST_IMPORTS = 6
 _LARGE_IMPORT = 200_000
 _Drafts = Generator[str, None, InputError | None]
@@ -44,10 +49,11 @@ def _from_declarations(request: Request) -> Iterator[str]:
     """For a language in which every input has a type."""
     nowhere = Span(SourceFile(request.program, ""), 0, 0, 0, 0)
     name = Named(request.entry, nowhere) if request.entry else None
+    folders: list[str] = []
     try:
-        found = EntryPoint(request.program, name, python=request.python)
+        found = _with_headers(request, name, folders)
     except Refused as error:
-        yield spec_text(_without_inputs(request, error.diagnostics[0]))
+        yield spec_text(replace(_without_inputs(request, error.diagnostics[0]), folders=folders))
         return
     interface = found.interface
     fields = {field.name: field for field in interface.inputs} if interface else {}
@@ -56,13 +62,42 @@ def _from_declarations(request: Request) -> Iterator[str]:
         for p in found.parameters
     }
     draft = Draft(request.program, None if interface else found.name, arguments)
-    draft.outputs = interface.outputs if interface else ()
+    draft.outputs, draft.folders = interface.outputs if interface else (), folders
+    is_c = language_of(request.program) == "c"
+    if is_c:
+        pointers.guess_from_subscripts(draft, cast("Image", found.program.image).code)
     _label(draft)
+    if is_c and draft.is_high_arbitrary:
+        _choose_example(draft)
     if request.data:
         take_domains(draft, request.data, is_model=bool(interface and interface.model))
     yield spec_text(draft)
     if not interface:
         yield from repairs.repaired(draft, request)
+
+
+def _with_headers(request: Request, name: Named | None, folders: list[str]) -> EntryPoint:
+    """Reads the program, and adds to `folders` those that hold the headers that it lacks."""
+    while True:
+        asked = ir.Request(name, tuple(folders), is_draft=True)
+        try:
+            return EntryPoint(request.program, name, python=request.python, request=asked)
+        except InputError as error:
+            folder = pointers.folder_with_header(request.program, error.diagnostics[0])
+            if folder is None or folder in folders:
+                raise
+            folders.append(folder)
+
+
+def _choose_example(draft: Draft) -> None:
+    """An array that comes first holds the features. Any number is a better example than a text."""
+    for name, shape in draft.arguments.items():
+        is_array = isinstance(shape, Items) and shape.length
+        if is_array or (isinstance(shape, Leaf) and shape.guess.kind != "str"):
+            for leaf in draft.leaves:
+                leaf.high = leaf is shape
+            draft.high_item = f"{name}[0]" if is_array else None
+            return
 
 
 def _declared(

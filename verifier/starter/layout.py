@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from verifier.harness.inputs import path_text
 from verifier.spec.model import EACH
-from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape
+from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape, shapes_in
 from verifier.starter.usage import Key
 from verifier.symex.core.values import Class
 
@@ -42,6 +42,11 @@ class Layout:
         if isinstance(shape, Items) and not _fits_one_line(shape):
             if shape.declared and shape.declared.optional and is_typed:
                 self.lines.append(Line(path, Parts("list", {}), is_typed))
+            if shape.length and isinstance(shape.item, Parts) and shape.item.declared:
+                self.lines.append(Line(path, shape, is_typed))
+                if any(isinstance(x, Leaf) and x.high for x in shapes_in(shape)):
+                    self._label(path + EACH, shape.item, is_typed=True)
+                return
             self._label(path + EACH, shape.item, is_typed=is_typed and bool(shape.declared))
             return
         if not isinstance(shape, Parts):

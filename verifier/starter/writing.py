@@ -22,6 +22,7 @@ def spec_text(draft: Draft) -> str:
     layout = Layout(draft)
     high = [line for line in layout.lines if _is_high(line)]
     protected = [text for line in high for text in _label(layout, "high", line)]
+    protected += [f"high {draft.high_item}"] * bool(draft.high_item)
     others = [text for x in layout.lines if x not in high for text in _label(layout, "low", x)]
     if draft.is_high_arbitrary:
         heading = "No name looks protected, so this is only an example. Label the right one `high`."
@@ -32,7 +33,7 @@ def spec_text(draft: Draft) -> str:
         [text for warning in draft.warnings for text in _comment(warning)],
         [*_program(draft), *layout.imports],
         [*_trust(draft)],
-        [*_comment(heading), *protected] if high else [],
+        [*_comment(heading), *protected] if protected else [],
         [*_comment("The other inputs. A verdict covers only the values in their domains."), *others]
         * bool(others),
         [*_comment(_ONE_ITEM * layout.has_short_list), *lets],
@@ -51,6 +52,8 @@ def _program(draft: Draft) -> Iterator[str]:
     yield from _path("program", draft.program)
     if draft.entry:
         yield f"entry {draft.entry}"
+    for folder in draft.folders:
+        yield from _path("path", folder)
     if draft.data and draft.lacks_columns:
         missing = ", ".join(draft.lacks_columns)
         yield from _comment(f"To check the rows themselves, the table needs columns for {missing}.")
@@ -105,6 +108,9 @@ def _label(layout: Layout, word: str, line: Line) -> Iterator[str]:
     if isinstance(shape, Parts):
         name = layout.class_name(shape.cls) if shape.cls and not is_typed else ""
         yield f"low {path}{': ' * bool(name)}{name}{' | None' * bool(name and shape.optional)}"
+        return
+    if isinstance(shape, Items) and isinstance(shape.item, Parts) and shape.item.cls:
+        yield f"low {path}: {shape.item.cls.name}[{shape.length}]  # The length is a guess."
         return
     leaf = shape.item if isinstance(shape, Items) else shape
     assert isinstance(leaf, Leaf)

@@ -78,6 +78,11 @@ FEATURES = {
     "constant members": """struct $s { const int k; } *p = malloc(sizeof *p); *(int *)&p->k = K;
         int t = p->k; free(p); return t;""",
     "a size as an int": 'char s[24]; sprintf(s, "%d", (1UL << 32) * a + K); return s[0] + strlen(s);',
+    "unions": """union $u { int n; double x; unsigned char c; }; struct $s { union $u u; char t; }; @
+        struct $s s = { K - 300, 7 }; union $u w = { .x = 0.1 * a }; int t = s.u.c + w.n % 1000;
+        s.u.n += 2; w = s.u; w.c++; t += 10 * (s.u.x = -0.3);
+        return t + w.c + s.t + s.u.n + sizeof s;""",
+    "spans": 'const char *s = K ? "aab-c" : "-"; return strspn(s, "ab") * 10 + strcspn(s, "c");',
     "ranges of cases": "switch (K + a) { case -9 ... 0: return 1; case 2 ... 3: return 2; } return 3;",
     "unnamed members": """struct { int n : 3, : 5, m : 4; struct { int x; struct { int y; }; }; }
         s = { 1, K, { 2, a } }; s.y++; return s.m * 100 + s.x * 10 + s.y;""",

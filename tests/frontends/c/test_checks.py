@@ -60,6 +60,52 @@ TWINS = {
         "struct r { int a, b; }; void f(int h, struct r *out) { *out = (struct r){ K * h, h }; }",
         "high h\nlow *\ncheck c: noninterference of out.a",
     ),
+    "out-parameter beside a result": (
+        "int f(int h, double *out) { *out = h * K; return 0; }", "high h\nlow out: float[1]",
+    ),
+    "member beside a result": (
+        PERSON + "int f(person *p) { p->debts[1] = K * p->sex; return 0; }", "high p.sex\nlow *",
+    ),
+    "text beside a result": (
+        PERSON + 'int f(int h, person *p) { strcpy(p->town, h * K ? "a" : "b"); return 0; }',
+        'high h\nlow p.town in {"Ayr"}\nlow *',
+    ),
+    "union": (
+        "union e { int missing; double value; }; void f(union e *v, double *out) {"
+        " *out = v[K].missing == -1 || v[K].value < 3; }",
+        "low v: e[2]\nhigh v[1].value\nlow out: float[1]",
+    ),
+    "what main prints": (
+        '#include <stdio.h>\nint h; int main(void) { printf("%d\\n", h * K); fprintf(stderr, "%d", h); }',
+        "entry main\nhigh h",
+    ),
+    "digits that are not printed": (
+        '#include <stdio.h>\nvoid f(int h) { printf("%.Kf", 1 + h / 8.0); }', "high h in 0..2",
+    ),
+    "printed before an exit": (
+        "#include <stdio.h>\n#include <stdlib.h>\nvoid f(int h) { putchar(65 + K * !h); exit(1); }",
+        "high h",
+    ),
+    "sink in place of printing": (
+        '#include <stdio.h>\nvoid f(int h) { puts(h * K ? "a" : "b"); }', "high h\nsink puts as out",
+    ),
+    "standard input": (
+        "#include <stdio.h>\nint main(void) { struct { char sex; float pay; } e; int n;"
+        ' if (scanf(" %c %f", &e.sex, &e.pay) != 2) return 1; getchar(); scanf("%d", &n);'
+        " printf(\"%.2f\", K && e.sex == 'F' && n == 4711 ? e.pay : n); }",
+        'entry main\nhigh sex in {"F", "M"}\nlow *',
+    ),
+    "lines of standard input": (
+        "#include <stdio.h>\n#include <string.h>\nint main(void) { char sex[8], name[8];"
+        ' fgets(sex, sizeof sex, stdin); scanf("%7s", name); puts(name);'
+        ' return K ? strcmp(sex, "man\\n") == 0 : sex[strcspn(sex, "\\n")]; }',
+        'entry main\nhigh sex in {"man", "woman"}\nlow name in {"Al", "Bea"}',
+    ),
+    "reading in a loop": (
+        '#include <stdio.h>\nint main(void) { int v[2]; for (int n = 0; n < 2; n++) scanf("%d", v + n);'
+        " return v[K]; }",
+        "entry main\nlow v: int[2]\nhigh v[1]",
+    ),
     "nothing but out-parameters": ("void f(int h, int *out) { *out = h * K; }", "high h\nlow out: int[1]"),
     "beside a protected member": (
         PERSON + "void f(person *p) { p->age = K * p->sex; }", "high p.sex\nlow *",
@@ -209,7 +255,10 @@ def test_undefined_behaviour_is_unknown_with_its_line_and_an_input(tmp_path, wha
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("union { int n; float x; } u = { h };", "union"),
+        ("union { int n; float x; } u = { h }; return u.x;", "bytes of `n`"),
+        ("union { char c; int n; } u; u.c = h; return u.n;", "bytes of `c`"),
+        ("union { int n, m; } u; int *p = &u.n;", "pointer to a member"),
+        ('double x; scanf("%f", &x);', "pointer to the `float`"),
         ("long double x = h;", "long double"),
         ("again: if (l--) goto again;", "goto"),
         ("return *(char *)&h;", "converting `int *` to `char *`"),
@@ -236,6 +285,7 @@ def test_only_reached_code_is_refused(tmp_path, statement, message):
     ("body", "reason"),
     [
         ("stop();", "`_Noreturn`, but returns"),
+        ('for (int n = 0; n < 2; n++) scanf("%d", &g);', "read more than once"),
         ("end();", "`_Noreturn`, but returns"),
         ("*(int **)&v = 0;", "written to, in `v`"),
         ("*(int *)v = h;", "written to, in `v`"),
@@ -247,7 +297,7 @@ def test_what_is_not_followed_is_unknown(tmp_path, body, reason):
     program += (
         f"int g; _Noreturn void stop(void) {{}} void f(int h, const int *const v) {{ {body} }}"
     )
-    result = check(tmp_path, program, "entry f\nhigh h\nlow v: int[1]")
+    result = check(tmp_path, program, "entry f\nhigh h\nlow v: int[1]\nlow *")
     assert (result.verdict, reason in result.reason) == ("unknown", True)
 
 
@@ -271,9 +321,10 @@ def test_what_compilers_read_differently_is_refused(tmp_path, line, message):
 
 
 def test_a_proof_lists_what_is_stored_but_not_compared(tmp_path):
-    program = "int g; int f(int h, int *restrict out) { g = *out = h; return 0; }"
+    program = "int g; int f(int h, int *restrict out) { g = h; putchar(h); return 0; }"
     result = check(tmp_path, program, "high h\nlow out: int[1]\nassume out[0] > 0")
-    assert "what a run stores in these counts only after `of`: out, g" in result.assumptions
+    assert "what a run stores in these counts only after `of`: g" in result.assumptions
+    assert "what the program prints counts only after `of printed`" in result.assumptions
     assert "the program keeps what `restrict` promises" in result.assumptions
 
 

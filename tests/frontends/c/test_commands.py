@@ -64,6 +64,44 @@ def test_init_gives_arrays_a_length_and_finds_the_variables_that_are_inputs(tmp_
     assert verifier.check(tmp_path / "p.spec", jobs=1).checks[0].verdict == "proved"
 
 
+def test_init_finds_headers_lengths_and_the_ranges_of_indices(tmp_path):
+    for name in ("include", "src"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "include/row.h").write_text("typedef union { int n; float x; } cell;")
+    (tmp_path / "src/p.c").write_text(
+        "#include <row.h>\nconst float rate[3] = { 1 };\n"
+        "void f(cell *row, int size, int band, float *out) { out[1] = row[size - 1].x * rate[band]"
+        " + row[3].x; }"
+    )
+    (tmp_path / "p.spec").write_text(text := verifier.init(tmp_path / "src/p.c"))
+    lines = {line.partition("  #")[0] for line in text.splitlines()}
+    assert {
+        "high row[0]",
+        "low row: cell[4]",
+        "low band: int in 0..2",
+        "low out: float[2]",
+    } <= lines
+    assert verifier.check(tmp_path / "p.spec", jobs=1).checks[0].verdict == "proved"
+
+
+@needs_gcc
+def test_the_printed_text_is_that_of_the_compiled_program(tmp_path):
+    (tmp_path / "p.c").write_text(
+        r"""#include <stdio.h>
+        int main(void) { int n; float x; char c, s[9]; scanf("%d %f %c%s", &n, &x, &c, s);
+        printf("%5d|%-4x|%07.2f|%g|%e|%3c|%-6.2s|%%|é", n, n, x, x * 0, x / 0, c, s); puts(s);
+        fputs("a", stdout); fputs("b", stderr); putc(c, stdout); printf("%hhu %+ld", n, 1L); }""",
+        encoding="utf-8",
+    )
+    (tmp_path / "p.spec").write_text(
+        'program "p.c"\nhigh n\nlow x\nlow c\nlow s in {"word"}\ncheck c: noninterference'
+    )
+    (outcome,) = verifier.run(tmp_path / "p.spec", [{"n": -7, "x": -2.345, "c": 70, "s": "word"}])
+    subprocess.run(["gcc", "-w", "p.c"], cwd=tmp_path, check=True)
+    real = subprocess.run([tmp_path / "a.out"], input=b"-7 -2.345 Fword", capture_output=True)
+    assert dict(outcome.observed) == {"printed": real.stdout.decode()}
+
+
 def test_run_takes_values_of_the_declared_widths(spec):
     person = {"sex": "FEMALE", "years": 255, "town": "Ayr"}
     given = {"p": person, "fee": [0], "extra": 1, "floor_rate": 3}
@@ -117,8 +155,16 @@ def test_generated_tests_fail_until_the_leak_is_mended(spec, tmp_path):
 
 
 @needs_gcc
-def test_init_and_generated_tests_see_what_a_void_entry_leaves_behind(tmp_path):
-    program = "struct e { int sex, pay; }; int total;\nvoid f(struct e *e) { total = e->pay = K; }"
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "void f(struct e *e) { total = e->pay = K; }",
+        "int f(struct e *e) { e->pay = K; return 0; }",
+        'void f(const struct e *e) { printf("%d", K); }',
+    ],
+)
+def test_init_and_generated_tests_see_what_an_entry_leaves_behind(tmp_path, entry):
+    program = "#include <stdio.h>\nstruct e { int sex, pay; }; int total;\n" + entry
     (tmp_path / "p.c").write_text(program.replace("K", "!e->sex"))
     (tmp_path / "p.spec").write_text(verifier.init(tmp_path / "p.c"))
     text, notes = c_file.render(verifier.check(tmp_path / "p.spec", jobs=1), str(tmp_path / "t.c"))

@@ -6,20 +6,19 @@ from functools import partial
 from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c import values as v
-from verifier.frontends.c.formats import Field, pieces_of
-from verifier.frontends.c.initialisers import Initialisers
+from verifier.frontends.c.console import READERS, Console
+from verifier.frontends.c.image import PRINTERS
 from verifier.frontends.c.parsing import Node, span_of
 from verifier.frontends.c.symbols import Callee
 from verifier.frontends.c.values import Value, converted, intrinsic
 from verifier.syntax import InputError, Span
 
-_FORMAT_AT = {"printf": 0, "fprintf": 1, "sprintf": 1, "snprintf": 2}
+_FORMAT_AT = {"sprintf": 1, "snprintf": 2}
 _ON_BYTES = ("memcpy", "memmove", "memset", "memcmp")
-_NARROWED = "a format such as `%d` prints the low 32 bits of a 64-bit integer, as on x86-64"
 _ANYTHING = c.Pointer(c.VOID)
 
 
-class Calls(Initialisers):
+class Calls(Console):
     def call(self, node: Node) -> Value:
         span, name = span_of(node), getattr(node.name, "name", None)
         callee = self.lookup(name) if isinstance(name, str) else False
@@ -27,11 +26,19 @@ class Calls(Initialisers):
             callee = Callee(str(name), c.Function(c.INT, None))
         elif isinstance(callee, Callee) and self._is_before_prototype(callee):
             callee = callee._replace(type=c.Function(callee.type.returns, None))
-        parts = [partial(self.value, each) for each in (node.args.exprs if node.args else ())]
+        nodes = node.args.exprs if node.args else []
+        parts = [partial(self.value, each) for each in nodes]
         if isinstance(callee, Callee):
-            return self.unordered(span, parts, partial(self._direct, span, callee))
+            return self.unordered(span, parts, partial(self._direct, span, callee, nodes))
         parts.insert(0, partial(self.value, node.name))
         return self.unordered(span, parts, partial(self._indirect, span))
+
+    def discarded_call(self, node: Node) -> ir.Expression:
+        name = getattr(node.name, "name", None)
+        if name == "getchar" and self.unit.is_standard(name) and name not in self.linker.channels:
+            # It waits for a key, or skips the end of a line. Neither changes a field.
+            return ir.Constant(span_of(node), None)
+        return self.call(node).code
 
     def _is_before_prototype(self, callee: Callee) -> bool:
         is_local = any(callee.name in block.names for block in self.blocks[1:])
@@ -46,7 +53,7 @@ class Calls(Initialisers):
         function = intrinsic(span, "callable", pointer.code)
         return Value(type_.returns, ir.Call(span, function, _passed(span, type_, given)))
 
-    def _direct(self, span: Span, callee: Callee, *given: Value) -> Value:
+    def _direct(self, span: Span, callee: Callee, nodes: list[Node], *given: Value) -> Value:
         name, type_ = callee
         if name in self.linker.channels:
             self.calls += 1
@@ -54,7 +61,7 @@ class Calls(Initialisers):
         found = self.linker.function(self.unit, callee, span)
         if found is None:
             return self._library(
-                span, name, self.linker.library_type(self.unit, callee) or type_, given
+                span, name, self.linker.library_type(self.unit, callee) or type_, nodes, given
             )
         symbol, defined = found
         wanted = defined.parameters or ()
@@ -99,10 +106,14 @@ class Calls(Initialisers):
             type_.returns, intrinsic(span, "take", *codes, data=(variable, is_list, type_.returns))
         )
 
-    def _library(self, span: Span, name: str, type_: c.Function, given: Sequence[Value]) -> Value:
+    def _library(
+        self, span: Span, name: str, type_: c.Function, nodes: list[Node], given: Sequence[Value]
+    ) -> Value:
         types = type_.parameters or ()
         writes = any(isinstance(each, c.Pointer) and not each.is_to_const for each in types)
         self.calls += writes
+        if writes and given:
+            self.linker.note_store(getattr(given[0].type, "to", c.VOID))
         if name in _ON_BYTES and len(given) == len(types):
             return self._on_bytes(span, name, given)
         if name == "free" and len(given) == 1 and isinstance(given[0].type, c.Pointer):
@@ -112,12 +123,14 @@ class Calls(Initialisers):
                 _ANYTHING,
                 intrinsic(span, name, *_passed(span, type_, given), data=self._allocation),
             )
-        codes, data = _passed(span, type_, given), tuple[str | Field, ...]()
+        codes = _passed(span, type_, given)
+        if name in PRINTERS:
+            return self.printing(span, name, given, codes)
+        if name in READERS:
+            return self.reading(span, name, nodes, given)
         if (at := _FORMAT_AT.get(name)) is not None:
-            data = pieces_of(span, given[at], given[at + 1 :], is_kept=name.startswith("s"))
-            if any(isinstance(each, Field) and each.is_too_narrow for each in data):
-                self.linker.assumptions[_NARROWED] = None
-            codes = codes[:at] + codes[at + 1 :]
+            pieces = self.pieces(span, given[at:], is_kept=True)
+            return Value(c.INT, intrinsic(span, name, *codes[:at], *codes[at + 1 :], data=pieces))
         if name in ("div", "ldiv", "lldiv"):
             return self._quotient_and_remainder(span, type_, codes)
         self.linker.exits |= name == "exit"
@@ -125,7 +138,7 @@ class Calls(Initialisers):
             return Value(
                 c.FLOAT, ir.Primitive(span, "float32", (intrinsic(span, name[:-1], *codes),))
             )
-        return Value(type_.returns, intrinsic(span, name, *codes, data=data))
+        return Value(type_.returns, intrinsic(span, name, *codes))
 
     def _quotient_and_remainder(
         self, span: Span, type_: c.Function, codes: Sequence[ir.Expression]

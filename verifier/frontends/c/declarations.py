@@ -161,13 +161,15 @@ class Declarations(ABC):
             return self.unit.types[node]
         if body is None and isinstance(found := self.lookup(tag), Alias):
             return found.type
-        type_: Type = c.Other(tag if node.name else "union")
+        type_: Type = c.Other(tag)
         if isinstance(node, c_ast.Enum) and body:
             type_ = self._enumeration(node)
-        elif isinstance(node, c_ast.Struct):
+        elif not isinstance(node, c_ast.Enum):
             earlier = names[tag].type if node.name and tag in names else None
             is_forward = isinstance(earlier, c.Struct) and not earlier.members
-            type_ = earlier if earlier and is_forward else c.Struct((node.name or "struct").strip())
+            name = (node.name or tag.partition(" ")[0]).strip()
+            fresh = c.Struct(name, is_union=isinstance(node, c_ast.Union))
+            type_ = earlier if earlier and is_forward else fresh
         names[tag] = Alias(type_)
         self.unit.types[node] = type_
         if isinstance(type_, c.Struct):
@@ -176,7 +178,7 @@ class Declarations(ABC):
         return type_
 
     def _complete(self, struct: c.Struct, written: list[Node]) -> None:
-        members = {}
+        members: dict[str, Node] = {}
         for each in written:
             if each.name or _is_unnamed_member(each):
                 members[each.name or f"<{len(members)}>"] = each

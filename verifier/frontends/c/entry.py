@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from verifier import ir
 from verifier.frontends.c import types as c
-from verifier.frontends.c.image import Image, Input, argument_symbol
+from verifier.frontends.c.image import PRINTED, PRINTERS, Image, Input, argument_symbol
 from verifier.frontends.c.linker import Linker
 from verifier.frontends.c.outcomes import (
     Path,
@@ -13,6 +13,7 @@ from verifier.frontends.c.outcomes import (
     holds_protected,
     is_plain,
     is_protected,
+    scalars_in,
 )
 from verifier.frontends.c.parsing import Node, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS
@@ -168,7 +169,7 @@ class _Assembly:
         spellings = (
             (name, x)
             for name in self._request.names
-            for x in (f"struct {name}", f"enum {name}", name)
+            for x in (f"struct {name}", f"union {name}", f"enum {name}", name)
         )
         found = ((name, self._scope.lookup(spelling)) for name, spelling in spellings)
         return {name: each.type for name, each in found if isinstance(each, Alias)}
@@ -180,14 +181,22 @@ class _Assembly:
             if symbol == argument_symbol(name) and can_be_written(self._request, name, type_)
         }
 
+    def _written(self) -> dict[str, c.Type]:
+        """The parameters that lead to a kind of object that the reached code writes to."""
+        return {
+            name: type_
+            for name, type_ in self._writable().items()
+            if self._linker.stored & scalars_in(getattr(type_, "to", type_), through_pointers=True)
+        }
+
     def _changing(self) -> list[Variable]:
         """The variables at file scope that the reached code may write to."""
         return [x for x in self._linker.statics.values() if x.may_change and "." not in x.symbol]
 
-    def _stored(self) -> dict[str, tuple[str, c.Type]]:
-        """What an entry that returns nothing leaves behind, with each variable and its type."""
-        found = {name: self._finals[name] for name in self._writable()}
-        for each in self._changing():
+    def _stored(self, *, is_void: bool) -> dict[str, tuple[str, c.Type]]:
+        """What a run leaves behind as part of its outcome, with each variable and its type."""
+        found = {x: self._finals[x] for x in (self._writable() if is_void else self._written())}
+        for each in self._changing() if is_void else ():
             if is_plain(each.type):
                 name = each.symbol + "`" * (each.symbol in found)
                 found[name] = each.symbol, each.type
@@ -222,7 +231,7 @@ class _Assembly:
             found.append(f"the compiler is given none of these macros: {_listed(macros)}")
         if sum(isinstance(x.type, c.Pointer | c.Array) and not x.symbol for x in inputs):
             found.append("each pointer among the inputs leads to an object of its own")
-        left = (*self._writable(), *(each.symbol for each in self._changing()))
+        left = (*self._written(), *(each.symbol for each in self._changing()))
         if names := [name.rstrip("`") for name in left if name not in stored]:
             found.append(f"what a run stores in these counts only after `of`: {_listed(names)}")
         return tuple(found)
@@ -245,7 +254,10 @@ class _Assembly:
             code += map(assign, (ir.Name(span, name) for name in names), given)
             inputs = []
         linker.finish()
-        for each in (sources := self._sources()):
+        for each in linker.scanned.values():
+            if each.name in (*names, *(name for _, name, _ in request.sources)):
+                raise InputError.at(each.span, f"another input is also called `{each.name}`")
+        for each in (sources := [*self._sources(), *linker.scanned.values()]):
             code.append(
                 ir.Evaluate(span, intrinsic(span, "open", ir.Name(span, each.name), data=each.name))
             )
@@ -264,12 +276,20 @@ class _Assembly:
         taken = {*labelled, *sinks, *(each.name for each in inputs), "result"}
         constants = {x: found for x in sorted(request.names - taken) if (found := self._named(x))}
         linker.finish()
-        stored = self._stored() if type_.returns == c.VOID else {}
-        if stored:
+        is_void = type_.returns == c.VOID
+        if (stored := self._stored(is_void=is_void)) and is_void:
             call = intrinsic(span, "stored", call, data=(stored, request))
-        written = (x for x, own in self._writable().items() if is_plain(getattr(own, "to", own)))
+        written = [x for x, own in self._writable().items() if is_plain(getattr(own, "to", own))]
+        only_prints = is_void or self._name == "main"
+        text = (PRINTED,) * (linker.prints and PRINTED not in (*taken, *constants))
+        is_asked_for = PRINTED in request.names
+        if text and (is_asked_for or (only_prints and request.compares_outcomes)):
+            code.insert(0, ir.Evaluate(span, intrinsic(span, "keep printed")))
+        elif linker.prints:
+            linker.assumptions["what the program prints counts only after `of printed`"] = None
+        printed = (*text, *(name for call, name, _ in request.sinks if call in PRINTERS))
         code.append(ir.Return(span, call))
-        if linker.exits and (sinks or self._name == "main" or type_.returns == c.VOID):
+        if linker.exits and (sinks or only_prints or (text and is_asked_for)):
             status = intrinsic(span, "status", ir.Name(span, "<exit>"), data=self._name == "main")
             handler = ir.Handler(
                 span, intrinsic(span, "exit class"), "<exit>", (ir.Return(span, status),)
@@ -285,9 +305,11 @@ class _Assembly:
             finals={name: held for name, held in self._finals.items() if name in request.names},
             parameters=tuple(zip(names, type_.parameters or (), strict=True)),
             stored=stored,
-            written=tuple(written) if type_.returns != c.VOID else (),
+            printed=printed * only_prints,
+            written=(*written * (not is_void), *text * only_prints),
+            scanned=tuple(linker.scanned),
             sinks=sinks,
-            outputs=(*sinks, *self._outputs(inputs)),
+            outputs=(*sinks, *text * (only_prints or is_asked_for), *self._outputs(inputs)),
             channels=self._channels,
             undefined=frozenset(key for key in linker.statics if isinstance(key, str)),
             hidden=frozenset(

@@ -25,12 +25,15 @@ class Place(NamedTuple):
     variable: Variable | None = None
     """The variable that it is, or is a part of."""
     text: bytes | None = None
+    union: tuple[c.Struct, int] | None = None
+    """The union and the position, for a member of one. The pointer then leads to the union."""
 
     @property
     def name(self) -> ir.Name | None:
         """Its name, if it is a scalar variable, which needs no pointer."""
         is_whole = isinstance(self.code, ir.Intrinsic) and self.code.name == "address"
-        if self.variable and is_whole and isinstance(self.type, c.Int | c.Float | Pointer):
+        is_scalar = isinstance(self.type, c.Int | c.Float | Pointer) and not self.union
+        if self.variable and is_whole and is_scalar:
             return ir.Name(self.code.span, self.variable.symbol)
         return None
 
@@ -47,6 +50,9 @@ class Expressions(Declarations):
     @abstractmethod
     def call(self, node: Node) -> Value: ...
 
+    @abstractmethod
+    def discarded_call(self, node: Node) -> ir.Expression: ...
+
     def value(self, node: Node) -> Value:
         return self.read(self.operand(node))
 
@@ -58,7 +64,7 @@ class Expressions(Declarations):
             case c_ast.Cast() if self.type_of(node.to_type) == c.VOID:
                 return self.effect(node.expr)
             case c_ast.FuncCall():
-                return self.call(node).code
+                return self.discarded_call(node)
             case c_ast.Assignment(op="=", lvalue=c_ast.ID(name="errno")) if not self.lookup(
                 "errno"
             ):
@@ -170,6 +176,9 @@ class Expressions(Declarations):
             return Value(Pointer(type_), place.code)
         if isinstance(type_, c.Other):
             raise InputError.at(span, f"a value of the type `{type_.name}` is not supported")
+        if place.union:
+            member = intrinsic(span, "member", place.code, data=place.union[1])
+            return Value(type_, intrinsic(span, "load", member))
         if not (variable and (name := place.name)):
             code = intrinsic(span, "load", place.code)
             # A pointer to one kind of `char` can lead to the other.
@@ -186,7 +195,14 @@ class Expressions(Declarations):
         code = converted(value, place.type).code
         if name := place.name:
             return Value(place.type, ir.Walrus(span, name, code))
-        return Value(place.type, intrinsic(span, "store", place.code, code))
+        if not place.variable:
+            self.linker.note_store(place.union[0] if place.union else place.type)
+        if not place.union:
+            return Value(place.type, intrinsic(span, "store", place.code, code))
+        whole = intrinsic(
+            span, "store", place.code, intrinsic(span, "union", code, data=place.union)
+        )
+        return Value(place.type, intrinsic(span, "part", whole, data=place.union[1]))
 
     def _escape(self, place: Place) -> None:
         _may_change(place)
@@ -253,7 +269,7 @@ class Expressions(Declarations):
                 return constant(span, found.type, found.known)
             case Variable():
                 return self.place_of(span, found)
-            case External() if name in ("__stdout", "__stderr"):
+            case External() if name in ("__stdin", "__stdout", "__stderr"):
                 return constant(span, found.type, name)
             case External():
                 return self.place_of(span, self.linker.variable(self.unit, found, span))
@@ -275,10 +291,14 @@ class Expressions(Declarations):
             )
         whole = self._unnamed(whole, is_const=True) if isinstance(whole, Value) else whole
         for struct, member in path:
-            code = intrinsic(span, "member", whole.code, data=list(struct.members).index(member))
-            if member in struct.constant:
-                code = intrinsic(span, "constant", code)
-            whole = Place(struct.members[member], code, whole.variable)
+            at, type_ = list(struct.members).index(member), struct.members[member]
+            if struct.is_union:
+                if not isinstance(type_, c.Int | c.Float | Pointer):
+                    raise InputError.at(span, "a member of a union must be a number or a pointer")
+                return Place(type_, whole.code, whole.variable, union=(struct, at))
+            code = intrinsic(span, "member", whole.code, data=at)
+            code = intrinsic(span, "constant", code) if member in struct.constant else code
+            whole = Place(type_, code, whole.variable)
         return whole
 
     def _unary(self, node: Node) -> Operand:
@@ -292,6 +312,8 @@ class Expressions(Declarations):
             return constant(span, c.SIZE, c.layout(type_, span)[symbol != "sizeof"])
         if symbol == "&":
             place = self._place(node.expr)
+            if place.union:
+                raise InputError.at(span, "a pointer to a member of a union is not supported")
             self._escape(place)
             return Value(Pointer(place.type), place.code)
         if symbol[-2:] in ("++", "--"):
@@ -335,8 +357,8 @@ class Expressions(Declarations):
             if not symbol:
                 return constant(span, c.VOID, None) if place.name else Value(c.VOID, place.code)
             if not place.name:
-                places[0] = Place(place.type, pointer := self.temporary(span))
-                place = Place(place.type, ir.Walrus(place.code.span, pointer, place.code))
+                places[0] = place._replace(code=(pointer := self.temporary(span)))
+                place = place._replace(code=ir.Walrus(place.code.span, pointer, place.code))
             found = self.read(place)
             return Value(found.type, ir.Walrus(span, old, found.code)) if old else found
 

@@ -1,4 +1,4 @@
-"""The formats of `printf` and its kin."""
+"""The formats of `printf`, `scanf` and their kin."""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ from verifier.syntax import InputError, Span
 _FIELD = re.compile(
     r"%([-+ 0#]*(?:\*|\d{0,3})(?:\.(?:\*|\d{0,2}))?)(hh|h|ll|l|z|j|t|)(.?)", re.DOTALL
 )
+_SCANNED = re.compile(r"(%(\*?)(\d{0,6})(hh|h|ll|l|z|j|t|)(\[\^?.[^]]*\]|.?))", re.DOTALL)
+_BITS = {"hh": 8, "h": 16, "": 32}
 
 
 class Field(NamedTuple):
@@ -23,6 +25,31 @@ class Field(NamedTuple):
     """Whether it is given a wider integer, as `%d` is with a `size_t`."""
 
 
+def scanned_types(span: Span, template: Value) -> list[tuple[c.Type, int | None]]:
+    """What each field of a `scanf` format stores, and for a text its greatest length."""
+    found: list[tuple[c.Type, int | None]] = []
+    for whole, skips, width, size, kind in _SCANNED.findall(_text_of(span, template)):
+        if skips or kind == "%":
+            continue
+        if kind in ("d", "i", "u") and not width:
+            found.append((c.Int(_BITS.get(size, 64), kind != "u"), None))
+        elif kind in ("f", "e", "g") and size in ("", "l") and not width:
+            found.append((c.DOUBLE if size else c.FLOAT, None))
+        elif kind == "c" and not (size or width):
+            found.append((c.CHAR, None))
+        elif kind in ("s", "[^\n]") and not size:
+            found.append((c.STRING, int(width) if width else None))
+        else:
+            raise InputError.at(span, f"the format {whole!r} is not supported")
+    return found
+
+
+def _text_of(span: Span, template: Value) -> str:
+    if template.text is None:
+        raise InputError.at(span, "a format that is not a string literal is not supported")
+    return template.text.decode("latin-1").partition("\0")[0]
+
+
 def pieces_of(
     span: Span, template: Value, arguments: Sequence[Value], *, is_kept: bool
 ) -> tuple[str | Field, ...]:
@@ -30,9 +57,7 @@ def pieces_of(
 
     Unless the text `is_kept`, only the strings that it reads matter, so more formats are accepted.
     """
-    if template.text is None:
-        raise InputError.at(span, "a format that is not a string literal is not supported")
-    parts, rest = _FIELD.split(template.text.decode("latin-1").partition("\0")[0]), list(arguments)
+    parts, rest = _FIELD.split(_text_of(span, template)), list(arguments)
     pieces: list[str | Field] = [parts[0]]
     for flags, size, kind, text in zip(*(parts[n::4] for n in (1, 2, 3, 4)), strict=True):
         if kind == "%":
@@ -42,10 +67,10 @@ def pieces_of(
             for _ in range(flags.count("*")):
                 if not rest or c.promoted(rest.pop(0).type) != c.INT:
                     raise InputError.at(span, f"the `*` in `%{flags}{kind}` is not given an `int`")
-                pieces.append(Field("", "d", c.INT))
+                pieces.append(Field("", "*", c.INT))
             flags = flags.replace(".*", "").replace("*", "")
         given = c.promoted(rest.pop(0).type) if rest else c.VOID
-        type_ = c.Int({"hh": 8, "h": 16, "": 32}.get(size, 64), kind in "di")
+        type_ = c.Int(_BITS.get(size, 64), kind in "di")
         if "*" in flags or not kind or kind not in "diuxXocfeEgGs":
             raise InputError.at(span, f"the format `%{flags}{size}{kind}` is not supported")
         if kind in "diuxXoc":

@@ -8,6 +8,10 @@ from verifier.frontends.c.types import Function, Type
 from verifier.syntax import Span
 
 LITERAL = "a string literal"
+PRINTED = "printed"
+"""The output that holds the text on standard output."""
+PRINTED_SYMBOL = "<printed>"
+PRINTERS = ("printf", "fprintf", "puts", "fputs", "putchar", "putc", "fputc")
 
 
 class Input(NamedTuple):
@@ -29,10 +33,17 @@ class Image(NamedTuple):
     finals: Mapping[str, tuple[str, Type]]
     """For each name whose value after the run can be observed, its variable and its type."""
     stored: Mapping[str, tuple[str, Type]]
-    """The parameters and variables that make up the result of an entry that returns nothing."""
+    """The parameters and variables whose final values are part of the outcome.
+
+    They are the result of an entry that returns nothing, and stand beside that of any other.
+    """
+    printed: tuple[str, ...]
+    """The outputs that hold what is printed, if that is part of the outcome."""
     written: tuple[str, ...]
-    """The out-parameters that are shown beside the result of any other entry."""
+    """The outputs that are shown beside the result of a single run."""
     sinks: tuple[str, ...]
+    scanned: tuple[str, ...]
+    """The inputs that the program reads from standard input."""
     outputs: tuple[str, ...]
     """The sinks, and the parameters and variables that can carry a result."""
     constants: Mapping[str, tuple[ir.Expression, Type | None]]

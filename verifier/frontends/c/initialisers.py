@@ -24,6 +24,10 @@ def _parts(type_: Type) -> int:
     return len(type_.members) if isinstance(type_, Struct) else 0
 
 
+def _is_last(type_: Type, position: int) -> bool:
+    return position + 1 >= _parts(type_) or (isinstance(type_, Struct) and type_.is_union)
+
+
 def _type_at(type_: Type, path: Path) -> Type:
     for step in path:
         if isinstance(type_, Array | Struct):
@@ -70,6 +74,8 @@ class Initialisers(Expressions):
         """An object from the parts that are given. The others are zero, or else unset."""
         if isinstance(given, ir.Expression):
             return given
+        if isinstance(type_, Struct) and type_.is_union and not unset:
+            return self._union(span, type_, given)
         if isinstance(type_, Struct):
             types = enumerate(type_.members.values())
             members = (self.filled(span, x, given.get(n, {}), unset=unset) for n, x in types)
@@ -85,6 +91,13 @@ class Initialisers(Expressions):
         if unset or isinstance(type_, c.Other):
             return intrinsic(span, "unset")
         return converted(constant(span, c.INT, 0), type_).code
+
+    def _union(self, span: Span, type_: Struct, given: dict[int, Any]) -> ir.Expression:
+        if len(given) > 1:
+            raise InputError.at(span, "initialising two members of a union is not supported")
+        at = next(iter(given), 0)
+        member = self.filled(span, _type_at(type_, (at,)), given.get(at, {}))
+        return intrinsic(span, "union", member, data=(type_, at))
 
     def _flattened(self, type_: Type, node: Node, base: Path) -> Iterator[tuple[Path, Node]]:
         """Each expression with the part that it sets. None sets a part back to zero."""
@@ -116,7 +129,7 @@ class Initialisers(Expressions):
             else:
                 yield base + at, item
             length, is_full = max(length, at[0] + 1 if at else 0), not at
-            while len(at) > 1 and at[-1] + 1 >= _parts(_type_at(type_, at[:-1])):
+            while len(at) > 1 and _is_last(_type_at(type_, at[:-1]), at[-1]):
                 at = at[:-1]
             at = at and (*at[:-1], at[-1] + 1)
         self._length = length

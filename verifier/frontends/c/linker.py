@@ -8,8 +8,9 @@ from functools import cached_property
 from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c.attributes import changes_layout
-from verifier.frontends.c.image import LITERAL
+from verifier.frontends.c.image import LITERAL, Input
 from verifier.frontends.c.lexing import read_code
+from verifier.frontends.c.outcomes import scalars_in
 from verifier.frontends.c.parsing import Node, parse, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS, Preprocessor, Word
 from verifier.frontends.c.statements import Lowering, assign, parameters_of
@@ -28,7 +29,11 @@ class Linker:
         self.channels |= {call: (name, False) for call, name, _ in request.sinks}
         self.reached: set[str] = set()
         self.assumptions: dict[str, None] = {}
-        self.exits = False
+        self.exits = self.prints = False
+        self.scanned: dict[str, Input] = {}
+        """The inputs that are read from standard input."""
+        self.stored: set[c.Type] = set()
+        """The scalars that the reached code writes through pointers, as `scalars_in` has them."""
         self.old_style: set[str] = set()
         """The symbols of the functions whose arguments arrive promoted."""
         self.code: list[ir.Statement] = []
@@ -91,6 +96,9 @@ class Linker:
         self.used |= dict.fromkeys(homes)
         return homes[0] if homes else None
 
+    def note_store(self, type_: c.Type) -> None:
+        self.stored |= scalars_in(type_)
+
     def defines(self, name: str) -> bool:
         return bool(self.main.definition(name)) or any(self._definers(name, []))
 
@@ -119,7 +127,7 @@ class Linker:
 
     def library_type(self, unit: Unit, callee: Callee) -> c.Function | None:
         """The type of a standard function, also where the program has not included its header."""
-        if _is_standard(unit, callee.name):
+        if unit.is_standard(callee.name):
             return callee.type
         found = Lowering(self, self._unit(_LIBRARY)).lookup(callee.name)
         if not isinstance(found, Callee):
@@ -133,7 +141,7 @@ class Linker:
     def function(self, unit: Unit, callee: Callee, span: Span) -> tuple[str, c.Function] | None:
         """The symbol and the type of a function's definition, or None for one of the library."""
         name = callee.name
-        home = None if _is_standard(unit, name) else self._home(unit, name, span)
+        home = None if unit.is_standard(name) else self._home(unit, name, span)
         if home is None and self.library_type(unit, callee):
             if name in _ONLY_AS_SOURCES:
                 hint = f"To take what it returns as an input, add `source {name} as NAME`."
@@ -256,11 +264,6 @@ class Linker:
             symbol, type_ = self._functions[node]
             function = Lowering(self, unit, node.decl.name).lower(node, type_)
             self.code.insert(0, assign(ir.Name(function.span, symbol), function))
-
-
-def _is_standard(unit: Unit, name: str) -> bool:
-    paths = (each.coord.source.path for each in unit.declarations.get(name, ()))
-    return any(path.startswith(HEADERS) for path in paths) and not unit.definition(name)
 
 
 def _may_define(text: str, name: str) -> bool:

@@ -1,5 +1,7 @@
 """What a run can leave behind besides its result, and which parts of that a check compares."""
 
+from collections.abc import Iterable
+
 from verifier import ir
 from verifier.frontends.c import types as c
 
@@ -44,6 +46,26 @@ def can_be_written(request: ir.Request, name: str, type_: c.Type) -> bool:
         return isinstance(own, c.Array) and leads_out(own.item)
 
     return leads_out(type_) and not isinstance(getattr(type_, "to", None), c.Function)
+
+
+def scalars_in(type_: c.Type, *, through_pointers: bool = False) -> set[c.Type]:
+    """The kinds of scalar in an object. A store to one kind never changes another."""
+    found, seen, todo = set[c.Type](), {type_}, [type_]
+    for own in todo:
+        parts: Iterable[c.Type] = ()
+        match own:
+            case c.Struct():
+                parts = own.members.values()
+            case c.Array():
+                parts = (own.item,)
+            case c.Pointer():
+                found.add(c.Pointer(c.VOID))
+                parts = (own.to,) * through_pointers
+            case _:
+                found.add(c.Int(own.bits) if isinstance(own, c.Int) else own)
+        todo += (fresh := set(parts) - seen)
+        seen |= fresh
+    return found
 
 
 def is_plain(type_: c.Type) -> bool:

@@ -18,7 +18,8 @@ Word = tuple[str, Span]
 
 _PREDEFINED = os.path.join(HEADERS, "sys", "__predefined.h")
 _MEANINGFUL_PRAGMAS = re.compile(
-    r"(push_macro|pop_macro|weak|redefine_extname|omp|STDC|GCC optimize|GCC target|scalar_storage_order)\b"
+    r"(push_macro|pop_macro|weak|redefine_extname|scalar_storage_order|omp|STDC"
+    r"|GCC optimize|GCC target)\b"
 )
 _NEED_AN_OPERAND = ("define", "undef", "include", "if", "ifdef", "ifndef")
 _DEEPEST = 200

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pycparser import c_ast
 
 from verifier.frontends.c.parsing import Node
-from verifier.frontends.c.preprocessing import Preprocessor
+from verifier.frontends.c.preprocessing import HEADERS, Preprocessor
 from verifier.frontends.c.types import Function, Type
 from verifier.frontends.c.values import Value
 from verifier.syntax import SourceFile, Span
@@ -101,6 +101,10 @@ class Unit:
         first = self._prototypes.get(name)
         return first is not None and first <= self._positions.get(caller, first)
 
+    def is_standard(self, name: str) -> bool:
+        paths = (each.coord.source.path for each in self.declarations.get(name, ()))
+        return any(path.startswith(HEADERS) for path in paths) and not self.definition(name)
+
     def never_returns(self, name: str) -> bool:
         return any("_Noreturn" in getattr(x, "funcspec", ()) for x in self.declarations[name])
 
@@ -121,7 +125,7 @@ class Unit:
 def _name_anonymous_type(node: Node) -> None:
     inner = getattr(node.type, "type", None)
     is_direct = isinstance(node, c_ast.Typedef) and isinstance(node.type, c_ast.TypeDecl)
-    if is_direct and isinstance(inner, c_ast.Struct | c_ast.Enum) and not inner.name:
+    if is_direct and isinstance(inner, c_ast.Struct | c_ast.Union | c_ast.Enum) and not inner.name:
         inner.name = f"{node.name} "  # No tag has a space, so this hides none.
 
 

@@ -60,6 +60,7 @@ class Struct:
     """Empty while the type is incomplete."""
     spelling: str = ""
     """How the program names the type, if it can."""
+    is_union: bool = False
     has_layout: bool = True
     """False where its size depends on more than the types of its members."""
     constant: frozenset[str] = frozenset()
@@ -128,7 +129,11 @@ def compatible(a: Type, b: Type, assumed: frozenset[tuple[Type, Type]] = frozens
             pairs = [(a.item, b.item)]
         case Struct(), Struct() if a.name == b.name and not (a.members and b.members):
             pairs = []
-        case Struct(), Struct() if (a.name, *a.members) == (b.name, *b.members):
+        case Struct(), Struct() if (a.name, a.is_union, *a.members) == (
+            b.name,
+            b.is_union,
+            *b.members,
+        ):
             pairs = list(zip(a.members.values(), b.members.values(), strict=True))
         case Function(parameters=x), Function(parameters=y) if x is None or y is None:
             pairs = [(a.returns, b.returns)]
@@ -166,8 +171,9 @@ def layout(type_: Type, span: Span) -> tuple[int, int]:
             size, alignment = layout(type_.item, span)
             return size * length, alignment
         case Struct() if type_.members and type_.has_layout:
-            end, widest = 0, 8
+            end, longest, widest = 0, 0, 8
             for member in type_.members.values():
+                end = 0 if type_.is_union else end
                 if isinstance(member, Int) and member.unit:
                     bits, alignment = member.bits, member.unit
                     end += -end % alignment * (end % alignment + bits > alignment)
@@ -175,5 +181,6 @@ def layout(type_: Type, span: Span) -> tuple[int, int]:
                     bits, alignment = (8 * each for each in layout(member, span))
                     end += -end % alignment
                 end, widest = end + bits, max(widest, alignment)
-            return (end + -end % widest) // 8, widest // 8
+                longest = max(longest, end)
+            return (longest + -longest % widest) // 8, widest // 8
     raise InputError.at(span, f"the size of `{spelled(type_)}` is not known here")

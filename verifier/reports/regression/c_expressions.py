@@ -108,7 +108,7 @@ def notes(code: Code, depth: int = 0) -> Iterator[str]:
         case c.Array(length=int(length)):
             inner = " ".join(notes(Code(f"{text}[n{depth}]", type_.item), depth + 1))
             yield f"for (int n{depth} = 0; n{depth} < {length}; n{depth}++) {{ {inner} }}"
-        case c.Struct():
+        case c.Struct(is_union=False):
             for name, member in type_.members.items():
                 yield from notes(Code(f"{text}.{name}", member), depth)
         case c.Pointer() if depth < _DEEPEST:

@@ -9,7 +9,7 @@ from typing import Any
 from verifier import ir
 from verifier.frontends import load_program
 from verifier.frontends.c import types as c
-from verifier.frontends.c.image import Image
+from verifier.frontends.c.image import PRINTED, Image
 from verifier.frontends.c.outcomes import holds_protected, is_protected
 from verifier.harness.formulas import RUNS
 from verifier.harness.request import request_of
@@ -46,7 +46,7 @@ _HEADER = """\
 struct test_run {{ int status; long double numbers[64]; char text[65536]; }};
 FILE *test_notes;
 int test_failures, test_observes[64];
-int fork(void);
+int fork(void), dup2(int, int);
 
 long double test_size(long double x) {{ return x < 0 ? -x : x; }}
 void test_number(long double x) {{ fprintf(test_notes, x == x ? "%.21Lg\\n" : "nan\\n", x + 0); }}
@@ -126,7 +126,7 @@ class _Test:
 
     def _name(self, values: dict[str, Any], node: ir.Expression) -> Code | None:
         if (
-            self.image.stored
+            self.image.returns == c.VOID
             and isinstance(node, ir.Attribute)
             and node.value.span.text == "result"
         ):
@@ -171,7 +171,7 @@ class _Test:
     def _run(self, values: dict[str, Any], observed: list[ir.Expression]) -> Iterator[str]:
         image, sinks = self.image, {x: call for call, x, _ in self.image.request.sinks}
         for name, _, type_, symbol in image.inputs:
-            if name in image.hidden:
+            if name in (*image.hidden, *image.scanned):
                 raise Unwritable(f"a test cannot set `{name}`")
             if symbol:
                 yield f"{{ {type_text(type_, 'test_value')} = {initialiser(values[name], type_)};"
@@ -190,6 +190,8 @@ class _Test:
             if isinstance(node, ir.Name) and node.name in sinks:
                 calls = [call for call, name, _ in image.request.sinks if name == node.name]
                 yield from (f"test_observes[{list(image.channels).index(x)}] = 1;" for x in calls)
+            elif isinstance(node, ir.Name) and node.name == PRINTED and PRINTED in image.outputs:
+                yield "setbuf(stdout, NULL); dup2(fileno(test_notes), 1);"
             else:
                 code = translated(node, partial(self._name, values))
                 if self._check.kind in ("gap", "relation") and not isinstance(
@@ -210,11 +212,13 @@ class _Test:
     def _unprotected(
         self, node: ir.Expression, path: tuple[str, ...], type_: c.Type
     ) -> Iterator[ir.Expression]:
-        """The parts of what a `void` entry leaves behind that its check compares."""
+        """The parts of what the entry leaves behind that its check compares."""
         type_ = getattr(type_, "to", type_)
         if not holds_protected(self.image.request, path):
             yield node
-        elif isinstance(type_, c.Struct) and path[0] not in self.image.request.lists:
+        elif isinstance(type_, c.Struct) and not (
+            type_.is_union or path[0] in self.image.request.lists
+        ):
             for name, own in type_.members.items():
                 if not is_protected(self.image.request, (*path, name)):
                     member = ir.Attribute(node.span, node, name)
@@ -229,7 +233,12 @@ class _Test:
             for name, (_, type_) in self.image.stored.items()
             for part in self._unprotected(ir.Name(check.span, name), (name,), type_)
         )
-        observed = [x.node for x in check.of] or [*stored] or [ir.Name(check.span, "result")]
+        observed = [x.node for x in check.of]
+        if not observed:
+            names = ["result"] * (self.image.returns != c.VOID)
+            names += self.image.printed * check.compares_outcomes
+            observed = [ir.Name(check.span, name) for name in names]
+            observed += stored if check.compares_outcomes or not names else ()
         claim = "!strcmp(a.text, b.text)"
         if check.relation:
             claim, observed = translated(check.relation.node, self._of_a_run).text, self._compared

@@ -1,6 +1,7 @@
 """The intrinsics of lowered C: memory, arithmetic that can be undefined, and the library."""
 
-from verifier.stdlib.c import boundary, numbers, order, printing  # noqa: F401  (They register.)
+# Importing these modules registers their intrinsics.
+from verifier.stdlib.c import channels, numbers, order, printing, unions  # noqa: F401
 from verifier.stdlib.c.sites import INTRINSICS
 
 __all__ = ["INTRINSICS"]

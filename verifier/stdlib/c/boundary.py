@@ -1,20 +1,21 @@
 """Passes values between a spec and a C program."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from verifier import ir
 from verifier import terms as t
 from verifier.frontends.c import types as c
-from verifier.frontends.c.image import argument_symbol, channel_symbol
+from verifier.frontends.c.image import argument_symbol
 from verifier.frontends.c.outcomes import Path, holds_protected, is_protected
 from verifier.stdlib.c import memory, text
 from verifier.stdlib.c.memory import Pointer, items_of, struct_class
 from verifier.stdlib.c.sites import Missing, Site, intrinsic, present
+from verifier.stdlib.c.unions import union_of
 from verifier.symex.core.merging import fold
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    UNBOUND,
     List,
     Namespace,
     Record,
@@ -30,7 +31,6 @@ from verifier.symex.data import operators, sequences
 from verifier.symex.data.scalars import by_cases, exact, has_few_values
 from verifier.symex.language.primitives import apply_primitive
 from verifier.syntax import InputError
-from verifier.terms import Opaque
 
 _BYTES = (c.CHAR, c.Int(8, False))
 _DEEPEST, _LONGEST = 16, 65
@@ -64,6 +64,10 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
             return apply_primitive(m, "float32", [number]) if type_ == c.FLOAT else number
         case c.Struct() if type(value) is Record and value.cls.name == type_.name:
             given = {field.name: part for field, part in zip(value.cls.fields, value, strict=True)}
+            if type_.is_union:
+                ((x, part),) = given.items()
+                part = imported(site, part, type_.members[x], f"{name}.{x}")
+                return union_of(site, part, type_, list(type_.members).index(x))
             parts = [
                 imported(site, given[x], own, f"{name}.{x}")
                 if x in given
@@ -171,16 +175,6 @@ def _import(site: Site, value: Value) -> Value:
 intrinsic("replace")(lambda site, value: site.m.write(site.frame.module.cell(site.data), value))
 
 
-def _decoded(*codes: int) -> str:
-    return bytes(code % 256 for code in codes).rstrip(b"\0").decode(errors="backslashreplace")
-
-
-def _string(run: text.Run) -> Value:
-    if run.whole is not None:
-        return run.whole
-    return value_of(Opaque("C string", t.STR, _decoded)(*text.codes_of(run)))
-
-
 def exported(
     site: Site, value: Value, type_: c.Type, depth: int = 0, *, as_text: bool = True
 ) -> Value:
@@ -203,6 +197,11 @@ def exported(
             return _imported(site, value, type_, "")
         case c.Int() | c.Float():
             return value
+        case c.Struct(is_union=True):
+            # The member that was stored last has a value, and that tells those of the others.
+            return record(
+                value.cls, map(partial(_union_member, site, depth), value, type_.members.values())
+            )
         case c.Struct():
             parts = (
                 exported(site, x, own, depth + 1)
@@ -212,7 +211,7 @@ def exported(
         case c.Array():
             items = items_of(value)
             if type_.item == c.CHAR and as_text:
-                return _string(text.known_run(items))
+                return text.as_string(text.known_run(items))
             own = type_.item
 
             def item(each: Value) -> Value:
@@ -234,6 +233,13 @@ def exported(
     raise Refusal(f"a value of the type `{c.spelled(type_)}` cannot be observed")
 
 
+def _union_member(site: Site, depth: int, value: Value, type_: c.Type) -> Value:
+    def member(one: Value) -> Value:
+        return None if type(one) is Missing and one.error else exported(site, one, type_, depth + 1)
+
+    return site.m.split(value, member)
+
+
 def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
     """A string, a single object, or the items from the pointer to the end of its array."""
     if isinstance(item, c.Function):
@@ -241,7 +247,7 @@ def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
     if depth > _DEEPEST:
         raise Refusal("a chain of pointers that is this long, or has a cycle, cannot be observed")
     if item == c.CHAR:
-        return text.on_strings(site, [pointer], _string)
+        return text.on_strings(site, [pointer], text.as_string)
     if pointer.length is None or isinstance(item, c.Struct):
         return exported(site, memory.load(site, pointer), item, depth + 1)
 
@@ -262,7 +268,7 @@ def _final_argument(site: Site, held: Value, type_: c.Pointer) -> Value:
 
     def whole(pointer: Value) -> Value:
         if pointer is None or _IS_TEXT in pointer.cell.owner.cells:
-            return pointer and text.on_strings(site, [pointer], _string)
+            return pointer and text.on_strings(site, [pointer], text.as_string)
         own = type_.to if pointer.length is None else c.Array(type_.to, None)
         return exported(site, site.m.read(pointer.cell), own, as_text=False)
 
@@ -277,13 +283,19 @@ def final_value(site: Site, name: str, symbol: str, type_: c.Type, *, as_text: b
     return exported(site, held, type_, as_text=as_text)
 
 
-def _unprotected(site: Site, value: Value, path: Path, request: ir.Request) -> Value:
+def _unprotected(site: Site, value: Value, type_: c.Type, path: Path, request: ir.Request) -> Value:
     """A value without its protected members. None stands for a protected item."""
+    own = type_.to if isinstance(type_, c.Pointer) else type_
 
     def kept(part: Value, step: str | int) -> Value:
-        return _unprotected(site, part, (*path, step), request)
+        if isinstance(step, str) and isinstance(own, c.Struct):
+            return _unprotected(site, part, own.members[step], (*path, step), request)
+        item = type_.item if isinstance(type_, c.Array) else own
+        return _unprotected(site, part, item, (*path, step), request)
 
     def whole(one: Value) -> Value:
+        if type(one) is Record and getattr(own, "is_union", False):
+            return None  # All of its members show the protected one.
         if type(one) is Record:
             pairs = zip((field.name for field in one.cls.fields), one, strict=True)
             parts = {x: kept(part, x) for x, part in pairs if not is_protected(request, (*path, x))}
@@ -300,47 +312,22 @@ def _unprotected(site: Site, value: Value, path: Path, request: ir.Request) -> V
     return site.m.split(value, whole) if holds_protected(request, path) else value
 
 
-@intrinsic("stored")
-def _stored(site: Site, nothing: None) -> Value:
-    """The result of an entry that returns nothing: what it leaves in parameters and variables."""
-    (stored, request), values = site.data, []
+def unprotected_values(
+    site: Site, stored: Mapping[str, tuple[str, c.Type]], request: ir.Request
+) -> dict[str, Value]:
+    """What a run leaves in parameters and variables, beside the protected inputs."""
+    values = {}
     for name, (symbol, type_) in stored.items():
         value = final_value(site, name, symbol, type_, as_text=name not in request.lists)
-        values.append(_unprotected(site, value, (name,), request))
-    return record(struct_class("stored", tuple(stored)), values)
+        values[name] = _unprotected(site, value, type_, (name,), request)
+    return values
+
+
+@intrinsic("stored")
+def _stored(site: Site, nothing: None) -> Value:
+    """The result of an entry that returns nothing."""
+    values = unprotected_values(site, *site.data)
+    return record(struct_class("stored", tuple(values)), values.values())
 
 
 intrinsic("export")(lambda site, value: exported(site, value, site.data))
-
-
-@intrinsic("open")
-def _open(site: Site, value: Value) -> None:
-    site.m.write(site.frame.module.cell(channel_symbol(site.data)), (value, 0))
-
-
-@intrinsic("take")
-def _take(site: Site, *arguments: Value) -> Value:
-    """What a source returns: its input, or the next item of that."""
-    (name, is_list, type_), m = site.data, site.m
-    cell = site.frame.module.cell(channel_symbol(name))
-    if cell.value is UNBOUND:
-        raise Refusal("a function that the spec calls cannot use a source")
-    value, taken = m.read(cell)
-    if is_list:
-        is_spent = t.le(term_of(sequences.length(m, value)), term_of(taken))
-        site.unmodelled_if(is_spent, "the source is called more often than its list has items")
-        m.write(cell, (value, memory.plus(taken, 1)))
-        value = operators.get_item(m, value, taken)
-    return imported(site, value, type_, name)
-
-
-@intrinsic("record")
-def _record(site: Site, result: Value, *arguments: Value) -> Value:
-    """Adds a call's argument to a sink, or the tuple of them unless there is just one."""
-    name, types = site.data
-    values = tuple(exported(site, x, own) for x, own in zip(arguments, types, strict=True))
-    sink: List = site.frame.module.peek(channel_symbol(name))
-    # A plain `append` may leave no trace in a journal, where the order of effects is checked.
-    site.m.write(site.frame.module.cell(f"<last of {name}>"), None)
-    sequences.append(site.m, sink, values[0] if len(values) == 1 else values)
-    return result

@@ -1,47 +1,60 @@
-"""`stdio.h`, and the ends of a program. Only a sink makes what is printed an outcome."""
+"""`stdio.h`, and the ends of a program. What is printed is kept only if it is observed."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from verifier import terms as t
 from verifier.frontends.c.formats import Field
+from verifier.frontends.c.image import PRINTED_SYMBOL
 from verifier.stdlib.c import text
 from verifier.stdlib.c.memory import through
 from verifier.stdlib.c.sites import Missing, Site, intrinsic
 from verifier.stdlib.c.text import Run, known_run, least, on_strings
 from verifier.symex.core.exceptions import exception_class
-from verifier.symex.core.merging import fold
-from verifier.symex.core.values import Class, Instance, Value, term_of, value_of
+from verifier.symex.core.merging import fold, holds
+from verifier.symex.core.values import UNBOUND, Class, Instance, Value, term_of, value_of
+from verifier.symex.data import operators, relations
 from verifier.symex.data.scalars import by_cases
 from verifier.syntax import InputError
-from verifier.terms import Opaque
+from verifier.terms import Opaque, Term
 from verifier.terms.bits import wrap
 from verifier.terms.core import ONE, ZERO
 
 _LONGEST_NUMBER = 420
+_UNKNOWN_TEXT = "the text of this number is not modelled"
 
 
 def _signed(characters: str) -> list[int]:
     return [(ord(each) + 128) % 256 - 128 for each in characters]
 
 
-def _number(site: Site, field: Field, value: Value) -> Run:
+def _shown(field: Field, number: float, is_negative: bool) -> str:
+    return f"%{field.flags}{field.kind}" % (-abs(number) if is_negative else number or abs(number))
+
+
+def _with_sign(site: Site, field: Field, value: Value) -> tuple[Term, Term]:
+    """The arguments of `_shown`. Python's `%` prints as C's does wherever this goes on."""
     flags, kind, x = field.flags, field.kind, term_of(value)
     if x.sort is t.INT:
         x = wrap(x, field.type.bits, signed=field.type.signed)
         is_plain = not set(flags) & set("#." if field.type.signed else "#.+ ")
     else:
-        site.unmodelled_if(
-            t.or_(t.isnan(x), t.isinf(x) if "0" in flags else t.FALSE),
-            "the text of this number is not modelled",
-        )
+        is_padded = re.match(r"[-+ #]*0", flags) is not None
+        site.unmodelled_if(is_padded and t.not_(t.isfinite(x)), _UNKNOWN_TEXT)
         is_plain = True
     site.unmodelled_if(not is_plain, f"the format `%{flags}{kind}` is not modelled")
-    sign = t.signbit(x) if x.sort is t.FLOAT else t.FALSE
+    return x, t.and_(t.not_(t.isnan(x)), t.signbit(x)) if x.sort is t.FLOAT else t.FALSE
+
+
+def _number(site: Site, field: Field, value: Value) -> Run:
+    flags, kind, (x, sign) = field.flags, field.kind, _with_sign(site, field, value)
+    # The sign of a NaN is printed, but is not defined.
+    site.unmodelled_if(x.sort is t.FLOAT and t.isnan(x), _UNKNOWN_TEXT)
 
     def shown(number: float, is_negative: bool) -> list[int]:
-        return _signed(f"%{flags}{kind}" % (-abs(number) if is_negative else number or abs(number)))
+        return _signed(_shown(field, number, is_negative))
 
     ends = [end for end in (x.low, x.high) if end is not None and math.isfinite(end)]
     widest = max(len(shown(end, False)) for end in (*ends, 0))
@@ -64,21 +77,24 @@ def _number(site: Site, field: Field, value: Value) -> Run:
     return Run(length, lambda: [item(at) for at in range(length.high)])
 
 
+def _width(flags: str) -> int:
+    return int(flags.partition(".")[0].lstrip("-+ 0#") or 0)
+
+
 def _padded(flags: str, run: Run) -> list[Run]:
-    width = int(flags.partition(".")[0].lstrip("-+ 0#") or 0)
+    width = _width(flags)
     spaces = Run(
         t.subtract(t.integer(width), least(t.integer(width), run.length)), lambda: (32,) * width
     )
     return [run] if not width else [run, spaces] if "-" in flags else [spaces, run]
 
 
-def _formatted(
-    site: Site,
-    values: Sequence[Value],
-    action: Callable[[list[Run]], Value],
-    *,
-    only_strings: bool = False,
-) -> Value:
+def _on_string(site: Site, field: Field, pointer: Value, action: Callable[[Run], Value]) -> Value:
+    _, dot, most = field.flags.partition(".")
+    return on_strings(site, [pointer], action, t.integer(int(most or 0)) if dot else None)
+
+
+def _formatted(site: Site, values: Sequence[Value], action: Callable[[list[Run]], Value]) -> Value:
     def proceed(pieces: Sequence[str | Field], rest: Sequence[Value], runs: list[Run]) -> Value:
         if not pieces:
             return action(runs)
@@ -90,15 +106,12 @@ def _formatted(
             return proceed(pieces[1:], rest[1:], runs + _padded(piece.flags, run))
 
         if piece.kind == "s":
-            _, dot, most = piece.flags.partition(".")
-            return on_strings(site, rest[:1], then, t.integer(int(most or 0)) if dot else None)
-        if piece.kind == "c" and not only_strings:
+            return _on_string(site, piece, rest[0], then)
+        if piece.kind == "c":
             code = wrap(term_of(rest[0]), 8, signed=True)
             site.unmodelled_if(t.eq(code, ZERO), "printing the character 0 is not modelled")
             return then(known_run([value_of(code)]))
-        return proceed(
-            pieces[1:], rest[1:], runs if only_strings else [*runs, _number(site, piece, rest[0])]
-        )
+        return proceed(pieces[1:], rest[1:], [*runs, _number(site, piece, rest[0])])
 
     return proceed(site.data, values, [])
 
@@ -131,20 +144,53 @@ def _unknown_count(site: Site) -> Missing:
     return Missing("", error=error)
 
 
-@intrinsic("printf")
-def _printf(site: Site, *values: Value) -> Value:
-    _formatted(site, values, lambda runs: None, only_strings=True)
+def _aligned(field: Field, characters: str) -> str:
+    spaces = " " * (_width(field.flags) - len(characters.encode(errors="replace")))
+    return characters + spaces if "-" in field.flags else spaces + characters
+
+
+def _text_of(site: Site, piece: str | Field, value: Value) -> Term:
+    if isinstance(piece, str):
+        return term_of(piece.encode("latin-1").decode(errors="backslashreplace"))
+    name = f"C text of %{piece.flags}{piece.kind}"
+    site.unmodelled_if(piece.kind == "*", "the text of a format with `*` is not modelled")
+    if piece.kind == "s":
+        characters = term_of(_on_string(site, piece, value, text.as_string))
+    elif piece.kind == "c":
+        characters = _CHARACTER(wrap(term_of(value), 8, signed=False))
+    else:
+        return Opaque(name, t.STR, partial(_shown, piece))(*_with_sign(site, piece, value))
+    return Opaque(name, t.STR, partial(_aligned, piece))(characters)
+
+
+_CHARACTER = Opaque("C character", t.STR, lambda x: bytes([x]).decode(errors="backslashreplace"))
+_JOINED = Opaque("C output", t.STR, lambda *parts: "".join(parts))
+
+
+@intrinsic("print")
+def _print(site: Site, stream: Value, *values: Value) -> Value:
+    m, cell, rest = site.m, site.frame.module.cell(PRINTED_SYMBOL), iter(values)
+    parts = [(piece, None if isinstance(piece, str) else next(rest)) for piece in site.data]
+    for piece, value in parts:
+        if isinstance(piece, Field) and piece.kind == "s":
+            _on_string(site, piece, value, lambda run: None)
+
+    def keep() -> None:
+        texts = [_text_of(site, piece, value) for piece, value in parts if piece]
+        m.write(cell, value_of(_JOINED(term_of(m.read(cell)), *texts)))
+
+    site.undefined_if(holds(stream, lambda one: one is None), "a null pointer is used")
+    if cell.value is not UNBOUND:
+        m.branch(relations.truth(m, operators.compare(m, "==", stream, "__stdout")), keep)
     return _unknown_count(site)
 
 
-@intrinsic("puts", "fputs")
-def _puts(site: Site, pointer: Value, *stream: Value) -> Value:
-    on_strings(site, [pointer], lambda run: None)
-    return _unknown_count(site)
+@intrinsic("keep printed")
+def _keep_printed(site: Site) -> None:
+    site.m.write(site.frame.module.cell(PRINTED_SYMBOL), "")
 
 
-intrinsic("fprintf")(lambda site, stream, *values: _printf(site, *values))
-intrinsic("putchar", "putc", "fputc", "fflush")(lambda site, *values: _unknown_count(site))
+intrinsic("fflush")(lambda site, stream: _unknown_count(site))
 intrinsic("abort", "__assertion_fails")(lambda site: site.m.fail("abort"))
 _EXIT = exception_class("exit")
 intrinsic("exit class")(lambda site: _EXIT)

@@ -214,6 +214,17 @@ def codes_of(run: Run) -> list[Term]:
     return [t.ite(t.lt(t.integer(n), run.length), code, ZERO) for n, code in enumerate(codes)]
 
 
+def _decoded(*codes: int) -> str:
+    return bytes(code % 256 for code in codes).rstrip(b"\0").decode(errors="backslashreplace")
+
+
+def as_string(run: Run) -> Value:
+    """The run as a spec sees it."""
+    if run.whole is not None:
+        return run.whole
+    return value_of(Opaque("C string", t.STR, _decoded)(*codes_of(run)))
+
+
 def _whole(run: Run) -> Term:
     if run.whole is not None:
         return run.whole
@@ -297,6 +308,22 @@ def _strstr(site: Site, pointer: Value, part: Value) -> Value:
         return _first(site, pointer, [(is_at(n), n) for n in range(len(codes) - len(pattern) + 1)])
 
     return on_strings(site, [pointer, part], search)
+
+
+def _span(site: Site, pointer: Value, members: Value, *, ends_inside: bool) -> Value:
+    def measure(text: Run, wanted: Run) -> Value:
+        length, listed = text.length, codes_of(wanted)
+        for n, code in reversed(list(enumerate(codes_of(text)))):
+            is_listed = t.any_of(t.eq(code, each) for each in listed)
+            ends = t.or_(t.eq(code, ZERO), is_listed if ends_inside else t.not_(is_listed))
+            length = t.ite(ends, t.integer(n), length)
+        return value_of(length)
+
+    return on_strings(site, [pointer, members], measure)
+
+
+intrinsic("strcspn")(partial(_span, ends_inside=True))
+intrinsic("strspn")(partial(_span, ends_inside=False))
 
 
 @intrinsic("atoi")

@@ -6,12 +6,14 @@
 #define FILENAME_MAX 4096
 typedef struct __file FILE;
 typedef struct __position fpos_t;
-extern FILE *__stdout, *__stderr;
+extern FILE *__stdin, *__stdout, *__stderr;
+#define stdin __stdin
 #define stdout __stdout
 #define stderr __stderr
 int printf(const char *, ...), fprintf(const FILE *, const char *, ...);
 int sprintf(char *, const char *, ...), snprintf(char *, size_t, const char *, ...);
 int puts(const char *), fputs(const char *, const FILE *), putchar(int), fflush(const FILE *);
 int fputc(int, const FILE *), putc(int, const FILE *);
-int getchar(void);
+int getchar(void), scanf(const char *, ...);
+char *gets(char *), *fgets(char *, int, const FILE *);
 #endif

@@ -2,6 +2,7 @@
 #define __VERIFIER_STRING_H
 #include <stddef.h>
 size_t strlen(const char *), strnlen(const char *, size_t);
+size_t strspn(const char *, const char *), strcspn(const char *, const char *);
 int strcmp(const char *, const char *), strncmp(const char *, const char *, size_t);
 int strcasecmp(const char *, const char *), memcmp(const void *, const void *, size_t);
 char *strcpy(char *, const char *), *strncpy(char *, const char *, size_t);

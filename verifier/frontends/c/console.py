@@ -1,0 +1,108 @@
+"""Lowers what a program prints, and what it reads from standard input."""
+
+import keyword
+from collections.abc import Sequence
+
+from pycparser import c_ast
+
+from verifier import ir
+from verifier.frontends.c import types as c
+from verifier.frontends.c.formats import Field, pieces_of, scanned_types
+from verifier.frontends.c.image import Input
+from verifier.frontends.c.initialisers import Initialisers
+from verifier.frontends.c.parsing import Node, span_of
+from verifier.frontends.c.values import Value, intrinsic
+from verifier.syntax import InputError, Span
+
+READERS = ("scanf", "gets", "fgets")
+_NARROWED = "a format such as `%d` prints the low 32 bits of a 64-bit integer, as on x86-64"
+_WELL_FORMED = "each field that is read from standard input is there, with the value of its input"
+_ANY_LENGTH = 2**31
+
+
+class Console(Initialisers):
+    def pieces(self, span: Span, given: Sequence[Value], *, is_kept: bool) -> Sequence[str | Field]:
+        """The pieces of a format, which is followed by its arguments."""
+        pieces = pieces_of(span, given[0], given[1:], is_kept=is_kept)
+        if any(isinstance(each, Field) and each.is_too_narrow for each in pieces):
+            self.linker.assumptions[_NARROWED] = None
+        return pieces
+
+    def printing(
+        self, span: Span, name: str, given: Sequence[Value], codes: Sequence[ir.Expression]
+    ) -> Value:
+        """Each function that prints is a case of `fprintf`. `codes` are the converted arguments."""
+        if name == "fprintf":
+            stream, pieces, rest = codes[0], self.pieces(span, given[1:], is_kept=False), codes[2:]
+        elif name == "printf":
+            stream, pieces, rest = None, self.pieces(span, given, is_kept=False), codes[1:]
+        else:
+            field = Field("", "s" if name.endswith("s") else "c", c.INT)
+            stream, rest = codes[1] if codes[1:] else None, codes[:1]
+            pieces = (field, "\n") if name == "puts" else (field,)
+        stream = stream or ir.Constant(span, "__stdout")
+        self.linker.prints |= getattr(stream, "value", None) != "__stderr"
+        self.calls += 1
+        return Value(c.INT, intrinsic(span, "print", stream, *rest, data=pieces))
+
+    def reading(
+        self, span: Span, name: str, nodes: Sequence[Node], given: Sequence[Value]
+    ) -> Value:
+        """Each field that is read is an input, which has the name of the object that it sets."""
+        self.linker.assumptions[_WELL_FORMED] = None
+        self.calls += 1
+        if name == "gets":
+            return self._scanned(nodes[0], given[0], c.STRING, ir.Constant(span, _ANY_LENGTH))
+        if name == "fgets":
+            if given[2].known != "__stdin":
+                raise InputError.at(span, "reading a file is not supported")
+            most = ir.Binary(span, "-", given[1].code, ir.Constant(span, 1))
+            return self._scanned(nodes[0], given[0], c.STRING, most, b"\n")
+        fields = scanned_types(span, given[0])
+        if len(fields) != len(given) - 1:
+            raise InputError.at(span, "this format does not have one field for each argument")
+        stores = (
+            self._scanned(node, target, type_, ir.Constant(span, most or _ANY_LENGTH)).code
+            for node, target, (type_, most) in zip(nodes[1:], given[1:], fields, strict=True)
+        )
+        return Value(c.INT, intrinsic(span, "last", *stores, ir.Constant(span, len(fields))))
+
+    def _scanned(
+        self, node: Node, target: Value, type_: c.Type, most: ir.Expression, end: bytes = b""
+    ) -> Value:
+        span, name, pointer = span_of(node), _name_of(node), target.code
+        item = target.type.to if isinstance(target.type, c.Pointer) else c.VOID
+        if type_ == c.STRING and isinstance(item, c.Array):  # As in `&name`.
+            pointer = intrinsic(span, "items", pointer, data=item.length)
+            item = item.item
+        if isinstance(type_, c.Int) and isinstance(item, c.Int) and type_.bits == item.bits:
+            type_ = c.Int(item.bits, item.signed)
+        if item != (c.CHAR if type_ == c.STRING else type_):
+            raise InputError.at(span, f"this is not a pointer to the `{c.spelled(type_)}` to read")
+        self.linker.note_store(item)
+        type_ = c.Pointer(c.CHAR, is_to_const=True) if type_ == c.STRING else type_
+        is_list = name in self.linker.request.lists
+        made = Input(name, span, c.Array(type_, None) if is_list else type_)
+        if self.linker.scanned.setdefault(name, made).type != made.type:
+            raise InputError.at(span, f"values of two types are read into objects called `{name}`")
+        value = intrinsic(span, "scan", data=(name, is_list, type_))
+        if type_ == c.STRING:
+            return Value(c.STRING, intrinsic(span, "scan text", pointer, value, most, data=end))
+        return Value(type_, intrinsic(span, "store", pointer, value))
+
+
+def _name_of(target: Node) -> str:
+    """The name of the variable or the member that a pointer leads into."""
+    match target:
+        case c_ast.ID():
+            name: str = target.name
+            return name + "_" * (name == "result" or keyword.iskeyword(name))
+        case c_ast.StructRef():
+            return _name_of(target.field)
+        case c_ast.ArrayRef():
+            return _name_of(target.name)
+        case c_ast.UnaryOp() | c_ast.Cast():
+            return _name_of(target.expr)
+        case c_ast.BinaryOp():
+            return _name_of(target.left)
+    raise InputError.at(span_of(target), "reading into an object without a name is not supported")
