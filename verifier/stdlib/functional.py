@@ -20,6 +20,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import operators, relations
 from verifier.symex.data.objects import inherited, is_abstract, special_method
 from verifier.symex.data.scalars import OPERATORS
+from verifier.symex.data.special_methods import ARITHMETIC
 from verifier.symex.language import caching
 from verifier.symex.language.attributes import FUNCTION_LABELS, set_attribute
 from verifier.syntax import Diagnostic
@@ -98,5 +99,5 @@ def _declare_operator(name: str, symbol: str) -> None:
 
 
 _COMPARISONS = {symbol: test.__name__ for symbol, test in operators.COMPARISONS.items()}
-for _symbol, _name in (operators.METHOD_NAMES | _COMPARISONS).items():
+for _symbol, _name in (ARITHMETIC | _COMPARISONS).items():
     _declare_operator(_name, _symbol)

@@ -28,6 +28,7 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data.scalars import by_cases, reject
+from verifier.symex.data.special_methods import NOT_IMPLEMENTED
 from verifier.symex.language.attributes import set_attribute
 from verifier.symex.language.instances import OBJECT, instance_test, is_exception, is_subclass
 from verifier.symex.language.metaclasses import TYPE
@@ -42,6 +43,7 @@ BUILTINS = Library(
     }
 )
 BUILTINS["object"] = OBJECT
+BUILTINS["NotImplemented"] = NOT_IMPLEMENTED
 BUILTINS.function("isinstance")(instance_test)
 BUILTINS.function("issubclass")(is_subclass)
 BUILTINS["__debug__"] = True

@@ -12,6 +12,7 @@ from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     NUMBERS,
     PLAIN_NUMBERS,
+    Instance,
     Uninterpreted,
     Union,
     Value,
@@ -24,18 +25,12 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import iteration, numbers, relations, sequences
+from verifier.symex.data.objects import special_method
 from verifier.symex.data.scalars import OPERATORS, reject
+from verifier.symex.data.special_methods import ARITHMETIC, OPERATOR_NAMES, first_answer
 from verifier.symex.data.written import marked, side_by_side
 from verifier.terms import Term
 
-METHOD_NAMES = {
-    "+": "add",
-    "-": "sub",
-    "*": "mul",
-    "/": "truediv",
-    "//": "floordiv",
-    "%": "mod",
-}
 _EXACT, _SMALL = (int, Fraction), 2**256
 COMPARISONS = {
     "<": operator.lt,
@@ -48,14 +43,14 @@ COMPARISONS = {
 
 
 def binary(m: Machine, symbol: str, a: Value, b: Value) -> Value:
-    if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS and symbol in METHOD_NAMES:
+    if type(a) in PLAIN_NUMBERS and type(b) in PLAIN_NUMBERS and symbol in ARITHMETIC:
         try:  # Long concrete runs spend much of their time here.
             result = OPERATORS[symbol](a, b)
             if type(result) is float or result.bit_length() < 64:
                 return result
         except ArithmeticError:
             pass
-    elif type(a) is Fraction and type(b) in _EXACT and symbol in METHOD_NAMES and b:
+    elif type(a) is Fraction and type(b) in _EXACT and symbol in ARITHMETIC and b:
         result = OPERATORS[symbol](a, b)
         if abs(result.numerator) < _SMALL and result.denominator < _SMALL:
             return result
@@ -78,6 +73,9 @@ def in_place(m: Machine, symbol: str, a: Value, b: Value) -> Value:
         return binary(m, symbol, a, b)
     if type(a) is Union:
         return m.split(a, lambda option: in_place(m, symbol, option, b))
+    if type(a) is Instance:
+        method = special_method(m, a, f"__i{OPERATOR_NAMES.get(symbol)}__")
+        return first_answer(m, [(method, a, b)], partial(binary, m, symbol, a, b))
     own, other = model_of(a), model_of(b)
     if type(own).in_place is Model.in_place:  # The value cannot change.
         return binary(m, symbol, a, b)
@@ -119,6 +117,10 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if symbol in ("<", "<=", ">", ">="):
         result = relations.ordered(m, symbol, a, b)
         return value_of(result) if type(result) is Term else result
+    if symbol == "!=" and any(
+        special_method(m, x, "__ne__") for x in (*options_of(a), *options_of(b))
+    ):
+        return relations.own_inequality(m, a, b)
     if symbol in ("==", "!="):
         holds = relations.equal(m, a, b)
     elif symbol in ("is", "is not"):

@@ -29,10 +29,12 @@ from verifier.symex.core.values import (
     type_name,
     type_of,
     unwrap,
+    value_of,
 )
 from verifier.symex.data import numbers, uninterpreted
 from verifier.symex.data.objects import has_option, special_method
 from verifier.symex.data.scalars import reject
+from verifier.symex.data.special_methods import comparison_offers, first_answer
 from verifier.symex.data.written import side_by_side
 from verifier.terms import FALSE, TRUE, Term
 
@@ -102,15 +104,29 @@ def refuse_equality(a: Value, b: Value) -> NoReturn:
 
 
 def _own_equality(m: Machine, a: Value, b: Value) -> Term:
-    if not special_method(m, a, "__eq__"):
-        a, b = b, a
-    if not model_of(b).complete or has_option(b, "eq"):
+    if any(not model_of(x).complete or has_option(x, "eq") for x in (a, b)):
         refuse_equality(a, b)
-    require_no_override(m, a, b, "__eq__")
-    result = m.call(special_method(m, a, "__eq__"), (a, b))
+    offers = comparison_offers(m, a, b, "__eq__", "__eq__")
+    result = first_answer(m, offers, lambda: _built_in_equality(m, a, b))
     if type_of(result) is not bool:
         raise Refusal(f"`__eq__` returns a {type_name(result)}")
     return term_of(result)
+
+
+def own_inequality(m: Machine, a: Value, b: Value) -> Value:
+    """`a != b`, where an option of one operand has its own `__ne__`."""
+
+    def differ(x: Value, y: Value) -> Value:
+        offers = comparison_offers(m, x, y, "__ne__", "__ne__")
+        if not offers:
+            return value_of(t.not_(equal(m, x, y)))
+        for side in (x, y):
+            is_derived = special_method(m, side, "__eq__") and not special_method(m, side, "__ne__")
+            if is_derived or has_option(side, "eq") or not model_of(side).complete:
+                refuse_equality(x, y)
+        return first_answer(m, offers, lambda: value_of(t.not_(_built_in_equality(m, x, y))))
+
+    return m.split_pair(a, b, differ)
 
 
 def _equal_objects_as_items(m: Machine, a: Value, b: Value) -> Term:
@@ -184,19 +200,17 @@ def ordered(m: Machine, symbol: str, left: Value, right: Value) -> Value:
         return m.split_pair(left, right, partial(ordered, m, symbol))
     upward = symbol.replace(">", "<")
     own, reflected = _REFLECTED[upward][:: 1 if upward == symbol else -1]
-    if method := special_method(m, left, own):
-        require_no_override(m, left, right, reflected)
-        return m.call(method, (left, right))
-    is_generated = has_option(left, "order") and left.cls is getattr(right, "cls", None)
-    if not is_generated and (method := special_method(m, right, reflected)):
-        return m.call(method, (right, left))
-    a, b = side_by_side(left, right) if upward == symbol else side_by_side(right, left)
-    return _builtin_order(m, upward, unwrap(a), unwrap(b))
 
+    def built_in() -> Value:
+        a, b = side_by_side(left, right) if upward == symbol else side_by_side(right, left)
+        return _builtin_order(m, upward, unwrap(a), unwrap(b))
 
-def require_no_override(m: Machine, left: Value, right: Value, reflected: str) -> None:
-    if special_method(m, right, reflected) and left.cls in right.cls.ancestors[1:]:
-        raise Refusal("an operator between an object and one of a subclass is not supported")
+    if not (isinstance(left, Instance) or isinstance(right, Instance)):
+        return built_in()
+    is_alike = has_option(left, "order") and left.cls is getattr(right, "cls", None)
+    if is_alike and not special_method(m, left, own):
+        return built_in()
+    return first_answer(m, comparison_offers(m, left, right, own, reflected), built_in)
 
 
 def _builtin_order(m: Machine, symbol: str, a: Value, b: Value) -> Value:

@@ -217,7 +217,7 @@ def percent(m: Machine, template: Value, arguments: Value) -> Value:
     for flags, kind, literal in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
         if kind == "%" and not flags:
             parts.append("%")
-        elif not kind or kind not in "sradifeg":
+        elif not kind or kind not in "sradifegxXo":
             raise Refusal(f"the format `%{flags}{kind}` is not supported")
         else:
             value = remaining.pop(0) if remaining else m.fail(TypeError)
@@ -238,7 +238,7 @@ def _percent_field(m: Machine, flags: str, kind: str, value: Value) -> Value:
         reject(m, value)
     elif kind in "di":
         finite_value(m, value)
-    else:
+    elif kind in "feg":
         as_float(m, value)
     field = f"%{flags}{kind}"
     return _rendered(m, field, lambda scalar: field % scalar, value)

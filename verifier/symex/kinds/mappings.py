@@ -241,8 +241,14 @@ class ViewModel(_Keyed):
         return NotImplemented if x is a and y is b else operators.compare(m, symbol, x, y)
 
     def contains(self, m: Machine, value: View, item: Value) -> Value:
+        def has_pair(pair: Value) -> Value:
+            if not isinstance(pair, tuple) or len(pair) != 2:
+                raise Refusal("this use of `in` is not supported")
+            present, found = tables.lookup(m, value.table, pair[0])
+            return m.branch(present, lambda: relations.same_item(m, found, pair[1]), lambda: False)
+
         if value.part == "items":
-            raise Refusal("this use of `in` is not supported")
+            return m.split(item, has_pair)
         return NotImplemented if value.part == "values" else tables.lookup(m, value.table, item)[0]
 
     def get_item(self, m: Machine, value: View, index: Value) -> Value:

@@ -19,6 +19,7 @@ from verifier.symex.core.values import (
     Record,
     Value,
     is_flag,
+    model_of,
     record,
     term_of,
     type_name,
@@ -28,6 +29,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import numbers, operators, relations, text
 from verifier.symex.data.objects import compared_fields, has_option, special_method
 from verifier.symex.data.scalars import as_index, exact, reject
+from verifier.symex.data.special_methods import arithmetic_offers, first_answer
 from verifier.symex.kinds.sequences import TupleModel
 from verifier.symex.kinds.strings import text_operator
 from verifier.symex.language import attributes, calls, flags
@@ -155,15 +157,12 @@ class InstanceModel(_Object):
         return NotImplemented
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
-        name = operators.METHOD_NAMES.get(symbol)
-        if method := special_method(m, a, f"__{name}__"):
-            relations.require_no_override(m, a, b, f"__r{name}__")
-            return m.call(method, (a, b))
-        if method := special_method(m, b, f"__r{name}__"):
-            if type(a) is type(b) and a.cls is b.cls:
-                raise Refusal("a reflected operator between objects of one class is not supported")
-            return m.call(method, (b, a))
-        return NotImplemented
+        offers = arithmetic_offers(m, symbol, a, b)
+        if not offers:
+            return NotImplemented
+        if refusal := model_of(a).refusal(a):  # It may not pass the operation on.
+            raise refusal
+        return first_answer(m, offers, lambda: reject(m, a, b))
 
     def unary(self, m: Machine, name: str, value: Instance) -> Value:
         return m.call(self._method(m, value, f"__{name}__"), (value,))
@@ -179,6 +178,20 @@ class InstanceModel(_Object):
 
     def get_item(self, m: Machine, value: Instance, index: Value) -> Value:
         return m.call(self._method(m, value, "__getitem__"), (value, operators.as_key(index)))
+
+    def _editor(self, m: Machine, value: Instance, name: str, other: str) -> Value:
+        """The two methods share a slot in CPython, so that either one changes the error."""
+        if special_method(m, value, other) and not special_method(m, value, name):
+            m.fail(AttributeError)
+        return self._method(m, value, name)
+
+    def set_item(self, m: Machine, value: Instance, index: Value, item: Value) -> None:
+        method = self._editor(m, value, "__setitem__", "__delitem__")
+        m.call(method, (value, operators.as_key(index), item))
+
+    def delete_item(self, m: Machine, value: Instance, index: Value) -> None:
+        method = self._editor(m, value, "__delitem__", "__setitem__")
+        m.call(method, (value, operators.as_key(index)))
 
     def iterable(self, m: Machine, value: Instance) -> Value:
         if not special_method(m, value, "__iter__") and special_method(m, value, "__getitem__"):

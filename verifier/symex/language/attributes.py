@@ -1,6 +1,7 @@
 """Reading and writing attributes, and Python's rules for those of the program's own classes."""
 
 import builtins
+from collections.abc import Sequence
 from dataclasses import FrozenInstanceError
 from typing import NoReturn
 
@@ -124,14 +125,19 @@ def _of_instance(m: Machine, instance: Instance | Record, name: str, found: Valu
         return from_class()
     if (
         type(instance) is EnumMember
-        and name in ("name", "value")
+        and name in ("name", "value", "_name_", "_value_")
         and type(found) in (Marker, EnumMember)
     ):
-        return (instance.name or None) if name == "name" else instance.value
+        return (instance.name or None) if "name" in name else instance.value
     own = m.read(instance.cell(name))
     if cls.kind == "exception" and name == "args" and HIDDEN_TEXT in options_of(own):
         raise _unsupported(instance, name)
     return or_else(m, own, from_class)
+
+
+def _is_modelled(cls: Class) -> bool:
+    """Whether it stems from a library model, which may lack attributes of the real class."""
+    return any(base.frame and base.frame.module.hidden for base in cls.ancestors)
 
 
 def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> Value:
@@ -150,7 +156,7 @@ def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> V
         foreign
         or cls.frame is None
         or any(name.startswith(base.unmodelled) for base in cls.ancestors)
-        or any(base.frame and base.frame.module.hidden for base in cls.ancestors)
+        or _is_modelled(cls)
         or (name.startswith("_") and (name.endswith("_") or cls.kind == "namedtuple"))
     ):
         raise _unsupported(instance, name)
@@ -181,6 +187,8 @@ def of_class(m: Machine, cls: Class, name: str) -> Value:
         return cls.name
     if name == "__members__" and cls.kind == "enum":
         return tables.from_pairs(m, dict, [*cls.members.items()])
+    if name == "__init__" and cls.kind in ("plain", "exception") and not _is_modelled(cls):
+        return Method(_INITIALISER, cls)
     if name == "__setattr__" and cls is OBJECT:
         return Builtin(name, _force_attribute)
     if name in OF_OBJECT and cls.kind in ("plain", "dataclass"):
@@ -218,9 +226,25 @@ def of_super(m: Machine, proxy: Super, name: str) -> Value:
         return OF_OBJECT[name]
     if name != "__init__" or instance is None or cls.kind == "enum":
         raise Refusal(f"`super().{name}` is not supported here")
-    if cls.kind == "exception":
-        return Builtin(name, lambda m, /, *arguments: m.write(receiver.cell("args"), arguments))
-    return Builtin(name, lambda m: None)
+    return Method(Method(_INITIALISER, cls), receiver)
+
+
+def exception_arguments(m: Machine, cls: Class, arguments: Sequence[Value]) -> tuple[Value, ...]:
+    if len(arguments) > 1 and m.library.builtins["OSError"] in cls.ancestors:
+        raise Refusal("an `OSError` with an error number is not supported")
+    return tuple(arguments)
+
+
+def _initialise(m: Machine, cls: Class, instance: Value, /, *arguments: Value) -> None:
+    """The `__init__` that a class has from `object` or from a built-in exception."""
+    is_own = type(instance) is Instance and cls in (OBJECT, *instance.cls.ancestors)
+    if is_own and cls.kind == "exception":
+        m.write(instance.cell("args"), exception_arguments(m, instance.cls, arguments))
+    elif arguments or not is_own:
+        raise Refusal("`__init__` is not supported with these arguments")
+
+
+_INITIALISER = Builtin("__init__", _initialise)
 
 
 def _force_attribute(m: Machine, instance: Value, name: Value, value: Value, /) -> None:

@@ -25,18 +25,17 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import iteration
 from verifier.symex.data.objects import give_slots, inherited, is_abstract
-from verifier.symex.data.operators import METHOD_NAMES
+from verifier.symex.data.special_methods import OPERATOR_NAMES
 from verifier.symex.language import attributes, enums, metaclasses, records
 from verifier.symex.language.instances import ABC, NAMED_TUPLE, OBJECT, PROTOCOL
 from verifier.symex.language.metaclasses import ABC_META, TYPE, Members
 
 _ALWAYS = {"doc", "repr", "str", "slots", "match_args", "call"}
 _OPERATORS = {
-    *METHOD_NAMES.values(),
-    *(f"r{name}" for name in METHOD_NAMES.values()),
-    *("neg", "pos", "abs", "lt", "le", "gt", "ge", "bool"),
+    *(f"{kind}{name}" for name in OPERATOR_NAMES.values() for kind in ("", "r", "i")),
+    *("neg", "pos", "abs", "invert", "ne", "lt", "le", "gt", "ge", "bool"),
 }
-_PROTOCOLS = {"len", "getitem", "contains", "iter", "enter", "exit"}
+_PROTOCOLS = {"len", "getitem", "setitem", "delitem", "contains", "iter", "enter", "exit"}
 _CREATION = {"new", "init_subclass", "attrs_post_init"}
 _IMPLICIT: dict[str, DescriptorKind] = {"__new__": "static", "__init_subclass__": "class"}
 _MIXINS = (int, str, float, Decimal)
@@ -122,6 +121,7 @@ def _new_class(m: Machine, name: str, given: Sequence[Value], body: Frame, line:
 
 def define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> Value:
     written = [m.evaluate(base, frame) for base in node.bases]
+    written = [(base.origin or base) if type(base) is External else base for base in written]
     keywords = {name: m.evaluate(value, frame) for name, value in node.keywords}
     named = _as_class(m, keywords.pop("metaclass")) if "metaclass" in keywords else None
     if None in keywords:
@@ -182,6 +182,7 @@ def _fill(m: Machine, cls: Class, body: Frame, members: Members) -> None:
             value = value.function
         if name.startswith("__") and name.endswith("__"):
             is_data = name in ("__doc__", "__slots__", "__match_args__")
+            is_data |= name == "__hash__" and value is None and "__eq__" in members
             if name[2:-2] not in allowed or not (
                 is_data or type(value) is Function or body.module.hidden
             ):
@@ -266,9 +267,7 @@ def _instantiate(m: Machine, cls: Class, arguments: Sequence[Value], keywords: M
         raise Refusal(f"this call of `{cls.name}` is not supported")
     instance = new_instance(m, cls)
     if cls.kind == "exception":
-        if len(arguments) > 1 and m.library.builtins["OSError"] in cls.ancestors:
-            raise Refusal("an `OSError` with an error number is not supported")
-        instance.cell("args").value = tuple(arguments)
+        instance.cell("args").value = attributes.exception_arguments(m, cls, arguments)
     initialiser = inherited(m, cls.ancestors, "__init__")
     if initialiser is not UNBOUND:
         result = m.call(initialiser, (instance, *arguments), keywords)

@@ -1,13 +1,15 @@
 """Evaluating expressions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from operator import is_
 from typing import Any
 
 from verifier import ir
+from verifier.symex.core.entries import Entry
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import without
+from verifier.symex.core.merging import fold, holds, options_of, without
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -17,6 +19,7 @@ from verifier.symex.core.values import (
     Table,
     Union,
     Value,
+    View,
     Written,
     type_of,
     value_of,
@@ -30,9 +33,10 @@ from verifier.symex.language.comprehensions import comprehension
 from verifier.symex.language.jumps import labelled
 from verifier.symex.language.natives import apply_native
 from verifier.symex.language.primitives import apply_primitive
-from verifier.terms import FALSE, TRUE, Term, not_
+from verifier.terms import FALSE, TRUE, Term, and_, not_, or_
 
 _UNARY = {"-": "neg", "+": "pos", "~": "invert"}
+_MOST_OPTIONAL_KEYWORDS = 6
 
 
 def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
@@ -148,21 +152,51 @@ def _items(
     return items
 
 
-def _keywords(m: Machine, node: ir.Call, frame: Frame) -> dict[str, Value]:
-    keywords: dict[str, Value] = {}
+def _keywords(m: Machine, node: ir.Call, frame: Frame) -> list[Entry]:
+    found, taken = list[Entry](), dict[str, Term]()
     for name, expression in node.keywords:
         value = m.evaluate(expression, frame)
-        for key, item in [(name, value)] if name else _spread_keywords(m, value):
-            keywords[key] = m.fail(TypeError) if key in keywords else item
-    return keywords
+        for entry in [Entry(name, TRUE, value)] if name else _spread_keywords(m, value):
+            earlier = taken.get(entry.key, FALSE)
+            m.fail_if(and_(earlier, entry.present), TypeError)
+            taken[entry.key] = or_(earlier, entry.present)
+            found.append(entry)
+    return found
 
 
-def _spread_keywords(m: Machine, mapping: Value) -> list[tuple[str, Value]]:
-    if type_of(mapping) is dict:
-        entries = [entry for entry in m.read(mapping).items if entry.present is not FALSE]
-        if all(type(entry.key) is str and entry.present is TRUE for entry in entries):
-            return [(entry.key, entry.value) for entry in entries]
-    raise Refusal("`**` in a call needs a dict whose keys are known strings")
+def _dict_behind(mapping: Value) -> Value:
+    return mapping.table if type(mapping) is View and mapping.part == "mapping" else mapping
+
+
+def _spread_keywords(m: Machine, mapping: Value) -> Iterator[Entry]:
+    refusal = Refusal("`**` in a call needs a dict whose keys are known strings")
+    for option in options_of(mapping):
+        if type_of(table := _dict_behind(option)) is not dict:
+            raise refusal
+        chosen = holds(mapping, partial(is_, option))
+        for entry in (x for x in m.read(table).items if x.present is not FALSE):
+            if type(entry.key) is not str:
+                raise refusal
+            yield entry._replace(present=and_(chosen, entry.present))
+
+
+def _with_keywords(m: Machine, entries: list[Entry], call: Callable[..., Value]) -> Value:
+    """Makes a call for each set of keywords that the entries can hold."""
+    if all(entry.present is TRUE for entry in entries):
+        return call({entry.key: entry.value for entry in entries})
+    entries = [x._replace(present=m.known(x.present)) for x in entries]
+    entries = [entry for entry in entries if entry.present is not FALSE]
+    tests = list(dict.fromkeys(entry.present for entry in entries if entry.present is not TRUE))
+    if len(tests) > _MOST_OPTIONAL_KEYWORDS:
+        raise Refusal("too many of the keys after `**` depend on the inputs")
+    if not tests:
+        return _with_keywords(m, entries, call)
+
+    def given(truth: Term) -> Value:
+        settled = [x._replace(present=truth) if x.present is tests[0] else x for x in entries]
+        return _with_keywords(m, settled, call)
+
+    return m.branch(tests[0], partial(given, TRUE), partial(given, FALSE))
 
 
 def _super(m: Machine, node: ir.Call, frame: Frame) -> Super:
@@ -237,12 +271,20 @@ def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
         number = shortcuts.parsed_number(callee, arguments)
         if number is not UNBOUND:
             return number
-    keywords = _keywords(m, node, frame) if node.keywords else {}
-    if frame.exact_numbers and type(arguments) is tuple:
+    if node.keywords:
+        call = partial(_call_with, m, callee, frame, arguments)
+        return _with_keywords(m, _keywords(m, node, frame), call)
+    return _call_with(m, callee, frame, arguments, {})
+
+
+def _call_with(
+    m: Machine, callee: Value, frame: Frame, arguments: Value, keywords: dict[str, Value]
+) -> Value:
+    if type(arguments) is not tuple:
+        return m.split(arguments, partial(m.call, callee, keywords=keywords))
+    if frame.exact_numbers:
         arguments, keywords = literals.for_call(m, callee, frame, arguments, keywords)
-    if type(arguments) is tuple:
-        return m.call(callee, arguments, keywords)
-    return m.split(arguments, partial(m.call, callee, keywords=keywords))
+    return m.call(callee, arguments, keywords)
 
 
 def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
@@ -274,7 +316,7 @@ def _dict(m: Machine, node: ir.DictDisplay, frame: Frame) -> Value:
         if key:
             tables.store(m, table, m.evaluate(key, frame), m.evaluate(value, frame))
         else:
-            m.split(m.evaluate(value, frame), spread)
+            m.split(fold(m.evaluate(value, frame), _dict_behind), spread)
     return table
 
 
