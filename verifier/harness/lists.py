@@ -39,7 +39,7 @@ FIRST_CAPACITY = 3
 LISTED_IN_FULL = 12
 """A list that is at most this long has inputs for all its items from the start."""
 EVERY_LENGTH = 32
-"""Beyond this capacity, a symbolic run of an open list tries only the two greatest lengths."""
+"""Beyond this capacity, a symbolic run of an open list tries its least and two greatest lengths."""
 
 
 class InputList(NamedTuple):
@@ -119,22 +119,23 @@ def first_items(
     """A tuple for each length within the capacity. An item is built only where it is there."""
     capacity = len(items)
     outside = t.lt(t.integer(capacity), size)
-    least = listed.lengths.least
-    if size.op is t.Op.CONST:
-        least = size.payload
-    elif listed.is_open and capacity > EVERY_LENGTH:
-        least = capacity - 1
-        outside = t.or_(outside, t.lt(size, t.integer(least)))
+    least = size.payload if size.op is t.Op.CONST else listed.lengths.least
+    lengths: Sequence[int] = range(least, capacity + 1)
+    if listed.is_open and capacity > EVERY_LENGTH and size.op is not t.Op.CONST and lengths[3:]:
+        lengths = least, capacity - 1, capacity
+        is_between = t.and_(t.lt(t.integer(least), size), t.lt(size, t.integer(capacity - 1)))
+        outside = t.or_(outside, is_between)
     reason = f"`{listed.name}` may have more than {capacity} items"
     m.give_up_if(outside, reason, listed.span, Unknown.UNROLL_BOUND)
 
-    def extended(row: tuple[Value, ...]) -> Value:
-        if len(row) == capacity:
+    def extended(row: tuple[Value, ...], lengths: Sequence[int]) -> Value:
+        row += tuple(build(values) for build in items[len(row) : lengths[0]])
+        if len(lengths) == 1:
             return row
         is_all = t.le(size, t.integer(len(row)))
-        return m.branch(is_all, lambda: row, lambda: extended((*row, items[len(row)](values))))
+        return m.branch(is_all, lambda: row, lambda: extended(row, lengths[1:]))
 
-    return extended(tuple(build(values) for build in items[:least]))
+    return extended((), lengths or (capacity,))
 
 
 def any_items(

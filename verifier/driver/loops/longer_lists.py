@@ -23,6 +23,7 @@ class LongerLists:
         self._families = {each.family for each in lists}
         names = {each.length for each in lists}
         self._lengths = [x.encoding.variables[0] for x in ctx.harness.inputs if x.name in names]
+        self._lengths += [ctx.primed[x] for x in self._lengths if x in ctx.primed]
         self._waiting = list(limits.LIST_CAPACITIES)
         ends = [each.lengths.most for each in lists]
         if ends and None not in ends:
