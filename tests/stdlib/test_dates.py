@@ -21,6 +21,13 @@ HEAD = (
 DAY, OTHER = "date.fromordinal(a)", "date.fromordinal(b)"
 MOMENT = "(datetime.fromordinal(a) + timedelta(hours=n % 24, microseconds=k % 3))"
 SPAN = "timedelta(n, k * 40_000, b)"
+WITH_ENUMS = pytest.mark.skipif(sys.version_info < (3, 12), reason="weekdays are ints")
+ENUMS = [
+    "calendar.Day(n).name, calendar.weekday(a, 3, 1) is calendar.Day.MONDAY",
+    "repr(calendar.Month(k)), calendar.Month['MAY'].value, [x.name for x in calendar.Month]",
+    "date(2020, calendar.FEBRUARY, n + 20), calendar.monthrange(a, calendar.Month(k))[0].name",
+    "isinstance(calendar.weekday(a, 3, 1), calendar.Day), calendar.JANUARY == calendar.TUESDAY",
+]
 EXPRESSIONS = [
     "date(a // 366, n, k), datetime(2000 + n, 2, 28 + k % 3, k, minute=n)",
     f"{DAY}, {DAY}.weekday(), {DAY}.isoweekday(), {DAY}.isoformat(), str({DAY}), repr({DAY})",
@@ -45,11 +52,12 @@ EXPRESSIONS = [
     f"divmod({SPAN}, timedelta(hours=k))",
     f"{SPAN} // timedelta(k), {SPAN} % timedelta(hours=k), {SPAN} / timedelta(365)",
     f"timedelta(days=365.25 * n, hours=k), timedelta(weeks=a * n), {SPAN} > timedelta(k)",
-    "calendar.isleap(a // 365), calendar.monthrange(n, k)[1]",
-    pytest.param(
-        "calendar.monthrange(n, k), calendar.weekday(a, k, n)",
-        marks=pytest.mark.skipif(sys.version_info >= (3, 12), reason="weekdays are an enum"),
-    ),
+    "calendar.isleap(a // 365), calendar.monthrange(n, k), calendar.weekday(a, k, n)",
+    "[(repr(x), str(x), f'{x:02}', x + n, 'MTWTFSS'[x]) for x in [calendar.weekday(a, 2, k)]]",
+    f"{DAY}.weekday() == calendar.FRIDAY, calendar.weekday(a, 1, 1) >= calendar.SATURDAY",
+    f"{DAY} + timedelta((calendar.MONDAY - calendar.monthrange(b, 5)[0]) % 7)",
+    "{calendar.SUNDAY: 1}.get(n), type(calendar.SUNDAY) is int, bool(calendar.MONDAY)",
+    *(pytest.param(x, marks=WITH_ENUMS) for x in ENUMS),
     f"[(x.years, x.months, x.days) for x in [relativedelta({DAY}, {OTHER})]]",
     f"[(x.years, x.months, x.days) for x in [relativedelta({MOMENT}, {OTHER})]]",
     f"{DAY} + relativedelta(years=n), {MOMENT} - relativedelta(months=n, days=k)",
@@ -222,7 +230,28 @@ def test_an_older_person_never_gets_less(tmp_path, bonus, verdict):
     assert check(tmp_path, program, spec).verdict == verdict
 
 
-@pytest.mark.skipif(sys.version_info < (3, 12), reason="weekdays are ints")
-@pytest.mark.parametrize("day", ["weekday(2020, 1, 1)", "monthrange(2020, 1)[0]", "MONDAY"])
-def test_a_weekday_that_is_an_enum_member_is_not_taken_for_an_int(tmp_path, day):
-    assert errors(tmp_path, f"import calendar\ndef f(h, l):\n    return calendar.{day}.name * h")
+@pytest.mark.parametrize(("day", "verdict"), [("MONDAY", "proved"), ("SUNDAY", "violated")])
+def test_a_weekday_of_the_calendar_is_an_outcome(tmp_path, day, verdict):
+    body = f"return calendar.{day} if dob.year < 1980 else calendar.weekday(2024, 1, 1)"
+    assert check(tmp_path, program(body), PEOPLE).verdict == verdict
+
+
+@WITH_ENUMS
+def test_a_month_cannot_be_given_attributes(tmp_path):
+    text = "import calendar\ncalendar.MAY.pay = 1\ndef f(h, l):\n    return h * calendar.MAY.pay"
+    assert "assigning" in errors(tmp_path, text)[0].message
+
+
+@pytest.mark.parametrize("pattern", ["%d/%m/%Y", "%d %b %Y, %H:%M"])
+@pytest.mark.parametrize(
+    ("result", "verdict"),
+    [
+        ("day.year + h - h", "proved"),
+        ("day.year == 1973 and h > 3", "violated"),
+        ("day == date(1961, 5, 4) and h > 3", "violated"),
+    ],
+)
+def test_any_string_is_parsed_as_a_date(tmp_path, pattern, result, verdict):
+    text = f"{HEAD}def f(h, s):\n    day = datetime.strptime(s, {pattern!r}).date()\n"
+    text += f"    return {result}\n"
+    assert check(tmp_path, text, "high h: int\nlow s: str\n").verdict == verdict

@@ -34,6 +34,7 @@ class StringGenerator:
         words += (*_spelled_words(nodes), *(hint for call in calls for hint in call.hints))
         self.words: list[str] = [word for word in dict.fromkeys(words) if word]
         self._patterns = [f.pattern for f in calls if isinstance(f, StringFunction) and f.pattern]
+        self._examples = [call.example for call in calls if call.example]
         self._numbers = [n for n in numbers if abs(n) < 10**30]
         self._lengths = [
             int(n) + more for n in self._numbers if 0 <= n < _LONGEST for more in (0, 1)
@@ -43,6 +44,9 @@ class StringGenerator:
 
     def draw(self) -> str:
         rng = self._random
+        if self._examples and rng.random() < 0.7:
+            near = int(rng.choice(self._numbers)) + rng.choice((-1, 0, 1))
+            return rng.choice(self._examples)(rng.choice((near, rng.getrandbits(64))))
         if self._patterns and rng.random() < 0.5:
             pattern = rng.choice(self._patterns)
             string = self._sample(parse(pattern), pattern.flags)

@@ -1,6 +1,5 @@
-"""The `datetime` and `calendar` modules. With known arguments, CPython does the work."""
+"""The `datetime` module. With known arguments, CPython does the work."""
 
-import calendar as real_calendar
 import re
 from collections.abc import Callable
 from datetime import MAXYEAR, MINYEAR, UTC, date, datetime, time, timedelta, timezone
@@ -10,7 +9,6 @@ from verifier import terms as t
 from verifier.stdlib import clocks
 from verifier.stdlib.native import Known, attempted, on_known
 from verifier.stdlib.registry import Library
-from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import models
 from verifier.symex.core.settings import Setting
@@ -20,7 +18,6 @@ from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
     Class,
-    Havocked,
     RecordField,
     Value,
     model_of,
@@ -33,13 +30,10 @@ from verifier.symex.data import operators, text
 from verifier.symex.data.scalars import as_index, by_cases, exact, reject
 from verifier.symex.kinds import dates
 from verifier.symex.kinds.dates import DAY, METHODS, SECOND, UNITS, moment, opened, outside
-from verifier.syntax import Diagnostic
 from verifier.terms import Op, Opaque, Term, calendar
 from verifier.terms.core import ONE, ZERO
 
 DATETIME = Library({"MINYEAR": MINYEAR, "MAXYEAR": MAXYEAR, "UTC": UTC})
-_WEEKDAYS_ARE_INTS = type(real_calendar.MONDAY) is int
-CALENDAR = Library({"IllegalMonthError": exception_class(real_calendar.IllegalMonthError)})
 INTRINSICS = Library()
 _FIELDS = {date: ("year", "month", "day"), time: (*UNITS, "tzinfo")}
 _FIELDS[datetime] = _FIELDS[date] + _FIELDS[time]
@@ -47,6 +41,7 @@ _SPANS = {"days": DAY, "seconds": SECOND, "microseconds": 1, "milliseconds": 100
 _SPANS |= {"minutes": 60 * SECOND, "hours": 3600 * SECOND, "weeks": 7 * DAY}
 _PORTABLE_FORMAT = re.compile(r"(?:[^%\0\ud800-\udfff]|%[aAbBdfGHIjmMpSuUVwWyYzZ%])*")
 _ISO_DATE = "%Y-%m-%d"
+_ISO_FORMATS: dict[type, str] = {date: _ISO_DATE, datetime: f"{_ISO_DATE}T%H:%M", time: "%H:%M"}
 Implementation = Callable[..., Value]
 
 
@@ -80,7 +75,8 @@ def _method(name: str, *types: type) -> Callable[[Implementation], Implementatio
     return register
 
 
-def _c_int(m: Machine, value: Value) -> Term:
+def c_int(m: Machine, value: Value) -> Term:
+    """An argument that CPython converts to an `int` of C."""
     number = exact(as_index(m, value))
     m.fail_if(outside(number, -(2**31), 2**31 - 1), OverflowError)
     return number
@@ -97,7 +93,7 @@ def _replace(m: Machine, base: Value, /, *arguments: Value, **keywords: Value) -
     given = _named(_FIELDS[old.type], arguments, keywords)
     zone = dates.require_zone(given.get("tzinfo", old.zone))
     numbers = given.keys() - {"tzinfo"}
-    new = {name: _c_int(m, given[name]) for name in _FIELDS[old.type] if name in numbers}
+    new = {name: c_int(m, given[name]) for name in _FIELDS[old.type] if name in numbers}
     day = old.day
     if not new.keys().isdisjoint(_FIELDS[date]):
         year, month, number = (new.get(name, getattr(day, name)) for name in _FIELDS[date])
@@ -162,7 +158,7 @@ def _declare(type_: Value, model: Implementation, **attributes: Value) -> None:
 
 
 def _from_ordinal(type_: Value, m: Machine, ordinal: Value, /) -> Value:
-    number = _c_int(m, ordinal)
+    number = c_int(m, ordinal)
     m.fail_if(outside(number, 1, calendar.LAST_ORDINAL), ValueError)
     return moment(type_, calendar.from_ordinal(number))
 
@@ -194,13 +190,24 @@ def _parsed(
 
     def part(at: int, low: int, high: int) -> Term:
         name = f"part {at} of a {type_.__name__} in the format {how}"
-        return Opaque(name, t.INT, lambda s: numbers(s)[at], lambda _: (low, high, False))(written)
+        function = Opaque(name, t.INT, lambda s: numbers(s)[at], lambda _: (low, high, False))
+        function.example = partial(_example, _ISO_FORMATS[type_] if how == "ISO" else how)
+        return function(written)
 
     problem = part(2, 0, 1 if how != "ISO" or type_ is date else 2)
     m.give_up_if(t.eq(problem, t.integer(2)), "a time zone in an unknown text is not modelled")
     m.fail_if(t.eq(problem, ONE), ValueError)
     day = calendar.from_ordinal(part(0, 1, calendar.LAST_ORDINAL))
     return moment(type_, day, ZERO if type_ is date else part(1, 0, DAY - 1))
+
+
+def _example(pattern: str, number: int) -> str:
+    """A moment in this format: in that year, on the day with that ordinal, or else any."""
+    first, last = date(1900, 1, 1).toordinal(), date(2100, 1, 1).toordinal()
+    day = datetime.fromordinal(first + (number - first) % (last - first))
+    if 1000 <= number <= MAXYEAR:
+        day = datetime(number, 1, 1)
+    return (day + timedelta(seconds=number % (DAY // SECOND))).strftime(pattern)
 
 
 def _from_iso(type_: Value) -> Builtin:
@@ -341,37 +348,6 @@ DATETIME["timezone"].attributes = {"utc": UTC}
 class ZoneModel(Known[timezone]):
     def has_identity(self, value: timezone) -> bool:
         return value is UTC
-
-
-def _year(m: Machine, year: Value) -> Term:
-    if type_of(year) not in (int, bool):
-        raise Refusal("a year must be an int")
-    return exact(year)
-
-
-def _weekday(m: Machine, year: Value, month: Value, day: Value) -> Value:
-    fields = _year(m, year), _c_int(m, month), _c_int(m, day)
-    m.fail_if(t.not_(calendar.exists(*fields)), ValueError)
-    return value_of(calendar.weekday(calendar.from_fields(*fields)))
-
-
-def _month_range(m: Machine, year: Value, month: Value) -> Value:
-    number = _year(m, month)
-    m.fail_if(outside(number, 1, 12), real_calendar.IllegalMonthError)
-    first = calendar.from_fields(_year(m, year), number, ONE)
-    weekday = value_of(calendar.weekday(first))
-    if not _WEEKDAYS_ARE_INTS:
-        hint = "From Python 3.12, it is a member of `calendar.Day`."
-        weekday = Havocked(Diagnostic.at(m.span, "this first weekday is not modelled", hint))
-    return weekday, value_of(calendar.days_in_month(*first[:2]))
-
-
-CALENDAR.function("isleap", scalar=True)(lambda m, year: value_of(calendar.is_leap(_year(m, year))))
-CALENDAR.function("monthrange", scalar=True)(_month_range)
-_WEEKDAYS = "MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY"
-if _WEEKDAYS_ARE_INTS:
-    CALENDAR.function("weekday", scalar=True)(_weekday)
-    CALENDAR.update((name, number) for number, name in enumerate(_WEEKDAYS.split()))
 
 
 @INTRINSICS.function("add_months", scalar=True)

@@ -132,7 +132,7 @@ records.DATACLASSES["FrozenInstanceError"] = exception_class(FrozenInstanceError
 MODULES: dict[str, Mapping[str, Value]] = {
     **PACKAGES,
     "abc": ABC,
-    "calendar": Deferred("dates.CALENDAR"),
+    "calendar": Deferred("calendars.CALENDAR"),
     "collections": mappings.COLLECTIONS,
     "contextlib": contexts.CONTEXTLIB,
     "copy": COPY,

@@ -17,6 +17,8 @@ class Opaque:
 
     hints: tuple[str, ...] = ()
     """Strings that the function looks for, and that a search should therefore try."""
+    example: Callable[[int], str] | None = None
+    """Makes a string that the function accepts from any number, for a search to try."""
 
     def __init__(
         self,

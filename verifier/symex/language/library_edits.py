@@ -4,7 +4,15 @@ from collections.abc import Mapping
 
 from verifier import ir
 from verifier.symex.core.settings import Setting
-from verifier.symex.core.values import Builtin, Class, External, Module, Value, type_name
+from verifier.symex.core.values import (
+    Builtin,
+    Class,
+    EnumMember,
+    External,
+    Module,
+    Value,
+    type_name,
+)
 from verifier.symex.language import unread
 
 Modules = Mapping[str, Mapping[str, Value]]
@@ -79,6 +87,8 @@ class LibraryEdits:
 
 
 def _is_library_class(value: Value) -> bool:
+    if type(value) is EnumMember:
+        return _is_library_class(value.cls)
     if type(value) is Class:
         return value.frame.module.hidden if value.frame else value.born == 0
     return type(value) is Builtin and (value.type is not None or value.name[:1].isupper())
