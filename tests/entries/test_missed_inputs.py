@@ -149,3 +149,56 @@ def test_an_inherited_source_is_one_only_for_the_class_that_is_named(tmp_path, c
 def test_the_sink_of_one_object_is_not_missed_through_its_class(tmp_path):
     spec = "sink remote.get as s\nhigh h\ncheck c: noninterference of s"
     assert "its class" in errors(tmp_path, STORES.format("Base.get(remote, h)"), spec)[0].message
+
+
+SETTINGS = 'married = False\nSETTINGS = {"region": 1, "year": 2}\nclass Rules:\n    cap = 1\n'
+
+
+@pytest.mark.parametrize(
+    ("top", "read", "labelled"),
+    [
+        ("LIMIT = 2 if married else 1", "LIMIT", "married"),
+        ("A = married + 1\nTABLE = {1: A}", "TABLE[1]", "married"),
+        ("LIMIT = 1\nif married:\n    LIMIT = 2", "LIMIT", "married"),
+        ("RATES = [1]\nif married:\n    RATES.append(2)", "len(RATES)", "married"),
+        ("def limit(): return 1 + married\nLIMIT = limit()", "LIMIT", "married"),
+        ("def limit(twice=married): return 1 + twice", "limit()", "married"),
+        ("LIMIT = 2 * SETTINGS['region']", "LIMIT", "SETTINGS['region']"),
+        ("LIMIT = 2 * Rules.cap", "LIMIT", "Rules.cap"),
+        ("import rules", "rules.LIMIT", "config.x"),
+        ("from rules import LIMIT, OTHER", "LIMIT", "config.x"),
+    ],
+)
+def test_a_constant_made_from_a_high_variable_yields_no_proof(tmp_path, top, read, labelled):
+    modules = {**CONFIG, "rules.py": "from config import x\nLIMIT = x + 1\nOTHER = 2"}
+    top = f"{SETTINGS}import config\n{top}\nfrom rules import OTHER\nYEAR = SETTINGS['year']\n"
+
+    def outcome(result):
+        return check(tmp_path, f"{top}def f(): return {result}", f"high {labelled}", modules)
+
+    assert outcome(read).verdict == "unknown"
+    assert f"computed from `{labelled}` on import" in outcome(read).reason
+    assert outcome(f"{read}, {labelled}").verdict == "violated"
+    assert outcome("OTHER + YEAR").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("rest", "verdict"),
+    [
+        ("high LIMIT", "violated"),
+        ("check c: noninterference varying h", "proved"),
+        ("check c: gap at most 0", "unknown"),
+        ("check c: parity at most 0", "unknown"),
+        ('data "rows.csv"\ncheck c: noninterference over data', "unknown"),
+    ],
+)
+def test_such_a_constant_counts_in_every_check_that_varies_its_source(tmp_path, rest, verdict):
+    (tmp_path / "rows.csv").write_text("l,h,married\n1,true,true\n")
+    program = "married = False\nLIMIT = 1 + married\ndef f(h: bool, l: int): return l < LIMIT"
+    spec = f"high married, h\nlow l in 0..3\n{rest}"
+    assert check(tmp_path, program, spec).verdict == verdict
+
+
+def test_the_entry_itself_can_hold_such_a_constant(tmp_path):
+    program = "married = False\ndef f(twice=married): return 1 + twice"
+    assert check(tmp_path, program, "high married").verdict == "unknown"

@@ -8,6 +8,7 @@ from verifier import terms as t
 from verifier.frontends import language_of
 from verifier.harness import categories, features, variables
 from verifier.harness.channels import Channels
+from verifier.harness.constants import DerivedConstants
 from verifier.harness.domains import Encoding
 from verifier.harness.entry import EntryPoint, Parameter
 from verifier.harness.formulas import (
@@ -85,6 +86,8 @@ class Harness:
         )
         self.warnings += categories.doubts(spec, interface) if interface else ()
         self.notes += (*self.channels.notes, *self._copies_left())
+        labels = [label for label, _ in self.replacements if label.path[0] in self.variable_roots]
+        self.constants = DerivedConstants(self.entry, labels, [each.path for each in self.high])
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
             raise self.machine.with_unread(InputError(*dict.fromkeys(errors)))

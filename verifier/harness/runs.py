@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from verifier import terms as t
 from verifier.harness.amounts import NO_AMOUNT, Amount, amount_of, require_numbers
 from verifier.harness.binding import Harness, copies_of, symbolic_values, variables_in
+from verifier.harness.constants import Missed
 from verifier.harness.environment import Fault, SpecEnvironment
 from verifier.harness.formulas import pair_formulas
 from verifier.harness.inputs import Values
@@ -56,6 +57,8 @@ class SymbolicRun(NamedTuple):
     """The check's `relation` and `when`. Only these terms also mention the primed variables."""
     sent: tuple[tuple[Term, ...], ...] = ()
     """For each formula under `of`, what it shows of the sinks where the run raises."""
+    missed: tuple[Missed, ...] = ()
+    """The constants that the run reads, and that an input should have reached."""
 
     @property
     def returns(self) -> Term:
@@ -216,9 +219,10 @@ def run_symbolically(
     policy.platform = platform if check.kind in PAIR_KINDS and not check.over_data else None
     policy.inputs = tuple(variables_in(harness.inputs))
     values = symbolic_values(harness.inputs)
-    return in_environment(
-        harness, check, values, symbolic_values(harness.high, factual), policy, work
-    )
+    earlier = symbolic_values(harness.high, factual)
+    with harness.constants.watching() as missed:
+        run = in_environment(harness, check, values, earlier, policy, work)
+    return run._replace(missed=tuple(missed))
 
 
 def run_concretely(

@@ -85,16 +85,20 @@ def _part(m: Interpreter, step: str | int, owner: Value) -> Value:
     return m.attribute(owner, step)
 
 
+def owner_of(entry: EntryPoint, label: Label) -> Value:
+    """The module, object or container that holds a labelled variable, or else UNBOUND."""
+    m, (root, *steps) = entry.machine, label.path
+    if not steps:
+        return entry.frame.module
+    start = entry.look_up(str(root))
+    found = m.attempt(lambda: if_followed(m, lambda: part_of(m, start, steps[:-1])))
+    return found.value if found.completes else UNBOUND
+
+
 def variable_type(entry: EntryPoint, label: Label) -> Type | None:
     """The type that a module variable is declared with, or else that of its value."""
-    m, (root, *steps) = entry.machine, label.path
-    owner: Value = entry.frame.module
-    last = label.path[-1]
-    if steps:
-        start = entry.look_up(str(root))
-        found = m.attempt(lambda: if_followed(m, lambda: part_of(m, start, steps[:-1])))
-        owner = found.value if found.completes else UNBOUND
-    elif root in entry.imported:
+    m, owner, root, last = entry.machine, owner_of(entry, label), label.path[0], label.path[-1]
+    if len(label.path) == 1 and root in entry.imported:
         hint = f"Name it through its module, as in `import config` and `low config.{root}`."
         raise InputError.at(label.span, f"`{root}` is only the spec's copy of a variable", hint)
     old = _present_value(m, owner, last)
@@ -162,7 +166,7 @@ def lose_copies(entry: EntryPoint, label: Label) -> None:
     found = [owner.cell(str(label.path[-1]))]
     old = found[0].value
     for cell in found:
-        for origin, copy, span in m.importer.copies:
+        for origin, copy, span in m.importer.derivations.copies:
             other = copy if cell is origin else origin if cell is copy else None
             if other and other not in found and other.value is old:
                 found.append(other)

@@ -6,6 +6,7 @@ from functools import partial
 from verifier import terms as t
 from verifier.harness.binding import copies_of
 from verifier.harness.environment import Fault
+from verifier.harness.lists import matches
 from verifier.harness.runs import ConcreteRun, SymbolicRun, group_terms
 from verifier.kernel import messages
 from verifier.kernel.goal import Goal
@@ -63,6 +64,10 @@ def violation(relation: Relation, pairs: SelfComposition, replayer: Replayer) ->
 
 
 def coverage(run: SymbolicRun, replayer: Replayer) -> Obligation:
+    high = [each.path for each in replayer.harness.high]
+    if missed := [x.reason for x in run.missed if any(matches(x.path, path) for path in high)]:
+        everywhere = single_run(run, t.TRUE)
+        return Obligation(Role.COVERAGE, everywhere, lambda _: True, lambda *_: missed[0])
     goal = single_run(run, t.and_(run.stuck, t.not_(run.exempt)))
     explain = partial(messages.not_covered, run, replayer)
     return Obligation(Role.COVERAGE, goal, lambda assignment: True, explain)

@@ -15,6 +15,7 @@ from verifier.symex.core.values import UNBOUND, Cell, External, Frame, Havocked,
 from verifier.symex.data import iteration
 from verifier.symex.language import import_inputs, unread
 from verifier.symex.language.assignment import bind
+from verifier.symex.language.derivations import Derivations
 from verifier.symex.language.import_havoc import ImportHavoc
 from verifier.symex.language.late_imports import LateImports
 from verifier.symex.language.locating import Layout, find_in, package_file, parent_of
@@ -31,6 +32,7 @@ class Importer:
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
         self._havoc = ImportHavoc(m, self._foresee, lambda: self.modules)
         self._late = LateImports(m)
+        self.derivations = Derivations(m)
         self._doubts: dict[Module, dict[str, bool]] = {}
         """Why importing each module may raise, and whether that would be an ImportError."""
         self._imported: set[str] = set()
@@ -42,8 +44,6 @@ class Importer:
         self._passed_over: list[Span] = []
         self._early_reads: dict[str, dict[Cell, Value]] = {}
         self._wanted: dict[str, None] = {}
-        self.copies: list[tuple[Cell, Cell, Span]] = []
-        """Each variable that `from ... import` has copied, with the copy and the statement."""
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
 
@@ -201,7 +201,9 @@ class Importer:
         handlers, m.handlers = m.handlers, 0
         self._outer_handlers += handlers
         try:
-            region = m.enter(lambda: m.execute((node,), frame))
+            with self.derivations.recording(frame.module, node) as written:
+                region = m.enter(lambda: m.execute((node,), frame))
+                written.update(region.journal)
         except Refusal as refusal:
             if refusal.fatal:
                 raise InputError(refusal.diagnostic(node.span)) from None
@@ -359,7 +361,7 @@ class Importer:
                 bind(m, frame, alias or each, self._member(origin, each))
                 if m.ambient.importing and frame.kind == "module" and type(origin) is Module:
                     copy = frame.module.cell(alias or each)
-                    self.copies.append((origin.cell(each), copy, node.span))
+                    self.derivations.note_copy(origin.cell(each), copy, node.span)
 
     def _member(self, origin: Value, name: str) -> Value:
         if type(origin) is External:
