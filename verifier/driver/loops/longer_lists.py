@@ -22,8 +22,9 @@ class LongerLists:
         lists = [each for each in ctx.harness.lists if each.is_open]
         self._families = {each.family for each in lists}
         names = {each.length for each in lists}
-        self._lengths = [x.encoding.variables[0] for x in ctx.harness.inputs if x.name in names]
-        self._lengths += [ctx.primed[x] for x in self._lengths if x in ctx.primed]
+        lengths = [x.encoding.variables[0] for x in ctx.harness.inputs if x.name in names]
+        self._lengths = lengths, [ctx.primed.get(x, x) for x in lengths]
+        """The variables of the lengths, in each of the two runs."""
         self._waiting = list(limits.LIST_CAPACITIES)
         ends = [each.lengths.most for each in lists]
         if ends and None not in ends:
@@ -35,9 +36,11 @@ class LongerLists:
     def learn(self, leads: Iterable[dict[Term, Any]]) -> None:
         """The lengths that stood in the way of a proof are worth a try."""
         for lead in leads:
-            size = max((lead.get(variable, 0) for variable in self._lengths), default=0) + 1
-            if limits.LIST_CAPACITIES[1] < size <= limits.LONGEST_LIST and size > self.tried:
-                self._waiting.insert(0, size)
+            for run in self._lengths:
+                size = max((lead.get(variable, 0) for variable in run), default=0) + 1
+                is_new = size > self.tried and size not in self._waiting[:1]
+                if is_new and limits.LIST_CAPACITIES[1] < size <= limits.LONGEST_LIST:
+                    self._waiting.insert(0, size)
 
     def attempt(self, share: float) -> CheckResult | None:
         """If it gives a result, the context keeps the longer lists."""
