@@ -7,6 +7,7 @@ import sys
 import types
 import warnings
 from collections import Counter
+from functools import partial
 from textwrap import dedent
 
 from tests.support.cpython import spelled
@@ -14,6 +15,7 @@ from tests.support.snapshots import _reader
 from verifier import limits
 from verifier import terms as t
 from verifier.frontends import load_program
+from verifier.frontends.python.installation import import_folders
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
 from verifier.symex.core.exceptions import exception_name
@@ -34,6 +36,7 @@ class SideBySide:
         path = folder / "compared.py"
         path.write_text(dedent(source), encoding="utf-8")
         self.m = Interpreter(load_program(str(path)), with_prelude(LIBRARY))
+        self.m.importer.layout.installed = partial(import_folders, sys.executable)
         self.ours = self.m.importer.main()
         self.real = sys.modules["compared"] = types.ModuleType("compared")
         self.context = contextvars.Context()
@@ -134,7 +137,8 @@ class _Input:
 
 def _alike(a, b, tolerance):
     if tolerance and type(a) is type(b) is float:
-        return a == b or (a != a and b != b) or abs(a - b) <= tolerance * max(1, abs(a))
+        is_close = math.isclose(a, b, rel_tol=tolerance, abs_tol=tolerance)
+        return is_close or (a != a and b != b)
     if tolerance and type(a) is type(b) and type(a) in (list, tuple) and len(a) == len(b):
         return all(_alike(x, y, tolerance) for x, y in zip(a, b, strict=True))
     return spelled(a) == spelled(b)

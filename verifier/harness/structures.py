@@ -7,7 +7,7 @@ from verifier import terms as t
 from verifier.harness.types import Declared, Type, field_type, may_be_missing
 from verifier.spec.model import InputPath
 from verifier.symex.core.merging import holds
-from verifier.symex.core.values import UNBOUND, Class, Havocked, Instance, Value
+from verifier.symex.core.values import UNBOUND, Class, External, Havocked, Instance, Value
 from verifier.symex.data import tables
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic
@@ -110,7 +110,7 @@ def assemble(m: Interpreter, type_: Type, parts: dict[str | int, Value]) -> Valu
             m.split(part, lambda one: None if one is None else tables.store(m, members, one))
         return members
     if type_.is_array:
-        return m.call(m.library.modules["numpy"]["array"], (tuple(parts.values()),))
+        return m.call(m.attribute(External("numpy"), "array"), (tuple(parts.values()),))
     if type_.kind == "dict":
         return tables.from_pairs(m, dict, list(parts.items()))
     return m.new_list(tuple(parts.values())) if type_.kind == "list" else tuple(parts.values())

@@ -30,6 +30,7 @@ class Assumption(Enum):
     INT_DIGITS = "no number that is turned into text has more than Python's limit of 4,300 digits"
     SINGLE_UNITS = "each character of an unknown string is one `char`, and no half of a pair"
     STEADY_KEYS = "`hashCode` agrees with `equals` and never throws, and no key changes in a table"
+    NO_SURROGATES = "no string that pydantic checks holds half of a surrogate pair"
     NUMPY_ROUNDING = (
         "where NumPy does not promise the last bits of a result, they are those of the C library "
         "and of adding from left to right"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from verifier.stdlib import records
+from verifier.stdlib import copies
 from verifier.stdlib.attrs_checks import several
 from verifier.stdlib.registry import Library
 from verifier.symex.core.exceptions import exception_class
@@ -161,8 +161,8 @@ def _make(modern: bool, m: Machine, cls: Value = None, /, **given: Value) -> Val
     order = settings["eq"] if settings["order"] is None else settings["order"]
     cls.kind, cls.fields = "dataclass", tuple(field for field, _ in pairs)
     cls.options = {"eq": settings["eq"], "order": order, "frozen": frozen, "library": True}
-    cls.options["hash"] = frozen and (settings["frozen"] or modern)
     cls.native_names = ORDER_METHODS if order else frozenset()
+    cls.options["hash"] = frozen
     cls.options["unchecked"] = "on_setattr" in settings
     cls.cell(_FIELDS).value = tuple(attribute for _, attribute in pairs)
     _add_methods(m, cls, modern, settings)
@@ -316,7 +316,7 @@ def _as_dict(keeps_types: bool, m: Machine, instance: Value, /) -> Value:
             return items if keeps_types and type(value) is tuple else m.new_list(items)
         is_dict = type(value) is Table and value.type is dict and not (outermost or value.variant)
         if is_dict and all(type_of(entry.key) in (str, int) for entry in m.read(value).items):
-            return records.shallow_copy(m, value, convert)
+            return copies.shallow_copy(m, value, convert)
         if outermost or type_of(value) in (tuple, dict, set, frozenset):
             raise Refusal("`asdict` is not supported for this value")
         return value

@@ -70,6 +70,8 @@ _IN = VALIDATORS.pop("_in")
 def _in(m: Machine, options: Value, /) -> Value:
     """attrs keeps a copy of a list, set or dict of options."""
     if type(options) in (List, Table):
+        if m.releases.is_before("attrs", (24, 1)):  # These keep the list itself.
+            m.sealed.add(options)
         options = iteration.items_in_any_order(m, options)
     return m.call(_IN, (options,))
 

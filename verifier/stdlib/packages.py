@@ -1,7 +1,14 @@
 """The third-party packages that are modelled. A model is imported only when a program uses it."""
 
 from verifier.stdlib.registry import Deferred
+from verifier.symex.core.library import Compared
 
+RELEASES = {
+    "numpy": Compared("numpy", (2, 0), (2, 3), (3,)),
+    "pydantic": Compared("pydantic", (2, 10), (2, 12), (3,)),
+    "dateutil": Compared("python-dateutil", (2, 8), (2, 8), (5,)),
+    **dict.fromkeys(("attr", "attrs"), Compared("attrs", (23, 1), (24, 1))),
+}
 _ATTRS = {"attrs": ("", ".exceptions", ".setters"), "attrs_checks": (".validators", ".converters")}
 PACKAGES = {
     "numpy": Deferred("arrays.module.NAMES"),

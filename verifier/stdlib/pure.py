@@ -6,10 +6,12 @@ outcomes, so they stop one only where a high input reaches them.
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 from verifier import terms as t
+from verifier.symex.core.decimal_context import Settings
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -25,6 +27,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import uninterpreted
 from verifier.symex.data.scalars import by_cases, few_values
+from verifier.symex.summaries.functions import with_signs
 from verifier.terms import Opaque, Term
 
 Real = Callable[..., Value]
@@ -42,7 +45,18 @@ class Pure(NamedTuple):
     """All that it can raise on these."""
 
     def call(self, m: Machine, /, *arguments: Value) -> Value:
-        return _opened(m, arguments, partial(self._on_scalars, m))
+        return _opened(m, arguments, partial(self._in_context, m))
+
+    def _in_context(self, m: Machine, arguments: Value) -> Value:
+        """What a function makes of Decimals depends on the current context too."""
+
+        def under(context: Settings) -> Value:
+            name, real = context.label(self.name), partial(context.apply, self.real)
+            return self._replace(name=name, real=real)._on_scalars(m, arguments)
+
+        if any(type_of(x) is Decimal or type(x) is Uninterpreted for x in _flat(arguments)):
+            return m.in_decimal_context(under)
+        return self._on_scalars(m, arguments)
 
     def _on_scalars(self, m: Machine, arguments: Value) -> Value:
         unknown = [part for part in _flat(arguments) if type(part) not in SCALARS]
@@ -83,20 +97,25 @@ class Pure(NamedTuple):
 
     def _opaque(self, m: Machine, name: str, real: Real, result: type, terms: list[Term]) -> Value:
         @lru_cache(256)
-        def outcome(spelling: str, *values: Value) -> tuple[int, Value]:
-            code, found = self._outcome(real, values)
+        def outcome(*values: Value) -> tuple[int, Value]:
+            signs = iter(values[len(terms) :])
+            signed = [
+                math.copysign(x, -1 if next(signs) else 1) if term.sort is t.FLOAT else x
+                for x, term in zip(values, terms, strict=False)
+            ]
+            code, found = self._outcome(real, signed)
             return code, result() if code else found
 
         def part(at: int, *values: Value) -> Value:
-            # 0.0 equals -0.0, so the cache needs their text too.
-            return outcome(repr([x for x in values if type(x) is float]), *values)[at]
+            return outcome(*values)[at]
 
+        given = with_signs(terms)  # `atan2` tells 0.0 from -0.0, and an `Opaque` alone may not.
         codes = (0, len(self.errors), False)
-        ending = Opaque(f"end of {name}", t.INT, partial(part, 0), lambda *_: codes)(*terms)
+        ending = Opaque(f"end of {name}", t.INT, partial(part, 0), lambda *_: codes)(*given)
         for code, error in enumerate(self.errors, 1):
             m.fail_if(t.eq(ending, t.integer(code)), error)
         ends = (-math.inf, math.inf, True) if result is float else (None, None, False)
-        return value_of(Opaque(name, _SORTS[result], partial(part, 1), lambda *_: ends)(*terms))
+        return value_of(Opaque(name, _SORTS[result], partial(part, 1), lambda *_: ends)(*given))
 
 
 def count_of_cases(values: Sequence[Value]) -> float:

@@ -1,15 +1,13 @@
 """Dataclasses and named tuples."""
 
-from collections.abc import Callable
-
+from verifier.stdlib import copies
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    HIDDEN_TEXT,
     UNBOUND,
     Builtin,
-    Cell,
     Class,
     Descriptor,
     Instance,
@@ -20,7 +18,6 @@ from verifier.symex.core.values import (
     Union,
     Value,
     map_parts,
-    model_of,
     record,
     type_name,
 )
@@ -160,51 +157,27 @@ def _replace(m: Machine, original: Value, /, **changes: Value) -> Value:
     return m.call(original.cls, (), {name: m.attribute(original, name) for name in kept} | changes)
 
 
-def deep_copy(m: Machine, value: Value, *, as_dicts: bool) -> Value:
-    """Copies a value recursively, for `asdict` and `deepcopy`. The latter refuses aliasing."""
-    seen: set[int] = set()
-
-    def copy(item: Value) -> Value:
-        return m.split(item, copy_option)
-
-    def copy_option(item: Value) -> Value:
-        if isinstance(item, Cell) or type(item) is Instance:
-            if id(item) in seen and not as_dicts:
-                raise Refusal("`deepcopy` of a value that holds one object twice is not supported")
-            seen.add(id(item))
-        if _is_dataclass(item) and as_dicts:
-            pairs = [(f.name, copy(m.attribute(item, f.name))) for f in item.cls.fields]
-            return tables.from_pairs(m, dict, pairs)
-        if model_of(item).by_value:
-            return map_parts(item, lambda _, part: copy(part))
-        return shallow_copy(m, item, copy)
-
-    return copy(value)
-
-
-def shallow_copy(m: Machine, value: Value, part: Callable[[Value], Value] = lambda v: v) -> Value:
-    if type(value) is List:
-        return m.new_list(m.split(m.read(value), lambda items: tuple(map(part, items))))
-    if type(value) is Table and not value.variant:
-        entries = m.read(value)
-        copied = (entry._replace(value=part(entry.value)) for entry in entries.items)
-        return m.new_table(value.type, entries.updated(copied))
-    if type(value) is Instance and value.cls.kind != "exception":
-        if inherited(m, value.cls.ancestors, "__new__") is not UNBOUND:
-            raise Refusal("copying an object whose class has its own `__new__` is not supported")
-        twin = Instance(value.cls, m.now)
-        for name, cell in list(value.cells.items()):
-            twin.cell(name).value = m.split(m.read(cell), lambda x: x if x is UNBOUND else part(x))
-        return twin
-    is_known = model_of(value).complete or model_of(value).by_value or value is HIDDEN_TEXT
-    if not is_known or isinstance(value, Cell) or type(value) is Instance:
-        raise Refusal(f"a {type_name(value)} cannot be copied")
-    return value
-
-
 @DATACLASSES.function("asdict", scalar=True)
 def _asdict(m: Machine, value: Value, /) -> Value:
-    return deep_copy(m, value, as_dicts=True) if _is_dataclass(value) else m.fail(TypeError)
+    def convert(item: Value) -> Value:
+        return m.split(item, convert_option)
+
+    def convert_option(item: Value) -> Value:
+        if _is_dataclass(item):
+            pairs = [(f.name, convert(m.attribute(item, f.name))) for f in item.cls.fields]
+            return tables.from_pairs(m, dict, pairs)
+        if isinstance(item, tuple):
+            return map_parts(item, lambda _, part: convert(part))
+        if type(item) is Table and item.type is dict:
+            keys = (x for entry in m.read(item).items for x in options_of(entry.key))
+            if item.variant or any(map(_is_dataclass, keys)):
+                raise Refusal(f"`asdict` is not supported with this {type_name(item)}")
+        elif type(item) is not List:
+            return copies.deep_copy(m, item)
+        copies.require_nothing_shared(m, item)
+        return copies.shallow_copy(m, item, convert)
+
+    return convert(value) if _is_dataclass(value) else m.fail(TypeError)
 
 
 _FIELD = Class("Field", "dataclasses", 0)

@@ -80,7 +80,9 @@ def _on_text(
     """Runs `known` on each of a few strings on which the method ends, or else `unknown`."""
 
     def guarded(case: str) -> Value:
-        if not backtracking.finishes(pattern, method, case):
+        with warnings.catch_warnings(action="ignore"):
+            finishes = backtracking.finishes(pattern, method, case)
+        if not finishes:
             raise Refusal("this pattern backtracks for too long on this string")
         try:
             return known(case)

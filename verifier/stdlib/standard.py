@@ -12,6 +12,7 @@ from verifier.stdlib import (
     combinators,
     contexts,
     conversions,
+    copies,
     decimal_contexts,
     functional,
     introspection,
@@ -25,7 +26,7 @@ from verifier.stdlib import (
     string_methods,
     summing,
 )
-from verifier.stdlib.packages import PACKAGES
+from verifier.stdlib.packages import PACKAGES, RELEASES
 from verifier.stdlib.registry import Deferred, Library
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.library import StandardLibrary
@@ -50,7 +51,7 @@ for _part in (
 
 string_methods.STR.function("encode", scalar=True)(pure_functions.encode)
 
-ABC, COPY, TYPING = (Library() for _ in range(3))
+ABC, TYPING = Library(), Library()
 _DEFAULT_RECURSION_LIMIT = 1000
 SYS = Library({"maxsize": sys.maxsize})
 SYS.function("exit")(lambda m, status=None, /: m.fail(SystemExit))
@@ -101,8 +102,6 @@ def _new_type(m: Machine, name: Value, tp: Value) -> Value:
 ABC["ABC"] = instances.ABC
 ENUM = Library(enums.BASES)
 ENUM.function("auto")(lambda m: enums.Auto())
-COPY.function("copy")(lambda m, value, /: m.split(value, lambda one: records.shallow_copy(m, one)))
-COPY.function("deepcopy")(lambda m, value, /: records.deep_copy(m, value, as_dicts=False))
 
 
 @TYPING.function("overload")
@@ -135,7 +134,7 @@ MODULES: dict[str, Mapping[str, Value]] = {
     "calendar": Deferred("calendars.CALENDAR"),
     "collections": mappings.COLLECTIONS,
     "contextlib": contexts.CONTEXTLIB,
-    "copy": COPY,
+    "copy": copies.COPY,
     "csv": Deferred("formats.CSV"),
     "dataclasses": records.DATACLASSES,
     "datetime": Deferred("dates.DATETIME"),
@@ -180,4 +179,4 @@ SPEC_NAMES = {
 """What a spec expression may use whether or not the program imports it."""
 
 
-LIBRARY = StandardLibrary(BUILTINS, MODULES, attributes.of_value, attributes.of_type)
+LIBRARY = StandardLibrary(BUILTINS, MODULES, attributes.of_value, attributes.of_type, RELEASES)

@@ -57,8 +57,14 @@ def _atleast_1d(m: Machine, a: Value, /) -> Value:
 
 
 def scalar_type(dtype: DType, m: Machine, value: Value = 0, /) -> Value:
-    """Calls a class such as `numpy.float64`."""
-    return m.split(data_of(m, value, dtype), partial(result_of, m))
+    """Calls a class such as `numpy.float64`. Like `asarray`, it does not copy an array."""
+
+    def convert(option: Value) -> Value:
+        if type(option) is Array and option.shape:
+            return _asarray(m, option, dtype)
+        return m.split(data_of(m, option, dtype), partial(result_of, m))
+
+    return m.split(value, convert)
 
 
 def _with_shape(m: Machine, shape: Value, action: Value) -> Value:

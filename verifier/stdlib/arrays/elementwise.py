@@ -154,6 +154,8 @@ def square_root(m: Machine, a: Data) -> Data:
 def _integral(m: Machine, mode: str, a: Data) -> Data:
     if mode == "half_even":
         a = as_type(m, a, dtypes.floating_type(a.dtype))
+    if a.dtype.kind != "f":
+        m.releases.require_since("numpy", (2, 1), "rounding an int with this function")
     return mapped(
         m, a.dtype, partial(floats.integral, m, mode) if a.dtype.kind == "f" else _same, a
     )
@@ -247,6 +249,8 @@ def _clip(m: Machine, a: Data, /, *ends: Value, **named: Value) -> Value:
         named.keys() == {*spellings[0]} or (not ends and named.keys() <= {*spellings[1]})
     ):
         raise Refusal("`clip` is not supported with these arguments")
+    if not named.keys().isdisjoint(("min", "max")):
+        m.releases.require_since("numpy", (2, 1), "`clip` with `min` or `max`")
     given = dict(zip(("min", "max"), ends, strict=False))
     given |= {name.removeprefix("a_"): end for name, end in named.items()}
     return clipped(m, a, given.get("min"), given.get("max"))

@@ -23,7 +23,7 @@ from verifier.stdlib.arrays.values import (
     store,
 )
 from verifier.symex.core.machine import Machine
-from verifier.symex.core.merging import fold, merge, select
+from verifier.symex.core.merging import fold, merge, options_of, select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import Value, term_of, type_of
 from verifier.symex.data import sequences
@@ -86,7 +86,9 @@ def _by_ints(m: Machine, array: Array, indices: list[Data]) -> Array:
         for index in place:
             part = _picked(m, part, 0, index)
         positions += part.positions
-    return _view(array, shape + array.shape[len(indices) :], tuple(positions))
+    view = _view(array, shape + array.shape[len(indices) :], tuple(positions))
+    view.by_rows &= all(index.layout is None or len(index.shape) < 2 for index in indices)
+    return view
 
 
 def _by_mask(m: Machine, array: Array, mask: Data, action: Action) -> Value:
@@ -162,9 +164,8 @@ def get_item(m: Machine, array: Array, index: Value) -> Value:
         if not copies:
             return view
         data = contents(m, view)
-        data.layout = (
-            None if len(view.shape) < 2 or array.is_contiguous else ("picked", data.layout)
-        )
+        by_rows = len(view.shape) < 2 or (view.by_rows and array.is_contiguous)
+        data.layout = None if by_rows else ("picked", data.layout)
         return result_of(m, data)
 
     return _subscripted(m, array, index, read)
@@ -174,6 +175,9 @@ def set_item(m: Machine, array: Array, index: Value, value: Value) -> None:
     def give_up(label: int, exception: Value) -> None:
         m.give_up_if(t.TRUE, "which error NumPy raises for this assignment is not modelled")
 
+    steps = (x for one in options_of(index) for x in (one if isinstance(one, tuple) else (one,)))
+    if any(type(x) is Array and x.storage is array.storage for s in steps for x in options_of(s)):
+        raise Refusal("assigning to an array that is its own index is not supported")
     assign = partial(_assign, m, array, index, value)
     if type_of(index) is int and type_of(value) in DEFAULTS:
         assign()

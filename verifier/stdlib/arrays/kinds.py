@@ -90,7 +90,8 @@ class _Numeric(Model[Value]):
         return result_of(m, elementwise.unary(m, name, data_of(m, value)))
 
     def truth(self, m: Machine, value: Value) -> Term:
-        items = data_of(m, value).items
+        if not (items := data_of(m, value).items):
+            m.releases.require_since("numpy", (2, 2), "the truth of an empty array")
         return relations.truth(m, items[0]) if len(items) == 1 else m.fail(ValueError)
 
     def as_number(self, m: Machine, value: Value) -> Value:
@@ -224,7 +225,10 @@ class _ArrayModel(_Numeric):
             b = as_type(m, b, dtype)
             if _KINDS.index(dtype.kind) > _KINDS.index(value.dtype.kind):
                 m.fail(UFuncTypeError)
-            spread(m, b, a.shape)
+            operands = spread(m, b, a.shape)
+            if symbol == "**" and dtype.is_integer:
+                is_negative = t.any_of(numbers.compare("<", x, 0) for x in operands)
+                m.give_up_if(is_negative, "a negative exponent may leave this array half changed")
             result = elementwise.arithmetic(m, symbol, a, b, "in place")
             store(m, value, as_type(m, result, value.dtype).items)
 

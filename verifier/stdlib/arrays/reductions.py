@@ -160,6 +160,7 @@ FUNCTIONS.update(amax=FUNCTIONS["max"], amin=FUNCTIONS["min"])
 @FUNCTIONS.function("count_nonzero")
 @on_data(1)
 def _count_nonzero(m: Machine, a: Data, /) -> Value:
+    m.releases.require_since("numpy", (2, 3), "`count_nonzero`")  # It gave a plain int.
     return total(m, as_type(m, a, BOOL))
 
 
@@ -192,6 +193,8 @@ def matrix_product(m: Machine, name: str, a: Data, b: Data) -> Data:
     if a.shape[-1] != b.shape[0]:
         m.fail(ValueError)
     dtype, inner = dtypes.promoted(a.dtype, b.dtype), b.shape[0]
+    if inner == 1 and dtype.kind == "f":  # A single product may or may not be added to 0.0.
+        inexact.note_zero_sign(m)
     key = tuple((x.shape, x.layout, x.dtype.name) for x in (a, b))
     left, right = as_type(m, a, dtype).items, as_type(m, b, dtype).items
     height, width = math.prod(a.shape[:-1]), math.prod(b.shape[1:])

@@ -64,7 +64,9 @@ class Reader:
         config: Options,
         owner: Class | None,
         bindings: Bindings | None = None,
+        scope: Options | None = None,
     ) -> None:
+        """`scope` has the variables of the class's body that the annotation can see."""
         self._m, self._config, self._bindings = m, config, bindings or {}
         self._frame = Frame("spec", frame.module, m.now, parent=frame.parent if owner else frame)
         if owner:
@@ -73,12 +75,17 @@ class Reader:
                 for name, cell in frame.cells.items()
                 if type(cell.value) in (Class, External)
             }
+            names |= scope or {}
             self._frame.local = frozenset(names)
             for name, value in names.items():
                 self._frame.cell(name).value = value
 
     def evaluate(self, node: ir.Expression) -> Value:
         """The annotation's value, or an `Unsupported` schema if it cannot be followed."""
+        return self.bound(self.as_written(node))
+
+    def as_written(self, node: ir.Expression) -> Value:
+        """Like `evaluate`, but type variables stay as they are."""
         m = self._m
         try:
             region = m.enter(lambda: m.evaluate(node, self._frame))
@@ -87,7 +94,7 @@ class Reader:
         m.undo(region)
         if region.exits:
             raise Undefined
-        return self._bound(self._resolved(region.value))
+        return self._resolved(region.value)
 
     def _resolved(self, value: Value) -> Value:
         from verifier.frontends.python.modules import parse_annotation
@@ -99,17 +106,17 @@ class Reader:
         node = parse_annotation(value)
         return self.evaluate(node) if node else Unsupported(repr(value))
 
-    def _bound(self, hint: Value) -> Value:
+    def bound(self, hint: Value) -> Value:
         """The hint with the arguments of a generic model in the places of its type variables."""
         if self._bindings and type(hint) is Class and SPECIFICATION in hint.cells:
             # As in pydantic, `Box` is the same as `Box[T]`.
-            given = tuple(map(self._bound, hint.type_variables))
+            given = tuple(map(self.bound, hint.type_variables))
             return operators.get_item(self._m, hint, given) if given else hint
         if type(hint) is not External or not hint.name.startswith("typing."):
             return hint
         if hint.name == TYPE_VARIABLE:
             return self._bindings.get(hint, hint)
-        arguments = tuple(map(self._bound, hint.arguments))
+        arguments = tuple(map(self.bound, hint.arguments))
         if all(map(is_, arguments, hint.arguments)):
             return hint
         if hint.origin and SPECIFICATION in hint.origin.cells:
@@ -129,10 +136,14 @@ class Reader:
     def schema(self, hint: Value, outer: Sequence[Metadata] = (), depth: int = 0) -> Schema:
         hint, own = self.split(self._resolved(hint))
         metadata = [*outer, *own]
+        if _order_matters(metadata) and self._m.releases.is_before("pydantic", (2, 12)):
+            return Unsupported("this mix of constraints and validators before its release 2.12")
         leaf = {k: v for x in metadata for k, v in x.options.items() if k in _LEAF_OPTIONS}
         if depth > _DEEPEST:
             return Unsupported("a type that is nested so deeply")
         bare = self._bare(hint, leaf, lambda part, *more: self.schema(part, more, depth + 1))
+        if depth or own or not _is_flat_union(hint):
+            _forget_order(bare)
         return reduce(_wrapped, _merged(metadata), bare)
 
     def _bare(self, hint: Value, leaf: Options, inner: Callable[..., Schema]) -> Schema:
@@ -166,6 +177,23 @@ class Reader:
             return [hint]
         members = [member for part in hint.arguments for member in self._members(part)]
         return [*dict.fromkeys(members), *[None] * (hint.name == "typing.Optional")]
+
+
+def _order_matters(metadata: Sequence[Metadata]) -> bool:
+    names = [name for each in metadata for name in each.options if name in CONSTRAINTS]
+    has_validator = any("mode" in each.options for each in metadata)
+    return len({*names}) < len(names) or (bool(names) and has_validator)
+
+
+def _is_flat_union(hint: Value) -> bool:
+    return type(hint) is External and hint.name == "typing.Union"
+
+
+def _forget_order(schema: Schema) -> None:
+    """`typing` caches subscripts, so a union inside one may have the order of an earlier one."""
+    schema = schema.parts[0] if isinstance(schema, compounds.Nullable) else schema
+    if isinstance(schema, compounds.Choice):
+        schema.is_ordered = False
 
 
 def _merged(metadata: Sequence[Metadata]) -> list[Options]:

@@ -1,10 +1,12 @@
 """`pydantic.BaseModel`: how its subclasses are defined, and its methods."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
+from verifier import ir
 from verifier import terms as t
-from verifier.stdlib import records
+from verifier.stdlib import copies
 from verifier.stdlib.validation.annotations import SPECIFICATION, Metadata
 from verifier.stdlib.validation.core import Options, Validation, ValidationError, attempt, validated
 from verifier.stdlib.validation.fields import (
@@ -124,7 +126,24 @@ def as_field(assigned: Value) -> Metadata:
     return Metadata() if assigned is UNBOUND or assigned is Ellipsis else Metadata(default=assigned)
 
 
-def own_members(cls: Class) -> tuple[dict[str, Declaration], dict[str, Decorator]]:
+def _scope_of(cls: Class, annotation: ir.Expression) -> Options:
+    """What the class's body has assigned by the time that an annotation is evaluated.
+
+    That includes the field's own default, so `date: date | None = None` takes only None.
+    """
+    assert cls.frame is not None
+    is_postponed = isinstance(annotation, ir.Constant) or cls.frame.module.postpones_annotations
+    scope: dict[str, Value] = {}
+    for name in re.findall(r"\w+", annotation.span.text):
+        if (value := cls.peek(name)) is not UNBOUND:
+            own = cls.frame.annotations.get(name)
+            if is_postponed or own is None or own.span[1:3] <= annotation.span[1:3]:
+                is_method = type(value) in (Function, Descriptor, Marked)
+                scope |= {} if is_method and not is_postponed else {name: value}
+    return scope
+
+
+def own_members(m: Machine, cls: Class) -> tuple[dict[str, Declaration], dict[str, Decorator]]:
     """Takes the fields out of a class, and the marks off its methods."""
     assert cls.frame is not None
     declared, decorators = {}, {}
@@ -133,8 +152,10 @@ def own_members(cls: Class) -> tuple[dict[str, Declaration], dict[str, Decorator
             is_private = "private" in as_field(cls.peek(name)).options
             if is_private or type(cls.peek(name)) in (Function, Descriptor, Marked):
                 raise Refusal(f"the attribute `{name}` of a pydantic model is not supported")
-            declared[name] = Declaration(annotation, cls.frame, as_field(cls.peek(name)))
-            cls.cells.pop(name, None)
+            scope = _scope_of(cls, annotation)
+            declared[name] = Declaration(annotation, cls.frame, as_field(cls.peek(name)), {}, scope)
+    for name in declared:
+        cls.cells.pop(name, None)
     for name, cell in cls.cells.items():
         if type(cell.value) is Marked:
             decorators[name], cell.value = cell.value.decorator, cell.value.method
@@ -152,8 +173,8 @@ def _define(m: Machine, cls: Class, /, **keywords: Value) -> None:
     parents = [base for base in cls.ancestors[1:] if base.peek(SPECIFICATION) is not UNBOUND]
     for base in cls.ancestors[1:]:
         is_mixin = base.frame and base not in parents
-        if is_mixin and base.frame and (base.frame.annotations or Marked in _kinds_in(base)):
-            raise Refusal("a pydantic model that takes fields from a plain class is not supported")
+        if is_mixin and base.frame and (base.frame.annotations or _has_settings(base)):
+            raise Refusal("a plain base of a pydantic model cannot have fields or settings")
     direct = [x for x in parents if not any(x in other.ancestors[1:] for other in parents)]
     config, declared, decorators, private = (
         _inherited([getattr(schema_of(m, base), part) for base in direct[::-1]])
@@ -162,8 +183,11 @@ def _define(m: Machine, cls: Class, /, **keywords: Value) -> None:
     own = checked_config({**_own_config(m, cls), **keywords})
     if declared and "alias_generator" in own and "alias_generator" in config:
         raise Refusal("replacing the alias generator of a base is not supported")
+    _require_one_rule_for_names(m, config, own)
     private |= _private_attributes(cls)
-    fields, marked = own_members(cls)
+    fields, marked = own_members(m, cls)
+    if any(decorators.get(name, each).kind != each.kind for name, each in marked.items()):
+        raise Refusal("replacing a validator by one of another kind is not supported")
     cls.cells.pop("model_config", None)
     schema = ModelSchema(cls, {**config, **own}, declared | fields, decorators | marked)
     schema.private = private
@@ -172,6 +196,15 @@ def _define(m: Machine, cls: Class, /, **keywords: Value) -> None:
     if any(inherited(m, cls.ancestors, x) is not UNBOUND for x in (*schema.declared, *private)):
         raise Refusal("a field of this pydantic model has the name of another attribute")
     describe(m, cls, schema)
+
+
+def _require_one_rule_for_names(m: Machine, *configs: Options) -> None:
+    """Which of these two settings wins depends on the release, and on which class sets it."""
+    names = ("populate_by_name", "validate_by_name")
+    if len({config[name] for config in configs for name in names if name in config}) > 1:
+        raise Refusal("this model's settings for validating by name disagree")
+    if any(names[1] in config for config in configs):
+        m.releases.require_since("pydantic", (2, 11), f"`{names[1]}`")
 
 
 def _inherited(parts: list[Options]) -> dict[str, Value]:
@@ -203,8 +236,9 @@ def _private_attributes(cls: Class) -> dict[str, Metadata]:
     return found
 
 
-def _kinds_in(cls: Class) -> set[type]:
-    return {type(cell.value) for cell in cls.cells.values()}
+def _has_settings(cls: Class) -> bool:
+    has_config = any(cls.peek(name) is not UNBOUND for name in ("model_config", "Config"))
+    return has_config or any(type(cell.value) is Marked for cell in cls.cells.values())
 
 
 def describe(m: Machine, cls: Class, schema: ModelSchema) -> None:
@@ -216,7 +250,7 @@ def describe(m: Machine, cls: Class, schema: ModelSchema) -> None:
         if type(schema.generated[name]) is not str:
             raise Refusal("an alias generator must return a known string")
     read, described = schema.prepare(m), []
-    for name, (annotation, frame, assigned, bindings) in schema.declared.items():
+    for name, (annotation, frame, assigned, bindings, *_) in schema.declared.items():
         options = read[name].options if read else assigned.options
         if not read and annotation and "alias" in annotation.span.text:
             raise Refusal("an alias in an annotation that is not yet defined is not supported")
@@ -254,7 +288,9 @@ def _model_validate(m: Machine, cls: Class, /, obj: Value) -> Value:
     return validated(m, lambda run: schema_of(m, cls).validate(run, obj))
 
 
-BASE_MODEL.cell("parse_obj").value = BASE_MODEL.peek("model_validate")
+@method("parse_obj", "class")
+def _parse_obj(m: Machine, cls: Class, /, obj: Value) -> Value:
+    return m.call(m.attribute(cls, "model_validate"), (obj,))
 
 
 @method("model_construct", "class")
@@ -265,7 +301,8 @@ def _model_construct(m: Machine, cls: Class, /, **given: Value) -> Instance:
     if has_hook or not given.keys() <= fields.keys() or any(x.aliases for x in fields.values()):
         raise Refusal("`model_construct` is not supported for this model or these arguments")
     for name, field in fields.items():
-        if (value := given[name] if name in given else field.fresh_default(m)) is UNBOUND:
+        value = given[name] if name in given else field.fresh_default(m, always_copied=True)
+        if value is UNBOUND:
             raise Refusal(f"`model_construct` without `{name}` is not supported")
         m.write(instance.cell(name), value)
     m.write(instance.cell(GIVEN), tuple(name in given for name in fields))
@@ -335,7 +372,7 @@ def _model_copy(
     schema, changes = schema_of(m, self.cls), {} if update is None else known_options(m, update)
     if type(deep) is not bool or not changes.keys() <= schema.declared.keys():
         raise Refusal("`model_copy` is not supported with these arguments")
-    twin = records.deep_copy(m, self, as_dicts=False) if deep else records.shallow_copy(m, self)
+    twin = copies.deep_copy(m, self) if deep else copies.shallow_copy(m, self)
     for name, value in changes.items():
         m.write(twin.cell(name), value)
         schema.note_given(m, twin, name)

@@ -49,7 +49,8 @@ _SIZES = {"min_length": ">=", "max_length": "<="}
 CONSTRAINTS = {*_BOUNDS, *_SIZES, "multiple_of", "allow_inf_nan", "pattern"}
 CONSTRAINTS |= {"max_digits", "decimal_places", "to_lower", "to_upper"}
 _PLAIN_PATTERN = re.compile(
-    r"\^?(?:[\w @:,/|()-]|\\[d.+-]|\[\^?[\w .+-]+\]|(?<![*+?}(])(?:[*+?]|\{\d+(?:,\d*)?\}))*\$?",
+    r"(?!.*--)\^?(?:[\w @:,/|()%#=.-]|\\[d.+-]|\[\^?(?:[\w .+%@/-]|\\[d.])+\]"
+    r"|(?<![*+?}(])(?:[*+?]|\{\d+(?:,\d*)?\}))*\$?",
     re.A,
 )
 """The patterns that mean the same to pydantic's engine as to Python's."""
@@ -201,23 +202,27 @@ class Choice(Schema):
     """A union. pydantic takes the first of the members that the value fits most exactly."""
 
     def __init__(self, parts: Sequence[Schema]) -> None:
-        self.parts = parts
+        self.parts, self.is_ordered = parts, True
 
     def check(self, run: Validation, value: Value) -> Value:
         m, is_scalar = run.m, type_of(value) in SCALARS
-        ranks = [_rank(part, value) if is_scalar else 2 for part in self.parts]
-        order = sorted(self.parts, key=lambda part: ranks[self.parts.index(part)] or 0)
+        ranks = {part: _rank(part, value) if is_scalar else 2 for part in self.parts}
+        order = sorted(self.parts, key=lambda part: ranks[part] or 0)
+        reason = "which member of this union pydantic takes, or tries, is not modelled"
 
         def first(parts: Sequence[Schema]) -> Value:
             valid, result = run.attempt(parts[0], value) if parts else run.reject()
+            for rival in () if self.is_ordered or valid is t.FALSE else parts[1:]:
+                if ranks[rival] == ranks[parts[0]]:
+                    fits, other = run.attempt(rival, value)
+                    m.give_up_if(t.all_of((valid, fits, may_differ(result, other))), reason)
             return m.branch(valid, lambda: result, lambda: first(parts[1:]))
 
         def only() -> list[tuple[Term, Value]]:
             return [run.attempt(part, value) for part in order]
 
-        if is_scalar and None not in ranks:
+        if is_scalar and None not in ranks.values():
             return first(order)
-        reason = "which member of this union pydantic takes, or tries, is not modelled"
         found = [x for x in m.without_effects(only, reason) if x[0] is not t.FALSE]
         m.give_up_if(t.lt(t.integer(1), count_true([valid for valid, _ in found])), reason)
         run.require(t.any_of(valid for valid, _ in found))
@@ -240,10 +245,27 @@ class Constrained(Schema):
         self.parts, self.constraints = (inner,), constraints
 
     def validate(self, run: Validation, value: Value) -> Value:
-        return super().validate(run, self.parts[0].validate(run, value))
+        inner = self.parts[0]
+        if "max_length" in self.constraints and type(inner) is Collection and [*inner.all_uses()]:
+            run.m.split(value, partial(self._reject_early, run))
+        return super().validate(run, inner.validate(run, value))
+
+    def _reject_early(self, run: Validation, value: Value) -> None:
+        """pydantic stops at the first item too many, so later items' validators may not run."""
+
+        def too_long() -> None:
+            reason = "which items of a list that is too long pydantic validates is not modelled"
+            m.without_effects(partial(run.attempt, self.parts[0], value), reason)
+            run.reject()
+
+        m, most = run.m, self.constraints["max_length"]
+        if type_of(value) in (list, tuple) or type(value) in (Range, View):
+            m.branch(term_of(operators.compare(m, ">", operators.length(m, value), most)), too_long)
 
     def check(self, run: Validation, value: Value) -> Value:
         m = run.m
+        if type_of(value) is str:
+            scalars.require_unicode(m, value)
         for name, limit in self.constraints.items():
             if not name.startswith("to_"):
                 run.require(self._holds(m, name, limit, value))

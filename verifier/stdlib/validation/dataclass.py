@@ -46,7 +46,7 @@ def _dataclass_of(
     for name in annotations:
         if type(field := cls.peek(name)) is FieldOptions:
             cls.cell(name).value = _as_field(field)
-    declared, decorators = base_model.own_members(cls)
+    declared, decorators = base_model.own_members(m, cls)
     schema = ModelSchema(cls, settings | {"frozen": flags.get("frozen")}, declared, decorators)
     schema.is_model = False
     base_model.describe(m, cls, schema)

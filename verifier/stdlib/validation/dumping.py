@@ -6,11 +6,14 @@ from fractions import Fraction
 from functools import partial
 
 from verifier import terms as t
-from verifier.stdlib import records
+from verifier.stdlib import conversions, copies
 from verifier.stdlib.validation import scalars
 from verifier.stdlib.validation.base_model import BASE_MODEL, method, schema_of
-from verifier.stdlib.validation.core import Options
+from verifier.stdlib.validation.compounds import Constrained, Nullable, Validator
+from verifier.stdlib.validation.core import Options, Schema
+from verifier.stdlib.validation.scalars import Scalar
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
@@ -27,6 +30,9 @@ from verifier.symex.core.values import (
     type_of,
 )
 from verifier.symex.data import iteration, relations, sequences, tables, text
+from verifier.symex.data.objects import inherited
+
+_NUMBERS = {bool, int, float, Decimal}
 
 
 @method("model_dump")
@@ -55,7 +61,12 @@ def _model_dump(
     return _dump(m, self, flags, wanted.difference(() if exclude is None else names(exclude)))
 
 
-BASE_MODEL.cell("dict").value = _model_dump
+@method("dict")
+def _dict(m: Machine, self: Instance, /, **options: Value) -> Value:
+    """The method of pydantic 1. It calls `model_dump` with options of its own."""
+    if "mode" in options or inherited(m, self.cls.ancestors, "model_dump") is not _model_dump:
+        raise Refusal("`dict` is not supported for this model or these arguments")
+    return m.call(_model_dump, (self,), options)
 
 
 def _dump(m: Machine, self: Instance, flags: Options, wanted: set[str] | None = None) -> Table:
@@ -72,6 +83,8 @@ def _dump(m: Machine, self: Instance, flags: Options, wanted: set[str] | None = 
             default = fields[name].fresh_default(m)
             is_default = t.FALSE if default is UNBOUND else relations.equal(m, value, default)
             absent = t.or_(absent, is_default)
+        if flags.get("json") and name in fields:
+            value = m.split(value, partial(_as_declared, m, fields[name].schema))
         dumped = partial(_dumped, m, flags, declared, value)
         m.branch(t.not_(absent), lambda: tables.store(m, table, key, dumped()))
 
@@ -86,6 +99,37 @@ def _dump(m: Machine, self: Instance, flags: Options, wanted: set[str] | None = 
             step = partial(put, name, alias if flags.get("by_alias") else name, declared)
             m.branch(schema.was_given(m, self, name) if asked else t.TRUE, step)
     return table
+
+
+def _as_declared(m: Machine, schema: Schema, value: Value) -> Value:
+    """For JSON, a number that was not validated, such as a default, takes its field's type."""
+    while isinstance(schema, Nullable | Constrained | Validator):
+        schema = schema.parts[0]
+    if type(schema) is Scalar and (type_of(value), schema.type) == (int, float):
+        return conversions.to_float(m, value)
+    wanted, found = _scalar_types(schema), _number_types(m, value)
+    if not wanted.isdisjoint(_NUMBERS) and not found <= wanted:
+        raise Refusal("dumping a number for JSON from a field of another type is not supported")
+    return value
+
+
+def _scalar_types(schema: Schema) -> set[type]:
+    own = {schema.type} if type(schema) is Scalar else set()
+    return own.union(*map(_scalar_types, schema.parts))
+
+
+def _number_types(m: Machine, value: Value) -> set[type]:
+    found: set[type] = set()
+    for option in options_of(value):
+        m.tick()
+        if type(option) is Table:
+            parts = [entry.value for entry in m.read(option).items]
+        else:
+            parts = [m.read(option)] if type(option) is List else option
+        if type(parts) in (list, tuple):
+            found = found.union(*(_number_types(m, part) for part in parts))
+        found |= {type_of(option)} & _NUMBERS
+    return found
 
 
 def _dumped(m: Machine, flags: Options, declared: list[Value], value: Value) -> Value:
@@ -106,7 +150,7 @@ def _dumped(m: Machine, flags: Options, declared: list[Value], value: Value) -> 
             keys = (type_of(entry.key) for entry in m.read(option).items)
             if flags.get("json") and (option.type is not dict or any(x is not str for x in keys)):
                 raise Refusal("only a dict whose keys are strings can be dumped for JSON")
-            return records.shallow_copy(m, option, inner)
+            return copies.shallow_copy(m, option, inner)
         if type(option) is EnumMember or option is HIDDEN_TEXT or _is_atom(option):
             return _as_json(m, option) if flags.get("json") else option
         raise Refusal(f"`model_dump` of a {type_name(option)} is not supported")

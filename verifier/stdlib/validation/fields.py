@@ -1,14 +1,16 @@
 """The fields of a pydantic model, and the validation of a whole model."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from types import MappingProxyType
 from typing import NamedTuple
 
 from verifier import ir
 from verifier import terms as t
-from verifier.stdlib import records
+from verifier.stdlib import copies
 from verifier.stdlib.validation import compounds, scalars
 from verifier.stdlib.validation.annotations import Bindings, Metadata, Reader, Undefined
 from verifier.stdlib.validation.core import Options, Schema, Validation, attempt
@@ -34,6 +36,7 @@ from verifier.symex.core.values import (
 from verifier.symex.data import relations, tables
 from verifier.symex.data.objects import inherited
 from verifier.symex.language.classes import new_instance
+from verifier.symex.language.unread import is_standard
 from verifier.terms import Term
 
 GIVEN = "__pydantic_fields_set__"
@@ -50,6 +53,10 @@ class Declaration(NamedTuple):
     frame: Frame
     assigned: Metadata
     bindings: Bindings = MappingProxyType({})
+    scope: Options = MappingProxyType({})
+    """The variables of the class's body that hide others of their names from the annotation."""
+    hint: Value = UNBOUND
+    """The annotation's value when its class was made, which a subclass must not work out anew."""
 
 
 class Decorator(NamedTuple):
@@ -68,9 +75,14 @@ def aliases_in(options: Options) -> tuple[str, ...]:
 
 class Field:
     def __init__(self, reader: Reader, declared: Declaration, config: Options) -> None:
-        hint = reader.evaluate(declared.annotation) if declared.annotation else Schema()
-        self.hint = hint
-        _, metadata = reader.split(hint)
+        node, hint = declared.annotation, declared.hint
+        if hint is UNBOUND:
+            hint = reader.as_written(node) if node else Schema()
+        self.hint = hint = reader.bound(hint)
+        bare, metadata = reader.split(hint)
+        if type(bare) is External and bare.name == "typing.Final":
+            raise Refusal("a `Final` field of a pydantic model is not supported")
+        self.is_opaque = node is not None and _may_hide_options(bare, node.span.text)
         self.options = {k: v for x in (*metadata, declared.assigned) for k, v in x.options.items()}
         self.schema = reader.schema(hint, [declared.assigned])
         self.default = self.options.get("default", UNBOUND)
@@ -78,10 +90,15 @@ class Field:
         self.aliases = aliases_in(self.options)
         self.checks_default = self.options.get("validate_default", config.get("validate_default"))
 
-    def fresh_default(self, m: Machine) -> Value:
+    def fresh_default(self, m: Machine, *, always_copied: bool = False) -> Value:
+        """Each instance gets its own copy of a default that cannot be hashed."""
+        if self.is_opaque:
+            raise Refusal("a field that is left out must have a type that the verifier can read")
         if type(self.factory) is Function and self.factory.node.parameters:
             raise Refusal("a `default_factory` with a parameter is not supported")
-        return _fresh(m, self.default) if self.factory is None else m.call(self.factory, ())
+        if self.factory is not None:
+            return m.call(self.factory, ())
+        return _fresh(m, self.default, always_copied=always_copied)
 
     def missing(self, run: Validation) -> Value:
         """The value of a field that is not given."""
@@ -98,15 +115,23 @@ class Field:
         return run.m.branch(present, given, partial(self.missing, run))
 
 
+def _may_hide_options(hint: Value, written: str) -> bool:
+    """Whether a type that is not read could be an `Annotated` with an alias or a default."""
+    if type(hint) is External:
+        return not (is_standard(hint.name) or hint.name.startswith("pydantic."))
+    is_wrapped = re.fullmatch(r"(?s)(Optional|Union|[Ll]ist|[Dd]ict)\[.*|.*\| *None", written)
+    return isinstance(hint, compounds.Unsupported) and not is_wrapped
+
+
 def _is_code(value: Value) -> bool:
     return type(value) is not Class or value.kind != "enum"
 
 
-def _fresh(m: Machine, default: Value) -> Value:
-    """Each instance gets its own copy of a default that cannot be hashed."""
-    if default is UNBOUND or not m.enter(partial(relations.require_hashable, m, default)).exits:
+def _fresh(m: Machine, default: Value, *, always_copied: bool) -> Value:
+    if default is UNBOUND:
         return default
-    return records.deep_copy(m, default, as_dicts=False)
+    is_shared = not m.enter(partial(relations.require_hashable, m, default)).exits
+    return default if is_shared and not always_copied else copies.deep_copy(m, default)
 
 
 class ModelSchema(Schema):
@@ -136,11 +161,24 @@ class ModelSchema(Schema):
         for name, decorator in self.decorators.items():
             if decorator.kind in ("field", "model"):
                 self._methods[name] = m.attribute(self.cls, name)
+        self.declared = {name: self._evaluated(m, each) for name, each in self.declared.items()}
         try:
             self._fields = self._read(m)
         except Undefined:
             return None
         return self._fields
+
+    def _reader(self, m: Machine, declared: Declaration) -> Reader:
+        frame = declared.frame
+        return Reader(m, frame, self.config, frame.defines, declared.bindings, declared.scope)
+
+    def _evaluated(self, m: Machine, declared: Declaration) -> Declaration:
+        if declared.hint is UNBOUND and declared.annotation:
+            with suppress(Undefined):
+                return declared._replace(
+                    hint=self._reader(m, declared).as_written(declared.annotation)
+                )
+        return declared
 
     def fields(self, m: Machine) -> dict[str, Field]:
         try:
@@ -151,10 +189,7 @@ class ModelSchema(Schema):
     def _read(self, m: Machine) -> dict[str, Field]:
         fields = {}
         for name, declared in self.declared.items():
-            reader = Reader(
-                m, declared.frame, self.config, declared.frame.defines, declared.bindings
-            )
-            field = fields[name] = Field(reader, declared, self.config)
+            field = fields[name] = Field(self._reader(m, declared), declared, self.config)
             if name in self.generated:
                 field.options.setdefault("alias", self.generated[name])
                 field.aliases = aliases_in(field.options)
@@ -183,10 +218,10 @@ class ModelSchema(Schema):
         m, run.subject = run.m, instance
         for function in reversed(self.model_validators("before")):
             data = _call_on_model(run, function, data)
-        m.split(data, lambda option: self._store(run, instance, self._entries(run, option)))
+        m.split(data, partial(self._take, run, instance))
         for name, private in self.private.items():
             factory, default = private.options["default_factory"], private.options["default"]
-            value = _fresh(m, default) if factory is None else run.call(factory, ())
+            value = run.call(factory, ()) if factory else _fresh(m, default, always_copied=True)
             m.write(instance.cell(name), value)
         name, more = ("model_post_init", (None,)) if self.is_model else ("__post_init__", ())
         if (hook := inherited(m, self.cls.ancestors, name)) is not UNBOUND:
@@ -198,6 +233,20 @@ class ModelSchema(Schema):
             if _call_on_model(run, function, instance) is not instance:
                 raise Refusal("a model validator must return `self`")
         return instance
+
+    def _take(self, run: Validation, instance: Instance, data: Value) -> None:
+        entries, before = self._entries(run, data), data.value
+        done, given, extra = self._validated(run, entries)
+        # pydantic looks each key up only when its field's turn comes.
+        changed = t.boolean(data.value is not before)
+        run.m.give_up_if(changed, "a validator changes the dict that is being validated")
+        if self.config.get("extra") == "allow":
+            run.m.give_up_if(extra, "a pydantic model may be given extra fields to keep")
+        forbidden = extra if self.config.get("extra") == "forbid" else t.FALSE
+        run.require(t.all_of((t.not_(forbidden), *(valid for valid, _ in done.values()))))
+        for name, (_, value) in done.items():
+            run.m.write(instance.cell(name), value)
+        run.m.write(instance.cell(GIVEN), given)
 
     def _entries(self, run: Validation, data: Value) -> Entries:
         m = run.m
@@ -211,7 +260,8 @@ class ModelSchema(Schema):
             raise Refusal("the keys that are given to a pydantic model must be known strings")
         return {key: tables.lookup(m, data, key) for key in keys}
 
-    def _store(self, run: Validation, instance: Instance, entries: Entries) -> None:
+    def _validated(self, run: Validation, entries: Entries) -> tuple[Entries, Value, Term]:
+        """Each field's validity and value, which fields were given, and whether a key is left."""
         m, done, given = run.m, dict[str, tuple[Term, Value]](), []
         unused = {key: present for key, (present, _) in entries.items()}
         for name, field in self.fields(m).items():
@@ -225,14 +275,7 @@ class ModelSchema(Schema):
             info = partial(validation_info, m, name, dict(done))
             done[name] = attempt(m, partial(field.validate, present, value), info)
             given.append(value_of(present))
-        extra = t.any_of(unused.values())
-        if self.config.get("extra") == "allow":
-            m.give_up_if(extra, "a pydantic model may be given extra fields to keep")
-        forbidden = extra if self.config.get("extra") == "forbid" else t.FALSE
-        run.require(t.all_of((t.not_(forbidden), *(valid for valid, _ in done.values()))))
-        for name, (_, value) in done.items():
-            m.write(instance.cell(name), value)
-        m.write(instance.cell(GIVEN), tuple(given))
+        return done, tuple(given), t.any_of(unused.values())
 
     def _keys(self, name: str, field: Field) -> Sequence[str]:
         by_name = self.config.get("populate_by_name") or self.config.get("validate_by_name")

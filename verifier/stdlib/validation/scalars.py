@@ -5,8 +5,10 @@ from decimal import Decimal
 from functools import partial
 
 from verifier import terms as t
+from verifier.results.assumptions import Assumption
 from verifier.stdlib import conversions
 from verifier.stdlib.validation.core import Options, Schema, Validation
+from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -52,6 +54,15 @@ def is_finite(number: Value) -> Term:
     return t.boolean(type(number) is not Decimal or number.is_finite())
 
 
+def require_unicode(m: Machine, string: Value) -> None:
+    """pydantic rejects half of a surrogate pair wherever it looks into a string."""
+    if type(string) is not str:
+        m.assume(Assumption.NO_SURROGATES)
+    else:
+        has_half = re.search("[\ud800-\udfff]", string) is not None
+        m.give_up_if(t.boolean(has_half), "this string holds half of a surrogate pair")
+
+
 class Scalar(Schema):
     def __init__(self, type_: type, options: Options) -> None:
         self.type, self.options = type_, options
@@ -86,6 +97,7 @@ class Scalar(Schema):
     def _as_text(self, run: Validation, value: Value) -> Value:
         m = run.m
         if self.options.get("strip_whitespace"):
+            require_unicode(m, value)
             odd = (operators.compare(m, "in", letter, value) for letter in _SEPARATORS)
             m.give_up_if(t.any_of(map(term_of, odd)), "this string may hold a control character")
             value = m.call(m.attribute(value, "strip"), ())

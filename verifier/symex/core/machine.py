@@ -24,6 +24,7 @@ from verifier.symex.core.loops import Loop
 from verifier.symex.core.merging import fold, holds
 from verifier.symex.core.observer import Observer
 from verifier.symex.core.paths import RAISE, STUCK, Action, Paths, Region
+from verifier.symex.core.releases import Releases
 from verifier.symex.core.settings import Named, Setting
 from verifier.symex.core.signals import Exhausted, Halt, Refusal
 from verifier.symex.core.values import (
@@ -134,6 +135,7 @@ class Machine(Paths, ABC):
         """The reason behind each label with which a path was given up."""
         self._watched: list[Cell] | None = None
         self.files = DataFiles(self.rely_on)
+        self.releases = Releases(library.releases)
         self.ambient = Ambient()
         self.observer: Observer | None = None
         self._assumed_at_import: dict[Assumption, None] = {}

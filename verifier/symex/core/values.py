@@ -231,6 +231,8 @@ class Namespace:
 class Module(Namespace):
     hidden = False
     """Whether it is a library model, whose lines no message or trace may show."""
+    postpones_annotations = False
+    """Whether it has imported `annotations` from `__future__`."""
 
     def __init__(self, name: str, path: str, born: int, *, is_package: bool = False) -> None:
         super().__init__(born)

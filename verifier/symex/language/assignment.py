@@ -33,7 +33,8 @@ def assign(m: Machine, target: ir.Expression, value: Value, frame: Frame) -> Non
         else:
             operators.set_item(m, container, index, value)
     elif type(target) is ir.Attribute:
-        set_attribute(m, m.evaluate(target.value, frame), target.name, value)
+        owner = m.evaluate(target.value, frame)
+        set_attribute(m, owner, target.name, value, by_model=frame.module.hidden)
     elif type(target) is ir.Display:
         _unpack(m, target.items, value, frame)
     else:

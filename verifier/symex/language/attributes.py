@@ -56,7 +56,13 @@ def get_attribute(m: Machine, value: Value, name: str) -> Value:
     return model_of(value).attribute(m, value, name)
 
 
-def set_attribute(m: Machine, target: Value, name: str, value: Value) -> None:
+def set_attribute(
+    m: Machine, target: Value, name: str, value: Value, *, by_model: bool = False
+) -> None:
+    """Only a library's model may change its own objects, as it has not all their attributes."""
+    for one in () if by_model else options_of(target):
+        if type(one) is Instance and one.cls.frame and one.cls.frame.module.hidden:
+            raise Refusal(f"assigning to an attribute of a `{one.cls.name}` is not supported")
     is_label = type(target) in (Function, Instance) and name in FUNCTION_LABELS
     if name.startswith("__") and name.endswith("__") and not is_label:
         raise Refusal(f"assigning to `{name}` is not supported")

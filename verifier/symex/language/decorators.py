@@ -76,6 +76,8 @@ def _is_unread(m: Machine, node: ir.Expression, frame: Frame) -> bool:
     if type(value) is Havocked:
         return bool(rest)
     if type(value) is External and rest:
+        if rest[0] in m.library.modules.get(value.name, ()):
+            return False
         value = if_followed(m, lambda: m.attribute(value, rest[0]))
     return value is UNBOUND or type(value) is External
 

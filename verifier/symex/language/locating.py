@@ -52,6 +52,10 @@ class Layout:
         others = [*self.more, *(self.installed() if name in self.dependencies else ())]
         return _first((own, *(find_in(folder, name) for folder in others)))
 
+    def site_of(self, name: str) -> str | None:
+        """The folder in which a package is installed."""
+        return next((x for x in (*self.more, *self.installed()) if find_in(x, name)), None)
+
     def is_pure(self, name: str) -> bool:
         """Whether this is an installed package of moderate size, all written in Python."""
         path = _first(find_in(folder, name) for folder in self.installed())

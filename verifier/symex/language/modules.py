@@ -28,6 +28,7 @@ class Importer:
     def __init__(self, m: Machine, program: ir.Program) -> None:
         self._m, self._program = m, program
         self.layout = Layout(program.main.source.path)
+        m.releases.site_of = self.layout.site_of
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
         self._havoc = ImportHavoc(m, self._foresee, lambda: self.modules)
@@ -57,7 +58,7 @@ class Importer:
 
     @property
     def assumptions(self) -> list[str]:
-        found = []
+        found = self._m.releases.assumptions
         if foreign := ", ".join(self.foreign):
             found.append(f"importing {foreign} does not change the program's own modules")
         if self._passed_over:
@@ -350,6 +351,8 @@ class Importer:
     def import_from(self, node: ir.ImportFrom, frame: Frame) -> None:
         m = self._m
         parts = node.module.split(".") if node.module else []
+        if node.module == "__future__" and "annotations" in dict(node.names):
+            frame.module.postpones_annotations = True
         if node.level:
             above = frame.module.name.split(".")[: frame.module.is_package - node.level or None]
             start = self._load(self._package_above(frame.module, node.level), ".".join(above))

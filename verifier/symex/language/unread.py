@@ -120,7 +120,10 @@ def external_member(m: Machine, origin: External, name: str) -> Value:
     known = m.library.modules.get(module, {})
     if (module, name) == ("sys", "version_info"):
         m.assume(Assumption.PYTHON_VERSION)
-    return known[name] if name in known else External(f"{module}.{name}")
+    if name not in known:
+        return External(f"{module}.{name}")
+    m.releases.require_compared(module.partition(".")[0])
+    return known[name]
 
 
 def external_attribute(m: Machine, origin: External, name: str) -> Value:
