@@ -57,7 +57,7 @@ FEATURES = {
         #define $PASTE(x, y, z) 1-x##y##z
         #define $REST(x, ...) sizeof #x * 10 + sizeof #__VA_ARGS__
         @ return $BOTH($I) + ($PASTE(, , -a)) + ($PASTE(1, , 2)) + ($PASTE(, , ) 1) + $REST(, b);""",
-    "the platform": """#if defined __GNUC__ && __linux__ && __BYTE_ORDER__ != __ORDER_BIG_ENDIAN__
+    "the platform": """#if defined __GNUC__ && __linux__ && defined __LINE__ && __BYTE_ORDER__ != __ORDER_BIG_ENDIAN__
         #define $E __builtin_expect(K, 0) + __SIZEOF_LONG__
         #elif 0
         It isn't /* a comment
@@ -82,6 +82,9 @@ FEATURES = {
         struct $s s = { K - 300, 7 }; union $u w = { .x = 0.1 * a }; int t = s.u.c + w.n % 1000;
         s.u.n += 2; w = s.u; w.c++; t += 10 * (s.u.x = -0.3);
         return t + w.c + s.t + s.u.n + sizeof s;""",
+    "hidden tags": """struct $s { int n; }; @ struct $s; struct { struct $s *p; } t;
+        struct $s { char c; }; return sizeof *t.p + K;""",
+    "zeros of both signs": "return (1 / fmin(0.0, -0.0) < 0) + (1 / fmax(-0.0, 0.0) < 0) * 2 + K;",
     "spans": 'const char *s = K ? "aab-c" : "-"; return strspn(s, "ab") * 10 + strcspn(s, "c");',
     "ranges of cases": "switch (K + a) { case -9 ... 0: return 1; case 2 ... 3: return 2; } return 3;",
     "unnamed members": """struct { int n : 3, : 5, m : 4; struct { int x; struct { int y; }; }; }

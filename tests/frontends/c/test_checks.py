@@ -63,6 +63,9 @@ TWINS = {
     "out-parameter beside a result": (
         "int f(int h, double *out) { *out = h * K; return 0; }", "high h\nlow out: float[1]",
     ),
+    "behind a global pointer": (
+        "int *out; void f(int h) { *out = h * K; }", "high h\nlow out: int[1]",
+    ),
     "member beside a result": (
         PERSON + "int f(person *p) { p->debts[1] = K * p->sex; return 0; }", "high p.sex\nlow *",
     ),

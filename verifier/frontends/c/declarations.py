@@ -90,6 +90,14 @@ class Declarations(ABC):
         elif type_.parameters is not None or node.name not in names:
             names[node.name] = Callee(node.name, type_)
 
+    def declare_tag(self, node: Node) -> None:
+        """`struct s;` in a block is a new type, even if an outer one has that tag."""
+        is_forward = isinstance(node, c_ast.Struct | c_ast.Union) and node.decls is None
+        if is_forward and tag_of(node) not in self.blocks[-1].names:
+            type_ = c.Struct(node.name, is_union=isinstance(node, c_ast.Union))
+            self.blocks[-1].names[tag_of(node)] = Alias(type_)
+        self.type_of(node)
+
     def integer(self, node: Node) -> int:
         number = self.value(node).known
         if type(number) is not int:

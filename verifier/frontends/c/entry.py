@@ -59,6 +59,8 @@ class _Assembly:
         self._definition = self._unit.functions[self._name]
         self._span = header_of(self._definition)
         self._channels: dict[str, c.Function | None] = {}
+        self._replaced: set[str] = set()
+        """The variables that are inputs."""
         self._finals: dict[str, tuple[str, c.Type]] = {}
 
     def _entry_name(self) -> str:
@@ -178,7 +180,8 @@ class _Assembly:
         return {
             name: type_
             for name, (symbol, type_) in self._finals.items()
-            if symbol == argument_symbol(name) and can_be_written(self._request, name, type_)
+            if symbol == argument_symbol(name) or name in self._replaced
+            if can_be_written(self._request, name, type_)
         }
 
     def _written(self) -> dict[str, c.Type]:
@@ -197,7 +200,7 @@ class _Assembly:
         """What a run leaves behind as part of its outcome, with each variable and its type."""
         found = {x: self._finals[x] for x in (self._writable() if is_void else self._written())}
         for each in self._changing() if is_void else ():
-            if is_plain(each.type):
+            if is_plain(each.type) and (each.symbol, each.type) not in found.values():
                 name = each.symbol + "`" * (each.symbol in found)
                 found[name] = each.symbol, each.type
         return {name: x for name, x in found.items() if not is_protected(self._request, (name,))}
@@ -266,6 +269,7 @@ class _Assembly:
             if all(name != each.name for each in inputs) and (variable := self._variable(name)):
                 inputs.append(Input(name, variable.span, variable.type, variable.symbol))
                 self._finals[name] = variable.symbol, variable.type
+                self._replaced.add(name)
                 value = intrinsic(
                     span, "import", ir.Name(span, name), data=(name, variable.type, False)
                 )

@@ -268,7 +268,7 @@ class Linker:
 
 def _may_define(text: str, name: str) -> bool:
     """Saves parsing the files that only use a name. In a definition it follows a type."""
-    before = r"(?:\w\s|[*,)}]|\*/|//.*\n|\(\s*\*)\s*"
+    before = r"(?:\w(?<!\breturn)(?<!\belse)\s|[*,)}]|\*/|//.*\n|\(\s*\*)\s*"
     return name in text and bool(re.search(rf"{before}{re.escape(name)}\b", text))
 
 

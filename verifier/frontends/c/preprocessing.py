@@ -22,6 +22,7 @@ _MEANINGFUL_PRAGMAS = re.compile(
     r"|GCC optimize|GCC target)\b"
 )
 _NEED_AN_OPERAND = ("define", "undef", "include", "if", "ifdef", "ifndef")
+_BUILT_IN = ("__LINE__", "__FILE__", "__COUNTER__", "__DATE__", "__TIME__")
 _DEEPEST = 200
 
 
@@ -133,6 +134,8 @@ class Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         raise InputError.at(origin.span, message.strip())
 
     def on_unknown_macro_in_defined_expr(self, token: Token) -> bool:
+        if token.value in _BUILT_IN:
+            return True
         if not self._open[-1].path.startswith(HEADERS):
             self.tested[token.value] = None
         return False

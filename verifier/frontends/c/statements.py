@@ -213,9 +213,10 @@ class Lowering(Calls):
         return [_run(span, self.effect(node))]
 
     def _declaration(self, node: Node, span: Span) -> Code:
-        type_, block = self.type_of(node.type), self.blocks[-1]
         if not node.name:
+            self.declare_tag(node.type)
             return []
+        type_, block = self.type_of(node.type), self.blocks[-1]
         if (
             isinstance(node, c_ast.Typedef)
             or "extern" in node.storage

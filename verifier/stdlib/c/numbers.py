@@ -136,8 +136,9 @@ _on_terms("__isnan")(lambda x: _as_int(t.isnan(x)))
 _on_terms("__isfinite")(lambda x: _as_int(t.isfinite(x)))
 _on_terms("__isinf")(lambda x: t.subtract(_as_int(_is(x, _INF)), _as_int(_is(x, -_INF))))
 _on_terms("fdim")(lambda x, y: t.ite(t.fle(x, y), t.double(0.0), t.fsub(x, y)))
-_on_terms("fmax")(lambda x, y: t.ite(t.isnan(x), y, t.ite(t.flt(x, y), y, x)))
-_on_terms("fmin")(lambda x, y: t.ite(t.isnan(x), y, t.ite(t.flt(y, x), y, x)))
+# Of 0.0 and -0.0, the GNU C library gives the second.
+_on_terms("fmax")(lambda x, y: t.ite(t.isnan(y), x, t.ite(t.flt(y, x), x, y)))
+_on_terms("fmin")(lambda x, y: t.ite(t.isnan(y), x, t.ite(t.flt(x, y), x, y)))
 _on_terms("exp2")(
     Opaque("exp2", t.FLOAT, floating.totalised(math.exp2), lambda x: (0.0, _INF, x.nan))
 )

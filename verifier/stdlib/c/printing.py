@@ -160,11 +160,12 @@ def _text_of(site: Site, piece: str | Field, value: Value) -> Term:
         characters = _CHARACTER(wrap(term_of(value), 8, signed=False))
     else:
         return Opaque(name, t.STR, partial(_shown, piece))(*_with_sign(site, piece, value))
+    if not _width(piece.flags):
+        return characters
     return Opaque(name, t.STR, partial(_aligned, piece))(characters)
 
 
 _CHARACTER = Opaque("C character", t.STR, lambda x: bytes([x]).decode(errors="backslashreplace"))
-_JOINED = Opaque("C output", t.STR, lambda *parts: "".join(parts))
 
 
 @intrinsic("print")
@@ -176,8 +177,10 @@ def _print(site: Site, stream: Value, *values: Value) -> Value:
             _on_string(site, piece, value, lambda run: None)
 
     def keep() -> None:
-        texts = [_text_of(site, piece, value) for piece, value in parts if piece]
-        m.write(cell, value_of(_JOINED(term_of(m.read(cell)), *texts)))
+        printed = m.read(cell)
+        for piece, value in parts:
+            printed = operators.binary(m, "+", printed, value_of(_text_of(site, piece, value)))
+        m.write(cell, printed)
 
     site.undefined_if(holds(stream, lambda one: one is None), "a null pointer is used")
     if cell.value is not UNBOUND:
