@@ -8,13 +8,13 @@ from collections import Counter
 
 import pytest
 
-from verifier.execution.source import SERVING, support
+from verifier.execution.source import PREDICTING, SERVING, support
 from verifier.frontends.python.installation import import_folders, interpreter
 from verifier.syntax import InputError
 
 
 def test_the_support_code_has_old_syntax_and_no_name_twice():
-    tree = ast.parse(support(SERVING), feature_version=(3, 8))
+    tree = ast.parse(support((*SERVING, *PREDICTING)), feature_version=(3, 8))
     names = [node.name for node in tree.body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
     names += [x.id for node in tree.body if isinstance(node, ast.Assign) for x in node.targets]
     assert [name for name, count in Counter(names).items() if count > 1] == []

@@ -4,8 +4,6 @@
 """
 
 import math
-import struct
-import sys
 from collections.abc import Callable, Sequence
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
@@ -14,7 +12,7 @@ from typing import Any
 from verifier import terms as t
 from verifier.terms import BOOL, FLOAT, INT, REAL, Exact, Op, Rounding, Term
 from verifier.terms.core import ZERO
-from verifier.terms.floats import always_finite, is_exact_int
+from verifier.terms.floats import always_finite, at_rank, is_exact_int, rank_of
 from verifier.terms.linear import collect
 from verifier.terms.rounding import rounded, to_digits
 
@@ -237,18 +235,9 @@ def _float_threshold(term: Term, holds: Callable[[float], bool]) -> Term:
     first = holds(term.low)
     if first == holds(term.high):
         return t.boolean(first)
-    low, high = _rank(term.low), _rank(term.high)
+    low, high = rank_of(term.low), rank_of(term.high)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if holds(_ranked(middle)) == first else (low, middle)
-    below = t.fle(term, t.double(_ranked(low)))
+        low, high = (middle, high) if holds(at_rank(middle)) == first else (low, middle)
+    below = t.fle(term, t.double(at_rank(low)))
     return below if first else t.not_(below)
-
-
-def _rank(value: float) -> int:
-    magnitude = int.from_bytes(struct.pack("d", abs(value)), sys.byteorder)
-    return -magnitude if value < 0 else magnitude
-
-
-def _ranked(rank: int) -> float:
-    return math.copysign(struct.unpack("d", abs(rank).to_bytes(8, sys.byteorder))[0], rank)

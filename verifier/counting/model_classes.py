@@ -9,9 +9,10 @@ from verifier import terms as t
 from verifier.counting.budget import CountingBudget
 from verifier.counting.merging import maximal_subterms
 from verifier.counting.space import Range, narrowed
-from verifier.models.columns import Array, double_at, rank_of
+from verifier.models.columns import Array
 from verifier.models.trees import Ensemble
 from verifier.terms import Op, Substitution, Term
+from verifier.terms.floats import at_rank, rank_of
 
 _MOST_INPUT_PROBES = 60_000
 _MOST_SCORE_PROBES = 1_000
@@ -72,13 +73,13 @@ class ScoredRoots:
             return None
 
         def look(first: int, last: int) -> Hashable | None:
-            low, high = double_at(np.array([first, last])).tolist()
+            low, high = at_rank(first), at_rank(last)
             inside = t.double(low) if first == last else t.variable("#", t.FLOAT, low, high)
             seen = tuple(map(_constant, Substitution({variable: inside}).each(parts)))
             return None if None in seen else seen
 
         runs = _runs(rank_of(score.low), rank_of(score.high), look, _MOST_SCORE_PROBES)
-        return double_at(np.array([last for _, (_, last) in runs])) if runs else None
+        return np.array([at_rank(last) for _, (_, last) in runs]) if runs else None
 
 
 def _constant(term: Term) -> Hashable | None:

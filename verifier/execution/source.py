@@ -13,7 +13,9 @@ from verifier.results.checks import CheckResult
 from verifier.results.display import in_order
 from verifier.results.values import Member, Record
 
-CALLING = ("expressions", "outcomes", "ambient", "channels", "importing", "building", "calling")
+_COMPARING = ("expressions", "outcomes", "building", "comparing")
+PREDICTING = (*_COMPARING, "models")
+CALLING = (*_COMPARING, "ambient", "channels", "importing", "entry", "calling")
 SERVING = (*CALLING, "describing", "serving")
 _LONGEST_ONE_LINER = 60
 
@@ -21,7 +23,7 @@ _LONGEST_ONE_LINER = 60
 def support(modules: Iterable[str]) -> str:
     """Joins modules of `standalone` into one, with their imports at the top."""
     imports, bodies = {("", "datetime")}, []
-    for module in modules:
+    for module in dict.fromkeys(modules):
         text = resources.files(__package__).joinpath(f"standalone/{module}.py").read_text("utf-8")
         nodes = [x for x in ast.parse(text).body if isinstance(x, ast.Import | ast.ImportFrom)]
         imports |= {(getattr(x, "module", ""), alias.name) for x in nodes for alias in x.names}

@@ -168,15 +168,11 @@ def last_where(holds: Callable[[Array], Array], count: int) -> Array:
     low, high = np.full(count, -top - 1), np.full(count, top + 1)
     for _ in range(64):
         middle = (low >> 1) + (high >> 1) + (low & high & 1)
-        found = holds(double_at(middle)) | (middle == low)
+        found = holds(_double_at(middle)) | (middle == low)
         low, high = np.where(found, middle, low), np.where(found, high, middle)
-    return double_at(low)
+    return _double_at(low)
 
 
-def rank_of(x: float) -> int:
-    """A double's place among all doubles. That of zero is 0."""
-    return int(np.array(abs(x), float).view(np.int64)) * (-1 if x < 0 else 1)
-
-
-def double_at(rank: Array) -> Array:
+def _double_at(rank: Array) -> Array:
+    """The doubles at these places among all doubles. That of zero is 0."""
     return np.where(rank < 0, -rank | _SIGN, rank).view(float)

@@ -5,7 +5,6 @@ such as `tax == 123456`, and on thresholds so near that a slight difference betw
 """
 
 import math
-import struct
 from collections import Counter
 from collections.abc import Generator, Iterator
 from fractions import Fraction
@@ -16,6 +15,7 @@ from verifier.provers.problem import Point, Problem
 from verifier.provers.values import fit, is_amount
 from verifier.search.input_generator import InputGenerator, solved_for_variable
 from verifier.terms import BOOL, COMPARISONS, FLOAT, INT, STR, Op, Term
+from verifier.terms.floats import at_rank, rank_of
 
 _SURVEYED = 48
 _KEPT = 160
@@ -25,19 +25,13 @@ _CLIMBS = 16
 _VARIATIONS = 16
 
 
-def _ordinal(number: float) -> int:
-    size: int = struct.unpack(">q", struct.pack(">d", abs(number)))[0]
-    return size if number >= 0 else -size
-
-
 def _midpoint(variable: Term, a: Any, b: Any) -> Any:
     if variable.sort is BOOL or variable.sort is STR:
         return a
     if variable.sort is INT:
         return (a + b) // 2
     if variable.sort is FLOAT:
-        middle = (_ordinal(a) + _ordinal(b)) // 2
-        return math.copysign(struct.unpack(">d", struct.pack(">q", abs(middle)))[0], middle)
+        return at_rank((rank_of(a) + rank_of(b)) // 2)
     # A short decimal near the middle, so that an equality with a round number is met exactly.
     unit = Fraction(1)
     while unit * 4 > abs(a - b):

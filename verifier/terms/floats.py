@@ -45,6 +45,16 @@ def nearest_float32(a: float) -> float:
         return math.copysign(math.inf, a)
 
 
+def rank_of(a: float) -> int:
+    """A double's place among all doubles. That of either zero is 0."""
+    size: int = struct.unpack(">q", struct.pack(">d", abs(a)))[0]
+    return -size if a < 0 else size
+
+
+def at_rank(rank: int) -> float:
+    return math.copysign(struct.unpack(">d", struct.pack(">q", abs(rank)))[0], rank)
+
+
 def ieee_divide(a: float, b: float) -> float:
     return a / b if b else a * math.copysign(math.inf, b)
 

@@ -27,6 +27,7 @@ class Points:
             for each in ctx.harness.inputs
             if (admits := each.encoding.admits) and not each.is_column
         )
+        """What a pattern demands of an input, beyond the ranges of its variables."""
         capacities = {each.length: each.capacity for each in ctx.harness.lists}
         self._lengths = {
             variable: capacities[each.name]
@@ -37,7 +38,7 @@ class Points:
                 *copies_of(each.encoding.variables, "'").values(),
             )
         }
-        """What a pattern demands of an input, beyond the ranges of its variables."""
+        """The most that each list's length can be, in either run."""
         self._constants: Constants | None = None
         self._branches: list[Witness] | None = None
         self.promising: list[Witness] = []

@@ -5,63 +5,24 @@ from __future__ import annotations
 import builtins
 import contextlib
 import copy
-import functools
 import inspect
-import math
-import re
 import sys
 from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, Callable, Mapping, Sequence
+from typing import Any, Mapping, Sequence
 
 from verifier.execution.standalone.ambient import AMBIENT, fix_ambient, patch, variables_in
 from verifier.execution.standalone.building import Builder, resolved, steps_of, tree_of
 from verifier.execution.standalone.channels import RanOut, collect, part_of, put, supply
-from verifier.execution.standalone.expressions import SpecError, as_declared, conjuncts, evaluate
-from verifier.execution.standalone.importing import Importer, definition_of
-from verifier.execution.standalone.outcomes import distance, same
+from verifier.execution.standalone.comparing import Names, Run, Subject
+from verifier.execution.standalone.entry import Entry
+from verifier.execution.standalone.expressions import as_declared, evaluate
+from verifier.execution.standalone.importing import Importer
 
 
-class Run:
-    """One call. Two are equal if their outcomes are the same."""
-
-    def __init__(self, importer: Importer) -> None:
-        self.importer = importer
-        self.refusal: str | None = None
-        """Why the spec or an input's class does not admit the inputs."""
-        self.exempt = False
-        self.within: Any = None
-        self.names: dict[str, Any] = {}
-        """The inputs and each `let` as they were before the call, and then the result."""
-        self.error: BaseException | None = None
-        self.observed: list[Any] = []
-        self.sent: list[Any] = []
-        """If it raises, each observed expression, or None where it needs more than the sinks."""
-
-    @property
-    def raises(self) -> str | None:
-        cls = type(self.error)
-        return None if self.error is None else f"{cls.__module__}.{cls.__qualname__}"
-
-    def __eq__(self, other: object) -> bool:
-        if not (isinstance(other, Run) and self.gap_to(other) == 0):
-            return False
-        return same(*self.importer.adopted((self.sent, other.sent)))
-
-    def __repr__(self) -> str:
-        return f"<raises {self.error!r}>" if self.raises else f"<gives {self.observed!r}>"
-
-    def gap_to(self, other: Run) -> Fraction | float:
-        """The largest distance between what is observed of two runs."""
-        if self.raises or other.raises:
-            return Fraction(0) if self.raises == other.raises else math.inf
-        return max(map(distance, *self.importer.adopted((self.observed, other.observed))))
-
-
-class Program:
-    """A program and what its spec says about calling it. Use it in a `with` statement."""
+class Program(Subject):
+    """A program and what its spec says about calling it."""
 
     def __init__(
         self,
@@ -84,17 +45,14 @@ class Program:
         unless: str | None = None,
         within: str | None = None,
     ) -> None:
+        super().__init__(of, sinks)
         self.importer = Importer(file, root, module, paths)
-        self.entry, self.imports, self.variables = entry, imports, variables
+        self._entry_name, self.imports, self.variables = entry, imports, variables
         self.types, self.objects, self.lets = types or {}, objects, lets or {}
-        self.sources, self.sinks = sources or {}, sinks or {}
-        self.assume, self.of, self.holding = assume, of, holding
+        self.sources, self.assume, self.holding = sources or {}, assume, holding
         self.unless, self.within = unless, within
         self.labelled = labelled
         self.module: Any = None
-
-    def __enter__(self) -> Program:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.importer.close()
@@ -105,22 +63,12 @@ class Program:
         self._imported: dict[str, Any] = {"__package__": self.module.__package__}
         for statement in self.imports:
             exec(statement, self._imported)
-        *owners, name = self.entry.split(".")
-        self.owner = functools.reduce(getattr, owners, self.module)
-        callee = getattr(self.owner, name)
-        if isinstance(callee, (property, functools.cached_property)):
-            callee = callee.fget if isinstance(callee, property) else callee.func
-        self.callee, self.definition = callee, definition_of(callee, name)
-        self.parameters = dict(inspect.signature(self.definition).parameters)
-        self._receiver = None
-        if isinstance(self.owner, type) and not inspect.ismethod(callee):
-            is_static = isinstance(inspect.getattr_static(self.owner, name), (staticmethod, type))
-            self._receiver = None if is_static else next(iter(self.parameters), None)
+        self.entry = Entry(self.module, self._entry_name)
         paths = [steps_of(name) for name in self.variables]
         for root in {path[0] for path in paths if path[1:]} - self.scope({}).keys():
-            if root in self.importer.own_modules() and root not in self.parameters:
+            if root in self.importer.own_modules() and root not in self.entry.parameters:
                 self._imported[root] = sys.modules[root]
-        own = {*self.parameters, *self.sources.values(), *self.lets}
+        own = {*self.entry.parameters, *self.sources.values(), *self.lets}
         scope = self.scope({})
         outside = scope.keys() - own
         self.module_variables = [
@@ -128,26 +76,26 @@ class Program:
             for name, path in zip(self.variables, paths)
             if path[0] in outside and (path[1:] or not _is_code(scope[path[0]]))
         ]
-        if any(p.kind is p.VAR_KEYWORD for p in self.parameters.values()):
-            taken = {*self.parameters, *self._variable_roots, *self.sources.values()}
-            for name in (name for name in self.labelled if name not in taken):
-                self.parameters[name] = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY)
+        taken = {*self._variable_roots, *self.sources.values()}
+        self.entry.add_keywords(name for name in self.labelled if name not in taken)
         self.builder = Builder(self.importer.find_class, self.types, self.objects)
 
     def scope(self, names: Mapping[str, Any]) -> dict[str, Any]:
-        usual = {"Decimal": Decimal, "Fraction": Fraction, "math": math}
-        return {**usual, **vars(self.module), **self._imported, **names}
+        return super().scope({**vars(self.module), **self._imported, **names})
+
+    def adopted(self, value: Any) -> Any:
+        return self.importer.adopted(value)
 
     def annotation(self, name: str) -> Any:
-        parameter = self.parameters.get(name)
-        if name == self._receiver:
-            return self.owner
+        parameter = self.entry.parameters.get(name)
+        if name == self.entry.receiver:
+            return self.entry.owner
         if parameter is None:
             calls = (call for call, source in self.sources.items() if source == name)
             return next(map(self.returned_by, calls), None) if name not in self.types else None
         if parameter.annotation is parameter.empty:
             return None
-        return resolved(parameter.annotation, self.definition)
+        return resolved(parameter.annotation, self.entry.definition)
 
     def returned_by(self, call: str) -> Any:
         function = getattr(*self._place(call), None)
@@ -165,33 +113,13 @@ class Program:
         )
         return resolved(declared, home) or type(part_of(owner, path[-1:]))
 
-    def pair(
-        self,
-        first: Mapping[str, Any],
-        second: Mapping[str, Any],
-        factual: Mapping[str, Any] | None = None,
-        may_raise: Sequence[str] = (),
-    ) -> list[Run]:
-        """Two runs, each on a fresh import. An exception that is not foreseen is an error."""
-        runs = []
-        for inputs in (first, second):
-            run = self.run(inputs, factual, fresh=True)
-            if run.refusal:
-                raise SpecError(f"these inputs are no longer admitted: {run.refusal}")
-            if run.raises and type(run.error).__name__ not in may_raise:
-                raise SpecError(
-                    f"the call raises {run.error!r}, as it did not before"
-                ) from run.error
-            runs.append(run)
-        return runs
-
     def run(
         self,
         inputs: Mapping[str, Any],
         factual: Mapping[str, Any] | None = None,
         fresh: bool = False,
     ) -> Run:
-        run = Run(self.importer)
+        run = Run(self.adopted)
         ambient = {name: value for name, value in inputs.items() if AMBIENT.fullmatch(name)}
         inputs = {name: value for name, value in inputs.items() if name not in ambient}
         with contextlib.ExitStack() as undo:
@@ -217,7 +145,7 @@ class Program:
             outputs: dict[str, Any] = dict(self._sunk)
             for calls in outputs.values():
                 calls.clear()
-            call = self._bound(names)
+            call = self.entry.bound(names)
             try:
                 outputs["result"] = result = _finished(call(), listed=not self.of)
             except RanOut as refusal:
@@ -260,9 +188,11 @@ class Program:
     ) -> dict[str, Any]:
         """Builds the inputs, derives each `let` and tests the assumptions."""
         tree = tree_of(inputs)
-        names = {n: p.default for n, p in self.parameters.items() if p.default is not p.empty}
-        for name in (*self.parameters, *self.sources.values()):
-            is_empty = name == self._receiver or name in self.types or name in self.sources.values()
+        names = {n: p.default for n, p in self.entry.parameters.items() if p.default is not p.empty}
+        for name in (*self.entry.parameters, *self.sources.values()):
+            is_empty = (
+                name == self.entry.receiver or name in self.types or name in self.sources.values()
+            )
             if is_empty and name not in names:
                 tree.setdefault(name, {})
         self._sunk = self._connect(names, undo)
@@ -279,7 +209,7 @@ class Program:
             )
             holder = names
             for step in path[:-1]:
-                holder = vars(holder.setdefault(step, _Names({})))
+                holder = vars(holder.setdefault(step, Names({})))
             holder[path[-1]] = value
         for name, text in self.lets.items():
             scope = self.scope(self._without_variables(names))
@@ -297,7 +227,7 @@ class Program:
 
     def _build(self, path: tuple[Any, ...], node: dict[Any, Any], annotation: Any) -> Any:
         try:
-            return self.builder.build(path, node, annotation, self.definition)
+            return self.builder.build(path, node, annotation, self.entry.definition)
         except Exception as error:
             raise _NotAdmitted(f"making `{path[0]}` raises {error!r}") from error
 
@@ -332,60 +262,9 @@ class Program:
                     patch(module, alias, stand_in, undo)
         return outputs
 
-    def _bound(self, names: Mapping[str, Any]) -> Callable[[], Any]:
-        """The call, by position if it can be. Arguments that do not fit are not an outcome."""
-        given = [p for p in self.parameters.values() if p.name in names]
-        leading = 0
-        for parameter in self.parameters.values():
-            if parameter.name not in names or "POSITIONAL_" not in parameter.kind.name:
-                break
-            leading += 1
-        problem = None
-        for count in (leading, sum(p.kind is p.POSITIONAL_ONLY for p in given)):
-            positional = [names[p.name] for p in given[:count]]
-            named = {p.name: names[p.name] for p in given[count:]}
-            try:
-                inspect.signature(self.definition).bind(*positional, **named)
-                if inspect.isfunction(self.callee):
-                    inspect.signature(self.callee, follow_wrapped=False).bind(*positional, **named)
-            except TypeError as error:
-                problem = error
-            else:
-                return functools.partial(self.callee, *positional, **named)
-        raise SpecError(f"the inputs do not fit `{self.entry}`: {problem}")
-
-    def holds(self, expression: str, first: Run, second: Run) -> bool:
-        """Whether a relation is true of two runs. If either raises, both must, and alike."""
-        if first.raises or second.raises:
-            return first.raises == second.raises
-        return self._is_true(expression, first, second)
-
-    def compares(self, first: Run, second: Run, when: str | None = None) -> bool:
-        """Whether the check counts these two runs as a pair."""
-        if first.refusal or second.refusal or first.exempt or second.exempt:
-            return False
-        if not same(*self.importer.adopted((first.within, second.within))):
-            return False
-        outputs = "|".join(("result", *self.sinks.values()))
-        parts = list(conjuncts(f"({when})")) if when else []
-        later = [x for x in parts if re.search(rf"\b(first|second)\s*\.\s*({outputs})\b", x)]
-        parts = [x for x in parts if x not in later]
-        parts += [] if first.raises or second.raises else later
-        return all(self._is_true(part, first, second) for part in parts)
-
-    def _is_true(self, expression: str, first: Run, second: Run) -> bool:
-        one, other = self.importer.adopted((first.names, second.names))
-        runs = {"first": _Names(one), "second": _Names(other)}
-        return bool(evaluate(expression, self.scope({**one, **runs})))
-
 
 class _NotAdmitted(Exception):
     pass
-
-
-class _Names:
-    def __init__(self, names: Mapping[str, Any]) -> None:
-        vars(self).update(names)
 
 
 def _is_code(value: Any) -> bool:

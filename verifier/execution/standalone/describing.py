@@ -48,10 +48,12 @@ class Stub:
         for name in program.types.values():
             self._type(program.importer.find_class(name.rpartition(".")[2]), None)
         parameters = [
-            self._parameter(p) for p in program.parameters.values() if "VAR" not in p.kind.name
+            self._parameter(p)
+            for p in program.entry.parameters.values()
+            if "VAR" not in p.kind.name
         ]
         for number, call in enumerate((*program.sources, *program.sinks)):
-            returns = self._type(program.returned_by(call), program.definition)
+            returns = self._type(program.returned_by(call), program.entry.definition)
             self._lines.append(f"def _channel{number}() -> {returns}: pass")
         self._variables()
         scope = program.scope({})
@@ -87,10 +89,10 @@ class Stub:
         kind = program.annotation(parameter.name)
         if text in program.lets:
             kind = None
-        elif kind is program.owner and not is_record(kind) and text in program.objects:
+        elif kind is program.entry.owner and not is_record(kind) and text in program.objects:
             kind = None  # The spec names its fields.
         if kind is not None:
-            text += f": {self._type(kind, program.definition)}"
+            text += f": {self._type(kind, program.entry.definition)}"
         if parameter.default is parameter.empty:
             return text
         return f"{text} = {_written(parameter.default)}"
@@ -113,7 +115,7 @@ class Stub:
                 self._lines.append(f"from {origin.__module__} import {name}")
             elif issubclass(origin, enum.Enum):
                 self._enum(origin)
-            elif is_record(origin) or is_typed_dict(origin) or origin is self._program.owner:
+            elif is_record(origin) or is_typed_dict(origin) or origin is self._program.entry.owner:
                 self._names.add(name)
                 self._record(origin)
             else:

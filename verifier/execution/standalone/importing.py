@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import decimal
 import enum
@@ -10,7 +9,6 @@ import functools
 import importlib
 import importlib.machinery
 import importlib.util
-import inspect
 import os
 import sys
 import traceback
@@ -149,18 +147,6 @@ class Importer:
             if not name.startswith("__") and hasattr(value, name):
                 object.__setattr__(twin, name, inner(getattr(value, name)))
         return twin
-
-
-def definition_of(callee: Any, name: str, depth: int = 0) -> Any:
-    """The function that has the entry's parameters, even under a decorator that hides them."""
-    if not inspect.isfunction(callee) or callee.__name__ == name or depth > 8:
-        return callee
-    for cell in callee.__closure__ or ():
-        with contextlib.suppress(ValueError):
-            found = definition_of(cell.cell_contents, name, depth + 1)
-            if getattr(found, "__name__", None) == name:
-                return found
-    return callee
 
 
 def _current(cls: type) -> Any:

@@ -7,19 +7,17 @@ import gzip
 import importlib
 import json
 import math
-from decimal import Decimal
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, Mapping, Sequence
 
 from verifier.execution.standalone.building import WHOLE, tree_of
-from verifier.execution.standalone.calling import Program, Run
+from verifier.execution.standalone.comparing import Run, Subject
 from verifier.execution.standalone.expressions import evaluate
 
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 
 
-class TrainedModel(Program):
+class TrainedModel(Subject):
     """`features` gives each feature's names, its own first. `labels` are those of categories."""
 
     def __init__(
@@ -31,16 +29,13 @@ class TrainedModel(Program):
         labels: Mapping[str, Sequence[str]] | None = None,
         of: Sequence[str] = (),
     ) -> None:
-        super().__init__(file, file.parent, "<model>", "", of=of)
+        super().__init__(of)
         stored = file.read_bytes()
         self.content = gzip.decompress(stored) if stored[:2] == b"\x1f\x8b" else stored
         if self.content.startswith(_BYTE_ORDER_MARKS):
             self.content = self.content.decode(json.detect_encoding(self.content)).encode()
         self.library, self.features, self.classes = library, features, classes
         self.labels, self.numpy = labels or {}, importlib.import_module("numpy")
-
-    def scope(self, names: Mapping[str, Any]) -> dict[str, Any]:
-        return {"Decimal": Decimal, "Fraction": Fraction, "math": math, **names}
 
     def run(
         self,
@@ -49,7 +44,7 @@ class TrainedModel(Program):
         fresh: bool = False,
     ) -> Run:
         """The inputs include the value of each `let`."""
-        run = Run(self.importer)
+        run = Run(self.adopted)
         others = {name: inputs[names[0]] for names in self.features for name in names}
         run.names = _nested(tree_of({**inputs, **others}))
         row = [self._converted(names[0], inputs[names[0]]) for names in self.features]

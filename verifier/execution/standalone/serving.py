@@ -13,7 +13,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Callable, Iterator
 
-from verifier.execution.standalone.calling import Program, Run
+from verifier.execution.standalone.calling import Program
+from verifier.execution.standalone.comparing import Run
 from verifier.execution.standalone.describing import Stub
 from verifier.execution.standalone.expressions import SpecError
 from verifier.execution.standalone.outcomes import attributes_of, distance, native
@@ -91,10 +92,10 @@ class Server:
         if self.relation:
             return [int(not self.program.holds(self.relation, first, second))]
         if self.kind == "noninterference" and first.sent and first.raises == second.raises:
-            return list(map(distance, *first.importer.adopted((first.sent, second.sent))))
+            return list(map(distance, *first.adopted((first.sent, second.sent))))
         if first.raises or second.raises:
             return [first.gap_to(second)] * max(len(self.program.of), 1)
-        return list(map(distance, *first.importer.adopted((first.observed, second.observed))))
+        return list(map(distance, *first.adopted((first.observed, second.observed))))
 
     def _shown(self, run: Run) -> dict[str, Any]:
         derived = [name for name in self.program.lets if name in run.names]

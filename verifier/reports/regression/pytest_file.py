@@ -4,7 +4,7 @@ import os
 from functools import partial
 from pathlib import Path
 
-from verifier.execution.source import CALLING, literal, program_arguments, support
+from verifier.execution.source import CALLING, PREDICTING, literal, program_arguments, support
 from verifier.reports.destinations import GENERATED_MARK
 from verifier.reports.regression.cases import (
     NO_TESTS,
@@ -34,9 +34,9 @@ def render(report: Report, destination: str) -> tuple[str, list[str]]:
     """The test file, whose paths are relative, and notes on what it leaves out or assumes."""
     checks, folder = checks_with_tests(report), Path(destination).resolve().parent
     tests = list(map(partial(_test, folder), names_of_tests(checks), checks))
-    has_model = any(check.setup.model for check in checks)
+    needed = (x for check in checks for x in (PREDICTING if check.setup.model else CALLING))
     parts = [
-        _HEADER + support((*CALLING, *["models"] * has_model)),
+        _HEADER + support([*needed] or CALLING),
         "HERE = Path(__file__).resolve().parent\n",
         *(tests or ["# No check gave a pair, so there is nothing to test.\n"]),
     ]
