@@ -17,10 +17,11 @@ each_mix = pytest.mark.parametrize("sorts", MIXES, ids=lambda mix: "-".join(s.va
 @seeded_in_two(120)
 def test_terms_evaluate_as_python_does(sorts, rng):
     variables, rows, pool = random_pool(rng, 60, sorts)
-    run = t.compile_terms(variables, [known.term for known in pool])
-    for at, row in enumerate(rows):
-        for known, value in zip(pool, run(*row), strict=True):
-            assert identical(known.values[at], value), known.term
+    for make in (t.compile_terms, t.interpret_terms):
+        run = make(variables, [known.term for known in pool])
+        for at, row in enumerate(rows):
+            for known, value in zip(pool, run(*row), strict=True):
+                assert identical(known.values[at], value), known.term
 
 
 @each_mix

@@ -49,12 +49,14 @@ def run_check(
     validate(spec)
     deadline = time.monotonic() + options.timeout
 
-    def branch_once() -> Check:
+    def branch_once() -> tuple[Check, float]:
+        """The check to go on with, and how long it waited for its turn."""
         nonlocal check, branch, deadline
         began = time.monotonic()
         check, branch = branch() if branch else check, None
-        deadline += time.monotonic() - began
-        return check
+        waited = time.monotonic() - began
+        deadline += waited
+        return check, waited
 
     def attempt(wider: Spec) -> CheckResult:
         left = options._replace(timeout=deadline - time.monotonic())
@@ -68,13 +70,12 @@ def _attempt(
     check: Check,
     options: Options,
     keep: Callable[[CheckContext], None],
-    branch: Callable[[], Check],
+    branch: Callable[[], tuple[Check, float]],
 ) -> CheckResult:
     def on_return() -> None:
         nonlocal check
-        began = time.monotonic()
-        check = branch()
-        ctx.go_on_with(ctx.harness.in_full(check), time.monotonic() - began)
+        check, waited = branch()
+        ctx.go_on_with(ctx.harness.in_full(check), waited)
 
     try:
         ctx = CheckContext(spec, check, options)

@@ -6,7 +6,6 @@ from typing import Literal
 from verifier import ir
 from verifier.frontends.extras import require_extra
 from verifier.syntax import InputError
-from verifier.syntax.grammars import has_cached_tables
 
 Language = Literal["python", "wagetax", "java", "c"]
 
@@ -24,10 +23,10 @@ def language_of(path: str) -> Language | None:
     return _LANGUAGES.get(os.path.splitext(path)[1].lower())
 
 
-def prepare_parser(path: str, *, only_if_slow: bool = False) -> None:
+def prepare_parser(path: str) -> None:
     """Loads the parser for a program ahead of its use, so that no check's clock pays for it."""
     grammar = language_of(path)
-    if grammar not in ("python", "wagetax") or (only_if_slow and has_cached_tables(grammar)):
+    if grammar not in ("python", "wagetax"):
         return
     if grammar == "python":
         from verifier.frontends.python.modules import prepare

@@ -95,7 +95,7 @@ def cases(problem: Problem) -> list[Sequence[Any]] | None:
 
 def _one_by_one(problem: Problem, columns: list[Sequence[Any]]) -> Iterator[Assignment | None]:
     """Yields each case that satisfies the goal, and None now and then to allow a stop."""
-    simulate = problem.simulate
+    simulate = problem.compiled
     for number, values in enumerate(product(*columns)):
         if simulate(*values)[-1]:
             yield dict(zip(problem.variables, values, strict=True))

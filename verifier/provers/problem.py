@@ -15,6 +15,7 @@ from verifier.terms import (
     and_,
     compile_terms,
     evaluate,
+    interpret_terms,
     sees_sign_of_zero,
     variables_of,
     walk,
@@ -22,6 +23,9 @@ from verifier.terms import (
 
 Point = list[Any]
 """One value for each of a problem's variables."""
+
+_EARLY_POINTS = 3
+_NODES_PER_EARLY_POINT = 300
 
 
 class Problem:
@@ -39,7 +43,7 @@ class Problem:
         self.assumptions = goal.assumptions if assumptions is None else assumptions
         self.violation = goal.violation if violation is None else violation
         self.formula = and_(self.assumptions, self.violation)
-        self._history = history
+        self._history, self._simulated = history, 0
         self._origins = {v: v for v in goal.variables} if origins is None else origins
 
     def rewritten(
@@ -122,12 +126,23 @@ class Problem:
     def positions(self) -> dict[Term, int]:
         return {term: at for at, term in enumerate(self.nodes)}
 
-    @cached_property
-    def simulate(self) -> Callable[..., list[Any]]:
-        """A compiled function from a point to the values of `nodes`, and last of `formula`.
+    def simulate(self, *point: Any) -> list[Any]:
+        """The values of `nodes` at a point, and last that of `formula`.
 
-        Compiling costs as much as a hundred runs, so all stages share this one function.
+        Compiling costs as much as a hundred runs. It waits, since the first point often settles
+        a goal, and a large goal gets few points.
         """
+        self._simulated += 1
+        is_early = self._simulated <= _EARLY_POINTS + len(self.nodes) // _NODES_PER_EARLY_POINT
+        return (self._interpreted if is_early else self.compiled)(*point)
+
+    @cached_property
+    def _interpreted(self) -> Callable[..., list[Any]]:
+        return interpret_terms(self.variables, [*self.nodes, self.formula])
+
+    @cached_property
+    def compiled(self) -> Callable[..., list[Any]]:
+        """The same function as `simulate`, for those who will try many points."""
         return compile_terms(self.variables, [*self.nodes, self.formula])
 
     def assignment(self, point: Point) -> dict[Term, Any]:

@@ -15,6 +15,7 @@ _SECONDS_PER_EFFORT = 2.0
 # Older versions take the rounding of a real to a float as exact, and so prove what is false.
 OLDEST_Z3 = (5, 3)
 _LARGEST_LIMIT = 2**31 - 1
+_NO_TIMER = 2**32 - 1
 
 
 def load_solver() -> None:
@@ -51,21 +52,27 @@ class Engine:
                 raise MemoryError from error
             raise
 
-    def check(self, effort: float, deadline: float = math.inf) -> bool | None:
-        """Whether the assertions are satisfiable; None if Z3 gave up."""
+    def check(
+        self, effort: float, deadline: float = math.inf, *, timed: bool = True
+    ) -> bool | None:
+        """Whether the assertions are satisfiable; None if Z3 gave up.
+
+        If it is not `timed`, only the limit on steps applies.
+        """
         import z3
 
         seconds = min(deadline - time.monotonic(), _SECONDS_PER_EFFORT * max(effort, 1))
         if seconds <= 0:
             return None
         steps = min(math.ceil(effort * STEPS_PER_EFFORT), _LARGEST_LIMIT)
-        self.run(_limits(steps, min(math.ceil(seconds * 1000), _LARGEST_LIMIT)))
+        milliseconds = min(math.ceil(seconds * 1000), _LARGEST_LIMIT) if timed else _NO_TIMER
+        self.run(_limits(steps, milliseconds))
         try:
             reply = self.run("(check-sat)").strip()
         except z3.Z3Exception:  # A time or step limit, or any other failure to decide.
             return None
         finally:
-            self.run(_limits(0, 2**32 - 1))
+            self.run(_limits(0, _NO_TIMER))
         return {"sat": True, "unsat": False, "unknown": None}[reply]
 
     def values(self, expressions: Sequence[str]) -> list[Any]:

@@ -10,6 +10,8 @@ from verifier.smt.models import Model, is_nonterminating
 from verifier.smt.refinement import Refiner
 from verifier.terms import FALSE, TRUE, Op, Term, compile_terms
 
+_FEW_TERMS = 60
+
 
 class Answer(NamedTuple):
     status: Literal["unsat", "sat", "unknown"]
@@ -54,7 +56,7 @@ def _refine(
     refiner, holds = Refiner(encoder), None
     for remaining in range(rounds, -1, -1):
         engine.run(encoder.take_commands())
-        satisfied = engine.check(effort, deadline)
+        satisfied = engine.check(effort, deadline, timed=not _is_slight(encoder, effort))
         if not satisfied:
             return Answer("unknown" if satisfied is None else "unsat")
         model = Model(encoder, engine)
@@ -71,6 +73,12 @@ def _refine(
         for lemma in lemmas:
             encoder.require(lemma)
     return Answer("unknown", guesses[0])
+
+
+def _is_slight(encoder: Encoder, effort: float) -> bool:
+    """Whether a query is so small and linear that Z3's timer would cost a quarter of its time."""
+    is_small = len(encoder.names) <= _FEW_TERMS and not encoder.uninterpreted
+    return is_small and encoder.precision is Precision.ORDER and effort < 1
 
 
 def satisfiable(formula: Term, effort: float = 1.0) -> bool | None:

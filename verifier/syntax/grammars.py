@@ -35,22 +35,13 @@ class Tables(NamedTuple):
 def load_tables(name: str, starts: tuple[str, ...]) -> Tables:
     """The tables for `grammar/NAME.lark`."""
     key, folder = _cache_key(name, starts), _cache_folder()
-    cache = folder and os.path.join(folder, f"{_file_prefix(name)}{key.hex()[:12]}.tables")
+    cache = folder and os.path.join(folder, f"{name}-{key.hex()[:16]}.tables")
     if cache and (tables := _load(cache, key)):
         return tables
     tables = _build(name, starts)
     if cache:
         _store(cache, key, tables)
     return tables
-
-
-def has_cached_tables(name: str) -> bool:
-    """Whether tables were saved for this version of the grammar, so that loading it is quick."""
-    folder, prefix = _cache_folder(), _file_prefix(name)
-    try:
-        return bool(folder) and any(file.startswith(prefix) for file in os.listdir(folder))
-    except OSError:
-        return False
 
 
 def _build(name: str, starts: tuple[str, ...]) -> Tables:
@@ -93,10 +84,6 @@ def _build(name: str, starts: tuple[str, ...]) -> Tables:
 def _plain(name: str) -> str:
     """Lark's names are a subclass of `str`, which cannot be stored."""
     return sys.intern(str(name))
-
-
-def _file_prefix(name: str) -> str:
-    return f"{name}-{_cache_key(name, ()).hex()[:12]}-"
 
 
 def _grammar_path(name: str) -> str:

@@ -36,7 +36,7 @@ from verifier.terms.core import (
     variables_of,
     walk,
 )
-from verifier.terms.evaluation import Assignment, compile_terms, evaluate
+from verifier.terms.evaluation import Assignment, compile_terms, evaluate, interpret_terms
 from verifier.terms.floats import (
     double,
     fabs,

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from operator import itemgetter
 from typing import Any
 
 from verifier.terms.core import Term, variables_of, walk
@@ -102,6 +104,55 @@ def compile_terms(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[
     exec("\n".join(lines), compiler.scope)
     compiled: Callable[..., list[Any]] = compiler.scope["run"]
     return compiled
+
+
+class _Operations(_Compiler):
+    """Writes each term as a function of its own, over values that stand in numbered slots."""
+
+    def __init__(self, terms: Sequence[Term]) -> None:
+        self.slots = {term: at for at, term in enumerate(terms)}
+        self.values = [term.payload if term.op is Op.CONST else None for term in terms]
+        self._read: list[int] = []
+
+    def literal(self, value: object) -> str:
+        self.values.append(value)
+        return self._parameter(len(self.values) - 1)
+
+    def name(self, term: Term) -> str:
+        return self._parameter(self.slots[term])
+
+    def _parameter(self, slot: int) -> str:
+        self._read.append(slot)
+        return f"a{len(self._read) - 1}"
+
+    def step(self, term: Term) -> tuple[int, Callable[..., Any], Callable[..., Any]]:
+        """The term's slot, its function, and what picks that function's arguments."""
+        self._read = [0]  # With only one slot, `itemgetter` would give no tuple.
+        function = _function(self.expression(term), len(self._read))
+        return self.slots[term], function, itemgetter(*self._read)
+
+
+@cache
+def _function(expression: str, arity: int) -> Any:
+    parameters = ", ".join(f"a{at}" for at in range(arity))
+    return eval(f"lambda {parameters}: {expression}", _Compiler().scope)
+
+
+def interpret_terms(variables: Sequence[Term], roots: Sequence[Term]) -> Callable[..., list[Any]]:
+    """Like `compile_terms`, but several times quicker to make, and slower to call."""
+    given = set(variables)
+    nodes = [term for term in walk(roots, stop=given) if term not in given]
+    operations = _Operations([*variables, *nodes])
+    steps = [operations.step(term) for term in nodes if term.op is not Op.CONST]
+    rest, results = operations.values[len(variables) :], [operations.slots[x] for x in roots]
+
+    def run(*point: Any) -> list[Any]:
+        values = [*point, *rest]
+        for slot, function, arguments in steps:
+            values[slot] = function(*arguments(values))
+        return list(map(values.__getitem__, results))
+
+    return run
 
 
 def evaluate(roots: Sequence[Term], assignment: Assignment) -> list[Any]:

@@ -37,7 +37,7 @@ def run_checks(
     ends: dict[int, Ended] = {}
     shared = len(selection.checks) > jobs and start_method() == "fork"
     for program in {options.program or spec.program.name for spec, _ in selection.checks}:
-        prepare_parser(program, only_if_slow=not shared)
+        prepare_parser(program)
     if shared:
         _load_engine(selection)
     with Pool(jobs) as pool:

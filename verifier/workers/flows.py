@@ -9,6 +9,7 @@ from verifier.driver.flows.rows import Begun, Cells, Decided, decide_cells
 from verifier.driver.options import Options
 from verifier.frontends import prepare_parser
 from verifier.results.checks import Flow, FlowMap
+from verifier.smt import load_solver
 from verifier.spec.model import Spec
 from verifier.symex.core.signals import Exhausted
 from verifier.syntax import InputError
@@ -20,16 +21,17 @@ from verifier.workers.single import run_alone
 
 # What a worker did before can change which pair it finds, so the batches must not depend on the
 # number of jobs. Where workers cannot fork, each batch runs the program symbolically again.
-_BATCHES = 8
+_BATCHES = 18
 
 
 def map_flows(spec: Spec, options: Options, jobs: int | None, on_progress: OnProgress) -> FlowMap:
-    prepare_parser(options.program or spec.program.name, only_if_slow=True)
+    prepare_parser(options.program or spec.program.name)
     patient = options._replace(timeout=max(options.timeout, budgets.LEAST_OUTLINE_SECONDS))
     file, executes = spec.source.path, options.execute and is_python(spec, options)
     outline = flows = refusal = None
     try:
         [outline] = run_alone(Task(_outline, (spec, patient), patient.timeout, file=file))
+        load_solver()
         with Pool(jobs) as pool:
             flows = _Mapping(pool, outline, options).run(on_progress)
     except InputError as error:

@@ -16,7 +16,7 @@ def outcomes(
     spec: SourceFile, inputs: SourceFile, options: Options
 ) -> Iterator[Outcome | Diagnostic | str]:
     """An item for each case. The strings before the first are warnings."""
-    prepare_parser(options.program or parse_spec(spec).program.name, only_if_slow=True)
+    prepare_parser(options.program or parse_spec(spec).program.name)
     args = (spec, inputs, options)
     return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
 

@@ -12,7 +12,7 @@ _LIMIT = "the work ran out of time or memory."
 
 
 def starter_spec(request: Request) -> str:
-    prepare_parser(request.program, only_if_slow=True)
+    prepare_parser(request.program)
     text, stopped = _last_spec(request)
     if text is None:
         text, _ = _last_spec(request._replace(outline_only=True))
