@@ -30,8 +30,11 @@ def verifier(*arguments: object) -> list[str]:
 
 def measure(command: Sequence[str], repeats: int = 1, folder: Path = ROOT) -> Measurement:
     """The run with the median time. `python -m verifier` is the one in that folder."""
-    runs = sorted((_run(command, folder) for _ in range(repeats)), key=lambda run: run.seconds)
-    return runs[len(runs) // 2]
+    return median([_run(command, folder) for _ in range(repeats)])
+
+
+def median(runs: Sequence[Measurement]) -> Measurement:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def _run(command: Sequence[str], folder: Path) -> Measurement:

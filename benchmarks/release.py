@@ -9,7 +9,7 @@ import tarfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.measure import ROOT, Measurement, Table, measure, verifier
+from benchmarks.measure import ROOT, Measurement, Table, measure, median, verifier
 from benchmarks.wage_tax import FLOW_SPEC
 
 RELEASE = "b718600"
@@ -36,12 +36,14 @@ def compare(
     arguments: tuple[object, ...],
     times: float,
     answer: Callable[[Measurement], object] = verdicts,
-    repeats: int = 1,
+    repeats: int = 3,
 ) -> None:
     """Both versions must give the same answer, and this one so many times faster."""
-    old = measure(verifier(*arguments), repeats, folder=release)
+    # The two take turns, since the speed of a shared machine drifts.
+    command = verifier(*arguments)
+    turns = [(measure(command, folder=release), measure(command)) for _ in range(repeats)]
+    old, new = map(median, zip(*turns, strict=True))
     table.peer(f"{work}, at {RELEASE}", old, answered=bool(answer(old)))
-    new = measure(verifier(*arguments), max(repeats, 3))
     table.row(work, new, correct=answer(new) == answer(old), seconds=round(old.seconds / times, 3))
 
 
@@ -63,5 +65,5 @@ def run(table: Table, folder: Path) -> None:
     rows.write_text(program.with_suffix(".jsonl").read_text() * 30)
     compare(table, release, "60 checks in one spec", ("check", spec, *as_json), 4)
     run_rows = ("run", spec, "--inputs", rows)
-    compare(table, release, "`run` on 1,800 rows", run_rows, 10, lambda run: run.output)
+    compare(table, release, "`run` on 1,800 rows", run_rows, 10, lambda run: run.output, 1)
     compare(table, release, "595 flows", ("flows", FLOW_SPEC, "--program", program, *as_json), 2)

@@ -111,7 +111,8 @@ def test_an_interrupt_inside_generated_code_has_the_same_exit_code(tmp_path):
     (tmp_path / "interrupted.py").write_text(
         "import signal, verifier.cli.app\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "verifier.cli.app.app = lambda **_: exec('signal.raise_signal(signal.SIGINT)')\n"
+        "type(verifier.cli.app.app).__call__ = (\n"
+        "    lambda *_, **__: exec('signal.raise_signal(signal.SIGINT)'))\n"
         "verifier.cli.main()\n"
     )
     command = [COMMAND[0], "-m", "interrupted"]

@@ -1,10 +1,26 @@
 """The `verifier` command."""
 
+import atexit
+import contextlib
 import gc
 import io
 import os
 import signal
 import sys
+
+
+def run() -> None:
+    """Runs `main` as the whole process, and ends it without freeing each object in turn."""
+    try:
+        main()
+    except SystemExit as leaving:
+        atexit._run_exitfuncs()
+        with contextlib.suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if isinstance(leaving.code, int):
+                os._exit(leaving.code)
+        raise
 
 
 def main() -> None:
@@ -20,6 +36,9 @@ def main() -> None:
     try:
         from verifier.cli.app import app
 
+        # Typer inspects every command that it has, which takes longer than a small check.
+        if named := [c for c in app.registered_commands if [c.name] == sys.argv[1:2]]:
+            app.registered_commands = named
         app(prog_name="verifier")
     except Exception as error:
         from verifier.workers.faults import internal_error

@@ -54,7 +54,7 @@ def verifier(
     """
 
 
-@app.command()
+@app.command("check")
 def check(
     paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Specs, or folders.")],
     format: AnyFormat = "text",
@@ -89,7 +89,7 @@ def check(
     raise typer.Exit(check_command(request._replace(python=python, execute=execute)))
 
 
-@app.command()
+@app.command("explain")
 def explain(
     spec: Spec,
     check: Annotated[
@@ -111,7 +111,7 @@ def explain(
     raise typer.Exit(check_command(request._replace(python=python, execute=execute)))
 
 
-@app.command()
+@app.command("flows")
 def flows(
     spec: Spec,
     format: Annotated[str, _flag("--format", "FORMAT", "text, json or html.")] = "text",
@@ -128,7 +128,7 @@ def flows(
     raise typer.Exit(flows_command(spec, format, output, timeout, jobs, program, python, execute))
 
 
-@app.command()
+@app.command("run")
 def run(
     spec: Spec,
     inputs: Annotated[str, _flag("--inputs", "FILE", "JSON Lines or CSV; - is standard input.")],
@@ -143,7 +143,7 @@ def run(
     raise typer.Exit(run_command(spec, inputs, output, timeout, program, python))
 
 
-@app.command()
+@app.command("init")
 def init(
     program: Annotated[str, typer.Argument(metavar="PROGRAM", help="A program or a model file.")],
     entry: Annotated[

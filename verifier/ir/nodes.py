@@ -23,8 +23,18 @@ CompareOp = Literal["==", "!=", "<", "<=", ">", ">=", "in", "not in", "is", "is 
 
 @dataclass_transform(eq_default=False)
 def node(cls: type[T]) -> type[T]:
-    """Makes a dataclass with only `__init__`, since each generated method costs start-up time."""
-    return dataclass(cls, eq=False, repr=False)
+    """Makes a dataclass with only `__init__`, which is generated when it is first called.
+
+    Each generated method costs start-up time, and most programs use few kinds of node.
+    """
+
+    def first_init(self: T, *values: object, **named: object) -> None:
+        del cls.__init__
+        dataclass(cls, eq=False, repr=False).__init__(self, *values, **named)
+
+    cls.__init__ = first_init  # type: ignore[assignment]
+    cls.__doc__ = cls.__doc__ or cls.__name__  # Or `dataclass` would write one, slowly.
+    return dataclass(cls, init=False, eq=False, repr=False)
 
 
 @node

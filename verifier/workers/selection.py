@@ -13,8 +13,8 @@ from verifier.syntax.reading import read_text
 from verifier.workers.faults import internal_error, usage_error
 
 # PyInstaller, RPM, and the INI files of Buildozer and others.
-_FOREIGN_MARK = re.compile(r"(?m)^(\w+ *= *(Analysis|EXE)\(|%(description|files)\b|\[[\w :.-]+\]$)")
-_OWN_STATEMENT = re.compile(r"""(?mi)^(program\s+["'\u201c-\u201e]|check\s+\w+\s*:\s*[a-z]+)""")
+_FOREIGN_MARK = r"(?m)^(\w+ *= *(Analysis|EXE)\(|%(description|files)\b|\[[\w :.-]+\]$)"
+_OWN_STATEMENT = r"""(?mi)^(program\s+["'\u201c-\u201e]|check\s+\w+\s*:\s*[a-z]+)"""
 
 
 class Selected(NamedTuple):
@@ -122,7 +122,7 @@ def _belongs_to_another_tool(path: str) -> bool:
         text = read_text(path).text
     except InputError:
         return False
-    return bool(_FOREIGN_MARK.search(text)) and not _OWN_STATEMENT.search(text)
+    return bool(re.search(_FOREIGN_MARK, text)) and not re.search(_OWN_STATEMENT, text)
 
 
 def _holds_installed_packages(path: str) -> bool:
