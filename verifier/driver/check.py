@@ -43,8 +43,8 @@ def run_check(
 ) -> CheckResult:
     """Decides a check. `keep` gets its context, with which a pair can be explained later.
 
-    `branch` is called when the entry first returns. It names the check to go on with, which may
-    be any that has the same `first_run_key`.
+    `branch` is called after the work that all checks with the same `start_key` share. It names
+    the one of them to go on with.
     """
     validate(spec)
     deadline = time.monotonic() + options.timeout
@@ -72,7 +72,7 @@ def _attempt(
     keep: Callable[[CheckContext], None],
     branch: Callable[[], tuple[Check, float]],
 ) -> CheckResult:
-    def on_return() -> None:
+    def go_on() -> None:
         nonlocal check
         check, waited = branch()
         ctx.go_on_with(ctx.harness.in_full(check), waited)
@@ -86,7 +86,9 @@ def _attempt(
             raise InputError.at(
                 label.span, "no input is high: more specific lines make each of its parts low"
             )
-        shallow = shallow_run(ctx, on_return) if check.first_run_key else None
+        shallow = shallow_run(ctx, go_on) if check.compares_symbolic_runs else None
+        if shallow is None:
+            go_on()
         if spec.data is None:
             return _decide(ctx, shallow)
         from verifier.driver.data.checks import check_over_data, with_real_pair

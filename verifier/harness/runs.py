@@ -143,7 +143,7 @@ def run_symbolically(
 ) -> SymbolicRun:
     """Runs the entry on variables. Questions to `policy.possible` include the assumptions.
 
-    Until the entry returns, only the check's `first_run_key` matters. `after_call` then names the
+    Until the entry returns, only the check's `start_key` matters. `after_call` then names the
     check whose clauses are evaluated.
     """
     m = harness.machine

@@ -128,11 +128,15 @@ class Check(NamedTuple):
     at_least: Fraction | None = None
 
     @property
-    def first_run_key(self) -> tuple[object, ...] | None:
-        """Checks of a spec with equal keys start with the same symbolic call of the entry."""
-        if self.kind not in PAIR_KINDS or self.over_data:
-            return None
-        return [x.name for x in self.holding], [x.steps for x in self.varying]
+    def compares_symbolic_runs(self) -> bool:
+        return self.kind in PAIR_KINDS and not self.over_data
+
+    @property
+    def start_key(self) -> tuple[object, ...]:
+        """Checks of a spec with equal keys load the program alike. Those that compare symbolic
+        runs also make the same first call of the entry."""
+        holding = [x.name for x in self.holding] if self.compares_symbolic_runs else None
+        return holding, [x.steps for x in self.varying]
 
     @property
     def compares_outcomes(self) -> bool:

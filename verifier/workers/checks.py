@@ -43,7 +43,7 @@ def run_checks(
     with Pool(jobs) as pool:
         for selected in selection.checks:
             args, file = (selected, options, thorough), selected.spec.source.path
-            group = (file, key) if shared and (key := selected.check.first_run_key) else None
+            group = (file, selected.check.start_key) if shared else None
             pool.submit(Task(_decide, args, options.timeout, thorough, file, group))
         for event in pool.events(lambda: on_progress(len(ends), len(selection.checks))):
             if isinstance(event, Sent) and isinstance(event.value, _RowsDone):
@@ -70,6 +70,7 @@ def _load_engine(selection: Selection) -> None:
     from verifier.smt import load_solver
 
     importlib.import_module("verifier.driver.check")
+    importlib.import_module("verifier.explain")
     load_solver()
     if any(check.kind in ("spread", "parity") for _, check in selection.checks):
         importlib.import_module("verifier.driver.measures.spread")
