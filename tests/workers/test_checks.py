@@ -62,6 +62,8 @@ def decide(group, score):
         "e: relation first.result['a'] <= second.result['a'] when first.group < second.group",
         "f: spread of result['b']",
         "g: noninterference of result['nothing'] unless score < 99",
+        "h: parity of result['b']",
+        "i: spread of result['a']",
     ]
     write_case(tmp_path, "p", program, *lines)
 
@@ -69,7 +71,7 @@ def decide(group, score):
         done = commands.verifier(tmp_path, "check", "p.spec", "--format", "json", "--jobs", jobs)
         return json.loads(done.stdout)["checks"]
 
-    together, alone = answers("1"), answers("9")
+    together, alone = answers("1"), answers("10")
     assert together == alone
     verdicts = [check["verdict"] for check in together]
     assert verdicts == [
@@ -80,4 +82,6 @@ def decide(group, score):
         "violated",
         "measured",
         "vacuous",
+        "violated",
+        "measured",
     ]
