@@ -7,6 +7,7 @@ With `--library`, there is a program for each public method of the library model
 """
 
 import argparse
+import gc
 import os
 import sys
 import tempfile
@@ -55,8 +56,10 @@ def main() -> int:
     seeds = range(options.seed, options.seed + options.programs)
     seeds = range(len(library_calls())) if options.library else seeds
     batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
-    # A process for each batch, since terms are never freed.
-    with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
+    # A process for each batch, which collects garbage as rarely as a worker does.
+    with ProcessPoolExecutor(
+        options.jobs, None, gc.set_threshold, (100_000,), max_tasks_per_child=1
+    ) as pool:
         for counted, faults in pool.map(examine_library if options.library else examine, batches):
             counts.update(counted)
             for fault in faults:

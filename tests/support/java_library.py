@@ -54,11 +54,17 @@ _CAST = {"byte": "int", "short": "int", "char": "int", "float": "double"}
 _LISTS = """new ArrayList<>(List.of(3, 1, 2, 1)); new ArrayList<>(); new LinkedList<>(List.of(2, 7));
     List.of(1, 2, 3); Arrays.asList(2, null, 1); Collections.emptyList(); Collections.singletonList(1);
     Collections.unmodifiableList(new ArrayList<>(List.of(2, 1)));
-    filled(new ArrayList<Integer>()).subList(1, 4)"""
+    filled(new ArrayList<Integer>()).subList(1, 4); filled(new Stack<>()); Collections.nCopies(2, 1)"""
 _SETS = """filled(new HashSet<>()); filled(new TreeSet<>()); filled(new LinkedHashSet<>()); Set.of(1);
     new HashSet<>(); Collections.unmodifiableSet(filled(new HashSet<>()));
     Collections.emptySet(); Collections.singleton(2); mapped(new HashMap<>()).keySet()"""
 _TREES = "mapped(new TreeMap<>()); new TreeMap<>(); mapped(new TreeMap<>((a, b) -> b - a))"
+_RANGES = """mapped(new TreeMap<Integer, Integer>()).headMap(3, true);
+    mapped(new TreeMap<Integer, Integer>()).tailMap(17, false);
+    mapped(new TreeMap<Integer, Integer>()).descendingMap()"""
+_CONCURRENT = "new ConcurrentHashMap<>(); new ConcurrentHashMap<>(Map.of(1, 2))"
+_DATES = [f"new Date({n}L)" for n in (0, -1, 1709199015123, 1675209599999, -2208988800000)]
+_CALENDARS = "new GregorianCalendar(2024, 0, 31); new GregorianCalendar(1999, 13, -4); timed()"
 _LINKED = "filled(new LinkedList<>()); new LinkedList<>()"
 _DEQUES = "filled(new ArrayDeque<>()); new ArrayDeque<>()"
 _DECIMALS = "0 0.00 1 -1 2.5 -2.50 3 0.125 1E+3 12345.675 -0.004 99.95 7 18446744073709551621.9"
@@ -77,7 +83,17 @@ OBJECTS = {
         f"LocalDate.of({day})"
         for day in ("2024, 2, 29", "2023, 1, 31", "1999, 12, 31", "2023, 3, 1", "1900, 2, 28")
     ),
-    "Period": "Period.of(1, 2, 3); Period.ofDays(0); Period.ofMonths(-13); Period.ofYears(4)",
+    "Date": "; ".join(_DATES),
+    "Instant": "; ".join(f"{each}.toInstant()" for each in _DATES),
+    "ZoneId": "ZoneId.systemDefault()",
+    "ZonedDateTime": "; ".join(f"{x}.toInstant().atZone(ZoneId.systemDefault())" for x in _DATES),
+    **dict.fromkeys(("Calendar", "GregorianCalendar"), _CALENDARS),
+    **{
+        f"{x}SummaryStatistics": f"{x}Stream.of().summaryStatistics(); "
+        f"{x}Stream.of(3, {more}, 2147483647).summaryStatistics()"
+        for x, more in (("Int", "-1"), ("Long", "Long.MAX_VALUE"), ("Double", "0.1, 0.2, -1e16"))
+    },
+    "Period": "Period.of(1, -14, 3); Period.of(1, 2, 3); Period.ofDays(0); Period.ofMonths(-13); Period.ofYears(4)",
     "LocalTime": "LocalTime.of(0, 0); LocalTime.of(9, 30); LocalTime.of(23, 59, 59); LocalTime.NOON",
     "LocalDateTime": "; ".join(
         f"LocalDateTime.of({time})"
@@ -113,15 +129,18 @@ OBJECTS = {
     "List": _LISTS,
     "ArrayList": "filled(new ArrayList<>()); new ArrayList<>()",
     "LinkedList": _LINKED,
+    "Stack": "filled(new Stack<>()); new Stack<>()",
     "ArrayDeque": _DEQUES,
     **dict.fromkeys(("Queue", "Deque"), f"{_LINKED}; {_DEQUES}"),
     "Set": _SETS,
     **{x: f"filled(new {x}<>()); new {x}<>()" for x in ("HashSet", "LinkedHashSet", "TreeSet")},
     "Map": f"""mapped(new HashMap<>()); mapped(new LinkedHashMap<>()); new HashMap<>(); {_TREES};
-        Map.of(1, 2); Collections.emptyMap();
+        Map.of(1, 2); Collections.emptyMap(); {_RANGES}; {_CONCURRENT};
         Collections.unmodifiableMap(mapped(new HashMap<>()))""",
     **{x: f"mapped(new {x}<>()); new {x}<>()" for x in ("HashMap", "LinkedHashMap")},
-    **dict.fromkeys(("TreeMap", "SortedMap", "NavigableMap"), _TREES),
+    "TreeMap": _TREES,
+    **dict.fromkeys(("SortedMap", "NavigableMap"), f"{_TREES}; {_RANGES}"),
+    **dict.fromkeys(("ConcurrentMap", "ConcurrentHashMap"), _CONCURRENT),
     "Entry": "Map.entry(1, 2); Map.entry(3, 1); mapped(new HashMap<>()).entrySet().iterator().next()",
     "Iterator": """filled(new ArrayList<>()).iterator(); new ArrayList<Integer>().iterator();
         filled(new HashSet<>()).iterator(); List.of(1).iterator()""",
@@ -138,9 +157,28 @@ _FOR_NAMES = {
 }
 _FORMATTED = """new Object[] {1234567, -1234, 42L, 0}; new Object[] {2.675, -12345.25f, BigDecimal.TEN};
     new Object[] {'a', null, true, "x"}; new Object[] {0.125, 1e-9, -0.0, 1}"""
+_SHOWN_BY = {
+    "Period": "getYears getMonths getDays",
+    "MathContext": "getPrecision getRoundingMode",
+    "Duration": "getSeconds",
+    "Date": "getTime",
+    "Instant": "toEpochMilli",
+    "ZonedDateTime": "toLocalDate",
+    **dict.fromkeys(("Calendar", "GregorianCalendar"), "getTimeInMillis"),
+    **{
+        f"{x}SummaryStatistics": "getCount getSum getMin getMax getAverage"
+        for x in ("Int", "Long", "Double")
+    },
+}
+"""The methods that show an object whose text is not modelled."""
 HELPERS = """
     static String log = "";
     static int mix(Object... items) { log += Arrays.toString(items); return Objects.hash(items) % 5; }
+    static GregorianCalendar timed() {
+        GregorianCalendar calendar = new GregorianCalendar();
+        calendar.setTimeInMillis(1709199015123L);
+        return calendar;
+    }
     static <C extends Collection<Integer>> C filled(C all) {
         for (int item : new int[] {17, 2, 1, -5, 2}) all.add(item);
         return all;
@@ -149,7 +187,8 @@ HELPERS = """
         for (int key : new int[] {17, 2, 1, -5}) map.put(key, key == 2 ? null : key + 1);
         return map;
     }"""
-_IMPORTS = "io math text time time.temporal util util.concurrent.atomic util.function util.stream"
+_IMPORTS = """io math text time time.temporal util util.concurrent util.concurrent.atomic
+    util.function util.stream"""
 APART = (
     *("Class", "Enum", "Record", "Void", "Object", "EnumMap", "EnumSet", "Collector", "Collectors"),
     *(
@@ -162,7 +201,7 @@ APART = (
         "System",
         "AutoCloseable",
     ),
-    *("Closeable", "Cloneable", "Serializable", "TemporalAdjuster"),
+    *("Closeable", "Cloneable", "Serializable", "TemporalAdjuster", "ZoneId"),
 )
 """These need more around them than arguments. The programs in `tests/frontends/java` use them."""
 
@@ -237,7 +276,9 @@ class _Call:
         if scalar in SCALARS:
             value, values = f"({inside}) {given}", SCALARS[scalar]
             values = [97, 65, 48, 32, 44, 98, 233, 223, 1635, 160] if inside == "char" else values
-            values = [-2, 0, 1, 3, 5] if "Stream.range" in self.name else values
+            values = [-2, 0, 1, 3, 5] if re.search("Stream.range|nCopies", self.name) else values
+            values = [1, 2, 5, 6, 7, 11, 12, 13, 14] if name == "field" else values
+            values = [1583, 1999, 2024] if name == "year" and "Calendar" in self.name else values
         else:
             choices, scalar = self.choices(type_, name), "int"
             arms = "".join(f"case {at} -> {x.strip()}; " for at, x in enumerate(choices[1:], 1))
@@ -251,7 +292,12 @@ class _Call:
             and any(
                 map(
                     type_.cls.is_a,
-                    ("java.lang.Iterable", "java.util.Map", "java.lang.CharSequence"),
+                    (
+                        "java.lang.Iterable",
+                        "java.util.Map",
+                        "java.lang.CharSequence",
+                        "java.util.Calendar",
+                    ),
                 )
             )
         )
@@ -266,19 +312,14 @@ class _Call:
             return f"Arrays.toString({code}.limit(12).toArray())"
         if name == "DecimalFormat":
             return f"{code}.format(0.125)"
-        if name == "Duration":
-            return f"{code}.getSeconds()"
+        if name in _SHOWN_BY:
+            return ' + " " + '.join(f"{code}.{getter}()" for getter in _SHOWN_BY[name].split())
         if name == "TemporalAdjuster":
             return f"LocalDate.of(2024, 2, 14).with({code})"
         if name == "Iterator":
             return f'({code}.hasNext() ? "" + {code}.next() : "none")'
         if name in ("OptionalInt", "OptionalLong", "OptionalDouble"):
             return f"{code}.orElse(-99)"
-        if name in ("Period", "MathContext"):
-            parts = (
-                ("Years", "Months", "Days") if name == "Period" else ("Precision", "RoundingMode")
-            )
-            return ' + " " + '.join(f"{code}.get{part}()" for part in parts)
         if name and name not in ("Comparable", "Iterable") and (method := functional_method(type_)):
             given = function_type(type_, method)[0]
             samples = (
@@ -338,7 +379,11 @@ class _Call:
 
 def _is_offered(cls, method):
     if method.name == "create":
-        return True
+        return method.body is not None
+    if "Calendar" in cls.name and method.name in (CONSTRUCTOR, "getInstance"):
+        return bool(method.names)  # The others read the clock.
+    if method.name == "toString" and (cls.name == "Date" or "Calendar" in cls.name):
+        return False
     if "public" not in method.modifiers or "native" in method.modifiers:
         return False
     if method.name == CONSTRUCTOR:

@@ -33,6 +33,7 @@ _SETTINGS = (
     "-XX:-OmitStackTraceInFastThrow",
     "-Duser.language=en",
     "-Duser.country=US",
+    "-Duser.timezone=UTC",
 )
 
 

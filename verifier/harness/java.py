@@ -22,6 +22,7 @@ _LEAVES = {
     "BigDecimal": Type("decimal"),
     "BigInteger": Type("int"),
     "LocalDate": Type("date"),
+    **dict.fromkeys(("LocalDateTime", "Date"), Type("datetime")),
 }
 _DEEPEST = 4
 """Objects that lie deeper in an input have no type, unless the spec gives them one."""

@@ -11,7 +11,7 @@ from verifier.frontends.java.body import EXPRESSIONS, Body, lowers
 from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import boxed, mismatch, trusted, unread
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, MethodInfo
-from verifier.frontends.java.image import NEW_BOXES
+from verifier.frontends.java.image import FACTORY, NEW_BOXES
 from verifier.frontends.java.members import find_methods, implementation, is_accessible
 from verifier.frontends.java.overloads import Argument, Candidate, Resolved, resolve
 from verifier.frontends.java.scopes import member_class
@@ -90,7 +90,7 @@ def _can_implement(b: Body, node: Node, method: MethodInfo) -> bool:
     type_ = owner.type if isinstance(owner, Typed) else owner
     found = methods_of(b, type_, CONSTRUCTOR if name == "new" else name)
     if name == "new" and isinstance(type_, ClassType) and type_.cls.unit.is_library:
-        found = type_.cls.methods.get("create", found)
+        found = type_.cls.methods.get(FACTORY, found)
     is_unbound = name != "new" and not isinstance(owner, Typed)
     return not found or any(
         x.is_variadic or len(x.parameters) + (is_unbound and not x.is_static) == count
@@ -272,9 +272,8 @@ def construct(
     outer: Typed | None = None,
 ) -> Typed:
     cls, build = type_.cls, b.at(node)
-    factories = cls.methods.get("create") if cls.unit.is_library else None
+    factories = cls.methods.get(FACTORY) if cls.unit.is_library else None
     if factories and not b.cls.unit.is_library:
-        # A library class whose objects are values has these in place of constructors.
         found = resolve(b, node, [Candidate(each, {}, ()) for each in factories], arguments, None)
         return _call(b, build, found, None)
     if cls.unit.is_library and unboxed(type_):

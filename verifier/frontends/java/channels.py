@@ -13,6 +13,7 @@ from verifier.frontends.java.body import Body
 from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import runtime_class, unread
 from verifier.frontends.java.declarations import ClassInfo, FieldInfo, MethodInfo
+from verifier.frontends.java.image import FACTORY
 from verifier.frontends.java.members import find_field, find_methods
 from verifier.frontends.java.names import FieldUse, read_field
 from verifier.frontends.java.overloads import Argument
@@ -50,6 +51,13 @@ class Channel(NamedTuple):
         return f"<{'source' if self.is_source else 'sink'} {self.name}>"
 
 
+def _methods(owner: ClassInfo, name: str) -> list[MethodInfo]:
+    """`Date.new` names the constructor that reads the clock."""
+    if name == "new" and owner.unit.is_library:
+        return [each for each in find_methods(owner, FACTORY) if each.body is None]
+    return find_methods(owner, name)
+
+
 class Channels:
     def __init__(self, linker: Linker, request: ir.Request) -> None:
         self._linker, self._request = linker, request
@@ -68,7 +76,7 @@ class Channels:
                 holder = find_field(around, last) if around else None
                 if holder and holder.is_static and isinstance(holder.type, ClassType):
                     owner = holder.type.cls
-                found = find_methods(owner, method) if owner else []
+                found = _methods(owner, method) if owner else []
                 channel = Channel(
                     call, name, span, is_source, owner if found else None, holder if found else None
                 )
@@ -95,10 +103,12 @@ class Channels:
 
     def _covers(self, channel: Channel, method: MethodInfo) -> bool:
         owner = channel.owner
-        if owner is None or channel.call.rpartition(".")[2] != method.name:
+        if owner is None:
             return False
+        name = channel.call.rpartition(".")[2]
         is_override = owner in method.owner.ancestors and not method.is_static
-        return is_override or method in find_methods(owner, method.name)
+        is_named = method.name in (name, FACTORY) and method in _methods(owner, name)
+        return is_named or (is_override and name == method.name)
 
     def around(
         self, b: Body, method: MethodInfo, lower: Callable[[], list[ir.Statement]]

@@ -9,6 +9,7 @@ from tree_sitter import Node
 
 from verifier.frontends.java import generated
 from verifier.frontends.java.image import CONSTRUCTOR as CONSTRUCTOR
+from verifier.frontends.java.image import FACTORY
 from verifier.frontends.java.syntax import Tree, child, dotted, field, parts, text_of
 from verifier.frontends.java.types import (
     OBJECT,
@@ -155,7 +156,8 @@ class MethodInfo(Declaration):
 
     @property
     def title(self) -> str:
-        return self.owner.name + ("" if self.name == CONSTRUCTOR else f".{self.name}")
+        name = "new" if self.name == FACTORY and self.owner.unit.is_library else self.name
+        return self.owner.name + ("" if name == CONSTRUCTOR else f".{name}")
 
 
 class ClassInfo(Declaration):

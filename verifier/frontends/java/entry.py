@@ -26,6 +26,7 @@ from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 _SPEC_TYPES = {
     **{"int": "int", "float": "double", "bool": "boolean"},
     **{"str": "String", "decimal": "BigDecimal", "date": "LocalDate"},
+    "datetime": "LocalDateTime",
 }
 """The Java type that each type of a spec picks among overloads."""
 _TOO_EARLY = "The spec calls code that reads this input before the entry is called."

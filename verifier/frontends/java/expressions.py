@@ -14,7 +14,7 @@ from verifier.frontends.java.code import Typed, derived
 from verifier.frontends.java.conversions import assigned, condition, runtime_class
 from verifier.frontends.java.declarations import with_dimensions
 from verifier.frontends.java.syntax import child, field, is_false_cast, parts, string_value, text_of
-from verifier.frontends.java.types import NULL, ArrayType, Type, is_primitive
+from verifier.frontends.java.types import NULL, ArrayType, ClassType, Type, is_primitive
 from verifier.frontends.jvm import numbers
 
 _INTEGERS = tuple(f"{base}_integer_literal" for base in ("decimal", "hex", "octal", "binary"))
@@ -91,6 +91,8 @@ def _class_literal(b: Body, node: Node, expected: Type | None) -> Typed:
     build, type_ = b.at(node), b.scope.type(parts(node)[0])
     mirror = b.library("Class", type_)
     b.linker.instantiate(mirror.cls)
+    if isinstance(type_, ClassType) and type_.cls.kind == "enum":
+        b.linker.guard(b, build, type_.cls)  # The collections of enums initialise it.
     return Typed(mirror, build.native("mirror", runtime_class(b, build, type_)))
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from verifier.frontends.java import image
 from verifier.frontends.java.body import Uses
 from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
-from verifier.frontends.java.image import Form, class_name
+from verifier.frontends.java.image import FACTORY, Form, class_name
 from verifier.frontends.java.members import find_field, find_methods
 from verifier.frontends.java.types import (
     BOXES,
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _PLAIN = {
     *("java.lang.String", "java.math.BigDecimal", "java.math.BigInteger"),
-    *("java.time.LocalDate", "java.util.Optional"),
+    *("java.time.LocalDate", "java.time.LocalDateTime", "java.util.Date", "java.util.Optional"),
 }
 _COLLECTIONS = {
     **dict.fromkeys(("List", "ArrayList", "Collection", "Iterable"), ("list", "ArrayList")),
@@ -33,6 +33,10 @@ _COLLECTIONS = {
     **dict.fromkeys(("Set", "HashSet"), ("Set", "HashSet")),
 }
 """The kind of each collection that can be an input, and the class of such an input."""
+_MOMENTS = {
+    "Date": "a Date input is in UTC",
+    "LocalDateTime": "a LocalDateTime input is cut to whole seconds",
+}
 _ARRAY_ANCESTORS = ("java.lang.Object", "java.lang.Cloneable", "java.io.Serializable")
 
 
@@ -94,7 +98,7 @@ class Boundary:
         if not isinstance(type_, ClassType):
             return form
         if form.kind == "any":
-            linker.cls(type_)
+            linker.instantiate(type_.cls) if type_.cls.is_value else linker.cls(type_)
             return form
         for argument in type_.arguments:
             self.input(argument)
@@ -109,8 +113,11 @@ class Boundary:
             self.inputs[cls] = None
             linker.instantiate(cls)
             linker.initialiser(cls)
-            for each in cls.instance_fields if form.kind == "object" else ():
+            has_parts = form.kind == "object" or form.kind in _MOMENTS
+            for each in cls.instance_fields if has_parts else ():
                 self.input(each.type)
+            if form.kind in _MOMENTS:
+                linker.assume(_MOMENTS[form.kind])
             if form.kind == "object" and cls.kind == "record":
                 types = [erased(each.type) for each in cls.instance_fields]
                 found = (
@@ -163,12 +170,12 @@ class Boundary:
                 self._function(each)
                 for each in find_methods(cls, name)
                 if not each.is_abstract and (is_named or not each.is_static)
-                if "public" in each.modifiers or name == "create" or not each.owner.unit.is_library
+                if "public" in each.modifiers or name == FACTORY or not each.owner.unit.is_library
             )
             for name in (
                 *self._attributes,
                 *[CONSTRUCTOR] * makes,
-                *["create"] * (is_named and cls.is_value),
+                *[FACTORY] * (is_named and cls.is_value),
             )
         }
         return {name: functions for name, functions in found.items() if functions}

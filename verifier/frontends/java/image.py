@@ -7,6 +7,8 @@ from verifier import ir
 from verifier.syntax import Diagnostic, Span
 
 CONSTRUCTOR = "<init>"
+FACTORY = "create"
+"""A library class whose objects are values has methods of this name in place of constructors."""
 EXITING = "<exiting>"
 """The global that is true once `System.exit` is called. No `finally` runs after that."""
 RECEIVER = "<receiver>"

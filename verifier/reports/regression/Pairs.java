@@ -146,6 +146,8 @@
                 for (Object item : items) all.add(convert(item, inner[0]));
                 return all;
             }
+            if (value instanceof LocalDate day && (type == Date.class || type == LocalDateTime.class)) return convert(day.atStartOfDay(), type);
+            if (value instanceof LocalDateTime time) return type == Date.class ? Date.from(time.atZone(ZoneId.systemDefault()).toInstant()) : time.withNano(0);
             if (value != null && type.isEnum()) return field(type, value.toString()).get(null);
             if (value instanceof String text && (type == char.class || type == Character.class)) return text.charAt(0);
             if (!(value instanceof Number number)) return value;

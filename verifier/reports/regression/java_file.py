@@ -4,7 +4,7 @@ import ast
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -26,7 +26,7 @@ _HEADER = f"""{SLASHED_MARK}
 """
 _IMPORTS = (
     *("java.io.*", "java.lang.reflect.*", "java.math.*", "java.net.URL"),
-    *("java.nio.charset.StandardCharsets", "java.time.LocalDate", "java.util.*"),
+    *("java.nio.charset.StandardCharsets", "java.time.*", "java.util.*"),
     *(f"org.junit.jupiter.api.{name}" for name in ("Assertions", "Disabled", "Test")),
 )
 _ORDERS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
@@ -178,6 +178,8 @@ def _literal(value: object, setup: JavaSetup) -> str:
             return f'new BigDecimal("{Decimal(value.numerator) / value.denominator}")'
         case str() | Member():
             return _string(value if isinstance(value, str) else value.name)
+        case datetime():
+            return f'LocalDateTime.parse("{value.isoformat()}")'
         case date():
             return f"LocalDate.of({value.year}, {value.month}, {value.day})"
         case Record():

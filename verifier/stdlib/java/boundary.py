@@ -5,14 +5,14 @@ A spec sees numbers, strings, dates and collections as Python's, a `char` as a s
 """
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
-from importlib import import_module
 
 from verifier import terms as t
 from verifier.frontends.java.image import CONSTRUCTOR, Form, class_name
 from verifier.ir.primitives import PrimitiveName
+from verifier.stdlib.java import moments
 from verifier.stdlib.java.arrays import array_from, copy_of_items
 from verifier.stdlib.java.objects import is_subclass
 from verifier.stdlib.java.runtime import NATIVES, Runtime, native
@@ -42,7 +42,7 @@ from verifier.symex.data.decimals import decimal_from
 from verifier.symex.data.scalars import exact
 from verifier.symex.language.primitives import apply_primitive
 from verifier.symex.summaries import lists
-from verifier.terms import Op, Term, calendar
+from verifier.terms import Op, Term
 
 BITS = {"byte": 8, "short": 16, "int": 32, "long": 64}
 _OWN_BOXES = ("boolean", "int", "double")
@@ -54,6 +54,7 @@ _NATURAL: dict[type, Form] = {
     Fraction: Form("double"),
     Decimal: Form("BigDecimal", class_name("java.math.BigDecimal")),
     date: Form("LocalDate", class_name("java.time.LocalDate")),
+    datetime: Form("LocalDateTime", class_name("java.time.LocalDateTime")),
 }
 ANY = Form("any")
 
@@ -172,11 +173,9 @@ def _decimal(rt: Runtime, value: Value, form: Form) -> Value:
     return record(rt.get(form.cls), (value_of(amount), scale))
 
 
-def _date(rt: Runtime, value: Value, form: Form) -> Value:
-    from verifier.symex.kinds.dates import opened
-
-    day = opened(_of_type(rt, value, form, date)).day
-    return record(rt.get(form.cls), map(value_of, day[:3]))
+def _moment(rt: Runtime, value: Value, form: Form) -> Value:
+    types = (date,) if form.kind == "LocalDate" else (date, datetime)
+    return moments.imported(rt, _of_type(rt, value, form, *types), rt.get(form.cls))
 
 
 def _converted_items(rt: Runtime, items: Value, form: Form, change: Callable[..., Value]) -> List:
@@ -230,7 +229,7 @@ _REFERENCES: dict[str, Conversion] = {
     "String": lambda rt, value, form: _of_type(rt, value, form, str),
     "BigDecimal": _decimal,
     "BigInteger": lambda rt, x, form: record(rt.get(form.cls), (_within(rt, x, form, None, None),)),
-    "LocalDate": _date,
+    **dict.fromkeys(moments.KINDS, _moment),
     **dict.fromkeys(("array", "list"), _sequence),
     **dict.fromkeys(("Map", "Set"), _table),
 }
@@ -290,22 +289,13 @@ def _exported_decimal(rt: Runtime, number: Value, form: Form) -> Value:
     return SymbolicDecimal(t.as_real(term_of(amount)), text, places)
 
 
-def _exported_date(rt: Runtime, day: Value, form: Form) -> Value:
-    import_module("verifier.stdlib.dates")  # It has the methods, and is slow to import.
-    from verifier.symex.kinds.dates import moment, outside
-
-    fields = [term_of(each) for each in day]
-    rt.m.give_up_if(outside(fields[0], 1, 9999), "a spec cannot see a year outside 1 to 9999")
-    return moment(date, calendar.from_fields(*fields))
-
-
 _LIBRARY: dict[str, Conversion] = {
     **dict.fromkeys(("Long", "Short", "Byte", "Float", "BigInteger"), lambda rt, x, form: x[0]),
     **dict.fromkeys(("OptionalInt", "OptionalLong", "OptionalDouble"), _through("box")),
     **dict.fromkeys(("FixedList", "SmallList", "ArrayDeque"), _through("list")),
     "Character": lambda rt, value, form: char_text(rt, value[0]),
     "BigDecimal": _exported_decimal,
-    "LocalDate": _exported_date,
+    **dict.fromkeys(moments.KINDS, lambda rt, value, form: moments.exported(rt, value)),
     "Optional": lambda rt, value, form: exported(rt, rt.m.attribute(value, "value")),
     "StringBuilder": _through("text"),
     "StoredList": _stored,

@@ -182,6 +182,23 @@ def _class_of(rt: Runtime, value: Value) -> Value:
     return rt.each(value, mirror)
 
 
+@native("constantsOf")
+def _constants_of(rt: Runtime, given: Value) -> Value:
+    def constants(one: Instance) -> Value:
+        own = next((cls for cls, mirror in rt.mirrors.items() if mirror is one), one.cls)
+        cls = next((each for each in own.ancestors if rt.described[each].members), None)
+        if cls is None:
+            rt.give_up("this class has no enum constants")
+        rt.initialise(cls)
+        # Each constant's own global is named after its static field.
+        last = rt.module.cell(rt.described[cls].members[-1][1][1:-1])
+        unmade = holds(rt.m.read(last), lambda value: value is None or value is UNBOUND)
+        rt.m.give_up_if(unmade, f"the constants of `{cls.name}` are listed before all are made")
+        return rt.m.new_list(tuple(cls.members.values()))
+
+    return rt.each(given, constants)
+
+
 @native("isOwnKey")
 def _is_own_key(rt: Runtime, value: Value) -> Value:
     """Whether a hash table does more with this key than `find` does."""

@@ -5,7 +5,7 @@ from functools import partial
 
 from verifier import limits
 from verifier.frontends.java import image
-from verifier.frontends.java.image import CONSTRUCTOR, Form
+from verifier.frontends.java.image import CONSTRUCTOR, FACTORY, Form
 from verifier.results import values as plain
 from verifier.stdlib.java.boundary import ObjectView, exported, imported, natural_form
 from verifier.stdlib.java.runtime import Runtime
@@ -202,7 +202,7 @@ class _ClassModel(Model[ClassView]):
     ) -> Value:
         rt, cls = value.rt, value.cls
         offered = rt.described[cls].offered
-        if factories := rt.described[cls].is_library and offered.get("create"):
+        if factories := rt.described[cls].is_library and offered.get(FACTORY):
             return _call(rt, f"{cls.name}", factories, None, *arguments)
         if keywords or CONSTRUCTOR not in offered:
             raise Refusal(f"a spec cannot make a `{cls.name}` in this way")

@@ -88,6 +88,10 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
     public LocalDate withDayOfYear(int other) { return ofYearDay(year, other); }
     public LocalDate with(java.time.temporal.TemporalAdjuster adjuster) { return adjuster.change.apply(this); }
     public LocalDateTime atStartOfDay() { return atTime(0, 0); }
+    public ZonedDateTime atStartOfDay(ZoneId zone) {
+        if (year < -99999 || year > 99999) Native.giveUp("an instant in this year is not modelled");
+        return new Instant(new java.util.Date(this, 0)).atZone(zone);
+    }
     public LocalDateTime atTime(int hour, int minute) { return atTime(LocalTime.of(hour, minute)); }
     public LocalDateTime atTime(LocalTime time) { return LocalDateTime.of(this, time); }
     public java.util.stream.Stream<LocalDate> datesUntil(LocalDate end) {
@@ -155,6 +159,7 @@ public record Period(int years, int months, int days) implements java.io.Seriali
     public int getMonths() { return months; }
     public int getDays() { return days; }
     public long toTotalMonths() { return years * 12L + months; }
+    public Period normalized() { return of(Math.toIntExact(toTotalMonths() / 12), (int) (toTotalMonths() % 12), days); }
     public boolean isNegative() { return years < 0 || months < 0 || days < 0; }
     public boolean isZero() { return years == 0 && months == 0 && days == 0; }
 }

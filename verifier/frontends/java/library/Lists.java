@@ -60,6 +60,15 @@ public interface List<E> extends Collection<E> {
     int indexOf(Object item);
     int lastIndexOf(Object item);
     void sort(Comparator<E> order);
+    default boolean addAll(int index, Collection<E> others) {
+        if (this instanceof FixedList) throw new UnsupportedOperationException(Native.hiddenText());
+        if (!(this instanceof ArrayList || this instanceof LinkedList)) Native.giveUp("adding to this list is not modelled");
+        Native.checkIndex(index, size() + 1);
+        List<E> copy = new ArrayList<E>(others);
+        for (E item : copy) add(index++, item);
+        if (this instanceof ArrayList<E> list) list.changes++;
+        return !copy.isEmpty();
+    }
     default List<E> subList(int start, int end) {
         if (start < 0 || start > end || end > size()) Native.giveUp("the bounds of this part of a list are outside it");
         return new SubList<E>((Listing<E>) this, start, end);
@@ -177,11 +186,12 @@ abstract class StoredList<E> extends Listing<E> implements java.io.Serializable 
     Object items = Native.items();
 
     StoredList() {}
+    void outside() { throw new IndexOutOfBoundsException(Native.hiddenText()); }
     public int size() { return Native.size(items); }
-    public E get(int index) { Native.checkIndex(index, size()); return (E) Native.item(items, index); }
+    public E get(int index) { if (index < 0 || index >= size()) outside(); return (E) Native.item(items, index); }
     public E set(int index, E item) { E old = get(index); Native.setItem(items, index, item); return old; }
     public boolean add(E item) { Native.addItem(items, item); changes++; return true; }
-    public void add(int index, E item) { Native.checkIndex(index, size() + 1); Native.insertItem(items, index, item); changes++; }
+    public void add(int index, E item) { if (index < 0 || index > size()) outside(); Native.insertItem(items, index, item); changes++; }
     public E remove(int index) { E old = get(index); Native.removeItem(items, index); changes++; return old; }
     public void clear() { items = Native.items(); changes++; }
 }
@@ -210,6 +220,27 @@ public class ArrayList<E> extends StoredList<E> {
         for (int at = 0; changes == expected && at < size(); at++) action.accept(get(at));
         if (changes != expected) throw new ConcurrentModificationException();
     }
+}
+
+public class EmptyStackException extends RuntimeException {
+    public EmptyStackException() {}
+}
+
+public class Stack<E> extends StoredList<E> {
+    public Stack() {}
+    void outside() { throw new ArrayIndexOutOfBoundsException(Native.hiddenText()); }
+    public boolean empty() { return isEmpty(); }
+    public E push(E item) { add(item); return item; }
+    public E pop() { peek(); return remove(size() - 1); }
+    public E peek() {
+        if (isEmpty()) throw new EmptyStackException();
+        return get(size() - 1);
+    }
+    public int search(Object item) { return contains(item) ? size() - lastIndexOf(item) : -1; }
+    public boolean addAll(Collection<E> others) { changes++; return super.addAll(others); }
+    public void sort(Comparator<E> order) { super.sort(order); changes++; }
+    public native boolean removeIf(Predicate<E> test);
+    public native void replaceAll(UnaryOperator<E> change);
 }
 
 public interface Queue<E> extends Collection<E> {
@@ -343,18 +374,28 @@ final class FixedList<E> extends Listing<E> {
     public void clear() { throw new UnsupportedOperationException(Native.hiddenText()); }
 }
 
-/** The lists of `Collections.emptyList` and `singletonList`, whose errors are not modelled. */
+/** The lists of `Collections.emptyList`, `singletonList` and `nCopies`, whose errors are not modelled. */
 final class SmallList<E> extends Listing<E> {
     private final List<E> list;
+    boolean isRepeated;
 
     SmallList(List<E> list) { this.list = list; }
     public int size() { return list.size(); }
     public E get(int index) { Native.checkIndex(index, size()); return list.get(index); }
     public E set(int index, E item) { throw new UnsupportedOperationException(Native.hiddenText()); }
+    public void sort(Comparator<E> order) { if (isRepeated) Native.giveUp("changing this list is not modelled"); }
     public native boolean removeIf(Predicate<E> test);
 }
 
 public final class Collections {
+    public static <T> List<T> nCopies(int count, T item) {
+        if (count < 0) throw new IllegalArgumentException("List length = " + count);
+        Object[] copies = new Object[count];
+        Arrays.fill(copies, item);
+        SmallList<T> list = new SmallList<T>(new ArrayView<T>((T[]) copies));
+        list.isRepeated = true;
+        return list;
+    }
     public static <K, V> Map<K, V> emptyMap() { return new SmallMap<K, V>(); }
     public static <T> Set<T> emptySet() { return new SmallSet<T>(new LinkedHashSet<T>()); }
     public static <T> Set<T> singleton(T item) { Set<T> set = new LinkedHashSet<>(); set.add(item); return new SmallSet<T>(set); }

@@ -1,7 +1,6 @@
 package java.util;
 
 import java.util.function.*;
-import java.util.stream.Stream;
 
 public interface Map<K, V> {
     interface Entry<K, V> {
@@ -93,7 +92,7 @@ final class Pair<K, V> implements Map.Entry<K, V> {
     Pair(ListMap<K, V> map, K key, V value) { this.map = map; this.key = key; first = value; removals = map == null ? 0 : map.removals; }
     /** After a removal, the key can have a new entry, and a tree can reuse this one for another key. */
     private void check() {
-        if (map != null && map.removals != removals && (map instanceof TreeMap || map.refilled > removals)) {
+        if (map != null && map.removals != removals && (map instanceof OrderedMap || map.refilled > removals)) {
             Native.giveUp("an entry is used after one was removed from its map");
         }
     }
@@ -107,6 +106,7 @@ final class Pair<K, V> implements Map.Entry<K, V> {
     public V getValue() { return map == null ? first : map.values.get(position()); }
     public V setValue(V value) {
         if (map == null) throw new UnsupportedOperationException("not supported");
+        if (map.isFixed || map.rejectsNull) map.beforeChange(value == null);
         return map.values.set(position(), value);
     }
     public boolean equals(Object other) {
@@ -122,6 +122,9 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
     final ArrayList<V> values = new ArrayList<>();
     /** How often keys were removed, and that count as it was at the last insertion. */
     integer removals = 0, refilled = 0;
+    /** A view of a sorted map is a copy here, so neither may change once it is made. */
+    boolean isFixed;
+    boolean rejectsNull;
 
     ListMap() {}
     static <K, V> Map<K, V> fixed(Object[] flat) {
@@ -138,6 +141,10 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
         return all instanceof KeySet<E> keys ? keys.map.keys : all;
     }
 
+    final void beforeChange(boolean storesNull) {
+        if (isFixed) Native.giveUp("changing a sorted map after a view of it is made is not modelled");
+        if (storesNull && rejectsNull) throw new NullPointerException(Native.hiddenText());
+    }
     int position(Object key) {
         if (!Native.isOwnKey(key)) return Native.find(keys.items, key);
         if (key instanceof Number) return keys.indexOf(key);
@@ -160,6 +167,7 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
     }
     public V put(K key, V value) { return store(key, value, false); }
     private V store(K key, V value, boolean computed) {
+        if (isFixed || rejectsNull) beforeChange(value == null);
         int at = position(key);
         if (at >= 0) return values.set(at, value);
         insert(key, value, computed);
@@ -193,19 +201,20 @@ abstract class ListMap<K, V> implements Map<K, V>, java.io.Serializable {
     public V remove(Object key) {
         int at = position(key);
         if (at < 0) return null;
+        beforeChange(false);
         V old = values.get(at);
         removeAt(at);
         removals++;
         return old;
     }
-    public void clear() { keys.clear(); values.clear(); removals++; }
+    public void clear() { beforeChange(false); keys.clear(); values.clear(); removals++; }
     public Set<K> keySet() { return new KeySet<K>((ListMap<K, Object>) this); }
     public Collection<V> values() { return new Values<K, V>(this); }
     public Set<Map.Entry<K, V>> entrySet() { return new Entries<K, V>(this); }
     public boolean equals(Object other) {
         if (!(other instanceof Map<?, ?> that) || that.size() != size()) return false;
         ListMap<?, ?> plain = behind(that);
-        if (plain instanceof TreeMap || keys.contains(null)) Native.refuse("`equals` on these maps is not modelled.");
+        if (plain instanceof OrderedMap || keys.contains(null) || (rejectsNull && plain.keys.contains(null))) Native.refuse("`equals` on these maps is not modelled.");
         for (K key : keys) if (!plain.containsKey(key) || !Objects.equals(get(key), plain.get(key))) return false;
         return true;
     }
@@ -230,7 +239,10 @@ final class MapCursor<K, E> implements Iterator<E> {
         expected = map.keys.changes;
     }
     private void check() { if (expected != map.keys.changes) Native.giveUp("this collection is changed while it is iterated"); }
-    public boolean hasNext() { return keys.hasNext(); }
+    public boolean hasNext() {
+        if (map.rejectsNull) check();
+        return keys.hasNext();
+    }
     public E next() { check(); last = keys.next(); canRemove = true; return view.apply(last); }
     public void remove() {
         if (!canRemove) throw new IllegalStateException();
@@ -262,7 +274,7 @@ final class Values<K, V> extends MapView<V> {
 
     Values(ListMap<K, V> map) { this.map = map; }
     public int size() { return map.size(); }
-    public boolean contains(Object item) { return map.values.contains(item); }
+    public boolean contains(Object item) { return map.values.contains(map.rejectsNull ? Objects.requireNonNull(item) : item); }
     public Iterator<V> iterator() { return new MapCursor<K, V>(map, key -> map.get(key)); }
 }
 
@@ -276,6 +288,7 @@ final class Entries<K, V> extends MapView<Map.Entry<K, V>> implements Set<Map.En
 
 public class LinkedHashMap<K, V> extends HashMap<K, V> {
     public LinkedHashMap() {}
+    public LinkedHashMap(int capacity) { super(capacity); }
     public LinkedHashMap(Map<K, V> others) { putAll(others); }
     public void putAll(Map<K, V> others) { for (K key : others.keySet()) put(key, others.get(key)); }
     List<K> ordered() { return new ArrayList<K>(keys); }
@@ -338,67 +351,9 @@ final class ShuffledMap<K, V> extends ListMap<K, V> {
     }
 }
 
-public interface SortedMap<K, V> extends Map<K, V> {
-    K firstKey();
-    K lastKey();
-}
-
-public interface NavigableMap<K, V> extends SortedMap<K, V> {
-    Map.Entry<K, V> firstEntry();
-    Map.Entry<K, V> lastEntry();
-    Map.Entry<K, V> floorEntry(K key);
-    Map.Entry<K, V> lowerEntry(K key);
-    Map.Entry<K, V> ceilingEntry(K key);
-    Map.Entry<K, V> higherEntry(K key);
-    private K keyOf(Map.Entry<K, V> entry) { return entry == null ? null : entry.getKey(); }
-    default K floorKey(K key) { return keyOf(floorEntry(key)); }
-    default K lowerKey(K key) { return keyOf(lowerEntry(key)); }
-    default K ceilingKey(K key) { return keyOf(ceilingEntry(key)); }
-    default K higherKey(K key) { return keyOf(higherEntry(key)); }
-}
-
-public class TreeMap<K, V> extends ListMap<K, V> implements NavigableMap<K, V> {
-    private Comparator<K> order = Comparator.naturalOrder();
-    private boolean isNatural = true;
-
-    public TreeMap() {}
-    @Assumes("order") public TreeMap(Comparator<K> order) { if (order != null) { this.order = order; isNatural = false; } }
-    public TreeMap(Map<K, V> others) {
-        ListMap<K, V> plain = behind(others);
-        if (plain instanceof TreeMap<K, V> tree && !tree.isNatural) Native.refuse("Copying a sorted map with a comparator is not modelled.");
-        for (int at = 0; at < plain.size(); at++) put(plain.keys.get(at), plain.values.get(at));
-    }
-    boolean isInNaturalOrder() { return isNatural; }
-    /** How many keys come before this one, or with `orEqual`, do not come after it. */
-    private int rank(K key, boolean orEqual) {
-        int count = 0;
-        for (K other : keys) if (order.compare(key, other) > (orEqual ? -1 : 0)) count++;
-        return count;
-    }
-    int position(Object key) {
-        if (isNatural) Objects.requireNonNull((Comparable<K>) key);
-        for (int at = 0; at < size(); at++) if (order.compare((K) key, keys.get(at)) == 0) return at;
-        return -1;
-    }
-    void insert(K key, V value, boolean computed) {
-        if (isEmpty()) order.compare(key, key);
-        int at = rank(key, false);
-        keys.add(at, key);
-        values.add(at, value);
-    }
-    private Map.Entry<K, V> entryAt(int at) { return at < 0 || at >= size() ? null : new Pair<K, V>(null, keys.get(at), values.get(at)); }
-    public K firstKey() { return keys.iterator().next(); }
-    public K lastKey() { firstKey(); return keys.get(size() - 1); }
-    public Map.Entry<K, V> firstEntry() { return entryAt(0); }
-    public Map.Entry<K, V> lastEntry() { return entryAt(size() - 1); }
-    public Map.Entry<K, V> floorEntry(K key) { return entryAt(rank(key, true) - 1); }
-    public Map.Entry<K, V> lowerEntry(K key) { return entryAt(rank(key, false) - 1); }
-    public Map.Entry<K, V> ceilingEntry(K key) { return entryAt(rank(key, false)); }
-    public Map.Entry<K, V> higherEntry(K key) { return entryAt(rank(key, true)); }
-}
-
 public class EnumMap<K extends Enum<K>, V> extends ListMap<K, V> {
-    public EnumMap(Class<K> type) { Objects.requireNonNull(type); }
+    EnumMap() {}
+    public EnumMap(Class<K> type) { Native.constantsOf(type); }
     public EnumMap(Map<K, V> others) {
         if (others.isEmpty() && !(others instanceof EnumMap)) throw new IllegalArgumentException("Specified map is empty");
         putAll(others);
@@ -462,111 +417,10 @@ class ReadOnlySet<E> extends ReadOnly<E> implements Set<E> {
     ReadOnlySet(Collection<E> all, Function<E, E> view) { super(all, view); }
 }
 
-public interface Set<E> extends Collection<E> {
-    static <E> Set<E> copyOf(Collection<E> items) {
-        ListMap<E, Object> map = new ShuffledMap<>();
-        for (E item : ListMap.inAnyOrder(items)) map.put(item, true);
-        return new FixedSet<E>(map.keySet());
-    }
-    static <E> Set<E> of(E... items) {
-        ListMap<E, Object> map = new ShuffledMap<>();
-        for (E item : items) if (map.put(item, true) != null) throw new IllegalArgumentException(Native.hiddenText());
-        return new FixedSet<E>(map.keySet());
-    }
-}
-
-class FixedSet<E> extends ReadOnlySet<E> {
-    final Set<E> set;
-
-    FixedSet(Set<E> set) { super(set, item -> item); this.set = set; }
-    public boolean contains(Object item) { return set.contains(item); }
-    public boolean equals(Object other) { return set.equals(other); }
-    public Stream<E> stream() { return set.stream(); }
-}
-
-class KeySet<E> extends MapView<E> implements Set<E> {
-    final ListMap<E, Object> map;
-
-    KeySet(ListMap<E, Object> map) { this.map = map; }
-    public int size() { return map.size(); }
-    public boolean contains(Object item) { return map.containsKey(item); }
-    public boolean remove(Object item) { boolean had = contains(item); map.remove(item); return had; }
-    public void clear() { map.clear(); }
-    public boolean removeAll(Collection<?> others) {
-        if (map instanceof TreeMap || others instanceof TreeSet || contains(null)) Native.refuse("`removeAll` on these sets is not modelled.");
-        boolean changed = false;
-        for (E item : new ArrayList<E>(map.keys)) if (others.contains(item)) changed |= remove(item);
-        return changed;
-    }
-    public Iterator<E> iterator() { return new MapCursor<E, E>(map, key -> key); }
-    public Stream<E> stream() { return Stream.over(this).knownAsSorted(map.isInNaturalOrder()); }
-    public boolean equals(Object other) {
-        if (!(other instanceof Set<?> that) || that.size() != size()) return false;
-        try {
-            return containsAll(that);
-        } catch (ClassCastException | NullPointerException unfit) {
-            return false;
-        }
-    }
-}
-
-abstract class StoredSet<E> extends KeySet<E> implements java.io.Serializable {
-    StoredSet(ListMap<E, Object> map) { super(map); }
-    public boolean add(E item) { return map.put(item, true) == null; }
-}
-
-public class HashSet<E> extends StoredSet<E> {
-    HashSet(HashMap<E, Object> map, boolean linked) { super(map); }
-    public HashSet() { super(new HashMap<E, Object>()); }
-    public HashSet(int capacity) { super(new HashMap<E, Object>(capacity)); }
-    public HashSet(Collection<E> items) {
-        this();
-        for (E item : ListMap.inAnyOrder(items)) add(item);
-        ((HashMap<E, Object>) map).isOrderKnown = items instanceof List && items.size() < 12;
-    }
-}
-
-public class LinkedHashSet<E> extends HashSet<E> {
-    public LinkedHashSet() { super(new LinkedHashMap<E, Object>(), true); }
-    public LinkedHashSet(Collection<E> items) { this(); addAll(items); }
-}
-
-public class TreeSet<E> extends StoredSet<E> {
-    public TreeSet() { super(new TreeMap<E, Object>()); }
-    public TreeSet(Comparator<E> order) { super(new TreeMap<E, Object>(order)); }
-    public TreeSet(Collection<E> items) {
-        this();
-        if (items instanceof TreeSet) Native.refuse("Copying a sorted set is not modelled.");
-        for (E item : ListMap.inAnyOrder(items)) add(item);
-    }
-    public native boolean removeAll(Collection<?> others);
-    private TreeMap<E, Object> tree() { return (TreeMap<E, Object>) map; }
-    public E first() { return tree().firstKey(); }
-    public E last() { return tree().lastKey(); }
-    public E floor(E item) { return tree().floorKey(item); }
-    public E ceiling(E item) { return tree().ceilingKey(item); }
-}
-
-public final class EnumSet<E extends Enum<E>> extends StoredSet<E> {
-    private EnumSet() { super(new EnumMap<E, Object>(Enum.class)); }
-    public static <E extends Enum<E>> EnumSet<E> noneOf(Class<E> type) { Objects.requireNonNull(type); return new EnumSet<E>(); }
-    public static <E extends Enum<E>> EnumSet<E> of(E first, E... rest) {
-        EnumSet<E> set = new EnumSet<E>();
-        set.add(first);
-        for (E item : rest) set.add(item);
-        return set;
-    }
-}
-
-// How these two answer an attempt to change them is not modelled.
-
+/** How it answers an attempt to change it is not modelled. */
 final class SmallMap<K, V> extends FixedMap<K, V> {
     SmallMap() { super(new LinkedHashMap<K, V>()); }
     public native V remove(Object key);
     public native void putAll(Map<K, V> others);
     public native void clear();
-}
-
-final class SmallSet<E> extends FixedSet<E> {
-    SmallSet(Set<E> set) { super(set); }
 }

@@ -10,6 +10,8 @@ final class Native {
     static native boolean equal(Object a, Object b);
     static native boolean identical(Object a, Object b);
     static native Class<?> classOf(Object value);
+    /** The items that are the constants of an enum, given its `Class` or one of them. */
+    static native Object constantsOf(Object type);
     static native boolean isOwnKey(Object value);
     static native boolean hasOwnHash(Object value);
     static native void assumeSteadyKeys();

@@ -28,6 +28,7 @@ public final class IntStream {
         for (int x : all) total += x;
         return new OptionalDouble(Optional.ofNullable(all.isEmpty() ? null : (double) total / all.size()));
     }
+    public IntSummaryStatistics summaryStatistics() { return new IntSummaryStatistics(boxes.toList()); }
     public Stream<Integer> boxed() { return boxes.next(); }
     public IntStream filter(IntPredicate test) { return new IntStream(boxes.filter(test::test)); }
     public IntStream map(IntUnaryOperator change) { return new IntStream(boxes.map(change::applyAsInt)); }
@@ -79,6 +80,7 @@ public final class LongStream {
         for (long x : all) total += x;
         return new OptionalDouble(Optional.ofNullable(all.isEmpty() ? null : (double) total / all.size()));
     }
+    public LongSummaryStatistics summaryStatistics() { return new LongSummaryStatistics(boxes.toList()); }
     public Stream<Long> boxed() { return boxes.next(); }
     public LongStream filter(LongPredicate test) { return new LongStream(boxes.filter(test::test)); }
     public LongStream map(LongUnaryOperator change) { return new LongStream(boxes.map(change::applyAsLong)); }
@@ -130,6 +132,7 @@ public final class DoubleStream {
         List<Double> all = boxes.toList();
         return new OptionalDouble(Optional.ofNullable(all.isEmpty() ? null : new DoubleStream(all.stream()).sum() / all.size()));
     }
+    public DoubleSummaryStatistics summaryStatistics() { return new DoubleSummaryStatistics(boxes.toList()); }
     public Stream<Double> boxed() { return boxes.next(); }
     public DoubleStream filter(DoublePredicate test) { return new DoubleStream(boxes.filter(test::test)); }
     public DoubleStream map(DoubleUnaryOperator change) { return new DoubleStream(boxes.map(change::applyAsDouble)); }

@@ -11,6 +11,8 @@ public final class Stream<T> {
     private final Source<T> source;
     /** The number of items where that is known without running the stages, or else null. */
     private final LongSupplier size;
+    /** The collection at the start of the stages, if there is one. */
+    private Collection<?> origin;
     private boolean isUsed;
     /** Java does not sort again what it knows to be in natural order, so the stream stays lazy. */
     private boolean isSorted;
@@ -18,7 +20,7 @@ public final class Stream<T> {
     Stream(Source<T> source, LongSupplier size) { this.source = source; this.size = size; }
     Stream<T> knownAsSorted(boolean known) { isSorted = known; return this; }
     static <T> Stream<T> over(Collection<T> items) {
-        return new Stream<T>(sink -> {
+        Stream<T> stream = new Stream<T>(sink -> {
             int before = items.size();
             boolean ends = true;
             for (T item : items) {
@@ -28,7 +30,36 @@ public final class Stream<T> {
             }
             return ends;
         }, () -> items.size());
+        stream.origin = items;
+        return stream;
     }
+    private <R> Stream<R> then(Source<R> stages, LongSupplier count) {
+        Stream<R> stream = new Stream<R>(stages, count);
+        stream.origin = origin;
+        return stream;
+    }
+    public static <T> Stream<T> concat(Stream<T> a, Stream<T> b) {
+        Objects.requireNonNull(a);
+        Objects.requireNonNull(b);
+        Source<T> first = a.take(), second = b.take();
+        Runnable checkFirst = a.unchanged(), checkSecond = b.unchanged();
+        return new Stream<T>(sink -> {
+            checkFirst.run();
+            if (!first.run(sink)) return false;
+            checkSecond.run();
+            return second.run(sink);
+        }, a.size == null || b.size == null ? null : () -> {
+            checkFirst.run();
+            checkSecond.run();
+            return a.size.getAsLong() + b.size.getAsLong();
+        });
+    }
+    /** `concat` looks at the sizes of its collections at once, and at their items later. */
+    private Runnable unchanged() {
+        int before = origin == null ? 0 : origin.size();
+        return () -> { if (origin != null && origin.size() != before) Native.giveUp("this collection is changed while it is iterated"); };
+    }
+    public static <T> Stream<T> ofNullable(T item) { return Optional.ofNullable(item).stream(); }
     public static <T> Stream<T> of(T... items) { return Arrays.stream(items); }
     public static <T> Stream<T> iterate(T first, UnaryOperator<T> step) {
         Objects.requireNonNull(step);
@@ -42,7 +73,7 @@ public final class Stream<T> {
         Objects.requireNonNull(test);
         Source<T> before = take();
         boolean[] wanted = {true};
-        return new Stream<T>(sink -> {
+        return this.<T>then(sink -> {
             before.run(item -> test.test(item) && (wanted[0] = sink.test(item)));
             return wanted[0];
         }, null).knownAsSorted(isSorted);
@@ -54,7 +85,7 @@ public final class Stream<T> {
         return source;
     }
     /** The same items, in a stream that takes the place of this one. */
-    Stream<T> next() { return new Stream<T>(take(), size).knownAsSorted(isSorted); }
+    Stream<T> next() { return this.<T>then(take(), size).knownAsSorted(isSorted); }
     public Stream<T> peek(Consumer<T> action) {
         Objects.requireNonNull(action);
         return this.<T>map(item -> { action.accept(item); return item; }).knownAsSorted(isSorted);
@@ -62,17 +93,17 @@ public final class Stream<T> {
     public Stream<T> filter(Predicate<T> test) {
         Objects.requireNonNull(test);
         Source<T> before = take();
-        return new Stream<T>(sink -> before.run(item -> !test.test(item) || sink.test(item)), null).knownAsSorted(isSorted);
+        return this.<T>then(sink -> before.run(item -> !test.test(item) || sink.test(item)), null).knownAsSorted(isSorted);
     }
     public <R> Stream<R> map(Function<T, R> change) {
         Objects.requireNonNull(change);
         Source<T> before = take();
-        return new Stream<R>(sink -> before.run(item -> sink.test(change.apply(item))), size);
+        return this.<R>then(sink -> before.run(item -> sink.test(change.apply(item))), size);
     }
     public <R> Stream<R> flatMap(Function<T, Stream<R>> change) {
         Objects.requireNonNull(change);
         Source<T> before = take();
-        return new Stream<R>(sink -> before.run(item -> {
+        return this.<R>then(sink -> before.run(item -> {
             Stream<R> inner = change.apply(item);
             return inner == null || inner.take().run(sink);
         }), null);
@@ -94,7 +125,7 @@ public final class Stream<T> {
     public Stream<T> sorted(Comparator<T> order) { return sortedBy(Objects.requireNonNull(order)); }
     private Stream<T> sortedBy(Comparator<T> order) {
         Source<T> before = take();
-        return new Stream<T>(sink -> {
+        return this.<T>then(sink -> {
             List<T> all = new Stream<T>(before, null).listed();
             all.sort(order);
             return over(all).source.run(sink);
@@ -105,7 +136,7 @@ public final class Stream<T> {
         Source<T> before = take();
         long[] left = {most};
         boolean[] wanted = {true};
-        return new Stream<T>(sink -> {
+        return this.<T>then(sink -> {
             if (most == 0) Native.giveUp("`limit(0)` is not modelled");
             before.run(item -> (wanted[0] = sink.test(item)) && --left[0] > 0);
             return wanted[0];
@@ -115,7 +146,7 @@ public final class Stream<T> {
         if (count < 0) throw new IllegalArgumentException("" + count);
         long[] left = {count};
         Source<T> rest = filter(item -> left[0]-- <= 0).source;
-        return new Stream<T>(rest, size == null ? null : () -> Math.max(size.getAsLong() - count, 0)).knownAsSorted(isSorted);
+        return this.<T>then(rest, size == null ? null : () -> Math.max(size.getAsLong() - count, 0)).knownAsSorted(isSorted);
     }
 
     public void forEach(Consumer<T> action) {
@@ -258,6 +289,15 @@ public final class Collectors {
     public static Collector<CharSequence, ?, String> joining(CharSequence between) { return joining(between, "", ""); }
     public static Collector<CharSequence, ?, String> joining(CharSequence between, CharSequence first, CharSequence last) {
         return Collectors.<CharSequence, CharSequence, String>gathering(item -> "" + item, all -> first.toString() + String.join(between, all) + last.toString());
+    }
+    public static <T> Collector<T, ?, IntSummaryStatistics> summarizingInt(ToIntFunction<T> view) {
+        return Collectors.<T, Integer, IntSummaryStatistics>gathering(item -> view.applyAsInt(item), all -> new IntSummaryStatistics(all));
+    }
+    public static <T> Collector<T, ?, LongSummaryStatistics> summarizingLong(ToLongFunction<T> view) {
+        return Collectors.<T, Long, LongSummaryStatistics>gathering(item -> view.applyAsLong(item), all -> new LongSummaryStatistics(all));
+    }
+    public static <T> Collector<T, ?, DoubleSummaryStatistics> summarizingDouble(ToDoubleFunction<T> view) {
+        return Collectors.<T, Double, DoubleSummaryStatistics>gathering(item -> view.applyAsDouble(item), all -> new DoubleSummaryStatistics(all));
     }
     public static <T> Collector<T, ?, Long> counting() { return Collectors.<T, T, Long>gathering(item -> item, all -> (long) all.size()); }
     public static <T> Collector<T, ?, Integer> summingInt(ToIntFunction<T> view) {

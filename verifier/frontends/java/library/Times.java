@@ -95,3 +95,21 @@ public record Duration(long seconds) implements Comparable<Duration>, java.io.Se
     public boolean isZero() { return seconds == 0; }
     public int compareTo(Duration other) { return Long.compare(seconds, other.seconds); }
 }
+
+// These serve only to pass between a `Date` and a local date, in the default time zone.
+
+public record Instant(java.util.Date date) {
+    public long toEpochMilli() { return date.getTime(); }
+    public ZonedDateTime atZone(ZoneId zone) { java.util.Objects.requireNonNull(zone, "zone"); return new ZonedDateTime(date); }
+    public native boolean equals(Object other);
+}
+
+public record ZoneId(int offset) {
+    @Assumes("zone") public static ZoneId systemDefault() { return new ZoneId(0); }
+}
+
+public record ZonedDateTime(java.util.Date date) {
+    public LocalDate toLocalDate() { return date.day; }
+    public Instant toInstant() { return new Instant(date); }
+    public native boolean equals(Object other);
+}

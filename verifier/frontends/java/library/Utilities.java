@@ -24,6 +24,9 @@ public final class Objects {
         if (x == null) throw new NullPointerException(message);
         return x;
     }
+    public static <T> T requireNonNullElseGet(T x, Supplier<T> otherwise) {
+        return x != null ? x : requireNonNull(requireNonNull(otherwise, "supplier").get(), "supplier.get()");
+    }
     public static <T> T requireNonNullElse(T x, T otherwise) { return x != null ? x : requireNonNull(otherwise, "defaultObj"); }
 }
 
@@ -41,6 +44,11 @@ public interface Comparator<T> {
     static <T> Comparator<T> comparingInt(ToIntFunction<T> key) { return Comparator.<T, Integer>comparing(key::applyAsInt); }
     static <T> Comparator<T> comparingLong(ToLongFunction<T> key) { return Comparator.<T, Long>comparing(key::applyAsLong); }
     static <T> Comparator<T> comparingDouble(ToDoubleFunction<T> key) { return Comparator.<T, Double>comparing(key::applyAsDouble); }
+    static <T> Comparator<T> nullsFirst(Comparator<T> order) { return withNulls(order, -1); }
+    static <T> Comparator<T> nullsLast(Comparator<T> order) { return withNulls(order, 1); }
+    private static <T> Comparator<T> withNulls(Comparator<T> order, int sign) {
+        return (a, b) -> a == null ? (b == null ? 0 : sign) : b == null ? -sign : order == null ? 0 : order.compare(a, b);
+    }
     default Comparator<T> reversed() { return (a, b) -> compare(b, a); }
     default Comparator<T> thenComparing(Comparator<T> next) {
         Objects.requireNonNull(next);
