@@ -384,7 +384,7 @@ def _is_offered(cls, method):
         return bool(method.names)  # The others read the clock.
     if method.name == "toString" and (cls.name == "Date" or "Calendar" in cls.name):
         return False
-    if "public" not in method.modifiers or "native" in method.modifiers:
+    if "public" not in method.modifiers or "native" in method.modifiers or method.name == "now":
         return False
     if method.name == CONSTRUCTOR:
         return not cls.is_value and "abstract" not in cls.modifiers and not method.tree.origin

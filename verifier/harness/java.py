@@ -72,6 +72,7 @@ class JavaProgram:
         self.types = {each.name: self._input_type(each) for each in image.inputs}
         self.spans = {each.name: each.span for each in image.inputs}
         self.outputs = tuple(image.sinks)
+        self.unmodelled = image.unmodelled
         self.written: tuple[str, ...] = ()
         self.outcome: tuple[Formula, ...] = ()
         self.is_void, self.results = image.method.is_void, image.method.results

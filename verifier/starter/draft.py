@@ -88,6 +88,8 @@ class Draft:
     arguments: dict[str, Shape]
     globals: dict[str, Value] = field(default_factory=dict)
     """The names that the main module binds."""
+    sources: dict[str, str] = field(default_factory=dict)
+    """For each call that returns an input, the name of that."""
     trusted: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     """The outputs that a file format declares."""

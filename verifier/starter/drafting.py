@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, cast
 from verifier import ir
 from verifier.frontends import language_of
 from verifier.harness.entry import EntryPoint
-from verifier.harness.structures import parts_by_type
-from verifier.harness.types import Type
 from verifier.spec.model import Named
 from verifier.starter import conventions, observing, pointers, repairs
-from verifier.starter.draft import Draft, Guess, Items, Leaf, Parts, Shape, shapes_in
+from verifier.starter.declared import add_clocks, declared_shape
+from verifier.starter.draft import Draft, Items, Leaf, shapes_in
 from verifier.starter.program import (
     Entry,
     Request,
@@ -23,12 +22,11 @@ from verifier.starter.program import (
 )
 from verifier.starter.protected import is_likely_protected, names_groups, subject_of
 from verifier.starter.rows import take_domains
-from verifier.starter.shaping import DEEPEST, Declarations, argument_shape, references, shape_of
+from verifier.starter.shaping import Declarations, argument_shape, references
 from verifier.starter.trials import Trials
 from verifier.starter.usage import Usage
 from verifier.starter.writing import spec_text, without_trust
 from verifier.symex.core.values import UNBOUND, Value
-from verifier.symex.interpreter import Interpreter
 from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
 
 if TYPE_CHECKING:
@@ -58,7 +56,7 @@ def _from_declarations(request: Request) -> Iterator[str]:
     interface = found.interface
     fields = {field.name: field for field in interface.inputs} if interface else {}
     arguments = {
-        p.name: _declared(found.machine, p.name, p.type, fields.get(p.name))
+        p.name: declared_shape(found.machine, p.name, p.type, fields.get(p.name))
         for p in found.parameters
     }
     draft = Draft(request.program, None if interface else found.name, arguments)
@@ -69,6 +67,7 @@ def _from_declarations(request: Request) -> Iterator[str]:
     _label(draft)
     if is_c and draft.is_high_arbitrary:
         _choose_example(draft)
+    add_clocks(draft, found.java.unmodelled if found.java else ())
     if request.data:
         take_domains(draft, request.data, is_model=bool(interface and interface.model))
     yield spec_text(draft)
@@ -98,27 +97,6 @@ def _choose_example(draft: Draft) -> None:
                 leaf.high = leaf is shape
             draft.high_item = f"{name}[0]" if is_array else None
             return
-
-
-def _declared(
-    m: Interpreter, name: str, type_: Type | None, field: ir.Field | None = None, depth: int = 0
-) -> Shape:
-    if type_ is None or depth > DEEPEST:
-        return shape_of(name, Usage(), depth)
-    if field:
-        # A model's feature can have a name that a spec writes only in quotes.
-        name = " ".join([name, *(step for _, step in field.paths if isinstance(step, str))][-1:])
-    if field and (strings := field.labels or field.known):
-        return Leaf(name, Usage(Type("str")), [Guess("str", strings)])
-    if type_.is_leaf:
-        guess = Guess(type_.kind, type_.choices, optional=type_.optional, cls=type_.cls, whole=True)
-        return Leaf(name, Usage(type_), [guess._replace(whole=bool(type_.choices))])
-    is_row = type_.item and type_.item.kind in ("int", "float", "bool")
-    if not is_row and (parts := parts_by_type(m, type_)) is not None:
-        shapes = {key: _declared(m, str(key), x, None, depth + 1) for key, x in parts.items()}
-        return Parts("record" if type_.cls else "tuple", shapes, type_.cls, True, type_.optional)
-    item = _declared(m, name, type_.item, None, depth + 1)
-    return Items(item, 1 if type_.needs_length and is_row else None, type_)
 
 
 def _without_inputs(request: Request, refusal: Diagnostic) -> Draft:

@@ -54,6 +54,7 @@ def _program(draft: Draft) -> Iterator[str]:
         yield f"entry {draft.entry}"
     for folder in draft.folders:
         yield from _path("path", folder)
+    yield from (f"source {call} as {name}" for call, name in draft.sources.items())
     if draft.data and draft.lacks_columns:
         missing = ", ".join(draft.lacks_columns)
         yield from _comment(f"To check the rows themselves, the table needs columns for {missing}.")

@@ -120,6 +120,62 @@ def verdict(folder, members, spec=HL, others=""):
             "static int f(int h) { return 1; } static int f(double h) { return (int) h; }",
             "high h: ?",
         ),
+        (
+            "h l",
+            "static int f(Date h, Date l) { var c = Calendar.getInstance(); c.setTime(?); return c.get(Calendar.YEAR); }",
+            "high h in 1900-01-01..2000-01-01\nlow l in 1900-01-01..2000-01-01",
+        ),
+        (
+            "23 24",
+            "static boolean f(Date h) { return h.getHours() < ?; }",
+            "high h in 1900-01-01..2000-01-01",
+        ),
+        ("h l", "static Object f(LocalDateTime h, LocalDateTime l) { return ?; }", HL),
+        (
+            "h l",
+            "static boolean f(Date h, Date l) { return new Date().before(?); }",
+            "source Date.new as now\n" + HL,
+        ),
+        (
+            "h 1",
+            "static int f(int h) { return Year.now().getValue() + ?; }",
+            "source LocalDate.now as day\n" + HL,
+        ),
+        (
+            "from is",
+            "static class Band { int from, is; } static int f(Band in) { return in.?; }",
+            "high in_.from_\nlow *",
+        ),
+        (
+            "h 1",
+            "interface Rates { int of(int x); } @Autowired Rates rates; int f(int h) { return rates.of(2) * ?; }",
+            "source Rates.of as rate\n" + HL,
+        ),
+        (
+            "h 1",
+            "@Inject org.absent.Client client; int f(int h) { int x = client.rate(); return x * ?; }",
+            "source Client.rate as rate\n" + HL,
+        ),
+        (
+            "x 1",
+            "static class Util { int of(int x) { return ?; } } @Autowired Util util; int f(int h) { return util.of(h); }",
+            HL,
+        ),
+        (
+            "2 1",
+            "final Map<Integer, Integer> m = new HashMap<>(); @PostConstruct void start() { m.put(0, ?); } int f(int h) { return m.getOrDefault(h, 1); }",
+            HL,
+        ),
+        (
+            "2 1",
+            "final List<Integer> m = List.of(1, ?); Main(int x) { g(); } void g() {} int f(int h) { return m.get(h & 1); }",
+            HL,
+        ),
+        (
+            "h 1",
+            "static long f(int h) { val x = List.of(?); for (val y : x) return y; return 0; }",
+            HL,
+        ),
     ],
 )
 def test_twins(tmp_path, words, members, spec):
@@ -174,6 +230,67 @@ def test_lombok_that_adds_other_code_is_refused(tmp_path, local, name, config, w
     entry = f"static int f(int h, int l) {{ {local} = new A(); return l; }}"
     others = f"@Data class A {{ int {name}; void close() {{}} }}"
     assert words in errors(tmp_path, *arguments(entry, HL, others))[0].message
+
+
+@pytest.mark.parametrize(
+    ("members", "value"),
+    [
+        ("@Builder A(long a) { this.a = (int) a + 1; } int a;", "A.builder().a(1).build().a == 2"),
+        ("@Getter(AccessLevel.NONE) int a = 2;", "new A().getA() == 7"),
+        ("int a = 2; public int getA(int... x) { return 3; }", "new A().getA() == 7"),
+        ('@javax.annotation.Nonnull String a = "";', "thrown(() -> new A().setA(null)) == 1"),
+        ("@org.springframework.lang.NonNull String a;", "thrown(() -> new A(null)) == 1"),
+        (
+            "@jakarta.validation.constraints.NotNull String a;",
+            "thrown(() -> new A().setA(null)) == 0",
+        ),
+        ("static void g(@NonNull String a) {}", "thrown(() -> A.g(null)) == 1"),
+        (
+            "static void g(@NonNull String a) { if (a == null) { throw new Error(); } }",
+            "thrown(() -> A.g(null)) == 2",
+        ),
+        ("A(@NonNull String a) { super(1); }", "thrown(() -> new A(null)) == 2"),
+        ('@AllArgsConstructor(staticName = "of") static class C<T> { T a; }', "A.C.of(4).a == 4"),
+        ("@NoArgsConstructor(force = true) static class C { final int a; }", "new A.C().a == 0"),
+        (
+            "@SuperBuilder @NoArgsConstructor static class C { @Builder.Default int a = 5; }",
+            "new A.C().a == 5",
+        ),
+    ],
+)
+def test_lombok_does_what_its_manual_says(tmp_path, members, value):
+    others = f"""@Data class A extends B {{ {members} }}
+        class B {{ B() {{}} B(int x) {{ throw new Error(); }} public int getA() {{ return 7; }} }}"""
+    entry = f"""static int thrown(Runnable r) {{
+            try {{ r.run(); return 0; }} catch (Error e) {{ return 2; }} catch (NullPointerException e) {{ return 1; }} }}
+        static int f(int h, int l) {{ return {value} ? l : h; }}"""
+    assert verdict(tmp_path, entry, others=others) == "proved"
+    assert verdict(tmp_path, entry.replace("l : h", "h : l"), others=others) == "violated"
+
+
+@pytest.mark.parametrize(
+    "filling", ["m.put(0, x);", "fill();", "same.put(0, x);", "Util.fill(this);"]
+)
+def test_what_a_constructor_could_fill_is_not_taken_for_empty(tmp_path, filling):
+    members = f"""final Map<Integer, Integer> m = new HashMap<>(), same = m; Main(int x) {{ {filling} }}
+        void fill() {{ m.put(0, 2); }} int f(int h) {{ return m.getOrDefault(h, 1); }}"""
+    assert "this.m" in errors(tmp_path, *arguments(members, HL))[0].message
+
+
+def test_a_call_on_an_input_of_no_known_class_is_refused_at_the_call(tmp_path):
+    members = "interface Rates { int of(int x); } @Autowired Rates rates;\nint f(int h) { return rates.of(h); }"
+    (found,) = errors(tmp_path, *arguments(members, HL))
+    assert underlined(found) == "rates.of(h)" and "source Rates.of" in found.hint
+    assumed = check(tmp_path, *arguments(members, "source Rates.of as rate\n" + HL)).assumptions
+    assert any("does not depend on its arguments" in each for each in assumed)
+
+
+@pytest.mark.parametrize("end", ["\r", "\r\n", "\\u000d", "\f\n"])
+def test_a_comment_ends_with_its_line(tmp_path, end):
+    assert (
+        verdict(tmp_path, f"static int f(int h) {{ int r = 0; // note{end} r = h;\n return r; }}")
+        == "violated"
+    )
 
 
 def test_a_compact_constructor_outside_a_record_is_refused(tmp_path):

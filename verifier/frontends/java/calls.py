@@ -216,6 +216,10 @@ def _call(
         else:
             key = b.linker.virtual(b.uses, method)
             code = build.native("invoke", key, receiver.code, *arguments)
+            if method.is_abstract and not method.owner.unit.is_library:
+                given = build.or_absent(receiver.code)
+                instead = b.linker.channels.in_place_of(b, build, method)
+                code = build.native("invokeOr", instead, key, given, *arguments)
     if method.returns in method.variables.values():
         b.linker.generic_calls.add(build.span)
     if not method.variables and not method.owner.variables:

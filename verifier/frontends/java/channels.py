@@ -27,7 +27,7 @@ from verifier.frontends.java.types import (
     default_value,
     erased,
 )
-from verifier.syntax import InputError, Span
+from verifier.syntax import Diagnostic, InputError, Span
 
 if TYPE_CHECKING:
     from verifier.frontends.java.linker import Linker
@@ -127,6 +127,17 @@ class Channels:
                 code.append(build.when(test, build.give(value)))
         return code + lower()
 
+    def in_place_of(self, b: Body, build: Code, method: MethodInfo) -> ir.Expression:
+        """For a call on an input of no known class: its source or sink, or else the refusal."""
+        if any(self._covers(each, method) for each in self.all):
+            return build.name(self._linker.function(b.uses, method))
+        message = f"`{method.title}` is called on an input whose class is not known."
+        other = f"If no argument depends on a high input, add `source {method.title} as NAME`."
+        if method.returns == VOID:
+            other = f"Or observe its calls with `sink {method.title} as NAME`."
+        hint = f"Give the input's class as its type, as in `low this.rules: StrictRules`. {other}"
+        return build.constant(Diagnostic.at(build.span, message, hint))
+
     def _receiver_test(
         self, b: Body, build: Code, channel: Channel, method: MethodInfo
     ) -> ir.Expression | None:
@@ -147,6 +158,8 @@ class Channels:
         self._reached.add(channel)
         codes = [each.code for each in values]
         if channel.is_source:
+            if values:
+                self._linker.assume(f"what {channel.call} returns does not depend on its arguments")
             is_list = self.gives_items(channel.name)
             form = build.constant(forms.form_of(returns))
             return build.native("take", channel.variable, is_list, form, *codes)
@@ -189,4 +202,6 @@ class Channels:
                 message = f"The type of what `{channel.call}` returns is not known here."
                 raise b.error(node, message)
         code = self._use(b, build, channel, values, returns)
-        return Typed(returns, build.then(receiver.code, code) if receiver else code)
+        return Typed(
+            returns, build.then(build.or_absent(receiver.code), code) if receiver else code
+        )

@@ -66,6 +66,14 @@ class Code(Builder):
         is_this = isinstance(value, ir.Name) and value.name == "this"
         return value if is_this else self.native("nonNull", value)
 
+    def or_absent(self, value: ir.Expression) -> ir.Expression:
+        """Gives `ABSENT` for a field that is an input without a value, such as a repository."""
+        return (
+            self.native("fieldOrAbsent", value.value, value.name)
+            if isinstance(value, ir.Attribute)
+            else value
+        )
+
     def assign(self, target: str | ir.Expression, value: Operand) -> ir.Statement:
         place = self.name(target) if isinstance(target, str) else target
         return ir.Assign(self.span, (place,), self.node(value))

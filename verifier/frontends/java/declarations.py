@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import keyword
+import re
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from tree_sitter import Node
 
-from verifier.frontends.java import generated
+from verifier.frontends.java import generated, lombok
 from verifier.frontends.java.image import CONSTRUCTOR as CONSTRUCTOR
 from verifier.frontends.java.image import FACTORY
 from verifier.frontends.java.syntax import Tree, child, dotted, field, parts, text_of
@@ -37,6 +39,11 @@ CLASS_KINDS = {
 }
 _CONSTRUCTORS = ("constructor_declaration", "compact_constructor_declaration")
 _IMPLICIT_SUPERCLASS = {"enum": "java.lang.Enum", "record": "java.lang.Record"}
+
+
+def label_of(name: str) -> str:
+    """How a spec writes a name: `from`, which it has as a keyword, is `from_`."""
+    return f"{name}_" if keyword.iskeyword(name) else name
 
 
 class Declaration:
@@ -69,11 +76,12 @@ class FieldInfo(Declaration):
         super().__init__(node, tree)
         self.owner, self.declarator = owner, declarator
         self.name = text_of(field(declarator, "name"))
+        self.label = label_of(self.name)
         self.is_enum_constant = node.type == "enum_constant"
         self.initialiser = declarator.child_by_field_name("value")
         if self.is_enum_constant or owner.kind == "interface":
             self.modifiers |= {"public", "static", "final"}
-        if generated.is_utility_class(owner):
+        if lombok.is_utility_class(owner):
             self.modifiers.add("static")
         if node.type == "formal_parameter":
             self.modifiers |= {"private", "final"}
@@ -117,7 +125,7 @@ class MethodInfo(Declaration):
         self.is_variadic = bool(listed) and listed[-1].type == "spread_parameter"
         if owner.kind == "interface" and "private" not in self.modifiers:
             self.modifiers.add("public")
-        if self.name != CONSTRUCTOR and generated.is_utility_class(owner):
+        if self.name != CONSTRUCTOR and lombok.is_utility_class(owner):
             self.modifiers.add("static")
         self.variables: dict[str, Variable] = {}
         self.scope: TypeScope = owner.scope
@@ -138,6 +146,10 @@ class MethodInfo(Declaration):
     def names(self) -> list[str]:
         named = (child(x, "variable_declarator") or x for x in self.parameter_nodes)
         return [text_of(field(each, "name")) for each in named]
+
+    @property
+    def labels(self) -> list[str]:
+        return list(map(label_of, self.names))
 
     @cached_property
     def parameters(self) -> tuple[Type, ...]:
@@ -326,7 +338,7 @@ class ClassInfo(Declaration):
     @cached_property
     def classes(self) -> dict[str, ClassInfo]:
         nodes = [(node, self.tree) for node in self.member_nodes]
-        nodes += self._generated if self.annotation("Builder") else []
+        nodes += self._generated if re.search(rb"@[\w.]*Builder", self.node.text or b"") else []
         found = (
             ClassInfo(node, self.unit, self.scope.within(tree))
             for node, tree in nodes

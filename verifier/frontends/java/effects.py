@@ -94,11 +94,11 @@ def closure(linker: Linker, root: str) -> Uses:
 def _is_harmless(linker: Linker, info: FieldInfo, cls: ClassInfo) -> bool:
     if info in linker.inputs:
         return False
-    is_fixed = "final" in info.modifiers and _is_immutable(info.type, ())
+    is_fixed = "final" in info.modifiers and is_immutable(info.type)
     return info.owner is cls or info.owner.unit.is_library or is_fixed
 
 
-def _is_immutable(type_: Type, around: tuple[ClassInfo, ...]) -> bool:
+def is_immutable(type_: Type, around: tuple[ClassInfo, ...] = ()) -> bool:
     if is_primitive(type_) or unboxed(type_) or is_class(type_, STRING):
         return True
     if not isinstance(type_, ClassType):
@@ -110,6 +110,6 @@ def _is_immutable(type_: Type, around: tuple[ClassInfo, ...]) -> bool:
     if cls in around or cls.is_value:
         return True
     return cls.kind in ("enum", "record") and not has_bodies and all(
-        "final" in each.modifiers and _is_immutable(each.type, (*around, cls))
+        "final" in each.modifiers and is_immutable(each.type, (*around, cls))
         for each in cls.instance_fields
     )  # fmt: skip

@@ -4,31 +4,22 @@ from verifier import ir
 from verifier.frontends.java.body import Body, Uses
 from verifier.frontends.java.classpath import ClassPath
 from verifier.frontends.java.code import Code
-from verifier.frontends.java.declarations import CONSTRUCTOR, ClassInfo, FieldInfo, MethodInfo
+from verifier.frontends.java.declarations import ClassInfo, FieldInfo
 from verifier.frontends.java.effects import closure, early_initialisers, initialising, set_flags
 from verifier.frontends.java.forms import Boundary, field_of, form_of
-from verifier.frontends.java.generated import is_builder_default
 from verifier.frontends.java.image import RECEIVER, Form, Image, Input, Method
 from verifier.frontends.java.linker import Linker
 from verifier.frontends.java.members import find_field, find_methods
-from verifier.frontends.java.syntax import text_of
+from verifier.frontends.java.receivers import outside_fields, plain_constructor, startup_methods
+from verifier.frontends.java.selection import all_classes, find_entry, is_main
 from verifier.frontends.java.types import (
-    STRING,
-    ArrayType,
     ClassType,
     Type,
     erased,
-    is_class,
     spelled,
 )
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 
-_SPEC_TYPES = {
-    **{"int": "int", "float": "double", "bool": "boolean"},
-    **{"str": "String", "decimal": "BigDecimal", "date": "LocalDate"},
-    "datetime": "LocalDateTime",
-}
-"""The Java type that each type of a spec picks among overloads."""
 _TOO_EARLY = "The spec calls code that reads this input before the entry is called."
 
 
@@ -42,19 +33,6 @@ def load(path: str, request: ir.Request) -> ir.Program:
     return ir.Program(ir.Module(main, ()), image=linked, other_sources=tuple(others))
 
 
-def _all_classes(classes: dict[str, ClassInfo]) -> list[ClassInfo]:
-    return [each for cls in classes.values() for each in (cls, *_all_classes(cls.classes))]
-
-
-def _is_main(method: MethodInfo) -> bool:
-    types = method.parameters
-    return (
-        (method.name, method.is_static, len(types)) == ("main", True, 1)
-        and isinstance(types[0], ArrayType)
-        and is_class(types[0].item, STRING)
-    )
-
-
 class _Assembly:
     def __init__(self, classpath: ClassPath, request: ir.Request) -> None:
         self._classpath, self._request = classpath, request
@@ -63,68 +41,9 @@ class _Assembly:
         self._inputs: list[Input] = []
         self._finals: dict[str, tuple[str, Form]] = {}
         self._unset: dict[str, Diagnostic] = {}
-        self._cls, self._method = self._entry()
+        self._cls, self._method = find_entry(classpath.main, request)
         self._build = Code(self._method.span)
         self._body: Body = self._linker.body(self._cls.scope, is_static=True)
-
-    def _entry(self) -> tuple[ClassInfo, MethodInfo]:
-        main = self._classpath.main
-        own = _all_classes(main.classes)
-        if self._request.entry is None:
-            return self._only_method(own)
-        written, span = self._request.entry
-        prefix, _, name = written.rpartition(".")
-        classes = [x for x in own if f".{x.qualified}".endswith(f".{prefix}") or not prefix]
-        found = [(cls, each) for cls in classes for each in find_methods(cls, name)]
-        found = [(cls, x) for cls, x in found if x.body and not x.owner.unit.is_library]
-        found = self._by_labels(found if prefix else [(c, x) for c, x in found if x.owner is c])
-        if len(found) == 1:
-            return found[0]
-        if found:
-            listed = " and ".join(
-                f"{x.title}({', '.join(map(spelled, x.parameters))})" for _, x in found
-            )
-            hint = "Label the parameters of just one, and give their types, as in `low age: int`."
-            raise InputError.at(span, f"`{written}` could be {listed}", hint)
-        titles = [each.title for each in self._written(own)]
-        hint = did_you_mean(written, titles, f"It has {', '.join(titles[:20]) or 'no method'}.")
-        raise InputError.at(
-            span, f"there is no method `{written}` in {main.tree.source.path}", hint
-        )
-
-    def _by_labels(
-        self, found: list[tuple[ClassInfo, MethodInfo]]
-    ) -> list[tuple[ClassInfo, MethodInfo]]:
-        """Among overloads, those that have all the labelled parameters, or else just those."""
-        roots = {path[0] for path in self._request.labels} | self._request.lets
-        wanted = roots.intersection(name for _, each in found for name in each.names)
-        fitting = [pair for pair in found if wanted <= set(pair[1].names)] or found
-        fitting = [pair for pair in fitting if wanted == set(pair[1].names)] or fitting
-        return [pair for pair in fitting if self._has_given_types(pair[1])] or fitting
-
-    def _has_given_types(self, method: MethodInfo) -> bool:
-        for name, type_ in zip(method.names, method.parameters, strict=True):
-            given = self._request.types.get(name, "")
-            if given in _SPEC_TYPES and form_of(type_).kind != _SPEC_TYPES[given]:
-                return False
-        return True
-
-    @staticmethod
-    def _written(classes: list[ClassInfo]) -> list[MethodInfo]:
-        groups = (group for cls in classes for group in cls.written_methods.values())
-        return [
-            each for group in groups for each in group if each.body and each.name != CONSTRUCTOR
-        ]
-
-    def _only_method(self, classes: list[ClassInfo]) -> tuple[ClassInfo, MethodInfo]:
-        written = self._written(classes)
-        visible = [each for each in written if "private" not in each.modifiers]
-        visible = [each for each in visible if not _is_main(each)] or visible
-        if len(visible) == 1:
-            return visible[0].owner, visible[0]
-        hint = f"It has {', '.join(each.title for each in written[:20]) or 'no method'}."
-        path = self._classpath.main.tree.source.path
-        raise InputError(Diagnostic(path, 0, 0, "no entry is named for this program", hint))
 
     def _find_class(self, name: str) -> ClassInfo | None:
         if not name:
@@ -132,7 +51,7 @@ class _Assembly:
         found = self._cls.scope.named(name)
         if isinstance(found, ClassType):
             return found.cls
-        own = [each for each in _all_classes(self._classpath.main.classes) if each.name == name]
+        own = [each for each in all_classes(self._classpath.main.classes) if each.name == name]
         return own[0] if own else self._classpath.anywhere(name) if name[0].isupper() else None
 
     def _labelled(self, root: str, cls: ClassInfo, *, static: bool) -> list[FieldInfo]:
@@ -146,33 +65,14 @@ class _Assembly:
         )
         for path, span in self._request.labels.items():
             if path[0] == root and len(path) > 1:
-                named = [x for x in every if x.name == path[1]]
+                named = [x for x in every if x.label == path[1]]
                 info = named[-1] if named else find_field(cls, str(path[1]))
                 if info is None or info.is_static != static or info.is_enum_constant:
                     kind = "a static field" if static else "an instance field"
-                    hint = did_you_mean(str(path[1]), [each.name for each in every])
+                    hint = did_you_mean(str(path[1]), [each.label for each in every])
                     raise InputError.at(span, f"`{path[1]}` is not {kind} of `{cls.name}`", hint)
                 found.append(info)
         return list({each.name: each for each in found}.values())
-
-    def _unset_fields(self) -> list[FieldInfo]:
-        """The receiver's fields that a constructor would set, if none can be run."""
-        if self._plain_constructor():
-            return []
-        owners = (each for each in self._cls.ancestors if not each.unit.is_library)
-        made = [x for cls in owners for x in cls.methods.get(CONSTRUCTOR, ())]
-        texts = " ".join(text_of(each.body) for each in made if each.body)
-        return [
-            each
-            for each in self._cls.instance_fields
-            if not each.initialiser
-            or is_builder_default(each)
-            or ("final" not in each.modifiers and (each.name in texts or "(" in texts))
-        ]
-
-    def _plain_constructor(self) -> MethodInfo | None:
-        made = self._cls.methods.get(CONSTRUCTOR, ()) if self._cls.kind != "enum" else ()
-        return next((each for each in made if not each.parameter_nodes), None)
 
     def _add_fields(self, root: str, fields: list[FieldInfo], cls: ClassInfo) -> None:
         self._linker.inputs.update(fields)
@@ -184,13 +84,15 @@ class _Assembly:
             "import", value, self._build.constant(self._boundary.input(type_))
         )
 
-    def _field_given(self, root: str, info: FieldInfo) -> ir.Expression:
+    def _field_given(
+        self, root: str, info: FieldInfo, native: str = "import field"
+    ) -> ir.Expression:
         form = self._build.constant(self._boundary.input(info.type))
-        return self._build.native("import field", self._build.name(root), info.name, form)
+        return self._build.native(native, self._build.name(root), info.label, form)
 
     def _static_inputs(self) -> list[tuple[str, FieldInfo]]:
         taken = {
-            *self._method.names,
+            *self._method.labels,
             "this",
             *self._request.lets,
             *(x[1] for x in self._request.sources),
@@ -214,32 +116,42 @@ class _Assembly:
             raise InputError.at(cls.span, message, "Name a method of a concrete, static class.")
         held = [(each, f"<input {each.name}>") for each in fields]
         stores = [
-            Code(x.span).assign(build.attribute(this, x.slot), build.name(name)) for x, name in held
+            Code(x.span).evaluate(build.native("set field", this, x.slot, build.name(name)))
+            for x, name in held
         ]
-        if constructor := self._plain_constructor():
+        if constructor := plain_constructor(cls):
             steps = [self._linker.function(b.uses, constructor)]
         else:
             owners = (x for x in reversed(cls.ancestors) if x.kind != "interface")
             steps = [self._linker.instance_initialiser(b.uses, each) for each in owners]
+            self._linker.assume(
+                f"the constructor of {cls.name}, which is not run, changes only input fields"
+            )
+        startup = [self._linker.function(b.uses, each) for each in startup_methods(cls)]
         return [
             build.assign(this, build.native("allocate", build.name(self._linker.instantiate(cls)))),
-            *(build.assign(name, self._field_given("this", each)) for each, name in held),
+            *(
+                build.assign(name, self._field_given("this", each, "hold field"))
+                for each, name in held
+            ),
             *stores,
             *(build.evaluate(build.call(step, this)) for step in steps),
             # Constructors and initialisers must not make the labels pointless.
             *stores,
+            *(build.evaluate(build.call(step, this)) for step in startup),
+            *(stores if startup else ()),
         ]
 
     def _arguments(self) -> tuple[list[ir.Statement], list[ir.Expression]]:
         build, method = self._build, self._method
-        if _is_main(method) and not any(
-            path[0] == method.names[0] for path in self._request.labels
+        if is_main(method) and not any(
+            path[0] == method.labels[0] for path in self._request.labels
         ):
             self._linker.assume("the program is started without arguments")
             return [], [build.native("arrayOf", build.name(self._linker.cls(method.parameters[0])))]
         code, arguments = list[ir.Statement](), list[ir.Expression]()
         for name, type_, node in zip(
-            method.names, method.parameters, method.parameter_nodes, strict=True
+            method.labels, method.parameters, method.parameter_nodes, strict=True
         ):
             form = self._boundary.input(type_)
             self._inputs.append(Input(name, method.tree.span(node), form))
@@ -261,7 +173,7 @@ class _Assembly:
         if not (
             method.is_static or "this" in self._request.lets or self._cls.kind in ("enum", "record")
         ):
-            fields = [*self._labelled("this", self._cls, static=False), *self._unset_fields()]
+            fields = [*self._labelled("this", self._cls, static=False), *outside_fields(self._cls)]
             self._add_fields(
                 "this", fields := list({x.name: x for x in fields}.values()), self._cls
             )
@@ -300,7 +212,7 @@ class _Assembly:
             )
 
     def _named_classes(self) -> dict[str, str]:
-        own = {*self._method.names, *self._request.lets, "this", "result"}
+        own = {*self._method.labels, *self._request.lets, "this", "result"}
         statics = {each.name for each in self._inputs if each.fields}
         simple = {x.name: x for x in self._boundary.inputs if not x.unit.is_library}
         found = (
@@ -338,23 +250,26 @@ class _Assembly:
             return {}
         uses = closure(linker, linker.function(Uses(), self._method))
         fields = (x for x in cls.instance_fields if "final" not in x.modifiers and x in uses.reads)
-        return {
-            ("this", each.name): each.span
-            for each in fields
-            if form_of(each.type).kind != "any"
-            if each not in uses.writes
-            or find_methods(cls, f"set{each.name[0].upper()}{each.name[1:]}")
-        }
+
+        def is_given(each: FieldInfo) -> bool:
+            has_setter = bool(find_methods(cls, f"set{each.name[0].upper()}{each.name[1:]}"))
+            if form_of(each.type).kind == "any":
+                return has_setter and not (each.initialiser or each in uses.writes)
+            return has_setter or each not in uses.writes
+
+        return {("this", each.label): each.span for each in filter(is_given, fields)}
 
     def _described(self) -> Method:
         method, obstacle = self._method, ""
+        if not method.is_static and startup_methods(self._cls):
+            obstacle = "a test does not call the methods that are marked `@PostConstruct`"
         for each in self._linker.inputs:
             if each.is_static and "final" in each.modifiers:
                 obstacle = f"a test cannot set the final field `{each.slot}`"
             elif any(each in x.statics for x in initialising(self._linker)):
                 obstacle = f"a static initialiser uses `{each.slot}` before a test can set it"
         types = (spelled(erased(each)).rpartition(".")[2] for each in method.parameters)
-        parameters = tuple(zip(method.names, types, strict=True))
+        parameters = tuple(zip(method.labels, types, strict=True))
         is_void, cls = method.returns == "void", self._linker.cls(self._cls)
         results = self._visible_results() if is_void and not method.is_static else ()
         return Method(cls, method.name, method.is_static, parameters, is_void, results, obstacle)
@@ -363,7 +278,7 @@ class _Assembly:
         written = closure(self._linker, f"<{self._method.symbol}>").writes
         getters = {name.lower() for cls in self._cls.ancestors for name in cls.methods}
         return tuple(
-            each.name
+            each.label
             for each in self._cls.instance_fields
             if each in written
             if each.modifiers.isdisjoint(("private", "protected"))
@@ -405,4 +320,7 @@ class _Assembly:
             unset=self._unset,
             named=named,
             assumptions=self._assumptions(),
+            unmodelled=frozenset(
+                x.title for x in linker.methods.values() if "native" in x.modifiers
+            ),
         )

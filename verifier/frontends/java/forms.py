@@ -69,7 +69,7 @@ def form_of(type_: Type) -> Form:
 
 def field_of(info: FieldInfo) -> image.Field:
     return image.Field(
-        info.name,
+        info.label,
         info.slot,
         default_value(info.type),
         form_of(info.type),
@@ -132,12 +132,12 @@ class Boundary:
         if cls not in self.named:
             self.named.append(cls)
             self.input(ClassType(cls))
-            found = filter(None, (find_field(cls, name) for name in self._attributes))
-            self._statics[cls] = [field_of(each) for each in found if each.is_static]
-            for each in filter(None, (find_field(cls, name) for name in self._attributes)):
-                if each.is_static:
-                    self._linker.static_field(Uses(), each)
-                    self._linker.initialiser(each.owner)
+            found = (find_field(cls, name) for name in self._attributes)
+            statics = [each for each in found if each and each.is_static]
+            self._statics[cls] = list(map(field_of, statics))
+            for each in statics:
+                self._linker.static_field(Uses(), each)
+                self._linker.initialiser(each.owner)
             for name in cls.classes.keys() & self._attributes:
                 self.name(cls.classes[name])
         return self._linker.cls(cls)

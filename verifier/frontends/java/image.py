@@ -139,3 +139,5 @@ class Image(NamedTuple):
     named: Mapping[str, str]
     """The classes that the spec names."""
     assumptions: tuple[str, ...]
+    unmodelled: frozenset[str]
+    """The library's methods that the code may call, and that only a source can stand for."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from functools import partial
 
 from verifier import ir
-from verifier.frontends.java import generated, methods, switch_tables
+from verifier.frontends.java import lombok, methods, switch_tables
 from verifier.frontends.java.body import Body, Uses
 from verifier.frontends.java.channels import Channels
 from verifier.frontends.java.classpath import ClassPath
@@ -89,7 +89,7 @@ class Linker:
         if not declaration.annotations:
             return
         if not cls.unit.is_library:
-            self.annotations |= dict.fromkeys(generated.foreign_annotations(cls, declaration))
+            self.annotations |= dict.fromkeys(lombok.foreign_annotations(cls, declaration))
         elif mark := declaration.annotation("Assumes"):
             self.assume(_ASSUMED[text_of(field(mark, "arguments")).strip('(")')])
 
@@ -253,7 +253,7 @@ class Linker:
                 and info.initialiser
                 and "final" in info.modifiers
                 and info not in self.inputs
-                and not generated.is_builder_default(info)
+                and not lombok.is_builder_default(info)
             ):
                 self._constants[info] = self._constant_value(info)
         return self._constants[info]

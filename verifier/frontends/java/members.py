@@ -22,7 +22,10 @@ def _outermost(cls: ClassInfo) -> ClassInfo:
 def _is_inherited(member: Member, heir: ClassInfo) -> bool:
     if member.owner is heir or member.modifiers & {"public", "protected"}:
         return True
-    return "private" not in member.modifiers and member.owner.unit.package == heir.unit.package
+    # The library's models are like one package among themselves.
+    own, other = member.owner.unit, heir.unit
+    is_near = own.package == other.package or (own.is_library and other.is_library)
+    return is_near and "private" not in member.modifiers
 
 
 def is_accessible(member: Member, user: ClassInfo) -> bool:

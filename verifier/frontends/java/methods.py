@@ -6,7 +6,7 @@ from functools import partial
 from tree_sitter import Node
 
 from verifier import ir
-from verifier.frontends.java import calls, generated, lambdas, names, switches  # noqa: F401
+from verifier.frontends.java import calls, lambdas, lombok, names, switches  # noqa: F401
 from verifier.frontends.java.body import STATEMENTS, Body, lowers
 from verifier.frontends.java.code import Code, Typed
 from verifier.frontends.java.conversions import assigned, runtime_class
@@ -15,8 +15,8 @@ from verifier.frontends.java.image import RECEIVER, escape_flag
 from verifier.frontends.java.members import initialised_interfaces
 from verifier.frontends.java.overloads import resolve
 from verifier.frontends.java.statements import Statements
-from verifier.frontends.java.syntax import child, field, parts
-from verifier.frontends.java.types import ClassType, erased
+from verifier.frontends.java.syntax import field, parts
+from verifier.frontends.java.types import VOID, ClassType, erased
 from verifier.syntax import InputError, Span
 
 _DELEGATION = "explicit_constructor_invocation"
@@ -45,10 +45,10 @@ def method_function(b: Body, method: MethodInfo) -> ir.Function:
 
     def lower() -> Statements:
         b.linker.note_annotations(method.owner, method)
-        code = _null_checks(b, build, method)
+        code: Statements = []
         if method.is_static and ("private" not in method.modifiers or _has_nested(b.cls)):
             guard = b.linker.guard(b, build, method.owner, always=True)
-            code = [build.evaluate(guard), *code] if guard else code
+            code = [build.evaluate(guard)] if guard else []
         if is_constructor:
             return code + _constructor(b, build, method)
         return b.linker.channels.around(b, method, lambda: code + _method_body(b, build, method))
@@ -64,34 +64,29 @@ def _has_nested(cls: ClassInfo) -> bool:
 
 def _method_body(b: Body, build: Code, method: MethodInfo) -> Statements:
     if method.body:
-        return list(b.block(method.body))
+        return [*_null_checks(build, method), *b.block(method.body)]
     hint = f"If it gives an input, add `source {method.title} as NAME` to the spec."
-    message = f"`{method.title}` is not modelled."
-    return [
-        build.evaluate(
-            build.native(
-                "refuse", message, "" if method.name in b.library("Object").cls.methods else hint
-            )
-        )
-    ]
+    if (
+        method.tree.origin
+        or method.returns == VOID
+        or method.name in b.library("Object").cls.methods
+    ):
+        hint = ""
+    return [build.evaluate(build.native("refuse", f"`{method.title}` is not modelled.", hint))]
 
 
-def _null_checks(b: Body, build: Code, method: MethodInfo) -> Statements:
-    """The checks that Lombok's `@NonNull` adds."""
-    code: Statements = []
-    for name, node in zip(method.names, method.parameter_nodes, strict=True):
-        marks = [x for x in parts(child(node, "modifiers")) if x.type.endswith("annotation")]
-        if marks and generated.is_non_null(b.cls, marks):
-            code.append(build.evaluate(build.native("nonNull", build.name(name))))
-    return code
+def _null_checks(build: Code, method: MethodInfo) -> Statements:
+    checked = map(build.name, lombok.checked_parameters(method))
+    return [build.evaluate(build.native("nonNull", each)) for each in checked]
 
 
 def _constructor(b: Body, build: Code, method: MethodInfo) -> Statements:
     cls, nodes, this = method.owner, parts(method.body), build.name("this")
-    code: Statements = []
-    if not (nodes and nodes[0].type == _DELEGATION):
+    if nodes and nodes[0].type == _DELEGATION:
+        code = b.statements([nodes.pop(0)])
+    else:
         code = _delegate(b, field(method.node, "name"), None, is_super=True)
-    code += b.statements(nodes)
+    code += (*_null_checks(build, method), *b.statements(nodes))
     if method.is_compact:
         stores = (build.attribute(this, cls.fields[name].slot) for name in method.names)
         code += [
@@ -132,7 +127,7 @@ def _initialisers(cls: ClassInfo, *, static: bool) -> list[FieldInfo | Node]:
         (-1 if each.tree.origin else each.declarator.start_byte, each)
         for each in cls.fields.values()
         if each.is_static == static and (each.initialiser or each.is_enum_constant)
-        if not generated.is_builder_default(each)
+        if not lombok.is_builder_default(each)
     ]
     found += [(node.start_byte, node) for node in cls.member_nodes if node.type == kind]
     return [each for _, each in sorted(found, key=lambda pair: pair[0])]

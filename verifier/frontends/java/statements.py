@@ -5,7 +5,7 @@ from collections.abc import Callable
 from tree_sitter import Node
 
 from verifier import ir
-from verifier.frontends.java import calls, generated
+from verifier.frontends.java import calls, lombok
 from verifier.frontends.java.assignments import for_effect
 from verifier.frontends.java.body import STATEMENTS, Body, Target, lowers
 from verifier.frontends.java.code import Code, Typed
@@ -58,21 +58,24 @@ def _expression(b: Body, node: Node) -> Statements:
     return for_effect(b, inner)
 
 
-def _is_inferred(node: Node) -> bool:
-    return text_of(field(node, "type")) == "var"
+def _is_inferred(b: Body, node: Node) -> bool:
+    written = text_of(field(node, "type"))
+    return written == "var" or lombok.is_inferred(b.cls, written)
 
 
 def _variable(b: Body, node: Node, declarator: Node) -> ir.Statement:
-    generated.require_plain_local(b.cls, b.scope.tree, child(node, "modifiers"))
+    lombok.require_plain_local(b.cls, b.scope.tree, child(node, "modifiers"))
     name, given = field(declarator, "name"), declarator.child_by_field_name("value")
-    type_ = UNSURE if _is_inferred(node) else b.scope.declared_type(field(node, "type"), declarator)
+    type_ = (
+        UNSURE if _is_inferred(b, node) else b.scope.declared_type(field(node, "type"), declarator)
+    )
     local, build = b.declare(text_of(name), type_), b.at(declarator)
     if given is None:
         return build.assign(b.at(name).name(local.name), build.constant(default_value(type_)))
     b.unset.add(local)
-    value = b.expression(given, None if _is_inferred(node) else type_)
+    value = b.expression(given, None if _is_inferred(b, node) else type_)
     b.unset.remove(local)
-    local.type = value.type if _is_inferred(node) else type_
+    local.type = value.type if _is_inferred(b, node) else type_
     value, modifiers = assigned(b, value, local.type), child(node, "modifiers")
     can_be_constant = is_primitive(local.type) or is_class(local.type, STRING)
     if value.is_constant and can_be_constant and modifiers and child(modifiers, "final"):
@@ -170,7 +173,7 @@ def _for_each(b: Body, node: Node) -> Statements:
         )
     with b.block_scope():
         type_ = (
-            item.type if _is_inferred(node) else b.scope.declared_type(field(node, "type"), node)
+            item.type if _is_inferred(b, node) else b.scope.declared_type(field(node, "type"), node)
         )
         name = b.at(field(node, "name")).name(b.declare(text_of(field(node, "name")), type_).name)
         first = (build.assign(name, assigned(b, item, type_).code), *step)

@@ -173,7 +173,7 @@
                 return set(type, blank, values);
             }
             List<Object> parts = new ArrayList<>();
-            for (RecordComponent part : type.getRecordComponents()) parts.add(convert(values.get(part.getName()), part.getGenericType()));
+            for (RecordComponent part : type.getRecordComponents()) parts.add(convert(values.getOrDefault(part.getName(), values.get(part.getName() + "_")), part.getGenericType()));
             Constructor<?> canonical = type.getDeclaredConstructor(Arrays.stream(type.getRecordComponents()).map(RecordComponent::getType).toArray(Class<?>[]::new));
             canonical.setAccessible(true);
             return canonical.newInstance(parts.toArray());
@@ -202,6 +202,7 @@
             for (Field field : type.getDeclaredFields()) if (field.getName().equals(name) && field.trySetAccessible()) return field;
             if (name.startsWith("super_")) return field(type.getSuperclass(), name.substring(6));
         }
+        if (name.endsWith("_")) return field(owner, name.substring(0, name.length() - 1));
         throw new NoSuchFieldException(name);
     }
 

@@ -78,6 +78,8 @@ def _misfit(rt: Runtime, value: Value, form: Form) -> Refusal:
         wanted = form.cls.removesuffix(">").rpartition(".")[2].removeprefix("<class ") or "Object"
     given = "None" if value is None else f"a `{type_name(value)}`"
     hint = "Leave the type out of the spec, or give one that fits."
+    if form.kind == "any" and form.cls:
+        hint = "Give one of the program's classes as its type, as in `low policy: CarPolicy`."
     return Refusal(f"the spec gives {given} where the program declares `{wanted}`", hint)
 
 
@@ -312,6 +314,17 @@ def _import_field(rt: Runtime, group: Value, name: str, form: Form) -> Value:
     from verifier.stdlib.java.views import field_value
 
     return field_value(rt, group.fields[name], form)
+
+
+@native("hold field")
+def _hold_field(rt: Runtime, group: Value, name: str, form: Form) -> Value:
+    """A tuple keeps an input that has no value from being refused before the program reads it."""
+    return (_import_field(rt, group, name, form),)
+
+
+@native("set field")
+def _set_field(rt: Runtime, target: Instance, slot: str, held: tuple[Value]) -> None:
+    rt.m.write(target.cell(slot), held[0])
 
 
 @native("take")

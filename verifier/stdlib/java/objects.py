@@ -10,6 +10,7 @@ from verifier.symex.core.values import (
     HIDDEN_TEXT,
     UNBOUND,
     Class,
+    Havocked,
     Instance,
     List,
     Record,
@@ -25,6 +26,8 @@ from verifier.syntax import Diagnostic
 from verifier.terms import Term
 
 PRIMITIVES = ("boolean", "byte", "short", "char", "int", "long", "float", "double")
+ABSENT = False
+"""Stands for an input whose class is not known. No class of the program has this as an object."""
 _CACHED = ("Integer", "Long", "Short", "Byte", "Character")
 
 NATIVES["invoke"] = Runtime.invoke
@@ -64,6 +67,29 @@ def non_null(rt: Runtime, value: Value) -> Value:
 @native("invokeFinal")
 def _invoke_final(rt: Runtime, function: Value, receiver: Value, *arguments: Value) -> Value:
     return rt.m.call(function, (non_null(rt, receiver), *arguments))
+
+
+@native("fieldOrAbsent")
+def _field_or_absent(rt: Runtime, holder: Value, slot: str) -> Value:
+    def read(one: Value) -> Value:
+        is_absent = isinstance(one, Instance) and type(one.peek(slot)) is Havocked
+        return ABSENT if is_absent else rt.m.attribute(one, slot)
+
+    return rt.each(holder, read)
+
+
+@native("invokeOr")
+def _invoke_or(rt: Runtime, instead: Value, key: str, receiver: Value, *arguments: Value) -> Value:
+    """A virtual call. An absent receiver gets another function, or a refusal."""
+
+    def call(one: Value) -> Value:
+        if one is not ABSENT:
+            return rt.invoke(key, one, *arguments)
+        if isinstance(instead, Diagnostic):
+            _refuse_at(rt, instead)
+        return rt.m.call(instead, (one, *arguments))
+
+    return rt.each(receiver, call)
 
 
 @native("allocate")

@@ -18,7 +18,7 @@ public record Date(LocalDate day, int millis) implements Comparable<Date>, java.
         date.local();
         return date;
     }
-    private static LocalDate gregorian(integer year, int month) {
+    static LocalDate gregorian(integer year, int month) {
         if (year < 1583 || year > 99999) Native.giveUp("a `Date` before 1583 or after 99999 is not modelled");
         return new LocalDate((int) year, month, 1);
     }
@@ -90,6 +90,7 @@ public abstract class Calendar {
         int at = place(field == DAY_OF_YEAR || field == DAY_OF_WEEK ? DATE : field);
         if (count == 0) return;
         Date old = getTime();
+        if (at == 0) Date.gregorian((integer) old.day.year + count, 1);
         if (at < 2) time = new Date(old.local().plusMonths(at == 0 ? count * 12L : count), old.millis);
         else time = Date.at(old.getTime() + (integer) count * new int[] {86400000, 3600000, 60000, 1000, 1}[at - 2]);
         time.local();

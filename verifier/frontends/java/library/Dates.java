@@ -165,7 +165,7 @@ public record Period(int years, int months, int days) implements java.io.Seriali
 }
 
 public record Year(int value) implements Comparable<Year>, java.io.Serializable {
-    public static native Year now();
+    public static Year now() { return of(LocalDate.now().year); }
     public static Year of(int year) { return new Year(LocalDate.checked(year)); }
     public static boolean isLeap(long year) { return LocalDate.isLeap(year); }
     public int getValue() { return value; }
@@ -176,7 +176,7 @@ public record Year(int value) implements Comparable<Year>, java.io.Serializable 
 }
 
 public record YearMonth(LocalDate first) implements Comparable<YearMonth>, java.io.Serializable {
-    public static native YearMonth now();
+    public static YearMonth now() { return from(LocalDate.now()); }
     public static YearMonth of(int year, int month) { return new YearMonth(LocalDate.of(year, month, 1)); }
     public static YearMonth of(int year, Month month) { return of(year, month.getValue()); }
     public static YearMonth from(LocalDate day) { return new YearMonth(day.withDayOfMonth(1)); }

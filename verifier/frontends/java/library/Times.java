@@ -4,7 +4,7 @@ package java.time;
 
 public record LocalTime(int second) implements Comparable<LocalTime>, java.io.Serializable {
     public static final LocalTime MIN = new LocalTime(0), MIDNIGHT = MIN, NOON = new LocalTime(43200);
-    public static native LocalTime now();
+    public static LocalTime now() { return LocalDateTime.now().time; }
     public static LocalTime of(int hour, int minute) { return of(hour, minute, 0); }
     public static LocalTime of(int hour, int minute, int second) {
         if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || second < 0 || second > 59) throw new DateTimeException(Native.hiddenText());
