@@ -215,6 +215,12 @@ def test_a_dict_whose_keys_are_spelled_from_small_inputs_is_compared(tmp_path, l
     assert check(tmp_path, program, spec).verdict == verdict
 
 
+@pytest.mark.parametrize(("of", "verdict"), [("len", "proved"), ("sorted", "violated")])
+def test_a_spec_observes_a_list_of_a_sets_members(tmp_path, of, verdict):
+    spec = f"high h: bool\nlow l: bool\ncheck c: noninterference of {of}(result)"
+    assert check(tmp_path, "def f(h, l): return list({h + 2, 7, 9 * l})", spec).verdict == verdict
+
+
 SHARES = """
 def f(h, l):
     total = sum({0.1, 0.2, 0.3})

@@ -26,7 +26,7 @@ from verifier.symex.core.values import (
     unwrap,
     value_of,
 )
-from verifier.symex.data import tables
+from verifier.symex.data import shuffled, tables
 from verifier.symex.data.numbers import compare
 from verifier.symex.data.objects import inherited
 from verifier.symex.data.scalars import exact
@@ -59,6 +59,7 @@ def as_type(m: Machine, value: Value, wanted: type) -> Value:
 
 def _contents(m: Machine, value: Value) -> Value:
     """The items of a container, perhaps as a union of rows; None for any other value."""
+    value = shuffled.in_some_order(m, value)  # Only their types are asked for.
     if type(value) is Table:
         return tuple(part for entry in m.read(value).items for part in (entry.key, entry.value))
     return m.read(value) if type(value) is List else value if isinstance(value, tuple) else None
