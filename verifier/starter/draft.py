@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from verifier.harness.types import Type
 from verifier.starter.usage import Key, Usage
-from verifier.symex.core.values import UNBOUND, Class, Value
+from verifier.symex.core.values import UNBOUND, Cell, Class, Value
 
 
 class Guess(NamedTuple):
@@ -81,11 +81,23 @@ class Absent:
 Shape = Leaf | Items | Parts | Absent
 
 
+class Observation(NamedTuple):
+    """The expressions after `of`, or none for the whole result, and what that leaves out."""
+
+    parts: tuple[str, ...] = ()
+    note: str = ""
+
+
 @dataclass
 class Draft:
     program: str
     entry: str | None
     arguments: dict[str, Shape]
+    variables: dict[str, Shape] = field(default_factory=dict)
+    """The module variables that are inputs, by their paths."""
+    cells: dict[Leaf, Cell] = field(default_factory=dict)
+    """Where a trial run puts each of those."""
+    imports: list[str] = field(default_factory=list)
     globals: dict[str, Value] = field(default_factory=dict)
     """The names that the main module binds."""
     sources: dict[str, str] = field(default_factory=dict)
@@ -93,8 +105,8 @@ class Draft:
     trusted: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     """The outputs that a file format declares."""
-    observed: tuple[str, ...] = ()
-    why_observed: str = ""
+    observations: list[Observation] = field(default_factory=lambda: [Observation()])
+    """What the checks observe comes first, and then ever less that they could."""
     data: str | None = None
     lacks_columns: tuple[str, ...] = ()
     is_high_arbitrary: bool = False
@@ -104,9 +116,13 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
 
     @property
+    def shapes(self) -> list[Shape]:
+        roots = (*self.arguments.values(), *self.variables.values())
+        return [shape for root in roots for shape in shapes_in(root)]
+
+    @property
     def leaves(self) -> list[Leaf]:
-        shapes = (shape for root in self.arguments.values() for shape in shapes_in(root))
-        return [shape for shape in shapes if isinstance(shape, Leaf)]
+        return [shape for shape in self.shapes if isinstance(shape, Leaf)]
 
 
 def shapes_in(shape: Shape) -> Iterator[Shape]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, cast
 
 from verifier import ir
@@ -10,7 +11,8 @@ from verifier.harness.entry import EntryPoint
 from verifier.spec.model import Named
 from verifier.starter import conventions, observing, pointers, repairs
 from verifier.starter.declared import add_clocks, declared_shape
-from verifier.starter.draft import Draft, Items, Leaf, shapes_in
+from verifier.starter.draft import Draft, Items, Leaf, Shape, shapes_in
+from verifier.starter.guessing import guesses_for
 from verifier.starter.program import (
     Entry,
     Request,
@@ -25,6 +27,7 @@ from verifier.starter.rows import take_domains
 from verifier.starter.shaping import Declarations, argument_shape, references
 from verifier.starter.trials import Trials
 from verifier.starter.usage import Usage
+from verifier.starter.variables import Variable, inputs_among
 from verifier.starter.writing import spec_text, without_trust
 from verifier.symex.core.values import UNBOUND, Value
 from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
@@ -181,11 +184,20 @@ def _drafts(request: Request) -> _Drafts:
 
 
 def _first_draft(request: Request, entry: Entry) -> Draft:
-    usages = _usages(entry)
-    arguments = {name: argument_shape(name, usage) for name, usage in usages.items()}
-    draft = Draft(request.program, entry.name, arguments, trusted=request.trusted)
-    cells = entry.module.cells.items()
-    draft.globals = {name: cell.value for name, cell in cells if cell.value is not UNBOUND}
+    m, main = entry.machine, entry.module
+    usages, read = _usages(entry, {})
+    draft = Draft(request.program, entry.name, _shapes(usages), trusted=request.trusted)
+    has_protected = any(is_likely_protected(leaf.name) for leaf in draft.leaves)
+    inputs = {x: x.usage(m) for x in inputs_among(m, read, usages, has_protected=has_protected)}
+    if inputs:  # The first analysis took them for constants.
+        draft.arguments = _shapes(_usages(entry, inputs)[0])
+    draft.globals = {name: x.value for name, x in main.cells.items() if x.value is not UNBOUND}
+    for variable, usage in inputs.items():
+        path = variable.path(main)
+        leaf = Leaf(variable.name, usage, guesses_for(variable.name, usage))
+        draft.variables[path], draft.cells[leaf] = leaf, variable.module.cell(variable.name)
+        if path.partition(".")[0] not in draft.globals:
+            draft.imports.append(f"import {variable.module.name}")
     if entry.refusal:
         draft.warnings.append(repairs.refusal_note(entry.refusal.diagnostics[0]))
     _label(draft)
@@ -194,24 +206,30 @@ def _first_draft(request: Request, entry: Entry) -> Draft:
     return draft
 
 
-def _usages(entry: Entry) -> dict[str, Usage]:
+def _shapes(usages: dict[str, Usage]) -> dict[str, Shape]:
+    return {name: argument_shape(name, usage) for name, usage in usages.items()}
+
+
+def _usages(entry: Entry, inputs: dict[Variable, Usage]) -> tuple[dict[str, Usage], list[Variable]]:
+    """How each argument is used, and the module variables that are read. It fills in `inputs`."""
     declarations, function = Declarations(entry.machine), entry.function
+    variables = declarations.tracer.objects.variables
+    variables.update(inputs)
     receiver = declarations.instance(entry.receiver) if entry.receiver else None
     if function is None:
         assert receiver is not None
-        return receiver.arguments or receiver.attributes
+        return receiver.arguments or receiver.attributes, [*variables]
     usages = declarations.parameters(function, entry.bound + bool(receiver))
     if receiver:
         usages = {function.node.parameters[entry.bound].name: receiver, **usages}
     bound: list[list[Value]] = [[getattr(entry.callee, "receiver", entry.callee)]] * entry.bound
     declarations.tracer.enter(function, bound, references(usages))
-    return usages
+    return usages, [*variables]
 
 
 def _label(draft: Draft) -> None:
     """Marks the protected inputs. Weaker signs count only where there are no stronger ones."""
-    shapes = [shape for root in draft.arguments.values() for shape in shapes_in(root)]
-    tables = [shape.item for shape in shapes if isinstance(shape, Items) and shape.length]
+    tables = [shape.item for shape in draft.shapes if isinstance(shape, Items) and shape.length]
     leaves = [leaf for leaf in draft.leaves if leaf.varies and leaf not in tables]
     dated = [
         shape
@@ -243,8 +261,9 @@ def _try(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
         return tuple(trials.refusals)
     point = trials.refine(point)
     protected = [leaf.name for leaf in draft.leaves if leaf.high]
-    m = entry.machine
-    run = trials.run(point, lambda result, given: observing.choose(m, result, given, protected))
-    if run.returns:
-        draft.observed, draft.why_observed = run.value
+    choose = partial(observing.choose, entry.machine, protected)
+    # A typical result has the parts that others have, and a long run shows what its lists hold.
+    typical, full = trials.run(point, choose), trials.run(trials.longest[1], choose)
+    if typical.returns and full.returns:
+        draft.observations = typical.value[:1] + full.value[1:]
     return tuple(trials.refusals)

@@ -30,9 +30,9 @@ class Layout:
         self._taken = {*draft.arguments, *draft.globals, *_RESERVED}
         self.lines: list[Line] = []
         self.lets: dict[str, str] = {}
-        self.imports: dict[str, None] = {}
+        self.imports = dict.fromkeys(draft.imports)
         self.has_short_list = False
-        for name, shape in draft.arguments.items():
+        for name, shape in (draft.arguments | draft.variables).items():
             if _has_labels(shape):
                 self._label(name, shape, is_typed=True)
             else:

@@ -12,6 +12,7 @@ from verifier.starter.abstract import (
     class_member,
 )
 from verifier.starter.usage import Trait, Usage
+from verifier.starter.variables import Variable
 from verifier.symex.core.values import (
     UNBOUND,
     Builtin,
@@ -49,12 +50,18 @@ class Objects:
         self._call = call
         self.made: dict[Usage, Made] = {}
         """The object that stands for each input that a constructor makes."""
+        self.variables: dict[Variable, Usage | None] = {}
+        """The module variables that have been read, with a usage for those that are inputs."""
+
+    def variable(self, module: Module, name: str) -> Options:
+        usage = None if module.hidden else self.variables.setdefault(Variable(module, name))
+        return [Ref(usage) if usage else module.peek(name)]
 
     def attribute(self, owner: Value, name: str) -> Options:
         if type(owner) is Ref and owner.usage in self.made:
             owner = self.made[owner.usage]
         if type(owner) is Module:
-            return [owner.peek(name)]
+            return self.variable(owner, name)
         if type(owner) is Class:
             return self._bound(class_member(owner, name), None, owner)
         if type(owner) is Super:

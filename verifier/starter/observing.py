@@ -1,15 +1,19 @@
 """Chooses what the checks observe, where the whole result would say nothing."""
 
 from collections.abc import Collection
+from datetime import date
 
+from verifier.starter.draft import Observation
 from verifier.starter.layout import quoted
 from verifier.starter.protected import words_of
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import (
     HIDDEN_TEXT,
+    SCALARS,
     UNBOUND,
     EnumMember,
     Instance,
+    List,
     Record,
     Table,
     Value,
@@ -20,44 +24,70 @@ from verifier.syntax import InputError
 
 _WORDS_IN_PROSE = 8
 _MOST_PARTS = 12
-
-Choice = tuple[tuple[str, ...], str]
-"""The expressions after `of`, and the comment that explains them."""
+_UNDECIDED = "since the checks were not decided with it"
 
 
 def choose(
-    m: Interpreter, result: Value, arguments: dict[str, Value], protected: Collection[str]
-) -> Choice:
+    m: Interpreter, protected: Collection[str], result: Value, arguments: dict[str, Value]
+) -> list[Observation]:
+    """The best comes first. The others leave out what a check may be unable to compare."""
     if result is None:
-        changed = {
-            x: v for name, value in arguments.items() for x, v in _parts(name, value).items()
-        }
-        kept = _informative(m, changed, protected)
-        if not kept:
-            return (), "The entry returns None. Name what it decides with `of`, or with a `sink`."
-        return kept, "The entry returns None, so this observes what its arguments hold afterwards."
-    parts = _parts("result", result)
-    kept = _informative(m, parts, protected)
-    if not _is_comparable(m, result):
-        return kept, "The result cannot be compared as a whole. Review the parts after `of`."
-    if kept and len(kept) < len(parts) and len(kept) < _MOST_PARTS:
-        return kept, "This leaves out the result's prose, and what only repeats a protected input."
-    return (), ""
+        parts = {x: v for name, value in arguments.items() for x, v in _parts(name, value).items()}
+        opening = "The entry returns None, so this observes what its arguments hold afterwards."
+    else:
+        parts, opening = _parts("result", result), ""
+    omitted = {x: why for x, part in parts.items() if (why := _objection(m, x, part, protected))}
+    kept = {path: part for path, part in parts.items() if path not in omitted}
+    if result is None and not kept:
+        note = "The entry returns None. Name what it decides with `of`, or with a `sink`."
+        return [Observation((), note)]
+    best = _observation([*kept], omitted, opening)
+    if result is not None and _is_comparable(m, result):
+        best = best if kept and omitted and len(kept) < _MOST_PARTS else Observation()
+    elif not kept:
+        return [Observation((), "The result cannot be compared. Name what it decides with `of`.")]
+    found = [best]
+    for view in (_without_order, _unless_list, _if_scalar):
+        views = {path: view(path, part) for path, part in (kept or {"result": result}).items()}
+        lost = {path: _UNDECIDED for path, text in views.items() if text is None}
+        lost |= {f"the order of {x}": _UNDECIDED for x, text in views.items() if text and text != x}
+        if lost and any(views.values()):
+            found.append(_observation([*filter(None, views.values())], omitted | lost, opening))
+    return list(dict.fromkeys(found))
 
 
-def _informative(
-    m: Interpreter, parts: dict[str, Value], protected: Collection[str]
-) -> tuple[str, ...]:
-    names = [words_of(name) for name in protected]
+def _observation(parts: list[str], omitted: dict[str, str], opening: str) -> Observation:
+    """`omitted` says why each other part is left out."""
+    sentences = [opening] * bool(opening)
+    for why in dict.fromkeys(omitted.values()):
+        names = ", ".join(name for name in omitted if omitted[name] == why)
+        sentences.append(f"Not observed, {why}: {names}.")
+    return Observation(tuple(parts), " ".join(sentences))
 
-    def tells(path: str, value: Value) -> bool:
-        is_prose = value is HIDDEN_TEXT or (
-            type(value) is str and value.count(" ") >= _WORDS_IN_PROSE
-        )
-        own = words_of(path.replace("[", ".").partition(".")[2])
-        return not is_prose and own not in names and _is_comparable(m, value)
 
-    return tuple(path for path, value in parts.items() if tells(path, value))
+def _objection(m: Interpreter, path: str, value: Value, protected: Collection[str]) -> str | None:
+    if value is HIDDEN_TEXT or (type(value) is str and value.count(" ") >= _WORDS_IN_PROSE):
+        return "as prose"
+    if words_of(path.replace("[", ".").partition(".")[2]) in map(words_of, protected):
+        return "as a copy of a protected input"
+    return None if _is_comparable(m, value) else "for want of a way to compare it"
+
+
+def _unless_list(path: str, value: Value) -> str | None:
+    return None if type(value) is List else path
+
+
+def _if_scalar(path: str, value: Value) -> str | None:
+    is_scalar = type(value) in SCALARS or type(value) is EnumMember or isinstance(value, date)
+    return path if is_scalar else None
+
+
+def _without_order(path: str, value: Value) -> str | None:
+    """A list may have been filled from a set. Dicts and sets are compared without their order."""
+    if type(value) is not List:
+        return path
+    is_sortable = type(value.value) is not tuple or all(type(x) in SCALARS for x in value.value)
+    return f"sorted({path})" if is_sortable else None
 
 
 def _parts(path: str, value: Value) -> dict[str, Value]:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Generator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,7 @@ from verifier.driver.check import run_check
 from verifier.driver.options import Options
 from verifier.spec.parser import parse_spec
 from verifier.starter import conventions
-from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape, shapes_in
+from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape
 from verifier.starter.program import Request, untrusted
 from verifier.starter.shaping import FEWEST_ITEMS
 from verifier.starter.writing import spec_text
@@ -36,18 +37,34 @@ def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError 
     draft.warnings.append(refusal_note(first.diagnostics[0]))
     widest = spec_text(draft)
     draft.warnings.pop()
+    if not is_slow and (yield from _observe_less(draft, request)):
+        return None
     repairs: list[Callable[[Draft], bool]] = [_fix_years, _shorten_lists, _keep_defaults]
     repairs += (partial(_shorten_lists, most=FEWEST_ITEMS), _fix_strings)
+    is_narrowed = False
     while repairs:
         # A slow program gets one more try, with all the repairs that are left but the last.
         taken = [repairs.pop(0) for _ in range(max(len(repairs) - 1, 1) if is_slow else 1)]
         if [repair for repair in taken if repair(draft)]:
+            is_narrowed = True
             yield spec_text(draft)
             obstacle, is_slow = _obstacle(draft, request)
             if obstacle is None:
                 return None
+    if is_narrowed and (yield from _observe_less(draft, request)):
+        return None
     yield widest
     return first
+
+
+def _observe_less(draft: Draft, request: Request) -> Generator[str, None, bool]:
+    """Yields the first spec that is decided with fewer parts of the result, if there is one."""
+    for observation in draft.observations[1:]:
+        fewer = replace(draft, observations=[observation])
+        if _obstacle(fewer, request)[0] is None:
+            yield spec_text(fewer)
+            return True
+    return False
 
 
 def narrow_untried(draft: Draft) -> None:
@@ -99,9 +116,10 @@ def _fix_strings(draft: Draft) -> bool:
 
 def _keep_defaults(draft: Draft) -> bool:
     free, changed = _free(draft), False
-    calls = (x for root in draft.arguments.values() for x in shapes_in(root))
     groups: list[dict[Any, Shape]] = [draft.arguments]
-    groups += [x.parts for x in calls if isinstance(x, Parts) and x.kind in ("call", "record")]
+    groups += [
+        x.parts for x in draft.shapes if isinstance(x, Parts) and x.kind in ("call", "record")
+    ]
     for parts in groups:
         for key, part in parts.items():
             if isinstance(part, Leaf) and part in free and part.usage.default is not UNBOUND:
@@ -116,8 +134,7 @@ def _keep_defaults(draft: Draft) -> bool:
 
 
 def _shorten_lists(draft: Draft, most: int = _SHORT_LIST) -> bool:
-    shapes = (shape for root in draft.arguments.values() for shape in shapes_in(root))
-    lists = [x for x in shapes if isinstance(x, Items) and not x.length]
+    lists = [x for x in draft.shapes if isinstance(x, Items) and not x.length]
     longer = [shape for shape in lists if shape.most is None or shape.most > most]
     for shape in longer:
         shape.most = most

@@ -37,6 +37,7 @@ from verifier.symex.core.values import (
     Class,
     Function,
     Method,
+    Module,
     Value,
 )
 from verifier.symex.interpreter import Interpreter
@@ -68,9 +69,7 @@ class Tracer:
     def call(
         self, callee: Value, given: Sequence[Options], named: Mapping[str, Options]
     ) -> Options:
-        if type(callee) is Bound:
-            return self.call(callee.function, [[callee.receiver], *given], named)
-        if type(callee) is Method:
+        if isinstance(callee, Bound | Method):
             return self.call(callee.function, [[callee.receiver], *given], named)
         if type(callee) is Class:
             return self._construct(callee, given, named)
@@ -280,8 +279,7 @@ class Tracer:
             case ir.Name():
                 if node.name in scope.names:
                     return scope.names[node.name]
-                found = cell_for(scope.function.frame, node.name).value
-                return [self._m.library.builtins.get(node.name) if found is UNBOUND else found]
+                return self._outer_name(node.name, scope)
             case ir.Attribute():
                 return union(
                     self.objects.attribute(x, node.name) for x in self._value(node.value, scope)
@@ -337,6 +335,14 @@ class Tracer:
                     if isinstance(child, ir.Expression):
                         self._value(child, scope)
         return [UNKNOWN]
+
+    def _outer_name(self, name: str, scope: _Scope) -> Options:
+        cell = cell_for(scope.function.frame, name)
+        if cell.value is UNBOUND:
+            return [self._m.library.builtins.get(name)]
+        return (
+            self.objects.variable(cell.owner, name) if type(cell.owner) is Module else [cell.value]
+        )
 
     def _comprehension(self, node: ir.Comprehension, scope: _Scope) -> Options:
         elements = list(self._elements(node.element, node.clauses, scope))

@@ -53,6 +53,8 @@ class Trials:
         self._deadline = monotonic() + _SECONDS_IN_ALL
         self._m.stops_early = True
         self.refusals: dict[Diagnostic, None] = {}
+        self.longest: tuple[int, Point] = 0, {}
+        """The steps and the inputs of the longest run that has returned."""
 
     @property
     def _is_spent(self) -> bool:
@@ -69,6 +71,8 @@ class Trials:
         m.ambient.begin({})
 
         def call() -> Value:
+            for leaf, cell in self._draft.cells.items():
+                m.write(cell, point[leaf])
             given = self._built(self._draft.arguments, point)
             nodes = entry.function.node.parameters if entry.function else ()
             first = [p.name for p in nodes if p.kind == "positional" and p.name in given]
@@ -91,6 +95,8 @@ class Trials:
             run = Run(False, m.steps, problem=error.diagnostics[0])
         except (Exhausted, RecursionError):
             run = Run(False, 0, problem="the run does not end")
+        if run.returns and run.steps >= self.longest[0]:
+            self.longest = run.steps, dict(point)
         self._runs += 1
         self._steps += m.steps
         return run

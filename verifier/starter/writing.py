@@ -181,8 +181,9 @@ def _literal(value: Value, none: str) -> str:
 def _checks(draft: Draft, protected: list[str]) -> Iterator[str]:
     if draft.outputs:
         yield from _comment(f"To observe only some outputs, add `of`: {', '.join(draft.outputs)}")
-    yield from _comment(draft.why_observed)
-    kind = "noninterference" + (f" of {', '.join(draft.observed)}" if draft.observed else "")
+    observed, note = draft.observations[0]
+    yield from _comment(note)
+    kind = "noninterference" + (f" of {', '.join(observed)}" if observed else "")
     yield f"check equal_treatment: {kind}"
     if len(protected) > 1:
         yield "# One pair shows one leak, so each protected input also has a check of its own."
