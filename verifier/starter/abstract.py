@@ -145,3 +145,9 @@ def note_equal(options: Options, constants: Options, *, as_keys: bool = False) -
 
 def class_member(cls: Class, name: str) -> Value:
     return cls.members.get(name) or class_attribute(cls, name)
+
+
+def is_setting(default: Value) -> bool:
+    """Whether a default is a table or a function, which callers seldom replace."""
+    bag = as_bag(default)
+    return type(default) is Function or bool(bag and bag.entries)

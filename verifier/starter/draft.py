@@ -10,6 +10,8 @@ from verifier.harness.types import Type
 from verifier.starter.usage import Key, Usage
 from verifier.symex.core.values import UNBOUND, Cell, Class, Value
 
+GUESSED_RANGE = "The range is a guess."
+
 
 class Guess(NamedTuple):
     """A type with a domain: a set of `values`, or a range, or else the whole type."""

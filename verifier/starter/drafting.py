@@ -1,112 +1,40 @@
 """The steps of `init`: read the program, guess, try the guesses, and write the spec."""
 
-from collections.abc import Callable, Generator, Iterator
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, cast
+from collections.abc import Generator, Iterator
 
-from verifier import ir
 from verifier.frontends import language_of
-from verifier.harness.entry import EntryPoint
-from verifier.spec.model import Named
-from verifier.starter import conventions, observing, pointers, repairs
-from verifier.starter.declared import add_clocks, declared_shape
-from verifier.starter.draft import Draft, Items, Leaf, Shape, shapes_in
+from verifier.starter import repairs
+from verifier.starter.declared import declared_specs
+from verifier.starter.draft import Draft, Leaf, Shape
 from verifier.starter.guessing import guesses_for
+from verifier.starter.labelling import mark_protected
 from verifier.starter.program import (
     Entry,
     Request,
     Unread,
-    checks_arguments,
-    decorators_of,
     open_entry,
-    untrusted,
 )
-from verifier.starter.protected import is_likely_protected, names_groups, subject_of
+from verifier.starter.protected import is_likely_protected
+from verifier.starter.repairs import without_inputs
 from verifier.starter.rows import take_domains
-from verifier.starter.shaping import Declarations, argument_shape, references
-from verifier.starter.trials import Trials
+from verifier.starter.shaping import argument_shape
+from verifier.starter.signatures import Declarations, references
+from verifier.starter.trials import try_out
+from verifier.starter.trust import checks_arguments, decorators_of, untrusted
 from verifier.starter.usage import Usage
 from verifier.starter.variables import Variable, inputs_among
 from verifier.starter.writing import spec_text, without_trust
 from verifier.symex.core.values import UNBOUND, Value
-from verifier.syntax import Diagnostic, InputError, Refused, SourceFile, Span
-
-if TYPE_CHECKING:
-    from verifier.frontends.c.image import Image
+from verifier.syntax import InputError
 
 _MOST_IMPORTS = 6
 _LARGE_IMPORT = 200_000
-_Drafts = Generator[str, None, InputError | None]
 
 
 def starter_specs(request: Request) -> Iterator[str]:
     """Yields ever better specs, so that the last one stands if time runs out."""
     is_python = language_of(request.program) == "python"
-    return map(without_trust, _for_python(request)) if is_python else _from_declarations(request)
-
-
-def _from_declarations(request: Request) -> Iterator[str]:
-    """For a language in which every input has a type."""
-    nowhere = Span(SourceFile(request.program, ""), 0, 0, 0, 0)
-    name = Named(request.entry, nowhere) if request.entry else None
-    folders: list[str] = []
-    try:
-        found = _with_headers(request, name, folders)
-    except Refused as error:
-        yield spec_text(replace(_without_inputs(request, error.diagnostics[0]), folders=folders))
-        return
-    interface = found.interface
-    fields = {field.name: field for field in interface.inputs} if interface else {}
-    arguments = {
-        p.name: declared_shape(found.machine, p.name, p.type, fields.get(p.name))
-        for p in found.parameters
-    }
-    draft = Draft(request.program, None if interface else found.name, arguments)
-    draft.outputs, draft.folders = interface.outputs if interface else (), folders
-    is_c = language_of(request.program) == "c"
-    if is_c:
-        pointers.guess_from_subscripts(draft, cast("Image", found.program.image).code)
-    _label(draft)
-    if is_c and draft.is_high_arbitrary:
-        _choose_example(draft)
-    add_clocks(draft, found.java.unmodelled if found.java else ())
-    if request.data:
-        take_domains(draft, request.data, is_model=bool(interface and interface.model))
-    yield spec_text(draft)
-    if not interface:
-        yield from repairs.repaired(draft, request)
-
-
-def _with_headers(request: Request, name: Named | None, folders: list[str]) -> EntryPoint:
-    """Reads the program, and adds to `folders` those that hold the headers that it lacks."""
-    while True:
-        asked = ir.Request(name, tuple(folders), is_draft=True)
-        try:
-            return EntryPoint(request.program, name, python=request.python, request=asked)
-        except InputError as error:
-            folder = pointers.folder_with_header(request.program, error.diagnostics[0])
-            if folder is None or folder in folders:
-                raise
-            folders.append(folder)
-
-
-def _choose_example(draft: Draft) -> None:
-    """An array that comes first holds the features. Any number is a better example than a text."""
-    for name, shape in draft.arguments.items():
-        is_array = isinstance(shape, Items) and shape.length
-        if is_array or (isinstance(shape, Leaf) and shape.guess.kind != "str"):
-            for leaf in draft.leaves:
-                leaf.high = leaf is shape
-            draft.high_item = f"{name}[0]" if is_array else None
-            return
-
-
-def _without_inputs(request: Request, refusal: Diagnostic) -> Draft:
-    draft = Draft(request.program, request.entry, {})
-    advice = "Its inputs were not found. Label each one, as in `high sex: str` and `low wage: int`."
-    draft.warnings += (repairs.refusal_note(refusal), advice)
-    return draft
+    return map(without_trust, _for_python(request)) if is_python else declared_specs(request)
 
 
 def _for_python(request: Request) -> Iterator[str]:
@@ -143,12 +71,13 @@ class _Attempt:
         self.refusal: InputError | None = None
 
     def __iter__(self) -> Iterator[str]:
-        for text in self._specs():
-            self.text = text
-            yield text
-
-    def _specs(self) -> Iterator[str]:
-        self.refusal = yield from _drafts(self._request)
+        drafts = _drafts(self._request)
+        try:
+            while True:
+                self.text = next(drafts)
+                yield self.text
+        except StopIteration as end:
+            self.refusal = end.value
 
 
 def _widened(request: Request, refusal: InputError) -> Request:
@@ -159,19 +88,19 @@ def _widened(request: Request, refusal: InputError) -> Request:
     return request._replace(trusted=tuple(dict.fromkeys(names)))
 
 
-def _drafts(request: Request) -> _Drafts:
+def _drafts(request: Request) -> Generator[str, None, InputError | None]:
     """Yields the specs that one import leads to, and returns the refusal that remains."""
     try:
         entry = open_entry(request)
     except Unread as error:
-        yield spec_text(_without_inputs(request, error.diagnostics[0]))
+        yield spec_text(without_inputs(request, error.diagnostics[0]))
         return error
     import_steps = entry.machine.steps
     draft = _first_draft(request, entry)
     yield spec_text(draft)
     if entry.refusal:
         return entry.refusal
-    if met := _try(entry, draft):
+    if met := try_out(entry, draft):
         refusal = entry.machine.with_unread(InputError(*met))
         if _widened(request, refusal) != request:
             return refusal
@@ -200,7 +129,7 @@ def _first_draft(request: Request, entry: Entry) -> Draft:
             draft.imports.append(f"import {variable.module.name}")
     if entry.refusal:
         draft.warnings.append(repairs.refusal_note(entry.refusal.diagnostics[0]))
-    _label(draft)
+    mark_protected(draft)
     if request.data:
         take_domains(draft, request.data)
     return draft
@@ -225,45 +154,3 @@ def _usages(entry: Entry, inputs: dict[Variable, Usage]) -> tuple[dict[str, Usag
     bound: list[list[Value]] = [[getattr(entry.callee, "receiver", entry.callee)]] * entry.bound
     declarations.tracer.enter(function, bound, references(usages))
     return usages, [*variables]
-
-
-def _label(draft: Draft) -> None:
-    """Marks the protected inputs. Weaker signs count only where there are no stronger ones."""
-    tables = [shape.item for shape in draft.shapes if isinstance(shape, Items) and shape.length]
-    leaves = [leaf for leaf in draft.leaves if leaf.varies and leaf not in tables]
-    dated = [
-        shape
-        for name, root in draft.arguments.items()
-        if conventions.is_date(name) and is_likely_protected(name)
-        for shape in shapes_in(root)
-    ]
-    signs: list[Callable[[Leaf], bool]] = [
-        lambda x: is_likely_protected(x.name) or x in dated or names_groups(x.guess.values),
-        lambda x: is_likely_protected(subject_of(x.usage.description)),
-        lambda x: is_likely_protected(x.usage.description.partition(". ")[0][:60]),
-    ]
-    chosen = next((found for sign in signs if (found := list(filter(sign, leaves)))), None)
-    draft.is_high_arbitrary = chosen is None
-    given = [x for x in draft.arguments.values() if isinstance(x, Leaf) and x in leaves]
-    for leaf in chosen or (given or leaves)[:1]:
-        leaf.high = True
-
-
-def _try(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
-    """Improves the draft by trial runs, and returns the refusals that they met."""
-    trials = Trials(entry, draft)
-    point, run = trials.find_start()
-    if not run.returns:
-        if isinstance(run.problem, str):
-            draft.warnings.append(
-                f"No trial run returned ({run.problem}). Review the types and the domains."
-            )
-        return tuple(trials.refusals)
-    point = trials.refine(point)
-    protected = [leaf.name for leaf in draft.leaves if leaf.high]
-    choose = partial(observing.choose, entry.machine, protected)
-    # A typical result has the parts that others have, and a long run shows what its lists hold.
-    typical, full = trials.run(point, choose), trials.run(trials.longest[1], choose)
-    if typical.returns and full.returns:
-        draft.observations = typical.value[:1] + full.value[1:]
-    return tuple(trials.refusals)

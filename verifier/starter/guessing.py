@@ -9,12 +9,12 @@ from itertools import islice
 
 from verifier.harness.types import Type
 from verifier.starter import conventions, docstrings
-from verifier.starter.draft import Guess
+from verifier.starter.draft import GUESSED_RANGE, Guess
 from verifier.starter.protected import SEX, mentions
 from verifier.starter.usage import Trait, Usage, is_constant, is_number
 from verifier.symex.core.values import EnumMember, Value
 
-NUMBER_KINDS = ("int", "float", "decimal", "real", "union")
+_NUMBER_KINDS = ("int", "float", "decimal", "real", "union")
 _KINDS: dict[type, str] = {bool: "bool", int: "int", float: "float", str: "str"}
 _KINDS |= {Decimal: "decimal", Fraction: "real", date: "date", datetime: "datetime"}
 _DATE_ATTRIBUTES = {"year", "month", "day", "hour", "minute", "second", "tzinfo"}
@@ -23,8 +23,8 @@ _DATE_FORMATS = ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%Y
 
 _NAMED = "The values that the program names."
 _WITH_OTHER = "The values that the program names, and a guess at the rest."
+_ACCEPTED = "The values that the program accepts."
 _CHECKED = "The range that the program accepts."
-_GUESSED_RANGE = "The range is a guess."
 _GUESSED_VALUES = "The values are a guess."
 
 
@@ -102,12 +102,12 @@ def _of_type(name: str, usage: Usage, type_: Type) -> Iterator[Guess]:
         values = type_.choices or (False, True)
         yield Guess(kind, values, cls=type_.cls, whole=True, settled=usage.type is type_)
     elif kind in ("date", "datetime"):
-        yield Guess(kind, (), *conventions.date_range(name), _GUESSED_RANGE)
+        yield Guess(kind, (), *conventions.date_range(name), GUESSED_RANGE)
     elif kind == "str":
         yield from _strings(name, usage)
     elif kind != "union":
         yield from _numbers(name, usage, kind)
-    elif all(option and option.kind in NUMBER_KINDS for option in type_.items or ()):
+    elif all(option and option.kind in _NUMBER_KINDS for option in type_.items or ()):
         yield from (x._replace(kind="union") for x in _numbers(name, usage, "float"))
     else:
         # A spec gives one domain for all the types, so it is narrowed to the likeliest.
@@ -136,7 +136,7 @@ def _a_set(kind: str, values: list[Value], note: str) -> Guess:
 def _strings(name: str, usage: Usage) -> Iterator[Guess]:
     named = _named(usage, str)
     if allowed := [value for value in usage.allowed or () if type(value) is str]:
-        yield _a_set("str", allowed, "The values that the program accepts.")
+        yield _a_set("str", allowed, _ACCEPTED)
     if Trait.DATE_TEXT in usage.traits or (conventions.is_date(name) and not named):
         first, last = conventions.date_range(name)
         days = [first + (last - first) * n // 5 for n in range(1, 6)]
@@ -165,7 +165,7 @@ def _codes(name: str, usage: Usage) -> Iterator[Guess]:
     """The sets for an int that stands for a category."""
     named, is_category = _named(usage, int), conventions.is_category(name)
     if allowed := [value for value in usage.allowed or () if type(value) is int]:
-        yield _a_set("int", allowed, "The values that the program accepts.")
+        yield _a_set("int", allowed, _ACCEPTED)
     if usage.thresholds and not (usage.keys and conventions.is_calendar_year(name)):
         return
     if usage.low and usage.high:
@@ -186,14 +186,14 @@ def _codes(name: str, usage: Usage) -> Iterator[Guess]:
     if mentions(name, SEX):
         yield from (Guess("int", pair, note=_GUESSED_VALUES) for pair in ((0, 1), (1, 2)))
     if conventions.is_calendar_year(name):
-        yield Guess("int", tuple(range(1990, 2041)), note=_GUESSED_RANGE)
+        yield Guess("int", tuple(range(1990, 2041)), note=GUESSED_RANGE)
 
 
 def _numbers(name: str, usage: Usage, kind: str) -> Iterator[Guess]:
     if kind == "int":
         yield from _codes(name, usage)
     elif usage.allowed and all(map(is_number, usage.allowed)):
-        yield _a_set(kind, usage.allowed, "The values that the program accepts.")
+        yield _a_set(kind, usage.allowed, _ACCEPTED)
     for low, high, note in _ranges(name, usage, kind):
         low, high = _accepted(usage, kind, low, high)
         yield Guess(kind, (), low, high, _CHECKED if usage.low and usage.high else note)
@@ -231,7 +231,7 @@ def _around(marks: list[float], low: float, high: float, least: float) -> tuple[
         low = min(least, smallest / 10) if low < 1000 else min(marks) - 10
     if marks and max(marks) >= high and (high, max(marks)) != (1, 1):
         high = _round_up(max(marks) * 1.1)
-    return low, high, _GUESSED_RANGE
+    return low, high, GUESSED_RANGE
 
 
 def _round_up(number: float) -> float:

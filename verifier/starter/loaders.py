@@ -1,22 +1,19 @@
 """Runs the calls that no input reaches, as they may load the tables in which one is looked up."""
 
 from collections.abc import Mapping, Sequence
-from time import monotonic
 
 from verifier.starter.abstract import UNKNOWN, Options, as_bag
+from verifier.starter.program import TrialMachine
 from verifier.starter.usage import is_constant
-from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import Value
-from verifier.symex.interpreter import Interpreter
 from verifier.syntax import InputError
 
 _STEPS_IN_ALL = 100_000
-_SECONDS_IN_A_RUN = 3
 
 
 class Loaders:
-    def __init__(self, m: Interpreter) -> None:
+    def __init__(self, m: TrialMachine) -> None:
         self._m, self._steps = m, _STEPS_IN_ALL
         self._tables: dict[object, Value] = {}
 
@@ -32,10 +29,8 @@ class Loaders:
         return self._tables.get(key, UNKNOWN)
 
     def _run(self, callee: Value, first: list[Value], keywords: dict[str, Value]) -> Value:
-        m, policy = self._m, Policy()
-        policy.steps, policy.deadline = self._steps, monotonic() + _SECONDS_IN_A_RUN
-        m.begin(policy)
-        m.ambient.begin({})
+        m = self._m
+        m.begin_trial(self._steps)
         try:
             attempt = m.attempt(lambda: m.call(callee, first, keywords), keep_writes=True)
         except (InputError, Exhausted, RecursionError):

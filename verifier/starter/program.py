@@ -1,16 +1,17 @@
 """Imports a Python program into the interpreter, as far as it goes, and finds its entry."""
 
-import re
 from functools import partial
+from time import monotonic
 from typing import NamedTuple
 
 from verifier import ir, limits
 from verifier.frontends import load_program
 from verifier.frontends.python.installation import import_folders
-from verifier.ir.scopes import descendants
 from verifier.starter.abstract import class_member
+from verifier.starter.outline import outline_of
 from verifier.stdlib.loader import with_prelude
 from verifier.stdlib.standard import LIBRARY
+from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted, Halt, Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -24,11 +25,10 @@ from verifier.symex.core.values import (
     Value,
 )
 from verifier.symex.interpreter import Interpreter
-from verifier.symex.language.decorators import dotted, signature_of
+from verifier.symex.language.decorators import signature_of
 from verifier.syntax import Diagnostic, InputError, Span, did_you_mean
 
-_PLAIN_DECORATORS = ("staticmethod", "classmethod", "property", "dataclass")
-_PLAIN_MODULES = ("typing", "dataclasses", "enum", "datetime", "decimal", "math", "__future__")
+_SECONDS_IN_A_RUN = 3
 
 
 class Request(NamedTuple):
@@ -43,10 +43,17 @@ class Request(NamedTuple):
     """Whether an earlier import has failed to end."""
 
 
-class Machine(Interpreter):
+class TrialMachine(Interpreter):
     """An interpreter that can end a run at its first refusal, and not look for more."""
 
     stops_early = False
+
+    def begin_trial(self, steps: int) -> None:
+        """Starts a concrete run that may take so many steps, and a few seconds."""
+        policy = Policy()
+        policy.steps, policy.deadline = steps, monotonic() + _SECONDS_IN_A_RUN
+        self.begin(policy)
+        self.ambient.begin({})
 
     def record(self, refusal: Refusal, fallback: Span) -> None:
         super().record(refusal, fallback)
@@ -56,7 +63,7 @@ class Machine(Interpreter):
 
 
 class Entry(NamedTuple):
-    machine: Machine
+    machine: TrialMachine
     module: Module
     name: str
     callee: Value
@@ -73,11 +80,6 @@ class Unread(InputError):
     """The entry may well exist, but the import does not get as far as its definition."""
 
 
-def untrusted(refusals: tuple[Diagnostic, ...]) -> list[str]:
-    """The decorators for which a hint offers `trust decorator`."""
-    return [name for x in refusals for name in re.findall(r"`trust decorator ([\w.]+)`", x.hint)]
-
-
 def open_entry(request: Request) -> Entry:
     """Reads only the main module's outline if the import is refused, or has been given up."""
     program = load_program(request.program)
@@ -86,52 +88,14 @@ def open_entry(request: Request) -> Entry:
             raise Unread(Diagnostic(request.program, 0, 0, "its import needs too much work"))
         return _locate(program, request)
     except Unread as unread:
-        outline = program.main._replace(body=tuple(map(ir.TopLevel, _outline(program.main))))
         try:
-            return _locate(ir.Program(outline), request)._replace(refusal=unread)
+            return _locate(ir.Program(outline_of(program.main)), request)._replace(refusal=unread)
         except InputError:
             raise unread from None
 
 
-def decorators_of(path: str, entry: str | None) -> list[tuple[str, ...]]:
-    """The names of the entry's decorators, and those of all in its module."""
-    module = load_program(path).main
-    nodes = descendants(top.statement for top in module.body)
-    own = (entry or "").rpartition(".")[2]
-    found = [
-        (node.function.name, dotted(decorator))
-        for node in nodes
-        if isinstance(node, ir.Define)
-        for decorator in node.decorators
-        if not _plain((decorator,)) and "?" not in dotted(decorator)
-    ]
-    narrow = tuple(name for function, name in found if function == own)
-    return list(dict.fromkeys(tuple(dict.fromkeys(x)) for x in (narrow, (n for _, n in found))))
-
-
-def checks_arguments(request: Request, decorators: tuple[str, ...]) -> bool:
-    """Whether a wrapper that one of these makes can raise, so that trust would hide a check."""
-    try:
-        module = open_entry(request._replace(trusted=request.trusted + decorators)).module
-    except InputError:
-        return False
-    pending: list[ir.Node] = []
-    for name in decorators:
-        value: Value = module
-        for part in name.split("."):
-            value = value.peek(part) if type(value) is Module else None
-        members = [x.value for x in value.cells.values()] if type(value) is Class else [value]
-        pending += (member.node for member in members if type(member) is Function)
-    for function in (node for node in descendants(pending) if isinstance(node, ir.Function)):
-        kinds = set(map(type, descendants(function.body)))
-        is_wrapper = ir.Define not in kinds and function.name != "__init__"
-        if is_wrapper and kinds & {ir.Raise, ir.Assert}:
-            return True
-    return False
-
-
 def _locate(program: ir.Program, request: Request) -> Entry:
-    m = Machine(program, with_prelude(LIBRARY), frozenset(request.trusted))
+    m = TrialMachine(program, with_prelude(LIBRARY), frozenset(request.trusted))
     m.importer.layout.installed = partial(import_folders, request.python)
     m.importer.layout.dependencies = request.also_read
     try:
@@ -140,7 +104,7 @@ def _locate(program: ir.Program, request: Request) -> Entry:
         raise m.with_unread(error) from None
 
 
-def _find(m: Machine, program: ir.Program, name: str | None) -> Entry:
+def _find(m: TrialMachine, program: ir.Program, name: str | None) -> Entry:
     m.policy.steps = limits.IMPORT_STEPS
     try:
         module = m.importer.main()
@@ -214,47 +178,3 @@ def _only_entry(module: ir.Module) -> str:
     raise InputError(
         Diagnostic(module.source.path, 0, 0, "no entry is named for this program", hint)
     )
-
-
-def _outline(module: ir.Module) -> list[ir.Statement]:
-    return _definitions(tuple(top.statement for top in module.body))
-
-
-def _definitions(block: ir.Block) -> list[ir.Statement]:
-    """The functions, classes and constants of a block, without anything that runs code."""
-    kept: list[ir.Statement] = []
-    for node in block:
-        match node:
-            case ir.Define():
-                function = node.function
-                parameters = tuple(map(_without_calls, function.parameters))
-                bare = ir.Function(function.span, function.name, parameters, function.body)
-                kept.append(ir.Define(node.span, bare, _plain(node.decorators)))
-            case ir.DefineClass():
-                bases = tuple(x for x in node.bases if re.search("Enum|Typed|Named", x.span.text))
-                body, decorators = tuple(_definitions(node.body)), _plain(node.decorators)
-                kept.append(ir.DefineClass(node.span, node.name, bases, (), body, decorators))
-            case ir.Assign() | ir.Annotate() if _is_literal(node.value):
-                kept.append(node)
-            case ir.ImportFrom(level=0) if node.module in _PLAIN_MODULES:
-                kept.append(node)
-            case ir.Import() if all(name in _PLAIN_MODULES for name, _ in node.modules):
-                kept.append(node)
-    return kept
-
-
-def _plain(decorators: tuple[ir.Expression, ...]) -> tuple[ir.Expression, ...]:
-    return tuple(x for x in decorators if dotted(x).rpartition(".")[2] in _PLAIN_DECORATORS)
-
-
-def _is_literal(node: ir.Expression | None) -> bool:
-    literals = ir.Constant | ir.Display | ir.DictDisplay | ir.Unary
-    return all(isinstance(part, literals) for part in descendants([node] if node else []))
-
-
-def _without_calls(parameter: ir.Parameter) -> ir.Parameter:
-    span, annotation, default = parameter.span, parameter.annotation, parameter.default
-    # A quoted annotation is evaluated only when it is asked for.
-    quoted = annotation and ir.Constant(span, annotation.span.text.strip("\"'"))
-    kept = default if _is_literal(default) else ir.Constant(span, None)
-    return ir.Parameter(span, parameter.name, parameter.kind, quoted, kept)

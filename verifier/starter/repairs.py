@@ -11,8 +11,9 @@ from verifier.driver.options import Options
 from verifier.spec.parser import parse_spec
 from verifier.starter import conventions
 from verifier.starter.draft import Absent, Draft, Items, Leaf, Parts, Shape
-from verifier.starter.program import Request, untrusted
+from verifier.starter.program import Request
 from verifier.starter.shaping import FEWEST_ITEMS
+from verifier.starter.trust import untrusted
 from verifier.starter.writing import spec_text
 from verifier.symex.core.values import UNBOUND
 from verifier.syntax import Diagnostic, InputError, SourceFile
@@ -27,6 +28,13 @@ def refusal_note(refusal: Diagnostic) -> str:
     where = f" ({refusal.file}:{refusal.line})" if refusal.line and refusal.file else ""
     message = refusal.message.rstrip(".")
     return f"A check cannot be finished yet{where}: {message}. {refusal.hint}".strip()
+
+
+def without_inputs(request: Request, refusal: Diagnostic) -> Draft:
+    draft = Draft(request.program, request.entry, {})
+    advice = "Its inputs were not found. Label each one, as in `high sex: str` and `low wage: int`."
+    draft.warnings += (refusal_note(refusal), advice)
+    return draft
 
 
 def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError | None]:

@@ -2,160 +2,19 @@
 
 from collections.abc import Iterator
 
-from verifier import ir
-from verifier.harness.plain_classes import is_plain
-from verifier.harness.structures import defaults_of, parts_by_type
-from verifier.harness.types import Type, type_from_annotation
-from verifier.ir.scopes import descendants
+from verifier.harness.types import Type
 from verifier.starter import docstrings
-from verifier.starter.abstract import Made, Options, Ref, as_bag, class_member
+from verifier.starter.abstract import is_setting
 from verifier.starter.draft import Absent, Items, Leaf, Parts, Shape
 from verifier.starter.guessing import guesses_for, is_date_like
 from verifier.starter.protected import is_likely_protected
-from verifier.starter.tracing import Tracer
-from verifier.starter.usage import Key, Trait, Usage, is_constant, is_number
-from verifier.symex.core.values import UNBOUND, Class, Frame, Function, Value
-from verifier.symex.interpreter import Interpreter
-from verifier.symex.language.decorators import signature_of
+from verifier.starter.usage import Key, Trait, Usage, is_constant
+from verifier.symex.core.values import UNBOUND, Class, Value
 
 DEEPEST = 6
 FEWEST_ITEMS = 2
 _INDEXED_LENGTH = 10
 _LARGE_TABLE, _FEWEST_KEYS = 200, 3
-_LOWER_BOUNDS = {"ge": False, "gt": True, "min": False}
-_UPPER_BOUNDS = {"le": False, "lt": True, "max": False}
-
-
-class Declarations:
-    """Makes a `Usage` for each parameter and field, with all that its declaration says."""
-
-    def __init__(self, m: Interpreter) -> None:
-        self._m, self.tracer = m, Tracer(m)
-
-    def parameters(
-        self, function: Function, skipped: int, owner: Class | None = None, depth: int = 0
-    ) -> dict[str, Usage]:
-        """`owner` is the class, if the function is its constructor."""
-        own = docstrings.docstring(function.node.body)
-        text = f"{own}\n{self._class_docstring(owner)}"
-        found = {}
-        for node in function.node.parameters[skipped:]:
-            if node.kind not in ("*", "**"):
-                default = function.defaults.get(node.name, UNBOUND)
-                usage = found[node.name] = self._declared(node.annotation, function.frame, depth)
-                usage.default, usage.description = default, docstrings.described(text, node.name)
-                usage.docstring = text
-                if usage.type and default is None:
-                    usage.type = usage.type._replace(optional=True)
-        for call in docstrings.example_calls(text, owner.name if owner else function.node.name):
-            for at, (name, usage) in enumerate(found.items()):
-                usage.add_example(call.get(name, call.get(at)))
-        return found
-
-    def instance(self, cls: Class, depth: int = 0) -> Usage:
-        usage = Usage()
-        if cls.fields:
-            self._fill(usage, Type("record", cls=cls), depth)
-            return usage
-        usage.constructor = cls
-        self.tracer.objects.made[usage] = Made(cls)
-        if signature := signature_of(self._m, class_member(cls, "__init__")):
-            function = signature.function
-            usage.arguments = self.parameters(function, 1, cls, depth + 1)
-            usage.positional = sum(p.kind == "positional" for p in function.node.parameters[1:])
-            self.tracer.enter(
-                function, [[self.tracer.objects.made[usage]]], references(usage.arguments)
-            )
-        return usage
-
-    def _declared(self, annotation: ir.Expression | None, frame: Frame, depth: int) -> Usage:
-        usage = self._of_type(type_from_annotation(self._m, annotation, frame), depth)
-        _read_bounds(usage, annotation)
-        if usage.type is None and isinstance(annotation, ir.Name):
-            for key, node in self._keys_in_call(annotation.name, frame):
-                usage.items[key] = self._declared(node, frame, DEEPEST)
-        return usage
-
-    def _keys_in_call(self, name: str, frame: Frame) -> Iterator[tuple[str, ir.Expression]]:
-        """The keys of a `TypedDict("Name", {...})` that the import has passed over."""
-        for node in self._m.importer.statements_of(frame.module):
-            match node:
-                case ir.Assign(
-                    targets=(ir.Name() as target,),
-                    value=ir.Call(arguments=(_, ir.DictDisplay(items=items))),
-                ) if target.name == name:
-                    for key, value in items:
-                        if isinstance(key, ir.Constant) and getattr(value, "name", "") != name:
-                            yield str(key.value), value
-
-    def _of_type(self, type_: Type | None, depth: int) -> Usage:
-        if type_ and type_.cls and is_plain(type_):
-            return self.instance(type_.cls, depth) if depth < DEEPEST else Usage()
-        usage = Usage()
-        self._fill(usage, type_, depth)
-        return usage
-
-    def _fill(self, usage: Usage, type_: Type | None, depth: int) -> None:
-        usage.type = type_
-        if type_ is None or type_.is_leaf or depth >= DEEPEST:
-            return
-        if type_.item:
-            usage.each = self._of_type(type_.item, depth + 1)
-        cls, fields = type_.cls, {each.name: each for each in type_.cls.fields} if type_.cls else {}
-        text, defaults = self._class_docstring(cls), defaults_of(cls) if cls else {}
-        for key, part_type in (parts_by_type(self._m, type_) or {}).items():
-            part, field = self._of_type(part_type, depth + 1), fields.get(str(key))
-            _read_bounds(part, field.annotation if field else None)
-            if cls:
-                _read_bounds(part, self._assigned(cls, str(key)))
-            part.default = defaults.get(str(key), UNBOUND)
-            part.description = docstrings.described(text, str(key))
-            if cls and cls.kind != "typeddict":
-                usage.attributes[str(key)] = part
-            else:
-                usage.items[key] = part
-        if cls and cls.kind != "typeddict":
-            self.tracer.call(class_member(cls, "__post_init__"), [[Ref(usage)]], {})
-
-    def _class_body(self, cls: Class | None) -> ir.Block:
-        """The statements of a class, which the imported class does not keep."""
-        for node in self._m.importer.statements_of(cls.frame.module) if cls and cls.frame else ():
-            if cls and isinstance(node, ir.DefineClass) and node.name == cls.name:
-                return node.body
-        return ()
-
-    def _class_docstring(self, cls: Class | None) -> str:
-        return docstrings.docstring(self._class_body(cls))
-
-    def _assigned(self, cls: Class, name: str) -> ir.Expression | None:
-        fields = (node for node in self._class_body(cls) if isinstance(node, ir.Annotate))
-        return next((x.value for x in fields if getattr(x.target, "name", "") == name), None)
-
-
-def references(usages: dict[str, Usage]) -> dict[str, Options]:
-    """What a call is analysed with. A default that is a table or a function stands for itself."""
-    return {
-        name: [usage.default if _is_setting(usage.default) else Ref(usage)]
-        for name, usage in usages.items()
-    }
-
-
-def _is_setting(default: Value) -> bool:
-    bag = as_bag(default)
-    return type(default) is Function or bool(bag and bag.entries)
-
-
-def _read_bounds(usage: Usage, node: ir.Expression | None) -> None:
-    """Reads `Field(ge=18)`, `Le(5)` or `ValueRange(1, 4)` in an annotation or a default."""
-    for call in (x for x in descendants([node] if node else []) if isinstance(x, ir.Call)):
-        name = getattr(call.function, "name", "").lower()
-        keys = ("min", "max") if "range" in name or name in ("interval", "between") else (name,)
-        for key, given in (*zip(keys, call.arguments, strict=False), *call.keywords):
-            sign, bare = (-1, given.operand) if isinstance(given, ir.Unary) else (1, given)
-            number = bare.value if isinstance(bare, ir.Constant) else None
-            strict = (_LOWER_BOUNDS | _UPPER_BOUNDS).get(key or "")
-            if isinstance(number, int | float) and is_number(number) and strict is not None:
-                usage.bound(sign * number, below=key in _LOWER_BOUNDS, strict=strict)
 
 
 def shape_of(name: str, usage: Usage, depth: int = 0) -> Shape:
@@ -207,7 +66,7 @@ def _parts(
 def argument_shape(name: str, usage: Usage, depth: int = 0) -> Shape:
     """An argument keeps its default unless that is a plain value, or it has a plain type."""
     shape, default = shape_of(name, usage, depth), usage.default
-    if default is UNBOUND or (is_likely_protected(name) and not _is_setting(default)):
+    if default is UNBOUND or (is_likely_protected(name) and not is_setting(default)):
         return shape
     is_plain = is_constant(default) or (usage.type is not None and usage.type.is_leaf)
     # A number whose default is None would otherwise be left out of the check, or make it fail.

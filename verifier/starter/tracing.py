@@ -31,6 +31,7 @@ from verifier.starter.abstract import (
 from verifier.starter.docstrings import description_of
 from verifier.starter.loaders import Loaders
 from verifier.starter.objects import Objects, Super, class_of
+from verifier.starter.program import TrialMachine
 from verifier.starter.usage import Trait, is_number
 from verifier.symex.core.values import (
     UNBOUND,
@@ -40,7 +41,6 @@ from verifier.symex.core.values import (
     Module,
     Value,
 )
-from verifier.symex.interpreter import Interpreter
 from verifier.symex.language.decorators import signature_of
 from verifier.symex.language.names import cell_for
 
@@ -57,7 +57,7 @@ class _Scope:
 
 
 class Tracer:
-    def __init__(self, m: Interpreter) -> None:
+    def __init__(self, m: TrialMachine) -> None:
         self._m, self._loaders = m, Loaders(m)
         self.objects = Objects(self.call)
         self._results: dict[object, tuple[Options, object]] = {}

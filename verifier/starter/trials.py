@@ -5,15 +5,16 @@ from collections.abc import Callable, Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from time import monotonic
 from typing import NamedTuple
 
 from verifier.harness.structures import assemble, namespace
 from verifier.harness.types import Type
+from verifier.starter import observing
 from verifier.starter.draft import Absent, Draft, Guess, Items, Leaf, Shape
 from verifier.starter.program import Entry
 from verifier.starter.usage import is_number
-from verifier.symex.core.machine import Policy
 from verifier.symex.core.signals import Exhausted
 from verifier.symex.core.values import Value
 from verifier.syntax import Diagnostic, InputError
@@ -23,7 +24,7 @@ Point = Mapping[Leaf, Value]
 _STEPS_IN_A_RUN = 100_000
 _STEPS_IN_ALL = 500_000
 _MOST_RUNS = 2500
-_SECONDS_IN_A_RUN, _SECONDS_IN_ALL = 3, 15
+_SECONDS_IN_ALL = 15
 _STARTS = 40
 _SOME_STRINGS = ("a", "12345", "AB1 2CD", "1234567890", "")
 _NUMBERS: dict[str, Callable[[float], Value]] = {
@@ -45,7 +46,7 @@ class Run(NamedTuple):
         return isinstance(self.problem, Diagnostic)
 
 
-class Trials:
+class _Trials:
     def __init__(self, entry: Entry, draft: Draft) -> None:
         self._entry, self._draft, self._m = entry, draft, entry.machine
         self._random = random.Random(0)
@@ -65,10 +66,8 @@ class Trials:
         self, point: Point, view: Callable[[Value, dict[str, Value]], Value] | None = None
     ) -> Run:
         """`view` is given the result and the arguments, while they still stand."""
-        m, entry, policy = self._m, self._entry, Policy()
-        policy.steps, policy.deadline = _STEPS_IN_A_RUN, monotonic() + _SECONDS_IN_A_RUN
-        m.begin(policy)
-        m.ambient.begin({})
+        m, entry = self._m, self._entry
+        m.begin_trial(_STEPS_IN_A_RUN)
 
         def call() -> Value:
             for leaf, cell in self._draft.cells.items():
@@ -233,3 +232,23 @@ def probes(leaf: Leaf, guess: Guess) -> list[Value]:
     high = low + 100 if guess.high is None else guess.high
     numbers = [float(low) + float(high - low) * share for share in (0.002, 0.05, 0.3, 0.6, 1)]
     return list(dict.fromkeys(map(_NUMBERS.get(guess.kind, float), numbers)))
+
+
+def try_out(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
+    """Improves the draft by trial runs, and returns the refusals that they met."""
+    trials = _Trials(entry, draft)
+    point, run = trials.find_start()
+    if not run.returns:
+        if isinstance(run.problem, str):
+            draft.warnings.append(
+                f"No trial run returned ({run.problem}). Review the types and the domains."
+            )
+        return tuple(trials.refusals)
+    point = trials.refine(point)
+    protected = [leaf.name for leaf in draft.leaves if leaf.high]
+    choose = partial(observing.choose, entry.machine, protected)
+    # A typical result has the parts that others have, and a long run shows what its lists hold.
+    typical, full = trials.run(point, choose), trials.run(trials.longest[1], choose)
+    if typical.returns and full.returns:
+        draft.observations = typical.value[:1] + full.value[1:]
+    return tuple(trials.refusals)

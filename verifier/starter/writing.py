@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 
 from verifier.spec.parser import parse_spec
-from verifier.starter.draft import Absent, Draft, Guess, Items, Leaf, Parts
+from verifier.starter.draft import GUESSED_RANGE, Absent, Draft, Guess, Items, Leaf, Parts
 from verifier.starter.layout import Layout, Line, quoted
 from verifier.symex.core.values import EnumMember, Value
 from verifier.syntax import InputError, SourceFile
@@ -127,7 +127,7 @@ def _label(layout: Layout, word: str, line: Line) -> Iterator[str]:
     elif name and guess.optional:
         name += " | None"
     notes += [guess.note] * bool(guess.note)
-    if notes[:2] == ["The type is a guess.", "The range is a guess."]:
+    if notes[:2] == ["The type is a guess.", GUESSED_RANGE]:
         notes = ["The type and the range are guesses."]
     statement = f"{word} {path}{': ' * bool(name)}{name}{_domain(guess)}"
     note = " ".join(notes)
