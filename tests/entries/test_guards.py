@@ -115,6 +115,14 @@ def test_run_takes_lists_of_any_length(tmp_path):
 CHILD = '{"age": 4, "sex": true}'
 
 
+def test_a_flow_map_proves_nothing_about_a_variable_that_a_constant_was_made_from(tmp_path):
+    program = "married = False\nLIMIT = 1 + married\ndef f(age: int): return LIMIT"
+    outline = outline_of(write_spec(tmp_path, program, "low married, age"), Options())
+    found = decide_cells(outline, lambda: {0: (0,), 1: (0,)}, Options())
+    verdicts = {x.flow.input: x.flow.verdict for x in found if isinstance(x, Decided)}
+    assert verdicts == {"married": "unknown", "age": "proved"}
+
+
 def test_a_flow_map_has_one_row_for_all_items(tmp_path):
     outline = outline_of(write_spec(tmp_path, CHILDREN, "low *"), Options())
     cells = dict.fromkeys(range(len(outline.blank.inputs)), (0, 1))

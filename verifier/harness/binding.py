@@ -87,7 +87,7 @@ class Harness:
         self.warnings += categories.doubts(spec, interface) if interface else ()
         self.notes += (*self.channels.notes, *self._copies_left())
         labels = [label for label, _ in self.replacements if label.path[0] in self.variable_roots]
-        self.constants = DerivedConstants(self.entry, labels, [each.path for each in self.high])
+        self.constants = DerivedConstants(self.entry, labels)
         errors = labelling.errors or misspelt or self._mistakes_in_formulas()
         if errors:
             raise self.machine.with_unread(InputError(*dict.fromkeys(errors)))

@@ -1,4 +1,4 @@
-"""Constants that the import has computed from a variable which the spec makes a high input.
+"""Constants that the import has computed from a variable which the spec makes an input.
 
 The input does not reach them, so a run that reads one cannot show that the variable has no effect.
 """
@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from verifier.harness.entry import EntryPoint
-from verifier.harness.lists import matches
 from verifier.harness.variables import owner_of
 from verifier.results.reasons import Reason, Unknown
 from verifier.spec.model import InputPath, Label
@@ -24,15 +23,13 @@ class Missed(NamedTuple):
 
 
 class DerivedConstants:
-    def __init__(
-        self, entry: EntryPoint, labels: Sequence[Label], high: Sequence[InputPath]
-    ) -> None:
+    def __init__(self, entry: EntryPoint, labels: Sequence[Label]) -> None:
         self._entry = entry
         self._found: list[tuple[Cell, Missed]] = []
         sources = [(label, self._cell_of(label)) for label in labels]
         replaced = {cell for _, cell in sources if cell and cell.owner}
         for label, source in sources:
-            if source and any(matches(label.path, path) for path in high):
+            if source:
                 made = self._made_from(label, source).items()
                 self._found += ((x, _missed(label, at)) for x, at in made if x not in replaced)
 
@@ -66,6 +63,6 @@ class DerivedConstants:
 def _missed(label: Label, statement: Span) -> Missed:
     text = (
         f"{statement.source.path}:{statement.line}: the run reads what this line has computed from "
-        f"`{label.span.text}` on import, before the input replaces it; label that as high too"
+        f"`{label.span.text}` on import, before the input replaces it; give that a label too"
     )
     return Missed(label.path, Reason(Unknown.NOT_MODELLED, text))

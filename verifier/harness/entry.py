@@ -104,8 +104,8 @@ class EntryPoint:
         layout = self.machine.importer.layout
         layout.more = tuple(folder.name for folder in spec.folders)
         layout.dependencies = spec.also_read
-        high = (str(step) for label in spec.labels if label.high for step in label.path)
-        self.machine.importer.derivations.names = frozenset(high)
+        steps = (str(step) for label in spec.labels for step in label.path)
+        self.machine.importer.derivations.names = frozenset(steps)
         self.machine.called_at_import = set() if spec.sources else None
 
     def _load(self, name: Named | None, asked_at: Span | None, spec: Spec | None) -> None:

@@ -36,7 +36,7 @@ class Derivations:
     def recording(self, module: Module, node: ir.Statement) -> Generator[set[Cell]]:
         """Records a top-level statement. The caller adds the cells that it has written."""
         written: set[Cell] = set()
-        self._is_on = self._is_on or any(name in module.cells for name in self.names)
+        self._is_on = self._is_on or not module.cells.keys().isdisjoint(self.names)
         if not self._is_on or isinstance(node, ir.Import | ir.ImportFrom):
             yield written
             return

@@ -16,7 +16,8 @@ from verifier.symex.core.values import (
     Module,
     Value,
 )
-from verifier.symex.language.reach import Imported, Reach, hides_readers
+from verifier.symex.language.foresight import Foresight
+from verifier.symex.language.reach import Reach, hides_readers
 from verifier.symex.language.reflection import (
     CALLING_LATER,
     SETTING_BY_NAME,
@@ -30,9 +31,11 @@ _UPWARDS = {"parents", "pardir"}
 class ImportHavoc:
     """Havocs what skipped code can reach. It may keep what it is given, and use that later."""
 
-    def __init__(self, m: Machine, imported: Imported, loaded: Callable[[], list[Module]]) -> None:
+    def __init__(
+        self, m: Machine, foresight: Foresight, loaded: Callable[[], list[Module]]
+    ) -> None:
         self._loaded = loaded
-        self._m, self._imported, self._library = m, imported, m.library.modules
+        self._m, self._foresight, self._library = m, foresight, m.library.modules
         self._skipped: list[tuple[Module, ir.Footprint]] = []
         self._escaped: dict[int, tuple[Value, float]] = {}
         self._foreseen: dict[str, Diagnostic] = {}
@@ -58,8 +61,7 @@ class ImportHavoc:
 
     def within_reach(self, value: Value, cause: Diagnostic) -> list[Cell]:
         """The cells that a call of the value could read."""
-        loaded = self._loaded()
-        reach = Reach(cause, lambda _, x: (loaded if x.imports else [], {}), self._library, loaded)
+        reach = Reach(cause, None, self._library, self._loaded())
         reach.take(value, 0)
         reach.finish()
         return reach.cells
@@ -78,7 +80,7 @@ class ImportHavoc:
             self._havoc(cause, self._skipped[-1][0], frozenset())
 
     def _havoc(self, cause: Diagnostic, module: Module, binds: Set[str]) -> None:
-        reach = Reach(cause, self._imported, self._library, self._loaded())
+        reach = Reach(cause, self._foresight, self._library, self._loaded())
         for home, statement in self._skipped:
             reach.follow(statement, home)
         for value, depth in self._escaped.values():

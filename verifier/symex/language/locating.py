@@ -96,3 +96,16 @@ def _name_of(folder: str) -> str:
 
 def parent_of(folder: str) -> str:
     return os.path.normpath(os.path.join(folder, os.pardir))
+
+
+def folder_of(path: str) -> str:
+    """The folder of a module's file, or the path itself for a package without an `__init__.py`."""
+    return path if os.path.isdir(path) else os.path.dirname(path) or os.curdir
+
+
+def package_above(path: str, level: int) -> str:
+    """Where a relative import with this many dots starts from."""
+    folder = folder_of(path)
+    for _ in range(level - 1):
+        folder = parent_of(folder)
+    return package_file(folder) if os.path.isfile(package_file(folder)) else folder

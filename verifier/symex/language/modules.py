@@ -16,9 +16,16 @@ from verifier.symex.data import iteration
 from verifier.symex.language import import_inputs, unread
 from verifier.symex.language.assignment import bind
 from verifier.symex.language.derivations import Derivations
+from verifier.symex.language.foresight import Foresight
 from verifier.symex.language.import_havoc import ImportHavoc
 from verifier.symex.language.late_imports import LateImports
-from verifier.symex.language.locating import Layout, find_in, package_file, parent_of
+from verifier.symex.language.locating import (
+    Layout,
+    find_in,
+    folder_of,
+    package_above,
+    package_file,
+)
 from verifier.symex.language.unread import Catches, catches_of, external_member
 from verifier.syntax import Diagnostic, InputError, SourceFile, Span
 from verifier.terms import TRUE
@@ -31,7 +38,8 @@ class Importer:
         m.releases.site_of = self.layout.site_of
         self._modules: dict[str, Module] = {}
         self._parsed = {os.path.realpath(program.main.source.path): program.main}
-        self._havoc = ImportHavoc(m, self._foresee, lambda: self.modules)
+        self._foresight = Foresight(self.layout, self._modules, self._parse)
+        self._havoc = ImportHavoc(m, self._foresight, lambda: self.modules)
         self._late = LateImports(m)
         self.derivations = Derivations(m)
         self._doubts: dict[Module, dict[str, bool]] = {}
@@ -43,7 +51,6 @@ class Importer:
         """What the running top-level statement catches. Its depth of calls is `_depth`."""
         self._depth = self._outer_handlers = 0
         self._passed_over: list[Span] = []
-        self._early_reads: dict[str, dict[Cell, Value]] = {}
         self._wanted: dict[str, None] = {}
         self.foreign: dict[str, None] = {}
         """The third-party modules that were imported without being read."""
@@ -157,7 +164,7 @@ class Importer:
     def _load_first(self, path: str, name: str) -> None:
         m, key, is_folder = self._m, os.path.realpath(path), os.path.isdir(path)
         outer, birth = m.birth, self._late.birth_of(name, -len(self._modules) - 1)
-        self._require_same_state(key, name)
+        self._foresight.require_same_state(key, name)
         if m.ambient.importing and m.path_condition() is not TRUE:
             raise Refusal(f"whether `{name}` is imported depends on the environment or a clock")
         m.birth = birth
@@ -228,53 +235,8 @@ class Importer:
             raise InputError.at(node.span, message)
         return None
 
-    def _foresee(
-        self, module: Module, footprint: ir.Footprint
-    ) -> tuple[list[Module], dict[str, list[ir.Footprint]]]:
-        loaded, unloaded = [], {}
-        for dotted, level in footprint.imports:
-            for path in self._files_of(module, dotted, level):
-                if (key := os.path.realpath(path)) in self._modules:
-                    loaded.append(self._modules[key])
-                elif os.path.isfile(path):
-                    unloaded[path] = [top.footprint() for top in self._parse(path).body]
-                    self._note_what_it_would_read(key, unloaded[path])
-        return loaded, unloaded
-
-    def _note_what_it_would_read(self, key: str, statements: list[ir.Footprint]) -> None:
-        """Records the values that a module would read if skipped code imported it now."""
-        names = {name for statement in statements for name in statement.mentions}
-        cells = (home.cells[name] for home in self.modules for name in names & home.cells.keys())
-        seen = self._early_reads.setdefault(key, {})
-        for cell in cells:
-            if cell.value is not UNBOUND:
-                seen.setdefault(cell, cell.value)
-
-    def _require_same_state(self, key: str, name: str) -> None:
-        for cell, then in self._early_reads.get(key, {}).items():
-            if cell.value is not then and type(cell.value) is not Havocked:
-                raise Refusal(
-                    f"`{name}` may have been imported earlier, by code that was skipped",
-                )
-
-    def _files_of(self, module: Module, dotted: str, level: int) -> list[str]:
-        parts = dotted.split(".") if dotted else []
-        path = self._package_above(module, level) if level else self.layout.find(parts.pop(0))
-        paths = []
-        while path:
-            paths.append(path)
-            path = find_in(_folder(path), parts.pop(0)) if parts else None
-        return paths
-
-    @staticmethod
-    def _package_above(module: Module, level: int) -> str:
-        folder = _folder(module.path)
-        for _ in range(level - 1):
-            folder = parent_of(folder)
-        return package_file(folder) if os.path.isfile(package_file(folder)) else folder
-
     def _submodule(self, package: Module, name: str) -> Module | None:
-        path = find_in(_folder(package.path), name) if package.is_package else None
+        path = find_in(folder_of(package.path), name) if package.is_package else None
         if package.is_package and (path is None or os.path.realpath(path) not in self._modules):
             self._require_usual_path(package, name)
         if path is None:
@@ -355,7 +317,7 @@ class Importer:
             frame.module.postpones_annotations = True
         if node.level:
             above = frame.module.name.split(".")[: frame.module.is_package - node.level or None]
-            start = self._load(self._package_above(frame.module, node.level), ".".join(above))
+            start = self._load(package_above(frame.module.path, node.level), ".".join(above))
         else:
             start = self._top(parts.pop(0))
         origin = self._descend(start, parts)
@@ -393,7 +355,3 @@ class Importer:
         if origin.peek("__all__") is not UNBOUND:
             return list(iteration.items_of(self._m, self._m.attribute(origin, "__all__")))
         return [n for n, cell in origin.cells.items() if n[0] != "_" and cell.value is not UNBOUND]
-
-
-def _folder(path: str) -> str:
-    return path if os.path.isdir(path) else os.path.dirname(path) or os.curdir

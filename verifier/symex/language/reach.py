@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import NoReturn
 
 from verifier import ir
@@ -15,8 +15,6 @@ from verifier.symex.core.values import (
     Builtin,
     Cell,
     Class,
-    Descriptor,
-    EnumMember,
     External,
     Frame,
     Function,
@@ -30,29 +28,28 @@ from verifier.symex.core.values import (
     model_of,
     type_name,
 )
+from verifier.symex.language.attribute_havoc import AttributeHavoc
 from verifier.symex.language.caching import Cached
+from verifier.symex.language.foresight import Foresight
 from verifier.symex.language.instances import ABC
 from verifier.symex.language.library_edits import LibraryEdits, Modules, changes_its_target
 from verifier.symex.language.reflection import (
     COMPARISONS,
+    CONFIGURING_CSV,
     GETTING_BY_NAME,
-    LABELS,
     READING_ANNOTATIONS,
     SAFE_TO_READ,
-    SETTING_BY_NAME,
-    UNBOUNDED,
-    UNBOUNDED_BUILTINS,
-    UNBOUNDED_MEMBERS,
     is_enum_internal,
     is_special,
     loads_code,
+    unbounded_among,
+    unbounded_in_code,
+    unbounded_in_library,
 )
-from verifier.symex.language.shared_state import ENTERING, INTERPRETER_HOOKS, Activity, disturbed_by
+from verifier.symex.language.shared_state import Activity, disturbed_by
 from verifier.syntax import Diagnostic, InputError
 
 _UNTOUCHED = math.inf
-Imported = Callable[[Module, ir.Footprint], tuple[list[Module], dict[str, list[ir.Footprint]]]]
-"""The loaded modules that a statement could import from, and the statements of unloaded ones."""
 
 
 def hides_readers(module: Module, footprint: ir.Footprint) -> bool:
@@ -78,12 +75,15 @@ class Reach:
     A value's `depth` is its exposure, on the scale of `ir.Footprint.exposes`. At 0 the value
     escapes to code that could do anything with it. From 1 on only its items are exposed, so the
     value itself is not changed.
+
+    Without `foresight`, an import is taken to reach every loaded module and no other.
     """
 
     def __init__(
-        self, cause: Diagnostic, imported: Imported, library: Modules, loaded: list[Module]
+        self, cause: Diagnostic, foresight: Foresight | None, library: Modules, loaded: list[Module]
     ) -> None:
-        self._cause, self._imported, self._library = cause, imported, library
+        self._cause, self._foresight, self._library = cause, foresight, library
+        self._modules = loaded
         self._loaded = {module.name: module for module in loaded}
         self.edits = LibraryEdits(library)
         self._texts: set[str] = set()
@@ -110,9 +110,13 @@ class Reach:
         )
         raise InputError(self._cause._replace(hint=hint))
 
+    def _forbid(self, found: Iterable[str]) -> None:
+        for means in found:
+            self._fail(means)
+
     def follow(self, footprint: ir.Footprint, module: Module, frame: Frame | None = None) -> None:
         """Adds code that may run, and the values that its names refer to."""
-        self._screen_names(footprint, module)
+        self._forbid(unbounded_in_code(footprint, module))
         exposes = footprint.exposes
         if hides_readers(module, footprint):
             exposes = dict.fromkeys(footprint.mentions, 0)
@@ -140,25 +144,21 @@ class Reach:
                 self.havocked += (frame.cells[n] for n in footprint.mentions & frame.cells.keys())
                 self._take_names(frame, footprint.mentions, exposes)
             frame = frame.parent
-        loaded, unloaded = self._imported(module, footprint)
+        loaded = self._modules if footprint.imports else []
+        if self._foresight:
+            loaded, unloaded = self._foresight.imported_by(module, footprint)
+            self._follow_unloaded(unloaded)
         modules: list[Module | External] = [*loaded, *(External(n) for n, _ in footprint.imports)]
         for other in modules:
             self.take(other, min(ir.USED, exposes.get(other.name.rpartition(".")[2], ir.USED)))
+
+    def _follow_unloaded(self, unloaded: Mapping[str, list[ir.Footprint]]) -> None:
         for path, statements in unloaded.items():
             if path not in self.foreseen:
                 self.foreseen.add(path)
                 blank = _blank_module(path, statements, self._cause)
                 for statement in statements:
                     self.follow(statement, blank)
-
-    def _screen_names(self, footprint: ir.Footprint, module: Module) -> None:
-        found = {*(footprint.mentions & UNBOUNDED), *(footprint.variables & UNBOUNDED_BUILTINS)}
-        found.update(text for text in footprint.strings & UNBOUNDED if text.startswith("__"))
-        if ir.RAISING_FILTER in footprint.mentions:
-            self._fail(ir.RAISING_FILTER)
-        for name in sorted(found):
-            if not isinstance(module.peek(name), Function):
-                self._fail(f"`{name}`")
 
     def _take_names(self, space: Namespace, names: Set[str], exposes: Mapping[str, float]) -> None:
         for name in sorted(space.cells.keys() & names):
@@ -188,7 +188,11 @@ class Reach:
             return
         self._texts.add(text)
         parts = text.replace(":", ".").split(".")
-        for count in range(1, len(parts) if all(map(str.isidentifier, parts)) else 0):
+        if len(parts) < 2 or not all(map(str.isidentifier, parts)):
+            return
+        if self._foresight:
+            self._follow_unloaded(self._foresight.named_by(parts)[1])
+        for count in range(1, len(parts)):
             if module := self._loaded.get(".".join(parts[:count])):
                 self._mentions.update(parts[count + 1 :])
                 if type(module.peek(parts[count])) is not Module:
@@ -259,18 +263,28 @@ class Reach:
                     self._take_annotations(value)
                 for cell in list(self._named) if self._changes_its_operand(value) else ():
                     self.take(cell.value, 0)
-        self._screen_libraries()
+        if self.edits.patched_class:
+            self._fail(f"its change to `{self.edits.patched_class}`")
+        self._forbid(unbounded_among(self._mentions))
+        if not self._mentions.isdisjoint(CONFIGURING_CSV):
+            self.edits.distrust("csv")
+        attributes = AttributeHavoc(
+            self._cause, self._mentions, self._stores, self._opens_classes, self._opens_enums
+        )
         cells = self.cells
         may_clear = not self._mentions.isdisjoint(("cache_clear", *GETTING_BY_NAME))
         for value, depth in self.values.values():
             if type(value) is External:
-                self._screen(value.name, depth)
+                models = self._library.get(value.name)
+                self._forbid(
+                    unbounded_in_library(value.name, models, depth, self._mentions, self._stores)
+                )
             elif type(value) is Builtin and type(value.run) is Cached:
                 value.run.called_unseen(cells, may_clear=may_clear and depth < 1)
             elif type(value) is Function and depth < 1 and "__name__" in self._stores:
                 self.havocked.append(value.name)
             elif isinstance(value, Namespace):
-                self._spoil(value, depth)
+                self.havocked += attributes.spoil(value, depth)
 
     @property
     def cells(self) -> list[Cell]:
@@ -291,19 +305,6 @@ class Reach:
     def _extent(self) -> object:
         depths = [depth for _, depth in self.values.values()]
         return depths, len(self._mentions), len(self._annotated), dict(self._exposes)
-
-    def _screen_libraries(self) -> None:
-        if self.edits.patched_class:
-            self._fail(f"its change to `{self.edits.patched_class}`")
-        if "localcontext" in self._mentions and ENTERING & self._mentions:
-            self._fail("`localcontext`")
-        if (
-            "set_run_validators" in self._mentions
-            or {"validators", "set_disabled"} <= self._mentions
-        ):
-            self._fail("turning validators off")
-        if {"field_size_limit", "register_dialect", "unregister_dialect"} & self._mentions:
-            self.edits.distrust("csv")
 
     def activity(self) -> Activity:
         reached = [value for value, _ in self.values.values()]
@@ -332,40 +333,6 @@ class Reach:
             self.edits.sets_variables,
         )
 
-    def _spoil(self, space: Namespace, depth: float) -> None:
-        """Havocs the attributes that the code may assign, add or delete."""
-        assignable = self._can_be_assigned_to(space, depth)
-        if assignable:
-            self.havocked += map(space.cell, self._stores)
-        if (
-            type(space) is Class and space.kind == "enum" and space.members and self._opens_enums
-        ) or (assignable and self._is_set_by_name(space, depth)):
-            self._lose(space)
-        elif isinstance(space, Instance):
-            self.havocked += filter(_is_unbound, map(space.cell, self._cached_properties(space)))
-        if isinstance(space, Instance) and "__class__" in self._stores and space.cls.frame:
-            self._lose(space.cls)
-
-    def _lose(self, space: Namespace) -> None:
-        """Havocs every attribute, also those that are absent now."""
-        if isinstance(space, Module):
-            space.unknown_names = self._cause
-        else:
-            space.cell("__dict__")  # A copy of an object without attributes is refused too.
-            space.absent = Havocked(self._cause)
-        self.havocked += space.cells.values()
-
-    def _cached_properties(self, instance: Instance) -> list[str]:
-        """The cached properties that the code may read, and so store in the instance."""
-        by_name = not self._mentions.isdisjoint(GETTING_BY_NAME)
-        return [
-            name
-            for cls in instance.cls.ancestors
-            for name, cell in cls.cells.items()
-            if type(cell.value) is Descriptor and cell.value.kind == "cached"
-            if by_name or name in self._mentions
-        ]
-
     def _take_members(self, space: Namespace, depth: float) -> None:
         self._take_names(space, self._mentions, self._exposes)
         if isinstance(space, Instance) and self._hands_itself_on(space.cls):
@@ -388,55 +355,9 @@ class Reach:
             for first in member.node.parameters[:1]
         )
 
-    def _is_set_by_name(self, space: Namespace, depth: float) -> bool:
-        """Whether attributes may be set under names that the code does not spell out."""
-        reflective = self._opens_classes or not self._mentions.isdisjoint(SETTING_BY_NAME)
-        if isinstance(space, Instance):
-            is_constant = type(space) is EnumMember or space.cls.options.get("frozen")
-            # Libraries fill the objects that they are given, as `argparse` does a namespace.
-            return depth == 0 and (reflective or not is_constant)
-        if type(space) is Namespace:  # The attributes of a function, which decorators often add.
-            return depth == 0
-        if type(space) is Class and any(is_special(n) and n not in LABELS for n in self._stores):
-            return True
-        return reflective and (depth == 0 or self._is_found_by_instances(space))
-
-    def _can_be_assigned_to(self, space: Namespace, depth: float) -> bool:
-        if type(space) is not Class:
-            return isinstance(space, Module | Instance) or depth < 1
-        is_own = space.born != 0
-        return is_own and (depth < 1 or self._is_found_by_instances(space))
-
-    def _is_found_by_instances(self, value: Value) -> bool:
-        if type(value) is not Class:
-            return False
-        members = (cell.value for cls in value.ancestors for cell in cls.cells.values())
-        gets_itself = value.meta is not None or any(
-            type(found) is Descriptor
-            and type(found.function) is Function
-            and (found.kind == "class" or found.function.node.name == "__new__")
-            for found in members
-        )
-        return gets_itself or not self._mentions.isdisjoint(("type", "__class__"))
-
-    def _screen(self, external: str, depth: float) -> None:
-        parts = external.split(".")
-        members = {UNBOUNDED_MEMBERS.get(part) for part in parts} & {*parts, *self._mentions}
-        if parts[0] == "sys":
-            members |= INTERPRETER_HOOKS & {*parts, *self._mentions}
-        patched = self._stores.intersection(self._library.get(external, ()))
-        if depth == 0 and external in self._library:
-            patched |= self._mentions & SETTING_BY_NAME
-        for name in sorted(filter(None, {*members, *patched, *UNBOUNDED.intersection(parts)})):
-            self._fail(f"`{name}`")
-
 
 def _wraps_code(value: Value) -> bool:
     return type(value) is Builtin and bool(value.wrapped)
-
-
-def _is_unbound(cell: Cell) -> bool:
-    return cell.value is UNBOUND
 
 
 def _is_abstract(value: Value) -> bool:

@@ -4,13 +4,12 @@ The models of logging, `print`, `isinstance` and calls hold only while that stat
 """
 
 import os
-import sys
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
 from verifier import ir
 from verifier.symex.core.settings import Named, Setting
-from verifier.symex.language.reflection import SETTING_BY_NAME
+from verifier.symex.language.reflection import ENTERING, SETTING_BY_NAME
 
 _LOG_HOOKS = {"addFilter", "filters", "setLogRecordFactory", "setLoggerClass", "loggerDict"}
 _LOG_INSTALLERS = {
@@ -28,8 +27,6 @@ _LOGGER_METHODS = {
     *("isEnabledFor", "makeRecord", "findCaller", "callHandlers", *_CALLED_BY_A_LOGGER),
 }
 _WARNING_HOOKS = {"showwarning", "formatwarning", "filters", "defaultaction", "_showwarnmsg"}
-ENTERING = {"__enter__", "enter_context"}
-"""The ways to enter a context that is then not left."""
 _WRITING = {
     *("write", "writelines", "write_text", "write_bytes", "writerow", "writerows", "dump"),
     *("to_csv", "to_json", "savetxt", "touch", "unlink", "rename", "copyfile", "urlretrieve"),
@@ -45,12 +42,6 @@ _USUAL_STREAM_TEXTS = {
     *(*_UTF_8, "replace", "ignore", "backslashreplace"),
     *("reconfigure", "buffer", "win", "win32", "nt"),
 }
-_HARMLESS_SETTERS = {"setswitchinterval", "setrecursionlimit", "setdlopenflags"}
-INTERPRETER_HOOKS = {
-    *(name for name in dir(sys) if name.startswith(("set", "add"))),
-    *("meta_path", "path_hooks", "path_importer_cache", "monitoring"),
-} - _HARMLESS_SETTERS
-"""The members of `sys` through which code can change what any other code does."""
 
 
 class Activity(NamedTuple):
@@ -76,8 +67,8 @@ def disturbed_by(code: ir.Footprint) -> Iterator[Setting]:
         is_usual = code.mentions <= _USUAL_STREAM_NAMES and texts <= _USUAL_STREAM_TEXTS
         if not (is_usual and (texts & _UTF_8 or not code.stores)):
             yield from (Setting.STREAMS, Setting.WARNINGS)
-    # The first two only list the folders, and `extend_path` adds others behind them.
-    is_safe = {"iter_modules", "walk_packages", "extend_path"} & code.mentions
+    # The first only lists the folders, and the second adds others behind them.
+    is_safe = {"iter_modules", "extend_path"} & code.mentions
     is_handed_on = code.exposes.get("__path__", 1) < 1 or "__path__" in code.stores | code.binds
     if not is_safe and (is_handed_on or any("__path__" in edit.path for edit in code.edits)):
         yield Setting.PACKAGE_PATH
