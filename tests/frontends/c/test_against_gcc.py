@@ -85,6 +85,10 @@ FEATURES = {
     "hidden tags": """struct $s { int n; }; @ struct $s; struct { struct $s *p; } t;
         struct $s { char c; }; return sizeof *t.p + K;""",
     "zeros of both signs": "return (1 / fmin(0.0, -0.0) < 0) + (1 / fmax(-0.0, 0.0) < 0) * 2 + K;",
+    "arrays of variable length": """int t = 0; for (int r = 1; r < 3; r++) { int n = K + r;
+        struct { int x, y[2]; } v[n++]; for (int i = 0; i < n - 1; i++) v[i].y[1] = i * a;
+        t += v[K].y[1] + n; } return t;""",
+    "universal characters": r'return (int)sizeof "\u20b9a" + "\u00e9\u20B9"[K];',
     "spans": 'const char *s = K ? "aab-c" : "-"; return strspn(s, "ab") * 10 + strcspn(s, "c");',
     "ranges of cases": "switch (K + a) { case -9 ... 0: return 1; case 2 ... 3: return 2; } return 3;",
     "unnamed members": """struct { int n : 3, : 5, m : 4; struct { int x; struct { int y; }; }; }

@@ -160,7 +160,7 @@ class Calls(Console):
         item, size = target.type.to, c.layout(target.type.to, span)[0]
         if name != "memset" and not c.compatible(target.type, other.type):
             raise InputError.at(span, f"`{name}` between two types depends on their bytes")
-        if name == "memcmp" and item not in (c.CHAR, c.Int(8, False)):
+        if name == "memcmp" and item not in c.BYTES:
             raise InputError.at(span, f"`memcmp` depends on the bytes of `{c.spelled(item)}`")
         second = (
             self._repeated(span, item, other)

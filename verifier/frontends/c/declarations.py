@@ -57,6 +57,12 @@ class Declarations(ABC):
     def temporary(self, span: Span) -> ir.Name:
         return ir.Name(span, self.local_name(f"<{len(self.locals)}>"))
 
+    def watch_life(self, block: Block, span: Span) -> None:
+        """Lets a pointer into a block tell that the block has ended."""
+        if not block.life:
+            block.life = self.temporary(span).name
+            self.lives.append(block.life)
+
     @contextmanager
     def scope(self) -> Iterator[Block]:
         self.blocks.append(Block())

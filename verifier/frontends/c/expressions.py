@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from pycparser import c_ast
 
@@ -11,39 +10,11 @@ from verifier.frontends.c import types as c
 from verifier.frontends.c import values as v
 from verifier.frontends.c.declarations import Declarations
 from verifier.frontends.c.parsing import Node, span_of
+from verifier.frontends.c.places import Operand, Place, may_change, variable_in
 from verifier.frontends.c.symbols import Callee, External, Variable
-from verifier.frontends.c.types import Pointer, Type, spelled
+from verifier.frontends.c.types import Pointer, spelled
 from verifier.frontends.c.values import Value, constant, converted, intrinsic
 from verifier.syntax import InputError, Span
-
-
-class Place(NamedTuple):
-    """An object, with the code of a pointer to it."""
-
-    type: Type
-    code: ir.Expression
-    variable: Variable | None = None
-    """The variable that it is, or is a part of."""
-    text: bytes | None = None
-    union: tuple[c.Struct, int] | None = None
-    """The union and the position, for a member of one. The pointer then leads to the union."""
-
-    @property
-    def name(self) -> ir.Name | None:
-        """Its name, if it is a scalar variable, which needs no pointer."""
-        is_whole = isinstance(self.code, ir.Intrinsic) and self.code.name == "address"
-        is_scalar = isinstance(self.type, c.Int | c.Float | Pointer) and not self.union
-        if self.variable and is_whole and is_scalar:
-            return ir.Name(self.code.span, self.variable.symbol)
-        return None
-
-
-Operand = Value | Place
-
-
-def _may_change(place: Place) -> None:
-    if place.variable and not place.variable.is_const:
-        place.variable.may_change = True
 
 
 class Expressions(Declarations):
@@ -112,7 +83,7 @@ class Expressions(Declarations):
             case c_ast.ArrayRef():
                 parts = [lambda: self._base(node.name), lambda: self._base(node.subscript)]
                 item = self.unordered(span, parts, lambda a, b: self._binary(span, "+", a, b))
-                return self._target(item)._replace(variable=self._variable_in(item.code))
+                return self._target(item)._replace(variable=variable_in(item.code))
             case c_ast.StructRef():
                 return self._member(node)
             case c_ast.FuncCall():
@@ -205,21 +176,9 @@ class Expressions(Declarations):
         return Value(place.type, intrinsic(span, "part", whole, data=place.union[1]))
 
     def _escape(self, place: Place) -> None:
-        _may_change(place)
-        block = place.variable and place.variable.block
-        if block and not block.life:
-            block.life = self.temporary(place.code.span).name
-            self.lives.append(block.life)
-
-    def _variable_in(self, code: ir.Expression) -> Variable | None:
-        """The variable whose address the code starts from, through members and subscripts."""
-        if isinstance(code, ir.Walrus):
-            return self._variable_in(code.value)
-        if not isinstance(code, ir.Intrinsic):
-            return None
-        if code.name in ("constant", "items", "member", "offset", "unordered"):
-            return next(filter(None, map(self._variable_in, code.arguments)), None)
-        return code.data if isinstance(code.data, Variable) else None
+        may_change(place)
+        if place.variable and place.variable.block:
+            self.watch_life(place.variable.block, place.code.span)
 
     def _first_item(self, place: Place, type_: c.Array) -> Value:
         if type_.length is None:
@@ -267,6 +226,8 @@ class Expressions(Declarations):
         match found := self.lookup(name):
             case Value():
                 return constant(span, found.type, found.known)
+            case Variable(is_array=True):
+                return Value(found.type, ir.Name(span, found.symbol))
             case Variable():
                 return self.place_of(span, found)
             case External() if name in ("__stdin", "__stdout", "__stderr"):
@@ -305,6 +266,9 @@ class Expressions(Declarations):
         span, symbol = span_of(node), node.op
         if symbol in ("sizeof", "_Alignof"):
             counts, is_type = (self.calls, self.stores), isinstance(node.expr, c_ast.Typename)
+            named = self.lookup(node.expr.name) if isinstance(node.expr, c_ast.ID) else None
+            if isinstance(named, Variable) and named.is_array:
+                raise InputError.at(span, "`sizeof` an array of variable length is not supported")
             type_ = self.type_of(node.expr) if is_type else self.operand(node.expr).type
             self.calls, self.stores = counts
             if symbol != "sizeof" and self.unit.changes_layout:
@@ -353,7 +317,7 @@ class Expressions(Declarations):
         def left() -> Value:
             place = self._place(target)
             places.append(place)
-            _may_change(place)
+            may_change(place)
             if not symbol:
                 return constant(span, c.VOID, None) if place.name else Value(c.VOID, place.code)
             if not place.name:

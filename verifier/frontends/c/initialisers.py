@@ -36,7 +36,7 @@ def _type_at(type_: Type, path: Path) -> Type:
 
 
 def _is_string_for(type_: Type, node: Node) -> bool:
-    is_bytes = isinstance(type_, Array) and type_.item in (c.CHAR, c.Int(8, False))
+    is_bytes = isinstance(type_, Array) and type_.item in c.BYTES
     return is_bytes and isinstance(node, c_ast.Constant) and node.type == "string"
 
 

@@ -216,6 +216,8 @@ class Lowering(Calls):
         if not node.name:
             self.declare_tag(node.type)
             return []
+        if isinstance(node, c_ast.Decl) and (count := self._variable_length(node)):
+            return [self._array_of_length(node, span, count)]
         type_, block = self.type_of(node.type), self.blocks[-1]
         if (
             isinstance(node, c_ast.Typedef)
@@ -248,6 +250,23 @@ class Lowering(Calls):
             )
             code.append(ir.Assign(span, (name,), value.code))
         return code
+
+    def _variable_length(self, node: Node) -> Value | None:
+        if isinstance(node.type, c_ast.ArrayDecl) and node.type.dim:
+            count = self.value(node.type.dim)
+            if count.known is None and not (node.storage or node.init or self.is_const(node.type)):
+                return Value(v.integral(count), count.code)
+        return None
+
+    def _array_of_length(self, node: Node, span: Span, count: Value) -> ir.Statement:
+        """An array of variable length is held as a pointer to its first item."""
+        item, block = self.type_of(node.type.type), self.blocks[-1]
+        blank, symbol = self.filled(span, item, {}, unset=True), self.local_name(node.name)
+        variable = Variable(node.name, symbol, c.Pointer(item), span, block, is_array=True)
+        block.names[node.name] = variable
+        self.watch_life(block, span)
+        made = intrinsic(span, "local array", blank, count.code, data=variable)
+        return ir.Assign(span, (ir.Name(_name_in(node), symbol),), made)
 
     @contextmanager
     def _inside(self, **changes: Any) -> Iterator[None]:

@@ -32,6 +32,8 @@ class Variable:
     block: Block | None = None
     """None if its storage is static."""
     is_const: bool = False
+    is_array: bool = False
+    """Whether it is an array of variable length, which has the type of a pointer here."""
     may_be_unset: bool = False
     may_change: bool = False
     known: Value | None = None

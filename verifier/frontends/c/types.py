@@ -87,6 +87,7 @@ BOOL, CHAR, INT, LONG = Int(1, False, True), Int(8), Int(32), Int(64)
 UNSIGNED, SIZE = Int(32, False), Int(64, False)
 FLOAT, DOUBLE, VOID = Float(32), Float(64), Other("void")
 STRING = Pointer(CHAR)
+BYTES = (CHAR, Int(8, False))
 
 
 def spelled(type_: Type) -> str:

@@ -20,7 +20,7 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 _BITWISE: dict[str, PrimitiveName] = {"&": "and", "|": "or", "^": "xor"}
 _PASSING_ON = ("export", "last", "set", "unordered")
 _RING = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-_ESCAPE = re.compile(rb"\\([0-7]{1,3}|x[0-9a-fA-F]+|.)", re.DOTALL)
+_ESCAPE = re.compile(rb"\\([0-7]{1,3}|x[0-9a-fA-F]+|u[0-9a-fA-F]{4}|.)", re.DOTALL)
 _SIMPLE_ESCAPES = dict(zip(b"abefnrtv\\'\"?", b"\a\b\x1b\f\n\r\t\v\\'\"?", strict=True))
 
 
@@ -125,6 +125,8 @@ def characters(span: Span, literal: str) -> bytes:
 
     def unescaped(found: re.Match[bytes]) -> bytes:
         text = found[1]
+        if re.fullmatch(rb"u(?!00[0-9]|[dD][89a-fA-F])....", text):
+            return chr(int(text[1:], 16)).encode()
         code = _SIMPLE_ESCAPES.get(text[0], 256)
         if re.fullmatch(rb"[0-7]+|x.+", text):
             code = int(text[1:], 16) if text[:1] == b"x" else int(text, 8)

@@ -32,7 +32,6 @@ from verifier.symex.data.scalars import by_cases, exact, has_few_values
 from verifier.symex.language.primitives import apply_primitive
 from verifier.syntax import InputError
 
-_BYTES = (c.CHAR, c.Int(8, False))
 _DEEPEST, _LONGEST = 16, 65
 _IS_TEXT = "<text>"
 
@@ -75,7 +74,7 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
                 for x, own in type_.members.items()
             ]
             return record(struct_class(type_.name, tuple(type_.members)), parts)
-        case c.Array(length=int(length)) if own is str and type_.item in _BYTES:
+        case c.Array(length=int(length)) if own is str and type_.item in c.BYTES:
             return by_cases(
                 m,
                 (value,),
@@ -88,7 +87,7 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
             )
         case c.Pointer() if value is None:
             return None
-        case c.Pointer() if own is str and type_.to in _BYTES:
+        case c.Pointer() if own is str and type_.to in c.BYTES:
             if has_few_values(value):
                 return by_cases(
                     m, (value,), lambda x: _string_pointer(site, name, _codes(x, type_.to)), name
@@ -216,7 +215,7 @@ def exported(
 
             def item(each: Value) -> Value:
                 is_spare = (
-                    type(each) is Missing and own in _BYTES
+                    type(each) is Missing and own in c.BYTES
                 )  # A string seldom fills its array.
                 return None if is_spare else exported(site, each, own, depth + 1)
 

@@ -6,13 +6,11 @@ the steps to a part of it, so each index is checked against its own array.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import takewhile
 
-from verifier import limits
 from verifier import terms as t
 from verifier.frontends.c.image import LITERAL
 from verifier.frontends.c.types import VOID, Type, compatible
@@ -26,7 +24,6 @@ from verifier.symex.core.values import (
     Cell,
     Class,
     Marker,
-    Namespace,
     Part,
     Record,
     RecordField,
@@ -37,11 +34,10 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import operators
-from verifier.symex.data.scalars import by_cases
 from verifier.terms import Term
 
 Index = int | Term
-_ALLOCATED = "allocated memory"
+ALLOCATED = "allocated memory"
 
 
 @dataclass(eq=False, slots=True)
@@ -201,7 +197,7 @@ def _with_part(value: Value, path: Sequence[Index], part: Value) -> Value:
     return record(old.cls, items) if type(old) is Record else tuple(items)
 
 
-def _note(m: Machine, pointer: Pointer, path: Sequence[Index], part: Value, writes: bool) -> None:
+def note(m: Machine, pointer: Pointer, path: Sequence[Index], part: Value, writes: bool) -> None:
     guard = m.region.condition
     if m.summaries:  # Its terms are about one round of a loop, and mean nothing outside it.
         guard, path = t.TRUE, tuple(takewhile(lambda step: type(step) is int, path))
@@ -216,14 +212,14 @@ def _held(m: Machine, pointer: Pointer) -> Value:
 
 def read(m: Machine, pointer: Pointer, path: Sequence[Index]) -> Value:
     value = _held(m, pointer)
-    _note(m, pointer, path, None, False)
+    note(m, pointer, path, None, False)
     return part_at(value, path)
 
 
 def write(site: Site, pointer: Pointer, path: Sequence[Index], part: Value) -> None:
     site.undefined_if(pointer.is_const, f"a constant is written to, in {_named(pointer)}")
     old = _held(site.m, pointer) if path else None
-    _note(site.m, pointer, path, part, True)
+    note(site.m, pointer, path, part, True)
     site.m.write(pointer.cell, _with_part(old, path, part))
 
 
@@ -302,7 +298,7 @@ def _member(site: Site, pointer: Value) -> Value:
 @intrinsic("constant")
 def _constant(site: Site, pointer: Value) -> Value:
     """Forbids writes through a pointer, unless no declaration has given its object a type."""
-    return fold(pointer, lambda p: p and (p if p.name == _ALLOCATED else replace(p, is_const=True)))
+    return fold(pointer, lambda p: p and (p if p.name == ALLOCATED else replace(p, is_const=True)))
 
 
 @intrinsic("items")
@@ -355,38 +351,6 @@ def _struct(site: Site, *members: Value) -> Record:
 
 
 intrinsic("array")(lambda site, *items: items[:-1] + items[-1:] * (site.data - len(items) + 1))
-
-
-@intrinsic("allocate")
-def _allocate(site: Site, blank: Value, *factors: Value) -> Value:
-    def make(*known: int) -> Pointer:
-        count = math.prod(known) // site.data
-        site.unmodelled_if(count > limits.COLLECTION_ITEMS, "this much memory is not modelled")
-        space = Namespace(site.m.now)
-        cell, life = space.cell("memory"), space.cell("<life>")
-        cell.value, life.value = (blank,) * count, 0
-        return Pointer(cell, _ALLOCATED, life=life, length=count)
-
-    return by_cases(site.m, factors, make, "the size of this memory")
-
-
-@intrinsic("malloc", "calloc")
-def _untyped(site: Site, *sizes: Value) -> None:
-    raise Refusal("memory that is not given a type at once is not supported")
-
-
-@intrinsic("free")
-def _free(site: Site, pointer: Value) -> None:
-    def end(p: Pointer) -> None:
-        is_whole = p.name == _ALLOCATED and not p.steps
-        site.undefined_if(
-            not is_whole or beyond(p.index, 0), "this was not allocated, but is freed"
-        )
-        assert p.life
-        _note(site.m, p, (), None, True)
-        site.m.write(p.life, 1)
-
-    site.m.split(pointer, lambda p: p and through(site, p, end, is_used=False))
 
 
 @intrinsic("points")
