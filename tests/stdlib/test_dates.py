@@ -31,6 +31,7 @@ ENUMS = [
 EXPRESSIONS = [
     "date(a // 366, n, k), datetime(2000 + n, 2, 28 + k % 3, k, minute=n)",
     f"{DAY}, {DAY}.weekday(), {DAY}.isoweekday(), {DAY}.isoformat(), str({DAY}), repr({DAY})",
+    f"tuple({DAY}.timetuple()), {DAY}.timetuple().tm_yday, repr({MOMENT}.timetuple())",
     f"tuple({DAY}.isocalendar()), {MOMENT}.isocalendar().week, repr({DAY}.isocalendar())",
     "[(date(2020 + k, 1, 1) + timedelta(x)).isocalendar()[:2] for x in (-3, -1, 0, 2)]",
     f"{DAY}.replace(year={DAY}.year + n), {DAY}.replace(day=1).toordinal()",

@@ -14,8 +14,10 @@ from verifier.stdlib.arrays.floats import RISING
 from verifier.stdlib.arrays.module import NAMES
 
 HEAD = """
+import json
 import math
 import numbers
+from decimal import Decimal
 import numpy as np
 
 def shown(r):
@@ -93,6 +95,11 @@ EXACT = [
         "S in [1, 0.5]",
     ),
     *("isinstance(np.T_(N), (int, float))", "isinstance(O, numbers.Integral)", "quietly(O)"),
+    *("np.where(V)", "np.where(V > 1)[0]", "hasattr(O, '__len__'), hasattr(O, '__iter__')"),
+    *("Decimal(np.float64(x))", "json.dumps([np.float64(x)])", "np.T_(N).is_integer()"),
+    *("np.searchsorted(B, v=L)", "np.digitize(x=L, bins=B)", "np.allclose(L, L)", "np.outer(L, L)"),
+    *("np.array_equal(L, L)", "np.ravel(L)", "np.squeeze(L)", "np.transpose(L)"),
+    *(f"np.{name}([L, L])" for name in ("stack", "vstack", "hstack", "column_stack")),
     *("np.T_(N) == None", "max(np.T_(N), S)", "np.nan_to_num(L, nan=N, posinf=9)"),
 ]
 CLOSE = [
@@ -102,6 +109,12 @@ CLOSE = [
     *("np.T_(N) ** S", "L ** np.asarray(O)", "A ** N", "A @ L", "M @ V", "V @ V", "A.dot(V)") * 2,
     *("np.clip(L, L, L)", "np.clip(L, None, S)", "np.asarray(O).clip(min=N)") * 2,
     *("np.clip(L, a_min=N, a_max=N)", "np.clip(L, max=N)", "A.sum(axis=0)", "A.mean()", "A.max()"),
+    *(
+        "np.interp(x=L, xp=B, fp=B)",
+        "np.clip(a=L, a_min=N, a_max=N)",
+        "np.median(L)",
+        "np.nansum(L)",
+    ),
     *("np.var(V)", "np.std(V, ddof=1)", "np.average(L)", "np.average(V, weights=V)"),
     *("np.interp(L, [0, 1, 3], [N, 2.5, N])", "np.interp(L, B, B, left=N, right=7)") * 3,
 ]

@@ -32,7 +32,8 @@ def items(r):
 
 
 def search(f, r):
-    return f(items(r), r.choice(SCALARS), key=r.choice([None, None, *UNARY]))
+    bounds = r.choice([(), (), (), (), (), (0, None), (0, 1), (1,), (1, 2), (-1,)])
+    return f(items(r), r.choice(SCALARS), *bounds, key=r.choice([None, None, *UNARY]))
 
 
 def managed(manager, r):
@@ -63,6 +64,19 @@ def record(value, r):
     return r.choice(uses)(value), value[: r.randrange(4)], value[r.randrange(7)]
 
 
+def numbers(r):
+    flat = r.choices([0, 1, 3, True, 0.5, -2.25], k=4)
+    return r.choice([flat[:2], flat[:2], flat[:3], flat, flat[0], [flat[:2]], [flat[:1], flat[2:]]])
+
+
+def on_arrays(count):
+    return lambda f, r: f(*(numbers(r) for _ in range(count)))
+
+
+def joining(f, r):
+    return f([numbers(r) for _ in range(r.choice([0, 1, 2, 2, 2]))])
+
+
 ERRORS = [IndexError, ZeroDivisionError, LookupError, Exception, (KeyError, ArithmeticError), 3]
 CALLS = {
     "contextlib.closing": lambda f, r: managed(f(r.choice([io.StringIO(), 3])), r).closed,
@@ -76,14 +90,28 @@ CALLS = {
         *row(r), **{r.choice("abc"): 3}
     ),
     "functools.reduce": lambda f, r: f(r.choice(BINARY), items(r), *row(r)[: r.randrange(3)]),
-    "itertools.accumulate": lambda f, r: f(items(r), r.choice([None, *BINARY])),
-    "itertools.islice": lambda f, r: f(items(r), r.choice(SCALARS[:7])),
+    "itertools.accumulate": lambda f, r: f(
+        items(r), r.choice([None, *BINARY]), initial=r.choice([None, None, 0, 2.5])
+    ),
+    "itertools.dropwhile": lambda f, r: f(r.choice(UNARY), items(r)),
+    "itertools.filterfalse": lambda f, r: f(r.choice([None, *UNARY]), items(r)),
+    "itertools.starmap": lambda f, r: f(r.choice(BINARY), [items(r) for _ in range(3)]),
+    "itertools.islice": lambda f, r: f(items(r), r.choice(SCALARS[:7]), *r.choice([(), [None]])),
     "itertools.pairwise": lambda f, r: f(items(r)),
     "itertools.takewhile": lambda f, r: f(r.choice(UNARY), items(r)),
     "math.prod": lambda f, r: f(items(r), start=r.choice(SCALARS)),
     "operator.attrgetter": lambda f, r: f(*r.choices(PATHS, k=r.randrange(3)))(r.choice(SCALARS)),
     "operator.itemgetter": lambda f, r: f(*row(r)[:2])(items(r)),
-    "statistics.median": lambda f, r: f(items(r)),
+    **{f"operator.{x}": lambda f, r: f(r.choice(SCALARS)) for x in ("neg", "not_")},
+    **{f"operator.{x}": lambda f, r: f(*r.choices(SCALARS, k=2)) for x in ("and_", "or_")},
+    **{
+        f"operator.{x}": lambda f, r: f(items(r), r.choice(SCALARS))
+        for x in ("contains", "getitem")
+    },
+    **{f"statistics.median{x}": lambda f, r: f(items(r)) for x in ("", "_low", "_high")},
+    **{f"numpy.{x}": on_arrays(1) for x in ("median", "nansum", "ravel", "squeeze", "transpose")},
+    **{f"numpy.{x}": on_arrays(2) for x in ("allclose", "array_equal", "outer")},
+    **{f"numpy.{x}stack": joining for x in ("", "h", "v", "column_")},
     "sys.float_info": record,
     "sys.version_info": record,
 }
@@ -137,7 +165,7 @@ def test_closures_capture_only_parameters_that_keep_their_values(file):
 
 @pytest.mark.parametrize(
     "call",
-    ["bisect.bisect('ab', 'a')", "bisect.bisect([1], 1, 0, 1)", "math.prod({0.1, 0.3, 0.7, 1.1})"],
+    ["bisect.bisect('ab', 'a')", "bisect.bisect([1], 1, 0, 2)", "math.prod({0.1, 0.3, 0.7, 1.1})"],
 )
 def test_a_refusal_points_at_the_calling_line(tmp_path, call):
     (found,) = errors(tmp_path, f"import bisect, math\ndef f(h, l):\n    return {call}\n")

@@ -17,7 +17,7 @@ import enum
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, ClassVar, Dict, List, Literal, Optional, Set, Tuple, Union
-from typing import Generic, TypeVar
+from typing import Generic, Mapping, Sequence, TypeVar
 from pydantic import {", ".join(NAMES)}
 from pydantic.alias_generators import to_camel, to_pascal
 from pydantic.dataclasses import dataclass
@@ -128,6 +128,7 @@ PARTS = {
             "frozenset[str]",
         ),
         *("Dict[str, S]", "dict", "Inner", "Optional['Inner']", "List[Inner]", "Union[Inner, S]"),
+        *("Sequence[S]", "Sequence[int]", "Mapping[str, S]"),
         *("conlist(S, max_length=1)", "Union[List[S], S]", "Box[int]", "Optional[Box[float]]"),
     ],
     "D": [

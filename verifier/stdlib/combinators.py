@@ -1,7 +1,8 @@
-"""`chain`, which has an attribute, and `product` and `combinations`, which are native for speed."""
+"""`chain`, which has an attribute, and the combinatoric iterators, which are native for speed."""
 
 import itertools
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from verifier import limits
 from verifier.stdlib.registry import Library
@@ -13,6 +14,7 @@ from verifier.symex.data.iteration import iterate, opened
 from verifier.symex.data.scalars import by_cases
 
 ITERTOOLS, CHAIN = Library(), Library()
+_MOST_REPEATS = 64
 
 
 @CHAIN.function("from_iterable")
@@ -37,12 +39,20 @@ def _arranged(m: Machine, arrange: Callable[..., Iterable[Value]], *given: Value
 
 
 @ITERTOOLS.function("product")
-def _product(m: Machine, /, *iterables: Value) -> Iterator:
-    return _arranged(m, itertools.product, *(iteration.items_of(m, each) for each in iterables))
+def _product(m: Machine, /, *iterables: Value, repeat: Value = 1) -> Iterator:
+    if type(repeat) is not int or not 1 <= repeat <= _MOST_REPEATS:
+        raise Refusal("`repeat` must be a small, known int")
+    pools = (iteration.items_of(m, each) for each in iterables)
+    return _arranged(m, partial(itertools.product, repeat=repeat), *pools)
 
 
-@ITERTOOLS.function("combinations")
-def _combinations(m: Machine, iterable: Value, r: Value) -> Iterator:
-    if type(r) is not int or r > limits.COLLECTION_ITEMS:
-        raise Refusal("`combinations` needs a known length")
-    return _arranged(m, itertools.combinations, iteration.items_of(m, iterable), r)
+def _selections(name: str, m: Machine, iterable: Value, r: Value) -> Iterator:
+    if r is not None and (type(r) is not int or r > limits.COLLECTION_ITEMS):
+        raise Refusal(f"`{name}` needs a known length")
+    return _arranged(m, getattr(itertools, name), iteration.items_of(m, iterable), r)
+
+
+ITERTOOLS.function("combinations")(partial(_selections, "combinations"))
+ITERTOOLS.function("permutations")(
+    lambda m, iterable, r=None: _selections("permutations", m, iterable, r)
+)

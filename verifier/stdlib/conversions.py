@@ -20,6 +20,7 @@ from verifier.symex.core.values import (
     SymbolicDecimal,
     Value,
     model_of,
+    observed,
     type_of,
     value_of,
 )
@@ -92,6 +93,11 @@ def _parsed_unknown(m: Machine, type_: type, spelled: t.Term) -> Value:
     return value_of(Opaque(f"{name} of str", SORTS[type_], lambda s: parse(s, type_()))(spelled))
 
 
+def as_plain_float(value: Value) -> Value:
+    """The float in an instance of a subclass, such as `numpy.float64`, or else the value."""
+    return observed(value) if issubclass(type_of(value), float) else value
+
+
 def _needs_parsing(value: Value) -> bool:
     return type_of(value) is str or (type(value) is Decimal and not value.is_finite())
 
@@ -127,6 +133,7 @@ def _str(m: Machine, value: Value = "", /) -> Value:
 
 @DECIMAL.function("Decimal", type_=Decimal, scalar=True)
 def _decimal(m: Machine, value: Value = "0") -> Value:
+    value = as_plain_float(value)
     if type_of(value) is float:
         m.fail_if(m.traps(decimal.FloatOperation), decimal.FloatOperation)
     return to_decimal(m, value)

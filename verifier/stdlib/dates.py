@@ -291,8 +291,24 @@ def _iso_calendar(m: Machine, value: Value, /) -> Value:
     return record(_ISO_WEEK_DATE, (year, week, _iso_weekday(m, value)))
 
 
+_STRUCT_TIME = Class("time.struct_time", "time", 0)
+_STRUCT_TIME.kind, _STRUCT_TIME.unmodelled = "namedtuple", ("_", "tm_", "n_")
+_TIME_FIELDS = "year mon mday hour min sec wday yday isdst"
+_STRUCT_TIME.fields = tuple(RecordField(f"tm_{x}", None, None) for x in _TIME_FIELDS.split())
+
+
+def _time_tuple(m: Machine, value: Value, /) -> Value:
+    day, has_time = opened(value).day, type_of(value) is datetime
+    clock = [m.attribute(value, x) if has_time else 0 for x in ("hour", "minute", "second")]
+    in_year = t.add(t.subtract(day.ordinal, calendar.from_fields(day.year, ONE, ONE).ordinal), ONE)
+    fields = map(value_of, (day.year, day.month, day.day))
+    places = map(value_of, (calendar.weekday(day), in_year))
+    return record(_STRUCT_TIME, (*fields, *clock, *places, -1))
+
+
 for _type in (date, datetime):
     METHODS[_type]["isocalendar"] = _scalar("isocalendar", _iso_calendar)
+    METHODS[_type]["timetuple"] = _scalar("timetuple", _time_tuple)
 
 
 @_method("isoformat", datetime, time)

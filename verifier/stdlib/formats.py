@@ -12,6 +12,7 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.stdlib import dates  # noqa: F401  (It registers the models of TOML's dates.)
+from verifier.stdlib.conversions import as_plain_float
 from verifier.stdlib.native import State, attempted, each_case, on_known, require_plain
 from verifier.stdlib.registry import Library
 from verifier.stdlib.streams import (
@@ -87,6 +88,7 @@ def _dumps(m: Machine, obj: Value, **options: Value) -> Value:
 
     def marked(value: Value) -> Value:
         m.tick()
+        value = fold(value, as_plain_float)
         if all(type_of(unwrap(option)) in _JSON_SCALARS for option in options_of(value)):
             texts.append(fold(value, lambda one: _json_text(m, unwrap(one), escapes)))
             return f"\0{len(texts) - 1}"

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import count
 
 from verifier import terms as t
-from verifier.stdlib.arrays import dtypes, floats
-from verifier.stdlib.arrays.dtypes import BOOL, FLOAT64, INT8, DType, narrowed
+from verifier.stdlib.arrays import dtypes, floats, indexing
+from verifier.stdlib.arrays.dtypes import BOOL, FLOAT64, INT8, INT64, DType, narrowed
 from verifier.stdlib.arrays.values import (
     Data,
     Function,
@@ -230,8 +230,22 @@ def chosen(m: Machine, condition: Data, x: Data, y: Data) -> Data:
 
 
 @FUNCTIONS.function("where")
+def _where(m: Machine, condition: Value, /, *choices: Value) -> Value:
+    if len(choices) not in (0, 2):
+        raise Refusal("`where` takes one argument or three")
+    return _where_else(m, condition, *choices) if choices else _places_where(m, condition)
+
+
+@on_data(1)
+def _places_where(m: Machine, condition: Data, /) -> Value:
+    if len(condition.shape) != 1:
+        raise Refusal("`where` with one argument needs an array of one dimension")
+    places = new_array(m, Data(INT64, condition.shape, range(len(condition.items))))
+    return (indexing.get_item(m, places, new_array(m, as_type(m, condition, BOOL))),)
+
+
 @on_data(3, operand_of)
-def _where(m: Machine, condition: Data, x: Data, y: Data, /) -> Value:
+def _where_else(m: Machine, condition: Data, x: Data, y: Data, /) -> Value:
     if (dtype := common_type((x, y))).is_integer:
         for weak in (a for a in (x, y) if a.weak):
             # Versions of NumPy differ in whether this wraps around or raises.
@@ -242,7 +256,7 @@ def _where(m: Machine, condition: Data, x: Data, y: Data, /) -> Value:
 
 
 @FUNCTIONS.function("clip")
-@on_data(1)
+@on_data(1, names=("a",))
 def _clip(m: Machine, a: Data, /, *ends: Value, **named: Value) -> Value:
     spellings = [("a_min", "a_max")[len(ends) :], ("min", "max")[len(ends) :]]
     if len(ends) > 2 or not (

@@ -112,6 +112,11 @@ class _Numeric(Model[Value]):
             return facts[name]
         if name == "T" and type(value) is Array:
             return indexing.transposed(value)
+        if name in ("__len__", "__iter__"):  # Programs ask for these to tell arrays from scalars.
+            builtin = m.library.builtins[name.strip("_")]
+            return Method(builtin, value) if type(value) is Array else m.fail(AttributeError)
+        if name == "is_integer" and type(value) is Number and value.dtype.kind == "f":
+            return m.attribute(value.item, name)
         if name in self.methods:
             return Method(self.methods[name], value)
         return super().attribute(m, value, name)

@@ -52,7 +52,7 @@ def _require_row(a: Data) -> None:
 
 
 @FUNCTIONS.function("searchsorted")
-@on_data(2)
+@on_data(2, names=("a", "v"))
 def _searchsorted(m: Machine, a: Data, v: Data, /, side: Value = "left") -> Value:
     _require_row(a)
     if type(side) is not str or side not in ("left", "right"):
@@ -64,7 +64,7 @@ def _searchsorted(m: Machine, a: Data, v: Data, /, side: Value = "left") -> Valu
 
 
 @FUNCTIONS.function("digitize")
-@on_data(1)
+@on_data(1, names=("x",))
 def _digitize(m: Machine, x: Data, /, bins: Value, right: Value = False) -> Value:
     if type(right) is not bool:
         raise Refusal("`right` must be True or False")
@@ -88,7 +88,7 @@ def _digitize(m: Machine, x: Data, /, bins: Value, right: Value = False) -> Valu
 
 
 @FUNCTIONS.function("interp")
-@on_data(3)
+@on_data(3, names=("x", "xp", "fp"))
 def _interp(
     m: Machine, x: Data, xp: Data, fp: Data, /, left: Value = None, right: Value = None
 ) -> Value:

@@ -293,8 +293,13 @@ def each_case(m: Machine, values: Sequence[Value], action: Function) -> Value:
     return proceed(())
 
 
-def on_data(count: int, convert: Function = data_of) -> Callable[[Function], Function]:
-    """Makes a model take its first arguments as `Data`, and return `Data` as NumPy's own value."""
+def on_data(
+    count: int, convert: Function = data_of, names: Sequence[str] = ()
+) -> Callable[[Function], Function]:
+    """Makes a model take its first arguments as `Data`, and return `Data` as NumPy's own value.
+
+    With `names`, these arguments can also be passed by name.
+    """
 
     def decorate(model: Function) -> Function:
         @wraps(model)
@@ -303,6 +308,8 @@ def on_data(count: int, convert: Function = data_of) -> Callable[[Function], Fun
                 made = model(m, *operands, *arguments[count:], **keywords)
                 return m.split(made, lambda x: result_of(m, x) if type(x) is Data else x)
 
+            if all(name in keywords for name in names[len(arguments) :]):
+                arguments += tuple(keywords.pop(name) for name in names[len(arguments) :])
             if len(arguments) < count:
                 raise Refusal("NumPy's arrays must be passed by position here")
             return each_case(m, [convert(m, value) for value in arguments[:count]], finish)

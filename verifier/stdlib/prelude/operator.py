@@ -1,10 +1,34 @@
-"""`itemgetter` and `attrgetter`."""
+"""The getters, and the operators that `functional` does not declare."""
 
 from typing import Any
 
 from verifier.stdlib.intrinsics import refuse
 
-__all__ = ["attrgetter", "itemgetter"]
+__all__ = ["and_", "attrgetter", "contains", "getitem", "itemgetter", "neg", "not_", "or_"]
+
+
+def neg(a: Any, /) -> Any:
+    return -a
+
+
+def not_(a: Any, /) -> bool:
+    return not a
+
+
+def and_(a: Any, b: Any, /) -> Any:
+    return a & b
+
+
+def or_(a: Any, b: Any, /) -> Any:
+    return a | b
+
+
+def contains(a: Any, b: Any, /) -> bool:
+    return b in a
+
+
+def getitem(a: Any, b: Any, /) -> Any:
+    return a[b]
 
 
 def itemgetter(first: Any, /, *rest: Any) -> Any:

@@ -243,7 +243,9 @@ def _generic(
         return Schema()
     if name == "Literal" and arguments:
         return scalars.Literal(arguments)
-    if name.lower() == "dict" and len(arguments) in (0, 2):
+    if name == "Sequence" and len(arguments) < 2:
+        return compounds.ListOrTuple(inner(arguments[0]) if arguments else Schema(), options)
+    if name.lower() in ("dict", "mapping") and len(arguments) in (0, 2):
         return compounds.Dictionary(*(map(inner, arguments) if arguments else [Schema()] * 2))
     type_ = _COLLECTIONS.get(name.lower())
     if type_ is tuple and arguments and arguments[1:] != (Ellipsis,):

@@ -21,6 +21,7 @@ from verifier.symex.core.values import (
     External,
     Function,
     Instance,
+    List,
     Method,
     Range,
     Table,
@@ -138,6 +139,21 @@ class Collection(Schema):
 
         iteration.iterate(m, value, add)
         return m.read(valid), items
+
+
+class ListOrTuple(Schema):
+    """A `Sequence`, which keeps the type that it is given."""
+
+    def __init__(self, item: Schema, options: Options) -> None:
+        self.parts = [Collection(type_, item, options) for type_ in (list, tuple)]
+        self.is_modelled = type(item) is not Schema and not options.get("strict")
+
+    def check(self, run: Validation, value: Value) -> Value:
+        if value is None or type_of(value) in SCALARS:
+            run.reject()
+        if type(value) not in (List, tuple) or not self.is_modelled:
+            raise not_modelled(value, "this `Sequence`")
+        return self.parts[type(value) is tuple].check(run, value)
 
 
 class Row(Schema):

@@ -19,7 +19,6 @@ from verifier.symex.core.values import (
     Instance,
     NoneType,
     Value,
-    observed,
     term_of,
     type_name,
     type_of,
@@ -80,8 +79,8 @@ class Scalar(Schema):
             return value
         if type(value) is EnumMember and value.cls.mixin is self.type and not self.strict:
             value = value.value
-        elif self.type is float and issubclass(type_of(value), float):
-            value = observed(value)
+        elif self.type is float:
+            value = conversions.as_plain_float(value)
         if type_of(value) not in SCALARS:
             raise not_modelled(value, f"a {self.type.__name__}")
         if self.strict and (type_of(value), self.type) == (Decimal, float):
