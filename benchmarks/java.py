@@ -9,11 +9,13 @@ With `--library`, there is a program for each public method of the library model
 import argparse
 import gc
 import os
+import re
 import sys
 import tempfile
 import time
 import traceback
 from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -25,7 +27,7 @@ BATCH = 100
 """The programs that share one start of the compiler and of the JVM."""
 
 
-def examine(seeds: range) -> tuple[Counter[tuple[str, str]], list[str]]:
+def examine(seeds: Sequence[int]) -> tuple[Counter[tuple[str, str]], list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         try:
             return judge(Path(folder), [random_java(seed) for seed in seeds])
@@ -35,9 +37,10 @@ def examine(seeds: range) -> tuple[Counter[tuple[str, str]], list[str]]:
             return lost, [f"{seeds}: {traceback.format_exc(-3)}"]
 
 
-def examine_library(numbers: range) -> tuple[Counter[tuple[str, str]], list[str]]:
+def examine_library(numbers: Sequence[int]) -> tuple[Counter[tuple[str, str]], list[str]]:
+    calls = library_calls()
     with tempfile.TemporaryDirectory() as folder:
-        faults = compare_calls(Path(folder), library_calls()[numbers.start : numbers.stop])
+        faults = compare_calls(Path(folder), [calls[number] for number in numbers])
     wrong = len({fault.partition(")")[0] for fault in faults})
     counts = {("library", "agrees"): len(numbers) - wrong, ("library", "MISMATCH"): wrong}
     return +Counter(counts), faults
@@ -49,12 +52,14 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="that of the first program")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--library", action="store_true", help="compare the library models")
+    parser.add_argument("--only", default="", help="a pattern for the library's methods")
     options = parser.parse_args()
     if not jvm.has_jdk():
         parser.error("`java` and `javac` of OpenJDK 17 must be on the PATH")
     started, counts = time.monotonic(), Counter[tuple[str, str]]()
-    seeds = range(options.seed, options.seed + options.programs)
-    seeds = range(len(library_calls())) if options.library else seeds
+    seeds: Sequence[int] = range(options.seed, options.seed + options.programs)
+    if options.library:
+        seeds = [n for n, call in enumerate(library_calls()) if re.search(options.only, call[0])]
     batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
     # A process for each batch, which collects garbage as rarely as a worker does.
     with ProcessPoolExecutor(

@@ -113,7 +113,22 @@ OBJECTS = {
     "AtomicReference": "new AtomicReference<>(3); new AtomicReference<>()",
     "DecimalFormat": "; ".join(
         f'new DecimalFormat("{each}")'
-        for each in ["0.00", "#.##", "#,##0.00", "#.00", "#", "0.0#", "#,###"]
+        for each in [
+            "0.00",
+            "#.##",
+            "#,##0.00",
+            "#.00",
+            "#",
+            "0.0#",
+            "#,###",
+            "$#,###,##0.00",
+            "$#.00",
+        ]
+    ),
+    "NumberFormat": "NumberFormat.getInstance(); NumberFormat.getCurrencyInstance()",
+    "DateTimeFormatter": "DateTimeFormatter.ISO_LOCAL_DATE; "
+    + "; ".join(
+        f'DateTimeFormatter.ofPattern("{x}")' for x in ("yyyy-MM-dd", "dd.MM.yyyy", "yyyyMMdd")
     ),
     "ChronoUnit": """ChronoUnit.DAYS; ChronoUnit.WEEKS; ChronoUnit.MONTHS; ChronoUnit.YEARS;
         ChronoUnit.HOURS; ChronoUnit.MINUTES; ChronoUnit.SECONDS""",
@@ -187,7 +202,7 @@ HELPERS = """
         for (int key : new int[] {17, 2, 1, -5}) map.put(key, key == 2 ? null : key + 1);
         return map;
     }"""
-_IMPORTS = """io math text time time.temporal util util.concurrent util.concurrent.atomic
+_IMPORTS = """io math text time time.format time.temporal util util.concurrent util.concurrent.atomic
     util.function util.stream"""
 APART = (
     *("Class", "Enum", "Record", "Void", "Object", "EnumMap", "EnumSet", "Collector", "Collectors"),
@@ -197,6 +212,7 @@ APART = (
         "Random",
         "Logger",
         "LoggerFactory",
+        "LogManager",
         "Level",
         "System",
         "AutoCloseable",
@@ -253,9 +269,14 @@ class _Call:
             return [f"{cls.name}.{x.name}" for x in cls.fields.values() if x.is_enum_constant]
         if cls.name == "String" and self.name.startswith("DecimalFormat"):
             return ['"0.00"', '"#.#"']
+        if cls.name == "String" and self.name.startswith("DateTimeFormatter"):
+            return ['"MM/dd/yyyy"', '"ddMMyyyy"', '"dd MMM yyyy"']
+        if cls.name == "CharSequence" and self.name.startswith("LocalDate.parse"):
+            texts = "2024-02-29 2023-02-30 2023-02-32 0000-01-01 31.04.1999 1.4.1999 20240229 x"
+            return [f'"{each}"' for each in texts.split()]
         if cls.name == "String":
             return _FOR_NAMES[name].split("; ")
-        if cls.name == "Object" and self.name.startswith("DecimalFormat.format"):
+        if cls.name == "Object" and re.match("(Decimal|Number)Format.format", self.name):
             return ["12345", "-2.675", "0.5f", *OBJECTS["BigDecimal"].split(";")]
         if cls.name in ("Iterable",) and self.written(type_).endswith("CharSequence>"):
             return ['List.<CharSequence>of("a", "b")', "new ArrayList<>()"]
@@ -310,7 +331,9 @@ class _Call:
         name = type_.cls.name if isinstance(type_, ClassType) else ""
         if name.endswith("Stream"):
             return f"Arrays.toString({code}.limit(12).toArray())"
-        if name == "DecimalFormat":
+        if name == "DateTimeFormatter":
+            return f"{code}.format(LocalDate.of(987, 6, 5))"
+        if name in ("DecimalFormat", "NumberFormat"):
             return f"{code}.format(0.125)"
         if name in _SHOWN_BY:
             return ' + " " + '.join(f"{code}.{getter}()" for getter in _SHOWN_BY[name].split())
@@ -403,7 +426,9 @@ def _is_offered(cls, method):
 
 def _has_samples(cls):
     return (cls.name in OBJECTS or cls.kind == "enum") and not (
-        cls.name.endswith("Stream") or cls.name in ("Iterator", "Comparator", "DecimalFormat")
+        cls.name.endswith("Stream")
+        or cls.name in ("Iterator", "Comparator")
+        or "Format" in cls.name
     )
 
 

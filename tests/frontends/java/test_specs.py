@@ -277,6 +277,26 @@ def test_what_a_constructor_could_fill_is_not_taken_for_empty(tmp_path, filling)
     assert "this.m" in errors(tmp_path, *arguments(members, HL))[0].message
 
 
+@pytest.mark.parametrize("modifiers", ["static final", ""])
+def test_a_field_that_an_absent_library_makes_is_refused_only_where_it_is_read(tmp_path, modifiers):
+    made = f'{modifiers} Mapper m = new Mapper(Main.class, "a").with(Mode.STRICT);'
+    result = check(tmp_path, *arguments(made + "int f(int h) { return 1; }", HL))
+    assert result.verdict == "proved" and any("Main.m" in each for each in result.assumptions)
+    for members in (
+        made + "Object f(int h) { return m; }",
+        made.replace('"a"', "new Main()") + "int f(int h) { return 1; }",
+    ):
+        assert "`Mapper` is not in" in errors(tmp_path, *arguments(members, HL))[0].message
+    sunk = "sink Mapper.write as out\nhigh h\ncheck c: noninterference of out"
+    assert verdict(tmp_path, made + "void f(int h) { m.write(h); }", sunk) == "violated"
+
+
+def test_log4j_only_logs(tmp_path):
+    members = """static org.apache.logging.log4j.Logger log = org.apache.logging.log4j.LogManager.getLogger(Main.class);
+        static int f(int h) { log.info("{}", h); return 1; }"""
+    assert verdict(tmp_path, members) == "proved"
+
+
 def test_a_call_on_an_input_of_no_known_class_is_refused_at_the_call(tmp_path):
     members = "interface Rates { int of(int x); } @Autowired Rates rates;\nint f(int h) { return rates.of(h); }"
     (found,) = errors(tmp_path, *arguments(members, HL))

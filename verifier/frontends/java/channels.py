@@ -202,6 +202,6 @@ class Channels:
                 message = f"The type of what `{channel.call}` returns is not known here."
                 raise b.error(node, message)
         code = self._use(b, build, channel, values, returns)
-        return Typed(
-            returns, build.then(build.or_absent(receiver.code), code) if receiver else code
-        )
+        if receiver and not isinstance(receiver.code, ir.Name):
+            code = build.then(build.or_absent(receiver.code), code)
+        return Typed(returns, code)

@@ -34,6 +34,7 @@ _ASSUMED = {
     "logging": "logging changes nothing in the program, and is observed only through a `sink`",
     "locale": "the default locale and the line separator are those of an English Unix system",
     "math": "Math.pow, exp, log and the like give the same last digit as this machine's C library",
+    "currency": "the default locale is that of the United States",
     "zone": "the default time zone is UTC",
     "order": "each comparator is a consistent order, and has no effects",
 }

@@ -15,8 +15,8 @@ from verifier.frontends.java.image import RECEIVER, escape_flag
 from verifier.frontends.java.members import initialised_interfaces
 from verifier.frontends.java.overloads import resolve
 from verifier.frontends.java.statements import Statements
-from verifier.frontends.java.syntax import field, parts
-from verifier.frontends.java.types import VOID, ClassType, erased
+from verifier.frontends.java.syntax import child, field, parts
+from verifier.frontends.java.types import VOID, ClassType, Unread, erased
 from verifier.syntax import InputError, Span
 
 _DELEGATION = "explicit_constructor_invocation"
@@ -160,12 +160,42 @@ def _enum_constant(b: Body, info: FieldInfo) -> ir.Expression:
     return build.call(b.linker.function(b.uses, found.method), member, *found.arguments)
 
 
+def _is_foreign(b: Body, info: FieldInfo) -> bool:
+    """Whether code that is not read makes a field's object, and is given nothing of the program."""
+
+    def is_apart(node: Node) -> bool:
+        if node.type == "identifier":
+            found = names.meaning(b, node)
+            if isinstance(found, names.FieldUse):
+                return b.linker.constant(found.info) is not None
+            return isinstance(found, Unread)
+        if node.type in ("method_invocation", "field_access"):
+            head, arguments = (node.child_by_field_name(x) for x in ("object", "arguments"))
+            return bool(head and is_apart(head)) and all(map(is_apart, parts(arguments)))
+        if node.type == "object_creation_expression":
+            is_unread = isinstance(b.scope.type(field(node, "type")), Unread)
+            given = parts(field(node, "arguments"))
+            return is_unread and not child(node, "class_body") and all(map(is_apart, given))
+        return node.type.endswith("_literal") or node.type in ("true", "false")
+
+    return isinstance(info.type, Unread) and bool(info.initialiser and is_apart(info.initialiser))
+
+
 def _initialise(b: Body, step: FieldInfo | Node) -> Statements:
     if isinstance(step, Node):
         return list(b.block(step if step.type == "block" else parts(step)[0]))
     build, this = Code(step.span), Code(step.span).name("this")
     b.linker.note_annotations(step.owner, step)
-    value = _enum_constant(b, step) if step.is_enum_constant else first_value(b, step).code
+    try:
+        value = _enum_constant(b, step) if step.is_enum_constant else first_value(b, step).code
+    except InputError as error:
+        if step in b.linker.inputs or not _is_foreign(b, step):
+            raise
+        b.linker.assume(f"making {step.owner.name}.{step.name}, which is not read, has no effects")
+        holder = build.constant(None) if step.is_static else this
+        slot = b.linker.static_field(b.uses, step) if step.is_static else step.slot
+        cause = build.constant(error.diagnostics[0])
+        return [build.evaluate(build.native("leaveUnset", holder, slot, cause))]
     if step.is_static:
         b.globals.add(b.linker.static_field(b.uses, step))
         return [build.assign(step.slot, value)]

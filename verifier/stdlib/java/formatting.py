@@ -107,7 +107,7 @@ def _patterned(pattern: str, value: Fraction, is_negative: bool, mode: int) -> s
     # A pattern without any zero still shows one before the point.
     is_bare = not before and "0" not in whole and "0" in fraction
     start = "" if is_bare else format(Decimal(before), ",f" if "," in whole else "f")
-    return "-" * is_negative + start + f".{digits}" * bool(digits)
+    return "-" * is_negative + "$" * ("$" in whole) + start + f".{digits}" * bool(digits)
 
 
 @native("patterned")

@@ -69,6 +69,12 @@ def _invoke_final(rt: Runtime, function: Value, receiver: Value, *arguments: Val
     return rt.m.call(function, (non_null(rt, receiver), *arguments))
 
 
+@native("leaveUnset")
+def _leave_unset(rt: Runtime, holder: Instance | None, slot: str, cause: Diagnostic) -> None:
+    """Puts off a refusal until the field is read. A static field has no holder."""
+    rt.m.write((holder or rt.module).cell(slot), Havocked(cause))
+
+
 @native("fieldOrAbsent")
 def _field_or_absent(rt: Runtime, holder: Value, slot: str) -> Value:
     def read(one: Value) -> Value:

@@ -81,6 +81,11 @@ public abstract class Calendar {
         if (field == DAY_OF_YEAR) return getTime().local().getDayOfYear();
         return field == DAY_OF_WEEK ? getTime().getDay() + 1 : partsOf(getTime())[place(field)];
     }
+    public int getActualMaximum(int field) {
+        if (field != DATE && field != DAY_OF_YEAR) Native.giveUp("this field of a calendar is not modelled");
+        LocalDate day = current().local();
+        return field == DATE ? day.lengthOfMonth() : day.lengthOfYear();
+    }
     public void set(int field, int value) {
         if (parts == null) parts = partsOf(current());
         parts[place(field)] = value;

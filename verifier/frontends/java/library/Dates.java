@@ -41,6 +41,8 @@ public record LocalDate(int year, int month, int day) implements Comparable<Loca
             throw new java.time.format.DateTimeParseException();
         }
     }
+    public static LocalDate parse(CharSequence text, java.time.format.DateTimeFormatter format) { return format.date(text.toString()); }
+    public String format(java.time.format.DateTimeFormatter format) { return format.format(this); }
     public static LocalDate ofYearDay(int year, int day) {
         if (day < 1 || day > of(year, 1, 1).lengthOfYear()) throw new DateTimeException(Native.hiddenText());
         return of(year, 1, 1).plusDays(day - 1);

@@ -2,14 +2,25 @@ package java.text;
 
 import java.math.*;
 
-/** Patterns such as `0.00`, `#.##` and `#,##0.00`, without text around the number. */
-public final class DecimalFormat {
-    private final String pattern;
+/** Patterns such as `0.00`, `#.##` and `$#,##0.00`. */
+public final class DecimalFormat extends NumberFormat {
+    @Assumes("locale") public DecimalFormat(String given) {
+        if (!given.matches("[$]?(?:(?:#+,)+##[#0]|#*0|#+)(?:[.](?:0+#*|#+))?")) Native.refuse("This pattern of `DecimalFormat` is not supported.");
+        pattern = given;
+    }
+}
+
+public abstract class NumberFormat {
+    String pattern;
     private RoundingMode mode = RoundingMode.HALF_EVEN;
 
-    @Assumes("locale") public DecimalFormat(String pattern) {
-        if (!pattern.matches("(?:#+,##[#0]|#*0|#+)(?:[.](?:0+#*|#+))?")) Native.refuse("This pattern of `DecimalFormat` is not supported.");
-        this.pattern = pattern;
+    NumberFormat() {}
+    public static NumberFormat getInstance() { return new DecimalFormat("#,##0.###"); }
+    public static NumberFormat getNumberInstance() { return getInstance(); }
+    @Assumes("currency") public static NumberFormat getCurrencyInstance() { return getCurrencyInstance(java.util.Locale.US); }
+    public static NumberFormat getCurrencyInstance(java.util.Locale locale) {
+        if (!locale.toString().equals("en_US")) Native.giveUp("the currency of this locale is not modelled");
+        return new DecimalFormat("$#,##0.00");
     }
     public void setRoundingMode(RoundingMode other) { mode = java.util.Objects.requireNonNull(other); }
     public String format(long x) { return text(x, x < 0); }
