@@ -251,6 +251,10 @@ def test_lombok_that_adds_other_code_is_refused(tmp_path, local, name, config, w
         ),
         ("A(@NonNull String a) { super(1); }", "thrown(() -> new A(null)) == 2"),
         ('@AllArgsConstructor(staticName = "of") static class C<T> { T a; }', "A.C.of(4).a == 4"),
+        (
+            "@Builder static class C<T extends Number> { T a; }",
+            "A.C.<Integer>builder().a(4).build().a == 4",
+        ),
         ("@NoArgsConstructor(force = true) static class C { final int a; }", "new A.C().a == 0"),
         (
             "@SuperBuilder @NoArgsConstructor static class C { @Builder.Default int a = 5; }",
@@ -289,6 +293,12 @@ def test_a_field_that_an_absent_library_makes_is_refused_only_where_it_is_read(t
         assert "`Mapper` is not in" in errors(tmp_path, *arguments(members, HL))[0].message
     sunk = "sink Mapper.write as out\nhigh h\ncheck c: noninterference of out"
     assert verdict(tmp_path, made + "void f(int h) { m.write(h); }", sunk) == "violated"
+
+
+def test_a_random_label_can_be_made_but_not_observed(tmp_path):
+    members = "record R(String id, int n) {} static R f(int h) { return new R(UUID.randomUUID().toString(), 1); }"
+    assert verdict(tmp_path, members, HL + "check c: noninterference of result.n") == "proved"
+    assert "text" in errors(tmp_path, *arguments(members, HL))[0].message
 
 
 def test_log4j_only_logs(tmp_path):

@@ -57,6 +57,11 @@ def _own_type(cls: ClassInfo) -> str:
     return cls.name + (f"<{', '.join(cls.variables)}>" if cls.variables else "")
 
 
+def _type_parameters(cls: ClassInfo) -> str:
+    written = cls.node.child_by_field_name("type_parameters")
+    return text_of(written) if written else ""
+
+
 def _store(each: FieldInfo, target: str = "this") -> str:
     checked = lombok.rejects_null(each)
     check = f"java.util.Objects.requireNonNull({each.name}, {_NATIVE}.hiddenText());" * checked
@@ -104,7 +109,7 @@ def _constructors(cls: ClassInfo, marks: set[str], fields: list[FieldInfo]) -> I
 
 def _factory(cls: ClassInfo, name: str, fields: list[FieldInfo]) -> str:
     own, names = _own_type(cls), ", ".join(each.name for each in fields)
-    head = f"public static {own.removeprefix(cls.name)} {own} {name}({_parameters(fields)})"
+    head = f"public static {_type_parameters(cls)} {own} {name}({_parameters(fields)})"
     return f"{head} {{ return new {own}({names}); }}"
 
 
@@ -211,14 +216,17 @@ def _builder(cls: ClassInfo, marks: set[str], fields: list[FieldInfo]) -> Iterat
         return
     given = lombok.arguments_of(cls, marked[0] if marked else cls, "Builder")
     name, written = f"{cls.name}Builder", [x for each in marked for x in each.parameter_nodes]
-    is_plain = count == 1 and "SuperBuilder" not in marks and not cls.variables
+    is_plain = count == 1 and "SuperBuilder" not in marks
     is_plain &= all(x.name == "<init>" and not x.is_variadic and not given for x in marked)
     is_plain &= not any("@" in text_of(each) for each in written)
+    is_plain &= not (cls.variables and any(map(is_builder_default, fields)))
     is_plain &= set(given) <= {"toBuilder=true"}
     is_plain &= not any(text_of(each).startswith(name) for each in _member_names(cls))
     if not is_plain or any("Singular" in marks_of(cls, each) for each in fields):
         yield "public static native Object builder(); public native Object toBuilder();"
         return
+    declared, made = _type_parameters(cls), _own_type(cls)
+    header, name = name + declared, name + made.removeprefix(cls.name)
     taken = [] if marked else _settable(cls, fields)
     slots = [(_type(each), each.name, _store(each)) for each in taken]
     for node in written:
@@ -231,10 +239,10 @@ def _builder(cls: ClassInfo, marks: set[str], fields: list[FieldInfo]) -> Iterat
         for type_, own, store in slots
     )
     arguments = (f"{x}$set ? {x} : $default${x}()" if x in defaults else x for _, x, _ in slots)
-    build = f"public {cls.name} build() {{ return new {cls.name}({', '.join(arguments)}); }}"
-    yield f"public static class {name} {{ {' '.join(setters)} {build} }}"
+    build = f"public {made} build() {{ return new {made}({', '.join(arguments)}); }}"
+    yield f"public static class {header} {{ {' '.join(setters)} {build} }}"
     if not _is_written(cls, "builder", 0):
-        yield f"public static {name} builder() {{ return new {name}(); }}"
+        yield f"public static {declared} {name} builder() {{ return new {name}(); }}"
     if given:
         copies = "".join(f".{each.name}(this.{each.name})" for each in taken)
         yield f"public {name} toBuilder() {{ return new {name}(){copies}; }}"

@@ -299,7 +299,7 @@ _LIBRARY: dict[str, Conversion] = {
     "BigDecimal": _exported_decimal,
     **dict.fromkeys(moments.KINDS, lambda rt, value, form: moments.exported(rt, value)),
     "Optional": lambda rt, value, form: exported(rt, rt.m.attribute(value, "value")),
-    "StringBuilder": _through("text"),
+    "Appending": _through("text"),
     "StoredList": _stored,
     "ArrayView": _through("array"),
     "ListMap": lambda rt, value, form: _entries(rt, value, dict),

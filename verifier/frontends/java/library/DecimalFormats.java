@@ -42,3 +42,7 @@ public abstract class NumberFormat {
     }
     public native boolean equals(Object other);
 }
+
+public class ParseException extends Exception {
+    public ParseException(String message, int offset) { super(message); }
+}

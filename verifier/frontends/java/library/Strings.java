@@ -97,29 +97,39 @@ public final class String implements CharSequence, Comparable<String>, java.io.S
     public String[] split(String pattern) { return Native.arrayOfItems(new String[0], Native.split(this, pattern.toString())); }
 }
 
-public final class StringBuilder implements CharSequence, java.io.Serializable {
-    private String text = "";
-
+public final class StringBuilder extends Appending<StringBuilder> {
     public StringBuilder() {}
     public StringBuilder(int capacity) { if (capacity < 0) throw new NegativeArraySizeException("" + capacity); }
     public StringBuilder(CharSequence start) { text = start.toString(); }
-    public StringBuilder append(String x) { text += x; return this; }
-    public StringBuilder append(Object x) { return append(String.valueOf(x)); }
-    public StringBuilder append(boolean x) { return append("" + x); }
-    public StringBuilder append(char x) { return append("" + x); }
-    public StringBuilder append(int x) { return append("" + x); }
-    public StringBuilder append(long x) { return append("" + x); }
-    public StringBuilder append(float x) { return append("" + x); }
-    public StringBuilder append(double x) { return append("" + x); }
-    public StringBuilder append(char[] x) { return append(String.valueOf(x)); }
-    public StringBuilder insert(int at, String x) { text = text.substring(0, at) + x + text.substring(at); return this; }
-    public StringBuilder insert(int at, char x) { return insert(at, "" + x); }
-    public StringBuilder deleteCharAt(int at) { text = text.substring(0, at) + text.substring(at + 1); return this; }
-    public void setCharAt(int at, char x) { deleteCharAt(at).insert(at, x); }
+}
+
+public final class StringBuffer extends Appending<StringBuffer> {
+    public StringBuffer() {}
+    public StringBuffer(int capacity) { if (capacity < 0) throw new NegativeArraySizeException("" + capacity); }
+    public StringBuffer(CharSequence start) { text = start.toString(); }
+}
+
+abstract class Appending<B> implements CharSequence, java.io.Serializable {
+    String text = "";
+
+    Appending() {}
+    public B append(String x) { text += x; return (B) this; }
+    public B append(Object x) { return append(String.valueOf(x)); }
+    public B append(boolean x) { return append("" + x); }
+    public B append(char x) { return append("" + x); }
+    public B append(int x) { return append("" + x); }
+    public B append(long x) { return append("" + x); }
+    public B append(float x) { return append("" + x); }
+    public B append(double x) { return append("" + x); }
+    public B append(char[] x) { return append(String.valueOf(x)); }
+    public B insert(int at, String x) { text = text.substring(0, at) + x + text.substring(at); return (B) this; }
+    public B insert(int at, char x) { return insert(at, "" + x); }
+    public B deleteCharAt(int at) { text = text.substring(0, at) + text.substring(at + 1); return (B) this; }
+    public void setCharAt(int at, char x) { deleteCharAt(at); insert(at, x); }
     public void setLength(int length) {
         text = length <= length() ? text.substring(0, length) : text + "\0".repeat(length - length());
     }
-    public StringBuilder reverse() { text = Native.changed(text, "reverse"); return this; }
+    public B reverse() { text = Native.changed(text, "reverse"); return (B) this; }
     public int length() { return text.length(); }
     public boolean isEmpty() { return text.isEmpty(); }
     public char charAt(int index) { return text.charAt(index); }

@@ -86,6 +86,7 @@ public record Duration(long seconds) implements Comparable<Duration>, java.io.Se
     public static Duration between(LocalDateTime start, LocalDateTime end) { return new Duration(start.secondsUntil(end)); }
     public Duration plus(Duration other) { return new Duration(Math.addExact(seconds, other.seconds)); }
     public Duration minus(Duration other) { return new Duration(Math.subtractExact(seconds, other.seconds)); }
+    public Duration abs() { return seconds < 0 ? ZERO.minus(this) : this; }
     public long getSeconds() { return seconds; }
     public long toSeconds() { return seconds; }
     public long toMinutes() { return seconds / 60; }

@@ -97,3 +97,11 @@ public class Random {
     public native double nextDouble();
     public native boolean nextBoolean();
 }
+
+/** A random one can label a result, as long as nothing observes it. */
+public final class UUID {
+    private UUID() {}
+    public static UUID randomUUID() { return new UUID(); }
+    public String toString() { return Native.hiddenText(); }
+    public native boolean equals(Object other);
+}
