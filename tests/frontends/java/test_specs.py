@@ -157,6 +157,12 @@ def verdict(folder, members, spec=HL, others=""):
             "source Client.rate as rate\n" + HL,
         ),
         (
+            "sex.ordinal() age",
+            """interface People extends org.springframework.data.jpa.repository.JpaRepository<Person, Long> {}
+            @Autowired People all; int f(long id) { return all.findById(id).orElseThrow().?; }""",
+            "source People.findById as found\nhigh found.sex\nlow *",
+        ),
+        (
             "x 1",
             "static class Util { int of(int x) { return ?; } } @Autowired Util util; int f(int h) { return util.of(h); }",
             HL,

@@ -1,4 +1,4 @@
-"""The members that the compiler or Lombok adds to a class, as Java source."""
+"""The members that the compiler, Lombok or Spring Data adds to a class, as Java source."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from verifier.frontends.java import lombok
 from verifier.frontends.java.lombok import is_builder_default, marks_of
-from verifier.frontends.java.syntax import field, text_of
+from verifier.frontends.java.syntax import child, dotted, field, parts, text_of
 from verifier.syntax import InputError
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from verifier.frontends.java.declarations import ClassInfo, FieldInfo, MethodInfo
 
 _NATIVE = "java.lang.Native"
+_REPOSITORY = re.compile(r"org\.springframework\.data\.[\w.]+\.(Jpa|Mongo|Crud|ListCrud)Repository")
 
 
 def members(cls: ClassInfo) -> str:
@@ -27,6 +28,8 @@ def members(cls: ClassInfo) -> str:
     code = [*_accessors(cls, marks), *_constructors(cls, marks, fields)]
     if cls.kind == "enum":
         code += _enum_members(cls)
+    if cls.kind == "interface":
+        code += _repository_members(cls)
     if cls.kind == "record":
         code += _record_members(cls, fields)
     if marks & {"Data", "Value", "EqualsAndHashCode"}:
@@ -250,6 +253,19 @@ def _builder(cls: ClassInfo, marks: set[str], fields: list[FieldInfo]) -> Iterat
 
 def _member_names(cls: ClassInfo) -> Iterator[Node]:
     return filter(None, (node.child_by_field_name("name") for node in cls.member_nodes))
+
+
+def _repository_members(cls: ClassInfo) -> Iterator[str]:
+    """What a repository of Spring Data inherits, so that a `source` for it has a type."""
+    for written in (
+        x for each in parts(child(cls.node, "extends_interfaces")) for x in parts(each)
+    ):
+        name, arguments = dotted(written), parts(child(written, "type_arguments"))
+        if _REPOSITORY.fullmatch(cls.unit.imports.get(name, name)) and len(arguments) == 2:
+            entity, key = map(text_of, arguments)
+            yield f"""java.util.Optional<{entity}> findById({key} id); boolean existsById({key} id);
+                java.util.List<{entity}> findAll(); long count(); {entity} save({entity} entity);"""
+            return
 
 
 def _enum_members(cls: ClassInfo) -> Iterator[str]:
