@@ -20,8 +20,7 @@ from verifier.driver.options import Options
 from verifier.driver.retrying import reading_enough
 from verifier.harness.binding import Harness
 from verifier.harness.features import aliases
-from verifier.harness.inputs import Values, path_text
-from verifier.harness.lists import LENGTH
+from verifier.harness.inputs import LENGTH, Values, path_text
 from verifier.harness.runs import run_concretely
 from verifier.results.values import Outcome
 from verifier.spec.model import Check, Formula, InputPath, Spec

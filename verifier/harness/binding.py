@@ -21,7 +21,8 @@ from verifier.harness.formulas import (
     pair_mistakes,
     run_attributes,
 )
-from verifier.harness.inputs import Builder, Input, Labelling, Values, path_text
+from verifier.harness.inputs import Builder, Input, Values, path_text
+from verifier.harness.labelling import Labelling
 from verifier.harness.lists import matches
 from verifier.harness.pitfalls import constant_classes, finite_floats
 from verifier.harness.request import request_of

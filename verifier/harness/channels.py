@@ -19,6 +19,7 @@ from verifier.symex.copying import copied
 from verifier.symex.core.machine import StandIn
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.paths import Action
+from verifier.symex.core.protocol import Keywords
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -44,8 +45,6 @@ from verifier.symex.language.calls import callee_key
 from verifier.symex.language.decorators import if_followed, signature_of
 from verifier.syntax import Diagnostic, InputError, did_you_mean
 from verifier.terms import Term
-
-Keywords = Mapping[str, Value]
 
 
 class _Callee(NamedTuple):

@@ -7,7 +7,7 @@ all indices. A run that summarises its loops uses those in place of the first it
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from verifier import ir
 from verifier import terms as t
 from verifier.harness.domains import Encoding
 from verifier.harness.formulas import conditions_of, pair_formulas
+from verifier.harness.inputs import Builder, Values
 from verifier.results.reasons import Unknown
 from verifier.spec.model import EACH, InputPath, Lengths, Spec
 from verifier.symex.copying import copied
@@ -29,12 +30,6 @@ from verifier.symex.summaries.snapshots import snapshot
 from verifier.syntax import Diagnostic, Span
 from verifier.terms import Term
 
-Values = Mapping[str, Value]
-"""A value for each input, by its full path."""
-Builder = Callable[[Values], Value]
-
-LENGTH = "len()"
-"""The last step of the path of a list's length."""
 FIRST_CAPACITY = 3
 LISTED_IN_FULL = 12
 """A list that is at most this long has inputs for all its items from the start."""

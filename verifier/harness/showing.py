@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from verifier import terms as t
 from verifier.harness.binding import Harness, copies_of, known_values, symbolic_values
-from verifier.harness.inputs import Input
-from verifier.harness.lists import Values
+from verifier.harness.inputs import Input, Values
 from verifier.symex.core.merging import merge
 from verifier.symex.core.values import Value
 from verifier.symex.data.scalars import exact

@@ -11,8 +11,7 @@ from verifier.driver.data.conversion import BadInput, missing_columns, value_fro
 from verifier.driver.data.doubts import about_table
 from verifier.driver.data.inversion import Inversion, Values, every_value
 from verifier.driver.data.labels import refuse_labels_as_codes
-from verifier.harness.inputs import Input
-from verifier.harness.lists import LENGTH
+from verifier.harness.inputs import LENGTH, Input
 from verifier.provers.values import default_value
 from verifier.results.checks import FileDigest
 from verifier.syntax import Diagnostic, InputError

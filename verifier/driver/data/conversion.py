@@ -12,8 +12,7 @@ from verifier.driver.data.columns import NOT_FINITE, Columns
 from verifier.driver.data.labels import as_label, stored_labels
 from verifier.harness import dates
 from verifier.harness.binding import Harness
-from verifier.harness.inputs import Input, Values, path_text
-from verifier.harness.lists import LENGTH
+from verifier.harness.inputs import LENGTH, Input, Values, path_text
 from verifier.harness.types import Type, spelled
 from verifier.symex.core.values import EnumMember, Value
 from verifier.syntax import Diagnostic, did_you_mean

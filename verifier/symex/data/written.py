@@ -1,6 +1,5 @@
 """How a number that a spec writes with a point takes the type of the numbers that it meets."""
 
-import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +10,7 @@ from verifier.symex.core.protocol import Model
 from verifier.symex.core.values import Value, Written, model_of, type_of, unwrap, value_of
 from verifier.symex.data.decimals import decimal_from, from_term
 from verifier.symex.data.scalars import exact
-from verifier.terms import Term
+from verifier.terms import Term, floats
 from verifier.terms.rounding import decimal_places
 
 
@@ -23,12 +22,7 @@ def number_type(value: Value) -> type:
 
 
 def nearest_float(amount: Value) -> Value:
-    if type(amount) is Term:
-        return value_of(t.to_float(amount))
-    try:
-        return float(amount)
-    except OverflowError:
-        return math.inf if amount > 0 else -math.inf
+    return value_of(t.to_float(amount)) if type(amount) is Term else floats.nearest_float(amount)
 
 
 def as_decimal(amount: Value, places: int | None = None) -> Value:

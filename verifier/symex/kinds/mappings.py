@@ -64,17 +64,15 @@ class EntriesModel(Model[Entries]):
         return t.boolean(not same)
 
 
-def _behind(value: Table | View) -> Table:
-    return value.table if isinstance(value, View) else value
-
-
 class _Keyed(Model[Value]):
     """What tables and views share."""
 
     def truth(self, m: Machine, value: Table | View) -> Term:
         if changes := mappings.changes_of(m, value):
             return t.lt(ZERO, mappings.size(changes))
-        return t.any_of(entry.present for entry in shuffled.contents(m, _behind(value)).items)
+        return t.any_of(
+            entry.present for entry in shuffled.contents(m, shuffled.cell_of(value)).items
+        )
 
     def binary(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if symbol not in ("|", "&", "-", "^"):
@@ -88,10 +86,10 @@ class _Keyed(Model[Value]):
         return NotImplemented
 
     def length(self, m: Machine, value: Table | View) -> Value:
-        return tables.size(m, _behind(value))
+        return tables.size(m, shuffled.cell_of(value))
 
     def iterable(self, m: Machine, value: Table | View) -> Value:
-        table = _behind(value)
+        table = shuffled.cell_of(value)
         original = mappings.changes_of(m, table) or m.read(table)
 
         def push(visit: Visitor) -> None:
@@ -104,7 +102,7 @@ class _Keyed(Model[Value]):
         return Iterator(push, m.now, iteration.is_unordered(m, value))
 
     def push(self, m: Machine, value: Table | View, visit: Visitor, span: Span) -> None:
-        table, wanted = _behind(value), "keys" if isinstance(value, Table) else value.part
+        table, wanted = shuffled.cell_of(value), "keys" if isinstance(value, Table) else value.part
 
         def part(key: Value, item: Value) -> Value:
             return {"values": item, "items": (key, item)}.get(wanted, key)

@@ -39,7 +39,7 @@ _UNARY = {"-": "neg", "+": "pos", "~": "invert"}
 _MOST_OPTIONAL_KEYWORDS = 6
 
 
-def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
+def refuse(m: Machine, node: ir.Unsupported, frame: Frame) -> Value:
     raise Refusal(node.message, node.hint)
 
 
@@ -360,5 +360,5 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any, Frame], Value]] = {
     ir.Primitive: _primitive,
     ir.Apply: apply_native,
     ir.Intrinsic: lambda m, node, frame: m.intrinsics[node.name](m, node, frame),
-    ir.Unsupported: _unsupported,
+    ir.Unsupported: refuse,
 }

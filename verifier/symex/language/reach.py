@@ -309,7 +309,9 @@ class Reach:
     def activity(self) -> Activity:
         reached = [value for value, _ in self.values.values()]
         libraries = self._libraries()
-        abstract = any(depth < 1 and _is_abstract(value) for value, depth in self.values.values())
+        abstract = any(
+            depth < 1 and _takes_virtual_subclasses(value) for value, depth in self.values.values()
+        )
         models = {id(value) for value in reached if type(value) is Builtin}
         libraries.update(
             name
@@ -360,7 +362,7 @@ def _wraps_code(value: Value) -> bool:
     return type(value) is Builtin and bool(value.wrapped)
 
 
-def _is_abstract(value: Value) -> bool:
+def _takes_virtual_subclasses(value: Value) -> bool:
     if type(value) is External:
         return value.name.partition(".")[0] in ("collections", "numbers") or value.name in (
             "typing",

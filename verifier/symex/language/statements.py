@@ -24,7 +24,7 @@ from verifier.symex.language import (
 )
 from verifier.symex.language.assignment import assign, bind
 from verifier.symex.language.decorators import decorated, dotted
-from verifier.symex.language.expressions import to_unpack
+from verifier.symex.language.expressions import refuse, to_unpack
 from verifier.symex.language.names import cell_for
 
 _FALLS_THROUGH = -1
@@ -163,10 +163,6 @@ def _define_class(m: Machine, node: ir.DefineClass, frame: Frame) -> None:
     )
 
 
-def _unsupported(m: Machine, node: ir.Unsupported, frame: Frame) -> None:
-    raise Refusal(node.message, node.hint)
-
-
 STATEMENTS: dict[type, Callable[[Machine, Any, Frame], object]] = {
     ir.Evaluate: lambda m, node, frame: m.evaluate(node.value, frame),
     ir.Assign: _assign,
@@ -190,5 +186,5 @@ STATEMENTS: dict[type, Callable[[Machine, Any, Frame], object]] = {
     ir.Match: patterns.match_statement,
     ir.Define: _define,
     ir.DefineClass: _define_class,
-    ir.Unsupported: _unsupported,
+    ir.Unsupported: refuse,
 }
