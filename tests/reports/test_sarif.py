@@ -3,8 +3,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from tests.support import results
+from verifier.reports.comparison import pair_sentence
 from verifier.reports.formats import render_report
 from verifier.results.checks import Report
+from verifier.results.values import Outcome
 
 
 def run_of(report):
@@ -87,3 +89,9 @@ def test_an_alert_gives_the_figures_and_what_they_do_not_imply():
     [result] = run_of(Report((check,)))["results"]
     assert "Difference: 1/8 (12.5%)" in result["message"]["text"]
     assert result["message"]["text"].endswith("not on real data.")
+
+
+def test_a_pair_with_equal_outcomes_still_shows_them():
+    """A strict relation is broken by such a pair."""
+    sentence = pair_sentence(replace(results.PAIR, outcome1=Outcome(7), outcome2=Outcome(7)))
+    assert sentence.count("gives result = 7") == 2

@@ -405,6 +405,13 @@ def test_copying_counts_towards_the_limit_on_import(tmp_path, monkeypatch, step)
     assert (error.line, "30,000 steps" in error.message) == (2, True)
 
 
+def test_a_list_that_grows_under_its_own_loop_reaches_the_limit_soon(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "IMPORT_STEPS", 30_000)
+    loop = "W = [0] * 9\nfor w in W: W += [w] * 9 * (len(W) < 18_000)"
+    (error,) = errors(tmp_path, loop + USE.format("0"))
+    assert (error.line, "30,000 steps" in error.message) == (2, True)
+
+
 def test_a_slow_endless_import_is_named_when_time_runs_out(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "IMPORT_STEPS", 10**12)
     monkeypatch.setattr(limits, "IMPORT_ROUNDS", 10)

@@ -28,7 +28,7 @@ _LEFT_OUT = (
     "admits two groups or that its expressions are defined."
 )
 _SETTLED = (
-    "The formula became false while it was built, as the two runs share the terms that matter. "
+    "The verifier's own rewrites and bounds made the formula false while it was built. "
     "So a solver has nothing to confirm here."
 )
 _MODEL = (

@@ -37,9 +37,11 @@ def outcome_text(outcome: Outcome) -> str:
 
 
 def pair_sentence(pair: Counterexample) -> str:
-    differing = [row for row in rows(pair) if row.role == "outcome" and row.differs]
-    first = ", ".join(f"{row.name} = {row.first}" for row in differing)
-    second = ", ".join(f"{row.name} = {row.second}" for row in differing)
+    outcomes = [row for row in rows(pair) if row.role == "outcome"]
+    # A relation can be broken by outcomes that are the same.
+    shown = [row for row in outcomes if row.differs] or outcomes
+    first = ", ".join(f"{row.name} = {row.first}" for row in shown)
+    second = ", ".join(f"{row.name} = {row.second}" for row in shown)
     shared = f" Both have {assignments(pair.u)}." if pair.u else ""
     shared += f" That is row {pair.row.line} of {pair.row.file}." if pair.row else ""
     return f"{assignments(pair.g1)} gives {first}; {assignments(pair.g2)} gives {second}.{shared}"

@@ -21,7 +21,7 @@ def figures(check: CheckResult) -> list[tuple[str, str]]:
     if check.gap and check.at_most is None:
         rows.append(("largest gap", gap_range(check.gap)))
     elif check.gap and check.counterexample:
-        rows.append(("gap", f"{_cut_short(check.gap.low)} between the two cases below"))
+        rows.append(("gap", f"{_cut_short(check.gap.low)} between the two cases"))
     if (
         check.difference is not None
         and check.verdict != "vacuous"

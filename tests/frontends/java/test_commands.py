@@ -30,6 +30,16 @@ LAUNCHER = """class Launcher { public static void main(String[] arguments) throw
 PERSON = {"sex": "MALE", "grade": "A", "born": "2001-05-06", "income": 1, "claims": [600, 1]}
 
 
+def junit_outcomes(folder):
+    """How each test of the class `PricingTest` in a folder ends."""
+    for name, text in JUNIT.items():
+        (folder / f"{name}.java").write_text(f"package org.junit.jupiter.api; {text}")
+    (folder / "Launcher.java").write_text(LAUNCHER)
+    jvm.compile_java(folder / "classes", folder.rglob("*.java"))
+    command = ["java", "-cp", folder / "classes", "Launcher"]
+    return subprocess.check_output(command, text=True).split()
+
+
 @pytest.fixture
 def shop(tmp_path):
     return Path(shutil.copytree(Path(__file__).with_name("shop"), tmp_path / "shop"))
@@ -96,20 +106,10 @@ def test_generated_tests_fail_until_the_leak_is_mended(shop):
     assert (
         verifier(shop, "check", "pricing.spec", "--emit-tests", "PricingTest.java").returncode == 0
     )
-    for name, text in JUNIT.items():
-        (shop / f"{name}.java").write_text(f"package org.junit.jupiter.api; {text}")
-    (shop / "Launcher.java").write_text(LAUNCHER)
-
-    def outcomes():
-        jvm.compile_java(shop / "classes", shop.rglob("*.java"))
-        return subprocess.check_output(
-            ["java", "-cp", shop / "classes", "Launcher"], text=True
-        ).split()
-
-    assert outcomes() == ["AssertionError"] * 5
+    assert junit_outcomes(shop) == ["AssertionError"] * 5
     pricing = shop / "rules/Pricing.java"
     pricing.write_text(pricing.read_text().replace("? 30 : 0", "? 0 : 0"))
-    assert outcomes() == ["passed"] * 5
+    assert junit_outcomes(shop) == ["passed"] * 5
     assert verifier(shop, "check", "pricing.spec", "--emit-tests", pricing).returncode == 2
 
 
@@ -120,3 +120,19 @@ def test_the_flow_map_of_a_void_method_has_the_fields_that_it_sets(tmp_path):
     found = json.loads(verifier(tmp_path, "flows", "a.spec", "--format", "json").stdout)
     cells = {(x["input"], x["output"]): x["verdict"] for x in found["flows"]}
     assert cells == {("this.a", "this.sum"): "violated", ("this.b", "this.sum"): "proved"}
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("jdk")
+def test_a_generated_test_compares_dates(tmp_path):
+    rule = "static int f(java.time.LocalDate born) { return born.getYear() > 1990 ? 1 : 0; }"
+    (program := tmp_path / "A.java").write_text(f"class A {{ {rule} }}")
+    (tmp_path / "a.spec").write_text(
+        'program "A.java"\nentry A.f\nhigh born in 1950-01-01..2005-12-31\n'
+        "check c: relation first.result >= second.result "
+        "when first.born < second.born < 2000-10-10\n"
+    )
+    verifier(tmp_path, "check", "a.spec", "--emit-tests", "PricingTest.java")
+    assert junit_outcomes(tmp_path) == ["AssertionError"]
+    program.write_text(program.read_text().replace("> 1990", "< 1990"))
+    assert junit_outcomes(tmp_path) == ["passed"]

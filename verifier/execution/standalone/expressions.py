@@ -105,13 +105,14 @@ class _ExactNumbers(ast.NodeTransformer):
         return node
 
 
-def _as_call(found: re.Match[str]) -> str:
-    return f"_date({found[1]!r})" if found[1] else found[0]
+def with_dates_as_calls(expression: str) -> str:
+    """Python would read a date as a subtraction, so each becomes `_date("...")`."""
+    return _DATE_OR_STRING.sub(lambda x: f"_date({x[1]!r})" if x[1] else x[0], expression)
 
 
 @functools.lru_cache(maxsize=None)
 def _compiled(expression: str) -> Any:
-    text = _DATE_OR_STRING.sub(_as_call, f"({expression})")
+    text = with_dates_as_calls(f"({expression})")
     try:
         tree = ast.parse(text, mode="eval")
     except SyntaxError:

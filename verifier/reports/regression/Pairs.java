@@ -218,6 +218,7 @@
     }
 
     static BigDecimal number(Object value) throws Exception {
+        if (value instanceof LocalDate day) return BigDecimal.valueOf(day.toEpochDay());
         return value instanceof Boolean truth ? BigDecimal.valueOf(truth ? 1 : 0) : (BigDecimal) plain(value);
     }
 

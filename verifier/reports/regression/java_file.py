@@ -9,6 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+from verifier.execution.standalone.expressions import with_dates_as_calls
 from verifier.reports.destinations import SLASHED_MARK
 from verifier.reports.regression.cases import (
     NO_TESTS,
@@ -201,7 +202,7 @@ class _Translator:
 
     def code(self, text: str) -> str:
         try:
-            return self._code(ast.parse(f"({text})", mode="eval").body)
+            return self._code(ast.parse(with_dates_as_calls(f"({text})"), mode="eval").body)
         except SyntaxError:
             raise _Untestable(f"`{text}` cannot be written in Java") from None
 
@@ -238,6 +239,8 @@ class _Translator:
                 return f"get({code(node.value)}, {_string(node.attr)})"
             case ast.Subscript():
                 return f"get({code(node.value)}, {code(node.slice)})"
+            case ast.Call(func=ast.Name(id="_date"), args=[day]):
+                return f"LocalDate.parse({code(day)})"
             case ast.Call(func=ast.Name(id="len"), args=[items]):
                 return f"((Collection<?>) plain({code(items)})).size()"
             case ast.Call(func=ast.Name(id="abs"), args=[number]):

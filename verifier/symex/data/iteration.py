@@ -15,6 +15,7 @@ from verifier.symex.core.values import (
     ABANDONED,
     SPENT,
     Cell,
+    Container,
     Iterator,
     List,
     Range,
@@ -28,7 +29,7 @@ from verifier.symex.core.values import (
 )
 from verifier.symex.data import sequences, shuffled
 from verifier.symex.data.likeness import may_differ
-from verifier.symex.data.looping import is_followed, repeat
+from verifier.symex.data.looping import count_copies, is_followed, repeat
 from verifier.symex.data.relations import same_item
 from verifier.symex.data.scalars import by_cases, exact
 from verifier.symex.data.shuffled import SET_ORDER, Shuffled
@@ -163,11 +164,15 @@ def item_if_any(m: Machine, sequence: Value, index: int) -> tuple[Term, Value]:
 
 def _push_sequence(m: Machine, sequence: Value, visit: Visitor) -> None:
     def run(done: int) -> None:
-        index = 0
+        index = length = 0
         while True:
             m.tick()
+            copied = Container.copied
             items = m.read(sequence) if type(sequence) is List else sequence
             if type(items) is tuple and index < len(items):
+                length = length or len(items)
+                if index >= length:  # The list grows while it is iterated over, perhaps for ever.
+                    count_copies(m, copied)
                 item = items[index]
             else:
                 present, item = item_if_any(m, sequence, index)

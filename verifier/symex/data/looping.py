@@ -48,6 +48,13 @@ def is_followed(m: Machine, known_rounds: int) -> bool:
     return m.birth is not None or known_rounds <= m.policy.known_rounds
 
 
+def count_copies(m: Machine, before: int) -> None:
+    """On import, copied items count as steps. A growing list would else keep the limit far away."""
+    if m.birth is not None:
+        for _ in range((Container.copied - before) // _COPIES_IN_A_STEP):
+            m.tick()
+
+
 def repeat(m: Machine, span: Span, step: Step, counter: LoopCounter | None = None) -> None:
     """Repeats a step until every path has left."""
     most = counter.most if counter else None
@@ -65,9 +72,7 @@ def _unroll(m: Machine, span: Span, step: Callable[[], Term], *, bounded: bool) 
         m.tick()
         before, copied = dict(m.region.exits), Container.copied
         test = step()
-        if m.birth is not None:  # Otherwise a growing list would keep the limit far away.
-            for _ in range((Container.copied - copied) // _COPIES_IN_A_STEP):
-                m.tick()
+        count_copies(m, copied)
         if bounded:
             m.bounded_rounds += 1
             if (
