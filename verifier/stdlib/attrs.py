@@ -1,11 +1,11 @@
 """A model of attrs: its class decorators, fields, and the usual validators and converters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
-from verifier.stdlib import copies
+from verifier.stdlib import copies, records
 from verifier.stdlib.attrs_checks import several
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Library, as_method
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Model, References, models
@@ -24,7 +24,7 @@ from verifier.symex.core.values import (
     Value,
     type_of,
 )
-from verifier.symex.data import iteration, tables, text
+from verifier.symex.data import iteration, tables
 from verifier.symex.data.objects import ORDER_METHODS, inherited, special_method
 from verifier.symex.language import attributes
 from verifier.symex.language.records import marker_of, require_generated_equality
@@ -74,6 +74,9 @@ class _FactoryModel(Model[Factory]):
 
 @models(Attribute)
 class _AttributeModel(Model[Attribute]):
+    def name(self, value: Attribute) -> str:
+        return "attrs field"
+
     def references(self, value: Attribute, depth: float) -> References:
         return ((x, 0) for x in (value.default, value.options.get("converter"), *value.validators))
 
@@ -201,18 +204,12 @@ def _described(cls: Class, name: str, attribute: Attribute, keyword_only: bool) 
 
 
 def _add_methods(m: Machine, cls: Class, modern: bool, settings: Mapping[str, Value]) -> None:
-    def add(name: str, run: Callable[..., Value]) -> None:
-        method = cls.cell(name).value = Builtin(cls.name, run)
-        method.binds = True
-
     require_generated_equality(m, cls)
-    add("__init__", partial(_initialise, cls))
-    add(
-        "__setattr__",
-        partial(_assign, cls, modern and not cls.options["unchecked"], settings["slots"]),
-    )
+    assign = partial(_assign, cls, modern and not cls.options["unchecked"], settings["slots"])
+    cls.cell("__init__").value = as_method(cls.name, partial(_initialise, cls))
+    cls.cell("__setattr__").value = as_method(cls.name, assign)
     if settings["repr"] and not (modern and cls.peek("__repr__") is not UNBOUND):
-        add("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
+        cls.cell("__repr__").value = records.printer(cls)
     if cls.peek("__match_args__") is UNBOUND:
         names = (field.name for field in cls.fields if field.init and not field.keyword_only)
         cls.cell("__match_args__").value = tuple(names)

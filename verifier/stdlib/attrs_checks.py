@@ -1,10 +1,10 @@
 """The validators and converters of attrs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from verifier import terms as t
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Library, Model, holding
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -31,20 +31,15 @@ def several(m: Machine, given: Value) -> tuple[Value, ...]:
     return () if given is None else items
 
 
-def _holding(name: str, run: Callable[..., Value], *held: Value) -> Builtin:
-    builtin = Builtin(name, run)
-    builtin.wrapped = held
-    return builtin
+def _validator(name: str, error: type[Exception], test: Model, limit: Value) -> Builtin:
+    def check(m: Machine, instance: Value, attribute: Value, value: Value, /) -> None:
+        m.fail_if(t.not_(relations.truth(m, test(m, value, limit))), error)
+
+    return holding(name, check, limit)
 
 
-def _declare_test(name: str, error: type[Exception], test: Callable[..., Value]) -> None:
-    def make(m: Machine, limit: Value, /) -> Builtin:
-        def check(m: Machine, instance: Value, attribute: Value, value: Value, /) -> None:
-            m.fail_if(t.not_(relations.truth(m, test(m, value, limit))), error)
-
-        return _holding(name, check, limit)
-
-    VALIDATORS.function(name)(make)
+def _declare_test(name: str, error: type[Exception], test: Model) -> None:
+    VALIDATORS.function(name)(lambda m, limit, /: _validator(name, error, test, limit))
 
 
 def _compared(symbol: str, m: Machine, value: Value, limit: Value) -> Value:
@@ -62,8 +57,6 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
 _declare_test("instance_of", TypeError, instance_test)
 _declare_test("min_len", ValueError, lambda m, x, n: _compared(">=", m, operators.length(m, x), n))
 _declare_test("max_len", ValueError, lambda m, x, n: _compared("<=", m, operators.length(m, x), n))
-_declare_test("_in", ValueError, _is_among)
-_IN = VALIDATORS.pop("_in")
 
 
 @VALIDATORS.function("in_")
@@ -73,7 +66,7 @@ def _in(m: Machine, options: Value, /) -> Value:
         if m.releases.is_before("attrs", (24, 1)):  # These keep the list itself.
             m.sealed.add(options)
         options = iteration.items_in_any_order(m, options)
-    return m.call(_IN, (options,))
+    return _validator("in_", ValueError, _is_among, options)
 
 
 def _all_of(m: Machine, validators: Sequence[Value], *arguments: Value) -> None:
@@ -83,7 +76,7 @@ def _all_of(m: Machine, validators: Sequence[Value], *arguments: Value) -> None:
 
 @VALIDATORS.function("and_")
 def _and(m: Machine, /, *validators: Value) -> Builtin:
-    return _holding("and_", lambda m, /, *given: _all_of(m, validators, *given), *validators)
+    return holding("and_", lambda m, /, *given: _all_of(m, validators, *given), *validators)
 
 
 @VALIDATORS.function("optional")
@@ -94,7 +87,7 @@ def _optional_validator(m: Machine, validator: Value, /) -> Builtin:
         given = partial(_all_of, m, validators, instance, attribute)
         m.split(value, lambda option: None if option is None else given(option))
 
-    return _holding("optional", check, *validators)
+    return holding("optional", check, *validators)
 
 
 @CONVERTERS.function("optional")
@@ -102,7 +95,7 @@ def _optional_converter(m: Machine, converter: Value, /) -> Builtin:
     def convert(m: Machine, value: Value, /) -> Value:
         return m.split(value, lambda x: None if x is None else m.call(converter, (x,)))
 
-    return _holding("optional", convert, converter)
+    return holding("optional", convert, converter)
 
 
 @CONVERTERS.function("default_if_none")
@@ -113,7 +106,7 @@ def _default_if_none(m: Machine, /, default: Value) -> Builtin:
     def convert(m: Machine, value: Value, /) -> Value:
         return m.split(value, lambda x: default if x is None else x)
 
-    return _holding("default_if_none", convert, default)
+    return holding("default_if_none", convert, default)
 
 
 def _matches(m: Machine, value: Value, pattern: Value) -> Value:
@@ -133,4 +126,4 @@ def _deep_iterable(
         _all_of(m, of_whole, instance, attribute, value)
         iteration.iterate(m, value, partial(_all_of, m, of_member, instance, attribute))
 
-    return _holding("deep_iterable", check, *of_member, *of_whole)
+    return holding("deep_iterable", check, *of_member, *of_whole)

@@ -1,10 +1,10 @@
 """`contextlib.contextmanager`. The rest of `contextlib` is in the prelude."""
 
 from verifier.ir.scopes import scope_of
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Library, as_method
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Function, Value
+from verifier.symex.core.values import Function, Value
 from verifier.symex.language.calls import bind_arguments
 from verifier.symex.language.managers import GeneratorManager
 
@@ -19,6 +19,4 @@ def _context_manager(m: Machine, function: Value, /) -> Value:
     def make(m: Machine, /, *arguments: Value, **keywords: Value) -> Value:
         return GeneratorManager(function, bind_arguments(m, function, arguments, keywords), m.now)
 
-    factory = Builtin(function.node.name, make)
-    factory.wrapped, factory.binds = (function,), True
-    return factory
+    return as_method(function.node.name, make, function)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Library, holding
 from verifier.symex.core.decimal_context import (
     DEFAULT,
     SIGNALS,
@@ -20,7 +20,7 @@ from verifier.symex.core.merging import fold, options_of
 from verifier.symex.core.paths import Action
 from verifier.symex.core.protocol import Model, Visitor, models
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Cell, List, Value, model_of, type_of
+from verifier.symex.core.values import Cell, List, Value, model_of, type_of
 from verifier.symex.data import operators, relations
 from verifier.symex.data.scalars import by_cases
 from verifier.symex.language.raising import with_finally
@@ -113,13 +113,9 @@ class _ContextModel(Model[Context]):
         if name == "traps":
             return _Traps(value)
         if name == "copy":
-            method = Builtin(name, lambda m: _copy(m, value))
-            method.wrapped = (value,)
-            return method
+            return holding(name, lambda m: _copy(m, value), value)
         if name in _METHODS:
-            method = Builtin(name, lambda m, /, *given: _method_of(m, value, name, given))
-            method.wrapped = (value,)
-            return method
+            return holding(name, lambda m, /, *given: _method_of(m, value, name, given), value)
         return super().attribute(m, value, name)
 
     def set_attribute(self, m: Machine, value: Context, name: str, item: Value) -> None:

@@ -1,6 +1,6 @@
 """The decorators of `functools`, which change functions and classes, and the operators."""
 
-from verifier.stdlib.registry import Library, Model
+from verifier.stdlib.registry import Library, Model, as_method, holding
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -61,9 +61,7 @@ def _update_wrapper(m: Machine, wrapper: Value, wrapped: Value) -> Value:
 
 @FUNCTOOLS.function("wraps")
 def _wraps(m: Machine, wrapped: Value) -> Builtin:
-    decorator = Builtin("wraps", lambda m, wrapper, /: _update_wrapper(m, wrapper, wrapped))
-    decorator.wrapped = (wrapped,)
-    return decorator
+    return holding("wraps", lambda m, wrapper, /: _update_wrapper(m, wrapper, wrapped), wrapped)
 
 
 @FUNCTOOLS.function("total_ordering")
@@ -87,9 +85,7 @@ def _total_ordering(m: Machine, cls: Value, /) -> Value:
     }
     for name, model in derived.items():
         if inherited(m, cls.ancestors, name) is UNBOUND:
-            method = Builtin(name, model)
-            method.binds = True
-            m.write(cls.cell(name), method)
+            m.write(cls.cell(name), as_method(name, model))
     return cls
 
 

@@ -35,33 +35,11 @@ BUILTINS, WARNINGS = Library(), Library()
 _LEVELS = {"NOTSET": 0, "DEBUG": 10, "INFO": 20, "WARNING": 30, "WARN": 30}
 _LEVELS.update(ERROR=40, CRITICAL=50, FATAL=50)
 LOGGING = Library(_LEVELS)
-_RECORD_FIELDS = frozenset(
-    [
-        "args",
-        "asctime",
-        "created",
-        "exc_info",
-        "exc_text",
-        "filename",
-        "funcName",
-        "levelname",
-        "levelno",
-        "lineno",
-        "message",
-        "module",
-        "msecs",
-        "msg",
-        "name",
-        "pathname",
-        "process",
-        "processName",
-        "relativeCreated",
-        "stack_info",
-        "taskName",
-        "thread",
-        "threadName",
-    ]
-)
+_RECORD_FIELDS = {
+    *("args", "asctime", "created", "exc_info", "exc_text", "filename", "funcName", "levelname"),
+    *("levelno", "lineno", "message", "module", "msecs", "msg", "name", "pathname", "process"),
+    *("processName", "relativeCreated", "stack_info", "taskName", "thread", "threadName"),
+}
 """The keys of `extra` that raise KeyError."""
 _QUIET_ACTIONS = ("always", "default", "ignore", "module", "once")
 Test = Callable[[Value], bool]

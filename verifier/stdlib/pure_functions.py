@@ -5,12 +5,11 @@ from importlib import import_module
 
 from verifier.stdlib import averages
 from verifier.stdlib.pure import USUAL_ERRORS, Pure, Real
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Library, holding
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Model, Parts, models
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
-    Builtin,
     Value,
     type_name,
     type_of,
@@ -88,9 +87,8 @@ class _AppliedModel(Model[Applied]):
     def attribute(self, m: Machine, value: Applied, name: str) -> Value:
         if name not in value.methods:
             return super().attribute(m, value, name)
-        method = Builtin(name, lambda m, /, *x: value.methods[name].call(m, *value.arguments, *x))
-        method.wrapped = (value,)
-        return method
+        pure = value.methods[name]
+        return holding(name, lambda m, /, *given: pure.call(m, *value.arguments, *given), value)
 
 
 def _of_normal(name: str) -> Pure:

@@ -1,7 +1,7 @@
 """Dataclasses and named tuples."""
 
 from verifier.stdlib import copies
-from verifier.stdlib.registry import Library
+from verifier.stdlib.registry import Library, as_method
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.signals import Refusal
@@ -74,8 +74,7 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if options.get("init", True) and cls.peek("__init__") is UNBOUND:
         cls.cell("__init__").value = _initialiser(m, cls)
     if options.get("repr", True) and cls.peek("__repr__") is UNBOUND:
-        printer = Builtin("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
-        printer.binds, cls.cell("__repr__").value = True, printer
+        cls.cell("__repr__").value = printer(cls)
     if options.get("order"):
         if any(cls.peek(name) is not UNBOUND for name in ORDER_METHODS):
             raise Refusal("a dataclass with `order=True` cannot have comparison methods of its own")
@@ -99,9 +98,12 @@ def _initialiser(m: Machine, cls: Class) -> Builtin:
         if finishes:
             m.call(special_method(m, instance, "__post_init__"), (instance, *passed_on))
 
-    initialiser = Builtin("__init__", initialise)
-    initialiser.binds = True
-    return initialiser
+    return as_method("__init__", initialise)
+
+
+def printer(cls: Class) -> Builtin:
+    """The `__repr__` that a record's class is given."""
+    return as_method("__repr__", lambda m, self, /: text.record_repr(m, self, cls.fields))
 
 
 @DATACLASSES.function("dataclass")

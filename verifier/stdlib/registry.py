@@ -9,6 +9,20 @@ from verifier.symex.core.values import Builtin, Value
 Model = Callable[..., Value]
 
 
+def holding(name: str, run: Model, *held: Value) -> Builtin:
+    """A function that holds on to the program's values, which skipped code can reach through it."""
+    builtin = Builtin(name, run)
+    builtin.wrapped = held
+    return builtin
+
+
+def as_method(name: str, run: Model, *held: Value) -> Builtin:
+    """Like `holding`, for a function that becomes a method when a class has it."""
+    builtin = holding(name, run, *held)
+    builtin.binds = True
+    return builtin
+
+
 class Library(dict[str, Value]):
     """Names and what they stand for. A model takes the machine, then the call's arguments."""
 

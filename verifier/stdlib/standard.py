@@ -27,7 +27,7 @@ from verifier.stdlib import (
     summing,
 )
 from verifier.stdlib.packages import PACKAGES, RELEASES
-from verifier.stdlib.registry import Deferred, Library
+from verifier.stdlib.registry import Deferred, Library, holding
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
@@ -94,9 +94,7 @@ def _type_variable(m: Machine, /, *given: Value, **options: Value) -> Value:
 @TYPING.function("NewType")
 def _new_type(m: Machine, name: Value, tp: Value) -> Value:
     require_well_formed(m, lambda text: "." in text, name)
-    alias = Builtin("NewType", _unchanged)
-    alias.wrapped = (tp,)
-    return alias
+    return holding("NewType", _unchanged, tp)
 
 
 ABC["ABC"] = instances.ABC

@@ -15,7 +15,7 @@ from verifier.stdlib.arrays.values import (
     as_rows,
     as_type,
     data_of,
-    each_case,
+    each_combination,
     known_int,
     new_array,
     on_data,
@@ -157,7 +157,7 @@ def _linspace(
         plain = num.item if type(num) is Number else num
         return by_cases(m, (plain, endpoint), partial(make, *ends), "the length of this array")
 
-    return each_case(m, [data_of(m, start), data_of(m, stop)], by_length)
+    return each_combination(m, [data_of(m, start), data_of(m, stop)], by_length)
 
 
 def _spaced(m: Machine, low: Value, high: Value, size: int, closed: bool) -> Items:
@@ -193,7 +193,7 @@ def _concatenate(m: Machine, arrays: Value, /) -> Value:
         raise Refusal("`concatenate` needs a list or tuple")
     return m.split(
         iteration.items_of(m, arrays),
-        lambda row: each_case(m, [data_of(m, x) for x in row], partial(_joined, m)),
+        lambda row: each_combination(m, [data_of(m, x) for x in row], partial(_joined, m)),
     )
 
 

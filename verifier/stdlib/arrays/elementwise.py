@@ -15,7 +15,7 @@ from verifier.stdlib.arrays.values import (
     as_count,
     as_type,
     common_type,
-    each_case,
+    each_combination,
     known_int,
     mapped,
     new_array,
@@ -289,7 +289,7 @@ def clipped(m: Machine, a: Data, low: Value, high: Value) -> Value:
         return result
 
     given = (m.split(end, lambda x: x if x is None else operand_of(m, x)) for end in (low, high))
-    return each_case(m, list(given), clip)
+    return each_combination(m, list(given), clip)
 
 
 @FUNCTIONS.function("round", "around")

@@ -15,7 +15,7 @@ from verifier.stdlib.arrays.values import (
     broadcast_shape,
     contents,
     data_of,
-    each_case,
+    each_combination,
     offsets,
     require_int64,
     result_of,
@@ -154,7 +154,7 @@ def _resolved(m: Machine, array: Array, action: Action, *steps: Value) -> Value:
 def _subscripted(m: Machine, array: Array, index: Value, action: Action) -> Value:
     def run(option: Value) -> Value:
         steps = [_step(m, x) for x in (option if isinstance(option, tuple) else (option,))]
-        return each_case(m, steps, partial(_resolved, m, array, action))
+        return each_combination(m, steps, partial(_resolved, m, array, action))
 
     return m.split(index, run)
 

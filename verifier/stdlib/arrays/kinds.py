@@ -80,6 +80,7 @@ class _Numeric(Model[Value]):
     def compare(self, m: Machine, symbol: str, a: Value, b: Value) -> Value:
         if symbol in ("==", "!=") and {type(a), type(b)} == {Number, type(None)}:
             return symbol == "!="
+        m.rely_on(Setting.FLOAT_ERRORS)
         compared = partial(elementwise.comparison, m, symbol)
         return _on_operands(m, a, b, lambda x, y: result_of(m, compared(x, y)))
 
@@ -87,6 +88,7 @@ class _Numeric(Model[Value]):
         return self.compare(m, symbol, a, b)
 
     def unary(self, m: Machine, name: str, value: Value) -> Value:
+        m.rely_on(Setting.FLOAT_ERRORS)
         return result_of(m, elementwise.unary(m, name, data_of(m, value)))
 
     def truth(self, m: Machine, value: Value) -> Term:
@@ -174,15 +176,17 @@ class _NumberModel(_Numeric):
             m.fail(TypeError)
         if digits is None:
             return m.call(m.library.builtins["round"], (value.item,))
+        m.rely_on(Setting.FLOAT_ERRORS)
         return elementwise.rounded(m, value, digits)
 
     def as_str(self, m: Machine, value: Number) -> Value:
-        return HIDDEN_TEXT if value.dtype is FLOAT32 else text.convert(m, value.item)
+        is_restyled = value.dtype.kind == "f" and Setting.NUMPY_PRINTING in m.changed_settings
+        return HIDDEN_TEXT if value.dtype is FLOAT32 or is_restyled else text.convert(m, value.item)
 
     def formatted(self, m: Machine, value: Number, spec: str) -> Value:
         if value.dtype is BOOL:
             self.reject(m, value)
-        return text.formatted(m, value.item, spec)
+        return text.formatted(m, value.item, spec) if spec else self.as_str(m, value)
 
 
 @models(Array)
@@ -251,6 +255,7 @@ class _ArrayModel(_Numeric):
         return indexing.get_item(m, value, index)
 
     def set_item(self, m: Machine, value: Array, index: Value, item: Value) -> None:
+        m.rely_on(Setting.FLOAT_ERRORS)
         indexing.set_item(m, value, index, item)
 
     def iterable(self, m: Machine, value: Array) -> Value:

@@ -12,7 +12,7 @@ from verifier.stdlib.arrays.values import (
     as_type,
     common_type,
     data_of,
-    each_case,
+    each_combination,
     mapped,
     new_array,
     on_data,
@@ -149,7 +149,7 @@ def _select(m: Machine, condlist: Value, choicelist: Value, default: Value = 0) 
         if len(tests) != len(choices) or not tests:
             m.fail(ValueError)
         given = [*(data_of(m, x) for x in tests), *(operand_of(m, x) for x in (*choices, default))]
-        return each_case(m, given, choose)
+        return each_combination(m, given, choose)
 
     return m.split_pair(iteration.items_of(m, condlist), iteration.items_of(m, choicelist), convert)
 

@@ -282,7 +282,7 @@ def mapped(m: Machine, dtype: DType, function: Function, *operands: Data) -> Dat
     return Data(dtype, shape, items, layouts or None)
 
 
-def each_case(m: Machine, values: Sequence[Value], action: Function) -> Value:
+def each_combination(m: Machine, values: Sequence[Value], action: Function) -> Value:
     """Runs an action on each combination of the options of some values."""
 
     def proceed(chosen: tuple[Value, ...]) -> Value:
@@ -312,7 +312,7 @@ def on_data(
                 arguments += tuple(keywords.pop(name) for name in names[len(arguments) :])
             if len(arguments) < count:
                 raise Refusal("NumPy's arrays must be passed by position here")
-            return each_case(m, [convert(m, value) for value in arguments[:count]], finish)
+            return each_combination(m, [convert(m, value) for value in arguments[:count]], finish)
 
         return run
 

@@ -3,7 +3,8 @@
 from dataclasses import FrozenInstanceError
 from functools import partial
 
-from verifier.stdlib.registry import Library
+from verifier.stdlib import records
+from verifier.stdlib.registry import Library, as_method
 from verifier.stdlib.validation import base_model
 from verifier.stdlib.validation.annotations import Metadata
 from verifier.stdlib.validation.core import validated
@@ -11,7 +12,7 @@ from verifier.stdlib.validation.fields import ModelSchema
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import UNBOUND, Builtin, Class, Instance, Value
-from verifier.symex.data import tables, text
+from verifier.symex.data import tables
 from verifier.symex.language import attributes
 from verifier.symex.language.records import FieldOptions, marker_of
 
@@ -57,12 +58,11 @@ def _dataclass_of(
     methods: dict[str, Value] = {
         "__init__": partial(_initialise, schema, ordered),
         "__setattr__": partial(_assign, bool(flags.get("frozen"))),
-        "__repr__": lambda m, self, /: text.record_repr(m, self, cls.fields),
+        "__repr__": records.printer(cls).run,
     }
     for name, run in methods.items():
         if cls.peek(name) is UNBOUND:
-            method = cls.cell(name).value = Builtin(cls.name, run)
-            method.binds = True
+            cls.cell(name).value = as_method(cls.name, run)
     cls.options["standard"] = True
     cls.cell("__match_args__").value = ordered
     return cls

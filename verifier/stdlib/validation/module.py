@@ -7,8 +7,10 @@ from functools import partial
 
 from verifier import terms as t
 from verifier.stdlib import conversions
-from verifier.stdlib.registry import Library
-from verifier.stdlib.validation import base_model, dumping, generics  # noqa: F401  (They add methods.)
+from verifier.stdlib.registry import Library, as_method, holding
+
+# `dumping`, `generics` and `methods` add methods to `BaseModel`.
+from verifier.stdlib.validation import base_model, dumping, generics, methods  # noqa: F401
 from verifier.stdlib.validation.annotations import Metadata, Reader, Undefined
 from verifier.stdlib.validation.base_model import Marked
 from verifier.stdlib.validation.compounds import CONSTRAINTS
@@ -226,11 +228,9 @@ def _validate_call(
         if type(inner) is not Function or is_wrapper or type(validate_return) is not bool:
             raise Refusal("`validate_call` must be the innermost decorator of a function")
         call = _ValidatedCall(m, inner, settings, validate_return)
-        wrapper = Builtin(inner.node.name, call)
         fields = (*call.fields.values(), call.result)
         uses = (each for x in fields for each in (x.factory, *x.schema.all_uses()))
-        wrapper.binds, wrapper.wrapped = True, (inner, *uses)
-        return wrapper
+        return as_method(inner.node.name, call, inner, *uses)
 
     return Builtin("validate_call", decorate) if function is None else decorate(m, function)
 
@@ -250,9 +250,8 @@ def _type_adapter(m: Machine, hint: Value, /) -> Instance:
     def validate(m: Machine, value: Value, /) -> Value:
         return validated(m, lambda run: schema.validate(run, value))
 
-    adapter, method = Instance(_ADAPTER, m.now), Builtin("validate_python", validate)
-    method.wrapped = tuple(schema.all_uses())
-    adapter.cell("validate_python").value = method
+    adapter = Instance(_ADAPTER, m.now)
+    adapter.cell("validate_python").value = holding("validate_python", validate, *schema.all_uses())
     return adapter
 
 

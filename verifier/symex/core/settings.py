@@ -12,6 +12,7 @@ class Setting(Enum):
     WORKING_DIRECTORY = auto()
     LOCALE = auto()
     FLOAT_ERRORS = auto()
+    NUMPY_PRINTING = auto()
     RANDOM_SEED = auto()
     PACKAGE_PATH = auto()
     FILE = auto()

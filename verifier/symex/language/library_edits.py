@@ -21,6 +21,7 @@ _CHANGING_METHODS = {
     for mutable, frozen in ((list, tuple), (set, frozenset), (dict, type(type.__dict__)))
     for name in set(dir(mutable)) - set(dir(frozen)) - {"copy"}
 } | {"__setattr__()", "__delattr__()"}
+_FIELD_DESCRIPTIONS = ("attrs field", "pydantic field")
 _HAVE_SETTINGS = ("logging", "os", "sys", "typing", "warnings")
 """Programs configure these by assignment. `shared_state` names the assignments that matter."""
 
@@ -47,8 +48,10 @@ class LibraryEdits:
         if type_name(target) == "os.environ":
             self.sets_variables = True
         elif _is_library_class(target):
-            if not edit.action.endswith("()"):
+            if rest or not edit.action.endswith("()"):
                 self.patched_class = target.name
+        elif type_name(target) in _FIELD_DESCRIPTIONS:
+            self.patched_class = edit.path[0]
         elif type(target) is Class and "library" in target.options:
             if rest and rest[0].startswith(("model_", "__")):  # Its schema was made from these.
                 self.patched_class = target.name

@@ -96,6 +96,7 @@ def disturbed(code: Activity) -> list[Setting | Named]:
         Setting.WORKING_DIRECTORY: {"chdir", "fchdir"} & code.mentions,
         Setting.RANDOM_SEED: any(x in code.mentions for x in _SEEDING),
         Setting.LOCALE: "setlocale" in code.mentions,
+        Setting.NUMPY_PRINTING: {"set_printoptions", "printoptions"} & code.mentions,
         Setting.FLOAT_ERRORS: ir.RAISING_FLOATS in code.mentions
         or ("errstate" in code.mentions and ENTERING & code.mentions),
     }
