@@ -335,6 +335,18 @@ def test_a_proof_lists_what_is_stored_but_not_compared(tmp_path):
     assert "the program keeps what `restrict` promises" in result.assumptions
 
 
+def test_a_check_of_the_returned_value_lists_the_out_parameters(tmp_path):
+    program = "int f(int h, int *out) { *out = h; return 0; }"
+    result = check(tmp_path, program, "high h\nlow out: int[1]\ncheck c: gap at most 0")
+    assert "what a run stores in these counts only after `of`: out" in result.assumptions
+
+
+def test_a_union_that_a_let_makes_is_refused(tmp_path):
+    program = "typedef union { int n; char c; } u; u make(int n) { return (u){ n }; }\n"
+    program += "int f(u x) { return x.n; }"
+    assert "union" in error(tmp_path, program, "high h: int in 0..1\nlet x = make(h)").message
+
+
 def test_a_prototype_counts_only_after_it_is_declared(tmp_path):
     program = "int g(); int f(int h, int l) { return g(l); } int g(double x) { return x; }"
     assert "no prototype" in error(tmp_path, program).message

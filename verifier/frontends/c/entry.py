@@ -325,5 +325,7 @@ class _Assembly:
             types=self._types(),
             files=tuple(unit.source.path for unit in linker.used),
             request=request,
-            assumptions=self._assumptions(inputs, stored),
+            assumptions=self._assumptions(
+                inputs, stored if is_void or request.compares_outcomes else ()
+            ),
         )

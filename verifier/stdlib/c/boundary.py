@@ -64,6 +64,8 @@ def _imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
         case c.Struct() if type(value) is Record and value.cls.name == type_.name:
             given = {field.name: part for field, part in zip(value.cls.fields, value, strict=True)}
             if type_.is_union:
+                if len(given) != 1:
+                    raise Refusal(f"`{name}` is a union, which a spec cannot pass on")
                 ((x, part),) = given.items()
                 part = imported(site, part, type_.members[x], f"{name}.{x}")
                 return union_of(site, part, type_, list(type_.members).index(x))
