@@ -9,9 +9,9 @@ from verifier import ir
 from verifier.frontends.java import names, operators
 from verifier.frontends.java.body import EXPRESSIONS, Body, lowers
 from verifier.frontends.java.code import Code, Typed
-from verifier.frontends.java.conversions import assigned, mismatch
+from verifier.frontends.java.conversions import assigned, cast, mismatch
 from verifier.frontends.java.scopes import Local
-from verifier.frontends.java.syntax import field, parts, text_of
+from verifier.frontends.java.syntax import field, is_false_cast, parts, text_of
 from verifier.frontends.java.types import ArrayType, Type
 
 
@@ -97,11 +97,11 @@ def write_field(
     return [build.assign(target.name(info.slot), value)]
 
 
-def _change(b: Body, node: Node, *, keeps: bool) -> tuple[list[ir.Statement], Typed]:
+def _change(b: Body, node: Node, target: Node, *, keeps: bool) -> tuple[list[ir.Statement], Typed]:
     """The statements that do it. With `keeps`, they leave its value in a temporary."""
     build, kept = b.at(node), b.temporary(node)
     is_update = node.type == "update_expression"
-    place = _place(b, build, node, parts(node)[0] if is_update else field(node, "left"))
+    place = _place(b, build, node, target)
 
     def keep(value: Typed) -> Typed:
         return Typed(value.type, ir.Walrus(build.span, build.name(kept), value.code))
@@ -122,12 +122,23 @@ def _change(b: Body, node: Node, *, keeps: bool) -> tuple[list[ir.Statement], Ty
 def for_effect(b: Body, node: Node) -> list[ir.Statement]:
     """Lowers an expression whose value is not used."""
     if node.type in ("assignment_expression", "update_expression"):
-        return _change(b, node, keeps=False)[0]
+        return _change(b, node, parts(node)[0], keeps=False)[0]
     return [b.at(node).evaluate(b.expression(node).code)]
 
 
 @lowers(EXPRESSIONS, "assignment_expression", "update_expression")
 def _for_value(b: Body, node: Node, expected: Type | None) -> Typed:
-    code, value = _change(b, node, keeps=True)
+    return _value(b, node, parts(node)[0])
+
+
+def _value(b: Body, node: Node, target: Node) -> Typed:
+    # tree-sitter reads `-a++` as `(-a)++`, and does the same after a cast.
+    if target.type == "unary_expression":
+        symbol = text_of(field(target, "operator"))
+        return operators.unary(b, b.at(node), symbol, _value(b, node, field(target, "operand")))
+    if target.type == "cast_expression" and not is_false_cast(target):
+        type_ = b.scope.type(field(target, "type"))
+        return cast(b, b.at(node), _value(b, node, field(target, "value")), type_)
+    code, value = _change(b, node, target, keeps=True)
     span, label = b.span(node), b.temporary(node)
     return Typed(value.type, ir.Labelled(span, label, (*code, ir.Jump(span, label, value.code))))

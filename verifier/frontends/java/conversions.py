@@ -3,6 +3,7 @@
 from verifier import ir
 from verifier.frontends.java.body import Body
 from verifier.frontends.java.code import Code, Typed, derived
+from verifier.frontends.java.image import OWN_BOXES
 from verifier.frontends.java.types import (
     BOXES,
     EXACT,
@@ -34,8 +35,6 @@ _LOOSE_SUPERTYPES = (
     *(f"java.lang.{name}" for name in ("Cloneable", "Comparable", "Enum", "AutoCloseable")),
     *("java.io.Serializable", "java.io.Closeable"),
 )
-_OWN_BOXES = ("boolean", "int", "double")
-"""These types' values stand for their own boxes. The others are wrapped in a library record."""
 
 
 def mismatch(value: Typed, wanted: str) -> InputError:
@@ -87,7 +86,7 @@ def boxed(b: Body, value: Typed) -> Typed:
         return value
     box, build = b.library(BOXES[value.type]), Code(value.code.span)
     cls = b.linker.instantiate(box.cls)
-    if value.type in _OWN_BOXES:
+    if value.type in OWN_BOXES:
         return Typed(box, value.code)
     return Typed(box, build.native("record", build.name(cls), value.code))
 
@@ -101,7 +100,7 @@ def primitive(value: Typed, wanted: str = "a primitive value") -> Typed:
         return value
     build = Code(value.code.span)
     code = build.non_null(value.code)
-    return Typed(type_, code if type_ in _OWN_BOXES else build.attribute(code, "value"))
+    return Typed(type_, code if type_ in OWN_BOXES else build.attribute(code, "value"))
 
 
 def condition(b: Body, value: Typed) -> ir.Expression:

@@ -17,6 +17,8 @@ NEW_BOXES = "<new boxes>"
 """The global that says whether the program makes boxes with `new`, past the cache."""
 IMPURE_KEYS = "<impure keys>"
 """The global that says whether some `hashCode` or `equals` of the program may have effects."""
+OWN_BOXES = ("boolean", "int", "double")
+"""These types' values stand for their own boxes. The others are wrapped in a library record."""
 THROWN = (
     *("ArithmeticException", "ArrayIndexOutOfBoundsException", "ArrayStoreException"),
     *("ClassCastException", "NegativeArraySizeException", "NullPointerException"),

@@ -66,7 +66,7 @@ class Linker:
         self.generic_calls: set[Span] = set()
         """The calls of methods whose result type is one of their own type parameters."""
         self.refusals = 0
-        self._virtual: dict[str, MethodInfo] = {}
+        self._virtual: list[MethodInfo] = []
         self._constants: dict[FieldInfo, ir.Constant | None] = {}
         self._pending: deque[Callable[[], None]] = deque()
         self.channels = Channels(self, request)
@@ -129,9 +129,9 @@ class Linker:
         """The key under which each class holds its implementation of a method."""
         key = method.symbol
         uses.functions.add(key)
-        if key not in self._virtual:
-            self._virtual[key] = self.methods[key] = method
-            self.uses[key] = Uses()
+        if key not in self.methods:
+            self.methods[key], self.uses[key] = method, Uses()
+            self._virtual.append(method)
             self._pending += [partial(self._implement, name, method) for name in self.tables]
         return key
 
@@ -202,7 +202,7 @@ class Linker:
     def _open_table(self, name: str) -> None:
         if name not in self.tables:
             self.tables[name] = {}
-            self._pending += [partial(self._implement, name, x) for x in self._virtual.values()]
+            self._pending += [partial(self._implement, name, x) for x in self._virtual]
 
     def instantiate(self, cls: ClassInfo) -> str:
         if absent := next((each for each in cls.ancestors if each.extends_unread), None):

@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from verifier import terms as t
-from verifier.frontends.java.image import CONSTRUCTOR, Form, class_name
+from verifier.frontends.java.image import CONSTRUCTOR, OWN_BOXES, Form, class_name
 from verifier.ir.primitives import PrimitiveName
 from verifier.stdlib.java import moments
 from verifier.stdlib.java.arrays import array_from, copy_of_items
@@ -45,7 +45,6 @@ from verifier.symex.summaries import lists
 from verifier.terms import Op, Term
 
 BITS = {"byte": 8, "short": 16, "int": 32, "long": 64}
-_OWN_BOXES = ("boolean", "int", "double")
 _NATURAL: dict[type, Form] = {
     bool: Form("boolean"),
     int: Form("int"),
@@ -97,7 +96,7 @@ def _imported(rt: Runtime, value: Value, form: Form) -> Value:
         return box
     if kind in _PRIMITIVES and not (form.is_boxed and value is None):
         inside = _PRIMITIVES[kind](rt, value, form)
-        is_wrapped = form.is_boxed and kind not in _OWN_BOXES
+        is_wrapped = form.is_boxed and kind not in OWN_BOXES
         return record(rt.get(form.cls), (inside,)) if is_wrapped else inside
     if value is None:
         return None
@@ -183,7 +182,7 @@ def _moment(rt: Runtime, value: Value, form: Form) -> Value:
 def _converted_items(rt: Runtime, items: Value, form: Form, change: Callable[..., Value]) -> List:
     """A new list of the changed items. Those of an input of any length change on reading."""
     if grown := lists.growing(rt.m, items):
-        is_own = form.kind in (*_OWN_BOXES, "String", "enum")
+        is_own = form.kind in (*OWN_BOXES, "String", "enum")
         if is_own or (form.kind in ("long", "short", "byte") and not form.is_boxed):
             return copy_of_items(rt, items)
         if given := grown.given:
