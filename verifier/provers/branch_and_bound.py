@@ -170,7 +170,7 @@ class _Boxes:
             return None
         points = self._every_point(box)
         for point in points or [self._centre(box)]:
-            if self._state.problem.simulate(*point)[-1]:
+            if self._state.problem.compiled(*point)[-1]:
                 if decision := self._state.offer(self._state.problem.assignment(point)):
                     return decision
                 raise _Undecidable

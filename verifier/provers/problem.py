@@ -142,7 +142,7 @@ class Problem:
 
     @cached_property
     def compiled(self) -> Callable[..., list[Any]]:
-        """The same function as `simulate`, for those who will try many points."""
+        """The same function as `simulate`, for proofs and for many points."""
         return compile_terms(self.variables, [*self.nodes, self.formula])
 
     def assignment(self, point: Point) -> dict[Term, Any]:
