@@ -10,6 +10,7 @@ from verifier import terms as t
 from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -24,7 +25,7 @@ from verifier.symex.core.values import (
     value_of,
 )
 from verifier.symex.data import iteration, long_lists, numbers, relations, sequences
-from verifier.symex.data.iteration import Visitor, iterate, opened
+from verifier.symex.data.iteration import iterate, opened
 from verifier.symex.data.scalars import as_index, by_cases, reject
 
 BUILTINS = Library()

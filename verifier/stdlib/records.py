@@ -88,13 +88,22 @@ def _initialiser(m: Machine, cls: Class) -> Builtin:
     finishes = inherited(m, cls.ancestors, "__post_init__") is not UNBOUND
     init_only = [field.name for field in cls.parameters if all(field is not f for f in cls.fields)]
 
+    positional = [field for field in cls.parameters if field.init and not field.keyword_only]
+    optional = [field.default is not UNBOUND or field.factory is not None for field in positional]
+    if optional != sorted(optional):
+        m.fail(TypeError)
+    # Without slots, such a field is only a class attribute, which a subclass can replace.
+    unset = (field for field in cls.fields if not field.init and field.factory is None)
+    shared = () if cls.options.get("slots") else [field.name for field in unset]
+
     def initialise(m: Machine, instance: Instance, /, *arguments: Value, **keywords: Value) -> None:
         values = bind_fields(m, cls.parameters, arguments, keywords)
         passed_on = [values.pop(name) for name in init_only]
         for name, value in values.items():
-            if type(inherited(m, instance.cls.ancestors, name)) is Descriptor:
+            found = inherited(m, instance.cls.ancestors, name)
+            if type(found) is Descriptor:
                 raise Refusal(f"the field `{name}` has the name of a property")
-            m.write(instance.cell(name), value)
+            m.write(instance.cell(name), found if name in shared else value)
         if finishes:
             m.call(special_method(m, instance, "__post_init__"), (instance, *passed_on))
 

@@ -12,6 +12,7 @@ from verifier.stdlib.validation.fields import (
     validation_info,
 )
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     UNBOUND,
@@ -24,7 +25,7 @@ from verifier.symex.core.values import (
     Table,
     Value,
 )
-from verifier.symex.data import iteration, tables, text
+from verifier.symex.data import tables, text
 from verifier.symex.data.objects import inherited
 from verifier.symex.language import attributes
 from verifier.symex.language.classes import new_instance
@@ -157,7 +158,7 @@ def _str(m: Machine, self: Instance, /) -> Value:
 
 @method("__iter__")
 def _iter(m: Machine, self: Instance, /) -> Value:
-    def push(visit: iteration.Visitor) -> None:
+    def push(visit: Visitor) -> None:
         for name in schema_of(m, self.cls).declared:
             visit((name, m.attribute(self, name)))
 

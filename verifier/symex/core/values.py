@@ -16,13 +16,13 @@ from verifier import ir
 from verifier import terms as t
 from verifier.ir.scopes import Scope
 from verifier.symex.core.protocol import MODELS, Model
+from verifier.symex.core.protocol import Value as Value
 from verifier.syntax import Diagnostic
 from verifier.terms import Op, Term
 
 if TYPE_CHECKING:
     from verifier.symex.core.entries import Entries
 
-Value = Any
 NoneType = type(None)
 Variant = Literal["", "defaultdict", "Counter"]
 ViewPart = Literal["keys", "values", "items", "mapping"]

@@ -10,6 +10,7 @@ from itertools import combinations
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, holds, merge, options_of
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
     ABANDONED,
@@ -38,8 +39,6 @@ from verifier.symex.summaries.rounds import LoopCounter
 from verifier.syntax import Span
 from verifier.terms import Term
 from verifier.terms.core import ZERO
-
-Visitor = Callable[[Value], object]
 
 
 def is_unordered(m: Machine, iterable: Value) -> bool:

@@ -5,6 +5,7 @@ from functools import reduce
 
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.values import Cell, List, Range, Value, model_of, value_of
 from verifier.symex.data import iteration, relations, sequences
 from verifier.symex.data.scalars import exact
@@ -36,16 +37,14 @@ def _each_index(
     iteration.push_range(m, indices, step, m.span)
 
 
-def push_zipped(
-    m: Machine, sources: Sequence[Value], strict: Term, visit: iteration.Visitor
-) -> None:
+def push_zipped(m: Machine, sources: Sequence[Value], strict: Term, visit: Visitor) -> None:
     sizes = [_size(m, each) for each in sources]
     least = reduce(lambda a, b: t.ite(t.le(a, b), a, b), sizes)
     _each_index(m, sources, Range(0, value_of(least), 1), lambda _, row: visit(row))
     m.fail_if(t.and_(strict, t.not_(t.all_of(t.eq(size, least) for size in sizes))), ValueError)
 
 
-def push_reversed(m: Machine, source: List, contents: Value, visit: iteration.Visitor) -> None:
+def push_reversed(m: Machine, source: List, contents: Value, visit: Visitor) -> None:
     iteration.require_unchanged(source, contents)
     last = value_of(t.subtract(_size(m, source), ONE))
     _each_index(m, [source], Range(last, -1, -1), lambda _, row: visit(row[0]))

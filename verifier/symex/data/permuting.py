@@ -10,11 +10,11 @@ from verifier.symex.core.entries import Entries, Entry, known_key
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, options_of, select
 from verifier.symex.core.paths import STUCK
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.signals import Halt, Refusal
 from verifier.symex.core.values import Cell, Havocked, List, Table, Value, View, term_of, type_of
 from verifier.symex.data import commuting, iteration, shuffled, tables
 from verifier.symex.data.commuting import Dependence, Round, Trial
-from verifier.symex.data.iteration import Visitor
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.shuffled import MAY_ROUND, SET_ORDER, Shuffled
 from verifier.syntax import Diagnostic, Span

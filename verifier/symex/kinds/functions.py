@@ -22,6 +22,8 @@ from verifier.symex.kinds.classes import TypeLike
 from verifier.symex.language import calls
 from verifier.symex.language.names import or_else
 
+_METHODS_OF_TYPES: dict[tuple[Builtin, str], Builtin] = {}
+
 
 def _has_docstring(function: Function) -> bool:
     match function.node.body:
@@ -91,6 +93,8 @@ class BuiltinModel(TypeLike[Builtin]):
         if name == "__metadata__" and value.type and not hasattr(value.type, name):
             m.fail(AttributeError)
         found = m.library.type_attribute(value, name)
+        if type(found) is Builtin:  # `str.lower` is the same function each time.
+            return _METHODS_OF_TYPES.setdefault((value, name), found) if value.type else found
         return super().attribute(m, value, name) if found is UNBOUND else found
 
     def call(

@@ -206,8 +206,12 @@ class InstanceModel(_Object):
             is_key = exception_class(KeyError) in value.cls.ancestors
             return text.convert(m, arguments[0], "r" if is_key else "s") if arguments else ""
 
-        is_exception = value.cls.kind == "exception"
-        return m.split(m.read(value.cell("args")), message) if is_exception else NotImplemented
+        if value.cls.kind != "exception":
+            return NotImplemented
+        shown = m.split(m.read(value.cell("args")), message)
+        # Such attributes as `filename` and `errno` become part of the text.
+        own = {name for name, _ in self.parts(value)} - {"args"}
+        return HIDDEN_TEXT if any(own & x.native_names for x in value.cls.ancestors) else shown
 
     def as_repr(self, m: Machine, value: Instance) -> Value:
         if value.cls.kind == "exception":

@@ -136,7 +136,8 @@ def _of_instance(m: Machine, instance: Instance | Record, name: str, found: Valu
     ):
         return (instance.name or None) if "name" in name else instance.value
     own = m.read(instance.cell(name))
-    if cls.kind == "exception" and name == "args" and HIDDEN_TEXT in options_of(own):
+    is_arguments = cls.kind == "exception" and name == "args"
+    if is_arguments and (found is not UNBOUND or HIDDEN_TEXT in options_of(own)):
         raise _unsupported(instance, name)
     return or_else(m, own, from_class)
 

@@ -10,6 +10,7 @@ from verifier import terms as t
 from verifier.ir.scopes import scope_of
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
@@ -31,7 +32,7 @@ from verifier.symex.core.values import (
     unwrap,
 )
 from verifier.symex.data import looping, tables, uninterpreted
-from verifier.symex.data.iteration import Visitor, iterate, list_of
+from verifier.symex.data.iteration import iterate, list_of
 from verifier.symex.data.written import marked
 from verifier.symex.language.decorators import call_trusted
 from verifier.symex.summaries.lists import growing

@@ -266,9 +266,12 @@ def _instantiate(m: Machine, cls: Class, arguments: Sequence[Value], keywords: M
     if cls.kind in ("enum", "namedtuple", "typeddict") or cls.options.get("protocol"):
         raise Refusal(f"this call of `{cls.name}` is not supported")
     instance = new_instance(m, cls)
-    if cls.kind == "exception":
-        instance.cell("args").value = attributes.exception_arguments(m, cls, arguments)
     initialiser = inherited(m, cls.ancestors, "__init__")
+    if cls.kind == "exception":
+        # `OSError` leaves its arguments to a subclass's own `__init__`.
+        defers = initialiser is not UNBOUND and m.library.builtins["OSError"] in cls.ancestors
+        kept = () if defers else attributes.exception_arguments(m, cls, arguments)
+        instance.cell("args").value = kept
     if initialiser is not UNBOUND:
         result = m.call(initialiser, (instance, *arguments), keywords)
         m.fail_if(holds(result, lambda option: option is not None), TypeError)

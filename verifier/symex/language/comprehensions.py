@@ -3,9 +3,9 @@
 from verifier import ir
 from verifier.ir.scopes import target_names
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.protocol import Visitor
 from verifier.symex.core.values import Frame, Iterator, Table, Value
 from verifier.symex.data import iteration, permuting, relations, tables
-from verifier.symex.data.iteration import Visitor
 from verifier.symex.language.assignment import assign
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from verifier import ir
 from verifier import terms as t
+from verifier.ir.scopes import names_bound_by
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
 from verifier.symex.core.signals import Refusal
@@ -79,7 +80,12 @@ def _resolved(ancestors: Sequence[Class], name: str, value: Value, earlier: list
 
 def run_body(m: Machine, node: ir.DefineClass, body: Frame, ancestors: Sequence[Class]) -> None:
     """Gives each `auto()` its value at once, as a later line may use the member."""
+    bound: set[str | None] = set()
     for statement in node.body:
+        if type(statement) is ir.Assign:
+            if not bound.isdisjoint(names := set(names_bound_by(statement))):
+                raise Refusal("an enum cannot bind the name of a member twice")
+            bound |= {x for x in names if x and not x.startswith("_")}
         m.execute((statement,), body)
         if any(type(cell.value) is Auto for cell in body.cells.values()):
             earlier: list[Value] = []
@@ -91,6 +97,8 @@ def run_body(m: Machine, node: ir.DefineClass, body: Frame, ancestors: Sequence[
 
 def finish_enum(m: Machine, cls: Class) -> None:
     """Turns the plain attributes of a class body into members."""
+    if any(base.members for base in cls.ancestors):
+        m.fail(TypeError)
     initialiser = inherited(m, cls.ancestors, "__init__")
     for name, cell in list(cls.cells.items()):
         value = m.read(cell)

@@ -45,6 +45,13 @@ _ABSTRACT = {
 }
 
 
+def _goes_by_ancestors(cls: Value) -> bool:
+    """Whether a class is among the model's ancestors of just those that CPython derives from it."""
+    if type(cls) is not Class or cls in (ABC, PROTOCOL, NAMED_TUPLE):
+        return False
+    return cls.kind != "typeddict" and not cls.options.get("protocol")
+
+
 def is_instance(m: Machine, value: Value, cls: Value) -> bool:
     if isinstance(value, External):
         reject(m, value)
@@ -56,7 +63,7 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         m.rely_on(Setting.VIRTUAL_SUBCLASSES)
     if cls is m.library.builtins["type"] or (type(cls) is Class and cls.kind == "metaclass"):
         return _is_class(m, value, cls)
-    if type(cls) is Class and cls.kind != "typeddict" and not cls.options.get("protocol"):
+    if _goes_by_ancestors(cls):
         return cls is OBJECT or (
             isinstance(value, Instance | Record) and cls in value.cls.ancestors
         )
@@ -84,8 +91,7 @@ def is_subclass(m: Machine, cls: Value, base: Value, /) -> Value:
     def test(one: Value, other: Value) -> bool:
         if type(other) is tuple:
             return any(test(one, each) for each in other)
-        is_plain = type(other) is Class and not other.options.get("protocol")
-        if type(one) is not Class or not is_plain or "typeddict" in (one.kind, other.kind):
+        if type(one) is not Class or one.kind == "typeddict" or not _goes_by_ancestors(other):
             raise Refusal("`issubclass` is supported only for the program's classes and exceptions")
         m.require_known(one)
         if ABC in other.ancestors:

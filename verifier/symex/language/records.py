@@ -17,7 +17,7 @@ from verifier.symex.core.values import (
     Value,
     type_of,
 )
-from verifier.symex.data.objects import inherited
+from verifier.symex.data.objects import has_option, inherited, special_method
 
 
 class FieldOptions:
@@ -71,6 +71,12 @@ def is_init_only(field: RecordField) -> bool:
     return bool(owner and field.annotation and marker_of(owner, field.annotation) == "InitVar")
 
 
+def _is_unhashable(m: Machine, value: Value) -> bool:
+    if has_option(value, "eq"):
+        return not (has_option(value, "hash") or special_method(m, value, "__hash__"))
+    return type_of(value) in (list, dict, set)
+
+
 def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[RecordField]:
     assert cls.frame is not None
     fields = []
@@ -79,6 +85,8 @@ def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[
         if marker == "InitVar" and cls.kind not in ("plain", "dataclass"):
             raise Refusal("`InitVar` is supported only in a dataclass")
         keyword_only = keyword_only or marker == "KW_ONLY"
+        if marker == "ClassVar" and any(field.name == name for field in cls.parameters):
+            raise Refusal(f"the field `{name}` cannot become a `ClassVar` in a subclass")
         if marker in ("ClassVar", "KW_ONLY"):
             continue
         default = inherited(m, cls.ancestors, name)
@@ -91,7 +99,7 @@ def declared_fields(m: Machine, cls: Class, keyword_only: bool = False) -> list[
             cls.cell(name).value = field.default
         if marker == "InitVar" and (field.factory is not None or not field.init):
             raise Refusal("these options of an `InitVar` are not supported")
-        if type_of(field.default) in (list, dict, set) and marker != "InitVar":
+        if marker != "InitVar" and cls.kind != "namedtuple" and _is_unhashable(m, field.default):
             m.fail(ValueError)
         if type(field.default) is Union and any(x is UNBOUND for x in options_of(field.default)):
             raise Refusal(f"whether the field `{name}` has a default depends on the inputs")
