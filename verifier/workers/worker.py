@@ -92,7 +92,7 @@ def work(
     _silence()
     # Terms are many and long-lived, and the collector would scan them again and again.
     gc.freeze()
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000, 30)
     sys.set_int_max_str_digits(0)
     sys.setrecursionlimit(limits.PYTHON_FRAMES)
 

@@ -77,7 +77,7 @@ FEATURES = {
         struct $s s = { 1, K }; struct $t t = { a }; return s.n + t.n * $Z;""",
     "constant members": """struct $s { const int k; } *p = malloc(sizeof *p); *(int *)&p->k = K;
         int t = p->k; free(p); return t;""",
-    "a size as an int": 'char s[24]; sprintf(s, "%d", (1UL << 32) * a + K); return s[0] + strlen(s);',
+    "a size": 'char s[24]; sprintf(s, "%zu", (1UL << 32) * a + K); return s[0] + strlen(s);',
     "unions": """union $u { int n; double x; unsigned char c; }; struct $s { union $u u; char t; }; @
         struct $s s = { K - 300, 7 }; union $u w = { .x = 0.1 * a }; int t = s.u.c + w.n % 1000;
         s.u.n += 2; w = s.u; w.c++; t += 10 * (s.u.x = -0.3);

@@ -217,6 +217,8 @@ def test_inputs_and_outputs(tmp_path, name, leak, verdict):
 
 
 UNDEFINED = {
+    "a narrower one": '\nif (!l) printf("%d", sizeof h); return 0;',
+    "a format": 'char s[9];\nreturn l ? 0 : sprintf(s, "%u", 1L);',
     "has not been set": "int x; if (l) x = 1;\nreturn x;",
     "not been set": "struct { int a, b; } s, t; s.a = 1; t = s;\nreturn l ? t.a : t.b;",
     "been set": "for (int n = 0; n < 2; n++) { int x; if (n + l == 0 || l) x = 1;\nh = x; } return 0;",
@@ -243,7 +245,7 @@ UNDEFINED = {
     "memory outlives": "int *p = calloc(1, 4); if (!l) free(p);\nreturn *p;",
     "is called": "int (*p)(void) = l ? bump : 0;\nreturn p();",
 }  # fmt: skip
-HELPERS = """#include <stdlib.h>
+HELPERS = """#include <stdio.h>
 int g; int bump(void) { return ++g; } int *local(int l) { int x = 0; return l ? &g : &x; }
 """
 

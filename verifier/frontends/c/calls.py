@@ -7,6 +7,7 @@ from verifier import ir
 from verifier.frontends.c import types as c
 from verifier.frontends.c import values as v
 from verifier.frontends.c.console import READERS, Console
+from verifier.frontends.c.formats import pieces_of
 from verifier.frontends.c.image import PRINTERS
 from verifier.frontends.c.parsing import Node, span_of
 from verifier.frontends.c.symbols import Callee
@@ -129,7 +130,7 @@ class Calls(Console):
         if name in READERS:
             return self.reading(span, name, nodes, given)
         if (at := _FORMAT_AT.get(name)) is not None:
-            pieces = self.pieces(span, given[at:], is_kept=True)
+            pieces = pieces_of(span, given[at], given[at + 1 :], is_kept=True)
             return Value(c.INT, intrinsic(span, name, *codes[:at], *codes[at + 1 :], data=pieces))
         if name in ("div", "ldiv", "lldiv"):
             return self._quotient_and_remainder(span, type_, codes)

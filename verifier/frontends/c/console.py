@@ -15,27 +15,21 @@ from verifier.frontends.c.values import Value, intrinsic
 from verifier.syntax import InputError, Span
 
 READERS = ("scanf", "gets", "fgets")
-_NARROWED = "a format such as `%d` prints the low 32 bits of a 64-bit integer, as on x86-64"
 _WELL_FORMED = "each field that is read from standard input is there, with the value of its input"
 _ANY_LENGTH = 2**31
 
 
 class Console(Initialisers):
-    def pieces(self, span: Span, given: Sequence[Value], *, is_kept: bool) -> Sequence[str | Field]:
-        """The pieces of a format, which is followed by its arguments."""
-        pieces = pieces_of(span, given[0], given[1:], is_kept=is_kept)
-        if any(isinstance(each, Field) and each.is_too_narrow for each in pieces):
-            self.linker.assumptions[_NARROWED] = None
-        return pieces
-
     def printing(
         self, span: Span, name: str, given: Sequence[Value], codes: Sequence[ir.Expression]
     ) -> Value:
         """Each function that prints is a case of `fprintf`. `codes` are the converted arguments."""
         if name == "fprintf":
-            stream, pieces, rest = codes[0], self.pieces(span, given[1:], is_kept=False), codes[2:]
+            stream, rest = codes[0], codes[2:]
+            pieces = pieces_of(span, given[1], given[2:], is_kept=False)
         elif name == "printf":
-            stream, pieces, rest = None, self.pieces(span, given, is_kept=False), codes[1:]
+            stream, rest = None, codes[1:]
+            pieces = pieces_of(span, given[0], given[1:], is_kept=False)
         else:
             field = Field("", "s" if name.endswith("s") else "c", c.INT)
             stream, rest = codes[1] if codes[1:] else None, codes[:1]

@@ -94,6 +94,11 @@ def _on_string(site: Site, field: Field, pointer: Value, action: Callable[[Run],
     return on_strings(site, [pointer], action, t.integer(int(most or 0)) if dot else None)
 
 
+def _require_fitting(site: Site) -> None:
+    is_too_narrow = any(isinstance(piece, Field) and piece.is_too_narrow for piece in site.data)
+    site.undefined_if(is_too_narrow, "a 64-bit integer is given to a format for a narrower one")
+
+
 def _formatted(site: Site, values: Sequence[Value], action: Callable[[list[Run]], Value]) -> Value:
     def proceed(pieces: Sequence[str | Field], rest: Sequence[Value], runs: list[Run]) -> Value:
         if not pieces:
@@ -113,6 +118,7 @@ def _formatted(site: Site, values: Sequence[Value], action: Callable[[list[Run]]
             return then(known_run([value_of(code)]))
         return proceed(pieces[1:], rest[1:], [*runs, _number(site, piece, rest[0])])
 
+    _require_fitting(site)
     return proceed(site.data, values, [])
 
 
@@ -171,6 +177,7 @@ _CHARACTER = Opaque("C character", t.STR, lambda x: bytes([x]).decode(errors="ba
 @intrinsic("print")
 def _print(site: Site, stream: Value, *values: Value) -> Value:
     m, cell, rest = site.m, site.frame.module.cell(PRINTED_SYMBOL), iter(values)
+    _require_fitting(site)
     parts = [(piece, None if isinstance(piece, str) else next(rest)) for piece in site.data]
     for piece, value in parts:
         if isinstance(piece, Field) and piece.kind == "s":
