@@ -13,6 +13,9 @@ class Opaque:
     """A total, pure function. Its name and its arguments' sorts identify it.
 
     `bounds` maps the argument terms to the `low`, `high` and `nan` of the result.
+
+    A proof may take 0.0 and -0.0 for one argument. So where that sign can change more than the sign
+    of a zero result, as with `atan2`, the call must also be given the argument's `signbit`.
     """
 
     hints: tuple[str, ...] = ()

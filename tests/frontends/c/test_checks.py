@@ -407,3 +407,13 @@ def test_usual_encodings_are_read(tmp_path, encoding):
     text = f'/* {word} */\r\nint f(int h, int l) {{\r\n  return sizeof "{word}" == {size + 1} ? 1 / l : h;\r\n}}'
     (tmp_path / "p.c").write_bytes(text.encode(encoding))
     assert "p.c:3: undefined" in verdicts.check(tmp_path, "", f'program "p.c"\n{SMALL}').reason
+
+
+def test_atan2_tells_the_two_zeros_apart(tmp_path):
+    program = """#include <math.h>
+    double f(long h, double l) {
+        double zero = (fabs((double)((h * 7919 + 13) % 100000007 - 5551)) - 0.5) * 0.0;
+        return atan2(zero, -l);
+    }"""
+    result = check(tmp_path, program, "high h in 1..100000000\nlow l in 1..1000")
+    assert result.verdict == "violated"

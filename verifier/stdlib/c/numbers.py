@@ -181,4 +181,10 @@ def _remainder_bounds(x: Term, y: Term) -> tuple[float, float, bool]:
 
 _FMOD = Opaque("C fmod", t.FLOAT, floating.totalised(math.fmod), _remainder_bounds)
 _on_terms("fmod")(_FMOD)
-_on_terms("atan2")(Opaque("C atan2", t.FLOAT, math.atan2, lambda x, y: (-4.0, 4.0, x.nan or y.nan)))
+_ATAN2 = Opaque(
+    "C atan2",
+    t.FLOAT,
+    lambda y, x, *_: math.atan2(y, x),
+    lambda y, x, *_: (-4.0, 4.0, y.nan or x.nan),
+)
+_on_terms("atan2")(lambda y, x: _ATAN2(y, x, t.signbit(y), t.signbit(x)))
