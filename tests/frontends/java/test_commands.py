@@ -124,13 +124,14 @@ def test_the_flow_map_of_a_void_method_has_the_fields_that_it_sets(tmp_path):
 
 @pytest.mark.long
 @pytest.mark.usefixtures("jdk")
-def test_a_generated_test_compares_dates(tmp_path):
-    rule = "static int f(java.time.LocalDate born) { return born.getYear() > 1990 ? 1 : 0; }"
+@pytest.mark.parametrize(("kind", "more"), [("LocalDate", " < 2000-10-10"), ("LocalDateTime", "")])
+def test_a_generated_test_compares_dates(tmp_path, kind, more):
+    rule = f"static int f(java.time.{kind} born) {{ return born.getYear() > 1990 ? 1 : 0; }}"
     (program := tmp_path / "A.java").write_text(f"class A {{ {rule} }}")
     (tmp_path / "a.spec").write_text(
         'program "A.java"\nentry A.f\nhigh born in 1950-01-01..2005-12-31\n'
         "check c: relation first.result >= second.result "
-        "when first.born < second.born < 2000-10-10\n"
+        f"when first.born < second.born{more}\n"
     )
     verifier(tmp_path, "check", "a.spec", "--emit-tests", "PricingTest.java")
     assert junit_outcomes(tmp_path) == ["AssertionError"]

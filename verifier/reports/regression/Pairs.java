@@ -218,7 +218,9 @@
     }
 
     static BigDecimal number(Object value) throws Exception {
-        if (value instanceof LocalDate day) return BigDecimal.valueOf(day.toEpochDay());
+        if (value instanceof Date old) return number(LocalDateTime.ofInstant(old.toInstant(), ZoneId.systemDefault()));
+        if (value instanceof LocalDate day) return number(day.atStartOfDay());
+        if (value instanceof LocalDateTime time) return BigDecimal.valueOf(time.toEpochSecond(ZoneOffset.UTC));
         return value instanceof Boolean truth ? BigDecimal.valueOf(truth ? 1 : 0) : (BigDecimal) plain(value);
     }
 
