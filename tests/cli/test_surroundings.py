@@ -15,12 +15,18 @@ FOREIGN = [
     "# -*- mode: python -*-\na = Analysis(\n    ['app.py'],\n)\n",
     "Name: app\nVersion: 1\n\n%description\nA program\n\n%check\nmake check\n",
     "[app]\ntitle = App\n",
+    "[app]\r\ntitle = App\r\n",
+    "Name: app\n\n%description\n\u0414\u043b\u044f \u0436\u0438\u0437\u043d\u0438\n",
+    "[<stanza>]\ndisabled = <boolean>\n",
+    "# Signing in\n\n## With a password\n* Open the page\n",
+    "rule keepsTotal(uint amount) {\n    assert true;\n}\n",
+    "*link:\n-static\n",
 ]
 
 
 @pytest.mark.parametrize("text", FOREIGN)
 def test_another_tools_spec_is_skipped_only_in_a_folder(tmp_path, text):
-    (tmp_path / "app.spec").write_text(text)
+    (tmp_path / "app.spec").write_bytes(text.encode("cp1251"))
     (tmp_path / "p.spec").write_text(f"{HEAD}check c: noninterference\n")
     found = select([str(tmp_path)], [], None)
     assert (len(found.checks), found.errors, found.skipped) == (
@@ -31,7 +37,9 @@ def test_another_tools_spec_is_skipped_only_in_a_folder(tmp_path, text):
     assert select([str(tmp_path / "app.spec")], [], None).errors
 
 
-@pytest.mark.parametrize("text", ["", "programm p.py\nhihg h\n", f"[draft]\n{HEAD}"])
+@pytest.mark.parametrize(
+    "text", ["", "programm p.py\nhihg h\n", f"[draft]\n{HEAD}", f"* note\n  {HEAD}"]
+)
 def test_a_broken_spec_of_ours_still_fails(tmp_path, text):
     (tmp_path / "p.spec").write_text(text)
     found = select([str(tmp_path)], [], None)

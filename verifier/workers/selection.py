@@ -9,12 +9,18 @@ from verifier.frontends import language_of
 from verifier.spec.model import Check, Spec
 from verifier.spec.parser import parse_spec, read_spec
 from verifier.syntax import Diagnostic, InputError, SourceFile, did_you_mean
-from verifier.syntax.reading import read_text
+from verifier.syntax.reading import marked_encoding, read_bytes
 from verifier.workers.faults import internal_error, usage_error
 
-# PyInstaller, RPM, and the INI files of Buildozer and others.
-_FOREIGN_MARK = r"(?m)^(\w+ *= *(Analysis|EXE)\(|%(description|files)\b|\[[\w :.-]+\]$)"
-_OWN_STATEMENT = r"""(?mi)^(program\s+["'\u201c-\u201e]|check\s+\w+\s*:\s*[a-z]+)"""
+_FOREIGN_MARKS = (
+    r"\w+ *= *(Analysis|EXE)\(",  # PyInstaller
+    r"%(description|files)\b",  # RPM
+    r"\[[\w <>:./*-]+\]\s*$",  # The INI files of Buildozer, Splunk and others
+    r"\* +\w",  # A step of Gauge
+    r"(methods|rule \w+.*)\s*\{",  # Certora
+    r"\*\w+:\s*$",  # GCC
+)
+_OWN_STATEMENT = r"""(?mi)(^|\r)[ \t]*(program\s+["'\u201c-\u201e]|check\s+\w+\s*:\s*[a-z]+)"""
 
 
 class Selected(NamedTuple):
@@ -119,10 +125,12 @@ def _specs_under(folder: str, visited: set[str], errors: list[Diagnostic]) -> It
 def _belongs_to_another_tool(path: str) -> bool:
     """Whether it has another format's marks, and no line that starts as one of ours must."""
     try:
-        text = read_text(path).text
+        data = read_bytes(path)
     except InputError:
         return False
-    return bool(re.search(_FOREIGN_MARK, text)) and not re.search(_OWN_STATEMENT, text)
+    text = data.decode(marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+    has_mark = any(re.search(f"(?m)^{mark}", text) for mark in _FOREIGN_MARKS)
+    return has_mark and not re.search(_OWN_STATEMENT, text)
 
 
 def _holds_installed_packages(path: str) -> bool:
