@@ -142,6 +142,11 @@ def _count(entries: Entries) -> Term:
 
 
 def size(m: Machine, table: Table) -> Value:
+    if table.pending and not m.observer:
+        # Reading it would copy it, as often as a loop numbers its keys by `len`.
+        m.watch(table)
+        added = len(table.pending) - len(table.pending.keys() & table.settled.positions.keys())
+        return value_of(t.add(_count(table.settled), t.integer(added)))
     changes = mappings.changes_of(m, table)
     return value_of(mappings.size(changes) if changes else _count(shuffled.contents(m, table)))
 
