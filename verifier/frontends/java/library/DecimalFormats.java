@@ -4,9 +4,9 @@ import java.math.*;
 
 /** Patterns such as `0.00`, `#.##` and `$#,##0.00`. */
 public final class DecimalFormat extends NumberFormat {
-    @Assumes("locale") public DecimalFormat(String given) {
-        if (!given.matches("[$]?(?:(?:#+,)+##[#0]|#*0|#+)(?:[.](?:0+#*|#+))?")) Native.refuse("This pattern of `DecimalFormat` is not supported.");
-        pattern = given;
+    @Assumes("locale") public DecimalFormat(String pattern) {
+        if (!pattern.matches("[$]?(?:(?:#+,)+##[#0]|#*0|#+)(?:[.](?:0+#*|#+))?")) Native.refuse("This pattern of `DecimalFormat` is not supported.");
+        this.pattern = pattern;
     }
 }
 
