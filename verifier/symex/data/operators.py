@@ -117,9 +117,7 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     if symbol in ("<", "<=", ">", ">="):
         result = relations.ordered(m, symbol, a, b)
         return value_of(result) if type(result) is Term else result
-    if symbol == "!=" and any(
-        special_method(m, x, "__ne__") for x in (*options_of(a), *options_of(b))
-    ):
+    if symbol == "!=" and (_has_own_inequality(m, a) or _has_own_inequality(m, b)):
         return relations.own_inequality(m, a, b)
     if symbol in ("==", "!="):
         holds = relations.equal(m, a, b)
@@ -128,6 +126,12 @@ def compare(m: Machine, symbol: str, a: Value, b: Value) -> Value:
     else:
         holds = term_of(m.split(b, lambda container: contains(m, receiver(container), a)))
     return value_of(t.not_(holds) if symbol in ("!=", "is not", "not in") else holds)
+
+
+def _has_own_inequality(m: Machine, value: Value) -> bool:
+    if type(value) is Union:
+        return any(_has_own_inequality(m, option) for option in options_of(value))
+    return type(value) is Instance and special_method(m, value, "__ne__") is not None
 
 
 def _compares_itself(value: Value) -> bool:

@@ -38,7 +38,12 @@ from verifier.symex.data.special_methods import comparison_offers, first_answer
 from verifier.symex.data.written import side_by_side
 from verifier.terms import FALSE, TRUE, Term
 
-_REFLECTED = {"<": ("__lt__", "__gt__"), "<=": ("__le__", "__ge__")}
+_REFLECTED = {
+    "<": ("__lt__", "__gt__"),
+    "<=": ("__le__", "__ge__"),
+    ">": ("__gt__", "__lt__"),
+    ">=": ("__ge__", "__le__"),
+}
 _OF_COPIES = (
     "this asks whether two objects are the same one, but sinks, `relation` and `when` hold copies",
     "Compare their fields or items.",
@@ -198,22 +203,18 @@ def ordered(m: Machine, symbol: str, left: Value, right: Value) -> Value:
     """`<`, `<=`, `>` or `>=`."""
     if Union in (type(left), type(right)):
         return m.split_pair(left, right, partial(ordered, m, symbol))
-    upward = symbol.replace(">", "<")
-    own, reflected = _REFLECTED[upward][:: 1 if upward == symbol else -1]
-
-    def built_in() -> Value:
-        a, b = side_by_side(left, right) if upward == symbol else side_by_side(right, left)
-        return _builtin_order(m, upward, unwrap(a), unwrap(b))
-
     if not (isinstance(left, Instance) or isinstance(right, Instance)):
-        return built_in()
+        return _builtin_order(m, symbol, left, right)
+    own, reflected = _REFLECTED[symbol]
     is_alike = has_option(left, "order") and left.cls is getattr(right, "cls", None)
-    if is_alike and not special_method(m, left, own):
-        return built_in()
-    return first_answer(m, comparison_offers(m, left, right, own, reflected), built_in)
+    is_generated = is_alike and not special_method(m, left, own)
+    offers = [] if is_generated else comparison_offers(m, left, right, own, reflected)
+    return first_answer(m, offers, partial(_builtin_order, m, symbol, left, right))
 
 
-def _builtin_order(m: Machine, symbol: str, a: Value, b: Value) -> Value:
+def _builtin_order(m: Machine, symbol: str, left: Value, right: Value) -> Value:
+    a, b = side_by_side(left, right) if symbol in ORDER else side_by_side(right, left)
+    symbol, a, b = symbol.replace(">", "<"), unwrap(a), unwrap(b)
     if type(a) in SCALARS and type(b) in SCALARS:
         return m.natively(ORDER[symbol], a, b)
     x, y = type_of(a), type_of(b)

@@ -182,15 +182,13 @@ def _spread_keywords(m: Machine, mapping: Value) -> Iterator[Entry]:
 
 def _with_keywords(m: Machine, entries: list[Entry], call: Callable[..., Value]) -> Value:
     """Makes a call for each set of keywords that the entries can hold."""
-    if all(entry.present is TRUE for entry in entries):
-        return call({entry.key: entry.value for entry in entries})
     entries = [x._replace(present=m.known(x.present)) for x in entries]
     entries = [entry for entry in entries if entry.present is not FALSE]
     tests = list(dict.fromkeys(entry.present for entry in entries if entry.present is not TRUE))
     if len(tests) > _MOST_OPTIONAL_KEYWORDS:
         raise Refusal("too many of the keys after `**` depend on the inputs")
     if not tests:
-        return _with_keywords(m, entries, call)
+        return call({entry.key: entry.value for entry in entries})
 
     def given(truth: Term) -> Value:
         settled = [x._replace(present=truth) if x.present is tests[0] else x for x in entries]
@@ -271,10 +269,14 @@ def _call(m: Machine, node: ir.Call, frame: Frame) -> Value:
         number = shortcuts.parsed_number(callee, arguments)
         if number is not UNBOUND:
             return number
-    if node.keywords:
-        call = partial(_call_with, m, callee, frame, arguments)
-        return _with_keywords(m, _keywords(m, node, frame), call)
-    return _call_with(m, callee, frame, arguments, {})
+    if is_quick and type(arguments) is tuple:
+        return m.call(callee, arguments, {})
+    named: dict[Any, ir.Expression] = dict(node.keywords)
+    if None not in named and len(named) == len(node.keywords):
+        keywords = {name: m.evaluate(value, frame) for name, value in named.items()}
+        return _call_with(m, callee, frame, arguments, keywords)
+    call = partial(_call_with, m, callee, frame, arguments)
+    return _with_keywords(m, _keywords(m, node, frame), call)
 
 
 def _call_with(
