@@ -146,7 +146,7 @@ def size(m: Machine, table: Table) -> Value:
         # Reading it would copy it, as often as a loop numbers its keys by `len`.
         m.watch(table)
         added = len(table.pending) - len(table.pending.keys() & table.settled.positions.keys())
-        return value_of(t.add(_count(table.settled), t.integer(added)))
+        return value_of(count_true([*(x.present for x in table.settled.items), *[TRUE] * added]))
     changes = mappings.changes_of(m, table)
     return value_of(mappings.size(changes) if changes else _count(shuffled.contents(m, table)))
 
