@@ -298,6 +298,21 @@ def test_generic_models_and_cases_are_followed(tmp_path, use):
     assert not both.counts[DECLINED], both.refusal
 
 
+@pytest.mark.parametrize(
+    "metadata", ["Literal['f', 2]", "None, 3, 0.5, True", "{'ge': 2}, ['f'], (Gt(1),)", "str"]
+)
+def test_metadata_that_pydantic_does_not_know_has_no_effect(tmp_path, metadata):
+    hint = f"Annotated[int, {metadata}, Le(2)]"
+    source = HEAD + (
+        f"class M(BaseModel):\n    a: {hint}\n"
+        f"@validate_call\ndef g(a: {hint}):\n    return a\n"
+        "def f(x, y):\n    return M(a=x).a, g(y)\n"
+    )
+    both = SideBySide(tmp_path, source)
+    both.compare("f", [(1, 1), ("1", 2), ("f", 2), (2, "f"), (3, 0), (0, 3), (None, 1)])
+    assert not both.counts[DECLINED], both.refusal
+
+
 def test_every_name_is_compared_and_documented():
     used = " ".join(
         [

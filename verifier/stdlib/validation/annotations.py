@@ -17,6 +17,8 @@ from verifier.symex.core.values import (
     Class,
     External,
     Frame,
+    List,
+    Table,
     Value,
     type_name,
 )
@@ -128,7 +130,7 @@ class Reader:
         if not (type(hint) is External and hint.name == "typing.Annotated" and hint.arguments):
             return hint, []
         inner, found = self.split(self._resolved(hint.arguments[0]))
-        given = [each for each in hint.arguments[1:] if type(each) is not str]
+        given = [each for each in hint.arguments[1:] if not _is_ignored(each)]
         if any(type(each) is not Metadata for each in given):
             raise Refusal("this metadata in `Annotated` is not supported in a pydantic model")
         return inner, [*found, *given]
@@ -177,6 +179,15 @@ class Reader:
             return [hint]
         members = [member for part in hint.arguments for member in self._members(part)]
         return [*dict.fromkeys(members), *[None] * (hint.name == "typing.Optional")]
+
+
+def _is_ignored(metadata: Value) -> bool:
+    """Pydantic passes over metadata that it does not know, even a `Literal`."""
+    if type(metadata) is External and metadata.name == "typing.Literal":
+        return bool(metadata.arguments)
+    if type(metadata) is Builtin:
+        return metadata.type in (str, bool, int, float)
+    return metadata is None or type(metadata) in (str, bool, int, float, tuple, List, Table)
 
 
 def _order_matters(metadata: Sequence[Metadata]) -> bool:
