@@ -39,9 +39,15 @@ def defaults_of(cls: Class) -> dict[str, Value]:
     return {name: value for name, value in defaults.items() if value is not UNBOUND}
 
 
+def _new_namespace_class() -> Class:
+    cls = Class("SimpleNamespace", "types", 0)
+    cls.options["namespace"] = True
+    return cls
+
+
 def namespace_class(words: Iterable[str], unlisted: Callable[[str], Diagnostic]) -> Class:
     """The class of an object that only the spec describes. Its other attributes are refused."""
-    cls = Class("SimpleNamespace", "types", 0)
+    cls = _new_namespace_class()
     for word in words:
         if not word.startswith("__"):
             cls.cell(word).value = Havocked(unlisted(word))
@@ -49,7 +55,7 @@ def namespace_class(words: Iterable[str], unlisted: Callable[[str], Diagnostic])
 
 
 def namespace(m: Interpreter, values: Mapping[str, Value]) -> Instance:
-    instance = Instance(Class("SimpleNamespace", "types", 0), m.now)
+    instance = Instance(_new_namespace_class(), m.now)
     for name, value in values.items():
         instance.cell(name).value = value
     return instance

@@ -219,7 +219,9 @@ class InstanceModel(_Object):
         return HIDDEN_TEXT
 
     def set_attribute(self, m: Machine, value: Instance, name: str, item: Value) -> None:
-        if value.cls.frame or value.cls.kind == "exception" or has_option(value, "frozen"):
+        if has_option(value, "namespace"):
+            m.write(value.cell(name), item)
+        elif value.cls.frame or value.cls.kind == "exception" or has_option(value, "frozen"):
             attributes.assign_to_instance(m, value, name, item)
         else:
             super().set_attribute(m, value, name, item)

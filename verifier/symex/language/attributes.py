@@ -108,10 +108,18 @@ def _bound(m: Machine, found: Value, instance: Value, cls: Class, name: str) -> 
 
 
 def of_instance(m: Machine, instance: Instance | Record, name: str) -> Value:
+    if type(instance) is Instance and instance.cls.options.get("namespace"):
+        # Its class only holds the refusals for attributes that have no value yet.
+        return or_else(m, m.read(instance.cell(name)), lambda: _lacking(m, instance, name))
     found = inherited(m, instance.cls.ancestors, name)
     if type(found) is Union:
         return m.split(found, lambda option: _of_instance(m, instance, name, option))
     return _of_instance(m, instance, name, found)
+
+
+def _lacking(m: Machine, instance: Instance, name: str) -> Value:
+    inherited(m, instance.cls.ancestors, name)
+    return _implicit_attribute(m, instance, name)
 
 
 def _of_instance(m: Machine, instance: Instance | Record, name: str, found: Value) -> Value:
