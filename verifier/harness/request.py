@@ -31,7 +31,16 @@ def request_of(spec: Spec) -> ir.Request:
         highs=frozenset(x.path for x in spec.labels if x.high),
         compares_outcomes=any(check.compares_outcomes for check in spec.checks),
         texts=frozenset(x.path for x in spec.labels if x.domain and _holds_strings(x.domain)),
+        high_lets=_high_lets(spec),
     )
+
+
+def _high_lets(spec: Spec) -> frozenset[str]:
+    highs, found = {x.path[0] for x in spec.labels if x.high}, set[str]()
+    for let in spec.lets:
+        if any(x.name in highs or x.name in found for x in free_names(let.value)):
+            found.add(let.name)
+    return frozenset(found)
 
 
 def _holds_strings(domain: Domain) -> bool:

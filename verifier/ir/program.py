@@ -126,6 +126,8 @@ class Request(NamedTuple):
     """The labelled paths whose domains hold strings."""
     compares_outcomes: bool = False
     """Whether a check compares whole outcomes."""
+    high_lets: frozenset[str] = frozenset()
+    """Those of the `let`s that are made from a high input."""
 
 
 class Program(NamedTuple):

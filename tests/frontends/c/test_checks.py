@@ -109,6 +109,35 @@ TWINS = {
         " return v[K]; }",
         "entry main\nlow v: int[2]\nhigh v[1]",
     ),
+    "pointers before fields": (
+        '#include <stdio.h>\nint main(void) { int n = 0, v[2] = { 0 }; scanf("%d %d", &n, &v[n]);'
+        " return v[1 - K]; }",
+        "entry main\nlow n in {1}\nhigh v",
+    ),
+    "final value of a field": (
+        '#include <stdio.h>\nint h, pay; int main(void) { scanf("%d %d", &h, &pay); pay ^= K * h; }',
+        "entry main\nhigh h\nlow pay\ncheck c: noninterference of pay",
+    ),
+    "protected field in a variable": (
+        "#include <stdio.h>\nstruct { int sex, pay; } e[2]; void main(void) { for (int n = 0; n < 2; n++)"
+        ' scanf("%d %d", &e[n].sex, &e[n].pay); e[0].pay ^= K * e[1].sex; }',
+        "entry main\nhigh sex: int[2]\nlow pay: int[2]",
+    ),
+    "out-parameter from a let": (
+        "int f(int h, int *out, int *own) { *out = h * K; ++*own; return 0; }",
+        "high h in 0..1\nlet out = [0]\nlet copy = h\nlet own = [copy]",
+    ),
+    "variable with the name of a parameter": (
+        "int h; void set(int x) { h = x; } void f(int h) { set(K * h); }", "high h",
+    ),
+    "structs behind a member": (
+        "struct e { int n; }; struct s { struct e *all; };"
+        "int f(int h, struct s *x) { x->all[1].n = K * h; return 0; }",
+        "high h\nlow x.all: e[2]",
+    ),
+    "bytes behind a global pointer": (
+        "char *out; void f(int h) { out[0] = 0; out[1] = K * h; }", "high h\nlow out: int[2]",
+    ),
     "nothing but out-parameters": ("void f(int h, int *out) { *out = h * K; }", "high h\nlow out: int[1]"),
     "beside a protected member": (
         PERSON + "void f(person *p) { p->age = K * p->sex; }", "high p.sex\nlow *",
@@ -335,6 +364,36 @@ def test_a_proof_lists_what_is_stored_but_not_compared(tmp_path):
     assert "what a run stores in these counts only after `of`: g" in result.assumptions
     assert "what the program prints counts only after `of printed`" in result.assumptions
     assert "the program keeps what `restrict` promises" in result.assumptions
+
+
+@pytest.mark.parametrize("body", ["*x->a->out++ = h;", "*x->a->out = h; x->a = 0;"])
+def test_an_object_that_its_pointer_has_left_is_not_overlooked(tmp_path, body):
+    program = "struct a { int *out; }; struct b { struct a *a; int n; };"
+    program += f"int f(int h, struct b *x) {{ {body} return 0; }}"
+    spec = "high h\nlow x.a.out: int[2]\nlow *\n"
+    result = check(tmp_path, program, spec)
+    assert (result.verdict, "moves the pointer" in result.reason) == ("unknown", True)
+    assert check(tmp_path, program, spec + "check c: noninterference of x.n").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("call", "text", "reason"),
+    [
+        ('scanf("%s", s)', "two words", "white space"),
+        ('scanf("%s", s)', "", "empty"),
+        ("gets(s)", "two\\nlines", "line break"),
+    ],
+)
+def test_a_text_that_is_not_read_whole_is_unknown(tmp_path, call, text, reason):
+    program = f"#include <stdio.h>\nint f(void) {{ char s[20]; {call}; return 0; }}"
+    result = check(tmp_path, program, f'high s in {{"a", "{text}"}}')
+    assert (result.verdict, reason in result.reason) == ("unknown", True)
+    assert check(tmp_path, program, 'high s in {"a", "b"}').verdict == "proved"
+
+
+def test_an_effect_in_the_length_of_a_parameter_is_refused(tmp_path):
+    program = "int f(int h, int l, int v[l++]) { return l > 3 ? h : 0; }"
+    assert "effect" in error(tmp_path, program, SMALL + "low v: int[1]").message
 
 
 def test_a_check_of_the_returned_value_lists_the_out_parameters(tmp_path):

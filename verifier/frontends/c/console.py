@@ -7,10 +7,12 @@ from pycparser import c_ast
 
 from verifier import ir
 from verifier.frontends.c import types as c
-from verifier.frontends.c.formats import Field, pieces_of, scanned_types
+from verifier.frontends.c.formats import Field, Scanned, pieces_of, scanned_fields
 from verifier.frontends.c.image import Input
 from verifier.frontends.c.initialisers import Initialisers
+from verifier.frontends.c.outcomes import Path
 from verifier.frontends.c.parsing import Node, span_of
+from verifier.frontends.c.places import variable_in
 from verifier.frontends.c.values import Value, intrinsic
 from verifier.syntax import InputError, Span
 
@@ -45,26 +47,36 @@ class Console(Initialisers):
         """Each field that is read is an input, which has the name of the object that it sets."""
         self.linker.assumptions[_WELL_FORMED] = None
         self.calls += 1
+        line = Scanned(c.STRING, can_be_empty=True)
         if name == "gets":
-            return self._scanned(nodes[0], given[0], c.STRING, ir.Constant(span, _ANY_LENGTH))
+            return self._scanned(nodes[0], given[0], given[0].code, line)
         if name == "fgets":
             if given[2].known != "__stdin":
                 raise InputError.at(span, "reading a file is not supported")
             most = ir.Binary(span, "-", given[1].code, ir.Constant(span, 1))
-            return self._scanned(nodes[0], given[0], c.STRING, most, b"\n")
-        fields = scanned_types(span, given[0])
+            return self._scanned(nodes[0], given[0], given[0].code, line._replace(end=b"\n"), most)
+        fields = scanned_fields(span, given[0])
         if len(fields) != len(given) - 1:
             raise InputError.at(span, "this format does not have one field for each argument")
-        stores = (
-            self._scanned(node, target, type_, ir.Constant(span, most or _ANY_LENGTH)).code
-            for node, target, (type_, most) in zip(nodes[1:], given[1:], fields, strict=True)
-        )
-        return Value(c.INT, intrinsic(span, "last", *stores, ir.Constant(span, len(fields))))
+        # All pointers are worked out before the first store, which matters for `&n, &v[n]`.
+        pointers = [self.temporary(span) for _ in fields]
+        steps = [ir.Walrus(span, p, x.code) for p, x in zip(pointers, given[1:], strict=True)]
+        stores = (x.code for x in map(self._scanned, nodes[1:], given[1:], pointers, fields))
+        count = ir.Constant(span, len(fields))
+        return Value(c.INT, intrinsic(span, "last", *steps, *stores, count))
 
     def _scanned(
-        self, node: Node, target: Value, type_: c.Type, most: ir.Expression, end: bytes = b""
+        self,
+        node: Node,
+        target: Value,
+        pointer: ir.Expression,
+        field: Scanned,
+        most: ir.Expression | None = None,
     ) -> Value:
-        span, name, pointer = span_of(node), _name_of(node), target.code
+        span, name, type_ = span_of(node), _name_of(node), field.type
+        most = most or ir.Constant(span, field.longest or _ANY_LENGTH)
+        if (variable := variable_in(target.code)) and variable.block is None:
+            self.linker.scanned_into[variable.symbol, _steps_of(node)] = name
         item = target.type.to if isinstance(target.type, c.Pointer) else c.VOID
         if type_ == c.STRING and isinstance(item, c.Array):  # As in `&name`.
             pointer = intrinsic(span, "items", pointer, data=item.length)
@@ -81,8 +93,23 @@ class Console(Initialisers):
             raise InputError.at(span, f"values of two types are read into objects called `{name}`")
         value = intrinsic(span, "scan", data=(name, is_list, type_))
         if type_ == c.STRING:
-            return Value(c.STRING, intrinsic(span, "scan text", pointer, value, most, data=end))
+            return Value(
+                c.STRING, intrinsic(span, "scan text", pointer, value, most, data=(name, field))
+            )
         return Value(type_, intrinsic(span, "store", pointer, value))
+
+
+def _steps_of(target: Node) -> Path:
+    """The members and items that lead from a variable to the part that a pointer leads into."""
+    match target:
+        case c_ast.StructRef():
+            return (*_steps_of(target.name), target.field.name)
+        case c_ast.ArrayRef():
+            digits = str(getattr(target.subscript, "value", ""))
+            return (*_steps_of(target.name), int(digits) if digits.isdecimal() else "[*]")
+        case c_ast.UnaryOp() | c_ast.Cast():
+            return _steps_of(target.expr)
+    return ()
 
 
 def _name_of(target: Node) -> str:

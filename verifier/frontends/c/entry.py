@@ -176,6 +176,16 @@ class _Assembly:
         found = ((name, self._scope.lookup(spelling)) for name, spelling in spellings)
         return {name: each.type for name, each in found if isinstance(each, Alias)}
 
+    def _follow_scanned(self) -> None:
+        """A variable that a field is read into has a final value, and shares a high label."""
+        statics = {each.symbol: each for each in self._linker.statics.values()}
+        for (symbol, steps), name in self._linker.scanned_into.items():
+            request, path = self._request, (symbol, *steps)
+            if not any(isinstance(step, str) and step != "[*]" for step in steps):
+                self._finals[name] = symbol, statics[symbol].type
+            elif is_protected(request, (name,)):
+                self._request = request._replace(highs=request.highs | {path})
+
     def _writable(self) -> dict[str, c.Type]:
         return {
             name: type_
@@ -199,9 +209,10 @@ class _Assembly:
     def _stored(self, *, is_void: bool) -> dict[str, tuple[str, c.Type]]:
         """What a run leaves behind as part of its outcome, with each variable and its type."""
         found = {x: self._finals[x] for x in (self._writable() if is_void else self._written())}
+        parameters = [node.name for node in parameters_of(self._definition)]
         for each in self._changing() if is_void else ():
             if is_plain(each.type) and (each.symbol, each.type) not in found.values():
-                name = each.symbol + "`" * (each.symbol in found)
+                name = each.symbol + "`" * (each.symbol in parameters)
                 found[name] = each.symbol, each.type
         return {name: x for name, x in found.items() if not is_protected(self._request, (name,))}
 
@@ -232,7 +243,8 @@ class _Assembly:
             dict.fromkeys(x for each in readers for x in each.tested if x not in each.macros)
         ):
             found.append(f"the compiler is given none of these macros: {_listed(macros)}")
-        if sum(isinstance(x.type, c.Pointer | c.Array) and not x.symbol for x in inputs):
+        passed = (x for x in inputs if not (x.symbol or x.name in self._linker.scanned))
+        if any(isinstance(x.type, c.Pointer | c.Array) for x in passed):
             found.append("each pointer among the inputs leads to an object of its own")
         left = (*self._written(), *(each.symbol for each in self._changing()))
         if names := [name.rstrip("`") for name in left if name not in stored]:
@@ -271,7 +283,7 @@ class _Assembly:
                 self._finals[name] = variable.symbol, variable.type
                 self._replaced.add(name)
                 value = intrinsic(
-                    span, "import", ir.Name(span, name), data=(name, variable.type, False)
+                    span, "import", ir.Name(span, name), data=(name, variable.type, True)
                 )
                 code.append(
                     ir.Evaluate(span, intrinsic(span, "replace", value, data=variable.symbol))
@@ -280,6 +292,8 @@ class _Assembly:
         taken = {*labelled, *sinks, *(each.name for each in inputs), "result"}
         constants = {x: found for x in sorted(request.names - taken) if (found := self._named(x))}
         linker.finish()
+        self._follow_scanned()
+        request = self._request
         is_void = type_.returns == c.VOID
         if (stored := self._stored(is_void=is_void)) and is_void:
             call = intrinsic(span, "stored", call, data=(stored, request))

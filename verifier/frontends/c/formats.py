@@ -25,20 +25,32 @@ class Field(NamedTuple):
     """Whether it is given a wider integer, as `%d` is with a `size_t`."""
 
 
-def scanned_types(span: Span, template: Value) -> list[tuple[c.Type, int | None]]:
-    """What each field of a `scanf` format stores, and for a text its greatest length."""
-    found: list[tuple[c.Type, int | None]] = []
+class Scanned(NamedTuple):
+    """What one field of standard input stores. All but the type are about a text."""
+
+    type: c.Type
+    longest: int | None = None
+    stops: bytes = b"\n"
+    """The characters that end it."""
+    can_be_empty: bool = False
+    end: bytes = b""
+    """What is stored after it."""
+
+
+def scanned_fields(span: Span, template: Value) -> list[Scanned]:
+    found: list[Scanned] = []
     for whole, skips, width, size, kind in _SCANNED.findall(_text_of(span, template)):
         if skips or kind == "%":
             continue
         if kind in ("d", "i", "u") and not width:
-            found.append((c.Int(_BITS.get(size, 64), kind != "u"), None))
+            found.append(Scanned(c.Int(_BITS.get(size, 64), kind != "u")))
         elif kind in ("f", "e", "g") and size in ("", "l") and not width:
-            found.append((c.DOUBLE if size else c.FLOAT, None))
+            found.append(Scanned(c.DOUBLE if size else c.FLOAT))
         elif kind == "c" and not (size or width):
-            found.append((c.CHAR, None))
+            found.append(Scanned(c.CHAR))
         elif kind in ("s", "[^\n]") and not size:
-            found.append((c.STRING, int(width) if width else None))
+            stops = b" \t\n\v\f\r" if kind == "s" else b"\n"
+            found.append(Scanned(c.STRING, int(width) if width else None, stops))
         else:
             raise InputError.at(span, f"the format {whole!r} is not supported")
     return found

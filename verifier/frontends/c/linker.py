@@ -10,7 +10,7 @@ from verifier.frontends.c import types as c
 from verifier.frontends.c.attributes import changes_layout
 from verifier.frontends.c.image import LITERAL, Input
 from verifier.frontends.c.lexing import read_code
-from verifier.frontends.c.outcomes import scalars_in
+from verifier.frontends.c.outcomes import Path, scalars_in
 from verifier.frontends.c.parsing import Node, parse, parse_expression
 from verifier.frontends.c.preprocessing import HEADERS, Preprocessor, Word
 from verifier.frontends.c.statements import Lowering, assign, parameters_of
@@ -32,6 +32,8 @@ class Linker:
         self.exits = self.prints = False
         self.scanned: dict[str, Input] = {}
         """The inputs that are read from standard input."""
+        self.scanned_into: dict[tuple[str, Path], str] = {}
+        """For each part of a static variable that one of them is read into, that input's name."""
         self.stored: set[c.Type] = set()
         """The scalars that the reached code writes through pointers, as `scalars_in` has them."""
         self.old_style: set[str] = set()

@@ -19,7 +19,7 @@ def _agree(label: Path, path: Path) -> bool:
 
 def is_protected(request: ir.Request, path: Path) -> bool:
     """Whether all of a part is high, so that it differs between the runs from the start."""
-    if path[0] in request.lets:
+    if path[0] in request.high_lets:
         return True
     depth = max((len(label) for label in request.highs if _covers(label, path)), default=0)
     lows = (label for label in request.labels if label not in request.highs)

@@ -49,6 +49,11 @@ def _has(node: Node, test: Callable[[Node], bool]) -> bool:
     return test(node) or any(_has(child, test) for child in node)
 
 
+def _may_have_effect(node: Node) -> bool:
+    is_step = isinstance(node, c_ast.UnaryOp) and node.op[-2:] in ("++", "--")
+    return is_step or isinstance(node, c_ast.Assignment | c_ast.FuncCall)
+
+
 def _has_label(node: Node) -> bool:
     """Whether a label of the enclosing switch is inside a statement."""
     return not isinstance(node, c_ast.Switch) and (
@@ -96,6 +101,8 @@ class Lowering(Calls):
                 )
                 parameters.append(ir.Parameter(node.coord, variable.symbol))
                 variable.is_const = self.is_const_parameter(node)
+                if _has(node.type, _may_have_effect):
+                    raise InputError.at(node.coord, "a length with an effect is not supported")
                 if "restrict" in getattr(node.type, "dim_quals", getattr(node.type, "quals", ())):
                     self.linker.assumptions["the program keeps what `restrict` promises"] = None
             code = self._ending(block, span, self._statement(body))

@@ -8,7 +8,7 @@ from verifier import ir
 from verifier import terms as t
 from verifier.frontends.c import types as c
 from verifier.frontends.c.image import argument_symbol
-from verifier.frontends.c.outcomes import Path, holds_protected, is_protected
+from verifier.frontends.c.outcomes import Path, holds_protected, is_protected, scalars_in
 from verifier.stdlib.c import memory, text
 from verifier.stdlib.c.memory import Pointer, items_of, struct_class
 from verifier.stdlib.c.sites import Missing, Site, intrinsic, present
@@ -16,6 +16,7 @@ from verifier.stdlib.c.unions import union_of
 from verifier.symex.core.merging import fold
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    UNBOUND,
     List,
     Namespace,
     Record,
@@ -33,7 +34,7 @@ from verifier.symex.language.primitives import apply_primitive
 from verifier.syntax import InputError
 
 _DEEPEST, _LONGEST = 16, 65
-_IS_TEXT = "<text>"
+_IS_TEXT, _AT_START = "<text>", "<at the start>"
 
 
 def imported(site: Site, value: Value, type_: c.Type, name: str) -> Value:
@@ -155,7 +156,7 @@ def _items(site: Site, value: Value, item: c.Type, name: str) -> Value:
 
 def _pointer(site: Site, name: str, held: Value, length: int | None, *marks: str) -> Pointer:
     space = Namespace(site.m.now)
-    for each in (name, *marks):
+    for each in (name, _AT_START, *marks):
         space.cell(each).value = held
     return Pointer(space.cell(name), name, length=length)
 
@@ -168,7 +169,7 @@ def _string_pointer(site: Site, name: str, held: Value) -> Pointer:
 def _import(site: Site, value: Value) -> Value:
     name, type_, is_kept = site.data
     made = imported(site, value, type_, name)
-    if is_kept and isinstance(type_, c.Pointer | c.Struct):
+    if is_kept and isinstance(type_, c.Pointer | c.Struct | c.Array):
         site.m.write(site.frame.module.cell(argument_symbol(name)), made)
     return made
 
@@ -177,9 +178,15 @@ intrinsic("replace")(lambda site, value: site.m.write(site.frame.module.cell(sit
 
 
 def exported(
-    site: Site, value: Value, type_: c.Type, depth: int = 0, *, as_text: bool = True
+    site: Site,
+    value: Value,
+    type_: c.Type,
+    depth: int = 0,
+    *,
+    as_text: bool = True,
+    holder: str = "",
 ) -> Value:
-    """The program's value as a spec sees it."""
+    """The program's value as a spec sees it. `holder` is the variable or member that has it."""
     m = site.m
     if isinstance(type_, c.Other):  # Nothing can give a value to a member of such a type.
         return None
@@ -205,8 +212,8 @@ def exported(
             )
         case c.Struct():
             parts = (
-                exported(site, x, own, depth + 1)
-                for x, own in zip(value, type_.members.values(), strict=True)
+                exported(site, x, own, depth + 1, holder=member)
+                for x, (member, own) in zip(value, type_.members.items(), strict=True)
             )
             return record(value.cls, list(parts))
         case c.Array():
@@ -219,7 +226,7 @@ def exported(
                 is_spare = (
                     type(each) is Missing and own in c.BYTES
                 )  # A string seldom fills its array.
-                return None if is_spare else exported(site, each, own, depth + 1)
+                return None if is_spare else exported(site, each, own, depth + 1, holder=holder)
 
             return m.new_list(tuple(m.split(each, item) for each in items))
         case c.Pointer() if type_.to != c.VOID or value is None:
@@ -228,7 +235,7 @@ def exported(
                 lambda one: (
                     one
                     if type(one) is not Pointer and not isinstance(type_.to, c.Function)
-                    else _pointee(site, one, type_.to, depth)
+                    else _pointee(site, one, type_.to, depth, holder)
                 ),
             )
     raise Refusal(f"a value of the type `{c.spelled(type_)}` cannot be observed")
@@ -241,23 +248,39 @@ def _union_member(site: Site, depth: int, value: Value, type_: c.Type) -> Value:
     return site.m.split(value, member)
 
 
-def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int) -> Value:
-    """A string, a single object, or the items from the pointer to the end of its array."""
+def _marked(pointer: Pointer, mark: str) -> Value:
+    """The first value of an input's object, if that has the mark."""
+    return pointer.cell.owner.peek(mark) if pointer.cell.owner else UNBOUND
+
+
+def _has_mark(pointer: Pointer, mark: str) -> bool:
+    return _marked(pointer, mark) is not UNBOUND
+
+
+def _pointee(site: Site, pointer: Pointer, item: c.Type, depth: int, holder: str) -> Value:
+    """A string, a single object, or the items from the pointer to the end of its array.
+
+    A list that the spec gave to the holder stays a list, whatever its items are.
+    """
     if isinstance(item, c.Function):
         raise Refusal("a pointer to a function cannot be observed")
     if depth > _DEEPEST:
         raise Refusal("a chain of pointers that is this long, or has a cycle, cannot be observed")
-    if item == c.CHAR:
+    is_given = pointer.name.rpartition(".")[2] == holder and not pointer.steps
+    is_list = is_given and _has_mark(pointer, _AT_START) and not _has_mark(pointer, _IS_TEXT)
+    if item == c.CHAR and not is_list:
         return text.on_strings(site, [pointer], text.as_string)
-    if pointer.length is None or isinstance(item, c.Struct):
-        return exported(site, memory.load(site, pointer), item, depth + 1)
+    if pointer.length is None or (isinstance(item, c.Struct) and not is_list):
+        return exported(site, memory.load(site, pointer), item, depth + 1, holder=holder)
 
     def rest(p: Pointer) -> Value:
         items = items_of(memory.read(site.m, p, p.steps))
         return by_cases(
             site.m,
             (p.index,),
-            lambda at: exported(site, items[at:], c.Array(item, None), depth + 1),
+            lambda at: exported(
+                site, items[at:], c.Array(item, None), depth + 1, as_text=False, holder=holder
+            ),
             "this pointer",
         )
 
@@ -268,10 +291,10 @@ def _final_argument(site: Site, held: Value, type_: c.Pointer) -> Value:
     """What the object behind a pointer parameter holds now, in the form that the spec gave it."""
 
     def whole(pointer: Value) -> Value:
-        if pointer is None or _IS_TEXT in pointer.cell.owner.cells:
+        if pointer is None or _has_mark(pointer, _IS_TEXT):
             return pointer and text.on_strings(site, [pointer], text.as_string)
         own = type_.to if pointer.length is None else c.Array(type_.to, None)
-        return exported(site, site.m.read(pointer.cell), own, as_text=False)
+        return exported(site, site.m.read(pointer.cell), own, as_text=False, holder=pointer.name)
 
     return site.m.split(held, whole)
 
@@ -281,7 +304,34 @@ def final_value(site: Site, name: str, symbol: str, type_: c.Type, *, as_text: b
     held = site.m.read(site.frame.module.cell(symbol))
     if symbol == argument_symbol(name) and isinstance(type_, c.Pointer):
         return _final_argument(site, held, type_)
-    return exported(site, held, type_, as_text=as_text)
+    return exported(site, held, type_, as_text=as_text, holder=name)
+
+
+def _has_pointers(type_: c.Type) -> bool:
+    return c.Pointer(c.VOID) in scalars_in(type_)
+
+
+def _require_in_place(site: Site, first: Value, last: Value, type_: c.Type) -> None:
+    """An input's object is compared through its pointer, so that must still lead to all of it."""
+
+    def compare(a: Value, b: Value) -> None:
+        if isinstance(type_, c.Struct) and type(a) is type(b) is Record:
+            for x, y, own in zip(a, b, type_.members.values(), strict=True):
+                _require_in_place(site, x, y, own)
+        elif isinstance(type_, c.Array):
+            for x, y in zip(items_of(a), items_of(b), strict=True):
+                _require_in_place(site, x, y, type_.item)
+        elif isinstance(type_, c.Pointer) and type(a) is Pointer:
+            start, now = _marked(a, _AT_START), site.m.read(a.cell)
+            if now is not start or _has_pointers(type_.to):
+                is_same = type(b) is Pointer and b.cell is a.cell and not b.steps
+                what = f"a run that moves the pointer `{a.name}` needs `of` to say what counts"
+                site.unmodelled_if(not is_same or memory.beyond(b.index, 0), what)
+            own = type_.to if a.length is None else c.Array(type_.to, None)
+            _require_in_place(site, start, now, own)
+
+    if _has_pointers(type_):
+        site.m.split_pair(first, last, compare)
 
 
 def _unprotected(site: Site, value: Value, type_: c.Type, path: Path, request: ir.Request) -> Value:
@@ -319,6 +369,9 @@ def unprotected_values(
     """What a run leaves in parameters and variables, beside the protected inputs."""
     values = {}
     for name, (symbol, type_) in stored.items():
+        first, last = map(site.frame.module.peek, (argument_symbol(name), symbol))
+        if request.compares_outcomes and first is not UNBOUND:
+            _require_in_place(site, first, last, type_)
         value = final_value(site, name, symbol, type_, as_text=name not in request.lists)
         values[name] = _unprotected(site, value, type_, (name,), request)
     return values

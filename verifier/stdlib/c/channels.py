@@ -59,9 +59,15 @@ def _scan(site: Site) -> Value:
 @intrinsic("scan text")
 def _scan_text(site: Site, target: Value, source: Value, most: Value) -> Value:
     """Stores a word or a line, and after it the characters that the function keeps."""
+    name, field = site.data
 
     def store(run: text.Run) -> None:
-        runs = [run, text.known_run(site.data)]
+        stops = (t.eq(x, t.integer(stop)) for x in text.codes_of(run) for stop in field.stops)
+        kind = "white space" if b" " in field.stops else "a line break"
+        site.unmodelled_if(t.any_of(stops), f"`{name}` can hold {kind}, where this call stops")
+        is_empty = not field.can_be_empty and t.eq(run.length, t.integer(0))
+        site.unmodelled_if(is_empty, f"`{name}` can be empty, which this call never reads")
+        runs = [run, text.known_run(field.end)]
         length = t.add(run.length, runs[1].length)
         site.unmodelled_if(t.lt(term_of(most), length), "only a part of this text is read")
         memory.through(site, target, lambda p: text.put(site, p, runs, is_text=True))
