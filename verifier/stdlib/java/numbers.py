@@ -45,7 +45,8 @@ def _magnitude(number: Fraction) -> int:
     digits = math.floor(
         (size.numerator.bit_length() - size.denominator.bit_length() - 1) * math.log10(2)
     )
-    while Fraction(10) ** digits <= size:
+    # A count beyond the bound is clamped, so it need not be exact.
+    while abs(digits) < 2 * _INSIDE and Fraction(10) ** digits <= size:
         digits += 1
     return digits
 

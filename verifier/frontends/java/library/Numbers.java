@@ -115,10 +115,14 @@ public record BigDecimal(exact value, integer places) implements Number, Compara
     }
     private BigDecimal raised(int exponent, MathContext context) {
         BigDecimal result = ONE;
+        boolean isHuge = false;
         for (int bit = 1 << 29; bit > 0; bit /= 2) {
+            // Terms are computed even on a path that is given up, so the value must stop growing.
+            if (exponent > 1023 && Native.magnitude(result.value) > 1000) { isHuge = true; result = ONE; }
             if (exponent / bit > 1) result = result.multiply(result, context);
             if (exponent / bit % 2 == 1) result = result.multiply(this, context);
         }
+        if (isHuge) Native.giveUp("this power has more than 1,000 digits");
         return result;
     }
 
