@@ -12,6 +12,7 @@ from verifier import terms as t
 from verifier.stdlib import conversions
 from verifier.stdlib.conversions import to_integer
 from verifier.stdlib.decimal_contexts import within
+from verifier.stdlib.decimal_parts import DecimalParts
 from verifier.stdlib.pure import Pure
 from verifier.stdlib.registry import Library
 from verifier.symex.core.decimal_context import DIGITS
@@ -198,6 +199,7 @@ for _name in ("exp", "ln", "log10", "sqrt"):
 _declare_decimal_method("normalize", lambda m, number: decimals.unary(m, "normalize", number))
 _declare_decimal_method("copy_abs", lambda m, number: decimals.with_sign(number, "copy_abs"))
 _declare_decimal_method("copy_negate", lambda m, number: decimals.with_sign(number, "copy_negate"))
+DECIMAL.function("as_tuple")(lambda m, number, /: DecimalParts(number))
 _declare_decimal_method("is_zero", lambda m, number: value_of(numbers.compare("==", number, 0)))
 _declare_decimal_method("is_finite", lambda m, number: True)
 _declare_decimal_method("is_nan", lambda m, number: False)

@@ -46,8 +46,16 @@ def decimal_from(value: int | Fraction, places: int | None = None) -> Decimal:
     return Decimal((sign, digits, -places))
 
 
+class Spelling(Opaque):
+    """The `str()` of a number with so many places, or if None with as few as it needs."""
+
+    def __init__(self, places: int | None) -> None:
+        super().__init__(f"decimal({places})", t.STR, lambda x: str(decimal_from(x, places)))
+        self.places = places
+
+
 def from_term(value: Term, places: int | None, typical: int = 2) -> SymbolicDecimal:
-    spell = Opaque(f"decimal({places})", t.STR, lambda number: str(decimal_from(number, places)))
+    spell = Spelling(places)
     return SymbolicDecimal(t.as_real(value), spell(value), typical if places is None else places)
 
 
