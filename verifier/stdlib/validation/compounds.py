@@ -10,6 +10,7 @@ from verifier import terms as t
 from verifier.stdlib.validation import scalars
 from verifier.stdlib.validation.core import Options, Schema, Validation
 from verifier.stdlib.validation.scalars import SCALARS, Enumeration, Literal, Scalar, not_modelled
+from verifier.symex.core.decimal_context import Settings
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import select
 from verifier.symex.core.signals import Refusal
@@ -29,6 +30,7 @@ from verifier.symex.core.values import (
     View,
     term_of,
     type_of,
+    value_of,
 )
 from verifier.symex.data import (
     iteration,
@@ -38,6 +40,7 @@ from verifier.symex.data import (
     sequences,
     shuffled,
     tables,
+    uninterpreted,
 )
 from verifier.symex.data.likeness import may_differ
 from verifier.symex.data.scalars import by_cases, count_true, exact
@@ -305,12 +308,7 @@ class Constrained(Schema):
         elif name == "allow_inf_nan" and (own is float or (own is Decimal and not limit)):
             return t.TRUE if limit else scalars.is_finite(value)
         elif name == "decimal_places" and own is Decimal and kind is int and 0 <= limit < 20:
-            # pydantic normalises the number first, which rounds it to the context.
-            rounded = m.in_decimal_context(lambda x: t.significant(exact(value), x.digits))
-            too_long = t.not_(t.eq(exact(rounded), exact(value)))
-            m.give_up_if(too_long, "this Decimal may have more digits than its context")
-            scaled = t.scale(t.as_real(exact(value)), 10**limit)
-            return t.eq(scaled, t.as_real(t.round_to_int(scaled, t.Rounding.FLOOR)))
+            return term_of(m.in_decimal_context(partial(_has_places, m, value, limit)))
         elif name == "max_digits" and own is Decimal and kind is int:
             if 0 <= (places := self.constraints.get("decimal_places", limit)) < limit:
                 return t.lt(_scaled(value, places), t.integer(10**limit))
@@ -318,6 +316,22 @@ class Constrained(Schema):
             search = m.attribute(External("re"), "search")
             return relations.truth(m, m.call(search, (limit.replace("$", r"\Z"), value)))
         raise not_modelled(value, f"`{name}={limit!r}`" if kind in SCALARS else f"`{name}`")
+
+
+def _has_places(m: Machine, number: Value, most: int, context: Settings) -> Value:
+    """Pydantic normalises a number that has more places, which rounds it to the context."""
+    amount = t.as_real(exact(number))
+    scaled = t.scale(amount, 10**most)
+    fits = t.eq(scaled, t.as_real(t.round_to_int(scaled, t.Rounding.FLOOR)))
+    too_long = t.not_(t.eq(t.significant(amount, context.digits), amount))
+    name = context.label(f"has {most} places")
+    return uninterpreted.where(
+        m,
+        too_long,
+        "this Decimal may have more digits than its context",
+        lambda: value_of(uninterpreted.result(m, name, t.BOOL, (number,))),
+        lambda: value_of(fits),
+    )
 
 
 def _scaled(number: Value, places: int) -> Term:
