@@ -1,6 +1,6 @@
 """The result of `Decimal.as_tuple`, with which programs count the places of an amount."""
 
-from decimal import Decimal
+from decimal import Decimal, DecimalTuple
 
 from verifier import terms as t
 from verifier.symex.core.machine import Machine
@@ -36,6 +36,9 @@ def _exponent(text: Term) -> Term:
 
 @models(DecimalParts)
 class _DecimalPartsModel(Model[DecimalParts]):
+    def python_type(self, value: DecimalParts) -> type:
+        return DecimalTuple
+
     def name(self, value: DecimalParts) -> str:
         return "DecimalTuple"
 
