@@ -206,8 +206,9 @@ def _mirror(rt: Runtime, cls: Class) -> Instance:
 @native("classOf")
 def _class_of(rt: Runtime, value: Value) -> Value:
     def mirror(one: Value) -> Instance:
-        described = rt.described[rt.class_of(one)]
-        if described.is_library and not described.binary_name:
+        # A caught exception can be one of the interpreter's own, on a path that no run takes.
+        described = rt.described.get(rt.class_of(one))
+        if described is None or (described.is_library and not described.binary_name):
             rt.give_up("the class of this library object is not modelled")
         return _mirror(rt, rt.class_of(one))
 
