@@ -85,6 +85,13 @@ def blueprint_of(m: Interpreter, cls: Class) -> Blueprint:
     return made
 
 
+def left_to_the_caller(m: Interpreter, cls: Class) -> list[str]:
+    """The attributes that start as a constant, and to which only the constructor assigns."""
+    later = (method for method in _methods(cls) if method.node.name != "__init__")
+    assigned = {name for method in later for name, _, _ in _assignments(method)}
+    return [name for name in blueprint_of(m, cls).settings if name not in assigned]
+
+
 def _methods(cls: Class) -> Iterator[Function]:
     values = (cell.value for base in cls.ancestors for cell in base.cells.values())
     return (value for value in values if type(value) is Function and value.node.parameters)

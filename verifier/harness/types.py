@@ -236,7 +236,7 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
             return Type("choice", choices=every, cls=value) if every else None
         if value.kind == "enum" and value.members:
             return Type("choice", choices=tuple(dict.fromkeys(value.members.values())), cls=value)
-        return Type("record", cls=value) if value.fields or _can_be_made(value) else None
+        return Type("record", cls=value) if value.fields or can_be_made(value) else None
     if type(value) is Builtin:
         if value.name == "NewType":
             return _interpret(m, value.wrapped[0], frame)
@@ -256,7 +256,7 @@ def _interpret(m: Interpreter, value: Value, frame: Frame) -> Type | None:
     return None
 
 
-def _can_be_made(cls: Class) -> bool:
+def can_be_made(cls: Class) -> bool:
     """Whether a class without listed fields is the program's own, and not abstract."""
     names = {name for base in cls.ancestors for name in base.cells}
     if cls.options.get("protocol") or any(is_abstract(class_attribute(cls, x)) for x in names):
@@ -272,7 +272,7 @@ def type_of_value(value: Value) -> Type | None:
     if type(value) is List and type(value.value) is tuple:
         items = {type_of_value(item) for item in value.value}
         return Type("list", item=items.pop() if len(items) == 1 else None)
-    if type(value) in (Instance, Record) and (value.cls.fields or _can_be_made(value.cls)):
+    if type(value) in (Instance, Record) and (value.cls.fields or can_be_made(value.cls)):
         return Type("record", cls=value.cls)
     own = type_of(value)
     return Type(_SCALAR_NAMES[own]) if own in _SCALAR_NAMES else None

@@ -71,6 +71,8 @@ class Parts:
     """Whether the program's annotation gives this shape."""
     optional: bool = False
     positional: int = 0
+    is_labelled: bool = False
+    """Whether a `call` is left to the verifier, which admits only what the constructor accepts."""
 
 
 @dataclass(eq=False)
@@ -78,6 +80,8 @@ class Absent:
     """An argument that is left at its default, or a field that the program does not read."""
 
     default: Value = UNBOUND
+    instead: Shape | None = None
+    """The object to give after all, if no run returns without it."""
 
 
 Shape = Leaf | Items | Parts | Absent
@@ -96,9 +100,9 @@ class Draft:
     entry: str | None
     arguments: dict[str, Shape]
     variables: dict[str, Shape] = field(default_factory=dict)
-    """The module variables that are inputs, by their paths."""
+    """The module variables and the receiver's fields that are inputs, by their paths."""
     cells: dict[Leaf, Cell] = field(default_factory=dict)
-    """Where a trial run puts each of those."""
+    """Where a trial run puts each of the variables."""
     imports: list[str] = field(default_factory=list)
     globals: dict[str, Value] = field(default_factory=dict)
     """The names that the main module binds."""

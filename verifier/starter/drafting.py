@@ -1,6 +1,7 @@
 """The steps of `init`: read the program, guess, try the guesses, and write the spec."""
 
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 from verifier.frontends import language_of
 from verifier.starter import repairs
@@ -17,7 +18,7 @@ from verifier.starter.program import (
 from verifier.starter.protected import is_likely_protected
 from verifier.starter.repairs import without_inputs
 from verifier.starter.rows import take_domains
-from verifier.starter.shaping import argument_shape
+from verifier.starter.shaping import argument_shape, is_unused
 from verifier.starter.signatures import Declarations, references
 from verifier.starter.trials import try_out
 from verifier.starter.trust import checks_arguments, decorators_of, untrusted
@@ -114,7 +115,7 @@ def _drafts(request: Request) -> Generator[str, None, InputError | None]:
 
 def _first_draft(request: Request, entry: Entry) -> Draft:
     m, main = entry.machine, entry.module
-    usages, read = _usages(entry, {})
+    usages, read, fields = _usages(entry, {})
     draft = Draft(request.program, entry.name, _shapes(usages), trusted=request.trusted)
     has_protected = any(is_likely_protected(leaf.name) for leaf in draft.leaves)
     inputs = {x: x.usage(m) for x in inputs_among(m, read, usages, has_protected=has_protected)}
@@ -127,6 +128,9 @@ def _first_draft(request: Request, entry: Entry) -> Draft:
         draft.variables[path], draft.cells[leaf] = leaf, variable.module.cell(variable.name)
         if path.partition(".")[0] not in draft.globals:
             draft.imports.append(f"import {variable.module.name}")
+    for path, usage in fields.items():
+        name = path.partition(".")[2]
+        draft.variables[path] = Leaf(name, usage, guesses_for(name, usage))
     if entry.refusal:
         draft.warnings.append(repairs.refusal_note(entry.refusal.diagnostics[0]))
     mark_protected(draft)
@@ -139,18 +143,30 @@ def _shapes(usages: dict[str, Usage]) -> dict[str, Shape]:
     return {name: argument_shape(name, usage) for name, usage in usages.items()}
 
 
-def _usages(entry: Entry, inputs: dict[Variable, Usage]) -> tuple[dict[str, Usage], list[Variable]]:
-    """How each argument is used, and the module variables that are read. It fills in `inputs`."""
+class _Found(NamedTuple):
+    arguments: dict[str, Usage]
+    variables: list[Variable]
+    """The module variables that are read."""
+    fields: dict[str, Usage]
+    """The receiver's fields that are set after it is made, by their paths."""
+
+
+def _usages(entry: Entry, inputs: dict[Variable, Usage]) -> _Found:
+    """Analyses the entry, and fills in `inputs`."""
     declarations, function = Declarations(entry.machine), entry.function
     variables = declarations.tracer.objects.variables
     variables.update(inputs)
     receiver = declarations.instance(entry.receiver) if entry.receiver else None
     if function is None:
         assert receiver is not None
-        return receiver.arguments or receiver.attributes, [*variables]
+        return _Found(receiver.arguments or receiver.attributes, [*variables], {})
     usages = declarations.parameters(function, entry.bound + bool(receiver))
+    fields = {}
     if receiver:
-        usages = {function.node.parameters[entry.bound].name: receiver, **usages}
+        own = function.node.parameters[entry.bound].name
+        found = declarations.open_fields(receiver, has_parameters=bool(usages))
+        fields = {f"{own}.{name}": usage for name, usage in found.items()}
+        usages = {own: receiver, **usages}
     bound: list[list[Value]] = [[getattr(entry.callee, "receiver", entry.callee)]] * entry.bound
     declarations.tracer.enter(function, bound, references(usages))
-    return usages, [*variables]
+    return _Found(usages, [*variables], {x: u for x, u in fields.items() if not is_unused(u)})

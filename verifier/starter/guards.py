@@ -18,6 +18,7 @@ from verifier.starter.abstract import (
     unshifted,
 )
 from verifier.starter.usage import Trait, is_constant, is_number
+from verifier.symex.core.values import Range, Value
 
 Evaluate = Callable[[ir.Expression], Options]
 _NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "in": "not in", "not in": "in"}
@@ -109,8 +110,17 @@ def _tests_for_none(node: ir.Expression) -> bool:
     return False
 
 
+def _ends_of(value: Value) -> tuple[int, int] | None:
+    """The first and the last number of a range that has no gaps."""
+    is_known = type(value) is Range and type(value.start) is type(value.stop) is int
+    return (value.start, value.stop - 1) if is_known and value.step == 1 else None
+
+
 def _require(left: Options, operator: str, right: Options) -> None:
-    if operator == "in" and all(map(as_bag, right)):
+    if operator == "in" and len(right) == 1 and (ends := _ends_of(right[0])):
+        _require(left, ">=", [ends[0]])
+        _require(left, "<=", [ends[1]])
+    elif operator == "in" and all(map(as_bag, right)):
         found = [member for container in right for member in members(container)]
         if UNKNOWN not in found:
             for ref in inputs_in(left):

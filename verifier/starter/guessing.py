@@ -55,6 +55,8 @@ def _likely_types(name: str, usage: Usage) -> Iterator[Type]:
     passed = usage.passed_as
     if passed and passed.is_leaf and passed.kind != "union":
         yield passed._replace(optional=False)
+    elif passed and passed.is_leaf:
+        yield from (x for x in passed.items or () if x and x.kind in ("date", "datetime"))
     yield from map(Type, _likely_kinds(name, usage, constants))
 
 
@@ -114,7 +116,14 @@ def _of_type(name: str, usage: Usage, type_: Type) -> Iterator[Guess]:
         options = [option for option in type_.items or () if option]
         ranks = [each.kind for each in _likely_types(name, usage)]
         options.sort(key=lambda x: ranks.index(x.kind) if x.kind in ranks else len(ranks))
+        if "str" in ranks and not _is_used_as_text(usage):
+            options.sort(key=lambda x: x.kind == "str")
         yield from (guess for option in options for guess in _of_type(name, usage, option))
+
+
+def _is_used_as_text(usage: Usage) -> bool:
+    """Programs often accept a string only to convert it to the number that they need."""
+    return bool(usage.traits & {Trait.TEXT, Trait.SPELLING} or _named(usage, str))
 
 
 def _named(usage: Usage, type_: type) -> list[Value]:

@@ -55,9 +55,11 @@ class Layout:
         if shape.declared and (shape.optional or not is_typed):
             self.lines.append(Line(path, shape, is_typed))
         for key, part in shape.parts.items():
+            if shape.is_labelled and isinstance(part, Absent):
+                continue
             is_key = shape.kind == "dict" or (shape.cls and shape.cls.kind == "typeddict")
             step = f"[{quoted(str(key))}]" if is_key else path_text(("", key))
-            self._label(path + step, part, is_typed=shape.declared)
+            self._label(path + step, part, is_typed=shape.declared or shape.is_labelled)
 
     def _expression(self, name: str, shape: Shape) -> str:
         if isinstance(shape, Items) and not _has_labels(shape):
@@ -128,6 +130,7 @@ def _has_labels(shape: Shape) -> bool:
     if shape.kind == "record" and shape.cls and shape.cls.kind != "dataclass":
         return not any(isinstance(x, Absent) or not _has_labels(x) for x in shape.parts.values())
     is_described = shape.declared or (shape.kind in ("dict", "object") and bool(shape.parts))
+    is_described = is_described or (shape.is_labelled and bool(shape.parts))
     return is_described and all(map(_has_labels, shape.parts.values()))
 
 

@@ -16,7 +16,7 @@ from verifier.starter.abstract import (
 )
 from verifier.starter.guards import note_comparison, note_operand
 from verifier.starter.usage import Trait, is_constant
-from verifier.symex.core.values import Class, Value
+from verifier.symex.core.values import Class, Range, Value
 
 _CONVERSIONS = ("int", "float", "Decimal", "Fraction", "abs", "round", "floor", "ceil", "trunc")
 _COPIES = ("list", "tuple", "set", "frozenset", "sorted", "reversed", "iter", "dict")
@@ -42,6 +42,12 @@ def _items(options: Options) -> Options:
     return union(map(members, options))
 
 
+def _range(ends: Options) -> Value:
+    if not 1 < len(ends) < 4 or any(type(end) is not int for end in ends) or 0 in ends[2:]:
+        return UNKNOWN
+    return Range(ends[0], ends[1], ends[2] if ends[2:] else 1)
+
+
 def call_function(name: str, arguments: list[Options]) -> Options:
     """The result of a function that is known by its name alone."""
     first = arguments[0] if arguments else [UNKNOWN]
@@ -62,6 +68,7 @@ def call_function(name: str, arguments: list[Options]) -> Options:
         return derived_from(_items(first))
     if name == "range":
         mark(union(arguments), Trait.NUMBER, Trait.COUNT)
+        return [_range([each[0] if len(each) == 1 else UNKNOWN for each in arguments])]
     elif name in ("bool", "where"):
         mark(first, Trait.TRUTH)
     elif name == "len":

@@ -1,15 +1,21 @@
 """Looks up the attributes of objects, classes and modules for the analysis in `tracing`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
 
+from verifier.harness.types import can_be_made
 from verifier.starter.abstract import (
     UNKNOWN,
     Bound,
     Made,
     Options,
     Ref,
+    as_bag,
     class_member,
+    inputs_in,
+    members,
 )
 from verifier.starter.usage import Trait, Usage
 from verifier.starter.variables import Variable
@@ -26,6 +32,9 @@ from verifier.symex.core.values import (
 )
 
 Call = Callable[[Value, Sequence[Options], Mapping[str, Options]], Options]
+_BUILT_IN_METHODS = {
+    x for kind in (str, float, list, dict, set, Decimal, datetime) for x in dir(kind)
+}
 
 
 @dataclass
@@ -36,6 +45,13 @@ class Super:
     receiver: Value
 
 
+@dataclass
+class TypeOf:
+    """The result of `type(value)`."""
+
+    value: Value
+
+
 def class_of(value: Value) -> Class | None:
     if type(value) is Ref and not value.derived:
         declared = value.usage.type or value.usage.passed_as
@@ -43,11 +59,15 @@ def class_of(value: Value) -> Class | None:
     return value.cls if type(value) in (Made, Instance, EnumMember) else None
 
 
+def _is_own(cls: Class) -> bool:
+    return bool(cls.frame and not cls.frame.module.hidden and (cls.fields or can_be_made(cls)))
+
+
 class Objects:
     """Reading a property runs its code, which `call` analyses."""
 
-    def __init__(self, call: Call) -> None:
-        self._call = call
+    def __init__(self, call: Call, construct: Callable[[Class, Usage], object]) -> None:
+        self._call, self._construct = call, construct
         self.made: dict[Usage, Made] = {}
         """The object that stands for each input that a constructor makes."""
         self.variables: dict[Variable, Usage | None] = {}
@@ -56,6 +76,28 @@ class Objects:
     def variable(self, module: Module, name: str) -> Options:
         usage = None if module.hidden else self.variables.setdefault(Variable(module, name))
         return [Ref(usage) if usage else module.peek(name)]
+
+    def note_class(self, options: Options, classes: Options) -> None:
+        """Takes an untyped input for an object of the first class that the program can make."""
+        known = (x for x in classes if type(x) is Class and x.kind != "enum" and _is_own(x))
+        if cls := next(known, None):
+            for usage in (ref.usage for ref in inputs_in(options)):
+                is_scalar = usage.traits - {Trait.TRUTH} or usage.compared or usage.keys
+                if not (usage.type or class_of(Ref(usage)) or usage.items or is_scalar):
+                    self._construct(cls, usage)
+
+    def note_tested(self, options: Options, classes: Options) -> None:
+        """A test that also names a built-in type, as in `(Money, int)`, says nothing."""
+        found = [x for each in classes for x in (members(each) if as_bag(each) else [each])]
+        if all(type(each) is Class for each in found):
+            self.note_class(options, found)
+
+    def note_method(self, owner: Value, name: str, modules: Iterable[Module]) -> None:
+        """A method that no built-in type has is one of the program's own classes."""
+        if type(owner) is Ref and not class_of(owner) and name not in _BUILT_IN_METHODS:
+            values = (cell.value for module in modules for cell in module.cells.values())
+            classes = (x for x in values if type(x) is Class)
+            self.note_class([owner], [x for x in classes if type(x.peek(name)) is Function])
 
     def attribute(self, owner: Value, name: str) -> Options:
         if type(owner) is Ref and owner.usage in self.made:

@@ -18,6 +18,7 @@ from verifier.symex.core.values import (
     Table,
     Value,
 )
+from verifier.symex.data.objects import class_attribute
 from verifier.symex.exporting import comparable
 from verifier.symex.interpreter import Interpreter
 from verifier.syntax import InputError
@@ -100,9 +101,17 @@ def _parts(path: str, value: Value) -> dict[str, Value]:
         if all(type(entry.key) is str for entry in entries):
             return {f"{path}[{quoted(entry.key)}]": entry.value for entry in entries}
     if isinstance(value, Instance) and type(value) is not EnumMember:
-        public = (name for name in value.cells if not name.startswith("_"))
-        return {f"{path}.{name}": value.peek(name) for name in public}
+        held = {name: x for name in value.cells if (x := _held(value, name)) is not UNBOUND}
+        public = [name for name in held if not name.startswith("_")]
+        # An object with getters keeps all that it holds under private names.
+        return {f"{path}.{x}": held[x] for x in public or held if not x.endswith("__")}
     return {}
+
+
+def _held(value: Instance, name: str) -> Value:
+    """The object's own attribute, or the plain default that its class has for it."""
+    own, shared = value.peek(name), class_attribute(value.cls, name)
+    return shared if own is UNBOUND and type(shared) in SCALARS else own
 
 
 def _is_comparable(m: Interpreter, value: Value) -> bool:

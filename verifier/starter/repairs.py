@@ -42,12 +42,21 @@ def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError 
     first, is_slow = _obstacle(draft, request)
     if first is None or set(untrusted(first.diagnostics)) - set(request.trusted):
         return first
+    if _fails_in_the_spec(first) and _label_constructors(draft, is_labelled=True):
+        second, is_slow = _obstacle(draft, request)
+        if second is not None and _fails_in_the_spec(second):
+            _label_constructors(draft, is_labelled=False)
+        else:
+            yield spec_text(draft)
+            if (first := second) is None:
+                return None
     draft.warnings.append(refusal_note(first.diagnostics[0]))
     widest = spec_text(draft)
     draft.warnings.pop()
     if not is_slow and (yield from _observe_less(draft, request)):
         return None
-    repairs: list[Callable[[Draft], bool]] = [_fix_years, _shorten_lists, _keep_defaults]
+    repairs: list[Callable[[Draft], bool]] = [_fix_years, _shorten_lists]
+    repairs += (partial(_keep_defaults, in_objects=False), _keep_defaults)
     repairs += (partial(_shorten_lists, most=FEWEST_ITEMS), _fix_strings)
     is_narrowed = False
     while repairs:
@@ -63,6 +72,18 @@ def repaired(draft: Draft, request: Request) -> Generator[str, None, InputError 
         return None
     yield widest
     return first
+
+
+def _fails_in_the_spec(error: InputError) -> bool:
+    return not error.diagnostics[0].file and bool(error.diagnostics[0].line)
+
+
+def _label_constructors(draft: Draft, *, is_labelled: bool) -> bool:
+    """A `let` must never raise, but a constructor whose arguments are labelled may reject some."""
+    calls = [x for x in draft.shapes if isinstance(x, Parts) and x.kind == "call"]
+    for call in calls:
+        call.is_labelled = is_labelled
+    return bool(calls)
 
 
 def _observe_less(draft: Draft, request: Request) -> Generator[str, None, bool]:
@@ -122,13 +143,13 @@ def _fix_strings(draft: Draft) -> bool:
     return _fix([leaf for leaf in _free(draft) if leaf.guess.kind in ("str", "choice")], 0)
 
 
-def _keep_defaults(draft: Draft) -> bool:
+def _keep_defaults(draft: Draft, *, in_objects: bool = True) -> bool:
     free, changed = _free(draft), False
     groups: list[dict[Any, Shape]] = [draft.arguments]
     groups += [
         x.parts for x in draft.shapes if isinstance(x, Parts) and x.kind in ("call", "record")
     ]
-    for parts in groups:
+    for parts in groups if in_objects else groups[:1]:
         for key, part in parts.items():
             if isinstance(part, Leaf) and part in free and part.usage.default is not UNBOUND:
                 changed = True

@@ -71,7 +71,10 @@ def argument_shape(name: str, usage: Usage, depth: int = 0) -> Shape:
     is_plain = is_constant(default) or (usage.type is not None and usage.type.is_leaf)
     # A number whose default is None would otherwise be left out of the check, or make it fail.
     is_plain = is_plain or (default is None and Trait.NUMBER in usage.traits)
-    return shape if is_plain and isinstance(shape, Leaf) else Absent(default)
+    if is_plain and isinstance(shape, Leaf):
+        return shape
+    is_object = default is None and isinstance(shape, Parts) and shape.cls is not None
+    return Absent(default, shape if is_object else None)
 
 
 def _declared_parts(name: str, usage: Usage, type_: Type, depth: int) -> Parts:
@@ -86,7 +89,7 @@ def _declared_parts(name: str, usage: Usage, type_: Type, depth: int) -> Parts:
     for field in fields:
         part = given[field.name]
         may_go = field.default is not UNBOUND or field.factory is not None
-        if may_go and not (part.type and (part.type.is_leaf or part.type.cls)) and _unused(part):
+        if may_go and not (part.type and (part.type.is_leaf or part.type.cls)) and is_unused(part):
             parts[field.name] = Absent(field.default)
     return Parts("record", parts, cls, declared=True, optional=type_.optional)
 
@@ -98,7 +101,7 @@ def _constructed(name: str, usage: Usage, cls: Class, depth: int) -> Parts:
     return Parts("call", _parts(name, {key: usage.attribute(key) for key in wanted}, depth), cls)
 
 
-def _unused(usage: Usage) -> bool:
+def is_unused(usage: Usage) -> bool:
     return not (usage.traits or usage.attributes or usage.items or usage.compared or usage.keys)
 
 

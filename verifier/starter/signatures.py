@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 
 from verifier import ir
-from verifier.harness.plain_classes import is_plain
+from verifier.harness.plain_classes import is_plain, left_to_the_caller
 from verifier.harness.structures import defaults_of, parts_by_type
 from verifier.harness.types import Type, type_from_annotation
 from verifier.ir.scopes import descendants
 from verifier.starter import docstrings
 from verifier.starter.abstract import Made, Options, Ref, class_member, is_setting
 from verifier.starter.program import TrialMachine
+from verifier.starter.protected import is_likely_protected, words_of
 from verifier.starter.shaping import DEEPEST
 from verifier.starter.tracing import Tracer
-from verifier.starter.usage import Usage, is_number
+from verifier.starter.usage import Usage, is_constant, is_number
 from verifier.symex.core.values import UNBOUND, Class, Frame, Function
 from verifier.symex.language.decorators import signature_of
 
@@ -24,7 +25,8 @@ class Declarations:
     """Makes a `Usage` for each parameter and field, with all that its declaration says."""
 
     def __init__(self, m: TrialMachine) -> None:
-        self._m, self.tracer = m, Tracer(m)
+        self._m, self.tracer = m, Tracer(m, self._adopt)
+        self._adopting: set[Class] = set()
 
     def parameters(
         self, function: Function, skipped: int, owner: Class | None = None, depth: int = 0
@@ -46,8 +48,39 @@ class Declarations:
                 usage.add_example(call.get(name, call.get(at)))
         return found
 
-    def instance(self, cls: Class, depth: int = 0) -> Usage:
-        usage = Usage()
+    def _adopt(self, cls: Class, usage: Usage) -> None:
+        """Gives an untyped input a class. A constructor may ask for its own class again."""
+        if cls in self._adopting:
+            return
+        self._adopting.add(cls)
+        if cls.fields:
+            self._fill(usage, Type("record", cls=cls), DEEPEST // 2)
+            usage.type, usage.passed_as = None, usage.type
+        else:
+            self.instance(cls, DEEPEST // 2, usage)
+        self._adopting.remove(cls)
+
+    def open_fields(self, receiver: Usage, *, has_parameters: bool) -> dict[str, Usage]:
+        """The fields that start as a constant, and that only the object's user can change.
+
+        Most are settings. One is an input if its name is protected, or if it starts empty and the
+        entry has no parameters.
+        """
+        if receiver.constructor is None:
+            return {}
+        made, found = self.tracer.objects.made[receiver], {}
+        for name in left_to_the_caller(self._m, made.cls):
+            value, *others = made.attributes.get(name, [None])
+            is_attribute = any(map(is_likely_protected, words_of(name)[-1:]))
+            is_state = type(value) is bool and is_likely_protected(name)
+            is_wanted = is_attribute or is_state or not (value or has_parameters)
+            if is_constant(value) and is_wanted and not (others or name.startswith("_")):
+                found[name] = Usage(examples=[value])
+                made.attributes[name] = [Ref(found[name])]
+        return found
+
+    def instance(self, cls: Class, depth: int = 0, usage: Usage | None = None) -> Usage:
+        usage = usage or Usage()
         if cls.fields:
             self._fill(usage, Type("record", cls=cls), depth)
             return usage

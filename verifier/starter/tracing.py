@@ -5,7 +5,7 @@ for each item that is known. It enters the functions that are called, and finds 
 imported modules.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from verifier import ir
@@ -30,9 +30,9 @@ from verifier.starter.abstract import (
 )
 from verifier.starter.docstrings import description_of
 from verifier.starter.loaders import Loaders
-from verifier.starter.objects import Objects, Super, class_of
+from verifier.starter.objects import Objects, Super, TypeOf, class_of
 from verifier.starter.program import TrialMachine
-from verifier.starter.usage import Trait, is_number
+from verifier.starter.usage import Trait, Usage, is_number
 from verifier.symex.core.values import (
     UNBOUND,
     Class,
@@ -57,9 +57,9 @@ class _Scope:
 
 
 class Tracer:
-    def __init__(self, m: TrialMachine) -> None:
+    def __init__(self, m: TrialMachine, construct: Callable[[Class, Usage], object]) -> None:
         self._m, self._loaders = m, Loaders(m)
-        self.objects = Objects(self.call)
+        self.objects = Objects(self.call, construct)
         self._results: dict[object, tuple[Options, object]] = {}
         self._active: list[Function] = []
         self._steps = self._loops = 0
@@ -310,6 +310,7 @@ class Tracer:
                 for operator, other in node.rest:
                     right = self._value(other, scope)
                     guards.note_comparison(left, operator, right)
+                    self.objects.note_class([x.value for x in left if type(x) is TypeOf], right)
                     left = right
             case ir.Conditional():
                 self._test(node.test, scope)
@@ -369,6 +370,10 @@ class Tracer:
         if name == "super" and scope.function.node.parameters and scope.function.frame.defines:
             own = scope.names.get(scope.function.node.parameters[0].name, [UNKNOWN])
             return [Super(scope.function.frame.defines, own[0])]
+        if name == "type" and len(given) == 1:
+            return [TypeOf(each) for each in given[0]]
+        if name == "isinstance" and len(given) == 2:
+            self.objects.note_tested(*given)
         if name == "getattr" and len(given) > 1:
             texts = [text for text in given[1] if type(text) is str]
             return union(
@@ -377,6 +382,7 @@ class Tracer:
         if isinstance(node.function, ir.Attribute):
             callees = []
             for owner in self._value(node.function.value, scope):
+                self.objects.note_method(owner, name, self._m.importer.modules)
                 is_own = class_of(owner) is not None
                 found = None if is_own else library.call_method(owner, name, given)
                 results.append(found or [])

@@ -7,12 +7,12 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from time import monotonic
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from verifier.harness.structures import assemble, namespace
 from verifier.harness.types import Type
 from verifier.starter import observing
-from verifier.starter.draft import Absent, Draft, Guess, Items, Leaf, Shape
+from verifier.starter.draft import Absent, Draft, Guess, Items, Leaf, Parts, Shape
 from verifier.starter.program import Entry
 from verifier.starter.usage import is_number
 from verifier.symex.core.signals import Exhausted
@@ -73,6 +73,9 @@ class _Trials:
             for leaf, cell in self._draft.cells.items():
                 m.write(cell, point[leaf])
             given = self._built(self._draft.arguments, point)
+            for path, field in self._draft.variables.items():
+                if isinstance(field, Leaf) and field not in self._draft.cells:
+                    m.write(given[path.partition(".")[0]].cell(field.name), point[field])
             nodes = entry.function.node.parameters if entry.function else ()
             first = [p.name for p in nodes if p.kind == "positional" and p.name in given]
             signature = entry.function and entry.receiver and list(given)[:1]
@@ -234,10 +237,26 @@ def probes(leaf: Leaf, guess: Guess) -> list[Value]:
     return list(dict.fromkeys(map(_NUMBERS.get(guess.kind, float), numbers)))
 
 
+def _with_optional_object(draft: Draft, trials: _Trials) -> tuple[Point, Run] | None:
+    """Gives the first of the optional objects with which a run returns, if there is one."""
+    groups: list[dict[Any, Shape]] = [draft.arguments]
+    groups += [x.parts for x in draft.shapes if isinstance(x, Parts) and x.kind == "call"]
+    for parts in groups:
+        for key, part in list(parts.items()):
+            if isinstance(part, Absent) and part.instead:
+                parts[key] = part.instead
+                if (found := trials.find_start())[1].returns:
+                    return found
+                parts[key] = part
+    return None
+
+
 def try_out(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
     """Improves the draft by trial runs, and returns the refusals that they met."""
     trials = _Trials(entry, draft)
     point, run = trials.find_start()
+    if not (run.returns or run.is_refused):
+        point, run = _with_optional_object(draft, trials) or (point, run)
     if not run.returns:
         if isinstance(run.problem, str):
             draft.warnings.append(
