@@ -1,6 +1,6 @@
 """Chooses what the checks observe, where the whole result would say nothing."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from verifier.starter.draft import Observation
@@ -28,32 +28,68 @@ _MOST_PARTS = 12
 _UNDECIDED = "since the checks were not decided with it"
 
 
+def _outcome(result: Value, arguments: dict[str, Value]) -> dict[str, Value]:
+    roots = arguments if result is None else {"result": result}
+    return {x: v for name, value in roots.items() for x, v in _parts(name, value).items()}
+
+
+def repeats(
+    protected: Sequence[tuple[str, Value]], result: Value, arguments: dict[str, Value]
+) -> dict[str, bool]:
+    """For each part with the name of a protected input, whether it also has that input's value."""
+    found = {}
+    for path, part in _outcome(result, arguments).items():
+        words = words_of(path.replace("[", ".").partition(".")[2])
+        if given := [value for name, value in protected if words_of(name) == words]:
+            found[path] = any(_is_copy(part, value) for value in given)
+    return found
+
+
+def _is_copy(part: Value, given: Value) -> bool:
+    if type(part) is List and type(part.value) is tuple:
+        return all(_is_copy(item, given) for item in part.value)
+    forms = (given, given.name, given.value) if type(given) is EnumMember else (given,)
+    return any(part == x or (type(part) is str and part.lower() == str(x).lower()) for x in forms)
+
+
 def choose(
-    m: Interpreter, protected: Collection[str], result: Value, arguments: dict[str, Value]
+    m: Interpreter,
+    copies: Collection[str],
+    may_return: bool,
+    result: Value,
+    arguments: dict[str, Value],
 ) -> list[Observation]:
     """The best comes first. The others leave out what a check may be unable to compare."""
+    parts, opening = _outcome(result, arguments), ""
     if result is None:
-        parts = {x: v for name, value in arguments.items() for x, v in _parts(name, value).items()}
         opening = "The entry returns None, so this observes what its arguments hold afterwards."
-    else:
-        parts, opening = _parts("result", result), ""
-    omitted = {x: why for x, part in parts.items() if (why := _objection(m, x, part, protected))}
+    omitted = {x: why for x, part in parts.items() if (why := _objection(m, x, part, copies))}
     kept = {path: part for path, part in parts.items() if path not in omitted}
     if result is None and not kept:
         note = "The entry returns None. Name what it decides with `of`, or with a `sink`."
         return [Observation((), note)]
-    best = _observation([*kept], omitted, opening)
+    if result is None and may_return:
+        kept = {"result": None} | kept
+        opening = "The entry can return None, so this also observes what its arguments hold."
+    keys = _keys(result)
+    unseen = {"any other key": "for want of a trial run that has it"} if keys else {}
+    best = _observation([*kept], omitted | unseen, opening)
     if result is not None and _is_comparable(m, result):
         best = best if kept and omitted and len(kept) < _MOST_PARTS else Observation()
     elif not kept:
         return [Observation((), "The result cannot be compared. Name what it decides with `of`.")]
     found = [best]
+    if keys and best.parts:  # Other runs may add keys that this one lacks.
+        listed = ", ".join(map(quoted, (x for x in keys if f"result[{quoted(x)}]" in omitted)))
+        rest = f"{{k: v for k, v in result.items() if k not in [{listed}]}}"
+        found.insert(0, _observation([rest], omitted, opening))
     for view in (_without_order, _unless_list, _if_scalar):
         views = {path: view(path, part) for path, part in (kept or {"result": result}).items()}
         lost = {path: _UNDECIDED for path, text in views.items() if text is None}
         lost |= {f"the order of {x}": _UNDECIDED for x, text in views.items() if text and text != x}
         if lost and any(views.values()):
-            found.append(_observation([*filter(None, views.values())], omitted | lost, opening))
+            left_out = omitted | lost | unseen
+            found.append(_observation([*filter(None, views.values())], left_out, opening))
     return list(dict.fromkeys(found))
 
 
@@ -66,10 +102,10 @@ def _observation(parts: list[str], omitted: dict[str, str], opening: str) -> Obs
     return Observation(tuple(parts), " ".join(sentences))
 
 
-def _objection(m: Interpreter, path: str, value: Value, protected: Collection[str]) -> str | None:
+def _objection(m: Interpreter, path: str, value: Value, copies: Collection[str]) -> str | None:
     if value is HIDDEN_TEXT or (type(value) is str and value.count(" ") >= _WORDS_IN_PROSE):
         return "as prose"
-    if words_of(path.replace("[", ".").partition(".")[2]) in map(words_of, protected):
+    if path in copies:
         return "as a copy of a protected input"
     return None if _is_comparable(m, value) else "for want of a way to compare it"
 
@@ -91,15 +127,20 @@ def _without_order(path: str, value: Value) -> str | None:
     return f"sorted({path})" if is_sortable else None
 
 
+def _keys(value: Value) -> list[str]:
+    """Those of a dict, if all of them are strings."""
+    is_dict = type(value) is Table and value.type is dict
+    keys = [entry.key for entry in value.value.items] if is_dict else []
+    return keys if all(type(key) is str for key in keys) else []
+
+
 def _parts(path: str, value: Value) -> dict[str, Value]:
     if type(value) is Record:
         return {f"{path}.{x.name}": part for x, part in zip(value.cls.fields, value, strict=True)}
     if type(value) is tuple:
         return {f"{path}[{at}]": part for at, part in enumerate(value)}
-    if type(value) is Table and value.type is dict:
-        entries = value.value.items
-        if all(type(entry.key) is str for entry in entries):
-            return {f"{path}[{quoted(entry.key)}]": entry.value for entry in entries}
+    if _keys(value):
+        return {f"{path}[{quoted(entry.key)}]": entry.value for entry in value.value.items}
     if isinstance(value, Instance) and type(value) is not EnumMember:
         held = {name: x for name in value.cells if (x := _held(value, name)) is not UNBOUND}
         public = [name for name in held if not name.startswith("_")]

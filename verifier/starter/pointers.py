@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from verifier import ir
 from verifier.ir.scopes import descendants
@@ -48,14 +48,35 @@ def _subscripts(code: Iterable[ir.Statement]) -> tuple[dict[str, int], dict[str,
     return used, among
 
 
-def guess_from_subscripts(draft: Draft, code: Iterable[ir.Statement]) -> None:
-    (used, among), length = _subscripts(code), None
+def _limits(code: Iterable[ir.Statement]) -> list[tuple[str, str, int]]:
+    """Each comparison of a variable with an integer, with the variable on the left."""
+    found = []
+    for node in descendants(code):
+        match node:
+            case ir.Compare(first=ir.Name() as x, rest=[(symbol, ir.Constant(value=int(n)))]):
+                found.append((x.name, str(symbol), n))
+            case ir.Compare(first=ir.Constant(value=int(n)), rest=[(symbol, ir.Name() as x)]):
+                found.append((x.name, symbol.translate(str.maketrans("<>", "><")), n))
+    return found
+
+
+def _hides_a_branch(symbol: str, limit: int, values: range) -> bool:
+    """Whether a comparison has the same result for all of these values."""
+    last = limit - (symbol in ("<", ">="))
+    return limit not in values if symbol in ("==", "!=") else last not in values[:-1]
+
+
+def guess_from_subscripts(draft: Draft, code: Sequence[ir.Statement]) -> None:
+    (used, among), length, limits = _subscripts(code), None, _limits(code)
     for name, shape in draft.arguments.items():
         if isinstance(shape, Leaf) and shape.guess.kind == "int":
             if length and _COUNTS.search(name):
                 note = "It is taken to be the length of the list before it."
                 shape.guesses.insert(0, shape.guess._replace(values=(length,), note=note))
-            elif name in among:
+            elif name in among and not any(
+                x == name and _hides_a_branch(symbol, limit, range(among[name]))
+                for x, symbol, limit in limits
+            ):
                 note = "The range is that of an array that it indexes."
                 shape.guesses.insert(
                     0, shape.guess._replace(low=0, high=among[name] - 1, note=note)

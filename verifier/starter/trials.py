@@ -9,8 +9,10 @@ from functools import partial
 from time import monotonic
 from typing import Any, NamedTuple
 
+from verifier import ir
 from verifier.harness.structures import assemble, namespace
 from verifier.harness.types import Type
+from verifier.ir.scopes import descendants
 from verifier.starter import observing
 from verifier.starter.draft import Absent, Draft, Guess, Items, Leaf, Parts, Shape
 from verifier.starter.program import Entry
@@ -26,6 +28,7 @@ _STEPS_IN_ALL = 500_000
 _MOST_RUNS = 2500
 _SECONDS_IN_ALL = 15
 _STARTS = 40
+_FEW_VALUES = 5
 _SOME_STRINGS = ("a", "12345", "AB1 2CD", "1234567890", "")
 _NUMBERS: dict[str, Callable[[float], Value]] = {
     "int": round,
@@ -157,6 +160,19 @@ class _Trials:
                 self._narrow(leaf, point)
         return point
 
+    def copies(self, start: Point) -> list[str]:
+        """The parts of the outcome that repeat a protected input, at each value that is tried."""
+        protected = [leaf for leaf in self._draft.leaves if leaf.high]
+        changes = [{x: value} for x in protected for value in probes(x, x.guess)[:_FEW_VALUES]]
+        found: dict[str, bool] = {}
+        for point in ({**start, **change} for change in ({}, *changes)):
+            given = [(leaf.name, point[leaf]) for leaf in protected]
+            if (run := self.run(point, partial(observing.repeats, given))).returns:
+                found |= {path: found.get(path, True) and x for path, x in run.value.items()}
+                if not any(found.values()):
+                    break
+        return [path for path in found if found[path]]
+
     def _narrow(self, leaf: Leaf, point: Point) -> None:
         """Moves each end of a range inwards, by bisection, while runs there are refused."""
         guess, groups = leaf.guess, [x for x in point if x.high and x.guess.values]
@@ -251,6 +267,12 @@ def _with_optional_object(draft: Draft, trials: _Trials) -> tuple[Point, Run] | 
     return None
 
 
+def _may_return(entry: Entry) -> bool:
+    """Whether the entry has a `return` with a value."""
+    nodes = descendants(entry.function.node.body if entry.function else (), enter_definitions=False)
+    return any(isinstance(node, ir.Return) and node.value for node in nodes)
+
+
 def try_out(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
     """Improves the draft by trial runs, and returns the refusals that they met."""
     trials = _Trials(entry, draft)
@@ -264,10 +286,9 @@ def try_out(entry: Entry, draft: Draft) -> tuple[Diagnostic, ...]:
             )
         return tuple(trials.refusals)
     point = trials.refine(point)
-    protected = [leaf.name for leaf in draft.leaves if leaf.high]
-    choose = partial(observing.choose, entry.machine, protected)
+    choose = partial(observing.choose, entry.machine, trials.copies(point), _may_return(entry))
     # A typical result has the parts that others have, and a long run shows what its lists hold.
     typical, full = trials.run(point, choose), trials.run(trials.longest[1], choose)
     if typical.returns and full.returns:
-        draft.observations = typical.value[:1] + full.value[1:]
+        draft.observations = list(dict.fromkeys(typical.value[:1] + full.value[1:]))
     return tuple(trials.refusals)

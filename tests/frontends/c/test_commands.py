@@ -84,6 +84,14 @@ def test_init_finds_headers_lengths_and_the_ranges_of_indices(tmp_path):
     assert verifier.check(tmp_path / "p.spec", jobs=1).checks[0].verdict == "proved"
 
 
+@pytest.mark.parametrize("test", ["k < 0 || k > 3", "4 <= k", "k == 9"])
+def test_init_keeps_the_values_of_an_index_that_the_program_tests_for(tmp_path, test):
+    program = f"const int rate[4]; int f(int sex, int k) {{ return {test} ? sex : rate[k]; }}"
+    (tmp_path / "p.c").write_text(program)
+    (tmp_path / "p.spec").write_text(verifier.init(tmp_path / "p.c"))
+    assert verifier.check(tmp_path / "p.spec", jobs=1).checks[0].verdict == "violated"
+
+
 @needs_gcc
 def test_the_printed_text_is_that_of_the_compiled_program(tmp_path):
     (tmp_path / "p.c").write_text(
