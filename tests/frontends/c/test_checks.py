@@ -396,6 +396,12 @@ def test_an_effect_in_the_length_of_a_parameter_is_refused(tmp_path):
     assert "effect" in error(tmp_path, program, SMALL + "low v: int[1]").message
 
 
+def test_a_proof_lists_that_the_text_before_an_abort_is_lost(tmp_path):
+    program = "#include <assert.h>\nvoid f(int h, int l) { putchar(l ? 65 : h); assert(l); }"
+    assumptions = check(tmp_path, program).assumptions
+    assert "what a run prints does not count if it then aborts" in assumptions
+
+
 def test_a_check_of_the_returned_value_lists_the_out_parameters(tmp_path):
     program = "int f(int h, int *out) { *out = h; return 0; }"
     result = check(tmp_path, program, "high h\nlow out: int[1]\ncheck c: gap at most 0")

@@ -135,6 +135,7 @@ class Calls(Console):
         if name in ("div", "ldiv", "lldiv"):
             return self._quotient_and_remainder(span, type_, codes)
         self.linker.exits |= name == "exit"
+        self.linker.aborts |= name in ("abort", "__assertion_fails")
         if type_.returns == c.FLOAT:
             return Value(
                 c.FLOAT, ir.Primitive(span, "float32", (intrinsic(span, name[:-1], *codes),))

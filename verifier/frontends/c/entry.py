@@ -303,6 +303,8 @@ class _Assembly:
         is_asked_for = PRINTED in request.names
         if text and (is_asked_for or (only_prints and request.compares_outcomes)):
             code.insert(0, ir.Evaluate(span, intrinsic(span, "keep printed")))
+            if linker.aborts:
+                linker.assumptions["what a run prints does not count if it then aborts"] = None
         elif linker.prints:
             linker.assumptions["what the program prints counts only after `of printed`"] = None
         printed = (*text, *(name for call, name, _ in request.sinks if call in PRINTERS))

@@ -29,7 +29,7 @@ class Linker:
         self.channels |= {call: (name, False) for call, name, _ in request.sinks}
         self.reached: set[str] = set()
         self.assumptions: dict[str, None] = {}
-        self.exits = self.prints = False
+        self.exits = self.aborts = self.prints = False
         self.scanned: dict[str, Input] = {}
         """The inputs that are read from standard input."""
         self.scanned_into: dict[tuple[str, Path], str] = {}
