@@ -123,7 +123,8 @@ def _of_type(name: str, usage: Usage, type_: Type) -> Iterator[Guess]:
 
 def _is_used_as_text(usage: Usage) -> bool:
     """Programs often accept a string only to convert it to the number that they need."""
-    return bool(usage.traits & {Trait.TEXT, Trait.SPELLING} or _named(usage, str))
+    is_text = usage.traits & {Trait.TEXT, Trait.SPELLING} and Trait.NUMBER not in usage.traits
+    return bool(is_text or _named(usage, str))
 
 
 def _named(usage: Usage, type_: type) -> list[Value]:
