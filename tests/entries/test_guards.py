@@ -172,3 +172,10 @@ def test_a_change_to_an_item_reaches_its_other_names(tmp_path, each_round, after
     )
     result = check(tmp_path, program, "high h: bool\nlow n: int in 100..", timeout=60)
     assert result.verdict == "violated"
+
+
+@pytest.mark.parametrize("test", ["isinstance(p, (dict, Person))", "type(p) is Person"])
+def test_the_class_of_an_untyped_input_is_not_known(tmp_path, test):
+    program = f"class Person: pass\ndef f(p):\n    return p.age if {test} else 0\n"
+    [error] = errors(tmp_path, program, "high p.age: int in 0..1\n")
+    assert "class of an input without a type" in error.message.lower()

@@ -30,7 +30,13 @@ from verifier.symex.core.values import (
 from verifier.symex.data.scalars import by_cases, reject
 from verifier.symex.data.special_methods import NOT_IMPLEMENTED
 from verifier.symex.language.attributes import set_attribute
-from verifier.symex.language.instances import OBJECT, instance_test, is_exception, is_subclass
+from verifier.symex.language.instances import (
+    OBJECT,
+    instance_test,
+    is_exception,
+    is_subclass,
+    require_known_class,
+)
 from verifier.symex.language.metaclasses import TYPE
 
 BUILTINS = Library(
@@ -67,6 +73,7 @@ def type_object(m: Machine, value: Value, /) -> Value:
     def of(option: Value) -> Value:
         if isinstance(option, Instance | Record):
             m.require_known(option.cls)
+            require_known_class(option)
             return option.cls
         if type_of(option).__module__ == "datetime":
             return m.library.modules["datetime"][type_of(option).__name__]

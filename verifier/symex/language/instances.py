@@ -52,6 +52,13 @@ def _goes_by_ancestors(cls: Value) -> bool:
     return cls.kind != "typeddict" and not cls.options.get("protocol")
 
 
+def require_known_class(value: Instance | Record) -> None:
+    """An input that only its labels describe may be of any of the program's classes."""
+    if value.cls.options.get("namespace"):
+        hint = "Give it a type in the spec, as in `low person: Person`."
+        raise Refusal("the class of an input without a type is not known", hint)
+
+
 def is_instance(m: Machine, value: Value, cls: Value) -> bool:
     if isinstance(value, External):
         reject(m, value)
@@ -59,6 +66,8 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
         return any(is_instance(m, value, option) for option in cls)
     if isinstance(value, Instance):
         m.require_known(value.cls)
+        if type(cls) is Class and cls.frame and cls.kind in ("plain", "dataclass"):
+            require_known_class(value)
     if (type(cls) is External and cls.name in _ABSTRACT) or ABC in getattr(cls, "ancestors", ()):
         m.rely_on(Setting.VIRTUAL_SUBCLASSES)
     if cls is m.library.builtins["type"] or (type(cls) is Class and cls.kind == "metaclass"):
