@@ -64,6 +64,12 @@ def record(value, r):
     return r.choice(uses)(value), value[: r.randrange(4)], value[r.randrange(7)]
 
 
+def namespace(f, r):
+    made = f(**{r.choice(["a", "b", "self", "mapping"]): x for x in row(r)})
+    made.b = r.choice(SCALARS)
+    return vars(made), made == r.choice(SCALARS), r.choice([bool, hash, len, lambda x: x.a])(made)
+
+
 def numbers(r):
     flat = r.choices([0, 1, 3, True, 0.5, -2.25], k=4)
     return r.choice([flat[:2], flat[:2], flat[:3], flat, flat[0], [flat[:2]], [flat[:1], flat[2:]]])
@@ -112,6 +118,7 @@ CALLS = {
     **{f"numpy.{x}": on_arrays(1) for x in ("median", "nansum", "ravel", "squeeze", "transpose")},
     **{f"numpy.{x}": on_arrays(2) for x in ("allclose", "array_equal", "outer")},
     **{f"numpy.{x}stack": joining for x in ("", "h", "v", "column_")},
+    "types.SimpleNamespace": namespace,
     "sys.float_info": record,
     "sys.version_info": record,
 }

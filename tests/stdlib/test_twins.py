@@ -60,5 +60,9 @@ def test_no_proof_rests_on_what_is_not_promised(tmp_path, case):
 
 @having("refused")
 def test_what_is_not_modelled_is_refused(tmp_path, case):
-    program = case["program"].replace("$", case["refused"])
+    for text in case["refused"] if type(case["refused"]) is list else [case["refused"]]:
+        assert_refused(tmp_path, case["program"].replace("$", text), case)
+
+
+def assert_refused(tmp_path, program, case):
     assert Path(errors(tmp_path, program, case.get("spec", SMALL))[0].file).name == "program.py"

@@ -1,4 +1,4 @@
-"""`print`, `logging` and `warnings`: their arguments are evaluated, and their output is unseen.
+"""`print`, `pprint`, `logging` and `warnings`: arguments are evaluated, and output is unseen.
 
 Each model accepts only arguments on which the real function cannot raise.
 """
@@ -16,6 +16,7 @@ from verifier.symex.core.protocol import Model, References, models
 from verifier.symex.core.settings import Setting
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    HIDDEN_TEXT,
     SCALARS,
     UNBOUND,
     Class,
@@ -31,7 +32,7 @@ from verifier.symex.data import relations, text
 from verifier.symex.data.objects import inherited
 from verifier.symex.language.logging_guard import LOGGING_IS_ON
 
-BUILTINS, WARNINGS = Library(), Library()
+BUILTINS, PPRINT, WARNINGS = Library(), Library(), Library()
 _LEVELS = {"NOTSET": 0, "DEBUG": 10, "INFO": 20, "WARNING": 30, "WARN": 30}
 _LEVELS.update(ERROR=40, CRITICAL=50, FATAL=50)
 LOGGING = Library(_LEVELS)
@@ -42,6 +43,7 @@ _RECORD_FIELDS = {
 }
 """The keys of `extra` that raise KeyError."""
 _QUIET_ACTIONS = ("always", "default", "ignore", "module", "once")
+_DEEPEST_DATA = 12
 Test = Callable[[Value], bool]
 
 
@@ -81,6 +83,45 @@ def _print(
     relations.truth(m, flush)
     for value in values:
         text.convert(m, value)
+
+
+def _is_plain_data(m: Machine, value: Value, depth: int = 0) -> bool:
+    """Whether laying it out, and sorting its keys, runs none of the program's code."""
+    if type(value) not in (tuple, List, Table):
+        return value is HIDDEN_TEXT or type_of(value) in SCALARS
+    if type(value) is Table:
+        entries = [entry for entry in m.read(value).items if entry.present is not t.FALSE]
+        keys = (key for entry in entries for key in options_of(entry.key))
+        if value.factory or any(type_of(key) not in (str, int, bool, float) for key in keys):
+            return False
+        parts = [entry.value for entry in entries] if value.type is dict else []
+    else:
+        rows = options_of(m.read(value)) if type(value) is List else (value,)
+        if any(type(row) is not tuple for row in rows):
+            return False
+        parts = [part for row in rows for part in row]
+    options = (option for part in parts for option in options_of(part))
+    return depth < _DEEPEST_DATA and all(_is_plain_data(m, x, depth + 1) for x in options)
+
+
+@PPRINT.function("pp", "pprint")
+def _pretty_print(
+    m: Machine,
+    /,
+    object: Value,
+    stream: Value = None,
+    *,
+    indent: Value = 1,
+    width: Value = 80,
+    compact: Value = False,
+    sort_dicts: Value = True,
+) -> None:
+    is_usual = type(indent) is type(width) is int and 0 <= indent < 100 and width > 0
+    if not (is_usual and type_of(compact) is type_of(sort_dicts) is bool):
+        raise Refusal("these options of `pprint` are not supported")
+    if not all(_is_plain_data(m, option) for option in options_of(object)):
+        raise Refusal("`pprint` is supported only for numbers, strings and containers of them")
+    _print(m, object, file=stream)
 
 
 def _perhaps_formatted(m: Machine, value: Value, conversions: str) -> None:

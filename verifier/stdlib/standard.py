@@ -153,6 +153,7 @@ MODULES: dict[str, Mapping[str, Value]] = {
     "os.path": Deferred("paths.OS_PATH"),
     "pathlib": Deferred("paths.PATHLIB"),
     "pkgutil": Deferred("paths.PKGUTIL"),
+    "pprint": output.PPRINT,
     "re": Deferred("regular_expressions.RE"),
     "random": Deferred("chance.RANDOM"),
     "statistics": {**averages.STATISTICS, **pure_functions.STATISTICS},

@@ -61,7 +61,7 @@ def set_attribute(
 ) -> None:
     """Only a library's model may change its own objects, as it has not all their attributes."""
     for one in () if by_model else options_of(target):
-        if type(one) is Instance and one.cls.frame and one.cls.frame.module.hidden:
+        if type(one) is Instance and _is_partial_model(one.cls):
             raise Refusal(f"assigning to an attribute of a `{one.cls.name}` is not supported")
     is_label = type(target) in (Function, Instance) and name in FUNCTION_LABELS
     if name.startswith("__") and name.endswith("__") and not is_label:
@@ -152,7 +152,13 @@ def _of_instance(m: Machine, instance: Instance | Record, name: str, found: Valu
 
 def _is_modelled(cls: Class) -> bool:
     """Whether it stems from a library model, which may lack attributes of the real class."""
-    return any(base.frame and base.frame.module.hidden for base in cls.ancestors)
+    return any(map(_is_partial_model, cls.ancestors))
+
+
+def _is_partial_model(cls: Class) -> bool:
+    """A `SimpleNamespace` has no attributes but those that it is given, so its model is whole."""
+    is_model = bool(cls.frame and cls.frame.module.hidden)
+    return is_model and (cls.module, cls.name) != ("types", "SimpleNamespace")
 
 
 def _implicit_attribute(m: Machine, instance: Instance | Record, name: str) -> Value:
