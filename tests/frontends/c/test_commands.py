@@ -184,6 +184,29 @@ def test_init_and_generated_tests_see_what_an_entry_leaves_behind(tmp_path, entr
 
 
 @needs_gcc
+@pytest.mark.parametrize(
+    ("entry", "label"),
+    [
+        ("struct s { struct e *all; }; void f(int h, struct s *x) { x->all[1].n = K; }", "x.all: e[2]"),
+        ("char *out; void f(int h) { out[0] = 0; out[1] = K; }", "out: int[2]"),
+    ],
+)  # fmt: skip
+def test_generated_tests_see_the_whole_list_behind_a_pointer(tmp_path, entry, label):
+    program = "struct e { int n; };\n" + entry
+    (tmp_path / "p.c").write_text(program.replace("K", "h"))
+    (tmp_path / "p.spec").write_text(
+        f'program "p.c"\nhigh h in 0..1\nlow {label}\ncheck c: noninterference'
+    )
+    text, notes = c_file.render(verifier.check(tmp_path / "p.spec", jobs=1), str(tmp_path / "t.c"))
+    (tmp_path / "t.c").write_text(text)
+    for value, status in (("h", 1), ("7", 0)):
+        (tmp_path / "p.c").write_text(program.replace("K", value))
+        subprocess.run(["gcc", "-O2", "t.c"], cwd=tmp_path, check=True)
+        ran = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True)
+        assert (ran.returncode, ran.stderr, notes) == (status, "", [])
+
+
+@needs_gcc
 def test_the_headers_have_the_values_of_the_system(tmp_path):
     headers = sorted(Path(HEADERS).glob("*.h"))
     lines = [f"#include <{each.name}>" for each in headers] + ["int main(void) {"]

@@ -19,6 +19,15 @@ class Unwritable(Exception):
 class Code(NamedTuple):
     text: str
     type: c.Type = c.DOUBLE
+    given: Any = None
+    """The pair's value for it, which tells how long the lists behind its pointers are."""
+
+    def part(self, step: str | int) -> Any:
+        """That value's member or item."""
+        if isinstance(self.given, Record):
+            return dict(self.given.fields).get(str(step))
+        is_item = isinstance(self.given, list) and isinstance(step, int) and step < len(self.given)
+        return self.given[step] if is_item else None
 
 
 def type_text(type_: c.Type, declarator: str = "") -> str:
@@ -98,8 +107,16 @@ def _scalar(value: Any) -> str:
 
 def notes(code: Code, depth: int = 0) -> Iterator[str]:
     """The statements that write down a value, part by part."""
-    text, type_ = code
+    text, type_, given = code
     match type_:
+        case c.Pointer(to=item) | c.Array(item=item) if isinstance(given, list):
+            guard = f"if ({text}) " * isinstance(type_, c.Pointer)
+            if isinstance(item, c.Int | c.Float):
+                yield f"{guard}for (int n = 0; n < {len(given)}; n++) test_number({text}[n]);"
+            else:
+                for at, each in enumerate(given):
+                    inner = " ".join(notes(Code(f"{text}[{at}]", item, each), depth + 1))
+                    yield f"{guard}{{ {inner} }}"
         case c.Int() | c.Float():
             yield f"test_number({text});"
         case c.Pointer(to=c.CHAR) | c.Array(item=c.CHAR):
@@ -110,9 +127,10 @@ def notes(code: Code, depth: int = 0) -> Iterator[str]:
             yield f"for (int n{depth} = 0; n{depth} < {length}; n{depth}++) {{ {inner} }}"
         case c.Struct(is_union=False):
             for name, member in type_.members.items():
-                yield from notes(Code(f"{text}.{name}", member), depth)
+                yield from notes(Code(f"{text}.{name}", member, code.part(name)), depth)
         case c.Pointer() if depth < _DEEPEST:
-            yield f"if ({text}) {{ {' '.join(notes(Code(f'(*{text})', type_.to), depth + 1))} }}"
+            inner = " ".join(notes(Code(f"(*{text})", type_.to, given), depth + 1))
+            yield f"if ({text}) {{ {inner} }}"
         case c.Other():
             pass
         case _:
@@ -123,7 +141,7 @@ def translated(node: ir.Expression, known: Callable[[ir.Expression], Code | None
     """`known` gives the code of the names. Arithmetic is done in `long double`."""
 
     def number(part: ir.Expression) -> str:
-        text, type_ = translated(part, known)
+        text, type_, _ = translated(part, known)
         if not isinstance(type_, c.Int | c.Float):
             raise Unwritable(f"`{part.span.text}` is not a number")
         return f"(long double){text}"
@@ -136,18 +154,17 @@ def translated(node: ir.Expression, known: Callable[[ir.Expression], Code | None
         case ir.ExactNumber():
             return Code(_scalar(Fraction(node.digits)))
         case ir.Attribute():
-            text, type_ = translated(node.value, known)
+            text, type_, _ = whole = translated(node.value, known)
             text, type_ = (
                 (f"(*{text})", type_.to) if isinstance(type_, c.Pointer) else (text, type_)
             )
             if isinstance(type_, c.Struct) and node.name in type_.members:
-                return Code(f"{text}.{node.name}", type_.members[node.name])
+                return Code(f"{text}.{node.name}", type_.members[node.name], whole.part(node.name))
         case ir.Subscript(index=ir.Constant(value=int(index))) if index >= 0:
-            text, type_ = translated(node.value, known)
+            text, type_, _ = whole = translated(node.value, known)
             if isinstance(type_, c.Array | c.Pointer):
-                return Code(
-                    f"{text}[{index}]", type_.item if isinstance(type_, c.Array) else type_.to
-                )
+                item = type_.item if isinstance(type_, c.Array) else type_.to
+                return Code(f"{text}[{index}]", item, whole.part(index))
         case ir.Unary(operator="-" | "not"):
             return Code(f"({'-' if node.operator == '-' else '!'}{number(node.operand)})")
         case ir.Binary(operator="+" | "-" | "*" | "/"):

@@ -142,10 +142,12 @@ class _Test:
             if isinstance(type_, c.Pointer) and isinstance(value, list):
                 type_ = c.Array(type_.to, len(value))
             elif isinstance(type_, c.Pointer) and not isinstance(value, str):
-                return Code(f"(*test_in_{name})", type_.to)
-            return Code(f"test_in_{name}", type_)
+                return Code(f"(*test_in_{name})", type_.to, value)
+            return Code(f"test_in_{name}", type_, value)
         if (held := image.finals.get(name) or image.stored.get(name)) and name not in image.hidden:
-            return Code(name, held[1])
+            if not name.isidentifier():
+                raise Unwritable(f"two variables are called `{name.rstrip('`')}`")
+            return Code(name, held[1], values.get(name))
         if (
             name in image.constants
             and name not in image.hidden
@@ -174,8 +176,9 @@ class _Test:
             if name in (*image.hidden, *image.scanned):
                 raise Unwritable(f"a test cannot set `{name}`")
             if symbol:
-                yield f"{{ {type_text(type_, 'test_value')} = {initialiser(values[name], type_)};"
-                yield f"  memcpy(&{name}, &test_value, sizeof {name}); }}"
+                value = initialiser(values[name], type_)
+                yield f"{type_text(type_, f'test_set_{name}')} = {value};"
+                yield f"memcpy(&{name}, &test_set_{name}, sizeof {name});"
             elif call := self._sources.get(name):
                 is_list = isinstance(type_, c.Array)
                 row = c.Pointer(type_.item if isinstance(type_, c.Array) else type_)
