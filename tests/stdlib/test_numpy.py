@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.libraries import DECLINED, SideBySide
 from tests.support.verdicts import check
-from verifier.stdlib.arrays.floats import RISING
+from verifier.stdlib.arrays.floats import RISING, TRIGONOMETRIC
 from verifier.stdlib.arrays.module import NAMES
 
 HEAD = """
@@ -100,10 +100,13 @@ EXACT = [
     *("np.searchsorted(B, v=L)", "np.digitize(x=L, bins=B)", "np.allclose(L, L)", "np.outer(L, L)"),
     *("np.array_equal(L, L)", "np.ravel(L)", "np.squeeze(L)", "np.transpose(L)"),
     *(f"np.{name}([L, L])" for name in ("stack", "vstack", "hstack", "column_stack")),
+    *("np.argsort(L)", "np.argsort(V, kind='stable')", "V.argsort()", "np.expand_dims(L, -1)"),
+    *(f"np.{name}(L)" for name in ("radians", "deg2rad", "degrees", "rad2deg")),
+    *("'%f' % np.T_(N)", "'%d' % np.T_(N)", "'%.2e|%5g' % (np.T_(N), np.T_(N))", "'' % S"),
     *("np.T_(N) == None", "max(np.T_(N), S)", "np.nan_to_num(L, nan=N, posinf=9)"),
 ]
 CLOSE = [
-    *(f"np.{name}(L)" for name in (*RISING, "sort") * 2),
+    *(f"np.{name}(L)" for name in (*RISING, *TRIGONOMETRIC, "sort", "unique") * 2),
     *(f"np.{name}(L X)" for name in ("sum", "prod", "mean", "max", "min", "amax", "amin") * 2),
     *(f"np.{name}(L, L)" for name in ("maximum", "minimum", "power", "pow", "dot", "matmul") * 2),
     *("np.T_(N) ** S", "L ** np.asarray(O)", "A ** N", "A @ L", "M @ V", "V @ V", "A.dot(V)") * 2,

@@ -83,6 +83,51 @@ def joining(f, r):
     return f([numbers(r) for _ in range(r.choice([0, 1, 2, 2, 2]))])
 
 
+def on_heap(extra):
+    def call(f, r):
+        heap = r.choice([list, list, list, list, tuple])(row(r) + row(r))
+        try:
+            return f(heap, *r.choices(SCALARS, k=extra)), heap
+        except (TypeError, IndexError) as error:
+            return type(error), heap
+
+    return call
+
+
+def ranking(f, r):
+    values = r.choice([row(r), [(x, r.choice("ab")) for x in row(r)], [*"abba"], 3])
+    key = r.choice([None, None, str, abs, bool, lambda x: 1 / x])
+    return f(r.randrange(-1, 7), r.choice([lambda x: x, iter])(values), key)
+
+
+def grouping(f, r):
+    groups = f(items(r), r.choice([None, None, bool, str, *UNARY]))
+    use = r.choice([list, list, next, lambda group: group])
+    seen = [(key, use(group)) for key, group in groups]
+    return [(key, list(x) if isinstance(x, Iterator) else x) for key, x in seen]
+
+
+def queueing(f, r):
+    queue, seen = f(items(r), r.choice([None, None, None, None, 0, 1, 3, 3, -1])), []
+    for _ in range(6):
+        x, at, more = r.choice(SCALARS), r.randrange(-4, 4), r.choice([queue, row(r), row(r), 3])
+        name, *given = r.choice(
+            [
+                *((name,) for name in ("pop", "popleft", "clear", "copy", "reverse", "rotate")),
+                *((name, x) for name in ("append", "appendleft", "count", "index", "remove")),
+                *((name, more) for name in ("extend", "extendleft", "__iadd__")),
+                *((name, at) for name in ("rotate", "__getitem__", "__delitem__")),
+                *(("__setitem__", at, x), ("__contains__", x), ("__eq__", f(row(r)[:1]))),
+            ]
+        )
+        try:
+            seen.append(repr(getattr(queue, name)(*given)))
+        except (TypeError, IndexError, ValueError) as error:
+            seen.append(type(error))
+        seen.append((list(queue), len(queue), queue.maxlen, queue == list(queue)))
+    return seen
+
+
 ERRORS = [IndexError, ZeroDivisionError, LookupError, Exception, (KeyError, ArithmeticError), 3]
 CALLS = {
     "contextlib.closing": lambda f, r: managed(f(r.choice([io.StringIO(), 3])), r).closed,
@@ -105,6 +150,16 @@ CALLS = {
     "itertools.islice": lambda f, r: f(items(r), r.choice(SCALARS[:7]), *r.choice([(), [None]])),
     "itertools.pairwise": lambda f, r: f(items(r)),
     "itertools.takewhile": lambda f, r: f(r.choice(UNARY), items(r)),
+    "itertools.groupby": grouping,
+    "itertools.zip_longest": lambda f, r: f(
+        *(items(r) for _ in range(r.randrange(4))), fillvalue=r.choice(SCALARS)
+    ),
+    "collections.deque": queueing,
+    **{f"heapq.{x}": on_heap(0) for x in ("heapify", "heappop")},
+    **{f"heapq.{x}": on_heap(1) for x in ("heappush", "heappushpop", "heapreplace")},
+    **{f"heapq.{x}": ranking for x in ("nlargest", "nsmallest")},
+    "numpy.expand_dims": lambda f, r: f(numbers(r), r.randrange(-2, 2)),
+    "numpy.unique": on_arrays(1),
     "math.prod": lambda f, r: f(items(r), start=r.choice(SCALARS)),
     "operator.attrgetter": lambda f, r: f(*r.choices(PATHS, k=r.randrange(3)))(r.choice(SCALARS)),
     "operator.itemgetter": lambda f, r: f(*row(r)[:2])(items(r)),

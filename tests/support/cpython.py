@@ -10,6 +10,7 @@ import math
 import sys
 import types
 import warnings
+from collections import OrderedDict
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import NamedTuple
@@ -66,6 +67,8 @@ def sameness(value):
     if isinstance(value, enum.Enum):
         plain = not isinstance(value, int | float | str | Decimal)
         return ("member", type(value).__name__, value.name) if plain else value.value
+    if isinstance(value, OrderedDict):
+        return ("ordered", sameness(list(value.items())))
     if type(value).__module__ == "numpy":
         return sameness(value.tolist())
     if hasattr(type(value), "model_fields"):

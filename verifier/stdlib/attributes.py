@@ -73,8 +73,7 @@ def of_value(value: Value, name: str) -> Value:
         from verifier.stdlib import regular_expressions  # Loaded only by programs that use `re`.
 
         return regular_expressions.attribute(value, name)
-    is_counter = getattr(value, "variant", "") == "Counter"
-    methods = mappings.COUNTER if is_counter else _METHODS.get(type_)
+    methods = mappings.METHODS.get(getattr(value, "variant", "")) or _METHODS.get(type_)
     if methods and name in methods:
         return Method(methods[name], value)
     if type_ in (bool, int, Fraction) and name in ("numerator", "denominator"):

@@ -6,6 +6,7 @@ from functools import partial
 from verifier.stdlib import copies, records
 from verifier.stdlib.attrs_checks import several
 from verifier.stdlib.registry import Library, as_method
+from verifier.stdlib.seals import Seal
 from verifier.symex.core.exceptions import exception_class
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.protocol import Model, References, models
@@ -25,7 +26,7 @@ from verifier.symex.core.values import (
     type_of,
 )
 from verifier.symex.data import iteration, tables
-from verifier.symex.data.objects import ORDER_METHODS, inherited, special_method
+from verifier.symex.data.objects import ORDER_METHODS, inherited, remade, special_method
 from verifier.symex.language import attributes
 from verifier.symex.language.records import marker_of, require_generated_equality
 
@@ -61,6 +62,7 @@ class Attribute:
         self.default, self.options = default, options
         self.validators: list[Value] = []
         self.is_open = True
+        self.seal = Seal()
         self.declared: Value = None
         Attribute.count += 1
         self.number = Attribute.count
@@ -78,7 +80,10 @@ class _AttributeModel(Model[Attribute]):
         return "attrs field"
 
     def references(self, value: Attribute, depth: float) -> References:
-        return ((x, 0) for x in (value.default, value.options.get("converter"), *value.validators))
+        yield value.seal, depth
+        yield from (
+            (x, 0) for x in (value.default, value.options.get("converter"), *value.validators)
+        )
 
     def attribute(self, m: Machine, value: Attribute, name: str) -> Value:
         def add(m: Machine, function: Value, /) -> Value:
@@ -142,6 +147,7 @@ def _make(modern: bool, m: Machine, cls: Value = None, /, **given: Value) -> Val
     ):
         raise Refusal("these options for hashing an attrs class are not supported")
     _require_plain(m, cls)
+    cls = remade(cls) if settings["slots"] else cls
     parent = next((base for base in cls.ancestors[1:] if base.peek(_FIELDS) is not UNBOUND), None)
     if parent and (
         settings["kw_only"]
@@ -156,6 +162,7 @@ def _make(modern: bool, m: Machine, cls: Value = None, /, **given: Value) -> Val
     pairs = [pair for pair in old if pair[0].name not in own]
     pairs += [(_described(cls, name, x, settings["kw_only"]), x) for name, x in own.items()]
     for name, attribute in own.items():
+        attribute.seal.require_intact()
         attribute.is_open = False
         cls.cells.pop(name, None)
     if any(inherited(m, cls.ancestors, field.name) is not UNBOUND for field, _ in pairs):

@@ -155,7 +155,7 @@ def _setdefault(m: Machine, table: Table, key: Value, default: Value = None, /) 
 
 
 @DICT.function("pop")
-def _pop_key(m: Machine, table: Table, key: Value, default: Value = UNBOUND, /) -> Value:
+def pop_key(m: Machine, table: Table, key: Value, default: Value = UNBOUND, /) -> Value:
     if not shuffled.of(table) and not m.read(table).items:
         return m.fail(KeyError, (key,)) if default is UNBOUND else default
     value = tables.get_item(m, table, key) if default is UNBOUND else _get(m, table, key, default)

@@ -5,6 +5,7 @@ import json
 import re
 import sys
 import tomllib
+from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -60,7 +61,8 @@ def _declare_parser(library: Library, parse: Callable[..., Value], hooks: tuple[
     @library.function("loads")
     def loads(m: Machine, document: Value, /, **options: Value) -> Value:
         for name, hook in options.items():
-            if name not in hooks or type(hook) is not Builtin or hook.type not in _NUMBER_PARSERS:
+            allowed = (dict, OrderedDict) if name == "object_pairs_hook" else _NUMBER_PARSERS
+            if name not in hooks or type(hook) is not Builtin or hook.type not in allowed:
                 raise Refusal(f"this use of the option `{name}` is not supported")
         parsers = {name: hook.type for name, hook in options.items()}
         return on_known(partial(parse, **parsers), "loads")(m, document)
@@ -73,7 +75,7 @@ def _declare_parser(library: Library, parse: Callable[..., Value], hooks: tuple[
         return loads(m, document, **options)
 
 
-_declare_parser(JSON, json.loads, ("parse_float", "parse_int"))
+_declare_parser(JSON, json.loads, ("parse_float", "parse_int", "object_pairs_hook"))
 _declare_parser(TOMLLIB, tomllib.loads, ("parse_float",))
 
 

@@ -21,6 +21,17 @@ def opened(iterable: Iterable[Any]) -> Iterable[Any]:
     return iter(iterable)
 
 
+def read_ahead(iterable: Iterable[Any]) -> tuple[tuple[Any, ...], Callable[[], None]]:
+    """All the items at once, and a function that refuses if they might by now be different.
+
+    Making the items may have no effects and may not raise, as either would come too early.
+    """
+    try:
+        return tuple(iterable), lambda: None
+    except Exception as error:
+        raise NotImplementedError from error
+
+
 def by_cases(value: Any, function: Callable[[Any], Any], what: str) -> Any:
     """Calls the function on each value that a scalar can take, or each length of a tuple."""
     return function(value)

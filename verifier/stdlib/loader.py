@@ -11,7 +11,7 @@ from verifier.stdlib.registry import Deferred, Library
 from verifier.symex.core.library import StandardLibrary
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import External, Frame, Module, Value
+from verifier.symex.core.values import Builtin, External, Frame, Module, Value
 from verifier.symex.data import iteration, scalars
 from verifier.symex.interpreter import Interpreter
 
@@ -35,6 +35,12 @@ INTRINSICS.function("by_cases")(
 )
 
 _ON_DATES = Deferred("dates.INTRINSICS")
+
+
+@INTRINSICS.function("read_ahead")
+def _read_ahead(m: Machine, iterable: Value) -> Value:
+    items, require_unchanged = iteration.read_ahead(m, iterable)
+    return items, Builtin("require_unchanged", lambda m: require_unchanged())
 
 
 @INTRINSICS.function("refuse")

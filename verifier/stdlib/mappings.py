@@ -1,18 +1,35 @@
-"""`defaultdict`, `Counter` and `MappingProxyType`."""
+"""`defaultdict`, `Counter`, `OrderedDict` and `MappingProxyType`."""
 
+from collections import OrderedDict
+
+from verifier import terms as t
 from verifier.stdlib import container_methods, records
 from verifier.stdlib.aggregates import update_dict
 from verifier.stdlib.ordering import sorted_list
 from verifier.stdlib.registry import Library
 from verifier.stdlib.summing import sum_of
+from verifier.symex.core.entries import Entry
 from verifier.symex.core.machine import Machine
+from verifier.symex.core.merging import options_of, select
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Builtin, Class, Function, Table, Value, View, type_of
-from verifier.symex.data import operators, permuting, tables
+from verifier.symex.core.values import (
+    UNBOUND,
+    Builtin,
+    Class,
+    Function,
+    Instance,
+    Table,
+    Value,
+    View,
+    type_of,
+)
+from verifier.symex.data import operators, permuting, relations, tables
 
 COLLECTIONS, TYPES = Library(), Library()
 COLLECTIONS.function("namedtuple")(records.namedtuple)
-COUNTER = Library(container_methods.DICT)
+COUNTER, ORDERED = Library(container_methods.DICT), Library(container_methods.DICT)
+METHODS = {"Counter": COUNTER, "OrderedDict": ORDERED}
+"""The methods of each subclass of dict that has some of its own."""
 _SECOND = Builtin("second", lambda m, pair, /: pair[1])
 
 
@@ -57,6 +74,74 @@ def _most_common(m: Machine, table: Table, /, n: Value = None) -> Value:
         raise Refusal("`most_common` needs a known count")
     ranked = sorted_list(m, View(table, "items"), _SECOND, True, may_raise=False)
     return operators.get_item(m, ranked, slice(n))
+
+
+@COLLECTIONS.function("OrderedDict", type_=OrderedDict)
+def _ordered(m: Machine, source: Value = (), /, **named: Value) -> Table:
+    table = m.new_table(dict)
+    table.variant = "OrderedDict"
+    _update_ordered(m, table, source, **named)
+    return table
+
+
+COLLECTIONS["OrderedDict"].attributes = {
+    "fromkeys": Builtin(
+        "fromkeys",
+        lambda m, iterable, value=None: _ordered(
+            m, container_methods.from_keys(m, iterable, value)
+        ),
+    )
+}
+
+
+@ORDERED.function("update")
+def _update_ordered(m: Machine, table: Table, source: Value = (), /, **named: Value) -> None:
+    # Unlike a dict, it also looks for a method `items`.
+    if any(isinstance(option, Instance) for option in options_of(source)):
+        raise Refusal("filling an `OrderedDict` from an object is not supported")
+    update_dict(m, table, source, **named)
+
+
+@ORDERED.function("pop")
+def _pop_ordered(m: Machine, table: Table, /, key: Value, default: Value = UNBOUND) -> Value:
+    relations.require_hashable(m, key)  # An empty dict does not hash the key, but this does.
+    return container_methods.pop_key(m, table, key, default)
+
+
+@ORDERED.function("popitem")
+def _pop_item(m: Machine, table: Table, /, last: Value = True) -> Value:
+    def pop(step: int) -> Value:
+        m.fail_if(t.not_(relations.truth(m, table)), KeyError)
+        passed, choices, items = t.FALSE, [], []
+        for entry in m.read(table).items[::step]:
+            if (is_first := t.and_(entry.present, t.not_(passed))) is not t.FALSE:
+                choices.append((is_first, (entry.key, entry.value)))
+            items.append(entry._replace(present=t.and_(entry.present, passed)))
+            passed = t.or_(passed, entry.present)
+        m.write(table, table.value.updated(items[::step]))
+        return select(choices)
+
+    return m.branch(relations.truth(m, last), lambda: pop(-1), lambda: pop(1))
+
+
+@ORDERED.function("move_to_end")
+def _move_to_end(m: Machine, table: Table, /, key: Value, last: Value = True) -> None:
+    to_back, entries = relations.truth(m, last), m.read(table)
+    # The key is not hashed if there are no entries.
+    m.fail_if(t.not_(relations.truth(m, table)), KeyError, (key,))
+    value = tables.get_item(m, table, key)
+    found = relations.matches(m, table, key)
+    moved = Entry(select([(guard, entries.items[at].key) for at, guard in found]), t.TRUE, value)
+    tables.remove(m, table, key)
+    rest = m.read(table)
+
+    def to_front() -> None:
+        # Entries never change places, so all are removed and added again.
+        gone = (entry._replace(present=t.FALSE) for entry in rest.items)
+        kept = (entry for entry in rest.items if entry.present is not t.FALSE)
+        m.write(table, rest.updated((*gone, moved, *kept)))
+
+    m.branch(to_back, lambda: m.write(table, rest.updated((*rest.items, moved))), to_front)
 
 
 @TYPES.function("MappingProxyType")

@@ -1,6 +1,7 @@
 """Lets the real library work on known values, and brings its results into the interpreter."""
 
 import math
+from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 
 from verifier import terms as t
@@ -97,12 +98,14 @@ def adopted(m: Machine, data: Value) -> Value:
         if type(part) is list:
             sequences.require_items(len(part))
             return m.new_list(tuple([x if type(x) in SCALARS else adopt(x) for x in part]))
-        if type(part) is dict:
+        if type(part) in (dict, OrderedDict):
             items = [Entry(k, TRUE, x if type(x) in SCALARS else adopt(x)) for k, x in part.items()]
             # The rows of a table have the same keys, so they share one index of them.
             keys = tuple(part)
             entries = shapes[keys] = shapes.get(keys, EMPTY).updated(items)
-            return m.new_table(dict, entries)
+            table = m.new_table(dict, entries)
+            table.variant = "" if type(part) is dict else "OrderedDict"
+            return table
         return tuple(map(adopt, part)) if type(part) is tuple else part
 
     return adopt(data)

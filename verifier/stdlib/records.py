@@ -6,10 +6,12 @@ from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import options_of
 from verifier.symex.core.signals import Refusal
 from verifier.symex.core.values import (
+    SCALARS,
     UNBOUND,
     Builtin,
     Class,
     Descriptor,
+    Havocked,
     Instance,
     List,
     Record,
@@ -20,9 +22,10 @@ from verifier.symex.core.values import (
     map_parts,
     record,
     type_name,
+    type_of,
 )
 from verifier.symex.data import iteration, tables, text
-from verifier.symex.data.objects import ORDER_METHODS, give_slots, inherited, special_method
+from verifier.symex.data.objects import ORDER_METHODS, give_slots, inherited, remade, special_method
 from verifier.symex.data.scalars import reject
 from verifier.symex.language.records import (
     FieldOptions,
@@ -32,6 +35,7 @@ from verifier.symex.language.records import (
     is_init_only,
     require_generated_equality,
 )
+from verifier.syntax import Diagnostic
 
 DATACLASSES, NAMED_TUPLE = Library(), Library()
 
@@ -57,6 +61,10 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if options.get("slots") and hooks:
         raise Refusal("`slots=True` makes the class a second time, which is not supported here")
     m.require_unshared(cls.born, "making a class a dataclass")
+    return _with_fields(m, _with_first_refused(m, cls) if options.get("slots") else cls, options)
+
+
+def _with_fields(m: Machine, cls: Class, options: dict[str, bool]) -> Class:
     if not options.get("eq", True) and cls.options.get("eq"):
         raise Refusal("a dataclass with `eq=False` cannot inherit from one with `eq=True`")
     if cls.options.get("order") and not options.get("order"):
@@ -82,6 +90,16 @@ def _make_dataclass(m: Machine, cls: Value, options: dict[str, bool]) -> Class:
     if options.get("slots"):
         give_slots(cls, [field.name for field in cls.fields])
     return cls
+
+
+def _with_first_refused(m: Machine, first: Class) -> Class:
+    """Makes the class a second time. What Python does to the first one is not modelled."""
+    second = remade(first)
+    reason = f"`{first.name}` is used as it was before `slots=True` made it a second time"
+    first.absent = Havocked(Diagnostic.at(m.span, reason))
+    for cell in first.cells.values():
+        cell.value = first.absent
+    return second
 
 
 def _initialiser(m: Machine, cls: Class) -> Builtin:
@@ -189,6 +207,23 @@ def _asdict(m: Machine, value: Value, /) -> Value:
         return copies.shallow_copy(m, item, convert)
 
     return convert(value) if _is_dataclass(value) else m.fail(TypeError)
+
+
+@DATACLASSES.function("is_dataclass")
+def _has_fields(m: Machine, obj: Value) -> Value:
+    def test(value: Value) -> bool:
+        cls = value.cls if isinstance(value, Instance | Record) else value
+        if type(cls) is not Class:
+            if type_of(value) not in (*SCALARS, list, tuple, dict, set, frozenset):
+                raise Refusal(f"`is_dataclass` of a {type_name(value)} is not supported")
+            return False
+        m.require_known(cls)
+        return any(
+            x.kind == "dataclass" and ("library" not in x.options or "standard" in x.options)
+            for x in cls.ancestors
+        )
+
+    return m.split(obj, test)
 
 
 _FIELD = Class("Field", "dataclasses", 0)

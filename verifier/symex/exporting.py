@@ -58,6 +58,9 @@ def comparable(m: Machine, value: Value) -> Hashable:
         return ("nan",) if is_nan else value
     m.give_up_if(t.boolean(value is HIDDEN_TEXT), HIDDEN_OUTCOME)
     model = model_of(value)
+    if type(value) is Table and value.variant == "OrderedDict":
+        m.read(value)
+        return (value.variant, *(comparable(m, pair) for pair in model.parts(value)))
     if type(value) is Table:
         m.read(value := shuffled.in_some_order(m, value))
         pairs = frozenset((comparable(m, k), comparable(m, v)) for k, v in model.parts(value))

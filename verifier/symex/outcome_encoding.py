@@ -117,6 +117,9 @@ def _shape(m: Machine, value: Value, at: Position) -> Shape:
             m.read(value), lambda row: _parts(m, at, f"list {len(row)}", enumerate(row)), _join
         )
         return rows
+    if type(value) is Table and value.variant == "OrderedDict":
+        ranked = value if mappings.changes_of(m, value) else tables.with_ranks(m, value)
+        return _table(m, ranked, at) | _kind(at, "OrderedDict")
     if type(value) is Table and value.variant != "Counter":
         return _table(m, shuffled.in_some_order(m, value), at)
     return _parts(m, at, *compared(m, value))

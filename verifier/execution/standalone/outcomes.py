@@ -34,6 +34,8 @@ def same(a: Any, b: Any, depth: int = 0) -> bool:
     a, b, depth = native(a), native(b), depth + 1
     if a is b or depth > 40 or (_is_nan(a) and _is_nan(b)):
         return True
+    if type(a).__name__ == type(b).__name__ == "OrderedDict" and list(a) != list(b):
+        return False
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(same(a[key], b[key], depth) for key in a)
     if any(isinstance(a, kind) and isinstance(b, kind) for kind in (list, tuple)):

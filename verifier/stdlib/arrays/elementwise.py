@@ -141,9 +141,17 @@ def _transcendental(m: Machine, name: str, a: Data) -> Data:
     dtype, key, places = dtypes.floating_type(a.dtype), _routine(a), count()
 
     def apply(x: Value) -> Value:
-        return floats.transcendental(m, name, (key, next(places)), dtype, x)
+        model = floats.transcendental if name in floats.RISING else floats.trigonometric
+        return model(m, name, (key, next(places)), dtype, x)
 
     return mapped(m, dtype, apply, as_type(m, a, dtype))
+
+
+def _rescaled(m: Machine, factor: float, a: Data) -> Data:
+    if dtypes.floating_type(a.dtype) is not dtypes.FLOAT64:
+        raise Refusal("converting angles is supported only in float64")
+    scale = partial(floats.arithmetic, m, "*", dtypes.FLOAT64, factor)
+    return mapped(m, dtypes.FLOAT64, scale, as_type(m, a, dtypes.FLOAT64))
 
 
 def square_root(m: Machine, a: Data) -> Data:
@@ -204,7 +212,7 @@ for _names, _symbol in {
     _declare_binary(_names, comparison, _symbol)
 for _symbol, _names in _BITWISE.items():
     _declare_binary(f"logical_{_names}", _logical, _symbol)
-for _names in floats.RISING:
+for _names in (*floats.RISING, *floats.TRIGONOMETRIC):
     _declare_unary(_names, _transcendental, _names)
 for _names, _mode in _ROUNDINGS.items():
     _declare_unary(_names, _integral, _mode)
@@ -214,6 +222,8 @@ _declare_unary("abs absolute", unary, "abs")
 _declare_unary("negative", unary, "neg")
 _declare_unary("logical_not", lambda m, a: unary(m, "invert", as_type(m, a, BOOL)))
 _declare_unary("fabs", lambda m, a: unary(m, "abs", as_type(m, a, dtypes.floating_type(a.dtype))))
+_declare_unary("radians deg2rad", _rescaled, math.pi / 180)
+_declare_unary("degrees rad2deg", _rescaled, 180 / math.pi)
 _declare_unary("sqrt", square_root)
 _declare_unary("square", _square)
 _declare_unary("sign", _sign)

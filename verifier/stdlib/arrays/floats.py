@@ -45,6 +45,44 @@ def transcendental(m: Machine, name: str, key: Hashable, dtype: DType, x: Value)
     return merge(numbers.compare("==", x, fixed), x if fixed == exactly else exactly, result)
 
 
+_ALL, _LARGEST = (-math.inf, math.inf), math.nextafter(math.inf, 0.0)
+TRIGONOMETRIC: dict[str, tuple[str, tuple[float, float], tuple[float, float] | None]] = {
+    "sin": ("sin", (-_LARGEST, _LARGEST), (-1.0, 1.0)),
+    "cos": ("cos", (-_LARGEST, _LARGEST), (-1.0, 1.0)),
+    "tan": ("tan", (-_LARGEST, _LARGEST), _ALL),
+    "arcsin": ("asin", (-1.0, 1.0), None),
+    "arccos": ("acos", (-1.0, 1.0), None),
+    "arctan": ("atan", _ALL, None),
+    "sinh": ("sinh", _ALL, None),
+    "cosh": ("cosh", _ALL, None),
+    "arcsinh": ("asinh", _ALL, None),
+}
+"""For each function, its name in `math`, its domain, and its range if it has waves."""
+
+
+def trigonometric(m: Machine, name: str, key: Hashable, dtype: DType, x: Value) -> Value:
+    in_math, (start, end), waves = TRIGONOMETRIC[name]
+    total = floating.totalised(getattr(math, in_math))
+
+    def function(number: float) -> float:
+        return math.copysign(total(number), number) if name == "sinh" else total(number)
+
+    def bounds(term: Term) -> Bounds:
+        low, high = (min(max(each, start), end) for each in (term.low, term.high))
+        # Without waves, the extremes are at the ends of the interval, or at zero.
+        found = waves or [function(each) for each in (low, high, min(max(0.0, low), high))]
+        may_be_nan = term.nan or term.low < start or term.high > end
+        return *inexact.widened(dtype, min(found), max(found)), may_be_nan
+
+    if type(x) is float and not start <= x <= end:
+        return math.nan
+    result = inexact.approximated(m, name, key, dtype, function, bounds, x)
+    if name == "arccos":
+        return result
+    # Terms do not tell the two zeros apart in an argument, and the odd functions keep the sign.
+    return merge(numbers.compare("==", x, 0.0), function(0.0) or x, result)
+
+
 def _power(base: float, exponent: float) -> float:
     """C's `pow`."""
     try:

@@ -35,7 +35,7 @@ from verifier.terms import Term
 
 NDARRAY = type("ndarray", (), {})
 _METHODS = {**reductions.METHODS, **creation.METHODS, "round": elementwise.FUNCTIONS["round"]}
-_ARRAY_METHODS = _METHODS | {"searchsorted": lookups.FUNCTIONS["searchsorted"]}
+_ARRAY_METHODS = _METHODS | {name: lookups.FUNCTIONS[name] for name in ("argsort", "searchsorted")}
 _SCALAR_METHODS = {
     name: _METHODS[name]
     for name in ("all", "any", "astype", "clip", "copy", "item", "max", "min", "round", "tolist")

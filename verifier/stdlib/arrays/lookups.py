@@ -1,7 +1,7 @@
-"""Looking numbers up in tables: `searchsorted`, `digitize`, `interp`, `select` and `isin`."""
+"""Looking numbers up in tables, as `searchsorted` and `interp` do, and ranking them."""
 
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from verifier import terms as t
 from verifier.stdlib.arrays import dtypes, elementwise, floats, inexact
@@ -22,8 +22,9 @@ from verifier.stdlib.registry import Library
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import merge, select
 from verifier.symex.core.signals import Refusal
-from verifier.symex.core.values import Value, term_of, type_of
+from verifier.symex.core.values import Value, term_of, type_of, value_of
 from verifier.symex.data import iteration, numbers, sequences
+from verifier.symex.data.scalars import count_true
 from verifier.terms import Term
 
 FUNCTIONS = Library()
@@ -166,3 +167,25 @@ def _isin(m: Machine, element: Data, among: Data, /) -> Value:
         return t.any_of(numbers.compare("==", x, other) for other in others)
 
     return new_array(m, mapped(m, BOOL, is_among, as_type(m, element, dtype)))
+
+
+@FUNCTIONS.function("argsort")
+@on_data(1)
+def _argsort(m: Machine, a: Data, /, *, kind: Value = None) -> Value:
+    if len(a.shape) != 1 or kind not in (None, "quicksort", "stable", "mergesort"):
+        raise Refusal("`argsort` needs an array of one dimension, and the default or a stable kind")
+    m.give_up_if(t.any_of(map(numbers.is_nan, a.items)), "a NaN may be sorted")
+    before: list[list[Term]] = [[] for _ in a.items]
+    for (i, x), (j, y) in combinations(enumerate(a.items), 2):
+        m.tick()
+        if kind in (None, "quicksort"):
+            tie = "`argsort` may be given equal items, whose order depends on the processor"
+            m.give_up_if(numbers.compare("==", x, y), tie)
+        before[i].append(swapped := numbers.compare("<", y, x))
+        before[j].append(t.not_(swapped))
+    ranks = [value_of(count_true(tests)) for tests in before]
+    places = (
+        select([(numbers.compare("==", rank, place), at) for at, rank in enumerate(ranks)])
+        for place in range(len(ranks))
+    )
+    return Data(INT64, a.shape, tuple(places))

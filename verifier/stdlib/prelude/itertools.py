@@ -1,11 +1,21 @@
-"""Iterators that take one item at a time from one source."""
+"""Iterators that take one item at a time from one source, or that read theirs ahead."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from verifier.stdlib.intrinsics import by_cases, opened, refuse
+from verifier.stdlib.intrinsics import by_cases, opened, read_ahead, refuse
 
-__all__ = ["accumulate", "dropwhile", "filterfalse", "islice", "pairwise", "starmap", "takewhile"]
+__all__ = [
+    "accumulate",
+    "dropwhile",
+    "filterfalse",
+    "groupby",
+    "islice",
+    "pairwise",
+    "starmap",
+    "takewhile",
+    "zip_longest",
+]
 
 
 def accumulate(iterable: Iterable[Any], func: Any = None, *, initial: Any = None) -> Iterator[Any]:
@@ -89,3 +99,54 @@ def _first(items: Iterable[Any], count: int) -> Iterator[Any]:
         yield item
         if taken == count:
             return
+
+
+def zip_longest(*iterables: Iterable[Any], fillvalue: Any = None) -> Iterator[Any]:
+    return _padded([opened(iterable) for iterable in iterables], fillvalue)
+
+
+def _padded(sources: list[Iterable[Any]], filler: Any) -> Iterator[Any]:
+    columns = [read_ahead(source) for source in sources]
+    longest: tuple[Any, ...] = ()
+    for items, _ in columns:
+        longest = items if len(items) > len(longest) else longest
+    for at, _ in enumerate(longest):
+        row = []
+        for items, _ in columns:
+            row.append(items[at] if at < len(items) else filler)
+        yield tuple(row)
+        for _, require_unchanged in columns:
+            require_unchanged()
+
+
+def groupby(iterable: Iterable[Any], key: Any = None) -> Iterator[Any]:
+    return _groups(opened(iterable), key)
+
+
+def _keyed(items: Iterable[Any], key: Any) -> Iterator[Any]:
+    """For each item, whether it starts a group, its group's key, and the item itself."""
+    current: tuple[Any, ...] = ()
+    for item in items:
+        own = (item if key is None else key(item),)
+        starts = not current or current != own
+        current = own if starts else current
+        yield starts, current[0], item
+
+
+def _groups(items: Iterable[Any], key: Any) -> Iterator[Any]:
+    rows, require_unchanged = read_ahead(_keyed(items, key))
+    for at, (starts, value, _) in enumerate(rows):
+        if starts:
+            is_current = [True]
+            yield value, _group(rows[at:], is_current, require_unchanged)
+            is_current[0] = False
+            require_unchanged()
+
+
+def _group(rows: Any, is_current: list[bool], require_unchanged: Any) -> Iterator[Any]:
+    """A group has no more items once the next group has been asked for."""
+    for at, (starts, _, item) in enumerate(rows):
+        if not is_current[0] or (at and starts):
+            return
+        yield item
+        require_unchanged()

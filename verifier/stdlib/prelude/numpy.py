@@ -10,6 +10,7 @@ __all__ = [
     "allclose",
     "array_equal",
     "column_stack",
+    "expand_dims",
     "hstack",
     "median",
     "nansum",
@@ -18,6 +19,7 @@ __all__ = [
     "squeeze",
     "stack",
     "transpose",
+    "unique",
     "vstack",
 ]
 
@@ -64,6 +66,19 @@ def outer(a: Any, b: Any) -> Any:
 def median(a: Any) -> Any:
     row = sort(asarray(a).flatten())
     return mean(row[(len(row) - 1) // 2 : len(row) // 2 + 1])
+
+
+def unique(ar: Any) -> Any:
+    row = sort(asarray(ar).flatten())
+    return concatenate([row[:1], row[1:][row[1:] != row[:-1]]])
+
+
+def expand_dims(a: Any, axis: Any) -> Any:
+    array = asarray(a)
+    if type(axis) is not int or not -array.ndim - 1 <= axis <= array.ndim:
+        refuse("`expand_dims` needs one axis that the result has")
+    at = axis % (array.ndim + 1)
+    return array.reshape((*array.shape[:at], 1, *array.shape[at:]))
 
 
 def nansum(a: Any) -> Any:

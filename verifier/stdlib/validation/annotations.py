@@ -5,6 +5,7 @@ from functools import reduce
 from operator import is_
 
 from verifier import ir
+from verifier.stdlib.seals import Seal
 from verifier.stdlib.validation import compounds, scalars
 from verifier.stdlib.validation.compounds import CONSTRAINTS, Unsupported
 from verifier.stdlib.validation.core import Options, Schema, Validation
@@ -40,7 +41,12 @@ class Metadata:
     """What `Field`, `StringConstraints` or a class such as `AfterValidator` returns."""
 
     def __init__(self, **options: Value) -> None:
-        self.options = options
+        self.given, self.seal = options, Seal()
+
+    @property
+    def options(self) -> dict[str, Value]:
+        self.seal.require_intact()
+        return self.given
 
 
 @models(Metadata)
@@ -49,7 +55,7 @@ class _MetadataModel(Model[Metadata]):
         return "pydantic field"
 
     def references(self, value: Metadata, depth: float) -> References:
-        return ((option, depth) for option in value.options.values())
+        return ((part, depth) for part in (value.seal, *value.given.values()))
 
 
 class Undefined(Exception):

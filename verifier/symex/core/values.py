@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from verifier.symex.core.entries import Entries
 
 NoneType = type(None)
-Variant = Literal["", "defaultdict", "Counter"]
+Variant = Literal["", "defaultdict", "Counter", "OrderedDict"]
 ViewPart = Literal["keys", "values", "items", "mapping"]
 FrameKind = Literal["module", "function", "class", "comprehension", "spec"]
 DescriptorKind = Literal["static", "class", "property", "cached"]

@@ -1,6 +1,7 @@
 """Looking things up in the program's own classes."""
 
 from collections.abc import Collection, Sequence
+from copy import copy
 
 from verifier.symex.core.machine import Machine
 from verifier.symex.core.merging import fold, options_of
@@ -72,3 +73,21 @@ def compared_fields(m: Machine, instance: Instance) -> tuple[Value, ...]:
 def has_option(value: Value, option: str) -> bool:
     """Whether the value is an instance of a dataclass made with, or inheriting, this option."""
     return type(value) is Instance and value.cls.options.get(option, False)
+
+
+def remade(cls: Class) -> Class:
+    """The copy that a decorator makes to add slots. Code that saw the class keeps the first one."""
+    twin = copy(cls)
+    twin.ancestors, twin.origin, twin.cells = (twin, *cls.ancestors[1:]), twin, {}
+    for name, cell in cls.cells.items():
+        twin.cell(name).value = cell.value
+    cls.label += " without slots"
+    if cls.frame:
+        cls.frame.defines = twin
+    return twin
+
+
+def is_library_container(value: Value) -> bool:
+    """Whether it is an object such as a `deque`, whose methods are a model's and change it."""
+    cls = value.cls if type(value) is Instance else None
+    return bool(cls and cls.frame and cls.frame.module.hidden and "__setitem__" in cls.frame.cells)

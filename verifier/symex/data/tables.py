@@ -85,7 +85,10 @@ def require_same_keys(m: Machine, table: Table, original: Entries) -> None:
     now = m.read(table)
     if now is original:
         return
-    m.fail_if(t.not_(t.eq(_count(now), _count(original))), RuntimeError)
+    resized = t.not_(t.eq(_count(now), _count(original)))
+    if table.variant == "OrderedDict":  # Whether it raises depends on how far the iterator has got.
+        m.give_up_if(resized, "an `OrderedDict` changes size while it is iterated over")
+    m.fail_if(resized, RuntimeError)
     kept = [(e.key, e.present) for e in now.items[: len(original.items)]]
     moved = may_differ(tuple(kept), tuple((e.key, e.present) for e in original.items))
     m.give_up_if(moved, "keys are replaced while they are being iterated over")
@@ -149,6 +152,15 @@ def size(m: Machine, table: Table) -> Value:
         return value_of(count_true([*(x.present for x in table.settled.items), *[TRUE] * added]))
     changes = mappings.changes_of(m, table)
     return value_of(mappings.size(changes) if changes else _count(shuffled.contents(m, table)))
+
+
+def with_ranks(m: Machine, table: Table) -> Table:
+    """A plain dict whose values are paired with their positions, so that `==` sees the order."""
+    entries, rank, ranked = m.read(table), t.integer(0), []
+    for entry in entries.items:
+        ranked.append(entry._replace(value=(value_of(rank), entry.value)))
+        rank = t.add(rank, count_true([entry.present]))
+    return m.new_table(dict, entries.updated(ranked))
 
 
 def from_pairs(m: Machine, type_: type, pairs: list[tuple[Value, Value]]) -> Table:

@@ -227,6 +227,12 @@ def percent(m: Machine, template: Value, arguments: Value) -> Value:
     return m.fail(TypeError) if remaining and type(arguments) not in (List, Range) else join(parts)
 
 
+def _as_plain_number(value: Value, kind: str) -> Value:
+    """The decimal formats take a NumPy scalar as the number that it holds."""
+    model = model_of(value)
+    return model.observed(value) if model.by_value and kind in "difeg" else unwrap(value)
+
+
 def _percent_field(m: Machine, flags: str, kind: str, value: Value) -> Value:
     if kind in _CONVERSIONS:
         value, kind = convert(m, value, kind), "s"
@@ -234,7 +240,7 @@ def _percent_field(m: Machine, flags: str, kind: str, value: Value) -> Value:
             return value
         if type_of(value) is not str:
             return HIDDEN_TEXT
-    elif type_of(value := unwrap(value)) not in NUMBERS:
+    elif type_of(value := _as_plain_number(value, kind)) not in NUMBERS:
         reject(m, value)
     elif kind in "di":
         finite_value(m, value)

@@ -164,6 +164,8 @@ class TableModel(_Keyed, BuiltInType[Value]):
             raise Refusal("comparing two Counters is not supported")
         if a is b:
             return TRUE
+        if a.variant == b.variant == "OrderedDict":
+            a, b = tables.with_ranks(m, a), tables.with_ranks(m, b)
         a, b = shuffled.in_some_order(m, a), shuffled.in_some_order(m, b)
         return t.and_(relations.included(m, a, b), relations.included(m, b, a))
 

@@ -27,7 +27,12 @@ from verifier.symex.core.values import (
     unwrap,
 )
 from verifier.symex.data import numbers, operators, relations, text
-from verifier.symex.data.objects import compared_fields, has_option, special_method
+from verifier.symex.data.objects import (
+    compared_fields,
+    has_option,
+    is_library_container,
+    special_method,
+)
 from verifier.symex.data.scalars import as_index, exact, reject
 from verifier.symex.data.special_methods import arithmetic_offers, first_answer
 from verifier.symex.kinds.sequences import TupleModel
@@ -120,8 +125,16 @@ class InstanceModel(_Object):
 
     def references(self, value: Instance, depth: float) -> References:
         yield value.cls, math.inf
+        if is_library_container(value):  # Its methods have no footprints that name its attributes.
+            yield value, depth if depth >= 1 else 0
+            yield from ((cell.value, depth) for cell in value.cells.values())
         if depth == 0:  # Otherwise its attributes are reached by their names.
             yield from ((cell.value, 0) for cell in value.cells.values())
+
+    def abstract_type(self, m: Machine, value: Instance) -> type:
+        if is_library_container(value):
+            raise Refusal(f"this test of the type of a `{value.cls.name}` is not supported")
+        return super().abstract_type(m, value)
 
     def compared(self, m: Machine, value: Instance) -> tuple[str, Parts] | None:
         if not has_option(value, "eq"):

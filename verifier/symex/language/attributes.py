@@ -239,6 +239,8 @@ def of_super(m: Machine, proxy: Super, name: str) -> Value:
     receiver = proxy.receiver
     instance, cls = (None, receiver) if type(receiver) is Class else (receiver, receiver.cls)
     if proxy.owner not in cls.ancestors:  # It is a metaclass, and the receiver is its instance.
+        if type(receiver) is not Class or receiver.meta is None:
+            raise Refusal("`super()` is used on an object of another class")
         instance, cls = receiver, receiver.meta
     found = inherited(m, cls.ancestors[cls.ancestors.index(proxy.owner) + 1 :], name)
     if not any(option is UNBOUND for option in options_of(found)):

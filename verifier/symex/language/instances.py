@@ -1,5 +1,6 @@
 """The built-in base classes, and the test behind `isinstance`, `except` and class patterns."""
 
+from collections import OrderedDict
 from decimal import Decimal
 from fractions import Fraction
 
@@ -16,6 +17,7 @@ from verifier.symex.core.values import (
     Instance,
     Range,
     Record,
+    Table,
     Uninterpreted,
     Value,
     model_of,
@@ -77,6 +79,8 @@ def is_instance(m: Machine, value: Value, cls: Value) -> bool:
             isinstance(value, Instance | Record) and cls in value.cls.ancestors
         )
     actual = str if value is HIDDEN_TEXT else type_of(unwrap(value))
+    if type(cls) is Builtin and cls.type is OrderedDict:
+        return type(value) is Table and value.variant == "OrderedDict"
     if type(cls) is Builtin and cls.type:
         return issubclass(actual, cls.type)
     if type(cls) is External and cls.name in _ABSTRACT and not cls.arguments:
