@@ -31,7 +31,7 @@ KINDS = {
         "; x.update([(K, N), (K,)]); x == OrderedDict(reversed(x.items())); x != x.copy()"
         "; x == dict(reversed(x.items())); [x] == [OrderedDict([(K, N)])]; len(x); K in x"
         "; isinstance(x, OrderedDict), isinstance(x, dict), isinstance(dict(x), OrderedDict)"
-        "; copy.deepcopy(x).popitem(); [x.pop(k) for k in x]; [x.move_to_end(k) for k in x]",
+        "; copy.deepcopy(x).popitem()",
         "list(x.items())",
     ),
     "deque": (
@@ -39,7 +39,7 @@ KINDS = {
         "x.append(N); x.appendleft(N); x.pop(); x.popleft(); x.rotate(N); x.extend([N, N]); x[N]"
         "; x.extendleft(x); x.remove(N); x.count(N); x.index(N); N in x; len(x); bool(x); sum(x)"
         "; x == deque([N, N]); x == list(x); copy.copy(x).append(N); x.copy().pop(); str(x)"
-        "; x.reverse(); x.clear(); max(x); sorted(x); [x.pop() for _ in x]; len(x + x)",
+        "; x.reverse(); x.clear(); max(x); sorted(x)",
         "list(x)",
     ),
     "list": (
@@ -48,12 +48,17 @@ KINDS = {
         "; heapq.heappushpop(x, N); heapq.nlargest(N, x); heapq.nsmallest(2, x, key=abs)"
         "; [(k, list(g)) for k, g in groupby(x)]; [list(g) for _, g in list(groupby(x))]"
         "; [(k, sum(g)) for k, g in groupby(x, key=lambda n: n > N)]"
-        "; next(groupby(x, lambda n: 1 // n), [0])[0]; [x.pop() for _ in groupby(x)]"
-        "; list(zip_longest(x, range(l), fillvalue=N)); list(zip_longest(x, (n for n in x if n)))"
-        "; list(zip_longest(*[iter(x)] * 2)); [x.pop() for _ in zip_longest(x, x)]",
+        "; list(zip_longest(x, range(l), fillvalue=N)); list(zip_longest(x, (n for n in x if n)))",
         "x",
     ),
 }
+NOT_MODELLED = {
+    "ordered": "[x.pop(k) for k in x]; [x.move_to_end(k) for k in x]",
+    "deque": "[x.pop() for _ in x]; len(x + x)",
+    "list": "next(groupby(x, lambda n: 1 // n), [0])[0]; [x.pop() for _ in groupby(x)]"
+    "; list(zip_longest(*[iter(x)] * 2)); [x.pop() for _ in zip_longest(x, x)]",
+}
+"""These may be declined, but must get no wrong answer."""
 STEP = """
     try:
         if {}:
@@ -71,14 +76,19 @@ def function(number, kind, use, r):
     return re.sub(r"\b[KNB]\b", lambda part: r.choice(PARTS[part[0]]), text)
 
 
+def compared(folder, kind, uses, r):
+    sources = [function(n, kind, use, r) for n, use in enumerate(uses.split("; "))]
+    both = SideBySide(folder, HEAD + "".join(sources))
+    for n, source in enumerate(sources):
+        both.compare(f"f{n}", [(h, low) for h in (-1, 0, 1, 2) for low in (0, 2)], note=source)
+    return both.counts
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 8))]
 )
 def test_random_uses_agree_with_cpython(tmp_path, kind, seed):
-    r = random.Random(seed)
-    sources = [function(n, kind, use, r) for n, use in enumerate(KINDS[kind][1].split("; "))]
-    both = SideBySide(tmp_path, HEAD + "".join(sources))
-    for n, source in enumerate(sources):
-        both.compare(f"f{n}", [(h, low) for h in (-1, 0, 1, 2) for low in (0, 2)], note=source)
-    assert both.counts[DECLINED] < both.counts.total() * 0.4, both.refusal
+    counts = compared(tmp_path, kind, KINDS[kind][1], random.Random(seed))
+    assert counts[DECLINED] < counts.total() / 10
+    compared(tmp_path, kind, NOT_MODELLED[kind], random.Random(seed))

@@ -224,6 +224,8 @@ def percent(m: Machine, template: Value, arguments: Value) -> Value:
             parts.append(m.split(value, partial(_percent_field, m, flags, kind)))
         parts.append(literal)
     # With no field to fill, anything that can be subscripted passes for a mapping.
+    if remaining and not model_of(arguments).complete:
+        reject(m, arguments)
     return m.fail(TypeError) if remaining and type(arguments) not in (List, Range) else join(parts)
 
 
