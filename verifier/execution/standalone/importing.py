@@ -12,6 +12,7 @@ import importlib.util
 import os
 import sys
 import traceback
+from collections import OrderedDict
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -133,7 +134,8 @@ class Importer:
         if old in (list, tuple, set, frozenset):
             return old(map(inner, value))
         if isinstance(value, dict) and new is old:
-            return {inner(key): inner(item) for key, item in value.items()}
+            kind = old if old is OrderedDict else dict
+            return kind((inner(key), inner(item)) for key, item in value.items())
         if new is old:
             return value
         if isinstance(value, tuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import enum
 import math
+from collections import OrderedDict
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -34,7 +35,7 @@ def same(a: Any, b: Any, depth: int = 0) -> bool:
     a, b, depth = native(a), native(b), depth + 1
     if a is b or depth > 40 or (_is_nan(a) and _is_nan(b)):
         return True
-    if type(a).__name__ == type(b).__name__ == "OrderedDict" and list(a) != list(b):
+    if type(a) is type(b) is OrderedDict and list(a) != list(b):
         return False
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(same(a[key], b[key], depth) for key in a)
