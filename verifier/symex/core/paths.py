@@ -26,6 +26,7 @@ RAISE = 1
 Action = Callable[[], Value]
 _FEW_VALUES = 16
 _NOBODY = Namespace(0)
+_LEAVES_IN_TURN = 64
 
 
 class Exit:
@@ -332,7 +333,17 @@ class Paths:
             return self.branch(test, lambda: action(leaf.payload), lambda: try_from(index + 1))
 
         # Following the tree is linear, unless it repeats its leaves.
-        return descend(tree) if tree.leaves == len(leaves) else try_from(0)
+        if tree.leaves == len(leaves):
+            return descend(tree)
+        if len(leaves) <= _LEAVES_IN_TURN or tree.sort is t.REAL:
+            return try_from(0)
+        # A test for each leaf would take quadratic time, as for a row of a large table.
+        half = set(leaves[: len(leaves) // 2])
+        return self.branch(
+            t.fold_leaves(tree, lambda leaf: t.boolean(leaf in half), t.ite),
+            lambda: self.each_leaf(_pruned(tree, half), action),
+            lambda: self.each_leaf(_pruned(tree, {*leaves} - half), action),
+        )
 
     def intercept(
         self,
@@ -380,3 +391,14 @@ class Paths:
         return self.branch(
             exit_.guard, handle, lambda: self._resume(others, on_exit, on_completion)
         )
+
+
+def _pruned(tree: Term, kept: set[Term]) -> Term:
+    """A tree that equals this one wherever that has one of the kept values."""
+
+    def join(test: Term, a: Term | None, b: Term | None) -> Term | None:
+        return b if a is None else a if b is None else t.ite(test, a, b)
+
+    pruned = t.fold_leaves(tree, lambda leaf: leaf if leaf in kept else None, join)
+    assert pruned is not None
+    return pruned
