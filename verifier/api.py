@@ -107,11 +107,7 @@ def run_file(
     from verifier.workers.single import outcomes
 
     options = _options(timeout, program, python)
-    for item in outcomes(read_text(os.fspath(spec)), inputs, options):
-        if isinstance(item, str):
-            on_warning(item)
-        else:
-            yield item
+    return outcomes(read_text(os.fspath(spec)), inputs, options, on_warning)
 
 
 def init(

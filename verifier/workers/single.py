@@ -1,6 +1,6 @@
 """Runs `verifier run` in a worker, for its deep stack and its limits."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from verifier.driver.concrete import run_lines
@@ -13,12 +13,21 @@ from verifier.workers.pool import Pool, Sent, Task
 
 
 def outcomes(
-    spec: SourceFile, inputs: SourceFile, options: Options
-) -> Iterator[Outcome | Diagnostic | str]:
-    """An item for each case. The strings before the first are warnings."""
+    spec: SourceFile, inputs: SourceFile, options: Options, on_warning: Callable[[str], None]
+) -> Iterator[Outcome | Diagnostic]:
+    """An item for each case. Any warnings come before the first."""
     prepare_parser(options.program or parse_spec(spec).program.name)
     args = (spec, inputs, options)
-    return run_alone(Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path))
+    task = Task(_run_lines, args, options.timeout, restart_clock=True, file=spec.path)
+
+    def items() -> Iterator[Outcome | Diagnostic]:
+        for item in run_alone(task):
+            if isinstance(item, str):
+                on_warning(item)
+            else:
+                yield item
+
+    return items()
 
 
 def _run_lines(
