@@ -48,8 +48,8 @@ def affordable(nodes: list[Term], effort: float) -> bool:
 class Abstractions:
     """Asks about ever finer abstractions of a formula, or first at the level that last worked."""
 
-    def __init__(self, effort: float, deadline: float) -> None:
-        self._effort, self._deadline, self._engine = effort, deadline, Engine()
+    def __init__(self, effort: float, deadline: float, engine: Engine | None = None) -> None:
+        self._effort, self._deadline, self._engine = effort, deadline, engine or Engine()
         self._levels = list(_LEVELS)
 
     def answers(self, formula: Term, kept: Callable[[Term], bool]) -> Iterator[Answer]:
@@ -130,5 +130,5 @@ def by_cases(
 
 def attempt(state: PortfolioState, effort: int) -> Decision | None:
     kept = state.problem.sensitive.__contains__
-    abstractions = Abstractions(effort / 4, state.deadline)
+    abstractions = Abstractions(effort / 4, state.deadline, state.engine)
     return by_cases(state, effort, lambda case: abstractions.answers(case, kept))

@@ -16,6 +16,7 @@ from verifier.provers import (
 )
 from verifier.provers.problem import Problem
 from verifier.provers.state import PortfolioState, Search
+from verifier.smt import Engine
 from verifier.terms import Op
 from verifier.terms.opaque import model_cost
 
@@ -57,6 +58,9 @@ _STAGES: dict[str, Callable[[PortfolioState, int], Decision | None]] = {
 }
 STAGES = tuple(name for name in _STAGES if name != "model")
 """The stages that work on any program."""
+_LATE = ("search", "exact")
+SEARCHING_LATE = (*(name for name in _STAGES if name not in _LATE), *_LATE)
+"""The order for a goal that has been searched already, and so is likely to be refuted."""
 _EFFORTS = tuple(4**power for power in range(8))
 
 
@@ -67,18 +71,21 @@ def run_portfolio(
     deadline: float,
     stages: Iterable[str] | None = None,
     rounds: int = len(_EFFORTS),
+    engine: Engine | None = None,
 ) -> Decision:
     """Refutes the goal or finds a confirmed witness, before `time.monotonic()` passes the deadline.
 
-    Fewer `rounds` of turns bound the work without regard to the clock.
+    The `stages` take turns in their order. Fewer `rounds` of turns bound the work without
+    regard to the clock.
     """
-    chosen = set(_STAGES if stages is None else stages)
-    if unknown := chosen.difference(_STAGES):
+    chosen = list(_STAGES if stages is None else stages)
+    if unknown := set(chosen).difference(_STAGES):
         raise ValueError(f"no such stage: {', '.join(sorted(unknown))}")
     state = PortfolioState(goal, confirm, deadline, search)
+    state.engine = engine
     for effort in _EFFORTS[:rounds]:
-        for name in _STAGES:
-            if name not in chosen or name in state.retired:
+        for name in chosen:
+            if name in state.retired:
                 continue
             state.stage = name
             decision = _STAGES[name](state, effort)

@@ -24,7 +24,7 @@ from verifier.terms import (
 Point = list[Any]
 """One value for each of a problem's variables."""
 
-_EARLY_POINTS = 3
+_EARLY_POINTS = 16
 _NODES_PER_EARLY_POINT = 300
 
 
@@ -129,7 +129,7 @@ class Problem:
     def simulate(self, *point: Any) -> list[Any]:
         """The values of `nodes` at a point, and last that of `formula`.
 
-        Compiling costs as much as a hundred runs. It waits, since the first point often settles
+        Compiling costs as much as a hundred runs. It waits, since the first points often settle
         a goal, and a large goal gets few points.
         """
         self._simulated += 1

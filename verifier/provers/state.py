@@ -11,6 +11,7 @@ from verifier.kernel.obligations import Decision
 from verifier.kernel.refutation import Refutation
 from verifier.provers.problem import Point, Problem
 from verifier.provers.values import allows
+from verifier.smt import Engine
 from verifier.terms import REAL, Assignment
 
 _STEPS_PER_EFFORT = 1_000_000
@@ -50,6 +51,8 @@ class PortfolioState:
         """The stages that more effort would not help."""
         self.rejected = 0
         """How many assignments satisfied the terms but failed their replay."""
+        self.engine: Engine | None = None
+        """A solver for small queries that outlives this goal. Starting one takes 10 ms."""
         self._confirm, self._new_search = confirm, search
         self._tried: set[tuple[object, ...]] = set()
         self._search: Search | None = None

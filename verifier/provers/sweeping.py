@@ -41,7 +41,7 @@ def _unshared(a: Term, b: Term) -> set[Term]:
 class _Sweep:
     def __init__(self, state: PortfolioState, effort: int) -> None:
         self._state = state
-        self._abstractions = abstraction.Abstractions(effort / 4, state.deadline)
+        self._abstractions = abstraction.Abstractions(effort / 4, state.deadline, state.engine)
         self._failures_left = _FAILURES_PER_EFFORT * effort
         problem = state.problem
         at = problem.positions

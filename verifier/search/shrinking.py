@@ -48,8 +48,14 @@ _MOST_SEARCHES = 3
 def shrink(
     goal: Goal, witness: Assignment, confirm: Confirm, deadline: float, holds: Confirm | None = None
 ) -> Witness:
-    """A simpler witness, confirmed like the one given. `holds` evaluates the goal's formula."""
-    holds = holds or _compiled(goal)
+    """A simpler witness, confirmed like the one given.
+
+    `holds` evaluates the goal's formula. A flow map passes it, and as it has many pairs to shrink,
+    each gets one pass and no fresh search.
+    """
+    if holds:
+        return _polish(goal, witness, holds, confirm, deadline, passes=1)
+    holds = _compiled(goal)
     shrunk = _polish(goal, witness, holds, confirm, deadline)
     changed = (v for v in (*_lows(goal), *goal.primed) if shrunk[v] != default_value(v))
     amounts = list(filter(is_amount, changed))
@@ -104,7 +110,12 @@ def _with(values: Witness, confirm: Confirm, witness: Witness) -> bool:
 
 
 def _polish(
-    goal: Goal, witness: Assignment, holds: Confirm, confirm: Confirm, deadline: float
+    goal: Goal,
+    witness: Assignment,
+    holds: Confirm,
+    confirm: Confirm,
+    deadline: float,
+    passes: int = _PASSES,
 ) -> Witness:
     """Shrinks by evaluating the terms, or else, if its result fails replay, by replaying."""
     start = {variable: witness[variable] for variable in goal.variables}
@@ -116,11 +127,11 @@ def _polish(
         tries -= 1
         return tries > 0 and time.monotonic() < deadline and holds(candidate)
 
-    shrunk = _Shrinker(goal, nodes, start, satisfies).run()
+    shrunk = _Shrinker(goal, nodes, start, satisfies).run(passes)
     if shrunk is start or confirm(shrunk):
         return shrunk
     tries = _MOST_REPLAYS
-    return _Shrinker(goal, nodes, start, lambda x: satisfies(x) and confirm(x)).run()
+    return _Shrinker(goal, nodes, start, lambda x: satisfies(x) and confirm(x)).run(passes)
 
 
 def _roundings(number: Fraction) -> Iterator[Fraction]:
@@ -177,9 +188,11 @@ class _Shrinker:
         self._categories = _categories(nodes)
         self._lows = _lows(goal)
         self._is_small = len(nodes) <= _SMALL_GOAL
+        self._settled: set[tuple[Term, ...]] = set()
+        """The variables that have their simplest value, as long as no other changes."""
 
-    def run(self) -> Witness:
-        for _ in range(_PASSES):
+    def run(self, passes: int) -> Witness:
+        for _ in range(passes):
             before = self._current
             self._apply_most([{b: self._current[a]} for a, b in self._primed.items()])
             self._apply_most([{low: default_value(low)} for low in self._lows])
@@ -204,6 +217,7 @@ class _Shrinker:
         if not all(map(allows, change, change.values())) or not self._accepts(candidate):
             return False
         self._current = candidate
+        self._settled.clear()
         return True
 
     def _apply_most(self, changes: list[Witness]) -> None:
@@ -234,12 +248,13 @@ class _Shrinker:
 
     def _simplify(self, variables: tuple[Term, ...]) -> None:
         """Gives variables that share a value the first simpler one that works."""
+        if variables in self._settled:
+            return
         variable = variables[0]
-        value = self._current[variable]
-        for candidate in self._simpler(variable, value):
-            if self._apply(dict.fromkeys(variables, candidate)):
-                return
-        if variable.sort is STR:
+        candidates = self._simpler(variable, self._current[variable])
+        if any(self._apply(dict.fromkeys(variables, each)) for each in candidates):
+            self._settled.add(variables)
+        elif variable.sort is STR:
             self._respell(variables)
 
     def _respell(self, variables: tuple[Term, ...]) -> None:

@@ -1,15 +1,18 @@
 """Random testing for many outputs at once, as a row of a flow map needs it."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import compress
 from typing import Any, NamedTuple
 
 from verifier import terms as t
+from verifier.harness.runs import SymbolicRun
 from verifier.kernel.goal import Goal
 from verifier.provers.problem import Point, Problem
+from verifier.provers.values import default_value
 from verifier.search.input_generator import InputGenerator
+from verifier.symex.outcome_encoding import terms_of
 from verifier.terms import Assignment, Term
 
 _STEPS = 4_000_000
@@ -27,19 +30,56 @@ class Finding(NamedTuple):
     """Whether another pair is admitted and shows them all. It spares shrinking a compilation."""
 
 
-def survey(goal: Goal, differences: Mapping[int, Term], deadline: float) -> Iterator[Finding]:
+class Outputs:
+    """One run, compiled once for all rows. A pair is two calls of it."""
+
+    def __init__(self, run: SymbolicRun) -> None:
+        counts = t.all_of((run.admitted, t.not_(run.exempt), t.not_(run.stuck)))
+        roots = [counts, run.exception]
+        self._parts = defaultdict[int, slice](lambda: slice(0))
+        for column, shape in enumerate(run.shapes):
+            start = len(roots)
+            roots += terms_of(shape)
+            self._parts[column] = slice(start, len(roots))
+        self.variables = t.variables_of(roots)
+        self._run = t.compile_terms(self.variables, roots)
+
+    def differing(self, first: Point, second: Point, columns: Sequence[int]) -> frozenset[int]:
+        a, b = self._run(*first), self._run(*second)
+        if not (a[0] and b[0]):
+            return frozenset()
+        if a[1] or b[1]:
+            return frozenset(columns if a[1] != b[1] else ())
+        unequal = (c for c in columns if a[self._parts[c]] != b[self._parts[c]])
+        return frozenset(c for c in unequal if _differ(a[self._parts[c]], b[self._parts[c]]))
+
+
+def _differ(first: list[Any], second: list[Any]) -> bool:
+    """One NaN is the same outcome as another."""
+    return any(a != b and (a == a or b == b) for a, b in zip(first, second, strict=True))
+
+
+def survey(
+    goal: Goal, outputs: Outputs, columns: Sequence[int], deadline: float
+) -> Iterator[Finding]:
     """Yields a small set of pairs that covers the differences found."""
     problem = Problem(goal)
-    simulate = t.compile_terms(problem.variables, [problem.assumptions, *differences.values()])
+    # A variable that the goal does not mention keeps its default value.
+    seconds = [goal.primed.get(variable, variable) for variable in outputs.variables]
+    known = dict.fromkeys((*problem.variables, *outputs.variables, *seconds))
+    rest = [default_value(variable) for variable in known][len(problem.variables) :]
+    at = {variable: position for position, variable in enumerate(known)}
+    places = [[at[variable] for variable in run] for run in (outputs.variables, seconds)]
 
     def shown_at(point: Point) -> frozenset[int]:
-        admitted, *differ = simulate(*point)
-        return frozenset(compress(differences, differ) if admitted else ())
+        values = [*point, *rest]
+        first, second = ([values[place] for place in run] for run in places)
+        return outputs.differing(first, second, columns)
 
-    def shows(columns: frozenset[int], assignment: Assignment) -> bool:
-        return columns <= shown_at([assignment[variable] for variable in problem.variables])
+    def shows(wanted: frozenset[int], assignment: Assignment) -> bool:
+        return wanted <= shown_at([assignment[variable] for variable in problem.variables])
 
-    found = _search(problem, shown_at, set(differences), deadline)
+    found = _search(problem, shown_at, set(columns), deadline)
     unshown = set().union(*found)
     while unshown:
         best = max(found, key=lambda shown: len(shown & unshown))

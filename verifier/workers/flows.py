@@ -21,7 +21,7 @@ from verifier.workers.single import run_alone
 
 # What a worker did before can change which pair it finds, so the batches must not depend on the
 # number of jobs. Where workers cannot fork, each batch runs the program symbolically again.
-_BATCHES = 18
+_BATCHES = 12
 
 
 def map_flows(spec: Spec, options: Options, jobs: int | None, on_progress: OnProgress) -> FlowMap:

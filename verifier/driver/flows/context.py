@@ -4,10 +4,15 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from verifier import budgets
 from verifier.driver.context import CheckContext
 from verifier.driver.options import Options
 from verifier.harness.runs import SymbolicRun, primed_copies
+from verifier.kernel.obligations import Decision, Obligation
 from verifier.kernel.replay import Replayer
+from verifier.provers.portfolio import SEARCHING_LATE
+from verifier.search.random_testing import decide
+from verifier.smt import Engine
 from verifier.spec.model import Check, Formula, Spec
 from verifier.terms import walk
 
@@ -18,6 +23,13 @@ class FlowContext(CheckContext):
     def __init__(self, spec: Spec, outputs: Sequence[Formula], options: Options) -> None:
         check = Check("flows", "noninterference", spec.program.span, "", tuple(outputs))
         super().__init__(spec, check, options)
+        self._engine = Engine()
+
+    def discharge_cell(self, violation: Obligation) -> Decision:
+        """Decides a cell in which the survey of its row has found no pair."""
+        stages = SEARCHING_LATE if self.options.stages is None else self.options.stages
+        deadline = self.share_of_time(budgets.VIOLATION)
+        return decide(violation.goal, violation.confirm, deadline, stages, engine=self._engine)
 
     def restart_clock(self) -> None:
         self.deadline = time.monotonic() + self.options.timeout

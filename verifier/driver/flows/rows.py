@@ -21,7 +21,7 @@ from verifier.kernel.verdict import first_unrefuted, judge
 from verifier.results.checks import Counterexample, Flow
 from verifier.results.reasons import Vacuous
 from verifier.results.values import Outcome
-from verifier.search.survey import survey
+from verifier.search.survey import Outputs, survey
 from verifier.terms import Assignment, Term
 
 Cells = Mapping[int, Sequence[int]]
@@ -58,9 +58,10 @@ def decide_cells(
     covered = first_unrefuted(side_conditions, ctx.discharge) is None
     # Every cell observes exceptions, so one proof that there are none spares many.
     run = properties.without_exceptions(run, lambda goal: ctx.decide(goal, budgets.NO_EXCEPTIONS))
+    outputs = Outputs(run)
     for row, columns in cells().items():
         ctx.focus(row)
-        yield from _Row(ctx, run, row, columns).decide(covered=covered)
+        yield from _Row(ctx, run, row, columns).decide(outputs, covered=covered)
 
 
 class _Row:
@@ -76,12 +77,12 @@ class _Row:
         self.two_groups: Decision | None = None
         """A pair that shows a flow also shows that the row is not vacuous."""
 
-    def decide(self, *, covered: bool) -> Iterator[Begun | Decided]:
+    def decide(self, outputs: Outputs, *, covered: bool) -> Iterator[Begun | Decided]:
         """A run that has not `covered` all inputs only yields pairs; other cells get own runs."""
         yield self._begin()
         stages = self.ctx.options.stages
         if stages is None or "search" in stages:
-            yield from self._survey()
+            yield from self._survey(outputs)
         while self.open:
             begun = self._begin()
             yield begun
@@ -95,11 +96,11 @@ class _Row:
         differences = ((column, cell.goal.violation) for column, cell in self.open.items())
         return {column: term for column, term in differences if term is not t.FALSE}
 
-    def _survey(self) -> Iterator[Begun | Decided]:
+    def _survey(self, outputs: Outputs) -> Iterator[Begun | Decided]:
         if differences := self._differences():
             goal = self.pairs.goal(t.any_of(differences.values()))
             deadline = self.ctx.share_of_time(budgets.SURVEY)
-            for columns, witness, holds in survey(goal, differences, deadline):
+            for columns, witness, holds in survey(goal, outputs, list(differences), deadline):
                 self.ctx.restart_clock()
                 yield Begun(self.row, columns[0])
                 yield from self._show(columns, witness, "search", holds)
@@ -124,7 +125,7 @@ class _Row:
             yield from (self._judge(column, found, pair) for column in columns)
 
     def _decide(self, column: int) -> Iterator[Decided]:
-        found = self.ctx.discharge(self.open[column])
+        found = self.ctx.discharge_cell(self.open[column])
         if found.status == "sat":
             yield from self._show(self._shown_by(found.witness, column), found.witness, found.stage)
         else:
