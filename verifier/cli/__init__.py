@@ -25,7 +25,7 @@ def run() -> None:
 
 def main() -> None:
     # Imports make many objects and no garbage; collecting among them slows every start.
-    gc.set_threshold(200_000)
+    gc.set_threshold(900_000)
     _prepare_streams()
     # As an exception, so that workers are stopped and drafts of files removed on the way out.
     signal.signal(signal.SIGTERM, _leave)

@@ -14,6 +14,8 @@ from verifier.results.checks import Report
 from verifier.syntax import Diagnostic
 from verifier.workers.faults import usage_error
 
+_WRITERS = {"text": "text.checks", "json": "json_format"}
+
 
 class Request(NamedTuple):
     paths: list[str]
@@ -82,9 +84,9 @@ def _check(request: Request, format: Format) -> Report:
         rows: list[tuple[int, int]] = []
 
         def while_waiting(done: int, total: int) -> None:
-            if format == "text":
-                # rich loads here, on the parent's core, while a worker solves on another.
-                importlib.import_module("verifier.reports.text.checks")
+            if writer := _WRITERS.get(format):
+                # It loads here, on the parent's core, while a worker solves on another.
+                importlib.import_module(f"verifier.reports.{writer}")
             update(done, total, *rows[-1:])
 
         return api.check(
