@@ -224,6 +224,10 @@ class Machine(Paths, ABC):
                 raise Exhausted("time ran out while the program was being followed")
 
     def write(self, cell: Cell, value: Value) -> None:
+        region = self.region
+        if cell in region.journal and not (region.exits or self.sealed or self.observer):
+            cell.value = value  # As in a loop: the journal already has the old value.
+            return
         if self.sealed and (cell in self.sealed or cell.owner in self.sealed):
             change = self.changeable.get(cell) or self.changeable.get(cell.owner)
             if change and change(cell, value):

@@ -290,6 +290,8 @@ def _call_with(
 
 
 def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
+    if node.kind == "tuple":
+        return _items(m, node.items, frame)
     if node.kind == "list" and ir.Starred in map(type, node.items):
         listed = m.new_list(())
         for item in node.items:
@@ -300,9 +302,11 @@ def _display(m: Machine, node: ir.Display, frame: Frame) -> Value:
             listed = operators.binary(m, "+", listed, more)
         return listed
     items = _items(m, node.items, frame, as_set=node.kind == "set")
-    if node.kind == "set":
-        return m.split(items, partial(tables.set_of, m))
-    return m.new_list(items) if node.kind == "list" else items
+    if node.kind == "list":
+        return m.new_list(items)
+    if type(items) is tuple:
+        return tables.set_of(m, items)
+    return m.split(items, partial(tables.set_of, m))
 
 
 def _dict(m: Machine, node: ir.DictDisplay, frame: Frame) -> Value:

@@ -75,6 +75,9 @@ def _delete(m: Machine, node: ir.Delete, frame: Frame) -> None:
 
 def _if(m: Machine, node: ir.If, frame: Frame) -> None:
     value = m.evaluate(node.test, frame)
+    if type(value) is bool:
+        m.execute(node.then if value else node.otherwise, frame)
+        return
     if value is logging_guard.LOGGING_IS_ON and not node.otherwise:
         logging_guard.perhaps(m, partial(m.execute, node.then, frame), node.test.span)
         return
