@@ -33,10 +33,13 @@ _FLAGS = (
     "-fsanitize-undefined-trap-on-error",
 )
 # GCC folds some operations away before it guards them, unless each operand is volatile.
+# It also narrows `x *= e` to the type of `x` first, and then misses an overflow of the product.
 _START = """
 #include <setjmp.h>
 #include <signal.h>
 #define V(e) ({ volatile __auto_type v_ = (e); v_; })
+#define UPDATE(x, op, e) ({ __auto_type x_ = &(x); __auto_type e_ = (e); \\
+    V(*x_ op e_); *x_ op##= e_; })
 static sigjmp_buf back;
 static void trapped(int number) { siglongjmp(back, 1); }
 static void real(double x) { printf("%a ", x); }
@@ -58,7 +61,8 @@ class Program(NamedTuple):
 
     @property
     def alone(self):
-        return f"{_HEADERS}#define V(e) (e)\n{self.text.replace('$', '')}"
+        macros = "#define V(e) (e)\n#define UPDATE(x, op, e) x op##= e\n"
+        return f"{_HEADERS}{macros}{self.text.replace('$', '')}"
 
 
 def outcomes(folder, programs):

@@ -154,7 +154,7 @@ class _Writer:
             self.declaration,
             self.leave,
             lambda: f"{self.place()} = {self.integer(3)};",
-            lambda: f"{self.place()} {self.pick(*'+-*&|^')}= {self.integer(2)};",
+            lambda: f"UPDATE({self.place()}, {self.pick(*'+-*&|^')}, {self.integer(2)});",
             lambda: f"{self.place()}{self.pick('++', '--')};",
             lambda: f"{self.pick(*self.reals)} += {self.number(2)};" if self.reals else ";",
         ]
