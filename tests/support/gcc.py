@@ -38,8 +38,7 @@ _START = """
 #include <setjmp.h>
 #include <signal.h>
 #define V(e) ({ volatile __auto_type v_ = (e); v_; })
-#define UPDATE(x, op, e) ({ __auto_type x_ = &(x); __auto_type e_ = (e); \\
-    V(*x_ op e_); *x_ op##= e_; })
+#define UPDATE(x, op, e) ({ __auto_type e_ = (e); V((x) op e_); (x) op##= e_; })
 static sigjmp_buf back;
 static void trapped(int number) { siglongjmp(back, 1); }
 static void real(double x) { printf("%a ", x); }
